@@ -1,0 +1,1 @@
+"""The model: set systems, fault models, polynomials, estimates, limits and errors."""

@@ -1,0 +1,205 @@
+"""A case: the subnetworks that matter, and which of their elements can fail.
+
+This is all that an engine sees. It offers the declared structure where there is one, and an
+explicit set system where the network can be listed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from flint import arb, ctx
+
+from subrel.model.errors import TooLargeError
+from subrel.model.faults import LINK, NODE, Point
+from subrel.model.sets import Array, Incidence, SetSystem, entries, row
+from subrel.model.structure import Words
+
+Sizes = tuple[tuple[int, int], ...]  # (class, number of elements) pairs
+
+
+class Listing(Protocol):
+    """What a case needs from a network's subnetworks."""
+
+    @property
+    def structure(self) -> Words | None: ...
+
+    @property
+    def node_count(self) -> int: ...
+
+    def count(self, nodes: bool, links: bool) -> int:
+        """The number of subnetworks that differ in the elements that can fail."""
+
+    def memberships(self, links: bool) -> int:
+        """The predicted size of `elements`. Raises `TooLargeError` beyond the limits."""
+
+    def elements(self, nodes: bool, links: bool) -> Incidence:
+        """The subnetworks over the nodes, followed by the links if `links`."""
+
+
+@dataclass(frozen=True)
+class Unlisted:
+    """A structure with no network behind it, such as some of another structure's positions."""
+
+    structure: Words
+
+    @property
+    def node_count(self) -> int:
+        return self.structure.nodes
+
+    def count(self, nodes: bool, links: bool) -> int:
+        return self.structure.count
+
+    def memberships(self, links: bool) -> int:
+        raise TooLargeError("a bare structure cannot be listed")
+
+    def elements(self, nodes: bool, links: bool) -> Incidence:
+        raise TooLargeError("a bare structure cannot be listed")
+
+
+class Case:
+    """The subnetworks of `listing` where `nodes`, `links` or both can fail.
+
+    `table` gives each node's class where nodes differ; `classes` is the number of classes.
+    `failing` holds the classes that can fail.
+    """
+
+    def __init__(
+        self,
+        listing: Listing,
+        nodes: bool = True,
+        links: bool = False,
+        table: Array | None = None,
+        classes: int = 2,
+    ) -> None:
+        self.listing, self.table, self.classes = listing, table, classes
+        self.structure = listing.structure if table is None else None
+        self.kinds = (nodes, links)
+        self.failing = frozenset({NODE} if nodes else ()) | ({LINK} if links else set())
+        self.failing |= set(range(2, classes))
+        self.memo: dict[Any, Any] = {}  # results that engines keep for the next question
+        self._rows: Array | None = None
+
+    @property
+    def node_count(self) -> int:
+        """The nodes of the whole network."""
+        return self.listing.node_count
+
+    @cached_property
+    def count(self) -> int:
+        """The number of subnetworks."""
+        return self.listing.count(*self.kinds) if self._rows is None else len(self._rows)
+
+    @property
+    def node_structure(self) -> Words | None:
+        """The structure, if there is one and links do not fail."""
+        return self.structure if LINK not in self.failing else None
+
+    @property
+    def memberships(self) -> int | None:
+        """The predicted size of the explicit system, or None if it cannot be listed."""
+        try:
+            return self.listing.memberships(self.kinds[LINK])
+        except TooLargeError:
+            return None
+
+    @cached_property
+    def system(self) -> SetSystem:
+        """The explicit set system."""
+        elements = self.listing.elements(*self.kinds)
+        kinds = np.full(elements.shape[1], LINK)
+        kinds[: self.node_count] = NODE if self.table is None else self.table
+        kinds[~np.isin(kinds, list(self.failing))] = -1
+        rows = elements if self._rows is None else elements[self._rows]
+        return SetSystem.build(rows, kinds, self.classes)
+
+    @cached_property
+    def sizes(self) -> Counter[Sizes]:
+        """How many subnetworks have each make-up of elements that can fail."""
+        if self.structure is None:
+            return Counter(entries(self.system.sizes.sorted_indices()))
+        pairs = enumerate(self.structure.subnetwork_sizes)
+        return Counter({tuple(pair for pair in pairs if pair[0] in self.failing): self.count})
+
+    @cached_property
+    def disjoint(self) -> bool:
+        """Whether no element that can fail lies in two subnetworks."""
+        if self.structure is not None:
+            return self.structure.group_count == 1
+        return bool(self.system.members.nnz == self.system.atoms)
+
+    def chances(self, point: Point) -> list[arb]:
+        """For each make-up in `sizes`, the chance that such a subnetwork is intact."""
+
+        def split() -> tuple[list[int], list[int], list[arb]]:
+            own = [chance.works() for chance in point.chances]
+            listed = [
+                math.prod((own[kind] ** n for kind, n in sizes if kind > LINK), start=arb(1))
+                for sizes in self.sizes
+            ]
+            counts = [dict(sizes[:2]) for sizes in self.sizes]
+            return [c.get(NODE, 0) for c in counts], [c.get(LINK, 0) for c in counts], listed
+
+        nodes, links, listed = self.remember(("chances", ctx.prec, point.chances[2:]), split)
+        by_nodes, by_links = point.powers(NODE, nodes), point.powers(LINK, links)
+        return [by_nodes[a] * by_links[b] * c for a, b, c in zip(nodes, links, listed, strict=True)]
+
+    def expected_intact(self, point: Point) -> arb:
+        """The mean number of intact subnetworks."""
+        return sum(map(arb.__mul__, self.chances(point), self.sizes.values()), arb(0))
+
+    @cached_property
+    def packing(self) -> Counter[Sizes]:
+        """The make-ups of many subnetworks that share no element, chosen greedily."""
+        if self.structure is not None:
+            return Counter(dict.fromkeys(self.sizes, self.structure.group_size))
+        system = self.system
+        blocked, chosen = np.zeros(system.count, bool), []
+        for index in np.argsort(system.sizes.sum(axis=1), kind="stable").tolist():
+            if not blocked[index]:
+                chosen.append(index)
+                for atom in row(system.members, index):
+                    blocked[row(system.holders, atom)] = True
+        return Counter(entries(system.sizes[chosen].sorted_indices()))
+
+    def given(self, point: Point) -> tuple[Case, int]:
+        """The part of the case that is uncertain at `point`, and how many are surely intact.
+
+        In the result every subnetwork can fail and can work, so no engine meets p = 0 or 1.
+        """
+        sure = frozenset(kind for kind in self.failing if point.chances[kind].sure)
+        dead = frozenset(kind for kind in self.failing if point.chances[kind].dead)
+        reduced: tuple[Case, int] = self.remember((sure, dead), lambda: self._without(sure, dead))
+        return reduced
+
+    def _without(self, sure: frozenset[int], dead: frozenset[int]) -> tuple[Case, int]:
+        if not sure and not dead and () not in self.sizes:
+            return self, 0
+        rest = Case(self.listing, *self.kinds, self.table, self.classes)
+        rest.failing = self.failing - sure - dead
+        if self.structure is not None:
+            if dead or not rest.failing:
+                rest.count = 0
+            return rest, self.count if not dead and not rest.failing else 0
+        sizes = self.system.sizes
+        possible = sizes[:, sorted(dead)].sum(axis=1) == 0
+        uncertain = sizes[:, sorted(rest.failing)].sum(axis=1) > 0
+        rest._rows = np.flatnonzero(possible & uncertain)
+        return rest, int((possible & ~uncertain).sum())
+
+    def remember(self, key: Any, make: Callable[[], Any]) -> Any:
+        """The result of `make`, computed once for each `key`."""
+        if key not in self.memo:
+            self.memo[key] = make()
+        return self.memo[key]
+
+    def fingerprint(self) -> str:
+        """Text that differs between cases whose results can differ."""
+        body = repr(self.structure) if self.structure else self.system.fingerprint()
+        return f"{body} {self.node_count} {sorted(self.failing)}"

@@ -1,0 +1,36 @@
+"""The errors that users meet, and the channel for notes that are not errors."""
+
+import logging
+
+_LOG = logging.getLogger("subrel")
+
+
+class SubrelError(Exception):
+    """Something that subrel cannot do. The message names the cause and the way out."""
+
+
+class InputError(SubrelError, ValueError):
+    """An argument or a file is wrong or ambiguous."""
+
+
+class TooLargeError(SubrelError):
+    """A job would pass a limit on memory or time."""
+
+
+def note(message: str) -> None:
+    """Tell the user something beside the result, through the ``subrel`` logger."""
+    _LOG.warning("%s", message)
+
+
+def plain(text: str) -> str:
+    """Escape control characters, so that a user's label cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def quote(value: object) -> str:
+    """A short quotation of a user's input, for a one-line message."""
+    huge = isinstance(value, int) and value.bit_length() > 4000
+    text = "a very long number" if huge else str(value)
+    return f"'{plain(text if len(text) <= 60 else text[:57] + '...')}'"

@@ -1,0 +1,225 @@
+"""How things fail.
+
+Elements fall into classes that share one reliability: class 0 is the nodes, class 1 the links,
+and each distinct value in a table of node reliabilities adds a class. A `Point` gives every class
+its chance to work.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+
+from flint import arb, ctx
+
+from subrel.model import limits
+from subrel.model.balls import ball, log_binomial
+from subrel.model.errors import InputError
+from subrel.model.numbers import (
+    Number,
+    Numbers,
+    numbers,
+    positive,
+    probabilities,
+    show,
+    whole_numbers,
+)
+from subrel.model.real import Real
+
+NODE, LINK = 0, 1
+
+
+@dataclass(frozen=True)
+class Chance:
+    """The chance that an element works: `value`, or exp(-`rate` * `time`)."""
+
+    value: Fraction = Fraction(1)
+    rate: Fraction = Fraction(0)
+    time: Fraction = Fraction(0)
+
+    @property
+    def sure(self) -> bool:
+        """Whether the element never fails."""
+        return self.value == 1 and not self.rate * self.time
+
+    @property
+    def dead(self) -> bool:
+        """Whether the element never works."""
+        return self.value == 0
+
+    def works(self) -> arb:
+        """p."""
+        return (-self.hazard()).exp() if self.rate else ball(self.value)
+
+    def fails(self) -> arb:
+        """1 - p, computed in its own right."""
+        return -(-self.hazard()).expm1() if self.rate else ball(1 - self.value)
+
+    def hazard(self) -> arb:
+        """-ln p. Hazards of independent elements add."""
+        if self.rate:
+            return ball(self.rate * self.time)
+        if self.value < 0.5:
+            return -ball(self.value).log()
+        return -ball(self.value - 1).log1p()
+
+    @cached_property
+    def rough_hazard(self) -> float:
+        """-ln p as a double."""
+        with ctx.workprec(80):
+            return math.inf if self.dead else min(float(self.hazard()), 1e300)
+
+    def printed(self) -> tuple[Real, Real]:
+        """p and 1 - p. Leading nines of p do not count against its digits."""
+        with ctx.workprec(128):
+            fails = Real.of(self.fails()) if self.rate else Real(1 - self.value)
+        digits = 17 + (max(0, math.floor(-fails.log10) - 2) if not self.sure else 0)
+        with ctx.workprec(4 * digits + 512):
+            if self.rate:
+                return Real.of(self.works(), digits=digits), fails
+        return Real(self.value, digits=digits), fails
+
+
+SURE = Chance()
+
+
+@dataclass(frozen=True)
+class Point:
+    """One condition of failure.
+
+    With `fault_count`, exactly that many of the `nodes` nodes fail, and the chance of class 0 is
+    the share that works.
+    """
+
+    chances: tuple[Chance, ...]
+    time: Fraction | None = None
+    fault_count: int | None = None
+    nodes: int = 0
+
+    def powers(self, kind: int, exponents: Iterable[int]) -> dict[int, arb]:
+        """For each e, the chance that e given elements of class `kind` all work."""
+        if kind == NODE and self.fault_count is not None:
+            return {e: self._spared(e, self.fault_count) for e in set(exponents)}
+        base, value, last = self.chances[kind].works(), arb(1), 0
+        steps: dict[int, arb] = {0: arb(1)}
+        table = {}
+        for exponent in sorted(set(exponents)):
+            step = exponent - last
+            if step not in steps:
+                steps[step] = base**step
+            table[exponent] = value = value * steps[step]
+            last = exponent
+        return table
+
+    def _spared(self, size: int, faults: int) -> arb:
+        """C(N - size, faults) / C(N, faults)."""
+        if size + faults > self.nodes:
+            return arb(0)
+        few, many = sorted((size, faults))
+        if few <= 64:
+            return arb(math.perm(self.nodes - many, few)) / math.perm(self.nodes, few)
+        return (log_binomial(self.nodes - many, few) - log_binomial(self.nodes, few)).exp()
+
+    def hazard(self, sizes: Iterable[tuple[int, int]]) -> arb:
+        """-ln of the chance that a set works, from its (class, number of elements) pairs."""
+        total = arb(0)
+        for kind, size in sizes:
+            if size and kind == NODE and self.fault_count is not None:
+                total -= self._spared(size, self.fault_count).log()
+            elif size:
+                total += size * self.chances[kind].hazard()
+        return total
+
+    def complement(self, reliability: arb) -> arb:
+        """1 - R. With a fault count it is a multiple of 1 / C(N, F), which can prove it 0."""
+        rest = 1 - reliability
+        if self.fault_count is not None and self.chances[LINK].sure and rest.contains(0):
+            step = (-log_binomial(self.nodes, self.fault_count)).exp()
+            if rest.abs_upper() < step:
+                return arb(0)
+        return rest
+
+
+@dataclass(frozen=True)
+class FaultOptions:
+    """The user's words for how things fail."""
+
+    p: Numbers | None = None
+    q: Numbers | None = None
+    rate: Number | None = None
+    time: Numbers | None = None
+    fault_count: Numbers | None = None
+    link_p: Numbers | None = None
+    link_rate: Number | None = None
+
+    @property
+    def nodes_fail(self) -> bool:
+        """Whether an option covers the nodes."""
+        return any(x is not None for x in (self.p, self.q, self.rate, self.fault_count))
+
+    @property
+    def links_fail(self) -> bool:
+        """Whether an option covers the links."""
+        return self.link_p is not None or self.link_rate is not None
+
+    def points(self, nodes: int, listed: tuple[Chance, ...] = ()) -> list[Point]:
+        """Every combination of the values given. `listed` holds the classes from 2 on."""
+        self._check()
+        times: list[Fraction | None] = [None] if self.time is None else [*self._times()]
+        node_values: list[tuple[Fraction, int | None]] = [(Fraction(1), None)]
+        if self.p is not None:
+            node_values = [(p, None) for p in probabilities(self.p, "-p")]
+        elif self.q is not None:
+            node_values = [(1 - q, None) for q in probabilities(self.q, "-q")]
+        elif self.fault_count is not None:
+            counts = whole_numbers(self.fault_count, "--fault-count", 0, nodes)
+            node_values = [(1 - Fraction(count, nodes), count) for count in counts]
+        link_values = probabilities(1 if self.link_p is None else self.link_p, "--link-p")
+        total = len(link_values) * len(node_values) * len(times)
+        limits.require(total, limits.POINTS, "points", "ask for fewer")
+        rate = None if self.rate is None else positive(self.rate, "--rate")
+        link_rate = None if self.link_rate is None else positive(self.link_rate, "--link-rate")
+        return [
+            Point(
+                (_chance(node, rate, time), _chance(link, link_rate, time), *listed),
+                time,
+                count,
+                nodes,
+            )
+            for link, (node, count), time in product(link_values, node_values, times)
+        ]
+
+    def _times(self) -> list[Fraction]:
+        assert self.time is not None
+        times = numbers(self.time, "--time")
+        if min(times) < 0:
+            raise InputError(f"--time must be 0 or more, not {show(min(times))}")
+        if max(times) > 10**100:
+            raise InputError("--time must be at most 1e100; use a longer unit")
+        return times
+
+    def _check(self) -> None:
+        node_options = {
+            "-p": self.p,
+            "-q": self.q,
+            "--rate": self.rate,
+            "--fault-count": self.fault_count,
+        }
+        given = [name for name, value in node_options.items() if value is not None]
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(given)} each say how nodes fail; give one of them")
+        if self.link_p is not None and self.link_rate is not None:
+            raise InputError("--link-p and --link-rate each say how links fail; give one of them")
+        timed = self.rate is not None or self.link_rate is not None
+        if timed and self.time is None:
+            raise InputError("a failure rate needs --time, like --time 0:200:21")
+        if self.time is not None and not timed:
+            raise InputError("--time needs a failure rate; add --rate or --link-rate")
+
+
+def _chance(value: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:
+    return Chance(value) if rate is None or time is None else Chance(rate=rate, time=time)

@@ -1,0 +1,81 @@
+"""Limits on sizes and predicted times. Each is checked before anything is allocated."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from subrel.model.errors import TooLargeError
+
+T = TypeVar("T")
+
+FILE_BYTES = 100 * 2**20
+NETWORK_NODES = 10**100
+LISTED_NODES = 4_000_000
+LISTED_LINKS = 20_000_000
+LISTED_SUBNETWORKS = 2_000_000
+LISTED_MEMBERSHIPS = 40_000_000
+POINTS = 100_000
+ENGINE_BYTES = 2**31
+DEFAULT_BUDGET = 60.0
+
+
+def amount(value: float) -> str:
+    """A count as people read it: ``1,234`` or ``1.2e+18``."""
+    if value < 10**12:
+        return f"{round(value):,}"
+    exponent = math.floor(math.log10(value))
+    return f"{10 ** (math.log10(value) - exponent):.1f}e+{exponent}"
+
+
+def duration(seconds: float) -> str:
+    """A predicted time in a fitting unit."""
+    if seconds > 3e16:
+        return "more than a billion years"
+    for unit, length in (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"about {amount(seconds / length)} {unit}"
+    return f"about {seconds:.0f} s" if seconds >= 1 else "under a second"
+
+
+def require(size: float, limit: float, what: str, advice: str) -> None:
+    """Refuse a job whose `size`, counted in `what`, is above `limit`."""
+    if size > limit:
+        raise TooLargeError(f"{amount(size)} {what} is over the limit of {amount(limit)}; {advice}")
+
+
+def cost(steps: int, seconds_each: float) -> float:
+    """The time of `steps` steps, which may be more than a float holds."""
+    return steps * seconds_each if steps < 10**300 else math.inf
+
+
+@dataclass(frozen=True)
+class Plan(Generic[T]):
+    """One way to get a result, with its predicted time on one core."""
+
+    name: str
+    seconds: float
+    run: Callable[[], T]
+
+
+def cheapest(plans: Iterable[Plan[T]], good_enough: float = 0.25) -> Plan[T] | None:
+    """The fastest plan. Making a plan can take time, so the search ends at a very cheap one."""
+    best = None
+    for plan in plans:
+        if best is None or plan.seconds < best.seconds:
+            best = plan
+        if best.seconds <= good_enough:
+            break
+    return best
+
+
+def afford(plan: Plan[T] | None, budget: float, what: str, advice: str) -> Plan[T]:
+    """Return `plan`, or refuse it with its estimate if it costs more than `budget` seconds."""
+    if plan is None:
+        raise TooLargeError(f"{what} is out of reach at this size; {advice}")
+    if plan.seconds > budget:
+        raise TooLargeError(
+            f"{what} would take {duration(plan.seconds)} on one core ({plan.name}), over the "
+            f"budget of {budget:g} s; {advice}, or raise --budget"
+        )
+    return plan

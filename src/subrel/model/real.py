@@ -1,0 +1,110 @@
+"""Floats that print correctly: rounded the safe way, and beyond the range of a double."""
+
+from __future__ import annotations
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, ctx
+
+_ROUNDING = {-1: ROUND_FLOOR, 0: ROUND_HALF_EVEN, 1: ROUND_CEILING}
+_NEAR = 4000  # binary exponents up to this size are worked as fractions
+
+
+class Real(float):
+    """A float that keeps the value it was rounded from, ``scale * 2**shift``.
+
+    Arithmetic sees the double. ``str`` and `log10` see the value itself, so 1e-5000 does not
+    read as 0. `side` is -1 for a lower end and 1 for an upper end: those round outward.
+
+    >>> tiny = Real(1, shift=-20000)
+    >>> tiny.text(4), float(tiny)
+    ('2.512e-6021', 0.0)
+    >>> Real(Fraction(2, 3), side=-1).text(3)
+    '0.666'
+    """
+
+    __slots__ = ("_digits", "_scale", "_shift", "_side")
+    _scale: Fraction
+    _shift: int
+    _side: int
+    _digits: int
+
+    def __new__(
+        cls, scale: Fraction | float, shift: int = 0, side: int = 0, digits: int = 17
+    ) -> Real:
+        exact = Fraction(scale)
+        if not exact or abs(shift) <= _NEAR:
+            exact, shift = exact * Fraction(2) ** (shift if exact else 0), 0
+        double = _double(exact, shift, side)
+        if side and digits == 17 and 1e-300 < abs(double) < math.inf:
+            exact, shift = Fraction(double), 0  # so that the text is safe for float parsers too
+        self = super().__new__(cls, double)
+        self._scale, self._shift, self._side, self._digits = exact, shift, side, digits
+        return self
+
+    @classmethod
+    def of(cls, value: arb, side: int = 0, digits: int = 17) -> Real:
+        """The midpoint of a ball, or its lower (`side` -1) or upper (`side` 1) end."""
+        with ctx.workprec(max(128, 4 * digits)):
+            end = value.lower() if side < 0 else value.upper() if side > 0 else (+value).mid()
+            mantissa, exponent = (int(part) for part in end.man_exp())
+        size = mantissa.bit_length()
+        return cls(Fraction(mantissa, 2**size), exponent + size, side, digits)
+
+    @property
+    def log10(self) -> float:
+        """The decimal logarithm, also where the double is 0."""
+        if self._scale <= 0:
+            return -math.inf if self._scale == 0 else math.nan
+        top, bottom = self._scale.as_integer_ratio()
+        return math.log10(top) - math.log10(bottom) + self._shift * math.log10(2)
+
+    def text(self, digits: int = 17) -> str:
+        """The value to `digits` significant digits, as a JSON number."""
+        if not self._scale:
+            return "0"
+        digits += self._digits - 17
+        value, power = self._decimal_parts()
+        context = Context(prec=digits, rounding=_ROUNDING[self._side])
+        rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+        rounded = rounded.normalize(context)
+        exponent = rounded.adjusted() + power
+        if -5 < exponent < 16:
+            return f"{rounded:f}"
+        return f"{rounded.scaleb(-rounded.adjusted(), context):f}e{exponent:+03d}"
+
+    def _decimal_parts(self) -> tuple[Fraction, int]:
+        """A moderate fraction and a power of ten whose product is the value."""
+        if not self._shift:
+            return self._scale, 0
+        with ctx.workprec(200 + self._shift.bit_length()):
+            logarithm = self._shift * arb(2).log() / arb(10).log()
+            power = int(logarithm.mid().floor().unique_fmpz())
+            factor = arb(10) ** (logarithm - power)
+            outward = self._side if self._scale > 0 else -self._side
+            mantissa, exponent = (factor.upper() if outward > 0 else factor.lower()).man_exp()
+        return self._scale * int(mantissa) * Fraction(2) ** int(exponent), power
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    __str__ = __repr__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Real, (self._scale, self._shift, self._side, self._digits)
+
+
+def _double(exact: Fraction, shift: int, side: int) -> float:
+    """The double nearest to ``exact * 2**shift`` on the wanted side."""
+    sign = 1 if exact > 0 else -1
+    if shift < 0:
+        return sign * math.ulp(0.0) if side == sign else 0.0
+    if shift > 0 or abs(exact) >= 2**1023:
+        return sign * (2.0**1023 if side == -sign else math.inf)
+    double = float(exact)
+    if side * (Fraction(double) - exact) < 0:
+        return math.nextafter(double, side * math.inf)
+    return double

@@ -1,0 +1,119 @@
+"""The structure that a family declares, so that engines can work without listing nodes."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+Group = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Words:
+    """Nodes show words of `positions` symbols, and a subnetwork fixes `m` of the positions.
+
+    Every allowed word belongs to equally many nodes. With `distinct`, the symbols of a word all
+    differ. With `checksum`, only words whose sum modulo `symbols` is in that set are allowed.
+
+    A *group* is a set of positions that may be fixed together. Its subnetworks partition the
+    nodes. `listed_groups` is None where any `m` positions form a group.
+
+    `moves` describes the links at a node as (bit mask of the positions changed, how many). A link
+    lies in a subnetwork when one end does and the link changes none of the fixed positions.
+    """
+
+    symbols: int
+    positions: int
+    m: int
+    distinct: bool
+    nodes: int
+    moves: tuple[tuple[int, int], ...] = ()
+    listed_groups: tuple[Group, ...] | None = None
+    checksum: tuple[int, ...] | None = None
+
+    def groups(self) -> Iterator[Group]:
+        """The groups, in the order that numbers the subnetworks."""
+        if self.listed_groups is not None:
+            return iter(self.listed_groups)
+        return combinations(range(self.positions), self.m)
+
+    @cached_property
+    def group_count(self) -> int:
+        """The number of groups."""
+        if self.listed_groups is not None:
+            return len(self.listed_groups)
+        return math.comb(self.positions, self.m)
+
+    def words(self, length: int) -> int:
+        """The number of allowed ways to fill `length` given positions."""
+        if self.distinct:
+            return math.perm(self.symbols, length)
+        if self.checksum is not None and length == self.positions:
+            return int(self.symbols ** (length - 1)) * len(self.checksum)
+        return int(self.symbols**length)
+
+    @property
+    def group_size(self) -> int:
+        """The number of subnetworks in a group."""
+        return self.words(self.m)
+
+    @property
+    def count(self) -> int:
+        """The number of subnetworks."""
+        return self.group_count * self.group_size
+
+    def size(self, fixed: int) -> int:
+        """The number of nodes that show given, allowed symbols at `fixed` positions."""
+        return self.nodes // self.words(fixed)
+
+    def links(self, fixed: Iterable[int]) -> int:
+        """The number of links among the nodes that agree at the positions `fixed`."""
+        mask = sum(1 << position for position in set(fixed))
+        degree = sum(count for changed, count in self.moves if not changed & mask)
+        return self.size(mask.bit_count()) * degree // 2
+
+    @cached_property
+    def subnetwork_sizes(self) -> tuple[int, int]:
+        """The nodes and the links of one subnetwork."""
+        return self.size(self.m), self.links(next(self.groups()))
+
+    def meeting(self, shared: int) -> int:
+        """How many of a group meet a given subnetwork whose group shares `shared` positions."""
+        return self.words(2 * self.m - shared) // self.group_size
+
+    def group_pairs(self) -> dict[int, int]:
+        """The number of pairs of groups, by the number of positions that they share."""
+        if self.listed_groups is not None:
+            shares = [len({*a} & {*b}) for a, b in combinations(self.listed_groups, 2)]
+            return {shared: shares.count(shared) for shared in set(shares)}
+        rest = self.positions - self.m
+        return {
+            shared: self.group_count
+            * math.comb(self.m, shared)
+            * math.comb(rest, self.m - shared)
+            // 2
+            for shared in range(max(0, self.m - rest), self.m)
+        }
+
+
+@dataclass(frozen=True)
+class Outline:
+    """`Words` for all sizes at once, in terms of a family's parameters.
+
+    Nodes are words of `length` symbols out of `symbols`, or one in `thinning` of them. The first
+    `skipped` positions are never fixed. `least` holds the smallest value of each parameter, and
+    with `spare_symbol` there are more symbols than positions.
+    """
+
+    parameters: tuple[str, ...]
+    symbols: str | int
+    length: str
+    skipped: int
+    m: int
+    distinct: bool
+    least: tuple[int, ...]
+    spare_symbol: bool = False
+    thinning: int = 1
+    listed_groups: tuple[Group, ...] | None = None
+    checksum: bool = False
