@@ -1,0 +1,1 @@
+"""Running work: compiled kernels, and the seam through which batches reach threads or Dask."""

@@ -1,0 +1,173 @@
+"""The executor seam. Long work is a task that maps a batch number to a list of numbers.
+
+A batch depends on its task and its number alone, and results are used in the order of their
+numbers. So no result depends on the workers, on their timing, or on a restart from a store.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from queue import SimpleQueue
+from typing import Any, Protocol, TypeVar
+
+T = TypeVar("T")
+Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+
+
+class Task(Protocol):
+    """Work that can be sent to another process. `key` tells it from the job's other tasks."""
+
+    @property
+    def key(self) -> str: ...
+
+    def __call__(self, batch: int) -> list[Any]: ...
+
+
+class Pending(Protocol):
+    """A batch on its way."""
+
+    def result(self, timeout: float | None = None) -> list[Any]: ...
+
+    def cancel(self) -> Any: ...
+
+
+class Executor(Protocol):
+    """Where batches run."""
+
+    def open(self, task: Task) -> AbstractContextManager[Callable[[int], Pending]]:
+        """A function that starts batches of `task`."""
+
+    def window(self) -> int:
+        """How many batches to keep on their way."""
+
+
+class Store(Protocol):
+    """Finished batches that outlive the process."""
+
+    def get(self, key: str, batch: int) -> list[Any] | None: ...
+
+    def put(self, key: str, batch: int, values: list[Any]) -> None: ...
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
+    if future.set_running_or_notify_cancel():
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+
+def interruptible(work: Callable[[], T]) -> T:
+    """Run compiled `work` beside the main thread, which stays free to answer Ctrl-C."""
+    future: Future[T] = Future()
+    threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
+    return future.result()
+
+
+class Threads:
+    """Batches on daemon threads, so that an interrupted run never waits for one."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        self.workers = workers or cores()
+
+    def window(self) -> int:
+        """How many batches to keep on their way."""
+        return 3 * self.workers
+
+    @contextmanager
+    def open(self, task: Task) -> Iterator[Callable[[int], Pending]]:
+        """A function that starts batches of `task`."""
+        queue: SimpleQueue[tuple[Future[list[Any]], int] | None] = SimpleQueue()
+
+        def serve() -> None:
+            while item := queue.get():
+                _fulfil(item[0], lambda: task(item[1]))
+
+        def start(batch: int) -> Pending:
+            future: Future[list[Any]] = Future()
+            queue.put((future, batch))
+            return future
+
+        for _ in range(self.workers):
+            threading.Thread(target=serve, daemon=True).start()
+        try:
+            yield start
+        finally:
+            for _ in range(self.workers):
+                queue.put(None)
+
+
+def _no_progress(label: str, total: int) -> AbstractContextManager[Callable[[], None]]:
+    return nullcontext(lambda: None)
+
+
+class Runner:
+    """Runs tasks on an executor, with an optional store and progress display."""
+
+    def __init__(
+        self,
+        executor: Executor | None = None,
+        store: Store | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.executor = executor or Threads()
+        self.store = store
+        self.progress = progress or _no_progress
+
+    @property
+    def plain(self) -> bool:
+        """Whether a tiny job may skip the runner without the user noticing."""
+        return self.store is None and isinstance(self.executor, Threads)
+
+    def map(
+        self, task: Task, batches: int, label: str, deadline: float | None = None, least: int = 1
+    ) -> Iterator[list[Any]]:
+        """The results of batches 0 to `batches` - 1, in order.
+
+        Past `deadline`, a reading of ``time.monotonic``, it ends once `least` are done.
+        """
+        waiting: deque[Pending | list[Any]] = deque()
+        window, started, start = self.executor.window(), 0, None
+        with ExitStack() as stack:
+            advance = stack.enter_context(self.progress(label, batches))
+            try:
+                for batch in range(batches):
+                    while started < min(batches, batch + window):
+                        stored = self.store.get(task.key, started) if self.store else None
+                        if stored is None:
+                            start = start or stack.enter_context(self.executor.open(task))
+                        waiting.append(start(started) if stored is None and start else stored or [])
+                        started += 1
+                    values = waiting[0]
+                    if not isinstance(values, list):
+                        timeout = None
+                        if deadline is not None and batch >= least:
+                            timeout = deadline - time.monotonic()
+                        try:
+                            if timeout is not None and timeout <= 0:
+                                return
+                            values = values.result(timeout)
+                        except TimeoutError:
+                            return
+                        if self.store:
+                            self.store.put(task.key, batch, values)
+                    waiting.popleft()
+                    advance()
+                    yield values
+            finally:
+                for item in waiting:
+                    if not isinstance(item, list):
+                        item.cancel()
