@@ -1,0 +1,1 @@
+"""Networks and their subnetworks. A network describes itself and computes no reliability."""

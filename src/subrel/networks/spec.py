@@ -1,0 +1,82 @@
+"""Reading a network's spec, such as ``nk-star:7,4`` or ``torus:16x16x16``."""
+
+import difflib
+import importlib
+import pkgutil
+import re
+import unicodedata
+from functools import cache
+
+from subrel.model.errors import InputError, quote
+from subrel.networks import families
+from subrel.networks.family import REGISTRY, Family
+from subrel.networks.grid import Grid, parse_shape
+from subrel.networks.topology import Topology
+
+_GRIDS = ("mesh", "torus")
+
+
+@cache
+def _load_families() -> None:
+    for module in pkgutil.iter_modules(families.__path__):
+        importlib.import_module(f"{families.__name__}.{module.name}")
+
+
+def family_names() -> list[str]:
+    """The names of all families with standard copies."""
+    _load_families()
+    return sorted(REGISTRY)
+
+
+def _split(spec: str) -> tuple[str, str]:
+    name, _, sizes = unicodedata.normalize("NFKC", spec).partition(":")
+    return name.strip().lower().replace("_", "-"), sizes.strip()
+
+
+def is_spec(text: str) -> bool:
+    """Whether `text` starts with the name of a built-in network."""
+    return _split(text)[0] in (*family_names(), *_GRIDS)
+
+
+def unknown(text: str, what: str, names: list[str]) -> InputError:
+    """The error for a name that is none of `names`."""
+    close = difflib.get_close_matches(_split(text[:200])[0], names, 1)
+    advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
+    return InputError(f"{quote(text)} is {what}; {advice}")
+
+
+def find_family(text: str) -> type[Family]:
+    """The family with this name, given without sizes."""
+    name, sizes = _split(text)
+    if name not in family_names():
+        raise unknown(text, "not a family with standard copies", family_names())
+    if sizes:
+        raise InputError(
+            f"a closed form covers all sizes, so write {name} alone; for one size use "
+            "'subrel polynomial' with --order"
+        )
+    return REGISTRY[name]
+
+
+def parse_spec(spec: str) -> Topology:
+    """The built-in network that `spec` names."""
+    name, sizes = _split(spec)
+    if name in _GRIDS:
+        return Grid(parse_shape(sizes, name), wraps=name == "torus")
+    if name not in family_names():
+        raise unknown(spec, "neither a known network nor a file", [*family_names(), *_GRIDS])
+    family = REGISTRY[name]
+    form = f"{name}:{','.join(family.parameters).upper()}"
+    wrong = InputError(f"{quote(spec)} needs whole numbers in the form {form}")
+    values: dict[str, int] = {}
+    parts = sizes.lower().split(",")
+    if len(parts) != len(family.parameters):
+        raise wrong
+    for default, part in zip(family.parameters, parts, strict=True):
+        match = re.fullmatch(r"(?:([a-z]+)\s*=\s*)?([0-9]{1,12})", part.strip())
+        if not match:
+            raise wrong
+        values[match[1] or default] = int(match[2])
+    if set(values) != set(family.parameters):
+        raise wrong
+    return family(*(values[parameter] for parameter in family.parameters))
