@@ -1,0 +1,1 @@
+"""The engines. Each works on a case from the model, and none knows another."""

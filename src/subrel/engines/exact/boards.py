@@ -1,0 +1,148 @@
+"""m = 1 on arrangements, from the permanents of boards.
+
+Subnetworks are the cells of a board with one row a position and one column a symbol. The words
+outside a set of cells are counted by the permanent of the other cells, so inclusion-exclusion is
+the signed distribution of the permanents of all 0/1 boards. All rows but the last are enumerated
+once for each class under row and column permutations; the permanent is linear in the last row.
+
+Counts are kept modulo 2^64 and, on boards of more than 62 cells, modulo further primes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+from flint import fmpz
+
+from subrel.engines.exact.solution import SignedUnions
+from subrel.model import limits
+from subrel.model.sets import Array
+from subrel.model.structure import Words
+from subrel.runtime.runner import Runner
+
+_MOST_BATCHES = 512
+
+
+def _histogram_size(rows: int, columns: int, by_order: bool) -> int:
+    return (math.perm(columns, rows) + 1) * (rows * columns + 1 if by_order else 1)
+
+
+def _moduli(cells: int) -> list[int]:
+    moduli, candidate = [2**64], 2**31
+    while math.prod(moduli) < 2 ** (cells + 2):
+        candidate -= 1
+        if fmpz(candidate).is_prime():
+            moduli.append(candidate)
+    return moduli
+
+
+def seconds(words: Words, by_order: bool) -> float:
+    """The predicted time of `signed_unions`."""
+    rows, columns = words.positions, words.symbols
+    if rows > 12 or columns > 4000:
+        return math.inf
+    types, orders = 2 ** (rows - 1), math.factorial(rows - 1)
+    boards = math.comb(columns + types - 1, columns)
+    last_rows = math.comb(columns + 2 * types - 1, columns)
+    passes = 1 + 5 * max(0, math.ceil((rows * columns - 62) / 30))
+    size = _histogram_size(rows, columns, by_order)
+    time = limits.cost(last_rows // orders, 1.6e-9 * (1 + by_order) * passes)
+    time += limits.cost(boards // orders, (4e-7 + 2.5e-9 * orders) * passes)
+    time += limits.cost(size, 2e-8 * passes)
+    return math.inf if time < 1e6 and size * 8 > limits.ENGINE_BYTES / 4 else time
+
+
+@cache
+def _symmetries(rows: int, columns: int) -> tuple[Array, Array, int]:
+    """How row permutations act on column types, and each type's share of a packed key."""
+    orders = np.array(list(permutations(range(rows))))
+    bits = (np.arange(2**rows)[:, None] >> np.arange(rows)) & 1
+    images = bits @ (1 << orders).T
+    width = columns.bit_length()
+    packed = min(63 // width, 2**rows)
+    shares = np.where(images < packed, 1 << width * np.maximum(packed - 1 - images, 0), 0)
+    return np.ascontiguousarray(np.argsort(images, axis=0).T), np.ascontiguousarray(shares), packed
+
+
+@dataclass(frozen=True)
+class _Boards:
+    """The boards that begin with some of `prefixes`, which list the types of the first columns."""
+
+    rows: int
+    columns: int
+    by_order: bool
+    prefixes: Array
+    batches: int
+
+    @property
+    def key(self) -> str:
+        return f"boards {self.rows}x{self.columns} {self.by_order} {self.batches}"
+
+    def walk(self, prefixes: Array, depth: int, modulus: int, output: Array) -> int:
+        """Run the kernel below `prefixes`, down to `depth` columns."""
+        from subrel.engines.exact.board_kernel import Scratch, Tables, walk
+
+        rows, n = self.rows - 1, self.columns
+        sources, shares, packed = _symmetries(rows, n)
+        half, types = modulus // 2, 2**rows
+        binomials = np.array(
+            [
+                [(math.comb(a, b) + half) % modulus - half for b in range(n + 1)]
+                for a in range(n + 1)
+            ]
+        )
+        ones = np.bitwise_count(np.arange(types)).astype(np.int64)
+        inverse = np.array([(-1) ** int(k) * math.factorial(k) for k in ones])
+        stride = math.perm(n, self.rows) + 1 if self.by_order else 0
+        tables = Tables(sources, shares, packed, binomials, ones, inverse, stride, modulus % 2**64)
+        longest = math.prod(n // types + 1 + (i < n % types) for i in range(types))
+        shapes = [n + 1, types, (n + 1, types), (n + 1, len(sources)), longest, longest]
+        scratch = Scratch(*(np.zeros(shape, np.int64) for shape in shapes))
+        return walk(tables, scratch, prefixes, depth, output)
+
+    def __call__(self, batch: int) -> list[int]:
+        """Indices into the histogram, followed by their signed counts."""
+        prefixes = np.ascontiguousarray(self.prefixes[batch :: self.batches])
+        moduli, residues = _moduli(self.rows * self.columns), []
+        for modulus in moduli:
+            histogram = np.zeros(_histogram_size(self.rows, self.columns, self.by_order), np.int64)
+            self.walk(prefixes, self.columns, modulus, histogram)
+            used = np.flatnonzero(histogram)
+            residues.append(dict(zip(used.tolist(), histogram[used].tolist(), strict=True)))
+        if len(moduli) == 1:
+            return [*residues[0], *residues[0].values()]
+        whole = math.prod(moduli)
+        units = [whole // m * pow(whole // m, -1, m) for m in moduli]
+        indices = sorted(set().union(*residues))
+        sums = (sum(u * r.get(i, 0) for u, r in zip(units, residues, strict=True)) for i in indices)
+        return indices + [(total + whole // 2) % whole - whole // 2 for total in sums]
+
+
+def signed_unions(words: Words, by_order: bool, runner: Runner) -> SignedUnions:
+    """The terms of inclusion-exclusion."""
+    rows, columns, predicted = words.positions, words.symbols, seconds(words, by_order)
+    task = _Boards(rows, columns, by_order, np.zeros((1, 0), np.int64), 1)
+    if predicted < 0.05 and runner.plain:
+        results = iter([task(0)])
+    else:
+        batches, prefixes = min(_MOST_BATCHES, 4 + int(predicted * 10)), task.prefixes
+        while len(prefixes) < 200 * batches and prefixes.shape[1] < columns - 1:
+            depth = prefixes.shape[1] + 1
+            longer = np.empty(len(prefixes) * 2 ** (rows - 1) * depth, np.int64)
+            prefixes = longer[: task.walk(prefixes, depth, 2**64, longer)].reshape(-1, depth)
+        task = _Boards(rows, columns, by_order, prefixes, min(batches, len(prefixes)))
+        results = runner.map(task, task.batches, "boards")
+    stride, cells, atom = math.perm(columns, rows) + 1, rows * columns, words.size(rows)
+    unions: SignedUnions = defaultdict(int)
+    for values in results:
+        for index, count in zip(values, values[len(values) // 2 :], strict=False):
+            free, permanent = divmod(index, stride)
+            key = ((cells - free) * by_order, words.nodes - permanent * atom)
+            unions[key] += count if cells % 2 else -count
+    del unions[0, 0]
+    return unions

@@ -1,0 +1,57 @@
+"""m = 1 with independent coordinates, in time polynomial in their number.
+
+Choosing the subnetworks of s_i symbols at position i leaves prod(k - s_i) words uncovered, so one
+pass over the positions that remembers only this product sums all of inclusion-exclusion. Chang
+and Bhuyan (1995) have the case k = 2. Under a checksum the pass remembers the uncovered words by
+their sum modulo k.
+"""
+
+import math
+from collections import defaultdict
+from itertools import product
+
+from subrel.engines.exact.solution import SignedUnions
+from subrel.model import limits
+from subrel.model.structure import Words
+
+
+def seconds(words: Words) -> float:
+    """The predicted time of `signed_unions`."""
+    k, n = words.symbols, words.positions
+    if words.checksum is not None:
+        return limits.cost(2**k * (n + 4) ** k, 2e-7)
+    steps = (k + 1) * math.comb(n + k - 1, k) + n * n
+    return limits.cost(steps, 1.5e-6) if steps < 10**8 else math.inf
+
+
+def signed_unions(words: Words, by_order: bool) -> SignedUnions:
+    """The terms of inclusion-exclusion."""
+    k = words.symbols
+    # A choice at one position: the symbols left free by their residue, how many are taken, ways.
+    choices: list[tuple[tuple[int, ...], int, int]]
+    if words.checksum is None:
+        choices = [((k - taken,), taken, math.comb(k, taken)) for taken in range(k + 1)]
+    else:
+        choices = [(free, k - sum(free), 1) for free in product((0, 1), repeat=k)]
+    modulus = len(choices[0][0])
+    states = {(0, (1,) + (0,) * (modulus - 1)): -1}
+    for _ in range(words.positions):
+        following: dict[tuple[int, tuple[int, ...]], int] = defaultdict(int)
+        for (order, left), count in states.items():
+            for free, taken, ways in choices:
+                key = (order + taken * by_order, _convolve(left, free))
+                following[key] += count * ways * (-1 if taken % 2 else 1)
+        states = {key: count for key, count in following.items() if count}
+    unions: SignedUnions = defaultdict(int)
+    for (order, left), count in states.items():
+        uncovered = sum(left[residue] for residue in words.checksum or (0,))
+        unions[order, words.nodes - uncovered * words.size(words.positions)] += count
+    del unions[0, 0]
+    return unions
+
+
+def _convolve(left: tuple[int, ...], free: tuple[int, ...]) -> tuple[int, ...]:
+    if len(left) == 1:
+        return (left[0] * free[0],)
+    span = range(len(left))
+    return tuple(sum(left[total - i] for i in span if free[i]) for total in span)
