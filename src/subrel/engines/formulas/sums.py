@@ -1,0 +1,170 @@
+"""The sums S_1 to S_r for one case: from its structure at any size, or from its list."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations_with_replacement, permutations
+
+import numpy as np
+
+from subrel.engines.formulas import shapes
+from subrel.model import limits
+from subrel.model.case import Case
+from subrel.model.limits import Plan
+from subrel.model.polynomial import Polynomial
+from subrel.model.sets import SetSystem
+from subrel.model.structure import Words
+
+
+def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
+    """Plans for S_1 to S_`order`, where `order` is at most the number of subnetworks."""
+    words, orders = case.node_structure, range(1, order + 1)
+    if order == 1 or (case.disjoint and len(case.sizes) == 1):
+        cost = limits.cost(order**2 * case.count.bit_length(), 2e-9) + 1e-7 * len(case.sizes)
+        if len(case.sizes) * case.classes < 10**7:
+            yield Plan("closed form", cost, lambda: [_independent(case, r) for r in orders])
+    elif words is not None and order == 2:
+        yield Plan("pairs of groups", 0, lambda: [_independent(case, 1), _pairs(words)])
+    elif words is not None:
+        most = order * words.m
+        rules = shapes.Rules(
+            words.m,
+            words.distinct,
+            min(words.positions, most),
+            min(words.symbols, most),
+            words.listed_groups,
+        )
+        tangled = words.checksum is not None and words.positions <= most
+        count = _count_with_checksum if tangled else _count
+        cost = shapes.seconds(rules, order) * (150 if tangled else 1)
+        yield Plan("shapes", cost, lambda: [count(words, rules, r) for r in orders])
+    size = case.memberships
+    if order > 1 and size is not None and size <= 10**7:
+        yield from _listed(case.system, order)
+
+
+def _independent(case: Case, order: int) -> Polynomial:
+    """S_`order` where subnetworks are alike and disjoint, or where `order` is 1."""
+    return Polynomial.total(
+        (
+            tuple(order * dict(sizes).get(kind, 0) for kind in range(case.classes)),
+            math.comb(count, order),
+        )
+        for sizes, count in case.sizes.items()
+    )
+
+
+def _pairs(words: Words) -> Polynomial:
+    size = words.size(words.m)
+    terms = [((2 * size, 0), math.comb(words.count, 2))]
+    for shared, groups in words.group_pairs().items():
+        count = groups * words.group_size * words.meeting(shared)
+        common = words.size(2 * words.m - shared)
+        terms += [((2 * size - common, 0), count), ((2 * size, 0), -count)]
+    return Polynomial.total(terms)
+
+
+def _count(words: Words, rules: shapes.Rules, order: int) -> Polynomial:
+    terms: dict[int, int] = defaultdict(int)
+    for pattern, spans in shapes.census(rules, order).items():
+        union = sum(count * words.size(fixed) for fixed, count in shapes.union_terms(pattern))
+        for (a, bs), weight in spans.items():
+            symbols = math.prod(math.perm(words.symbols, b) for b in bs)
+            terms[union] += weight * math.perm(words.positions, a) * symbols
+    times = shapes.multiple(rules, order)
+    return Polynomial({(union, 0): count // times for union, count in terms.items()})
+
+
+def _count_with_checksum(words: Words, rules: shapes.Rules, order: int) -> Polynomial:
+    """Subnetworks that together fix every position meet only if their symbols pass the checksum,
+    so the actual symbols are summed, one position at a time."""
+    terms: dict[int, Fraction] = defaultdict(Fraction)
+    k, everything, allowed = words.symbols, 2**words.positions - 1, words.checksum or ()
+    for shape, weight in shapes.shapes(rules, order).items():
+        union, full = 0, []
+        for members, fixed in shapes.meetings(rules, shape)[1:]:
+            sign = 1 if members.bit_count() % 2 else -1
+            if fixed == everything:
+                cells = (c for i, cells in enumerate(shape) if members >> i & 1 for c in cells)
+                full.append((sign, dict(cells)))
+            else:
+                union += sign * words.size(fixed.bit_count())
+        used = Counter(position for position, _ in {cell for cells in shape for cell in cells})
+        sums = Counter({(0,) * len(full): math.perm(words.positions, len(used))})
+        for position, count in used.items():
+            steps = Counter(
+                tuple(symbols[word[position]] for _, word in full)
+                for symbols in permutations(range(k), count)
+            )
+            before, sums = sums, Counter()
+            for totals, ways in before.items():
+                for step, more in steps.items():
+                    sums[tuple((a + b) % k for a, b in zip(totals, step, strict=True))] += (
+                        ways * more
+                    )
+        for totals, ways in sums.items():
+            passed = sum(s for (s, _), total in zip(full, totals, strict=True) if total in allowed)
+            size = union + passed * words.size(words.positions)
+            terms[size] += Fraction(weight * ways, shapes.multiple(rules, order))
+    return Polynomial({(size, 0): int(count) for size, count in terms.items()})
+
+
+def _listed(system: SetSystem, order: int) -> Iterator[Plan[list[Polynomial]]]:
+    count, keys = system.count, math.prod(total + 1 for total in system.totals)
+    if order == 2 and system.packs_in_a_word and system.overlap_steps is not None:
+        kinds = len(np.unique(system.members @ system.packed_weights()))
+        cost = 1e-8 * system.overlap_steps + 1e-6 * kinds**2
+        yield Plan("overlapping pairs", cost, lambda: _listed_pairs(system))
+    if order > 60:
+        return
+    sets = sum(math.comb(count, r) for r in range(1, order + 1))
+    capacity = min(sets, keys * order)
+    if capacity * len(system.totals) <= 3 * 10**7:
+        update = 2 * int((np.diff(system.holders.indptr).astype(float) ** 2).sum() / count)
+        steps = 3 * sets + (sets - math.comb(count, order)) * update
+        cost = limits.cost(steps, 1.5e-9 if system.packs_in_a_word else 6e-7)
+        cost += 0.5 if system.packs_in_a_word else 1e-6 * capacity * len(system.totals)
+        yield Plan("all sets of subnetworks", cost, lambda: _enumerate(system, order, capacity))
+
+
+def _listed_pairs(system: SetSystem) -> list[Polynomial]:
+    """Count all pairs as disjoint, then move those that overlap."""
+    weights = system.packed_weights()
+    sizes, overlaps = system.members @ weights, system.overlaps(weights)
+    singles, pairs = Counter(sizes.tolist()), Counter[int]()
+    for a, b in combinations_with_replacement(singles, 2):
+        pairs[a + b] += math.comb(singles[a], 2) if a == b else singles[a] * singles[b]
+    apart = sizes[overlaps.row] + sizes[overlaps.col]
+    for sign, unions in ((-1, apart), (1, apart - overlaps.data)):
+        keys, counts = np.unique(unions, return_counts=True)
+        pairs.update(dict(zip(keys.tolist(), (sign * counts).tolist(), strict=True)))
+    return [
+        Polynomial({system.unpack(key): count for key, count in tally.items() if count})
+        for tally in (singles, pairs)
+    ]
+
+
+def _enumerate(system: SetSystem, order: int, capacity: int) -> list[Polynomial]:
+    from flint import fmpz
+
+    from subrel.engines.formulas.union_kernel import tally_unions
+    from subrel.runtime.runner import interruptible
+
+    weights, slots = system.packed_weights(), 2 * capacity + 1
+    while not fmpz(slots).is_prime():
+        slots += 2
+    members, holders = system.members, system.holders
+    gains = np.array([weights[members[[i]].indices].sum() for i in range(system.count)])
+    keys, counts = np.zeros(slots, weights.dtype), np.zeros(slots, np.int64)
+    run = tally_unions if system.packs_in_a_word else tally_unions.py_func  # type: ignore[attr-defined]
+    arrays = (members.indptr, members.indices, holders.indptr, holders.indices)
+    scratch = np.zeros(system.atoms, np.int64), np.zeros(order, np.int64)
+    graph = tuple(array.astype(np.int64) for array in arrays)
+    interruptible(lambda: run(graph, weights, gains.astype(weights.dtype), *scratch, keys, counts))
+    found: list[dict[tuple[int, ...], int]] = [{} for _ in range(order)]
+    for key, count in zip(keys[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
+        found[key % order][system.unpack(key // order)] = count
+    return [Polynomial(terms) for terms in found]
