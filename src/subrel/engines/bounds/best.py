@@ -1,0 +1,118 @@
+"""The best of all the bounds that apply."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+
+from flint import arb, ctx
+
+from subrel.engines.bounds import covers, janson, moments
+from subrel.engines.bounds import rows as parts
+from subrel.engines.bounds.moments import Bound
+from subrel.model.balls import binomial_tails, from_log_unreliability
+from subrel.model.case import Case, Sizes
+from subrel.model.estimate import End, Interval
+from subrel.model.faults import Point
+from subrel.model.polynomial import Polynomial
+
+
+def bits_for(case: Case, point: Point) -> int:
+    """A precision at which 1 - p^e keeps its digits for every exponent of the case."""
+    small = (c.rate * c.time if c.rate else 1 - c.value for c in point.chances if not c.sure)
+    lost = max((x.denominator.bit_length() - x.numerator.bit_length() for x in small), default=0)
+    return 384 + 2 * case.node_count.bit_length() + 8 * max(lost, 0)
+
+
+@dataclass
+class Bounds:
+    """Bounds for one case. More ingredients never hurt.
+
+    `sums` holds S_1, S_2, ... and `rows` the solutions of `row_structures`, as far as known.
+    """
+
+    case: Case
+    at_least: int = 1
+    sums: Sequence[Polynomial] = ()
+    rows: parts.Rows = ()
+    pair_steps: float = 3e8  # the most work to spend on finding overlapping pairs
+    _by_pairs: janson.ByPairs | None = field(default=None, init=False)
+
+    def at(self, point: Point) -> Interval:
+        """The tightest interval, whose ends name their sources."""
+        interval = Interval.everything()
+        with ctx.workprec(bits_for(self.case, point)):
+            for side, end in self.candidates(point):
+                interval = interval.raised(end) if side < 0 else interval.lowered(end)
+        return interval
+
+    def candidates(self, point: Point) -> Iterator[Bound]:
+        """Every bound, at the current precision."""
+        chances = dict(zip(self.case.sizes, self.case.chances(point), strict=True))
+        sums = [self.case.expected_intact(point), *(s.at(point) for s in self.sums[1:])]
+        yield from self._packing(point, chances)
+        yield from moments.bonferroni(sums, self.at_least)
+        if len(sums) == self.case.count:
+            *_, (side, exact) = moments.bonferroni(sums, self.at_least)
+            yield -side, exact
+        yield from moments.counting(sums, self.at_least, self.case.count)
+        for_one = chain(
+            self._products(point, chances) if point.fault_count is None else (),
+            moments.optimal(sums, self.case.count) if 1 < len(sums) < self.case.count else (),
+            self._from_rows(point),
+        )
+        # What bounds "at least one" from above bounds "at least J" too.
+        yield from (bound for bound in for_one if self.at_least == 1 or bound[0] > 0)
+
+    def _packing(self, point: Point, chances: dict[Sizes, arb]) -> Iterator[Bound]:
+        """Disjoint subnetworks fail independently, or under a fault count negatively associated."""
+        packing = self.case.packing
+        if self.at_least == 1:
+            logarithm = sum((n * (-chances[s]).log1p() for s, n in packing.items()), arb(0))
+            yield -1, _end(logarithm, "packing")
+            return
+        count, least = packing.total(), min(chances[sizes].lower() for sizes in packing)
+        if point.fault_count is None and self.at_least <= count <= 10**6:
+            yield -1, End(*binomial_tails(count, self.at_least, -least.log()), "packing")
+        elif count * least > self.at_least - 1 and least < 1:
+            # Chernoff's bound, which holds under negative association too.
+            share = arb(self.at_least - 1) / count
+            rest = 1 - share
+            divergence = share * (share / least).log() + rest * (rest / (1 - least)).log()
+            yield -1, _end(-count * divergence, "packing")
+
+    def _products(self, point: Point, chances: dict[Sizes, arb]) -> Iterator[Bound]:
+        case = self.case
+        logs = (count * (-chances[sizes]).log1p() for sizes, count in case.sizes.items())
+        yield 1, _end(sum(logs, arb(0)), "harris")
+        for name, floor in covers.unreliability_floors(case, point):
+            yield 1, End(1 - floor, floor, name)
+        if self._by_groups is not None:
+            yield -1, _end(self._by_groups.log_unreliability(point), "janson")
+        elif self.at_least == 1 and (case.system.overlap_steps or 1e99) <= self.pair_steps:
+            self._by_pairs = self._by_pairs or janson.ByPairs(case.system, point)
+            yield -1, _end(self._by_pairs.log_unreliability(point), "janson")
+
+    def _from_rows(self, point: Point) -> Iterator[Bound]:
+        words, by_groups = self.case.structure, self._by_groups
+        if not self.rows or words is None or by_groups is None:
+            return
+        values = [solve(point) for solve in self.rows]
+        if words.m == 1:
+            yield from parts.moments_of_rows(words, values)
+        if point.fault_count is None:
+            logs = parts.log_unreliabilities(words, values)
+            yield 1, _end(parts.harris_on_parts(words, logs), "harris-on-parts")
+            rest = by_groups.log_unreliability(point, skip=len(values)) if by_groups.in_order else 0
+            yield -1, _end(logs[-1] + rest, "janson-on-parts")
+
+    @cached_property
+    def _by_groups(self) -> janson.ByGroups | None:
+        words = self.case.structure
+        return None if words is None else janson.ByGroups.build(words)
+
+
+def _end(log_unreliability: arb, source: str) -> End:
+    return End(*from_log_unreliability(log_unreliability), source)
