@@ -1,0 +1,67 @@
+"""Tiny R, by the method of Karp and Luby (1983).
+
+Pick a subnetwork by its chance to be intact, shield it, and let the rest fail. With Z intact in
+all, R = E[Z] E'[1/Z]. A trial succeeds with chance 1/Z, so the count of successes is binomial and
+its interval exact. Where R is tiny, Z is mostly 1, and the relative error stays bounded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+
+from subrel.engines.sampling import plain, strikes
+from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.model.case import Case
+from subrel.model.estimate import End, Interval
+
+
+class KarpLuby(Sampler[Interval]):
+    """R at the points `xs` of a line, where the mean numbers intact are `means`.
+
+    Several points can share a line only if all subnetworks have the same make-up.
+    """
+
+    name = "karp-luby"
+
+    def __init__(self, case: Case, line: Line, xs: Sequence[float], means: Sequence[arb]) -> None:
+        self.seconds_per_trial = strikes.seconds_per_trial(case, line, [1], max(xs), True)
+        plain.require_speed(self.seconds_per_trial)
+        self.draws = strikes.Strikes(case, line, [1], max(xs), shielded=True)
+        self.xs, self.key = np.array(xs), plain.fingerprint(case, line, xs)
+        self.means = [tuple(map(int, mean.mid().man_exp())) for mean in means]  # picklable
+        words, self.shares = case.structure, None
+        if words is not None:  # within a group, all subnetworks are alike
+            first = sum(i * words.symbols ** (words.m - 1 - i) for i in range(words.m))
+            self.targets = np.arange(words.group_count) * self.draws.swept.stride
+            self.targets += first * words.distinct
+        else:
+            self.targets = np.arange(case.count)
+            if len(case.sizes) > 1:
+                hazards = case.system.sizes @ (line.static + self.xs[0] * np.array(line.direction))
+                weights = np.exp(hazards.min() - hazards)
+                self.shares = weights / weights.sum()
+
+    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
+        shielded = rng.choice(self.targets, trials, p=self.shares)
+        allowed = np.floor(1 / (1 - rng.random((trials, 1))))  # at least Z with chance 1/Z
+        taken = self.draws.strikes(rng, allowed + 1, shielded)[:, 0]
+        return list((trials - self.draws.outlasting(rng, taken, self.xs)).tolist())
+
+    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+        trials, *counts = plain.totals(batches)
+        found = []
+        for count, mean in zip(counts, self.means, strict=True):
+            share = plain.clopper_pearson(count, trials, miss)
+            with ctx.workprec(192):
+                scale = arb(mean) * arb(1, 2.0**-80)
+                low, high = (End.of(scale * end.reliability) for end in (share.low, share.high))
+                best = End.of(scale * count / trials) if count else None
+            interval = Interval(low, high, best).within(Interval.everything())
+            interval = interval or Interval.everything()
+            found.append(Outcome(interval, interval.errors(), trials))
+        return found

@@ -1,0 +1,58 @@
+"""Lines through the space of fault conditions. One sample serves every point of a line."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from subrel.model.case import Case
+from subrel.model.faults import LINK, NODE, Point
+
+HUGE = 1e100  # a hazard that stands for any larger one
+
+
+@dataclass(frozen=True)
+class Line:
+    """The hazard of each class is ``static + x * direction``. With `counts`, x is instead the
+    number of faulty nodes."""
+
+    static: tuple[float, ...]
+    direction: tuple[float, ...]
+    counts: bool = False
+
+
+def _place(case: Case, point: Point) -> tuple[Line, float]:
+    hazards = [min(c.rough_hazard, HUGE) * (k in case.failing) for k, c in enumerate(point.chances)]
+    rates = [c.rate * (k in case.failing) for k, c in enumerate(point.chances)]
+    if any(rates):
+        direction, x = (
+            [float(rate / max(rates)) for rate in rates],
+            hazards[rates.index(max(rates))],
+        )
+    else:
+        swept = NODE if NODE in case.failing else LINK
+        direction = [float(k == swept and k in case.failing) for k in range(len(hazards))]
+        x = hazards[swept]
+    static = tuple(0.0 if step else h for step, h in zip(direction, hazards, strict=True))
+    if point.fault_count is not None and NODE in case.failing:
+        return Line(static, tuple(direction), True), float(point.fault_count)
+    return Line(static, tuple(direction)), x
+
+
+def lines(
+    case: Case, points: Sequence[Point], through_zero: bool = False
+) -> dict[Line, dict[int, float]]:
+    """The points grouped into lines, as their index and their x.
+
+    With `through_zero` no line has a static part, which can take a line for each point.
+    """
+    found: dict[Line, dict[int, float]] = defaultdict(dict)
+    for index, point in enumerate(points):
+        line, x = _place(case, point)
+        if through_zero and any(line.static):
+            hazards = [s + x * d for s, d in zip(line.static, line.direction, strict=True)]
+            x = max(hazards)
+            line = Line((0.0,) * len(hazards), tuple(h / x for h in hazards))
+        found[line][index] = x
+    return found

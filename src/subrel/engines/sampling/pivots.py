@@ -1,0 +1,41 @@
+"""Sampled importance: how often an atom alone decides whether the system works."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from subrel.engines.sampling import plain
+from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.model.case import Case
+from subrel.model.estimate import Interval
+from subrel.model.faults import Point
+
+
+class Pivots(Sampler[Interval]):
+    """For each atom, the chance that the system works with it and fails without it."""
+
+    name = "pivots"
+
+    def __init__(self, case: Case, point: Point, at_least: int) -> None:
+        system = case.system
+        self.members, self.holders = system.members, system.holders
+        self.fails = -np.expm1(-system.hazards(point))[:, None]
+        self.at_least, self.key = at_least, plain.fingerprint(case, point, at_least)
+        self.seconds_per_trial = 1e-9 * (system.members.nnz + 15 * (system.atoms + system.count))
+
+    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
+        failed = rng.random((len(self.fails), trials)) < self.fails
+        faults = self.members @ failed.astype(np.int32)
+        intact = (faults == 0).sum(axis=0)
+        works = intact >= self.at_least
+        # Where the system works, an atom's failure loses its intact subnetworks. Where it does
+        # not, an atom's repair brings back those in which it is the only fault.
+        swing = self.holders @ (faults == ~works).astype(np.int32)
+        margin = np.where(works, intact - self.at_least + 1, self.at_least - intact)
+        return list(((swing >= margin) & (failed != works)).sum(axis=1).tolist())
+
+    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+        return plain.binomial_outcomes(batches, miss)

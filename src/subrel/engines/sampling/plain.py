@@ -1,0 +1,137 @@
+"""Plain Monte Carlo for a curve or for mean lives, on the faster of the two samplers."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+
+from subrel.engines.sampling import lifetimes, strikes
+from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.model.case import Case
+from subrel.model.errors import TooLargeError
+from subrel.model.estimate import End, Interval
+from subrel.model.limits import duration
+
+Draws = lifetimes.Lifetimes | strikes.Strikes
+SLOWEST_TRIAL = 5.0
+
+
+def costs(case: Case, line: Line, at_least: Sequence[int], farthest: float) -> dict[str, float]:
+    """The predicted time of a trial on each sampler."""
+    return {
+        "lifetimes": lifetimes.seconds_per_trial(case, line, at_least),
+        "strikes": strikes.seconds_per_trial(case, line, at_least, farthest),
+    }
+
+
+def faster(
+    case: Case, line: Line, at_least: Sequence[int], farthest: float, only: str | None = None
+) -> tuple[Draws, float]:
+    """The sampler that is predicted to be faster, or `only`, and the time of a trial."""
+    predicted = costs(case, line, at_least, farthest)
+    name = only or min(predicted, key=predicted.__getitem__)
+    require_speed(predicted[name])
+    if name == "lifetimes":
+        return lifetimes.Lifetimes(case, line, at_least), predicted[name]
+    return strikes.Strikes(case, line, at_least, farthest), predicted[name]
+
+
+def require_speed(seconds: float) -> None:
+    """Refuse a sampler whose single trial is too slow or too large."""
+    if seconds > SLOWEST_TRIAL:
+        cause = "not fit in memory" if math.isinf(seconds) else f"take {duration(seconds)}"
+        raise TooLargeError(f"one trial of this case would {cause}; use --method bounds")
+
+
+def totals(batches: Iterator[list[Any]]) -> list[Any]:
+    """The sums of the batches' numbers, place by place."""
+    sums = next(batches)
+    for batch in batches:
+        sums = [a + b for a, b in zip(sums, batch, strict=True)]
+    return sums
+
+
+def clopper_pearson(successes: int, trials: int, miss: float) -> Interval:
+    """The exact binomial interval, worked on the rarer side so that both tails keep their digits.
+
+    With no success, or no failure, it has no best value, and so reports its midpoint.
+    """
+    from scipy.special import betainccinv, betaincinv
+
+    rare = min(successes, trials - successes)
+    low = betaincinv(rare, trials - rare + 1, miss / 2) if rare else 0.0
+    high = betainccinv(rare + 1, trials - rare, miss / 2)
+    with ctx.workprec(192):
+        ends = [End.of(value) for value in (arb(low), arb(high), arb(rare) / trials)]
+    if rare != successes:
+        ends = [End(ends[i].unreliability, ends[i].reliability) for i in (1, 0, 2)]
+    return Interval(ends[0], ends[1], ends[2] if rare else None)
+
+
+def binomial_outcomes(batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    """An exact interval for each of the batches' counts of successes."""
+    trials, *counts = totals(batches)
+    intervals = {count: clopper_pearson(count, trials, miss) for count in set(counts)}
+    return [Outcome(intervals[k], intervals[k].errors(), trials, k) for k in counts]
+
+
+class Curve(Sampler[Interval]):
+    """R on a line, at each of `cells`: pairs of an x and a J."""
+
+    def __init__(
+        self, case: Case, line: Line, cells: Sequence[tuple[float, int]], only: str | None = None
+    ) -> None:
+        self.xs, self.columns = np.unique([x for x, _ in cells], return_inverse=True)
+        at_least, self.rows = np.unique([j for _, j in cells], return_inverse=True)
+        self.draws, self.seconds_per_trial = faster(
+            case, line, at_least.tolist(), float(self.xs[-1]), only
+        )
+        self.name, self.key = self.draws.name, fingerprint(case, line, cells)
+
+    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
+        return list(self.draws.survivors(rng, trials, self.xs)[self.rows, self.columns].tolist())
+
+    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+        return binomial_outcomes(batches, miss)
+
+
+class MeanLives(Sampler[tuple[float, float]]):
+    """The mean life along a line for each J, as a mean and the half-width of Student's interval."""
+
+    def __init__(
+        self, case: Case, line: Line, at_least: Sequence[int], only: str | None = None
+    ) -> None:
+        self.draws, self.seconds_per_trial = faster(case, line, at_least, math.inf, only)
+        self.name, self.key = self.draws.name, fingerprint(case, line, at_least)
+        self.least_batches = -(-200 // self.batch_size(None))
+
+    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
+        lives = self.draws.lives(rng, trials)
+        return [*lives.sum(axis=1).tolist(), *(lives**2).sum(axis=1).tolist()]
+
+    def outcomes(
+        self, batches: Iterator[list[Any]], miss: float
+    ) -> list[Outcome[tuple[float, float]]]:
+        from scipy.special import stdtrit
+
+        trials, *sums = totals(batches)
+        found = []
+        for total, squares in zip(sums, sums[len(sums) // 2 :], strict=False):
+            mean, freedom = total / trials, max(trials - 1, 1)
+            variance = max(squares - total * mean, 0) / freedom
+            # An outcome rarer than one in `trials` may not have been seen; the last term allows it.
+            half = -stdtrit(freedom, miss / 2) * math.sqrt(variance / trials) + 3 * mean / trials
+            warning = None if trials >= 100 else "too few trials to trust the interval"
+            found.append(Outcome((mean, half), (0.0, half / mean), trials, warning=warning))
+        return found
+
+
+def fingerprint(case: Case, *parts: object) -> str:
+    """A short hash of what a sampler works on."""
+    return hashlib.sha256(repr((sorted(case.failing), case.count, parts)).encode()).hexdigest()[:12]

@@ -1,0 +1,132 @@
+"""The strike sampler, which never builds the graph.
+
+Strike random elements, with replacement, until fewer than J subnetworks are left. Faults arrive
+as a Poisson process of rate H, the total hazard, so a trial that takes j strikes lives for a
+Gamma(j) time over H, and j / H on average. For a fixed number of faults, repeats are not counted.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from subrel.engines.sampling import source
+from subrel.engines.sampling.line import Line
+from subrel.model import limits
+from subrel.model.case import Case
+from subrel.model.sets import Array
+
+_ENDLESS = 2**60
+
+
+def _most_strikes(case: Case, line: Line, farthest: float) -> int:
+    """The strikes past which a trial has outlived x = `farthest`, but for a chance of 1e-30."""
+    if line.counts:
+        return int(min(farthest, _ENDLESS))
+    rate = source.total_hazard(case, line.direction)
+    return int(min(rate * farthest + 12 * math.sqrt(rate * farthest) + 60, _ENDLESS)) if rate else 0
+
+
+def _in_blocks(case: Case, line: Line) -> bool:
+    """Whether the faster kernel for plain words applies."""
+    words = case.node_structure
+    return words is not None and words.checksum is None and not line.counts
+
+
+def seconds_per_trial(
+    case: Case, line: Line, at_least: Sequence[int], farthest: float, shielded: bool = False
+) -> float:
+    """The predicted time of a trial, or infinity where this sampler does not apply."""
+    if source.slots(case) > source.MOST_SLOTS:
+        return math.inf
+    lowest = min(at_least)
+    strikes = min(
+        source.typical_strikes(case, line.direction, lowest), _most_strikes(case, line, farthest)
+    )
+    strikes += min(
+        source.typical_strikes(case, line.static, lowest), source.total_hazard(case, line.static)
+    )
+    if (words := case.structure) and _in_blocks(case, line) and not shielded:
+        drawing = words.positions * (0.3 + 0.04 * words.positions * words.distinct)
+        marking = words.group_count * (0.4 + 0.1 * words.m)
+        scanning = source.slots(case) * (0.3 if max(at_least) == 1 else 2)
+        return 4e-8 * len(at_least) + 1e-9 * 1.4 * ((strikes + 32) * (drawing + marking) + scanning)
+    return 4e-8 * len(at_least) + strikes * (source.seconds_per_strike(case) + 2e-8 * line.counts)
+
+
+class Strikes:
+    """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact."""
+
+    name = "strikes"
+
+    def __init__(
+        self,
+        case: Case,
+        line: Line,
+        at_least: Sequence[int],
+        farthest: float,
+        shielded: bool = False,
+    ) -> None:
+        self.swept = source.build(case, line.direction, line.counts)
+        self.static = source.build(case, line.static) if any(line.static) else self.swept
+        self.rate = source.total_hazard(case, line.direction)
+        self.first = min(source.total_hazard(case, line.static), 1e15)
+        self.most, self.counts = _most_strikes(case, line, farthest), line.counts
+        self.levels, self.rows = np.unique(-np.array(at_least), return_inverse=True)
+        # By the union bound, a trial takes more strikes than this with chance below e^-70.
+        rounds = math.log(case.count) + 0.6
+        longest = source.typical_strikes(case, line.direction, 1) * (1 + 70 / rounds)
+        self.most = self.most if shielded else int(min(self.most, longest + 1))
+        self.table, self.in_blocks = (2 * self.most + 3) * line.counts, _in_blocks(case, line)
+        self.in_blocks &= not shielded
+        size = 24 * self.table + 4 * self.most * self.in_blocks
+        limits.require(size, limits.ENGINE_BYTES, "bytes for a trial", "use --method bounds")
+
+    def strikes(
+        self, rng: np.random.Generator, levels: Array, shielded: Array | None = None
+    ) -> Array:
+        """For each trial's row of falling `levels`, the strikes until fewer are intact."""
+        from subrel.engines.sampling.strike_kernel import count_strikes, scratch_for
+
+        trials, levels = len(levels), levels.astype(np.int64, order="C")
+        count_strikes(
+            self.static,
+            self.swept,
+            scratch_for(self.swept, rng, self.static.most_hits),
+            np.zeros(self.swept.slots, np.int32),
+            np.zeros((self.table, 3), np.uint64),
+            rng.poisson(self.first, trials),
+            np.full(trials, -1) if shielded is None else shielded,
+            self.most,
+            levels,
+        )
+        return levels
+
+    def raw(self, rng: np.random.Generator, trials: int) -> Array:
+        """The strikes of each trial: one row for each J."""
+        levels = np.tile(-self.levels, (trials, 1))
+        if self.in_blocks:
+            from subrel.engines.sampling.word_kernel import count_word_strikes
+
+            count_word_strikes(self.swept, rng, self.most, levels)
+            return levels.T[self.rows]
+        return self.strikes(rng, levels).T[self.rows]
+
+    def lives(self, rng: np.random.Generator, trials: int) -> Array:
+        """Values with the mean of the system's life: one row for each J."""
+        return self.raw(rng, trials) / self.rate
+
+    def outlasting(self, rng: np.random.Generator, strikes: Array, xs: Array) -> Array:
+        """How many of the trials that took `strikes` outlive each x."""
+        if not self.counts:
+            xs = xs * self.rate
+        lives = strikes.astype(float) if self.counts else rng.standard_gamma(strikes)
+        lives[strikes > self.most] = np.inf
+        lives.sort()
+        return len(lives) - lives.searchsorted(np.minimum(xs, 1e300), "right")
+
+    def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
+        """How many trials outlive each x: one row for each J."""
+        return np.array([self.outlasting(rng, row, xs) for row in self.raw(rng, trials)])
