@@ -1,0 +1,146 @@
+"""Birnbaum importance: R with a node working, minus R with it failed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+
+from subrel.engines import exact
+from subrel.engines.sampling.pivots import Pivots
+from subrel.model import limits
+from subrel.model.balls import SURE_BITS, settle
+from subrel.model.case import Case
+from subrel.model.errors import note
+from subrel.model.estimate import Guarantee, Interval, Record
+from subrel.model.faults import NODE, Point
+from subrel.model.polynomial import Polynomial
+from subrel.model.real import Real
+from subrel.model.sets import entries
+from subrel.networks.family import Family
+from subrel.networks.topology import Topology
+from subrel.questions import proofs
+from subrel.questions.settings import Job
+
+METHODS = ("auto", "exact", "monte-carlo")
+_EXACT = {"method": "exact", "guarantee": "exact"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Importance(Record):
+    """One node's importance. A confidence interval holds for each node on its own."""
+
+    node: str
+    importance: Real
+    lower: Real
+    upper: Real
+    method: str
+    guarantee: Guarantee
+    trials: int | None = None
+    seed: int | None = None
+    confidence: float | None = None
+    precision_reached: bool | None = None
+
+
+def importance(
+    case: Case, topology: Topology, point: Point, at_least: int, job: Job
+) -> list[Importance]:
+    """Every node's importance, the largest first."""
+    settings, fields = job.settings, None
+    if at_least > case.count:
+        fields = [_exactly(arb(0))] * len(topology.labels)
+    elif settings.method != "monte-carlo":
+        alike = proofs.exact_plan(case, at_least, None, job.runner) if case.structure else None
+        if alike and alike.seconds <= settings.exact_seconds and isinstance(topology, Family):
+            return _all_alike(alike.run().polynomial(), topology, point)
+        plan = exact.birnbaum(case, at_least)
+        if settings.method == "exact" or (plan and plan.seconds <= settings.exact_seconds):
+            advice = "use --method monte-carlo"
+            plan = limits.afford(plan, settings.exact_seconds, "exact importance", advice)
+            fields = _exact(case, point, plan.run())
+    if fields is None:
+        fields = _sampled(case, point, at_least, job)
+    elif settings.method == "auto":
+        settings.note_unsampled()
+    found = [
+        Importance(node=node, **own) for node, own in zip(topology.labels, fields, strict=True)
+    ]
+    return sorted(found, key=lambda row: (-row.importance, -row.importance.log10))
+
+
+def _exactly(value: arb) -> dict[str, Any]:
+    printed = Interval.exactly(arb(0) if value.contains(0) else value, arb(0)).printed()
+    upper = Real.of(value, 1)
+    return {
+        "importance": printed["reliability"],
+        "lower": printed["lower"],
+        "upper": upper,
+        **_EXACT,
+    }
+
+
+def _all_alike(polynomial: Polynomial, family: Family, point: Point) -> list[Importance]:
+    """Symmetry gives all nodes of a family one importance, and together they make dR/dp."""
+    slope = Polynomial({(a - 1, b): a * c for (a, b), c in polynomial.terms.items()})
+    (value,) = settle(lambda: (slope.at(point) / family.node_count,))
+    listed = family.node_count <= limits.POINTS
+    note("by symmetry all nodes matter equally" + ("" if listed else ", so one stands for all"))
+    labels = family.labels if listed else [family.label(family.first_node())]
+    fields = _exactly(value)
+    return [Importance(node=label, **fields) for label in labels]
+
+
+def _by_node(
+    case: Case, point: Point, describe: Callable[[int, arb], dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """A node matters as its atom does, times the chance that the rest of the atom works."""
+    system, works = case.system, [chance.works() for chance in point.chances]
+    weights = list(entries(system.weights))
+    kinds = np.full(case.node_count, NODE) if case.table is None else case.table
+    pairs = list(zip(system.atom_of[: case.node_count].tolist(), kinds.tolist(), strict=True))
+    fields = {}
+    for atom, own in set(pairs):
+        others = (works[k] ** (n - (k == own)) for k, n in (weights[atom] if atom >= 0 else ()))
+        rest = math.prod(others, start=arb(1))
+        fields[atom, own] = describe(atom, rest) if atom >= 0 else _exactly(arb(0))
+    return [fields[pair] for pair in pairs]
+
+
+def _exact(
+    case: Case, point: Point, slopes_at: Callable[[Point], Sequence[arb]]
+) -> list[dict[str, Any]]:
+    # A slope that cancels to 0 never gains digits, so the precision stops rising at some point.
+    for bits in (256, 2048, 16384):
+        with ctx.workprec(bits):
+            slopes = slopes_at(point)
+        if all(slope.rel_accuracy_bits() >= SURE_BITS for slope in slopes):
+            break
+    with ctx.workprec(256):
+        return _by_node(case, point, lambda atom, rest: _exactly(slopes[atom] * rest))
+
+
+def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[dict[str, Any]]:
+    effort = job.settings.effort(job.runner, job.seed)
+    outcomes = effort.run(Pivots(case, point, at_least))
+    job.settings.note_unreached(sum(not outcome.reached for outcome in outcomes), len(outcomes))
+
+    def describe(atom: int, rest: arb) -> dict[str, Any]:
+        outcome = outcomes[atom]
+        return {
+            "importance": Real.of(outcome.value.centre().reliability * rest),
+            "lower": Real.of(outcome.value.low.reliability * rest, -1),
+            "upper": Real.of(outcome.value.high.reliability * rest, 1),
+            "method": "monte-carlo",
+            "guarantee": "confidence",
+            "trials": outcome.trials,
+            "seed": job.seed,
+            "confidence": effort.confidence,
+            "precision_reached": outcome.reached,
+        }
+
+    with ctx.workprec(256):
+        return _by_node(case, point, describe)

@@ -1,0 +1,108 @@
+"""Gathering what exact values and proven bounds are made from, within a budget of time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from subrel.engines import exact
+from subrel.engines.bounds import Bounds, row_structures
+from subrel.engines.formulas import sums
+from subrel.model.case import Case, Unlisted
+from subrel.model.estimate import Interval
+from subrel.model.faults import Point
+from subrel.model.limits import Plan, afford, cheapest
+from subrel.model.polynomial import Polynomial
+from subrel.runtime.runner import Runner
+
+_HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
+_WIDE = 0.025  # a half-width at which slower exact parts are worth their time
+
+
+def exact_plan(
+    case: Case, at_least: int, points: Sequence[Point] | None, runner: Runner, repeats: int = 1
+) -> Plan[exact.Solution] | None:
+    """The cheapest exact route. `repeats` values of J are wanted; only a diagram pays for each."""
+    plans = exact.solutions(case, at_least, points, runner)
+    own = ("decision diagram", "closed form")
+    return cheapest(
+        replace(p, seconds=p.seconds * (repeats if p.name in own else 1)) for p in plans
+    )
+
+
+def sums_plan(case: Case, order: int, runner: Runner) -> Plan[list[Polynomial]] | None:
+    """The cheapest route to S_1, ..., S_`order`, or to all sums if there are fewer."""
+    order = min(order, case.count)
+
+    def plans() -> Iterator[Plan[list[Polynomial]]]:
+        yield from sums.plans(case, order)
+        for plan in exact.all_sums(case, runner):
+            yield Plan(plan.name, plan.seconds, lambda whole=plan: whole.run()[:order])  # type: ignore[misc]
+
+    return cheapest(plans())
+
+
+def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Polynomial]:
+    """S_1, ..., S_`order`, or a refusal."""
+    if case.count == 0:
+        return []
+    what = f"inclusion-exclusion up to sets of {order} subnetworks"
+    advice = "lower --order, use --method bounds or --method monte-carlo"
+    return afford(sums_plan(case, order, runner), budget, what, advice).run()
+
+
+def _affordable_sums(case: Case, highest: int, seconds: float) -> list[Polynomial]:
+    best = None
+    for order in range(2, min(highest, case.count) + 1):
+        plan = cheapest(sums.plans(case, order))
+        if plan is None or plan.seconds > seconds:
+            break
+        best = plan
+    return best.run() if best else []
+
+
+def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: Runner) -> bool:
+    """Solve further parts while each is cheap. Returns whether there were any."""
+    words, rows = bounds.case.node_structure, list(bounds.rows)
+    for part in list(row_structures(words) if words else ())[len(rows) : 12]:
+        plan = exact_plan(Case(Unlisted(part)), 1, points, runner)
+        if plan is None or plan.seconds > seconds:
+            break
+        rows.append(plan.run().at)
+    more, bounds.rows = len(rows) > len(bounds.rows), rows
+    return more
+
+
+def tightest(
+    case: Case, at_least: int, points: Sequence[Point], order: int | None, budget: float,
+    runner: Runner,
+) -> list[Interval]:  # fmt: skip
+    """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
+    if order is None:
+        known = _affordable_sums(case, _HIGHEST_ORDER + at_least - 1, budget / 60)
+    else:
+        known = first_sums(case, order + at_least - 1, budget, runner)
+    bounds = Bounds(case, at_least, known, pair_steps=budget * 1e7)
+    _add_rows(bounds, points, budget / 60, runner)
+    intervals = [bounds.at(point) for point in points]
+    wide = [i for i, interval in enumerate(intervals) if interval.errors()[0] > _WIDE]
+    if wide and at_least == 1 and _add_rows(bounds, points, budget / 3, runner):
+        for index, interval in enumerate(intervals):
+            if interval.errors()[0] > 1e-4:
+                intervals[index] = bounds.at(points[index])
+    return intervals
+
+
+def quick(
+    case: Case, at_least: int, points: Sequence[Point], atol: float, rtol: float, runner: Runner
+) -> list[Interval]:
+    """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
+    bounds = Bounds(case, at_least, _affordable_sums(case, 2, 0.3), pair_steps=3e7)
+    intervals = [bounds.at(point) for point in points]
+    short = [i for i, interval in enumerate(intervals) if not interval.meets(atol, rtol)]
+    if short and case.node_structure is not None and len(short) <= 1000:
+        bounds.sums = _affordable_sums(case, 5 + at_least, 0.05)
+        _add_rows(bounds, points, 0.02, runner)
+        for index in short:
+            intervals[index] = bounds.at(points[index])
+    return intervals

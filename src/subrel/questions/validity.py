@@ -1,0 +1,123 @@
+"""Up to which p the papers' pair of bounds means something.
+
+Each condition says that a polynomial is not negative. The search walks up from p = 0 and proves
+the condition on every step, so it finds the first failure even where there are several.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from subrel.model.balls import ball
+from subrel.model.case import Case
+from subrel.model.errors import TooLargeError
+from subrel.model.estimate import Guarantee, Record
+from subrel.model.faults import Chance
+from subrel.model.polynomial import Polynomial
+from subrel.model.real import Real
+from subrel.questions.reliability import truncations
+from subrel.questions.settings import Job
+
+_MOST_STEPS = 20_000_000  # evaluations of one term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validity(Record):
+    """Each condition is proven from p = 0 up to the value given, and fails just above it.
+
+    With a failure rate, `times` gives the time from which on each holds.
+    """
+
+    order: int
+    gap: Real
+    lower_nonnegative: Real
+    upper_at_most_one: Real
+    gap_within: Real
+    midpoint_nonnegative: Real
+    times: dict[str, Real | None] | None
+    guarantee: Guarantee = "proven"
+
+
+class _Curve:
+    """A polynomial over its lowest power of p, as a function of the hazard h = -ln p."""
+
+    def __init__(self, polynomial: Polynomial, link: arb) -> None:
+        merged: dict[int, arb] = {}
+        for (nodes, links), coefficient in polynomial.terms.items():
+            merged[nodes] = merged.get(nodes, 0) + coefficient * link**links
+        merged = {exponent: c for exponent, c in merged.items() if c != 0}
+        self.terms = [(exponent - min(merged), c) for exponent, c in merged.items()]
+
+    def holds_beyond(self, hazard: arb) -> bool:
+        """Whether it is surely not negative from `hazard` on."""
+        worst = (c * (-e * hazard).exp() for e, c in self.terms if not e or not c > 0)
+        return bool(sum(worst, arb(0)) >= 0)
+
+    def holds_between(self, near: arb, far: arb) -> bool:
+        """Whether it is surely not negative there: it sags below its chord by (width^2/8) f''."""
+        at_near = at_far = bend = arb(0)
+        for exponent, coefficient in self.terms:
+            first, second = (coefficient * (-exponent * h).exp() for h in (near, far))
+            at_near, at_far = at_near + first, at_far + second
+            bend += exponent**2 * first.max(second)
+        return bool(at_near.min(at_far) - (far - near) ** 2 / 8 * bend.max(0) >= 0)
+
+
+def _first_failure(choices: Sequence[Polynomial], link: arb) -> arb | None:
+    """The least hazard from which on one of `choices` is not negative; None if there is none."""
+    curves = [_Curve(choice, link) for choice in choices]
+    reach = max((exponent for curve in curves for exponent, _ in curve.terms), default=0) + 1
+    hazard, share = (1 / arb(reach)).mid(), 0.25
+    while not any(curve.holds_beyond(hazard) for curve in curves):
+        hazard *= 2
+        if hazard > 10**7:
+            return None
+    for _ in range(_MOST_STEPS // (10 + 10 * sum(len(curve.terms) for curve in curves))):
+        if any(curve.holds_between(arb(0), hazard) for curve in curves):
+            return arb(0)
+        if share < 1e-17 or hazard * reach < 1e-17:
+            return hazard
+        nearer = (hazard - hazard * share).mid()
+        if any(curve.holds_between(nearer, hazard) for curve in curves):
+            hazard, share = nearer, min(2 * share, 0.5)
+        else:
+            share /= 4
+    raise TooLargeError("the terms of this order cancel too much to follow; lower --order")
+
+
+def validity(
+    case: Case, at_least: int, gap: Fraction, rate: Fraction | None, link: Chance, job: Job
+) -> Validity:
+    """The ranges of p for the bounds of orders R - 1 and R."""
+    order = job.settings.order or 2
+    low, high = truncations(case, at_least, order, job)
+    one, mix = Polynomial({(0, 0): 1}), Polynomial.combination
+    top, bottom = gap.numerator, gap.denominator
+    # A series that is not cut at all is R itself, which needs no proof to lie in [0, 1].
+    low_is_whole, high_is_whole = (
+        at_least + order - (order % 2 != odd) > case.count for odd in (False, True)
+    )
+    conditions = {
+        "lower_nonnegative": [one if low_is_whole else low],
+        "upper_at_most_one": [one if high_is_whole else mix([(1, one), (-1, high)])],
+        # Cut to [0, 1], the gap is the least of four differences.
+        "gap_within": [
+            mix([(top, one), (-bottom, upper), (bottom, lower)])
+            for upper in (high, one)
+            for lower in (low, Polynomial())
+        ],
+        "midpoint_nonnegative": [one if low_is_whole else mix([(1, low), (1, high)])],
+    }
+    ends, times = {}, {}
+    with ctx.workprec(256 + 2 * case.node_count.bit_length()):
+        for name, choices in conditions.items():
+            hazard = _first_failure(choices, link.works())
+            nines = 0 if not hazard else max(0, -int(Real.of(hazard).log10) - 2)
+            ends[name] = Real(0) if hazard is None else Real.of((-hazard).exp(), -1, 17 + nines)
+            if rate is not None:
+                times[name] = None if hazard is None else Real.of(hazard / ball(rate), 1)
+    return Validity(order=order, gap=Real(gap), times=times or None, **ends)  # type: ignore[arg-type]
