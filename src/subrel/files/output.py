@@ -1,0 +1,78 @@
+"""Results as JSON, CSV and plain tables. Numbers keep their digits, and labels stay plain text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flint import fmpz
+
+from subrel.files.table import guard_cell
+from subrel.model.errors import plain
+from subrel.model.estimate import Record
+from subrel.model.real import Real
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def text_of(value: object, digits: int = 17) -> str:
+    """One value. Integers of any length, and reals beyond a double's range, are written whole."""
+    if isinstance(value, Real):
+        return value.text(digits)
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int):
+        return str(fmpz(value))
+    return "" if value is None else str(value)
+
+
+def to_json(value: object, indent: str = "") -> str:
+    """JSON in which a `Real` is a number with its own digits."""
+    inner = indent + "  "
+    if isinstance(value, Record):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        items = [f"{inner}{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}" if items else "{}"
+    if isinstance(value, list | tuple):
+        if all(isinstance(item, int) for item in value):
+            return f"[{', '.join(map(text_of, value))}]"
+        return "[\n" + ",\n".join(inner + to_json(item, inner) for item in value) + f"\n{indent}]"
+    if isinstance(value, Real):
+        text = value.text()
+        return f"{text}.0" if text.lstrip("-").isdigit() else text
+    return text_of(value) if isinstance(value, int) else json.dumps(value)
+
+
+def columns_of(rows: Rows) -> list[str]:
+    """The keys that any row has, in the order of the rows' own."""
+    columns: list[str] = []
+    for keys in dict.fromkeys(tuple(row) for row in rows):
+        place = 0
+        for key in keys:
+            if key not in columns:
+                columns.insert(place, key)
+            place = columns.index(key) + 1
+    return columns
+
+
+def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
+    """CSV with a header."""
+    out, columns = io.StringIO(), columns or columns_of(rows)
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(columns)
+    for row in rows:
+        cells = (row.get(column) for column in columns)
+        writer.writerow(guard_cell(plain(c)) if isinstance(c, str) else text_of(c) for c in cells)
+    return out.getvalue().removesuffix("\n")
+
+
+def to_table(rows: Rows, digits: int = 15) -> str:
+    """Aligned columns under a header."""
+    columns = columns_of(rows)
+    lines = [columns, *([plain(text_of(row.get(c), digits)) for c in columns] for row in rows)]
+    widths = [max(len(line[i]) for line in lines) for i in range(len(columns))]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

@@ -1,0 +1,130 @@
+"""From a file to text, and from text to a file."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeAlias
+
+from subrel.model import limits
+from subrel.model.errors import InputError, SubrelError, note, plain, quote
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (b"\x841\x953", "gb18030"),
+)
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")
+_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+")
+
+
+def shown(path: PathLike) -> str:
+    """A path for a message."""
+    return plain(os.fspath(path))
+
+
+def is_file(text: PathLike) -> bool:
+    """Whether `text` names something on disk. Text that cannot be a path does not."""
+    return os.path.exists(text)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file's content, up to the limit on size."""
+    advice = f"{shown(path)} is too large to read"
+    try:
+        with open(path, "rb") as file:
+            limits.require(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes", advice)
+            data = file.read(limits.FILE_BYTES + 1)  # a pipe reports no size
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "not a valid path"
+        raise InputError(f"cannot read {quote(path)}: {cause}; check the path") from None
+    limits.require(len(data), limits.FILE_BYTES, "bytes", advice)
+    return data
+
+
+def _candidates(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    head = data[:4096]
+    if head.count(0) * 8 > len(head):
+        return ["utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"]
+    lenient = data.decode("utf-8", "replace")
+    broken = lenient.count("\ufffd")
+    if not broken or len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * broken:
+        return ["utf-8"]  # if that fails, it is UTF-8 with a stray byte, and no other encoding
+    # Chinese text comes in pairs of high bytes. An accent in a Western code page stands alone.
+    pairs = _CHINESE.fullmatch(data) or len(re.findall(rb"[\x81-\xfe]{4}", data)) * 8 > sum(
+        byte > 127 for byte in data
+    )
+    return ["utf-8", *(["gb18030"] if pairs else []), "cp1252", "gb18030"]
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """The text of a file. An encoding that the file does not mark is guessed, with a note."""
+    if data.startswith(_ARCHIVES):
+        raise InputError(f"{name} is a workbook or an archive; save or unpack it as text or CSV")
+    candidates, failure = [encoding] if encoding else _candidates(data), 0
+    for candidate in candidates:
+        try:
+            text = data.decode(candidate)
+        except UnicodeDecodeError as error:
+            failure = error.start
+            continue
+        except (LookupError, ValueError):
+            raise InputError(f"--encoding {quote(encoding)} is unknown; try utf-8 or gbk") from None
+        if "\0" in text:
+            failure = data.find(0)
+            break
+        if candidate != candidates[0]:
+            note(f"{name} is not UTF-8 and was read as {candidate}; --encoding names another")
+        return text.replace("\ufeff", "").rstrip("\x1a")
+    line = data.count(b"\n", 0, failure) + 1
+    raise InputError(
+        f"{name}, line {line}: some bytes here are not text; save it as UTF-8, or give --encoding"
+    )
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """A file's text."""
+    return decode(read_bytes(path), shown(path), encoding)
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse at once a path that a finished job could not be written to."""
+    folder = Path(path).parent
+    if os.path.isdir(path):
+        raise InputError(f"{quote(path)} is a folder; name a file")
+    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write {quote(path)}: its folder is missing or read-only")
+
+
+def write_file(path: PathLike, write: Callable[[Path], object]) -> None:
+    """Have `write` fill a new file, and only then put it in place of `path`."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    special = target.exists() and not target.is_file()  # a device or a pipe is not replaced
+    draft = Path(path) if special else target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    try:
+        write(draft)
+        if not special:
+            os.replace(draft, target)
+    except OSError as error:
+        raise SubrelError(f"cannot write {quote(path)}: {error.strerror}") from None
+    finally:
+        if not special:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text, leaving an older file whole if that fails."""
+    write_file(path, lambda draft: draft.write_text(text, "utf-8", newline=""))
