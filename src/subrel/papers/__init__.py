@@ -1,0 +1,45 @@
+"""The five papers, recomputed. What they print is in ``published``, which no engine reads."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from pathlib import Path
+from typing import Any
+
+from subrel.files.text import PathLike, check_writable
+from subrel.model.errors import InputError, quote
+from subrel.model.numbers import Number, whole_number
+
+PAPERS = ("feng-yang", "feng-ma", "kung", "abulimaiti-yin", "yu-shao")
+
+
+def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> dict[str, Any]:
+    """Write ``report.html``, with its CSV files and figures, into the folder `out`.
+
+    `paper` is one of feng-yang, feng-ma, kung, abulimaiti-yin and yu-shao; by default all five.
+    Returns the report's path and, for each paper, how many items were compared and differ.
+    """
+    from subrel.papers.page import write_page
+    from subrel.papers.section import Section
+
+    names = [name for name in PAPERS if paper in (None, "all", name) or f"{paper}"[:-5] == name]
+    if not names:
+        raise InputError(f"{quote(paper)} is not one of the papers; use {', '.join(PAPERS)}")
+    number, folder = whole_number(seed, "--seed", 0, 2**53), Path(out)
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {quote(out)}: {error.strerror}") from None
+    check_writable(folder / "report.html")
+    sections = [Section(name, folder, number) for name in names]
+    for section in sections:
+        importlib.import_module(f"{__name__}.{section.name.replace('-', '_')}").build(section)
+    write_page(folder / "report.html", sections, number)
+    return {
+        "report": str(folder / "report.html"),
+        "papers": [
+            {"paper": s.name, "compared": s.compared, "differences": len(s.differences)}
+            for s in sections
+        ],
+    }
