@@ -1,0 +1,81 @@
+"""Faults and node reliabilities, from Python objects, from text or from files."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from subrel.files import fault_list, node_table, table
+from subrel.files.graphs import label_of
+from subrel.files.text import PathLike, is_file
+from subrel.model import limits
+from subrel.model.errors import InputError, quote
+from subrel.model.faults import NODE, Chance
+from subrel.model.numbers import Number, number, probabilities
+from subrel.model.sets import Array
+from subrel.networks.topology import Link, Node, Topology
+
+Faults: TypeAlias = PathLike | Iterable[Any] | None
+NodeValues: TypeAlias = PathLike | Mapping[Any, Number] | None
+
+
+def _table(given: PathLike, option: str, topology: Topology, encoding: str | None) -> table.Table:
+    if not isinstance(given, str) or is_file(given):
+        return table.read(given, encoding)
+    if re.search(r"\.[a-zA-Z]{2,8}$", given) and not topology.parse(given.split(",")[-1].strip()):
+        raise InputError(f"{option} {quote(given)} is neither a file nor a node; check the path")
+    return table.parse(given, option, is_file=False)
+
+
+def read_faults(
+    topology: Topology, faults: Faults, link_faults: Faults, encoding: str | None
+) -> tuple[list[Node], list[Link] | None]:
+    """The faulty nodes and links. The links are None if nothing says that links can fail."""
+    nodes: list[Node] = []
+    links: list[Link] = []
+    if isinstance(faults, str | os.PathLike):
+        nodes, links = fault_list.faults(_table(faults, "--faults", topology, encoding), topology)
+    elif faults is not None:
+        for item in faults if isinstance(faults, Iterable) else [faults]:
+            fault_list.add_fault(topology, _label(item), (nodes, links))
+    if isinstance(link_faults, str | os.PathLike):
+        rows = _table(link_faults, "--link-faults", topology, encoding)
+        links += fault_list.link_faults(rows, topology)
+    elif link_faults is not None:
+        for item in link_faults:
+            ends = topology.split_link(item) if isinstance(item, str) else item
+            if not isinstance(ends, tuple | list) or len(ends) != 2:
+                raise InputError(f"{quote(item)} is not a link; give two nodes, or write a--b")
+            links.append(topology.link(*map(_label, ends)))
+    return nodes, links if links or link_faults is not None else None
+
+
+def _label(item: Any) -> str:
+    return label_of(item.tolist() if isinstance(item, np.ndarray) else item)
+
+
+def read_node_values(
+    topology: Topology, given: NodeValues, encoding: str | None
+) -> tuple[Array | None, tuple[Chance, ...]]:
+    """Each node's class, and the chances of the classes from 2 on."""
+    if given is None:
+        return None, ()
+    advice = "--node-p needs the nodes listed, so choose a smaller network"
+    limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
+    values: dict[Node, Fraction] = {}
+    if isinstance(given, Mapping):
+        for key, text in given.items():
+            (value,) = probabilities(number(text, "node_p"), "node_p")
+            if values.setdefault(topology.node(_label(key)), value) != value:
+                raise InputError(f"node_p gives {quote(key)} two values")
+    else:
+        values = node_table.node_values(table.read(given, encoding), topology)
+    classes = {value: kind for kind, value in enumerate(sorted(set(values.values())), 2)}
+    kinds = np.full(topology.node_count, NODE)
+    kinds[topology.node_indices(list(values))] = [classes[value] for value in values.values()]
+    return kinds, tuple(map(Chance, classes))
