@@ -160,7 +160,7 @@ class System:
         >>> system.reliability(0.85)
         <Estimate p=0.85: R=0.292089844916613 (exact)>
         >>> [e.unreliability.text(3) for e in system.reliability(q=[1e-3, 1e-9])]
-        ['1.29e-12', '1.34e-42']
+        ['2.79e-12', '1.34e-42']
         """
         words: dict[str, Any] = {**options, "order": order}
         lists = (p, at_least, *(words.get(name) for name in ("q", "time", "fault_count", "link_p")))

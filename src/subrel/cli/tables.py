@@ -8,7 +8,7 @@ from typing import Any
 
 from subrel.files.output import Rows, text_of, to_table
 from subrel.model.errors import plain
-from subrel.model.estimate import Estimate
+from subrel.model.estimate import Estimate, is_vague
 from subrel.model.real import Real
 from subrel.questions.check import Check
 from subrel.questions.polynomial import ReliabilityPolynomial
@@ -51,6 +51,14 @@ def results(rows: Rows) -> str:
             for name, value in row.items()
             if name not in _FOOTED and (intervals or not name.endswith(("lower", "upper")))
         }
+        for name, ends in (("reliability", ""), ("unreliability", "unreliability_")):
+            # The midpoint of an interval that spans decades would pass for an estimate.
+            if (
+                row.get("precision_reached") is False
+                and name in row
+                and is_vague(row[ends + "lower"], row[ends + "upper"])
+            ):
+                own[_SHORT[name]] = "?"
         own["guarantee"] += "*" * (row.get("precision_reached") is False)
         shown.append(own)
     lines = [to_table(shown)]
@@ -59,7 +67,8 @@ def results(rows: Rows) -> str:
             f"confidence: {100 * sampled['confidence']:.12g}% at each point; seed {sampled['seed']}"
         )
     if any(row.get("precision_reached") is False for row in rows):
-        lines.append("*: wider than --atol or --rtol")
+        vague = any(own.get(name) == "?" for own in shown for name in ("R", "1-R"))
+        lines.append("*: wider than --atol or --rtol" + "; ?: only the interval is known" * vague)
     if rows[0]["guarantee"] == "none":
         lines.append("none: an approximation that treats the subnetworks as independent")
     return "\n".join(lines)

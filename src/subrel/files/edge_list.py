@@ -20,6 +20,7 @@ TARGETS = (
     "tonode", "tonodeid", "end", "head", "目标", "目标节点", "终点", "节点2",
 )  # fmt: skip
 LONE_NODE = "node: "  # a comment that names a node without links, as a JSON string
+_ARROW = re.compile(r"(?<=[^-<\s]) ?(?:<->|--|->) ?(?=\S)")
 _NUMBERING = ("", "id", "index", "no", "link", "edge", "linkid", "edgeid")
 
 
@@ -32,11 +33,15 @@ def _columns(table: Table, is_node: Callable[[str], object]) -> tuple[list[int] 
     rows, seen = table.rows, _recurring(table.rows)
     if found := table.find_header(SOURCES, TARGETS):
         index, columns = found
-        names = [rows[index].cells[column] for column in columns]
-        if all(rows[index].cells == r.cells or name not in r.cells for r in rows for name in names):
+        header = rows[index].cells
+        names = [header[column] for column in columns]
+        recur = any(name in row.cells for row in rows if row.cells != header for name in names)
+        if not recur or names == ["source", "target"]:
             table.drop_heading(index + 1)
-            table.rows = [row for row in table.rows if row.cells != rows[index].cells]
-            return columns, len(rows[index].cells)
+            if repeats := sum(row.cells == header for row in table.rows):
+                note(f"{table.name}: the header is repeated {repeats} time(s)")
+                table.rows = [row for row in table.rows if row.cells != header]
+            return columns, len(header)
     if any(re.split(r"\W+", row.cells[0])[:2] == ["source", "target"] for row in table.comments):
         return None, None
     # Otherwise a heading is an early row that does not look like the rest.
@@ -66,11 +71,11 @@ def _columns(table: Table, is_node: Callable[[str], object]) -> tuple[list[int] 
                 )
             break
         count += 1
-    header = rows[count - 1].cells if count and len(rows[count - 1].cells) > 2 else None
+    last = rows[count - 1].cells if count and len(rows[count - 1].cells) > 2 else None
     table.drop_heading(count)
-    if header and len(header) == len(table.rows[0].cells) and table.delimiter:
-        first = int(header_word(header[0]) in _NUMBERING)
-        return [first, first + 1], len(header)
+    if last and len(last) == len(table.rows[0].cells) and table.delimiter:
+        first = int(header_word(last[0]) in _NUMBERING)
+        return [first, first + 1], len(last)
     return None, None
 
 
@@ -109,20 +114,25 @@ def link_rows(
     if not table.rows:
         return []
     columns, width = _columns(table, is_node)
+    if not table.rows:
+        return []
+    if all(_ARROW.search(row.filled[0]) for row in table.rows) and not columns:
+        table.rows = [
+            Row(row.line, _ARROW.split(row.filled[0]) + row.filled[1:]) for row in table.rows
+        ]
+    if columns is None and table.delimiter != "\t":  # a sheet may begin with empty columns
+        first = min(row.cells.index(row.filled[0]) for row in table.rows)
+        columns = [first, first + 1]
     links = []
     for row in table.rows:
-        cells = row.cells if columns else row.filled
-        if len(row.filled) == 1:
-            cells, columns_here = re.split(r"\s*(?:<->|--|->)\s*", row.filled[0]), [0, 1]
-        else:
-            columns_here = columns or [0, 1]
-        if not columns and table.delimiter in (",", ";") and "" in row.cells[:2] and cells[2:]:
-            cells = row.cells  # an end is missing, and a later column must not stand in for it
-        if len(cells) <= max(columns_here) or not all(cells[c] for c in columns_here):
+        # Several tabs may only align the cells.
+        cells = row.cells if columns or not row.cells[0] else row.filled
+        ends = [cells[column] for column in columns or (0, 1) if column < len(cells)]
+        if len(ends) < 2 or not all(ends):
             raise table.error(row, f"a link needs two nodes, not {quote(' '.join(row.filled))}")
         if width and not table.delimiter and len(cells) > width:
             raise table.error(row, "this has more cells than the header; quote labels with spaces")
-        links.append((row, cells[columns_here[0]], cells[columns_here[1]]))
+        links.append((row, ends[0], ends[1]))
     if any(len(row.filled) > 2 for row in table.rows):
         if width is None:
             _check_extras(table, {end for link in links for end in link[1:]})

@@ -21,6 +21,8 @@ from subrel.model.errors import InputError, note, quote
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*%?")
 _MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|-?inf")
+# A last column like 0,95 after a space, or any number with a comma in a row of spaced numbers
+_DECIMAL_COMMA = re.compile(r"(?<=[^,\s] )0,\d++$|^(?:\d++ ++)++\d++,\d++$")
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 MOST_TITLE_ROWS = 10
 
@@ -114,6 +116,7 @@ def _unguard(cell: str) -> str:
 
 def _delimiter(lines: Sequence[str]) -> str:
     sample = [GROUP.sub("_", line.strip()) for line in lines[:5000]]
+    sample = [_DECIMAL_COMMA.sub("_", line) for line in sample]
     counts = {mark: sum(mark in line for line in sample) for mark in DELIMITERS}
     best = next(mark for mark in DELIMITERS if counts[mark] >= 0.6 * max(counts.values()))
     spaced = sum(best not in line and len(line.split()) > 1 for line in sample)
@@ -121,6 +124,8 @@ def _delimiter(lines: Sequence[str]) -> str:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    if not delimiter and ("-" in line or not line.isascii()):
+        line = re.sub(r"(?<=\S) (?:<->|->|--|[-–—]) (?=\S)", "--", line, count=1)
     if "(" in line:  # delimiters inside round brackets belong to a label, as in (3, 4)
         mark = re.escape(delimiter) if delimiter else r"\s+"
         marked = re.sub(rf"\([^()]*+\)|({mark})", lambda m: "\0" if m[1] else m[0], line.strip(" "))

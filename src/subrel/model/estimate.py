@@ -72,6 +72,11 @@ class Estimate(Record):
         )
 
 
+def is_vague(lower: Real, upper: Real) -> bool:
+    """Whether an interval spans so many decades that its midpoint says nothing."""
+    return upper.log10 - lower.log10 > 2
+
+
 @dataclass(frozen=True)
 class End:
     """One end of an interval, as enclosures of a bound on R and of one minus that bound."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from subrel.model.errors import InputError
-from subrel.model.estimate import Estimate
+from subrel.model.estimate import Estimate, is_vague
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
 
 _AXES = {
@@ -118,6 +118,9 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
         colour, xs = COLOURS[index % len(COLOURS)], [float(getattr(e, along)) for e in curve]
         for name, dashes, keys in fields:
             value, low, high = ([max(getattr(e, k).log10, 2 * floor) for e in curve] for k in keys)
+            for place, e in enumerate(curve):
+                if e.guarantee != "none" and is_vague(*(getattr(e, key) for key in keys[1:])):
+                    value[place] = math.nan  # the band alone shows what is known
             own = COLOURS[1] if len(curves) == 1 and dashes == "--" else colour
             marker = "." if len(xs) <= 60 else ""
             axes.plot(

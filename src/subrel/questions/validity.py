@@ -116,7 +116,7 @@ def validity(
     with ctx.workprec(256 + 2 * case.node_count.bit_length()):
         for name, choices in conditions.items():
             hazard = _first_failure(choices, link.works())
-            nines = 0 if not hazard else max(0, -int(Real.of(hazard).log10) - 2)
+            nines = 0 if hazard is None or hazard == 0 else max(0, -int(Real.of(hazard).log10) - 2)
             ends[name] = Real(0) if hazard is None else Real.of((-hazard).exp(), -1, 17 + nines)
             if rate is not None:
                 times[name] = None if hazard is None else Real.of(hazard / ball(rate), 1)

@@ -139,7 +139,12 @@ def _explicit(
         expand = states * (3e-6 + 7e-8 * terms * bits) if terms < 1e7 else math.inf
         pointwise = states * 7e-7 * values * bits if values else math.inf
         if expand <= pointwise:
-            yield Plan("decision diagram", expand, lambda: Expanded(build().polynomial()))
+            key = ("expanded", system, at_least)
+            yield Plan(
+                "decision diagram",
+                expand,
+                lambda: remember(key, lambda: Expanded(build().polynomial())),
+            )
         else:
             yield Plan("decision diagram", pointwise, build)
 

@@ -157,13 +157,13 @@ def _enumerate(system: SetSystem, order: int, capacity: int) -> list[Polynomial]
     while not fmpz(slots).is_prime():
         slots += 2
     members, holders = system.members, system.holders
-    gains = np.array([weights[members[[i]].indices].sum() for i in range(system.count)])
+    gains = np.add.reduceat(weights[members.indices], members.indptr[:-1])
     keys, counts = np.zeros(slots, weights.dtype), np.zeros(slots, np.int64)
     run = tally_unions if system.packs_in_a_word else tally_unions.py_func  # type: ignore[attr-defined]
     arrays = (members.indptr, members.indices, holders.indptr, holders.indices)
     scratch = np.zeros(system.atoms, np.int64), np.zeros(order, np.int64)
     graph = tuple(array.astype(np.int64) for array in arrays)
-    interruptible(lambda: run(graph, weights, gains.astype(weights.dtype), *scratch, keys, counts))
+    interruptible(lambda: run(graph, weights, gains, *scratch, keys, counts))
     found: list[dict[tuple[int, ...], int]] = [{} for _ in range(order)]
     for key, count in zip(keys[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
         found[key % order][system.unpack(key // order)] = count
