@@ -1,0 +1,98 @@
+"""What the benchmarks share: timing, the NumPy baseline, and child processes under caps."""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+import subrel
+
+# The cases of Feng and Yang's Table 2 as (network, m). In the last two, subnetworks are disjoint.
+OVERLAPPING = [
+    ("nk-star:7,4", 2), ("nk-star:8,4", 2), ("nk-star:7,5", 2), ("nk-star:7,5", 3),
+    ("nk-star:7,6", 2), ("nk-star:7,6", 3),
+]  # fmt: skip
+TABLE_2 = [*OVERLAPPING, ("nk-star:7,4", 3), ("nk-star:8,4", 3)]
+
+
+def timed(work, repeats=1):
+    """The result of `work`, and its shortest time."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def rise(system, points):
+    """Values of q that span a curve's rise: from 30 intact subnetworks on average, down to 0.01."""
+    size = system.info().subnetwork_nodes
+    means = np.geomspace(min(30, 0.98 * system.count), 0.01, points)
+    return -np.expm1(np.log(means / system.count) / size)
+
+
+def member_indices(spec, m):
+    """Each standard subnetwork as a row of node indices."""
+    network = subrel.network(spec)
+    index = {node: place for place, node in enumerate(network.nodes)}
+    return np.array(
+        [[index[v] for v in nodes] for nodes in network.subnetworks(m).members().values()]
+    )
+
+
+def baseline_rate(spec, m, p):
+    """Trials a second of the papers' algorithm in batched NumPy, at its best batch size."""
+    members, rng = member_indices(spec, m), np.random.default_rng(0)
+
+    def batch(trials):
+        good = rng.random((trials, members.max() + 1), np.float32) < p
+        return good[:, members].all(2).any(1).sum()
+
+    sizes = [size for size in (1, 16, 64, 256, 1024, 4096) if size * members.size < 3e8]
+    return max(size / timed(lambda size=size: batch(size), 5)[1] for size in sizes)
+
+
+def in_child(code, seconds=600, gigabytes=None):
+    """Run `code`, which sets `result`, in a new process.
+
+    Returns the result and the peak memory in MB, or None if a cap was passed.
+    """
+    report = (
+        "import json, re\n"
+        "peak = int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
+        "print(json.dumps([result, peak / 1024]))"
+    )
+
+    def cap():
+        if gigabytes:
+            resource.setrlimit(resource.RLIMIT_AS, (gigabytes * 2**30,) * 2)
+
+    program = (
+        f"import sys; sys.path.insert(0, {sys.path[0]!r})\nfrom common import *\n{code}\n{report}"
+    )
+    try:
+        child = subprocess.run(
+            [sys.executable, "-c", program], capture_output=True, text=True, timeout=seconds,
+            preexec_fn=cap,
+        )  # fmt: skip
+    except subprocess.TimeoutExpired:
+        return None
+    if child.returncode and not (gigabytes and (child.returncode < 0 or "emory" in child.stderr)):
+        raise RuntimeError(child.stderr)
+    return None if child.returncode else json.loads(child.stdout.splitlines()[-1])
+
+
+def row(*cells):
+    """One row of a Markdown table."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*names):
+    """The head of a Markdown table."""
+    print()
+    row(*names)
+    row(*["---"] * len(names))

@@ -1,0 +1,161 @@
+"""Slow and plain answers, worked from the definitions. Nothing here uses subrel's engines."""
+
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
+from itertools import combinations, permutations, product
+
+import networkx as nx
+import numpy as np
+
+import subrel
+
+
+def _swap(word, *cycles):
+    """The word with the symbols at the positions of each cycle (from 1) moved along it."""
+    moved = list(word)
+    for cycle in cycles:
+        for source, target in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+            moved[target - 1] = word[source - 1]
+    return tuple(moved)
+
+
+def _replacements(word, n, positions):
+    spare = set(range(1, n + 1)) - set(word)
+    return [(*word[:i], x, *word[i + 1 :]) for i in positions for x in spare]
+
+
+def _turns(word):
+    return [_swap(word, c) for i in range(3, len(word) + 1) for c in ((1, 2, i), (1, i, 2))]
+
+
+def _neighbour_swaps(word):
+    return [_swap(word, (i, i + 1)) for i in range(1, len(word))]
+
+
+def _star_swaps(word):
+    return [_swap(word, (1, i)) for i in range(2, len(word) + 1)]
+
+
+def _step(word, position, change, modulus):
+    return (*word[:position], (word[position] + change) % modulus, *word[position + 1 :])
+
+
+def _balanced(word):
+    firsts = [_step(word, 0, change, 4) for change in (1, -1)]
+    return firsts + [_step(w, i, (-1) ** word[0], 4) for w in firsts for i in range(1, len(word))]
+
+
+def graph(spec):
+    """A family's graph on the labels that subrel uses."""
+    name, sizes = spec.split(":")
+    first, *rest = map(int, sizes.split(","))
+    n, length = first, (rest or [first])[0]
+    if name in ("hypercube", "kary-cube", "balanced-hypercube"):
+        n = {"hypercube": 2, "balanced-hypercube": 4}.get(name, first)
+        words = product(range(n), repeat=length)
+    else:
+        words = permutations(range(1, n + 1), length)
+    if name == "alternating-group":
+        words = (w for w in words if sum(a > b for a, b in combinations(w, 2)) % 2 == 0)
+    near = {
+        "nk-star": lambda w: _star_swaps(w) + _replacements(w, n, [0]),
+        "star": _star_swaps,
+        "arrangement": lambda w: _replacements(w, n, range(length)),
+        "nk-bubble-sort": lambda w: _neighbour_swaps(w) + _replacements(w, n, [0]),
+        "bubble-sort": _neighbour_swaps,
+        "godan": lambda w: [
+            *(_swap(w, c) for c in ((1, 2), (1, 2, 3), (1, 3, 2))),
+            *(_swap(w, (1, 2), (3, i)) for i in range(4, n + 1)),
+        ],
+        "split-star": lambda w: [_swap(w, (1, 2)), *_turns(w)],
+        "alternating-group": _turns,
+        "complete-transposition": lambda w: [_swap(w, c) for c in combinations(range(1, n + 1), 2)],
+        "balanced-hypercube": _balanced,
+    }.get(name, lambda w: [_step(w, i, d, n) for i in range(length) for d in (1, -1)])
+    return nx.Graph(("".join(map(str, w)), "".join(map(str, v))) for w in words for v in near(w))
+
+
+def sets_of(spec, m=1, nodes=True, links=False):
+    """Each standard subnetwork as the set of its elements that can fail."""
+    whole, found = graph(spec), []
+    for members in subrel.network(spec).subnetworks(m).members().values():
+        inside = map(frozenset, whole.subgraph(members).edges)
+        found.append(frozenset([*(members if nodes else ()), *(inside if links else ())]))
+    return found
+
+
+def sums(sets, order):
+    """S_1 to S_order, each as a count of unions by their size."""
+    return [
+        Counter(len(frozenset().union(*chosen)) for chosen in combinations(sets, r))
+        for r in range(1, order + 1)
+    ]
+
+
+def cut_series(sets, order):
+    """Inclusion-exclusion cut after `order` terms, as sorted (exponent, coefficient) pairs."""
+    total = Counter()
+    for r, unions in enumerate(sums(sets, order)):
+        total.update({size: (-1) ** r * count for size, count in unions.items()})
+    return sorted((size, count) for size, count in total.items() if count)
+
+
+def distribution(sets, works):
+    """The exact chance of each number of intact sets, deciding one element at a time."""
+    chances = defaultdict(lambda: Fraction(1))  # by the sets that survive an element's failure
+    for element in frozenset().union(*sets):
+        kept = sum(1 << i for i, members in enumerate(sets) if element not in members)
+        chances[kept] *= Fraction(works(element))
+    states, whole = {2 ** len(sets) - 1: 1}, 1
+    for kept, chance in sorted(chances.items()):
+        following, (up, both) = Counter(), chance.as_integer_ratio()
+        for state, weight in states.items():
+            following[state] += weight * up
+            following[state & kept] += weight * (both - up)
+        states, whole = following, whole * both
+    by_count = [0] * (len(sets) + 1)
+    for state, weight in states.items():
+        by_count[state.bit_count()] += weight
+    return [Fraction(weight, whole) for weight in by_count]
+
+
+def reliability(sets, p=1, at_least=1, link_p=1, node_p=None):
+    """R as a fraction. Links are the elements that are sets."""
+
+    def works(element):
+        return link_p if isinstance(element, frozenset) else (node_p or {}).get(element, p)
+
+    return sum(distribution(sets, works)[at_least:])
+
+
+def with_fault_count(sets, nodes, faults, at_least=1):
+    """R with exactly `faults` faulty nodes, by trying every placement."""
+    good = sum(
+        sum(members.isdisjoint(faulty) for members in sets) >= at_least
+        for faulty in combinations(nodes, faults)
+    )
+    return Fraction(good, math.comb(len(nodes), faults))
+
+
+def random_sets(seed):
+    """A small set system with repeats, nesting, lone elements and independent parts."""
+    rng = np.random.default_rng(seed)
+    size, count = rng.integers(2, 15), rng.integers(1, 11)
+    largest = rng.integers(1, min(size, 6) + 1)
+    drawn = (rng.choice(size, rng.integers(1, largest + 1), replace=False) for _ in range(count))
+    return sorted({frozenset(map(str, members)) for members in drawn}, key=sorted)
+
+
+def exactly(real):
+    """The number that a result prints, as a fraction."""
+    return Fraction(str(real))
+
+
+def encloses(estimate, true):
+    """Whether the printed ends of an estimate hold `true`, for R and for 1 - R."""
+    low, high, fail_low, fail_high = (
+        exactly(getattr(estimate, name))
+        for name in ("lower", "upper", "unreliability_lower", "unreliability_upper")
+    )
+    return low <= true <= high and fail_low <= 1 - true <= fail_high

@@ -1,0 +1,275 @@
+import json
+import logging
+from fractions import Fraction
+
+import networkx as nx
+import oracle
+import pytest
+
+import subrel
+from subrel.model import limits
+
+LINKS = {frozenset(link) for link in [("1", "2"), ("2", "3"), ("3", "10"), ("10", "1")]}
+CLEAN = "1,2\n2,3\n3,10\n10,1\n"
+STAR = subrel.network("nk-star:5,3").subnetworks()
+
+
+def links_of(path, **options):
+    return set(map(frozenset, subrel.network(path, **options).links))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+        *(CLEAN.replace(",", mark) for mark in (" ", "\t", ";", " , ", "，", " -- ", "|")),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", " # note\n", ",\n", ",7.5\n")),
+        CLEAN.replace(",", ";").replace("\n", ";0,5\n"),
+        CLEAN.replace(",", " ").replace("\n", " {'weight': 3, 'x': 1}\n"),
+        ("源,目标\n" + CLEAN.replace(",", "，")).encode("gbk"),
+        ("Réseau d'été\n" + CLEAN).encode("cp1252"),
+        "Rack links, May 2026\n\nSource,Target\n" + CLEAN,
+        "left,right\n" + CLEAN,
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "% comment\n// another\n" + CLEAN + "2,1\n1,2\n3,3\n",
+        "id,to,from\na,2,1\nb,3,2\nc,10,3\nd,1,10\n",
+        ",u,v\n0,1,2\n1,2,3\n2,3,10\n3,10,1\n",
+        "E = {(1,2), (2,3),\n (3,10), (10,1)}",
+        "{1, 2}\n{2, 3}\n{3, 10}\n{10, 1}",
+        "[[1, 2], [2, 3], [3, 10], [10, 1]]",
+        "1.0,2\n2,3.0\n3,1E+01\n10,1",
+    ],
+)
+def test_link_lists_as_people_save_them(content, write):
+    assert links_of(write(content)) == LINKS
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "gbk", "cp1252"])
+def test_labels_keep_their_spaces_and_letters(encoding, write):
+    city = "北京" if encoding == "gbk" else "Zürich"
+    for text in (f"New York,{city}\n{city},Lima", f'"New York" {city}\n{city} Lima'):
+        assert subrel.network(write(text.encode(encoding))).nodes == ["New York", city, "Lima"]
+
+
+def test_an_encoding_can_be_named(write):
+    path = write("Москва,Тула\nТула,Омск".encode("cp1251"))
+    assert subrel.network(path, encoding="cp1251").nodes == ["Москва", "Тула", "Омск"]
+
+
+def test_no_line_is_skipped_silently(write, caplog):
+    with caplog.at_level(logging.WARNING):
+        subrel.network(write("My machine\nsource,target\n" + CLEAN + "2,1\n3,3\n"))
+    for words in ("line 1: read as a heading", "line 2: read as a heading", "to itself", "repeat"):
+        assert words in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        ("1 2\n2 3\n4\n3 1", 3),
+        ("1,2,5\n,3,5\n3,1,5", 2),
+        ("Lima Quito\nNew York Lima\n", 2),
+        ("Router A,Router B\nLima,Quito\nQuito,Cusco", 1),
+        ("0,1,1\n1,0,1\n1,1,0", 1),
+        ("1 2 3\n2 3\n3 4\n", 1),
+        ("4 4\n0 1\n1 2\n2 3\n3 0", 1),
+        ('1,2\n"2,3\n3,4', 2),
+        ("1,2\n#N/A,3\n", 2),
+        ("1,2\n{2,3\n", 2),
+        ("Zürich,Köln\nKöln,Genève\n".encode() + b"Gen\xff,Z\xc3\xbcrich\nK\xc3\xb6ln,a", 3),
+    ],
+)
+def test_what_is_unclear_is_reported_with_its_line(content, line, write):
+    with pytest.raises(subrel.InputError, match=rf"data\.txt, line {line}:"):
+        subrel.network(write(content))
+
+
+def test_graph_formats(tmp_path):
+    graph = nx.relabel_nodes(nx.petersen_graph(), lambda v: f"node {v}")
+    nx.write_graphml(graph, tmp_path / "g.graphml")
+    nx.write_gml(graph, tmp_path / "g.gml")
+    nx.write_graph6(graph, tmp_path / "g.g6")
+    (tmp_path / "pairs.json").write_text(json.dumps(list(graph.edges)))
+    for key in ("links", "edges"):
+        (tmp_path / f"{key}.json").write_text(json.dumps(nx.node_link_data(graph, edges=key)))
+    for path in tmp_path.iterdir():
+        found = subrel.network(path).to_networkx()
+        assert nx.is_isomorphic(found, graph)
+        assert path.suffix == ".g6" or set(found) == set(graph)
+
+
+def test_parallel_links_count_only_where_the_format_says_so(tmp_path):
+    nx.write_graphml(nx.MultiGraph([(0, 1), (0, 1)]), tmp_path / "parallel.graphml")
+    nx.write_graphml(nx.DiGraph([(0, 1), (1, 0)]), tmp_path / "arcs.graphml")
+    assert subrel.network(tmp_path / "parallel.graphml").link_count == 2
+    assert subrel.network(tmp_path / "arcs.graphml").link_count == 1
+
+
+def test_xml_entities_are_not_expanded(write):
+    text = '<!DOCTYPE g [<!ENTITY a "aaaa">]><graphml><graph><node id="&a;"/></graph></graphml>'
+    with pytest.raises(subrel.InputError, match="entities"):
+        subrel.network(write(text, "g.graphml"))
+
+
+def test_limits_on_files(write, monkeypatch):
+    with pytest.raises(subrel.TooLargeError, match="nodes in graph6"):
+        subrel.network(write(":~~~~~~~~", "g.g6"))
+    monkeypatch.setattr(limits, "FILE_BYTES", 10)
+    with pytest.raises(subrel.TooLargeError, match="too large to read"):
+        subrel.network(write(CLEAN))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "214\n143\n145\n",
+        "214, 143 145",
+        "F = {214, 143,\n145}.",
+        r"$\{214, 143, 145\}$",
+        "故障点\n214，143、145".encode("gbk"),
+        "Faults on Monday\nnode;why\n214;heat\n143;disk\n145;fan",
+        "when,node\n1,214\n2,143\n3,145",
+        "214,2026-01-02\n143,2026-01-03\n145,2026-02-01",
+        "2 1 4\n1 4 3\n1 4 5",
+        "(2,1,4),(1,4,3),(1,4,5)",
+        "214\n143\n145\n214",
+        "['214', '143', '145']",
+    ],
+)
+def test_fault_lists_as_people_save_them(content, write):
+    assert STAR.search(write(content)) == STAR.search([214, 143, 145])
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [("999\n214", 1), ("21x\n214", 1), ("214\nfan\n143", 2), ("214,999\n143", 1)],
+)
+def test_a_fault_that_is_no_node(content, line, write):
+    with pytest.raises(subrel.InputError, match=f"line {line}: .* is not a node"):
+        STAR.search(write(content))
+
+
+def test_faults_of_a_grid_and_of_named_nodes(write):
+    torus = subrel.network("torus:4x4x4").subnetworks(block="2x2x2")
+    expected = torus.search([(1, 2, 3), (0, 0, 1)])
+    for text in (
+        "1,2,3\n0,0,1",
+        "z,y,x,why\n3,2,1,a\n1,0,0,b",
+        "1-2-3,0-0-1",
+        "(1, 2, 3) (0, 0, 1)",
+    ):
+        assert torus.search(write(text)) == expected
+    cities = subrel.network(nx.path_graph(["New York", "Lima", "Quito"])).subnetworks(
+        pattern="mesh:2"
+    )
+    assert cities.search(write("New York\n")).subnetworks == ["{Lima, Quito}"]
+    assert cities.search(link_faults=write("Quito,Lima")).subnetworks == ["{New York--Lima}"]
+    with pytest.raises(subrel.InputError, match="line 1"):
+        cities.search(write("Limma\nQuito"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "214,0.95\n143,0.5",
+        "214;0,95\n143;0,5",
+        "214 0,95\n143 0,5",
+        "node\tp\n214\t95%\n143\t50%",
+        "Survey of May\nnode,q\n214,0.05\n143,0.5",
+        "rack,reliability (%),node\nA,95,214\nB,50,143",
+        '214,"0,95",rack A\n143,"0,5",rack B',
+        "节点，可靠性\n214，0.95\n143，0.5".encode("gbk"),
+    ],
+)
+def test_node_tables_as_people_save_them(content, write):
+    true = oracle.reliability(
+        oracle.sets_of("nk-star:5,3"), "0.9", node_p={"214": "0.95", "143": "0.5"}
+    )
+    assert oracle.encloses(STAR.reliability(0.9, node_p=write(content)), true)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "143,0.5\n214,0,95",
+        "214,0.9\n214,0.8",
+        "143,0.5\n214,95",
+        "143,0.5\n214,0.9,0.8",
+        "143,0.5\n214",
+    ],
+)
+def test_unclear_node_tables(content, write):
+    with pytest.raises(subrel.InputError, match="line 2"):
+        STAR.reliability(0.9, node_p=write(content))
+
+
+def test_a_rate_is_not_taken_for_a_reliability(write):
+    with pytest.raises(subrel.InputError, match="head the column p"):
+        STAR.reliability(0.9, node_p=write("node,failure rate\n214,0.001"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 2 3\n3 4\n",
+        "{1,2,3}, {3,4}",
+        "Allowed partitions\n1;2;3\n3;4;\n4;3",
+        "{{1,2,3},\n{3,4}}",
+        "partition,node1,node2,node3\nA,1,2,3\nB,3,4,",
+    ],
+)
+def test_lists_of_sets(content, write):
+    system = subrel.network(f"sets:{write(content)}").subnetworks()
+    assert system.polynomial().terms == [(2, 1), (3, 1), (4, -1)]
+
+
+ODD = [
+    "=SUM(A1)",
+    "New York",
+    'say "hi"',
+    "a,b",
+    "#1",
+    "<b>&",
+    "$x_1$",
+    "北京",
+    "source",
+    "(1, 2)",
+    "'+1",
+]
+
+
+@pytest.mark.parametrize("name", ["g.graphml", "g.edgelist", "g.csv"])
+def test_exports_read_back_the_same(name, tmp_path):
+    odd = nx.cycle_graph(ODD)
+    odd.add_node("alone")
+    for network in map(subrel.network, (odd, "nk-star:11,2", "hypercube:3", "torus:3x4", "mesh:1")):
+        network.export(tmp_path / name)
+        assert links_of(tmp_path / name) == set(map(frozenset, network.links))
+        assert set(subrel.network(tmp_path / name).nodes) == set(network.nodes)
+
+
+def test_an_export_that_would_lose_links_is_refused():
+    with pytest.raises(subrel.InputError, match="GraphML"):
+        subrel.network(nx.MultiGraph([(0, 1), (0, 1)])).export(to="csv")
+
+
+def test_dimacs_counts_the_unreliability():
+    from peers import read_dimacs
+
+    weights, clauses = read_dimacs(
+        subrel.network("hypercube:3").subnetworks().export(p=0.9, link_p=0.8)
+    )
+    sets = [frozenset(-literal for literal in clause) for clause in clauses]
+    assert all(weights[v] + weights[-v] == pytest.approx(1) for v in frozenset().union(*sets))
+    counted = oracle.distribution(sets, lambda v: Fraction(str(weights[v])))[0]
+    true = oracle.reliability(oracle.sets_of("hypercube:3", links=True), "0.9", link_p="0.8")
+    assert counted == 1 - true
+
+
+def test_labels_stay_plain_text(cli, tmp_path):
+    nx.write_graphml(nx.cycle_graph(ODD), tmp_path / "odd.graphml")
+    (tmp_path / "escape.json").write_text(json.dumps([["\x1b[31mred", "b"]]))
+    assert "\n'=SUM(A1)," in cli("importance odd.graphml --pattern mesh:2 -p 0.5 --format csv").out
+    assert "\x1b" not in cli("search escape.json --pattern mesh:2").out
+    assert cli("draw odd.graphml --pattern mesh:2 --out odd.svg").code == 0
+    assert "$x_1$" in (tmp_path / "odd.svg").read_text().replace("\\$", "$")

@@ -1,0 +1,178 @@
+"""Checkpoints, interrupts, and a real Dask cluster on loopback."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+from distributed import Client, LocalCluster
+
+import subrel
+from subrel.files.checkpoint import Checkpoint
+
+SHORT = (
+    "reliability nk-star:7,4 -m 2 -p 0.8,0.85 --method monte-carlo --trials 1e6 "
+    "--checkpoint run.jsonl"
+)
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+
+def start(words, folder, **options):
+    return subprocess.Popen(
+        [sys.executable, "-m", "subrel", *words.split()], cwd=folder, text=True,
+        stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options,
+    )  # fmt: skip
+
+
+def wait_for_records(path, count, running):
+    while running() and (not path.exists() or path.read_bytes().count(b"\n") <= count):
+        time.sleep(0.005)
+
+
+@posix
+@pytest.mark.parametrize(
+    ("words", "stop"),
+    [
+        ("reliability nk-star:7,4 -m 2 -p 0.8,0.95 --atol 4e-4 --seed 4 --format json", "SIGKILL"),
+        ("mttf nk-star:7,4 -m 2 --rate 1 --rtol 1e-4 --seed 4 --format json", "SIGINT"),
+        ("polynomial nk-star:9,7 --format json", "SIGKILL"),
+    ],
+)
+def test_a_stopped_run_resumes_to_the_digits_of_an_unbroken_one(words, stop, cli, tmp_path):
+    def default_interrupt():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    child = start(f"{words} --checkpoint run.jsonl", tmp_path, preexec_fn=default_interrupt)
+    wait_for_records(tmp_path / "run.jsonl", 6, lambda: child.poll() is None)
+    child.send_signal(getattr(signal, stop))
+    out, err = child.communicate()
+    assert (out, child.returncode) == ("", 130 if stop == "SIGINT" else -9)
+    assert "Traceback" not in err
+    resumed = cli(words, "--checkpoint", "run.jsonl", "--workers", 1)
+    assert "resuming" in resumed.err
+    assert resumed.out == cli(words, "--checkpoint", "unbroken.jsonl").out
+
+
+def test_a_file_cut_at_any_place_resumes(cli, tmp_path):
+    whole, path = cli(f"{SHORT} --seed 1").out, tmp_path / "run.jsonl"
+    data = path.read_bytes()
+    for length in (
+        0,
+        5,
+        60,
+        data.index(b"\n"),
+        data.index(b"\n") + 1,
+        len(data) // 2,
+        len(data) - 1,
+    ):
+        path.write_bytes(data[:length])
+        assert cli(f"{SHORT} --seed 1").out == whole
+        assert path.read_bytes() == data
+
+
+def test_a_run_without_a_seed_keeps_the_one_it_drew(cli):
+    assert cli(SHORT).out == cli(SHORT).out
+
+
+def test_stored_batches_are_used_and_not_run_again(cli, tmp_path):
+    cli(SHORT)
+    path = tmp_path / "run.jsonl"
+    header, *records = map(json.loads, path.read_text().splitlines())
+    path.unlink()
+    with Checkpoint(path, header["job"], header["seed"]) as store:
+        for record in records:
+            store.put(record["task"], record["batch"], [record["values"][0], 1, 2])
+    results = cli(SHORT, "--format", "json").json["results"]
+    assert [result["successes"] for result in results] == [len(records), 2 * len(records)]
+
+
+def test_a_file_of_format_version_1_opens(write):
+    path = write(
+        '{"format": "subrel-checkpoint", "version": 1, "job": "abc", "seed": 7}\n'
+        '{"task": "t", "batch": 0, "values": [32, 5], "crc32": 2362570100}\n'
+    )
+    with Checkpoint(path, "abc", 0) as store:
+        assert (store.seed, store.get("t", 0), store.get("t", 1)) == (7, [32, 5], None)
+
+
+@pytest.mark.parametrize(
+    ("change", "words", "cause"),
+    [
+        (lambda data: data, SHORT.replace("0.85", "0.86"), "another job"),
+        (lambda data: data, f"{SHORT} --seed 2", "another job"),
+        (lambda data: data[:-5], SHORT.replace("7,4", "8,4"), "another job"),
+        (lambda data: b"my notes", SHORT, "not a subrel checkpoint"),
+        (lambda data: data.replace(b'"version": 1', b'"version": 2'), SHORT, "version"),
+        (lambda data: data.replace(b'"batch": 1,', b'"batch": 9,'), SHORT, "line 3"),
+    ],
+)
+def test_other_files_are_refused_and_left_untouched(change, words, cause, cli, tmp_path):
+    cli(SHORT)
+    path = tmp_path / "run.jsonl"
+    path.write_bytes(data := change(path.read_bytes()))
+    result = cli(words)
+    assert (result.code, path.read_bytes()) == (2, data)
+    assert cause in result.err
+
+
+@posix
+def test_two_runs_cannot_share_a_file(cli, tmp_path):
+    with Checkpoint(tmp_path / "run.jsonl", "job", 1):
+        assert "in use" in cli(SHORT).err
+
+
+@posix
+def test_a_full_disk_loses_nothing(cli, tmp_path):
+    import resource
+
+    expected = cli(f"{SHORT} --seed 1").out
+    (tmp_path / "run.jsonl").unlink()
+    child = start(
+        f"{SHORT} --seed 1", tmp_path, env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
+    )  # fmt: skip
+    err = child.communicate()[1]
+    assert (child.returncode, err.count("\n")) == (2, 1)
+    assert "cannot write the checkpoint" in err
+    resumed = cli(f"{SHORT} --seed 1")
+    assert resumed.out == expected
+    assert "resuming after" in resumed.err
+
+
+@posix
+def test_a_cluster_gives_the_local_digits_also_when_a_worker_dies(cli, tmp_path):
+    system = subrel.network("nk-star:7,4").subnetworks(2)
+    curve = {"p": [0.8, 0.85], "method": "monte-carlo", "trials": 15 * 10**6, "seed": 1}
+    tails = {"p": [0.3, 0.95], "method": "rare-event", "trials": 4096, "seed": 1}
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
+        assert system.reliability(**tails, scheduler=client) == system.reliability(**tails)
+        words = "polynomial nk-star:8,6 --format json"
+        assert cli(words, "--scheduler", cluster.scheduler_address).out == cli(words).out
+        victim, path = next(iter(client.run(os.getpid).values())), tmp_path / "run.jsonl"
+        seen = []
+
+        def kill():
+            wait_for_records(path, 20, lambda: True)
+            os.kill(victim, signal.SIGKILL)
+            seen.append(path.read_bytes().count(b"\n"))
+
+        threading.Thread(target=kill, daemon=True).start()
+        found = system.reliability(**curve, scheduler=client, checkpoint=path)
+        assert seen[0] < path.read_bytes().count(b"\n") / 2
+    assert found == system.reliability(**curve)
+
+
+def test_a_scheduler_that_does_not_answer(tmp_path):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        child = start(f"reliability star:4 -p 0.9 --scheduler {address}", tmp_path)
+        err = child.communicate()[1]
+    assert (child.returncode, err.count("\n")) == (2, 1)
+    assert "no Dask scheduler answers" in err
