@@ -45,6 +45,12 @@ CASES = {
         {**RARE, "trials": 2048},
         "splitting",
     ),
+    "splitting, populations of 16": (
+        ("mesh:10x10", {"block": "3x3"}),
+        {"q": 0.02},
+        {**RARE, "trials": 512},
+        "splitting",
+    ),
     "splitting, climbing": (
         ("nk-star:6,4", {}),
         {"p": 0.9, "at_least": 3},

@@ -21,7 +21,7 @@ for spec, shape, workers in [
     row(f"`{spec}`", workers, f"{terms:,}", f"{seconds:.2f}", f"{peak:.0f}")
 
 header("closed form of `nk-star`", "types", "s")
-for m, order in [(1, 6), (1, 8), (2, 4), (2, 5), (3, 3), (3, 4)]:
+for m, order in [(1, 6), (1, 8), (2, 4), (2, 5), (3, 3)]:
     (types, seconds), _ = in_child(
         f"result = timed(lambda: len(subrel.formula('nk-star', {m}, {order}, budget=200).types()))"
     )

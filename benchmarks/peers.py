@@ -67,7 +67,7 @@ def main():
     caps = parser.parse_args()
     header("case", "subrel, ms", "Ganak, s", "CUDD, s", "faster peer over subrel")
     for spec, p in CASES:
-        value, own = timed(lambda s=spec, p=p: subrel.network(s).subnetworks().reliability(p), 20)
+        value, own = timed(lambda s=spec, p=p: subrel.network(s).subnetworks().reliability(p), 100)
         times, cells = [], []
         for peer in ("ganak", "cudd"):
             code = (
@@ -75,6 +75,8 @@ def main():
                 f"result = peers.{peer}(*peers.read_dimacs(text))"
             )
             found, spent = timed(lambda c=code: in_child(c, caps.seconds, caps.gigabytes))
+            if found and spent < 10:  # as for subrel, the best of several runs counts
+                found = min([found, *(in_child(code) for _ in range(4))], key=lambda run: run[0][1])
             if found is None:
                 cells.append(f"hit a cap after {spent:.0f}")
             else:

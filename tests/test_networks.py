@@ -65,6 +65,12 @@ def test_search_needs_no_listing():
     assert (many.count, len(many.subnetworks), many.complete) == (60949324799, 2, False)
 
 
+def test_a_family_that_fixes_the_wrong_positions_is_refused(monkeypatch):
+    monkeypatch.setattr(type(parse_spec("star:4")), "skipped", 0)
+    with pytest.raises(subrel.InputError, match="does not leave star:3"):
+        subrel.network("star:4").subnetworks()
+
+
 def test_specs_by_name_and_in_any_order():
     assert subrel.network("nk-star:k=4, n=7").name == subrel.network("NK-Star：7，4").name
 

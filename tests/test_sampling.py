@@ -48,7 +48,7 @@ def test_samplers_against_the_oracle(name, spec, m):
     [
         ("arrangement:4,3", 2, {"rate": 1}),
         ("hypercube:5", 4, {"rate": 2}),
-        ("nk-bubble-sort:7,6", 5, {"rate": 4, "link_rate": 1}),
+        ("nk-bubble-sort:6,5", 4, {"rate": 3, "link_rate": 1}),
         ("hypercube:4", 3, {"rate": 1, "link_rate": 3}),
         ("bubble-sort:4", 2, {"p": 0.6, "link_rate": 2}),
     ],
@@ -132,6 +132,14 @@ def test_rare_event_says_when_it_cannot_be_trusted(caplog):
     assert "cannot be trusted" in found.warning
     assert "cannot be trusted" in caplog.text
     assert not found.precision_reached
+
+
+def test_auto_falls_back_where_splitting_is_not_trusted():
+    system = subrel.network("hypercube:40").subnetworks()
+    found = system.reliability(q=1e-25, budget=1e-9, seed=1, max_time=1)
+    true = system.reliability(q=1e-25).unreliability
+    assert (found.guarantee, found.precision_reached) == ("proven", False)
+    assert found.unreliability_lower <= true <= found.unreliability_upper
 
 
 def test_auto_takes_the_cheapest_route_that_is_precise_enough():

@@ -13,7 +13,7 @@ import numpy as np
 
 from subrel.files.checkpoint import Checkpoint
 from subrel.files.text import PathLike
-from subrel.model.errors import InputError
+from subrel.model.errors import InputError, note
 from subrel.model.numbers import Number, whole_number
 from subrel.questions.settings import Job, Settings, check_method, fresh_seed
 from subrel.runtime import cluster
@@ -79,7 +79,10 @@ def running(
             store = stack.enter_context(Checkpoint(path, job, seed))
             seed = store.seed
         terminal = sys.stderr is not None and sys.stderr.isatty()
-        yield Job(settings, Runner(executor, store, _progress_bar if terminal else None), seed)
+        runner = Runner(executor, store, _progress_bar if terminal else None)
+        yield Job(settings, runner, seed)
+        if not runner.used and not runner.plain:
+            note("this answer needed no batches, so --checkpoint and --scheduler had no effect")
 
 
 @contextmanager

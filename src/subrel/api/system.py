@@ -109,7 +109,10 @@ class System:
             limits.require(case.count, limits.POINTS, "values of --at-least", "give a list instead")
             return list(range(1, max(case.count, 1) + 1))
         given = self._at_least if at_least is None else at_least
-        return whole_numbers(given, f"--at-least for {self._topology.name}", 1, case.count or 1)
+        name, most = f"--at-least for {self._topology.name}", case.count or 1
+        if isinstance(given, int):
+            return [whole_number(given, name, 1, most)]
+        return whole_numbers(given, name, 1, most)
 
     def _one(self, case: Case) -> int:
         return self._wanted(None, case)[0]

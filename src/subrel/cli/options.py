@@ -59,7 +59,7 @@ _OPTIONS: dict[str, tuple[str, str | None, str]] = {
         "R",
         "The half-width wanted, over the smaller of R and 1 - R. Default 0.1; for mttf 0.001.",
     ),
-    "max_time": (_HOW, "SECONDS", "Stop then. Default 10 for sampling and 30 for preclusion."),
+    "max_time": (_HOW, "SECONDS", "Stop then. Default 8 for sampling and 30 for preclusion."),
     "budget": (
         _HOW,
         "SECONDS",

@@ -45,7 +45,7 @@ def _columns(table: Table, is_node: Callable[[str], object]) -> tuple[list[int] 
     if any(re.split(r"\W+", row.cells[0])[:2] == ["source", "target"] for row in table.comments):
         return None, None
     # Otherwise a heading is an early row that does not look like the rest.
-    body = rows[min(MOST_TITLE_ROWS, len(rows) // 2) :]
+    body = rows[min(MOST_TITLE_ROWS, len(rows) // 2) :][:5000]
     numeric = all(is_number(cell) for row in body for cell in row.filled[:2])
     width, count = Counter(len(row.filled) for row in body).most_common(1)[0][0], 0
     for row in rows[: min(MOST_TITLE_ROWS, len(rows) - 1)]:

@@ -27,17 +27,14 @@ _FORMULA = re.compile(r"'*[-=+@\t\r]")
 MOST_TITLE_ROWS = 10
 
 
-@dataclass(frozen=True, slots=True)
 class Row:
-    """The cells of one row, and the line on which it starts."""
+    """The cells of one row, those of them that are `filled`, and the line on which it starts."""
 
-    line: int
-    cells: list[str]
+    __slots__ = ("cells", "filled", "line")
 
-    @property
-    def filled(self) -> list[str]:
-        """The cells that are not empty."""
-        return [cell for cell in self.cells if cell]
+    def __init__(self, line: int, cells: list[str]) -> None:
+        self.line, self.cells = line, cells
+        self.filled = cells if all(cells) else [cell for cell in cells if cell]
 
 
 @dataclass
@@ -95,11 +92,10 @@ def whole_number(cell: str) -> str | None:
 
 def as_labels(table: Table, rows: Sequence[Row]) -> list[list[str]]:
     """The cells of `rows` as new labels. If all are whole numbers, 7.0 is the same as 7."""
-    for row in rows:
-        for cell in row.cells:
-            if _MISSING.fullmatch(cell):
-                raise table.error(row, f"{quote(cell)} marks a missing value; give a label there")
     cells = {cell for row in rows for cell in row.cells}
+    if missing := set(filter(_MISSING.fullmatch, cells)):
+        row, cell = next((row, cell) for row in rows for cell in row.cells if cell in missing)
+        raise table.error(row, f"{quote(cell)} marks a missing value; give a label there")
     digits = {cell: cell if cell.isdigit() else whole_number(cell) for cell in cells}
     names = digits if all(digits.values()) else {}
     return [[names.get(cell) or cell for cell in row.cells] for row in rows]

@@ -31,17 +31,18 @@ from subrel.model.numbers import (
 from subrel.model.real import Real
 
 NODE, LINK = 0, 1
+_ONE = Fraction(1)
 
 
 @dataclass(frozen=True)
 class Chance:
     """The chance that an element works: `value`, or exp(-`rate` * `time`)."""
 
-    value: Fraction = Fraction(1)
+    value: Fraction = _ONE
     rate: Fraction = Fraction(0)
     time: Fraction = Fraction(0)
 
-    @property
+    @cached_property
     def sure(self) -> bool:
         """Whether the element never fails."""
         return self.value == 1 and not self.rate * self.time
@@ -99,6 +100,14 @@ class Point:
     time: Fraction | None = None
     fault_count: int | None = None
     nodes: int = 0
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Points are looked up often, and fractions are slow to hash."""
+        return hash((self.chances[:2], self.time, self.fault_count))
 
     def powers(self, kind: int, exponents: Iterable[int]) -> dict[int, arb]:
         """For each e, the chance that e given elements of class `kind` all work."""
@@ -170,7 +179,7 @@ class FaultOptions:
         """Every combination of the values given. `listed` holds the classes from 2 on."""
         self._check()
         times: list[Fraction | None] = [None] if self.time is None else [*self._times()]
-        node_values: list[tuple[Fraction, int | None]] = [(Fraction(1), None)]
+        node_values: list[tuple[Fraction, int | None]] = [(_ONE, None)]
         if self.p is not None:
             node_values = [(p, None) for p in probabilities(self.p, "-p")]
         elif self.q is not None:
@@ -178,7 +187,7 @@ class FaultOptions:
         elif self.fault_count is not None:
             counts = whole_numbers(self.fault_count, "--fault-count", 0, nodes)
             node_values = [(1 - Fraction(count, nodes), count) for count in counts]
-        link_values = probabilities(1 if self.link_p is None else self.link_p, "--link-p")
+        link_values = [_ONE] if self.link_p is None else probabilities(self.link_p, "--link-p")
         total = len(link_values) * len(node_values) * len(times)
         limits.require(total, limits.POINTS, "points", "ask for fewer")
         rate = None if self.rate is None else positive(self.rate, "--rate")
@@ -198,8 +207,8 @@ class FaultOptions:
         times = numbers(self.time, "--time")
         if min(times) < 0:
             raise InputError(f"--time must be 0 or more, not {show(min(times))}")
-        if max(times) > 10**100:
-            raise InputError("--time must be at most 1e100; use a longer unit")
+        if max(times) > 10**50:
+            raise InputError("--time must be at most 1e50; use a longer unit")
         return times
 
     def _check(self) -> None:

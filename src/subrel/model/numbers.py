@@ -107,14 +107,16 @@ def whole_numbers(values: Numbers, name: str, low: int, high: int) -> list[int]:
 
 def whole_number(value: Number, name: str, low: int, high: int) -> int:
     """One whole number from `low` to `high`."""
+    if type(value) is int and low <= value <= high:
+        return value
     return whole_numbers(number(value, name), name, low, high)[0]
 
 
 def positive(value: Number, name: str) -> Fraction:
     """One number above 0 and within the range of a double."""
     found = number(value, name)
-    if not Fraction(1, 10**200) <= found <= 10**200:
-        raise InputError(f"{name} must be above 0 (from 1e-200 to 1e200), not {show(found)}")
+    if not Fraction(1, 10**200) <= found <= 10**50:
+        raise InputError(f"{name} must be above 0 (from 1e-200 to 1e50), not {show(found)}")
     return found
 
 

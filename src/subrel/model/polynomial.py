@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+from operator import mul
 
 from flint import arb
 
-from subrel.model.faults import Point
+from subrel.model.faults import NODE, Point
 
 Exponents = tuple[int, ...]
 
@@ -40,8 +43,22 @@ class Polynomial:
     def __repr__(self) -> str:
         return f"Polynomial({dict(sorted(self.terms.items()))})"
 
+    @cached_property
+    def _ladder(self) -> tuple[list[int], list[int]] | None:
+        """Where only nodes fail: the gaps between the exponents, and the coefficients."""
+        keys = sorted(self.terms)
+        if not keys or any(map(any, list(zip(*keys, strict=True))[1:])):
+            return None
+        gaps = [b - a for a, b in pairwise([0, *(key[0] for key in keys)])]
+        return gaps, list(map(self.terms.__getitem__, keys))
+
     def at(self, point: Point) -> arb:
         """The value at `point`, as a ball at the current precision."""
+        if point.fault_count is None and self._ladder is not None:
+            gaps, coefficients = self._ladder
+            steps = point.powers(NODE, gaps)
+            rungs = accumulate(map(steps.__getitem__, gaps), mul)
+            return sum(map(mul, rungs, coefficients), arb(0))
         values = list(self.terms.values())
         for kind, column in enumerate(zip(*self.terms, strict=True)):
             if any(column):

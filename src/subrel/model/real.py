@@ -26,8 +26,9 @@ class Real(float):
     '0.666'
     """
 
-    __slots__ = ("_digits", "_scale", "_shift", "_side")
-    _scale: Fraction
+    __slots__ = ("_bottom", "_digits", "_shift", "_side", "_top")
+    _top: int
+    _bottom: int
     _shift: int
     _side: int
     _digits: int
@@ -35,14 +36,18 @@ class Real(float):
     def __new__(
         cls, scale: Fraction | float, shift: int = 0, side: int = 0, digits: int = 17
     ) -> Real:
-        exact = Fraction(scale)
-        if not exact or abs(shift) <= _NEAR:
-            exact, shift = exact * Fraction(2) ** (shift if exact else 0), 0
-        double = _double(exact, shift, side)
+        top, bottom = scale.as_integer_ratio()
+        if not top:
+            shift = 0
+        elif abs(shift) <= _NEAR:
+            top, bottom, shift = top << max(shift, 0), bottom << max(-shift, 0), 0
+        double = _double(top, bottom, shift, side)
         if side and digits == 17 and 1e-300 < abs(double) < math.inf:
-            exact, shift = Fraction(double), 0  # so that the text is safe for float parsers too
+            # From the double itself, the text is on the safe side for readers of floats too.
+            (top, bottom), shift = double.as_integer_ratio(), 0
         self = super().__new__(cls, double)
-        self._scale, self._shift, self._side, self._digits = exact, shift, side, digits
+        self._top, self._bottom, self._shift = top, bottom, shift
+        self._side, self._digits = side, digits
         return self
 
     @classmethod
@@ -50,21 +55,19 @@ class Real(float):
         """The midpoint of a ball, or its lower (`side` -1) or upper (`side` 1) end."""
         with ctx.workprec(max(128, 4 * digits)):
             end = value.lower() if side < 0 else value.upper() if side > 0 else (+value).mid()
-            mantissa, exponent = (int(part) for part in end.man_exp())
-        size = mantissa.bit_length()
-        return cls(Fraction(mantissa, 2**size), exponent + size, side, digits)
+            mantissa, exponent = end.man_exp()
+        return cls(int(mantissa), int(exponent), side, digits)
 
     @property
     def log10(self) -> float:
         """The decimal logarithm, also where the double is 0."""
-        if self._scale <= 0:
-            return -math.inf if self._scale == 0 else math.nan
-        top, bottom = self._scale.as_integer_ratio()
-        return math.log10(top) - math.log10(bottom) + self._shift * math.log10(2)
+        if self._top <= 0:
+            return -math.inf if self._top == 0 else math.nan
+        return math.log10(self._top) - math.log10(self._bottom) + self._shift * math.log10(2)
 
     def text(self, digits: int = 17) -> str:
         """The value to `digits` significant digits, as a JSON number."""
-        if not self._scale:
+        if not self._top:
             return "0"
         digits += self._digits - 17
         value, power = self._decimal_parts()
@@ -78,15 +81,16 @@ class Real(float):
 
     def _decimal_parts(self) -> tuple[Fraction, int]:
         """A moderate fraction and a power of ten whose product is the value."""
+        scale = Fraction(self._top, self._bottom)
         if not self._shift:
-            return self._scale, 0
+            return scale, 0
         with ctx.workprec(200 + self._shift.bit_length()):
             logarithm = self._shift * arb(2).log() / arb(10).log()
             power = int(logarithm.mid().floor().unique_fmpz())
             factor = arb(10) ** (logarithm - power)
-            outward = self._side if self._scale > 0 else -self._side
+            outward = self._side if scale > 0 else -self._side
             mantissa, exponent = (factor.upper() if outward > 0 else factor.lower()).man_exp()
-        return self._scale * int(mantissa) * Fraction(2) ** int(exponent), power
+        return scale * int(mantissa) * Fraction(2) ** int(exponent), power
 
     def __repr__(self) -> str:
         return self.text()
@@ -94,17 +98,18 @@ class Real(float):
     __str__ = __repr__
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Real, (self._scale, self._shift, self._side, self._digits)
+        return Real, (Fraction(self._top, self._bottom), self._shift, self._side, self._digits)
 
 
-def _double(exact: Fraction, shift: int, side: int) -> float:
-    """The double nearest to ``exact * 2**shift`` on the wanted side."""
-    sign = 1 if exact > 0 else -1
+def _double(top: int, bottom: int, shift: int, side: int) -> float:
+    """The double nearest to ``top / bottom * 2**shift`` on the wanted side."""
+    sign = 1 if top > 0 else -1
     if shift < 0:
         return sign * math.ulp(0.0) if side == sign else 0.0
-    if shift > 0 or abs(exact) >= 2**1023:
+    if shift > 0 or abs(top) >= bottom << 1023:
         return sign * (2.0**1023 if side == -sign else math.inf)
-    double = float(exact)
-    if side * (Fraction(double) - exact) < 0:
+    double = top / bottom
+    own_top, own_bottom = double.as_integer_ratio()
+    if side * (own_top * bottom - top * own_bottom) < 0:
         return math.nextafter(double, side * math.inf)
     return double

@@ -8,6 +8,7 @@ from itertools import islice, permutations, product
 import numpy as np
 
 from subrel.model import limits
+from subrel.model.errors import InputError
 from subrel.model.sets import Array, Incidence, incidence
 from subrel.model.structure import Group, Words
 from subrel.networks.copies import Copies, check_listing
@@ -24,7 +25,13 @@ class StandardCopies(Copies):
         self.topology = self.family = family
         self.structure = family.structure(m)
         self.fixable = family.fixable(m)
-        self.description = f"a standard copy of {family.smaller(m).name} (m = {m})"
+        smaller = family.smaller(m)
+        if self.structure.subnetwork_sizes != (smaller.node_count, smaller.link_count):
+            raise InputError(
+                f"fixing {m} position(s) of {family.name} does not leave {smaller.name}; check "
+                "the family's skipped and groups"
+            )
+        self.description = f"a standard copy of {smaller.name} (m = {m})"
         example = self._name(next(self.structure.groups()), family.first_node()[:m])
         self.notation = f"a subnetwork has X at its free positions, like {example}"
 

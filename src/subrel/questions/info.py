@@ -9,6 +9,7 @@ from typing import Any
 
 from subrel.engines.sampling import plain
 from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.splitting import SLOWEST_RUN
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.estimate import Record
@@ -88,7 +89,11 @@ def _reach(case: Case, at_least: int) -> dict[str, str]:
         plain.costs(case, line, [at_least], math.inf).items(), key=lambda x: x[1]
     )
     samples = seconds <= plain.SLOWEST_TRIAL
-    tails = "in both tails" if splitting_seconds(case, (point, at_least)) < 400 else "for a tiny R"
+    tails = (
+        "in both tails"
+        if splitting_seconds(case, (point, at_least)) <= SLOWEST_RUN
+        else "for a tiny R"
+    )
     return {
         "exact": exact,
         "bounds": "yes",

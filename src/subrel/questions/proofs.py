@@ -88,7 +88,7 @@ def tightest(
     wide = [i for i, interval in enumerate(intervals) if interval.errors()[0] > _WIDE]
     if wide and at_least == 1 and _add_rows(bounds, points, budget / 3, runner):
         for index, interval in enumerate(intervals):
-            if interval.errors()[0] > 1e-4:
+            if interval.errors()[0] > _WIDE / 20:
                 intervals[index] = bounds.at(points[index])
     return intervals
 

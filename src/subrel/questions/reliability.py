@@ -151,31 +151,31 @@ def _solve(case: Case, cells: Sequence[Cell], job: Job, effort: Effort) -> Answe
 def _sample(
     case: Case, cells: Sequence[Cell], method: str, effort: Effort, proven: dict[Cell, Interval]
 ) -> Answers:
-    left = dict(proven)
     try:
-        for cell, engine, found in sample(case, cells, method, effort, proven):
-            verdict = {"precision_reached": found.reached, "warning": found.warning}
-            if found.value is left.pop(cell, None):
-                if found.warning:
-                    verdict["warning"] = f"{found.warning}; the proven bounds stand instead"
-                yield cell, _proven(found.value, **verdict)
-                continue
-            yield cell, _answer(
-                found.value,
-                "monte-carlo" if engine in ("lifetimes", "strikes") else "rare-event",
-                engine=engine,
-                trials=found.trials,
-                successes=found.successes,
-                seed=effort.seed,
-                confidence=effort.confidence,
-                **verdict,
-            )  # fmt: skip
+        results = sample(case, cells, method, effort, proven)
     except TooLargeError:
         if method != "auto":
             raise
         warning = "this case is too large to sample, so only proven bounds are given"
-        for cell, interval in left.items():
+        for cell, interval in proven.items():
             yield cell, _proven(interval, precision_reached=False, warning=warning)
+        return
+    for cell, (engine, found) in results.items():
+        if found.value is proven.get(cell):
+            yield cell, _proven(found.value, precision_reached=found.reached)
+            continue
+        answer = _answer(
+            found.value,
+            "monte-carlo" if engine in ("lifetimes", "strikes") else "rare-event",
+            engine=engine,
+            trials=found.trials,
+            successes=found.successes,
+            seed=effort.seed,
+            confidence=effort.confidence,
+            precision_reached=found.reached,
+            warning=found.warning,
+        )
+        yield cell, answer
 
 
 def truncations(case: Case, at_least: int, order: int, job: Job) -> tuple[Polynomial, Polynomial]:

@@ -51,7 +51,7 @@ def _splitting(case: Case, cells: Sequence[Cell], climb: bool, seed: int) -> Ite
 def splitting_seconds(case: Case, cell: Cell) -> float:
     """The predicted time of the smallest splitting run that could be trusted."""
     (line,) = lines(case, [cell[0]], through_zero=True)
-    return splitting.seconds_per_particle(case, line, cell[1]) * 64 * 32
+    return splitting.seconds_per_particle(case, line, cell[1]) * splitting.SMALLEST_RUN
 
 
 def _sides(
@@ -71,7 +71,12 @@ def _sides(
             enough = rare * _PLAIN_SECONDS / seconds > 4 / effort.rtol**2 or rare > trials / 50
             side = 1 if enough and not always else 0 if successes == rare else 2
             splits = side == 2 or (side == 0 and cell[1] > 1)
-            if splits and not always and splitting_seconds(case, cell) > effort.planned_seconds:
+            if (
+                splits
+                and not always
+                and splitting_seconds(case, cell)
+                > min(effort.planned_seconds, splitting.SLOWEST_RUN)
+            ):
                 side = 1
             sides[side].append(cell)
     return sides
@@ -79,8 +84,8 @@ def _sides(
 
 def sample(
     case: Case, cells: Sequence[Cell], method: str, effort: Effort, proven: Mapping[Cell, Interval]
-) -> Iterator[tuple[Cell, str, Outcome[Interval]]]:
-    """Each cell with its sampler's name and its outcome, cut to the `proven` interval if any."""
+) -> dict[Cell, tuple[str, Outcome[Interval]]]:
+    """For each cell, its sampler's name and its outcome, cut to the `proven` interval if any."""
     low: list[Cell] = []
     middle, high = list(cells), low
     if cells[0][0].fault_count is not None:
@@ -89,28 +94,43 @@ def sample(
                 "--method rare-event needs independent faults; with --fault-count use --method "
                 "exact, bounds or monte-carlo"
             )
-    elif method != "monte-carlo":
+    elif method == "rare-event" or (method == "auto" and effort.trials is None):
         low, middle, high = _sides(case, cells, effort, always=method == "rare-event")
+    climbing = [cell for cell in low if cell[1] > 1]
+    # In `auto`, plain sampling carries the cells of splitting along, in case that is not trusted.
+    carried = {*climbing, *high} if method == "auto" else set()
+    plainly = {*middle, *carried}
     work = [
         *((1, *item) for item in _karp_luby(case, [cell for cell in low if cell[1] == 1])),
-        *((3, *item) for item in _plain(case, middle)),
-        *((2, *item) for item in _splitting(case, [c for c in low if c[1] > 1], True, effort.seed)),
-        *((2, *item) for item in _splitting(case, high, False, effort.seed)),
+        *((3, *item) for item in _plain(case, [c for c in cells if c in plainly])),
+        *((3, *item) for item in _splitting(case, climbing, True, effort.seed)),
+        *((3, *item) for item in _splitting(case, high, False, effort.seed)),
     ]
+    results: dict[Cell, tuple[str, Outcome[Interval]]] = {}
     for index, (weight, own, make) in enumerate(work):
         sampler, share = make(), weight / sum(item[0] for item in work[index:])
-        outcomes = effort.run(sampler, share, partial(_cut, [proven.get(cell) for cell in own]))
-        yield from ((cell, sampler.name, found) for cell, found in zip(own, outcomes, strict=True))
+        loose = carried if isinstance(sampler, plain.Curve) else set()
+        cut = partial(_cut, [(proven.get(cell), cell in loose) for cell in own])
+        for cell, found in zip(own, effort.run(sampler, share, cut), strict=True):
+            if cell in loose:
+                found = replace(found, reached=found.value.meets(effort.atol, effort.rtol))
+            if cell not in results or found.warning is None:
+                results[cell] = sampler.name, found
+    return results
 
 
 def _cut(
-    proven: Sequence[Interval | None], index: int, outcome: Outcome[Interval]
+    known: Sequence[tuple[Interval | None, bool]], index: int, outcome: Outcome[Interval]
 ) -> Outcome[Interval]:
-    """Cutting a confidence interval to proven bounds keeps its coverage."""
-    bounds = proven[index]
-    if bounds is None:
+    """Cutting a confidence interval to proven bounds keeps its coverage.
+
+    A cell that is only carried along counts as having no relative error.
+    """
+    bounds, carried = known[index]
+    if bounds is None or outcome.warning:
         return outcome
-    interval = None if outcome.warning else outcome.value.within(bounds)
+    interval = outcome.value.within(bounds)
     if interval is None or (interval.low is bounds.low and interval.high is bounds.high):
         interval = bounds
-    return replace(outcome, value=interval, errors=interval.errors())
+    absolute, relative = interval.errors()
+    return replace(outcome, value=interval, errors=(absolute, 0 if carried else relative))

@@ -24,7 +24,7 @@ USES = {
     "rare-event": (*_SAMPLING, *_RUNNING),
 }
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
-DEFAULT_MAX_TIME = 10.0
+DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 
 
 def flag(name: str) -> str:
@@ -112,6 +112,7 @@ class Settings:
             self.rtol or rtol,
             self.trials,
             self.max_time or (None if unlimited else DEFAULT_MAX_TIME),
+            2 * (self.max_time or DEFAULT_MAX_TIME),
             runner,
         )
 

@@ -126,6 +126,7 @@ class Runner:
         self.executor = executor or Threads()
         self.store = store
         self.progress = progress or _no_progress
+        self.used = False
 
     @property
     def plain(self) -> bool:
@@ -139,6 +140,7 @@ class Runner:
 
         Past `deadline`, a reading of ``time.monotonic``, it ends once `least` are done.
         """
+        self.used = True
         waiting: deque[Pending | list[Any]] = deque()
         window, started, start = self.executor.window(), 0, None
         with ExitStack() as stack:

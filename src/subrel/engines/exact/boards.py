@@ -13,8 +13,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import permutations
+from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import fmpz
@@ -24,6 +25,9 @@ from subrel.model import limits
 from subrel.model.sets import Array
 from subrel.model.structure import Words
 from subrel.runtime.runner import Runner
+
+if TYPE_CHECKING:
+    from subrel.engines.exact.board_kernel import Tables
 
 _MOST_BATCHES = 512
 
@@ -57,16 +61,29 @@ def seconds(words: Words, by_order: bool) -> float:
     return math.inf if time < 1e6 and size * 8 > limits.ENGINE_BYTES / 4 else time
 
 
-@cache
-def _symmetries(rows: int, columns: int) -> tuple[Array, Array, int]:
-    """How row permutations act on column types, and each type's share of a packed key."""
+@lru_cache(8)
+def _tables(height: int, columns: int, by_order: bool, modulus: int) -> Tables:
+    """What the walk reads: mainly how row permutations act on the types of columns."""
+    from subrel.engines.exact.board_kernel import Tables
+
+    rows, half, span = height - 1, modulus // 2, range(columns + 1)
     orders = np.array(list(permutations(range(rows))))
     bits = (np.arange(2**rows)[:, None] >> np.arange(rows)) & 1
-    images = bits @ (1 << orders).T
-    width = columns.bit_length()
+    images, ones, width = bits @ (1 << orders).T, bits.sum(axis=1), columns.bit_length()
     packed = min(63 // width, 2**rows)
     shares = np.where(images < packed, 1 << width * np.maximum(packed - 1 - images, 0), 0)
-    return np.ascontiguousarray(np.argsort(images, axis=0).T), np.ascontiguousarray(shares), packed
+    return Tables(
+        sources=np.ascontiguousarray(np.argsort(images, axis=0).T),
+        shares=np.ascontiguousarray(shares),
+        packed=packed,
+        binomials=np.array(
+            [[(math.comb(a, b) + half) % modulus - half for b in span] for a in span]
+        ),
+        ones=ones,
+        inverse=np.array([(-1) ** k * math.factorial(k) for k in ones.tolist()]),
+        stride=math.perm(columns, height) + 1 if by_order else 0,
+        modulus=modulus % 2**64,
+    )
 
 
 @dataclass(frozen=True)
@@ -85,23 +102,12 @@ class _Boards:
 
     def walk(self, prefixes: Array, depth: int, modulus: int, output: Array) -> int:
         """Run the kernel below `prefixes`, down to `depth` columns."""
-        from subrel.engines.exact.board_kernel import Scratch, Tables, walk
+        from subrel.engines.exact.board_kernel import Scratch, walk
 
-        rows, n = self.rows - 1, self.columns
-        sources, shares, packed = _symmetries(rows, n)
-        half, types = modulus // 2, 2**rows
-        binomials = np.array(
-            [
-                [(math.comb(a, b) + half) % modulus - half for b in range(n + 1)]
-                for a in range(n + 1)
-            ]
-        )
-        ones = np.bitwise_count(np.arange(types)).astype(np.int64)
-        inverse = np.array([(-1) ** int(k) * math.factorial(k) for k in ones])
-        stride = math.perm(n, self.rows) + 1 if self.by_order else 0
-        tables = Tables(sources, shares, packed, binomials, ones, inverse, stride, modulus % 2**64)
+        n, types = self.columns, 2 ** (self.rows - 1)
+        tables = _tables(self.rows, n, self.by_order, modulus)
         longest = math.prod(n // types + 1 + (i < n % types) for i in range(types))
-        shapes = [n + 1, types, (n + 1, types), (n + 1, len(sources)), longest, longest]
+        shapes = [n + 1, types, (n + 1, types), (n + 1, len(tables.sources)), longest, longest]
         scratch = Scratch(*(np.zeros(shape, np.int64) for shape in shapes))
         return walk(tables, scratch, prefixes, depth, output)
 

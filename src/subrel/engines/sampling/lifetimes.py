@@ -68,7 +68,8 @@ class Lifetimes:
         lives = spare[-spare.ctypes.data % 64 // 4 :][: self.atoms * LANES]  # on a cache line
         longest = np.zeros((-(-trials // LANES), self.ranks.max() + 1, LANES), np.uint32)
         system_lives(self.starts, self.members, self.spent, self.stretch, state, lives, longest)
-        rows = longest[:, self.ranks].transpose(1, 0, 2).reshape(len(self.ranks), -1)[:, :trials]
+        wanted = longest if longest.shape[1] == 1 else longest[:, self.ranks]  # spares a copy
+        rows = wanted.transpose(1, 0, 2).reshape(wanted.shape[1], -1)[:, :trials]
         return rows.view(np.float32) if len(self.stretch) else rows
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:

@@ -76,7 +76,7 @@ def build(case: Case, hazards: tuple[float, ...], all_nodes: bool = False) -> So
     """The source for one hazard a class. With `all_nodes`, nodes in no subnetwork are drawn too."""
     limits.require(slots(case), MOST_SLOTS, "subnetworks to sample", "use --method bounds")
     words, none = case.structure, np.zeros(0, np.int64)
-    if not any(hazards):
+    if not total_hazard(case, hazards):
         hazards = (1.0,) * len(hazards)  # never drawn from, but kernels need a table
     if words is None:
         system = case.system

@@ -29,7 +29,10 @@ from subrel.model.sets import Array
 from subrel.runtime.runner import interruptible
 
 MOST_STRIKES = 30_000
-_LEAST_PARTICLES = 64
+_LEAST_PARTICLES = 16
+_LEAST_BATCHES = 32
+SMALLEST_RUN = _LEAST_PARTICLES * _LEAST_BATCHES
+SLOWEST_RUN = 200.0  # predicted seconds for that, past which one population takes too long
 _NOTHING = -1e300  # ln 0, in a form that JSON holds
 
 
@@ -52,7 +55,7 @@ class Splitting(Sampler[Interval]):
     """1 - R, or with `climb` R, at the points `xs` of a line through zero."""
 
     name = "splitting"
-    least_batches = 32
+    least_batches = _LEAST_BATCHES
     margin = 1.6
 
     def __init__(
@@ -60,7 +63,7 @@ class Splitting(Sampler[Interval]):
     ) -> None:
         self.seconds_per_trial = seconds_per_particle(case, line, at_least)
         self.means = np.array(xs) * source.total_hazard(case, line.direction)
-        if self.seconds_per_trial > 0.2 or self.means.min() < 1e-300:
+        if self.seconds_per_trial * SMALLEST_RUN > SLOWEST_RUN or self.means.min() < 1e-300:
             raise TooLargeError("this case is beyond rare-event sampling; use --method bounds")
         self.draws = strikes.Strikes(case, line, [at_least], math.inf)
         self.at_least, self.climb = at_least, climb
@@ -77,7 +80,8 @@ class Splitting(Sampler[Interval]):
         self.levels = np.arange(self.start, top) if climb else np.arange(self.start, fewest - 1, -1)
         self.gain, self.rest = self._masses(np.array([edge]))
         self.moves = np.full(len(self.levels), -1)
-        reached = len(interruptible(lambda: self._passage(rng, 2 * _LEAST_PARTICLES)))
+        scouts = int(min(max(0.1 / self.seconds_per_trial, _LEAST_PARTICLES), 128))
+        reached = len(interruptible(lambda: self._passage(rng, scouts)))
         self.moves = np.where(self.moves < 0, self.moves[max(reached - 2, 0)], self.moves).clip(1)
         steps = self.start + (18 + 5 * self.moves[:reached]).sum()
         self.seconds_per_trial = float(steps * (source.seconds_per_strike(case) + 1e-8))
@@ -163,16 +167,20 @@ class Splitting(Sampler[Interval]):
             return Outcome(Interval.everything(), (0.5, 1.0), trials, warning=_UNTRUSTED + _FEW)
         values = np.exp(logs - scale)
         mean, spread = float(values.mean()), float(values.std(ddof=1))
-        reach = min(-stdtrit(count - 1, miss / 2) * spread / mean / math.sqrt(count), 600)
-        hidden = float((unseen * np.exp(np.minimum(beyond - scale, 600))).mean())
         skew = float((((values - mean) / spread) ** 3).mean()) if spread else 0.0
+        # Estimates lean to the right, so the upper end gets Cornish and Fisher's correction. The
+        # runs that miss are those that saw too little skew, so at least a log-normal's is assumed.
+        quantile, error = -stdtrit(count - 1, miss / 2), spread / mean / math.sqrt(count)
+        lean = max(skew, 3 * spread / mean) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
+        down, up = (min(steps * error + 1e-9, 600) for steps in (quantile, quantile + lean))
+        hidden = float((unseen * np.exp(np.minimum(beyond - scale, 600))).mean())
         warning = None
         if values.sum() ** 2 / (values**2).sum() < 16 or count < 10 * skew**2:
             warning = _UNTRUSTED + _FEW
         elif hidden > 0.05 * mean:
             warning = _UNTRUSTED + "the populations died out where rarer fault sets may matter"
         with ctx.workprec(192):
-            ends = (mean * math.exp(-reach - 1e-9), mean * math.exp(reach + 1e-9) + hidden, mean)
+            ends = (mean * math.exp(-down), mean * math.exp(up) + hidden, mean)
             low, high, best = (End.of(arb(scale).exp() * end) for end in ends)
         if not self.climb:
             low, high, best = (End(e.unreliability, e.reliability) for e in (high, low, best))

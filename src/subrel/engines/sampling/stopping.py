@@ -86,7 +86,11 @@ def stream(seed: int, *place: int) -> np.random.Generator:
 
 @dataclass
 class Effort:
-    """What the user asked of sampling. `seconds` is the time left, or None for no limit."""
+    """What the user asked of sampling. `seconds` is the time left, or None for no limit.
+
+    Plans use `planned_seconds`, the work that the time asked for may buy, and never the clock, so
+    that a seed gives the same digits.
+    """
 
     seed: int
     confidence: float
@@ -94,11 +98,8 @@ class Effort:
     rtol: float
     trials: int | None
     seconds: float | None
+    planned_seconds: float
     runner: Runner
-
-    def __post_init__(self) -> None:
-        # Plans use the time asked for, never the clock, so that a seed gives the same digits.
-        self.planned_seconds = 2 * (self.seconds or 3600.0)
 
     def stage(
         self, sampler: Sampler[V], stream: int, trials: int, miss: float, deadline: float | None
@@ -132,7 +133,9 @@ class Effort:
         else:
             size = sampler.batch_size(None)
             trials, best, planning, mains = size * max(2, sampler.least_batches), [], 0, 0
-            is_main = False
+            is_main = (
+                8 * trials * sampler.seconds_per_trial > self.planned_seconds
+            )  # no time to plan
             while trials:
                 part = (0.9 if not mains else 0.03 / 2**mains) if is_main else 0.01
                 found = self.stage(sampler, 1 + planning + mains, trials, miss * part, deadline)
@@ -176,7 +179,12 @@ class Effort:
                 hopeless = for_relative * sampler.seconds_per_trial > self.planned_seconds
                 if hopeless or verdict.reached:
                     for_relative = 0
-            needed = max(for_absolute, for_relative, 4 * trials * (outcome.warning is not None))
+            if verdict.errors[1] == 0:  # the caller asks for no relative precision here
+                for_relative = 0
+            if outcome.warning is not None:  # its errors say little, so grow while that is cheap
+                affordable = 4 * trials * sampler.seconds_per_trial <= self.planned_seconds
+                absolute, for_absolute, for_relative = 0, 0, 4 * trials * affordable
+            needed = max(for_absolute, for_relative)
             if needed > wanted:
                 wanted, vague = needed, for_relative > for_absolute and relative > 0.3
             needed_at_all |= not verdict.reached and (for_relative > 0 or absolute > self.atol)
