@@ -11,7 +11,6 @@ from subrel.model.errors import TooLargeError
 Balls = TypeVar("Balls", bound=tuple[arb, ...])
 
 SURE_BITS = 90
-WORKING_BITS = 512
 _MOST_BITS = 2**18
 
 

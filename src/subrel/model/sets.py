@@ -14,14 +14,15 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from subrel.model.faults import Point
 from subrel.model.polynomial import Exponents
 
 Array: TypeAlias = NDArray[Any]
-Incidence: TypeAlias = sparse.csr_array  # rows are sets, columns are their possible members
+# Rows are sets, and columns their possible members. SciPy loads `sparse` only on its first use.
+Incidence: TypeAlias = "scipy.sparse.csr_array"
 
 
 def incidence(rows: Array | Sequence[Sequence[int]], width: int) -> Incidence:
@@ -31,7 +32,7 @@ def incidence(rows: Array | Sequence[Sequence[int]], width: int) -> Incidence:
     else:
         columns = np.array([column for row in rows for column in row], np.int64)
         starts = np.cumsum([0, *map(len, rows)])
-    matrix = sparse.csr_array(
+    matrix = scipy.sparse.csr_array(
         (np.ones(len(columns), np.int32), columns.astype(np.int32), starts.astype(np.int32)),
         shape=(len(rows), width),
     )
@@ -67,7 +68,7 @@ class SetSystem:
     """Subnetworks as sets of atoms. `weights` counts each atom's elements by class."""
 
     members: Incidence
-    weights: sparse.csr_array
+    weights: scipy.sparse.csr_array
     atom_of: Array  # for each element; -1 if it cannot fail or lies in no subnetwork
 
     @classmethod
@@ -79,7 +80,7 @@ class SetSystem:
         first, atoms = equal_rows(holders)
         atom_of = np.full(len(kinds), -1, np.int64)
         atom_of[used] = atoms
-        weights = sparse.csr_array(
+        weights = scipy.sparse.csr_array(
             (np.ones(len(used), np.int64), (atoms, kinds[used])), shape=(len(first), classes)
         )
         return cls(holders[first].T.tocsr(), weights, atom_of)
@@ -100,7 +101,7 @@ class SetSystem:
         return self.members.T.tocsr()
 
     @cached_property
-    def sizes(self) -> sparse.csr_array:
+    def sizes(self) -> scipy.sparse.csr_array:
         """For each subnetwork, its number of elements by class."""
         return (self.members @ self.weights).tocsr()
 
@@ -117,21 +118,21 @@ class SetSystem:
     def overlap_steps(self) -> int | None:
         """The steps that `overlaps` takes, or None if its result may not fit in memory."""
         steps = int((np.diff(self.holders.indptr).astype(np.int64) ** 2).sum())
-        return steps if min(steps, self.count**2) <= 60_000_000 and steps < 3 * 10**9 else None
+        return steps if min(steps, self.count**2) <= 25_000_000 and steps < 3 * 10**9 else None
 
-    def overlaps(self, weights: Array) -> sparse.coo_array:
+    def overlaps(self, weights: Array) -> scipy.sparse.coo_array:
         """For i > j, the total of `weights` over the atoms in both subnetworks, if not 0."""
-        weighted = sparse.csr_array(
+        weighted = scipy.sparse.csr_array(
             (weights[self.members.indices], self.members.indices, self.members.indptr),
             shape=self.members.shape,
         )
-        return sparse.tril(weighted @ self.holders, -1)
+        return scipy.sparse.tril(weighted @ self.holders, -1)
 
     def parts(self, most: int) -> list[SetSystem]:
         """The independent parts, which share no atom; none unless there are 2 to `most`."""
         from scipy.sparse.csgraph import connected_components
 
-        graph = sparse.block_array([[None, self.members], [self.holders, None]])
+        graph = scipy.sparse.block_array([[None, self.members], [self.holders, None]])
         count, labels = connected_components(graph, directed=False)
         parts = []
         for label in range(count if 1 < count <= most else 0):
@@ -175,7 +176,7 @@ class SetSystem:
         return digest.hexdigest()
 
 
-def entries(matrix: sparse.csr_array) -> Iterator[tuple[tuple[int, int], ...]]:
+def entries(matrix: scipy.sparse.csr_array) -> Iterator[tuple[tuple[int, int], ...]]:
     """Each row of an integer matrix as its (column, value) pairs."""
     starts, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
     for index in range(matrix.shape[0]):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from subrel.model import limits
 from subrel.model.sets import Array, Incidence, equal_rows, row
@@ -80,7 +80,9 @@ class ListedCopies(Copies):
     def list_links(self) -> tuple[Array, Incidence]:
         """The copies with their links: for each, its row of `node_sets`, and its links."""
         count = self.node_sets.shape[0]
-        return np.arange(count), sparse.csr_array((count, self.topology.link_count), dtype=np.int32)
+        return np.arange(count), scipy.sparse.csr_array(
+            (count, self.topology.link_count), dtype=np.int32
+        )
 
     def row_names(self, rows: Sequence[int]) -> list[str]:
         """The names of rows of `node_sets`."""
@@ -103,7 +105,7 @@ class ListedCopies(Copies):
             if links:
                 self.memberships(links)
                 rows, link_sets = self.list_links()
-                elements = sparse.hstack([self.node_sets[rows], link_sets], "csr")
+                elements = scipy.sparse.hstack([self.node_sets[rows], link_sets], "csr")
                 told_by = elements if nodes else link_sets
             first, _ = equal_rows(told_by)
             self._views[nodes, links] = rows[first], elements[first]

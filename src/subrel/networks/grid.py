@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
+import scipy
 
 from subrel.model import limits
 from subrel.model.errors import InputError, quote
@@ -144,14 +145,12 @@ class Blocks(ListedCopies):
         return int(self.node_sets.nnz) * len(self.grid.shape)
 
     def list_links(self) -> tuple[Array, Incidence]:
-        from scipy import sparse
-
         parts = []
         for (sides, _), rows in zip(self.placements, self._rows, strict=True):
             first, second = self.grid.box_links(sides).T
             links, _ = self.grid.links_between(rows[:, first], rows[:, second])
             parts.append(incidence(links, self.grid.link_count))
-        return np.arange(self.node_sets.shape[0]), sparse.vstack(parts, "csr")
+        return np.arange(self.node_sets.shape[0]), scipy.sparse.vstack(parts, "csr")
 
     def row_names(self, rows: Sequence[int]) -> list[str]:
         corners = [

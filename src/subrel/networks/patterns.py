@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from subrel.model import limits
 from subrel.model.errors import InputError, TooLargeError
@@ -19,7 +19,7 @@ PATTERN_NODES = 2000
 def _adjacency(topology: Topology) -> Incidence:
     first, second = topology.links_array.T
     size = topology.node_count
-    matrix = sparse.csr_array(
+    matrix = scipy.sparse.csr_array(
         (np.ones(2 * len(first), bool), (np.r_[first, second], np.r_[second, first])), (size, size)
     )
     matrix.sort_indices()

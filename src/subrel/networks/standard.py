@@ -77,7 +77,7 @@ class StandardCopies(Copies):
         words = self.structure
         ends = [(node, node) for node in nodes] + [link[:2] for link in links or []]
         limits.require(
-            len(ends) * words.group_count,
+            max(len(ends), 40) * words.group_count * bool(ends),  # a group costs about 40 faults
             limits.LISTED_MEMBERSHIPS,
             "pairs of a fault and a subnetwork that holds it",
             "choose a smaller m or fewer faults",

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
@@ -103,7 +103,9 @@ def _solve(system: SetSystem, spared: int, lower: int, max_time: float) -> tuple
     # One variable an atom, and where some may be spared, one a subnetwork that says so.
     extra = system.count if spared else 0
     cost = np.r_[np.ones(system.atoms), np.zeros(extra)]
-    matrix = sparse.hstack([system.members, sparse.eye_array(system.count, extra)], "csr")
+    matrix = scipy.sparse.hstack(
+        [system.members, scipy.sparse.eye_array(system.count, extra)], "csr"
+    )
     constraints = [LinearConstraint(matrix, lb=1), LinearConstraint((1 - cost)[None], ub=spared)]
     result = interruptible(
         lambda: milp(

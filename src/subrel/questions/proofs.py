@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from subrel.engines import exact
 from subrel.engines.bounds import Bounds, row_structures
@@ -34,10 +35,13 @@ def sums_plan(case: Case, order: int, runner: Runner) -> Plan[list[Polynomial]] 
     """The cheapest route to S_1, ..., S_`order`, or to all sums if there are fewer."""
     order = min(order, case.count)
 
+    def first(whole: Plan[list[Polynomial]]) -> list[Polynomial]:
+        return whole.run()[:order]
+
     def plans() -> Iterator[Plan[list[Polynomial]]]:
         yield from sums.plans(case, order)
         for plan in exact.all_sums(case, runner):
-            yield Plan(plan.name, plan.seconds, lambda whole=plan: whole.run()[:order])  # type: ignore[misc]
+            yield replace(plan, run=partial(first, plan))
 
     return cheapest(plans())
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from flint import arb, ctx
 
@@ -112,7 +113,8 @@ def validity(
         ],
         "midpoint_nonnegative": [one if low_is_whole else mix([(1, low), (1, high)])],
     }
-    ends, times = {}, {}
+    ends: dict[str, Any] = {}
+    times = {}
     with ctx.workprec(256 + 2 * case.node_count.bit_length()):
         for name, choices in conditions.items():
             hazard = _first_failure(choices, link.works())
@@ -120,4 +122,4 @@ def validity(
             ends[name] = Real(0) if hazard is None else Real.of((-hazard).exp(), -1, 17 + nines)
             if rate is not None:
                 times[name] = None if hazard is None else Real.of(hazard / ball(rate), 1)
-    return Validity(order=order, gap=Real(gap), times=times or None, **ends)  # type: ignore[arg-type]
+    return Validity(order=order, gap=Real(gap), times=times or None, **ends)

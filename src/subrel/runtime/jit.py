@@ -2,16 +2,38 @@
 
 import os
 import stat
+import sys
 import tempfile
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from subrel.model.errors import note
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they run without reference counts, which cost more than their work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the wait on a terminal, the first time that a kernel is not in the cache."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        own = str(started.data["dispatcher"].py_func.__module__).startswith("subrel.")
+        if own and not self.said and sys.stderr is not None and sys.stderr.isatty():
+            self.said = True
+            note("compiling kernels, which can take half a minute; later runs reuse them")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing is left to say."""
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: F) -> F:

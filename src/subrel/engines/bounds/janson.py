@@ -13,8 +13,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from flint import arb
-from scipy import sparse
 
 from subrel.model.balls import ball
 from subrel.model.faults import LINK, NODE, Point
@@ -108,7 +108,7 @@ class ByPairs:
             _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
             outside = outside[first]
         self.outside = outside
-        self.near = sparse.csr_array(
+        self.near = scipy.sparse.csr_array(
             (np.ones(pairs.nnz), (pairs.row, kind)), shape=(system.count, len(outside))
         )
 

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from flint import arb
-from scipy import sparse
 
 from subrel.engines.exact.solution import from_ring, ring
 from subrel.model.faults import Point
@@ -47,7 +47,7 @@ def _orders(system: SetSystem) -> Iterator[Array]:
     first, last = holders.indices[holders.indptr[:-1]], holders.indices[holders.indptr[1:] - 1]
     yield np.arange(system.atoms)
     yield np.lexsort((first, last))
-    graph = sparse.block_array([[None, holders], [system.members, None]], format="csr")
+    graph = scipy.sparse.block_array([[None, holders], [system.members, None]], format="csr")
     order = reverse_cuthill_mckee(graph, symmetric_mode=True)
     yield order[order < system.atoms]
     yield _greedy_order(system)
