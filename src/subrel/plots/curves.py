@@ -95,7 +95,7 @@ def draw_curves(axes: Any, estimates: Sequence[Estimate]) -> None:
             )
     axes.set(ylabel="reliability R", ylim=(-0.03, 1.03))
     if len(curves) <= 12:
-        axes.legend(frameon=False, fontsize=9)
+        axes.legend(fontsize=9)  # framed, so that its markers are not read as data
     style(axes)
 
 
@@ -137,7 +137,7 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
     axes.set(ylabel="probability", ylim=(floor, -0.03 * floor))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:g}}}$" if y else "1"))
-    axes.legend(frameon=False, fontsize=9)
+    axes.legend(fontsize=9)
     style(axes)
 
 
