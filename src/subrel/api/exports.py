@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from subrel.files import export
-from subrel.files.text import PathLike, check_writable, write_file, write_text
+from subrel.files.text import PathLike
+from subrel.files.writing import check_writable, write_file, write_text
 from subrel.model.errors import InputError, quote
 from subrel.model.estimate import Estimate
 from subrel.networks.copies import Copies

@@ -1,17 +1,14 @@
-"""From a file to text, and from text to a file."""
+"""From a file to text."""
 
 from __future__ import annotations
 
 import codecs
 import os
 import re
-import secrets
-from collections.abc import Callable
-from pathlib import Path
 from typing import TypeAlias
 
 from subrel.model import limits
-from subrel.model.errors import InputError, SubrelError, note, plain, quote
+from subrel.model.errors import InputError, note, plain, quote
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -97,34 +94,3 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """A file's text."""
     return decode(read_bytes(path), shown(path), encoding)
-
-
-def check_writable(path: PathLike) -> None:
-    """Refuse at once a path that a finished job could not be written to."""
-    folder = Path(path).parent
-    if os.path.isdir(path):
-        raise InputError(f"{quote(path)} is a folder; name a file")
-    if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write {quote(path)}: its folder is missing or read-only")
-
-
-def write_file(path: PathLike, write: Callable[[Path], object]) -> None:
-    """Have `write` fill a new file, and only then put it in place of `path`."""
-    check_writable(path)
-    target = Path(os.path.realpath(path))
-    special = target.exists() and not target.is_file()  # a device or a pipe is not replaced
-    draft = Path(path) if special else target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
-    try:
-        write(draft)
-        if not special:
-            os.replace(draft, target)
-    except OSError as error:
-        raise SubrelError(f"cannot write {quote(path)}: {error.strerror}") from None
-    finally:
-        if not special:
-            draft.unlink(missing_ok=True)
-
-
-def write_text(path: PathLike, text: str) -> None:
-    """Write UTF-8 text, leaving an older file whole if that fails."""
-    write_file(path, lambda draft: draft.write_text(text, "utf-8", newline=""))

@@ -7,7 +7,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from subrel.files.text import PathLike, check_writable
+from subrel.files.text import PathLike
+from subrel.files.writing import check_writable
 from subrel.model.errors import InputError, quote
 from subrel.model.numbers import Number, whole_number
 

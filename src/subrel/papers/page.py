@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from subrel.files.text import write_text
+from subrel.files.writing import write_text
 from subrel.papers.section import Difference, Section, html_table
 
 _STYLE = """

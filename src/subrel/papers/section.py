@@ -17,7 +17,7 @@ from subrel.api.formulas import check
 from subrel.api.network import network
 from subrel.engines.formulas import notation
 from subrel.files.output import columns_of, text_of, to_csv
-from subrel.files.text import write_text
+from subrel.files.writing import write_text
 from subrel.model.real import Real
 from subrel.plots.canvas import new_figure
 
