@@ -15,6 +15,7 @@ from subrel.cli.options import (
     command,
     flag_of,
 )
+from subrel.cli.verdict import verdict_of
 from subrel.files.output import to_csv, to_json, to_table
 from subrel.files.text import read_text
 from subrel.model.errors import InputError, note, plain
@@ -224,7 +225,7 @@ def check(name: str, given: Given, form: str) -> int:
     if text is None:
         raise InputError('give the claim with --formula, like --formula "n(k-1) p^A(n-1,k-1)"')
     found = subrel.check(name, read_text(text[1:]) if text.startswith("@") else text, **given)
-    print(to_json(found) if form == "json" else tables.check(found))
+    print(to_json(found) if form == "json" else verdict_of(found))
     return 0 if found.holds else 1
 
 

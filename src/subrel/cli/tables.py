@@ -10,7 +10,6 @@ from subrel.files.output import Rows, text_of, to_table
 from subrel.model.errors import plain
 from subrel.model.estimate import Estimate, is_vague
 from subrel.model.real import Real
-from subrel.questions.check import Check
 from subrel.questions.polynomial import ReliabilityPolynomial
 from subrel.questions.validity import Validity
 
@@ -115,16 +114,3 @@ def validity(found: Validity) -> Rows:
         }
         for name in _CONDITIONS
     ]
-
-
-def check(found: Check) -> str:
-    """The verdict, with the terms that differ."""
-    if found.counterexample is None:
-        return (
-            f"The {found.claim} holds for these sizes: {found.sizes} ({found.sizes_checked} sizes)."
-        )
-    size = ", ".join(f"{name} = {value}" for name, value in found.counterexample.items())
-    return (
-        f"The {found.claim} fails at {found.sizes_failing} of {found.sizes_checked} sizes. "
-        f"The smallest counterexample is {size}:\n{to_table(found.differences or [])}"
-    )
