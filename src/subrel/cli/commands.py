@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import codecs
+import sys
+
 import subrel
 from subrel.api import exports
 from subrel.cli import tables
@@ -299,6 +302,8 @@ def export(name: str, given: Given, form: str) -> None:
     if form == "json":
         print(to_json({"kind": kind, **({"file": path} if path else {"text": text})}))
     else:
+        if kind == "graphml" and codecs.lookup(sys.stdout.encoding or "utf-8").name != "utf-8":
+            text = text.encode("ascii", "xmlcharrefreplace").decode()  # it declares UTF-8
         print(f"wrote {plain(path)}" if path else text.removesuffix("\n"))
 
 

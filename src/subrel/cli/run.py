@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import logging
 import os
 import sys
@@ -13,11 +12,10 @@ from typing import Annotated
 import typer
 
 import subrel
+from subrel.cli import INTERRUPTED
 from subrel.cli import commands as commands
 from subrel.cli.options import TAKEN_BY, app
 from subrel.model.errors import SubrelError, plain
-
-_INTERRUPTED = 130
 
 
 @app.callback(invoke_without_command=True)
@@ -78,7 +76,7 @@ def run(arguments: Sequence[str]) -> int:
         sys.stdout.flush()
         return int(code or 0)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except SubrelError as error:
         problem = str(error)
     except MemoryError:
@@ -97,20 +95,3 @@ def run(arguments: Sequence[str]) -> int:
         logger.removeHandler(notes)
     print(f"subrel: {plain(problem)}", file=sys.stderr)
     return 2
-
-
-def main() -> None:
-    """The entry point."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    code = run(sys.argv[1:])
-    if code == _INTERRUPTED:
-        resumable = any(argument.startswith("--checkpoint") for argument in sys.argv)
-        print(
-            "subrel: interrupted" + "; the same command resumes" * resumable,
-            file=sys.stderr,
-            flush=True,
-        )
-        os._exit(code)  # threads may still be inside compiled code
-    sys.exit(code)

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import hashlib
+import logging
+import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from functools import cache, lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, cast
 
-from subrel.model.errors import InputError, SubrelError, quote
+from subrel.model.errors import InputError, SubrelError, plain, quote
 from subrel.runtime.runner import Pending, Task
 
 _CONNECT_SECONDS = 3
@@ -18,7 +24,8 @@ _WORKER_SECONDS = 20
 def connect(scheduler: Any) -> Iterator[Cluster]:
     """An executor for a scheduler's address, or for a client that the caller keeps open."""
     try:
-        from distributed import Client
+        with _log_levels_kept():
+            from distributed import Client
     except ImportError:
         raise SubrelError(
             "--scheduler needs Dask; in the subrel folder run: pip install '.[cluster]'"
@@ -36,23 +43,106 @@ def connect(scheduler: Any) -> Iterator[Cluster]:
             f"no Dask scheduler answers at {quote(scheduler)}; check the address, start one with "
             "'dask scheduler', or leave out --scheduler"
         ) from None
-    with client:
+    with _quiet(), client:
         yield Cluster(client)
 
 
-def _keep(task: Task) -> Task:
-    return task
+@contextmanager
+def _log_levels_kept() -> Iterator[None]:
+    """Importing Dask overwrites log levels. Put back those that the program had chosen."""
+    loggers = list(logging.root.manager.loggerDict.values())
+    chosen = {own: own.level for own in loggers if isinstance(own, logging.Logger) and own.level}
+    try:
+        yield
+    finally:
+        for logger, level in chosen.items():
+            logger.setLevel(level)
 
 
-def _run(task: Task, batch: int) -> list[Any]:
-    return task(batch)
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Drop the tracebacks that a client logs for a lost scheduler, which is raised as an error."""
+
+    def keep(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(keep)
+    try:
+        yield
+    finally:
+        logger.removeFilter(keep)
+
+
+@cache
+def _source_digest() -> str:
+    """The same for equal source, wherever it is installed and whatever ends its lines."""
+    root = Path(__file__).parent.parent
+    files = sorted(
+        (path.relative_to(root).parts, path.read_bytes().splitlines())
+        for path in root.rglob("*.py")
+        if path.stem.isidentifier()
+    )
+    return hashlib.sha256(repr(files).encode()).hexdigest()[:12]
+
+
+def release() -> str:
+    """This process's subrel. Code changes between versions, so the number is not enough."""
+    return f"subrel {import_module('subrel').__version__} (source {_source_digest()})"
+
+
+@lru_cache(maxsize=2)
+def unpack(packed: bytes) -> Task:
+    """On a worker, the task that came as bytes."""
+    return cast(Task, pickle.loads(packed))
+
+
+def _errand() -> Callable[..., object]:
+    """What a worker is sent. Dask shuts down a worker that cannot unpickle its work, so this is a
+    local function, which travels whole and needs no subrel to arrive."""
+
+    def errand(wanted: str, packed: bytes | None = None, batch: int = 0) -> object:
+        """A batch's values, or else {the worker's address: its subrel} if that is not `wanted`."""
+        found = "no subrel that it can import"
+        try:
+            import_module("subrel")
+            found = "another version of subrel"
+            own = import_module("subrel.runtime.cluster")
+            found = own.release()
+        except Exception:  # a broken install can raise anything
+            pass
+        if packed is None:
+            return found
+        if found != wanted:
+            return {import_module("distributed").get_worker().address: found}
+        return list(own.unpack(packed)(batch))
+
+    return errand
+
+
+def _refuse_strangers(releases: Mapping[str, object]) -> None:
+    """Name the workers whose digits could differ from this process's."""
+    # An error in place of text is from a worker that has just died.
+    strangers = sorted((w, r) for w, r in releases.items() if isinstance(r, str) and r != release())
+    if strangers:
+        named = ", ".join(f"{worker} has {found}" for worker, found in strangers[:5])
+        more = f", and {len(strangers) - 5} more differ" * (len(strangers) > 5)
+        raise SubrelError(
+            f"the Dask worker {plain(named)}{more}; install this same {release()} there and "
+            "restart the worker, or stop it"
+        )
 
 
 class Cluster:
     """Batches on the workers of a Dask client. Dask reruns those of a worker that dies."""
 
     def __init__(self, client: Any) -> None:
-        self.client = client
+        self.client, self.errand = client, _errand()
+        try:
+            releases = client.run(self.errand, release(), on_error="return")
+        except Exception as error:
+            raise _lost(error) from None
+        _refuse_strangers(releases)
 
     def threads(self) -> int:
         """The worker threads, after a wait if there are none."""
@@ -77,10 +167,19 @@ class Cluster:
     @contextmanager
     def open(self, task: Task) -> Iterator[Callable[[int], Pending]]:
         """A function that starts batches of `task`."""
+        from distributed.protocol.pickle import dumps
+
+        def submit(*call: object) -> Any:
+            try:
+                return self.client.submit(*call, pure=False)
+            except Exception as error:
+                raise _lost(error) from None
+
         # Scattered data would be lost with its worker; the scheduler can remake a task's result.
-        shared = self.client.submit(_keep, task, pure=False)
+        shared = submit(bytes, dumps(task))
         try:
-            yield lambda batch: _Batch(self, self.client.submit(_run, shared, batch, pure=False))
+            # Each batch checks its worker again, since one may join at any time.
+            yield lambda batch: _Batch(self, submit(self.errand, release(), shared, batch))
         finally:
             shared.release()
 
@@ -94,7 +193,7 @@ class _Batch:
         while True:
             wait = 2.0 if end is None else min(2.0, max(end - time.monotonic(), 0.01))
             try:
-                return list(self.future.result(timeout=wait))
+                values = self.future.result(timeout=wait)
             except TimeoutError:
                 if end is not None and time.monotonic() >= end:
                     raise
@@ -103,6 +202,9 @@ class _Batch:
                 raise
             except Exception as error:
                 raise _lost(error) from None
+            else:
+                _refuse_strangers(values if isinstance(values, dict) else {})
+                return list(values)
 
     def cancel(self) -> None:
         self.future.release()
@@ -110,6 +212,6 @@ class _Batch:
 
 def _lost(error: Exception) -> SubrelError:
     return SubrelError(
-        f"the Dask cluster failed ({type(error).__name__}: {quote(error)}); check that it runs "
-        "and that every worker has this version of subrel"
+        f"the Dask cluster failed ({type(error).__name__}: {quote(error)}); check that its "
+        "scheduler and workers still run"
     )

@@ -1,16 +1,15 @@
 """Compiling kernels with Numba, once, with the machine code kept on disk."""
 
-import os
-import stat
 import sys
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from subrel.model.errors import note
+from subrel.runtime.kernel_cache import KernelCache, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,35 +35,25 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Announcer())
 
 
+def _watched(function: F) -> F:
+    """Read the function's source now: it may be edited before the first call."""
+    source_digest(function.__code__.co_filename)
+    return function
+
+
 def kernel(function: F) -> F:
     """Compile `function` on its first call. It runs without the interpreter lock."""
-    for _ in range(2):
-        try:
-            return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-        except RuntimeError:  # neither the package's folder nor the home folder can be written
-            numba.config.CACHE_DIR = _private_folder()
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(_watched(function))
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = KernelCache(function, source_digest(__file__))
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:
     """A helper that is compiled into the kernels that call it."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(_watched(function)))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
     """A helper for kernels that is written in LLVM instructions."""
-    return cast(Callable[..., Any], numba.extending.intrinsic(function))
-
-
-def _private_folder() -> str:
-    """A temporary folder that only this user can write, or "". The cache holds code."""
-    if not hasattr(os, "getuid"):
-        return ""
-    try:
-        path = os.path.join(tempfile.gettempdir(), f"subrel-cache-{os.getuid()}")
-        os.makedirs(path, mode=0o700, exist_ok=True)
-        status = os.lstat(path)
-    except OSError:
-        return ""
-    private = stat.S_ISDIR(status.st_mode) and not status.st_mode & 0o077
-    return path if private and status.st_uid == os.getuid() else ""
+    return cast(Callable[..., Any], numba.extending.intrinsic(_watched(function)))

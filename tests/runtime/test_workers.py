@@ -1,0 +1,94 @@
+"""Dask workers whose subrel is missing or different, on clusters at 127.0.0.1."""
+
+import logging
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+
+import subrel
+from subrel.runtime import cluster
+from subrel.runtime.runner import Runner
+
+LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
+
+
+class Squares:
+    key = "squares"
+
+    def __call__(self, batch):
+        return [batch**2]
+
+
+def test_a_stranger_is_named_and_left_running(tmp_path, cli):
+    copy = tmp_path / "subrel"
+    shutil.copytree(
+        Path(subrel.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__")
+    )
+
+    def install(name, text):
+        (copy / name).write_bytes(text)
+        forget = "[sys.modules.pop(m) for m in list(sys.modules) if m.startswith('subrel')]"
+        client.run(exec, f"import sys; {forget}", {})
+
+    with LocalCluster(n_workers=0, **LOCAL) as local, Client(local) as client:
+        early = Runner(cluster.Cluster(client))
+        words = ["worker", local.scheduler_address, "--no-nanny", "--no-dashboard", "--host"]
+        worker = subprocess.Popen(
+            [sys.executable, "-B", "-m", "dask", *words, "127.0.0.1"],
+            env={**os.environ, "PYTHONPATH": str(tmp_path)},
+            stderr=subprocess.DEVNULL,
+        )
+        try:
+            client.wait_for_workers(1, timeout=120)
+            (address,) = client.nthreads()
+            source = (copy / "__init__.py").read_bytes()
+            for text, cause in [
+                (source + b"# edited\n", f"subrel {subrel.__version__} (source"),
+                (source + b"__version__ = '9.9'\n", "subrel 9.9"),
+                (b"__path__ = []", "another version"),
+                (b"raise ModuleNotFoundError", "no subrel"),
+            ]:
+                install("__init__.py", text)
+                result = cli("reliability star:4 -p 0.9 --scheduler", local.scheduler_address)
+                assert (result.code, result.out) == (2, "")
+                assert f"{address} has {cause}" in result.err
+                with pytest.raises(subrel.SubrelError) as late:
+                    list(early.map(Squares(), 3, "squares"))
+                assert f"{address} has {cause}" in str(late.value)
+            install("__init__.py", source.replace(b"\n", b"\r\n"))
+            client.upload_file(__file__, load=False)
+            assert list(early.map(Squares(), 3, "squares")) == [[0], [1], [4]]
+            assert worker.poll() is None
+        finally:
+            worker.kill()
+            worker.wait()
+
+
+def test_importing_dask_keeps_the_program_s_log_levels():
+    code = (
+        "import logging, subrel, contextlib\n"
+        "logger = logging.getLogger('distributed.client'); logger.setLevel(logging.ERROR)\n"
+        "with contextlib.suppress(subrel.InputError):\n"
+        "    subrel.network('star:4').subnetworks().reliability(0.9, scheduler=' ')\n"
+        "import sys; print('distributed' in sys.modules, logger.level)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True 40\n"
+
+
+def test_a_lost_scheduler_is_one_error(caplog, monkeypatch):
+    logger = logging.getLogger("distributed.client")
+    monkeypatch.setattr(logger, "handlers", [caplog.handler])
+    with LocalCluster(n_workers=1, **LOCAL) as local:
+        with (
+            pytest.raises(subrel.SubrelError, match="the Dask cluster failed"),
+            cluster.connect(local.scheduler_address) as executor,
+        ):
+            for _ in Runner(executor).map(Squares(), 1000, "squares"):
+                local.close()
+        assert [record for record in caplog.records if record.exc_info] == []
+    assert logger.filters == []
