@@ -9,7 +9,7 @@ import subrel
 from subrel.engines import exact
 from subrel.engines.exact import boards
 from subrel.model.balls import settle
-from subrel.model.estimate import Interval
+from subrel.model.interval import Interval
 from subrel.model.structure import Words
 from subrel.runtime.runner import Runner, Threads
 

@@ -11,6 +11,7 @@ from subrel.files.text import PathLike
 from subrel.files.writing import check_writable, write_file, write_text
 from subrel.model.errors import InputError, quote
 from subrel.model.estimate import Estimate
+from subrel.model.precision import in_turn
 from subrel.networks.copies import Copies
 from subrel.networks.topology import Link, Node, Topology
 from subrel.plots import canvas, curves
@@ -52,6 +53,7 @@ def check_picture(path: PathLike) -> None:
     check_writable(path)
 
 
+@in_turn  # Matplotlib and the filters for warnings are not made for threads either
 def picture(make: Callable[[], Any], path: PathLike | None) -> Any:
     """The figure that `make` draws, after saving it to `path` if there is one."""
     if path is not None:

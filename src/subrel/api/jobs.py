@@ -17,6 +17,7 @@ from subrel.model.errors import InputError, note
 from subrel.model.numbers import Number, whole_number
 from subrel.questions.settings import Job, Settings, check_method, fresh_seed
 from subrel.runtime import cluster
+from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Executor, Runner, Threads
 
 
@@ -80,7 +81,7 @@ def running(
             seed = store.seed
         terminal = sys.stderr is not None and sys.stderr.isatty()
         runner = Runner(executor, store, _progress_bar if terminal else None)
-        yield Job(settings, runner, seed)
+        yield Job(settings, runner, seed, Clock.after(settings.max_time))
         if not runner.used and not runner.plain:
             note("this answer needed no batches, so --checkpoint and --scheduler had no effect")
 

@@ -25,11 +25,12 @@ from subrel.model.numbers import (
     whole_number,
     whole_numbers,
 )
+from subrel.model.precision import in_turn
 from subrel.model.real import Real
 from subrel.model.sets import row
 from subrel.networks.copies import Copies
 from subrel.questions import importance, info, mttf, polynomial, preclusion, search, validity
-from subrel.questions.reliability import describe, reliability
+from subrel.questions.reliability import expected_intact, reliability
 from subrel.questions.settings import USES, order_of
 
 _RUNNING, _SAMPLING = RunOptions.__annotations__, SamplingOptions.__annotations__
@@ -117,6 +118,7 @@ class System:
     def _one(self, case: Case) -> int:
         return self._wanted(None, case)[0]
 
+    @in_turn
     def info(self, *, links: bool = False) -> info.Info:
         """Sizes, notation, and which methods reach this case; with `links`, if links fail too."""
         case = self._case(links=links)
@@ -144,6 +146,7 @@ class System:
         **options: Unpack[FaultWords],
     ) -> Any: ...
 
+    @in_turn
     def reliability(
         self,
         p: Numbers | None = None,
@@ -175,15 +178,17 @@ class System:
             estimates = reliability(case, points, wanted, job)
         return estimates[0] if single else estimates
 
+    @in_turn
     def expected_intact(self, p: Numbers | None = None, **options: Unpack[FaultWords]) -> Any:
         """The exact mean number of intact subnetworks: a number, or a list for a list."""
         words: dict[str, Any] = {**options}
         single = all(map(is_single, (p, *words.values())))
         case, points = self._conditions(p, words)
         jobs.read_settings("independent", USES, words, ())
-        means: list[Real] = [describe(case, point)["expected_intact"] for point in points]
+        means: list[Real] = [Real.of(expected_intact(case, point)) for point in points]
         return means[0] if single and len(means) == 1 else means
 
+    @in_turn
     def polynomial(
         self,
         order: Number | None = None,
@@ -214,6 +219,7 @@ class System:
         ) as job:
             return polynomial.polynomial(case, wanted, points, job)
 
+    @in_turn
     def mttf(
         self,
         rate: Number | None = None,
@@ -245,6 +251,7 @@ class System:
             results = mttf.mttf(case, point, wanted, job)
         return results[0] if is_single(at_least) else results
 
+    @in_turn
     def validity(
         self,
         order: Number = 2,
@@ -290,6 +297,7 @@ class System:
         wanted = self._one(self._case(links=links is not None))
         return search.search(self._copies, nodes, links, wanted, most)
 
+    @in_turn
     def preclusion(
         self, *, links: bool = False, max_time: Number | None = None
     ) -> preclusion.Preclusion:
@@ -305,6 +313,7 @@ class System:
         case = self._case(not links, links)
         return preclusion.preclusion(self._copies, case, self._one(case), float(seconds))
 
+    @in_turn
     def importance(
         self, p: Number | None = None, *, method: str = "auto", **options: Unpack[FaultWords]
     ) -> list[importance.Importance]:
@@ -331,6 +340,7 @@ class System:
             raise InputError(f"{what} needs independent faults at one point; give a single -p")
         return case, points[0]
 
+    @in_turn
     def export(
         self, path: PathLike | None = None, p: Number | None = None, **options: Unpack[FaultWords]
     ) -> str:

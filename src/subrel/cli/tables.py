@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from subrel.files.output import Rows, text_of, to_table
+from subrel.model.digits import Known, chance_text
 from subrel.model.errors import plain
-from subrel.model.estimate import Estimate, is_vague
-from subrel.model.real import Real
+from subrel.model.estimate import Estimate, known_pair
 from subrel.questions.polynomial import ReliabilityPolynomial
 from subrel.questions.validity import Validity
 
@@ -19,7 +19,16 @@ _SHORT = {
     "unreliability_lower": "1-R lower",
     "unreliability_upper": "1-R upper",
 }
-_FOOTED = ("seed", "confidence", "successes", "engine", "warning", "precision_reached", "order")
+_FOOTED = (
+    "seed",
+    "confidence",
+    "successes",
+    "engine",
+    "warning",
+    "precision_reached",
+    "order",
+    "value_is",
+)
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within", "midpoint_nonnegative")
 
 
@@ -35,53 +44,68 @@ def fields(values: Mapping[str, Any], indent: str = "") -> str:
     )
 
 
-def results(rows: Rows) -> str:
-    """Exact values to 15 digits and intervals to 6, with what sampling shares at the foot."""
+def _results(rows: Rows, values: Sequence[Mapping[str, str]], tolerances: str) -> str:
+    """A table of `rows`, with `values` in place of their own, and what they share at the foot."""
     intervals = any(row["guarantee"] in ("proven", "confidence") for row in rows)
     shown = []
-    for row in rows:
-        digits = 15 if row["guarantee"] in ("exact", "none") and not intervals else 6
-        own = {
-            _SHORT.get(name, name): value.text(
-                12 if name in ("p", "q", "link_p", "time") else digits
-            )
-            if isinstance(value, Real)
-            else value
+    for row, own in zip(rows, values, strict=True):
+        cells = {
+            name: text_of(value, 12 if name in ("p", "q", "link_p", "time") else 6)
             for name, value in row.items()
             if name not in _FOOTED and (intervals or not name.endswith(("lower", "upper")))
         }
-        for name, ends in (("reliability", ""), ("unreliability", "unreliability_")):
-            # The midpoint of an interval that spans decades would pass for an estimate.
-            if (
-                row.get("precision_reached") is False
-                and name in row
-                and is_vague(row[ends + "lower"], row[ends + "upper"])
-            ):
-                own[_SHORT[name]] = "?"
-        own["guarantee"] += "*" * (row.get("precision_reached") is False)
-        shown.append(own)
+        cells.update(own)
+        if row.get("precision_reached") is False:
+            cells["guarantee"] += "*"
+        shown.append({_SHORT.get(name, name): text for name, text in cells.items()})
     lines = [to_table(shown)]
     if sampled := next((row for row in rows if "seed" in row), None):
         lines.append(
             f"confidence: {100 * sampled['confidence']:.12g}% at each point; seed {sampled['seed']}"
         )
     if any(row.get("precision_reached") is False for row in rows):
-        vague = any(own.get(name) == "?" for own in shown for name in ("R", "1-R"))
-        lines.append("*: wider than --atol or --rtol" + "; ?: only the interval is known" * vague)
+        lines.append(f"*: wider than {tolerances}")
     if rows[0]["guarantee"] == "none":
         lines.append("none: an approximation that treats the subnetworks as independent")
     return "\n".join(lines)
 
 
+def _digits(rows: Rows) -> int:
+    """Exact values get 15 digits, but only 6 beside intervals."""
+    return 6 if any(row["guarantee"] in ("proven", "confidence") for row in rows) else 15
+
+
+def results(rows: Rows) -> str:
+    """Mean times or importances, each with the digits that are known."""
+    name, digits = "mttf" if "mttf" in rows[0] else "importance", _digits(rows)
+    values = [
+        row[name].text(digits)
+        if row["guarantee"] == "exact"
+        else Known(row[name], row["lower"], row["upper"], "value_is" not in row).text(digits)
+        for row in rows
+    ]
+    tolerances = "--rtol" if name == "mttf" else "--atol or --rtol"
+    return _results(rows, [{name: value} for value in values], tolerances)
+
+
 def estimates(found: Sequence[Estimate], given: Collection[str]) -> str:
-    """The columns that the user's options make worth reading."""
+    """The columns that the user's options make worth reading, with the digits that are known."""
     hidden = {"expected_intact", "p" if "q" in given else "q"}
     hidden |= {"at_least"} - set(given)
     if not {"p", "rate"} & set(given):
         hidden.add("p")
     if any(estimate.method != "bounds" for estimate in found):
         hidden |= {"lower_from", "upper_from"}
-    return results([{k: v for k, v in e.to_dict().items() if k not in hidden} for e in found])
+    rows = [{k: v for k, v in e.to_dict().items() if k not in hidden} for e in found]
+    digits = _digits(rows)
+    values = [
+        {
+            "reliability": chance_text(works, fails, digits),
+            "unreliability": chance_text(fails, works, digits),
+        }
+        for works, fails in map(known_pair, found)
+    ]
+    return _results(rows, values, "--atol or --rtol")
 
 
 def polynomial(found: ReliabilityPolynomial, links: bool) -> str:

@@ -1,8 +1,9 @@
 """Checkpoints: the finished batches of one job, one JSON record a line.
 
-The first line holds the format's version, the job's hash and its seed. Each later line holds a
-task, a batch number, that batch's numbers and a checksum. Lines are only appended, so a crash can
-tear the last one alone. A run resumes by taking batches from the file instead of computing them.
+The first line holds the format's version, the job's hash, its seed and the release that began it.
+Each later line holds a task, a batch number, that batch's numbers and a checksum. Lines are only
+appended, so a crash can tear the last one alone. A run resumes by taking batches from the file
+instead of computing them.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from typing import Any
 
 from subrel.files.text import PathLike, shown
 from subrel.model.errors import InputError, SubrelError, note
+from subrel.runtime.release import release
 
 VERSION = 1
 _OPENING = b'{"format": "subrel-checkpoint", '
@@ -32,7 +34,8 @@ class Checkpoint:
     def __init__(self, path: PathLike, job: str, seed: int) -> None:
         self.name, self.seed = shown(path), seed
         self._places: dict[tuple[str, int], tuple[int, int]] = {}
-        self._end, self._synced = 0, time.monotonic()
+        self._end, self._synced, self._release = 0, time.monotonic(), release()
+        self.inherited: list[str] = []
         try:
             self._file = open(path, "a+b", buffering=0)  # noqa: SIM115 (closed by __exit__)
         except OSError as error:
@@ -46,6 +49,7 @@ class Checkpoint:
                     "version": VERSION,
                     "job": job,
                     "seed": seed,
+                    "release": release(),
                 }
                 self._append(header)
         except BaseException:
@@ -89,11 +93,18 @@ class Checkpoint:
             self._file.truncate(self._end)
         if self._places:
             note(f"{self.name}: resuming after {len(self._places):,} batches")
+        if self._places and self._release != release():
+            self.inherited = list(dict.fromkeys(task for task, _ in self._places))
+            note(
+                f"{self.name} was begun by {self._release}, and this is {release()}; its batches "
+                "count, but the digits may differ from those of an unbroken run"
+            )
 
     def _check_header(self, line: bytes, job: str) -> None:
         try:
             header = json.loads(line)
             version, own, self.seed = header["version"], header["job"], int(header["seed"])
+            self._release = str(header.get("release", "subrel 0.1.0"))
         except (ValueError, KeyError, TypeError):
             raise InputError(
                 f"{self.name}, line 1: the header is damaged; name a new file"

@@ -12,8 +12,8 @@ from flint import fmpz
 
 from subrel.files.table import guard_cell
 from subrel.model.errors import plain
-from subrel.model.estimate import Record
 from subrel.model.real import Real
+from subrel.model.record import Record
 
 Rows = Sequence[Mapping[str, Any]]
 

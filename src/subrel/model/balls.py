@@ -4,9 +4,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from subrel.model.errors import TooLargeError
+from subrel.model.precision import precision
 
 Balls = TypeVar("Balls", bound=tuple[arb, ...])
 
@@ -23,7 +24,7 @@ def settle(compute: Callable[[], Balls]) -> Balls:
     """Call `compute` at a rising precision until the digits of all its results are sure."""
     bits = 192
     while bits <= _MOST_BITS:
-        with ctx.workprec(bits):
+        with precision(bits):
             values = compute()
             if all(v.is_finite() and v.rel_accuracy_bits() >= SURE_BITS for v in values):
                 return values

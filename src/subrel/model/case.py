@@ -175,6 +175,8 @@ class Case:
         """
         sure = frozenset(kind for kind in self.failing if point.chances[kind].sure)
         dead = frozenset(kind for kind in self.failing if point.chances[kind].dead)
+        if LINK in self.failing and not any(dict(sizes).get(LINK) for sizes in self.sizes):
+            sure, dead = sure | {LINK}, dead - {LINK}  # no subnetwork has a link
         reduced: tuple[Case, int] = self.remember((sure, dead), lambda: self._without(sure, dead))
         return reduced
 

@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
-from flint import arb, ctx
+from flint import arb
 
 from subrel.model import limits
 from subrel.model.balls import ball, log_binomial
@@ -28,6 +28,7 @@ from subrel.model.numbers import (
     show,
     whole_numbers,
 )
+from subrel.model.precision import precision
 from subrel.model.real import Real
 
 NODE, LINK = 0, 1
@@ -71,15 +72,15 @@ class Chance:
     @cached_property
     def rough_hazard(self) -> float:
         """-ln p as a double."""
-        with ctx.workprec(80):
+        with precision(80):
             return math.inf if self.dead else min(float(self.hazard()), 1e300)
 
     def printed(self) -> tuple[Real, Real]:
         """p and 1 - p. Leading nines of p do not count against its digits."""
-        with ctx.workprec(128):
+        with precision(128):
             fails = Real.of(self.fails()) if self.rate else Real(1 - self.value)
         digits = 17 + (max(0, math.floor(-fails.log10) - 2) if not self.sure else 0)
-        with ctx.workprec(4 * digits + 512):
+        with precision(4 * digits + 512):
             if self.rate:
                 return Real.of(self.works(), digits=digits), fails
         return Real(self.value, digits=digits), fails
@@ -143,10 +144,13 @@ class Point:
                 total += size * self.chances[kind].hazard()
         return total
 
-    def complement(self, reliability: arb) -> arb:
-        """1 - R. With a fault count it is a multiple of 1 / C(N, F), which can prove it 0."""
-        rest = 1 - reliability
-        if self.fault_count is not None and self.chances[LINK].sure and rest.contains(0):
+    def complement(self, reliability: arb, links: bool) -> arb:
+        """1 - R, where `links` says whether R depends on the links.
+
+        With a fault count alone it is a multiple of 1 / C(N, F), which can prove it 0.
+        """
+        rest, counted = 1 - reliability, self.chances[LINK].sure or not links
+        if self.fault_count is not None and counted and rest.contains(0):
             step = (-log_binomial(self.nodes, self.fault_count)).exp()
             if rest.abs_upper() < step:
                 return arb(0)

@@ -1,7 +1,8 @@
 """Limits on sizes and predicted times. Each is checked before anything is allocated."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -42,6 +43,15 @@ def require(size: float, limit: float, what: str, advice: str) -> None:
     """Refuse a job whose `size`, counted in `what`, is above `limit`."""
     if size > limit:
         raise TooLargeError(f"{amount(size)} {what} is over the limit of {amount(limit)}; {advice}")
+
+
+@contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """Give refusals this `advice`, since an engine cannot know which options a question has."""
+    try:
+        yield
+    except TooLargeError as error:
+        raise TooLargeError(f"{str(error).partition('; ')[0]}; {advice}") from None
 
 
 def cost(steps: int, seconds_each: float) -> float:

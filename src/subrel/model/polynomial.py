@@ -11,7 +11,7 @@ from operator import mul
 
 from flint import arb
 
-from subrel.model.faults import NODE, Point
+from subrel.model.faults import LINK, NODE, Point
 
 Exponents = tuple[int, ...]
 
@@ -42,6 +42,11 @@ class Polynomial:
 
     def __repr__(self) -> str:
         return f"Polynomial({dict(sorted(self.terms.items()))})"
+
+    @cached_property
+    def has_links(self) -> bool:
+        """Whether the reliability of links occurs."""
+        return any(key[LINK] for key in self.terms)
 
     @cached_property
     def _ladder(self) -> tuple[list[int], list[int]] | None:

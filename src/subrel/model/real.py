@@ -7,7 +7,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
+
+from subrel.model.precision import precision
 
 _ROUNDING = {-1: ROUND_FLOOR, 0: ROUND_HALF_EVEN, 1: ROUND_CEILING}
 _NEAR = 4000  # binary exponents up to this size are worked as fractions
@@ -53,7 +55,7 @@ class Real(float):
     @classmethod
     def of(cls, value: arb, side: int = 0, digits: int = 17) -> Real:
         """The midpoint of a ball, or its lower (`side` -1) or upper (`side` 1) end."""
-        with ctx.workprec(max(128, 4 * digits)):
+        with precision(max(128, 4 * digits)):
             end = value.lower() if side < 0 else value.upper() if side > 0 else (+value).mid()
             mantissa, exponent = end.man_exp()
         return cls(int(mantissa), int(exponent), side, digits)
@@ -64,6 +66,21 @@ class Real(float):
         if self._top <= 0:
             return -math.inf if self._top == 0 else math.nan
         return math.log10(self._top) - math.log10(self._bottom) + self._shift * math.log10(2)
+
+    def over(self, other: Real) -> float:
+        """This value divided by `other`, wherever the two lie. Both must be above 0."""
+        top, bottom = self._top * other._bottom, self._bottom * other._top
+        length = top.bit_length() - bottom.bit_length()
+        power = length + self._shift - other._shift
+        if abs(power) > 1000:
+            return math.inf if power > 0 else 0.0
+        return math.ldexp((top << max(-length, 0)) / (bottom << max(length, 0)), power)
+
+    def exceeds(self, other: Real) -> bool:
+        """Whether this value is above `other`, also where their doubles cannot tell."""
+        if self._top <= 0 or other._top <= 0:
+            return self._top * other._bottom > other._top * self._bottom
+        return self.over(other) > 1
 
     def text(self, digits: int = 17) -> str:
         """The value to `digits` significant digits, as a JSON number."""
@@ -84,7 +101,7 @@ class Real(float):
         scale = Fraction(self._top, self._bottom)
         if not self._shift:
             return scale, 0
-        with ctx.workprec(200 + self._shift.bit_length()):
+        with precision(200 + self._shift.bit_length()):
             logarithm = self._shift * arb(2).log() / arb(10).log()
             power = int(logarithm.mid().floor().unique_fmpz())
             factor = arb(10) ** (logarithm - power)

@@ -137,9 +137,14 @@ class SetSystem:
         parts = []
         for label in range(count if 1 < count <= most else 0):
             rows, atoms = map(np.flatnonzero, np.split(labels == label, [self.count]))
-            members = self.members[rows][:, atoms]
-            parts.append(SetSystem(members, self.weights[atoms], np.empty(0, np.int64)))
+            parts.append(self.among(rows, atoms))
         return parts
+
+    def among(self, rows: Array, atoms: Array) -> SetSystem:
+        """Some of the subnetworks, as sets of some of the atoms."""
+        members = self.members[rows][:, atoms]
+        used = np.flatnonzero(members.sum(axis=0))
+        return SetSystem(members[:, used], self.weights[atoms[used]], np.empty(0, np.int64))
 
     def packed_weights(self) -> Array:
         """Each atom's weights as one integer in mixed radix, so that sums stay apart by class.

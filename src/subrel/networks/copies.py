@@ -26,7 +26,8 @@ def check_listing(topology: Topology, count: int, memberships: int, links: bool)
 
 
 class Copies(ABC):
-    """The subnetworks of one shape. Those with the same elements that can fail count once."""
+    """The subnetworks of one shape. Those with the same nodes count once, unless links can fail
+    and tell them apart."""
 
     topology: Topology
     description: str
@@ -101,13 +102,11 @@ class ListedCopies(Copies):
     def _view(self, nodes: bool, links: bool) -> tuple[Array, Incidence]:
         if (nodes, links) not in self._views:
             rows, elements = np.arange(self.node_sets.shape[0]), self.node_sets
-            told_by = elements
             if links:
                 self.memberships(links)
                 rows, link_sets = self.list_links()
                 elements = scipy.sparse.hstack([self.node_sets[rows], link_sets], "csr")
-                told_by = elements if nodes else link_sets
-            first, _ = equal_rows(told_by)
+            first, _ = equal_rows(elements)
             self._views[nodes, links] = rows[first], elements[first]
         return self._views[nodes, links]
 

@@ -11,10 +11,12 @@ from subrel.files.text import PathLike
 from subrel.files.writing import check_writable
 from subrel.model.errors import InputError, quote
 from subrel.model.numbers import Number, whole_number
+from subrel.model.precision import in_turn
 
 PAPERS = ("feng-yang", "feng-ma", "kung", "abulimaiti-yin", "yu-shao")
 
 
+@in_turn
 def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> dict[str, Any]:
     """Write ``report.html``, with its CSV files and figures, into the folder `out`.
 

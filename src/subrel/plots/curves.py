@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from subrel.model.digits import Known
 from subrel.model.errors import InputError
-from subrel.model.estimate import Estimate, is_vague
+from subrel.model.estimate import Estimate, known_pair
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
 
 _AXES = {
@@ -19,6 +20,7 @@ _AXES = {
     "at_least": "intact subnetworks needed",
 }
 _MARKERS = {"exact": ".", "proven": "s", "confidence": "o", "none": "x"}
+_UNSEEN = 0.005  # an interval this narrow is as good as a point on a linear scale
 _DEEPEST = -60  # the panel of the tails ends here, unless a whole curve lies below
 
 
@@ -70,14 +72,24 @@ def _abscissae(estimates: Sequence[Estimate], along: str, axes: Any) -> str:
     return along
 
 
-def draw_curves(axes: Any, estimates: Sequence[Estimate]) -> None:
+def _height(estimate: Estimate) -> float:
+    """R, unless that only stands in for an interval that is wide enough to see."""
+    vague = estimate.value_is is not None and estimate.upper - estimate.lower > 2 * _UNSEEN
+    return math.nan if vague else float(estimate.reliability)
+
+
+def _legend_below(axes: Any) -> None:
+    axes.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+
+
+def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = False) -> None:
     """R on a linear scale: a line through the values, a band for the intervals."""
     along, curves = _series(estimates)
     along = _abscissae(estimates, along, axes)
     legend = _legend(estimates)
     for index, (name, curve) in enumerate(curves.items()):
         colour, xs = COLOURS[index % len(COLOURS)], [float(getattr(e, along)) for e in curve]
-        axes.plot(xs, [float(e.reliability) for e in curve], color=colour, lw=1.3, label=name)
+        axes.plot(xs, list(map(_height, curve)), color=colour, lw=1.3, label=name)
         if curve[0].guarantee != "none":
             ends = [float(e.lower) for e in curve], [float(e.upper) for e in curve]
             axes.fill_between(xs, *ends, color=colour, alpha=0.2, lw=0)
@@ -86,7 +98,7 @@ def draw_curves(axes: Any, estimates: Sequence[Estimate]) -> None:
             own = [(x, e) for x, e in zip(xs, curve, strict=True) if _kind(e) == kind]
             axes.plot(
                 [x for x, _ in own],
-                [float(e.reliability) for _, e in own],
+                [_height(e) for _, e in own],
                 _MARKERS[own[0][1].guarantee],
                 color=colour,
                 ms=4.5 if len(xs) <= 60 else 1.5,
@@ -94,9 +106,23 @@ def draw_curves(axes: Any, estimates: Sequence[Estimate]) -> None:
                 label=legend.pop(kind, None),
             )
     axes.set(ylabel="reliability R", ylim=(-0.03, 1.03))
-    if len(curves) <= 12:
+    if len(curves) <= 12 and legend_below:
+        _legend_below(axes)
+    elif len(curves) <= 12:
         axes.legend(fontsize=9)  # framed, so that its markers are not read as data
     style(axes)
+
+
+def _shows(known: Known) -> bool:
+    """Whether a value is worth a point on a logarithmic scale."""
+    return known.upper.log10 - known.lower.log10 < (1 if known.estimated else 0.3) or (
+        not known.upper.exceeds(known.lower)
+    )
+
+
+def _depth(known: Known) -> float:
+    """The logarithm of a value, or else of the most that it can be."""
+    return (known.value if _shows(known) else known.upper).log10
 
 
 def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
@@ -105,22 +131,17 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
 
     along, curves = _series(estimates)
     along = _abscissae(estimates, along, axes)
-    fields = (
-        ("R", "-", ("reliability", "lower", "upper")),
-        ("1 − R", "--", ("unreliability", "unreliability_lower", "unreliability_upper")),
-    )
-    logs = [x.log10 for e in estimates for x in (e.reliability, e.unreliability)]
+    logs = [_depth(known) for e in estimates for known in known_pair(e)]
     floor = min((x for x in logs if math.isfinite(x)), default=-1.0)
-    floor = 1.08 * max(
-        floor, _DEEPEST if sum(x > _DEEPEST for x in logs) > 0.6 * len(logs) else floor
-    )
+    floor = max(floor, _DEEPEST) if sum(x > _DEEPEST for x in logs) > 0.6 * len(logs) else floor
+    floor = 1.08 * floor - 0.5
     for index, curve in enumerate(curves.values()):
         colour, xs = COLOURS[index % len(COLOURS)], [float(getattr(e, along)) for e in curve]
-        for name, dashes, keys in fields:
-            value, low, high = ([max(getattr(e, k).log10, 2 * floor) for e in curve] for k in keys)
-            for place, e in enumerate(curve):
-                if e.guarantee != "none" and is_vague(*(getattr(e, key) for key in keys[1:])):
-                    value[place] = math.nan  # the band alone shows what is known
+        sides = zip(*map(known_pair, curve), strict=True)
+        for name, dashes, side in zip(("R", "1 − R"), ("-", "--"), sides, strict=True):
+            value, low, high = ([max(k[i].log10, 2 * floor) for k in side] for i in range(3))
+            # Where the value says little, the band alone shows what is known.
+            value = [y if _shows(k) else math.nan for y, k in zip(value, side, strict=True)]
             own = COLOURS[1] if len(curves) == 1 and dashes == "--" else colour
             marker = "." if len(xs) <= 60 else ""
             axes.plot(
@@ -134,10 +155,11 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
             )
             if curve[0].guarantee != "none":
                 axes.fill_between(xs, low, high, color=own, alpha=0.2, lw=0)
+                axes.vlines(xs, low, high, color=own, lw=1, alpha=0.5 if marker else 0)
     axes.set(ylabel="probability", ylim=(floor, -0.03 * floor))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:g}}}$" if y else "1"))
-    axes.legend(fontsize=9)
+    _legend_below(axes)
     style(axes)
 
 
@@ -149,11 +171,11 @@ def figure_of(estimates: Sequence[Estimate], title: str, axes: Any = None) -> An
         draw_curves(axes, estimates)
         axes.set_title(literal(title))
         return axes.figure
-    smaller = (min(e.reliability.log10, e.unreliability.log10) for e in estimates)
+    smaller = (min(map(_depth, known_pair(e))) for e in estimates)
     deep = len(estimates) > 1 and any(-math.inf < value < -3 for value in smaller)
-    figure = new_figure(10 if deep else 6.4, 4.2)
+    figure = new_figure(10 if deep else 6.4, 4.8)
     panels = figure.subplots(1, 1 + deep, squeeze=False)[0]
-    draw_curves(panels[0], estimates)
+    draw_curves(panels[0], estimates, legend_below=True)
     if deep:
         draw_tails(panels[1], estimates)
     figure.suptitle(literal(title), fontsize=11)

@@ -12,8 +12,8 @@ from typing import Any
 from subrel.engines.formulas import notation
 from subrel.model.case import Case, Unlisted
 from subrel.model.errors import InputError, TooLargeError, quote
-from subrel.model.estimate import Guarantee, Record
 from subrel.model.polynomial import inclusion_exclusion
+from subrel.model.record import Guarantee, Record
 from subrel.networks.family import Family
 from subrel.questions import proofs
 from subrel.questions.formula import Formula

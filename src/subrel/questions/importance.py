@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from subrel.engines import exact
 from subrel.engines.sampling.pivots import Pivots
+from subrel.engines.sampling.stopping import Outcome
 from subrel.model import limits
 from subrel.model.balls import SURE_BITS, settle
 from subrel.model.case import Case
 from subrel.model.errors import note
-from subrel.model.estimate import Guarantee, Interval, Record
 from subrel.model.faults import NODE, Point
+from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial
+from subrel.model.precision import precision
 from subrel.model.real import Real
+from subrel.model.record import Guarantee, Record, StandIn
 from subrel.model.sets import entries
 from subrel.networks.family import Family
 from subrel.networks.topology import Topology
@@ -44,13 +48,20 @@ class Importance(Record):
     seed: int | None = None
     confidence: float | None = None
     precision_reached: bool | None = None
+    value_is: StandIn | None = None
+
+    _rising = (("lower", "importance", "upper"),)
 
 
 def importance(
     case: Case, topology: Topology, point: Point, at_least: int, job: Job
 ) -> list[Importance]:
     """Every node's importance, the largest first."""
-    settings, fields = job.settings, None
+    settings, fields, job = (
+        job.settings,
+        None,
+        job.for_results(min(case.node_count, limits.POINTS) // 2),
+    )
     if at_least > case.count:
         fields = [_exactly(arb(0))] * len(topology.labels)
     elif settings.method != "monte-carlo":
@@ -61,7 +72,8 @@ def importance(
         if settings.method == "exact" or (plan and plan.seconds <= settings.exact_seconds):
             advice = "use --method monte-carlo"
             plan = limits.afford(plan, settings.exact_seconds, "exact importance", advice)
-            fields = _exact(case, point, plan.run())
+            with limits.advising(advice):
+                fields = _exact(case, point, plan.run())
     if fields is None:
         fields = _sampled(case, point, at_least, job)
     elif settings.method == "auto":
@@ -73,14 +85,9 @@ def importance(
 
 
 def _exactly(value: arb) -> dict[str, Any]:
-    printed = Interval.exactly(arb(0) if value.contains(0) else value, arb(0)).printed()
-    upper = Real.of(value, 1)
-    return {
-        "importance": printed["reliability"],
-        "lower": printed["lower"],
-        "upper": upper,
-        **_EXACT,
-    }
+    """A ball around 0 that would not shrink stands for 0, but keeps its upper end."""
+    known, _ = Interval.exactly(arb(0) if value.contains(0) else value, arb(0)).printed()
+    return {"importance": known.value, "lower": known.lower, "upper": Real.of(value, 1), **_EXACT}
 
 
 def _all_alike(polynomial: Polynomial, family: Family, point: Point) -> list[Importance]:
@@ -115,32 +122,67 @@ def _exact(
 ) -> list[dict[str, Any]]:
     # A slope that cancels to 0 never gains digits, so the precision stops rising at some point.
     for bits in (256, 2048, 16384):
-        with ctx.workprec(bits):
+        with precision(bits):
             slopes = slopes_at(point)
         if all(slope.rel_accuracy_bits() >= SURE_BITS for slope in slopes):
             break
-    with ctx.workprec(256):
+    with precision(256):
         return _by_node(case, point, lambda atom, rest: _exactly(slopes[atom] * rest))
 
 
+def _ceilings(case: Case, point: Point, at_least: int, job: Job) -> Callable[[int], Interval]:
+    """Proven bounds for each atom. Where it decides, the system fails with it and works with it,
+    so its importance is at most (1 - R) / q and R / p."""
+    rest, sure = case.given(point)
+    if not 0 < at_least - sure <= rest.count:
+        bounds = Interval.exactly(arb(int(at_least <= sure)), arb(int(at_least > sure)))
+    else:
+        clock = job.clock.share(1 / 3)
+        (bounds,) = proofs.quick(rest, at_least - sure, [point], lambda _: True, job.runner, clock)
+    weights = list(entries(case.system.weights))
+
+    @cache
+    def ceiling(sizes: tuple[tuple[int, int], ...]) -> Interval:
+        hazard, interval = point.hazard(sizes), EVERYTHING
+        for top in (
+            bounds.low.unreliability / -(-hazard).expm1(),
+            bounds.high.reliability * hazard.exp(),
+        ):
+            interval = interval.lowered(End.of(top))
+        return interval
+
+    return lambda atom: ceiling(weights[atom])
+
+
 def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[dict[str, Any]]:
-    effort = job.settings.effort(job.runner, job.seed)
-    outcomes = effort.run(Pivots(case, point, at_least))
-    job.settings.note_unreached(sum(not outcome.reached for outcome in outcomes), len(outcomes))
+    with limits.advising("choose a smaller case"):
+        sampler = Pivots(case, point, at_least)
+    ceiling = _ceilings(case, point, at_least, job)
+    effort = job.effort()
+
+    def cut(atom: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
+        if not ceiling(atom).high.below(outcome.value.high):
+            return outcome
+        interval = outcome.value.within(ceiling(atom)) or ceiling(atom)
+        return replace(outcome, value=interval, errors=interval.errors())
+
+    outcomes = job.sample(effort, sampler, cut)
 
     def describe(atom: int, rest: arb) -> dict[str, Any]:
         outcome = outcomes[atom]
+        known = outcome.value.printed_times(rest)
         return {
-            "importance": Real.of(outcome.value.centre().reliability * rest),
-            "lower": Real.of(outcome.value.low.reliability * rest, -1),
-            "upper": Real.of(outcome.value.high.reliability * rest, 1),
+            "importance": known.value,
+            "lower": known.lower,
+            "upper": known.upper,
             "method": "monte-carlo",
             "guarantee": "confidence",
             "trials": outcome.trials,
             "seed": job.seed,
             "confidence": effort.confidence,
             "precision_reached": outcome.reached,
+            "value_is": outcome.value.stand_in,
         }
 
-    with ctx.workprec(256):
+    with precision(256):
         return _by_node(case, point, describe)

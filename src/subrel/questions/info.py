@@ -12,8 +12,8 @@ from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.splitting import SLOWEST_RUN
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.estimate import Record
 from subrel.model.faults import Chance, Point
+from subrel.model.record import Record
 from subrel.networks.copies import Copies
 from subrel.networks.topology import Topology
 from subrel.questions import proofs

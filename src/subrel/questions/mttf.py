@@ -20,11 +20,11 @@ from subrel.engines.sampling.plain import MeanLives
 from subrel.model.balls import settle
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
-from subrel.model.estimate import Guarantee, Record
 from subrel.model.faults import Point
-from subrel.model.limits import afford
+from subrel.model.limits import advising, afford
 from subrel.model.polynomial import Polynomial
 from subrel.model.real import Real
+from subrel.model.record import Guarantee, Record
 from subrel.questions import proofs
 from subrel.questions.settings import Job
 
@@ -48,13 +48,15 @@ class MeanTime(Record):
     precision_reached: bool | None = None
     warning: str | None = None
 
+    _rising = (("lower", "mttf", "upper"),)
+
     def __float__(self) -> float:
         return float(self.mttf)
 
 
 def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Job) -> list[MeanTime]:
     """The MTTF for each J. `unit_time` is the point at time 1, whose hazards are the rates."""
-    rest, sure = case.given(unit_time)
+    (rest, sure), job = case.given(unit_time), job.for_results(len(at_least))
     if min(at_least) <= sure:
         raise InputError("a subnetwork here has no link, so it never fails; give --rate too")
     wanted = sorted({j - sure for j in at_least})
@@ -81,6 +83,8 @@ def _exact(
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     settings = job.settings
     for j in wanted:
+        if not job.clock.left and j > wanted[0] and not case.disjoint:
+            return
         if j > case.count:
             value = arb(0)
         elif settings.method == "monte-carlo":
@@ -96,7 +100,8 @@ def _exact(
             plan = afford(
                 plan, settings.exact_seconds, "the exact MTTF", "use --method monte-carlo"
             )
-            (value,) = settle(partial(_integral, plan.run().polynomial(), point))
+            with advising("use --method monte-carlo"):
+                (value,) = settle(partial(_integral, plan.run().polynomial(), point))
         ends = {"mttf": Real.of(value), "lower": Real.of(value, -1), "upper": Real.of(value, 1)}
         yield j, {**ends, "method": "exact", "guarantee": "exact"}
 
@@ -106,9 +111,10 @@ def _sampled(
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     (line,) = lines(case, [point])
     rate = max(chance.rate for chance in point.chances)
-    effort = job.settings.effort(job.runner, job.seed, DEFAULT_RTOL)
-    outcomes = effort.run(MeanLives(case, line, wanted))
-    job.settings.note_unreached(sum(not outcome.reached for outcome in outcomes), len(outcomes))
+    with advising("choose a smaller case"):
+        sampler = MeanLives(case, line, wanted)
+    effort = job.effort(DEFAULT_RTOL)
+    outcomes = job.sample(effort, sampler)
     if outcomes[0].warning:
         note(outcomes[0].warning)
     for j, outcome in zip(wanted, outcomes, strict=True):

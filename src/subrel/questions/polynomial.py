@@ -6,16 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from flint import ctx
-
 from subrel.engines.bounds import bits_for
 from subrel.model.balls import settle
 from subrel.model.case import Case
-from subrel.model.estimate import Record
 from subrel.model.faults import LINK, NODE, Point
-from subrel.model.limits import afford
+from subrel.model.limits import advising, afford
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
+from subrel.model.precision import precision
 from subrel.model.real import Real
+from subrel.model.record import Record
 from subrel.questions import proofs
 from subrel.questions.settings import Job
 
@@ -41,7 +40,9 @@ def exact_polynomial(case: Case, at_least: int, job: Job, advice: str) -> Polyno
     if at_least > case.count:
         return Polynomial()
     plan = proofs.exact_plan(case, at_least, None, job.runner)
-    return afford(plan, job.settings.exact_seconds, "the polynomial", advice).run().polynomial()
+    plan = afford(plan, job.settings.exact_seconds, "the polynomial", advice)
+    with advising(advice):
+        return plan.run().polynomial()
 
 
 def polynomial(
@@ -60,7 +61,7 @@ def polynomial(
     side = 0 if order is None or whole else 1 if order % 2 else -1
 
     def row(point: Point) -> dict[str, Any]:
-        with ctx.workprec(2 * bits_for(case, point)):
+        with precision(2 * bits_for(case, point)):
             value = found.at(point) if side else settle(lambda: (found.at(point),))[0]
         link = {"link_p": point.chances[LINK].printed()[0]} if links else {}
         return {"p": point.chances[NODE].printed()[0], **link, "value": Real.of(value, side)}

@@ -11,8 +11,8 @@ import scipy
 
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
-from subrel.model.estimate import Guarantee, Record
 from subrel.model.faults import LINK
+from subrel.model.record import Guarantee, Record
 from subrel.model.sets import Array, SetSystem, row
 from subrel.networks.copies import Copies
 from subrel.networks.standard import StandardCopies
@@ -32,6 +32,8 @@ class Preclusion(Record):
     at_least: int
     guarantee: Guarantee
     faults: list[str]
+
+    _rising = (("lower", "upper"),)
 
 
 def preclusion(copies: Copies, case: Case, at_least: int, max_time: float) -> Preclusion:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,10 +10,11 @@ from subrel.engines import exact
 from subrel.engines.bounds import Bounds, row_structures
 from subrel.engines.formulas import sums
 from subrel.model.case import Case, Unlisted
-from subrel.model.estimate import Interval
 from subrel.model.faults import Point
+from subrel.model.interval import EVERYTHING, Interval
 from subrel.model.limits import Plan, afford, cheapest
 from subrel.model.polynomial import Polynomial
+from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
 
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
@@ -51,18 +52,21 @@ def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Po
     if case.count == 0:
         return []
     what = f"inclusion-exclusion up to sets of {order} subnetworks"
-    advice = "lower --order, use --method bounds or --method monte-carlo"
+    advice = "lower --order or --at-least"
     return afford(sums_plan(case, order, runner), budget, what, advice).run()
 
 
 def _affordable_sums(case: Case, highest: int, seconds: float) -> list[Polynomial]:
-    best = None
+    best, reached = None, 0
     for order in range(2, min(highest, case.count) + 1):
         plan = cheapest(sums.plans(case, order))
         if plan is None or plan.seconds > seconds:
             break
-        best = plan
-    return best.run() if best else []
+        best, reached = plan, order
+    if best is None:
+        return []
+    found: list[Polynomial] = case.remember(("sums", reached), best.run)
+    return found
 
 
 def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: Runner) -> bool:
@@ -98,15 +102,28 @@ def tightest(
 
 
 def quick(
-    case: Case, at_least: int, points: Sequence[Point], atol: float, rtol: float, runner: Runner
+    case: Case,
+    at_least: int,
+    points: Sequence[Point],
+    enough: Callable[[Interval], bool],
+    runner: Runner,
+    clock: Clock,
 ) -> list[Interval]:
     """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
+    if not clock.left:
+        return [EVERYTHING] * len(points)
     bounds = Bounds(case, at_least, _affordable_sums(case, 2, 0.3), pair_steps=3e7)
-    intervals = [bounds.at(point) for point in points]
-    short = [i for i, interval in enumerate(intervals) if not interval.meets(atol, rtol)]
+    intervals = [bounds.at(point) if clock.left else EVERYTHING for point in points]
+    short = [i for i, interval in enumerate(intervals) if clock.left and not enough(interval)]
     if short and case.node_structure is not None and len(short) <= 1000:
         bounds.sums = _affordable_sums(case, 5 + at_least, 0.05)
         _add_rows(bounds, points, 0.02, runner)
         for index in short:
-            intervals[index] = bounds.at(points[index])
+            intervals[index] = bounds.at(points[index]) if clock.left else intervals[index]
     return intervals
+
+
+def instant(case: Case, at_least: int, points: Sequence[Point], clock: Clock) -> list[Interval]:
+    """The bounds that need no preparation to speak of."""
+    bounds = Bounds(case, at_least, pair_steps=3e6)
+    return [bounds.at(point) if clock.left else EVERYTHING for point in points]

@@ -4,34 +4,80 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from subrel.engines.bounds import bits_for
-from subrel.engines.sampling.stopping import Effort
+from subrel.engines.sampling.stopping import Outcome
 from subrel.model import limits
 from subrel.model.balls import binomial_tails, from_log_unreliability, settle
 from subrel.model.case import Case
-from subrel.model.errors import InputError, TooLargeError, note
-from subrel.model.estimate import End, Estimate, Interval
+from subrel.model.errors import InputError, note
+from subrel.model.estimate import Estimate
 from subrel.model.faults import LINK, NODE, Point
+from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
+from subrel.model.precision import precision
 from subrel.model.real import Real
+from subrel.model.record import Guarantee
 from subrel.questions import proofs
-from subrel.questions.sampled import Cell, sample
-from subrel.questions.settings import Job
+from subrel.questions.sampled import Cell, Sampling
+from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, Job, Settings
+from subrel.runtime.clock import Clock
 
-Answer = dict[str, Any]  # the fields of an estimate that depend on the method
-Answers = Iterator[tuple[Cell, Answer]]
-
-_GUARANTEES = {
+_GUARANTEES: dict[str, Guarantee] = {
     "exact": "exact",
     "bounds": "proven",
+    "bonferroni": "proven",
+    "independent": "none",
     "monte-carlo": "confidence",
     "rare-event": "confidence",
 }
+_TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
+_TIGHTER = "see what --method bounds proves"
+_NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a method found for one cell. `raw` is Bonferroni's pair, with its midpoint between."""
+
+    interval: Interval
+    method: str
+    engine: str | None = None
+    raw: tuple[Real, Real, Real] | None = None
+    tried: int | None = None  # the trials, where sampling was needed
+    successes: int | None = None
+    reached: bool | None = None
+    warning: str | None = None
+    remedy: str | None = None  # for a precision that was not reached
+
+
+Answers = Iterator[tuple[Cell, Answer]]
+
+
+@dataclass(frozen=True)
+class _Place:
+    """What the estimates at one point share."""
+
+    p: Real
+    q: Real
+    link_p: Real | None
+    mean: arb
+    expected_intact: Real
+
+    @classmethod
+    def of(cls, case: Case, point: Point) -> _Place:
+        mean = expected_intact(case, point)
+        link_p = point.chances[LINK].printed()[0] if case.kinds[LINK] else None
+        return cls(*point.chances[NODE].printed(), link_p, mean, Real.of(mean))
+
+
+def expected_intact(case: Case, point: Point) -> arb:
+    """The mean number of intact subnetworks."""
+    return settle(lambda: (case.expected_intact(point),))[0]
 
 
 def reliability(
@@ -40,46 +86,66 @@ def reliability(
     """An estimate for each J and each point."""
     limits.require(len(points) * len(at_least), limits.POINTS, "results", "ask for fewer")
     cells = list(dict.fromkeys((point, j) for j in at_least for point in points))
-    method = job.settings.method
-    route = {"bonferroni": _bonferroni, "independent": _independent}.get(method, _uncertain)
+    settings, job = job.settings, job.for_results(len(cells))
+    route = {"bonferroni": _bonferroni, "independent": _independent}.get(
+        settings.method, _uncertain
+    )
     answers = dict(route(case, cells, job))
-    shared = {point: describe(case, point) for point in dict.fromkeys(points)}
+    places = {point: _Place.of(case, point) for point in dict.fromkeys(points)}
     estimates = [
-        Estimate(**shared[point], at_least=j, **answers[point, j])
+        _estimate(point, j, places[point], answers[point, j], job)
         for j in at_least
         for point in points
     ]
-    if method == "auto" and all(e.trials is None for e in estimates):
-        job.settings.note_unsampled()
-    job.settings.note_unreached(
-        sum(e.precision_reached is False for e in estimates), len(estimates)
-    )
+    if settings.method == "auto" and all(answer.tried is None for answer in answers.values()):
+        settings.note_unsampled()
+    remedies = [answer.remedy for answer in answers.values() if answer.reached is False]
+    settings.note_unreached(remedies, len(answers))
     for warning in dict.fromkeys(e.warning for e in estimates if e.warning):
         note(warning)
     return estimates
 
 
-def describe(case: Case, point: Point) -> dict[str, Any]:
-    """The fields of an estimate that depend on the point alone."""
-    p, q = point.chances[NODE].printed()
-    (mean,) = settle(lambda: (case.expected_intact(point),))
-    return {
-        "p": p,
-        "q": q,
-        "time": None if point.time is None else Real(point.time),
-        "fault_count": point.fault_count,
-        "link_p": point.chances[LINK].printed()[0] if case.kinds[LINK] else None,
-        "expected_intact": Real.of(mean),
-    }
-
-
-def _answer(interval: Interval, method: str, **more: Any) -> Answer:
-    return {**interval.printed(), "method": method, "guarantee": _GUARANTEES[method], **more}
-
-
-def _proven(interval: Interval, **more: Any) -> Answer:
-    sources = {"lower_from": interval.low.source, "upper_from": interval.high.source}
-    return _answer(interval, "bounds", **sources, **more)
+def _estimate(point: Point, at_least: int, place: _Place, answer: Answer, job: Job) -> Estimate:
+    """The one way out for an answer. By Markov's inequality, R is at most the mean over J."""
+    interval, guarantee, settings = answer.interval, _GUARANTEES[answer.method], job.settings
+    if guarantee in ("proven", "confidence") and place.mean < at_least * interval.high.reliability:
+        ceiling = EVERYTHING.lowered(End.of(place.mean / at_least, "markov"))
+        interval = interval.within(ceiling) or ceiling
+    works, fails = interval.printed()
+    bounds, sampled = answer.method == "bounds", guarantee == "confidence"
+    raw_lower, raw_midpoint, raw_upper = answer.raw or (None, None, None)
+    return Estimate(
+        p=place.p,
+        q=place.q,
+        time=None if point.time is None else Real(point.time),
+        fault_count=point.fault_count,
+        link_p=place.link_p,
+        at_least=at_least,
+        reliability=works.value,
+        lower=works.lower,
+        upper=works.upper,
+        unreliability=fails.value,
+        unreliability_lower=fails.lower,
+        unreliability_upper=fails.upper,
+        method=answer.method,
+        guarantee=guarantee,
+        expected_intact=place.expected_intact,
+        engine=answer.engine,
+        lower_from=interval.low.source if bounds else None,
+        upper_from=interval.high.source if bounds else None,
+        order=(settings.order or 2) if answer.raw else None,
+        raw_lower=raw_lower,
+        raw_upper=raw_upper,
+        raw_midpoint=raw_midpoint,
+        trials=answer.tried if sampled else None,
+        successes=answer.successes,
+        seed=job.seed if sampled else None,
+        confidence=(settings.confidence or DEFAULT_CONFIDENCE) if sampled else None,
+        precision_reached=answer.reached,
+        warning=answer.warning,
+        value_is=interval.stand_in,
+    )
 
 
 def _by_j(cells: Sequence[Cell]) -> dict[int, list[Point]]:
@@ -95,87 +161,116 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
     for point, j in cells:
         rest, sure = case.given(point)
         wanted, faults = j - sure, point.fault_count
-        if 0 < wanted <= rest.count and faults is not None and rest.failing == {NODE}:
-            wanted *= faults > rest.packing.total() - wanted  # too few faults to hit a packing
+        counted = 0 < wanted <= rest.count and faults is not None and rest.failing == {NODE}
+        if counted and (faults or 0) <= rest.packing.total() - wanted:
+            wanted = 0  # too few faults to hit a packing
         if 0 < wanted <= rest.count:
             groups[rest, sure].append((point, wanted))
         else:
             yield (point, j), _certain(wanted <= 0, job)
-    effort = job.settings.effort(job.runner, job.seed)
-    for (rest, sure), own in groups.items():
-        for (point, wanted), answer in _solve(rest, own, job, effort):
+    for index, ((rest, sure), own) in enumerate(groups.items()):
+        turn = replace(job, clock=job.clock.share(1 / (len(groups) - index)))
+        for (point, wanted), answer in _solve(rest, own, turn):
             yield (point, wanted + sure), answer
 
 
 def _certain(works: bool, job: Job) -> Answer:
-    interval, settings = Interval.exactly(arb(works + 0), arb(1 - works)), job.settings
-    method = "exact" if settings.method == "auto" else settings.method
-    answer = _answer(interval, method, engine="certain")
-    if method == "bounds":
-        answer.update(lower_from="certain", upper_from="certain")
-    elif method != "exact":
-        answer.update(trials=settings.trials or 0, seed=job.seed, precision_reached=True)
-        answer.update(confidence=settings.confidence or 0.95)
+    end, settings = End.of(arb(int(works)), "certain"), job.settings
+    answer = Answer(Interval(end, end, end), settings.method.replace("auto", "exact"), "certain")
+    if _GUARANTEES[answer.method] == "confidence":
+        return replace(answer, tried=settings.trials or 0, reached=True)
     return answer
 
 
-def _solve(case: Case, cells: Sequence[Cell], job: Job, effort: Effort) -> Answers:
-    settings, runner, by_j = job.settings, job.runner, _by_j(cells)
-    method, proven = settings.method, {}
-    for j, points in by_j.items() if method in ("auto", "exact", "bounds") else ():
-        if method == "bounds":
+def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+    settings, method = job.settings, job.settings.method
+    if method == "bounds":
+        for j, points in _by_j(cells).items():
             budget = settings.exact_seconds
-            intervals = proofs.tightest(case, j, points, settings.order, budget, runner)
-            yield from (((p, j), _proven(i)) for p, i in zip(points, intervals, strict=True))
-            continue
-        plan = proofs.exact_plan(case, j, points, runner, len(by_j))
-        if method == "exact" or (plan is not None and plan.seconds <= settings.exact_seconds):
-            advice = "use --method bounds or --method monte-carlo"
-            plan = limits.afford(plan, settings.exact_seconds, "the exact value", advice)
-            solution = plan.run()
-            for point in points:
-                value = Interval.exactly(*settle(partial(solution.at, point)))
-                yield (point, j), _answer(value, "exact", engine=plan.name)
-            continue
-        intervals = proofs.quick(case, j, points, effort.atol, effort.rtol, runner)
-        for point, interval in zip(points, intervals, strict=True):
-            if interval.meets(effort.atol, effort.rtol):
-                yield (point, j), _proven(interval, precision_reached=True)
-            else:
-                proven[point, j] = interval
-    pending = cells if method in ("monte-carlo", "rare-event") else list(proven)
-    if pending:
-        yield from _sample(case, pending, method, effort, proven)
-
-
-def _sample(
-    case: Case, cells: Sequence[Cell], method: str, effort: Effort, proven: dict[Cell, Interval]
-) -> Answers:
-    try:
-        results = sample(case, cells, method, effort, proven)
-    except TooLargeError:
-        if method != "auto":
-            raise
-        warning = "this case is too large to sample, so only proven bounds are given"
-        for cell, interval in proven.items():
-            yield cell, _proven(interval, precision_reached=False, warning=warning)
+            intervals = proofs.tightest(case, j, points, settings.order, budget, job.runner)
+            yield from (
+                ((p, j), Answer(i, "bounds")) for p, i in zip(points, intervals, strict=True)
+            )
         return
-    for cell, (engine, found) in results.items():
-        if found.value is proven.get(cell):
-            yield cell, _proven(found.value, precision_reached=found.reached)
+    answers = dict(_exact(case, cells, job)) if method in ("auto", "exact") else {}
+    proven: dict[Cell, Interval] = {}
+    asked, clock = job.effort(), job.clock.share(1 / 3)
+    enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
+    for j, points in _by_j([cell for cell in cells if cell not in answers]).items():
+        if method == "auto":
+            intervals = proofs.quick(case, j, points, enough, job.runner, clock)
+            for point, interval in zip(points, intervals, strict=True):
+                if interval is not EVERYTHING and enough(interval):
+                    answers[point, j] = Answer(interval, "bounds", reached=True)
+                else:
+                    proven[point, j] = interval
+        elif method == "rare-event":
+            intervals = proofs.instant(case, j, points, clock)
+            proven.update(zip(((point, j) for point in points), intervals, strict=True))
+    yield from answers.items()
+    if pending := [cell for cell in cells if cell not in answers]:
+        yield from _sample(Sampling(case, method, job.effort(), proven), pending, settings)
+
+
+def _exact(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+    """The exact values that the budget and the clock allow."""
+    settings, by_j = job.settings, _by_j(cells)
+    for j, points in sorted(by_j.items()):
+        if not job.clock.left and j > min(by_j):
+            return
+        plan = proofs.exact_plan(case, j, points, job.runner, len(by_j))
+        if settings.method == "auto" and (plan is None or plan.seconds > settings.exact_seconds):
+            if j > 1 and not case.disjoint:
+                return  # a larger J is no easier
             continue
-        answer = _answer(
-            found.value,
-            "monte-carlo" if engine in ("lifetimes", "strikes") else "rare-event",
-            engine=engine,
-            trials=found.trials,
-            successes=found.successes,
-            seed=effort.seed,
-            confidence=effort.confidence,
-            precision_reached=found.reached,
-            warning=found.warning,
-        )
-        yield cell, answer
+        advice = "use --method bounds or --method auto"
+        plan = limits.afford(plan, settings.exact_seconds, "the exact value", advice)
+        solution, clock = plan.run(), Clock.after(max(job.clock.left, 0.2))
+        for point in points:
+            if clock.left:
+                value = Interval.exactly(*settle(partial(solution.at, point)))
+                yield (point, j), Answer(value, "exact", plan.name)
+
+
+def _sample(sampling: Sampling, cells: Sequence[Cell], settings: Settings) -> Answers:
+    sampling.run(cells)
+    for cell in cells:
+        bounds, result = sampling.proven.get(cell, EVERYTHING), sampling.results.get(cell)
+        unsampled = Answer(bounds, "bounds", tried=0, reached=False)
+        if result is None and cell in sampling.too_large:
+            yield cell, replace(unsampled, warning=_TOO_LARGE, remedy=_TIGHTER)
+        elif result is None:
+            yield cell, replace(unsampled, warning=_NO_TIME, remedy=MORE_TIME)
+        else:
+            found = result.outcome
+            remedy = None if found.reached else _remedy(sampling, cell, found, settings)
+            if found.value is bounds and settings.method == "auto":
+                yield cell, replace(unsampled, reached=found.reached, remedy=remedy)
+                continue
+            answer = Answer(
+                found.value,
+                "monte-carlo" if result.engine in ("lifetimes", "strikes") else "rare-event",
+                result.engine,
+                tried=found.trials,
+                successes=found.successes,
+                reached=found.reached,
+                warning=found.warning,
+                remedy=remedy,
+            )
+            yield cell, answer
+
+
+def _remedy(
+    sampling: Sampling, cell: Cell, found: Outcome[Interval], settings: Settings
+) -> str | None:
+    """More of the same where that is known to help, or else another way that reaches the cell."""
+    if cell in sampling.hopeless:
+        return _TIGHTER
+    if found.seen or not sampling.reaches_tail(cell, found):
+        return settings.remedy(found.trials, found.seen) or _TIGHTER
+    if settings.method == "monte-carlo" or settings.trials is not None:
+        return "use --method rare-event in a tail"
+    return MORE_TIME
 
 
 def truncations(case: Case, at_least: int, order: int, job: Job) -> tuple[Polynomial, Polynomial]:
@@ -190,19 +285,11 @@ def _bonferroni(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
     for j, points in _by_j(cells).items():
         pair = truncations(case, j, order, job)
         for point in points:
-            with ctx.workprec(2 * bits_for(case, point) + 2 * min(order, case.count)):
+            with precision(2 * bits_for(case, point) + 2 * min(order, case.count)):
                 low, high = (End.of(cut.at(point)) for cut in pair)
                 middle = (low.reliability + high.reliability) / 2
-                printed = Interval.everything().raised(low).lowered(high).printed()
-            yield (point, j), {
-                **printed,
-                "method": "bonferroni",
-                "guarantee": "proven",
-                "order": order,
-                "raw_lower": Real.of(low.reliability, -1),
-                "raw_upper": Real.of(high.reliability, 1),
-                "raw_midpoint": Real.of(middle),
-            }  # fmt: skip
+                raw = Real.of(low.reliability, -1), Real.of(middle), Real.of(high.reliability, 1)
+            yield (point, j), Answer(EVERYTHING.raised(low).lowered(high), "bonferroni", raw=raw)
 
 
 def _independent(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
@@ -224,6 +311,5 @@ def _independent(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
         return from_log_unreliability(sum(logs, arb(0)))
 
     for cell in cells:
-        whole = Interval.everything()
-        printed = Interval(whole.low, whole.high, End(*settle(partial(value, *cell)))).printed()
-        yield cell, {**printed, "method": "independent", "guarantee": "none"}
+        approximation = replace(EVERYTHING, best=End(*settle(partial(value, *cell))))
+        yield cell, Answer(approximation, "independent")

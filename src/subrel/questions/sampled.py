@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 
 from subrel.engines.sampling import plain, splitting
+from subrel.engines.sampling.annealing import Annealing, Tail
 from subrel.engines.sampling.karp_luby import KarpLuby
 from subrel.engines.sampling.line import Line, lines
-from subrel.engines.sampling.stopping import Effort, Outcome, Sampler
+from subrel.engines.sampling.populations import BEYOND, FEW, Populations, distrusted
+from subrel.engines.sampling.stopping import Effort, Outcome, Sampler, stream
+from subrel.engines.sampling.ways import Survey, survey
 from subrel.model.balls import settle
 from subrel.model.case import Case
-from subrel.model.errors import InputError
-from subrel.model.estimate import Interval
+from subrel.model.errors import InputError, TooLargeError
 from subrel.model.faults import Point
+from subrel.model.interval import EVERYTHING, Interval
+from subrel.questions.floors import floors
+from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.runner import interruptible
 
 Cell = tuple[Point, int]  # a point and a J
 Work = tuple[list[Cell], Callable[[], Sampler[Interval]]]
@@ -22,6 +29,7 @@ Work = tuple[list[Cell], Callable[[], Sampler[Interval]]]
 _PILOT_STREAM = 1000
 _PILOT_SECONDS = 0.1
 _PLAIN_SECONDS = 3.0  # `auto` leaves plain sampling where a tail would need longer
+_SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to this size
 
 
 def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
@@ -40,97 +48,219 @@ def _karp_luby(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
             yield [cells[i] for i in part], partial(make, line, part)
 
 
-def _splitting(case: Case, cells: Sequence[Cell], climb: bool, seed: int) -> Iterator[Work]:
-    for at_least in sorted({j for _, j in cells}):
-        own = [cell for cell in cells if cell[1] == at_least]
-        for line, xs in lines(case, [point for point, _ in own], through_zero=True).items():
-            make = partial(splitting.Splitting, case, line, [*xs.values()], at_least, climb, seed)
-            yield [own[i] for i in xs], make
-
-
 def splitting_seconds(case: Case, cell: Cell) -> float:
     """The predicted time of the smallest splitting run that could be trusted."""
     (line,) = lines(case, [cell[0]], through_zero=True)
     return splitting.seconds_per_particle(case, line, cell[1]) * splitting.SMALLEST_RUN
 
 
-def _sides(
-    case: Case, cells: Sequence[Cell], effort: Effort, always: bool
-) -> tuple[list[Cell], list[Cell], list[Cell]]:
-    """The cells in the low tail, between the tails, and in the high tail, by a pilot run."""
-    sides: tuple[list[Cell], list[Cell], list[Cell]] = ([], [], [])
-    for own, make in _plain(case, cells):
-        sampler = make()
+@dataclass(frozen=True)
+class Sampled:
+    """What one sampler found for a cell, cut to the proven bounds."""
+
+    engine: str
+    outcome: Outcome[Interval]
+
+
+class Sampling:
+    """The sampling of some cells of a case.
+
+    `proven` holds the bounds known for them, and gains those found on the way. A cell that is not
+    in `results` afterwards had no time, or is in `too_large`.
+    """
+
+    def __init__(
+        self, case: Case, method: str, effort: Effort, proven: dict[Cell, Interval]
+    ) -> None:
+        self.case, self.method, self.effort, self.proven = case, method, effort, proven
+        self.results: dict[Cell, Sampled] = {}
+        self.too_large: set[Cell] = set()
+        self.hopeless: set[Cell] = set()  # in a doubt that more populations would not remove
+
+    def reaches_tail(self, cell: Cell, plainly: Outcome[Interval]) -> bool:
+        """Whether rare-event sampling takes a cell whose plain sample had only one outcome."""
+        if cell[0].fault_count is not None:
+            return False
+        shielded = plainly.successes == 0 and cell[1] == 1
+        return shielded or splitting_seconds(self.case, cell) <= splitting.SLOWEST_RUN
+
+    def run(self, cells: Sequence[Cell]) -> None:
+        """Sample `cells`: plainly, or where that cannot reach, as rare events."""
+        low: list[Cell] = []
+        middle, high = list(cells), low
+        if cells[0][0].fault_count is not None:
+            if self.method == "rare-event":
+                raise InputError(
+                    "--method rare-event needs independent faults; with --fault-count use --method "
+                    "auto or monte-carlo"
+                )
+        elif self.method == "rare-event" or (self.method == "auto" and self.effort.trials is None):
+            low, middle, high = self._sides(cells)
+        tails: dict[tuple[int, bool], list[Cell]] = {}
+        for climb, own in ((True, [cell for cell in low if cell[1] > 1]), (False, high)):
+            for cell in own:
+                tails.setdefault((cell[1], climb), []).append(cell)
+        # In `auto`, plain sampling carries those cells along, in case a tail is not trusted.
+        carried = {c for own in tails.values() for c in own} if self.method == "auto" else set()
+        plainly, clock = {*middle, *carried}, self.effort.clock
+        shielded = list(_karp_luby(self.case, [cell for cell in low if cell[1] == 1]))
+        work = list(_plain(self.case, [cell for cell in cells if cell in plainly]))
+        self._take_all(work, clock.share(0.5 if tails or shielded else 1), carried)
+        self._take_all(shielded, clock.share(0.25 if tails else 1))
+        for index, ((at_least, climb), own) in enumerate(tails.items()):
+            with self._attempt(own):
+                self._tail(own, at_least, climb, _turn(clock, len(tails) - index))
+
+    @contextmanager
+    def _attempt(self, cells: Sequence[Cell]) -> Iterator[None]:
+        """Leave `cells` without a result if time runs out, or in `auto` if they are too large."""
+        try:
+            yield
+        except OutOfTime:
+            pass
+        except TooLargeError:
+            if self.method != "auto":
+                raise
+            self.too_large.update(cells)
+
+    def _sides(self, cells: Sequence[Cell]) -> tuple[list[Cell], list[Cell], list[Cell]]:
+        """The cells in the low tail, between the tails, and in the high tail, by a pilot run."""
+        always, effort = self.method == "rare-event", self.effort
         seconds = _PILOT_SECONDS / 10 if always else _PILOT_SECONDS
-        trials = max(int(seconds / sampler.seconds_per_trial), 20)
-        pilot = replace(effort, trials=None).stage(sampler, _PILOT_STREAM, trials, 0.5, None)
-        for cell, outcome in zip(own, pilot, strict=True):
-            successes = outcome.successes or 0
+        pilot = replace(effort, trials=None, clock=Clock.after(max(effort.clock.left / 4, 0.3)))
+        seen: dict[Cell, Outcome[Interval]] = {}
+        for own, make in _plain(self.case, cells):
+            if pilot.clock.left:
+                with self._attempt(own):
+                    sampler = make()
+                    trials = max(int(seconds / sampler.seconds_per_trial), 20)
+                    stage = pilot.stage(sampler, _PILOT_STREAM, trials)
+                    seen.update(zip(own, pilot.finish(stage, 0.5, patient=not seen), strict=False))
+        sides: tuple[list[Cell], list[Cell], list[Cell]] = ([], [], [])
+        slowest = min(effort.planned_seconds, splitting.SLOWEST_RUN)
+        for cell in cells:
+            if cell not in seen:
+                sides[1].append(cell)
+                continue
+            trials, successes = seen[cell].trials, seen[cell].successes or 0
             rare = min(successes, trials - successes)
             # Plain sampling needs about 4 / rtol^2 of the rarer outcome.
             enough = rare * _PLAIN_SECONDS / seconds > 4 / effort.rtol**2 or rare > trials / 50
             side = 1 if enough and not always else 0 if successes == rare else 2
             splits = side == 2 or (side == 0 and cell[1] > 1)
-            if (
-                splits
-                and not always
-                and splitting_seconds(case, cell)
-                > min(effort.planned_seconds, splitting.SLOWEST_RUN)
-            ):
+            if splits and not always and splitting_seconds(self.case, cell) > slowest:
                 side = 1
             sides[side].append(cell)
-    return sides
+        return sides
 
+    def _take_all(self, work: Sequence[Work], clock: Clock, carried: Collection[Cell] = ()) -> None:
+        for index, (cells, make) in enumerate(work):
+            with self._attempt(cells):
+                own = _turn(clock, len(work) - index)
+                preparing = own if own.left > self.effort.grace.left else self.effort.grace
+                self._take(cells, interruptible(make, preparing), own, carried)
 
-def sample(
-    case: Case, cells: Sequence[Cell], method: str, effort: Effort, proven: Mapping[Cell, Interval]
-) -> dict[Cell, tuple[str, Outcome[Interval]]]:
-    """For each cell, its sampler's name and its outcome, cut to the `proven` interval if any."""
-    low: list[Cell] = []
-    middle, high = list(cells), low
-    if cells[0][0].fault_count is not None:
-        if method == "rare-event":
-            raise InputError(
-                "--method rare-event needs independent faults; with --fault-count use --method "
-                "exact, bounds or monte-carlo"
-            )
-    elif method == "rare-event" or (method == "auto" and effort.trials is None):
-        low, middle, high = _sides(case, cells, effort, always=method == "rare-event")
-    climbing = [cell for cell in low if cell[1] > 1]
-    # In `auto`, plain sampling carries the cells of splitting along, in case that is not trusted.
-    carried = {*climbing, *high} if method == "auto" else set()
-    plainly = {*middle, *carried}
-    work = [
-        *((1, *item) for item in _karp_luby(case, [cell for cell in low if cell[1] == 1])),
-        *((3, *item) for item in _plain(case, [c for c in cells if c in plainly])),
-        *((3, *item) for item in _splitting(case, climbing, True, effort.seed)),
-        *((3, *item) for item in _splitting(case, high, False, effort.seed)),
-    ]
-    results: dict[Cell, tuple[str, Outcome[Interval]]] = {}
-    for index, (weight, own, make) in enumerate(work):
-        sampler, share = make(), weight / sum(item[0] for item in work[index:])
-        loose = carried if isinstance(sampler, plain.Curve) else set()
-        cut = partial(_cut, [(proven.get(cell), cell in loose) for cell in own])
-        for cell, found in zip(own, effort.run(sampler, share, cut), strict=True):
-            if cell in loose:
+    def _take(
+        self, cells: list[Cell], sampler: Sampler[Interval], clock: Clock, carried: Collection[Cell]
+    ) -> None:
+        effort = replace(self.effort, clock=clock)
+        climb = sampler.climb if isinstance(sampler, Populations) else None
+
+        def narrowed(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
+            cut = _cut(outcome, self.proven.get(cells[index]), climb)
+            # A cell that is only carried along counts as having no relative error.
+            return replace(cut, errors=(cut.errors[0], 0)) if cells[index] in carried else cut
+
+        for cell, found in zip(cells, effort.run(sampler, narrowed), strict=False):
+            if cell in carried:
                 found = replace(found, reached=found.value.meets(effort.atol, effort.rtol))
-            if cell not in results or found.warning is None:
-                results[cell] = sampler.name, found
-    return results
+            earlier = self.results.get(cell)
+            if earlier and climb is not None and _falls_short(found, earlier.outcome.value, climb):
+                found = self._doubted(cell, found, climb, "two samplers disagree")
+            if found.warning and not found.warning.endswith(FEW):
+                self.hopeless.add(cell)
+            if earlier is None or found.warning is None or self.method != "auto":
+                self.results[cell] = Sampled(sampler.name, found)
+
+    def _doubted(
+        self, cell: Cell, found: Outcome[Interval], climb: bool, doubt: str
+    ) -> Outcome[Interval]:
+        return _cut(distrusted(found, climb, doubt), self.proven.get(cell), climb)
+
+    def _tail(self, cells: list[Cell], at_least: int, climb: bool, clock: Clock) -> None:
+        """Splitting, or annealing where a survey finds ways that splitting would miss."""
+        case, seed, points = self.case, self.effort.seed, [point for point, _ in cells]
+        surveys = self._surveys(cells, at_least, climb, clock)
+        hidden = [way for found in surveys for way in found.hidden]
+        work: list[Work] = []
+        for line, xs in lines(case, points, through_zero=True).items():
+            given = (case, line, list(xs.values()), at_least, climb)
+            if not hidden or self.effort.inherited(splitting.Splitting.key_for(*given)):
+                work.append(([cells[i] for i in xs], partial(splitting.Splitting, *given, seed)))
+        for cell in cells if hidden else ():
+            work.append(([cell], partial(Annealing, case, *cell, climb, hidden, seed)))
+        earlier = {cell: self.results.get(cell) for cell in cells}
+        self._take_all(work, clock)
+        for cell, before in earlier.items():
+            now = self.results.get(cell)
+            missed = hidden and now is not None and now.engine == splitting.Splitting.name
+            if now is not before and now and (missed or any(found.unmet for found in surveys)):
+                doubt = "a likely fault set was found that no population meets"
+                self.hopeless.add(cell)
+                marked = Sampled(now.engine, self._doubted(cell, now.outcome, climb, doubt))
+                self.results[cell] = before if before and self.method == "auto" else marked
+
+    def _surveys(self, cells: list[Cell], at_least: int, climb: bool, clock: Clock) -> list[Survey]:
+        """Search at the deepest point, and halfway there. What is found is also proven."""
+        case, effort = self.case, self.effort
+        if case.structure is not None and (
+            len(case.failing) == 1 or (case.memberships or 1e99) > _SURVEYED_MEMBERSHIPS
+        ):
+            return []  # all atoms are alike, so none can make a way of its own
+        if splitting_seconds(case, cells[0]) > splitting.SLOWEST_RUN:
+            raise TooLargeError(BEYOND)
+        points = sorted(
+            (point for point, _ in cells),
+            key=lambda point: sum(
+                chance.rough_hazard for chance in point.chances[:2] if not chance.dead
+            ),
+            reverse=climb,
+        )
+        negligible = min(effort.rtol / 30, 0.003, 0.3 / (effort.trials or 1) ** 0.5)
+        surveys: list[Survey] = []
+        for point in dict.fromkeys([points[0], points[len(points) // 2]]):
+            tail, rng = Tail(case, point, at_least, climb), stream(effort.seed, 0, 0, 1)
+            known = [way for found in surveys for way in found.hidden]
+            surveys.append(interruptible(partial(survey, tail, rng, negligible, known), clock))
+            for floor in floors(case.system, at_least, climb, surveys[-1], len(cells)):
+                for cell in (cell for cell in cells if clock.left):
+                    bounds, end = self.proven.get(cell, EVERYTHING), floor(cell[0])
+                    self.proven[cell] = bounds.raised(end) if climb else bounds.lowered(end)
+        return surveys
+
+
+def _turn(clock: Clock, waiting: int) -> Clock:
+    """The time for the next of `waiting` pieces of work. Too short a turn would be wasted."""
+    return clock.share(min(max(1 / waiting, 0.5 / max(clock.left, 1e-9)), 1))
+
+
+def _falls_short(found: Outcome[Interval], other: Interval, climb: bool) -> bool:
+    """Whether all of `found` has a smaller tail than all of `other`."""
+    return found.value.high.below(other.low) if climb else other.high.below(found.value.low)
 
 
 def _cut(
-    known: Sequence[tuple[Interval | None, bool]], index: int, outcome: Outcome[Interval]
+    outcome: Outcome[Interval], bounds: Interval | None, climb: bool | None
 ) -> Outcome[Interval]:
     """Cutting a confidence interval to proven bounds keeps its coverage.
 
-    A cell that is only carried along counts as having no relative error.
+    `climb` is None for an exact interval, which misses the bounds only by the chance it admits.
     """
-    bounds, carried = known[index]
-    if bounds is None or outcome.warning:
+    if bounds is None:
         return outcome
+    if climb is not None and _falls_short(outcome, bounds, climb):
+        outcome = distrusted(outcome, climb, "it is below a proven bound")
     interval = outcome.value.within(bounds)
     if interval is None or (interval.low is bounds.low and interval.high is bounds.high):
         interval = bounds
-    absolute, relative = interval.errors()
-    return replace(outcome, value=interval, errors=(absolute, 0 if carried else relative))
+    return replace(outcome, value=interval, errors=interval.errors())

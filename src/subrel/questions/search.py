@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from subrel.model.errors import note
-from subrel.model.estimate import Guarantee, Record
+from subrel.model.record import Guarantee, Record
 from subrel.networks.copies import Copies
 from subrel.networks.topology import Link, Node
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import secrets
-from collections.abc import Collection
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields, replace
 
-from subrel.engines.sampling.stopping import Effort
+from subrel.engines.sampling.stopping import Cut, Effort, Outcome, Sampler, V, uncut
 from subrel.model import limits
-from subrel.model.errors import InputError, note, quote
+from subrel.model.errors import InputError, TooLargeError, note, quote
 from subrel.model.numbers import Number, number, positive, show, whole_number
+from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
 
 _SAMPLING = ("trials", "seed", "confidence", "atol", "rtol", "max_time")
@@ -25,6 +27,10 @@ USES = {
 }
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
+DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
+MORE_TIME = "raise --max-time"
+_GRACE = 1.0  # seconds past --max-time for work without which there would be no result
+_SECONDS_PER_RESULT = 3e-4
 
 
 def flag(name: str) -> str:
@@ -95,53 +101,83 @@ class Settings:
     @property
     def exact_seconds(self) -> float:
         """The predicted time up to which an exact engine is used."""
-        return self.budget or (CHEAP_SECONDS if self.method == "auto" else limits.DEFAULT_BUDGET)
+        budget = self.budget or (CHEAP_SECONDS if self.method == "auto" else limits.DEFAULT_BUDGET)
+        return min(budget, self.max_time + _GRACE) if self.max_time else budget
 
     def identity(self) -> str:
         """The options that the digits depend on."""
         kept = (f.name for f in fields(self) if f.name not in ("max_time", "budget"))
         return repr([getattr(self, name) for name in kept])
 
-    def effort(self, runner: Runner, seed: int, rtol: float = 0.1) -> Effort:
-        """What sampling is to do. A set number of trials, or a checkpoint, lifts the time limit."""
-        unlimited = self.trials is not None or runner.store is not None
-        return Effort(
-            seed,
-            self.confidence or 0.95,
-            self.atol or 1e-3,
-            self.rtol or rtol,
-            self.trials,
-            self.max_time or (None if unlimited else DEFAULT_MAX_TIME),
-            2 * (self.max_time or DEFAULT_MAX_TIME),
-            runner,
-        )
-
     def note_unsampled(self) -> None:
         """Say so if options for sampling were given and nothing needed sampling."""
-        names = ("trials", "seed", "confidence", "max_time")
+        names = ("trials", "seed", "confidence")
         if given := [flag(name) for name in names if getattr(self, name) is not None]:
-            note(
-                f"nothing had to be sampled, so {', '.join(given)} had no effect; "
-                "--method monte-carlo always samples"
-            )
+            note(f"nothing had to be sampled, so {', '.join(given)} had no effect")
 
-    def note_unreached(self, missed: int, total: int) -> None:
-        """Say so if some results are less precise than was asked."""
-        if missed and (self.trials is None or self.atol or self.rtol):
-            more = "--trials" if self.trials else "--max-time"
-            tails = ", or use --method rare-event in a tail" * (self.method == "monte-carlo")
+    def remedy(self, trials: int, seen: bool) -> str | None:
+        """What would make a result of `trials` trials more precise, if anything is known to.
+
+        `seen` says whether they had both outcomes. If not, there is no telling how many would.
+        """
+        if self.trials is not None and trials >= self.trials:
+            return "raise --trials" if seen else None
+        return MORE_TIME if seen else None
+
+    def note_unreached(self, remedies: Sequence[str | None], total: int) -> None:
+        """Say so if results are less precise than was asked. There is a remedy for each."""
+        if remedies and (self.trials is None or self.atol or self.rtol or MORE_TIME in remedies):
+            advice = ", or ".join(dict.fromkeys(filter(None, remedies)))
             note(
-                f"the precision was not reached in {missed} of {total} results; raise {more}{tails}"
+                f"the precision was not reached in {len(remedies)} of {total} results; "
+                + (advice or "what is left to know is too rare to sample")
             )
 
 
 @dataclass(frozen=True)
 class Job:
-    """The settings with the means to carry them out."""
+    """The settings with the means to carry them out. `clock` runs only if a time was set."""
 
     settings: Settings
     runner: Runner
     seed: int
+    clock: Clock
+
+    def effort(self, rtol: float = DEFAULT_RTOL) -> Effort:
+        """What sampling is to do from now on.
+
+        A set number of trials, or a checkpoint, lifts the default time limit.
+        """
+        settings, clock = self.settings, self.clock
+        if settings.max_time is None and settings.trials is None and self.runner.store is None:
+            clock = Clock.after(DEFAULT_MAX_TIME)
+        return Effort(
+            seed=self.seed,
+            confidence=settings.confidence or DEFAULT_CONFIDENCE,
+            atol=settings.atol or DEFAULT_ATOL,
+            rtol=settings.rtol or rtol,
+            trials=settings.trials,
+            planned_seconds=2 * (settings.max_time or DEFAULT_MAX_TIME),
+            clock=clock,
+            grace=Clock.after(max(clock.left + _GRACE / 2, _GRACE)),
+            runner=self.runner,
+        )
+
+    def sample(self, effort: Effort, sampler: Sampler[V], cut: Cut[V] = uncut) -> list[Outcome[V]]:
+        """The outcomes of the only sampler that a question has, with a note if they fall short."""
+        outcomes = effort.run(sampler, cut)
+        if not outcomes:
+            raise TooLargeError("not even one trial ended in the time allowed; raise --max-time")
+        remedies = [self.settings.remedy(o.trials, o.seen) for o in outcomes if not o.reached]
+        self.settings.note_unreached(remedies, len(outcomes))
+        return outcomes
+
+    def for_results(self, count: int) -> Job:
+        """The job with time set aside to work out and write `count` results."""
+        seconds = count * _SECONDS_PER_RESULT
+        if seconds > (self.settings.max_time or math.inf) + _GRACE:
+            note(f"{count:,} results take {limits.duration(seconds)} to write, whatever --max-time")
+        return replace(self, clock=Clock(self.clock.end - seconds))
 
 
 def fresh_seed() -> int:

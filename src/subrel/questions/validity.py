@@ -11,15 +11,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from subrel.model.balls import ball
 from subrel.model.case import Case
 from subrel.model.errors import TooLargeError
-from subrel.model.estimate import Guarantee, Record
 from subrel.model.faults import Chance
 from subrel.model.polynomial import Polynomial
+from subrel.model.precision import precision
 from subrel.model.real import Real
+from subrel.model.record import Guarantee, Record
 from subrel.questions.reliability import truncations
 from subrel.questions.settings import Job
 
@@ -115,7 +116,7 @@ def validity(
     }
     ends: dict[str, Any] = {}
     times = {}
-    with ctx.workprec(256 + 2 * case.node_count.bit_length()):
+    with precision(256 + 2 * case.node_count.bit_length()):
         for name, choices in conditions.items():
             hazard = _first_failure(choices, link.works())
             nines = 0 if hazard is None or hazard == 0 else max(0, -int(Real.of(hazard).log10) - 2)

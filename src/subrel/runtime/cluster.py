@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache, lru_cache
+from functools import lru_cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any, cast
 
 from subrel.model.errors import InputError, SubrelError, plain, quote
+from subrel.runtime.release import release
 from subrel.runtime.runner import Pending, Task
 
 _CONNECT_SECONDS = 3
@@ -72,23 +71,6 @@ def _quiet() -> Iterator[None]:
         yield
     finally:
         logger.removeFilter(keep)
-
-
-@cache
-def _source_digest() -> str:
-    """The same for equal source, wherever it is installed and whatever ends its lines."""
-    root = Path(__file__).parent.parent
-    files = sorted(
-        (path.relative_to(root).parts, path.read_bytes().splitlines())
-        for path in root.rglob("*.py")
-        if path.stem.isidentifier()
-    )
-    return hashlib.sha256(repr(files).encode()).hexdigest()[:12]
-
-
-def release() -> str:
-    """This process's subrel. Code changes between versions, so the number is not enough."""
-    return f"subrel {import_module('subrel').__version__} (source {_source_digest()})"
 
 
 @lru_cache(maxsize=2)

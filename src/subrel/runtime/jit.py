@@ -9,6 +9,7 @@ import numba
 from numba.core import event
 
 from subrel.model.errors import note
+from subrel.runtime.clock import STOPWATCH
 from subrel.runtime.kernel_cache import KernelCache, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -32,7 +33,18 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Nothing is left to say."""
 
 
+class _Timekeeper(event.Listener):  # type: ignore[misc]
+    """Stops the clock while Numba loads or compiles a kernel."""
+
+    def on_start(self, started: object) -> None:
+        STOPWATCH.read(stops=1)
+
+    def on_end(self, ended: object) -> None:
+        STOPWATCH.read(stops=-1)
+
+
 event.register("numba:compile", _Announcer())
+event.register("numba:compiler_lock", _Timekeeper())
 
 
 def _watched(function: F) -> F:

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
+
+from subrel.runtime.clock import ENDLESS, Clock, OutOfTime
 
 T = TypeVar("T")
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
@@ -50,6 +51,8 @@ class Executor(Protocol):
 class Store(Protocol):
     """Finished batches that outlive the process."""
 
+    inherited: list[str]  # the keys of the tasks that it holds, if another release began it
+
     def get(self, key: str, batch: int) -> list[Any] | None: ...
 
     def put(self, key: str, batch: int, values: list[Any]) -> None: ...
@@ -70,11 +73,16 @@ def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
             future.set_exception(error)
 
 
-def interruptible(work: Callable[[], T]) -> T:
-    """Run compiled `work` beside the main thread, which stays free to answer Ctrl-C."""
+def interruptible(work: Callable[[], T], clock: Clock = ENDLESS) -> T:
+    """Run compiled `work` beside the main thread, which stays free to answer Ctrl-C.
+
+    If `clock` runs out, this raises `OutOfTime` and leaves the work to end by itself.
+    """
+    if not clock.left:
+        raise OutOfTime
     future: Future[T] = Future()
     threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
-    return future.result()
+    return clock.wait(future.result)
 
 
 class Threads:
@@ -129,47 +137,48 @@ class Runner:
         self.used = False
 
     @property
+    def local(self) -> bool:
+        """Whether batches run in this process."""
+        return isinstance(self.executor, Threads)
+
+    @property
     def plain(self) -> bool:
         """Whether a tiny job may skip the runner without the user noticing."""
-        return self.store is None and isinstance(self.executor, Threads)
+        return self.store is None and self.local
 
     def map(
-        self, task: Task, batches: int, label: str, deadline: float | None = None, least: int = 1
+        self, task: Task, batches: int, label: str, clock: Clock = ENDLESS, first: Clock = ENDLESS
     ) -> Iterator[list[Any]]:
-        """The results of batches 0 to `batches` - 1, in order.
+        """The results of batches 0 to `batches` - 1, in order, as long as `clock` has time left.
 
-        Past `deadline`, a reading of ``time.monotonic``, it ends once `least` are done.
+        Batch 0 goes by the clock `first`. Stored batches need no time.
         """
         self.used = True
-        waiting: deque[Pending | list[Any]] = deque()
-        window, started, start = self.executor.window(), 0, None
+        ahead: deque[Pending | list[Any]] = deque()
+        window, start = self.executor.window(), None
         with ExitStack() as stack:
             advance = stack.enter_context(self.progress(label, batches))
-            try:
-                for batch in range(batches):
-                    while started < min(batches, batch + window):
-                        stored = self.store.get(task.key, started) if self.store else None
-                        if stored is None:
-                            start = start or stack.enter_context(self.executor.open(task))
-                        waiting.append(start(started) if stored is None and start else stored or [])
-                        started += 1
-                    values = waiting[0]
-                    if not isinstance(values, list):
-                        timeout = None
-                        if deadline is not None and batch >= least:
-                            timeout = deadline - time.monotonic()
-                        try:
-                            if timeout is not None and timeout <= 0:
-                                return
-                            values = values.result(timeout)
-                        except TimeoutError:
-                            return
-                        if self.store:
-                            self.store.put(task.key, batch, values)
-                    waiting.popleft()
-                    advance()
-                    yield values
-            finally:
-                for item in waiting:
-                    if not isinstance(item, list):
-                        item.cancel()
+            stack.callback(lambda: [p.cancel() for p in ahead if not isinstance(p, list)])
+            for batch in range(batches):
+                for later in range(batch + len(ahead), min(batches, batch + window)):
+                    stored = self.store.get(task.key, later) if self.store else None
+                    if stored is not None:
+                        ahead.append(stored)
+                    elif (clock if later else first).left:
+                        start = start or stack.enter_context(self.executor.open(task))
+                        ahead.append(start(later))
+                    else:
+                        break
+                if not ahead:
+                    return
+                values = ahead[0]
+                if not isinstance(values, list):
+                    try:
+                        values = (clock if batch else first).wait(values.result)
+                    except OutOfTime:
+                        return
+                    if self.store:
+                        self.store.put(task.key, batch, values)
+                ahead.popleft()
+                advance()
+                yield values

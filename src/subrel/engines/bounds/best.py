@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
-from flint import arb, ctx
+from flint import arb
 
 from subrel.engines.bounds import covers, janson, moments
 from subrel.engines.bounds import rows as parts
 from subrel.engines.bounds.moments import Bound
 from subrel.model.balls import binomial_tails, from_log_unreliability
 from subrel.model.case import Case, Sizes
-from subrel.model.estimate import End, Interval
 from subrel.model.faults import Point
+from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial
+from subrel.model.precision import precision
 
 
 def bits_for(case: Case, point: Point) -> int:
@@ -42,8 +43,8 @@ class Bounds:
 
     def at(self, point: Point) -> Interval:
         """The tightest interval, whose ends name their sources."""
-        interval = Interval.everything()
-        with ctx.workprec(bits_for(self.case, point)):
+        interval = EVERYTHING
+        with precision(bits_for(self.case, point)):
             for side, end in self.candidates(point):
                 interval = interval.raised(end) if side < 0 else interval.lowered(end)
         return interval

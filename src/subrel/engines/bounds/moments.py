@@ -14,7 +14,7 @@ from itertools import pairwise
 
 from flint import arb
 
-from subrel.model.estimate import End
+from subrel.model.interval import End
 from subrel.model.polynomial import series_factor
 
 Bound = tuple[int, End]  # -1 for a lower bound on R, 1 for an upper bound

@@ -56,6 +56,11 @@ def solutions(
             yield Plan("independent parts", sum(plan.seconds for plan in found), run)
 
 
+def of_system(system: SetSystem, at_least: int, points: int) -> Plan[Solution] | None:
+    """The cheapest plan for R at some `points`, of a system that is no case of its own."""
+    return cheapest(_explicit(system, at_least, points, lambda _, make: make()))
+
+
 def all_sums(case: Case, runner: Runner) -> Iterator[Plan[list[Polynomial]]]:
     """Plans for every inclusion-exclusion sum, S_1 to S_K."""
     if plan := _structured_sums(case, runner):

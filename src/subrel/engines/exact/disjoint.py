@@ -15,8 +15,9 @@ from flint import arb, ctx
 from subrel.model import limits
 from subrel.model.balls import binomial_tails, from_log_unreliability, log_binomial, log_complement
 from subrel.model.case import Case
-from subrel.model.faults import Point
+from subrel.model.faults import LINK, Point
 from subrel.model.polynomial import Polynomial, series_factor
+from subrel.model.precision import precision
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Disjoint:
             return 2e-5 * len(points) * len(self.case.sizes)
         total = 0.0
         for point in points:
-            with ctx.workprec(1024):
+            with precision(1024):
                 mean = float(self.case.expected_intact(point))
             if point.fault_count is None:
                 near = abs(mean - self.at_least) < 0.01 * mean
@@ -55,7 +56,7 @@ class Disjoint:
     def at(self, point: Point) -> tuple[arb, arb]:
         if point.fault_count is not None:
             value = self._series(point)
-            return value, point.complement(value)
+            return value, point.complement(value, LINK in self.case.failing)
         hazards = [(point.hazard(sizes), count) for sizes, count in self.case.sizes.items()]
         if self.at_least > 1:
             return binomial_tails(self.case.count, self.at_least, hazards[0][0])

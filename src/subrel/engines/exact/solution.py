@@ -34,7 +34,7 @@ class Expanded:
 
     def at(self, point: Point) -> tuple[arb, arb]:
         value = self.terms.at(point)
-        return value, point.complement(value)
+        return value, point.complement(value, self.terms.has_links)
 
     def polynomial(self) -> Polynomial:
         return self.terms

@@ -11,13 +11,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from subrel.engines.sampling import plain, strikes
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
-from subrel.model.estimate import End, Interval
+from subrel.model.interval import EVERYTHING, End, Interval
+from subrel.model.precision import precision
 
 
 class KarpLuby(Sampler[Interval]):
@@ -57,11 +58,10 @@ class KarpLuby(Sampler[Interval]):
         found = []
         for count, mean in zip(counts, self.means, strict=True):
             share = plain.clopper_pearson(count, trials, miss)
-            with ctx.workprec(192):
+            with precision(192):
                 scale = arb(mean) * arb(1, 2.0**-80)
                 low, high = (End.of(scale * end.reliability) for end in (share.low, share.high))
                 best = End.of(scale * count / trials) if count else None
-            interval = Interval(low, high, best).within(Interval.everything())
-            interval = interval or Interval.everything()
+            interval = Interval(low, high, best).within(EVERYTHING) or EVERYTHING
             found.append(Outcome(interval, interval.errors(), trials))
         return found

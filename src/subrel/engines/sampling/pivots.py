@@ -10,8 +10,8 @@ import numpy as np
 from subrel.engines.sampling import plain
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
-from subrel.model.estimate import Interval
 from subrel.model.faults import Point
+from subrel.model.interval import Interval
 
 
 class Pivots(Sampler[Interval]):

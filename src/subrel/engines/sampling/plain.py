@@ -8,15 +8,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
-from subrel.engines.sampling import lifetimes, strikes
+from subrel.engines.sampling import lifetimes, quantiles, strikes
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
 from subrel.model.errors import TooLargeError
-from subrel.model.estimate import End, Interval
+from subrel.model.interval import End, Interval
 from subrel.model.limits import duration
+from subrel.model.precision import precision
 
 Draws = lifetimes.Lifetimes | strikes.Strikes
 SLOWEST_TRIAL = 5.0
@@ -60,25 +61,25 @@ def totals(batches: Iterator[list[Any]]) -> list[Any]:
 def clopper_pearson(successes: int, trials: int, miss: float) -> Interval:
     """The exact binomial interval, worked on the rarer side so that both tails keep their digits.
 
-    With no success, or no failure, it has no best value, and so reports its midpoint.
+    With no success, or no failure, it has no best value. Half a trial stands in for the missing
+    outcome, which keeps a curve monotone, as the interval's midpoint would not.
     """
-    from scipy.special import betainccinv, betaincinv
-
     rare = min(successes, trials - successes)
-    low = betaincinv(rare, trials - rare + 1, miss / 2) if rare else 0.0
-    high = betainccinv(rare + 1, trials - rare, miss / 2)
-    with ctx.workprec(192):
-        ends = [End.of(value) for value in (arb(low), arb(high), arb(rare) / trials)]
-    if rare != successes:
-        ends = [End(ends[i].unreliability, ends[i].reliability) for i in (1, 0, 2)]
-    return Interval(ends[0], ends[1], ends[2] if rare else None)
+    with precision(192):
+        low, high = (End.of(arb(end)) for end in quantiles.binomial_ends(rare, trials, miss))
+        share = End.of(arb(rare or 0.5) / trials)
+    interval = Interval(low, high, best=share) if rare else Interval(low, high, placeholder=share)
+    return interval if rare == successes else interval.mirrored()
 
 
 def binomial_outcomes(batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
     """An exact interval for each of the batches' counts of successes."""
     trials, *counts = totals(batches)
     intervals = {count: clopper_pearson(count, trials, miss) for count in set(counts)}
-    return [Outcome(intervals[k], intervals[k].errors(), trials, k) for k in counts]
+    found = {
+        k: Outcome(interval, interval.errors(), trials, k) for k, interval in intervals.items()
+    }
+    return [found[k] for k in counts]
 
 
 class Curve(Sampler[Interval]):
@@ -118,15 +119,14 @@ class MeanLives(Sampler[tuple[float, float]]):
     def outcomes(
         self, batches: Iterator[list[Any]], miss: float
     ) -> list[Outcome[tuple[float, float]]]:
-        from scipy.special import stdtrit
-
         trials, *sums = totals(batches)
-        found = []
+        found, freedom = [], max(trials - 1, 1)
+        quantile = quantiles.student(freedom, miss)
         for total, squares in zip(sums, sums[len(sums) // 2 :], strict=False):
-            mean, freedom = total / trials, max(trials - 1, 1)
+            mean = total / trials
             variance = max(squares - total * mean, 0) / freedom
             # An outcome rarer than one in `trials` may not have been seen; the last term allows it.
-            half = -stdtrit(freedom, miss / 2) * math.sqrt(variance / trials) + 3 * mean / trials
+            half = quantile * math.sqrt(variance / trials) + 3 * mean / trials
             warning = None if trials >= 100 else "too few trials to trust the interval"
             found.append(Outcome((mean, half), (0.0, half / mean), trials, warning=warning))
         return found

@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from subrel.engines.sampling.randomness import (
+    below,
+    uniform,
+)
 from subrel.engines.sampling.source import Source
 from subrel.engines.sampling.strike_kernel import (
     Scratch,
-    below,
     draw,
     draw_kind,
     expand,
     passes_checksum,
-    uniform,
 )
 from subrel.model.sets import Array
 from subrel.runtime.jit import inline, kernel
@@ -67,9 +69,9 @@ def _hits_covered(source: Source, s: Scratch, code: Array, cover: Array, times: 
 def _draw_inside(source: Source, s: Scratch, p: Population, freed: int) -> None:
     """Draw a strike inside one freed subnetwork or, for words, inside all of them."""
     if source.positions == 0:
-        subnetwork = p.freed[below(s, freed)]
+        subnetwork = p.freed[below(s.state, freed)]
         low, high = source.member_starts[subnetwork], source.member_starts[subnetwork + 1]
-        mark = source.running[low] + uniform(s) * (source.running[high] - source.running[low])
+        mark = source.running[low] + uniform(s.state) * (source.running[high] - source.running[low])
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if source.running[middle] <= mark else (low, middle)
@@ -88,7 +90,7 @@ def _draw_inside(source: Source, s: Scratch, p: Population, freed: int) -> None:
         for position in range(source.positions):
             symbol = p.fixed[position]
             while symbol < 0 or (p.fixed[position] < 0 and p.taken[symbol]):
-                symbol = below(s, source.symbols)
+                symbol = below(s.state, source.symbols)
             s.code[1 + position], p.taken[symbol] = symbol, source.distinct
         if passes_checksum(source, s.code):
             break
@@ -104,7 +106,7 @@ def _move(
 
     The proposals depend only on the other strikes, so the conditional law is kept.
     """
-    code, cover = p.codes[i, below(s, strikes)], p.cover[i]
+    code, cover = p.codes[i, below(s.state, strikes)], p.cover[i]
     freed = _apply(source, s, code, cover, -1, p.freed)
     intact = p.intact[i] + freed
     for _ in range(_TRIES):
@@ -130,12 +132,12 @@ def _remove(
     source: Source, s: Scratch, p: Population, i: int, strikes: int, at_least: int
 ) -> float:
     """Take out a spare strike. Returns the share of the strikes tested that were spare."""
-    tests, start, spare, chosen = min(strikes, _TESTS), below(s, strikes), 0, 0
+    tests, start, spare, chosen = min(strikes, _TESTS), below(s.state, strikes), 0, 0
     for test in range(tests):
         index = (start + test) % strikes
         if p.intact[i] + _hits_covered(source, s, p.codes[i, index], p.cover[i], 1) < at_least:
             spare += 1
-            chosen = index if below(s, spare) == 0 else chosen
+            chosen = index if below(s.state, spare) == 0 else chosen
     if spare:
         p.intact[i] += _apply(source, s, p.codes[i, chosen], p.cover[i], -1, p.freed)
         _copy(p.codes[i, strikes - 1], p.codes[i, chosen])
@@ -151,7 +153,7 @@ def _resample(s: Scratch, p: Population, strikes: int) -> float:
         last = i if p.weights[i] else last
     if total == 0:
         return 0.0
-    mark, given = uniform(s), 0
+    mark, given = uniform(s.state), 0
     for i in range(size):
         mark += p.weights[i] * size / total
         p.offspring[i] = (size if i >= last else min(int(mark), size)) - given

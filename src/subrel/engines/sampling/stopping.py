@@ -7,16 +7,17 @@ shares add up to at most the whole. Small stages plan; one main stage has nine t
 
 from __future__ import annotations
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from statistics import NormalDist
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from subrel.runtime.runner import Runner, interruptible
+from subrel.runtime.clock import ENDLESS, Clock
+from subrel.runtime.runner import Runner
 
 BATCH_SECONDS = 0.015
 MOST_TRIALS = 10**15
@@ -35,6 +36,19 @@ class Outcome(Generic[V]):
     successes: int | None = None
     warning: str | None = None
     reached: bool = False
+
+    @property
+    def seen(self) -> bool:
+        """False if every trial had the same outcome."""
+        return self.successes not in (0, self.trials)
+
+
+Cut = Callable[[int, Outcome[V]], Outcome[V]]  # narrows the outcome of that number
+
+
+def uncut(index: int, outcome: Outcome[V]) -> Outcome[V]:
+    """The `Cut` where nothing else is known."""
+    return outcome
 
 
 class Sampler(ABC, Generic[V]):
@@ -62,8 +76,9 @@ class Sampler(ABC, Generic[V]):
 
 @dataclass(frozen=True)
 class Stage:
-    """The task of one stage."""
+    """The task of one stage. Checkpoints know it by its `key`, and `name` is its first word."""
 
+    name: str
     sampler: Sampler[Any]
     seed: int
     stream: int
@@ -72,7 +87,7 @@ class Stage:
 
     @property
     def key(self) -> str:
-        return f"{self.sampler.name} {self.sampler.key} {self.stream} {self.trials} {self.size}"
+        return f"{self.name} {self.sampler.key} {self.stream} {self.trials} {self.size}"
 
     def __call__(self, batch: int) -> list[Any]:
         trials = min(self.size, self.trials - batch * self.size)
@@ -84,12 +99,17 @@ def stream(seed: int, *place: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=place))
 
 
-@dataclass
+def _main_share(before: int) -> float:
+    """The share of the chance to miss for a main stage that has `before` others before it."""
+    return 0.03 * 0.5**before if before else 0.9
+
+
+@dataclass(frozen=True, kw_only=True)
 class Effort:
-    """What the user asked of sampling. `seconds` is the time left, or None for no limit.
+    """What the user asked of sampling.
 
     Plans use `planned_seconds`, the work that the time asked for may buy, and never the clock, so
-    that a seed gives the same digits.
+    that a seed gives the same digits. A sampler's very first batch may go on until `grace`.
     """
 
     seed: int
@@ -97,59 +117,67 @@ class Effort:
     atol: float
     rtol: float
     trials: int | None
-    seconds: float | None
     planned_seconds: float
+    clock: Clock
+    grace: Clock
     runner: Runner
 
-    def stage(
-        self, sampler: Sampler[V], stream: int, trials: int, miss: float, deadline: float | None
-    ) -> list[Outcome[V]]:
-        """One stage, cut short at `deadline`."""
-        size = sampler.batch_size(self.trials)
-        task = Stage(sampler, self.seed, stream, trials, size)
-        batches = self.runner.map(
-            task, -(-trials // size), sampler.name, deadline, min(2, sampler.least_batches)
-        )
-        return sampler.outcomes(batches, miss)
+    def inherited(self, key: str) -> dict[int, tuple[str, int, int]]:
+        """The stages that another release stored for a sampler: name, trials and batch size.
+
+        They are kept as they were planned, whatever this release would plan, so that they count.
+        """
+        tasks = map(str.split, self.runner.store.inherited if self.runner.store else ())
+        return {int(t[2]): (t[0], int(t[3]), int(t[4])) for t in tasks if t[1] == key}
+
+    def stage(self, sampler: Sampler[V], stream: int, trials: int) -> Stage:
+        """The stage of `trials` trials that draws from `stream`."""
+        planned = (sampler.name, trials, sampler.batch_size(self.trials))
+        name, trials, size = self.inherited(sampler.key).get(stream, planned)
+        return Stage(name, sampler, self.seed, stream, trials, size)
+
+    def finish(self, stage: Stage, miss: float, patient: bool) -> list[Outcome[Any]]:
+        """The outcomes of a stage as far as time allows: none, if not even of one batch."""
+        first = self.clock
+        if patient:  # workers elsewhere compile where the clock cannot see it
+            first = self.grace if self.runner.local else ENDLESS
+        count = -(-stage.trials // stage.size)
+        batches = self.runner.map(stage, count, stage.sampler.name, self.clock, first)
+        head = next(batches, None)
+        return [] if head is None else stage.sampler.outcomes(chain([head], batches), miss)
 
     def run(
         self,
         sampler: Sampler[V],
-        share: float = 1.0,
-        narrowed: Callable[[int, Outcome[V]], Outcome[V]] = lambda _, outcome: outcome,
+        narrowed: Cut[V] = uncut,
     ) -> list[Outcome[V]]:
-        """Sample within `share` of the time left. `narrowed` brings in what else is known."""
-        if self.seconds is not None and self.runner.plain:
-            interruptible(lambda: sampler.batch(stream(0), 1))  # compiling is not on the clock
-        start, miss = time.monotonic(), 1 - self.confidence
-        deadline = None if self.seconds is None else start + self.seconds * share
+        """Sample until the precision is reached. `narrowed` brings in what else is known."""
+        miss = 1 - self.confidence
 
         def judged(found: Sequence[Outcome[V]]) -> list[Outcome[V]]:
             cut = (narrowed(index, outcome) for index, outcome in enumerate(found))
             return [replace(outcome, reached=self._meets(outcome)) for outcome in cut]
 
         if self.trials is not None:
-            best = judged(self.stage(sampler, 0, self.trials, miss, deadline))
-        else:
-            size = sampler.batch_size(None)
-            trials, best, planning, mains = size * max(2, sampler.least_batches), [], 0, 0
-            is_main = (
-                8 * trials * sampler.seconds_per_trial > self.planned_seconds
-            )  # no time to plan
-            while trials:
-                part = (0.9 if not mains else 0.03 / 2**mains) if is_main else 0.01
-                found = self.stage(sampler, 1 + planning + mains, trials, miss * part, deadline)
-                planning, mains = planning + (not is_main), mains + is_main
-                if not best or found[0].trials >= best[0].trials:
-                    best = judged(found)
-                if found[0].trials < trials:
-                    break
-                following = miss * (0.9 if not mains else 0.03 / 2**mains)
-                wanted, vague = self._plan(sampler, found, best, miss * part, following)
-                is_main = not (vague and wanted > 32 * trials and planning <= _PLANNING_STAGES)
-                trials = -(-int(wanted if is_main else max(4 * trials, wanted / 16)) // size) * size
-        if self.seconds is not None:
-            self.seconds = max(self.seconds - (time.monotonic() - start), 1e-3)
+            return judged(self.finish(self.stage(sampler, 0, self.trials), miss, patient=True))
+        size, best = sampler.batch_size(None), list[Outcome[V]]()
+        trials, number, mains = size * max(2, sampler.least_batches), 1, 0
+        is_main = 8 * trials * sampler.seconds_per_trial > self.planned_seconds  # no time to plan
+        while trials or number in self.inherited(sampler.key):
+            stage = self.stage(sampler, number, trials)
+            part = _main_share(mains) if is_main else 0.01
+            found = self.finish(stage, miss * part, patient=not best)
+            number, mains = number + 1, mains + is_main
+            if found and (not best or found[0].trials >= best[0].trials):
+                best = judged(found)
+            if not found or found[0].trials < stage.trials:
+                break
+            wanted, vague = self._plan(sampler, found, best, miss * part, miss * _main_share(mains))
+            planning = number - 1 - mains
+            is_main = not (vague and wanted > 32 * stage.trials and planning <= _PLANNING_STAGES)
+            trials = (
+                -(-int(wanted if is_main else max(4 * stage.trials, wanted / 16)) // size) * size
+            )
         return best
 
     def _meets(self, outcome: Outcome[V]) -> bool:

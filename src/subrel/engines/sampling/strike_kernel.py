@@ -1,20 +1,24 @@
 """The compiled strike sampler, and the drawing of strikes that other kernels share.
 
-A strike's *code* is its kind followed by its word. Random numbers come from SplitMix64, whose
-state is a counter.
+A strike's *code* is its kind followed by its word.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
 
+from subrel.engines.sampling.randomness import (
+    U,
+    below,
+    fresh_state,
+    high_half,
+    mix,
+    random_bits,
+    uniform,
+)
 from subrel.engines.sampling.source import Source
 from subrel.model.sets import Array
-from subrel.runtime.jit import inline, intrinsic, kernel
-
-U = np.uint64  # unsigned indices spare kernels the test for a negative one
+from subrel.runtime.jit import inline, kernel
 
 
 class Scratch(NamedTuple):
@@ -29,47 +33,11 @@ class Scratch(NamedTuple):
 def scratch_for(source: Source, rng: np.random.Generator, most_hits: int = 0) -> Scratch:
     """Fresh working arrays, seeded from `rng`."""
     return Scratch(
-        rng.integers(0, 2**64, 1, np.uint64),
+        fresh_state(rng),
         np.arange(source.symbols, dtype=np.int32),
         np.zeros(1 + source.positions, np.int32),
         np.zeros(max(source.most_hits, most_hits), np.uint32),
     )
-
-
-@intrinsic
-def _high_half(_: Any, left: Any, right: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        wide = builder.mul(*(builder.zext(value, ir.IntType(128)) for value in values))
-        return builder.trunc(builder.lshr(wide, ir.IntType(128)(64)), ir.IntType(64))
-
-    return types.uint64(types.uint64, types.uint64), emit
-
-
-@inline
-def mix(z: np.uint64) -> np.uint64:
-    """SplitMix64's scrambling of a 64-bit number."""
-    z = (z ^ (z >> U(30))) * U(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> U(27))) * U(0x94D049BB133111EB)
-    return z ^ (z >> U(31))
-
-
-@inline
-def random_bits(s: Scratch) -> np.uint64:
-    """The next 64 random bits."""
-    s.state[0] += U(0x9E3779B97F4A7C15)
-    return mix(s.state[0])
-
-
-@inline
-def below(s: Scratch, bound: int) -> int:
-    """A random whole number from 0 to `bound` - 1."""
-    return int(np.int64(_high_half(random_bits(s), U(bound))))
-
-
-@inline
-def uniform(s: Scratch) -> float:
-    """A random number in [0, 1)."""
-    return float(np.int64(random_bits(s) >> U(11))) * 2.0**-53
 
 
 @inline
@@ -77,8 +45,8 @@ def draw_kind(source: Source, s: Scratch) -> int:
     """A random kind, by hazard."""
     if len(source.keep) == 1:
         return 0
-    kind = below(s, len(source.keep))
-    return kind if uniform(s) < source.keep[kind] else int(source.alias[kind])
+    kind = below(s.state, len(source.keep))
+    return kind if uniform(s.state) < source.keep[kind] else int(source.alias[kind])
 
 
 @inline
@@ -98,11 +66,11 @@ def _draw_symbols(source: Source, s: Scratch, first: int, last: int, bits: np.ui
     word, deck, symbols = s.code[1:], s.deck, U(source.symbols)
     if not source.distinct:
         for position in range(first, last):
-            word[U(position)], bits = _high_half(bits, symbols), bits * symbols
+            word[U(position)], bits = high_half(bits, symbols), bits * symbols
         return
     for position in range(first, last):
         here = U(position)
-        there, bits = here + _high_half(bits, symbols - here), bits * (symbols - here)
+        there, bits = here + high_half(bits, symbols - here), bits * (symbols - here)
         chosen, deck[there] = deck[there], deck[here]
         word[here] = deck[here] = chosen
 
@@ -115,7 +83,7 @@ def draw(source: Source, s: Scratch) -> None:
         first = 0
         while first < source.positions:
             last = min(first + source.draws, source.positions)
-            _draw_symbols(source, s, first, last, random_bits(s))
+            _draw_symbols(source, s, first, last, random_bits(s.state))
             first = last
         if passes_checksum(source, s.code):
             return
@@ -168,7 +136,7 @@ def _is_new_node(source: Source, s: Scratch, seen: Array, stamp: int) -> bool:
         slot = (slot + U(1)) % U(len(seen))
     if seen[slot, 0] != U(stamp):
         seen[slot, 0], seen[slot, 1], seen[slot, 2] = U(stamp), key, U(0)
-    if uniform(s) * source.elements[s.code[0]] < seen[slot, 2]:
+    if uniform(s.state) * source.elements[s.code[0]] < seen[slot, 2]:
         return False
     seen[slot, 2] += U(1)
     return True

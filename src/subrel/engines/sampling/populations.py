@@ -1,0 +1,76 @@
+"""An interval from independent populations, each of which gives an unbiased estimate.
+
+It comes from their spread, so it is asymptotic. Where diagnostics say that it cannot be trusted,
+its far end is given up: such estimates err by being too low.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from flint import arb
+
+from subrel.engines.sampling import quantiles
+from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.model.interval import EVERYTHING, End, Interval
+from subrel.model.precision import precision
+from subrel.model.sets import Array
+
+LEAST_PARTICLES = 16
+LEAST_POPULATIONS = 32
+NOTHING = -1e300  # ln 0, in a form that JSON holds
+UNTRUSTED = "the rare-event estimate cannot be trusted, so one end is only a proven bound: "
+BEYOND = "this case is beyond rare-event sampling; use --method auto"
+_POPULATION_SECONDS = 0.02
+FEW = "a few populations carry it"
+
+
+class Populations(Sampler[Interval]):
+    """A sampler of 1 - R, or with `climb` of R, whose batches are populations of trials."""
+
+    least_batches = LEAST_POPULATIONS
+    margin = 1.6
+    climb: bool
+    least_particles = LEAST_PARTICLES
+    most_particles: int
+
+    def batch_size(self, trials: int | None) -> int:
+        size = max(_POPULATION_SECONDS / self.seconds_per_trial, self.least_particles)
+        size = int(min(size, self.most_particles))
+        return size if trials is None else -(-trials // max(self.least_batches, -(-trials // size)))
+
+    def outcome(
+        self, logs: Array, trials: int, miss: float, log_unseen: float = NOTHING
+    ) -> Outcome[Interval]:
+        """From ln of each population's estimate, and ln of the most that all have left out."""
+        scale, count = float(logs.max()), len(logs)
+        if scale <= NOTHING or count < 2:
+            return Outcome(EVERYTHING, EVERYTHING.errors(), trials, warning=UNTRUSTED + FEW)
+        values = np.exp(logs - scale)
+        mean, spread = float(values.mean()), float(values.std(ddof=1))
+        skew = float((((values - mean) / spread) ** 3).mean()) if spread > 1e-9 else 0.0
+        # Estimates lean to the right, so the upper end gets Cornish and Fisher's correction. The
+        # runs that miss are those that saw too little skew, so at least a log-normal's is assumed.
+        quantile, error = quantiles.student(count - 1, miss), spread / mean / math.sqrt(count)
+        lean = max(skew, 3 * spread / mean) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
+        down, up = (min(steps * error + 1e-9, 600) for steps in (quantile, quantile + lean))
+        unseen, doubt = math.exp(min(log_unseen - scale, 600)), None
+        if values.sum() ** 2 / (values**2).sum() < 16 or count < 10 * skew**2:
+            doubt = FEW
+        elif unseen > 0.05 * mean:
+            doubt = "the populations died out where rarer fault sets may matter"
+        with precision(192):
+            ends = (mean * math.exp(-down), mean * math.exp(up) + unseen, mean)
+            low, high, best = (End.of(arb(scale).exp() * end) for end in ends)
+        interval = Interval(low, high, best).within(EVERYTHING) or EVERYTHING
+        interval = interval if self.climb else interval.mirrored()
+        found = Outcome(interval, interval.errors(), trials)
+        return distrusted(found, self.climb, doubt) if doubt else found
+
+
+def distrusted(found: Outcome[Interval], climb: bool, doubt: str) -> Outcome[Interval]:
+    """`found`, marked and without its far end."""
+    low, high = (found.value.low, EVERYTHING.high) if climb else (EVERYTHING.low, found.value.high)
+    interval = Interval(low, high, found.value.best)
+    return Outcome(interval, interval.errors(), found.trials, warning=UNTRUSTED + doubt)

@@ -1,0 +1,64 @@
+"""Proven lower bounds on a tail, from the ways into it that a search has found.
+
+The tail can only shrink if all atoms outside a way are taken to work against it: to be perfect for
+a tiny 1 - R, and dead for a tiny R. What is left is often small enough to solve exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from flint import arb
+
+from subrel.engines import exact
+from subrel.engines.sampling.ways import Survey
+from subrel.model.balls import settle
+from subrel.model.faults import Point
+from subrel.model.interval import End
+from subrel.model.sets import Array, SetSystem, entries, equal_rows
+
+_MOST_ATOMS, _MOST_SECONDS = 150, 0.3
+SOURCE = "ways"
+
+
+def floors(
+    system: SetSystem, at_least: int, climb: bool, found: Survey, points: int
+) -> Iterator[Callable[[Point], End]]:
+    """Bounds on R as functions of the point: from below with `climb`, else from above."""
+    yield partial(_witness, Counter(entries(system.weights[found.witness])), climb)
+    ways = [way > 0 for way in found.hidden]
+    for inside in [*ways, *([np.any(ways, axis=0)] if len(ways) > 1 else [])]:
+        if inside.sum() <= _MOST_ATOMS:
+            part, wanted = _part(system, at_least, climb, inside)
+            plan = exact.of_system(part, wanted, points) if 0 < wanted <= part.count else None
+            if plan is not None and plan.seconds <= _MOST_SECONDS:
+                yield partial(_solved, plan.run())
+
+
+def _part(system: SetSystem, at_least: int, climb: bool, inside: Array) -> tuple[SetSystem, int]:
+    """The system on the atoms `inside`, and how many of its sets must be intact."""
+    atoms = np.flatnonzero(inside)
+    if climb:
+        return system.among(np.flatnonzero(system.members @ (~inside + 0) == 0), atoms), at_least
+    rows = np.flatnonzero(system.members @ (inside + 0))
+    wanted = at_least - (system.count - len(rows))
+    if wanted == 1:
+        rows = rows[equal_rows(system.members[rows][:, atoms])[0]]
+    return system.among(rows, atoms), wanted
+
+
+def _solved(solution: exact.Solution, point: Point) -> End:
+    return End(*settle(partial(solution.at, point)), SOURCE)
+
+
+def _witness(atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Point) -> End:
+    """The chance that all of `atoms`, which are counted by their make-up, are active."""
+    logs = ((-point.hazard(sizes), count) for sizes, count in atoms.items())
+    chance = math.prod(
+        ((log.exp() if climb else -log.expm1()) ** count for log, count in logs), start=arb(1)
+    )
+    return End.of(chance, SOURCE) if climb else End.of(chance, SOURCE).mirrored()
