@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import subrel
-from subrel.engines.formulas import sums
+from subrel.engines.formulas import notation, sums
 from subrel.networks.spec import family_names, parse_spec
 
 CASES = [
@@ -116,8 +116,11 @@ def test_text_and_sympy_say_the_same(family, m, order):
     written = formula.to_dict()
     for kind in ("sum", "bound"):
         result = subrel.check(family, written[f"{kind}s"][-1]["text"], m, order, start=start)
-        assert (result.holds, result.claim) == (True, kind)
+        assert (result.holds, result.claim, result.guarantee) == (True, kind, "exact")
     sizes = {name: {"n": 8, "k": 6}[name] for name in formula.least}
+    tree = notation.parse(written["bounds"][-1]["text"], "pnk")
+    for size in sizes, formula.least:
+        assert notation.Evaluator().value(tree, size) == dict(formula.at(**size))
     expression = sympy.expand_func(formula.bound().subs(sizes))
     assert expression == sum(c * sympy.Symbol("p") ** e for e, c in formula.at(**sizes))
 

@@ -72,7 +72,9 @@ class Section:
         """Check one of the paper's closed forms."""
         options = {k: v for k, v in {**claim, **more}.items() if k not in ("item", "why")}
         result = check(**options)
-        found = f"holds at all {result.sizes_checked} sizes checked"
+        found = f"proven for {result.sizes}"
+        if result.guarantee != "exact":
+            found = f"not proven, but holds at the {result.sizes_checked} sizes tested"
         if result.counterexample is not None:
             size = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
             terms = "; ".join(
@@ -81,7 +83,7 @@ class Section:
                 for d in (result.differences or [])[:4]
             )
             share = f"{result.sizes_failing} of {result.sizes_checked}"
-            found = f"fails at {share} sizes; at {size}: {terms}"
+            found = f"fails at {share} sizes tested; at {size}: {terms}"
         item = claim["item"] + (f", m = {more['m']}" if "m" in more else "")
         text = " ".join(options["formula"].split())
         return self.compare(item, text, found, result.holds, claim.get("why", ""))
@@ -142,7 +144,7 @@ def share_legend(figure: Any, axes: Any) -> None:
 def terms(formula: str, **sizes: int) -> list[tuple[Any, Any]]:
     """A published polynomial at given sizes, as (exponent, coefficient) pairs."""
     found = notation.Evaluator().value(notation.parse(formula, ["p", *sizes]), sizes)
-    return sorted((found or {}).items())
+    return sorted(found.items())
 
 
 def value(formula: str, **sizes: int) -> Any:

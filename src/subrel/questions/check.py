@@ -1,34 +1,42 @@
-"""Checking a claimed closed form against the true polynomials, size by size."""
+"""Checking a claimed closed form: a proof for all sizes, a counterexample, or a tested range."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
-from typing import Any
+
+from flint import fmpq
 
 from subrel.engines.formulas import notation
-from subrel.model.case import Case, Unlisted
-from subrel.model.errors import InputError, TooLargeError, quote
-from subrel.model.polynomial import inclusion_exclusion
+from subrel.engines.formulas.extent import Extent
+from subrel.engines.formulas.notation import Terms, Undefined, names_in
+from subrel.engines.formulas.regions import Region, Sizes
+from subrel.engines.formulas.work import OutOfReach, Work
+from subrel.model.errors import InputError, quote
 from subrel.model.record import Guarantee, Record
 from subrel.networks.family import Family
-from subrel.questions import proofs
+from subrel.questions import counterexamples
+from subrel.questions.claim import LARGEST, Claim
 from subrel.questions.formula import Formula
-from subrel.runtime.runner import Runner
 
 CLAIMS = ("auto", "sum", "bound", "count")
-Terms = dict[Fraction | int, Fraction | int]
+_FIRST_STEPS = 500_000
+_PROOF_STEPS, _PROOF_STEPS_A_CHARACTER = 1_500_000, 200
+_LONGEST_INTEGER = 12_000  # bits; Python's JSON reader refuses much more
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check(Record):
-    """Whether a claim holds at all `sizes_checked` sizes, which `sizes` describes.
+    """Whether a claim holds at the sizes that `sizes` describes.
 
-    If not, `counterexample` is the failing size with the fewest nodes, and `differences` lists the
-    exponents at which the claimed and the true coefficients differ there.
+    If it `holds`, `guarantee` is ``exact`` for a proof for all sizes, and ``none`` where the claim
+    was only tested. If not, `counterexample` is the failing size with the fewest nodes, and
+    `differences` lists the exponents at which the claimed and the true coefficients differ there.
+    `sizes_checked` sizes were evaluated one by one. `warning` says what was out of reach.
     """
 
     holds: bool
@@ -37,8 +45,9 @@ class Check(Record):
     sizes_checked: int
     sizes_failing: int
     counterexample: dict[str, int] | None
-    differences: list[dict[str, Any]] | None
+    differences: list[dict[str, int | str]] | None
     guarantee: Guarantee = "exact"
+    warning: str | None = None
 
     def __bool__(self) -> bool:
         return self.holds
@@ -48,19 +57,19 @@ def _least(family: type[Family], m: int, start: str | None) -> dict[str, int]:
     least = dict(zip(family.parameters, family.least, strict=True))
     least[family.word_length] += m
     for part in [] if start is None else start.split(","):
-        match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,2})\s*", part)
+        match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,4})\s*", part)
         if not match or match[1] not in least:
             raise InputError(f"--start takes the least sizes, like n=4, not {quote(start)}")
         least[match[1]] = max(least[match[1]], int(match[2]))
     return least
 
 
-def _networks(family: type[Family], least: dict[str, int], most: int) -> Iterator[Family]:
-    for values in product(*(range(low, most + 1) for low in least.values())):
-        try:
-            yield family(*values)
-        except (InputError, TooLargeError):
-            continue
+def _first_sizes(claim: Claim) -> list[Sizes]:
+    """Small sizes, from the fewest nodes. They pass order * m, the degree of the true counts."""
+    degree = claim.formula.order * claim.formula.m
+    most = max(12, 2 * degree + 4, max(claim.least) + degree + 3)
+    box = product(*(range(low, min(most, low + 40) + 1) for low in claim.least))
+    return sorted(filter(claim.valid, box), key=claim.rank)
 
 
 def check(
@@ -83,72 +92,101 @@ def check(
         raise InputError("--type names a count, so leave out --claim")
     tree = notation.parse(text, ["p", "m", *family.parameters])
     formula, least = Formula(family, m, order, budget), _least(family, m, start)
-    names = [row["type"] for row in formula.types()]
     if kind is not None:
-        if kind not in names:
+        kinds = [row["type"] for row in formula.types()]
+        if kind not in kinds:
             raise InputError(
-                f"--type must be {names[0]} to {names[-1]}; 'subrel formula' lists them"
+                f"--type must be {kinds[0]} to {kinds[-1]}; 'subrel formula' lists them"
             )
         least = {name: max(value, formula.least[name]) for name, value in least.items()}
-    # Counts have degree order * m in each parameter; the sizes go well past that.
-    most = max(12, 2 * order * m + 4, *(low + order * m + 3 for low in least.values()))
-    networks = sorted(_networks(family, least, most), key=lambda network: network.node_count)
-    if not networks:
+    if (outline := family.outline(m)).spare_symbol:
+        least[str(outline.symbols)] = max(least[str(outline.symbols)], least[outline.length] + 1)
+
+    def claim_of(about: str) -> Claim:
+        return Claim(family, formula, tuple(least.values()), tree, about, kind, budget)
+
+    if not (first := _first_sizes(claim_of("count"))):
         raise InputError(f"{family.family} has no size small enough to check; lower -m or --start")
-    evaluator = notation.Evaluator()
-    claimed = [evaluator.value(tree, {**network.values, "m": m}) for network in networks]
-
-    def truth(network: Family, about: str) -> Terms:
-        sizes = network.values
-        if kind is not None:
-            return _total([formula.types(**sizes)[names.index(kind)]["count"]])
-        if all(sizes[name] >= low for name, low in formula.least.items()):
-            terms = dict(formula.at(bound=about == "bound", **sizes))
-        else:  # below the closed form's range, work the size out on its own
-            sums = proofs.first_sums(Case(Unlisted(network.structure(m))), order, budget, Runner())
-            found = [inclusion_exclusion(sums)] if about == "bound" else sums[order - 1 :]
-            terms = {key[0]: c for polynomial in found for key, c in polynomial.terms.items()}
-        return _total(list(terms.values())) if about == "count" else terms
-
     if claim == "auto":
-        claim = _likeliest(claimed, {c: truth(networks[-1], c) for c in CLAIMS[1:3]}, kind)
-    wrong = [
-        (network, value, true)
-        for network, value in zip(networks, claimed, strict=True)
-        if value != (true := truth(network, claim))
-    ]
-    ranges = (f"{name} from {low} to {most}" for name, low in least.items())
+        claim = _likeliest(claim_of, first) if kind is None and "p" in names_in(tree) else "count"
+    return _decide(claim_of(claim), first, _PROOF_STEPS + _PROOF_STEPS_A_CHARACTER * len(text))
+
+
+def _likeliest(claim_of: Callable[[str], Claim], first: Sequence[Sizes]) -> str:
+    """What a formula most resembles, at a large size if it can be evaluated there."""
+    for sizes in first[-1], first[len(first) // 2], first[0]:
+        with suppress(OutOfReach, Undefined):
+            sides = {about: claim_of(about).sides(sizes, Work()) for about in ("sum", "bound")}
+            if sides["sum"][0].keys() == {0}:
+                return "count"
+            return min(sides, key=lambda x: len(sides[x][0].items() ^ sides[x][1].items()))
+    return "sum"
+
+
+def _decide(claim: Claim, first: Sequence[Sizes], proof_steps: int) -> Check:
+    work, refusal, needed = Work(_FIRST_STEPS), None, 0
+    try:
+        for sizes in first:
+            claim.holds_at(sizes, work if claim.tested else Work())
+    except OutOfReach as error:
+        refusal = error
+    if not claim.failures:
+        gap = claim.gap(Region.above(claim.least, range(len(claim.least))), Work(proof_steps))
+        if gap is None:
+            return _result(claim, proven=True)
+        if refusal and not claim.tested:
+            raise refusal
+        extent = Extent(claim.tree, {"m": claim.formula.m})
+        marks = {*extent.constants, *gap.origin, extent.degree}
+        needed = max(extent.constants) + extent.degree + max(map(max, first))
+        if not claim.failures:
+            counterexamples.search(claim, marks, max(needed, 64))
+    return _result(claim, proven=False, needed=needed)
+
+
+def _result(claim: Claim, *, proven: bool, needed: int = 0) -> Check:
+    """`needed` is the size up to which a claim without a proof should have been tested."""
+    failing, warning = None, None
+    if claim.failures:
+        failing, sure = counterexamples.smallest(claim)
+        warning = None if sure else "some smaller sizes were out of reach, and may fail too"
+    top = counterexamples.covered(claim)
+    if not proven and failing is None and (top or 0) < needed:
+        far = f"sizes up to {needed}" if needed < LARGEST else "far larger sizes"
+        warning = f"its degree and constants call for {far}, and not all of those are in reach"
     return Check(
-        holds=not wrong,
-        claim=claim,
-        sizes=f"every valid size with {' and '.join(ranges)}",
-        sizes_checked=len(networks),
-        sizes_failing=len(wrong),
-        counterexample=wrong[0][0].values if wrong else None,
-        differences=_differences(*wrong[0][1:]) if wrong else None,
+        holds=failing is None,
+        claim=claim.about,
+        sizes=_all_sizes(claim) if proven else _tested_sizes(claim, top),
+        sizes_checked=len(claim.tested),
+        sizes_failing=len(claim.failures),
+        counterexample=None if failing is None else claim.named(failing),
+        differences=None if failing is None else _differences(*claim.failures[failing]),
+        guarantee="exact" if proven or failing else "none",
+        warning=warning,
     )
 
 
-def _total(counts: list[int]) -> Terms:
-    return {0: sum(counts)} if sum(counts) else {}
+def _all_sizes(claim: Claim) -> str:
+    ranges = (f"{name} >= {low}" for name, low in claim.named(claim.least).items())
+    return f"every valid size with {' and '.join(ranges)}"
 
 
-def _likeliest(claimed: list[notation.Value], largest: dict[str, Terms], kind: str | None) -> str:
-    """A formula without p is a count. Else it is what it most resembles at the largest size."""
-    if kind is not None or not any(value and value.keys() - {0} for value in claimed):
-        return "count"
-    own = claimed[-1] or {}
-    return min(largest, key=lambda about: len(own.items() ^ largest[about].items()))
+def _tested_sizes(claim: Claim, top: int | None) -> str:
+    beyond = [max(sizes) for sizes in claim.tested if top is None or max(sizes) > top]
+    if top is None:
+        return f"some sizes up to {max(beyond)}"
+    ranges = (f"{name} from {low} to {top}" for name, low in claim.named(claim.least).items())
+    further = f", and {len(beyond)} more up to {max(beyond)}" if beyond else ""
+    return f"every valid size with {' and '.join(ranges)}{further}"
 
 
-def _differences(claimed: notation.Value, true: Terms) -> list[dict[str, Any]]:
+def _differences(claimed: Terms, true: Terms) -> list[dict[str, int | str]]:
     def shown(value: Fraction | int) -> int | str:
-        return int(value) if value.denominator == 1 else str(value)
+        if value.denominator == 1 and value.numerator.bit_length() <= _LONGEST_INTEGER:
+            return int(value)
+        return str(fmpq(value.numerator, value.denominator))
 
-    if claimed is None:
-        return [
-            {"exponent": e, "claimed": "undefined", "true": c} for e, c in true.items() or [(0, 0)]
-        ]
     return [
         {"exponent": shown(e), "claimed": shown(claimed.get(e, 0)), "true": shown(true.get(e, 0))}
         for e in sorted({*claimed, *true})

@@ -9,20 +9,21 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
+from subrel.engines.formulas.normal_form import Algebra, Form, Scalar
+from subrel.engines.formulas.work import OutOfReach, Work
 from subrel.model.errors import InputError, TooLargeError, quote
 
 LONGEST = 200_000
 _DEEPEST = 40
-_MOST_BITS = 12_000
-_MOST_STEPS = 15_000_000
 
 Tree = tuple[Any, ...]  # an operator's name followed by its operands
-# A sum of coefficient * p^exponent, by exponent. None is undefined, as (-1)! is.
-Value = dict[Fraction | int, Fraction | int] | None
+Terms = dict[Fraction | int, Fraction | int]  # a sum of coefficient * p^exponent, by exponent
+Forms = dict[Scalar, Scalar]  # the same on a region of sizes
 
 _TOKEN = re.compile(r"\s*([0-9]+|binomial|factorial|sum|\*\*|[A-Za-z]|\S)")
 _SPELLINGS = str.maketrans({"−": "-", "×": "*", "·": "*"})
@@ -32,8 +33,6 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 class _Parser:
     def __init__(self, text: str, names: Collection[str]) -> None:
-        if len(text) > LONGEST:
-            raise TooLargeError(f"the formula is longer than {LONGEST:,} characters; shorten it")
         if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in set(text)):
             raise InputError("the formula has raised or lowered characters; write powers as p^2")
         self.text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).rstrip()
@@ -123,8 +122,10 @@ class _Parser:
         return ("sum", index, *parts)
 
 
-def parse(text: str, names: Collection[str]) -> Tree:
+def parse(text: str, names: Collection[str], longest: int = LONGEST) -> Tree:
     """The tree of a formula in the variables `names`."""
+    if len(text) > longest:
+        raise TooLargeError(f"the formula is longer than {longest:,} characters; shorten it")
     parser = _Parser(text, names)
     tree = parser.sum()
     if parser.next:
@@ -132,125 +133,215 @@ def parse(text: str, names: Collection[str]) -> Tree:
     return tree
 
 
+def operands_of(tree: Tree) -> list[Tree]:
+    """The formulas that an operator applies to."""
+    if tree[0] in ("+", "*"):
+        return [operand for _, operand in tree[1:]]
+    return [operand for operand in tree[1:] if isinstance(operand, tuple)]
+
+
+def names_in(tree: Tree) -> Iterator[str]:
+    """The variables that occur."""
+    if tree[0] == "name":
+        yield tree[1]
+    for operand in operands_of(tree):
+        yield from names_in(operand)
+
+
+class Undefined(InputError):
+    """A formula has no value, as with 0/0 or (-1)!."""
+
+
+class _UndefinedExponent(Undefined):
+    """A power of p has none, which does no harm in a term whose count is 0."""
+
+
 class Evaluator:
-    """Evaluates formulas to polynomials in p, within one allowance of work.
+    """Evaluates formulas to polynomials in p, within one allowance of work."""
 
-    Zero times an undefined value is zero, so that a term with no occurrences may have an exponent
-    such as (n-4)! at n = 3.
-    """
+    def __init__(self, work: Work | None = None) -> None:
+        self.work = work or Work()
+        self.scope: Mapping[str, Scalar] = {}
+        self.known: dict[Tree, Forms] = {}
 
-    def __init__(self) -> None:
-        self.steps = 0
-
-    def _spend(self, steps: int) -> None:
-        self.steps += steps
-        if self.steps > _MOST_STEPS:
-            raise TooLargeError("the formula takes too long to evaluate; simplify it")
-
-    def _fits(self, bits: int) -> None:
-        if bits > _MOST_BITS:
-            raise TooLargeError(f"the formula reaches numbers of over {_MOST_BITS:,} bits")
-        self._spend(bits * bits >> 17)
-
-    def value(self, tree: Tree, sizes: dict[str, int]) -> Value:
+    def value(self, tree: Tree, sizes: Mapping[str, int]) -> Terms:
         """The formula at the given values of its variables."""
-        self._spend(1)
+        return cast(Terms, self.form(tree, sizes))
+
+    def form(self, tree: Tree, scope: Mapping[str, Scalar]) -> Forms:
+        """The formula's normal form, which is its value at every size that `scope` stands for."""
+        if scope != self.scope:
+            self.scope, self.known = scope, {}
+        return self._evaluate(tree)
+
+    def _evaluate(self, tree: Tree) -> Forms:
+        self.work.spend(2)
+        if tree[0] == "number":
+            return _constant(tree[1])
+        if tree[0] == "name":
+            return {1: 1} if tree[1] == "p" else _constant(self.scope[tree[1]])
+        if (found := self.known.get(tree)) is None:
+            found = self.known[tree] = self._operation(tree)
+        return found
+
+    def _operation(self, tree: Tree) -> Forms:
         operator, *operands = tree
-        if operator == "number":
-            return _constant(operands[0])
-        if operator == "name":
-            return {1: 1} if operands[0] == "p" else _constant(sizes[operands[0]])
-        if operator == "+":
-            return self._add([(sign, self.value(term, sizes)) for sign, term in operands])
-        if operator == "*":
-            return self._product(operands, sizes)
-        if operator == "^":
-            return self._power(self.value(operands[0], sizes), self.value(operands[1], sizes))
+        if operator in ("+", "*"):
+            return self._add(operands) if operator == "+" else self._product(operands)
         if operator == "sum":
-            low, high = (_whole(self.value(end, sizes)) for end in operands[1:3])
-            if low is None or high is None:
-                return None
-            self._spend(10 * max(high - low, 0))
-            scopes = ({**sizes, operands[0]: i} for i in range(low, high + 1))
-            return self._add([("+", self.value(operands[3], scope)) for scope in scopes])
-        return self._function(operator, [_whole(self.value(x, sizes)) for x in operands])
+            return self._sum(*operands)
+        if operator != "^":
+            return _constant(self._function(operator, *(self._whole(x) for x in operands)))
+        base = self._evaluate(operands[0])
+        try:
+            exponent = self._number(operands[1], "an exponent; it must be a polynomial in p")
+        except Undefined as cause:
+            kind = _UndefinedExponent if "p" in names_in(operands[0]) else Undefined
+            raise kind(str(cause)) from None
+        return self._power(base, exponent)
 
-    def _function(self, name: str, arguments: list[int | None]) -> Value:
-        top, bottom = arguments[0], arguments[-1]
-        if top is None or bottom is None or (name == "factorial" and top < 0):
-            return None
+    def _defined(self, tree: Tree) -> Forms:
+        """The value of a part that no count of 0 can excuse."""
+        try:
+            return self._evaluate(tree)
+        except _UndefinedExponent as cause:
+            raise Undefined(str(cause)) from None
+
+    def _number(self, tree: Tree, place: str) -> Scalar:
+        if (value := self._defined(tree)).keys() - {0}:
+            raise InputError(f"the formula has p in {place}")
+        return value.get(0, 0)
+
+    def _whole(self, tree: Tree) -> int | Form:
+        return _whole(self._number(tree, "C, A, ! or the ends of a sum; take it out"))
+
+    def _function(self, name: str, top: int | Form, bottom: int | Form = 0) -> Scalar:
+        algebra = _algebra(top, bottom)
+        if name == "factorial":
+            if not (top >= 0 if isinstance(top, int) else top.algebra.nonnegative(top)):
+                raise Undefined("the formula takes the factorial of a negative number")
+            if algebra:
+                return algebra.factorial(top)
+            bottom = top
+        if algebra:
+            return algebra.selections(top, bottom, ordered=name == "A")
+        assert isinstance(top, int) and isinstance(bottom, int)
         if not 0 <= bottom <= top:
-            return {}
-        self._fits((min(bottom, top - bottom) if name == "C" else bottom) * top.bit_length())
-        return _constant((math.comb if name == "C" else math.perm)(top, bottom))
+            return 0
+        self.work.fits((min(bottom, top - bottom) if name == "C" else bottom) * top.bit_length())
+        return (math.comb if name == "C" else math.perm)(top, bottom)
 
-    def _add(self, terms: list[tuple[str, Value]]) -> Value:
-        total: dict[Fraction | int, Fraction | int] = {}
-        for sign, term in terms:
-            if term is None:
-                return None
-            self._spend(len(term))
-            for exponent, c in term.items():
-                total[exponent] = self._checked(total.get(exponent, 0) + (c if sign == "+" else -c))
+    def _sum(self, index: str, first: Tree, last: Tree, body: Tree) -> Forms:
+        low = self._whole(first)
+        length = self._whole(last) + -low + 1
+        if isinstance(length, Form):
+            if length.algebra.nonnegative(length + -1):
+                raise OutOfReach("the formula has a sum of unbounded length")
+            return {}
+        self.work.spend(10 * max(int(length), 0))
+        scopes = ({**self.scope, index: low + i} for i in range(int(length)))
+        parts = _all(partial(Evaluator(self.work).form, body, scope) for scope in scopes)
+        return self._collect(term for part in parts for term in part.items())
+
+    def _add(self, terms: list[tuple[str, Tree]]) -> Forms:
+        parts = _all(partial(self._evaluate, term) for _, term in terms)
+        return self._collect(
+            (exponent, c if sign == "+" else -c)
+            for (sign, _), part in zip(terms, parts, strict=True)
+            for exponent, c in part.items()
+        )
+
+    def _collect(self, terms: Iterable[tuple[Scalar, Scalar]]) -> Forms:
+        total: Forms = {}
+        for exponent, c in terms:
+            total[exponent] = self._checked(total[exponent] + c if exponent in total else c)
         return {exponent: c for exponent, c in total.items() if c}
 
-    def _checked(self, number: Fraction | int) -> Fraction | int:
-        bits = number.numerator.bit_length() + number.denominator.bit_length()
-        if bits > 500:
-            self._fits(bits)
-        if type(number) is int:
+    def _checked(self, number: Scalar) -> Scalar:
+        self.work.spend(1 if isinstance(number, int) else 5)
+        if isinstance(number, Form):
             return number
-        self._spend(4)
+        if (bits := number.numerator.bit_length() + number.denominator.bit_length()) > 500:
+            self.work.fits(bits)
         return number.numerator if number.denominator == 1 else number
 
-    def _product(self, factors: list[tuple[str, Tree]], sizes: dict[str, int]) -> Value:
-        result: Value = {0: 1}
+    def _product(self, factors: list[tuple[str, Tree]]) -> Forms:
+        """A term whose count is 0 is absent, so it may have the exponent (n-4)! at n = 3."""
+        result: Forms = {0: 1}
+        undefined = None
         for operator, factor in factors:
-            value = self.value(factor, sizes)
-            value = self._power(value, {0: -1}) if operator == "/" else value
-            if value == {}:
-                return {}
-            result = self._multiply(result, value)
+            if operator == "/":
+                result = self._multiply(result, self._power(self._defined(factor), -1))
+            elif result or factor[:2] != ("^", ("name", "p")):
+                try:
+                    result = self._multiply(result, self._evaluate(factor))
+                except _UndefinedExponent as cause:
+                    undefined = cause
+        if result and undefined:
+            raise undefined
         return result
 
-    def _multiply(self, left: Value, right: Value) -> Value:
-        if left is None or right is None:
-            return None
-        self._spend(2 * len(left) * len(right))
-        rows = [{a + b: x * y for b, y in right.items()} for a, x in left.items()]
-        return self._add([("+", terms) for terms in rows])
+    def _multiply(self, left: Forms, right: Forms) -> Forms:
+        if left == {0: 1}:
+            return right
+        self.work.spend(2 * len(left) * len(right))
+        return self._collect(
+            (self._checked(a + b) if a and b else a or b, x * y)
+            for a, x in left.items()
+            for b, y in right.items()
+        )
 
-    def _power(self, base: Value, exponent: Value) -> Value:
-        if base is None or exponent is None:
-            return None
-        if exponent.keys() - {0}:
-            raise InputError("the formula has p in an exponent; it must be a polynomial in p")
-        if len(base) == 1 and 1 in base.values():
-            return {self._checked(next(iter(base)) * exponent.get(0, 0)): 1}
-        times = _whole(exponent)
-        if times is None or (not base and times < 0):
-            return None
-        if len(base) == 1:
-            ((power, c),) = base.items()
-            if c != -1:
-                self._fits(abs(times) * (c.numerator.bit_length() + c.denominator.bit_length()))
-            scale = Fraction(c) ** (times % 2 if c == -1 else times)
-            return {self._checked(power * times): self._checked(scale)}
+    def _power(self, base: Forms, exponent: Scalar) -> Forms:
+        if len(base) <= 1:
+            power, c = next(iter(base.items()), (0, 0))
+            scale = 1 if c == 1 else self._checked(self._raised(c, _whole(exponent)))
+            return {self._checked(power * exponent): scale} if scale else {}
+        if isinstance(times := _whole(exponent), Form):
+            raise OutOfReach("the formula has a power of unbounded length")
         if times < 0:
             raise InputError("the formula divides by a sum in p; it must be a polynomial in p")
-        result: Value = {0: 1}
-        self._spend(times * 100 if base else 0)
-        for _ in range(times if base else min(times, 1)):
+        self.work.spend(100 * times)
+        result: Forms = {0: 1}
+        for _ in range(times):
             result = self._multiply(result, base)
         return result
 
+    def _raised(self, base: Scalar, times: int | Form) -> Scalar:
+        if algebra := _algebra(base, times):
+            return algebra.power(base, times)
+        assert not isinstance(base, Form) and isinstance(times, int)
+        if base == 0 and times < 0:
+            raise Undefined("the formula divides by 0")
+        if base in (0, -1):
+            return int(base ** (times and 2 - times % 2))
+        self.work.fits(abs(times) * (abs(base.numerator) * base.denominator - 1).bit_length())
+        return Fraction(base) ** times
 
-def _constant(number: int) -> Value:
+
+def _all(parts: Iterable[Callable[[], Forms]]) -> list[Forms]:
+    """The values of a sum's parts. An undefined exponent in one hides no worse fault in another."""
+    values, undefined = [], None
+    for part in parts:
+        try:
+            values.append(part())
+        except _UndefinedExponent as cause:
+            undefined = cause
+    if undefined:
+        raise undefined
+    return values
+
+
+def _algebra(*numbers: Scalar) -> Algebra | None:
+    return next((number.algebra for number in numbers if isinstance(number, Form)), None)
+
+
+def _constant(number: Scalar) -> Forms:
     return {0: number} if number else {}
 
 
-def _whole(value: Value) -> int | None:
-    if value is not None and value.keys() - {0}:
-        raise InputError("the formula has p inside C, A, ! or the ends of a sum; take it out")
-    number = None if value is None else value.get(0, 0)
-    return None if number is None or number.denominator != 1 else int(number)
+def _whole(number: Scalar) -> int | Form:
+    if isinstance(number, Form):
+        return number.algebra.whole(number)
+    if number.denominator != 1:
+        raise Undefined("the formula has a fraction where ^, !, C, A or sum needs a whole number")
+    return int(number)

@@ -1,0 +1,28 @@
+"""Limits on evaluating a formula. They count steps, so a verdict is the same on every machine."""
+
+from subrel.model.errors import TooLargeError
+
+_MOST_BITS = 100_000
+
+
+class OutOfReach(TooLargeError):
+    """A formula cannot be worked out here within the limits."""
+
+
+class Work:
+    """An allowance of steps, each of about a microsecond."""
+
+    def __init__(self, steps: int = 5_000_000) -> None:
+        self.left = steps
+
+    def spend(self, steps: int) -> None:
+        """Pay for work that is about to be done, or refuse it."""
+        if steps > self.left:
+            raise OutOfReach("the formula takes too long to evaluate; simplify it")
+        self.left -= steps
+
+    def fits(self, bits: int) -> None:
+        """Pay for arithmetic on a number of this length, or refuse it."""
+        if bits > _MOST_BITS:
+            raise OutOfReach(f"the formula reaches numbers of over {_MOST_BITS:,} bits")
+        self.spend(bits * bits >> 21)
