@@ -146,6 +146,20 @@ def test_a_strip_without_a_closed_form_is_not_proven(monkeypatch):
     assert [(f.holds, f.guarantee) for f in found] == [(True, "none"), (True, "exact")]
 
 
+def test_groups_that_grow_with_the_size_have_no_closed_form(monkeypatch):
+    monkeypatch.setitem(families.REGISTRY, "runs", None)
+
+    class Runs(find_family("hypercube")):
+        family = "runs"
+
+        @classmethod
+        def groups(cls, length, m):
+            return [tuple(range(i, i + m)) for i in range(length - m + 1)]
+
+    with pytest.raises(subrel.InputError, match="no closed form"):
+        subrel.check("runs", "44", 2, 1, start="n=12")  # true for n = 12 alone
+
+
 def whole(number):
     if number.denominator != 1:
         raise ArithmeticError

@@ -40,7 +40,9 @@ def check(
     """Whether `formula` is the ``sum``, the ``bound`` or the ``count`` of that order.
 
     `type` makes it the count of one intersection type, such as ``"4.2"``. `start` gives the least
-    sizes at which it is claimed, such as ``"n=4"``.
+    sizes at which it is claimed, such as ``"n=4"``. The result's `guarantee` is ``exact`` for a
+    proof for all sizes or a counterexample, and ``none`` if the claim was only tested. A formula
+    that is undefined at some size raises `InputError`.
 
     >>> check("nk-star", "n(k-1) p^A(n-1,k-1)", order=1).holds
     True

@@ -223,7 +223,7 @@ def formula(name: str, given: Given, form: str) -> None:
     'nk-star --order 1 --formula "n(k-1) p^A(n-1,k-1)"',
 )
 def check(name: str, given: Given, form: str) -> int:
-    """Check a claimed closed form: exit 0 if it holds, and 1 with a counterexample."""
+    """Prove a claimed closed form, or test it; exit 1 with a counterexample, or else 0."""
     text = given.pop("formula", None)
     if text is None:
         raise InputError('give the claim with --formula, like --formula "n(k-1) p^A(n-1,k-1)"')

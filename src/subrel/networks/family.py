@@ -134,9 +134,17 @@ class Family(Topology):
         """The structure for all sizes at which it has its general form."""
         least = dict(zip(cls.parameters, cls.least, strict=True))
         least[cls.word_length] += m
-        groups = _renumbered(cls.groups(4 * m + 4, m))
+        groups = _renumbered(cls.groups(general := 4 * m + 4, m))
         if groups:
             least[cls.word_length] = max(least[cls.word_length], len(set().union(*groups)))
+        for length in range(least[cls.word_length], 2 * general + 16):
+            if set(_renumbered(cls.groups(length, m)) or ()) != set(groups or ()):
+                if length > general:
+                    raise InputError(
+                        f"{cls.family} has no closed form, since its groups change with the size; "
+                        "for one size use 'subrel polynomial' with --order"
+                    )
+                least[cls.word_length] = length + 1
         if cls._spare_symbol():
             least[str(cls.alphabet)] = least[cls.word_length] + 1
         return Outline(
