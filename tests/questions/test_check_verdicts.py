@@ -146,6 +146,13 @@ def test_a_strip_without_a_closed_form_is_not_proven(monkeypatch):
     assert [(f.holds, f.guarantee) for f in found] == [(True, "none"), (True, "exact")]
 
 
+def test_the_advice_on_costly_small_sizes_works(cli):
+    words = "check balanced-hypercube -m 2 --order 4 --budget 1 --formula", "C(16 C(n,2), 4)"
+    refused = cli(*words)
+    assert refused.code == 2
+    assert "proven (exact)" in cli(*words, *refused.err.split()[-2:]).out
+
+
 def test_groups_that_grow_with_the_size_have_no_closed_form(monkeypatch):
     monkeypatch.setitem(families.REGISTRY, "runs", None)
 

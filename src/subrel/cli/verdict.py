@@ -6,7 +6,7 @@ from subrel.questions.check import Check
 
 def _short(number: int | str) -> str:
     text = str(number)
-    return text if len(text) <= 70 else f"{text[:20]}...{text[-20:]}"
+    return text if len(text) <= 70 else f"{text[:20]}...{text[-20:]} ({len(text):,} long)"
 
 
 def verdict_of(found: Check) -> str:

@@ -99,7 +99,14 @@ class Claim:
             words, order = self.family(*sizes).structure(self.formula.m), self.formula.order
         except TooLargeError as error:
             raise OutOfReach(str(error)) from None
-        sums = proofs.first_sums(Case(Unlisted(words)), order, self.budget, Runner())
+        try:
+            sums = proofs.first_sums(Case(Unlisted(words)), order, self.budget, Runner())
+        except TooLargeError:
+            start = ",".join(f"{name}={low}" for name, low in self.formula.least.items())
+            raise TooLargeError(
+                "sizes below the range of the closed form would pass --budget; raise it, or leave "
+                f"them out with --start {start}"
+            ) from None
         found = [inclusion_exclusion(sums)] if self.about == "bound" else sums[order - 1 :]
         terms: Terms = {key[0]: c for each in found for key, c in each.terms.items()}
         return {0: sum(terms.values())} if terms and self.about == "count" else terms
