@@ -1,6 +1,5 @@
 import math
 from fractions import Fraction
-from types import SimpleNamespace
 
 import numpy as np
 import oracle
@@ -30,7 +29,8 @@ def check_every_bound(system, at_least, true, order, p=None, **words):
             assert not side * (end.reliability - ball(true)) < 0, end
             assert not side * (end.unreliability - ball(1 - true)) > 0, end
             names.add(end.source.rstrip("-0123456789"))
-    assert encloses(SimpleNamespace(**bounds.at(point).printed()), true)
+    for known, value in zip(bounds.at(point).printed(), (true, 1 - true), strict=True):
+        assert oracle.exactly(known.lower) <= value <= oracle.exactly(known.upper)
     return names
 
 

@@ -18,6 +18,12 @@ JOBS = json.loads((FOLDER / "jobs.json").read_text())
 CORRECTED = {"splitting-hub"}  # the release missed the hub, and was too low by five decades
 
 
+def comparable(row, old):
+    """The release gave a midpoint where a sample had only one outcome."""
+    placeholder = row.get("value_is") == "placeholder"
+    return {key: old[key] for key in ("trials", "successes")} if placeholder else old
+
+
 @pytest.fixture
 def resume(cli, tmp_path, monkeypatch):
     """Runs a job from the first `share` of its file. Returns its rows."""
@@ -48,7 +54,7 @@ def resume(cli, tmp_path, monkeypatch):
 def test_a_finished_job_gives_its_answer_again(name, resume):
     rows = resume(name)
     for row, old in zip(rows, [] if name in CORRECTED else JOBS[name]["results"], strict=False):
-        for key, value in old.items():
+        for key, value in comparable(row, old).items():
             if row.get("method") == "bounds" or name == "splitting-disjoint":
                 # Proven bounds may have become tighter.
                 assert float(row[key]) == pytest.approx(float(value), rel=0.1)
@@ -60,5 +66,5 @@ def test_a_finished_job_gives_its_answer_again(name, resume):
 def test_a_job_that_was_stopped_halfway_goes_on(name, resume):
     rows = resume(name, 0.5)
     for row, old in zip(rows, [] if name in CORRECTED else JOBS[name]["results"], strict=False):
-        for key in old.keys() - {"trials", "successes"}:
+        for key in comparable(row, old).keys() - {"trials", "successes"}:
             assert float(row[key]) == pytest.approx(float(old[key]), rel=0.25, abs=0)

@@ -50,11 +50,10 @@ def _results(rows: Rows, values: Sequence[Mapping[str, str]], tolerances: str) -
     shown = []
     for row, own in zip(rows, values, strict=True):
         cells = {
-            name: text_of(value, 12 if name in ("p", "q", "link_p", "time") else 6)
+            name: own.get(name) or text_of(value, 12 if name in ("p", "q", "link_p", "time") else 6)
             for name, value in row.items()
             if name not in _FOOTED and (intervals or not name.endswith(("lower", "upper")))
         }
-        cells.update(own)
         if row.get("precision_reached") is False:
             cells["guarantee"] += "*"
         shown.append({_SHORT.get(name, name): text for name, text in cells.items()})

@@ -23,15 +23,20 @@ class Known(NamedTuple):
         """How many significant digits of the value mean something.
 
         An estimate ends at the first digit that its interval leaves in doubt, and a stand-in just
-        before that one.
+        before that one, so it has none if the first is in doubt.
         """
         if not self.upper.exceeds(self.lower):
             return math.inf
         if self.lower.log10 == -math.inf or self.upper.over(self.lower) > _WIDEST_RATIO:
             return 0
         half = (self.upper.over(self.value) - self.lower.over(self.value)) / 2
-        leading = float(self.value.text().partition("e")[0].replace(".", "").lstrip("0")[:1])
-        return 1 - math.floor(math.log10(max(half, 1e-17) * leading)) - (not self.estimated)
+        mantissa = float(f"{float(self.value.text().partition('e')[0]):.16e}".partition("e")[0])
+        digits = 1 - math.floor(math.log10(max(half, 1e-17) * mantissa))
+        if self.estimated or digits < 2:
+            return digits if self.estimated else 0
+        # A stand-in keeps the doubtful digit if rounding it away would leave the interval.
+        moved = abs(round(mantissa, digits - 2) / mantissa - 1)
+        return digits if moved > half else digits - 1
 
     def text(self, most: int) -> str:
         """The value to at most `most` digits, or else what is known of it.

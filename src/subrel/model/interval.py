@@ -105,15 +105,15 @@ class Interval:
         absolute, relative = self.errors()
         return absolute <= atol and relative <= rtol
 
-    def printed(self) -> tuple[Known, Known]:
-        """R and 1 - R, with their ends rounded outward and kept within [0, 1]."""
-        return self.printed_times(1), self.mirrored().printed_times(1)
-
-    def printed_times(self, factor: arb | int) -> Known:
-        """R times a `factor` from 0 to 1, likewise."""
+    def printed(self, factor: arb | int = 1) -> tuple[Known, Known]:
+        """R times a `factor` from 0 to 1, and 1 - R: rounded outward and kept within [0, 1]."""
         with precision(128):
-            centre = self.best or self.placeholder or self.centre()
-            value, low, high = (end.reliability * factor for end in (centre, self.low, self.high))
+            ends = (self.best or self.placeholder or self.centre(), self.low, self.high)
+            value, low, high = (end.reliability * factor for end in ends)
+            rest, most, least = (end.unreliability for end in ends)
+        return self._known(value, low, high), self._known(rest, least, most)
+
+    def _known(self, value: arb, low: arb, high: arb) -> Known:
         # A ball that is too coarse to lie clearly inside an end gives way to that end.
         value = low if value.contains(low) else high if value.contains(high) else value
         return Known(_unit(value, 0), _unit(low, -1), _unit(high, 1), self.best is not None)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import arb
@@ -55,9 +56,11 @@ class Real(float):
     @classmethod
     def of(cls, value: arb, side: int = 0, digits: int = 17) -> Real:
         """The midpoint of a ball, or its lower (`side` -1) or upper (`side` 1) end."""
-        with precision(max(128, 4 * digits)):
-            end = value.lower() if side < 0 else value.upper() if side > 0 else (+value).mid()
-            mantissa, exponent = end.man_exp()
+        end = value
+        if not value.is_exact() or value.bits() > 128:
+            with precision(max(128, 4 * digits)):
+                end = value.lower() if side < 0 else value.upper() if side > 0 else (+value).mid()
+        mantissa, exponent = end.man_exp()
         return cls(int(mantissa), int(exponent), side, digits)
 
     @property
@@ -86,28 +89,26 @@ class Real(float):
         """The value to `digits` significant digits, as a JSON number."""
         if not self._top:
             return "0"
-        digits += self._digits - 17
-        value, power = self._decimal_parts()
-        context = Context(prec=digits, rounding=_ROUNDING[self._side])
-        rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
-        rounded = rounded.normalize(context)
+        top, bottom, power = self._decimal_parts()
+        context = _context(digits + self._digits - 17, self._side)
+        rounded = context.divide(top, bottom).normalize(context)
         exponent = rounded.adjusted() + power
         if -5 < exponent < 16:
             return f"{rounded:f}"
         return f"{rounded.scaleb(-rounded.adjusted(), context):f}e{exponent:+03d}"
 
-    def _decimal_parts(self) -> tuple[Fraction, int]:
-        """A moderate fraction and a power of ten whose product is the value."""
-        scale = Fraction(self._top, self._bottom)
+    def _decimal_parts(self) -> tuple[int, int, int]:
+        """The top and bottom of a moderate fraction, and the power of ten that it goes with."""
         if not self._shift:
-            return scale, 0
+            return self._top, self._bottom, 0
         with precision(200 + self._shift.bit_length()):
             logarithm = self._shift * arb(2).log() / arb(10).log()
             power = int(logarithm.mid().floor().unique_fmpz())
             factor = arb(10) ** (logarithm - power)
-            outward = self._side if scale > 0 else -self._side
+            outward = self._side if self._top > 0 else -self._side
             mantissa, exponent = (factor.upper() if outward > 0 else factor.lower()).man_exp()
-        return scale * int(mantissa) * Fraction(2) ** int(exponent), power
+        value = Fraction(self._top * int(mantissa), self._bottom) * Fraction(2) ** int(exponent)
+        return value.numerator, value.denominator, power
 
     def __repr__(self) -> str:
         return self.text()
@@ -116,6 +117,11 @@ class Real(float):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Real, (Fraction(self._top, self._bottom), self._shift, self._side, self._digits)
+
+
+@lru_cache(256)
+def _context(digits: int, side: int) -> Context:
+    return Context(prec=digits, rounding=_ROUNDING[side], traps=[])
 
 
 def _double(top: int, bottom: int, shift: int, side: int) -> float:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from flint import arb
@@ -16,7 +16,7 @@ from subrel.engines.sampling.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
 from subrel.model import limits
 from subrel.model.balls import SURE_BITS, settle
-from subrel.model.case import Case
+from subrel.model.case import Case, Sizes
 from subrel.model.errors import note
 from subrel.model.faults import NODE, Point
 from subrel.model.interval import EVERYTHING, End, Interval
@@ -30,6 +30,7 @@ from subrel.networks.topology import Topology
 from subrel.questions import proofs
 from subrel.questions.settings import Job
 
+T = TypeVar("T")
 METHODS = ("auto", "exact", "monte-carlo")
 _EXACT = {"method": "exact", "guarantee": "exact"}
 
@@ -60,7 +61,7 @@ def importance(
     settings, fields, job = (
         job.settings,
         None,
-        job.for_results(min(case.node_count, limits.POINTS) // 2),
+        job.for_results(min(case.node_count, limits.POINTS), 5e-5),
     )
     if at_least > case.count:
         fields = [_exactly(arb(0))] * len(topology.labels)
@@ -102,19 +103,22 @@ def _all_alike(polynomial: Polynomial, family: Family, point: Point) -> list[Imp
 
 
 def _by_node(
-    case: Case, point: Point, describe: Callable[[int, arb], dict[str, Any]]
+    case: Case, point: Point, of_atoms: Sequence[T], describe: Callable[[T, arb], dict[str, Any]]
 ) -> list[dict[str, Any]]:
     """A node matters as its atom does, times the chance that the rest of the atom works."""
     system, works = case.system, [chance.works() for chance in point.chances]
     weights = list(entries(system.weights))
     kinds = np.full(case.node_count, NODE) if case.table is None else case.table
-    pairs = list(zip(system.atom_of[: case.node_count].tolist(), kinds.tolist(), strict=True))
-    fields = {}
-    for atom, own in set(pairs):
-        others = (works[k] ** (n - (k == own)) for k, n in (weights[atom] if atom >= 0 else ()))
-        rest = math.prod(others, start=arb(1))
-        fields[atom, own] = describe(atom, rest) if atom >= 0 else _exactly(arb(0))
-    return [fields[pair] for pair in pairs]
+    found: dict[tuple[int, Sizes, int], dict[str, Any]] = {}  # many atoms share a result
+
+    def of_node(atom: int, own: int) -> dict[str, Any]:
+        if (key := (id(of_atoms[atom]), weights[atom], own)) not in found:
+            others = (works[kind] ** (n - (kind == own)) for kind, n in weights[atom])
+            found[key] = describe(of_atoms[atom], math.prod(others, start=arb(1)))
+        return found[key]
+
+    idle, pairs = _exactly(arb(0)), zip(system.atom_of.tolist(), kinds.tolist(), strict=False)
+    return [idle if atom < 0 else of_node(atom, own) for atom, own in pairs]
 
 
 def _exact(
@@ -127,7 +131,7 @@ def _exact(
         if all(slope.rel_accuracy_bits() >= SURE_BITS for slope in slopes):
             break
     with precision(256):
-        return _by_node(case, point, lambda atom, rest: _exactly(slopes[atom] * rest))
+        return _by_node(case, point, slopes, lambda slope, rest: _exactly(slope * rest))
 
 
 def _ceilings(case: Case, point: Point, at_least: int, job: Job) -> Callable[[int], Interval]:
@@ -166,11 +170,14 @@ def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[dict[str
         interval = outcome.value.within(ceiling(atom)) or ceiling(atom)
         return replace(outcome, value=interval, errors=interval.errors())
 
-    outcomes = job.sample(effort, sampler, cut)
+    alike: dict[tuple[int | None, int], Outcome[Interval]] = {}
+    outcomes = [
+        alike.setdefault((outcome.successes, id(ceiling(atom))), outcome)
+        for atom, outcome in enumerate(job.sample(effort, sampler, cut))
+    ]
 
-    def describe(atom: int, rest: arb) -> dict[str, Any]:
-        outcome = outcomes[atom]
-        known = outcome.value.printed_times(rest)
+    def describe(outcome: Outcome[Interval], rest: arb) -> dict[str, Any]:
+        known, _ = outcome.value.printed(rest)
         return {
             "importance": known.value,
             "lower": known.lower,
@@ -185,4 +192,4 @@ def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[dict[str
         }
 
     with precision(256):
-        return _by_node(case, point, describe)
+        return _by_node(case, point, outcomes, describe)

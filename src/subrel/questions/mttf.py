@@ -56,7 +56,7 @@ class MeanTime(Record):
 
 def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Job) -> list[MeanTime]:
     """The MTTF for each J. `unit_time` is the point at time 1, whose hazards are the rates."""
-    (rest, sure), job = case.given(unit_time), job.for_results(len(at_least))
+    (rest, sure), job = case.given(unit_time), job.for_results(len(at_least), 1e-4)
     if min(at_least) <= sure:
         raise InputError("a subnetwork here has no link, so it never fails; give --rate too")
     wanted = sorted({j - sure for j in at_least})

@@ -37,6 +37,7 @@ _GUARANTEES: dict[str, Guarantee] = {
 }
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _TIGHTER = "see what --method bounds proves"
+_SECONDS_PER_RESULT = 3e-4
 _NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
 
 
@@ -86,7 +87,7 @@ def reliability(
     """An estimate for each J and each point."""
     limits.require(len(points) * len(at_least), limits.POINTS, "results", "ask for fewer")
     cells = list(dict.fromkeys((point, j) for j in at_least for point in points))
-    settings, job = job.settings, job.for_results(len(cells))
+    settings, job = job.settings, job.for_results(len(cells), _SECONDS_PER_RESULT)
     route = {"bonferroni": _bonferroni, "independent": _independent}.get(
         settings.method, _uncertain
     )

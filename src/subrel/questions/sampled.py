@@ -88,13 +88,14 @@ class Sampling:
         """Sample `cells`: plainly, or where that cannot reach, as rare events."""
         low: list[Cell] = []
         middle, high = list(cells), low
+        unhurried = self.effort.trials is None and self._can_go_on(self.effort.clock)
         if cells[0][0].fault_count is not None:
             if self.method == "rare-event":
                 raise InputError(
                     "--method rare-event needs independent faults; with --fault-count use --method "
                     "auto or monte-carlo"
                 )
-        elif self.method == "rare-event" or (self.method == "auto" and self.effort.trials is None):
+        elif self.method == "rare-event" or (self.method == "auto" and unhurried):
             low, middle, high = self._sides(cells)
         tails: dict[tuple[int, bool], list[Cell]] = {}
         for climb, own in ((True, [cell for cell in low if cell[1] > 1]), (False, high)):
@@ -105,11 +106,16 @@ class Sampling:
         plainly, clock = {*middle, *carried}, self.effort.clock
         shielded = list(_karp_luby(self.case, [cell for cell in low if cell[1] == 1]))
         work = list(_plain(self.case, [cell for cell in cells if cell in plainly]))
+        self.effort = self.effort.graced()
         self._take_all(work, clock.share(0.5 if tails or shielded else 1), carried)
         self._take_all(shielded, clock.share(0.25 if tails else 1))
         for index, ((at_least, climb), own) in enumerate(tails.items()):
             with self._attempt(own):
                 self._tail(own, at_least, climb, _turn(clock, len(tails) - index))
+
+    def _can_go_on(self, clock: Clock) -> bool:
+        """Whether there is time left, or a checkpoint that may hold the batches."""
+        return clock.left > 0 or self.effort.runner.store is not None
 
     @contextmanager
     def _attempt(self, cells: Sequence[Cell]) -> Iterator[None]:
@@ -127,9 +133,10 @@ class Sampling:
         """The cells in the low tail, between the tails, and in the high tail, by a pilot run."""
         always, effort = self.method == "rare-event", self.effort
         seconds = _PILOT_SECONDS / 10 if always else _PILOT_SECONDS
-        pilot = replace(effort, trials=None, clock=Clock.after(max(effort.clock.left / 4, 0.3)))
+        work, clock = list(_plain(self.case, cells)), Clock.after(max(effort.clock.left / 4, 0.3))
+        pilot = replace(effort, trials=None, clock=clock).graced()
         seen: dict[Cell, Outcome[Interval]] = {}
-        for own, make in _plain(self.case, cells):
+        for own, make in work:
             if pilot.clock.left:
                 with self._attempt(own):
                     sampler = make()
@@ -189,6 +196,8 @@ class Sampling:
 
     def _tail(self, cells: list[Cell], at_least: int, climb: bool, clock: Clock) -> None:
         """Splitting, or annealing where a survey finds ways that splitting would miss."""
+        if not self._can_go_on(clock):
+            raise OutOfTime
         case, seed, points = self.case, self.effort.seed, [point for point, _ in cells]
         surveys = self._surveys(cells, at_least, climb, clock)
         hidden = [way for found in surveys for way in found.hidden]

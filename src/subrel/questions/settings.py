@@ -29,8 +29,7 @@ CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
 MORE_TIME = "raise --max-time"
-_GRACE = 1.0  # seconds past --max-time for work without which there would be no result
-_SECONDS_PER_RESULT = 3e-4
+_OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
 
 def flag(name: str) -> str:
@@ -102,7 +101,7 @@ class Settings:
     def exact_seconds(self) -> float:
         """The predicted time up to which an exact engine is used."""
         budget = self.budget or (CHEAP_SECONDS if self.method == "auto" else limits.DEFAULT_BUDGET)
-        return min(budget, self.max_time + _GRACE) if self.max_time else budget
+        return min(budget, self.max_time + _OVERRUN) if self.max_time else budget
 
     def identity(self) -> str:
         """The options that the digits depend on."""
@@ -159,23 +158,22 @@ class Job:
             trials=settings.trials,
             planned_seconds=2 * (settings.max_time or DEFAULT_MAX_TIME),
             clock=clock,
-            grace=Clock.after(max(clock.left + _GRACE / 2, _GRACE)),
             runner=self.runner,
         )
 
     def sample(self, effort: Effort, sampler: Sampler[V], cut: Cut[V] = uncut) -> list[Outcome[V]]:
         """The outcomes of the only sampler that a question has, with a note if they fall short."""
-        outcomes = effort.run(sampler, cut)
+        outcomes = effort.graced().run(sampler, cut)
         if not outcomes:
             raise TooLargeError("not even one trial ended in the time allowed; raise --max-time")
         remedies = [self.settings.remedy(o.trials, o.seen) for o in outcomes if not o.reached]
         self.settings.note_unreached(remedies, len(outcomes))
         return outcomes
 
-    def for_results(self, count: int) -> Job:
+    def for_results(self, count: int, seconds_each: float) -> Job:
         """The job with time set aside to work out and write `count` results."""
-        seconds = count * _SECONDS_PER_RESULT
-        if seconds > (self.settings.max_time or math.inf) + _GRACE:
+        seconds = count * seconds_each
+        if seconds > (self.settings.max_time or math.inf) + _OVERRUN:
             note(f"{count:,} results take {limits.duration(seconds)} to write, whatever --max-time")
         return replace(self, clock=Clock(self.clock.end - seconds))
 

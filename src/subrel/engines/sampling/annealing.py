@@ -33,9 +33,9 @@ from subrel.model.sets import Array
 if TYPE_CHECKING:
     from subrel.engines.sampling.annealing_kernel import Crowd, Event
 
-_COMMON = 0.25  # a population starts where the event has about this chance
+_COMMON = 0.7  # a population starts where the event has about this chance
 _SPREAD = 0.3  # the standard deviation of the logarithms of one step's weights that is aimed at
-_LONGEST_STEP = 0.35  # in ln of an atom's chance
+_LONGEST_STEP = 0.5  # in ln of an atom's chance
 _MOST_STEPS = 2000
 _SCOUT_WORK = 7e-4  # seconds for one step of a scouting population
 _SECONDS_PER_ATOM, _SECONDS_PER_HOLDER = 4e-9, 2.5e-8

@@ -24,7 +24,7 @@ class Line:
 
 def _place(case: Case, point: Point) -> tuple[Line, float]:
     hazards = [min(c.rough_hazard, HUGE) * (k in case.failing) for k, c in enumerate(point.chances)]
-    rates = [c.rate * (k in case.failing) for k, c in enumerate(point.chances)]
+    rates = [c.rate if k in case.failing else 0 for k, c in enumerate(point.chances)]
     if any(rates):
         direction, x = (
             [float(rate / max(rates)) for rate in rates],
@@ -48,8 +48,9 @@ def lines(
     With `through_zero` no line has a static part, which can take a line for each point.
     """
     found: dict[Line, dict[int, float]] = defaultdict(dict)
+    places = {point: _place(case, point) for point in dict.fromkeys(points)}
     for index, point in enumerate(points):
-        line, x = _place(case, point)
+        line, x = places[point]
         if through_zero and any(line.static):
             hazards = [s + x * d for s, d in zip(line.static, line.direction, strict=True)]
             x = max(hazards)

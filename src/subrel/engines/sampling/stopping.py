@@ -22,6 +22,7 @@ from subrel.runtime.runner import Runner
 BATCH_SECONDS = 0.015
 MOST_TRIALS = 10**15
 _PLANNING_STAGES = 3
+_GRACE = 0.7
 
 V = TypeVar("V")
 
@@ -119,8 +120,12 @@ class Effort:
     trials: int | None
     planned_seconds: float
     clock: Clock
-    grace: Clock
     runner: Runner
+    grace: Clock = ENDLESS
+
+    def graced(self) -> Effort:
+        """This effort, with a moment from now on for first batches, even if no time is left."""
+        return replace(self, grace=Clock.after(max(self.clock.left, _GRACE)))
 
     def inherited(self, key: str) -> dict[int, tuple[str, int, int]]:
         """The stages that another release stored for a sampler: name, trials and batch size.
