@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import combinations, permutations, product
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -150,6 +151,13 @@ def random_sets(seed):
 def exactly(real):
     """The number that a result prints, as a fraction."""
     return Fraction(str(real))
+
+
+def as_estimate(interval):
+    """An engine's interval under the names that a result gives its numbers."""
+    names = "reliability lower upper unreliability unreliability_lower unreliability_upper"
+    works, fails = interval.printed()
+    return SimpleNamespace(**dict(zip(names.split(), works[:3] + fails[:3], strict=True)))
 
 
 def encloses(estimate, true):

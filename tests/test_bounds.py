@@ -29,8 +29,7 @@ def check_every_bound(system, at_least, true, order, p=None, **words):
             assert not side * (end.reliability - ball(true)) < 0, end
             assert not side * (end.unreliability - ball(1 - true)) > 0, end
             names.add(end.source.rstrip("-0123456789"))
-    for known, value in zip(bounds.at(point).printed(), (true, 1 - true), strict=True):
-        assert oracle.exactly(known.lower) <= value <= oracle.exactly(known.upper)
+    assert encloses(oracle.as_estimate(bounds.at(point)), true)
     return names
 
 

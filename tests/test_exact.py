@@ -43,7 +43,7 @@ def every_engine(system, at_least, p=None, **words):
             if plan.seconds < 5:
                 solution = plan.run()
                 value = Interval.exactly(*settle(lambda solution=solution: solution.at(point)))
-                found[plan.name, points is None] = type("Printed", (), value.printed())
+                found[plan.name, points is None] = oracle.as_estimate(value)
     return found
 
 

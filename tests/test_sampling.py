@@ -166,7 +166,8 @@ def test_no_success_and_no_failure():
     system = subrel.network("nk-star:7,4").subnetworks(2)
     never, always = system.reliability([0.01, 0.999], method="monte-carlo", trials=1000)
     reach = 1 - 0.025 ** (1 / 1000)
-    assert (never.successes, never.lower, never.upper) == (0, 0, pytest.approx(reach))
+    assert (never.successes, never.lower) == (0, 0)
+    assert never.upper == pytest.approx(126 * 0.01**20, 1e-12, 0)  # the mean number intact
     assert (always.successes, always.upper, always.lower) == (1000, 1, pytest.approx(1 - reach))
     assert never.reliability > 0
     assert always.unreliability > 0

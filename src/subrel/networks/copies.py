@@ -26,8 +26,7 @@ def check_listing(topology: Topology, count: int, memberships: int, links: bool)
 
 
 class Copies(ABC):
-    """The subnetworks of one shape. Those with the same nodes count once, unless links can fail
-    and tell them apart."""
+    """The subnetworks of one shape. Those with the same elements that can fail count once."""
 
     topology: Topology
     description: str
@@ -102,11 +101,14 @@ class ListedCopies(Copies):
     def _view(self, nodes: bool, links: bool) -> tuple[Array, Incidence]:
         if (nodes, links) not in self._views:
             rows, elements = np.arange(self.node_sets.shape[0]), self.node_sets
+            told_by = elements
             if links:
                 self.memberships(links)
                 rows, link_sets = self.list_links()
                 elements = scipy.sparse.hstack([self.node_sets[rows], link_sets], "csr")
-            first, _ = equal_rows(elements)
+                # Subnetworks without links cannot fail here, and their nodes tell them apart.
+                told_by = elements if nodes or not link_sets.nnz else link_sets
+            first, _ = equal_rows(told_by)
             self._views[nodes, links] = rows[first], elements[first]
         return self._views[nodes, links]
 

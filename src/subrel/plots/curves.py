@@ -79,7 +79,9 @@ def _height(estimate: Estimate) -> float:
 
 
 def _legend_below(axes: Any) -> None:
-    axes.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+    labels = axes.get_legend_handles_labels()[1]
+    columns = 1 if len(labels) < 5 and max(map(len, labels)) > 20 else 2
+    axes.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=columns)
 
 
 def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = False) -> None:
