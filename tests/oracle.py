@@ -11,6 +11,27 @@ import numpy as np
 
 import subrel
 
+# Families and sizes m that brute force reaches.
+SMALL = [
+    ("nk-star:4,3", 1),
+    ("star:4", 1),
+    ("arrangement:4,2", 1),
+    ("arrangement:3,2", 1),
+    ("nk-bubble-sort:5,3", 1),
+    ("nk-bubble-sort:3,2", 1),
+    ("godan:4", 1),
+    ("godan:5", 1),
+    ("balanced-hypercube:2", 1),
+    ("balanced-hypercube:3", 1),
+    ("hypercube:3", 2),
+    ("hypercube:4", 1),
+    ("kary-cube:3,2", 1),
+    ("bubble-sort:4", 1),
+    ("split-star:4", 1),
+    ("alternating-group:4", 1),
+    ("complete-transposition:3", 1),
+]
+
 
 def _swap(word, *cycles):
     """The word with the symbols at the positions of each cycle (from 1) moved along it."""

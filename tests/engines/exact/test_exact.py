@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import oracle
 import pytest
-from oracle import encloses, exactly
+from oracle import SMALL, encloses, exactly
 
 import subrel
 from subrel.engines import exact
@@ -12,26 +12,6 @@ from subrel.model.balls import settle
 from subrel.model.interval import Interval
 from subrel.model.structure import Words
 from subrel.runtime.runner import Runner, Threads
-
-SMALL = [
-    ("nk-star:4,3", 1),
-    ("star:4", 1),
-    ("arrangement:4,2", 1),
-    ("arrangement:3,2", 1),
-    ("nk-bubble-sort:5,3", 1),
-    ("nk-bubble-sort:3,2", 1),
-    ("godan:4", 1),
-    ("godan:5", 1),
-    ("balanced-hypercube:2", 1),
-    ("balanced-hypercube:3", 1),
-    ("hypercube:3", 2),
-    ("hypercube:4", 1),
-    ("kary-cube:3,2", 1),
-    ("bubble-sort:4", 1),
-    ("split-star:4", 1),
-    ("alternating-group:4", 1),
-    ("complete-transposition:3", 1),
-]
 
 
 def every_engine(system, at_least, p=None, **words):

@@ -6,9 +6,8 @@ import calibration
 import numpy as np
 import oracle
 import pytest
-from oracle import encloses
+from oracle import SMALL, encloses
 from scipy.stats import binomtest
-from test_exact import SMALL
 
 import subrel
 from subrel.engines.sampling import lanes, lifetime_kernel, plain

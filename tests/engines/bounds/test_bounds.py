@@ -5,9 +5,8 @@ import numpy as np
 import oracle
 import pytest
 from flint import arb, ctx
-from oracle import encloses
+from oracle import SMALL, encloses
 from scipy.optimize import linprog
-from test_exact import SMALL
 
 import subrel
 from subrel.engines.bounds import Bounds, bits_for, janson, moments
