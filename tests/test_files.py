@@ -59,8 +59,9 @@ def test_an_encoding_can_be_named(write):
 def test_no_line_is_skipped_silently(write, caplog):
     with caplog.at_level(logging.WARNING):
         subrel.network(write("My machine\nsource,target\n" + CLEAN + "2,1\n3,3\n"))
-    for words in ("line 1: read as a heading", "line 2: read as a heading", "to itself", "repeat"):
-        assert words in caplog.text
+    (message,) = caplog.messages
+    for words in ("'source target', below 1 more line", "1 link from a node to itself", "1 repeat"):
+        assert words in message
 
 
 @pytest.mark.parametrize(
@@ -69,8 +70,8 @@ def test_no_line_is_skipped_silently(write, caplog):
         ("1 2\n2 3\n4\n3 1", 3),
         ("1,2,5\n,3,5\n3,1,5", 2),
         ("Lima Quito\nNew York Lima\n", 2),
-        ("Router A,Router B\nLima,Quito\nQuito,Cusco", 1),
-        ("0,1,1\n1,0,1\n1,1,0", 1),
+        ("Left bank,Far shore\nLima,Quito\nQuito,Cusco", 1),
+        ("0,1,1\n1,0,1\n1,1,0\n0,1,0\n1,0,0", 1),
         ("1 2 3\n2 3\n3 4\n", 1),
         ("4 4\n0 1\n1 2\n2 3\n3 0", 1),
         ('1,2\n"2,3\n3,4', 2),

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from subrel.files import fault_list, node_table, table
-from subrel.files.graphs import label_of
+from subrel.files.cells import label_of
 from subrel.files.text import PathLike, is_file
 from subrel.model import limits
 from subrel.model.errors import InputError, quote
@@ -29,7 +29,7 @@ def _table(given: PathLike, option: str, topology: Topology, encoding: str | Non
         return table.read(given, encoding)
     if re.search(r"\.[a-zA-Z]{2,8}$", given) and not topology.parse(given.split(",")[-1].strip()):
         raise InputError(f"{option} {quote(given)} is neither a file nor a node; check the path")
-    return table.parse(given, option, is_file=False)
+    return table.parse(given, option, place="")
 
 
 def read_faults(

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from subrel.api import exports
 from subrel.api.inputs import Faults, read_faults
 from subrel.api.system import System
-from subrel.files import graphs, set_list, table
+from subrel.files import formats, set_list, table
+from subrel.files.headers import Told
 from subrel.files.text import PathLike, is_file
 from subrel.model import limits
 from subrel.model.errors import InputError, quote
@@ -18,6 +19,7 @@ from subrel.model.numbers import Number, whole_number
 from subrel.networks import spec
 from subrel.networks.copies import Copies, ListedCopies
 from subrel.networks.family import Family
+from subrel.networks.graph import Graph
 from subrel.networks.grid import Blocks, Grid, parse_shape
 from subrel.networks.patterns import PatternCopies
 from subrel.networks.standard import StandardCopies
@@ -25,27 +27,64 @@ from subrel.networks.topology import Topology
 from subrel.questions.info import Info, network_info
 from subrel.questions.settings import budget_of
 
+Columns: TypeAlias = str | Sequence[str | int] | None
 
-def network(source: Any, *, encoding: str | None = None) -> Network:
+
+def network(
+    source: Any,
+    *,
+    encoding: str | None = None,
+    from_: str | None = None,
+    columns: Columns = None,
+    format: str | None = None,
+) -> Network:
     """A network from a spec, the path of a graph file, ``sets:FILE``, or a NetworkX graph.
+
+    A file that could be read in two ways is refused. `from_` (or `format`) then names its format,
+    and `columns` the columns of a link's ends or of a set's elements, by name or number from 1.
 
     >>> network("nk-star:7,4")
     <Network nk-star:7,4: 840 nodes, 2,520 links>
     """
-    if isinstance(source, Network):
-        return source
-    if hasattr(source, "is_multigraph"):
-        return Network(graphs.from_networkx(source))
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{quote(source)} is no network; give a spec, a path or a NetworkX graph")
+    if None not in (from_, format) and from_ != format:
+        raise InputError("from_ and format are one option; give one of them")
+    return _open(source, _told(from_ or format, columns), encoding)
+
+
+def _told(form: str | None, columns: Columns, prefix: str = "--") -> Told:
+    if not isinstance(columns, Iterable | None):
+        raise InputError(f"{prefix}columns takes names or numbers, like 1,3; not {quote(columns)}")
+    names = columns.split(",") if isinstance(columns, str) else [] if columns is None else columns
+    return Told(None if form is None else str(form), [str(name).strip() for name in names], prefix)
+
+
+def reads_file(source: object) -> bool:
+    """Whether `network` takes `source` for the path of a file, or for ``sets:FILE``."""
+    if not isinstance(source, str) or source.startswith("sets:"):
+        return isinstance(source, str | os.PathLike)
+    if spec.is_spec(source) and (":" in source or not is_file(source)):
+        return False
+    return is_file(source) or Path(source).suffix[1:].isalpha() or "/" in source
+
+
+def _open(source: Any, told: Told, encoding: str | None) -> Network:
+    if isinstance(source, str) and source.startswith("sets:"):
+        listed = set_list.subnetworks(table.read(source[5:], encoding), told)
+        return Network(listed.topology, listed)
+    if reads_file(source):
+        return Network(formats.read_graph(source, told, encoding))
     if isinstance(source, str):
-        if source.startswith("sets:"):
-            listed = set_list.subnetworks(table.read(source[5:], encoding))
-            return Network(listed.topology, listed)
-        built_in = spec.is_spec(source) and (":" in source or not is_file(source))
-        if built_in or not (is_file(source) or Path(source).suffix[1:].isalpha() or "/" in source):
-            return Network(spec.parse_spec(source))
-    return Network(graphs.read_graph(source, encoding))
+        found = Network(spec.parse_spec(source))
+    elif isinstance(source, Network):
+        found = source
+    elif hasattr(source, "is_multigraph"):
+        found = Network(formats.from_networkx(source))
+    else:
+        raise InputError(f"{quote(source)} is no network; give a spec, a path or a NetworkX graph")
+    if told.format or told.columns:
+        flag = told.prefix + ("from" if told.format else "columns")
+        raise InputError(f"{flag} describes a file, and {found.name} is none; leave it out")
+    return found
 
 
 class Network:
@@ -130,11 +169,16 @@ class Network:
         at_least: Number = 1,
         budget: Number | None = None,
         encoding: str | None = None,
+        from_: str | None = None,
+        columns: Columns = None,
+        pattern_from: str | None = None,
+        pattern_columns: Columns = None,
     ) -> System:
         """What must survive: `at_least` intact copies of one shape.
 
         The shape is the family `m` sizes down (1 by default), a `block` of a mesh or torus, or a
-        `pattern` graph. `budget` limits a subgraph search, in seconds.
+        `pattern` graph. `budget` limits a subgraph search, in seconds. `pattern_from` and
+        `pattern_columns`, or for short `from_` and `columns`, describe the pattern's file.
 
         >>> network("nk-star:7,4").subnetworks(m=2).count
         126
@@ -158,6 +202,19 @@ class Network:
             raise InputError(
                 "--copies goes with -m; --pattern always finds all copies of its shape"
             )
+        # On the command line, --from and --columns go to the network if that is a file too.
+        is_second = isinstance(topology, Graph) or pattern_from or pattern_columns is not None
+        if (from_ and pattern_from) or (columns is not None and pattern_columns is not None):
+            raise InputError(
+                "the pattern's file is described twice; leave out --from and --columns"
+            )
+        told = _told(
+            pattern_from or from_,
+            columns if pattern_columns is None else pattern_columns,
+            "--pattern-" if is_second else "--",
+        )
+        if pattern is None and (told.format or told.columns):
+            raise InputError(f"{told.prefix}from and {told.prefix}columns need a --pattern here")
         found: Copies
         if self._listed is not None:
             if given or copies == "all":
@@ -166,7 +223,7 @@ class Network:
                 )
             found = self._listed
         elif pattern is not None:
-            shape = network(pattern, encoding=encoding)._topology
+            shape = _open(pattern, told, encoding)._topology
             found = PatternCopies(topology, shape, induced, budget_of(budget))
         elif block is not None and isinstance(topology, Grid):
             text = block if isinstance(block, str) else "x".join(map(str, block))

@@ -7,9 +7,13 @@ import sys
 
 import subrel
 from subrel.api import exports
+from subrel.api.network import reads_file
 from subrel.cli import tables
 from subrel.cli.options import (
+    LAYOUT,
     ONE_POINT,
+    PATTERN_LAYOUT,
+    READING,
     RUNNING,
     SAMPLING,
     SHAPE,
@@ -36,17 +40,22 @@ _FILES = ("faults", "link_faults", "node_p")
 
 
 def _network(name: str, given: Given) -> subrel.Network:
-    """The network. `--encoding` stays in `given` only if a later step reads a file."""
+    """The network. `--from` and `--columns` stay in `given` if only the pattern is a file."""
     encoding = given.get("encoding")
-    reads = name.startswith("sets:") or "pattern" in given or ":" not in name
+    reads = reads_file(name) or reads_file(given.get("pattern"))
     if encoding and not reads and not any(option in given for option in _FILES):
         note("--encoding had no effect, since no file was read")
-    return subrel.network(name, encoding=encoding)
+    if "pattern" not in given and (stray := given.keys() & PATTERN_LAYOUT):
+        raise InputError(f"{flag_of(min(stray))} describes the file of --pattern; add one")
+    own = LAYOUT if reads_file(name) or not reads else ()
+    layout = {option: given.pop(option) for option in own if option in given}
+    return subrel.network(name, encoding=encoding, **layout)
 
 
 def _system(network: subrel.Network, given: Given, *keep: str) -> subrel.System:
     """Take the options on what must survive out of `given`, but for those in `keep`."""
-    own = {name: given.pop(name) for name in (*SHAPE, "at_least") if name in given.keys() - keep}
+    names = (*SHAPE, "at_least", *LAYOUT, *PATTERN_LAYOUT)
+    own = {name: given.pop(name) for name in names if name in given.keys() - keep}
     searches = "pattern" in own or own.get("copies") == "all"
     budget, encoding = given.get("budget"), given.get("encoding")
     samples = given.get("method") in ("monte-carlo", "rare-event", "independent")
@@ -264,7 +273,7 @@ def importance(name: str, given: Given, form: str) -> None:
 
 @command(
     NETWORK,
-    (*SHAPE, "budget", "encoding", "faults", "link_faults", "out"),
+    (*SHAPE, "budget", *READING, "faults", "link_faults", "out"),
     PLAIN,
     "nk-star:4,2 --faults 21 --out star.png",
 )
@@ -280,7 +289,7 @@ def draw(name: str, given: Given, form: str) -> None:
 
 @command(
     NETWORK,
-    (*SHAPE, "budget", "encoding", *ONE_POINT, "out", "to"),
+    (*SHAPE, "budget", *READING, *ONE_POINT, "out", "to"),
     (*PLAIN, *exports.KINDS),
     "nk-star:5,3 -p 0.9 --out case.cnf",
 )

@@ -81,11 +81,27 @@ _OPTIONS: dict[str, tuple[str, str | None, str]] = {
     "plot": (_OTHER, "FILE", "Also draw the curve, as PNG, SVG or PDF."),
     "out": (_OTHER, "PATH", "Where to write."),
     "to": (_OTHER, "KIND", "graphml, edgelist, csv or dimacs. Default: by the ending of --out."),
+    "from_": (
+        _OTHER,
+        "FORMAT",
+        "What a network file is: edgelist, counted, edge-index, matrix, adjlist, neighbours, "
+        "metis, dimacs, pajek, matrix-market, graphml, gml, graph6 or json.",
+    ),
+    "columns": (
+        _OTHER,
+        "A,B",
+        "The columns of a link's ends or a set's elements, by name or number.",
+    ),
+    "pattern_from": (_OTHER, "FORMAT", "--from for the pattern, if the network is a file too."),
+    "pattern_columns": (_OTHER, "A,B", "--columns for the pattern, likewise."),
     "encoding": (_OTHER, "NAME", "The encoding of input files that do not mark theirs."),
 }
 
 SHAPE = ("m", "block", "rotate", "aligned", "pattern", "induced", "copies")
-SURVIVAL = (*SHAPE, "at_least", "budget", "encoding")
+LAYOUT = ("from_", "columns")
+PATTERN_LAYOUT = ("pattern_from", "pattern_columns")
+READING = (*LAYOUT, *PATTERN_LAYOUT, "encoding")
+SURVIVAL = (*SHAPE, "at_least", "budget", *READING)
 ONE_POINT = ("p", "q", "rate", "time", "link_p", "link_rate", "node_p")
 RUNNING = ("workers", "checkpoint", "scheduler")
 SAMPLING = ("method", "trials", "seed", "confidence", "rtol", "max_time", *RUNNING)
@@ -103,7 +119,7 @@ TAKEN_BY: dict[str, list[str]] = {}  # the commands that take each flag
 
 def flag_of(name: str) -> str:
     """An option's spelling."""
-    return f"-{name}" if len(name) == 1 else flag(name)
+    return f"-{name}" if len(name) == 1 else flag(name.rstrip("_"))
 
 
 def _parameter(name: str, panel: str, value: str | None, text: str) -> inspect.Parameter:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import logging
 import re
 from collections import Counter
 from decimal import Decimal
@@ -11,7 +10,10 @@ from html import escape
 
 from flint import arb, ctx
 
-from subrel.files import edge_list, table
+from subrel.files.cells import guard_cell
+from subrel.files.formats import read_network
+from subrel.files.formats.links import LONE_NODE
+from subrel.files.headers import Told
 from subrel.model.case import Case
 from subrel.model.errors import InputError, plain
 from subrel.model.faults import Point
@@ -49,7 +51,7 @@ def graphml(topology: Topology) -> str:
 
 
 def _cell(label: str) -> str:
-    label = table.guard_cell(label)
+    label = guard_cell(label)
     return label if re.fullmatch(r"[-\w.:]+", label) else '"' + label.replace('"', '""') + '"'
 
 
@@ -60,7 +62,7 @@ def link_list(topology: Topology, delimiter: str) -> str:
     lines = ["source,target" if delimiter == "," else "# source target"]
     lines += [f"{cells[a]}{delimiter}{cells[b]}" for a, b in links]
     lines += [
-        f"# {edge_list.LONE_NODE}{json.dumps(label)}"
+        f"# {LONE_NODE}{json.dumps(label)}"
         for index, label in enumerate(labels)
         if index not in linked
     ]
@@ -77,14 +79,10 @@ def _reads_back(text: str, topology: Topology) -> bool:
         ends = (frozenset(graph.labels[end] for end in link) for link in graph.links_array.tolist())
         return set(graph.labels), Counter(ends)
 
-    logger = logging.getLogger("subrel")
-    logger.addFilter(quiet := lambda record: False)
     try:
-        return content(edge_list.graph(table.parse(text, ""))) == content(topology)
+        return content(read_network(text, "", Told()).graph("")) == content(topology)
     except InputError:
         return False
-    finally:
-        logger.removeFilter(quiet)
 
 
 def dimacs(case: Case, point: Point, name: str) -> str:

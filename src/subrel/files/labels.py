@@ -5,18 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import takewhile
 
-from subrel.files.table import MOST_TITLE_ROWS, Row, Table, header_word, is_number, whole_number
+from subrel.files import headers, states
+from subrel.files.cells import is_number, whole_number
+from subrel.files.columns import Column
+from subrel.files.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
 from subrel.model.errors import InputError, quote
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node, Topology
-
-NODE_HEADERS = (
-    "node", "nodes", "nodeid", "nodename", "faultynode", "faultynodes", "failednode", "failednodes",
-    "fault", "faults", "vertex", "processor", "host", "label", "name", "id", "link", "links",
-    "节点", "顶点", "故障点", "故障节点", "故障点集合", "结点",
-)  # fmt: skip
 
 
 def find(topology: Topology, text: str) -> Node | None:
@@ -44,42 +43,88 @@ def at(table: Table, row: Row) -> Iterator[None]:
 def picked(row: Row, columns: Sequence[int]) -> list[str]:
     """The cells in `columns`, none of which may be empty."""
     if len(row.cells) <= max(columns) or not all(row.cells[column] for column in columns):
-        raise InputError(f"a cell is missing in {quote(' '.join(row.filled))}")
+        raise InputError(f"a cell is missing in {quote(row)}")
     return [row.cells[column] for column in columns]
 
 
 def _is_title(topology: Topology, row: Row) -> bool:
     """Whether a row that names no node is words, and not a mistyped label."""
-    text = " ".join(row.filled)
+    text = str(row)
+    if len(row.cells) > 1 and (not row.cells[0] or headers.is_default_header(row)):
+        return True
     if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
-        headed = header_word(row.filled[0]) in NODE_HEADERS or header_word(text) in NODE_HEADERS
-        return headed or len(text.split()) > 3 or text.endswith(":")
-    return bool(re.search(r"[^\W\d_x]{2}|^x y\b", text.lower()))
-
-
-def take_heading(
-    table: Table, topology: Topology, is_data: Callable[[Row], object], *more: Sequence[str]
-) -> tuple[Row | None, list[int] | None]:
-    """Drop the titles and the header from a table.
-
-    Returns the last row dropped and, if it names them, the columns of the node and of `more`.
-    """
-    rows = table.rows[: MOST_TITLE_ROWS * table.is_file]
-    first = next((index for index, row in enumerate(rows) if is_data(row)), len(rows))
-    axes = [(axis,) for axis in "xyz"[: len(topology.shape)]] if isinstance(topology, Grid) else []
-    found = table.find_header(*axes, *more) if axes else None
-    found = found or table.find_header(NODE_HEADERS, *more)
-    columns = None
-    if found and found[0] < first:
-        count, columns = found[0] + 1, found[1]
-        widths = {len(row.cells) for row in table.rows[found[0] :]}
-        if not table.delimiter and len(widths) > 1:
-            columns = None  # words of a title, or labels with spaces: the cells do not line up
-    else:
-        count = next(
-            (i for i, row in enumerate(rows[:first]) if not _is_title(topology, row)), first
+        headed = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
+        last = row.filled[-1]
+        valued = headers.means_working(last) is not None and (
+            states.is_up(last) is None or not last.isalpha()
         )
-        count *= count < len(table.rows)
-    last = table.rows[count - 1] if count else None
-    table.drop_heading(count)
-    return last, columns
+        return headed or valued or len(text.split()) > 3 or text.endswith(":")
+    return bool(re.search(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$", text.lower()))
+
+
+def _may_hold_nodes(name: str) -> bool:
+    is_state = states.is_up(name) is not None or headers.key(name) in states.HEADERS
+    return not is_state and headers.means_working(name) is None
+
+
+def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | None:
+    """The columns that hold the node: by their headers, or else the only one that has nodes."""
+    axes = [(axis,) for axis in "xyz"[: len(topology.shape)]] if isinstance(topology, Grid) else []
+    found = headers.find_columns(header, *axes) if axes else None
+    found = found or headers.find_columns(header, headers.NODES)
+    if found and headers.noun(header.cells[found[0]]) != "id":  # an id may only count the rows
+        return found
+    rows, holding = body[: SAMPLE // 10].rows, {}
+    for column, name in enumerate(header.cells[:100]):
+        nodes = tuple(find(topology, row.cell(column)) for row in rows)
+        if all(nodes) and _may_hold_nodes(name):
+            holding[column] = nodes
+    if len(holding) > 1 and not header.cells[0]:  # the index of pandas or R
+        holding.pop(0, None)
+    if len(set(holding.values())) < 2:
+        return list(holding)[:1] or found
+    spelled = find_joined(topology, body, [rows[0].cell(column) for column in holding])
+    if spelled or headers.is_default_header(header):
+        return list(holding) if spelled else None
+    raise body.error(header, "several columns could hold the node; head the right one node")
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The rows that name nodes, the titles above them, and the header with the node's columns."""
+
+    body: Table
+    titles: list[Row]
+    header: Row | None = None
+    columns: list[int] | None = None
+
+
+def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> int:
+    early = list(takewhile(lambda row: not is_data(row), table[:MOST_TITLE_ROWS].rows))
+    for count, row in enumerate(early, 1):
+        is_wide = len(row.cells) >= max(table[count:].width, 2)
+        if is_wide and headers.find_columns(row, headers.NODES):
+            return count
+    count = len(list(takewhile(lambda row: _is_title(topology, row), early)))
+    is_empty = early and headers.find_columns(early[-1], headers.NODES)
+    return count if count < len(table) or is_empty else 0
+
+
+def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> Listing:
+    """Tell a table's titles and header from its rows. A comment may be the header."""
+    count = _count_titles(table, topology, is_data) if table.place else 0
+    body, titles = table[count:], table[:count].rows
+    header = titles[-1] if titles else table.commented_header()
+    if header is None or not len(body) or (len(header.cells) < 2 and header.cells != ["x"]):
+        return Listing(body, titles)
+    if not body.delimiter and len(header.cells) + 1 == body.width and Column(body, 0).counts_rows:
+        header = Row(header.line, ["", *header.cells])  # R heads no column of row numbers
+    # With the words of a title, or labels with spaces, the cells do not line up.
+    lines_up = (body.widths == len(header.cells)).all() or (titles and body.delimiter)
+    columns = _node_columns(body, topology, header) if lines_up else None
+    if not titles:  # a comment such as "failed nodes" or "node list" heads no columns
+        others = [cell for i, cell in enumerate(header.cells) if i not in (columns or ())]
+        is_plural = any(headers.key(cell) in ("nodes", "faults", "links") for cell in header.cells)
+        if not columns or is_plural or (others and not any(map(headers.is_property, others))):
+            return Listing(body, titles)
+    return Listing(body, titles, header, columns)

@@ -1,7 +1,7 @@
 """From text to one line a row: without comments, quotes, or braces pasted from a paper.
 
 Quoted text is moved to a private-use plane, where no later rule can mistake it for punctuation.
-`revealed` moves it back.
+`revealed` moves it back. Runs of lines that need none of this are passed on whole, for speed.
 """
 
 from __future__ import annotations
@@ -22,13 +22,23 @@ _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.mak
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"
 _COMMENT = re.compile(rf"\s*+(?!{SPREADSHEET_ERROR})(?:[#＃%]|//|```)++\s*+(.*)")
 _TRAILING_COMMENT = re.compile(rf"\s(?!{SPREADSHEET_ERROR})(?:#|//)(?!\d).*")
-_SPECIAL = re.compile(r"""[^ -~\t]|["'#(){}\[\]$]|//""")
+_RULE = re.compile(r"[\s|+:]*+---[-\s|+:]*+")  # under the header of a printed table
+_SPECIAL = re.compile(
+    r"""["'#%`(){}\[\]“∅、\u3000\xa0\u202f\u200b\uff01-\uff5e/-](?:(?<![/-])|(?<=/)/|(?<=-)--)"""
+)
+_NEEDLESS_QUOTES = re.compile(
+    r'(?:[^"#]++|(?<![^\s,;])"(?:\w++(?:[.-]\w++)*+)?"(?![^\s,;]))*+', re.ASCII
+)
 _OPENS = re.compile(r"\s*+(?:\w++\s*+=\s*+)?[{\[]")
-_ATTRIBUTES = re.compile(r"(?<=[^\s=,{])\s\{(?:[^{}:]*+:[^{}]*+)?\}\s*$")  # as NetworkX writes
+# What NetworkX writes after a link, what NumPy prints around an array, and R beside a matrix
+_ATTRIBUTES = re.compile(r"[ \t]\{(?<=[^\s=,{]..)(?:[^{}:\n]*+:[^{}\n]*+)?\}[ \t]*+$", re.MULTILINE)
+_ARRAY = re.compile(r"(?:\w+\.)?(?:array|matrix|tensor)\((\[[^()]*\])(?:,\s*dtype=[\w.]+)?\)\s*")
+_MARGINS = re.compile(r"^ *+\[\d++,\]|^(?: *+\[,\d++\])++ *+$")
 _PLANE = 0xF0000
 _HIDE = {code: _PLANE + code for code in (*range(128), 0x85, *_PLAIN_FORMS)}
 _REVEAL = {hidden: code for code, hidden in _HIDE.items()}
 _MOST_QUOTED_LINES = 100
+_RUN_LENGTH = 2**16
 
 Numbered = Iterator[tuple[int, str]]
 
@@ -42,20 +52,60 @@ def revealed(cell: str) -> str:
     return cell.translate(_REVEAL)
 
 
-def logical_lines(text: str, comments: list[tuple[int, str]]) -> Numbered:
-    """The text of each row with its line number. Lines of comment are added to `comments`."""
-    lines = _without_comments(text, comments)
-    for number, line in lines:
-        pieces = _groups(_whole(number, line, lines)) if _SPECIAL.search(line) else [line]
-        yield from ((number, piece) for piece in pieces if piece.strip(DELIMITERS + " "))
+class _Cursor(Iterator[tuple[int, str]]):
+    """A place in a text. Iterating gives the lines that are no comments, with their numbers."""
 
+    def __init__(self, text: str, comments: list[tuple[int, str]]) -> None:
+        self.text, self.comments, self.place, self.number = text, comments, 0, 1
 
-def _without_comments(text: str, comments: list[tuple[int, str]]) -> Numbered:
-    for number, line in enumerate(re.split("\r\r?\n|[\r\n\u2028\x85]", text), 1):
+    def take(self, end: int) -> tuple[int, str]:
+        """The lines up to the line break at `end`."""
+        number, taken = self.number, self.text[self.place : end]
+        self.place, self.number = end + 1, number + taken.count("\n") + 1
+        return number, taken
+
+    def plain_run(self) -> tuple[int, str] | None:
+        """The lines from here on that have no special character, if there are any."""
+        stop = self.place + _RUN_LENGTH
+        special = _SPECIAL.search(self.text, self.place, stop)
+        end = self.text.rfind("\n", self.place, special.start() if special else stop)
+        return self.take(end) if end >= 0 else None
+
+    def line(self) -> tuple[int, str] | None:
+        """The next line, unless it is a comment."""
+        number, line = self.take(self.text.index("\n", self.place))
         if comment := _COMMENT.fullmatch(line):
-            comments.append((number, comment[1].strip()))
-        else:
-            yield number, line
+            self.comments.append((number, comment[1].strip()))
+        return None if comment or _RULE.fullmatch(line) else (number, _MARGINS.sub("", line))
+
+    def __next__(self) -> tuple[int, str]:
+        while self.place < len(self.text):
+            if found := self.line():
+                return found
+        raise StopIteration
+
+
+def unix_lines(text: str) -> str:
+    """Text with one kind of line break."""
+    for ending in ("\r\r\n", "\r\n", "\r", "\u2028", "\x85"):
+        text = text.replace(ending, "\n")
+    return text
+
+
+def logical_lines(text: str, comments: list[tuple[int, str]]) -> Numbered:
+    """Runs of rows, each with the number of its first line. Comments are added to `comments`."""
+    text = unix_lines(array[1] if (array := _ARRAY.fullmatch(text)) else text)
+    if "}" in text:
+        text = _ATTRIBUTES.sub("", text)
+    if '"' in text and _NEEDLESS_QUOTES.fullmatch(text):
+        text = text.replace('"', "")
+    cursor = _Cursor(text + "\n", comments)
+    while cursor.place < len(cursor.text):
+        if run := cursor.plain_run():
+            yield run
+        elif line := cursor.line():
+            pieces = _groups(_whole(*line, cursor))
+            yield from ((line[0], piece) for piece in pieces if piece.strip(DELIMITERS + " "))
 
 
 def _hidden(match: re.Match[str]) -> str:
@@ -83,9 +133,20 @@ def _whole(number: int, line: str, lines: Numbered) -> str:
             raise Unclosed(number, "a bracket")
         parts.append(_unquoted(*following, lines))
         depth += _depth(parts[-1])
+    if len(parts) > 1 and _is_matlab(parts):
+        return ";".join(parts).removesuffix(";")
     if len(parts) > 1 and any("," in part for part in parts):
         return ",".join(part.strip(" \t,") for part in parts)
     return " ".join(parts)
+
+
+def _is_matlab(parts: list[str]) -> bool:
+    """Whether lines are the rows of one matrix in square brackets."""
+    if sum(part.count("[") for part in parts) != 1 or any("{" in part for part in parts):
+        return False
+    rows = [re.findall(r"[^\s,;\]]+", part.rpartition("[")[2]) for part in parts]
+    widths = {len(row) for row in rows if row}
+    return len(widths) == 1 and min(widths) > 1 and not any(part.endswith(",") for part in parts)
 
 
 def _depth(text: str) -> int:
@@ -98,6 +159,8 @@ def _groups(line: str) -> list[str]:
     inner = re.sub(r"^\w++\s*+=\s*+(?=[{\[∅])", "", line.strip()).rstrip(" \t,;.。")
     outside = GROUP.sub("", inner).strip(DELIMITERS + " ∅")
     nested = re.fullmatch(r"[{\[][\s,;]*[}\]]", outside)
+    if re.fullmatch(r"\[[^\[\]();]*+;[^\[\]()]*+\]", inner) and re.search(r"\w[ ,]++\w", inner):
+        return [row.strip(" ,") for row in inner[1:-1].split(";")]  # as in MATLAB
     if nested or (not outside and inner[:1] in "{[∅") or GROUP.fullmatch(inner):
         return GROUP.findall(inner)
     return [line]

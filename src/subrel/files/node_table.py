@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from subrel.files.labels import at, find, find_joined, picked, take_heading
-from subrel.files.table import Row, Table, header_word, is_number
+from subrel.files import headers, states
+from subrel.files.cells import is_number
+from subrel.files.labels import Listing, at, find, find_joined, listing, picked
+from subrel.files.notes import counted, tell
+from subrel.files.table import Row, Table
 from subrel.model.errors import InputError, quote
-from subrel.model.numbers import number, probabilities
+from subrel.model.numbers import number, probabilities, show
 from subrel.networks.topology import Node, Topology
 
-_WORKS = ("p", "reliability", "nodep", "nodereliability", "availability", "可靠性", "可靠度")
-_FAILS = ("q", "unreliability", "failureprobability", "pfail", "故障概率", "失效概率")
-_NEITHER = re.compile("rate|fail|mtbf|mttf|lambda|故障|失效")
+_ADVICE = "head the column p for a reliability, or q for a chance to fail"
+_NO_RELIABILITY = {*headers.vocabulary("rate rates failures mtbf mttf lambda risk"), *headers.FAILS}
 
 
 def _node_and_value(table: Table, topology: Topology, cells: list[str]) -> tuple[Node, int] | None:
@@ -39,44 +41,92 @@ def _by_position(table: Table, topology: Topology, cells: list[str]) -> tuple[No
     return found[0], value
 
 
-def _value_header(table: Table, heading: Row | None, columns: list[int] | None) -> str:
-    """The header of the column of values, or "" if there is none."""
-    if heading is None or len(heading.filled) < 2:
-        return ""
-    if columns:
-        return heading.cells[columns[-1]]
-    text = heading.filled[1]
-    if len(heading.filled) > 2 and table.delimiter and len(table.rows[0].filled) > 2:
-        raise table.error(heading, "no column is headed node and p; rename the two that count")
-    if header_word(text) not in _FAILS and _NEITHER.search(" ".join(heading.filled[1:]).lower()):
-        raise table.error(heading, "head the column p for a reliability, or q for a chance to fail")
-    return text
+def _value_columns(found: Listing) -> dict[int, str]:
+    """The columns that a header calls reliabilities or chances to fail, with their headers."""
+    header = found.header
+    if not header or not found.columns:
+        return {}
+    others = {i: cell for i, cell in enumerate(header.cells) if i not in found.columns and cell}
+    known = {i: cell for i, cell in others.items() if headers.means_working(cell) is not None}
+    plain = {i: x for i, x in known.items() if headers.key(x) in ("p", "q", "reliability")}
+    return plain or known
+
+
+def _value_header(found: Listing) -> str:
+    """What the heading says of the number after the node, where it does not name its column."""
+    body, header = found.body, found.header
+    if header and not headers.is_default_header(header):
+        # Cut at spaces, a header falls into its words.
+        cells = [cell for i, cell in enumerate(header.cells) if i not in (found.columns or [0])]
+        text = " ".join(cells[-1:] if body.delimiter and not found.columns else cells)
+        if headers.means_working(text) is not None:
+            return text
+        if found.columns or body.delimiter or headers.noun(header.cells[0]) in headers.NODES:
+            raise body.error(header, f"the header {quote(text)} is not understood; {_ADVICE}")
+    for row in [*found.titles, *(row for row in body.comments if row.line < body.lines[0])]:
+        text, said = str(row), set(headers.words(str(row)))
+        is_chance = said & {*headers.CHANCES} or states.is_up(text) is None  # unlike "# faulty"
+        if is_chance and headers.means_working(text) is not None:
+            return text
+        is_header = re.fullmatch(r"(?i)node\s*[,;\t][^,;\t]+", text)
+        if (is_header or said & _NO_RELIABILITY) and not said & {
+            "p",
+            "reliability",
+            "reliabilities",
+        }:
+            raise body.error(
+                row, f"{quote(text)} names no reliability; add a header, and {_ADVICE}"
+            )
+    return "p"
+
+
+def _node_and_texts(
+    found: Listing, topology: Topology, row: Row, columns: list[int]
+) -> tuple[Node, list[str]]:
+    """The node of a row, and its cells in the `columns` of values, or else the one after it."""
+    if not (columns and found.columns and found.header):
+        cells = row.cells[found.columns[0] if found.columns else 0 :]
+        node, text = _by_position(found.body, topology, [cell for cell in cells if cell])
+        return node, [text]
+    if len(row.cells) > len(found.header.cells) and len(found.header.cells) > 2:
+        raise InputError("this has more cells than the header; write 0.95, not 0,95")
+    if len(row.cells) > len(found.header.cells):
+        return _node_and_texts(found, topology, row, [])
+    names = picked(row, found.columns)
+    node = find_joined(topology, found.body, names) or topology.node(" ".join(names))
+    return node, picked(row, columns)
+
+
+def _reliability(text: str, header: str) -> Fraction:
+    percent = {"%", "percent", "pct", "percentage"}.intersection(headers.words(header))
+    text = text.replace(",", ".") + ("%" if percent and "%" not in text else "")
+    (value,) = probabilities(number(text, "the value"), "the value")
+    return value if headers.means_working(header) else 1 - value
 
 
 def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
-    """The reliability of each node that a table lists. A column headed q holds 1 - p."""
+    """The reliability of each node that a table lists, also where it holds chances to fail."""
 
     def is_data(row: Row) -> object:
         valued = any(re.fullmatch(r"0?[.,]\d+", cell) for cell in row.filled[1:])
-        return (
-            valued or find(topology, row.filled[0]) or _node_and_value(table, topology, row.filled)
-        )
+        named = find(topology, row.filled[0]) and not headers.is_default_header(row)
+        return valued or named or _node_and_value(table, topology, row.filled)
 
-    heading, columns = take_heading(table, topology, is_data, (*_WORKS, *_FAILS))
-    if not table.rows:
+    found = listing(table, topology, is_data)
+    if not len(found.body):
         raise InputError(f"{table.name} lists no node; give a node and its reliability a line")
-    header = _value_header(table, heading, columns)
-    values: dict[Node, Fraction] = {}
-    for row in table.rows:
+    columns, values = _value_columns(found), dict[Node, Fraction]()
+    header = next(iter(columns.values()), None) or _value_header(found)
+    for row in found.body.rows:
         with at(table, row):
-            if heading and columns and not any(row.cells[len(heading.cells) :]):
-                *names, text = picked(row, columns)
-                node = find_joined(topology, table, names) or topology.node(" ".join(names))
-            else:
-                node, text = _by_position(table, topology, row.filled)
-            text = text.replace(",", ".") + "%" * ("%" in header and "%" not in text)
-            (value,) = probabilities(number(text, "the value"), "the value")
-            value = 1 - value if header_word(header) in _FAILS else value
-            if values.setdefault(node, value) != value:
-                raise InputError(f"{quote(topology.label(node))} is listed with two values")
+            node, texts = _node_and_texts(found, topology, row, list(columns))
+            for text, own in zip(texts, columns.values() or [header], strict=True):
+                value = _reliability(text, own)
+                if values.setdefault(node, value) != value:
+                    raise InputError(f"{quote(topology.label(node))} is listed with two values")
+    node, value = next(iter(values.items()))
+    works = headers.means_working(header)
+    form = "the reliabilities of nodes" if works else "the chances that nodes fail"
+    first = f"{topology.label(node)} with p = {show(value)}"
+    tell(table, found.body, form, counted(len(values), "node"), first)
     return values

@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import fmpz
 
-from subrel.files.table import guard_cell
+from subrel.files.cells import guard_cell
 from subrel.model.errors import plain
 from subrel.model.real import Real
 from subrel.model.record import Record

@@ -1,103 +1,108 @@
-"""Lists of subnetworks, one a row, each given by its elements."""
+"""Lists of subnetworks, each given by its elements. Ids, counts and chances are no elements."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from subrel.files.table import MOST_TITLE_ROWS, Row, Table, as_labels, header_word, is_number
-from subrel.model.errors import InputError, note, quote
+import numpy as np
+
+from subrel.files.cells import RANGE, is_number, scheme, value_of
+from subrel.files.columns import Column
+from subrel.files.headers import Told
+from subrel.files.notes import counted, tell
+from subrel.files.set_rows import EVERY_CELL, SET_NAME, set_rows
+from subrel.files.table import Row, Table
+from subrel.model.errors import InputError, quote
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedCopies, check_listing
 from subrel.networks.graph import Graph
 
-_NAMES = ("subnetwork", "subnetworks", "partition", "partitions", "set", "name", "id", "子网络")
-_MEMBERS = re.compile(r"(?:nodes?|elements?|members?|节点|元素)\d*")
+Doubts = Iterator[tuple[Row, str]]
+
+_JOINED = re.compile(r"\s*[*·&+,;]\s*|\s+")
+_NO_ELEMENT = re.compile(r":$|: |\w=\S|^[-=*&+·]+$|^\d+[.)] |^(?:AND|OR)$")
 
 
-def _shape(cell: str) -> str:
-    """A label's scheme: gpu17 and cpu3 have the same."""
-    return re.sub(r"\d+", "0", re.sub(r"[^\W\d_]+", "a", cell))
-
-
-def _header(table: Table, seen: Counter[str]) -> int | None:
-    """The index of an early row of words like ``partition, node1, node2``."""
-    for index, row in enumerate(table.rows[: min(MOST_TITLE_ROWS, len(table.rows) - 1)]):
-        words = [header_word(cell) for cell in row.filled]
-        below = (header_word(cell) for cell in table.rows[index + 1].filled)
-        if (
-            all(word in _NAMES or _MEMBERS.fullmatch(word) for word in words)
-            and all(seen[cell] == row.filled.count(cell) for cell in row.filled)
-            and (
-                not all(word[-1].isdigit() for word in words)
-                or not any(map(_MEMBERS.fullmatch, below))
-            )
-        ):
-            return index
-    return None
-
-
-def _drop_headings(table: Table) -> None:
-    """Without a header, a title is an early row whose cells neither recur nor look like others."""
-    rows, seen = table.rows, Counter(cell for row in table.rows for cell in row.filled)
-    if (index := _header(table, seen)) is not None:
-        table.drop_heading(index + 1)
-        first, *others = rows[index].filled
-        if others and header_word(first) in _NAMES:  # the first column names the sets
-            table.rows = [
-                Row(
-                    row.line,
-                    re.split(r"[\s,;]+", row.cells[1])
-                    if len(row.cells) == 2 == 1 + len(others)
-                    else row.cells[1:],
-                )
-                for row in table.rows
-            ]
+def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
+    """A first or last column, without a header, that numbers, names, counts or ends the sets."""
+    if len(sets) < 2 or sets.widths.min() < 2:
         return
-    shapes = {_shape(cell) for row in rows[len(rows) // 2 :] for cell in row.filled}
-    count = 0
-    for row in rows[: min(MOST_TITLE_ROWS, len(rows) - 1)]:
-        if is_number(row.filled[0]) or any(seen[c] > 1 and not is_number(c) for c in row.filled):
-            break
-        if shapes != {"0"}:
-            if all(_shape(cell) not in shapes for cell in row.filled):
-                raise table.error(
-                    row,
-                    "this could be a title or a subnetwork; put # before a title, or put the "
-                    "header 'elements' above a subnetwork",
-                )
-            if max(seen.values()) > 1:
-                note(f"{table.name}, line {row.line}: read as a subnetwork; # would mark a title")
-            break
-        if any(seen[cell] > 1 for cell in row.filled) and len(row.filled[0]) < 3:
-            break
-        count += 1
-    table.drop_heading(count)
+    row, first, rest = sets.row(0), Column(sets, 0), Column(sets, sets.filled(1)[1])
+    numbers = [value_of(re.sub(r"^\D+", "", own.cells[0])) for own in sets.rows]
+    if len(first.schemes) == 1 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all():
+        is_named = SET_NAME.fullmatch(row.cells[0]) and scheme(row.cells[0]) not in rest.schemes
+        is_repeated = any(own.cells[0] in own.cells[1:] for own in sets.rows)
+        if is_named or is_repeated or is_titled or not first.is_like(rest):
+            yield row, "the first cell could number the set; --columns 2- leaves it out"
+    is_varied = sets.is_ragged and len(sets) > 3
+    if (first.values == sets.widths - 1).all() and (is_varied or not first.is_like(rest)):
+        yield row, "the first cell could be the size of the set; --columns 2- leaves it out"
+    below = sets[1:]
+    sizes = sorted((len(below), Column(below, below.filled()[1]).variety))
+    if sorted(map(value_of, row.cells)) == sizes and (
+        len(below) > 4 or (len(below) > 1 and below.is_ragged)
+    ):
+        yield row, "this could count the sets and their elements; put # before it"
+    zeros = [own.cells[own.cells.index("0") :] for own in sets.rows if "0" in own.cells]
+    if zeros and all(set(tail) == {"0"} for tail in zeros) and sets.width > 2:
+        is_padded = not sets.is_ragged and (len(zeros) > 1 or len(sets) < 4 or len(zeros[0]) > 1)
+        rising = ([value_of(x) for x in own.cells if x != "0"] for own in sets.rows)
+        if (is_padded or len(zeros) == len(sets)) and all(x == sorted(x) for x in rising):
+            yield sets.first_with("0"), "a 0 could only fill or end its row; remove such zeros"
 
 
-def subnetworks(table: Table) -> ListedCopies:
+def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
+    """Cells that are no single element."""
+    pieces = {label: _JOINED.split(label) for label in labels}
+    uses = Counter(piece for own in pieces.values() for piece in set(own))
+    values = np.array([value_of(label) for label in labels])
+    is_dotted = (
+        not np.isnan(values).any() and ((values > 1) & (values != np.floor(values))).any()
+    )  # as 2.1
+    for (label, own), value in zip(pieces.items(), values.tolist(), strict=True):
+        is_product = sets.width == 1 and max(uses[piece] for piece in own) > 1
+        is_open = any(label.count(left) != label.count(right) for left, right in ("[]", "{}"))
+        if RANGE.search(label):
+            problem = "looks like a range; name each element"
+        elif len(own) > 1 and (is_product or all(piece in pieces for piece in own)):
+            problem = "could be one element or several; use commas"
+        elif label[0] == "(" and not np.isnan(values).all():
+            problem = "could be one element or several; write coordinates like 3-0"
+        elif is_open or _NO_ELEMENT.search(label):
+            problem = "looks like a name or an operator; list only the elements"
+        elif (0 < value < 1 and not is_dotted) or value < 0 or (is_number(label) and "%" in label):
+            problem = "looks like a chance or a filler; give --columns the columns of elements"
+        else:
+            continue
+        yield sets.first_with(label), f"{quote(label)} {problem}"
+
+
+def subnetworks(table: Table, told: Told) -> ListedCopies:
     """One subnetwork for each row, over the elements that the rows name."""
-    if not table.rows:
+    if told.format not in (None, "sets", "matrix") or (told.format == "matrix" and told.columns):
+        raise InputError("sets:FILE takes --from sets, or --from matrix without --columns")
+    found = set_rows(table, told) if len(table) else None
+    if not found or not found.sets:
         raise InputError(f"{table.name} lists no subnetwork; give the elements of one on each line")
-    _drop_headings(table)
-    rows = as_labels(table, [Row(row.line, row.filled) for row in table.rows])
-    labels = dict.fromkeys(cell for cells in rows for cell in cells)
-    for row in table.rows:
-        if not row.filled:
-            raise table.error(row, "this subnetwork has no elements")
-        for cell in row.filled:
-            parts = re.split(r"[\s,;]+", cell)
-            if len(parts) > 1 and all(part in labels for part in parts):
-                raise table.error(row, f"{quote(cell)} could be one element or several; use commas")
-            if re.search(r"\[\d+(?:[-,]|$)", cell):
-                raise table.error(row, f"{quote(cell)} looks like a range; name each element")
-            if cell.endswith(":") or ": " in cell:
-                raise table.error(row, f"{quote(cell)} looks like a name; list only the elements")
-    index = {label: place for place, label in enumerate(labels)}
-    sets = [sorted({index[cell] for cell in cells}) for cells in rows]
-    graph = Graph(f"sets:{table.name}", list(labels), ())
-    check_listing(graph, len(sets), sum(map(len, sets)), links=False)
-    copies = ListedCopies(graph, incidence(sets, len(index)), "one of the listed sets")
-    if repeats := len(sets) - copies.count(True, False):
-        note(f"{table.name}: {repeats} of the sets repeat, and count once")
+    sets = table.with_rows(found.sets).squeezed()
+    if not sets.widths.all():
+        raise table.error(sets.row(sets.widths.argmin()), "this subnetwork has no elements")
+    labels, places = sets.as_labels(sets.filled()[1])
+    above = table[: len(table) - len(found.body)]
+    is_titled = bool(table.delimiter) and above.width == sets.width and not found.picked
+    is_titled &= len(above) > 0 and not any(re.search(r"\d", cell) for cell in above.row(-1).cells)
+    doubts = [] if found.picked else [_column_doubts(sets, is_titled)]
+    for check in [] if told.format else [*doubts, _element_doubts(sets, labels)]:
+        for row, problem in check:
+            raise table.error(row, f"{problem}, or {EVERY_CELL}")
+    members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
+    graph = Graph(f"sets:{table.name}", labels, ())
+    check_listing(graph, len(members), sum(map(len, members)), links=False)
+    copies = ListedCopies(graph, incidence(members, len(labels)), "one of the listed sets")
+    count = copies.count(True, False)
+    remarks = [f"left out {counted(len(sets) - count, 'repeat')}"] if count < len(sets) else []
+    sizes = f"{counted(count, 'set')} of {counted(len(labels), 'element')}"
+    tell(table, found.body, found.form, sizes, copies.row_names([0])[0], *remarks)
     return copies

@@ -20,7 +20,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (b"\x841\x953", "gb18030"),
 )
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")
+_BINARY = {
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"BZh91AY", b"\xfd7zXZ"): (
+        "a workbook or an archive; save or unpack it as text or CSV"
+    ),
+    (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"): "a MAT-file; save the matrix with writematrix",
+    (b"\x93NUMPY",): "a NumPy array file; save the array with numpy.savetxt",
+    (b"\x80\x04\x95", b"\x80\x05\x95"): "a pickle, which is never loaded; save it as text",
+}
 _CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+")
 
 
@@ -53,8 +60,12 @@ def _candidates(data: bytes) -> list[str]:
         if data.startswith(mark):
             return [encoding]
     head = data[:4096]
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([-\w]+)", head[:200]):
+        return [declared[1].decode()]
     if head.count(0) * 8 > len(head):
         return ["utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"]
+    if data.isascii():
+        return ["utf-8"]
     lenient = data.decode("utf-8", "replace")
     broken = lenient.count("\ufffd")
     if not broken or len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * broken:
@@ -68,8 +79,9 @@ def _candidates(data: bytes) -> list[str]:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """The text of a file. An encoding that the file does not mark is guessed, with a note."""
-    if data.startswith(_ARCHIVES):
-        raise InputError(f"{name} is a workbook or an archive; save or unpack it as text or CSV")
+    for marks, kind in _BINARY.items():
+        if data.startswith(marks):
+            raise InputError(f"{name} is {kind}")
     candidates, failure = [encoding] if encoding else _candidates(data), 0
     for candidate in candidates:
         try:
@@ -78,7 +90,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
             failure = error.start
             continue
         except (LookupError, ValueError):
-            raise InputError(f"--encoding {quote(encoding)} is unknown; try utf-8 or gbk") from None
+            given = "--encoding" if encoding else f"{name}: the encoding"
+            raise InputError(f"{given} {quote(candidate)} is unknown; try utf-8 or gbk") from None
         if "\0" in text:
             failure = data.find(0)
             break

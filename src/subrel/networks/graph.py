@@ -5,11 +5,12 @@ from __future__ import annotations
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from subrel.model import limits
-from subrel.model.errors import InputError, note, plain, quote
+from subrel.model.errors import InputError, plain, quote
 from subrel.model.sets import Array
 from subrel.networks.topology import Node, Topology
 
@@ -21,48 +22,66 @@ def _folded(label: str) -> str:
 class Graph(Topology):
     """Labelled nodes and the links between them.
 
-    A link given twice counts once, unless `parallel` says that both exist. `aliases` gives a
-    second name for each node, such as a city beside an id; it is used where it is unambiguous.
+    Loops are left out. A link given twice counts once, unless `parallel` says that both exist;
+    `repeats` counts them either way. `aliases` gives each node a second name, such as a city
+    beside an id. A name that two nodes have is refused, and ``id:7`` picks one by its `ids`.
     """
 
     def __init__(
         self,
         name: str,
         labels: Sequence[str],
-        links: Iterable[tuple[int, int]],
+        links: Array | Iterable[tuple[int, int]],
         parallel: bool = False,
         aliases: Sequence[str | None] = (),
+        ids: Sequence[str] = (),
     ) -> None:
         self.name, self.labels = plain(name), list(labels)
-        self.node_count = len(labels)
+        self.node_count, self._aliases, self._ids = len(labels), aliases, ids
         if not labels:
             raise InputError(f"{self.name} has no nodes; give a graph with at least one")
         limits.require(self.node_count, limits.LISTED_NODES, "nodes", "choose a smaller network")
-        self._index = {label: index for index, label in enumerate(labels)}
-        if len(self._index) < len(labels):
+        if len(set(labels)) < len(labels):
             twice = Counter(labels).most_common(1)[0][0]
             raise InputError(f"{self.name} has two nodes labelled {quote(twice)}; rename one")
-        self._others: dict[str, int | None] = {}
-        for index, other in [*enumerate(labels), *enumerate(aliases)]:
-            if other is not None and self._others.setdefault(_folded(other), index) != index:
-                self._others[_folded(other)] = None
-        pairs = np.sort(np.array(list(links), np.int64).reshape(-1, 2), axis=1)
-        loops = pairs[:, 0] == pairs[:, 1]
-        if loops.any():
-            note(f"{self.name}: left out {loops.sum()} link(s) from a node to itself")
-        self._links: Array = pairs[~loops]
-        distinct = np.unique(self._links, axis=0)
-        if repeats := len(self._links) - len(distinct):
-            fate = "are parallel, and fail on their own" if parallel else "repeat, and count once"
-            note(f"{self.name}: {repeats} of the links {fate}")
-        if not parallel:
-            self._links = distinct
-        self.link_count = len(self._links)
+        pairs = links if isinstance(links, np.ndarray) else np.array(list(links), np.int64)
+        first, second = pairs.reshape(-1, 2).T
+        keys = np.minimum(first, second) * np.int64(self.node_count) + np.maximum(first, second)
+        keys = np.sort(keys[first != second])
+        fresh = np.diff(keys, prepend=-1) > 0
+        self.repeats = len(keys) - int(fresh.sum())
+        self._keys: Array = keys if parallel else keys[fresh]
+        self.link_count = len(self._keys)
         self.notation = f"nodes go by their labels, like {quote(labels[0])}"
 
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        index = {f"id:{key}": place for place, key in enumerate(self._ids)}
+        return index | {label: place for place, label in enumerate(self.labels)}
+
+    @cached_property
+    def _bearers(self) -> dict[str, list[int]]:
+        """The nodes that have each label or alias, however it is spaced or composed."""
+        bearers: dict[str, list[int]] = {}
+        for place, other in [*enumerate(self.labels), *enumerate(self._aliases)]:
+            if other is not None:
+                bearers.setdefault(_folded(other), []).append(place)
+        return bearers
+
     def parse(self, label: str) -> Node | None:
-        index = self._index.get(label, self._others.get(_folded(label)))
-        return None if index is None else (index,)
+        exact = self._index.get(label)
+        if exact is not None and not self._aliases:
+            return (exact,)
+        places = set(self._bearers.get(_folded(label), ()))
+        if exact is not None:  # only an alias, to the letter, rivals a label
+            places = {exact, *(place for place in places if self._aliases[place] == label)}
+        if len(places) > 1 and self._ids:
+            first, second = (quote(f"id:{self._ids[place]}") for place in sorted(places)[:2])
+            raise InputError(
+                f"{quote(label)} could mean {len(places)} nodes of {self.name}; name one by its "
+                f"id, like {first} or {second}"
+            )
+        return (places.pop(),) if len(places) == 1 else None
 
     def label(self, node: Sequence[int]) -> str:
         return self.labels[node[0]]
@@ -74,7 +93,7 @@ class Graph(Topology):
         return np.arange(self.node_count)[:, None]
 
     def list_links(self) -> Array:
-        return self._links
+        return np.column_stack(np.divmod(self._keys, self.node_count))
 
     def multiplicity(self, first: Node, second: Node) -> int:
         return int(self.links_between(np.array(first), np.array(second))[1][0])

@@ -1,0 +1,151 @@
+"""A column means what its whole header says, in node tables, fault lists and lists of sets."""
+
+from fractions import Fraction
+
+import networkx as nx
+import oracle
+import pytest
+
+import subrel
+
+NAMED = subrel.network(nx.path_graph(["cn0", "cn1", "cn2", "cn3"]))
+PAIRS = NAMED.subnetworks(pattern="mesh:2")
+WHOLE = subrel.network("mesh:2").subnetworks(block="2")
+WORKS = ["p", "R(t)", "Availability", "P(up)", "1 - q", "survival probability", "P(no failure)"]
+FAILS = ["q", "P(fail)", "pfail", "FailureProb", "1-p", "p (failure)", "unavailability", "失效概率"]
+UNKNOWN = ["failure rate", "probability", "value", "MTBF", "p (ppm)", "downtime per year", "risk"]
+
+
+@pytest.mark.parametrize("form", ["node,{}\n", "node {}\n", "# node,{}\n", "machine,{}\n"])
+def test_headers_of_chances(form, write):
+    rows = "0,0.1\n1,0.2\n" if "," in form else "0 0.1\n1 0.2\n"
+    for header in WORKS + FAILS:
+        true = Fraction(2 if header in WORKS else 72, 100)
+        assert oracle.encloses(WHOLE.reliability(node_p=write(form.format(header) + rows)), true)
+    for header in UNKNOWN[: 1 if "#" in form else None]:
+        with pytest.raises(subrel.InputError, match="head the column p"):
+            WHOLE.reliability(node_p=write(form.format(header) + rows))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",q\n0,0.1\n1,0.2",
+        ",node,fail (%)\n7,0,10\n8,1,20",
+        '"node" "q"\n"1" 1 0.2\n"2" 0 0.1',
+        "node,p,q\n0,0.9,0.1\n1,0.8,0.2",
+        "Failure probabilities\n0,0.1\n1,0.2",
+    ],
+)
+def test_frames_of_chances(content, write):
+    assert oracle.encloses(WHOLE.reliability(node_p=write(content)), Fraction(72, 100))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "node,state\ncn0,down\ncn1,idle\ncn2,alloc",
+        "cn0 failed\ncn1 ok",
+        "NODELIST NODES PARTITION STATE\ncn0 1 batch* idle*\ncn1 1 batch* mix",
+        "NAME STATUS AGE\ncn0 NotReady 5d\ncn1 Ready 5d",
+        ",host,is_up\n0,cn0,False\n1,cn1,True",
+        "node,failed\ncn0,1\ncn1,0",
+        "# node failed\ncn0 1\ncn1 0",
+        "node,mode\ncn0,offline\ncn1,online",
+        "node,state,reason\ncn0,IDLE+DRAIN,fan\ncn1,idle,none",
+        "node,reason\ncn0,fan",
+        '"","x"\n"1","cn0"',
+        "# failed nodes\ncn0 cn0",
+    ],
+)
+def test_only_the_nodes_that_are_down_fail(content, write):
+    assert PAIRS.search(write(content)).subnetworks == ["{cn1, cn2}", "{cn2, cn3}"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "cn0,cn1,down\ncn1,cn2,up",
+        "source,target,up\ncn0,cn1,0\ncn1,cn2,1",
+        "link,state\ncn0--cn1,down\ncn1--cn2,ok",
+    ],
+)
+def test_only_the_links_that_are_down_fail(content, write):
+    assert PAIRS.search(link_faults=write(content)).subnetworks == ["{cn1--cn2}", "{cn2--cn3}"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("node,state\ncn0,0\ncn1,1", "up or down"),
+        ("node,state\ncn0,degraded", "up or down"),
+        ("cn0,True\ncn1,False", "up or down"),
+        ("node,zustand\ncn0,kaputt\ncn1,heil\ncn2,heil", "up or down"),
+        ("node,errors\ncn0,0\ncn1,5", "up or down"),
+        ("node,event\ncn0,down\ncn0,up", "both up and down"),
+        ("node,p\ncn0,0.9", "--node-p"),
+        ("Healthy nodes:\ncn0\ncn1", "what works"),
+    ],
+)
+def test_unclear_states(content, cause, write):
+    with pytest.raises(subrel.InputError, match=cause):
+        PAIRS.search(write(content))
+
+
+@pytest.mark.parametrize("content", ["0\n1\n0\n0", "0,0\n1,1\n2,0", "id,machine\n0,2\n1,3"])
+def test_numbers_that_may_be_no_nodes(content, write):
+    with pytest.raises(subrel.InputError, match="line 1"):
+        subrel.network("mesh:4").subnetworks(block="2").search(write(content))
+
+
+SETS = [["a", "b"], ["a", "c", "d"]]
+
+
+def sets_in(path, **options):
+    members = subrel.network(f"sets:{path}", **options).subnetworks().members()
+    return sorted(map(sorted, members.values()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,probability,event1,event2,event3\n1,0.01,a,b,\n2,0.001,a,c,d",
+        'No.,Prob,Cut set\n1,0.01,"a, b"\n2,0.001,"a, c, d"',
+        "Rank\tOrder\tEvents\n1\t2\ta*b\n2\t3\ta*c*d",
+        "set,element\nS,a\nS,b\nT,a\nT,c\nT,d",
+        '"","V1","V2","V3"\n"1","a","b",NA\n"2","a","c","d"',
+        "0,1,2\na,b,\na,c,d",
+        "a,b,c,d\n1,1,0,0\n1,0,1,1",
+        "set,a,b,c,d\nS,x,x,,\nT,x,,x,x",
+        "1. a b\n2. a c d",
+        "first: {a, b}\nsecond: {a, c, d}",
+    ],
+)
+def test_only_elements_enter_a_set(content, write):
+    assert sets_in(write(content)) == SETS
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "value"),
+    [
+        ("1,a,b\n2,a,c,d", "columns", "2-"),
+        ("2 a b\n3 a c d", "columns", "2-"),
+        ("MCS1,a,b\nMCS2,a,c,d", "columns", "2-"),
+        ("0.01 a b\n0.001 a c d", "columns", "2-4"),
+        ("id,owner,node1,node2,node3\n1,Ann,a,b\n2,Bo,a,c,d", "columns", "node1,node2,node3"),
+        (",a,b,c,d\nS,1,1,0,0\nT,1,0,1,1", "from_", "matrix"),
+    ],
+)
+def test_a_flag_settles_unclear_sets(content, option, value, write):
+    path = write(content)
+    with pytest.raises(subrel.InputError, match=f"--{option.rstrip('_')}"):
+        sets_in(path)
+    assert sets_in(path, **{option: value}) == SETS
+
+
+@pytest.mark.parametrize("content", ["1 a\n2 a b", "1 2 0\n1 3 4 0", "a*b\na*c", "a 0.5\nb 0.5"])
+def test_every_cell_can_be_an_element(content, write):
+    with pytest.raises(subrel.InputError, match="--from sets"):
+        sets_in(write(content))
+    rows = sorted(sorted(line.split()) for line in content.split("\n"))
+    assert sets_in(write(content), from_="sets") == rows
