@@ -156,6 +156,8 @@ def test_faults_of_a_grid_and_of_named_nodes(write):
     for text in (
         "1,2,3\n0,0,1",
         "z,y,x,why\n3,2,1,a\n1,0,0,b",
+        "x,y,z,why\n1,2,3,fan\n0,0,1,disk",
+        "x,y,z,state\n1,2,3,down\n2,2,2,up\n0,0,1,down",
         "1-2-3,0-0-1",
         "(1, 2, 3) (0, 0, 1)",
     ):

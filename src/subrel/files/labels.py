@@ -54,10 +54,8 @@ def _is_title(topology: Topology, row: Row) -> bool:
         return True
     if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
         headed = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
-        last = row.filled[-1]
-        valued = headers.means_working(last) is not None and (
-            states.is_up(last) is None or not last.isalpha()
-        )
+        is_state = row.filled[-1].isalpha() and states.is_up(row.filled[-1]) is not None
+        valued = headers.means_working(row.filled[-1]) is not None and not is_state
         return headed or valued or len(text.split()) > 3 or text.endswith(":")
     return bool(re.search(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$", text.lower()))
 
@@ -67,11 +65,16 @@ def _may_hold_nodes(name: str) -> bool:
     return not is_state and headers.means_working(name) is None
 
 
-def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | None:
-    """The columns that hold the node: by their headers, or else the only one that has nodes."""
+def _named_columns(topology: Topology, header: Row) -> list[int] | None:
+    """The columns that a row heads as a node's, or as its coordinates."""
     axes = [(axis,) for axis in "xyz"[: len(topology.shape)]] if isinstance(topology, Grid) else []
     found = headers.find_columns(header, *axes) if axes else None
-    found = found or headers.find_columns(header, headers.NODES)
+    return found or headers.find_columns(header, headers.NODES)
+
+
+def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | None:
+    """The columns that hold the node: by their headers, or else the only one that has nodes."""
+    found = _named_columns(topology, header)
     if found and headers.noun(header.cells[found[0]]) != "id":  # an id may only count the rows
         return found
     rows, holding = body[: SAMPLE // 10].rows, {}
@@ -103,10 +106,10 @@ def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], obj
     early = list(takewhile(lambda row: not is_data(row), table[:MOST_TITLE_ROWS].rows))
     for count, row in enumerate(early, 1):
         is_wide = len(row.cells) >= max(table[count:].width, 2)
-        if is_wide and headers.find_columns(row, headers.NODES):
+        if is_wide and _named_columns(topology, row):
             return count
     count = len(list(takewhile(lambda row: _is_title(topology, row), early)))
-    is_empty = early and headers.find_columns(early[-1], headers.NODES)
+    is_empty = early and _named_columns(topology, early[-1])
     return count if count < len(table) or is_empty else 0
 
 

@@ -66,7 +66,7 @@ def _layout(table: Table, skipped: int, values: Array) -> _Layout | None:
     first = max(body.width, len(last.cells) if table.delimiter else 0) - size
     if first < 0 or not body.widths.all() or np.isnan(values[body.filled(first)[1]]).any():
         return None
-    if body.is_ragged and (not table.delimiter or table.place == "item"):
+    if (body.widths < first + size).any() and (not table.delimiter or table.place == "item"):
         return None  # only a sheet leaves cells empty
     if any(body.column(margin).any() for margin in range(first - 1)):
         return None
@@ -141,7 +141,8 @@ def adjacency_matrix(table: Table, told: Told) -> Iterator[Reading]:
     labels, matrix = _labelled(table.name, found, values[np.column_stack(list(columns))])
     linked, matched = matrix != 0, set(found.over or "") == set(found.before or "") != set()
     directed, evidence = bool((linked != linked.T).any()), _evidence(matrix, matched)
-    is_adjacency_list = found.body.is_ragged and (directed or matrix.max() != 1)
+    has_gaps = (found.body.widths < found.first + len(matrix)).any()
+    is_adjacency_list = has_gaps and (directed or matrix.max() != 1)
     is_link_list = evidence < Evidence.PROOF and headers.end_columns(found.over or ())
     if not matched and (is_adjacency_list or is_link_list):
         evidence = Evidence.NONE
