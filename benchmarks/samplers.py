@@ -6,17 +6,21 @@ import numpy as np
 from common import baseline_rate, header, in_child, rise, row, timed
 
 import subrel
+from subrel.engines.question import Question
 from subrel.engines.sampling import plain
 from subrel.engines.sampling.line import lines
+from subrel.questions import planner
 
 
 def rate(system, name):
     """Trials a second of one sampler on one thread, or None where it does not apply."""
     case, points = system._conditions(None, {"q": rise(system, 25)})
     ((line, xs),) = lines(case, points).items()
-    if math.isinf(plain.costs(case, line, [1], max(xs.values()))[name]):
+    plans = (plan for engine in planner.DRAWS for plan in engine(Question(case, 1, points)))
+    plan = next(plan for plan in plans if plan.name == name)
+    if math.isinf(plan.seconds):
         return None
-    sampler = plain.Curve(case, line, [(x, 1) for x in xs.values()], only=name)
+    sampler = plain.Curve(case, line, [(x, 1) for x in xs.values()], plan)
     trials = sampler.batch_size(None)
     return trials / timed(lambda: sampler.batch(np.random.default_rng(1), trials), 9)[1]
 

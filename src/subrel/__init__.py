@@ -15,51 +15,70 @@ if TYPE_CHECKING:
     from subrel.api.network import Network, network
     from subrel.api.system import System
     from subrel.model.errors import InputError, SubrelError, TooLargeError
-    from subrel.model.estimate import Estimate
+    from subrel.model.real import Real
+    from subrel.model.results import (
+        Check,
+        Estimate,
+        Importance,
+        Info,
+        MeanTime,
+        Preclusion,
+        ReliabilityPolynomial,
+        Search,
+        Validity,
+    )
     from subrel.networks.arrangements import ArrangementFamily
     from subrel.networks.cubes import CubeFamily
     from subrel.papers import reproduce
+    from subrel.questions.formula import Formula
 else:
 
     def __getattr__(name: str) -> object:
-        """The first use of a public name loads them all, in one order for every thread."""
-        if name not in __all__:
-            raise AttributeError(f"module 'subrel' has no attribute '{name}'")
+        """A public name is loaded on its first use, from the first of the homes that has it."""
         from importlib import import_module
 
-        for home, names in _HOMES.items():
-            module = import_module(f"subrel.{home}")
-            for own in names:
-                globals().setdefault(own, getattr(module, own))
-        return globals()[name]
+        for home in _HOMES if name in __all__ else ():
+            if hasattr(module := import_module(f"subrel.{home}"), name):
+                return globals().setdefault(name, getattr(module, name))
+        raise AttributeError(f"module 'subrel' has no attribute '{name}'")
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
 
 
-_HOMES = {
-    "api.exports": ["plot"],
-    "api.formulas": ["check", "formula"],
-    "api.network": ["Network", "network"],
-    "api.system": ["System"],
-    "model.errors": ["InputError", "SubrelError", "TooLargeError"],
-    "model.estimate": ["Estimate"],
-    "networks.arrangements": ["ArrangementFamily"],
-    "networks.cubes": ["CubeFamily"],
-    "papers": ["reproduce"],
-}
+# The light ones come first, and all threads load them in this order.
+_HOMES = (
+    "model.errors",
+    "model.results",
+    "api.network",
+    "api.exports",
+    "networks.arrangements",
+    "networks.cubes",
+    "api.formulas",
+    "papers",
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ArrangementFamily",
+    "Check",
     "CubeFamily",
     "Estimate",
+    "Formula",
+    "Importance",
+    "Info",
     "InputError",
+    "MeanTime",
     "Network",
+    "Preclusion",
+    "Real",
+    "ReliabilityPolynomial",
+    "Search",
     "SubrelError",
     "System",
     "TooLargeError",
+    "Validity",
     "check",
     "formula",
     "network",

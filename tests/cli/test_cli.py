@@ -9,29 +9,12 @@ from decimal import Decimal
 import pytest
 
 import subrel
-from subrel.cli.options import app
+from subrel.cli.parser import COMMANDS
 
-COMMANDS = {command.name: command for command in app.registered_commands}
 ESTIMATE = {
     "p", "reliability", "unreliability", "lower", "upper", "unreliability_lower",
     "unreliability_upper", "method", "guarantee",
 }  # fmt: skip
-
-
-def test_the_public_names():
-    assert subrel.__all__ == [
-        "ArrangementFamily", "CubeFamily", "Estimate", "InputError", "Network", "SubrelError",
-        "System", "TooLargeError", "check", "formula", "network", "plot", "reproduce",
-    ]  # fmt: skip
-    public = {
-        cls: " ".join(x for x in dir(cls) if x[0] != "_") for cls in (subrel.Network, subrel.System)
-    }
-    assert public == {
-        subrel.Network: "draw export has_default info link_count links name node_count nodes "
-        "subnetworks to_networkx",
-        subrel.System: "count draw expected_intact export importance info members mttf polynomial "
-        "preclusion reliability search validity",
-    }
 
 
 @pytest.mark.parametrize(
@@ -128,6 +111,10 @@ def test_a_positive_value_is_never_printed_as_0(cli):
         ("reproduce nobody --out x", "feng-yang"),
         ("frobnicate", "--help"),
         ("info", "NETWORK"),
+        ("info star:4 star:5", "star:5"),
+        ("reliability star:4 -q -1e-3", "from 0 to 1"),
+        ("reliability star:4 -p", "-p"),
+        ("reliability star:4 -p 0.9 --meth exact", "--meth"),
     ],
 )
 def test_bad_input_gets_one_line(words, cause, cli):
@@ -191,8 +178,9 @@ def test_every_pair_works_or_is_refused_in_one_line(question, network, cli, writ
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name != "reproduce"])
 def test_each_command_s_help_has_an_example_that_runs(name, cli):
-    example = COMMANDS[name].epilog.removeprefix("Example: subrel ")
-    assert f"Example: subrel {name}" in cli(name, "--help").out
+    example = f"{name} {COMMANDS[name].example}"
+    assert f"Example: subrel {name}" in (shown := cli(name, "--help").out)
+    assert "<bool>" not in shown
     first, *rest = shlex.split(example)
     assert cli(first, *rest).code == 0
 
@@ -223,7 +211,7 @@ def test_a_plot_on_the_caller_s_axes():
 def test_light_commands_load_nothing_heavy(words):
     code = (
         f"import sys; from subrel.cli.run import run; assert run({words}) == 0;"
-        "print(sorted({'numba', 'sympy', 'matplotlib'} & set(sys.modules)))"
+        "print(sorted({'numba', 'sympy', 'matplotlib', 'networkx', 'rich'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("[]\n")
 

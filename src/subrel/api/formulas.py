@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
+from subrel.api.options import read_budget
 from subrel.engines.formulas.closed_form import HIGHEST_ORDER
 from subrel.model.numbers import Number, whole_number
+from subrel.model.results import Check
 from subrel.networks.spec import find_family
 from subrel.questions import check as checking
-from subrel.questions.check import Check
 from subrel.questions.formula import Formula
-from subrel.questions.settings import budget_of
 
 
 def _sizes(m: Number, order: Number) -> tuple[int, int]:
@@ -18,12 +20,26 @@ def _sizes(m: Number, order: Number) -> tuple[int, int]:
 def formula(
     family: str, m: Number = 1, order: Number = 2, *, budget: Number | None = None
 ) -> Formula:
-    """The inclusion-exclusion sums and bounds of a family up to `order`, in closed form.
+    """Derive the sums and bounds of inclusion-exclusion in closed form, for all sizes.
 
-    >>> formula("hypercube", order=2).to_dict()["sums"][1]["text"]
-    'n*p^(2*2^(n-1)) + 4*C(n,2)*p^(3*2^(n-2))'
+    Args:
+        family: A family's name without sizes, such as ``"nk-star"``.
+        m: Subnetworks are so many sizes down.
+        order: The highest sum, up to 8.
+        budget: The most seconds that it may be predicted to take. Default 60.
+
+    Returns:
+        The closed forms, with the intersection types.
+
+    Raises:
+        InputError: The family is unknown or has no closed form, or a number is out of range.
+        TooLargeError: It would take longer than `budget`.
+
+    Example:
+        >>> formula("hypercube", order=2).to_dict()["sums"][1]["text"]
+        'n*p^(2*2^(n-1)) + 4*C(n,2)*p^(3*2^(n-2))'
     """
-    return Formula(find_family(family), *_sizes(m, order), budget_of(budget))
+    return Formula.derive(find_family(family), *_sizes(m, order), read_budget(budget))
 
 
 def check(
@@ -32,24 +48,35 @@ def check(
     m: Number = 1,
     order: Number = 2,
     *,
-    claim: str = "auto",
+    claim: Literal["auto", "sum", "bound", "count"] = "auto",
     type: str | None = None,
     start: str | None = None,
     budget: Number | None = None,
 ) -> Check:
-    """Whether `formula` is the ``sum``, the ``bound`` or the ``count`` of that order.
+    """Prove or refute a claimed closed form, or else test it.
 
-    `type` makes it the count of one intersection type, such as ``"4.2"``. `start` gives the least
-    sizes at which it is claimed, such as ``"n=4"``. The result's `guarantee` is ``exact`` for a
-    proof for all sizes or a counterexample, and ``none`` if the claim was only tested. A formula
-    that is undefined at some size raises `InputError`.
+    Args:
+        family, m, order, budget: As in `formula`.
+        formula: The claim, like ``"n(k-1) p^A(n-1,k-1)"``.
+        claim: What it stands for. By default, what it resembles.
+        type: It counts this intersection type, such as ``"4.2"``.
+        start: The least sizes at which it is claimed, such as ``"n=4"``.
 
-    >>> check("nk-star", "n(k-1) p^A(n-1,k-1)", order=1).holds
-    True
-    >>> check("nk-star", "n k p^A(n-1,k-1)", order=1).counterexample
-    {'n': 3, 'k': 2}
+    Returns:
+        The verdict, which is true if the claim holds. Only with the guarantee ``exact`` is that
+        proven for all sizes.
+
+    Raises:
+        InputError: The formula cannot be read, or is undefined at some size.
+        TooLargeError: The true form would take longer than `budget`.
+
+    Example:
+        >>> check("nk-star", "n(k-1) p^A(n-1,k-1)", order=1).holds
+        True
+        >>> check("nk-star", "n k p^A(n-1,k-1)", order=1).counterexample
+        {'n': 3, 'k': 2}
     """
     down, terms = _sizes(m, order)
     return checking.check(
-        find_family(family), down, terms, formula, claim, type, start, budget_of(budget)
+        find_family(family), down, terms, formula, claim, type, start, read_budget(budget)
     )

@@ -6,26 +6,28 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from subrel.files import fault_list, node_table, table
-from subrel.files.cells import label_of
-from subrel.files.text import PathLike, is_file
+from subrel.api.options import NodeValues, Path
 from subrel.model import limits
 from subrel.model.errors import InputError, quote
 from subrel.model.faults import NODE, Chance
-from subrel.model.numbers import Number, number, probabilities
+from subrel.model.numbers import probability
 from subrel.model.sets import Array
 from subrel.networks.topology import Link, Node, Topology
 
-Faults: TypeAlias = PathLike | Iterable[Any] | None
-NodeValues: TypeAlias = PathLike | Mapping[Any, Number] | None
+if TYPE_CHECKING:
+    from subrel.files.table import Table
+
+Faults: TypeAlias = Path | Iterable[object] | None
 
 
-def _table(given: PathLike, option: str, topology: Topology, encoding: str | None) -> table.Table:
-    if not isinstance(given, str) or is_file(given):
+def _table(given: Path, option: str, topology: Topology, encoding: str | None) -> Table:
+    from subrel.files import table
+
+    if not isinstance(given, str) or os.path.exists(given):
         return table.read(given, encoding)
     if re.search(r"\.[a-zA-Z]{2,8}$", given) and not topology.parse(given.split(",")[-1].strip()):
         raise InputError(f"{option} {quote(given)} is neither a file nor a node; check the path")
@@ -36,6 +38,8 @@ def read_faults(
     topology: Topology, faults: Faults, link_faults: Faults, encoding: str | None
 ) -> tuple[list[Node], list[Link] | None]:
     """The faulty nodes and links. The links are None if nothing says that links can fail."""
+    from subrel.files import fault_list
+
     nodes: list[Node] = []
     links: list[Link] = []
     if isinstance(faults, str | os.PathLike):
@@ -55,12 +59,14 @@ def read_faults(
     return nodes, links if links or link_faults is not None else None
 
 
-def _label(item: Any) -> str:
+def _label(item: object) -> str:
+    from subrel.files.cells import label_of
+
     return label_of(item.tolist() if isinstance(item, np.ndarray) else item)
 
 
 def read_node_values(
-    topology: Topology, given: NodeValues, encoding: str | None
+    topology: Topology, given: NodeValues | None, encoding: str | None
 ) -> tuple[Array | None, tuple[Chance, ...]]:
     """Each node's class, and the chances of the classes from 2 on."""
     if given is None:
@@ -70,10 +76,12 @@ def read_node_values(
     values: dict[Node, Fraction] = {}
     if isinstance(given, Mapping):
         for key, text in given.items():
-            (value,) = probabilities(number(text, "node_p"), "node_p")
+            value = probability(text, "node_p")
             if values.setdefault(topology.node(_label(key)), value) != value:
                 raise InputError(f"node_p gives {quote(key)} two values")
     else:
+        from subrel.files import node_table, table
+
         values = node_table.node_values(table.read(given, encoding), topology)
     classes = {value: kind for kind, value in enumerate(sorted(set(values.values())), 2)}
     kinds = np.full(topology.node_count, NODE)

@@ -1,88 +1,94 @@
-"""Networks, and the choice of what must survive in them."""
+"""Networks, and the way from a spec, a file or a graph to one."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING, Unpack
 
 from subrel.api import exports
 from subrel.api.inputs import Faults, read_faults
+from subrel.api.options import FileOptions, Path, ShapeOptions, Source, read, refuse_unknown
+from subrel.api.shapes import Layout, Shape
 from subrel.api.system import System
-from subrel.files import formats, set_list, table
-from subrel.files.headers import Told
-from subrel.files.text import PathLike, is_file
 from subrel.model import limits
 from subrel.model.errors import InputError, quote
-from subrel.model.numbers import Number, whole_number
+from subrel.model.numbers import Number
+from subrel.model.results import Info
 from subrel.networks import spec
-from subrel.networks.copies import Copies, ListedCopies
+from subrel.networks.copies import ListedCopies
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
-from subrel.networks.grid import Blocks, Grid, parse_shape
-from subrel.networks.patterns import PatternCopies
-from subrel.networks.standard import StandardCopies
 from subrel.networks.topology import Topology
-from subrel.questions.info import Info, network_info
-from subrel.questions.settings import budget_of
 
-Columns: TypeAlias = str | Sequence[str | int] | None
+if TYPE_CHECKING:
+    import networkx
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def network(
-    source: Any,
-    *,
-    encoding: str | None = None,
-    from_: str | None = None,
-    columns: Columns = None,
-    format: str | None = None,
+    source: Source, *, format: str | None = None, **options: Unpack[FileOptions]
 ) -> Network:
-    """A network from a spec, the path of a graph file, ``sets:FILE``, or a NetworkX graph.
+    """Open a network.
 
-    A file that could be read in two ways is refused. `from_` (or `format`) then names its format,
-    and `columns` the columns of a link's ends or of a set's elements, by name or number from 1.
+    Args:
+        source: A spec such as ``"nk-star:7,4"``, the path of a graph file, ``"sets:FILE"``, or a
+            NetworkX graph.
+        from_, format: What the file is, where it could be read in two ways. They are one option.
+        columns: The columns of a link's ends or of a set's elements, by name or number from 1.
+        encoding: That of a file that does not mark its own.
 
-    >>> network("nk-star:7,4")
-    <Network nk-star:7,4: 840 nodes, 2,520 links>
+    Returns:
+        The network. A family or a grid is not listed.
+
+    Raises:
+        InputError: The spec is wrong, or the file cannot be read, or not in one way only.
+        TooLargeError: The network or its file is beyond the limits.
+
+    Example:
+        >>> network("nk-star:7,4")
+        <Network nk-star:7,4: 840 nodes, 2,520 links>
     """
-    if None not in (from_, format) and from_ != format:
-        raise InputError("from_ and format are one option; give one of them")
-    return _open(source, _told(from_ or format, columns), encoding)
-
-
-def _told(form: str | None, columns: Columns, prefix: str = "--") -> Told:
-    if not isinstance(columns, Iterable | None):
-        raise InputError(f"{prefix}columns takes names or numbers, like 1,3; not {quote(columns)}")
-    names = columns.split(",") if isinstance(columns, str) else [] if columns is None else columns
-    return Told(None if form is None else str(form), [str(name).strip() for name in names], prefix)
+    refuse_unknown(options, FileOptions)
+    if format is not None:
+        if options.get("from_") not in (None, format):
+            raise InputError("from_ and format are one option; give one of them")
+        options["from_"] = format
+    return _open(source, read(Layout, FileOptions, options))
 
 
 def reads_file(source: object) -> bool:
     """Whether `network` takes `source` for the path of a file, or for ``sets:FILE``."""
     if not isinstance(source, str) or source.startswith("sets:"):
         return isinstance(source, str | os.PathLike)
-    if spec.is_spec(source) and (":" in source or not is_file(source)):
+    if spec.is_spec(source) and (":" in source or not os.path.exists(source)):
         return False
-    return is_file(source) or Path(source).suffix[1:].isalpha() or "/" in source
+    return os.path.exists(source) or os.path.splitext(source)[1][1:].isalpha() or "/" in source
 
 
-def _open(source: Any, told: Told, encoding: str | None) -> Network:
-    if isinstance(source, str) and source.startswith("sets:"):
-        listed = set_list.subnetworks(table.read(source[5:], encoding), told)
-        return Network(listed.topology, listed)
-    if reads_file(source):
-        return Network(formats.read_graph(source, told, encoding))
+def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
+    """`prefix` begins the flags that describe this file."""
+    if isinstance(source, str | os.PathLike) and reads_file(source):
+        from subrel.files import formats, headers, set_list, table
+
+        told = headers.Told(layout.from_, layout.columns, prefix)
+        if isinstance(source, str) and source.startswith("sets:"):
+            listed = set_list.subnetworks(table.read(source[5:], layout.encoding), told)
+            return Network(listed.topology, listed)
+        return Network(formats.read_graph(source, told, layout.encoding))
     if isinstance(source, str):
         found = Network(spec.parse_spec(source))
     elif isinstance(source, Network):
         found = source
     elif hasattr(source, "is_multigraph"):
+        from subrel.files import formats
+
         found = Network(formats.from_networkx(source))
     else:
         raise InputError(f"{quote(source)} is no network; give a spec, a path or a NetworkX graph")
-    if told.format or told.columns:
-        flag = told.prefix + ("from" if told.format else "columns")
+    if layout.from_ or layout.columns:
+        flag = prefix + ("from" if layout.from_ else "columns")
         raise InputError(f"{flag} describes a file, and {found.name} is none; leave it out")
     return found
 
@@ -123,124 +129,137 @@ class Network:
         labels = self._topology.labels
         return [(labels[a], labels[b]) for a, b in self._topology.links_array.tolist()]
 
-    def to_networkx(self) -> Any:
-        """A NetworkX graph on the labels; a multigraph if there are parallel links."""
-        return self._topology.to_networkx()
-
-    def info(self) -> Info:
-        """Sizes and notation, with the default subnetworks if the network has such."""
-        return self.subnetworks().info() if self.has_default else network_info(self._topology)
-
-    def export(self, path: PathLike | None = None, *, to: str | None = None) -> str:
-        """The graph as ``graphml``, ``edgelist`` or ``csv``, also written to `path` if given."""
-        if self._listed is not None:
-            raise InputError("a list of sets has no graph; export it to DIMACS")
-        return exports.graph(self._topology, path, to)
-
-    def draw(
-        self,
-        path: PathLike | None = None,
-        *,
-        faults: Faults = None,
-        link_faults: Faults = None,
-        encoding: str | None = None,
-        ax: Any = None,
-    ) -> Any:
-        """A Matplotlib figure of the graph and its faults, saved to `path` if given."""
-        found = read_faults(self._topology, faults, link_faults, encoding)
-        return exports.drawing(self._topology, None, *found, path, ax)
-
     @property
     def has_default(self) -> bool:
         """Whether `subnetworks` works without arguments: for a family, or a list of sets."""
         topology = self._topology
         return self._listed is not None or (isinstance(topology, Family) and topology.largest_m > 0)
 
-    def subnetworks(
-        self,
-        m: Number | None = None,
-        *,
-        block: str | Sequence[int] | None = None,
-        rotate: bool = False,
-        aligned: bool = False,
-        pattern: Any = None,
-        induced: bool = False,
-        copies: str | None = None,
-        at_least: Number = 1,
-        budget: Number | None = None,
-        encoding: str | None = None,
-        from_: str | None = None,
-        columns: Columns = None,
-        pattern_from: str | None = None,
-        pattern_columns: Columns = None,
-    ) -> System:
-        """What must survive: `at_least` intact copies of one shape.
+    def subnetworks(self, m: Number | None = None, **options: Unpack[ShapeOptions]) -> System:
+        """Say what must survive: copies of one shape, which is `m`, `block` or `pattern`.
 
-        The shape is the family `m` sizes down (1 by default), a `block` of a mesh or torus, or a
-        `pattern` graph. `budget` limits a subgraph search, in seconds. `pattern_from` and
-        `pattern_columns`, or for short `from_` and `columns`, describe the pattern's file.
+        Args:
+            m: The family so many sizes down. Default 1.
+            copies: ``"standard"`` ones fix m positions; ``"all"`` counts every isomorphic copy.
+            block: A box in a mesh or torus, like ``"4x4x2"``.
+            rotate, aligned: The box may lie in any orientation; only at multiples of its size.
+            pattern: Any graph, given as to `network`.
+            induced: A copy may have no links beyond the pattern's.
+            pattern_from, pattern_columns, encoding: For the pattern's file, as in `network`.
+                `from_` and `columns` are short for the first two.
+            at_least: How many must be intact. They may overlap. Default 1.
+            budget: The most seconds for a subgraph search. Default 60.
 
-        >>> network("nk-star:7,4").subnetworks(m=2).count
-        126
-        >>> network("mesh:4x4").subnetworks(block="2x3", rotate=True).count
-        12
+        Returns:
+            The system that questions are put to.
+
+        Raises:
+            InputError: The options contradict each other, or do not fit this network.
+            TooLargeError: There are too many copies to find.
+
+        Example:
+            >>> network("nk-star:7,4").subnetworks(m=2).count
+            126
+            >>> network("mesh:4x4").subnetworks(block="2x3", rotate=True).count
+            12
         """
-        topology = self._topology
-        shapes = {"-m": m, "--block": block, "--pattern": pattern}
-        given = [name for name, value in shapes.items() if value is not None]
-        if len(given) > 1:
-            raise InputError(f"{' and '.join(given)} each say what must survive; give one of them")
-        if copies not in (None, "standard", "all"):
-            raise InputError(f"--copies must be standard or all, not {quote(copies)}")
-        if (rotate or aligned) and block is None:
-            raise InputError(
-                "--rotate and --aligned describe a block; add --block, like --block 2x2"
-            )
-        if induced and pattern is None and copies != "all":
-            raise InputError("--induced describes a subgraph search; add --pattern or --copies all")
-        if copies is not None and (block is not None or (pattern is not None and copies != "all")):
-            raise InputError(
-                "--copies goes with -m; --pattern always finds all copies of its shape"
-            )
-        # On the command line, --from and --columns go to the network if that is a file too.
-        is_second = isinstance(topology, Graph) or pattern_from or pattern_columns is not None
-        if (from_ and pattern_from) or (columns is not None and pattern_columns is not None):
-            raise InputError(
-                "the pattern's file is described twice; leave out --from and --columns"
-            )
-        told = _told(
-            pattern_from or from_,
-            columns if pattern_columns is None else pattern_columns,
-            "--pattern-" if is_second else "--",
-        )
-        if pattern is None and (told.format or told.columns):
-            raise InputError(f"{told.prefix}from and {told.prefix}columns need a --pattern here")
-        found: Copies
+        refuse_unknown(options, ShapeOptions)
+        topology, shape = self._topology, read(partial(Shape, m=m), ShapeOptions, options)
         if self._listed is not None:
-            if given or copies == "all":
+            if shape.given or shape.copies == "all":
                 raise InputError(
                     "sets:FILE lists its subnetworks; leave out -m, --block and --pattern"
                 )
-            found = self._listed
-        elif pattern is not None:
-            shape = _open(pattern, told, encoding)._topology
-            found = PatternCopies(topology, shape, induced, budget_of(budget))
-        elif block is not None and isinstance(topology, Grid):
-            text = block if isinstance(block, str) else "x".join(map(str, block))
-            found = Blocks(topology, parse_shape(text, "--block"), rotate, aligned)
-        elif block is None and isinstance(topology, Family):
-            if topology.largest_m < 1:
-                raise InputError(
-                    f"{self.name} has no smaller copy; take a larger one, or --pattern"
-                )
-            down = whole_number(1 if m is None else m, f"-m for {self.name}", 1, topology.largest_m)
-            if copies == "all":
-                found = PatternCopies(topology, topology.smaller(down), induced, budget_of(budget))
-            else:
-                found = StandardCopies(topology, down)
-        else:
-            box = "x".join("2" * len(topology.shape)) if isinstance(topology, Grid) else None
-            options = f"--block {box} or " if box else "-m or " * isinstance(topology, Family)
-            wrong = f"takes no {given[0]}" if given else "has no standard subnetworks"
-            raise InputError(f"{self.name} {wrong}; say what must survive with {options}--pattern")
-        return System(found, at_least, has_links=self._listed is None and topology.link_count > 0)
+            return System(self._listed, shape.at_least, has_links=False)
+        layout = Layout(
+            encoding=shape.encoding,
+            from_=shape.pattern_from or shape.from_,
+            columns=shape.pattern_columns or shape.columns,
+        )
+        # On the command line, --from and --columns go to the network if that is a file too.
+        second = isinstance(topology, Graph) or shape.pattern_from or shape.pattern_columns
+        prefix = "--pattern-" if second else "--"
+        copies = shape.copies_in(topology, lambda own: _open(own, layout, prefix)._topology)
+        return System(copies, shape.at_least, has_links=topology.link_count > 0)
+
+    def info(self) -> Info:
+        """Sizes and notation.
+
+        Returns:
+            The network's facts, with those of its default subnetworks if it has such.
+
+        Example:
+            >>> network("torus:4x4").info().links
+            32
+        """
+        if self.has_default:
+            return self.subnetworks().info()
+        notation = self._topology.notation
+        return Info(
+            network=self.name, nodes=self.node_count, links=self.link_count, notation=notation
+        )
+
+    def to_networkx(self) -> networkx.Graph[str]:
+        """The graph for NetworkX.
+
+        Returns:
+            A graph on the labels; a multigraph if there are parallel links.
+
+        Raises:
+            TooLargeError: The network is too large to list.
+
+        Example:
+            >>> sorted(network("hypercube:2").to_networkx()["00"])
+            ['01', '10']
+        """
+        return self._topology.to_networkx()
+
+    def export(self, path: Path | None = None, *, to: exports.GraphKind | None = None) -> str:
+        """Write the graph.
+
+        Args:
+            path: The file to write, if any.
+            to: The format. By default the path's ending says it, or else it is GraphML.
+
+        Returns:
+            The text.
+
+        Raises:
+            InputError: The format cannot hold this graph, or the path cannot be written.
+            TooLargeError: The network is too large to list.
+
+        Example:
+            >>> network("mesh:3").export(to="csv").split()
+            ['source,target', '0,1', '1,2']
+        """
+        if self._listed is not None:
+            raise InputError("a list of sets has no graph; export it to DIMACS")
+        return exports.graph(self._topology, path, to)
+
+    def draw(
+        self,
+        path: Path | None = None,
+        *,
+        faults: Faults = None,
+        link_faults: Faults = None,
+        encoding: str | None = None,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Draw the graph and its faults.
+
+        Args:
+            path, faults, link_faults, encoding, ax: As in `System.draw`.
+
+        Returns:
+            The figure.
+
+        Raises:
+            InputError: A fault is not in the network, or the path cannot be written.
+            TooLargeError: The network has over 400 nodes.
+
+        Example:
+            >>> network("mesh:2x2").draw(faults=["0-1"]).axes[0].get_title()
+            'mesh:2x2'
+        """
+        found = read_faults(self._topology, faults, link_faults, encoding)
+        return exports.drawing(self._topology, None, *found, path, ax)

@@ -4,30 +4,17 @@ from __future__ import annotations
 
 import codecs
 import sys
+from collections.abc import Callable, Mapping, Sequence
 
 import subrel
-from subrel.api import exports
+from subrel.api import exports, options
 from subrel.api.network import reads_file
 from subrel.cli import tables
-from subrel.cli.options import (
-    LAYOUT,
-    ONE_POINT,
-    PATTERN_LAYOUT,
-    READING,
-    RUNNING,
-    SAMPLING,
-    SHAPE,
-    SURVIVAL,
-    Given,
-    command,
-    flag_of,
-)
-from subrel.cli.verdict import verdict_of
+from subrel.cli.parser import Call, command
 from subrel.files.output import to_csv, to_json, to_table
-from subrel.files.text import read_text
-from subrel.model.errors import InputError, note, plain
-from subrel.model.faults import FaultOptions
-from subrel.model.numbers import numbers, whole_number
+from subrel.model.display import Rows
+from subrel.model.errors import InputError, flag, note, plain
+from subrel.model.numbers import times, whole_number
 from subrel.model.real import Real
 
 NETWORK = (
@@ -36,276 +23,259 @@ NETWORK = (
 )
 FAMILY = ("FAMILY", "A family without sizes, such as nk-star.")
 PLAIN, ROWS = ("table", "json"), ("table", "json", "csv")
-_FILES = ("faults", "link_faults", "node_p")
+# The commands take their options in the groups of the API.
+FILE = {*options.FileOptions.__annotations__}
+SURVIVAL = {"m", *options.ShapeOptions.__annotations__}
+SHAPE = SURVIVAL - {"at_least"}
+FAULTS = {"p", *options.FaultOptions.__annotations__}
+ONE_POINT = FAULTS - {"fault_count"}
+RUNNING = {*options.RunOptions.__annotations__}
+SAMPLING = {"method", *options.SamplingOptions.__annotations__}
+FAULT_LISTS = {"faults", "link_faults", "encoding"}
 
 
-def _network(name: str, given: Given) -> subrel.Network:
-    """The network. `--from` and `--columns` stay in `given` if only the pattern is a file."""
-    encoding = given.get("encoding")
-    reads = reads_file(name) or reads_file(given.get("pattern"))
-    if encoding and not reads and not any(option in given for option in _FILES):
+def _layout(call: Call) -> set[str]:
+    """The options that describe the network's file. If only the pattern is one, they are its."""
+    return FILE if reads_file(call.subject) or not reads_file(call.given.get("pattern")) else set()
+
+
+def _network(call: Call) -> subrel.Network:
+    given = call.given
+    reads = reads_file(call.subject) or reads_file(given.get("pattern"))
+    if "encoding" in given and not reads and not given.keys() & {"faults", "link_faults", "node_p"}:
         note("--encoding had no effect, since no file was read")
-    if "pattern" not in given and (stray := given.keys() & PATTERN_LAYOUT):
-        raise InputError(f"{flag_of(min(stray))} describes the file of --pattern; add one")
-    own = LAYOUT if reads_file(name) or not reads else ()
-    layout = {option: given.pop(option) for option in own if option in given}
-    return subrel.network(name, encoding=encoding, **layout)
+    return subrel.network(call.subject, **call.of(_layout(call)))
 
 
-def _system(network: subrel.Network, given: Given, *keep: str) -> subrel.System:
-    """Take the options on what must survive out of `given`, but for those in `keep`."""
-    names = (*SHAPE, "at_least", *LAYOUT, *PATTERN_LAYOUT)
-    own = {name: given.pop(name) for name in names if name in given.keys() - keep}
-    searches = "pattern" in own or own.get("copies") == "all"
-    budget, encoding = given.get("budget"), given.get("encoding")
-    samples = given.get("method") in ("monte-carlo", "rare-event", "independent")
-    unused = "budget" not in keep or (searches and samples)
-    if unused and given.pop("budget", None) and not searches:
+def _searches(call: Call) -> bool:
+    return "pattern" in call.given or call.given.get("copies") == "all"
+
+
+def _system(
+    call: Call,
+    network: subrel.Network | None = None,
+    *,
+    budgeted: bool = False,
+    lists: bool = False,
+) -> subrel.System:
+    """The system. The question itself may be `budgeted`, and may take `lists` of J."""
+    if "budget" in call.given and not budgeted and not _searches(call):
         raise InputError("--budget limits a subgraph search here; add --pattern, or leave it out")
-    if not any(option in given for option in _FILES):
-        given.pop("encoding", None)
-    return network.subnetworks(**own, budget=budget, encoding=encoding)
+    taken = _layout(call) - {"encoding"} | ({"at_least"} if lists else set())
+    return (network or _network(call)).subnetworks(**call.of(SURVIVAL, but=taken))
 
 
-def _open(name: str, given: Given, *keep: str) -> subrel.System:
-    return _system(_network(name, given), given, *keep)
+def _effort(call: Call) -> set[str]:
+    """The options on how hard to try, less a --budget that only a subgraph search can use."""
+    samples = call.given.get("method") in ("monte-carlo", "rare-event", "independent")
+    return SAMPLING - {"budget"} if samples and _searches(call) else SAMPLING
 
 
-def _heading(name: str, system: subrel.System) -> dict[str, str]:
-    return {"network": name, "subnetwork": str(system)}
+def _wants_subnetworks(network: subrel.Network, call: Call) -> bool:
+    return network.has_default or bool(call.of(SURVIVAL, but=FILE))
 
 
-def _wants_subnetworks(network: subrel.Network, given: Given) -> bool:
-    return any(option in given for option in (*SHAPE, "at_least", "budget")) or network.has_default
+def _show(
+    call: Call,
+    system: subrel.System,
+    json: Mapping[str, object],
+    rows: Rows,
+    table: Callable[[], str],
+    columns: Sequence[str] = (),
+) -> None:
+    if call.form == "json":
+        print(to_json({"network": call.subject, "subnetwork": str(system), **json}))
+    else:
+        print(to_csv(rows, columns) if call.form == "csv" else table())
 
 
-@command(NETWORK, (*SURVIVAL, "links", "link_p", "link_rate"), PLAIN, "nk-star:7,4 -m 2")
-def info(name: str, given: Given, form: str) -> None:
+@command(NETWORK, {*SURVIVAL, "links", "link_p", "link_rate"}, PLAIN, "nk-star:7,4 -m 2")
+def info(call: Call) -> None:
     """Sizes, notation, and which methods can reach this case."""
-    network = _network(name, given)
-    rated = {"link_rate": given["link_rate"], "time": 1} if "link_rate" in given else {}
-    FaultOptions(link_p=given.get("link_p"), **rated).points(1)  # checks the values
-    links = any(given.pop(option, None) is not None for option in ("links", "link_p", "link_rate"))
-    if links or _wants_subnetworks(network, given):
-        found = _system(network, given).info(links=links)
+    network, links = _network(call), call.of(["links", "link_p", "link_rate"])
+    options.read_fault_model(None, {**links, "time": 1 if "link_rate" in links else None})
+    if links or _wants_subnetworks(network, call):
+        found = _system(call, network).info(links=bool(links))
     else:
         found = network.info()
         note("say what must survive, with --block or --pattern, to see the subnetworks")
-    print(to_json(found) if form == "json" else tables.fields(found.to_dict()))
+    print(to_json(found) if call.form == "json" else tables.fields(found.to_dict()))
 
 
 @command(
     NETWORK,
-    (*SURVIVAL, *ONE_POINT, "fault_count", *SAMPLING, "atol", "order", "plot"),
+    {*SURVIVAL, *FAULTS, *SAMPLING, "order", "plot"},
     ROWS,
     "nk-star:7,5 -m 2 -p 0.85:0.97:25 --plot r.png",
 )
-def reliability(name: str, given: Given, form: str) -> None:
+def reliability(call: Call) -> None:
     """The chance that a subnetwork is intact, at each point."""
-    if picture := given.pop("plot", None):
+    if picture := call.given.get("plot"):
         exports.check_picture(picture)
-    system = _open(name, given, "at_least", "budget")
-    found = system.reliability(**given)
+    system = _system(call, budgeted=True, lists=True)
+    found = system.reliability(**call.of(FAULTS, _effort(call), ["at_least", "order"]))
     estimates = found if isinstance(found, list) else [found]
-    if form == "json":
-        print(to_json({**_heading(name, system), "results": estimates}))
-    elif form == "csv":
-        print(to_csv([estimate.to_dict() for estimate in estimates]))
-    else:
-        print(tables.estimates(estimates, given))
+    rows = [estimate.to_dict() for estimate in estimates]
+    _show(call, system, {"results": rows}, rows, lambda: tables.estimates(estimates, call.given))
     if picture:
         subrel.plot(estimates, picture, title=f"Reliability of {system}")
 
 
 @command(
     NETWORK,
-    (*SURVIVAL, "order", "links", "p", "link_p", *RUNNING),
+    {*SURVIVAL, *RUNNING, "order", "links", "p", "link_p"},
     ROWS,
     "arrangement:4,2 --order 3",
 )
-def polynomial(name: str, given: Given, form: str) -> None:
+def polynomial(call: Call) -> None:
     """R(p) exactly, or inclusion-exclusion cut after --order terms."""
-    system = _open(name, given, "budget")
-    found, links = system.polynomial(**given), "links" in given or "link_p" in given
-    if form == "json":
-        print(to_json({**_heading(name, system), **found.to_dict()}))
-    elif form == "csv":
-        columns = [*(("node_exponent", "link_exponent") if links else ("exponent",)), "coefficient"]
-        print(to_csv([dict(zip(columns, term, strict=True)) for term in found.terms], columns))
-        if found.values:
-            note("CSV holds the terms alone; the values are in the table and in JSON")
-    else:
-        print(tables.polynomial(found, links))
+    system, links = _system(call, budgeted=True), bool(call.of(["links", "link_p"]))
+    found = system.polynomial(**call.of(RUNNING, ["order", "links", "p", "link_p"]))
+    columns = [*(("node_exponent", "link_exponent") if links else ("exponent",)), "coefficient"]
+    rows = [dict(zip(columns, term, strict=True)) for term in found.terms]
+    _show(call, system, found.to_dict(), rows, lambda: tables.polynomial(found, links), columns)
+    if found.values and call.form == "csv":
+        note("CSV holds the terms alone; the values are in the table and in JSON")
 
 
-@command(
-    NETWORK, (*SURVIVAL, "faults", "link_faults", "limit"), ROWS, "nk-star:5,3 --faults 214,143,145"
-)
-def search(name: str, given: Given, form: str) -> None:
+@command(NETWORK, {*SURVIVAL, *FAULT_LISTS, "limit"}, ROWS, "nk-star:5,3 --faults 214,143,145")
+def search(call: Call) -> None:
     """The subnetworks that a list of faults leaves intact."""
-    system = _open(name, given)
-    found = system.search(**given)
-    if form == "json":
-        print(to_json({**_heading(name, system), **found.to_dict()}))
-    elif form == "csv":
-        print(to_csv([{"subnetwork": own} for own in found.subnetworks], ["subnetwork"]))
-    else:
-        verdict = f", {'enough' if found.survives else 'too few'} for {found.at_least}"
-        head = f"{found.count:,} of {found.total:,} subnetworks are intact (exact)"
-        print("\n".join([head + verdict * (found.at_least > 1), *map(plain, found.subnetworks)]))
+    system = _system(call)
+    found = system.search(**call.of(FAULT_LISTS, ["limit"]))
+    rows = [{"subnetwork": own} for own in found.subnetworks]
+    _show(call, system, found.to_dict(), rows, lambda: tables.search(found), ["subnetwork"])
 
 
 @command(
     NETWORK,
-    (*SURVIVAL, "order", "gap", "rate", "link_p"),
+    {*SURVIVAL, "order", "gap", "rate", "link_p"},
     ROWS,
     "nk-star:7,4 -m 2 --order 2 --gap 0.01",
 )
-def validity(name: str, given: Given, form: str) -> None:
+def validity(call: Call) -> None:
     """Up to which p the bounds of orders R-1 and R mean something. R is 2 by default."""
-    system = _open(name, given, "budget")
-    found = system.validity(**given)
-    if form == "json":
-        print(to_json({**_heading(name, system), **found.to_dict()}))
-    else:
-        rows = tables.validity(found)
-        print(to_csv(rows) if form == "csv" else to_table(rows, 10))
+    system = _system(call, budgeted=True)
+    found = system.validity(**call.of(["order", "gap", "rate", "link_p", "budget"]))
+    rows = tables.validity(found)
+    _show(call, system, found.to_dict(), rows, lambda: to_table(rows, 10))
 
 
 @command(
     NETWORK,
-    (*SURVIVAL, "rate", "link_rate", "time", *SAMPLING),
+    {*SURVIVAL, *SAMPLING, "rate", "link_rate", "time"} - {"atol"},
     ROWS,
     "nk-bubble-sort:7,3 --rate 1e-5 --at-least all",
 )
-def mttf(name: str, given: Given, form: str) -> None:
+def mttf(call: Call) -> None:
     """The mean time until fewer than J are intact; with --time, the mean number intact then."""
-    system, times = _open(name, given, "at_least", "budget"), given.pop("time", None)
-    expected = {}
-    if times is not None:
-        if form == "csv":
+    system, rates = _system(call, budgeted=True, lists=True), call.of(["rate", "link_rate"])
+    more: dict[str, Rows] = {}
+    if "time" in call.given:
+        if call.form == "csv":
             raise InputError(
                 "--time adds a second table; use JSON, or the CSV of 'subrel reliability'"
             )
-        rates = {option: given.get(option) for option in ("rate", "link_rate")}
-        moments = numbers(times, "--time")
+        moments = times(call.given["time"], "--time")
         means = zip(moments, system.expected_intact(time=moments, **rates), strict=True)
-        expected["expected"] = [
+        more["expected"] = [
             {"time": Real(time), "expected_intact": mean, "guarantee": "exact"}
             for time, mean in means
         ]
-    found = system.mttf(**given)
-    rows = [result.to_dict() for result in (found if isinstance(found, list) else [found])]
-    if form == "json":
-        print(to_json({**_heading(name, system), "results": rows, **expected}))
-    elif form == "csv":
-        print(to_csv(rows))
-    else:
-        print("\n\n".join([tables.results(rows), *map(to_table, expected.values())]))
+    found = system.mttf(**rates, **call.of(_effort(call), ["at_least"]))
+    results = found if isinstance(found, list) else [found]
+    rows = [result.to_dict() for result in results]
+    parts = [tables.results(results, "--rtol"), *map(to_table, more.values())]
+    _show(call, system, {"results": rows, **more}, rows, lambda: "\n\n".join(parts))
 
 
-@command(
-    FAMILY, ("m", "order", "budget"), (*PLAIN, "csv", "latex", "sympy"), "nk-star -m 1 --order 4"
-)
-def formula(name: str, given: Given, form: str) -> None:
+@command(FAMILY, {"m", "order", "budget"}, (*ROWS, "latex", "sympy"), "nk-star -m 1 --order 4")
+def formula(call: Call) -> None:
     """The sums, bounds and intersection types in closed form; also --format latex or sympy."""
-    found = subrel.formula(name, **given)
+    found = subrel.formula(call.subject, **call.given)
     orders = range(1, found.order + 1)
-    if form == "sympy":
-        print("\n".join(f"S{r} = {found.sum(r)}" for r in orders))
-    elif form == "csv":
-        print(to_csv([row for r in orders for row in found.types(r)]))
-    else:
-        print(
-            to_json(found.to_dict())
-            if form == "json"
-            else found.latex()
-            if form == "latex"
-            else found
-        )
+    forms: dict[str, Callable[[], str]] = {
+        "table": found.__str__,
+        "json": lambda: to_json(found.to_dict()),
+        "csv": lambda: to_csv([row for r in orders for row in found.types(r)]),
+        "latex": found.latex,
+        "sympy": lambda: "\n".join(f"S{r} = {found.sum(r)}" for r in orders),
+    }
+    print(forms[call.form]())
 
 
 @command(
     FAMILY,
-    ("m", "order", "formula", "claim", "type", "start", "budget"),
+    {"m", "order", "formula", "claim", "type", "start", "budget"},
     PLAIN,
     'nk-star --order 1 --formula "n(k-1) p^A(n-1,k-1)"',
 )
-def check(name: str, given: Given, form: str) -> int:
+def check(call: Call) -> int:
     """Prove a claimed closed form, or test it; exit 1 with a counterexample, or else 0."""
-    text = given.pop("formula", None)
+    from subrel.files.text import read_text
+
+    text = call.given.get("formula")
     if text is None:
         raise InputError('give the claim with --formula, like --formula "n(k-1) p^A(n-1,k-1)"')
-    found = subrel.check(name, read_text(text[1:]) if text.startswith("@") else text, **given)
-    print(to_json(found) if form == "json" else verdict_of(found))
+    text = read_text(text[1:]) if text.startswith("@") else text
+    found = subrel.check(call.subject, text, **call.of(call.given, but=["formula"]))
+    print(to_json(found) if call.form == "json" else tables.verdict(found))
     return 0 if found.holds else 1
 
 
-@command(NETWORK, (*SURVIVAL, "links", "max_time"), ROWS, "hypercube:4 -m 2 --links")
-def preclusion(name: str, given: Given, form: str) -> None:
+@command(NETWORK, {*SURVIVAL, "links", "max_time"}, ROWS, "hypercube:4 -m 2 --links")
+def preclusion(call: Call) -> None:
     """The fewest faults that destroy every subnetwork, with a set that does."""
-    system = _open(name, given)
-    found = system.preclusion(**given)
-    if form == "json":
-        print(to_json({**_heading(name, system), **found.to_dict()}))
-    elif form == "csv":
-        print(to_csv([{"fault": fault} for fault in found.faults], ["fault"]))
-    else:
-        print(tables.fields({**found.to_dict(), "faults": ", ".join(found.faults)}))
+    system = _system(call)
+    found = system.preclusion(**call.of(["links", "max_time"]))
+    rows, fields = [{"fault": fault} for fault in found.faults], found.to_dict()
+    table = tables.fields({**fields, "faults": ", ".join(found.faults)})
+    _show(call, system, fields, rows, lambda: table, ["fault"])
 
 
 @command(
-    NETWORK,
-    (*SURVIVAL, *ONE_POINT, *SAMPLING, "atol", "top"),
-    ROWS,
-    "mesh:5x5 --block 2x2 -p 0.7 --top 5",
+    NETWORK, {*SURVIVAL, *ONE_POINT, *SAMPLING, "top"}, ROWS, "mesh:5x5 --block 2x2 -p 0.7 --top 5"
 )
-def importance(name: str, given: Given, form: str) -> None:
+def importance(call: Call) -> None:
     """Which nodes matter most: R with the node working, minus R with it failed."""
-    top = whole_number(given.pop("top", 10**9), "--top", 1, 10**9)
-    system = _open(name, given, "budget")
-    rows = [result.to_dict() for result in system.importance(**given)[:top]]
-    if form == "json":
-        print(to_json({**_heading(name, system), "results": rows}))
-    else:
-        print(to_csv(rows) if form == "csv" else tables.results(rows))
+    top = whole_number(call.given.get("top", 10**9), "--top", 1, 10**9)
+    system = _system(call, budgeted=True)
+    results = system.importance(**call.of(ONE_POINT, _effort(call)))[:top]
+    rows = [result.to_dict() for result in results]
+    _show(call, system, {"results": rows}, rows, lambda: tables.results(results))
 
 
-@command(
-    NETWORK,
-    (*SHAPE, "budget", *READING, "faults", "link_faults", "out"),
-    PLAIN,
-    "nk-star:4,2 --faults 21 --out star.png",
-)
-def draw(name: str, given: Given, form: str) -> None:
+@command(NETWORK, {*SHAPE, *FAULT_LISTS, "out"}, PLAIN, "nk-star:4,2 --faults 21 --out star.png")
+def draw(call: Call) -> None:
     """A picture of a small network with its subnetworks, faults and survivors."""
-    path, network = given.pop("out", None), _network(name, given)
+    path, network = call.given.get("out"), _network(call)
     if path is None:
         raise InputError("name the picture with --out, like --out network.png")
-    subject = _system(network, given) if _wants_subnetworks(network, given) else network
-    subject.draw(path, **given)
-    print(to_json({"file": path}) if form == "json" else f"wrote {plain(path)}")
+    subject = _system(call, network) if _wants_subnetworks(network, call) else network
+    subject.draw(path, **call.of(FAULT_LISTS))
+    print(to_json({"file": path}) if call.form == "json" else f"wrote {plain(path)}")
 
 
 @command(
     NETWORK,
-    (*SHAPE, "budget", *READING, *ONE_POINT, "out", "to"),
+    {*SHAPE, *ONE_POINT, "out", "to"},
     (*PLAIN, *exports.KINDS),
     "nk-star:5,3 -p 0.9 --out case.cnf",
 )
-def export(name: str, given: Given, form: str) -> None:
+def export(call: Call) -> None:
     """The graph as GraphML or a list of links, or the case as weighted DIMACS."""
-    path, to = given.pop("out", None), given.pop("to", None)
+    path, to, form = call.given.get("out"), call.given.get("to"), call.form
     if form in exports.KINDS and to not in (None, form):
         raise InputError("--format and --to name different kinds; give one of them")
-    network = _network(name, given)
-    case = [flag_of(option) for option in given if option != "encoding"]
+    network, case = _network(call), [*call.of(SHAPE, ONE_POINT, but=FILE)]
     implied = "dimacs" if case and path is None else None
     kind = exports.kind_of(path, form if form in exports.KINDS else to or implied)
     if kind == "dimacs":
-        text = _system(network, given).export(path, **given)
+        text = _system(call, network).export(path, **call.of(ONE_POINT))
     elif case:
-        raise InputError(f"{kind} holds the graph alone; leave out {case[0]}, or use --to dimacs")
+        raise InputError(
+            f"{kind} holds the graph alone; leave out {flag(case[0])}, or use --to dimacs"
+        )
     else:
         text = network.export(path, to=kind)
     if form == "json":
@@ -318,17 +288,14 @@ def export(name: str, given: Given, form: str) -> None:
 
 @command(
     ("[PAPER]", "feng-yang, feng-ma, kung, abulimaiti-yin or yu-shao. Default all five."),
-    ("out", "seed"),
+    {"out", "seed"},
     PLAIN,
     "kung --out report",
 )
-def reproduce(name: str, given: Given, form: str) -> None:
+def reproduce(call: Call) -> None:
     """Recompute the papers' tables, formulas and figures, as an HTML report."""
-    if "out" not in given:
+    if "out" not in call.given:
         raise InputError("name a folder for the report with --out, like --out report")
-    found = subrel.reproduce(name or None, **given)
-    print(
-        to_json(found)
-        if form == "json"
-        else f"{to_table(found['papers'])}\nwrote {plain(found['report'])}"
-    )
+    found = subrel.reproduce(call.subject or None, **call.given)
+    table = f"{to_table(found['papers'])}\nwrote {plain(found['report'])}"
+    print(to_json(found) if call.form == "json" else table)

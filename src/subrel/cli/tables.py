@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
-from subrel.files.output import Rows, text_of, to_table
-from subrel.model.digits import Known, chance_text
+from subrel.files.output import to_table
+from subrel.model.display import Rows, text_of
 from subrel.model.errors import plain
-from subrel.model.estimate import Estimate, known_pair
-from subrel.questions.polynomial import ReliabilityPolynomial
-from subrel.questions.validity import Validity
+from subrel.model.results import (
+    Check,
+    Estimate,
+    Importance,
+    MeanTime,
+    ReliabilityPolynomial,
+    Search,
+    Validity,
+)
 
+_ENDS = ("lower", "upper", "unreliability_lower", "unreliability_upper")
 _SHORT = {
     "reliability": "R",
     "unreliability": "1-R",
@@ -32,7 +38,7 @@ _FOOTED = (
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within", "midpoint_nonnegative")
 
 
-def fields(values: Mapping[str, Any], indent: str = "") -> str:
+def fields(values: Mapping[str, object], indent: str = "") -> str:
     """One line for each field that has a value."""
     present = {name: value for name, value in values.items() if value is not None}
     width = max(map(len, present))
@@ -44,67 +50,47 @@ def fields(values: Mapping[str, Any], indent: str = "") -> str:
     )
 
 
-def _results(rows: Rows, values: Sequence[Mapping[str, str]], tolerances: str) -> str:
-    """A table of `rows`, with `values` in place of their own, and what they share at the foot."""
-    intervals = any(row["guarantee"] in ("proven", "confidence") for row in rows)
-    shown = []
-    for row, own in zip(rows, values, strict=True):
-        cells = {
-            name: own.get(name) or text_of(value, 12 if name in ("p", "q", "link_p", "time") else 6)
-            for name, value in row.items()
-            if name not in _FOOTED and (intervals or not name.endswith(("lower", "upper")))
-        }
-        if row.get("precision_reached") is False:
-            cells["guarantee"] += "*"
-        shown.append({_SHORT.get(name, name): text for name, text in cells.items()})
-    lines = [to_table(shown)]
-    if sampled := next((row for row in rows if "seed" in row), None):
-        lines.append(
-            f"confidence: {100 * sampled['confidence']:.12g}% at each point; seed {sampled['seed']}"
-        )
-    if any(row.get("precision_reached") is False for row in rows):
+def results(
+    found: Sequence[Estimate | MeanTime | Importance],
+    tolerances: str = "--atol or --rtol",
+    hidden: Collection[str] = (),
+) -> str:
+    """Exact values to 15 digits and intervals to 6, with what sampling shares at the foot."""
+    intervals, rows = any(own.guarantee in ("proven", "confidence") for own in found), []
+    without = {*hidden, *_FOOTED, *(() if intervals else _ENDS)}
+    for own in found:
+        row = own.to_text(6 if intervals else 15, without)
+        if own.precision_reached is False:
+            row["guarantee"] += "*"
+        rows.append({_SHORT.get(name, name): text for name, text in row.items()})
+    lines = [to_table(rows)]
+    if sampled := next((own for own in found if own.confidence), None):
+        level = 100 * (sampled.confidence or 0)
+        lines.append(f"confidence: {level:.12g}% at each point; seed {sampled.seed}")
+    if any(own.precision_reached is False for own in found):
         lines.append(f"*: wider than {tolerances}")
-    if rows[0]["guarantee"] == "none":
+    if found[0].guarantee == "none":
         lines.append("none: an approximation that treats the subnetworks as independent")
     return "\n".join(lines)
 
 
-def _digits(rows: Rows) -> int:
-    """Exact values get 15 digits, but only 6 beside intervals."""
-    return 6 if any(row["guarantee"] in ("proven", "confidence") for row in rows) else 15
-
-
-def results(rows: Rows) -> str:
-    """Mean times or importances, each with the digits that are known."""
-    name, digits = "mttf" if "mttf" in rows[0] else "importance", _digits(rows)
-    values = [
-        row[name].text(digits)
-        if row["guarantee"] == "exact"
-        else Known(row[name], row["lower"], row["upper"], "value_is" not in row).text(digits)
-        for row in rows
-    ]
-    tolerances = "--rtol" if name == "mttf" else "--atol or --rtol"
-    return _results(rows, [{name: value} for value in values], tolerances)
-
-
 def estimates(found: Sequence[Estimate], given: Collection[str]) -> str:
-    """The columns that the user's options make worth reading, with the digits that are known."""
+    """The columns that the user's options make worth reading."""
     hidden = {"expected_intact", "p" if "q" in given else "q"}
     hidden |= {"at_least"} - set(given)
     if not {"p", "rate"} & set(given):
         hidden.add("p")
     if any(estimate.method != "bounds" for estimate in found):
         hidden |= {"lower_from", "upper_from"}
-    rows = [{k: v for k, v in e.to_dict().items() if k not in hidden} for e in found]
-    digits = _digits(rows)
-    values = [
-        {
-            "reliability": chance_text(works, fails, digits),
-            "unreliability": chance_text(fails, works, digits),
-        }
-        for works, fails in map(known_pair, found)
-    ]
-    return _results(rows, values, "--atol or --rtol")
+    return results(found, hidden=hidden)
+
+
+def search(found: Search) -> str:
+    """How many are intact, and their names."""
+    head = f"{found.count:,} of {found.total:,} subnetworks are intact (exact)"
+    if found.at_least > 1:
+        head += f", {'enough' if found.survives else 'too few'} for {found.at_least}"
+    return "\n".join([head, *map(plain, found.subnetworks)])
 
 
 def polynomial(found: ReliabilityPolynomial, links: bool) -> str:
@@ -137,3 +123,28 @@ def validity(found: Validity) -> Rows:
         }
         for name in _CONDITIONS
     ]
+
+
+def _short(number: int | str) -> str:
+    text = str(number)
+    return text if len(text) <= 70 else f"{text[:20]}...{text[-20:]} ({len(text):,} long)"
+
+
+def verdict(found: Check) -> str:
+    """The verdict, with the terms that differ."""
+    if found.counterexample is not None:
+        size = ", ".join(f"{name} = {value}" for name, value in found.counterexample.items())
+        rows = [{key: _short(x) for key, x in row.items()} for row in found.differences or []]
+        lines = [
+            f"The {found.claim} fails at {found.sizes_failing} of {found.sizes_checked} sizes. "
+            f"The smallest counterexample{' found' * bool(found.warning)} is {size}:",
+            to_table(rows),
+        ]
+    elif found.guarantee == "exact":
+        lines = [f"The {found.claim} holds for {found.sizes}: proven (exact)."]
+    else:
+        lines = [
+            f"The {found.claim} is not proven, and may fail at a size that was not tested.",
+            f"It holds at the {found.sizes_checked} sizes tested: {found.sizes}.",
+        ]
+    return "\n".join([*lines, *([f"Warning: {found.warning}."] if found.warning else [])])

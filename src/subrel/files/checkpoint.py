@@ -8,6 +8,7 @@ instead of computing them.
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 import sys
@@ -22,6 +23,11 @@ from subrel.runtime.release import release
 
 VERSION = 1
 _OPENING = b'{"format": "subrel-checkpoint", '
+
+
+def job_hash(question: object, settings: str) -> str:
+    """What a checkpoint knows its job by. It must stay the same from release to release."""
+    return hashlib.sha256(repr((question, settings)).encode()).hexdigest()
 
 
 def _checksum(task: str, batch: int, values: list[Any]) -> int:

@@ -8,7 +8,7 @@ from collections import Counter
 from decimal import Decimal
 from html import escape
 
-from flint import arb, ctx
+from flint import arb
 
 from subrel.files.cells import guard_cell
 from subrel.files.formats import read_network
@@ -17,16 +17,11 @@ from subrel.files.headers import Told
 from subrel.model.case import Case
 from subrel.model.errors import InputError, plain
 from subrel.model.faults import Point
+from subrel.model.precision import precision
 from subrel.model.real import Real
 from subrel.model.sets import entries, row
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
-
-ENDINGS = {
-    ".graphml": "graphml", ".xml": "graphml", ".edgelist": "edgelist", ".edges": "edgelist",
-    ".txt": "edgelist", ".tsv": "edgelist", ".csv": "csv", ".cnf": "dimacs", ".dimacs": "dimacs",
-    ".wcnf": "dimacs",
-}  # fmt: skip
 
 
 def graphml(topology: Topology) -> str:
@@ -97,7 +92,7 @@ def dimacs(case: Case, point: Point, name: str) -> str:
         f"c {plain(name)}",
         "c The weighted model count is the unreliability 1 - R. A true variable works.",
     ]
-    with ctx.workprec(4096):
+    with precision(4096):
         chances, texts = [chance.works() for chance in point.chances], {}
         for variable, weights in enumerate(entries(system.weights), 1):
             if weights not in texts:

@@ -6,27 +6,11 @@ import csv
 import io
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from flint import fmpz
-
-from subrel.files.cells import guard_cell
+from subrel.model.display import Rows, columns_of, text_of
 from subrel.model.errors import plain
 from subrel.model.real import Real
 from subrel.model.record import Record
-
-Rows = Sequence[Mapping[str, Any]]
-
-
-def text_of(value: object, digits: int = 17) -> str:
-    """One value. Integers of any length, and reals beyond a double's range, are written whole."""
-    if isinstance(value, Real):
-        return value.text(digits)
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, int):
-        return str(fmpz(value))
-    return "" if value is None else str(value)
 
 
 def to_json(value: object, indent: str = "") -> str:
@@ -47,20 +31,10 @@ def to_json(value: object, indent: str = "") -> str:
     return text_of(value) if isinstance(value, int) else json.dumps(value)
 
 
-def columns_of(rows: Rows) -> list[str]:
-    """The keys that any row has, in the order of the rows' own."""
-    columns: list[str] = []
-    for keys in dict.fromkeys(tuple(row) for row in rows):
-        place = 0
-        for key in keys:
-            if key not in columns:
-                columns.insert(place, key)
-            place = columns.index(key) + 1
-    return columns
-
-
 def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
     """CSV with a header."""
+    from subrel.files.cells import guard_cell
+
     out, columns = io.StringIO(), columns or columns_of(rows)
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import secrets
 import stat
 from collections.abc import Callable
 from contextlib import suppress
@@ -39,7 +38,7 @@ def write_file(path: PathLike, write: Callable[[Path], object]) -> None:
 
 def _replace(target: Path, write: Callable[[Path], object]) -> None:
     old = target.stat() if target.exists() else None
-    draft = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    draft = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
     try:
         # The draft of a private file is private too.
         draft.touch(0o600 if old else 0o666, exist_ok=False)

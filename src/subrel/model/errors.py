@@ -17,9 +17,17 @@ class TooLargeError(SubrelError):
     """A job would pass a limit on memory or time."""
 
 
-def note(message: str) -> None:
-    """Tell the user something beside the result, through the ``subrel`` logger."""
-    _LOG.warning("%s", message)
+def note(message: str, at_once: bool = False) -> None:
+    """Tell the user something beside the result, through the ``subrel`` logger.
+
+    The command holds notes back for a moment, unless they are to be shown `at_once`.
+    """
+    _LOG.warning("%s", message, extra={"at_once": at_once})
+
+
+def flag(name: str) -> str:
+    """An option's spelling on the command line, by which messages name it."""
+    return f"-{name}" if len(name) == 1 else "--" + name.rstrip("_").replace("_", "-")
 
 
 def plain(text: str) -> str:

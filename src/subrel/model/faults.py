@@ -8,7 +8,7 @@ its chance to work.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -18,14 +18,8 @@ from flint import arb
 
 from subrel.model import limits
 from subrel.model.balls import ball, log_binomial
-from subrel.model.errors import InputError
+from subrel.model.errors import InputError, flag
 from subrel.model.numbers import (
-    Number,
-    Numbers,
-    numbers,
-    positive,
-    probabilities,
-    show,
     whole_numbers,
 )
 from subrel.model.precision import precision
@@ -157,22 +151,38 @@ class Point:
         return rest
 
 
-@dataclass(frozen=True)
-class FaultOptions:
-    """The user's words for how things fail."""
+@dataclass(frozen=True, kw_only=True)
+class FaultModel:
+    """How things fail, as the user's options say it. None stands for an option not given."""
 
-    p: Numbers | None = None
-    q: Numbers | None = None
-    rate: Number | None = None
-    time: Numbers | None = None
-    fault_count: Numbers | None = None
-    link_p: Numbers | None = None
-    link_rate: Number | None = None
+    p: Sequence[Fraction] | None = None
+    q: Sequence[Fraction] | None = None
+    rate: Fraction | None = None
+    time: Sequence[Fraction] | None = None
+    fault_count: Sequence[Fraction] | None = None
+    link_p: Sequence[Fraction] | None = None
+    link_rate: Fraction | None = None
+
+    def __post_init__(self) -> None:
+        if len(self._for_nodes) > 1:
+            given = " and ".join(self._for_nodes)
+            raise InputError(f"{given} each say how nodes fail; give one of them")
+        if self.link_p is not None and self.link_rate is not None:
+            raise InputError("--link-p and --link-rate each say how links fail; give one of them")
+        timed = self.rate is not None or self.link_rate is not None
+        if timed and self.time is None:
+            raise InputError("a failure rate needs --time, like --time 0:200:21")
+        if self.time is not None and not timed:
+            raise InputError("--time needs a failure rate; add --rate or --link-rate")
+
+    @property
+    def _for_nodes(self) -> list[str]:
+        return [flag(name) for name in ("p", "q", "rate", "fault_count") if getattr(self, name)]
 
     @property
     def nodes_fail(self) -> bool:
         """Whether an option covers the nodes."""
-        return any(x is not None for x in (self.p, self.q, self.rate, self.fault_count))
+        return bool(self._for_nodes)
 
     @property
     def links_fail(self) -> bool:
@@ -181,57 +191,24 @@ class FaultOptions:
 
     def points(self, nodes: int, listed: tuple[Chance, ...] = ()) -> list[Point]:
         """Every combination of the values given. `listed` holds the classes from 2 on."""
-        self._check()
-        times: list[Fraction | None] = [None] if self.time is None else [*self._times()]
-        node_values: list[tuple[Fraction, int | None]] = [(_ONE, None)]
-        if self.p is not None:
-            node_values = [(p, None) for p in probabilities(self.p, "-p")]
-        elif self.q is not None:
-            node_values = [(1 - q, None) for q in probabilities(self.q, "-q")]
-        elif self.fault_count is not None:
+        ps = self.p or [1 - q for q in self.q or [Fraction(0)]]
+        node_values: list[tuple[Fraction, int | None]] = [(p, None) for p in ps]
+        if self.fault_count is not None:
             counts = whole_numbers(self.fault_count, "--fault-count", 0, nodes)
             node_values = [(1 - Fraction(count, nodes), count) for count in counts]
-        link_values = [_ONE] if self.link_p is None else probabilities(self.link_p, "--link-p")
+        times: Sequence[Fraction | None] = self.time or [None]
+        link_values = self.link_p or [_ONE]
         total = len(link_values) * len(node_values) * len(times)
         limits.require(total, limits.POINTS, "points", "ask for fewer")
-        rate = None if self.rate is None else positive(self.rate, "--rate")
-        link_rate = None if self.link_rate is None else positive(self.link_rate, "--link-rate")
         return [
             Point(
-                (_chance(node, rate, time), _chance(link, link_rate, time), *listed),
+                (_chance(node, self.rate, time), _chance(link, self.link_rate, time), *listed),
                 time,
                 count,
                 nodes,
             )
             for link, (node, count), time in product(link_values, node_values, times)
         ]
-
-    def _times(self) -> list[Fraction]:
-        assert self.time is not None
-        times = numbers(self.time, "--time")
-        if min(times) < 0:
-            raise InputError(f"--time must be 0 or more, not {show(min(times))}")
-        if max(times) > 10**50:
-            raise InputError("--time must be at most 1e50; use a longer unit")
-        return times
-
-    def _check(self) -> None:
-        node_options = {
-            "-p": self.p,
-            "-q": self.q,
-            "--rate": self.rate,
-            "--fault-count": self.fault_count,
-        }
-        given = [name for name, value in node_options.items() if value is not None]
-        if len(given) > 1:
-            raise InputError(f"{' and '.join(given)} each say how nodes fail; give one of them")
-        if self.link_p is not None and self.link_rate is not None:
-            raise InputError("--link-p and --link-rate each say how links fail; give one of them")
-        timed = self.rate is not None or self.link_rate is not None
-        if timed and self.time is None:
-            raise InputError("a failure rate needs --time, like --time 0:200:21")
-        if self.time is not None and not timed:
-            raise InputError("--time needs a failure rate; add --rate or --link-rate")
 
 
 def _chance(value: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from subrel.model.errors import TooLargeError
+from subrel.model.record import Guarantee
 
-T = TypeVar("T")
+T = TypeVar("T", covariant=True)
 
 FILE_BYTES = 100 * 2**20
 NETWORK_NODES = 10**100
@@ -61,11 +62,15 @@ def cost(steps: int, seconds_each: float) -> float:
 
 @dataclass(frozen=True)
 class Plan(Generic[T]):
-    """One way to get a result, with its predicted time on one core."""
+    """One way to get a result: its predicted time on one core, and what the result is worth.
+
+    A sampler's time is that of one trial, or of its smallest run if trials depend on each other.
+    """
 
     name: str
     seconds: float
     run: Callable[[], T]
+    guarantee: Guarantee = "exact"
 
 
 def cheapest(plans: Iterable[Plan[T]], good_enough: float = 0.25) -> Plan[T] | None:

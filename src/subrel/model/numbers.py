@@ -38,7 +38,7 @@ def number(value: Number, name: str) -> Fraction:
     raise InputError(f"{name}: {quote(value)} is not a number; write it like 0.95, 95% or 1e-9")
 
 
-def is_single(values: Numbers | None) -> bool:
+def is_single(values: object) -> bool:
     """Whether `values` is one number rather than a list or a range."""
     if isinstance(values, str):
         return not re.search("[,:，：]", values) and values.strip() != "all"
@@ -127,4 +127,19 @@ def probabilities(values: Numbers, name: str) -> list[Fraction]:
         if not 0 <= value <= 1:
             hint = f"; for a percentage write {show(value)}%" if 1 < value <= 100 else ""
             raise InputError(f"{name} must be from 0 to 1, not {show(value)}{hint}")
+    return found
+
+
+def probability(value: Number, name: str) -> Fraction:
+    """One number from 0 to 1."""
+    return probabilities(number(value, name), name)[0]
+
+
+def times(values: Numbers, name: str) -> list[Fraction]:
+    """Numbers from 0 to 1e50."""
+    found = numbers(values, name)
+    if min(found) < 0:
+        raise InputError(f"{name} must be 0 or more, not {show(min(found))}")
+    if max(found) > 10**50:
+        raise InputError(f"{name} must be at most 1e50; use a longer unit")
     return found

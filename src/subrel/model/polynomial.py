@@ -57,6 +57,15 @@ class Polynomial:
         gaps = [b - a for a, b in pairwise([0, *(key[0] for key in keys)])]
         return gaps, list(map(self.terms.__getitem__, keys))
 
+    def slope(self) -> Polynomial:
+        """The derivative by the reliability of the nodes."""
+        return Polynomial({(a - 1, *rest): a * c for (a, *rest), c in self.terms.items()})
+
+    def integral(self, unit_time: Point) -> arb:
+        """The integral over time: with the rates L and M, c p^a r^b gives c / (a L + b M)."""
+        node, link = (chance.hazard() for chance in unit_time.chances)
+        return sum((c / (a * node + b * link) for (a, b), c in self.terms.items()), arb(0))
+
     def at(self, point: Point) -> arb:
         """The value at `point`, as a ball at the current precision."""
         if point.fault_count is None and self._ladder is not None:

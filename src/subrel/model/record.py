@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from itertools import pairwise
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal, TypeVar
 
+from subrel.model.display import html_table, text_of
 from subrel.model.errors import SubrelError
 from subrel.model.real import Real
 
@@ -13,7 +15,10 @@ Guarantee = Literal["exact", "proven", "confidence", "none"]
 # What a value is where it is no estimate: the middle of its interval, or, where a sample had only
 # one outcome, what half a trial with the other outcome would give.
 StandIn = Literal["midpoint", "placeholder"]
+Method = Literal["exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
 
+_CONDITIONS = ("p", "q", "link_p", "time")  # the user's own numbers, which tables do not shorten
+_MOST_SHOWN = 60  # rows of a table in a notebook, and items of a list in one of its cells
 _PLAIN = frozenset({type(None), bool, int, float, str, Real})
 
 
@@ -37,10 +42,45 @@ class Record:
                         f"({own[high]}); this is a fault in subrel, so please report the command"
                     )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """The fields that apply, by name."""
         pairs = ((field.name, getattr(self, field.name)) for field in fields(self))
         return {name: value for name, value in pairs if value is not None}
+
+    def to_text(self, digits: int = 15, without: Collection[str] = ()) -> dict[str, str]:
+        """The fields but those in `without` as a table shows them: to `digits` digits, if known."""
+        known = self._known(digits)
+        return {
+            name: known.get(name) or _brief(value, 12 if name in _CONDITIONS else digits)
+            for name, value in self.to_dict().items()
+            if name not in without
+        }
+
+    def _known(self, digits: int) -> dict[str, str]:
+        return {}
+
+    def _repr_html_(self) -> str:
+        return html_table([{"field": name, "value": text} for name, text in self.to_text().items()])
+
+
+R = TypeVar("R", bound=Record)
+
+
+class Records(list[R]):
+    """A list of results, which a notebook shows as one table."""
+
+    def _repr_html_(self) -> str:
+        more = f"<p>and {len(self) - _MOST_SHOWN:,} more</p>" if len(self) > _MOST_SHOWN else ""
+        return html_table([record.to_text(6) for record in self[:_MOST_SHOWN]]) + more
+
+
+def _brief(value: object, digits: int) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}: {_brief(item, digits)}" for name, item in value.items())
+    if isinstance(value, list):
+        more = [f"and {len(value) - _MOST_SHOWN:,} more"] if len(value) > _MOST_SHOWN else []
+        return ", ".join([*(_brief(item, digits) for item in value[:_MOST_SHOWN]), *more])
+    return text_of(value, digits)
 
 
 def _in_order(low: float, high: float) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import os
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from subrel.files.text import PathLike
 from subrel.files.writing import check_writable
@@ -16,12 +16,41 @@ from subrel.model.precision import in_turn
 PAPERS = ("feng-yang", "feng-ma", "kung", "abulimaiti-yin", "yu-shao")
 
 
-@in_turn
-def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> dict[str, Any]:
-    """Write ``report.html``, with its CSV files and figures, into the folder `out`.
+class Compared(TypedDict):
+    """How many items of a paper were compared, and how many differ."""
 
-    `paper` is one of feng-yang, feng-ma, kung, abulimaiti-yin and yu-shao; by default all five.
-    Returns the report's path and, for each paper, how many items were compared and differ.
+    paper: str
+    compared: int
+    differences: int
+
+
+class Reproduction(TypedDict):
+    """The path of a report, and what it found."""
+
+    report: str
+    papers: list[Compared]
+
+
+@in_turn
+def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> Reproduction:
+    """Recompute the papers, and write ``report.html`` with its CSV files and figures.
+
+    Args:
+        paper: One of feng-yang, feng-ma, kung, abulimaiti-yin and yu-shao. Default all five.
+        out: The folder to write into.
+        seed: For the samples.
+
+    Returns:
+        The report's path and, for each paper, how many items were compared and how many differ.
+
+    Raises:
+        InputError: The paper is unknown, or the folder cannot be written.
+
+    Example:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     reproduce("abulimaiti-yin", out=folder)["papers"][0]["paper"]
+        'abulimaiti-yin'
     """
     from subrel.papers.page import write_page
     from subrel.papers.section import Section

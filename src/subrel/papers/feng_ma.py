@@ -108,7 +108,9 @@ def _mean_times(section: Section) -> None:
     for panel, (n, k, m) in zip(axes, published["cases"], strict=True):
         graph = network(f"nk-bubble-sort:{n},{k}")
         system, total = graph.subnetworks(m), graph.subnetworks(m).count
-        times = [result.mttf for result in system.mttf(rate, at_least="all")][::-1]
+        times = [result.mttf for result in system.mttf(rate, at_least=range(1, system.count + 1))][
+            ::-1
+        ]
         printed = [
             Real(value(published["theorem_4"], n=n, k=k, m=m, i=i) / rate) for i in range(total)
         ]

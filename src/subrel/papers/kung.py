@@ -9,6 +9,7 @@ import numpy as np
 
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
+from subrel.model.record import Method
 from subrel.papers.section import Row, Section, panels, share_legend, value
 from subrel.plots.canvas import COLOURS, new_figure, style
 
@@ -38,7 +39,7 @@ def _table_1(section: Section) -> None:
         index, own = next(
             (index, kind)
             for index, kind in enumerate(derived.types())
-            if value(kind["union"], n=9, k=7) == value(entry["union"], n=9, k=7)
+            if value(str(kind["union"]), n=9, k=7) == value(entry["union"], n=9, k=7)
             and check("nk-star", entry["kung"][0], order=4, type=kind["type"]).holds
         )
         matched.append({"Kung's type": entry["type"], **own})
@@ -54,13 +55,13 @@ def _table_1(section: Section) -> None:
                 )
     for author, key in (("Kung", "kung"), ("Li et al.", "li")):
         for (n, k), printed in zip(published["sizes"], published["totals"][key], strict=True):
-            total = sum(kind["count"] for kind in derived.types(n=n, k=k))
+            total = sum(int(kind["count"]) for kind in derived.types(n=n, k=k))
             item = f"Total, {author}, at ({n},{k})"
             rows.append(section.compare(item, printed, total, printed == total, key))
     next(axes).axis("off")
-    for own in matched:
-        twins = (t["Kung's type"] for t in matched if t is not own and t["union"] == own["union"])
-        own["same union as"] = ", ".join(twins)
+    for row in matched:
+        twins = (t["Kung's type"] for t in matched if t is not row and t["union"] == row["union"])
+        row["same union as"] = ", ".join(twins)
     section.table("types", matched)
     section.figure(
         "figure-2", "Figure 2: the nine types. A line joins subnetworks that meet.", figure
@@ -124,7 +125,7 @@ def _figure_4(section: Section) -> None:
             )
         )
         if "time" in case:
-            method = "bounds" if "sampled" in case else "exact"
+            method: Method = "bounds" if "sampled" in case else "exact"
             at = system.reliability(rate=rate, time=case["time"], method=method)
             ends = (
                 at.reliability.text(5)

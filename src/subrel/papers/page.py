@@ -18,7 +18,7 @@ table { border-collapse: collapse; font-size: 14px; margin: .5rem 0; }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: left;
   vertical-align: top; overflow-wrap: break-word; max-width: 30rem; }
 th { background: #f0f4f8; }
-.differs { background: #fdf0e0; }
+.marked { background: #fdf0e0; }
 .file, figcaption { font-size: 14px; color: #555; margin-top: 0; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }

@@ -16,8 +16,9 @@ from subrel.api import exports
 from subrel.api.formulas import check
 from subrel.api.network import network
 from subrel.engines.formulas import notation
-from subrel.files.output import columns_of, text_of, to_csv
+from subrel.files.output import to_csv
 from subrel.files.writing import write_text
+from subrel.model import display
 from subrel.model.real import Real
 from subrel.plots.canvas import new_figure
 
@@ -153,17 +154,9 @@ def value(formula: str, **sizes: int) -> Any:
 
 
 def _cell(item: object) -> str:
-    return text_of(item, 7)
+    return display.text_of(item, 7)
 
 
 def html_table(rows: Sequence[Row]) -> str:
     """A table in which rows that differ stand out."""
-    columns = columns_of(rows)
-    head = "".join(f"<th>{escape(column)}</th>" for column in columns)
-    body = "".join(
-        ('<tr class="differs">' if row.get("verdict") == DIFFERS else "<tr>")
-        + "".join(f"<td>{escape(_cell(row.get(column)))}</td>" for column in columns)
-        + "</tr>"
-        for row in rows
-    )
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return display.html_table(rows, 7, lambda row: row.get("verdict") == DIFFERS)

@@ -9,7 +9,7 @@ from typing import Any
 
 from subrel.model.digits import Known
 from subrel.model.errors import InputError
-from subrel.model.estimate import Estimate, known_pair
+from subrel.model.results import Estimate, known_pair
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
 
 _AXES = {

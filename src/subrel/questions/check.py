@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
@@ -17,7 +16,7 @@ from subrel.engines.formulas.notation import Terms, Undefined, names_in
 from subrel.engines.formulas.regions import Region, Sizes
 from subrel.engines.formulas.work import OutOfReach, Work
 from subrel.model.errors import InputError, quote
-from subrel.model.record import Guarantee, Record
+from subrel.model.results import Check
 from subrel.networks.family import Family
 from subrel.questions import counterexamples
 from subrel.questions.claim import LARGEST, Claim
@@ -27,30 +26,6 @@ CLAIMS = ("auto", "sum", "bound", "count")
 _FIRST_STEPS = 500_000
 _PROOF_STEPS, _PROOF_STEPS_A_CHARACTER = 1_500_000, 200
 _LONGEST_INTEGER = 12_000  # bits; Python's JSON reader refuses much more
-
-
-@dataclass(frozen=True, kw_only=True)
-class Check(Record):
-    """Whether a claim holds at the sizes that `sizes` describes.
-
-    If it `holds`, `guarantee` is ``exact`` for a proof for all sizes, and ``none`` where the claim
-    was only tested. If not, `counterexample` is the failing size with the fewest nodes, and
-    `differences` lists the exponents at which the claimed and the true coefficients differ there.
-    `sizes_checked` sizes were evaluated one by one. `warning` says what was out of reach.
-    """
-
-    holds: bool
-    claim: str
-    sizes: str
-    sizes_checked: int
-    sizes_failing: int
-    counterexample: dict[str, int] | None
-    differences: list[dict[str, int | str]] | None
-    guarantee: Guarantee = "exact"
-    warning: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.holds
 
 
 def _least(family: type[Family], m: int, start: str | None) -> dict[str, int]:
@@ -91,7 +66,7 @@ def check(
     if kind is not None and claim not in ("auto", "count"):
         raise InputError("--type names a count, so leave out --claim")
     tree = notation.parse(text, ["p", "m", *family.parameters])
-    formula, least = Formula(family, m, order, budget), _least(family, m, start)
+    formula, least = Formula.derive(family, m, order, budget), _least(family, m, start)
     if kind is not None:
         kinds = [row["type"] for row in formula.types()]
         if kind not in kinds:

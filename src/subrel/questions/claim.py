@@ -43,10 +43,10 @@ class Claim:
         self.tree, self.about, self.budget = tree, about, budget
         self.outline = family.outline(formula.m)
         if about == "count":
-            counts = (row["count"] for row in formula.types() if kind in (None, row["type"]))
+            counts = (str(row["count"]) for row in formula.types() if kind in (None, row["type"]))
             text = " + ".join(counts)
         else:
-            text = formula.to_dict()[f"{about}s"][-1]["text"]
+            text = formula.to_dict()["sums" if about == "sum" else "bounds"][-1]["text"]
         self.truth = notation.parse(text, ["p", *family.parameters], longest=len(text))
         self.tested: set[Sizes] = set()
         self.failures: dict[Sizes, tuple[Terms, Terms]] = {}

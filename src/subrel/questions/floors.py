@@ -14,7 +14,8 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from subrel.engines import exact
+from subrel.engines.exact.choice import of_system
+from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.ways import Survey
 from subrel.model.balls import settle
 from subrel.model.faults import Point
@@ -34,7 +35,7 @@ def floors(
     for inside in [*ways, *([np.any(ways, axis=0)] if len(ways) > 1 else [])]:
         if inside.sum() <= _MOST_ATOMS:
             part, wanted = _part(system, at_least, climb, inside)
-            plan = exact.of_system(part, wanted, points) if 0 < wanted <= part.count else None
+            plan = of_system(part, wanted, points) if 0 < wanted <= part.count else None
             if plan is not None and plan.seconds <= _MOST_SECONDS:
                 yield partial(_solved, plan.run())
 
@@ -51,7 +52,7 @@ def _part(system: SetSystem, at_least: int, climb: bool, inside: Array) -> tuple
     return system.among(rows, atoms), wanted
 
 
-def _solved(solution: exact.Solution, point: Point) -> End:
+def _solved(solution: Solution, point: Point) -> End:
     return End(*settle(partial(solution.at, point)), SOURCE)
 
 

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from subrel.engines.formulas import closed_form, printing
+from subrel.model.display import html_table
 from subrel.model.errors import InputError
 from subrel.model.limits import Plan, afford
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial
+from subrel.model.structure import Outline
 from subrel.networks.family import Family
+
+if TYPE_CHECKING:
+    import sympy
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
@@ -23,25 +29,72 @@ _PREAMBLE = r"""\documentclass{article}
 \raggedright"""
 
 
-class Formula:
-    """S_1 to S_`order` for one family and one m, derived by enumeration.
+class IntersectionType(TypedDict):
+    """One way in which r subnetworks can meet: how many sets of them do so, and the nodes in
+    their `union`. The two are closed forms, or numbers at given sizes."""
 
-    S_r is the sum over all sets of r subnetworks of the chance that all r are intact. `least`
-    gives the smallest value of each parameter at which the closed forms hold. A term whose count
-    is 0 is absent, whatever its exponent.
+    type: str
+    pattern: str
+    count: int | str
+    union: int | str | None
+
+
+class _Form(TypedDict):
+    order: int
+    holds_for: str
+    text: str
+    types: NotRequired[list[IntersectionType]]
+    bound: NotRequired[str]
+
+
+class _Forms(TypedDict):
+    family: str
+    m: int
+    order: int
+    holds_for: str
+    guarantee: str
+    sums: list[_Form]
+    bounds: list[_Form]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The sums S_1 to S_`order` of one family, in closed form. Make one with `formula`.
+
+    S_r is the sum over all sets of r subnetworks of the chance that all r are intact. A term whose
+    count is 0 is absent, whatever its exponent. Each method's `order` is the highest by default,
+    and raises `InputError` if it is out of range.
+
+    Attributes:
+        family, m, order: The question.
+        least: The smallest value of each parameter at which the closed forms hold.
     """
 
-    def __init__(self, family: type[Family], m: int, order: int, budget: float) -> None:
-        self.family, self.m, self.order = family.family, m, order
-        self._outline = outline = family.outline(m)
+    family: str
+    m: int
+    order: int
+    least: dict[str, int] = field(compare=False)
+    _outline: Outline = field(repr=False)
+    _types: list[list[closed_form.IntersectionType]] = field(repr=False, compare=False)
+
+    @classmethod
+    def derive(cls, family: type[Family], m: int, order: int, budget: float) -> Formula:
+        """Enumerate the intersection types, if that is predicted to take at most `budget` s."""
+        outline = family.outline(m)
         plan = Plan(
             "shapes",
             closed_form.seconds(outline, order),
             lambda: [closed_form.intersection_types(outline, r) for r in range(1, order + 1)],
         )
-        self._types = afford(plan, budget, "this formula", "lower --order or -m").run()
-        self._sums = [closed_form.by_union(types) for types in self._types]
-        self.least = closed_form.least_sizes(outline, order)
+        types = afford(plan, budget, "this formula", "lower --order or -m").run()
+        return cls(family.family, m, order, closed_form.least_sizes(outline, order), outline, types)
+
+    @cached_property
+    def _sums(self) -> list[dict[closed_form.Union, closed_form.Count]]:
+        return [closed_form.by_union(types) for types in self._types]
+
+    def _repr_html_(self) -> str:
+        return html_table([row for r in self._orders(None) for row in self.types(r)])
 
     def _range(self, order: int) -> str:
         outline, least = self._outline, closed_form.least_sizes(self._outline, order)
@@ -58,16 +111,30 @@ class Formula:
             printing.Printer(self._outline, printing.TEXT).terms(self._sums[order - 1])
         )
 
-    def sum(self, order: int | None = None) -> Any:
-        """S_`order` as a SymPy expression in the plain symbols p, n and k."""
+    def sum(self, order: int | None = None) -> sympy.Expr:
+        """S_`order` as a SymPy expression in the plain symbols p, n and k.
+
+        >>> import subrel
+        >>> subrel.formula("star").sum(1).subs({"n": 4})
+        12*p**6
+        """
         return printing.symbolic(self._outline, self._sums[self._orders(order)[-1] - 1])
 
-    def bound(self, order: int | None = None) -> Any:
+    def bound(self, order: int | None = None) -> sympy.Expr:
         """S_1 - S_2 + ... to `order` terms, for SymPy: an upper bound if odd, else a lower one."""
         return sum((-1) ** (r + 1) * self.sum(r) for r in self._orders(order))
 
-    def at(self, order: int | None = None, *, bound: bool = True, **sizes: int) -> list[Any]:
-        """The (exponent, coefficient) terms of a bound, or else of one sum, at given sizes."""
+    def at(
+        self, order: int | None = None, *, bound: bool = True, **sizes: int
+    ) -> list[tuple[int, int]]:
+        """The (exponent, coefficient) terms of a `bound`, or else of one sum, at given `sizes`.
+
+        Raises `InputError` for sizes at which the closed form does not hold.
+
+        >>> import subrel
+        >>> subrel.formula("star").at(1, n=4)
+        [(6, 12)]
+        """
         orders = self._orders(order)
         least, outline = closed_form.least_sizes(self._outline, orders[-1]), self._outline
         fits = set(sizes) == set(least) and all(least[x] <= sizes[x] <= 10**6 for x in least)
@@ -82,12 +149,12 @@ class Formula:
         ).terms
         return [(exponent, count) for (exponent,), count in sorted(terms.items())]
 
-    def types(self, order: int | None = None, **sizes: int) -> list[dict[str, Any]]:
+    def types(self, order: int | None = None, **sizes: int) -> list[IntersectionType]:
         """The intersection types of `order` subnetworks; with `sizes`, as numbers."""
         r, printer = self._orders(order)[-1], printing.Printer(self._outline, printing.TEXT)
         if sizes:
             self.at(r, bound=False, **sizes)  # checks them
-        rows = []
+        rows: list[IntersectionType] = []
         for index, kind in enumerate(self._types[r - 1], 1):
             count: int | str = printer.count(kind.count)
             union: int | str | None = printer.union(kind.union)
@@ -109,7 +176,7 @@ class Formula:
             "number of positions that it fixes."
         )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> _Forms:
         """The closed forms as text, in the notation that `check` reads."""
         orders = self._orders(None)
         return {

@@ -3,46 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
 
 from subrel.engines.bounds import bits_for
+from subrel.engines.question import Question
 from subrel.model.balls import settle
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE, Point
-from subrel.model.limits import advising, afford
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.precision import precision
 from subrel.model.real import Real
-from subrel.model.record import Record
-from subrel.questions import proofs
+from subrel.model.results import PolynomialValue, ReliabilityPolynomial
+from subrel.questions import planner, proofs
 from subrel.questions.settings import Job
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReliabilityPolynomial(Record):
-    """`terms` holds (exponent, coefficient), or (node exponent, link exponent, coefficient).
-
-    A cut series is a proven bound, and `bound` says on which side. `values` holds the polynomial
-    at the points asked for.
-    """
-
-    terms: list[tuple[int, ...]]
-    at_least: int
-    order: int | None
-    guarantee: Literal["exact", "proven"]
-    bound: Literal["lower", "upper"] | None
-    values: list[dict[str, Any]] | None
-
-
-def exact_polynomial(case: Case, at_least: int, job: Job, advice: str) -> Polynomial:
-    """The whole polynomial, or a refusal that ends in `advice`."""
-    if at_least > case.count:
-        return Polynomial()
-    plan = proofs.exact_plan(case, at_least, None, job.runner)
-    plan = afford(plan, job.settings.exact_seconds, "the polynomial", advice)
-    with advising(advice):
-        return plan.run().polynomial()
 
 
 def polynomial(
@@ -50,24 +22,29 @@ def polynomial(
 ) -> ReliabilityPolynomial:
     """The polynomial of a case, with its values at `points`."""
     order, links = job.settings.order, case.kinds[LINK]
-    whole = order is None or at_least + order > case.count
-    if order is None or whole:
-        found = exact_polynomial(case, at_least, job, "cut the series with --order")
-    else:
-        known = proofs.first_sums(
-            case, at_least + order - 1, job.settings.exact_seconds, job.runner
-        )
+    whole, found = order is None or at_least + order > case.count, Polynomial()
+    if order is not None and not whole:
+        seconds = job.settings.exact_seconds
+        known = proofs.first_sums(case, at_least + order - 1, seconds, job.runner)
         found = inclusion_exclusion(known, at_least, order)
+    elif at_least <= case.count:
+        question = Question(case, at_least, runner=job.runner, everywhere=True)
+        advice = "cut the series with --order"
+        if solved := planner.exactly(
+            planner.VALUES, question, job.settings, "the polynomial", advice
+        ):
+            found = solved[1].polynomial()
     side = 0 if order is None or whole else 1 if order % 2 else -1
 
-    def row(point: Point) -> dict[str, Any]:
+    def row(point: Point) -> PolynomialValue:
         with precision(2 * bits_for(case, point)):
             value = found.at(point) if side else settle(lambda: (found.at(point),))[0]
-        link = {"link_p": point.chances[LINK].printed()[0]} if links else {}
-        return {"p": point.chances[NODE].printed()[0], **link, "value": Real.of(value, side)}
+        p, link_p = (point.chances[kind].printed()[0] for kind in (NODE, LINK))
+        own = Real.of(value, side)
+        return {"p": p, "link_p": link_p, "value": own} if links else {"p": p, "value": own}
 
     return ReliabilityPolynomial(
-        terms=[(*key[: 1 + links], value) for key, value in sorted(found.terms.items())],
+        terms=[(*key[: 2 if links else 1], value) for key, value in sorted(found.terms.items())],
         at_least=at_least,
         order=order,
         guarantee="proven" if side else "exact",

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -12,7 +11,7 @@ import scipy
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
 from subrel.model.faults import LINK
-from subrel.model.record import Guarantee, Record
+from subrel.model.results import Preclusion
 from subrel.model.sets import Array, SetSystem, row
 from subrel.networks.copies import Copies
 from subrel.networks.standard import StandardCopies
@@ -20,20 +19,6 @@ from subrel.runtime.runner import interruptible
 
 DEFAULT_MAX_TIME = 30.0
 _SOLVER_ENTRIES = 100_000  # beyond this the solver's first steps outlast a short time limit
-
-
-@dataclass(frozen=True, kw_only=True)
-class Preclusion(Record):
-    """The fewest faults lie from `lower` to `upper`. `faults` is a checked set of `upper`."""
-
-    lower: int
-    upper: int
-    elements: str
-    at_least: int
-    guarantee: Guarantee
-    faults: list[str]
-
-    _rising = (("lower", "upper"),)
 
 
 def preclusion(copies: Copies, case: Case, at_least: int, max_time: float) -> Preclusion:

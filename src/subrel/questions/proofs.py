@@ -2,49 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Sequence
 
-from subrel.engines import exact
 from subrel.engines.bounds import Bounds, row_structures
 from subrel.engines.formulas import sums
+from subrel.engines.question import Question
 from subrel.model.case import Case, Unlisted
 from subrel.model.faults import Point
 from subrel.model.interval import EVERYTHING, Interval
-from subrel.model.limits import Plan, afford, cheapest
+from subrel.model.limits import afford, cheapest
 from subrel.model.polynomial import Polynomial
+from subrel.questions import planner
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
 
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
 _WIDE = 0.025  # a half-width at which slower exact parts are worth their time
-
-
-def exact_plan(
-    case: Case, at_least: int, points: Sequence[Point] | None, runner: Runner, repeats: int = 1
-) -> Plan[exact.Solution] | None:
-    """The cheapest exact route. `repeats` values of J are wanted; only a diagram pays for each."""
-    plans = exact.solutions(case, at_least, points, runner)
-    own = ("decision diagram", "closed form")
-    return cheapest(
-        replace(p, seconds=p.seconds * (repeats if p.name in own else 1)) for p in plans
-    )
-
-
-def sums_plan(case: Case, order: int, runner: Runner) -> Plan[list[Polynomial]] | None:
-    """The cheapest route to S_1, ..., S_`order`, or to all sums if there are fewer."""
-    order = min(order, case.count)
-
-    def first(whole: Plan[list[Polynomial]]) -> list[Polynomial]:
-        return whole.run()[:order]
-
-    def plans() -> Iterator[Plan[list[Polynomial]]]:
-        yield from sums.plans(case, order)
-        for plan in exact.all_sums(case, runner):
-            yield replace(plan, run=partial(first, plan))
-
-    return cheapest(plans())
 
 
 def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Polynomial]:
@@ -53,7 +26,8 @@ def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Po
         return []
     what = f"inclusion-exclusion up to sets of {order} subnetworks"
     advice = "lower --order or --at-least"
-    return afford(sums_plan(case, order, runner), budget, what, advice).run()
+    plan = planner.best(planner.SUMS, Question(case, min(order, case.count), runner=runner))
+    return afford(plan, budget, what, advice).run()[:order]
 
 
 def _affordable_sums(case: Case, highest: int, seconds: float) -> list[Polynomial]:
@@ -73,7 +47,7 @@ def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: R
     """Solve further parts while each is cheap. Returns whether there were any."""
     words, rows = bounds.case.node_structure, list(bounds.rows)
     for part in list(row_structures(words) if words else ())[len(rows) : 12]:
-        plan = exact_plan(Case(Unlisted(part)), 1, points, runner)
+        plan = planner.best(planner.VALUES, Question(Case(Unlisted(part)), 1, points, runner))
         if plan is None or plan.seconds > seconds:
             break
         rows.append(plan.run().at)
@@ -82,9 +56,13 @@ def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: R
 
 
 def tightest(
-    case: Case, at_least: int, points: Sequence[Point], order: int | None, budget: float,
+    case: Case,
+    at_least: int,
+    points: Sequence[Point],
+    order: int | None,
+    budget: float,
     runner: Runner,
-) -> list[Interval]:  # fmt: skip
+) -> list[Interval]:
     """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
     if order is None:
         known = _affordable_sums(case, _HIGHEST_ORDER + at_least - 1, budget / 60)

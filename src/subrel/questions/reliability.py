@@ -10,24 +10,25 @@ from functools import partial
 from flint import arb
 
 from subrel.engines.bounds import bits_for
+from subrel.engines.question import Question
 from subrel.engines.sampling.stopping import Outcome
 from subrel.model import limits
 from subrel.model.balls import binomial_tails, from_log_unreliability, settle
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
-from subrel.model.estimate import Estimate
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.precision import precision
 from subrel.model.real import Real
-from subrel.model.record import Guarantee
-from subrel.questions import proofs
+from subrel.model.record import Guarantee, Method
+from subrel.model.results import Estimate
+from subrel.questions import planner, proofs
 from subrel.questions.sampled import Cell, Sampling
 from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, Job, Settings
 from subrel.runtime.clock import Clock
 
-_GUARANTEES: dict[str, Guarantee] = {
+_GUARANTEES: dict[Method, Guarantee] = {
     "exact": "exact",
     "bounds": "proven",
     "bonferroni": "proven",
@@ -46,7 +47,7 @@ class Answer:
     """What a method found for one cell. `raw` is Bonferroni's pair, with its midpoint between."""
 
     interval: Interval
-    method: str
+    method: Method
     engine: str | None = None
     raw: tuple[Real, Real, Real] | None = None
     tried: int | None = None  # the trials, where sampling was needed
@@ -177,7 +178,8 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
 
 def _certain(works: bool, job: Job) -> Answer:
     end, settings = End.of(arb(int(works)), "certain"), job.settings
-    answer = Answer(Interval(end, end, end), settings.method.replace("auto", "exact"), "certain")
+    method = "exact" if settings.method == "auto" else settings.method
+    answer = Answer(Interval(end, end, end), method, "certain")
     if _GUARANTEES[answer.method] == "confidence":
         return replace(answer, tried=settings.trials or 0, reached=True)
     return answer
@@ -193,7 +195,7 @@ def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
                 ((p, j), Answer(i, "bounds")) for p, i in zip(points, intervals, strict=True)
             )
         return
-    answers = dict(_exact(case, cells, job)) if method in ("auto", "exact") else {}
+    answers = dict(_exact(case, cells, job))
     proven: dict[Cell, Interval] = {}
     asked, clock = job.effort(), job.clock.share(1 / 3)
     enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
@@ -215,22 +217,21 @@ def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
 
 def _exact(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
     """The exact values that the budget and the clock allow."""
-    settings, by_j = job.settings, _by_j(cells)
+    by_j, advice = _by_j(cells), "use --method bounds or --method auto"
     for j, points in sorted(by_j.items()):
         if not job.clock.left and j > min(by_j):
             return
-        plan = proofs.exact_plan(case, j, points, job.runner, len(by_j))
-        if settings.method == "auto" and (plan is None or plan.seconds > settings.exact_seconds):
+        question = Question(case, j, points, job.runner, among=list(by_j))
+        found = planner.exactly(planner.VALUES, question, job.settings, "the exact value", advice)
+        if found is None:
             if j > 1 and not case.disjoint:
                 return  # a larger J is no easier
             continue
-        advice = "use --method bounds or --method auto"
-        plan = limits.afford(plan, settings.exact_seconds, "the exact value", advice)
-        solution, clock = plan.run(), Clock.after(max(job.clock.left, 0.2))
+        (engine, solution), clock = found, Clock.after(max(job.clock.left, 0.2))
         for point in points:
             if clock.left:
                 value = Interval.exactly(*settle(partial(solution.at, point)))
-                yield (point, j), Answer(value, "exact", plan.name)
+                yield (point, j), Answer(value, "exact", engine)
 
 
 def _sample(sampling: Sampling, cells: Sequence[Cell], settings: Settings) -> Answers:
@@ -250,7 +251,7 @@ def _sample(sampling: Sampling, cells: Sequence[Cell], settings: Settings) -> An
                 continue
             answer = Answer(
                 found.value,
-                "monte-carlo" if result.engine in ("lifetimes", "strikes") else "rare-event",
+                result.method,
                 result.engine,
                 tried=found.trials,
                 successes=found.successes,

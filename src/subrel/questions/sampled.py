@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
+from subrel.engines.question import Question
 from subrel.engines.sampling import plain, splitting
 from subrel.engines.sampling.annealing import Annealing, Tail
-from subrel.engines.sampling.karp_luby import KarpLuby
 from subrel.engines.sampling.line import Line, lines
 from subrel.engines.sampling.populations import BEYOND, FEW, Populations, distrusted
 from subrel.engines.sampling.stopping import Effort, Outcome, Sampler, stream
 from subrel.engines.sampling.ways import Survey, survey
-from subrel.model.balls import settle
 from subrel.model.case import Case
 from subrel.model.errors import InputError, TooLargeError
 from subrel.model.faults import Point
 from subrel.model.interval import EVERYTHING, Interval
+from subrel.model.record import Method
+from subrel.questions import planner
 from subrel.questions.floors import floors
 from subrel.runtime.clock import Clock, OutOfTime
 from subrel.runtime.runner import interruptible
@@ -33,31 +35,33 @@ _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to t
 
 
 def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
-    for line, xs in lines(case, [point for point, _ in cells]).items():
-        pairs = [(x, cells[i][1]) for i, x in xs.items()]
-        yield [cells[i] for i in xs], partial(plain.Curve, case, line, pairs)
-
-
-def _karp_luby(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
     def make(line: Line, xs: Mapping[int, float]) -> Sampler[Interval]:
-        means = settle(lambda: tuple(case.expected_intact(cells[i][0]) for i in xs))
-        return KarpLuby(case, line, list(xs.values()), means)
+        among, farthest = sorted({cells[i][1] for i in xs}), max(xs, key=xs.__getitem__)
+        plan = planner.draws(Question(case, among[0], [cells[farthest][0]], among=among))
+        return plain.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()], plan)
 
     for line, xs in lines(case, [point for point, _ in cells]).items():
-        for part in [xs] if len(case.sizes) == 1 else [{i: x} for i, x in xs.items()]:
-            yield [cells[i] for i in part], partial(make, line, part)
+        yield [cells[i] for i in xs], partial(make, line, xs)
 
 
-def splitting_seconds(case: Case, cell: Cell) -> float:
-    """The predicted time of the smallest splitting run that could be trusted."""
-    (line,) = lines(case, [cell[0]], through_zero=True)
-    return splitting.seconds_per_particle(case, line, cell[1]) * splitting.SMALLEST_RUN
+def _shielded(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
+    for xs in lines(case, [point for point, _ in cells]).values():
+        for part in [list(xs)] if len(case.sizes) == 1 else [[i] for i in xs]:
+            question = Question(case, 1, [cells[i][0] for i in part])
+            if plan := planner.best(planner.LOW_TAILS, question):
+                yield [cells[i] for i in part], plan.run
+
+
+def _splitting_seconds(case: Case, cell: Cell) -> float:
+    plan = planner.best(planner.TAILS, Question(case, cell[1], [cell[0]]))
+    return math.inf if plan is None else plan.seconds
 
 
 @dataclass(frozen=True)
 class Sampled:
     """What one sampler found for a cell, cut to the proven bounds."""
 
+    method: Method
     engine: str
     outcome: Outcome[Interval]
 
@@ -82,7 +86,7 @@ class Sampling:
         if cell[0].fault_count is not None:
             return False
         shielded = plainly.successes == 0 and cell[1] == 1
-        return shielded or splitting_seconds(self.case, cell) <= splitting.SLOWEST_RUN
+        return shielded or _splitting_seconds(self.case, cell) < math.inf
 
     def run(self, cells: Sequence[Cell]) -> None:
         """Sample `cells`: plainly, or where that cannot reach, as rare events."""
@@ -104,7 +108,7 @@ class Sampling:
         # In `auto`, plain sampling carries those cells along, in case a tail is not trusted.
         carried = {c for own in tails.values() for c in own} if self.method == "auto" else set()
         plainly, clock = {*middle, *carried}, self.effort.clock
-        shielded = list(_karp_luby(self.case, [cell for cell in low if cell[1] == 1]))
+        shielded = list(_shielded(self.case, [cell for cell in low if cell[1] == 1]))
         work = list(_plain(self.case, [cell for cell in cells if cell in plainly]))
         self.effort = self.effort.graced()
         self._take_all(work, clock.share(0.5 if tails or shielded else 1), carried)
@@ -144,7 +148,6 @@ class Sampling:
                     stage = pilot.stage(sampler, _PILOT_STREAM, trials)
                     seen.update(zip(own, pilot.finish(stage, 0.5, patient=not seen), strict=False))
         sides: tuple[list[Cell], list[Cell], list[Cell]] = ([], [], [])
-        slowest = min(effort.planned_seconds, splitting.SLOWEST_RUN)
         for cell in cells:
             if cell not in seen:
                 sides[1].append(cell)
@@ -155,7 +158,11 @@ class Sampling:
             enough = rare * _PLAIN_SECONDS / seconds > 4 / effort.rtol**2 or rare > trials / 50
             side = 1 if enough and not always else 0 if successes == rare else 2
             splits = side == 2 or (side == 0 and cell[1] > 1)
-            if splits and not always and splitting_seconds(self.case, cell) > slowest:
+            if (
+                splits
+                and not always
+                and _splitting_seconds(self.case, cell) > effort.planned_seconds
+            ):
                 side = 1
             sides[side].append(cell)
         return sides
@@ -171,6 +178,7 @@ class Sampling:
         self, cells: list[Cell], sampler: Sampler[Interval], clock: Clock, carried: Collection[Cell]
     ) -> None:
         effort = replace(self.effort, clock=clock)
+        method: Method = "monte-carlo" if isinstance(sampler, plain.Curve) else "rare-event"
         climb = sampler.climb if isinstance(sampler, Populations) else None
 
         def narrowed(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
@@ -187,7 +195,7 @@ class Sampling:
             if found.warning and not found.warning.endswith(FEW):
                 self.hopeless.add(cell)
             if earlier is None or found.warning is None or self.method != "auto":
-                self.results[cell] = Sampled(sampler.name, found)
+                self.results[cell] = Sampled(method, sampler.name, found)
 
     def _doubted(
         self, cell: Cell, found: Outcome[Interval], climb: bool, doubt: str
@@ -199,13 +207,16 @@ class Sampling:
         if not self._can_go_on(clock):
             raise OutOfTime
         case, seed, points = self.case, self.effort.seed, [point for point, _ in cells]
+        if _splitting_seconds(case, cells[0]) == math.inf:
+            raise TooLargeError(BEYOND)
         surveys = self._surveys(cells, at_least, climb, clock)
         hidden = [way for found in surveys for way in found.hidden]
         work: list[Work] = []
         for line, xs in lines(case, points, through_zero=True).items():
-            given = (case, line, list(xs.values()), at_least, climb)
-            if not hidden or self.effort.inherited(splitting.Splitting.key_for(*given)):
-                work.append(([cells[i] for i in xs], partial(splitting.Splitting, *given, seed)))
+            key = splitting.Splitting.key_for(case, line, list(xs.values()), at_least, climb)
+            plan = planner.best(planner.TAILS, Question(case, at_least, [points[i] for i in xs]))
+            if plan and (not hidden or self.effort.inherited(key)):
+                work.append(([cells[i] for i in xs], partial(plan.run(), climb, seed)))
         for cell in cells if hidden else ():
             work.append(([cell], partial(Annealing, case, *cell, climb, hidden, seed)))
         earlier = {cell: self.results.get(cell) for cell in cells}
@@ -216,7 +227,7 @@ class Sampling:
             if now is not before and now and (missed or any(found.unmet for found in surveys)):
                 doubt = "a likely fault set was found that no population meets"
                 self.hopeless.add(cell)
-                marked = Sampled(now.engine, self._doubted(cell, now.outcome, climb, doubt))
+                marked = replace(now, outcome=self._doubted(cell, now.outcome, climb, doubt))
                 self.results[cell] = before if before and self.method == "auto" else marked
 
     def _surveys(self, cells: list[Cell], at_least: int, climb: bool, clock: Clock) -> list[Survey]:
@@ -226,8 +237,6 @@ class Sampling:
             len(case.failing) == 1 or (case.memberships or 1e99) > _SURVEYED_MEMBERSHIPS
         ):
             return []  # all atoms are alike, so none can make a way of its own
-        if splitting_seconds(case, cells[0]) > splitting.SLOWEST_RUN:
-            raise TooLargeError(BEYOND)
         points = sorted(
             (point for point, _ in cells),
             key=lambda point: sum(

@@ -3,29 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from subrel.model.errors import note
-from subrel.model.record import Guarantee, Record
+from subrel.model.results import Search
 from subrel.networks.copies import Copies
 from subrel.networks.topology import Link, Node
 
 DEFAULT_LIMIT = 1_000_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Search(Record):
-    """`count` of the `total` subnetworks are intact. `complete` says whether all are named."""
-
-    count: int
-    total: int
-    faulty_nodes: int
-    faulty_links: int
-    at_least: int
-    survives: bool
-    complete: bool
-    guarantee: Guarantee = "exact"
-    subnetworks: list[str]
 
 
 def search(

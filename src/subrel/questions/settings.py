@@ -1,30 +1,23 @@
-"""The options that say how a question is to be answered, checked against the method."""
+"""How hard to try, and the job that carries that out."""
 
 from __future__ import annotations
 
 import math
-import secrets
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
 
-from subrel.engines.sampling.stopping import Cut, Effort, Outcome, Sampler, V, uncut
 from subrel.model import limits
-from subrel.model.errors import InputError, TooLargeError, note, quote
-from subrel.model.numbers import Number, number, positive, show, whole_number
+from subrel.model.errors import TooLargeError, flag, note
+from subrel.model.record import Method
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
 
-_SAMPLING = ("trials", "seed", "confidence", "atol", "rtol", "max_time")
-_RUNNING = ("workers", "checkpoint", "scheduler")
-USES = {
-    "auto": (*_SAMPLING, *_RUNNING, "budget"),
-    "exact": (*_RUNNING, "budget"),
-    "bounds": (*_RUNNING, "budget", "order"),
-    "bonferroni": (*_RUNNING, "budget", "order"),
-    "independent": (),
-    "monte-carlo": (*_SAMPLING, *_RUNNING),
-    "rare-event": (*_SAMPLING, *_RUNNING),
-}
+if TYPE_CHECKING:
+    from subrel.engines.sampling.stopping import Cut, Effort, Outcome, Sampler, V
+
+AnyMethod = Literal["auto", Method]
+
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
@@ -32,38 +25,11 @@ MORE_TIME = "raise --max-time"
 _OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
 
-def flag(name: str) -> str:
-    """The command-line spelling of an option."""
-    return "--" + name.replace("_", "-")
-
-
-def check_method(method: str, methods: Collection[str], given: Collection[str]) -> None:
-    """Refuse an unknown method, and options that the method would ignore."""
-    if method not in methods:
-        raise InputError(f"--method {quote(method)} is unknown here; use {', '.join(methods)}")
-    for name in given:
-        if name not in USES[method]:
-            others = " or ".join(other for other in methods if name in USES[other])
-            raise InputError(
-                f"{flag(name)} has no use with --method {method}; use --method {others}"
-            )
-
-
-def budget_of(budget: Number | None) -> float:
-    """The seconds that an engine may be predicted to take."""
-    return limits.DEFAULT_BUDGET if budget is None else float(positive(budget, "--budget"))
-
-
-def order_of(order: Number) -> int:
-    """A number of terms of inclusion-exclusion."""
-    return whole_number(order, "--order", 1, 10**6)
-
-
-@dataclass
+@dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The user's choices, as numbers. None stands for an option that was not given."""
+    """How hard to try, and where. None stands for an option that was not given."""
 
-    method: str = "auto"
+    method: AnyMethod = "auto"
     order: int | None = None
     trials: int | None = None
     seed: int | None = None
@@ -72,30 +38,9 @@ class Settings:
     rtol: float | None = None
     max_time: float | None = None
     budget: float | None = None
-
-    @classmethod
-    def read(cls, method: str, **given: Number | None) -> Settings:
-        """Check the options and read them as numbers."""
-        settings = cls(method)
-        for name, value in given.items():
-            if value is None:
-                continue
-            if name == "order":
-                settings.order = order_of(value)
-            elif name == "trials":
-                settings.trials = whole_number(value, "--trials", 1, 10**15)
-            elif name == "seed":
-                settings.seed = whole_number(value, "--seed", 0, 2**128)
-            elif name == "confidence":
-                level = number(value, "--confidence")
-                if not 0.5 <= level <= 1 - 1e-12:
-                    raise InputError(
-                        f"--confidence must be from 0.5 to below 1, like 0.99, not {show(level)}"
-                    )
-                settings.confidence = float(level)
-            else:
-                setattr(settings, name, max(float(positive(value, flag(name))), 1e-30))
-        return settings
+    workers: int | None = None
+    checkpoint: str | None = None
+    scheduler: object = None
 
     @property
     def exact_seconds(self) -> float:
@@ -104,9 +49,10 @@ class Settings:
         return min(budget, self.max_time + _OVERRUN) if self.max_time else budget
 
     def identity(self) -> str:
-        """The options that the digits depend on."""
-        kept = (f.name for f in fields(self) if f.name not in ("max_time", "budget"))
-        return repr([getattr(self, name) for name in kept])
+        """The options that the digits depend on. Checkpoints know their job by this text."""
+        return repr(
+            [self.method, self.order, self.trials, self.seed, self.confidence, self.atol, self.rtol]
+        )
 
     def note_unsampled(self) -> None:
         """Say so if options for sampling were given and nothing needed sampling."""
@@ -147,6 +93,8 @@ class Job:
 
         A set number of trials, or a checkpoint, lifts the default time limit.
         """
+        from subrel.engines.sampling.stopping import Effort
+
         settings, clock = self.settings, self.clock
         if settings.max_time is None and settings.trials is None and self.runner.store is None:
             clock = Clock.after(DEFAULT_MAX_TIME)
@@ -161,7 +109,9 @@ class Job:
             runner=self.runner,
         )
 
-    def sample(self, effort: Effort, sampler: Sampler[V], cut: Cut[V] = uncut) -> list[Outcome[V]]:
+    def sample(
+        self, effort: Effort, sampler: Sampler[V], cut: Cut[V] = lambda _, same: same
+    ) -> list[Outcome[V]]:
         """The outcomes of the only sampler that a question has, with a note if they fall short."""
         outcomes = effort.graced().run(sampler, cut)
         if not outcomes:
@@ -176,8 +126,3 @@ class Job:
         if seconds > (self.settings.max_time or math.inf) + _OVERRUN:
             note(f"{count:,} results take {limits.duration(seconds)} to write, whatever --max-time")
         return replace(self, clock=Clock(self.clock.end - seconds))
-
-
-def fresh_seed() -> int:
-    """A seed that is short enough to type again, and that JSON readers keep whole."""
-    return secrets.randbelow(2**32)

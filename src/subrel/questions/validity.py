@@ -7,9 +7,7 @@ the condition on every step, so it finds the first failure even where there are 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from flint import arb
 
@@ -20,28 +18,11 @@ from subrel.model.faults import Chance
 from subrel.model.polynomial import Polynomial
 from subrel.model.precision import precision
 from subrel.model.real import Real
-from subrel.model.record import Guarantee, Record
+from subrel.model.results import Validity
 from subrel.questions.reliability import truncations
 from subrel.questions.settings import Job
 
 _MOST_STEPS = 20_000_000  # evaluations of one term
-
-
-@dataclass(frozen=True, kw_only=True)
-class Validity(Record):
-    """Each condition is proven from p = 0 up to the value given, and fails just above it.
-
-    With a failure rate, `times` gives the time from which on each holds.
-    """
-
-    order: int
-    gap: Real
-    lower_nonnegative: Real
-    upper_at_most_one: Real
-    gap_within: Real
-    midpoint_nonnegative: Real
-    times: dict[str, Real | None] | None
-    guarantee: Guarantee = "proven"
 
 
 class _Curve:
@@ -114,7 +95,7 @@ def validity(
         ],
         "midpoint_nonnegative": [one if low_is_whole else mix([(1, low), (1, high)])],
     }
-    ends: dict[str, Any] = {}
+    ends = {}
     times = {}
     with precision(256 + 2 * case.node_count.bit_length()):
         for name, choices in conditions.items():
@@ -123,4 +104,4 @@ def validity(
             ends[name] = Real(0) if hazard is None else Real.of((-hazard).exp(), -1, 17 + nines)
             if rate is not None:
                 times[name] = None if hazard is None else Real.of(hazard / ball(rate), 1)
-    return Validity(order=order, gap=Real(gap), times=times or None, **ends)
+    return Validity(order=order, gap=Real(gap), times=times or None, guarantee="proven", **ends)

@@ -6,11 +6,12 @@ import pytest
 from oracle import SMALL, encloses, exactly
 
 import subrel
-from subrel.engines import exact
 from subrel.engines.exact import boards
+from subrel.engines.question import Question
 from subrel.model.balls import settle
 from subrel.model.interval import Interval
 from subrel.model.structure import Words
+from subrel.questions import planner
 from subrel.runtime.runner import Runner, Threads
 
 
@@ -18,12 +19,13 @@ def every_engine(system, at_least, p=None, **words):
     """What each exact engine that applies gives, by its name."""
     case, (point,) = system._conditions(p, words)
     found = {}
-    for points in ([point], None):
-        for plan in exact.solutions(case, at_least, points, Runner()):
+    for everywhere in (False, True):
+        question = Question(case, at_least, [point], everywhere=everywhere)
+        for plan in (plan for engine in planner.VALUES for plan in engine(question)):
             if plan.seconds < 5:
                 solution = plan.run()
                 value = Interval.exactly(*settle(lambda solution=solution: solution.at(point)))
-                found[plan.name, points is None] = oracle.as_estimate(value)
+                found[plan.name, everywhere] = oracle.as_estimate(value)
     return found
 
 

@@ -10,18 +10,27 @@ from oracle import SMALL, encloses
 from scipy.stats import binomtest
 
 import subrel
+from subrel.engines.question import Question
 from subrel.engines.sampling import lanes, lifetime_kernel, plain
 from subrel.engines.sampling.line import lines
+from subrel.questions import planner
 from subrel.runtime.jit import kernel
 
 SURE = 1 - 1e-6
+
+
+def plan_of(name, case, points, js):
+    """The plan of one plain sampler, whether or not it is the faster."""
+    question = Question(case, min(js), points, everywhere=True, among=sorted(js))
+    return next(plan for own in planner.DRAWS for plan in own(question) if plan.name == name)
 
 
 def check_sampler(name, system, truth, js, p=None, **words):
     """One sampler, forced, against `truth(point, j)`."""
     case, points = system._conditions(p, words)
     for line, xs in lines(case, points).items():
-        sampler = plain.Curve(case, line, [(x, j) for j in js for x in xs.values()], only=name)
+        plan = plan_of(name, case, [points[i] for i in xs], js)
+        sampler = plain.Curve(case, line, [(x, j) for j in js for x in xs.values()], plan)
         counts = sampler.batch(np.random.default_rng(1), 30_001)
         for count, (j, index) in zip(counts, [(j, i) for j in js for i in xs], strict=True):
             assert binomtest(count, 30_001, float(truth(points[index], j))).pvalue > 1e-6
@@ -208,7 +217,9 @@ def test_a_curve_without_the_graph_agrees_with_the_bounds():
 def test_mean_lives(name, rates):
     system = subrel.network("nk-star:5,3").subnetworks()
     case, points = system._conditions(None, {**rates, "time": 1})
-    sampler = plain.MeanLives(case, next(iter(lines(case, points))), [1, 4, 10], only=name)
+    sampler = plain.MeanLives(
+        case, next(iter(lines(case, points))), [1, 4, 10], plan_of(name, case, points, [1, 4, 10])
+    )
     found = sampler.outcomes(iter([[10**5, *sampler.batch(np.random.default_rng(1), 10**5)]]), 1e-6)
     for outcome, true in zip(found, system.mttf(**rates, at_least=[1, 4, 10]), strict=True):
         mean, half = outcome.value

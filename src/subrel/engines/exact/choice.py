@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from flint import arb
 from subrel.engines.exact import boards, coordinates, frontier, subsets
 from subrel.engines.exact.disjoint import Disjoint
 from subrel.engines.exact.solution import Expanded, Parallel, SignedUnions, Solution
+from subrel.engines.question import Question
 from subrel.model.case import Case
 from subrel.model.errors import TooLargeError
 from subrel.model.faults import Point
@@ -22,38 +24,57 @@ from subrel.runtime.runner import Runner
 
 _PROBE_STATES = 1_500_000
 _MOST_PARTS = 200
+_MOST_SLOPE_STATES = 4e6
+_DIAGRAM = "decision diagram"
+# For one state of a diagram: its polynomial and each term of that, one value, and all slopes.
+_SECONDS_PER_STATE, _SECONDS_PER_TERM, _SECONDS_PER_VALUE = 3e-6, 7e-8, 7e-7
+_SECONDS_PER_SLOPE = 1e-5
 Remember = Callable[[Any, Callable[[], Any]], Any]
 
 
-def solutions(
-    case: Case, at_least: int, points: Sequence[Point] | None, runner: Runner
-) -> Iterator[Plan[Solution]]:
-    """Plans for R at `points`, or for its polynomial where `points` is None."""
-    if Disjoint.applies(case, at_least, points):
-        closed = Disjoint(case, at_least)
-        yield Plan("closed form", closed.seconds(points), lambda: closed)
-        if case.structure is not None:
-            return
-    if at_least == 1 and (unions := _structured(case, False, runner)):
+def closed_form(question: Question) -> Iterator[Plan[Solution]]:
+    """For disjoint subnetworks."""
+    points = None if question.everywhere else question.points
+    if Disjoint.applies(question.case, question.at_least, points):
+        closed = Disjoint(question.case, question.at_least)
+        yield Plan(
+            "closed form", closed.seconds(points) * len(question.values_of_j), lambda: closed
+        )
+
+
+def from_structure(question: Question) -> Iterator[Plan[Solution]]:
+    """For a family with m = 1."""
+    case, runner = question.case, question.runner
+    if question.at_least == 1 and (unions := _structured(case, False, runner)):
         yield Plan(unions.name, unions.seconds, lambda: Expanded(_collapse(unions.run())))
     elif sums := _structured_sums(case, runner):
-        yield _from_sums(sums, at_least)
-    if not _worth_listing(case):
+        yield _from_sums(sums, question.at_least)
+
+
+def from_list(question: Question) -> Iterator[Plan[Solution]]:
+    """For few subnetworks, or a narrow system."""
+    case, repeats = question.case, len(question.values_of_j)
+    if _worth_listing(case) and not (case.structure and case.disjoint):
+        for plan in _explicit(case.system, question.at_least, _values(question), case.remember):
+            # A diagram serves one J alone.
+            yield replace(plan, seconds=plan.seconds * repeats) if plan.name == _DIAGRAM else plan
+
+
+def from_parts(question: Question) -> Iterator[Plan[Solution]]:
+    """For independent parts, each of which `from_list` reaches."""
+    case, values = question.case, _values(question)
+    if question.at_least > 1 or not _worth_listing(case) or (case.structure and case.disjoint):
         return
-    # Only a polynomial can answer for a fixed number of faults.
-    values = None if points is None or points[0].fault_count is not None else len(points)
-    yield from _explicit(case.system, at_least, values, case.remember)
-    if at_least == 1:
-        parts = case.remember("parts", lambda: case.system.parts(_MOST_PARTS))
-        plans = [cheapest(_explicit(part, 1, values, case.remember)) for part in parts]
-        found = [plan for plan in plans if plan is not None]
-        if 1 < len(found) == len(parts):
+    parts = case.remember("parts", lambda: case.system.parts(_MOST_PARTS))
+    plans = [cheapest(_explicit(part, 1, values, case.remember)) for part in parts]
+    found = [plan for plan in plans if plan is not None]
 
-            def run() -> Solution:
-                whole = Parallel([plan.run() for plan in found], case.classes)
-                return whole if values else Expanded(whole.polynomial())
+    def run() -> Solution:
+        whole = Parallel([plan.run() for plan in found], case.classes)
+        return whole if values else Expanded(whole.polynomial())
 
-            yield Plan("independent parts", sum(plan.seconds for plan in found), run)
+    if 1 < len(found) == len(parts):
+        yield Plan("independent parts", sum(plan.seconds for plan in found), run)
 
 
 def of_system(system: SetSystem, at_least: int, points: int) -> Plan[Solution] | None:
@@ -61,21 +82,28 @@ def of_system(system: SetSystem, at_least: int, points: int) -> Plan[Solution] |
     return cheapest(_explicit(system, at_least, points, lambda _, make: make()))
 
 
-def all_sums(case: Case, runner: Runner) -> Iterator[Plan[list[Polynomial]]]:
-    """Plans for every inclusion-exclusion sum, S_1 to S_K."""
-    if plan := _structured_sums(case, runner):
+def all_sums(question: Question) -> Iterator[Plan[list[Polynomial]]]:
+    """Every inclusion-exclusion sum, S_1 to S_K."""
+    case = question.case
+    if plan := _structured_sums(case, question.runner):
         yield plan
     if case.count <= subsets.MOST_SUBNETWORKS and case.memberships is not None:
         yield _subset_sums(case.system, case.remember)
 
 
-def birnbaum(case: Case, at_least: int) -> Plan[Callable[[Point], list[arb]]] | None:
-    """A plan for each atom's importance: R with it working minus R with it failed."""
-    plan = _diagram(case.system, at_least, case.remember) if _worth_listing(case) else None
-    if plan is None:
-        return None
-    states, build = plan
-    return Plan("decision diagram", states * 1e-5, lambda: build().slopes) if states < 4e6 else None
+def slopes(question: Question) -> Iterator[Plan[Callable[[Point], list[arb]]]]:
+    """Each atom's importance: R with it working minus R with it failed."""
+    case = question.case
+    if _worth_listing(case) and (plan := _diagram(case.system, question.at_least, case.remember)):
+        states, build = plan
+        if states < _MOST_SLOPE_STATES:
+            yield Plan(_DIAGRAM, states * _SECONDS_PER_SLOPE, lambda: build().slopes)
+
+
+def _values(question: Question) -> int | None:
+    """How many values are wanted; None for the polynomial, which a fault count needs too."""
+    whole = question.everywhere or question.points[0].fault_count is not None
+    return None if whole else len(question.points)
 
 
 def _worth_listing(case: Case) -> bool:
@@ -141,17 +169,18 @@ def _explicit(
         states, build = plan
         terms = math.prod(min(total, system.atoms * 4) / 3 + 1 for total in system.totals[:40])
         bits = 1 + system.atoms / 300
-        expand = states * (3e-6 + 7e-8 * terms * bits) if terms < 1e7 else math.inf
-        pointwise = states * 7e-7 * values * bits if values else math.inf
+        expand = states * (_SECONDS_PER_STATE + _SECONDS_PER_TERM * terms * bits)
+        expand = expand if terms < 1e7 else math.inf
+        pointwise = states * _SECONDS_PER_VALUE * values * bits if values else math.inf
         if expand <= pointwise:
             key = ("expanded", system, at_least)
             yield Plan(
-                "decision diagram",
+                _DIAGRAM,
                 expand,
                 lambda: remember(key, lambda: Expanded(build().polynomial())),
             )
         else:
-            yield Plan("decision diagram", pointwise, build)
+            yield Plan(_DIAGRAM, pointwise, build)
 
 
 def _diagram(
@@ -163,7 +192,9 @@ def _diagram(
 
     def probe() -> frontier.Diagram | frontier.Sweep:
         sweep = frontier.Sweep(system, at_least)
-        return sweep.diagram() if sweep.advance(_PROBE_STATES / (1 + 14 * sweep.wide)) else sweep
+        return (
+            sweep.diagram() if sweep.advance(_PROBE_STATES / (15 if sweep.wide else 1)) else sweep
+        )
 
     found = remember(("diagram", system, at_least), probe)
     if isinstance(found, frontier.Diagram):
@@ -171,7 +202,7 @@ def _diagram(
     predicted = found.predicted_states()
 
     def finish() -> frontier.Diagram:
-        most = min(10 * predicted, frontier.MOST_STATES / (1 + 4 * found.wide))
+        most = min(10 * predicted, frontier.MOST_STATES / (5 if found.wide else 1))
         if not found.advance(most):
             raise TooLargeError(
                 f"the decision diagram passed {found.built:,} states; use --method bounds or "
@@ -180,4 +211,4 @@ def _diagram(
         diagram: frontier.Diagram = found.diagram()
         return diagram
 
-    return predicted * (1 + 2 * found.wide), finish
+    return predicted * (3 if found.wide else 1), finish

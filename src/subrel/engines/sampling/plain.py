@@ -1,4 +1,4 @@
-"""Plain Monte Carlo for a curve or for mean lives, on the faster of the two samplers."""
+"""Plain Monte Carlo for a curve or for mean lives."""
 
 from __future__ import annotations
 
@@ -16,31 +16,11 @@ from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
 from subrel.model.errors import TooLargeError
 from subrel.model.interval import End, Interval
-from subrel.model.limits import duration
+from subrel.model.limits import Plan, duration
 from subrel.model.precision import precision
 
 Draws = lifetimes.Lifetimes | strikes.Strikes
 SLOWEST_TRIAL = 5.0
-
-
-def costs(case: Case, line: Line, at_least: Sequence[int], farthest: float) -> dict[str, float]:
-    """The predicted time of a trial on each sampler."""
-    return {
-        "lifetimes": lifetimes.seconds_per_trial(case, line, at_least),
-        "strikes": strikes.seconds_per_trial(case, line, at_least, farthest),
-    }
-
-
-def faster(
-    case: Case, line: Line, at_least: Sequence[int], farthest: float, only: str | None = None
-) -> tuple[Draws, float]:
-    """The sampler that is predicted to be faster, or `only`, and the time of a trial."""
-    predicted = costs(case, line, at_least, farthest)
-    name = only or min(predicted, key=predicted.__getitem__)
-    require_speed(predicted[name])
-    if name == "lifetimes":
-        return lifetimes.Lifetimes(case, line, at_least), predicted[name]
-    return strikes.Strikes(case, line, at_least, farthest), predicted[name]
 
 
 def require_speed(seconds: float) -> None:
@@ -83,16 +63,14 @@ def binomial_outcomes(batches: Iterator[list[Any]], miss: float) -> list[Outcome
 
 
 class Curve(Sampler[Interval]):
-    """R on a line, at each of `cells`: pairs of an x and a J."""
+    """R on a line, at each of `cells`: pairs of an x and a J. `plan` has the Js in rising order."""
 
     def __init__(
-        self, case: Case, line: Line, cells: Sequence[tuple[float, int]], only: str | None = None
+        self, case: Case, line: Line, cells: Sequence[tuple[float, int]], plan: Plan[Draws]
     ) -> None:
         self.xs, self.columns = np.unique([x for x, _ in cells], return_inverse=True)
-        at_least, self.rows = np.unique([j for _, j in cells], return_inverse=True)
-        self.draws, self.seconds_per_trial = faster(
-            case, line, at_least.tolist(), float(self.xs[-1]), only
-        )
+        _, self.rows = np.unique([j for _, j in cells], return_inverse=True)
+        self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.name, self.key = self.draws.name, fingerprint(case, line, cells)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
@@ -105,10 +83,8 @@ class Curve(Sampler[Interval]):
 class MeanLives(Sampler[tuple[float, float]]):
     """The mean life along a line for each J, as a mean and the half-width of Student's interval."""
 
-    def __init__(
-        self, case: Case, line: Line, at_least: Sequence[int], only: str | None = None
-    ) -> None:
-        self.draws, self.seconds_per_trial = faster(case, line, at_least, math.inf, only)
+    def __init__(self, case: Case, line: Line, at_least: Sequence[int], plan: Plan[Draws]) -> None:
+        self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.name, self.key = self.draws.name, fingerprint(case, line, at_least)
         self.least_batches = -(-200 // self.batch_size(None))
 

@@ -1,0 +1,312 @@
+"""The results of the questions. Each is frozen, and says what kind of number it holds.
+
+A field that does not apply is None, and is left out of JSON and of `to_dict`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Literal, NotRequired, TypedDict
+
+from subrel.model.digits import Known, chance_text
+from subrel.model.real import Real
+from subrel.model.record import Guarantee, Method, Record, StandIn
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Record):
+    """The reliability R at one point. ``float()`` gives R.
+
+    Attributes:
+        p, q: A node's chance to work and to fail; with a `fault_count`, the shares that do.
+        time, fault_count, link_p, at_least: The rest of the question.
+        reliability, lower, upper: R and its interval.
+        unreliability, unreliability_lower, unreliability_upper: 1 - R, in its own right.
+        method, engine: How it was found.
+        guarantee: What the interval is: ``exact``, ``proven`` bounds, a ``confidence`` interval,
+            or ``none`` for an approximation, whose interval is [0, 1].
+        expected_intact: The exact mean number of intact subnetworks.
+        lower_from, upper_from: For bounds, the source of each end.
+        order, raw_lower, raw_upper, raw_midpoint: Bonferroni's pair before it is cut.
+        trials, successes, seed, confidence: For a sample.
+        precision_reached: Whether `atol` and `rtol` were met.
+        warning: Any reason for doubt.
+        value_is: Set where the value is no estimate, and only the interval is known.
+    """
+
+    p: Real
+    q: Real
+    time: Real | None = None
+    fault_count: int | None = None
+    link_p: Real | None = None
+    at_least: int
+    reliability: Real
+    lower: Real
+    upper: Real
+    unreliability: Real
+    unreliability_lower: Real
+    unreliability_upper: Real
+    method: Method
+    guarantee: Guarantee
+    expected_intact: Real
+    engine: str | None = None
+    lower_from: str | None = None
+    upper_from: str | None = None
+    order: int | None = None
+    raw_lower: Real | None = None
+    raw_upper: Real | None = None
+    raw_midpoint: Real | None = None
+    trials: int | None = None
+    successes: int | None = None
+    seed: int | None = None
+    confidence: float | None = None
+    precision_reached: bool | None = None
+    warning: str | None = None
+    value_is: StandIn | None = None
+
+    _rising = (
+        ("lower", "reliability", "upper"),
+        ("unreliability_lower", "unreliability", "unreliability_upper"),
+    )
+
+    def __float__(self) -> float:
+        return float(self.reliability)
+
+    def __repr__(self) -> str:
+        value = self._known(15 if self.guarantee == "exact" else 6)["reliability"]
+        interval = f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
+        return (
+            f"<Estimate p={self.p.text(12)}: R{' ' if value[0] in '<>' else '='}{value}"
+            f"{interval if self.guarantee in ('proven', 'confidence') else ''} ({self.guarantee})>"
+        )
+
+    def _known(self, digits: int) -> dict[str, str]:
+        works, fails = known_pair(self)
+        return {
+            "reliability": chance_text(works, fails, digits),
+            "unreliability": chance_text(fails, works, digits),
+        }
+
+
+def known_pair(estimate: Estimate) -> tuple[Known, Known]:
+    """What is known of R and of 1 - R. An approximation is taken at its word."""
+    works, fails, estimated = estimate.reliability, estimate.unreliability, not estimate.value_is
+    if estimate.guarantee in ("exact", "none"):
+        return Known(works, works, works), Known(fails, fails, fails)
+    return (
+        Known(works, estimate.lower, estimate.upper, estimated),
+        Known(fails, estimate.unreliability_lower, estimate.unreliability_upper, estimated),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeanTime(Record):
+    """A mean time to failure, in the unit that the rates are per. ``float()`` gives it.
+
+    Attributes:
+        at_least: The system fails once fewer subnetworks than this are intact.
+        mttf, lower, upper: The mean time and its interval.
+        method, guarantee, trials, seed, confidence, precision_reached, warning: As in `Estimate`.
+    """
+
+    at_least: int
+    mttf: Real
+    lower: Real
+    upper: Real
+    method: Method
+    guarantee: Guarantee
+    trials: int | None = None
+    seed: int | None = None
+    confidence: float | None = None
+    precision_reached: bool | None = None
+    warning: str | None = None
+
+    _rising = (("lower", "mttf", "upper"),)
+
+    def __float__(self) -> float:
+        return float(self.mttf)
+
+    def _known(self, digits: int) -> dict[str, str]:
+        known = Known(self.mttf, self.lower, self.upper)
+        return {} if self.guarantee == "exact" else {"mttf": known.text(digits)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Importance(Record):
+    """One node's Birnbaum importance: R with it working, minus R with it failed.
+
+    Attributes:
+        node: Its label.
+        importance, lower, upper: The value and its interval, which holds for this node on its own.
+        method, guarantee, trials, seed, confidence, precision_reached, value_is: As in `Estimate`.
+    """
+
+    node: str
+    importance: Real
+    lower: Real
+    upper: Real
+    method: Method
+    guarantee: Guarantee
+    trials: int | None = None
+    seed: int | None = None
+    confidence: float | None = None
+    precision_reached: bool | None = None
+    value_is: StandIn | None = None
+
+    _rising = (("lower", "importance", "upper"),)
+
+    def _known(self, digits: int) -> dict[str, str]:
+        known = Known(self.importance, self.lower, self.upper, not self.value_is)
+        return {} if self.guarantee == "exact" else {"importance": known.text(digits)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Info(Record):
+    """The sizes and the notation of a network, and of its subnetworks if they are named.
+
+    Attributes:
+        network, nodes, links: The network's name and sizes.
+        subnetwork, subnetworks: What a subnetwork is, and how many there are.
+        subnetwork_nodes: The nodes of each; None if they differ.
+        disjoint: Whether no two share an element that can fail.
+        notation: How nodes and subnetworks are written.
+        methods: For each method, whether it reaches the case. Times are predictions.
+    """
+
+    network: str
+    nodes: int
+    links: int
+    subnetwork: str | None = None
+    subnetworks: int | None = None
+    subnetwork_nodes: int | None = None
+    disjoint: bool | None = None
+    notation: str
+    methods: dict[str, str] | None = None
+
+    def to_dict(self) -> dict[str, object]:
+        """All fields by name, with None for those that do not apply."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+class PolynomialValue(TypedDict):
+    """A polynomial's `value` at the node reliability `p` and the link reliability `link_p`."""
+
+    p: Real
+    link_p: NotRequired[Real]
+    value: Real
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReliabilityPolynomial(Record):
+    """R as a polynomial, whole or cut.
+
+    Attributes:
+        terms: (exponent, coefficient), or (node exponent, link exponent, coefficient).
+        at_least, order: The question.
+        guarantee, bound: A cut series is a proven bound, and `bound` says on which side.
+        values: The polynomial at the points asked for.
+    """
+
+    terms: list[tuple[int, ...]]
+    at_least: int
+    order: int | None
+    guarantee: Literal["exact", "proven"]
+    bound: Literal["lower", "upper"] | None
+    values: list[PolynomialValue] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validity(Record):
+    """Where Bonferroni's pair means something: each condition is proven from p = 0 up to the
+    value given, and fails just above it.
+
+    Attributes:
+        order, gap: The question.
+        lower_nonnegative: The lower bound is not below 0.
+        upper_at_most_one: The upper bound is not above 1.
+        gap_within: The two, cut to [0, 1], are at most `gap` apart.
+        midpoint_nonnegative: Their mean is not below 0.
+        times: With a failure rate, the time from which on each holds.
+        guarantee: ``proven``.
+    """
+
+    order: int
+    gap: Real
+    lower_nonnegative: Real
+    upper_at_most_one: Real
+    gap_within: Real
+    midpoint_nonnegative: Real
+    times: dict[str, Real | None] | None
+    guarantee: Guarantee = "proven"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search(Record):
+    """The subnetworks that some faults leave intact.
+
+    Attributes:
+        count, total: How many are intact, and how many there are.
+        faulty_nodes, faulty_links: How many distinct faults were given.
+        at_least, survives: How many are needed, and whether that many are left.
+        subnetworks, complete: The names of the intact ones, and whether all are named.
+        guarantee: ``exact``.
+    """
+
+    count: int
+    total: int
+    faulty_nodes: int
+    faulty_links: int
+    at_least: int
+    survives: bool
+    complete: bool
+    guarantee: Guarantee = "exact"
+    subnetworks: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preclusion(Record):
+    """The fewest faults that leave fewer than `at_least` subnetworks.
+
+    Attributes:
+        lower, upper: The fewest lie from one to the other.
+        elements: What fails.
+        guarantee: ``exact`` if the two are equal, else ``proven``.
+        faults: A checked set of `upper` faults that does it.
+    """
+
+    lower: int
+    upper: int
+    elements: Literal["nodes", "links"]
+    at_least: int
+    guarantee: Guarantee
+    faults: list[str]
+
+    _rising = (("lower", "upper"),)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check(Record):
+    """The verdict on a claimed closed form. It is true if the claim holds.
+
+    Attributes:
+        holds, claim: The verdict, and what the formula was taken to stand for.
+        sizes: The sizes for which it is proven, or at which it was tested.
+        sizes_checked, sizes_failing: How many were evaluated one by one, and how many failed.
+        counterexample: The failing size with the fewest nodes.
+        differences: There, each exponent whose claimed and true coefficients differ.
+        guarantee: ``exact`` for a proof or a counterexample, ``none`` if it was only tested.
+        warning: What was out of reach.
+    """
+
+    holds: bool
+    claim: str
+    sizes: str
+    sizes_checked: int
+    sizes_failing: int
+    counterexample: dict[str, int] | None
+    differences: list[dict[str, int | str]] | None
+    guarantee: Guarantee = "exact"
+    warning: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds

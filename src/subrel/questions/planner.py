@@ -1,0 +1,110 @@
+"""The one place that knows the engines. A new engine is a function that offers plans, in a list.
+
+Predictions come from sizes and never from the clock, so the route is the same on every machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from flint import arb
+
+from subrel.engines.exact import choice as exact
+from subrel.engines.exact.solution import Solution
+from subrel.engines.formulas import sums
+from subrel.engines.question import Engine, Question
+from subrel.engines.sampling import choice as sampling
+from subrel.engines.sampling.plain import Draws, require_speed
+from subrel.model.balls import settle
+from subrel.model.faults import Point
+from subrel.model.limits import Plan, advising, afford, cheapest
+from subrel.model.polynomial import Polynomial
+from subrel.questions.settings import Settings
+
+T = TypeVar("T")
+Slopes = Callable[[Point], Sequence[arb]]  # each atom's importance
+
+
+def _first_sums(question: Question) -> Iterator[Plan[list[Polynomial]]]:
+    return sums.plans(question.case, question.at_least)
+
+
+def _harmonic(question: Question) -> Iterator[Plan[arb]]:
+    """K disjoint subnetworks of rate s L each are lost one by one, which gives the mean time
+    (1/J + ... + 1/K) / (s L): Theorem 4 of Feng and Ma (2021)."""
+    case, (unit_time,) = question.case, question.points
+
+    def mean() -> tuple[arb]:
+        steps = arb(case.count + 1).digamma() - arb(question.at_least).digamma()
+        return (steps / unit_time.hazard(*case.sizes),)
+
+    if case.disjoint and len(case.sizes) == 1:
+        yield Plan("closed form", 0, lambda: settle(mean)[0])
+
+
+def _from_polynomial(
+    question: Question, value: Callable[[Polynomial, Point], arb]
+) -> Iterator[Plan[arb]]:
+    def run(plan: Plan[Solution]) -> arb:
+        polynomial = plan.run().polynomial()
+        return settle(lambda: (value(polynomial, *question.points),))[0]
+
+    if plan := best(VALUES, replace(question, everywhere=True)):
+        yield Plan(plan.name, plan.seconds, partial(run, plan))
+
+
+def _symmetric(question: Question) -> Iterator[Plan[arb | Slopes]]:
+    """All nodes of a family have one importance, and together they make dR/dp."""
+    nodes = question.case.node_count
+    if question.case.structure is not None:
+        yield from _from_polynomial(question, lambda whole, point: whole.slope().at(point) / nodes)
+
+
+VALUES: list[Engine[Solution]] = [
+    exact.closed_form,
+    exact.from_structure,
+    exact.from_list,
+    exact.from_parts,
+]
+# At least S_1 to S_J.
+SUMS: list[Engine[list[Polynomial]]] = [_first_sums, exact.all_sums]
+MEAN_TIMES: list[Engine[arb]] = [_harmonic, partial(_from_polynomial, value=Polynomial.integral)]
+IMPORTANCES: list[Engine[arb | Slopes]] = [_symmetric, exact.slopes]
+DRAWS: list[Engine[Draws]] = [sampling.by_lifetimes, sampling.by_strikes]
+LOW_TAILS = [sampling.by_shielding]
+TAILS = [sampling.by_splitting]
+
+
+def best(
+    engines: Sequence[Engine[T]], question: Question, good_enough: float = 0.25
+) -> Plan[T] | None:
+    """The fastest plan. Making one can take time, so the search ends at one `good_enough`."""
+    return cheapest((plan for engine in engines for plan in engine(question)), good_enough)
+
+
+def exactly(
+    engines: Sequence[Engine[T]], question: Question, settings: Settings, what: str, advice: str
+) -> tuple[str, T] | None:
+    """An engine's name and its exact answer, if the method and the budget call for one.
+
+    ``--method exact`` gets a refusal that ends in `advice` where `auto` gets None.
+    """
+    if settings.method not in ("auto", "exact"):
+        return None
+    plan = best(engines, question)
+    if settings.method == "auto" and (plan is None or plan.seconds > settings.exact_seconds):
+        return None
+    plan = afford(plan, settings.exact_seconds, what, advice)
+    with advising(advice):
+        return plan.name, plan.run()
+
+
+def draws(question: Question) -> Plan[Draws]:
+    """The plain sampler that is predicted to be fastest, or a refusal."""
+    plan = best(DRAWS, question, 0)
+    assert plan is not None
+    require_speed(plan.seconds)
+    return plan
