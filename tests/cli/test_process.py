@@ -79,7 +79,7 @@ SCRIPT, MODULE = "from subrel.cli import main; main()", "runpy.run_module('subre
     ("start", "module", "how"),
     [
         (SCRIPT, "numpy", "converted"),
-        (MODULE, "typer", "plain"),
+        (MODULE, "argparse", "plain"),
         (SCRIPT, "sympy", "plain"),
         (MODULE, "sympy", "converted"),
         (MODULE, "sympy", "dropped"),
