@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from subrel.files.lines import SPREADSHEET_ERROR
+from subrel.model.errors import quote
 
 MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|<NA>|-?inf")
 RANGE = re.compile(r"\[\d++(?:[-,]|$)", re.MULTILINE)  # as in cn[1-3]
@@ -47,6 +49,17 @@ def scheme(cell: str) -> str:
 def shape(cell: str) -> str:
     """A label without its numbers and words: gpu17 and cpu3 have the same."""
     return re.sub(r"[^\W\d_]+(?: [^\W\d_]+)*", "a", scheme(whole_number(cell) or cell))
+
+
+def misspelt(labels: Sequence[str]) -> str | None:
+    """What is wrong if two labels differ only in case or a full stop, and few others do."""
+    spellings: dict[str, str] = {}
+    named = (label for label in labels if len(label) > 2 and not label[:3].isdigit())
+    pairs = ((spellings.setdefault(label.casefold().rstrip("."), label), label) for label in named)
+    twins = [pair for pair in pairs if pair[0] != pair[1]]
+    if not 0 < len(twins) <= max(1, len(labels) / 20):
+        return None
+    return f"{quote(twins[0][0])} and {quote(twins[0][1])} could be one; spell them alike"
 
 
 def label_of(key: object) -> str:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 
 GRAPHML, GML, DIMACS, PAJEK = "GraphML", "GML", "a DIMACS graph", "a Pajek network"
-MATRIX_MARKET, GRAPH6 = "a Matrix Market file", "graph6"
+MATRIX_MARKET, GRAPH6, XML = "a Matrix Market file", "graph6", "XML"
 
 _COMMENTS = r"\A(?:\s*+(?:#|%|//).*+)*+\s*+"
 _MARKS = {
     "a Git LFS pointer (git lfs pull fetches the data)": r"\Aversion https://git-lfs",
     "an HTML page": r"(?i)\A\s*+<(?:!doctype html|html)",
-    "GEXF": r"\A\s*+<(?s:.*)(?<=<)gexf\b|\A\s*+<gexf\b",
+    "GEXF": r"\A\s*+(?=<)(?s:.*)<gexf\b",
     GRAPHML: r"\A\s*+<(?:graphml\b|[?!](?s:.*)<(?:\w+:)?graphml\b)",
-    "XML": r"\A\s*+<(?:\?xml|!)",
+    XML: r"\A\s*+<(?:\?xml|!)",
     MATRIX_MARKET: r"(?i)\A\s*+%%?MatrixMarket\b",
     GRAPH6: r"\A\s*+>>(?:graph|sparse)6<<",
     GML: r'(?:^[ \t]*+|" ++)graph\s*+\[(?=\s*+(?:[a-zA-Z#]\w*+\s++[^\s=]|\w++\[|\]\s*+\Z))',

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subrel.files.cells import RANGE, is_number, scheme, value_of
+from subrel.files.cells import RANGE, is_number, misspelt, scheme, value_of
 from subrel.files.columns import Column
 from subrel.files.headers import Told
 from subrel.files.notes import counted, tell
@@ -97,6 +97,8 @@ def subnetworks(table: Table, told: Told) -> ListedCopies:
     for check in [] if told.format else [*doubts, _element_doubts(sets, labels)]:
         for row, problem in check:
             raise table.error(row, f"{problem}, or {EVERY_CELL}")
+    if not told.format and (twins := misspelt(labels)):
+        raise InputError(f"{table.name}: {twins}, or if they are two, add --from sets")
     members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
     graph = Graph(f"sets:{table.name}", labels, ())
     check_listing(graph, len(members), sum(map(len, members)), links=False)

@@ -27,7 +27,7 @@ _MEMBERS = re.compile(
 )
 _MEASURES = headers.vocabulary(
     "prob probability order size length count weight cost frequency contribution importance "
-    "comment description note notes number num %"
+    "comment description note notes remark remarks number num %"
 )
 _BULLET = re.compile(r"(?:\d+[.)]|[^:]+:|[-*•])(?:\s+|$)")
 _WORD = re.compile(r"(?i)[a-z]{3}|^(?:id|no)\b|[^ -~]")  # a letter or two is likelier an element
@@ -74,6 +74,12 @@ def _roles(header: Row) -> list[_Role | None]:
     return roles
 
 
+def _is_mixed_header(row: Row) -> bool:
+    """Whether a row heads elements and something else, and has no unknown word."""
+    roles = set(_roles(row))
+    return _Role.MEMBER in roles and None not in roles and len(roles) > 1
+
+
 def _is_header(row: Row, below: Table, cells: Column) -> bool:
     """Whether a row has words that head columns, and that are unlike the `cells` below."""
     own = [cell for cell in row.filled if scheme(cell) == cell or scheme(cell) not in cells.schemes]
@@ -88,6 +94,8 @@ def _is_header(row: Row, below: Table, cells: Column) -> bool:
 
 def _header(table: Table) -> Row | None:
     """An early row like ``partition, node1, node2``, or such a comment."""
+    if len(table) == 1:  # all that an export without sets has
+        return table.row(0) if _is_mixed_header(table.row(0)) else None
     for index, row in enumerate(table[: min(MOST_TITLE_ROWS, len(table) - 1)].rows):
         below, line = table[index + 1 :], Row(row.line, [str(row)])
         cells = Column(below, below.filled()[1])
@@ -105,15 +113,9 @@ def _header(table: Table) -> Row | None:
         if _is_header(row, below, cells):
             return row
     comment = table.commented_header()
-    roles = _roles(comment) if comment else []
-    is_header = None not in roles and _Role.MEMBER in roles and len(set(roles)) > 1
-    if (
-        comment
-        and is_header
-        and (len(roles) == table.width or headers.key(comment.cells[0]) == "id")
-    ):
-        return comment
-    return None
+    if not comment or not _is_mixed_header(comment):
+        return None
+    return comment if len(comment.cells) == table.width or comment.cells[0] == "id" else None
 
 
 def _member_columns(body: Table, header: Row) -> list[int]:

@@ -73,7 +73,10 @@ def _format_name(told: Told) -> str | None:
 
 def read_network(text: str, name: str, told: Told, ending: str = "") -> Reading:
     """The reading of a file's text."""
-    said, kind = _format_name(told), foreign.kind_of(text)
+    said, is_object = _format_name(told), _OBJECT.match(text)
+    kind = None if is_object else foreign.kind_of(text)
+    if kind == foreign.XML and ending == ".graphml":  # its root may follow long comments
+        kind = foreign.GRAPHML
     announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
     if said == "matrix" and announced == "matrix-market":
         said = announced
@@ -91,7 +94,7 @@ def read_network(text: str, name: str, told: Told, ending: str = "") -> Reading:
     if form in _MARKED:
         return _MARKED[form][1](text, name)
     told = replace(told, format=None if form == "json" else form)
-    is_json = form == "json" or _OBJECT.match(text)
+    is_json = form == "json" or is_object
     if is_json or re.match(r"\s*+\[\s*+\[", text):
         try:
             data = objects.load(text, name)

@@ -98,6 +98,12 @@ def of_sections(ends: Ends) -> Doubts:
         return
     if body.widths[0] < body.widths[1:].min() and ends.first.values[0] == len(body) - 1:
         yield body.row(0), "this counts the rows below, but they are neither METIS nor links"
+    size, count = body.words.values[ends.codes[0]]
+    if ends.both.counts[second[0]] == 1 and count > size + 1:
+        rest = Column(body, ends.codes[1:])
+        if rest.is_dense and rest.variety == size and len(body) - 1 not in (count, 2 * count):
+            problem = "this could count the nodes and links, but another number of links follows"
+            yield body.row(0), f"{problem}; put # before counts, or {_IF_LINKS}"
     # A list of nodes with their names, and then the links between them
     cut = int(np.argmax((ends.first.counts[second] > 0) & (first != second)))
     ids, names = Column(body, first[:cut]), Column(body, second[:cut])
@@ -156,46 +162,55 @@ def of_wiring(ends: Ends) -> Doubts:
         yield row, f"no two rows have a node in common; {_IF_LINKS}"
 
 
-def other_ends(ends: Ends) -> list[tuple[int, int]]:
-    """Other pairs of columns that look as much like the ends of links."""
+def _other_numbers(ends: Ends) -> Iterator[tuple[int, int]]:
+    """Small weights look like nodes. Only row numbers and the numbers of ports stand out."""
     body, first, second, (left, right) = ends.body, ends.first, ends.second, ends.columns
-    is_matrix = Column(body, body.filled(left + 1)[1]).is_among(-1, 0, 1)
-    if body.width <= 2 or is_matrix or (body.is_ragged and not body.delimiter):
-        return []
-    if ends.both.is_whole:  # small weights look like nodes, but row numbers give themselves away
-        moved = Ends(body, (right, right + 1))
-        is_ring = second.is_unique and not len(ends.loops)
-        if len(body) < 3 or not first.counts_rows or is_ring or not moved.both.is_whole:
-            return []
+    moved = Ends(body, (right, right + 1))
+    if len(body) < 3 or not moved.both.is_whole:
+        return
+    is_ring = second.is_unique and not len(ends.loops)
+    if first.counts_rows and not is_ring:
         is_simple = not len(moved.loops) and len(np.unique(moved.codes, axis=0)) == len(body)
-        is_wired = moved.first.shares(moved.second) or len(ends.loops) > 0
-        return [moved.columns] if is_simple and is_wired else []
-    if first.shares(second):
-        return []
-    columns = {i: Column(body, i) for i in range(left, min(body.width, MOST_COLUMNS))}
-    named = {
-        i
-        for i in columns
-        if ends.headed and ends.header and headers.is_property(ends.header.cell(i))
-    }
-    usable = [
-        i for i, own in columns.items() if own.is_full and not own.has_fractions and i not in named
-    ]
-    wired, alike = [], []
-    for i, j in itertools.combinations(usable, 2):
-        one, other = columns[i], columns[j]
+        if is_simple and (moved.first.shares(moved.second) or len(ends.loops)):
+            yield moved.columns
+    if body.width > right + 2 and not first.shares(second):
+        third = moved.second
+        if min(first.share_in(third), third.share_in(first)) >= 0.5:
+            yield left, right + 1
+
+
+def _other_names(ends: Ends) -> Iterator[tuple[int, int]]:
+    """Where no node is at both ends: columns that share labels, and then those of one kind."""
+    body, first, second, (left, right) = ends.body, ends.first, ends.second, ends.columns
+    columns, wired, alike = {}, [], []
+    for index in range(left, min(body.width, MOST_COLUMNS)):
+        column, name = Column(body, index), ends.header.cell(index) if ends.header else ""
+        is_property = ends.headed and headers.is_property(name)
+        if column.is_full and not column.has_fractions and not is_property:
+            columns[index] = column
+    for (i, one), (j, other) in itertools.combinations(columns.items(), 2):
         is_detail = one.is_numeric and first.is_like(second)  # such as two ports, or two weights
         if (i, j) == ends.columns or not one.is_like(other) or is_detail:
             continue
-        is_remark = other.shapes == {"a"} and (
-            other.variety < second.variety or first.shapes != {"a"}
-        )
+        # A few words, or one last value for all rows, describe the links.
+        is_few = other.variety < second.variety or first.shapes != {"a"}
+        is_remark = is_few and other.shapes == {"a"}
+        is_remark |= other.is_constant and body.width == right + 2
         if one.shares(other):
             wired += [(i, j)] if np.mean(one.codes == other.codes) < 0.5 else []
-        elif is_remark or (ends.headed and first.is_unique):
-            continue
-        elif (i == left or first.is_unique or not first.is_like(second)) and not (
-            other.is_constant and body.width == right + 2
-        ):
-            alike.append((i, j))
-    return (wired + [pair for pair in alike if not wired or pair[0] == left])[:4]
+        elif not is_remark and not (ends.headed and first.is_unique):
+            alike += [(i, j)] if i == left or first.is_unique or not first.is_like(second) else []
+    yield from wired
+    yield from (pair for pair in alike if not wired or pair[0] == left)
+
+
+def other_ends(ends: Ends) -> list[tuple[int, int]]:
+    """A few other pairs of columns that look as much like the ends of links."""
+    body = ends.body
+    if body.width <= 2 or (body.is_ragged and not body.delimiter):
+        return []
+    if Column(body, body.filled(ends.columns[0] + 1)[1]).is_among(-1, 0, 1):
+        return []
+    if ends.both.is_whole:
+        return list(_other_numbers(ends))
+    return [] if ends.first.shares(ends.second) else list(_other_names(ends))[:4]

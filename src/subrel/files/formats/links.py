@@ -47,19 +47,14 @@ def _reading(table: Table, ends: Ends, evidence: Evidence, flag: str) -> Reading
 
 def _doubt(ends: Ends, is_sure: bool) -> InputError | None:
     """The first doubt that a header, or the strict form of JSON, does not settle."""
-    checks = [] if is_sure else [doubts.of_matrix, doubts.of_extras]
-    if ends.body.place == "item" and ends.body.width == 2:
-        checks.append(doubts.of_numbers)
-    elif ends.named:
-        checks.insert(0, doubts.of_labels)
-    else:
-        checks = [
-            doubts.of_labels,
-            *checks,
-            doubts.of_sections,
-            doubts.of_numbers,
-            doubts.of_wiring,
-        ]
+    is_pairs = ends.body.place == "item" and ends.body.width == 2
+    checks = [] if is_pairs else [doubts.of_labels]
+    if not is_sure:
+        checks += [doubts.of_matrix, doubts.of_extras]
+    if is_pairs:
+        checks += [doubts.of_numbers]
+    elif not ends.named:
+        checks += [doubts.of_sections, doubts.of_numbers, doubts.of_wiring]
     found = next(itertools.chain.from_iterable(check(ends) for check in checks), None)
     return ends.body.error(*found) if found else None
 
@@ -111,7 +106,8 @@ def counted_list(table: Table, told: Told) -> Iterator[Reading]:
         labels = list(dict.fromkeys([*labels, *numbered(int(size), start)]))
     elif size != len(labels) and (is_pair or size != len(body)):
         raise wrong
-    if table.widths[0] != body.width and not body.is_ragged and body.width <= 3:
+    is_unlike = table.widths[0] != body.width or not ends.both.has_numbers
+    if is_unlike and not body.is_ragged and body.width <= 3:
         evidence = Evidence.PROOF if is_pair else Evidence.GOOD  # the first row is no link
     else:
         repeats = (np.sort(ids.reshape(-1, 2)) == sorted(counts)).all(axis=1).any()
@@ -122,9 +118,8 @@ def counted_list(table: Table, told: Told) -> Iterator[Reading]:
 
 def edge_index(table: Table, told: Told) -> Iterator[Reading]:
     """Two rows, and a link in each column."""
-    is_headed = (
-        len(table) == 3 and table.width > 3 and Column(table, table[:1].filled()[1]).counts_rows
-    )
+    top = Column(table, table[:1].filled()[1])
+    is_headed = len(table) == 3 and table.width > 3 and top.counts_rows
     body = table[1:] if is_headed else table  # pandas numbers the columns
     if len(body) != 2 or not body.width or (body.squeezed().widths != body.width).any():
         raise InputError(f"{table.name} is no edge index; that is two rows of the same length")

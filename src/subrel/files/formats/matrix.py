@@ -51,6 +51,14 @@ class _Layout:
     over: list[str] | None = None
     before: list[str] | None = None
 
+    @property
+    def is_matched(self) -> bool:
+        """Whether rows and columns have the same labels, in any order and perhaps any case."""
+        over, before = set(self.over or ()), set(self.before or ())
+        folded = set(map(str.casefold, over))
+        is_recased = len(folded) == len(over) and folded == set(map(str.casefold, before))
+        return bool(over) and (over == before or is_recased)
+
 
 def _is_title(row: Row, size: int) -> bool:
     """Whether a row above a matrix is words, or just its size."""
@@ -105,14 +113,24 @@ def _evidence(matrix: Array, labelled: bool) -> Evidence:
     return Evidence.PROOF if plain and not dense and not signed else Evidence.SOME
 
 
+def _lacks_entries(table: Table, codes: Array, linked: Array) -> bool:
+    """Whether an empty cell or NaN stands among zeros, and so is not just another way to say 0."""
+    is_false = np.array([word.lower() == "false" for word in table.words.texts])
+    unsaid = ~linked & (np.isnan(table.words.values) & ~is_false)[codes]
+    upper, zeros = np.triu(np.ones(codes.shape, bool), 1), ~linked & ~unsaid
+    halves = [half for half in (upper, upper.T) if not unsaid[half].all()]  # one may be left out
+    return any(unsaid[half].any() for half in halves) and any(zeros[half].any() for half in halves)
+
+
 def _labelled(name: str, found: _Layout, matrix: Array) -> tuple[list[str], Array]:
     """The labels of the nodes, and the matrix with its columns in the order of its rows."""
     over, before = found.over, found.before
     if not (over and before):
         return before or over or numbered(len(matrix), 0), matrix
-    if set(over) == set(before):
-        place = {label: column for column, label in enumerate(over)}
-        return before, matrix[:, [place[label] for label in before]]
+    if found.is_matched:
+        spelt = str if set(over) == set(before) else str.casefold
+        place = {spelt(label): column for column, label in enumerate(over)}
+        return before, matrix[:, [place[spelt(label)] for label in before]]
     # R makes its names of columns safe: 1 becomes X1, and a-b becomes a.b.
     safe = [re.sub(r"^(?=\d)", "X", re.sub(r"[^\w.]", ".", label)) for label in before]
     if over == safe or _is_counted(over):
@@ -138,9 +156,12 @@ def adjacency_matrix(table: Table, told: Told) -> Iterator[Reading]:
     if (found := min(layouts, key=lambda layout: layout.titles, default=None)) is None:
         raise wrong
     columns = (found.body.column(found.first + column) for column in range(len(found.body)))
-    labels, matrix = _labelled(table.name, found, values[np.column_stack(list(columns))])
-    linked, matched = matrix != 0, set(found.over or "") == set(found.before or "") != set()
+    labels, codes = _labelled(table.name, found, np.column_stack(list(columns)))
+    matrix, matched = values[codes], found.is_matched
+    linked = matrix != 0
     directed, evidence = bool((linked != linked.T).any()), _evidence(matrix, matched)
+    if evidence == Evidence.PROOF and _lacks_entries(table, codes, linked):
+        evidence = Evidence.SOME
     has_gaps = (found.body.widths < found.first + len(matrix)).any()
     is_adjacency_list = has_gaps and (directed or matrix.max() != 1)
     is_link_list = evidence < Evidence.PROOF and headers.end_columns(found.over or ())
@@ -148,7 +169,7 @@ def adjacency_matrix(table: Table, told: Told) -> Iterator[Reading]:
         evidence = Evidence.NONE
     is_doubtful = evidence < Evidence.PROOF and not told.format
     yield Reading(
-        "an adjacency matrix" + (", if every entry but 0 is a link" if is_doubtful else ""),
+        "an adjacency matrix" + (", if every number but 0 is a link" if is_doubtful else ""),
         labels,
         np.argwhere(linked if directed else np.triu(linked)),
         arcs=directed,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+from subrel.files.cells import misspelt
 from subrel.files.formats import adjacency, links, matrix
 from subrel.files.formats.reading import Evidence, Reading
 from subrel.files.headers import Told
@@ -41,6 +42,8 @@ def read(table: Table, told: Told, formats: Sequence[str] = tuple(READERS)) -> R
         raise problem
     best = max(readings, key=lambda found: found.evidence)
     if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
+        if table.place == "line" and (twins := misspelt(best.labels)):
+            raise InputError(f"{table.name}: {twins}, or if they are two, add {best.flag}")
         return best
     choices = " or ".join(f"{found.form} ({found.flag})" for found in readings)
     if not is_list and best.evidence == Evidence.SOME and "columns" not in choices:
