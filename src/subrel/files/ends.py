@@ -114,9 +114,8 @@ def _by_header(table: Table, is_node: IsNode) -> Ends | None:
         )
         if is_link and names != ["source", "target"] and not _heads_numbers(row, ends.body):
             continue
-        if (
-            linked := (ends.both.counts[above.codes] > 0).all(axis=1) & above.codes.all(axis=1)
-        ).any():
+        linked = ((ends.both.counts[above.codes] > 0) & (above.codes > 0)).all(axis=1)
+        if linked.any():
             problem = "this link stands above the header; move it down"
             raise table.error(table.row(linked.argmax()), problem)
         return ends

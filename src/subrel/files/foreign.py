@@ -19,7 +19,7 @@ _MARKS = {
     GML: r'(?:^[ \t]*+|" ++)graph\s*+\[(?=\s*+(?:[a-zA-Z#]\w*+\s++[^\s=]|\w++\[|\]\s*+\Z))',
     PAJEK: r"(?i)^[ \t]*+\*vertices[ \t]++\d",
     "a DIMACS formula": r"^p[ \t]++w?cnf[ \t]++\d",
-    DIMACS: r"\A(?:\s*+[c#%](?:\W.*+|$))*+\s*+p[ \t]++[a-z]++[ \t]++\d++[ \t]++\d",
+    DIMACS: r"\A(?:\s*+[c#%](?:[^\w\n].*+|$))*+\s*+p[ \t]++[a-z]{2,}[ \t]++\d++[ \t]++\d",
     "Graphviz DOT": _COMMENTS + r'(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|\w++)?\s*+\{',
     "a Slurm topology": r"(?i)^[ \t]*+(?:Switch|Block|Node|Partition)Name=",
     "GDF": r"\A\s*+nodedef>",
@@ -28,6 +28,7 @@ _MARKS = {
     "TSPLIB": r"^(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION",
     "a Tulip graph": r"\A\s*+\(tlp\b",
     "YAML": _COMMENTS + r"(?:---\s++)?(?:apiVersion:|- ++\w++: |\w++:[ \t]*+\n[ \t]*+- )",
+    "an array that was printed with ... for most entries": r"\A[\w. =(]*+\[\[[^\]]*?\.\.\.",
     "a script": r"\A#!/|\A(?:import \w++(?: as \w++)?$|from [\w.]++ import )",
 }
 _HEAD = 20_000

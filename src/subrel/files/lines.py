@@ -30,9 +30,12 @@ _NEEDLESS_QUOTES = re.compile(
     r'(?:[^"#]++|(?<![^\s,;])"(?:\w++(?:[.-]\w++)*+)?"(?![^\s,;]))*+', re.ASCII
 )
 _OPENS = re.compile(r"\s*+(?:\w++\s*+=\s*+)?[{\[]")
-# What NetworkX writes after a link, what NumPy prints around an array, and R beside a matrix
+# What NetworkX writes after a link, NumPy around an array, MATLAB after a row, and R beside one
 _ATTRIBUTES = re.compile(r"[ \t]\{(?<=[^\s=,{]..)(?:[^{}:\n]*+:[^{}\n]*+)?\}[ \t]*+$", re.MULTILINE)
-_ARRAY = re.compile(r"(?:\w+\.)?(?:array|matrix|tensor)\((\[[^()]*\])(?:,\s*dtype=[\w.]+)?\)\s*")
+_ARRAY = re.compile(
+    r"(?:\w++ ?= ?)?(?:\w++\.)?(?:array|matrix|tensor)\((\[[^()]*\])(?:,\s*dtype=[\w.]+)?\)\s*"
+)
+_ENDED_ROWS = re.compile(r"(?: *+[-\d.]++(?:,? ++[-\d.]++)++ *+; *+(?:\n++|\Z))++")
 _MARGINS = re.compile(r"^ *+\[\d++,\]|^(?: *+\[,\d++\])++ *+$")
 _PLANE = 0xF0000
 _HIDE = {code: _PLANE + code for code in (*range(128), 0x85, *_PLAIN_FORMS)}
@@ -95,6 +98,8 @@ def unix_lines(text: str) -> str:
 def logical_lines(text: str, comments: list[tuple[int, str]]) -> Numbered:
     """Runs of rows, each with the number of its first line. Comments are added to `comments`."""
     text = unix_lines(array[1] if (array := _ARRAY.fullmatch(text)) else text)
+    if _ENDED_ROWS.fullmatch(text):
+        text = text.replace(";", "")
     if "}" in text:
         text = _ATTRIBUTES.sub("", text)
     if '"' in text and _NEEDLESS_QUOTES.fullmatch(text):

@@ -13,7 +13,7 @@ from subrel.files.columns import Column
 from subrel.files.headers import Told
 from subrel.files.notes import counted, tell
 from subrel.files.set_rows import EVERY_CELL, SET_NAME, set_rows
-from subrel.files.table import Row, Table
+from subrel.files.table import SAMPLE, Row, Table
 from subrel.model.errors import InputError, quote
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedCopies, check_listing
@@ -30,10 +30,10 @@ def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
     if len(sets) < 2 or sets.widths.min() < 2:
         return
     row, first, rest = sets.row(0), Column(sets, 0), Column(sets, sets.filled(1)[1])
-    numbers = [value_of(re.sub(r"^\D+", "", own.cells[0])) for own in sets.rows]
+    numbers = [value_of(re.sub(r"^\D+", "", own.cells[0])) for own in sets[:SAMPLE].rows]
     if len(first.schemes) == 1 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all():
         is_named = SET_NAME.fullmatch(row.cells[0]) and scheme(row.cells[0]) not in rest.schemes
-        is_repeated = any(own.cells[0] in own.cells[1:] for own in sets.rows)
+        is_repeated = any(own.cells[0] in own.cells[1:] for own in sets[:SAMPLE].rows)
         if is_named or is_repeated or is_titled or not first.is_like(rest):
             yield row, "the first cell could number the set; --columns 2- leaves it out"
     is_varied = sets.is_ragged and len(sets) > 3
@@ -41,10 +41,11 @@ def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
         yield row, "the first cell could be the size of the set; --columns 2- leaves it out"
     below = sets[1:]
     sizes = sorted((len(below), Column(below, below.filled()[1]).variety))
-    if sorted(map(value_of, row.cells)) == sizes and (
-        len(below) > 4 or (len(below) > 1 and below.is_ragged)
-    ):
+    is_telling = len(below) > 4 or (len(below) > 1 and below.is_ragged)
+    if is_telling and sorted(map(value_of, row.cells)) == sizes:
         yield row, "this could count the sets and their elements; put # before it"
+    if not rest.holds("0"):
+        return
     zeros = [own.cells[own.cells.index("0") :] for own in sets.rows if "0" in own.cells]
     if zeros and all(set(tail) == {"0"} for tail in zeros) and sets.width > 2:
         is_padded = not sets.is_ragged and (len(zeros) > 1 or len(sets) < 4 or len(zeros[0]) > 1)
@@ -55,6 +56,7 @@ def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
 
 def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
     """Cells that are no single element."""
+    known, labels = set(labels), [label for label in labels if not label.isdecimal()]
     pieces = {label: _JOINED.split(label) for label in labels}
     uses = Counter(piece for own in pieces.values() for piece in set(own))
     values = np.array([value_of(label) for label in labels])
@@ -66,9 +68,9 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
         is_open = any(label.count(left) != label.count(right) for left, right in ("[]", "{}"))
         if RANGE.search(label):
             problem = "looks like a range; name each element"
-        elif len(own) > 1 and (is_product or all(piece in pieces for piece in own)):
+        elif len(own) > 1 and (is_product or known.issuperset(own)):
             problem = "could be one element or several; use commas"
-        elif label[0] == "(" and not np.isnan(values).all():
+        elif label[0] == "(" and len(labels) < len(known):
             problem = "could be one element or several; write coordinates like 3-0"
         elif is_open or _NO_ELEMENT.search(label):
             problem = "looks like a name or an operator; list only the elements"

@@ -86,9 +86,8 @@ def _is_header(row: Row, below: Table, cells: Column) -> bool:
     if headers.is_default_header(row):
         return own == row.filled and len(row.cells) >= below.width
     known = [cell for cell in own if _WORD.search(cell) and _role(cell)]
-    is_wide = len(row.cells) >= below.width and (
-        bool(below.delimiter) or 2 * len(known) >= len(own)
-    )
+    is_cut = bool(below.delimiter) or 2 * len(known) >= len(own)  # and no title in words
+    is_wide = is_cut and len(row.cells) >= below.width
     return len(known) == len(row.filled) or (is_wide and bool(known))
 
 
@@ -104,11 +103,8 @@ def _header(table: Table) -> Row | None:
             return row if not row.cells[0] or not cells.has_numbers else None
         if is_number(row.filled[0]) or any(map(cells.holds, row.filled[:100])):
             break
-        if (
-            not table.delimiter
-            and re.fullmatch(r"\D{3,}", str(row))
-            and _roles(line) == [_Role.MEMBER]
-        ):
+        is_phrase = not table.delimiter and re.fullmatch(r"\D{3,}", str(row))
+        if is_phrase and _roles(line) == [_Role.MEMBER]:
             return line  # such as "minimal cut sets"
         if _is_header(row, below, cells):
             return row
@@ -134,9 +130,9 @@ def _member_columns(body: Table, header: Row) -> list[int]:
 
 def _count_titles(table: Table) -> int:
     """Without a header, a title is an early row whose cells neither recur nor look like others."""
-    rows, seen = table.rows, Counter(cell for row in table.rows for cell in row.filled)
-    shapes = set(map(shape, {cell for row in rows[len(rows) // 2 :] for cell in row.filled}))
-    early = rows[: min(MOST_TITLE_ROWS, len(rows) - 1)]
+    seen = Counter(table.words.of(table.filled()[1]))
+    shapes = Column(table, table[len(table) // 2 :].filled()[1]).shapes
+    early = table[: min(MOST_TITLE_ROWS, len(table) - 1)].rows
     for count, row in enumerate(early):
         if is_number(row.filled[0]) or any(seen[c] > 1 and not is_number(c) for c in row.filled):
             return count

@@ -94,7 +94,10 @@ class Table:
     @cached_property
     def rows(self) -> list[Row]:
         """All rows. For a table that may be long, use its columns."""
-        return [self.row(index) for index in range(len(self))]
+        start = self.starts.min(initial=len(self.codes))
+        cells = self.words.of(self.codes[start : (self.starts + self.widths).max(initial=0)])
+        places = np.column_stack([self.lines, self.starts - start, self.widths]).tolist()
+        return [Row(line, cells[place : place + width]) for line, place, width in places]
 
     @cached_property
     def width(self) -> int:

@@ -91,6 +91,9 @@ def _evidence(table: Table, heads: Array, rows: Array, others: Array, led: bool)
     if led:
         is_wired = first.shares(rest) and (first.is_unique or table.width == 2)
         return Evidence.GOOD if is_wired else Evidence.SOME
+    second = Column(table[table.widths > 1], 1)
+    if second.is_constant and len(second.codes) > 1 and not second.shares(first):
+        return Evidence.NONE  # it is the kind of the links, as in SIF
     if not first.is_unique or len(np.unique(pairs, axis=0)) < len(pairs):
         return Evidence.NONE
     # Rows of one width are links with weights, unless the weights run through the nodes.
@@ -189,9 +192,8 @@ def metis(table: Table, told: Told) -> Iterator[Reading]:
     rows, values = _whole_numbers(body)
     column = np.arange(len(rows)) - (body.widths.cumsum() - body.widths)[rows] - skipped
     pairs = np.column_stack([nodes[rows], values - 1])[(column >= 0) & (column % step == 0)]
-    if count and not (
-        len(pairs) and pairs.min() >= 0 and pairs.max() < size and is_symmetric(pairs)
-    ):
+    is_valid = len(pairs) and pairs.min() >= 0 and pairs.max() < size and is_symmetric(pairs)
+    if count and not is_valid:
         raise table.error(
             first, f"METIS lists each link at both ends, with nodes from 1 to {size:,}"
         )

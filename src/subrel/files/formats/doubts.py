@@ -43,11 +43,29 @@ def of_labels(ends: Ends) -> Doubts:
             yield body.first_with(label), f"{problem}; give two single nodes a line"
     if re.search("[,;| ]", text):
         known = set(body.words.of(np.flatnonzero(one | other)))
+        has_marks = any(re.search("[,;|]", label) for label in ends.first.sample)
         for label in body.words.of(np.flatnonzero(other & ~one & is_text)):
             parts = re.split(r"[,;|] ?| ", label.strip("[]{}"))
-            if len(parts) > 1 and known.issuperset(parts):
+            is_joined = not has_marks and re.search(r"\w[,;|]\w", label)
+            if len(parts) > 1 and (is_joined or known.issuperset(parts)):
                 problem = f"{quote(label)} could be one node or several; give one link a line"
                 yield body.first_with(label), problem
+
+
+def of_absent(ends: Ends) -> Doubts:
+    """A column that says of each pair of nodes whether it is a link."""
+    body, size = ends.body, ends.both.variety
+    is_melted = size > 2 and len(body) == size * size and ends.first.variety == size
+    for index in range(min(body.width, MOST_COLUMNS)):
+        name = ends.header.cell(index) if ends.header else ""
+        is_said = states.is_up(name) or headers.key(name) in ("exists", "adjacent", "linked")
+        if (is_melted or is_said) and index not in ends.columns:
+            for word in sorted(Column(body, index).sample):
+                if word.lower() in ("0", "0.0", "false", "no"):
+                    problem = (
+                        f"{quote(word)} in column {index + 1} could mean that there is no link"
+                    )
+                    yield body.row(0), f"{problem}; keep only the rows that are links"
 
 
 def of_matrix(ends: Ends) -> Doubts:

@@ -48,7 +48,7 @@ def _reading(table: Table, ends: Ends, evidence: Evidence, flag: str) -> Reading
 def _doubt(ends: Ends, is_sure: bool) -> InputError | None:
     """The first doubt that a header, or the strict form of JSON, does not settle."""
     is_pairs = ends.body.place == "item" and ends.body.width == 2
-    checks = [] if is_pairs else [doubts.of_labels]
+    checks = [] if is_pairs else [doubts.of_labels, doubts.of_absent]
     if not is_sure:
         checks += [doubts.of_matrix, doubts.of_extras]
     if is_pairs:
@@ -68,12 +68,14 @@ def edge_list(table: Table, told: Told) -> Iterator[Reading]:
         return
     is_sure = ends.named and (body.width <= ends.headed or bool(told.columns))
     doubt, others = _doubt(ends, is_sure), [] if is_sure else doubts.other_ends(ends)
-    if others:
-        for columns in others if doubt else [*others, ends.columns]:
-            rival = replace(ends, columns=columns)
-            if not _doubt(rival, is_sure=True):
-                flag = told.flag("columns", columns[0] + 1, columns[1] + 1)
-                yield _reading(table, rival, Evidence.SOME, flag)
+    for columns in [*others, ends.columns] if others and not doubt else others:
+        rival = replace(ends, columns=columns)
+        objection = _doubt(replace(rival, named=True), is_sure=not body.is_ragged)
+        if objection is None:
+            flag = told.flag("columns", columns[0] + 1, columns[1] + 1)
+            yield _reading(table, rival, Evidence.SOME, flag)
+        elif body.is_ragged:
+            raise doubt or objection
     if doubt:
         raise doubt
     if ends.may_be_headed and not others:

@@ -17,6 +17,8 @@ Items: TypeAlias = Sequence[object]
 Fields: TypeAlias = Mapping[object, object]
 Links: TypeAlias = list[tuple[object, object]]
 
+ROW_FORMATS = ("edgelist", "edge-index", "matrix", "adjlist", "neighbours")
+
 
 def is_list(value: object) -> TypeGuard[Items]:
     """Whether a value is a list, or one of Python's other kinds."""
@@ -51,22 +53,21 @@ def table_of(name: str, rows: Iterable[Items]) -> table.Table:
     return table.of_items(name, (["" if x is None else label_of(x) for x in row] for row in kept))
 
 
-def _index(name: str, rows: Items, told: Told) -> Links:
-    """The links in two lists, which may be an edge index."""
-    found = tables.read(table_of(name, map(items, rows)), told, ("edgelist", "edge-index"))
+def _by_shape(name: str, rows: Items, told: Told) -> Links:
+    """The links in lists that may be other than a link each: an edge index, or a matrix."""
+    found = tables.read(table_of(name, map(items, rows)), told, ROW_FORMATS)
     return [(found.labels[a], found.labels[b]) for a, b in found.pairs.tolist()]
 
 
 def ends(name: str, listed: object, told: Told) -> Links:
     """The two ends of each link, from pairs, from records, or from an edge index."""
-    if not is_list(listed) or told.format not in (None, "edgelist", "edge-index"):
-        raise InputError(
-            f"{name} needs a list of links, like [[1, 2], [2, 3]], and no other format"
-        )
+    if not is_list(listed):
+        raise InputError(f"{name} needs a list of links, like [[1, 2], [2, 3]]")
     rows = items(listed)
-    is_index = len(rows) == 2 and len(items(rows[0])) == len(items(rows[1])) > 2
-    if is_index or told.format == "edge-index":
-        return _index(name, rows, told)
+    widths = {sum(not isinstance(cell, dict) for cell in items(row)) for row in rows}
+    is_wide = max(widths, default=0) > 2 and (len(widths) > 1 or 1 < len(rows) <= max(widths))
+    if (is_wide and all(map(is_list, rows))) or told.format not in (None, "edgelist"):
+        return _by_shape(name, rows, told)
     keys = list(fields(rows[0])) if rows else []
     named, placed = headers.end_columns(list(map(str, keys))) or (), (0, 1)
     if told.columns:

@@ -18,7 +18,6 @@ from subrel.files.formats.reading import Reading, numbered, one_way
 from subrel.files.headers import Told
 from subrel.model.errors import InputError, quote
 
-_ROW_FORMATS = ("edgelist", "edge-index", "matrix", "adjlist", "neighbours")
 # Keys that only wrap a network, and the format that they imply
 _WRAPPERS = {
     **dict.fromkeys(("graph", "network", "configuration", "topology", "data")),
@@ -51,7 +50,7 @@ def _rows(name: str, rows: Iterable[Items], told: Told) -> Reading:
             return tables.read(found, replace(told, format=None), ("adjlist",))
         except InputError:
             told = replace(told, format="neighbours")
-    reading = tables.read(found, told, _ROW_FORMATS)
+    reading = tables.read(found, told, node_link.ROW_FORMATS)
     return replace(reading, form=f"{reading.form}, in JSON")
 
 
@@ -69,6 +68,9 @@ def _frame(name: str, data: Fields, told: Told) -> Reading | None:
     if told.format in (None, "matrix") and len(columns[0]) == len(keys):
         rows = ([key, *column] for key, column in zip(keys, columns, strict=True))
         return _rows(name, [["", *(indices[0] or keys)], *rows], told)
+    is_unnamed = keys == numbered(len(keys), 0) and len(columns[0]) > len(keys) > 1
+    if is_unnamed and told.format != "adjlist":
+        return _rows(name, zip(*columns, strict=True), told)
     return None
 
 
@@ -167,8 +169,8 @@ def read(data: object, name: str, told: Told) -> Reading:
             return _object(name, data, told)
         if items and all(isinstance(item, dict) for item in items):
             return _records(name, items, told)
-        if items and all(map(is_list, items)):
-            return _rows(name, map(node_link.items, items), told)
+        if any(map(is_list, items)):  # MATLAB and R write a list of one as that one
+            return _rows(name, (item if is_list(item) else [item] for item in items), told)
     except RecursionError:
         raise InputError(f"{name} nests too deeply") from None
     raise InputError(f"{name} must be node-link JSON, or a list of pairs like [[1, 2], [2, 3]]")
