@@ -84,6 +84,7 @@ def test_each_flag_leads_to_its_reading(content, readings, write):
         ('Source,Target\na,"b,c"\nd,"e,f"\n', "one node or several"),
         ("a\tpp\tb\tc\nb\tpp\tc\n", r"more than two nodes[^(]*$"),
         ("[[0 1 ... 0]\n ...\n [0 0 ... 1]]", "printed with"),
+        ("[[], [7, 9, 8, 7]]", "item 1: a link needs two nodes"),
         ("cn1,up\ncn2,down\n", "states"),
         ("cn1 4\ncn2 8\n", "properties"),
         ("0.1 0.5\n0.3 0.2\n", "measurements"),

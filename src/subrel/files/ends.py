@@ -202,8 +202,10 @@ def _past_row_names(ends: Ends) -> Ends:
 
 def find_ends(table: Table, told: Told, is_node: IsNode = lambda _: False) -> Ends:
     """The links of a table. `is_node` tells labels from titles, where the nodes are known."""
-    if not table.width:
-        return Ends(table[:0], (0, 1))
+    if not len(table):
+        return Ends(table, (0, 1))
+    if not table.widths.all():  # only JSON has empty rows
+        raise table.error(table.row(table.widths.argmin()), "a link needs two nodes, and has none")
     header, chosen = told.find(table) if told.columns else (None, [])
     if told.columns and (len(chosen) != 2 or chosen[0] == chosen[1]):
         raise InputError(f"{told.prefix}columns takes the two columns of a link's ends, like 1,3")
