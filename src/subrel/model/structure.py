@@ -45,7 +45,7 @@ class Words:
             return len(self.listed_groups)
         return math.comb(self.positions, self.m)
 
-    def words(self, length: int) -> int:
+    def fillings(self, length: int) -> int:
         """The number of allowed ways to fill `length` given positions."""
         if self.distinct:
             return math.perm(self.symbols, length)
@@ -56,7 +56,7 @@ class Words:
     @property
     def group_size(self) -> int:
         """The number of subnetworks in a group."""
-        return self.words(self.m)
+        return self.fillings(self.m)
 
     @property
     def count(self) -> int:
@@ -65,7 +65,7 @@ class Words:
 
     def size(self, fixed: int) -> int:
         """The number of nodes that show given, allowed symbols at `fixed` positions."""
-        return self.nodes // self.words(fixed)
+        return self.nodes // self.fillings(fixed)
 
     def links(self, fixed: Iterable[int]) -> int:
         """The number of links among the nodes that agree at the positions `fixed`."""
@@ -80,7 +80,7 @@ class Words:
 
     def meeting(self, shared: int) -> int:
         """How many of a group meet a given subnetwork whose group shares `shared` positions."""
-        return self.words(2 * self.m - shared) // self.group_size
+        return self.fillings(2 * self.m - shared) // self.group_size
 
     def group_pairs(self) -> dict[int, int]:
         """The number of pairs of groups, by the number of positions that they share."""

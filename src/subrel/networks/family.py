@@ -55,7 +55,7 @@ class Family(Topology):
         limits.require(self.node_count, limits.NETWORK_NODES, "nodes", "choose a smaller network")
         self.link_count = self.node_count * sum(count for _, count in self.moves()) // 2
         self.notation = (
-            f"a node is {self.length} {'distinct ' * self.distinct}symbols from "
+            f"a node is {self.length} {'distinct ' if self.distinct else ''}symbols from "
             f"{self.first_symbol} to {self.first_symbol + self.symbols - 1}, like "
             f"{self.label(self.first_node())}"
         )
@@ -185,7 +185,7 @@ class Family(Topology):
             digits = words[:, position].astype(np.int64)
             if self.distinct:
                 digits -= (words[:, :position] < words[:, position, None]).sum(axis=1)
-            ranks = ranks * (self.symbols - position * self.distinct) + digits
+            ranks = ranks * (self.symbols - (position if self.distinct else 0)) + digits
         return ranks
 
     def indices(self, nodes: Array) -> Array:

@@ -141,7 +141,15 @@ def _rules(pattern: Incidence, above: list[list[int]], forced: Array, induced: b
     smaller = incidence(above, size)
     arrays = np.diff(pattern.indptr), back.indptr, back.indices, smaller.indptr, smaller.indices
     degree, back_starts, earlier, above_starts, lower = (a.astype(np.int64) for a in arrays)
-    return _Rules(degree, back_starts, earlier, above_starts, lower, forced, induced)
+    return _Rules(
+        degree=degree,
+        back_starts=back_starts,
+        back=earlier,
+        above_starts=above_starts,
+        above=lower,
+        forced=forced,
+        induced=induced,
+    )
 
 
 def _order_conditions(pattern: Incidence) -> list[list[int]]:

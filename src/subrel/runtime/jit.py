@@ -6,16 +6,18 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
+from numba.extending import overload, register_jitable
 
 from subrel.model.errors import note
 from subrel.runtime.clock import STOPWATCH
 from subrel.runtime.kernel_cache import KernelCache, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
 
 # Kernels allocate nothing, so they run without reference counts, which cost more than their work.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -23,13 +25,13 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     said = False
 
-    def on_start(self, started: Any) -> None:
+    def on_start(self, started: event.Event) -> None:
         own = str(started.data["dispatcher"].py_func.__module__).startswith("subrel.")
         if own and not self.said and sys.stderr is not None and sys.stderr.isatty():
             self.said = True
-            note("compiling kernels, which can take half a minute; later runs reuse them")
+            note("compiling kernels, which takes some seconds; later runs reuse them", at_once=True)
 
-    def on_end(self, ended: Any) -> None:
+    def on_end(self, ended: object) -> None:
         """Nothing is left to say."""
 
 
@@ -61,9 +63,35 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
+def helper(function: F) -> F:
+    """A function that kernels call. Python gets no compiled entry to it, which is slow to make."""
+    return cast(F, register_jitable(**_OPTIONS)(_watched(function)))
+
+
 def inline(function: F) -> F:
-    """A helper that is compiled into the kernels that call it."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(_watched(function)))
+    """A helper that is copied into the kernels that call it."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(_watched(function)))
+
+
+def by_type(*versions: Callable[..., T]) -> Callable[..., T]:
+    """An inline helper with a version for each named tuple that its first argument may be.
+
+    A version's first annotation names its tuple. A kernel compiles only the version that it needs.
+    """
+
+    def version_for(wanted: type) -> Callable[..., T]:
+        return next(v for v in versions if v.__annotations__[v.__code__.co_varnames[0]] is wanted)
+
+    def call(*arguments: object) -> T:
+        return version_for(type(arguments[0]))(*arguments)
+
+    def choose(*arguments: types.Type) -> Callable[..., T]:
+        return version_for(arguments[0].instance_class)
+
+    for version in versions:
+        _watched(version)
+    overload(call, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
+    return call
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:

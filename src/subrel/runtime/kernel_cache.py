@@ -42,7 +42,7 @@ def _names(code: CodeType) -> set[str]:
 
 def _ingredients(value: object, packages: set[str], seen: set[object]) -> Iterator[object]:
     """The constants that `value` reaches, and the digests of its source files in `packages`."""
-    value = getattr(value, "__wrapped__", value)  # the Python function of a helper
+    value = getattr(value, "__wrapped__", value)  # the Python function of a kernel or intrinsic
     parts: list[object] = []
     if isinstance(value, types.BaseTuple):  # an argument, whose fields are found by position
         parts = [getattr(value, "instance_class", None), *value]
@@ -120,8 +120,11 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         return hashlib.sha256(repr(origin).encode() + code).digest()
 
     def load_overload(self, signature: object, context: Any) -> object:
-        """The compiled kernel, or None if it must be compiled."""
-        context.refresh()
+        """The compiled kernel, or None if it must be compiled.
+
+        The context is not refreshed: that imports all that Numba can compile, and starts its
+        allocator. Machine code that allocates nothing needs neither.
+        """
         with suppress(OSError):
             data, index = self._files(signature, context.codegen())
             code = data.read_bytes()

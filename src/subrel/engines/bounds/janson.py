@@ -69,14 +69,14 @@ class ByGroups:
 
     def log_unreliability(self, point: Point, skip: int = 0) -> arb:
         """ln of the bound, without the factors of the first `skip` steps."""
-        kinds = {self.sizes, *(outside for _, near in self.steps for outside in near)}
-        by_nodes = point.powers(NODE, (nodes for nodes, _ in kinds))
-        by_links = point.powers(LINK, (links for _, links in kinds))
-        chances = {(a, b): by_nodes[a] * by_links[b] for a, b in kinds}
-        logs = {kind: (-chance).log1p() for kind, chance in chances.items()}
+        make_ups = {self.sizes, *(outside for _, near in self.steps for outside in near)}
+        by_nodes = point.powers(NODE, (nodes for nodes, _ in make_ups))
+        by_links = point.powers(LINK, (links for _, links in make_ups))
+        chances = {(a, b): by_nodes[a] * by_links[b] for a, b in make_ups}
+        logs = {make_up: (-chance).log1p() for make_up, chance in chances.items()}
         total = arb(0)
         for count, near in self.steps[skip:]:
-            alone = sum((ball(n) * logs[kind] for kind, n in near.items()), arb(0)).exp()
+            alone = sum((ball(n) * logs[make_up] for make_up, n in near.items()), arb(0)).exp()
             if alone.is_finite():
                 total += count * (-chances[self.sizes] * alone).log1p()
         return total
@@ -102,14 +102,14 @@ class ByPairs:
             if part.any() and pairs.nnz:
                 outside[:, column] -= system.overlaps(part).tocsr()[pairs.row, pairs.col]
         outside[:, 2] = np.maximum(outside[:, 2] - _SLACK * self.sizes[pairs.col, 2], 0)
-        kind = np.arange(pairs.nnz)
+        make_up = np.arange(pairs.nnz)
         if not own.any():  # few distinct rows: count them rather than keep one a pair
             keys = outside[:, 0] * (self.sizes[:, 1].max() + 1) + outside[:, 1]
-            _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
+            _, first, make_up = np.unique(keys, return_index=True, return_inverse=True)
             outside = outside[first]
         self.outside = outside
         self.near = scipy.sparse.csr_array(
-            (np.ones(pairs.nnz), (pairs.row, kind)), shape=(system.count, len(outside))
+            (np.ones(pairs.nnz), (pairs.row, make_up)), shape=(system.count, len(outside))
         )
 
     def log_unreliability(self, point: Point) -> arb:

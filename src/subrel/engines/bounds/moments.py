@@ -74,7 +74,8 @@ def _feasible(roots: Sequence[int], count: int, side: int) -> bool:
 def _first_roots(sums: Sequence[arb], count: int, side: int) -> list[int] | None:
     """Adjacent pairs spread around the mean of Z given Z > 0, with 1 and K as parity demands."""
     order = len(sums)
-    fixed = [1] * (side > 0) + [count] * ((order + (side > 0)) % 2)
+    first = 1 if side > 0 else 0
+    fixed = [1] * first + [count] * ((order + first) % 2)
     pairs, ratio = (order - len(fixed)) // 2, 2 * sums[1] / sums[0]
     if not ratio.is_finite():
         return None
@@ -82,8 +83,8 @@ def _first_roots(sums: Sequence[arb], count: int, side: int) -> list[int] | None
     roots: list[int] = []
     for index in range(pairs):
         wanted = int(centre + (index - (pairs - 1) / 2) * 1.5 * math.sqrt(centre))
-        highest = count - (count in fixed) - 2 * (pairs - index) + 1
-        roots += [start := min(max(wanted, (roots or [side > 0])[-1] + 1), highest), start + 1]
+        highest = count - (1 if count in fixed else 0) - 2 * (pairs - index) + 1
+        roots += [start := min(max(wanted, (roots or [first])[-1] + 1), highest), start + 1]
     return roots + fixed if _feasible(roots + fixed, count, side) else None
 
 

@@ -23,7 +23,7 @@ Rows = Sequence[Callable[[Point], tuple[arb, arb]]]  # R and 1 - R with 1, 2, ..
 def row_structures(words: Words) -> Iterator[Words]:
     """The m = 1 systems with 1, 2, ... rows whose exact values would sharpen the bounds."""
     if words.listed_groups is None:
-        m, symbols = words.m, words.symbols - (words.m - 1) * words.distinct
+        m, symbols = words.m, words.symbols - (words.m - 1 if words.distinct else 0)
         for rows in range(1, words.positions - m + 1 + (m > 1 and words.checksum is None)):
             nodes = words.size(m - 1)
             yield replace(
@@ -33,7 +33,7 @@ def row_structures(words: Words) -> Iterator[Words]:
 
 def log_unreliabilities(words: Words, values: Sequence[tuple[arb, arb]]) -> list[arb]:
     """ln(1 - R) for the first 0, 1, 2, ... groups of `words` alone."""
-    pieces = words.words(words.m - 1)
+    pieces = words.fillings(words.m - 1)
     return [arb(0), *(pieces * ((-r).log1p() if r < 0.5 else q.log()) for r, q in values)]
 
 

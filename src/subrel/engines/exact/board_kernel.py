@@ -42,111 +42,118 @@ def _times(a: int, b: int, modulus: int) -> int:
 
 
 @inline
-def _automorphisms(t: Tables, s: Scratch, depth: int) -> int:
+def _automorphisms(tables: Tables, scratch: Scratch, depth: int) -> int:
     """Add column `depth`. Returns the row permutations that fix the board; 0 if not canonical."""
-    kind = s.chosen[depth]
-    s.counts[kind] += 1
-    old, new, share = s.keys[depth], s.keys[depth + 1], t.shares[kind]
+    column = scratch.chosen[depth]
+    scratch.counts[column] += 1
+    old, new, share = scratch.keys[depth], scratch.keys[depth + 1], tables.shares[column]
     own, larger, ties = old[0] + share[0], 0, 0
     for i in range(len(new)):
         key = old[i] + share[i]
         new[i] = key
-        larger += key > own
-        ties += key == own
+        larger += 1 if key > own else 0
+        ties += 1 if key == own else 0
     if larger:
         return 0
     if ties > 1:
         for i in range(1, len(new)):
             if new[i] == own:
-                for other in range(t.packed, len(s.counts)):
-                    gain = s.counts[t.sources[i, other]] - s.counts[other]
+                for other in range(tables.packed, len(scratch.counts)):
+                    gain = scratch.counts[tables.sources[i, other]] - scratch.counts[other]
                     if gain > 0:
                         return 0
                     if gain < 0:
                         ties -= 1
                         break
-    before, after = s.matchings[depth], s.matchings[depth + 1]
+    before, after = scratch.matchings[depth], scratch.matchings[depth + 1]
     for rows in range(len(after)):
         after[rows] = before[rows]
-    while kind:
-        bit = kind & -kind
-        kind -= bit
+    while column:
+        bit = column & -column
+        column -= bit
         for rows in range(len(after)):
             after[rows] += before[rows & ~bit] if rows & bit else 0
     return ties
 
 
 @inline
-def _last_rows(t: Tables, s: Scratch, columns: int, orbit: int, histogram: Array) -> None:
+def _last_rows(
+    tables: Tables, scratch: Scratch, columns: int, orbit: int, histogram: Array
+) -> None:
     """Add every last row under the chosen columns, with sign (-1)^(free cells)."""
-    matchings, full, values, weights = s.matchings[columns], len(s.counts) - 1, s.values, s.weights
+    matchings, full, values, weights = (
+        scratch.matchings[columns],
+        len(scratch.counts) - 1,
+        scratch.values,
+        scratch.weights,
+    )
     free, first = 0, 0
     while first < columns:
-        count = s.counts[s.chosen[first]]
-        orbit = _times(orbit, t.binomials[columns - first, count], t.modulus)
-        free += count * t.ones[s.chosen[first]]
+        count = scratch.counts[scratch.chosen[first]]
+        orbit = _times(orbit, tables.binomials[columns - first, count], tables.modulus)
+        free += count * tables.ones[scratch.chosen[first]]
         first += count
-    values[0], weights[0] = free * t.stride, -orbit if free & 1 else orbit
+    values[0], weights[0] = free * tables.stride, -orbit if free & 1 else orbit
     size, first = 1, 0
     while first < columns:
-        kind = part = s.chosen[first]
-        step = matchings[full] + t.stride  # becomes the permanent without one such column
+        column = part = scratch.chosen[first]
+        step = matchings[full] + tables.stride  # becomes the permanent without one such column
         while part:
-            step += t.inverse[part] * matchings[full ^ part]
-            part = (part - 1) & kind
+            step += tables.inverse[part] * matchings[full ^ part]
+            part = (part - 1) & column
         if step == 0:
             return  # the rows with and without that cell cancel
-        count = s.counts[kind]
+        count = scratch.counts[column]
         for taken in range(1, count + 1):
-            ways = -t.binomials[count, taken] if taken & 1 else t.binomials[count, taken]
+            ways = -tables.binomials[count, taken] if taken & 1 else tables.binomials[count, taken]
             new_values, new_weights = values[taken * size :], weights[taken * size :]
             for i in range(size):
                 new_values[i] = values[i] + taken * step
-                new_weights[i] = _times(weights[i], ways, t.modulus)
+                new_weights[i] = _times(weights[i], ways, tables.modulus)
         size *= count + 1
         first += count
-    if t.modulus:
+    if tables.modulus:
         for i in range(size):
-            histogram[values[i]] = (histogram[values[i]] + weights[i]) % t.modulus
+            histogram[values[i]] = (histogram[values[i]] + weights[i]) % tables.modulus
     else:
         for i in range(size):
             histogram[values[i]] += weights[i]
 
 
 @kernel
-def walk(t: Tables, s: Scratch, prefixes: Array, last: int, output: Array) -> int:
+def walk(tables: Tables, scratch: Scratch, prefixes: Array, last: int, output: Array) -> int:
     """Extend each prefix to `last` columns.
 
     Whole boards go into the histogram `output`. Shorter ones are listed in it, and the length
     used is returned.
     """
-    columns, start, written = len(s.chosen) - 1, prefixes.shape[1], 0
-    s.matchings[0, 0] = 1
+    columns, start, written = len(scratch.chosen) - 1, prefixes.shape[1], 0
+    scratch.matchings[0, 0] = 1
     for index in range(len(prefixes)):
-        for kind in range(len(s.counts)):
-            s.counts[kind] = 0
+        for column in range(len(scratch.counts)):
+            scratch.counts[column] = 0
         for depth in range(start):
-            s.chosen[depth] = prefixes[index, depth]
-            _automorphisms(t, s, depth)
+            scratch.chosen[depth] = prefixes[index, depth]
+            _automorphisms(tables, scratch, depth)
         depth = start
-        s.chosen[depth] = s.chosen[depth - 1] if depth else 0
+        scratch.chosen[depth] = scratch.chosen[depth - 1] if depth else 0
         while depth >= start:
-            if s.chosen[depth] == len(s.counts):
+            if scratch.chosen[depth] == len(scratch.counts):
                 depth -= 1
                 if depth < start:
                     break
             else:
-                fixing = _automorphisms(t, s, depth)
+                fixing = _automorphisms(tables, scratch, depth)
                 if fixing and depth + 1 < last:
                     depth += 1
-                    s.chosen[depth] = s.chosen[depth - 1]
+                    scratch.chosen[depth] = scratch.chosen[depth - 1]
                     continue
                 if fixing and last == columns:
-                    _last_rows(t, s, columns, len(t.sources) // fixing, output)
+                    _last_rows(tables, scratch, columns, len(tables.sources) // fixing, output)
                 elif fixing:
                     for i in range(last):
-                        output[written + i] = s.chosen[i]
+                        output[written + i] = scratch.chosen[i]
                     written += last
-            s.counts[s.chosen[depth]] -= 1
-            s.chosen[depth] += 1
+            scratch.counts[scratch.chosen[depth]] -= 1
+            scratch.chosen[depth] += 1
     return written

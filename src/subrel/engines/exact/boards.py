@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from subrel.engines.exact.board_kernel import Tables
 
 _MOST_BATCHES = 512
+_SECONDS_PER_LAST_ROW, _SECONDS_PER_BOARD = 1.6e-9, 4e-7
+_SECONDS_PER_ORDER, _SECONDS_PER_BIN = 2.5e-9, 2e-8
 
 
 def _histogram_size(rows: int, columns: int, by_order: bool) -> int:
@@ -55,9 +57,11 @@ def seconds(words: Words, by_order: bool) -> float:
     last_rows = math.comb(columns + 2 * types - 1, columns)
     passes = 1 + 5 * max(0, math.ceil((rows * columns - 62) / 30))
     size = _histogram_size(rows, columns, by_order)
-    time = limits.cost(last_rows // orders, 1.6e-9 * (1 + by_order) * passes)
-    time += limits.cost(boards // orders, (4e-7 + 2.5e-9 * orders) * passes)
-    time += limits.cost(size, 2e-8 * passes)
+    time = limits.cost(last_rows // orders, _SECONDS_PER_LAST_ROW * (2 if by_order else 1) * passes)
+    time += limits.cost(
+        boards // orders, (_SECONDS_PER_BOARD + _SECONDS_PER_ORDER * orders) * passes
+    )
+    time += limits.cost(size, _SECONDS_PER_BIN * passes)
     return math.inf if time < 1e6 and size * 8 > limits.ENGINE_BYTES / 4 else time
 
 
@@ -106,9 +110,15 @@ class _Boards:
 
         n, types = self.columns, 2 ** (self.rows - 1)
         tables = _tables(self.rows, n, self.by_order, modulus)
-        longest = math.prod(n // types + 1 + (i < n % types) for i in range(types))
-        shapes = [n + 1, types, (n + 1, types), (n + 1, len(tables.sources)), longest, longest]
-        scratch = Scratch(*(np.zeros(shape, np.int64) for shape in shapes))
+        longest = math.prod(n // types + (2 if i < n % types else 1) for i in range(types))
+        scratch = Scratch(
+            chosen=np.zeros(n + 1, np.int64),
+            counts=np.zeros(types, np.int64),
+            matchings=np.zeros((n + 1, types), np.int64),
+            keys=np.zeros((n + 1, len(tables.sources)), np.int64),
+            values=np.zeros(longest, np.int64),
+            weights=np.zeros(longest, np.int64),
+        )
         return walk(tables, scratch, prefixes, depth, output)
 
     def __call__(self, batch: int) -> list[int]:
@@ -148,7 +158,7 @@ def signed_unions(words: Words, by_order: bool, runner: Runner) -> SignedUnions:
     for values in results:
         for index, count in zip(values, values[len(values) // 2 :], strict=False):
             free, permanent = divmod(index, stride)
-            key = ((cells - free) * by_order, words.nodes - permanent * atom)
+            key = (cells - free if by_order else 0, words.nodes - permanent * atom)
             unions[key] += count if cells % 2 else -count
     del unions[0, 0]
     return unions

@@ -14,14 +14,16 @@ from subrel.engines.exact.solution import SignedUnions
 from subrel.model import limits
 from subrel.model.structure import Words
 
+_SECONDS_PER_STEP, _SECONDS_PER_CHECKSUM_STEP = 1.5e-6, 2e-7
+
 
 def seconds(words: Words) -> float:
     """The predicted time of `signed_unions`."""
     k, n = words.symbols, words.positions
     if words.checksum is not None:
-        return limits.cost(2**k * (n + 4) ** k, 2e-7)
+        return limits.cost(2**k * (n + 4) ** k, _SECONDS_PER_CHECKSUM_STEP)
     steps = (k + 1) * math.comb(n + k - 1, k) + n * n
-    return limits.cost(steps, 1.5e-6) if steps < 10**8 else math.inf
+    return limits.cost(steps, _SECONDS_PER_STEP) if steps < 10**8 else math.inf
 
 
 def signed_unions(words: Words, by_order: bool) -> SignedUnions:
@@ -39,7 +41,7 @@ def signed_unions(words: Words, by_order: bool) -> SignedUnions:
         following: dict[tuple[int, tuple[int, ...]], int] = defaultdict(int)
         for (order, left), count in states.items():
             for free, taken, ways in choices:
-                key = (order + taken * by_order, _convolve(left, free))
+                key = (order + taken if by_order else order, _convolve(left, free))
                 following[key] += count * ways * (-1 if taken % 2 else 1)
         states = {key: count for key, count in following.items() if count}
     unions: SignedUnions = defaultdict(int)

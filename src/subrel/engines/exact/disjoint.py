@@ -19,6 +19,9 @@ from subrel.model.faults import LINK, Point
 from subrel.model.polynomial import Polynomial, series_factor
 from subrel.model.precision import precision
 
+_SECONDS_PER_PAIR, _SECONDS_PER_POWER = 1e-8, 2e-5
+_SECONDS_PER_CALL, _SECONDS_PER_TERM, _SECONDS_PER_DIGIT = 1e-4, 4e-6, 2e-9
+
 
 @dataclass(frozen=True)
 class Disjoint:
@@ -37,9 +40,9 @@ class Disjoint:
         """The predicted time for `points`, or for the polynomial."""
         count = self.case.count
         if points is None:
-            return math.inf if count > 30_000 else count**2 * 1e-8
+            return math.inf if count > 30_000 else count**2 * _SECONDS_PER_PAIR
         if self.at_least == 1 and points[0].fault_count is None:
-            return 2e-5 * len(points) * len(self.case.sizes)
+            return _SECONDS_PER_POWER * len(points) * len(self.case.sizes)
         total = 0.0
         for point in points:
             with precision(1024):
@@ -47,10 +50,11 @@ class Disjoint:
             if point.fault_count is None:
                 near = abs(mean - self.at_least) < 0.01 * mean
                 terms = 15 * math.sqrt(mean) if near else 100
-                total += 1e-4 + 4e-6 * terms if terms < 2e6 else math.inf
+                total += _SECONDS_PER_CALL + _SECONDS_PER_TERM * terms if terms < 2e6 else math.inf
             else:
                 terms = min(count, 4 * mean + 2 * self.at_least + 100)
-                total += terms * (1e-4 + 2e-9 * terms**1.5) if terms < 30_000 else math.inf
+                each = _SECONDS_PER_CALL + _SECONDS_PER_DIGIT * terms**1.5
+                total += terms * each if terms < 30_000 else math.inf
         return total
 
     def at(self, point: Point) -> tuple[arb, arb]:

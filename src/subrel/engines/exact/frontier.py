@@ -135,7 +135,8 @@ class Sweep:
     def __init__(self, system: SetSystem, at_least: int) -> None:
         self.system, self.at_least = system, at_least
         self.steps, self.bits = _steps(system, at_least)
-        self.wide = self.bits + (at_least + system.count).bit_length() * (at_least > 1) > 61
+        counter_bits = (at_least + system.count).bit_length() if at_least > 1 else 0
+        self.wide = self.bits + counter_bits > 61
         self.states: Array = np.zeros(1, object if self.wide else np.int64)
         self.levels: list[tuple[Array, Array]] = []
         self.built = 0

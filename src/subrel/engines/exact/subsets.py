@@ -14,6 +14,7 @@ from subrel.model.sets import SetSystem
 
 MOST_SUBNETWORKS = 27
 _CHUNK = 2**20
+_SECONDS_PER_PACKED_STEP, _SECONDS_PER_STEP, _SECONDS_PER_EXPONENT = 2e-9, 1e-7, 1e-6
 
 
 def seconds(system: SetSystem) -> float:
@@ -24,8 +25,8 @@ def seconds(system: SetSystem) -> float:
     terms = min(2**count, count * math.prod(total + 1 for total in system.totals))
     if terms * len(system.totals) > 2 * 10**7:
         return math.inf
-    step = 2e-9 if system.packs_in_a_word else 1e-7
-    return float(2**count * count * step + terms * len(system.totals) * 1e-6)
+    step = _SECONDS_PER_PACKED_STEP if system.packs_in_a_word else _SECONDS_PER_STEP
+    return float(2**count * count * step + terms * len(system.totals) * _SECONDS_PER_EXPONENT)
 
 
 def sums(system: SetSystem) -> list[Polynomial]:

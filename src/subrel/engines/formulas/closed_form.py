@@ -125,9 +125,9 @@ def _canonical(pattern: Pattern, order: int) -> Pattern:
 def by_union(types: Iterable[IntersectionType]) -> dict[Union, Count]:
     """The terms of a sum: the counts of types with the same union, added."""
     terms: dict[Union, Count] = defaultdict(lambda: defaultdict(int))
-    for kind in types:
-        for span, count in kind.count.items():
-            terms[kind.union][span] += count
+    for meeting in types:
+        for span, count in meeting.count.items():
+            terms[meeting.union][span] += count
     return {union: dict(sorted(count.items())) for union, count in terms.items()}
 
 
@@ -151,10 +151,11 @@ def count_at(outline: Outline, count: Count, sizes: dict[str, int]) -> int:
     n, d = _alphabet(outline, sizes), sizes[outline.length] - outline.skipped
     subnetworks = math.perm(n, outline.m) if outline.distinct else n**outline.m
     return sum(
-        c * (math.comb(d, a) if a >= 0 else math.comb(subnetworks, -a))
+        c
+        * (math.comb(d, a) if a >= 0 else math.comb(subnetworks, -a))
         * math.prod(math.comb(n, b) for b in bs)
         for (a, bs), c in count.items()
-    )  # fmt: skip
+    )
 
 
 def terms_at(

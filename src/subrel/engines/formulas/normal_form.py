@@ -206,7 +206,7 @@ class Algebra:
             primes = [(int(prime), power) for prime, power in fmpz(abs(constant)).factor()]
             factors += [(prime, side * power) for prime, power in primes]
             factors += [(factor, side * power) for factor, power in varying]
-            factors += [(-1, 1)] * (constant < 0)
+            factors += [(-1, 1)] if constant < 0 else []
         result = self.power(base, _constant_term(exponent.top))
         for (monomial, c), (factor, power) in product(exponent.top.terms(), factors):
             if factor != -1 and any(monomial):

@@ -115,7 +115,7 @@ class _Parser:
         parts = []
         for place in range(3):
             self.expect(",")
-            self.names += [index] * (place == 2)
+            self.names += [index] if place == 2 else []
             parts.append(self.sum())
         self.names.pop()
         self.expect(")")
@@ -196,8 +196,8 @@ class Evaluator:
         try:
             exponent = self._number(operands[1], "an exponent; it must be a polynomial in p")
         except Undefined as cause:
-            kind = _UndefinedExponent if "p" in names_in(operands[0]) else Undefined
-            raise kind(str(cause)) from None
+            error = _UndefinedExponent if "p" in names_in(operands[0]) else Undefined
+            raise error(str(cause)) from None
         return self._power(base, exponent)
 
     def _defined(self, tree: Tree) -> Forms:

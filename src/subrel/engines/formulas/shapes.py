@@ -28,6 +28,7 @@ Span = tuple[int, tuple[int, ...]]  # a, and b or the sorted b_i
 Census = dict[Pattern, dict[Span, int]]
 
 UNBOUNDED = 10**6
+_SECONDS_PER_SHAPE, _SECONDS_PER_MEETING, _SECONDS_PER_PAIR = 3e-6, 1e-7, 1e-5
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def _extensions(rules: Rules, shape: Shape) -> Iterator[tuple[Subnetwork, Span, 
             if (subnetwork := tuple(zip(group, symbols, strict=True))) not in shape:
                 after = before.copy()
                 for position, symbol in subnetwork:
-                    after[position] += symbol == before[position]
+                    after[position] += 1 if symbol == before[position] else 0
                 span = (positions, tuple(sorted(filter(None, after))))
                 yield subnetwork, span, whole // math.factorial(new)
 
@@ -224,20 +225,23 @@ def seconds(rules: Rules, order: int) -> float:
     for level in range(1, order + 1):
         following: dict[tuple[int, int], float] = defaultdict(float)
         for ((a, b), count), new, fresh in product(spans.items(), range(m + 1), range(m + 1)):
-            groups = len(rules.groups) * (new == 0) if rules.groups else math.comb(a, m - new)
+            groups = (0 if new else len(rules.groups)) if rules.groups else math.comb(a, m - new)
             if rules.distinct:
                 ways: float = sum(
-                    math.comb(m - new, fresh - k) * math.comb(b, new - k)
+                    math.comb(m - new, fresh - k)
+                    * math.comb(b, new - k)
                     * math.perm(max(b - new + k, 0), m - new - fresh + k)
                     for k in range(max(0, fresh - m + new), min(new, fresh) + 1)
-                ) * (b + fresh <= rules.symbols)  # fmt: skip
+                )
+                ways = ways if b + fresh <= rules.symbols else 0
             else:
                 each = min(b / max(a, 1), rules.symbols - 0.5)
                 ways = math.comb(m - new, fresh - new) * each ** (m - fresh) if fresh >= new else 0
             if a + new <= rules.positions and groups * ways:
                 following[a + new, b + fresh] += count * groups * ways
         steps = sum(following.values())
-        total += steps * ((3e-6 + 1e-7 * 1.6**level) + (level < order) * 1e-5 * m * level)
+        sorting = _SECONDS_PER_PAIR * m * level if level < order else 0
+        total += steps * (_SECONDS_PER_SHAPE + _SECONDS_PER_MEETING * 1.6**level + sorting)
         # A shape is reached once for each subnetwork that could come last, and more by symmetry.
         spans = {span: max(1.0, count / (level * 1.7)) for span, count in following.items()}
     return total

@@ -18,12 +18,17 @@ from subrel.model.polynomial import Polynomial
 from subrel.model.sets import SetSystem
 from subrel.model.structure import Words
 
+_SECONDS_PER_BIT, _SECONDS_PER_SIZE, _SECONDS_PER_OVERLAP = 2e-9, 1e-7, 1e-8
+_SECONDS_PER_TERM, _SECONDS_PER_STEP = 1e-6, 6e-7
+_SECONDS_PER_COMPILED_STEP, _SECONDS_TO_LOAD = 1.5e-9, 0.5
+
 
 def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
     """Plans for S_1 to S_`order`, where `order` is at most the number of subnetworks."""
     words, orders = case.node_structure, range(1, order + 1)
     if order == 1 or (case.disjoint and len(case.sizes) == 1):
-        cost = limits.cost(order**2 * case.count.bit_length(), 2e-9) + 1e-7 * len(case.sizes)
+        cost = limits.cost(order**2 * case.count.bit_length(), _SECONDS_PER_BIT)
+        cost += _SECONDS_PER_SIZE * len(case.sizes)
         if len(case.sizes) * case.classes < 10**7:
             yield Plan("closed form", cost, lambda: [_independent(case, r) for r in orders])
     elif words is not None and order == 2:
@@ -115,8 +120,8 @@ def _count_with_checksum(words: Words, rules: shapes.Rules, order: int) -> Polyn
 def _listed(system: SetSystem, order: int) -> Iterator[Plan[list[Polynomial]]]:
     count, keys = system.count, math.prod(total + 1 for total in system.totals)
     if order == 2 and system.packs_in_a_word and system.overlap_steps is not None:
-        kinds = len(np.unique(system.members @ system.packed_weights()))
-        cost = 1e-8 * system.overlap_steps + 1e-6 * kinds**2
+        sizes = len(np.unique(system.members @ system.packed_weights()))
+        cost = _SECONDS_PER_OVERLAP * system.overlap_steps + _SECONDS_PER_TERM * sizes**2
         yield Plan("overlapping pairs", cost, lambda: _listed_pairs(system))
     if order > 60:
         return
@@ -125,8 +130,11 @@ def _listed(system: SetSystem, order: int) -> Iterator[Plan[list[Polynomial]]]:
     if capacity * len(system.totals) <= 3 * 10**7:
         update = 2 * int((np.diff(system.holders.indptr).astype(float) ** 2).sum() / count)
         steps = 3 * sets + (sets - math.comb(count, order)) * update
-        cost = limits.cost(steps, 1.5e-9 if system.packs_in_a_word else 6e-7)
-        cost += 0.5 if system.packs_in_a_word else 1e-6 * capacity * len(system.totals)
+        if system.packs_in_a_word:
+            cost = limits.cost(steps, _SECONDS_PER_COMPILED_STEP) + _SECONDS_TO_LOAD
+        else:
+            cost = limits.cost(steps, _SECONDS_PER_STEP)
+            cost += _SECONDS_PER_TERM * capacity * len(system.totals)
         yield Plan("all sets of subnetworks", cost, lambda: _enumerate(system, order, capacity))
 
 

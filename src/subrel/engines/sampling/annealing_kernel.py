@@ -39,7 +39,7 @@ class Step(NamedTuple):
 def _holders_with(event: Event, faults: Array, atom: int, wanted: int) -> int:
     count = 0
     for holder in event.holders[event.holder_starts[atom] : event.holder_starts[atom + 1]]:
-        count += int(faults[holder] == wanted)
+        count += 1 if faults[holder] == wanted else 0
     return count
 
 
@@ -50,7 +50,7 @@ def _flip(event: Event, crowd: Crowd, particle: int, atom: int) -> None:
     change = 1 if active[atom] != event.climb else -1
     gained = 0
     for holder in event.holders[event.holder_starts[atom] : event.holder_starts[atom + 1]]:
-        gained += int(faults[holder] + change == 0) - int(faults[holder] == 0)
+        gained += (1 if faults[holder] + change == 0 else 0) - (1 if faults[holder] == 0 else 0)
         faults[holder] += change
     crowd.intact[particle] += gained
 
@@ -77,7 +77,7 @@ def _swap(event: Event, crowd: Crowd, step: Step, state: Array, particle: int, a
     skipped, place = below(state, freed), event.holder_starts[atom] - 1
     while skipped >= 0:
         place += 1
-        skipped -= int(faults[event.holders[place]] == 1)
+        skipped -= 1 if faults[event.holders[place]] == 1 else 0
     chosen = event.holders[place]
     first, end = event.member_starts[chosen], event.member_starts[chosen + 1]
     other: int = event.members[first + below(state, end - first)]

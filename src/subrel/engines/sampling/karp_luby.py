@@ -38,8 +38,8 @@ class KarpLuby(Sampler[Interval]):
         words, self.shares = case.structure, None
         if words is not None:  # within a group, all subnetworks are alike
             first = sum(i * words.symbols ** (words.m - 1 - i) for i in range(words.m))
-            self.targets = np.arange(words.group_count) * self.draws.swept.stride
-            self.targets += first * words.distinct
+            self.targets = np.arange(words.group_count) * words.symbols**words.m
+            self.targets += first if words.distinct else 0
         else:
             self.targets = np.arange(case.count)
             if len(case.sizes) > 1:

@@ -19,6 +19,8 @@ from subrel.model.sets import Array
 # Lifetimes have 32 bits, so each atom's chance is off by up to 2^-33. This keeps the sum small.
 MOST_ATOMS = 200_000
 _MOST_RANKS = 64
+_NS_PER_TRIAL, _NS_PER_UNIFORM, _NS_PER_EXPONENTIAL, _NS_PER_RANK = 8, 0.3, 1.5, 0.06
+_NS_PER_MEMBER, _NS_PER_UNCACHED_MEMBER, _CACHED_ATOMS = 0.05, 0.15, 20_000
 
 
 def seconds_per_trial(case: Case, line: Line, at_least: Sequence[int]) -> float:
@@ -29,15 +31,16 @@ def seconds_per_trial(case: Case, line: Line, at_least: Sequence[int]) -> float:
     if case.structure is not None and size > 5_000_000:
         return math.inf
     if words is not None and words.listed_groups is None:
-        atoms, alike = words.words(words.positions), True
+        atoms, alike = words.fillings(words.positions), True
         entries = atoms * words.group_count
     else:
         atoms, entries = case.system.atoms, case.system.members.nnz
         alike = not len(Lifetimes(case, line, at_least).stretch)
     if atoms > MOST_ATOMS:
         return math.inf
-    steps = atoms * (0.3 if alike else 1.5) + entries * (0.05 if atoms < 20_000 else 0.15)
-    return float(1e-9 * (8 + steps + case.count * 0.06 * max(at_least)))
+    steps = atoms * (_NS_PER_UNIFORM if alike else _NS_PER_EXPONENTIAL)
+    steps += entries * (_NS_PER_MEMBER if atoms < _CACHED_ATOMS else _NS_PER_UNCACHED_MEMBER)
+    return float(1e-9 * (_NS_PER_TRIAL + steps + case.count * _NS_PER_RANK * max(at_least)))
 
 
 class Lifetimes:
@@ -87,4 +90,4 @@ class Lifetimes:
             return np.array([trials - row.searchsorted(limits, "right") for row in rows])
         failing = np.rint(-np.expm1(-hazards) * 2**32)  # how many of the 32-bit numbers fail
         firsts = np.minimum(failing, 2**32 - 1).astype(np.uint32)
-        return np.array([(trials - row.searchsorted(firsts)) * (failing < 2**32) for row in rows])
+        return np.where(failing < 2**32, [trials - row.searchsorted(firsts) for row in rows], 0)

@@ -23,7 +23,9 @@ class Line:
 
 
 def _place(case: Case, point: Point) -> tuple[Line, float]:
-    hazards = [min(c.rough_hazard, HUGE) * (k in case.failing) for k, c in enumerate(point.chances)]
+    hazards = [
+        min(c.rough_hazard, HUGE) if k in case.failing else 0.0 for k, c in enumerate(point.chances)
+    ]
     rates = [c.rate if k in case.failing else 0 for k, c in enumerate(point.chances)]
     if any(rates):
         direction, x = (
@@ -32,7 +34,7 @@ def _place(case: Case, point: Point) -> tuple[Line, float]:
         )
     else:
         swept = NODE if NODE in case.failing else LINK
-        direction = [float(k == swept and k in case.failing) for k in range(len(hazards))]
+        direction = [1.0 if k == swept and k in case.failing else 0.0 for k in range(len(hazards))]
         x = hazards[swept]
     static = tuple(0.0 if step else h for step, h in zip(direction, hazards, strict=True))
     if point.fault_count is not None and NODE in case.failing:

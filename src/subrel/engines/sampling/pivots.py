@@ -13,6 +13,8 @@ from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.interval import Interval
 
+_NS_PER_MEMBER, _NS_PER_ROW = 1, 15
+
 
 class Pivots(Sampler[Interval]):
     """For each atom, the chance that the system works with it and fails without it."""
@@ -24,7 +26,8 @@ class Pivots(Sampler[Interval]):
         self.members, self.holders = system.members, system.holders
         self.fails = -np.expm1(-system.hazards(point))[:, None]
         self.at_least, self.key = at_least, plain.fingerprint(case, point, at_least)
-        self.seconds_per_trial = 1e-9 * (system.members.nnz + 15 * (system.atoms + system.count))
+        rows = system.atoms + system.count
+        self.seconds_per_trial = 1e-9 * (_NS_PER_MEMBER * system.members.nnz + _NS_PER_ROW * rows)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         failed = rng.random((len(self.fails), trials)) < self.fails

@@ -63,15 +63,15 @@ def binomial_outcomes(batches: Iterator[list[Any]], miss: float) -> list[Outcome
 
 
 class Curve(Sampler[Interval]):
-    """R on a line, at each of `cells`: pairs of an x and a J. `plan` has the Js in rising order."""
+    """R on a line, at each of the `pairs` of an x and a J. `plan` has the Js in rising order."""
 
     def __init__(
-        self, case: Case, line: Line, cells: Sequence[tuple[float, int]], plan: Plan[Draws]
+        self, case: Case, line: Line, pairs: Sequence[tuple[float, int]], plan: Plan[Draws]
     ) -> None:
-        self.xs, self.columns = np.unique([x for x, _ in cells], return_inverse=True)
-        _, self.rows = np.unique([j for _, j in cells], return_inverse=True)
+        self.xs, self.columns = np.unique([x for x, _ in pairs], return_inverse=True)
+        _, self.rows = np.unique([j for _, j in pairs], return_inverse=True)
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
-        self.name, self.key = self.draws.name, fingerprint(case, line, cells)
+        self.name, self.key = self.draws.name, fingerprint(case, line, pairs)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         return list(self.draws.survivors(rng, trials, self.xs)[self.rows, self.columns].tolist())

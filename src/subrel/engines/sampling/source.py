@@ -1,7 +1,8 @@
 """Sources of strikes. A strike is a random element, drawn by hazard, with the subnetworks it hits.
 
-From a structure, a strike is a random word and a *kind*: a node, or a link that changes certain
-positions. The graph is never built. From an explicit system, the kind is the atom.
+A source draws an *entry* of a table, by hazard. For a listed system the entries are the atoms. For
+a structure, entry 0 is a node and each other entry is a link that changes certain positions; a
+random word then says where it lies, so the graph is never built.
 """
 
 from __future__ import annotations
@@ -16,32 +17,53 @@ from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
 from subrel.model.sets import Array
+from subrel.model.structure import Words
 
 MOST_SLOTS = 100_000_000
+_NS_PER_ATOM, _NS_PER_HOLDER = 12, 1.8
+_NS_PER_WORD, _NS_PER_POSITION, _NS_PER_GROUP, _NS_PER_FIXED = 15, 2.5, 2, 0.6
+_CACHED_SLOTS, _UNCACHED_FACTOR = 10**5, 3
 
 
-class Source(NamedTuple):
-    """What kernels need to draw strikes. `positions` is 0 for an explicit system."""
+class WordSource(NamedTuple):
+    """Strikes on the words of a structure."""
 
-    keep: Array  # Walker's alias table over the kinds
+    keep: Array  # Walker's alias table over the entries
     alias: Array
-    elements: Array  # how many elements one word or atom of each kind stands for
+    elements: Array  # [entry]: how many nodes show one word
+    subnetworks: int
     symbols: int
     positions: int
     distinct: bool
     checksum: int  # bit mask of the allowed sums; 0 for no condition
     draws: int  # how many symbols one 64-bit number may give
     groups: Array  # [group, index]: its positions
-    spared: Array  # [kind, group]: whether the link changes one of the group's positions
+    spared: Array  # [entry, group]: whether the link changes one of the group's positions
     stride: int  # subnetwork numbers for each group: symbols^m, some of them unused
-    starts: Array  # the subnetworks of each atom
+
+
+class AtomSource(NamedTuple):
+    """Strikes on the atoms of a listed system."""
+
+    keep: Array  # Walker's alias table over the atoms
+    alias: Array
+    elements: Array  # [atom]: its hazard, which in a count of faults is its number of nodes
+    subnetworks: int
+    holder_starts: Array  # the subnetworks of each atom
     holders: Array
     member_starts: Array  # the atoms of each subnetwork, with their running hazards
     members: Array
     running: Array
-    subnetworks: int
-    slots: int  # above every subnetwork's number
-    most_hits: int
+
+
+Source = WordSource | AtomSource
+
+
+def most_hits(source: Source) -> int:
+    """The most subnetworks that one strike hits."""
+    if isinstance(source, WordSource):
+        return len(source.groups)
+    return int(np.diff(source.holder_starts).max())
 
 
 def _alias_table(weights: Array) -> tuple[Array, Array]:
@@ -75,49 +97,67 @@ def total_hazard(case: Case, hazards: tuple[float, ...]) -> float:
 def build(case: Case, hazards: tuple[float, ...], all_nodes: bool = False) -> Source:
     """The source for one hazard a class. With `all_nodes`, nodes in no subnetwork are drawn too."""
     limits.require(slots(case), MOST_SLOTS, "subnetworks to sample", "use --method bounds")
-    words, none = case.structure, np.zeros(0, np.int64)
     if not total_hazard(case, hazards):
         hazards = (1.0,) * len(hazards)  # never drawn from, but kernels need a table
-    if words is None:
-        system = case.system
-        weights = system.weights @ np.array(hazards)
-        running = np.r_[0, weights[system.members.indices].cumsum()]
-        starts, outside = system.holders.indptr, case.node_count - system.totals[NODE]
-        if all_nodes and outside:
-            weights, starts = np.r_[weights, outside], np.r_[starts, starts[-1]]
-        arrays = (starts, system.holders.indices, system.members.indptr, system.members.indices)
-        starts, holders, member_starts, members = (array.astype(np.int64) for array in arrays)
-        return Source(
-            *_alias_table(weights), weights, 0, 0, False, 0, 1, np.zeros((0, 0), np.uint32),
-            np.zeros((0, 0), bool), 0, starts, holders, member_starts, members, running,
-            case.count, case.count, int(np.diff(starts).max()),
-        )  # fmt: skip
-    kinds = defaultdict(float, {0: hazards[NODE]})
+    words = case.structure
+    return _on_atoms(case, hazards, all_nodes) if words is None else _on_words(words, hazards)
+
+
+def _on_atoms(case: Case, hazards: tuple[float, ...], all_nodes: bool) -> AtomSource:
+    system = case.system
+    weights = system.weights @ np.array(hazards)
+    starts, outside = system.holders.indptr, case.node_count - system.totals[NODE]
+    if all_nodes and outside:
+        weights, starts = np.r_[weights, outside], np.r_[starts, starts[-1]]
+    keep, alias = _alias_table(weights)
+    return AtomSource(
+        keep=keep,
+        alias=alias,
+        elements=weights,
+        subnetworks=case.count,
+        holder_starts=starts.astype(np.int64),
+        holders=system.holders.indices.astype(np.int64),
+        member_starts=system.members.indptr.astype(np.int64),
+        members=system.members.indices.astype(np.int64),
+        running=np.r_[0, weights[system.members.indices].cumsum()],
+    )
+
+
+def _on_words(words: Words, hazards: tuple[float, ...]) -> WordSource:
+    entries = defaultdict(float, {0: hazards[NODE]})  # by the mask of the positions changed
     for changed, count in words.moves if hazards[LINK] else ():
-        kinds[changed] += hazards[LINK] * count / 2
-    size = len(kinds) * words.group_count
+        entries[changed] += hazards[LINK] * count / 2
+    size = len(entries) * words.group_count
     limits.require(size, MOST_SLOTS // 10, "pairs of link kinds and groups", "use --method bounds")
     groups = list(words.groups())
     masks = [sum(1 << position for position in group) for group in groups]
-    return Source(
-        *_alias_table(np.array(list(kinds.values()))),
-        np.full(len(kinds), float(words.size(words.positions))),
-        words.symbols, words.positions, words.distinct,
-        sum(1 << residue for residue in words.checksum or ()),
-        max(1, int(32 / math.log2(words.symbols))),
-        np.array(groups, np.uint32), np.array([[bool(k & mask) for mask in masks] for k in kinds]),
-        int(words.symbols**words.m), none, none, none, none, np.zeros(0),
-        case.count, slots(case), len(groups),
-    )  # fmt: skip
+    keep, alias = _alias_table(np.array(list(entries.values())))
+    return WordSource(
+        keep=keep,
+        alias=alias,
+        elements=np.full(len(entries), float(words.size(words.positions))),
+        subnetworks=words.count,
+        symbols=words.symbols,
+        positions=words.positions,
+        distinct=words.distinct,
+        checksum=sum(1 << residue for residue in words.checksum or ()),
+        draws=max(1, int(32 / math.log2(words.symbols))),
+        groups=np.array(groups, np.uint32),
+        spared=np.array([[bool(changed & mask) for mask in masks] for changed in entries]),
+        stride=int(words.symbols**words.m),
+    )
 
 
 def seconds_per_strike(case: Case) -> float:
     """The predicted time to draw a strike and mark what it hits."""
     words = case.structure
     if words is None:
-        return float(1e-9 * (12 + 1.8 * case.system.members.nnz / case.system.atoms))
-    marks = limits.cost(words.group_count, (2 + 0.6 * words.m) * 1e-9)
-    return 1e-9 * (15 + 2.5 * words.positions) + marks * (1 if slots(case) < 10**5 else 3)
+        marking = _NS_PER_HOLDER * case.system.members.nnz / case.system.atoms
+        return float(1e-9 * (_NS_PER_ATOM + marking))
+    marks = limits.cost(words.group_count, (_NS_PER_GROUP + _NS_PER_FIXED * words.m) * 1e-9)
+    if slots(case) >= _CACHED_SLOTS:
+        marks *= _UNCACHED_FACTOR
+    return 1e-9 * (_NS_PER_WORD + _NS_PER_POSITION * words.positions) + marks
 
 
 def typical_strikes(case: Case, hazards: tuple[float, ...], at_least: int) -> float:

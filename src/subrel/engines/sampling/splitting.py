@@ -36,6 +36,12 @@ from subrel.model.sets import Array
 MOST_STRIKES = 30_000
 SMALLEST_RUN = LEAST_PARTICLES * LEAST_POPULATIONS
 SLOWEST_RUN = 200.0  # predicted seconds for that, past which one population takes too long
+_SECONDS_PER_COVER = 1e-8
+_STEPS_PER_STRIKE, _STEPS_GROWTH, _STEPS_PER_LEVEL, _STEPS_PER_MOVE = 30, 6, 18, 5
+
+
+def _seconds_per_step(case: Case) -> float:
+    return source.seconds_per_strike(case) + _SECONDS_PER_COVER
 
 
 def seconds_per_particle(case: Case, line: Line, at_least: int) -> float:
@@ -46,11 +52,8 @@ def seconds_per_particle(case: Case, line: Line, at_least: int) -> float:
     )
     if typical > MOST_STRIKES / 4 or size * LEAST_PARTICLES > 2**28:
         return math.inf
-    return (
-        typical
-        * (source.seconds_per_strike(case) + 1e-8)
-        * (30 + 6 * math.pow(min(typical, 100), 0.6))
-    )
+    steps = _STEPS_PER_STRIKE + _STEPS_GROWTH * math.pow(min(typical, 100), 0.6)
+    return typical * _seconds_per_step(case) * steps
 
 
 class Splitting(Populations):
@@ -67,14 +70,15 @@ class Splitting(Populations):
             raise TooLargeError(BEYOND)
         self.draws = strikes.Strikes(case, line, [at_least], math.inf)
         self.at_least, self.climb = at_least, climb
+        self.positions = case.structure.positions if case.structure else 0
         self.key = self.key_for(case, line, xs, at_least, climb)
         # A strike destroys at most one of a packing, and at most `most_hits` subnetworks.
         fewest = max(
             case.packing.total() - at_least + 1,
-            -((at_least - 1 - case.count) // self.draws.swept.most_hits),
+            -((at_least - 1 - case.count) // source.most_hits(self.draws.swept)),
         )
         rng = stream(seed, 0, 0, 0)
-        self.start = int(np.median(self.draws.raw(rng, 101))) - climb
+        self.start = int(np.median(self.draws.raw(rng, 101))) - (1 if climb else 0)
         edge = float(self.means.max() if climb else self.means.min())
         top = int(min(max(edge + 10 * math.sqrt(edge) + 30, self.start + 1), MOST_STRIKES))
         self.levels = np.arange(self.start, top) if climb else np.arange(self.start, fewest - 1, -1)
@@ -83,9 +87,9 @@ class Splitting(Populations):
         scouts = int(min(max(0.1 / self.seconds_per_trial, LEAST_PARTICLES), 128))
         reached = len(self._passage(rng, scouts))
         self.moves = np.where(self.moves < 0, self.moves[max(reached - 2, 0)], self.moves).clip(1)
-        steps = self.start + (18 + 5 * self.moves[:reached]).sum()
-        self.seconds_per_trial = float(steps * (source.seconds_per_strike(case) + 1e-8))
-        room = 2 * self.draws.swept.slots + 4 * self.levels.max() * (1 + self.draws.swept.positions)
+        steps = self.start + (_STEPS_PER_LEVEL + _STEPS_PER_MOVE * self.moves[:reached]).sum()
+        self.seconds_per_trial = float(steps * _seconds_per_step(case))
+        room = 2 * self.draws.slots + 4 * self.levels.max() * (1 + self.positions)
         self.most_particles = int(max(2**27 // room, LEAST_PARTICLES))
 
     @staticmethod
@@ -99,7 +103,7 @@ class Splitting(Populations):
 
         gain = self.levels * np.log(means)[:, None] - means[:, None] - gammaln(self.levels + 1)
         with np.errstate(divide="ignore"):
-            beyond = np.log(pdtrc(self.levels[-1], means) * self.climb)
+            beyond = np.log(pdtrc(self.levels[-1], means) if self.climb else np.zeros(len(means)))
         shifted = np.column_stack([gain[:, 1:], beyond])
         return gain, np.logaddexp.accumulate(shifted[:, ::-1], axis=1)[:, ::-1]
 
@@ -108,17 +112,18 @@ class Splitting(Populations):
         from subrel.engines.sampling.strike_kernel import scratch_for
 
         swept, logs = self.draws.swept, np.empty(len(self.levels))
+        scratch = scratch_for(rng, swept)
         population = Population(
-            np.empty((particles, self.levels.max() + 1, 1 + swept.positions), np.int32),
-            np.zeros((particles, swept.slots), np.int16),
-            np.zeros(particles, np.int64),
-            np.zeros(particles),
-            np.zeros(particles, np.int64),
-            np.zeros(swept.most_hits + 1, np.uint32),
-            np.zeros(swept.positions, np.int64),
-            np.zeros(swept.symbols, bool),
+            codes=np.empty((particles, self.levels.max() + 1, len(scratch.code)), np.int32),
+            cover=np.zeros((particles, self.draws.slots), np.int16),
+            intact=np.zeros(particles, np.int64),
+            weights=np.zeros(particles),
+            offspring=np.zeros(particles, np.int64),
+            freed=np.zeros(len(scratch.hits) + 1, np.uint32),
+            fixed=np.zeros(self.positions, np.int64),
+            taken=np.zeros(len(scratch.deck), bool),
         )
-        scratch, masses = scratch_for(swept, rng), (self.gain[0].copy(), self.rest[0].copy())
+        masses = self.gain[0].copy(), self.rest[0].copy()
         arguments = (self.at_least, self.start, self.climb, self.moves, *masses, logs)
         return logs[: passage(swept, scratch, population, *arguments)]
 
@@ -131,7 +136,8 @@ class Splitting(Populations):
         taken, repeats = np.unique(self.draws.raw(rng, trials), return_counts=True)
         means = self.means[:, None]
         if self.climb:
-            near = pdtr(np.maximum(np.minimum(taken, self.start) - 1, 0), means) * (self.start > 0)
+            near = pdtr(np.maximum(np.minimum(taken, self.start) - 1, 0), means)
+            near = near if self.start > 0 else np.zeros_like(near)
         else:
             near = pdtrc(np.maximum(taken - 1, self.start), means)
         with np.errstate(divide="ignore"):
@@ -152,7 +158,7 @@ class Splitting(Populations):
         # Where a passage ended by choice, what lies beyond is bounded. Where the deepest ones died
         # out, the next level's share is below about 30 in all their particles.
         deepest = (depth == depth.max()) & ~ended.any()
-        unseen = np.where(ended, 1.0, deepest * min(1.0, 30 / max(particles[deepest].sum(), 1)))
+        unseen = np.select([ended, deepest], [1.0, min(1.0, 30 / max(particles[deepest].sum(), 1))])
         with np.errstate(divide="ignore"):
             lost = np.logaddexp.reduce(beyond + np.log(unseen / len(unseen))[:, None])
         trials = int(particles.sum())

@@ -1,6 +1,6 @@
 """The compiled strike sampler, and the drawing of strikes that other kernels share.
 
-A strike's *code* is its kind followed by its word.
+A strike's *code* is its entry, followed by its word if it has one.
 """
 
 from typing import NamedTuple
@@ -16,9 +16,9 @@ from subrel.engines.sampling.randomness import (
     random_bits,
     uniform,
 )
-from subrel.engines.sampling.source import Source
+from subrel.engines.sampling.source import AtomSource, Source, WordSource, most_hits
 from subrel.model.sets import Array
-from subrel.runtime.jit import inline, kernel
+from subrel.runtime.jit import by_type, inline, kernel
 
 
 class Scratch(NamedTuple):
@@ -30,27 +30,29 @@ class Scratch(NamedTuple):
     hits: Array
 
 
-def scratch_for(source: Source, rng: np.random.Generator, most_hits: int = 0) -> Scratch:
-    """Fresh working arrays, seeded from `rng`."""
+def scratch_for(rng: np.random.Generator, *sources: Source) -> Scratch:
+    """Fresh working arrays for sources of one case, seeded from `rng`."""
+    first = sources[0]
+    symbols, length = (first.symbols, first.positions) if isinstance(first, WordSource) else (0, 0)
     return Scratch(
-        fresh_state(rng),
-        np.arange(source.symbols, dtype=np.int32),
-        np.zeros(1 + source.positions, np.int32),
-        np.zeros(max(source.most_hits, most_hits), np.uint32),
+        state=fresh_state(rng),
+        deck=np.arange(symbols, dtype=np.int32),
+        code=np.zeros(1 + length, np.int32),
+        hits=np.zeros(max(map(most_hits, sources)), np.uint32),
     )
 
 
 @inline
-def draw_kind(source: Source, s: Scratch) -> int:
-    """A random kind, by hazard."""
+def draw_entry(source: Source, scratch: Scratch) -> int:
+    """A random entry, by hazard."""
     if len(source.keep) == 1:
         return 0
-    kind = below(s.state, len(source.keep))
-    return kind if uniform(s.state) < source.keep[kind] else int(source.alias[kind])
+    entry = below(scratch.state, len(source.keep))
+    return entry if uniform(scratch.state) < source.keep[entry] else int(source.alias[entry])
 
 
 @inline
-def passes_checksum(source: Source, code: Array) -> bool:
+def passes_checksum(source: WordSource, code: Array) -> bool:
     """Whether the word of a code is allowed."""
     if not source.checksum:
         return True
@@ -61,9 +63,11 @@ def passes_checksum(source: Source, code: Array) -> bool:
 
 
 @inline
-def _draw_symbols(source: Source, s: Scratch, first: int, last: int, bits: np.uint64) -> None:
+def _draw_symbols(
+    source: WordSource, scratch: Scratch, first: int, last: int, bits: np.uint64
+) -> None:
     """Fill positions `first` to `last` - 1 with the digits of one random number."""
-    word, deck, symbols = s.code[1:], s.deck, U(source.symbols)
+    word, deck, symbols = scratch.code[1:], scratch.deck, U(source.symbols)
     if not source.distinct:
         for position in range(first, last):
             word[U(position)], bits = high_half(bits, symbols), bits * symbols
@@ -75,22 +79,24 @@ def _draw_symbols(source: Source, s: Scratch, first: int, last: int, bits: np.ui
         word[here] = deck[here] = chosen
 
 
-@inline
-def draw(source: Source, s: Scratch) -> None:
-    """Put a random strike in ``s.code``."""
-    s.code[0] = draw_kind(source, s)
+def _draw_atom(source: AtomSource, scratch: Scratch) -> None:
+    scratch.code[0] = draw_entry(source, scratch)
+
+
+def _draw_word(source: WordSource, scratch: Scratch) -> None:
+    scratch.code[0] = draw_entry(source, scratch)
     while True:
         first = 0
         while first < source.positions:
             last = min(first + source.draws, source.positions)
-            _draw_symbols(source, s, first, last, random_bits(s.state))
+            _draw_symbols(source, scratch, first, last, random_bits(scratch.state))
             first = last
-        if passes_checksum(source, s.code):
+        if passes_checksum(source, scratch.code):
             return
 
 
 @inline
-def _number(source: Source, word: Array, group: int) -> np.uint64:
+def _number(source: WordSource, word: Array, group: int) -> np.uint64:
     """The subnetwork of `group` that holds `word`. The first cases only save a loop."""
     own, symbols = source.groups[U(group)], U(source.symbols)
     number = U(word[own[0]])
@@ -104,54 +110,61 @@ def _number(source: Source, word: Array, group: int) -> np.uint64:
     return number + U(group * source.stride)
 
 
-@inline
-def expand(source: Source, code: Array, hits: Array) -> int:
-    """List the subnetworks that a strike hits. Returns how many there are."""
-    kind, count = U(code[0]), 0
-    if source.positions == 0:
-        for holder in source.holders[source.starts[kind] : source.starts[kind + U(1)]]:
-            hits[U(count)] = holder
-            count += 1
-        return count
-    word, spared = code[1:], source.spared[kind]
-    for group in range(len(spared)):
-        hits[group] = _number(source, word, group)
-    if kind == 0:
-        return len(spared)
-    for group in range(len(spared)):
-        hits[U(count)] = hits[group]
-        count += 1 - spared[group]
+def _expand_atom(source: AtomSource, code: Array, hits: Array) -> int:
+    atom, starts, count = U(code[0]), source.holder_starts, 0
+    for holder in source.holders[starts[atom] : starts[atom + U(1)]]:
+        hits[U(count)] = holder
+        count += 1
     return count
 
 
+def _expand_word(source: WordSource, code: Array, hits: Array) -> int:
+    entry, count = U(code[0]), 0
+    word, spared = code[1:], source.spared[entry]
+    for group in range(len(spared)):
+        hits[group] = _number(source, word, group)
+    if entry == 0:
+        return len(spared)
+    for group in range(len(spared)):
+        hits[U(count)] = hits[group]
+        count += 0 if spared[group] else 1
+    return count
+
+
+# Put a random strike in ``scratch.code``.
+draw = by_type(_draw_atom, _draw_word)
+# List in `hits` the subnetworks that a strike hits, and return how many there are.
+expand = by_type(_expand_atom, _expand_word)
+
+
 @inline
-def _is_new_node(source: Source, s: Scratch, seen: Array, stamp: int) -> bool:
+def _is_new_node(source: Source, scratch: Scratch, seen: Array, stamp: int) -> bool:
     """Whether the strike falls on a node not struck before. `seen` is a hash table of the words
     or atoms struck, with rows (stamp, key, how many of its nodes)."""
     key = U(0)
-    for part in s.code:
+    for part in scratch.code:
         key = mix(key + U(part) + U(0x9E3779B97F4A7C15))
     slot = key % U(len(seen))
     while seen[slot, 0] == U(stamp) and seen[slot, 1] != key:
         slot = (slot + U(1)) % U(len(seen))
     if seen[slot, 0] != U(stamp):
         seen[slot, 0], seen[slot, 1], seen[slot, 2] = U(stamp), key, U(0)
-    if uniform(s.state) * source.elements[s.code[0]] < seen[slot, 2]:
+    if uniform(scratch.state) * source.elements[scratch.code[0]] < seen[slot, 2]:
         return False
     seen[slot, 2] += U(1)
     return True
 
 
 @inline
-def _strike(source: Source, s: Scratch, marks: Array, stamp: int, shielded: int) -> int:
-    """Apply ``s.code``, unless it hits the shielded subnetwork. Returns how many it destroys."""
-    hits, destroyed = s.hits[: expand(source, s.code, s.hits)], 0
+def _strike(source: Source, scratch: Scratch, marks: Array, stamp: int, shielded: int) -> int:
+    """Apply the strike, unless it hits the shielded subnetwork. Returns how many it destroys."""
+    hits, destroyed = scratch.hits[: expand(source, scratch.code, scratch.hits)], 0
     if shielded >= 0:
         for hit in hits:
             if hit == shielded:
                 return 0
     for hit in hits:
-        destroyed += marks[hit] != stamp
+        destroyed += 1 if marks[hit] != stamp else 0
         marks[hit] = stamp
     return destroyed
 
@@ -160,7 +173,7 @@ def _strike(source: Source, s: Scratch, marks: Array, stamp: int, shielded: int)
 def count_strikes(
     static: Source,
     swept: Source,
-    s: Scratch,
+    scratch: Scratch,
     marks: Array,
     seen: Array,
     first: Array,
@@ -180,13 +193,13 @@ def count_strikes(
         for _ in range(first[trial]):
             if intact < lowest:
                 break
-            draw(static, s)
-            intact -= _strike(static, s, marks, stamp, shielded[trial])
+            draw(static, scratch)
+            intact -= _strike(static, scratch, marks, stamp, shielded[trial])
         for index in range(len(wanted)):
             level = wanted[index]
             while intact >= level and strikes < most:
-                draw(swept, s)
-                if len(seen) == 0 or _is_new_node(swept, s, seen, stamp):
+                draw(swept, scratch)
+                if len(seen) == 0 or _is_new_node(swept, scratch, seen, stamp):
                     strikes += 1
-                    intact -= _strike(swept, s, marks, stamp, shielded[trial])
+                    intact -= _strike(swept, scratch, marks, stamp, shielded[trial])
             wanted[index] = strikes if intact < level else most + 1

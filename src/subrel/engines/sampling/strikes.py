@@ -19,6 +19,10 @@ from subrel.model.case import Case
 from subrel.model.sets import Array
 
 _ENDLESS = 2**60
+_SECONDS_PER_LEVEL, _SECONDS_PER_LOOKUP = 4e-8, 2e-8
+# The kernel that works in blocks:
+_NS_PER_POSITION, _NS_PER_DECODING, _NS_PER_GROUP, _NS_PER_FIXED = 0.3, 0.04, 0.4, 0.1
+_NS_PER_SLOT, _NS_PER_SLOT_AT_J, _SPARE_STRIKES, _BLOCK_FACTOR = 0.3, 2, 32, 1.4
 
 
 def _most_strikes(case: Case, line: Line, farthest: float) -> int:
@@ -49,11 +53,14 @@ def seconds_per_trial(
         source.typical_strikes(case, line.static, lowest), source.total_hazard(case, line.static)
     )
     if (words := case.structure) and _in_blocks(case, line) and not shielded:
-        drawing = words.positions * (0.3 + 0.04 * words.positions * words.distinct)
-        marking = words.group_count * (0.4 + 0.1 * words.m)
-        scanning = source.slots(case) * (0.3 if max(at_least) == 1 else 2)
-        return 4e-8 * len(at_least) + 1e-9 * 1.4 * ((strikes + 32) * (drawing + marking) + scanning)
-    return 4e-8 * len(at_least) + strikes * (source.seconds_per_strike(case) + 2e-8 * line.counts)
+        decoding = _NS_PER_DECODING * words.positions if words.distinct else 0
+        drawing = words.positions * (_NS_PER_POSITION + decoding)
+        marking = words.group_count * (_NS_PER_GROUP + _NS_PER_FIXED * words.m)
+        scanning = source.slots(case) * (_NS_PER_SLOT if max(at_least) == 1 else _NS_PER_SLOT_AT_J)
+        steps = (strikes + _SPARE_STRIKES) * (drawing + marking) + scanning
+        return _SECONDS_PER_LEVEL * len(at_least) + 1e-9 * _BLOCK_FACTOR * steps
+    each = source.seconds_per_strike(case) + (_SECONDS_PER_LOOKUP if line.counts else 0)
+    return _SECONDS_PER_LEVEL * len(at_least) + strikes * each
 
 
 class Strikes:
@@ -79,9 +86,9 @@ class Strikes:
         rounds = math.log(case.count) + 0.6
         longest = source.typical_strikes(case, line.direction, 1) * (1 + 70 / rounds)
         self.most = self.most if shielded else int(min(self.most, longest + 1))
-        self.table, self.in_blocks = (2 * self.most + 3) * line.counts, _in_blocks(case, line)
-        self.in_blocks &= not shielded
-        size = 24 * self.table + 4 * self.most * self.in_blocks
+        self.table, self.slots = 2 * self.most + 3 if line.counts else 0, source.slots(case)
+        self.in_blocks = _in_blocks(case, line) and not shielded
+        size = 24 * self.table + (4 * self.most if self.in_blocks else 0)
         limits.require(size, limits.ENGINE_BYTES, "bytes for a trial", "use --method bounds")
 
     def strikes(
@@ -92,22 +99,22 @@ class Strikes:
 
         trials, levels = len(levels), levels.astype(np.int64, order="C")
         count_strikes(
-            self.static,
-            self.swept,
-            scratch_for(self.swept, rng, self.static.most_hits),
-            np.zeros(self.swept.slots, np.int32),
-            np.zeros((self.table, 3), np.uint64),
-            rng.poisson(self.first, trials),
-            np.full(trials, -1) if shielded is None else shielded,
-            self.most,
-            levels,
+            static=self.static,
+            swept=self.swept,
+            scratch=scratch_for(rng, self.swept, self.static),
+            marks=np.zeros(self.slots, np.int32),
+            seen=np.zeros((self.table, 3), np.uint64),
+            first=rng.poisson(self.first, trials),
+            shielded=np.full(trials, -1) if shielded is None else shielded,
+            most=self.most,
+            levels=levels,
         )
         return levels
 
     def raw(self, rng: np.random.Generator, trials: int) -> Array:
         """The strikes of each trial: one row for each J."""
         levels = np.tile(-self.levels, (trials, 1))
-        if self.in_blocks:
+        if self.in_blocks and isinstance(self.swept, source.WordSource):
             from subrel.engines.sampling.word_kernel import count_word_strikes
 
             count_word_strikes(self.swept, rng, self.most, levels)
