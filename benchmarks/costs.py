@@ -1,0 +1,67 @@
+"""Each engine's predicted time beside its measured CPU time, to check the cost constants."""
+
+import time
+from functools import partial
+
+import numpy as np
+from common import header, rise, row
+
+import subrel
+from subrel.engines.exact import boards, coordinates, subsets
+from subrel.engines.formulas import sums
+from subrel.engines.question import Question
+from subrel.engines.sampling import plain
+from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.pivots import Pivots
+from subrel.questions import planner
+from subrel.runtime.runner import Runner
+
+
+def compare(engine, label, predicted, work):
+    """One row. The first of two runs loads the kernels."""
+    work()
+    start = time.process_time()
+    work()
+    measured = time.process_time() - start
+    row(engine, f"`{label}`", f"{predicted:.2g}", f"{measured:.2g}", f"{measured / predicted:.2f}")
+
+
+def question_on(spec, **shape):
+    """The question at the middle of a curve's rise."""
+    system = subrel.network(spec).subnetworks(**shape)
+    case, points = system._conditions(None, {"q": rise(system, 3)[1:2]})
+    return Question(case, 1, points)
+
+
+def samplers(question):
+    """Those that reach the question."""
+    case, points = question.case, question.points
+    ((line, xs),) = lines(case, points).items()
+    for plan in (plan for engine in planner.DRAWS for plan in engine(question)):
+        yield plain.Curve(case, line, [(xs[0], 1)], plan)
+    yield from (plan.run() for engine in planner.LOW_TAILS for plan in engine(question))
+    yield from (plan.run()(False, 1) for engine in planner.TAILS for plan in engine(question))
+    yield Pivots(case, points[0], 1)
+
+
+header("engine", "case", "predicted, s", "measured, s", "measured over predicted")
+for spec, shape in [("nk-star:7,5", {"m": 2}), ("mesh:10x10", {"block": "3x3"})]:
+    for sampler in samplers(question_on(spec, **shape)):
+        trials = max(int(0.05 / sampler.seconds_per_trial), 32)
+        batch = partial(sampler.batch, np.random.default_rng(1), trials)
+        compare(sampler.name, spec, trials * sampler.seconds_per_trial, batch)
+
+for spec in ("arrangement:6,5", "arrangement:8,5"):
+    words = question_on(spec).case.structure
+    work = partial(boards.signed_unions, words, False, Runner())
+    compare("boards", spec, boards.seconds(words, False), work)
+
+words = question_on("kary-cube:12,5").case.structure
+work = partial(coordinates.signed_unions, words, False)
+compare("coordinates", "kary-cube:12,5", coordinates.seconds(words), work)
+
+system = question_on("mesh:6x7", block="3x3").case.system
+compare("subsets", "mesh:6x7", subsets.seconds(system), partial(subsets.sums, system))
+
+for plan in sums.plans(question_on("mesh:20x20", block="3x3").case, 3):
+    compare(plan.name, "mesh:20x20", plan.seconds, plan.run)
