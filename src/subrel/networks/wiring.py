@@ -1,0 +1,27 @@
+"""What a file says about a cluster: its nodes, its racks, and the scheduler's rule for a job."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+Groups: TypeAlias = Mapping[str, Sequence[int]]  # nodes, by the name of what holds them
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wiring:
+    """Nodes are numbered by their place in `labels`.
+
+    `racks` gives the domains of a level, or for None of the lowest, in the file's order. They are
+    the switches of a tree, base blocks, rings with their nodes in order, or toruses. They may be
+    empty, overlap, or leave nodes out.
+    """
+
+    name: str
+    labels: Sequence[str]
+    racks: Callable[[str | None], Groups]
+    rule: Literal["tree", "block", "ring", "torus"] | None = None
+    roots: Groups = field(default_factory=dict)  # a tree's switches without a parent
+    block_sizes: Sequence[int] = ()  # rising
+    boxes: Mapping[int, Groups] = field(default_factory=dict)  # a torus's placements, by volume
