@@ -1,17 +1,42 @@
-"""The widest gap of `--method bounds` over 200 points, beside that of the papers' pair.
+"""The gaps of `--method bounds` with the default budget, on all cores.
 
-Targets: 0.10 on the cases of Feng and Yang's Table 2, and 0.06 on nk-star:10,9 with m = 1.
+Targets: 0.02 over a curve of 25 points; at its worst point alone 0.01, and 0.002 for the first and
+the fourth case; 0.05 and 0.2 on the tori; and a factor of 10 in the tail.
 """
 
-from common import TABLE_2, header, rise, row, timed
+import logging
+from functools import partial
+
+from common import OVERLAPPING, header, rise, row, timed
 
 import subrel
 
-header("case", "widest gap", "of the papers' pair", "s")
-for spec, m in [*TABLE_2, ("nk-star:10,9", 1)]:
+
+def gap(estimate):
+    return estimate.upper - estimate.lower
+
+
+def bounds(system, **faults):
+    return timed(partial(system.reliability, method="bounds", **faults))
+
+
+logging.disable()
+header("case", "widest of 25 points", "s", "at p", "that point alone", "s", "the papers' pair")
+for spec, m in OVERLAPPING:
     system = subrel.network(spec).subnetworks(m)
-    qs = rise(system, 200)
-    best, seconds = timed(lambda s=system, q=qs: s.reliability(q=q, method="bounds"))
-    pair = system.reliability(q=qs, method="bonferroni", order=4 if m == 1 else 2)
-    gaps = (f"{max(e.upper - e.lower for e in found):.3f}" for found in (best, pair))
-    row(f"`{spec} -m {m}`", *gaps, f"{seconds:.1f}")
+    curve, seconds = bounds(system, q=(qs := rise(system, 25)))
+    worst = max(curve, key=gap)
+    alone, own_seconds = bounds(system, q=float(worst.q))
+    pair = max(map(gap, system.reliability(q=qs, method="bonferroni")))
+    cells = f"{gap(worst):.4f}", f"{seconds:.0f}", f"{worst.p:.3f}", f"{gap(alone):.4f}"
+    row(f"`{spec} -m {m}`", *cells, f"{own_seconds:.1f}", f"{pair:.0f}")
+
+header("case", "p", "proven", "gap", "s")
+for spec, block, p in [("torus:16x16", "4x4", 0.75), ("torus:8x8x8", "4x4x2", 0.85)]:
+    found, seconds = bounds(subrel.network(spec).subnetworks(block=block), p=p)
+    ends = f"R from {found.lower.text(3)} to {found.upper.text(3)}"
+    row(f"`{spec} --block {block}`", p, ends, f"{gap(found):.3f}", f"{seconds:.0f}")
+found, seconds = bounds(subrel.network("nk-star:7,4").subnetworks(2), p=0.948755)
+low, high = found.unreliability_lower, found.unreliability_upper
+ends = f"1 - R from {low.text(2)} to {high.text(2)}"
+row("`nk-star:7,4 -m 2`", 0.948755, ends, f"a factor of {high / low:.1f}", f"{seconds:.0f}")

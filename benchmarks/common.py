@@ -10,12 +10,15 @@ import numpy as np
 
 import subrel
 
-# The cases of Feng and Yang's Table 2 as (network, m). In the last two, subnetworks are disjoint.
+# The cases of Feng and Yang's Table 2 in which subnetworks overlap, as (network, m).
 OVERLAPPING = [
-    ("nk-star:7,4", 2), ("nk-star:8,4", 2), ("nk-star:7,5", 2), ("nk-star:7,5", 3),
-    ("nk-star:7,6", 2), ("nk-star:7,6", 3),
-]  # fmt: skip
-TABLE_2 = [*OVERLAPPING, ("nk-star:7,4", 3), ("nk-star:8,4", 3)]
+    ("nk-star:7,4", 2),
+    ("nk-star:8,4", 2),
+    ("nk-star:7,5", 2),
+    ("nk-star:7,5", 3),
+    ("nk-star:7,6", 2),
+    ("nk-star:7,6", 3),
+]
 
 
 def timed(work, repeats=1):
@@ -56,8 +59,8 @@ def baseline_rate(spec, m, p):
     return max(size / timed(lambda size=size: batch(size), 5)[1] for size in sizes)
 
 
-def in_child(code, seconds=600, gigabytes=None):
-    """Run `code`, which sets `result`, in a new process.
+def in_child(code, seconds=600, gigabytes=None, source=None):
+    """Run `code`, which sets `result`, in a new process, with subrel from `source` if given.
 
     Returns the result and the peak memory in MB, or None if a cap was passed.
     """
@@ -71,14 +74,16 @@ def in_child(code, seconds=600, gigabytes=None):
         if gigabytes:
             resource.setrlimit(resource.RLIMIT_AS, (gigabytes * 2**30,) * 2)
 
-    program = (
-        f"import sys; sys.path.insert(0, {sys.path[0]!r})\nfrom common import *\n{code}\n{report}"
-    )
+    folders = [sys.path[0], *([source] if source else [])]
+    program = f"import sys; sys.path[:0] = {folders!r}\nfrom common import *\n{code}\n{report}"
     try:
         child = subprocess.run(
-            [sys.executable, "-c", program], capture_output=True, text=True, timeout=seconds,
+            [sys.executable, "-c", program],
+            capture_output=True,
+            text=True,
+            timeout=seconds,
             preexec_fn=cap,
-        )  # fmt: skip
+        )
     except subprocess.TimeoutExpired:
         return None
     if child.returncode and not (gigabytes and (child.returncode < 0 or "emory" in child.stderr)):

@@ -1,6 +1,6 @@
 """The sampler, giving a curve of 25 points, beside the NumPy baseline, giving one point.
 
-Targets: 25 times the baseline on one thread, 1.7 times more on two, under 500 MB at 10^8 trials.
+Targets: 100 times the baseline on one thread, 1.7 times more on two, under 500 MB at 10^8 trials.
 """
 
 from functools import partial

@@ -76,9 +76,13 @@ def q_for(system, field, target):
 
 header("case", "tail", "values", "widest relative half-width", "covered", "s")
 TAILS = [
-    ("nk-star:7,5", {}), ("arrangement:6,4", {}), ("balanced-hypercube:5", {}), ("godan:7", {}),
-    ("kary-cube:4,5", {}), ("mesh:10x10", {"block": "3x3"}),
-]  # fmt: skip
+    ("nk-star:7,5", {}),
+    ("arrangement:6,4", {}),
+    ("balanced-hypercube:5", {}),
+    ("godan:7", {}),
+    ("kary-cube:4,5", {}),
+    ("mesh:10x10", {"block": "3x3"}),
+]
 subrel.network("nk-star:5,3").subnetworks().reliability([0.2, 0.999], method="rare-event")
 for spec, shape in TAILS:
     system = subrel.network(spec).subnetworks(**shape)

@@ -122,7 +122,7 @@ def options_for(method):
 
 def reliability(rng, case, cli, write):
     method = rng.choice(METHODS)
-    faults, truth = random_faults(rng, case, write, method != "rare-event")
+    faults, truth = random_faults(rng, case, write, method != "rare-event" or not case.links)
     words = f"reliability {case.words}{faults}{options_for(method)}"
     if method == "independent" and "all alike" in cli(words).err:
         return

@@ -95,7 +95,7 @@ def test_a_positive_value_is_never_printed_as_0(cli):
         ("reliability star:4 -p 0.9 --block 2x2", "-m or --pattern"),
         ("reliability mesh:4x4 -p 0.9", "--block 2x2"),
         ("reliability mesh:4x4 -p 0.9 --block 5x1", "does not fit"),
-        ("reliability mesh:9999x9999 -p 0.9 --block 2x2", "over the limit"),
+        ("preclusion mesh:9999x9999 --block 2x2", "over the limit"),
         ("reliability nk-star:20,18 -m 9 -q 0.1 --method monte-carlo", "--method bounds"),
         ("reliability nk-star:20,18 -q 0.1 --method exact", "--method bounds"),
         ("search nk-star:5,3 --faults 214,224", "'224' is not a node"),

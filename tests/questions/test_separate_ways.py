@@ -1,5 +1,6 @@
 """Tails that a way of their own leads to. Intervals are at 99.99%, so a miss is no bad luck."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -91,3 +92,12 @@ def test_annealing_is_unbiased_whatever_the_ways(seed, listed):
         true = oracle.reliability(sets, p, at_least, node_p=table)
         assert works.lower <= true <= works.upper
         assert works.upper - works.lower < 0.6 * min(true, 1 - true)
+
+
+def test_a_way_that_a_count_of_faults_hides_is_covered(tmp_path):
+    """45 faults hardly ever hit all 40 racks, but they may well hit all four controllers."""
+    sets = single(4) * racks(40, 10)
+    system = subrel.network(sets.write(tmp_path / "sets.txt")).subnetworks()
+    found = system.reliability(fault_count=45, method="rare-event", trials=1024, seed=1)
+    assert found.unreliability_upper >= math.perm(45, 4) / math.perm(404, 4)
+    assert found.warning

@@ -78,7 +78,7 @@ def test_threads_give_the_digits_of_serial_calls(monkeypatch):
         return [
             lambda: mesh.subnetworks(block="2x2").importance(0.999999),
             lambda: mesh.subnetworks(block="2x2").reliability(q=["1e-40", "1e-9"]),
-            lambda: star.reliability("0.5:0.999:30", method="bounds"),
+            lambda: star.reliability("0.5:0.999:30", method="bounds", budget=1),
             lambda: star.reliability([0.6, 0.999], method="rare-event", trials=2048, seed=1),
             lambda: star.validity(3),
             lambda: star.mttf(1, at_least=[1, 2]),

@@ -84,7 +84,7 @@ def test_stored_batches_are_used_and_not_run_again(cli, tmp_path):
     path = tmp_path / "run.jsonl"
     header, *records = map(json.loads, path.read_text().splitlines())
     path.unlink()
-    with Checkpoint(path, header["job"], header["seed"]) as store:
+    with Checkpoint(path, iter([header["job"]]), header["seed"]) as store:
         for record in records:
             store.put(record["task"], record["batch"], [record["values"][0], 1, 2])
     results = cli(SHORT, "--format", "json").json["results"]
@@ -96,7 +96,7 @@ def test_a_file_of_format_version_1_opens(write):
         '{"format": "subrel-checkpoint", "version": 1, "job": "abc", "seed": 7}\n'
         '{"task": "t", "batch": 0, "values": [32, 5], "crc32": 2362570100}\n'
     )
-    with Checkpoint(path, "abc", 0) as store:
+    with Checkpoint(path, iter(["abc"]), 0) as store:
         assert (store.seed, store.get("t", 0), store.get("t", 1)) == (7, [32, 5], None)
 
 
@@ -122,7 +122,7 @@ def test_other_files_are_refused_and_left_untouched(change, words, cause, cli, t
 
 @posix
 def test_two_runs_cannot_share_a_file(cli, tmp_path):
-    with Checkpoint(tmp_path / "run.jsonl", "job", 1):
+    with Checkpoint(tmp_path / "run.jsonl", iter(["job"]), 1):
         assert "in use" in cli(SHORT).err
 
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from subrel.model.case import Case
 from subrel.model.errors import InputError, note
 from subrel.questions.settings import Job, Settings
 from subrel.runtime.clock import Clock
@@ -15,8 +16,10 @@ from subrel.runtime.runner import Executor, Runner, Threads
 
 
 @contextmanager
-def running(settings: Settings, identity: Callable[[], object] = str) -> Iterator[Job]:
-    """A job. `identity` describes the question, for a checkpoint to know its own job by."""
+def running(
+    settings: Settings, case: Case, identity: Callable[[str], object] = str
+) -> Iterator[Job]:
+    """A job. From the case's fingerprint, `identity` makes what a checkpoint knows its job by."""
     if settings.workers is not None and settings.scheduler is not None:
         raise InputError(
             "--workers counts local threads; with --scheduler, Dask's workers do the work"
@@ -32,7 +35,8 @@ def running(settings: Settings, identity: Callable[[], object] = str) -> Iterato
         if settings.checkpoint is not None:
             from subrel.files.checkpoint import Checkpoint, job_hash
 
-            job = job_hash(identity(), settings.identity())
+            marks = (identity(case.fingerprint(listed)) for listed in (False, True))
+            job = (job_hash(mark, settings.identity()) for mark in marks)
             store = stack.enter_context(Checkpoint(settings.checkpoint, job, seed))
             seed = store.seed
         terminal = sys.stderr is not None and sys.stderr.isatty()

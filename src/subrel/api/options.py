@@ -138,8 +138,8 @@ class SamplingOptions(RunOptions, total=False):
     seed: Annotated[Number | None, Option(_seed, _SAMPLERS)]
     rng: "Number | Generator | None"  # another name for seed
     confidence: Annotated[Number | None, Option(_level, _SAMPLERS)]
-    atol: Annotated[Number | None, Option(_amount, _SAMPLERS)]
-    rtol: Annotated[Number | None, Option(_amount, _SAMPLERS)]
+    atol: Annotated[Number | None, Option(_amount, (*_SAMPLERS, "bounds"))]
+    rtol: Annotated[Number | None, Option(_amount, (*_SAMPLERS, "bounds"))]
     max_time: Annotated[Number | None, Option(_amount, _SAMPLERS)]
 
 

@@ -10,9 +10,10 @@ from subrel.api.options import Source
 from subrel.model import limits
 from subrel.model.errors import InputError, flag, quote
 from subrel.model.numbers import Number, whole_number
+from subrel.networks.blocks import Blocks
 from subrel.networks.copies import Copies
 from subrel.networks.family import Family
-from subrel.networks.grid import Blocks, Grid, parse_shape
+from subrel.networks.grid import Grid, parse_shape
 from subrel.networks.patterns import PatternCopies
 from subrel.networks.standard import StandardCopies
 from subrel.networks.topology import Topology

@@ -250,7 +250,7 @@ class System:
         refuse_unknown(options, PointOptions)
         case, points = self._conditions(p, options)
         settings, wanted = read_settings(method, options, order=order), self._wanted(case, at_least)
-        with running(settings, lambda: (case.fingerprint(), points, wanted)) as job:
+        with running(settings, case, lambda own: (own, points, wanted)) as job:
             estimates = reliability(case, points, wanted, job)
         return estimates[0] if is_one_point(options, p, at_least) else Records(estimates)
 
@@ -334,7 +334,7 @@ class System:
         if p is not None or link_p is not None:
             points = read_fault_model(p, {"link_p": link_p}).points(case.node_count)
         (wanted,) = self._wanted(case)
-        with running(settings, lambda: ("polynomial", case.fingerprint(), wanted)) as job:
+        with running(settings, case, lambda own: ("polynomial", own, wanted)) as job:
             return polynomial(case, wanted, points, job)
 
     @overload
@@ -412,7 +412,7 @@ class System:
         settings = read_settings(method, options, get_args(PlainMethod))
         case, (point,) = self._conditions(None, {"rate": rate, "link_rate": link_rate, "time": 1})
         wanted = self._wanted(case, at_least)
-        with running(settings, lambda: ("mttf", case.fingerprint(), point, wanted)) as job:
+        with running(settings, case, lambda own: ("mttf", own, point, wanted)) as job:
             results = mttf(case, point, wanted, job)
         return results[0] if is_single(at_least) else Records(results)
 
@@ -455,7 +455,7 @@ class System:
         )
         speed = None if rate is None else positive(rate, "--rate")
         case = self._case(links=link_p is not None)
-        with running(settings) as job:
+        with running(settings, case) as job:
             return validity(case, self._wanted(case)[0], width, speed, Chance(link), job)
 
     def search(
@@ -556,7 +556,7 @@ class System:
             read_settings(method, options, get_args(PlainMethod)),
             self._wanted(case),
         )
-        with running(settings, lambda: ("ranks", case.fingerprint(), point, wanted)) as job:
+        with running(settings, case, lambda own: ("ranks", own, point, wanted)) as job:
             return Records(importance(case, self._topology, point, wanted, job))
 
     @in_turn

@@ -14,6 +14,8 @@ import os
 import sys
 import time
 import zlib
+from collections.abc import Iterator
+from itertools import chain
 from types import TracebackType
 from typing import Any
 
@@ -35,9 +37,13 @@ def _checksum(task: str, batch: int, values: list[Any]) -> int:
 
 
 class Checkpoint:
-    """An open checkpoint. `seed` is the job's: the one given, or the file's if it resumes."""
+    """An open checkpoint. `seed` is the job's: the one given, or the file's if it resumes.
 
-    def __init__(self, path: PathLike, job: str, seed: int) -> None:
+    `hashes` gives the job's hash, and then those that earlier releases knew it by.
+    """
+
+    def __init__(self, path: PathLike, hashes: Iterator[str], seed: int) -> None:
+        job = next(hashes)
         self.name, self.seed = shown(path), seed
         self._places: dict[tuple[str, int], tuple[int, int]] = {}
         self._end, self._synced, self._release = 0, time.monotonic(), release()
@@ -48,7 +54,7 @@ class Checkpoint:
             raise InputError(f"cannot open the checkpoint {self.name}: {error.strerror}") from None
         try:
             self._lock()
-            self._load(job)
+            self._load(chain([job], hashes))
             if not self._end:
                 header = {
                     "format": "subrel-checkpoint",
@@ -73,7 +79,7 @@ class Checkpoint:
             except OSError:
                 pass  # a file system without locks
 
-    def _load(self, job: str) -> None:
+    def _load(self, hashes: Iterator[str]) -> None:
         size = os.fstat(self._file.fileno()).st_size
         if not size:
             return
@@ -83,7 +89,7 @@ class Checkpoint:
             if not _OPENING.startswith(first[: len(_OPENING)]):
                 raise InputError(f"{self.name} is not a subrel checkpoint; name a new file")
             if first.endswith(b"\n") or len(first) < size:
-                self._check_header(first, job)
+                self._check_header(first, hashes)
                 self._end = len(first)
             for number, line in enumerate(file, 2):
                 if key := _key(line):
@@ -106,7 +112,7 @@ class Checkpoint:
                 "count, but the digits may differ from those of an unbroken run"
             )
 
-    def _check_header(self, line: bytes, job: str) -> None:
+    def _check_header(self, line: bytes, hashes: Iterator[str]) -> None:
         try:
             header = json.loads(line)
             version, own, self.seed = header["version"], header["job"], int(header["seed"])
@@ -117,7 +123,7 @@ class Checkpoint:
             ) from None
         if version != VERSION:
             raise InputError(f"{self.name} has another format version; use a newer subrel")
-        if own != job:
+        if own not in hashes:
             raise InputError(
                 f"{self.name} belongs to another job and is left untouched; repeat that job's "
                 "options, or name a new file"

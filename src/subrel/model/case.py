@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, repeat
 from typing import Any, Protocol
 
 import numpy as np
 from flint import arb, ctx
 
+from subrel.model.boxes import Boxes
 from subrel.model.errors import TooLargeError
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.sets import Array, Incidence, SetSystem, entries, row
@@ -24,11 +26,17 @@ from subrel.model.structure import Words
 Sizes = tuple[tuple[int, int], ...]  # (class, number of elements) pairs
 
 
+_QUICK_LISTING = 1_000_000
+
+
 class Listing(Protocol):
     """What a case needs from a network's subnetworks."""
 
     @property
     def structure(self) -> Words | None: ...
+
+    @property
+    def boxes(self) -> Boxes | None: ...
 
     @property
     def node_count(self) -> int: ...
@@ -48,6 +56,7 @@ class Unlisted:
     """A structure with no network behind it, such as some of another structure's positions."""
 
     structure: Words
+    boxes = None
 
     @property
     def node_count(self) -> int:
@@ -80,6 +89,7 @@ class Case:
     ) -> None:
         self.listing, self.table, self.classes = listing, table, classes
         self.structure = listing.structure if table is None else None
+        self.boxes = listing.boxes if table is None else None
         self.kinds = (nodes, links)
         self.failing = frozenset({NODE} if nodes else ()) | ({LINK} if links else set())
         self.failing |= set(range(2, classes))
@@ -122,17 +132,64 @@ class Case:
     @cached_property
     def sizes(self) -> Counter[Sizes]:
         """How many subnetworks have each make-up of elements that can fail."""
-        if self.structure is None:
-            return Counter(entries(self.system.sizes.sorted_indices()))
-        pairs = enumerate(self.structure.subnetwork_sizes)
-        return Counter({tuple(pair for pair in pairs if pair[0] in self.failing): self.count})
+        if self.structure is not None:
+            return Counter({self.make_up(self.structure.subnetwork_sizes): self.count})
+        return Counter(self.make_ups()) if self.boxes is None else self._box_sizes(self.boxes)
+
+    def _box_sizes(self, boxes: Boxes) -> Counter[Sizes]:
+        sizes: Counter[Sizes] = Counter()
+        for sides, count in zip(boxes.orientations, boxes.counts, strict=True):
+            sizes[self.make_up(boxes.sizes(sides))] += count
+        return sizes
+
+    def make_ups(self) -> Iterator[Sizes]:
+        """The make-up of each subnetwork, in order."""
+        if self.boxes is None:
+            return entries(self.system.sizes.sorted_indices())
+        each = (self.make_up(self.boxes.sizes(sides)) for sides in self.boxes.orientations)
+        return chain.from_iterable(map(repeat, each, self.boxes.counts))
+
+    def make_up(self, sizes: tuple[int, int]) -> Sizes:
+        """The make-up of a subnetwork with these numbers of nodes and links."""
+        return tuple((kind, n) for kind, n in enumerate(sizes) if n and kind in self.failing)
+
+    @property
+    def declared(self) -> bool:
+        """Whether a structure stands in for the list of subnetworks."""
+        return self.structure is not None or self.boxes is not None
+
+    @property
+    def totals(self) -> list[int]:
+        """By class, the elements that can destroy a subnetwork; for a grid, at most."""
+        if self.structure is not None:
+            return [self.node_count, self.node_count * sum(n for _, n in self.structure.moves) // 2]
+        if self.boxes is not None:
+            return [self.node_count, self.node_count * len(self.boxes.shape)]
+        return self.system.totals
+
+    @property
+    def degree(self) -> float:
+        """About how many subnetworks hold an atom."""
+        if self.declared:
+            elements = sum(n * count for sizes, count in self.sizes.items() for _, n in sizes)
+            return max(elements / sum(self.totals[kind] for kind in self.failing), 1)
+        return float(self.system.members.nnz / max(self.system.atoms, 1))
 
     @cached_property
     def disjoint(self) -> bool:
         """Whether no element that can fail lies in two subnetworks."""
         if self.structure is not None:
             return self.structure.group_count == 1
+        if self.boxes is not None:
+            return self.boxes.disjoint(NODE in self.failing)
         return bool(self.system.members.nnz == self.system.atoms)
+
+    def pairs_within(self, steps: float) -> bool:
+        """Whether the overlapping pairs of subnetworks can be found in so many steps."""
+        size = self.memberships
+        if size is None or (size > _QUICK_LISTING and size * self.degree > steps):
+            return False
+        return (self.system.overlap_steps or math.inf) <= steps
 
     def chances(self, point: Point) -> list[arb]:
         """For each make-up in `sizes`, the chance that such a subnetwork is intact."""
@@ -159,6 +216,13 @@ class Case:
         """The make-ups of many subnetworks that share no element, chosen greedily."""
         if self.structure is not None:
             return Counter(dict.fromkeys(self.sizes, self.structure.group_size))
+        if self.boxes is not None:
+            sides, count = self.boxes.tiling()
+            return (
+                self.sizes
+                if self.disjoint
+                else Counter({self.make_up(self.boxes.sizes(sides)): count})
+            )
         system = self.system
         blocked, chosen = np.zeros(system.count, bool), []
         for index in np.argsort(system.sizes.sum(axis=1), kind="stable").tolist():
@@ -185,7 +249,7 @@ class Case:
             return self, 0
         rest = Case(self.listing, *self.kinds, self.table, self.classes)
         rest.failing = self.failing - sure - dead
-        if self.structure is not None:
+        if self.declared:
             if dead or not rest.failing:
                 rest.count = 0
             return rest, self.count if not dead and not rest.failing else 0
@@ -201,7 +265,11 @@ class Case:
             self.memo[key] = make()
         return self.memo[key]
 
-    def fingerprint(self) -> str:
-        """Text that differs between cases whose results can differ."""
-        body = repr(self.structure) if self.structure else self.system.fingerprint()
+    def fingerprint(self, listed: bool = False) -> str:
+        """Text that differs between cases whose results can differ.
+
+        With `listed`, a grid goes by its list of boxes, as in the checkpoints of release 0.1.
+        """
+        boxes = None if listed and self.memberships else self.boxes
+        body = repr(own) if (own := self.structure or boxes) else self.system.fingerprint()
         return f"{body} {self.node_count} {sorted(self.failing)}"

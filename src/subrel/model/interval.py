@@ -100,6 +100,13 @@ class Interval:
             half = width.abs_upper() / 2
             return float(half), 0.0 if half == 0 else float((half / size.mid()).mid())
 
+    def log_width(self) -> float:
+        """ln of the ratio of the odds at the two ends, which shrinks with the gap in any tail."""
+        with precision(64):
+            odds = [end.reliability / end.unreliability for end in (self.high, self.low)]
+            width = (odds[0] / odds[1]).log()
+        return float(width) if width.is_finite() else math.inf
+
     def meets(self, atol: float, rtol: float) -> bool:
         """Whether the interval is as narrow as both tolerances ask."""
         absolute, relative = self.errors()

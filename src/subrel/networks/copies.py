@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from subrel.model import limits
+from subrel.model.boxes import Boxes
 from subrel.model.sets import Array, Incidence, equal_rows, row
 from subrel.model.structure import Words
 from subrel.networks.topology import Link, Node, Topology
@@ -32,6 +33,7 @@ class Copies(ABC):
     description: str
     notation: str
     structure: Words | None = None
+    boxes: Boxes | None = None
 
     @property
     def node_count(self) -> int:
@@ -55,14 +57,28 @@ class Copies(ABC):
     def elements(self, nodes: bool, links: bool) -> Incidence:
         """The subnetworks over the nodes, followed by the links if `links`."""
 
-    @abstractmethod
+    def names(self, chosen: Sequence[int], links: bool = False) -> list[str]:
+        """The names of subnetworks, numbered as in `elements`."""
+        every = self.intact([], None, max(chosen, default=-1) + 1)[1]
+        return [every[index] for index in chosen]
+
+    def spared(self, nodes: Sequence[Node], links: Sequence[Link] | None) -> Array:
+        """For each subnetwork, whether it avoids the faults."""
+        elements = self.elements(True, links is not None)
+        faulty = np.zeros(elements.shape[1], np.int32)
+        faulty[self.topology.node_indices(nodes)] = 1
+        faulty[self.node_count + self.topology.link_indices(links or [])] = 1
+        return np.asarray(elements @ faulty == 0)
+
     def intact(
         self, nodes: Sequence[Node], links: Sequence[Link] | None, limit: int
     ) -> tuple[int, list[str]]:
         """How many subnetworks avoid the faults, and the names of the first `limit` of them.
 
-        `links` is None where links cannot fail.
+        `links` is None where links cannot fail. A subclass replaces this method, or `names`.
         """
+        intact = np.flatnonzero(self.spared(nodes, links))
+        return len(intact), self.names(intact[:limit].tolist(), links is not None)
 
 
 class ListedCopies(Copies):
@@ -90,7 +106,6 @@ class ListedCopies(Copies):
         return [f"{{{', '.join(labels[v] for v in row(self.node_sets, i))}}}" for i in rows]
 
     def names(self, chosen: Sequence[int], links: bool = False) -> list[str]:
-        """The names of subnetworks, numbered as in `elements`."""
         return self.row_names(self._view(True, links)[0][list(chosen)].tolist())
 
     @cached_property
@@ -121,13 +136,3 @@ class ListedCopies(Copies):
 
     def elements(self, nodes: bool, links: bool) -> Incidence:
         return self._view(nodes, links)[1]
-
-    def intact(
-        self, nodes: Sequence[Node], links: Sequence[Link] | None, limit: int
-    ) -> tuple[int, list[str]]:
-        elements = self.elements(True, links is not None)
-        faulty = np.zeros(elements.shape[1], np.int32)
-        faulty[self.topology.node_indices(nodes)] = 1
-        faulty[self.node_count + self.topology.link_indices(links or [])] = 1
-        intact = np.flatnonzero(elements @ faulty == 0)
-        return len(intact), self.names(intact[:limit].tolist(), links is not None)

@@ -66,7 +66,8 @@ def _figure_2(section: Section) -> None:
         size = system.info().subnetwork_nodes or 1
         low, high = ((mean / system.count) ** (1 / size) for mean in (0.01, 12))
         ps = np.linspace(low, high, 81).round(4)
-        pair, best = (system.reliability(ps, method=name) for name in ("bonferroni", "bounds"))
+        pair = system.reliability(ps, method="bonferroni")
+        best = system.reliability(ps, method="bounds", budget=2)
         sampled = system.reliability(
             ps[::5], method="monte-carlo", trials=10_000, seed=section.seed
         )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,7 +18,7 @@ from subrel.engines.exact.choice import of_system
 from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.ways import Survey
 from subrel.model.balls import settle
-from subrel.model.faults import Point
+from subrel.model.faults import NODE, Point
 from subrel.model.interval import End
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
 
@@ -27,15 +27,24 @@ SOURCE = "ways"
 
 
 def floors(
-    system: SetSystem, at_least: int, climb: bool, found: Survey, points: int
+    system: SetSystem, at_least: int, climb: bool, found: Survey, points: Sequence[Point]
 ) -> Iterator[Callable[[Point], End]]:
     """Bounds on R as functions of the point: from below with `climb`, else from above."""
-    yield partial(_witness, Counter(entries(system.weights[found.witness])), climb)
+    counted = points[0].fault_count is not None
+    yield partial(
+        _counted_witness if counted else _witness,
+        Counter(entries(system.weights[found.witness])),
+        climb,
+    )
     ways = [way > 0 for way in found.hidden]
     for inside in [*ways, *([np.any(ways, axis=0)] if len(ways) > 1 else [])]:
         if inside.sum() <= _MOST_ATOMS:
             part, wanted = _part(system, at_least, climb, inside)
-            plan = of_system(part, wanted, points) if 0 < wanted <= part.count else None
+            plan = (
+                of_system(part, wanted, None if counted else len(points))
+                if 0 < wanted <= part.count
+                else None
+            )
             if plan is not None and plan.seconds <= _MOST_SECONDS:
                 yield partial(_solved, plan.run())
 
@@ -63,3 +72,12 @@ def _witness(atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Po
         ((log.exp() if climb else -log.expm1()) ** count for log, count in logs), start=arb(1)
     )
     return End.of(chance, SOURCE) if climb else End.of(chance, SOURCE).mirrored()
+
+
+def _counted_witness(atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Point) -> End:
+    """The same for a count of faults: all their nodes work, or a given node of each has failed."""
+    size = sum(nodes * count for ((_, nodes),), count in atoms.items())
+    if climb:
+        return End.of(point.powers(NODE, [size])[size], SOURCE)
+    faults, size = point.fault_count or 0, atoms.total()
+    return End.of(arb(math.perm(faults, size)) / math.perm(point.nodes, size), SOURCE).mirrored()

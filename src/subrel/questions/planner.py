@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from flint import arb
 
+from subrel.engines.bounds import deepening
 from subrel.engines.exact import choice as exact
 from subrel.engines.exact.solution import Solution
 from subrel.engines.formulas import sums
@@ -73,7 +74,8 @@ VALUES: list[Engine[Solution]] = [
 SUMS: list[Engine[list[Polynomial]]] = [_first_sums, exact.all_sums]
 MEAN_TIMES: list[Engine[arb]] = [_harmonic, partial(_from_polynomial, value=Polynomial.integral)]
 IMPORTANCES: list[Engine[arb | Slopes]] = [_symmetric, exact.slopes]
-DRAWS: list[Engine[Draws]] = [sampling.by_lifetimes, sampling.by_strikes]
+DRAWS: list[Engine[Draws]] = [sampling.by_lifetimes, sampling.by_strikes, sampling.by_sliding]
+BOUNDS = [deepening.plans]  # those that tighten for as long as they run
 LOW_TAILS = [sampling.by_shielding]
 TAILS = [sampling.by_splitting]
 

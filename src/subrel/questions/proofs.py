@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from subrel.engines.bounds import Bounds, row_structures
+from subrel.engines.bounds.deepening import Goal
 from subrel.engines.formulas import sums
 from subrel.engines.question import Question
 from subrel.model.case import Case, Unlisted
@@ -99,6 +101,14 @@ def quick(
         for index in short:
             intervals[index] = bounds.at(points[index]) if clock.left else intervals[index]
     return intervals
+
+
+def deeper(question: Question, known: Sequence[Interval], goal: Goal) -> list[Interval]:
+    """The `known` bounds, tightened by an engine that needs at most half the time to begin."""
+    plan = planner.best(planner.BOUNDS, question) if goal.clock.left else None
+    if plan is None or plan.seconds > goal.seconds / 2:
+        return list(known)
+    return plan.run()(known, replace(goal, seconds=goal.seconds - plan.seconds))
 
 
 def instant(case: Case, at_least: int, points: Sequence[Point], clock: Clock) -> list[Interval]:

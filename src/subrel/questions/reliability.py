@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from functools import partial
 from flint import arb
 
 from subrel.engines.bounds import bits_for
+from subrel.engines.bounds.deepening import Goal
 from subrel.engines.question import Question
 from subrel.engines.sampling.stopping import Outcome
 from subrel.model import limits
@@ -39,6 +41,7 @@ _GUARANTEES: dict[Method, Guarantee] = {
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _TIGHTER = "see what --method bounds proves"
 _SECONDS_PER_RESULT = 3e-4
+_CHECK_SECONDS = 0.05
 _NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
 
 
@@ -166,6 +169,8 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
         counted = 0 < wanted <= rest.count and faults is not None and rest.failing == {NODE}
         if counted and (faults or 0) <= rest.packing.total() - wanted:
             wanted = 0  # too few faults to hit a packing
+        if faults and 0 < wanted <= rest.count and rest.expected_intact(point) == 0:
+            wanted = rest.count + 1  # too few nodes are left for any subnetwork
         if 0 < wanted <= rest.count:
             groups[rest, sure].append((point, wanted))
         else:
@@ -186,33 +191,60 @@ def _certain(works: bool, job: Job) -> Answer:
 
 
 def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
-    settings, method = job.settings, job.settings.method
-    if method == "bounds":
-        for j, points in _by_j(cells).items():
-            budget = settings.exact_seconds
-            intervals = proofs.tightest(case, j, points, settings.order, budget, job.runner)
-            yield from (
-                ((p, j), Answer(i, "bounds")) for p, i in zip(points, intervals, strict=True)
-            )
+    if job.settings.method == "bounds":
+        yield from _bounds(case, cells, job)
         return
-    answers = dict(_exact(case, cells, job))
-    proven: dict[Cell, Interval] = {}
+    answers, proven = dict(_exact(case, cells, job)), {}
     asked, clock = job.effort(), job.clock.share(1 / 3)
-    enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
     for j, points in _by_j([cell for cell in cells if cell not in answers]).items():
-        if method == "auto":
-            intervals = proofs.quick(case, j, points, enough, job.runner, clock)
-            for point, interval in zip(points, intervals, strict=True):
-                if interval is not EVERYTHING and enough(interval):
-                    answers[point, j] = Answer(interval, "bounds", reached=True)
-                else:
-                    proven[point, j] = interval
-        elif method == "rare-event":
-            intervals = proofs.instant(case, j, points, clock)
-            proven.update(zip(((point, j) for point in points), intervals, strict=True))
+        intervals = _before_sampling(Question(case, j, points, job.runner), job, clock)
+        for point, interval in zip(points, intervals, strict=False):
+            settles = job.settings.method == "auto" and interval is not EVERYTHING
+            if settles and interval.meets(asked.atol, asked.rtol):
+                answers[point, j] = Answer(interval, "bounds", reached=True)
+            else:
+                proven[point, j] = interval
     yield from answers.items()
     if pending := [cell for cell in cells if cell not in answers]:
-        yield from _sample(Sampling(case, method, job.effort(), proven), pending, settings)
+        sampling = Sampling(case, job.settings.method, job.effort(), proven)
+        yield from _sample(sampling, pending, job.settings)
+
+
+def _bounds(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+    settings, asked = job.settings, job.effort()
+    goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, job.clock)
+    for j, points in _by_j(cells).items():
+        known = proofs.tightest(case, j, points, settings.order, goal.seconds, job.runner)
+        intervals = proofs.deeper(Question(case, j, points, job.runner), known, goal)
+        for point, interval in zip(points, intervals, strict=True):
+            reached = (
+                interval.meets(goal.atol, goal.rtol) if settings.atol or settings.rtol else None
+            )
+            yield (point, j), Answer(interval, "bounds", reached=reached, remedy="raise --budget")
+
+
+def _before_sampling(question: Question, job: Job, clock: Clock) -> list[Interval]:
+    """The bounds that may spare `auto` a sample, and that check a rare-event estimate.
+
+    They may take a quarter of what plain sampling is predicted to need.
+    """
+    case, j, points, asked = question.case, question.at_least, question.points, job.effort()
+    if job.settings.method == "monte-carlo":
+        return []
+    if job.settings.method == "rare-event":
+        known, seconds = proofs.instant(case, j, points, clock), _CHECK_SECONDS
+    else:
+        enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
+        known = proofs.quick(case, j, points, enough, job.runner, clock)
+        trial = planner.best(
+            planner.DRAWS, replace(question, points=points[:1], everywhere=True), 0
+        )
+        sample = math.inf if trial is None else trial.seconds * (asked.trials or 1 / asked.atol**2)
+        seconds = min(max(sample / 4, _CHECK_SECONDS), job.settings.exact_seconds)
+    inherited = job.runner.store.inherited if job.runner.store else []
+    if inherited and not any(task.startswith("decay") for task in inherited):
+        return known  # the stored samples are of the points that these bounds left
+    return proofs.deeper(question, known, Goal(asked.atol, asked.rtol, seconds, clock))
 
 
 def _exact(case: Case, cells: Sequence[Cell], job: Job) -> Answers:

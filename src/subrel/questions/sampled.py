@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
 from subrel.engines.question import Question
@@ -16,8 +17,8 @@ from subrel.engines.sampling.populations import BEYOND, FEW, Populations, distru
 from subrel.engines.sampling.stopping import Effort, Outcome, Sampler, stream
 from subrel.engines.sampling.ways import Survey, survey
 from subrel.model.case import Case
-from subrel.model.errors import InputError, TooLargeError
-from subrel.model.faults import Point
+from subrel.model.errors import TooLargeError
+from subrel.model.faults import NODE, Chance, Point
 from subrel.model.interval import EVERYTHING, Interval
 from subrel.model.record import Method
 from subrel.questions import planner
@@ -28,6 +29,9 @@ from subrel.runtime.runner import interruptible
 Cell = tuple[Point, int]  # a point and a J
 Work = tuple[list[Cell], Callable[[], Sampler[Interval]]]
 
+_ONLY_NODES = (
+    "with --fault-count, such a tail is sampled only where nodes alone fail; use --method auto"
+)
 _PILOT_STREAM = 1000
 _PILOT_SECONDS = 0.1
 _PLAIN_SECONDS = 3.0  # `auto` leaves plain sampling where a tail would need longer
@@ -83,8 +87,6 @@ class Sampling:
 
     def reaches_tail(self, cell: Cell, plainly: Outcome[Interval]) -> bool:
         """Whether rare-event sampling takes a cell whose plain sample had only one outcome."""
-        if cell[0].fault_count is not None:
-            return False
         shielded = plainly.successes == 0 and cell[1] == 1
         return shielded or _splitting_seconds(self.case, cell) < math.inf
 
@@ -93,13 +95,9 @@ class Sampling:
         low: list[Cell] = []
         middle, high = list(cells), low
         unhurried = self.effort.trials is None and self._can_go_on(self.effort.clock)
-        if cells[0][0].fault_count is not None:
-            if self.method == "rare-event":
-                raise InputError(
-                    "--method rare-event needs independent faults; with --fault-count use --method "
-                    "auto or monte-carlo"
-                )
-        elif self.method == "rare-event" or (self.method == "auto" and unhurried):
+        if self.method == "rare-event" or (
+            self.method == "auto" and unhurried and self._may_split()
+        ):
             low, middle, high = self._sides(cells)
         tails: dict[tuple[int, bool], list[Cell]] = {}
         for climb, own in ((True, [cell for cell in low if cell[1] > 1]), (False, high)):
@@ -116,6 +114,12 @@ class Sampling:
         for index, ((at_least, climb), own) in enumerate(tails.items()):
             with self._attempt(own):
                 self._tail(own, at_least, climb, _turn(clock, len(tails) - index))
+
+    def _may_split(self) -> bool:
+        """Not if another release stored samples of all cells together, and no pilot."""
+        tasks = self.effort.runner.store.inherited if self.effort.runner.store else []
+        streams = {task.split()[2] for task in tasks if not task.startswith(("decay", "boards"))}
+        return not streams or str(_PILOT_STREAM) in streams
 
     def _can_go_on(self, clock: Clock) -> bool:
         """Whether there is time left, or a checkpoint that may hold the batches."""
@@ -208,16 +212,18 @@ class Sampling:
             raise OutOfTime
         case, seed, points = self.case, self.effort.seed, [point for point, _ in cells]
         if _splitting_seconds(case, cells[0]) == math.inf:
-            raise TooLargeError(BEYOND)
+            mixed = points[0].fault_count is not None and len(case.failing) > 1
+            raise TooLargeError(_ONLY_NODES if mixed else BEYOND)
         surveys = self._surveys(cells, at_least, climb, clock)
         hidden = [way for found in surveys for way in found.hidden]
+        annealed = hidden and points[0].fault_count is None
         work: list[Work] = []
         for line, xs in lines(case, points, through_zero=True).items():
             key = splitting.Splitting.key_for(case, line, list(xs.values()), at_least, climb)
             plan = planner.best(planner.TAILS, Question(case, at_least, [points[i] for i in xs]))
-            if plan and (not hidden or self.effort.inherited(key)):
+            if plan and (not annealed or self.effort.inherited(key)):
                 work.append(([cells[i] for i in xs], partial(plan.run(), climb, seed)))
-        for cell in cells if hidden else ():
+        for cell in cells if annealed else ():
             work.append(([cell], partial(Annealing, case, *cell, climb, hidden, seed)))
         earlier = {cell: self.results.get(cell) for cell in cells}
         self._take_all(work, clock)
@@ -244,17 +250,30 @@ class Sampling:
             ),
             reverse=climb,
         )
+        if points[0].fault_count is not None:
+            points = list(_independent_near(points[0], points[len(points) // 2], climb))
         negligible = min(effort.rtol / 30, 0.003, 0.3 / (effort.trials or 1) ** 0.5)
         surveys: list[Survey] = []
         for point in dict.fromkeys([points[0], points[len(points) // 2]]):
             tail, rng = Tail(case, point, at_least, climb), stream(effort.seed, 0, 0, 1)
             known = [way for found in surveys for way in found.hidden]
             surveys.append(interruptible(partial(survey, tail, rng, negligible, known), clock))
-            for floor in floors(case.system, at_least, climb, surveys[-1], len(cells)):
+            for floor in floors(case.system, at_least, climb, surveys[-1], [p for p, _ in cells]):
                 for cell in (cell for cell in cells if clock.left):
                     bounds, end = self.proven.get(cell, EVERYTHING), floor(cell[0])
                     self.proven[cell] = bounds.raised(end) if climb else bounds.lowered(end)
         return surveys
+
+
+def _independent_near(deepest: Point, middle: Point, climb: bool) -> Iterator[Point]:
+    """Points with independent faults that stand in for two counts of faults in a survey.
+
+    Given a rare event, more faults are likely than the mean, or with `climb` fewer. So the first
+    point lies well beyond the deepest count.
+    """
+    for point, power in ((deepest, 4.0 if climb else 0.1), (middle, 1.0)):
+        hazard = Fraction(point.chances[NODE].rough_hazard * power)
+        yield Point((Chance(rate=hazard, time=Fraction(1)), *point.chances[1:]))
 
 
 def _turn(clock: Clock, waiting: int) -> Clock:

@@ -103,7 +103,7 @@ def test_moment_bounds_solve_the_linear_programme(order, seed):
 def test_gaps_stay_narrow_where_the_papers_open():
     system = subrel.network("nk-star:7,6").subnetworks(2)
     ps = np.linspace(0.94, 0.975, 70)
-    assert max(e.upper - e.lower for e in system.reliability(ps, method="bounds")) < 0.10
+    assert max(e.upper - e.lower for e in system.reliability(ps, method="bounds", budget=6)) < 0.10
     assert max(e.upper - e.lower for e in system.reliability(ps, method="bonferroni")) == 1
 
 

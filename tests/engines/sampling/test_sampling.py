@@ -154,7 +154,7 @@ def test_auto_takes_the_cheapest_route_that_is_precise_enough():
     system = subrel.network("nk-star:7,4").subnetworks(2)
     found = system.reliability([0.5, 0.82, 0.95], seed=1, max_time=600)
     assert [e.method for e in found] == ["bounds", "monte-carlo", "rare-event"]
-    proven = system.reliability([0.5, 0.82, 0.95], method="bounds")
+    proven = system.reliability([0.5, 0.82, 0.95], method="bounds", budget=1)
     for estimate, bounds in zip(found, proven, strict=True):
         half = (estimate.unreliability_upper - estimate.unreliability_lower) / 2
         assert estimate.precision_reached
@@ -268,3 +268,30 @@ def test_the_kernel_s_logarithm():
 def test_intervals_cover_at_their_stated_rate(name):
     seeds = 8 if name.startswith(("splitting", "stopping")) else 100
     assert calibration.covered(name, range(seeds)) >= calibration.fewest(seeds)
+
+
+@pytest.mark.parametrize(
+    ("spec", "shape", "counts", "at_least"),
+    [
+        ("nk-star:7,5", {}, [7, 9, 14, 900], 1),
+        ("hypercube:5", {"m": 2}, [6, 8, 22], 1),
+        ("balanced-hypercube:4", {}, [4, 5, 70], 1),
+        ("mesh:8x8", {"block": "2x2"}, [17, 20, 58], 1),
+        ("mesh:7x7", {"block": "2x2", "aligned": True}, [7, 8, 36], 3),
+    ],
+)
+def test_both_tails_at_a_count_of_faults(spec, shape, counts, at_least):
+    system = subrel.network(spec).subnetworks(**shape, at_least=at_least)
+    options = {"seed": 3, "confidence": 0.9999, "rtol": 0.4, "max_time": 600}
+    found = system.reliability(fault_count=counts, method="rare-event", **options)
+    for own, true in zip(found, system.reliability(fault_count=counts), strict=True):
+        assert own.lower <= true.reliability <= own.upper
+        assert own.unreliability_lower <= true.unreliability <= own.unreliability_upper
+        assert own.precision_reached
+
+
+def test_a_count_of_faults_with_links_that_age():
+    system = subrel.network("mesh:3x3").subnetworks(block="2x2")
+    faults = {"fault_count": 2, "link_rate": 0.1, "time": 1}
+    found = system.reliability(**faults, method="monte-carlo", trials=10**5, confidence=SURE)
+    assert found.lower <= 0.554308896324839 <= found.upper

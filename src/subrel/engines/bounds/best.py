@@ -92,8 +92,9 @@ class Bounds:
             yield 1, End(1 - floor, floor, name)
         if self._by_groups is not None:
             yield -1, _end(self._by_groups.log_unreliability(point), "janson")
-        elif self.at_least == 1 and (case.system.overlap_steps or 1e99) <= self.pair_steps:
-            self._by_pairs = self._by_pairs or janson.ByPairs(case.system, point)
+        elif self.at_least == 1 and case.pairs_within(self.pair_steps):
+            if self._by_pairs is None or self._by_pairs.chances != point.chances[2:]:
+                self._by_pairs = janson.ByPairs(case.system, point)
             yield -1, _end(self._by_pairs.log_unreliability(point), "janson")
 
     def _from_rows(self, point: Point) -> Iterator[Bound]:

@@ -89,6 +89,7 @@ class ByPairs:
     """
 
     def __init__(self, system: SetSystem, point: Point) -> None:
+        self.chances = point.chances[2:]  # it serves the points that have these
         own = np.array([0, 0, *(c.rough_hazard * (not c.dead) for c in point.chances[2:])])
         parts = [
             system.weights[:, [NODE]].toarray()[:, 0].astype(float),

@@ -16,24 +16,34 @@ from flint import arb
 from subrel.engines.sampling import plain, strikes
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.model.balls import settle
 from subrel.model.case import Case
+from subrel.model.faults import Point
 from subrel.model.interval import EVERYTHING, End, Interval
+from subrel.model.limits import Plan
 from subrel.model.precision import precision
 
 
 class KarpLuby(Sampler[Interval]):
-    """R at the points `xs` of a line, where the mean numbers intact are `means`.
+    """R at the `points` of a line, which lie at `xs`.
 
     Several points can share a line only if all subnetworks have the same make-up.
     """
 
     name = "karp-luby"
 
-    def __init__(self, case: Case, line: Line, xs: Sequence[float], means: Sequence[arb]) -> None:
-        self.seconds_per_trial = strikes.seconds_per_trial(case, line, [1], max(xs), True)
-        plain.require_speed(self.seconds_per_trial)
-        self.draws = strikes.Strikes(case, line, [1], max(xs), shielded=True)
+    def __init__(
+        self,
+        case: Case,
+        line: Line,
+        xs: Sequence[float],
+        points: Sequence[Point],
+        plan: Plan[strikes.Struck],
+    ) -> None:
+        plain.require_speed(plan.seconds)
+        self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.xs, self.key = np.array(xs), plain.fingerprint(case, line, xs)
+        means = settle(lambda: tuple(map(case.expected_intact, points)))
         self.means = [tuple(map(int, mean.mid().man_exp())) for mean in means]  # picklable
         words, self.shares = case.structure, None
         if words is not None:  # within a group, all subnetworks are alike
@@ -42,10 +52,11 @@ class KarpLuby(Sampler[Interval]):
             self.targets += first if words.distinct else 0
         else:
             self.targets = np.arange(case.count)
-            if len(case.sizes) > 1:
-                hazards = case.system.sizes @ (line.static + self.xs[0] * np.array(line.direction))
-                weights = np.exp(hazards.min() - hazards)
-                self.shares = weights / weights.sum()
+        if len(case.sizes) > 1:
+            with precision(192):
+                chances = zip(case.sizes, case.chances(points[0]), strict=True)
+                shares = {sizes: float(chance / means[0]) for sizes, chance in chances}
+            self.shares = np.array([shares[sizes] for sizes in case.make_ups()])
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         shielded = rng.choice(self.targets, trials, p=self.shares)

@@ -1,11 +1,15 @@
 """The compiled lifetime sampler, which runs one trial in each lane."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from subrel.engines.sampling import lanes
 from subrel.engines.sampling.lanes import LANES, load, store
+from subrel.engines.sampling.minima import Minima
+from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
-from subrel.runtime.jit import inline, kernel
+from subrel.runtime.jit import by_type, inline, kernel
 
 
 @inline
@@ -26,39 +30,64 @@ def exponential(bits: np.uint32) -> np.float32:
     return f(-(power * f(0.6931471805599453) + s * series))
 
 
+class Stretching(NamedTuple):
+    """For 32 bits. An atom's life becomes the float max(E - spent, 0) * stretch, for an exponential
+    E; such floats order as their bits do. With empty arrays it stays a uniform number."""
+
+    spent: Array
+    stretch: Array
+
+
+class Caps(NamedTuple):
+    """For 16 bits. In each block, the lives at some `places` are cut to at most `values`."""
+
+    starts: Array
+    places: Array
+    values: Array
+
+
+def _stretch(shaping: Stretching, lives: Array, block: int) -> None:
+    for atom in range(len(shaping.stretch)):
+        own, used, factor = lives[atom * LANES :], shaping.spent[atom], shaping.stretch[atom]
+        for lane in range(LANES):
+            life = max(exponential(own[lane]) - used, np.float32(0)) * factor
+            own[lane] = np.float32(life).view(np.uint32)
+
+
+def _cap(shaping: Caps, lives: Array, block: int) -> None:
+    for index in range(shaping.starts[block], shaping.starts[block + 1]):
+        place = shaping.places[index]
+        lives[place] = min(lives[place], shaping.values[index])
+
+
+_shape = by_type(_stretch, _cap)
+
+
 @kernel
 def system_lives(
-    starts: Array,
-    members: Array,
-    spent: Array,
-    stretch: Array,
-    state: Array,
-    lives: Array,
-    longest: Array,
+    rows: Minima, shaping: Stretching | Caps, state: Array, lives: Array, longest: Array
 ) -> None:
-    """Fill ``longest[block, j]`` with the (j+1)-th longest life of a subnetwork, lane by lane.
-
-    An atom's life is a uniform 32-bit number. If `stretch` is not empty, it is instead the float
-    max(E - spent, 0) * stretch for an exponential E; such floats order as their bits do.
-    """
-    ranks = longest.shape[1]
+    """Fill ``longest[block, j]`` with the (j+1)-th longest life of a subnetwork, lane by lane."""
+    ranks, width, members = longest.shape[1], lanes.width(lives), rows.members
     for block in range(len(longest)):
-        lanes.fill_random(state, lives)
-        for atom in range(len(stretch)):
-            own, used, factor = lives[atom * LANES :], spent[atom], stretch[atom]
-            for lane in range(LANES):
-                life = max(exponential(own[lane]) - used, np.float32(0)) * factor
-                own[lane] = np.float32(life).view(np.uint32)
+        lanes.fill_random(state, lives[: rows.atoms * width])
+        _shape(shaping, lives, block)
         top = longest[block]
         best = load(top, 0)
-        for subnetwork in range(len(starts) - 1):
-            first = starts[subnetwork]
-            life = load(lives, members[first])
-            for i in range(first + np.uint64(1), starts[subnetwork + 1]):
-                life = lanes.minimum(life, load(lives, members[i]))
+        for row in range(len(rows.targets)):
+            # Two at a time, since rows are short and a loop costs more than a minimum.
+            i, last = rows.starts[row], rows.starts[row + 1] - U(1)
+            life = load(lives, members[last] * width)
+            while i < last:
+                one, other = members[i] * width, members[i + U(1)] * width
+                life = lanes.minimum(life, lanes.minimum(load(lives, one), load(lives, other)))
+                i += U(2)
+            if rows.targets[row] >= 0:
+                store(lives, rows.targets[row] * width, life)
+                continue
             best, life = lanes.maximum(best, life), lanes.minimum(best, life)
             for rank in range(1, ranks):
-                held = load(top, rank)
-                store(top, rank, lanes.maximum(held, life))
+                held = load(top, rank * width)
+                store(top, rank * width, lanes.maximum(held, life))
                 life = lanes.minimum(held, life)
         store(top, 0, best)

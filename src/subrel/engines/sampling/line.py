@@ -27,7 +27,8 @@ def _place(case: Case, point: Point) -> tuple[Line, float]:
         min(c.rough_hazard, HUGE) if k in case.failing else 0.0 for k, c in enumerate(point.chances)
     ]
     rates = [c.rate if k in case.failing else 0 for k, c in enumerate(point.chances)]
-    if any(rates):
+    counts = point.fault_count is not None and NODE in case.failing
+    if any(rates) and not counts:
         direction, x = (
             [float(rate / max(rates)) for rate in rates],
             hazards[rates.index(max(rates))],
@@ -37,8 +38,8 @@ def _place(case: Case, point: Point) -> tuple[Line, float]:
         direction = [1.0 if k == swept and k in case.failing else 0.0 for k in range(len(hazards))]
         x = hazards[swept]
     static = tuple(0.0 if step else h for step, h in zip(direction, hazards, strict=True))
-    if point.fault_count is not None and NODE in case.failing:
-        return Line(static, tuple(direction), True), float(point.fault_count)
+    if counts:
+        return Line(static, tuple(direction), True), float(point.fault_count or 0)
     return Line(static, tuple(direction)), x
 
 
@@ -47,13 +48,13 @@ def lines(
 ) -> dict[Line, dict[int, float]]:
     """The points grouped into lines, as their index and their x.
 
-    With `through_zero` no line has a static part, which can take a line for each point.
+    With `through_zero` only lines of counts have a static part. That can take a line a point.
     """
     found: dict[Line, dict[int, float]] = defaultdict(dict)
     places = {point: _place(case, point) for point in dict.fromkeys(points)}
     for index, point in enumerate(points):
         line, x = places[point]
-        if through_zero and any(line.static):
+        if through_zero and any(line.static) and not line.counts:
             hazards = [s + x * d for s, d in zip(line.static, line.direction, strict=True)]
             x = max(hazards)
             line = Line((0.0,) * len(hazards), tuple(h / x for h in hazards))

@@ -19,7 +19,7 @@ from subrel.model.interval import End, Interval
 from subrel.model.limits import Plan, duration
 from subrel.model.precision import precision
 
-Draws = lifetimes.Lifetimes | strikes.Strikes
+Draws = lifetimes.Lifetimes | strikes.Struck
 SLOWEST_TRIAL = 5.0
 
 

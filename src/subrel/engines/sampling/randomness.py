@@ -10,6 +10,7 @@ from subrel.model.sets import Array
 from subrel.runtime.jit import inline, intrinsic
 
 U = np.uint64  # unsigned indices spare kernels the test for a negative one
+STEP = U(0x9E3779B97F4A7C15)
 
 
 def fresh_state(rng: np.random.Generator) -> Array:
@@ -37,7 +38,7 @@ def mix(z: np.uint64) -> np.uint64:
 @inline
 def random_bits(state: Array) -> np.uint64:
     """The next 64 random bits."""
-    state[0] += U(0x9E3779B97F4A7C15)
+    state[0] += STEP
     return mix(state[0])
 
 
@@ -48,6 +49,12 @@ def below(state: Array, bound: int) -> int:
 
 
 @inline
+def to_uniform(bits: np.uint64) -> float:
+    """Random bits as a number in [0, 1)."""
+    return float(np.int64(bits >> U(11))) * 2.0**-53
+
+
+@inline
 def uniform(state: Array) -> float:
     """A random number in [0, 1)."""
-    return float(np.int64(random_bits(state) >> U(11))) * 2.0**-53
+    return to_uniform(random_bits(state))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -87,11 +88,8 @@ def slots(case: Case) -> int:
 
 def total_hazard(case: Case, hazards: tuple[float, ...]) -> float:
     """The hazard of all elements that can destroy a subnetwork, and so the rate of strikes."""
-    words = case.structure
-    if words is None:
-        return float(np.dot(case.system.totals, hazards))
-    links = words.nodes * sum(count for _, count in words.moves) // 2
-    return words.nodes * hazards[NODE] + links * hazards[LINK]
+    totals = case.totals if case.structure else case.system.totals
+    return float(sum(map(mul, totals, hazards)))
 
 
 def build(case: Case, hazards: tuple[float, ...], all_nodes: bool = False) -> Source:
@@ -152,8 +150,7 @@ def seconds_per_strike(case: Case) -> float:
     """The predicted time to draw a strike and mark what it hits."""
     words = case.structure
     if words is None:
-        marking = _NS_PER_HOLDER * case.system.members.nnz / case.system.atoms
-        return float(1e-9 * (_NS_PER_ATOM + marking))
+        return 1e-9 * (_NS_PER_ATOM + _NS_PER_HOLDER * case.degree)
     marks = limits.cost(words.group_count, (_NS_PER_GROUP + _NS_PER_FIXED * words.m) * 1e-9)
     if slots(case) >= _CACHED_SLOTS:
         marks *= _UNCACHED_FACTOR
@@ -164,4 +161,4 @@ def typical_strikes(case: Case, hazards: tuple[float, ...], at_least: int) -> fl
     """About how many strikes leave fewer than `at_least` subnetworks."""
     weakest = min(sum(hazards[kind] * n for kind, n in sizes) for sizes in case.sizes)
     rounds = math.log(case.count) - math.log(at_least) + 0.6
-    return total_hazard(case, hazards) / weakest * rounds if weakest else math.inf
+    return float(sum(map(mul, case.totals, hazards)) / weakest * rounds) if weakest else math.inf

@@ -5,6 +5,7 @@ hazard, 1 - R = sum_j Poisson(j; H) a_j. Among lists of j strikes that do so, a_
 mean share of spare strikes. So a population of such lists descends: drop a spare strike, resample,
 redraw some strikes, and multiply the shares. The product is unbiased, the cost does not depend on
 the number of nodes, and one descent serves every p. For a tiny R the population climbs instead.
+For a count of faults the strikes of a list fall on distinct nodes, and a_F is the answer itself.
 
 Each batch is an independent population. It only follows the fault sets that are common at its
 start; `ways` looks for others.
@@ -28,6 +29,7 @@ from subrel.engines.sampling.populations import (
     Populations,
 )
 from subrel.engines.sampling.stopping import Outcome, stream
+from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.errors import TooLargeError
 from subrel.model.interval import Interval
@@ -50,7 +52,8 @@ def seconds_per_particle(case: Case, line: Line, at_least: int) -> float:
     size = 2 * source.slots(case) + typical * 4 * (
         case.structure.positions if case.structure else 1
     )
-    if typical > MOST_STRIKES / 4 or size * LEAST_PARTICLES > 2**28:
+    unlisted = not (case.structure or case.memberships)
+    if unlisted or typical > MOST_STRIKES / 4 or size * LEAST_PARTICLES > 2**28:
         return math.inf
     steps = _STEPS_PER_STRIKE + _STEPS_GROWTH * math.pow(min(typical, 100), 0.6)
     return typical * _seconds_per_step(case) * steps
@@ -65,7 +68,8 @@ class Splitting(Populations):
         self, case: Case, line: Line, xs: Sequence[float], at_least: int, climb: bool, seed: int
     ) -> None:
         self.seconds_per_trial = seconds_per_particle(case, line, at_least)
-        self.means = np.array(xs) * source.total_hazard(case, line.direction)
+        self.means, self.counts = np.array(xs), line.counts
+        self.means *= 1 if line.counts else source.total_hazard(case, line.direction)
         if self.seconds_per_trial * SMALLEST_RUN > SLOWEST_RUN or self.means.min() < 1e-300:
             raise TooLargeError(BEYOND)
         self.draws = strikes.Strikes(case, line, [at_least], math.inf)
@@ -81,6 +85,9 @@ class Splitting(Populations):
         self.start = int(np.median(self.draws.raw(rng, 101))) - (1 if climb else 0)
         edge = float(self.means.max() if climb else self.means.min())
         top = int(min(max(edge + 10 * math.sqrt(edge) + 30, self.start + 1), MOST_STRIKES))
+        if line.counts:
+            top, fewest = max(int(edge), self.start) + 1, min(max(int(edge), fewest), self.start)
+            limits.require(top, MOST_STRIKES, "faults to follow", "use --method monte-carlo")
         self.levels = np.arange(self.start, top) if climb else np.arange(self.start, fewest - 1, -1)
         self.gain, self.rest = self._masses(np.array([edge]))
         self.moves = np.full(len(self.levels), -1)
@@ -98,9 +105,12 @@ class Splitting(Populations):
         return plain.fingerprint(case, line, xs, at_least, climb)
 
     def _masses(self, means: Array) -> tuple[Array, Array]:
-        """ln of the Poisson mass at each level and beyond it: one row for each mean."""
+        """ln of the mass at each level and beyond it: one row for each mean."""
         from scipy.special import gammaln, pdtrc
 
+        if self.counts:
+            ahead = (means[:, None] - self.levels) * (1 if self.climb else -1)
+            return np.where(ahead == 0, 0, -np.inf), np.where(ahead > 0, 0, -np.inf)
         gain = self.levels * np.log(means)[:, None] - means[:, None] - gammaln(self.levels + 1)
         with np.errstate(divide="ignore"):
             beyond = np.log(pdtrc(self.levels[-1], means) if self.climb else np.zeros(len(means)))
@@ -122,6 +132,7 @@ class Splitting(Populations):
             freed=np.zeros(len(scratch.hits) + 1, np.uint32),
             fixed=np.zeros(self.positions, np.int64),
             taken=np.zeros(len(scratch.deck), bool),
+            distinct=self.counts,
         )
         masses = self.gain[0].copy(), self.rest[0].copy()
         arguments = (self.at_least, self.start, self.climb, self.moves, *masses, logs)
@@ -135,7 +146,13 @@ class Splitting(Populations):
         # On the near side of the start, plain trials are good enough.
         taken, repeats = np.unique(self.draws.raw(rng, trials), return_counts=True)
         means = self.means[:, None]
-        if self.climb:
+        if self.counts:
+            near = (
+                (taken > means) & (means < self.start)
+                if self.climb
+                else (taken <= means) & (means > self.start)
+            )
+        elif self.climb:
             near = pdtr(np.maximum(np.minimum(taken, self.start) - 1, 0), means)
             near = near if self.start > 0 else np.zeros_like(near)
         else:

@@ -32,6 +32,7 @@ class Population(NamedTuple):
     freed: Array  # the subnetworks that only the strike taken out had hit
     fixed: Array  # the symbol that they demand at each position, or -1
     taken: Array  # whether they demand each symbol
+    distinct: bool  # whether a particle's strikes fall on distinct nodes
 
 
 @inline
@@ -103,6 +104,18 @@ def _word_inside(source: WordSource, scratch: Scratch, particles: Population, fr
 _draw_inside = by_type(_atom_inside, _word_inside)
 
 
+@helper
+def _is_free(source: Source, scratch: Scratch, codes: Array, skipped: int) -> bool:
+    """Whether the strike drawn falls on another node than those of `codes`, one `skipped`."""
+    same = 0
+    for index in range(len(codes)):
+        part = 0
+        while part < len(scratch.code) and codes[index, part] == scratch.code[part]:
+            part += 1
+        same += 1 if part == len(scratch.code) and index != skipped else 0
+    return bool(uniform(scratch.state) * source.elements[scratch.code[0]] >= same)
+
+
 @inline
 def _move(
     source: Source,
@@ -117,7 +130,8 @@ def _move(
 
     The proposals depend only on the other strikes, so the conditional law is kept.
     """
-    code, cover = particles.codes[i, below(scratch.state, strikes)], particles.cover[i]
+    index, codes = below(scratch.state, strikes), particles.codes[i, :strikes]
+    code, cover = codes[index], particles.cover[i]
     freed = _apply(source, scratch, code, cover, -1, particles.freed)
     intact = particles.intact[i] + freed
     for _ in range(_TRIES):
@@ -125,7 +139,10 @@ def _move(
             _draw_inside(source, scratch, particles, freed)
         else:
             draw(source, scratch)
-        if (intact - _hits_covered(source, scratch, scratch.code, cover, 0) >= at_least) == climb:
+        left = intact - _hits_covered(source, scratch, scratch.code, cover, 0)
+        if (left >= at_least) == climb and (
+            not particles.distinct or _is_free(source, scratch, codes, index)
+        ):
             _copy(scratch.code, code)
             break
     particles.intact[i] = intact - _apply(source, scratch, code, cover, 1, particles.freed)
@@ -133,7 +150,10 @@ def _move(
 
 @inline
 def _add(source: Source, scratch: Scratch, particles: Population, i: int, index: int) -> None:
-    draw(source, scratch)
+    while True:
+        draw(source, scratch)
+        if not particles.distinct or _is_free(source, scratch, particles.codes[i, :index], -1):
+            break
     _copy(scratch.code, particles.codes[i, index])
     particles.intact[i] -= _apply(
         source, scratch, scratch.code, particles.cover[i], 1, particles.freed

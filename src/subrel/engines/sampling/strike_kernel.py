@@ -138,7 +138,7 @@ expand = by_type(_expand_atom, _expand_word)
 
 
 @inline
-def _is_new_node(source: Source, scratch: Scratch, seen: Array, stamp: int) -> bool:
+def is_new_node(source: Source, scratch: Scratch, seen: Array, stamp: int) -> bool:
     """Whether the strike falls on a node not struck before. `seen` is a hash table of the words
     or atoms struck, with rows (stamp, key, how many of its nodes)."""
     key = U(0)
@@ -156,17 +156,28 @@ def _is_new_node(source: Source, scratch: Scratch, seen: Array, stamp: int) -> b
 
 
 @inline
-def _strike(source: Source, scratch: Scratch, marks: Array, stamp: int, shielded: int) -> int:
-    """Apply the strike, unless it hits the shielded subnetwork. Returns how many it destroys."""
-    hits, destroyed = scratch.hits[: expand(source, scratch.code, scratch.hits)], 0
-    if shielded >= 0:
-        for hit in hits:
-            if hit == shielded:
-                return 0
+def _hits(hits: Array, shielded: int) -> bool:
+    for hit in hits[: len(hits) if shielded >= 0 else 0]:  # noqa: SIM110 (Numba has no `any`)
+        if hit == shielded:
+            return True
+    return False
+
+
+@inline
+def _mark(hits: Array, marks: Array, stamp: int) -> int:
+    """Returns how many subnetworks are destroyed."""
+    destroyed = 0
     for hit in hits:
         destroyed += 1 if marks[hit] != stamp else 0
         marks[hit] = stamp
     return destroyed
+
+
+@inline
+def strike(source: Source, scratch: Scratch) -> int:
+    """Draw a strike, and list the subnetworks that it hits. Returns how many there are."""
+    draw(source, scratch)
+    return expand(source, scratch.code, scratch.hits)
 
 
 @kernel
@@ -184,8 +195,8 @@ def count_strikes(
     """Replace each of the falling `levels` of a trial by the strikes until fewer are intact.
 
     A trial begins with ``first[trial]`` strikes from `static`, which are not counted. It ends
-    after `most` strikes, and levels not reached become `most` + 1. Where `seen` has rows, only
-    strikes on new nodes count.
+    after `most` strikes, and levels not reached become `most` + 1. Strikes on the `shielded`
+    subnetwork do nothing. Where `seen` has rows, only strikes that destroy a new node count.
     """
     for trial in range(len(levels)):
         stamp, intact, wanted, strikes = trial + 1, swept.subnetworks, levels[trial], 0
@@ -193,13 +204,15 @@ def count_strikes(
         for _ in range(first[trial]):
             if intact < lowest:
                 break
-            draw(static, scratch)
-            intact -= _strike(static, scratch, marks, stamp, shielded[trial])
+            hits = scratch.hits[: strike(static, scratch)]
+            intact -= 0 if _hits(hits, shielded[trial]) else _mark(hits, marks, stamp)
         for index in range(len(wanted)):
             level = wanted[index]
             while intact >= level and strikes < most:
-                draw(swept, scratch)
-                if len(seen) == 0 or _is_new_node(swept, scratch, seen, stamp):
+                hits = scratch.hits[: strike(swept, scratch)]
+                if _hits(hits, shielded[trial]):
+                    strikes += 0 if len(seen) else 1
+                elif len(seen) == 0 or is_new_node(swept, scratch, seen, stamp):
                     strikes += 1
-                    intact -= _strike(swept, scratch, marks, stamp, shielded[trial])
+                    intact -= _mark(hits, marks, stamp)
             wanted[index] = strikes if intact < level else most + 1

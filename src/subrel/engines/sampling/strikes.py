@@ -8,7 +8,9 @@ Gamma(j) time over H, and j / H on average. For a fixed number of faults, repeat
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from operator import mul
 
 import numpy as np
 
@@ -25,12 +27,20 @@ _NS_PER_POSITION, _NS_PER_DECODING, _NS_PER_GROUP, _NS_PER_FIXED = 0.3, 0.04, 0.
 _NS_PER_SLOT, _NS_PER_SLOT_AT_J, _SPARE_STRIKES, _BLOCK_FACTOR = 0.3, 2, 32, 1.4
 
 
-def _most_strikes(case: Case, line: Line, farthest: float) -> int:
+def most_strikes(line: Line, rate: float, farthest: float) -> int:
     """The strikes past which a trial has outlived x = `farthest`, but for a chance of 1e-30."""
     if line.counts:
         return int(min(farthest, _ENDLESS))
-    rate = source.total_hazard(case, line.direction)
     return int(min(rate * farthest + 12 * math.sqrt(rate * farthest) + 60, _ENDLESS)) if rate else 0
+
+
+def expected_strikes(case: Case, line: Line, at_least: int, farthest: float) -> tuple[float, float]:
+    """About how many strikes of a trial are static, and how many are swept."""
+    first, rate = (sum(map(mul, case.totals, own)) for own in (line.static, line.direction))
+    static, swept = (
+        source.typical_strikes(case, h, at_least) for h in (line.static, line.direction)
+    )
+    return min(static, first), min(swept, most_strikes(line, rate, farthest))
 
 
 def _in_blocks(case: Case, line: Line) -> bool:
@@ -43,15 +53,9 @@ def seconds_per_trial(
     case: Case, line: Line, at_least: Sequence[int], farthest: float, shielded: bool = False
 ) -> float:
     """The predicted time of a trial, or infinity where this sampler does not apply."""
-    if source.slots(case) > source.MOST_SLOTS:
+    if source.slots(case) > source.MOST_SLOTS or not (case.structure or case.memberships):
         return math.inf
-    lowest = min(at_least)
-    strikes = min(
-        source.typical_strikes(case, line.direction, lowest), _most_strikes(case, line, farthest)
-    )
-    strikes += min(
-        source.typical_strikes(case, line.static, lowest), source.total_hazard(case, line.static)
-    )
+    strikes = sum(expected_strikes(case, line, min(at_least), farthest))
     if (words := case.structure) and _in_blocks(case, line) and not shielded:
         decoding = _NS_PER_DECODING * words.positions if words.distinct else 0
         drawing = words.positions * (_NS_PER_POSITION + decoding)
@@ -63,63 +67,37 @@ def seconds_per_trial(
     return _SECONDS_PER_LEVEL * len(at_least) + strikes * each
 
 
-class Strikes:
-    """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact."""
+class Struck(ABC):
+    """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact.
 
-    name = "strikes"
+    `first` is the mean number of static strikes, and `rate` that of swept ones for each unit of x.
+    """
+
+    name: str
+    first: float
+    rate: float
 
     def __init__(
-        self,
-        case: Case,
-        line: Line,
-        at_least: Sequence[int],
-        farthest: float,
-        shielded: bool = False,
+        self, case: Case, line: Line, at_least: Sequence[int], farthest: float, shielded: bool
     ) -> None:
-        self.swept = source.build(case, line.direction, line.counts)
-        self.static = source.build(case, line.static) if any(line.static) else self.swept
-        self.rate = source.total_hazard(case, line.direction)
-        self.first = min(source.total_hazard(case, line.static), 1e15)
-        self.most, self.counts = _most_strikes(case, line, farthest), line.counts
+        self.most, self.counts = most_strikes(line, self.rate, farthest), line.counts
         self.levels, self.rows = np.unique(-np.array(at_least), return_inverse=True)
         # By the union bound, a trial takes more strikes than this with chance below e^-70.
         rounds = math.log(case.count) + 0.6
         longest = source.typical_strikes(case, line.direction, 1) * (1 + 70 / rounds)
         self.most = self.most if shielded else int(min(self.most, longest + 1))
-        self.table, self.slots = 2 * self.most + 3 if line.counts else 0, source.slots(case)
-        self.in_blocks = _in_blocks(case, line) and not shielded
-        size = 24 * self.table + (4 * self.most if self.in_blocks else 0)
-        limits.require(size, limits.ENGINE_BYTES, "bytes for a trial", "use --method bounds")
+        if line.counts:
+            self.most = min(self.most, case.node_count)
 
+    @abstractmethod
     def strikes(
         self, rng: np.random.Generator, levels: Array, shielded: Array | None = None
     ) -> Array:
         """For each trial's row of falling `levels`, the strikes until fewer are intact."""
-        from subrel.engines.sampling.strike_kernel import count_strikes, scratch_for
-
-        trials, levels = len(levels), levels.astype(np.int64, order="C")
-        count_strikes(
-            static=self.static,
-            swept=self.swept,
-            scratch=scratch_for(rng, self.swept, self.static),
-            marks=np.zeros(self.slots, np.int32),
-            seen=np.zeros((self.table, 3), np.uint64),
-            first=rng.poisson(self.first, trials),
-            shielded=np.full(trials, -1) if shielded is None else shielded,
-            most=self.most,
-            levels=levels,
-        )
-        return levels
 
     def raw(self, rng: np.random.Generator, trials: int) -> Array:
         """The strikes of each trial: one row for each J."""
-        levels = np.tile(-self.levels, (trials, 1))
-        if self.in_blocks and isinstance(self.swept, source.WordSource):
-            from subrel.engines.sampling.word_kernel import count_word_strikes
-
-            count_word_strikes(self.swept, rng, self.most, levels)
-            return levels.T[self.rows]
-        return self.strikes(rng, levels).T[self.rows]
+        return self.strikes(rng, np.tile(-self.levels, (trials, 1))).T[self.rows]
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:
         """Values with the mean of the system's life: one row for each J."""
@@ -137,3 +115,51 @@ class Strikes:
     def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
         """How many trials outlive each x: one row for each J."""
         return np.array([self.outlasting(rng, row, xs) for row in self.raw(rng, trials)])
+
+
+class Strikes(Struck):
+    """Strikes from a `Source`, on a family or a list of subnetworks."""
+
+    name = "strikes"
+
+    def __init__(
+        self,
+        case: Case,
+        line: Line,
+        at_least: Sequence[int],
+        farthest: float,
+        shielded: bool = False,
+    ) -> None:
+        self.swept = source.build(case, line.direction, line.counts)
+        self.static = source.build(case, line.static) if any(line.static) else self.swept
+        self.rate = source.total_hazard(case, line.direction)
+        self.first = min(source.total_hazard(case, line.static), 1e15)
+        super().__init__(case, line, at_least, farthest, shielded)
+        self.table, self.slots = 2 * self.most + 3 if line.counts else 0, source.slots(case)
+        self.in_blocks = _in_blocks(case, line) and not shielded
+        size = 24 * self.table + (4 * self.most if self.in_blocks else 0)
+        limits.require(size, limits.ENGINE_BYTES, "bytes for a trial", "use --method bounds")
+
+    def strikes(
+        self, rng: np.random.Generator, levels: Array, shielded: Array | None = None
+    ) -> Array:
+        trials, levels = len(levels), levels.astype(np.int64, order="C")
+        if self.in_blocks and isinstance(self.swept, source.WordSource):
+            from subrel.engines.sampling.word_kernel import count_word_strikes
+
+            count_word_strikes(self.swept, rng, self.most, levels)
+            return levels
+        from subrel.engines.sampling.strike_kernel import count_strikes, scratch_for
+
+        count_strikes(
+            static=self.static,
+            swept=self.swept,
+            scratch=scratch_for(rng, self.swept, self.static),
+            marks=np.zeros(self.slots, np.int32),
+            seen=np.zeros((self.table, 3), np.uint64),
+            first=rng.poisson(self.first, trials),
+            shielded=np.full(trials, -1) if shielded is None else shielded,
+            most=self.most,
+            levels=levels,
+        )
+        return levels
