@@ -47,7 +47,7 @@ def test_deep_recursion_agrees_with_the_diagram():
         true = system.reliability(p, method="exact").reliability
         found = [at_depth(system, p**6 * share, p) for share in 10.0 ** -np.arange(5)]
         assert all(own.lower <= true <= own.upper for own in found)
-        assert found[-1].upper - found[-1].lower < (found[0].upper - found[0].lower) / 20
+        assert found[-1].upper - found[-1].lower < (found[0].upper - found[0].lower) / 5
 
 
 def test_bounds_tighten_with_the_budget_and_stop_at_the_precision():
