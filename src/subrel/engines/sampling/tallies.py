@@ -1,0 +1,214 @@
+"""How many jobs fit under a rule, for faults that are given or drawn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from subrel.engines.sampling import source, strikes
+from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.stopping import stream
+from subrel.model import limits
+from subrel.model.case import Case
+from subrel.model.rules import Fullest, Packing, Quota
+from subrel.model.sets import Array, Incidence
+
+if TYPE_CHECKING:
+    from subrel.engines.sampling.tally_kernel import Tally
+
+SECONDS_PER_STEP = 1.2e-9
+ANY = (1, 2**40)  # the counts that are wanted, where all are
+_MOST_OVERLAPS = 150_000_000
+_SECONDS_PER_TRIAL, _SECONDS_PER_SLOT, _SECONDS_PER_CHANGE = 1e-7, 1e-9, 1e-8
+_PASSES = 1500  # a trial's packing may take this many steps for each claim of an atom
+_LEAST_STEPS, _MOST_STEPS = 10**6, 2 * 10**8
+
+
+class Counter:
+    """What the kernels read of a rule. A packer may take `allowance` steps for each count."""
+
+    def __init__(self, rule: Quota | Packing, allowance: int | None = None) -> None:
+        self.rule, self.allowance = rule, allowance or 0
+        if isinstance(rule, Packing):
+            holders = rule.atoms[0]
+            self.members = holders.T.tocsr()
+            self.near = self.members[:, :0] if rule.first_fit else _overlaps(self.members, holders)
+            usual = min(max(_PASSES * holders.nnz, _LEAST_STEPS), _MOST_STEPS)
+            self.allowance = allowance or usual
+
+    def fresh(self, rng: np.random.Generator) -> Tally:
+        """A state for the kernels."""
+        from subrel.engines.sampling.branching_kernel import branching_for
+        from subrel.engines.sampling.packer_kernel import Packer
+        from subrel.engines.sampling.randomness import fresh_state
+        from subrel.engines.sampling.tally_kernel import Bins
+
+        if isinstance(rule := self.rule, Quota):
+            zones = int(rule.zones[-1]) + 1
+            return Bins(
+                bins=np.ascontiguousarray(rule.bins, np.int64),
+                zones=rule.zones.astype(np.int64),
+                zone_starts=rule.zones.searchsorted(np.arange(zones + 1)),
+                full=rule.fills,
+                fills=rule.fills.copy(),
+                spare=rule.fills.copy(),
+                counts=np.zeros((zones, 2), np.int64),
+                is_stale=np.zeros(zones, bool),
+                stale=np.zeros(zones, np.int64),
+                kept=np.zeros(3, np.int64),
+                size=rule.size,
+                spread=rule.spread,
+                fullest=rule.fullest,
+            )
+        (holders, sizes), (count, atoms) = rule.atoms, self.members.shape
+        return Packer(
+            member_starts=self.members.indptr.astype(np.int64),
+            members=_unsigned(self.members),
+            near_starts=self.near.indptr.astype(np.int64),
+            near=_unsigned(self.near),
+            best=np.zeros(count, bool),
+            chosen=np.zeros(count, bool),
+            blocked=np.zeros(count, np.int64),
+            live=np.zeros(count, np.uint32),
+            shares=np.zeros(count),
+            costs=np.zeros(count),
+            holder_starts=holders.indptr.astype(np.int64),
+            live_ends=np.zeros(atoms, np.int64),
+            live_holders=np.empty(holders.nnz, np.uint32),
+            sizes=sizes,
+            discounts=np.zeros(atoms),
+            prices=np.zeros(atoms),
+            smallest=int(np.diff(rule.claims.indptr).min()),
+            first_fit=rule.first_fit,
+            allowance=self.allowance,
+            kept=np.zeros(2, np.int64),
+            state=fresh_state(rng),
+            branching=branching_for(count),
+        )
+
+    def follow(
+        self,
+        tally: Tally,
+        holders: Incidence,
+        events: Array,
+        stops: Array,
+        wanted: tuple[int, int] = ANY,
+    ) -> Array:
+        """[stop, end]: the counts after the first ``stops[i]`` of the `events`; see the kernel."""
+        from subrel.engines.sampling.tally_kernel import follow
+
+        counts, cover = np.zeros((len(stops), 2), np.int64), np.zeros(holders.shape[1], np.int32)
+        held = holders.indptr.astype(np.int64), _unsigned(holders)
+        follow(tally, cover, held, events.astype(np.int64), stops.astype(np.int64), wanted, counts)
+        return counts
+
+
+def _unsigned(matrix: Incidence) -> Array:
+    return np.asarray(matrix.indices, np.int32).view(np.uint32)
+
+
+def _overlaps(members: Incidence, holders: Incidence) -> Incidence:
+    """For each set, the others that share an atom with it."""
+    count, marks = members.shape[0], members.astype(bool)
+    probe = marks[:: max(count // 50, 1)] @ holders.astype(bool)
+    advice = "use --policy first-fit, or choose a smaller case"
+    limits.require(probe.nnz / probe.shape[0] * count, _MOST_OVERLAPS, "overlaps of subnetworks", advice)
+    near = marks @ holders.astype(bool)
+    near.setdiag(False)
+    near.eliminate_zeros()
+    near.sort_indices()
+    return near
+
+
+def steps_of(tally: Tally) -> int:
+    """The steps that a packer has taken."""
+    from subrel.engines.sampling.packer_kernel import STEPS, Packer
+
+    return int(tally.kept[STEPS]) if isinstance(tally, Packer) else 0
+
+
+def listed_rule(case: Case) -> Quota | Packing:
+    """The rule on the rows of ``case.system``."""
+    if isinstance(case.rule, Fullest):
+        return case.rule.quota(case.rule.words.group_size)
+    return case.rule or Quota.counting(case.count)
+
+
+class Tallies:
+    """Draws the counts along a line: at `xs`, or with none of those for as long as they last.
+
+    Only counts within `wanted` need be told apart.
+    """
+
+    name = "packer"
+
+    def __init__(
+        self, case: Case, line: Line, xs: Sequence[float], wanted: tuple[int, int], whole: bool = False
+    ) -> None:
+        self.swept = source.build(case, line.direction, line.counts)
+        self.static = source.build(case, line.static) if any(line.static) else self.swept
+        self.rate = source.total_hazard(case, line.direction)
+        self.first = min(source.total_hazard(case, line.static), 1e15)
+        self.xs, self.slots, self.ceiling = np.array(xs, float), source.slots(case), case.ceiling
+        self.whole, self.table = whole or line.counts, 2 * int(max(xs)) + 3 if line.counts else 0
+        if not self.rate and not line.counts:
+            self.xs[:] = 0
+        first_fit = isinstance(case.rule, Packing) and case.rule.first_fit
+        self.wanted = (1 if first_fit else wanted[0]), wanted[1]  # first fit can gain from a fault
+        self.counter = case.remember(("counter", len(xs) > 0), lambda: self._counter(case, len(xs)))
+        if not isinstance(case.rule, Packing):
+            self.name = "tallies"
+        struck = sum(strikes.expected_strikes(case, line, 1, max(xs, default=math.inf)))
+        self.seconds_per_trial = _SECONDS_PER_TRIAL + _SECONDS_PER_SLOT * self.slots * (1 + len(xs))
+        self.seconds_per_trial += struck * (source.seconds_per_strike(case) + _SECONDS_PER_CHANGE)
+        if isinstance(case.rule, Packing) and self.seconds_per_trial < 1:
+            self.seconds_per_trial += self._scout()
+
+    def _counter(self, case: Case, points: int) -> Counter:
+        if case.structure is None:
+            counter = Counter(listed_rule(case))
+            counter.allowance //= 1 if points else 8  # a life has many counts
+            return counter
+        # A structure numbers its subnetworks with gaps, which no strike hits.
+        words = case.structure
+        rule = (case.rule if isinstance(case.rule, Fullest) else Fullest(words, False)).quota(
+            self.slots // words.group_count
+        )
+        rule.fills[: words.group_count] = words.group_size
+        return Counter(rule)
+
+    def _scout(self) -> float:
+        """The predicted time of a trial's packing, from the steps of a few."""
+        rng, steps, trials = stream(0), 0, 0
+        while trials < 64 and steps * SECONDS_PER_STEP < 0.03:
+            tally = self.counter.fresh(rng)
+            self._run(rng, tally, 1 + trials)
+            steps, trials = steps + steps_of(tally), 2 * trials + 1
+        return SECONDS_PER_STEP * steps / trials
+
+    def _run(self, rng: np.random.Generator, tally: Tally, trials: int) -> Array:
+        from subrel.engines.sampling.strike_kernel import scratch_for
+        from subrel.engines.sampling.tally_kernel import Sweep, sample
+
+        found = np.zeros((trials, len(self.xs) or min(self.ceiling, self.wanted[1]) + 1, 2), np.int64)
+        sweep = Sweep(
+            static=self.static,
+            swept=self.swept,
+            first=rng.poisson(self.first, trials),
+            rate=0.0 if self.whole else self.rate,
+            seen=np.zeros((self.table, 3), np.uint64),
+        )
+        scratch, cover = scratch_for(rng, self.swept, self.static), np.zeros(self.slots, np.int32)
+        sample(tally, cover, sweep, scratch, self.xs, self.wanted, found)
+        return found
+
+    def counts(self, rng: np.random.Generator, trials: int) -> Array:
+        """[trial, x, end]: how many jobs surely fit, and how many at most."""
+        return self._run(rng, self.counter.fresh(rng), trials)
+
+    def lives(self, rng: np.random.Generator, trials: int) -> Array:
+        """[trial, J, end]: values with the mean of the x for which at least J fit."""
+        return np.asarray(self.counts(rng, trials)[:, ::-1].cumsum(axis=1)[:, ::-1] / self.rate)

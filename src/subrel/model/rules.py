@@ -1,0 +1,127 @@
+"""Rules that say how many jobs fit, from which subnetworks are intact.
+
+Without a rule, every intact subnetwork counts, whether or not they overlap.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from subrel.model.sets import Array, Incidence, equal_rows, row
+from subrel.model.structure import Words
+
+
+def _digest(*parts: Array) -> str:
+    return hashlib.sha256(b"|".join(part.astype("<i8").tobytes() for part in parts)).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Quota:
+    """Subnetworks lie in *bins*, and bins in *zones*, whose counts add up.
+
+    A job takes `size` intact subnetworks from at most `spread` bins of one zone. In a cluster these
+    subnetworks are single nodes. With `fullest`, all jobs of a zone must come from one bin.
+    """
+
+    bins: Array  # [subnetwork, index]: its bin, or with `fullest` perhaps two
+    zones: Array  # for each bin, rising
+    size: int = 1
+    spread: int = 1
+    fullest: bool = False
+
+    @classmethod
+    def counting(cls, count: int) -> Quota:
+        """The rule by which each of `count` subnetworks counts."""
+        return cls(np.zeros((count, 1), np.int64), np.zeros(1, np.int64))
+
+    @cached_property
+    def fills(self) -> Array:
+        """The subnetworks in each bin."""
+        return np.bincount(self.bins.ravel(), minlength=len(self.zones))
+
+    @property
+    def ceiling(self) -> int:
+        """No more jobs than this ever fit."""
+        if self.fullest:
+            return int(self.fills.max())
+        return int((np.bincount(self.zones, self.fills) // self.size).sum())
+
+    @cached_property
+    def tight(self) -> Array:
+        """For each zone, whether `spread` can keep a job out of it."""
+        return np.asarray((np.bincount(self.zones) > self.spread) & (self.spread < self.size))
+
+    def among(self, rows: Array) -> Quota:
+        """The rule where only these subnetworks are left."""
+        return replace(self, bins=self.bins[rows])
+
+    def __repr__(self) -> str:
+        return f"Quota({self.size}, {self.spread}, {self.fullest}, {_digest(self.bins, self.zones)})"
+
+
+@dataclass(frozen=True)
+class Fullest:
+    """In a family: the most intact subnetworks of one group, or with `columns` of one symbol."""
+
+    words: Words
+    columns: bool
+
+    @property
+    def ceiling(self) -> int:
+        """No more jobs than this ever fit."""
+        return self.words.group_size
+
+    def quota(self, stride: int) -> Quota:
+        """The same for a list in which each group takes `stride` numbers."""
+        groups, symbols = np.divmod(np.arange(self.words.group_count * stride), stride)
+        bins = np.column_stack([groups, self.words.group_count + symbols][: 2 if self.columns else 1])
+        return Quota(bins, np.zeros(bins.max() + 1, np.int64), fullest=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Packing:
+    """Subnetworks that share none of their `claims`: as many as can be, or by first fit."""
+
+    claims: Incidence
+    first_fit: bool = False
+
+    @cached_property
+    def atoms(self) -> tuple[Incidence, Array]:
+        """For each class of claims with the same holders: those holders, and its size."""
+        holders = self.claims.T.tocsr()
+        holders = holders[np.flatnonzero(np.diff(holders.indptr))]
+        first, classes = equal_rows(holders)
+        return holders[first], np.bincount(classes)
+
+    @cached_property
+    def ceiling(self) -> int:
+        """No more jobs than this ever fit."""
+        sizes, room = np.sort(np.diff(self.claims.indptr)), len(np.unique(self.claims.indices))
+        return int((sizes.cumsum() <= room).sum())
+
+    @cached_property
+    def first_placement(self) -> list[int]:
+        """What first fit takes where nothing has failed."""
+        holders, chosen = self.atoms[0], []
+        members, blocked = holders.T.tocsr(), np.zeros(self.claims.shape[0], bool)
+        for index in range(len(blocked)):
+            if not blocked[index]:
+                chosen.append(index)
+                for atom in row(members, index):
+                    blocked[row(holders, atom)] = True
+        return chosen
+
+    def among(self, rows: Array) -> Packing:
+        """The rule where only these subnetworks are left."""
+        return Packing(self.claims[rows], self.first_fit)
+
+    def __repr__(self) -> str:
+        return f"Packing({self.first_fit}, {_digest(self.claims.indptr, self.claims.indices)})"
+
+
+Rule: TypeAlias = Quota | Fullest | Packing
