@@ -75,10 +75,13 @@ def read_node_values(
     limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
     values: dict[Node, Fraction] = {}
     if isinstance(given, Mapping):
+        from subrel.files.labels import nodes_in
+
         for key, text in given.items():
             value = probability(text, "node_p")
-            if values.setdefault(topology.node(_label(key)), value) != value:
-                raise InputError(f"node_p gives {quote(key)} two values")
+            for node in nodes_in(topology, _label(key)):
+                if values.setdefault(node, value) != value:
+                    raise InputError(f"node_p gives {quote(topology.label(node))} two values")
     else:
         from subrel.files import node_table, table
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
+from subrel.files.hostlist import BRACKET
 from subrel.files.lines import SPREADSHEET_ERROR
 from subrel.model.errors import quote
 
@@ -42,8 +43,8 @@ def whole_number(cell: str) -> str | None:
 
 
 def scheme(cell: str) -> str:
-    """A label without its numbers: sw01 and sw17 have the same."""
-    return re.sub(r"\d+", "0", cell)
+    """A label without its numbers: sw01, sw17 and sw[01-04] have the same."""
+    return re.sub(r"\d+", "0", BRACKET.sub("0", cell) if RANGE.search(cell) else cell)
 
 
 def shape(cell: str) -> str:

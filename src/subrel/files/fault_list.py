@@ -9,7 +9,7 @@ from subrel.files.cells import is_number, whole_number
 from subrel.files.columns import Column
 from subrel.files.ends import find_ends
 from subrel.files.headers import Told
-from subrel.files.labels import at, find, find_joined, listing, picked
+from subrel.files.labels import at, find, find_joined, is_hosts, listing, nodes_in, picked
 from subrel.files.notes import counted, tell
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model.errors import InputError, quote
@@ -19,17 +19,17 @@ Found = tuple[list[Node], list[Link]]
 
 
 def _known(topology: Topology, cell: str) -> bool:
-    return bool(find(topology, cell) or topology.split_link(cell))
+    return bool(find(topology, cell) or topology.split_link(cell) or is_hosts(topology, cell))
 
 
 def add_fault(topology: Topology, text: str, found: Found) -> None:
-    """Add the node, or else the link, that `text` names."""
+    """Add the node, or else the link, or else the nodes of the host list that `text` names."""
     if node := find(topology, text):
         found[0].append(node)
     elif ends := topology.split_link(text) or (text.count("--") == 1 and text.split("--")):
         found[1].append(topology.link(*ends))
     else:
-        topology.node(text)  # raises the error that shows the notation
+        found[0].extend(nodes_in(topology, text))
 
 
 def _add_row(table: Table, topology: Topology, cells: list[str], found: Found) -> None:
@@ -42,7 +42,7 @@ def _add_row(table: Table, topology: Topology, cells: list[str], found: Found) -
         return
     for cell in cells:
         parts = [cell] if _known(topology, cell) else re.split(r"[\s,;]+", cell)
-        for part in parts if any(find(topology, part) for part in parts) else [cell]:
+        for part in parts if any(find(topology, x) for x in parts) and "[" not in cell else [cell]:
             add_fault(topology, part, found)
 
 

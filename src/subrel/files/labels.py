@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import takewhile
 
-from subrel.files import headers, states
-from subrel.files.cells import is_number, whole_number
+from subrel.files import headers, hostlist, states
+from subrel.files.cells import RANGE, is_number, whole_number
 from subrel.files.columns import Column
 from subrel.files.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
 from subrel.model.errors import InputError, quote
@@ -23,12 +23,42 @@ def find(topology: Topology, text: str) -> Node | None:
     return topology.parse(text) or topology.parse(whole_number(text) or text)
 
 
+def is_hosts(topology: Topology, text: str) -> bool:
+    """Whether a cell that is no label is a host list with a node of the network in it."""
+    if not hostlist.is_list(text):
+        return False
+    try:
+        return any(topology.parse(name) for name in hostlist.expand(text))
+    except InputError:
+        return False
+
+
+def nodes_in(topology: Topology, text: str) -> list[Node]:
+    """The node with this label, or else those of the host list."""
+    if node := find(topology, text):
+        return [node]
+    names = hostlist.expand(text) if hostlist.is_list(text) else [text]
+    return [topology.node(name) for name in names]
+
+
+def check_hosts(table: Table) -> None:
+    """Refuse a table whose host lists expand too far."""
+    if any("[" in word for word in table.words.texts):
+        hostlist.check_size(table.words.of(table.filled()[1]))
+
+
 def find_joined(topology: Topology, table: Table, cells: Sequence[str]) -> Node | None:
     """One node that takes several cells: coordinates, or a label with spaces."""
     glue = "-" if isinstance(topology, Graph) and table.delimiter else " "
     if not 1 < len(cells) <= 400:
         return find(topology, cells[0]) if len(cells) == 1 else None
     return topology.parse(glue.join(whole_number(cell) or cell for cell in cells))
+
+
+def nodes_at(topology: Topology, table: Table, cells: Sequence[str]) -> list[Node]:
+    """The one node that takes these cells, or the nodes of a host list."""
+    node = find_joined(topology, table, cells)
+    return [node] if node else nodes_in(topology, " ".join(cells))
 
 
 @contextmanager
@@ -50,6 +80,8 @@ def picked(row: Row, columns: Sequence[int]) -> list[str]:
 def _is_title(topology: Topology, row: Row) -> bool:
     """Whether a row that names no node is words, and not a mistyped label."""
     text = str(row)
+    if RANGE.search(row.filled[0]):
+        return False
     if len(row.cells) > 1 and (not row.cells[0] or headers.is_default_header(row)):
         return True
     if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
@@ -79,7 +111,8 @@ def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | N
         return found
     rows, holding = body[: SAMPLE // 10].rows, {}
     for column, name in enumerate(header.cells[:100]):
-        nodes = tuple(find(topology, row.cell(column)) for row in rows)
+        cells = (row.cell(column) for row in rows)
+        nodes = tuple(find(topology, x) or (is_hosts(topology, x) and x) for x in cells)
         if all(nodes) and _may_hold_nodes(name):
             holding[column] = nodes
     if len(holding) > 1 and not header.cells[0]:  # the index of pandas or R
@@ -115,6 +148,7 @@ def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], obj
 
 def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> Listing:
     """Tell a table's titles and header from its rows. A comment may be the header."""
+    check_hosts(table)
     count = _count_titles(table, topology, is_data) if table.place else 0
     body, titles = table[count:], table[:count].rows
     header = titles[-1] if titles else table.commented_header()

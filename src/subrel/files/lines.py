@@ -9,6 +9,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from subrel.files.hostlist import BRACKET
+
 DELIMITERS = "\t;|,"
 GROUP = re.compile(r"[{\[(]([^{}\[\]()]*+)[}\])]")
 
@@ -53,6 +55,11 @@ class Unclosed(Exception):
 def revealed(cell: str) -> str:
     """A cell with its quoted text restored."""
     return cell.translate(_REVEAL)
+
+
+def hide_ranges(text: str) -> str:
+    """Text in which the brackets of host lists, and the commas in them, are as if quoted."""
+    return BRACKET.sub(_hidden, text) if "[" in text else text
 
 
 class _Cursor(Iterator[tuple[int, str]]):
@@ -121,7 +128,7 @@ def _unquoted(number: int, line: str, lines: Numbered) -> str:
     """A line, with those that a quote runs on to, in plain punctuation and without its comment."""
     for _ in range(_MOST_QUOTED_LINES):
         bare = _PYTHON_STRING.sub(_hidden, _QUOTED.sub(_hidden, line)).translate(_PLAIN_FORMS)
-        bare = _TRAILING_COMMENT.sub("", bare)
+        bare = hide_ranges(_TRAILING_COMMENT.sub("", bare))
         if not _OPEN_QUOTE.search(bare):
             return re.sub(r"\$?\\([{}])\$?", r"\1", bare)  # LaTeX's braces
         line += "\n" + next(lines, (0, ""))[1]

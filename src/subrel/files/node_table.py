@@ -7,31 +7,35 @@ from fractions import Fraction
 
 from subrel.files import headers, states
 from subrel.files.cells import is_number
-from subrel.files.labels import Listing, at, find, find_joined, listing, picked
+from subrel.files.labels import Listing, at, find, find_joined, is_hosts, listing, nodes_at, nodes_in, picked
 from subrel.files.notes import counted, tell
 from subrel.files.table import Row, Table
 from subrel.model.errors import InputError, quote
 from subrel.model.numbers import number, probabilities, show
 from subrel.networks.topology import Node, Topology
 
-_ADVICE = "head the column p for a reliability, or q for a chance to fail"
+ADVICE = "head the column p for a reliability, or q for a chance to fail"
 _NO_RELIABILITY = {*headers.vocabulary("rate rates failures mtbf mttf lambda risk"), *headers.FAILS}
 
 
-def _node_and_value(table: Table, topology: Topology, cells: list[str]) -> tuple[Node, int] | None:
-    """The node that a row begins with, and the place of the number after it."""
+def _node_and_value(
+    table: Table, topology: Topology, cells: list[str]
+) -> tuple[list[Node], int] | None:
+    """The node or host list that a row begins with, and the place of the number after it."""
     for width in range(min(len(cells) - 1, 20), 0, -1):
         if is_number(cells[width]) and (node := find_joined(topology, table, cells[:width])):
-            return node, width
+            return [node], width
+    if len(cells) > 1 and is_number(cells[1]) and is_hosts(topology, cells[0]):
+        return nodes_in(topology, cells[0]), 1
     return None
 
 
-def _by_position(table: Table, topology: Topology, cells: list[str]) -> tuple[Node, str]:
-    """The node and its value, where no header names their columns."""
+def _by_position(table: Table, topology: Topology, cells: list[str]) -> tuple[list[Node], str]:
+    """The nodes and their value, where no header names their columns."""
     found = _node_and_value(table, topology, cells)
     if found is None:
         if len(cells) > 1 and is_number(cells[-1]):
-            topology.node(cells[0] if table.delimiter else " ".join(cells[:-1]))
+            nodes_in(topology, cells[0] if table.delimiter else " ".join(cells[:-1]))
         raise InputError(f"a row needs a node and its reliability, not {quote(' '.join(cells))}")
     value, *extras = cells[found[1] :]
     if table.delimiter == "," and value.isdigit() and re.fullmatch(r"\d+%?", "".join(extras[:1])):
@@ -62,7 +66,7 @@ def _value_header(found: Listing) -> str:
         if headers.means_working(text) is not None:
             return text
         if found.columns or body.delimiter or headers.noun(header.cells[0]) in headers.NODES:
-            raise body.error(header, f"the header {quote(text)} is not understood; {_ADVICE}")
+            raise body.error(header, f"the header {quote(text)} is not understood; {ADVICE}")
     for row in [*found.titles, *(row for row in body.comments if row.line < body.lines[0])]:
         text, said = str(row), set(headers.words(str(row)))
         is_chance = said & {*headers.CHANCES} or states.is_up(text) is None  # unlike "# faulty"
@@ -75,29 +79,28 @@ def _value_header(found: Listing) -> str:
             "reliabilities",
         }:
             raise body.error(
-                row, f"{quote(text)} names no reliability; add a header, and {_ADVICE}"
+                row, f"{quote(text)} names no reliability; add a header, and {ADVICE}"
             )
     return "p"
 
 
 def _node_and_texts(
     found: Listing, topology: Topology, row: Row, columns: list[int]
-) -> tuple[Node, list[str]]:
-    """The node of a row, and its cells in the `columns` of values, or else the one after it."""
+) -> tuple[list[Node], list[str]]:
+    """The nodes of a row, and its cells in the `columns` of values, or else the one after it."""
     if not (columns and found.columns and found.header):
         cells = row.cells[found.columns[0] if found.columns else 0 :]
-        node, text = _by_position(found.body, topology, [cell for cell in cells if cell])
-        return node, [text]
+        nodes, text = _by_position(found.body, topology, [cell for cell in cells if cell])
+        return nodes, [text]
     if len(row.cells) > len(found.header.cells) and len(found.header.cells) > 2:
         raise InputError("this has more cells than the header; write 0.95, not 0,95")
     if len(row.cells) > len(found.header.cells):
         return _node_and_texts(found, topology, row, [])
-    names = picked(row, found.columns)
-    node = find_joined(topology, found.body, names) or topology.node(" ".join(names))
-    return node, picked(row, columns)
+    return nodes_at(topology, found.body, picked(row, found.columns)), picked(row, columns)
 
 
-def _reliability(text: str, header: str) -> Fraction:
+def reliability(text: str, header: str) -> Fraction:
+    """The chance to work, from a cell below a header that `means_working` understands."""
     percent = {"%", "percent", "pct", "percentage"}.intersection(headers.words(header))
     text = text.replace(",", ".") + ("%" if percent and "%" not in text else "")
     (value,) = probabilities(number(text, "the value"), "the value")
@@ -110,6 +113,7 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
     def is_data(row: Row) -> object:
         valued = any(re.fullmatch(r"0?[.,]\d+", cell) for cell in row.filled[1:])
         named = find(topology, row.filled[0]) and not headers.is_default_header(row)
+        named = named or is_hosts(topology, row.filled[0])
         return valued or named or _node_and_value(table, topology, row.filled)
 
     found = listing(table, topology, is_data)
@@ -119,11 +123,12 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
     header = next(iter(columns.values()), None) or _value_header(found)
     for row in found.body.rows:
         with at(table, row):
-            node, texts = _node_and_texts(found, topology, row, list(columns))
+            nodes, texts = _node_and_texts(found, topology, row, list(columns))
             for text, own in zip(texts, columns.values() or [header], strict=True):
-                value = _reliability(text, own)
-                if values.setdefault(node, value) != value:
-                    raise InputError(f"{quote(topology.label(node))} is listed with two values")
+                value = reliability(text, own)
+                for node in nodes:
+                    if values.setdefault(node, value) != value:
+                        raise InputError(f"{quote(topology.label(node))} is listed with two values")
     node, value = next(iter(values.items()))
     works = headers.means_working(header)
     form = "the reliabilities of nodes" if works else "the chances that nodes fail"

@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from subrel.files import hostlist
 from subrel.files.cells import RANGE, is_number, misspelt, scheme, value_of
 from subrel.files.columns import Column
 from subrel.files.headers import Told
+from subrel.files.labels import at, check_hosts
 from subrel.files.notes import counted, tell
 from subrel.files.set_rows import EVERY_CELL, SET_NAME, set_rows
 from subrel.files.table import SAMPLE, Row, Table
@@ -67,7 +69,7 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
         is_product = sets.width == 1 and max(uses[piece] for piece in own) > 1
         is_open = any(label.count(left) != label.count(right) for left, right in ("[]", "{}"))
         if RANGE.search(label):
-            problem = "looks like a range; name each element"
+            problem = "could be an indexed name or a host list; write a list like n[1-3,5]"
         elif len(own) > 1 and (is_product or known.issuperset(own)):
             problem = "could be one element or several; use commas"
         elif label[0] == "(" and len(labels) < len(known):
@@ -81,6 +83,22 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
         yield sets.first_with(label), f"{quote(label)} {problem}"
 
 
+def _has_hosts(sets: Table) -> bool:
+    """Whether brackets hold host lists. In x[3] alone, or beside x[2,1], they hold indices."""
+    found = [own for word in sets.words.texts for own in hostlist.BRACKET.findall(word)]
+    lists = ([(len(x), x) for x in own[1:-1].split(",")] for own in found)
+    is_rising = all(own == sorted(set(own)) for own in lists)
+    return any("-" in own for own in found) or (is_rising and any("," in own for own in found))
+
+
+def _expanded(sets: Table) -> Iterator[Row]:
+    check_hosts(sets)
+    for row in sets.rows:
+        with at(sets, row):
+            lists = [hostlist.expand(x) if hostlist.is_list(x) else [x] for x in row.cells]
+        yield Row(row.line, [name for names in lists for name in names])
+
+
 def subnetworks(table: Table, told: Told) -> ListedCopies:
     """One subnetwork for each row, over the elements that the rows name."""
     if told.format not in (None, "sets", "matrix") or (told.format == "matrix" and told.columns):
@@ -91,11 +109,16 @@ def subnetworks(table: Table, told: Told) -> ListedCopies:
     sets = table.with_rows(found.sets).squeezed()
     if not sets.widths.all():
         raise table.error(sets.row(sets.widths.argmin()), "this subnetwork has no elements")
-    labels, places = sets.as_labels(sets.filled()[1])
     above = table[: len(table) - len(found.body)]
     is_titled = bool(table.delimiter) and above.width == sets.width and not found.picked
     is_titled &= len(above) > 0 and not any(re.search(r"\d", cell) for cell in above.row(-1).cells)
     doubts = [] if found.picked else [_column_doubts(sets, is_titled)]
+    remarks = []
+    if _has_hosts(sets):
+        sets = sets if told.format else sets.with_rows(_expanded(sets))
+        kept = "warning: with --from, a host list is one element"
+        remarks.append(kept if told.format else "host lists are expanded")
+    labels, places = sets.as_labels(sets.filled()[1])
     for check in [] if told.format else [*doubts, _element_doubts(sets, labels)]:
         for row, problem in check:
             raise table.error(row, f"{problem}, or {EVERY_CELL}")
@@ -106,7 +129,7 @@ def subnetworks(table: Table, told: Told) -> ListedCopies:
     check_listing(graph, len(members), sum(map(len, members)), links=False)
     copies = ListedCopies(graph, incidence(members, len(labels)), "one of the listed sets")
     count = copies.count(True, False)
-    remarks = [f"left out {counted(len(sets) - count, 'repeat')}"] if count < len(sets) else []
+    remarks += [f"left out {counted(len(sets) - count, 'repeat')}"] if count < len(sets) else []
     sizes = f"{counted(count, 'set')} of {counted(len(labels), 'element')}"
     tell(table, found.body, found.form, sizes, copies.row_names([0])[0], *remarks)
     return copies

@@ -14,6 +14,7 @@ from subrel.files.cells import is_number, scheme, shape
 from subrel.files.columns import Column
 from subrel.files.formats.matrix import entries
 from subrel.files.headers import Told
+from subrel.files.lines import hide_ranges, revealed
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model.errors import InputError, quote
 
@@ -161,7 +162,8 @@ def _without_bullets(rows: list[Row]) -> list[Row]:
 
 def _parted(row: Row, joins: str) -> Row:
     """The elements of a set that is written as one text."""
-    return Row(row.line, [x.strip(" '") for x in re.split(joins, str(row).strip("{}[] "))])
+    parts = re.split(joins, hide_ranges(str(row)).strip("{}[] "))
+    return Row(row.line, [revealed(part).strip(" '") for part in parts])
 
 
 def _in_columns(body: Table, header: Row | None, columns: list[int]) -> list[Row]:
@@ -171,7 +173,7 @@ def _in_columns(body: Table, header: Row | None, columns: list[int]) -> list[Row
     sets = [Row(line, [cell for cell in own if cell not in fillers]) for line, own in cells]
     if len(columns) > 1 or body.width == 1:
         return sets
-    joins = _JOINS if any(re.search(_JOINS, str(row)) for row in sets) else r"\s+"
+    joins = _JOINS if any(re.search(_JOINS, hide_ranges(str(row))) for row in sets) else r"\s+"
     sets = [_parted(row, joins) for row in sets]
     names = [i for i, role in enumerate(_roles(header) if header else ()) if role == _Role.NAME]
     names = [i for i in names if i not in columns and not Column(body, i).is_unique]
