@@ -6,6 +6,9 @@ import re
 
 GRAPHML, GML, DIMACS, PAJEK = "GraphML", "GML", "a DIMACS graph", "a Pajek network"
 MATRIX_MARKET, GRAPH6, XML = "a Matrix Market file", "graph6", "XML"
+SLURM, SLURM_YAML = "a Slurm topology", "Slurm's topology.yaml"
+KUBERNETES, YAML = "a file of Kubernetes", "YAML"
+CLUSTERS = (SLURM, SLURM_YAML, KUBERNETES)
 
 _COMMENTS = r"\A(?:\s*+(?:#|%|//).*+)*+\s*+"
 _MARKS = {
@@ -21,20 +24,28 @@ _MARKS = {
     "a DIMACS formula": r"^p[ \t]++w?cnf[ \t]++\d",
     DIMACS: r"\A(?:\s*+[c#%](?:[^\w\n].*+|$))*+\s*+p[ \t]++[a-z]{2,}[ \t]++\d++[ \t]++\d",
     "Graphviz DOT": _COMMENTS + r'(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|\w++)?\s*+\{',
-    "a Slurm topology": r"(?i)^[ \t]*+(?:Switch|Block|Node|Partition)Name=",
+    SLURM: r"(?i)^[ \t]*+(?:(?:Switch|Block|Ring)Name|BlockSizes)[ \t]*+=|"
+    + _COMMENTS
+    + r"include[ \t]++\S*[./]",
+    "Slurm's settings or scontrol's text": r"(?i)^[ \t]*+(?:Node|Partition)Name=",
+    SLURM_YAML: r"^(?:[ \t]*+-[ \t{]++| ++)topology: ",
+    KUBERNETES: r"^(?:- )?(?:apiVersion: ++\S|kind: ++\W?(?:Node|List|NodeList)\b)",
     "GDF": r"\A\s*+nodedef>",
     "UCINET DL": r"(?i)\A\s*+dl\b[\s,]++n\s*+=",
     "a LEDA graph": r"^LEDA\.GRAPH",
     "TSPLIB": r"^(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION",
     "a Tulip graph": r"\A\s*+\(tlp\b",
-    "YAML": _COMMENTS + r"(?:---\s++)?(?:apiVersion:|- ++\w++: |\w++:[ \t]*+\n[ \t]*+- )",
+    YAML: _COMMENTS + r"(?:---\s++)?(?:apiVersion:|- ++\w++: |\w++:[ \t]*+\n[ \t]*+- )",
     "an array that was printed with ... for most entries": r"\A[\w. =(]*+\[\[[^\]]*?\.\.\.",
     "a script": r"\A#!/|\A(?:import \w++(?: as \w++)?$|from [\w.]++ import )",
 }
 _HEAD = 20_000
+_REMARKS = re.compile(r"(?:\s*+#.*+\n)*+")
 
 
 def kind_of(text: str) -> str | None:
     """The format that a text announces near its start, if any."""
-    head = text[:_HEAD].replace("\r", "\n")
+    start = _REMARKS.match(text, 0, 100 * _HEAD)  # a generator's comments may be long
+    skipped = start.end() if start and start.end() > _HEAD // 2 else 0
+    head = text[skipped : skipped + _HEAD].replace("\r", "\n")
     return next((kind for kind, mark in _MARKS.items() if re.search(mark, head, re.M)), None)

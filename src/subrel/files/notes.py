@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Collection
+from itertools import islice
+
 import numpy as np
 
 from subrel.files.table import Table
-from subrel.model.errors import note, quote
+from subrel.model.errors import note, plain, quote
+
+_MOST_NAMED = 30
 
 
 def counted(count: int, thing: str) -> str:
     """A count with its noun."""
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+    ending = "es" if thing.endswith(("s", "ch")) else "s"
+    return f"{count:,} {thing}{'' if count == 1 else ending}"
+
+
+def some(names: Collection[str]) -> str:
+    """Names for a message, or the first of very many."""
+    more = ", ..." if len(names) > _MOST_NAMED else ""
+    return (", ".join(plain(name[:100]) for name in islice(names, _MOST_NAMED)) or "none") + more
+
+
+def tally(counts: Counter[str]) -> str:
+    """How often each state was met, the commonest first."""
+    return some([f"{count:,} {state}" for state, count in counts.most_common()])
 
 
 def summary(name: str, form: str, sizes: str, first: str | None, *remarks: str) -> str:

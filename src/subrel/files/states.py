@@ -13,12 +13,29 @@ from subrel.model.errors import quote
 _MENDED = headers.vocabulary("repaired resolved fixed recovered restored")
 _UP = _MENDED + headers.vocabulary(
     "up ok okay good healthy alive online working operational available ready running active "
-    "normal pass passed idle alloc allocated mix mixed comp completing busy free connected"
+    "normal pass passed idle alloc allocated mix mixed comp completing busy free connected "
+    "plnd resv"
 )
 _DOWN = headers.vocabulary(
     "down fail failed failing failure fault faulty dead offline broken bad error unhealthy "
     "unavailable unreachable inactive lost crashed disconnected disabled drain drained draining "
     "drng maint maintenance"
+)
+_SLURM = dict.fromkeys(
+    headers.vocabulary(
+        "idle alloc allocated mix mixed comp completing plnd planned resv reserved block blocked "
+        "cloud pow_dn pow_up power_down power_up powered_down powering_down powering_up "
+        "reboot_requested reboot_canceled dynamic dynamic_norm dynamic_future external resume "
+        "undrain"
+    ),
+    True,
+) | dict.fromkeys(
+    headers.vocabulary(
+        "down drain drained drng draining fail failg failing inval invalid invalid_reg error err "
+        "no_respond not_responding maint maintenance boot reboot reboot_issued futr future unk "
+        "unknown npc perfctrs power_drain"
+    ),
+    False,
 )
 _TRUTH = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "t"), True),
@@ -40,6 +57,8 @@ def is_up(cell: str) -> bool | None:
     >>> [is_up(state) for state in ("idle~", "IDLE+DRAIN", "idle*", "NotReady", "degraded")]
     [True, False, False, False, None]
     """
+    if not cell.isalpha() and (known := slurm_is_up(cell)) is not None:
+        return known
     said = [word for word in headers.words(cell) if word not in _FILLERS]
     if said[:1] in (["not"], ["no"], ["non"]):
         opposite = is_up(" ".join(said[1:]))
@@ -48,6 +67,19 @@ def is_up(cell: str) -> bool | None:
         return not cell.endswith("*")  # Slurm's mark of a node that does not respond
     is_plain = not any(word in ("not", "no", *_MENDED) for word in said)
     return False if is_plain and any(word in _DOWN for word in said) else None
+
+
+def slurm_is_up(state: str) -> bool | None:
+    """Whether Slurm can give a node in this state to a job, now or once it is free or awake.
+
+    >>> [slurm_is_up(state) for state in ("idle~", "IDLE+POWERED_DOWN", "mix*", "plnd", "fine")]
+    [True, True, False, True, None]
+    """
+    bare = state.rstrip("*~#!%$@^+-")
+    said = [_SLURM.get(word) for word in bare.lower().split("+")]
+    if False in said or (said[0] and {*"*$^"} & {*state[len(bare) :]}):
+        return False if said[0] is not None else None
+    return None if None in said else True
 
 
 def _meanings(table: Table, column: int, header: str) -> dict[str, bool] | None:

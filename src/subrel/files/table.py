@@ -293,9 +293,13 @@ def of_items(name: str, rows: Iterable[list[str]]) -> Table:
     return replace(_coded(name, pieces, tidy=False), delimiter=",", place="item")
 
 
-def read(path: PathLike, encoding: str | None = None) -> Table:
-    """The table in a file."""
-    text, name = read_text(path, encoding), shown(path)
+def of_text(text: str, name: str) -> Table:
+    """The table in the text of a file, unless that announces another format."""
     if kind := foreign.kind_of(text):
         raise InputError(f"{name} is {kind}, and no table; save the list as text or CSV")
     return parse(text, name)
+
+
+def read(path: PathLike, encoding: str | None = None) -> Table:
+    """The table in a file."""
+    return of_text(read_text(path, encoding), shown(path))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
-from typing import TypeAlias
+import sys
+from typing import BinaryIO, TypeAlias
 
 from subrel.model import limits
 from subrel.model.errors import InputError, note, plain, quote
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+STANDARD_INPUT = "-"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,7 +36,7 @@ _CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+")
 
 def shown(path: PathLike) -> str:
     """A path for a message."""
-    return plain(os.fspath(path))
+    return "standard input" if path == STANDARD_INPUT else plain(os.fspath(path))
 
 
 def is_file(text: PathLike) -> bool:
@@ -41,17 +44,29 @@ def is_file(text: PathLike) -> bool:
     return os.path.exists(text)
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """A file's content, up to the limit on size."""
+def _standard_input() -> BinaryIO:
+    """It is closed once it is read, so that a second reader cannot take it for an empty file."""
+    if sys.stdin is None or sys.stdin.closed:
+        raise InputError("standard input is closed, or was read already; give - only once")
+    if hasattr(sys.stdin, "buffer"):
+        return sys.stdin.buffer
+    with sys.stdin as stream:
+        return io.BytesIO(stream.read().encode())
+
+
+def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
+    """The content of a file, or for - of standard input, up to a limit on its size."""
+    limit = limit or limits.FILE_BYTES
+    piped = _standard_input() if path == STANDARD_INPUT else None
     advice = f"{shown(path)} is too large to read"
     try:
-        with open(path, "rb") as file:
-            limits.require(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes", advice)
-            data = file.read(limits.FILE_BYTES + 1)  # a pipe reports no size
+        with piped or open(path, "rb") as file:
+            limits.require(0 if piped else os.fstat(file.fileno()).st_size, limit, "bytes", advice)
+            data = file.read(limit + 1)  # a pipe reports no size
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "not a valid path"
         raise InputError(f"cannot read {quote(path)}: {cause}; check the path") from None
-    limits.require(len(data), limits.FILE_BYTES, "bytes", advice)
+    limits.require(len(data), limit, "bytes", advice)
     return data
 
 
@@ -104,6 +119,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     )
 
 
-def read_text(path: PathLike, encoding: str | None = None) -> str:
+def read_text(path: PathLike, encoding: str | None = None, limit: int | None = None) -> str:
     """A file's text."""
-    return decode(read_bytes(path), shown(path), encoding)
+    return decode(read_bytes(path, limit), shown(path), encoding)

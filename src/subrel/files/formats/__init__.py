@@ -59,6 +59,7 @@ _UNREAD = {
 _OBJECT = re.compile(
     r"""\s*+(?:\{\s*+(?:"[^"]*+"|'[^']*+'|\d++|\([^()]*+\))\s*+:|\[\s*+\{\s*+"[^"]*+"\s*+:)"""
 )
+_CLUSTER = re.compile(r'"kind"\s*+:\s*+"Node(?:List)?"(?s:.*)"metadata"|"cluster_default"\s*+:')
 
 
 def _format_name(told: Told) -> str | None:
@@ -80,6 +81,12 @@ def read_network(text: str, name: str, told: Told, ending: str = "") -> Reading:
     announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
     if said == "matrix" and announced == "matrix-market":
         said = announced
+    is_cluster = kind in foreign.CLUSTERS or (is_object and _CLUSTER.search(text, 0, 20_000))
+    if is_cluster and not said:
+        raise InputError(
+            f"{name} is {kind or 'JSON that describes a cluster'}, and no network of links; "
+            f"write cluster:{name}"
+        )
     if not (said or announced) and (unread := kind or _UNREAD.get(ending)):
         raise InputError(
             f"{name} is {unread}, which is not read as a network; give GraphML or a list of links"

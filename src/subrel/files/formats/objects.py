@@ -9,6 +9,7 @@ import ast
 import json
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from subrel.files import headers
 from subrel.files.cells import label_of
@@ -27,15 +28,15 @@ _WRAPPERS = {
 _PYTHON_LENGTH = 10**6  # beyond which Python's own parser takes too much memory
 
 
-def load(text: str, name: str) -> object:
-    """The value in a text."""
+def load(text: str, name: str, **hooks: Any) -> object:
+    """The value in a text. With `hooks` for `json.loads`, it must be JSON."""
     try:
-        return json.loads(text, parse_constant=lambda _: None)
+        return json.loads(text, parse_constant=lambda _: None, **hooks)
     except json.JSONDecodeError as error:
         problem = f"{name}, line {error.lineno}: this is not JSON ({error.msg})"
     except (RecursionError, ValueError):
         raise InputError(f"{name} nests too deeply or has too long a number") from None
-    if len(text) < _PYTHON_LENGTH and text.lstrip()[:1] == "{" and "\\" not in text:
+    if not hooks and len(text) < _PYTHON_LENGTH and text.lstrip()[:1] == "{" and "\\" not in text:
         try:
             return ast.literal_eval(text.strip())
         except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
