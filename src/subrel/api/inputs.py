@@ -24,14 +24,36 @@ if TYPE_CHECKING:
 Faults: TypeAlias = Path | Iterable[object] | None
 
 
-def _table(given: Path, option: str, topology: Topology, encoding: str | None) -> Table:
-    from subrel.files import table
+def _is_file(given: Path) -> bool:
+    from subrel.files.text import STANDARD_INPUT
 
-    if not isinstance(given, str) or os.path.exists(given):
+    return not isinstance(given, str) or given == STANDARD_INPUT or os.path.exists(given)
+
+
+def _table(given: Path, option: str, topology: Topology, encoding: str | None) -> Table:
+    from subrel.files import labels, table
+
+    if _is_file(given):
         return table.read(given, encoding)
-    if re.search(r"\.[a-zA-Z]{2,8}$", given) and not topology.parse(given.split(",")[-1].strip()):
-        raise InputError(f"{option} {quote(given)} is neither a file nor a node; check the path")
-    return table.parse(given, option, place="")
+    text = os.fspath(given)
+    if re.search(r"\.[a-zA-Z]{2,8}$", text):
+        is_node = topology.parse(text.split(",")[-1].strip()) or labels.is_hosts(topology, text)
+        if not is_node:
+            raise InputError(f"{option} {quote(text)} is neither a file nor a node; check the path")
+    return table.parse(text, option, place="")
+
+
+def _faults(given: Path, topology: Topology, encoding: str | None) -> tuple[list[Node], list[Link]]:
+    """The faults in typed text, in a scheduler's listing, or in any other file."""
+    from subrel.files import fault_list, scheduler, table
+    from subrel.files.text import read_text, shown
+
+    if not _is_file(given):
+        return fault_list.faults(_table(given, "--faults", topology, encoding), topology)
+    text, name = read_text(given, encoding), shown(given)
+    if (down := scheduler.faults(text, name, topology)) is not None:
+        return down, []
+    return fault_list.faults(table.of_text(text, name), topology)
 
 
 def read_faults(
@@ -43,7 +65,7 @@ def read_faults(
     nodes: list[Node] = []
     links: list[Link] = []
     if isinstance(faults, str | os.PathLike):
-        nodes, links = fault_list.faults(_table(faults, "--faults", topology, encoding), topology)
+        nodes, links = _faults(faults, topology, encoding)
     elif faults is not None:
         for item in faults if isinstance(faults, Iterable) else [faults]:
             fault_list.add_fault(topology, _label(item), (nodes, links))
