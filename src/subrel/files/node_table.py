@@ -7,7 +7,17 @@ from fractions import Fraction
 
 from subrel.files import headers, states
 from subrel.files.cells import is_number
-from subrel.files.labels import Listing, at, find, find_joined, is_hosts, listing, nodes_at, nodes_in, picked
+from subrel.files.labels import (
+    Listing,
+    at,
+    find,
+    find_joined,
+    is_hosts,
+    listing,
+    nodes_at,
+    nodes_in,
+    picked,
+)
 from subrel.files.notes import counted, tell
 from subrel.files.table import Row, Table
 from subrel.model.errors import InputError, quote
@@ -78,9 +88,7 @@ def _value_header(found: Listing) -> str:
             "reliability",
             "reliabilities",
         }:
-            raise body.error(
-                row, f"{quote(text)} names no reliability; add a header, and {ADVICE}"
-            )
+            raise body.error(row, f"{quote(text)} names no reliability; add a header, and {ADVICE}")
     return "p"
 
 
