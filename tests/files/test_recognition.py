@@ -79,7 +79,7 @@ def test_each_flag_leads_to_its_reading(content, readings, write):
         ("Id,Label\n0,Lima\n1,Oslo\n", "not understood"),
         ("node,rack\n1,1\n2,1\n3,2\n", "not understood"),
         ("x,y\n0,1\n1,2\n2,0\n", "not understood"),
-        ("Lima,Oslo\nOslo,Rome\nRome,LIMA\n", "'Lima' and 'LIMA'"),
+        ("from,to\nLima,Oslo\nOslo,Rome\nRome,LIMA\n", "'Lima' and 'LIMA'"),
         ("from,to,connected\na,b,True\nb,c,False\n", "no link"),
         ('Source,Target\na,"b,c"\nd,"e,f"\n', "one node or several"),
         ("a\tpp\tb\tc\nb\tpp\tc\n", r"more than two nodes[^(]*$"),
@@ -161,6 +161,21 @@ def test_what_is_clear_needs_no_flag(content, expected, write):
 def test_a_claimed_size_is_checked_first(content, write):
     with pytest.raises(subrel.TooLargeError, match="1,000,000,000 nodes"):
         subrel.network(write(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("101 205\n330 417\n512 699\n720 801\n", "no two links"),
+        ("a:1 b:1\nc:1 d:1\n", "no two links"),
+        ("0.1 0.2\n0.2 0.3\n0.3 0.1\n", "decimals"),
+        ("1.1 1.2\n2.1 2.2\n", "decimals"),
+        ("Lima,Oslo\nOslo,Rome\nRome,LIMA\n", "'Lima' and 'LIMA'"),
+    ],
+)
+def test_odd_plain_lists_are_read_with_a_warning(content, warning, write, caplog):
+    assert subrel.network(write(content)).link_count == content.count("\n")
+    assert re.search(f"warning: .*{warning}", caplog.messages[0])
 
 
 def test_one_note_says_what_was_read(write, caplog):

@@ -21,6 +21,8 @@ from subrel.model.errors import quote
 Doubts = Iterator[tuple[Row, str]]
 
 _IF_LINKS = "if its rows are links, head the two columns source,target"
+_FEW_ENDS = 40  # among more measurements, some agree by chance
+_DOTTED = re.compile(r"[1-9]\d*\.[1-9]\d?")
 # What a label holds when it is no single node. The last ones yield to a header.
 _NEVER_A_NODE = {"a range of nodes": RANGE, "a date": re.compile(r"(?m)^\d{4}-\d\d-\d\d\b")}
 _NO_NODE = _NEVER_A_NODE | {
@@ -150,6 +152,11 @@ def of_numbers(ends: Ends) -> Doubts:
     seldom = len(values) > 2 and both.variety > 0.75 * len(values)
     is_mixed = ends.first.has_fractions != ends.second.has_fractions and not shares
     is_measure = both.has_fractions and (seldom or is_mixed or (np.abs(values) <= 1).all())
+    # Labels such as 1.2 recur at both ends, or else count from 1.1 without wide gaps.
+    is_wired = shares and (not seldom or len(values) <= _FEW_ENDS)
+    is_dotted = all(map(_DOTTED.fullmatch, both.sample)) and not is_mixed
+    is_dotted = is_dotted and values.min() == 1.1 and values.max() < len(values)
+    is_measure &= bool(ends.header) or not (is_wired or is_dotted)
     if is_measure or (not shares and (values < 0).any()):
         yield ends.body.row(0), f"the columns hold measurements, and no nodes; {_IF_LINKS}"
 
@@ -176,10 +183,19 @@ def of_wiring(ends: Ends) -> Doubts:
         yield row, f"this looks like a table of nodes and their states; {_IF_LINKS}"
     if not first.is_like(second) and not is_star:
         yield row, f"this looks like a table of nodes and their properties; {_IF_LINKS}"
-    is_plain = not ends.both.has_numbers or ends.both.values.max() < 8 * len(body)
+    devices = [re.split("[:/@]", label)[0] for label in ends.both.sample]
     has_ports = any(re.search("[:/@]", shape) for shape in shapes)
-    if second.is_unique and (has_ports or (len(body) > 3 and not is_plain)):
-        yield row, f"no two rows have a node in common; {_IF_LINKS}"
+    if second.is_unique and has_ports and len(set(devices)) < len(devices):
+        yield row, f"no two rows have a node in common, so these may be ports; {_IF_LINKS}"
+
+
+def warnings(ends: Ends) -> list[str]:
+    """What is odd in a list without a header, but too little to refuse it."""
+    said = {
+        "no two links share a node": len(ends.body) > 1 and ends.both.is_unique,
+        "the labels are decimals, and could be measurements": ends.both.has_fractions,
+    }
+    return [f"warning: {text}" for text, holds in said.items() if holds and not ends.named]
 
 
 def _other_numbers(ends: Ends) -> Iterator[tuple[int, int]]:

@@ -84,6 +84,8 @@ def edge_list(table: Table, told: Told) -> Iterator[Reading]:
         yield replace(below, form="a header above links", flag=told.flag("columns", *names))
         yield replace(plain, form="a link like the rest", evidence=Evidence.SOME)
     elif not others:
+        remarks = [*plain.remarks, *doubts.warnings(ends)]
+        plain = replace(plain, remarks=remarks, is_unheaded=ends.header is None)
         yield plain if is_sure else replace(plain, evidence=Evidence.GOOD)
 
 

@@ -42,6 +42,7 @@ class Reading:
     remarks: Sequence[str] = field(default=())
     evidence: Evidence = Evidence.PROOF
     flag: str = ""
+    is_unheaded: bool = False  # a plain list of links, in which any spelling is a label
 
     def _links(self) -> Array:
         """The pairs, without each arc that only returns along another."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from subrel.files.cells import misspelt
 from subrel.files.formats import adjacency, links, matrix
@@ -43,7 +44,9 @@ def read(table: Table, told: Told, formats: Sequence[str] = tuple(READERS)) -> R
     best = max(readings, key=lambda found: found.evidence)
     if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
         if table.place == "line" and (twins := misspelt(best.labels)):
-            raise InputError(f"{table.name}: {twins}, or if they are two, add {best.flag}")
+            if not best.is_unheaded:
+                raise InputError(f"{table.name}: {twins}, or if they are two, add {best.flag}")
+            return replace(best, remarks=[*best.remarks, f"warning: {twins} if they are"])
         return best
     choices = " or ".join(f"{found.form} ({found.flag})" for found in readings)
     if not is_list and best.evidence == Evidence.SOME and "columns" not in choices:
