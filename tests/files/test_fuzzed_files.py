@@ -4,12 +4,19 @@ import json
 import random
 import re
 
+import cluster_files as files
 import networkx as nx
 import pytest
 from writers import WRITERS
 
 import subrel
+from subrel.api.inputs import read_faults
+from subrel.files import hostlist
+from subrel.files.clusters import read_cluster
+from subrel.files.domains import read_domains
 from subrel.files.formats import FORMATS
+from subrel.files.history import read_history
+from subrel.networks.graph import Graph
 
 WORDS = "0 1 2 3 -1 0.5 1e999 ٣ a node p state up source target id nan NA true null -- -> [] {}"
 PIECES = [*WORDS.split(), *" \t\n\n\r,;:|\"'[]{}()=*#%", "\n\n", ""]
@@ -86,3 +93,31 @@ def test_damaged_lists(whole, write):
         check(text, system.expected_intact, 0.9, node_p=path)
         for options in ({}, rng.choice([{"from_": "matrix"}, {"columns": "2"}, {"columns": "2-"}])):
             check(text, subrel.network, f"sets:{path}", **options)
+
+
+FOUR = Graph("four", ["n1", "n2", "n3", "n4"], ())
+CLUSTERS = [files.TREE, files.BLOCKS, files.YAML, files.TORUS, files.REGIONS, files.KIND]
+READERS = [
+    *((text, lambda path: read_cluster(path).racks(None)) for text in [*CLUSTERS, files.NODES]),
+    (files.RACKS, lambda path: list(map(read_cluster(path).racks, [None, "block,rack"]))),
+    (files.DOMAINS, lambda path: read_domains(path, FOUR)),
+    *((text, lambda path: read_faults(FOUR, path, None, None)) for text in files.LISTINGS),
+    *(
+        (x, read_history)
+        for x in (files.SPANS, files.DATES, files.BARRED, files.ALIGNED, files.TRACE)
+    ),
+    (
+        "n[01-03,7]x[1-2],m",
+        lambda path: hostlist.compress(hostlist.expand(path.read_text("utf-8"))),
+    ),
+    ("n[1-2],n4\nn[2,3]\n", lambda path: subrel.network(f"sets:{path}")),
+]
+
+
+@pytest.mark.parametrize(("whole", "read"), READERS, ids=range(len(READERS)))
+def test_damaged_files_of_clusters(whole, read, write):
+    rng = random.Random(whole)
+    for _ in range(3 * ROUNDS):
+        is_json = whole[0] in "{[" and rng.random() < 0.7
+        text = json.dumps(reshaped(json.loads(whole), rng)) if is_json else damaged(whole, rng)
+        check(text, read, write(text))

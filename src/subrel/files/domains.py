@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from subrel.files import headers, table
 from subrel.files.cells import misspelt
+from subrel.files.columns import Column
 from subrel.files.labels import Listing, at, find, find_joined, is_hosts, listing, nodes_at, picked
 from subrel.files.node_table import ADVICE, reliability
 from subrel.files.notes import counted, tell
@@ -32,11 +33,12 @@ class Domain:
 
 
 def _headed(found: Listing, topology: Topology) -> tuple[Row, list[int]]:
-    """The header and the node's columns. Nodes beside names that are no nodes need no header."""
+    """The header and the node's columns. Nodes beside words that are no nodes need no header."""
     body = found.body
     if found.header and found.columns:
         return found.header, found.columns
-    if found.titles or body.width != 2 or any(find(topology, row.cell(1)) for row in body.rows):
+    is_unclear = Column(body, 1).has_numbers or any(find(topology, x.cell(1)) for x in body.rows)
+    if found.titles or body.width != 2 or is_unclear:
         raise InputError(f"{body.name} has no header that fits; head it node,domain[,p]")
     return Row(0, ["node", "domain"]), [0]
 

@@ -154,6 +154,9 @@ def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) 
     header = titles[-1] if titles else table.commented_header()
     if header is None or not len(body) or (len(header.cells) < 2 and header.cells != ["x"]):
         return Listing(body, titles)
+    is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
+    if is_phrase and states.is_up(header.cells[0]) is False:  # such as "faulty nodes"
+        return Listing(body, titles)
     if not body.delimiter and len(header.cells) + 1 == body.width and Column(body, 0).counts_rows:
         header = Row(header.line, ["", *header.cells])  # R heads no column of row numbers
     # With the words of a title, or labels with spaces, the cells do not line up.

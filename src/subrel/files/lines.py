@@ -28,8 +28,12 @@ _RULE = re.compile(r"[\s|+:]*+---[-\s|+:]*+")  # under the header of a printed t
 _SPECIAL = re.compile(
     r"""["'#%`(){}\[\]“∅、\u3000\xa0\u202f\u200b\uff01-\uff5e/-](?:(?<![/-])|(?<=/)/|(?<=-)--)"""
 )
+# Beside a comma, words or a date with its hour need no quotes either.
+_PHRASE = r'"(?:[a-zA-Z]++(?: [a-zA-Z]++)++|\d{4}-\d\d-\d\d[ T]\d\d:[\d:.]++(?:Z|[-+][\d:]++)?)"'
 _NEEDLESS_QUOTES = re.compile(
-    r'(?:[^"#]++|(?<![^\s,;])"(?:\w++(?:[.-]\w++)*+)?"(?![^\s,;]))*+', re.ASCII
+    rf'(?:[^"#]++|(?<![^\s,;])"(?:\w++(?:[.-]\w++)*+)?"(?![^\s,;])'
+    rf"|(?<=,){_PHRASE}(?![^,\n])|(?<![^\n]){_PHRASE}(?=,))*+",
+    re.ASCII,
 )
 _OPENS = re.compile(r"\s*+(?:\w++\s*+=\s*+)?[{\[]")
 # What NetworkX writes after a link, NumPy around an array, MATLAB after a row, and R beside one

@@ -59,7 +59,9 @@ class Printed:
         width, lines = len(self.header), self.text.split("\n")
         repeats = set(lines[: self.start - 1])  # as for each of several clusters
         for number, line in enumerate(lines[self.start - 1 :], self.start):
-            if not line.strip() or line in repeats or line.startswith(("CLUSTER: ", "# ")):
+            if not line.strip() or line in repeats or line.startswith("CLUSTER: "):
+                continue
+            if line.startswith("#") and self.header[0] != "REASON":
                 continue
             cells = [line[span] for span in self.spans] or _cut(line, self.barred)
             yield number, cells if len(cells) == width else self._lined_up(cells)

@@ -8,13 +8,30 @@ from collections.abc import Collection, Sequence
 
 from subrel.files import documents, foreign, kubernetes, sinfo
 from subrel.files.cells import scheme
+from subrel.files.labels import is_hosts
 from subrel.files.notes import counted, summary, tally
+from subrel.files.printed import Printed
 from subrel.files.sinfo import State
 from subrel.model import limits
 from subrel.model.errors import InputError, note, quote
 from subrel.networks.topology import Node, Topology
 
 _SERVICE = re.compile("(?i)login|head|front|admin|mgmt|master|control|service|gateway|dtn|vi[sz]")
+
+
+def _is_typed(table: Printed, topology: Topology) -> bool:
+    """Whether rows without a header are an ordinary list, which only looks like sinfo's."""
+    rows = [line.split() for line in table.text.split("\n") if line.strip() and line[0] != "#"]
+    if table.header[0] == "REASON":
+        is_first = all(topology.parse(row[0]) or is_hosts(topology, row[0]) for row in rows)
+        last = table.text.split()[-1]
+        return is_first and not (topology.parse(last) or is_hosts(topology, last))
+    for first, second in (row for row in rows if len(row) == 2):
+        is_node = topology.parse(first)
+        is_label = re.search(r"[^\w.-]", first) if is_node else topology.split_link(first)
+        if is_label or topology.parse(second):
+            return True
+    return False
 
 
 def _listing(text: str, name: str, topology: Topology) -> tuple[str, list[State]] | None:
@@ -29,9 +46,9 @@ def _listing(text: str, name: str, topology: Topology) -> tuple[str, list[State]
         return None
     if not (table := sinfo.table(text, name)):
         return None
-    found = list(sinfo.of_table(table))
-    is_faults = table.start == 1 and any(map(topology.parse, {state for _, state, _ in found}))
-    return None if is_faults else ("the output of sinfo", found)
+    if table.start == 1 and _is_typed(table, topology):
+        return None
+    return "the output of sinfo", list(sinfo.of_table(table))
 
 
 def _loosely(name: str) -> str:

@@ -24,11 +24,11 @@ def table(text: str, name: str) -> Printed | None:
     if found and found.column("STATE", "STATECOMPLETE", "REASON", "PARTITION", "JOBID") is not None:
         return found
     text = unix_lines(text)
-    lines = [line.strip() for line in text.split("\n") if line.strip() and line[:2] != "# "]
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
     if lines and all(_REASON_ROW.fullmatch(line[:10_000]) for line in lines):
         return Printed(name, text, ["REASON", "USER", "TIMESTAMP", "NODELIST"])
     said = set()
-    for words in map(str.split, lines):
+    for words in (line.split() for line in lines if line[0] != "#"):
         if len(words) != 2 or states.slurm_is_up(words[1]) is None:
             return None
         said.add(words[1].lower())

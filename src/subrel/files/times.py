@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from itertools import compress, repeat
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def _numbers(cells: Sequence[str]) -> Array:
 
 def _hours(cells: Sequence[str]) -> tuple[Array, datetime]:
     is_day_first = _is_day_first(cells)
-    dates = [date(cell, is_day_first) for cell in cells]
+    dates = list(map(date, cells, repeat(is_day_first)))
     zoned = [own.tzinfo is not None for own in dates]
     if any(zoned) and not all(zoned):
         cell, other = cells[zoned.index(False)], quote(cells[zoned.index(True)])
@@ -89,8 +90,8 @@ def _hours(cells: Sequence[str]) -> tuple[Array, datetime]:
 
 def scale(cells: Sequence[str]) -> tuple[Array, datetime | None]:
     """Each cell as a time, or NaN if it leaves the time open; and for dates their origin."""
-    is_given = np.array([not _OPEN.fullmatch(cell) for cell in cells], bool)
-    given = [cell for cell, own in zip(cells, is_given.tolist(), strict=True) if own]
+    marks = ["0" <= cell < "9" or not _OPEN.fullmatch(cell) for cell in cells]
+    is_given, given = np.array(marks, bool), list(compress(cells, marks))
     values, origin = np.full(len(cells), math.nan), None
     if given and is_number(given[0]):
         values[is_given] = _numbers(given)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from subrel.files import documents, foreign, table
+from subrel.files import documents, foreign, sinfo, table
 from subrel.files.clusters import conf, labelled, node_rows, topology_yaml
 from subrel.files.text import PathLike, read_text, shown
 from subrel.model.errors import InputError
@@ -31,6 +31,8 @@ def read_cluster(
         return wiring
     if kind or is_nested:
         raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster; {_READ}")
+    if sinfo.table(text, name):
+        raise InputError(f"{name} is the output of sinfo, which goes to --faults; {_READ}")
     if wiring := node_rows.read(table.parse(text, name)):
         return wiring
     raise InputError(f"{name} is in no format of clusters, or lacks its header; {_READ}")

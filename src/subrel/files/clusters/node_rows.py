@@ -7,6 +7,7 @@ import re
 from subrel.files import headers, hostlist, states
 from subrel.files.cells import MISSING, misspelt, whole_number
 from subrel.files.clusters.levels import Levels
+from subrel.files.columns import Column
 from subrel.files.labels import at, check_hosts, picked
 from subrel.files.notes import counted, some, tell
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
@@ -16,7 +17,8 @@ from subrel.networks.wiring import Wiring
 # The last word of a header whose column describes a node. It is a level only if --level names it.
 _DETAIL = re.compile(
     r"(?:slot|port|position|u|type|model|role|ip|address|mac|serial|cpu|gpu|core(?=s)|memory|ram|"
-    r"weight|rate|mtbf|mttf|comment|note|remark|description|reason|owner|date|feature|partition)s?"
+    r"weight|rate|mtbf|mttf|comment|note|remark|description|reason|owner|date|feature|partition|"
+    r"start|end|time|count|size)s?"
 )
 
 
@@ -28,13 +30,18 @@ def _is_level(cell: str) -> bool:
     return not is_detail and headers.means_working(cell) is None
 
 
+def _misfit(table: Table, row: Row) -> tuple[bool, bool]:
+    is_short = len(row.cells) < table.below(row)[:1].width
+    return any(map(str.isdigit, str(row))), is_short or len(row.cells) > table[-1:].width + 1
+
+
 def _header(table: Table) -> tuple[Row, int] | None:
     """The header, and its column of nodes."""
-    for row in filter(None, [*table[:MOST_TITLE_ROWS].rows, table.commented_header()]):
-        found = headers.find_columns(row, headers.NODES)
-        if found and len(row.filled) > 1 and len(row.cells) >= table.below(row)[:1].width:
-            return row, found[0]
-    return None
+    early = filter(None, [*table[:MOST_TITLE_ROWS].rows, table.commented_header()])
+    named = [(row, headers.find_columns(row, headers.NODES)) for row in early if row.filled[1:]]
+    found = [(row, columns[0]) for row, columns in named if columns]
+    # A title may hold the word too. It has a number, or does not line up with the rows.
+    return min(found, key=lambda x: _misfit(table, x[0]), default=None)
 
 
 def _rows(body: Table, header: Row, column: int, levels: list[int]) -> dict[str, Row]:
@@ -74,6 +81,8 @@ def read(table: Table) -> Wiring | None:
     if levels and levels[0] < column < levels[-1]:
         raise table.error(header, "the order of levels is unclear; put the node first, then wider")
     order = [header.cells[i] for i in sorted(levels, key=lambda i: abs(i - column))]
+    if headers.noun(header.cells[column]) == "nodes" and Column(body, column).is_numeric:
+        raise table.error(header, "this could count the nodes; name each, under the header node")
     rows = _rows(body, header, column, levels)
     values = {header.cells[i]: _values(rows, i) for i in others}
     for names in (list(rows), *(list(dict.fromkeys(values[level].values())) for level in order)):

@@ -59,7 +59,11 @@ _UNREAD = {
 _OBJECT = re.compile(
     r"""\s*+(?:\{\s*+(?:"[^"]*+"|'[^']*+'|\d++|\([^()]*+\))\s*+:|\[\s*+\{\s*+"[^"]*+"\s*+:)"""
 )
-_CLUSTER = re.compile(r'"kind"\s*+:\s*+"Node(?:List)?"(?s:.*)"metadata"|"cluster_default"\s*+:')
+# What a cluster's JSON or table has. It only adds advice to a refusal.
+_CLUSTER = re.compile(
+    r'"kind"\s*+:\s*+"(?:Node|List|NodeList)"|"(?:cluster_default|torus3d|switches|blocks)"\s*+:|'
+    r"(?im:^\W*+(?:node|host)\w*+\W++(?:rack|block|zone|domain|pod|chassis))"
+)
 
 
 def _format_name(told: Told) -> str | None:
@@ -81,12 +85,8 @@ def read_network(text: str, name: str, told: Told, ending: str = "") -> Reading:
     announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
     if said == "matrix" and announced == "matrix-market":
         said = announced
-    is_cluster = kind in foreign.CLUSTERS or (is_object and _CLUSTER.search(text, 0, 20_000))
-    if is_cluster and not said:
-        raise InputError(
-            f"{name} is {kind or 'JSON that describes a cluster'}, and no network of links; "
-            f"write cluster:{name}"
-        )
+    if kind in foreign.CLUSTERS and not said:
+        raise InputError(f"{name} is {kind}, and no network of links; write cluster:{name}")
     if not (said or announced) and (unread := kind or _UNREAD.get(ending)):
         raise InputError(
             f"{name} is {unread}, which is not read as a network; give GraphML or a list of links"
@@ -115,8 +115,13 @@ def read_network(text: str, name: str, told: Told, ending: str = "") -> Reading:
 
 def read_graph(path: PathLike, told: Told, encoding: str | None = None) -> Graph:
     """The graph in a file. One note says what was read."""
-    name = shown(path)
-    reading = read_network(read_text(path, encoding), name, told, Path(path).suffix.lower())
+    name, text = shown(path), read_text(path, encoding)
+    try:
+        reading = read_network(text, name, told, Path(path).suffix.lower())
+    except InputError as error:
+        if _CLUSTER.search(text, 0, 20_000) and f"cluster:{name}" not in str(error):
+            raise InputError(f"{error}; for a cluster's racks, write cluster:{name}") from None
+        raise
     graph = reading.graph(name)
     note(reading.summary(graph))
     return graph

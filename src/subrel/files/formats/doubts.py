@@ -170,9 +170,7 @@ def of_wiring(ends: Ends) -> Doubts:
         is_keyed = is_apart or (first.is_unique and len(ends.loops) > 0)
         is_node = [headers.noun(name) in headers.NODES for name in names]
         if is_keyed or is_node == [True, False] or any(map(headers.is_property, names)):
-            is_racks = is_node[0] and re.search("rack|block|zone|domain|pod", names[1])
-            racks = f", or for racks write cluster:{body.name}" if is_racks else ""
-            yield header, f"the header {quote(header)} is not understood; {_IF_LINKS}{racks}"
+            yield header, f"the header {quote(header)} is not understood; {_IF_LINKS}"
     if ends.titles > len(body) and not first.shares(second):
         yield body.row(0), "most lines above this are no links either; give two nodes a line"
     if first.shares(second) or not first.is_unique or len(body) < 2:
