@@ -79,6 +79,7 @@ def test_a_label_wins_over_a_host_list(write):
         (HEADER + 'a,900,"1,200"', "thousands"),
         (HEADER + "a,1,5,2,5", "line up"),
         (HEADER + ",1,2", "no node"),
+        (HEADER + "a,1,2\nTotal,1,2", "line 3: .* no node"),
         (HEADER, "no time"),
         ("a,1,2", "headed node,start,end"),
         ("node,start (h),end (d)\na,1,2", "headed node,start,end"),

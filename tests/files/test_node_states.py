@@ -45,6 +45,8 @@ def test_the_note_names_the_differences(write, caplog):
         (REASONS + "bad fan root 2026-01-01T00:00:00", "no list of nodes"),
         ("PARTITION AVAIL NODES(A/I/O/T) NODELIST\na up 1/3/0/4 n[1-4]", "state of each node"),
         ("NODES STATE NODELIST\n3 down n1,n2", "cut"),
+        ('{"faults": ["n2"]}', "JSON in no form"),
+        ("$ sinfo --json\n" + LISTINGS[2], "JSON in no form"),
         ("NODELIST STATE\nn1 odd", "up or down"),
         ('{"nodes": [], "errors": [{"error": "no answer"}]}', "reports errors"),
     ],

@@ -28,8 +28,8 @@ _MARKS = {
     + _COMMENTS
     + r"include[ \t]++\S*[./]",
     "Slurm's settings or scontrol's text": r"(?i)^[ \t]*+(?:Node|Partition)Name=",
-    SLURM_YAML: r"^(?:[ \t]*+-[ \t{]++| ++)topology: ",
     KUBERNETES: r"^(?:- )?(?:apiVersion: ++\S|kind: ++\W?(?:Node|List|NodeList)\b)",
+    SLURM_YAML: r"^(?:[ \t]*+-[ \t{]++| ++)topology: ",
     "GDF": r"\A\s*+nodedef>",
     "UCINET DL": r"(?i)\A\s*+dl\b[\s,]++n\s*+=",
     "a LEDA graph": r"^LEDA\.GRAPH",
@@ -41,6 +41,11 @@ _MARKS = {
 }
 _HEAD = 20_000
 _REMARKS = re.compile(r"(?:\s*+#.*+\n)*+")
+
+
+def has_json(text: str) -> bool:
+    """Whether an early line opens an object of JSON, perhaps below a prompt or a code fence."""
+    return bool(re.search(r'(?m)^[ \t\[]*+\{\s*+"[^"]*+"\s*+:', text[:_HEAD]))
 
 
 def kind_of(text: str) -> str | None:

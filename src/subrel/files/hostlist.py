@@ -93,7 +93,11 @@ def expand(text: str) -> list[str]:
 
 def names_in(cell: str) -> list[str]:
     """The nodes in a cell, where no network says which labels exist."""
+    if not cell.isprintable() or cell.lower() in ("total", "sum"):
+        raise InputError(f"{quote(cell)} looks like no node; correct it, or put # before this row")
     if is_list(cell):
+        if " " in cell.replace(", ", ",") and not all(re.search(r"\d", x) for x in cell.split()):
+            raise InputError(f"{quote(cell)} may hold a remark; list only nodes, without spaces")
         return expand(cell)
     if "[" in cell[1:] and not cell.endswith("]"):
         _parsed(cell)  # raises the error for a list that was cut

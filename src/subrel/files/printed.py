@@ -63,6 +63,7 @@ class Printed:
                 continue
             if line.startswith("#") and self.header[0] != "REASON":
                 continue
+            line = line if "REASON" in self.header else line.partition(" # ")[0]
             cells = [line[span] for span in self.spans] or _cut(line, self.barred)
             yield number, cells if len(cells) == width else self._lined_up(cells)
 

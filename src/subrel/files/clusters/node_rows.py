@@ -54,8 +54,8 @@ def _rows(body: Table, header: Row, column: int, levels: list[int]) -> dict[str,
             if is_short or len(row.cells) > len(header.cells):
                 raise InputError("the cells do not line up with the header; use commas and quotes")
             (cell,) = picked(row, [column])
-            if MISSING.fullmatch(cell) or re.fullmatch("(?i)total|sum", cell):
-                raise InputError(f"{quote(cell)} looks like no node; put # before this row")
+            if MISSING.fullmatch(cell):
+                raise InputError(f"{quote(cell)} marks a missing value; name the node")
             for name in hostlist.names_in(whole_number(cell) or cell):
                 first = rows.setdefault(name, row)
                 if any(first.cell(i) != row.cell(i) for i in levels):
