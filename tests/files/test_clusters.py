@@ -10,7 +10,7 @@ import yaml
 import subrel
 from subrel.files.clusters import read_cluster
 from subrel.files.domains import Domain, read_domains
-from subrel.files.hostlist import expand
+from subrel.model.hostlist import expand
 from subrel.networks.graph import Graph
 from subrel.networks.spec import parse_spec
 

@@ -11,11 +11,11 @@ from writers import WRITERS
 
 import subrel
 from subrel.api.inputs import read_faults
-from subrel.files import hostlist
 from subrel.files.clusters import read_cluster
 from subrel.files.domains import read_domains
 from subrel.files.formats import FORMATS
 from subrel.files.history import read_history
+from subrel.model import hostlist
 from subrel.networks.graph import Graph
 
 WORDS = "0 1 2 3 -1 0.5 1e999 ٣ a node p state up source target id nan NA true null -- -> [] {}"

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import subrel
-from subrel.files.hostlist import compress, expand
+from subrel.model.hostlist import compress, expand
 
 PAIRS = subrel.network(nx.path_graph(expand("n[01-06]"))).subnetworks(pattern="mesh:2")
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from subrel.files.hostlist import BRACKET
 from subrel.files.lines import SPREADSHEET_ERROR
 from subrel.model.errors import quote
+from subrel.model.hostlist import BRACKET
 
 MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|<NA>|-?inf")
 RANGE = re.compile(r"\[\d++(?:[-,]|$)", re.MULTILINE)  # as in cn[1-3]

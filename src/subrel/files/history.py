@@ -9,11 +9,12 @@ from datetime import datetime
 
 import numpy as np
 
-from subrel.files import documents, fault_log, hostlist, printed, table, times
+from subrel.files import documents, fault_log, printed, table, times
 from subrel.files.cells import MISSING, is_number, whole_number
 from subrel.files.fault_log import Log
 from subrel.files.notes import counted, summary
 from subrel.files.text import PathLike, read_text, shown
+from subrel.model import hostlist
 from subrel.model.errors import InputError, note, quote
 from subrel.model.sets import Array
 

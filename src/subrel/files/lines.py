@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from subrel.files.hostlist import BRACKET
+from subrel.model.hostlist import BRACKET
 
 DELIMITERS = "\t;|,"
 GROUP = re.compile(r"[{\[(]([^{}\[\]()]*+)[}\])]")

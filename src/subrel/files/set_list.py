@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subrel.files import hostlist
 from subrel.files.cells import RANGE, is_number, misspelt, scheme, value_of
 from subrel.files.columns import Column
 from subrel.files.headers import Told
@@ -16,6 +15,7 @@ from subrel.files.labels import at, check_hosts
 from subrel.files.notes import counted, tell
 from subrel.files.set_rows import EVERY_CELL, SET_NAME, set_rows
 from subrel.files.table import SAMPLE, Row, Table
+from subrel.model import hostlist
 from subrel.model.errors import InputError, quote
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedCopies, check_listing

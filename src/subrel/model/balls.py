@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from subrel.model.errors import TooLargeError
 from subrel.model.precision import precision
@@ -66,7 +66,7 @@ def binomial_tails(count: int, at_least: int, hazard: arb) -> tuple[arb, arb]:
         (at_least, -hazard, log_miss) if upper else (count - at_least + 1, log_miss, -hazard)
     )
     term = (log_binomial(count, start) + start * log_hit + (count - start) * log_other).exp()
-    odds, total, negligible = (log_hit - log_other).exp(), term, arb(2) ** -(SURE_BITS + 20)
+    odds, total, negligible = (log_hit - log_other).exp(), term, arb(2) ** -max(ctx.prec - 82, 110)
     for index in range(start, min(count, start + 2_000_000)):
         ratio = odds * (count - index) / (index + 1)
         term *= ratio

@@ -18,8 +18,10 @@ import numpy as np
 from flint import arb, ctx
 
 from subrel.model.boxes import Boxes
+from subrel.model.domains import Domains
 from subrel.model.errors import TooLargeError
 from subrel.model.faults import LINK, NODE, Point
+from subrel.model.rules import Fullest, Packing, Quota, Rule
 from subrel.model.sets import Array, Incidence, SetSystem, entries, row
 from subrel.model.structure import Words
 
@@ -76,7 +78,8 @@ class Case:
     """The subnetworks of `listing` where `nodes`, `links` or both can fail.
 
     `table` gives each node's class where nodes differ; `classes` is the number of classes.
-    `failing` holds the classes that can fail.
+    `failing` holds the classes that can fail. With a `rule`, J counts the jobs that fit by it, and
+    `plain` is the case without the rule.
     """
 
     def __init__(
@@ -86,15 +89,34 @@ class Case:
         links: bool = False,
         table: Array | None = None,
         classes: int = 2,
+        domains: Domains | None = None,
+        rule: Rule | None = None,
     ) -> None:
-        self.listing, self.table, self.classes = listing, table, classes
-        self.structure = listing.structure if table is None else None
-        self.boxes = listing.boxes if table is None else None
-        self.kinds = (nodes, links)
+        self.listing, self.table, self.classes, self.domains = listing, table, classes, domains
+        alike = table is None and domains is None
+        if isinstance(rule, Fullest) and not alike:
+            rule = rule.quota(rule.words.group_size)
+        declared = alike and not isinstance(rule, Quota | Packing)
+        self.structure = listing.structure if declared else None
+        self.boxes = listing.boxes if declared else None
+        self.rule, self.plain, self.kinds = rule, self, (nodes, links)
+        # Where only links fail, subnetworks that differ in their nodes alone may still act apart.
+        self._view = (nodes or rule is not None or domains is not None, links)
         self.failing = frozenset({NODE} if nodes else ()) | ({LINK} if links else set())
         self.failing |= set(range(2, classes))
         self.memo: dict[Any, Any] = {}  # results that engines keep for the next question
         self._rows: Array | None = None
+
+    def under(self, listing: Listing, rule: Rule | None) -> Case:
+        """The same faults, on the subnetworks of `listing` and under `rule`."""
+        case = Case(listing, *self.kinds, self.table, self.classes, self.domains, rule)
+        case.plain = self.plain if rule else case
+        return case
+
+    @property
+    def ceiling(self) -> int:
+        """No J above this can be met."""
+        return self.rule.ceiling if self.rule and self.count else self.count
 
     @property
     def node_count(self) -> int:
@@ -104,7 +126,7 @@ class Case:
     @cached_property
     def count(self) -> int:
         """The number of subnetworks."""
-        return self.listing.count(*self.kinds) if self._rows is None else len(self._rows)
+        return self.listing.count(*self._view) if self._rows is None else len(self._rows)
 
     @property
     def node_structure(self) -> Words | None:
@@ -122,9 +144,11 @@ class Case:
     @cached_property
     def system(self) -> SetSystem:
         """The explicit set system."""
-        elements = self.listing.elements(*self.kinds)
+        elements = self.listing.elements(*self._view)
         kinds = np.full(elements.shape[1], LINK)
         kinds[: self.node_count] = NODE if self.table is None else self.table
+        if self.domains is not None:
+            elements, kinds = self.domains.added_to(elements), np.r_[kinds, self.domains.kinds]
         kinds[~np.isin(kinds, list(self.failing))] = -1
         rows = elements if self._rows is None else elements[self._rows]
         return SetSystem.build(rows, kinds, self.classes)
@@ -213,7 +237,10 @@ class Case:
 
     @cached_property
     def packing(self) -> Counter[Sizes]:
-        """The make-ups of many subnetworks that share no element, chosen greedily."""
+        """The make-ups of many subnetworks that share no element, chosen greedily.
+
+        Under a rule, those of them that are intact always fit, so there may be none.
+        """
         if self.structure is not None:
             return Counter(dict.fromkeys(self.sizes, self.structure.group_size))
         if self.boxes is not None:
@@ -223,9 +250,12 @@ class Case:
                 if self.disjoint
                 else Counter({self.make_up(self.boxes.sizes(sides)): count})
             )
-        system = self.system
+        system, rule = self.system, self.rule
         blocked, chosen = np.zeros(system.count, bool), []
-        for index in np.argsort(system.sizes.sum(axis=1), kind="stable").tolist():
+        order = [] if rule else np.argsort(system.sizes.sum(axis=1), kind="stable").tolist()
+        for index in (
+            rule.first_placement if isinstance(rule, Packing) and not rule.first_fit else order
+        ):
             if not blocked[index]:
                 chosen.append(index)
                 for atom in row(system.members, index):
@@ -235,7 +265,8 @@ class Case:
     def given(self, point: Point) -> tuple[Case, int]:
         """The part of the case that is uncertain at `point`, and how many are surely intact.
 
-        In the result every subnetwork can fail and can work, so no engine meets p = 0 or 1.
+        In the result every subnetwork can fail and can work, so no engine meets p = 0 or 1. Under
+        a rule, those that cannot fail stay in it.
         """
         sure = frozenset(kind for kind in self.failing if point.chances[kind].sure)
         dead = frozenset(kind for kind in self.failing if point.chances[kind].dead)
@@ -245,16 +276,21 @@ class Case:
         return reduced
 
     def _without(self, sure: frozenset[int], dead: frozenset[int]) -> tuple[Case, int]:
-        if not sure and not dead and () not in self.sizes:
+        if not sure and not dead and (self.rule or () not in self.sizes):
             return self, 0
-        rest = Case(self.listing, *self.kinds, self.table, self.classes)
+        rest = self.under(self.listing, self.rule)
         rest.failing = self.failing - sure - dead
         if self.declared:
-            if dead or not rest.failing:
+            certain = not dead and not rest.failing and not self.rule
+            if dead or certain:
                 rest.count = 0
-            return rest, self.count if not dead and not rest.failing else 0
+            return rest, self.count if certain else 0
         sizes = self.system.sizes
         possible = sizes[:, sorted(dead)].sum(axis=1) == 0
+        if isinstance(self.rule, Quota | Packing):
+            rest._rows = np.flatnonzero(possible)
+            rest.rule = self.rule.among(rest._rows)
+            return rest, 0
         uncertain = sizes[:, sorted(rest.failing)].sum(axis=1) > 0
         rest._rows = np.flatnonzero(possible & uncertain)
         return rest, int((possible & ~uncertain).sum())
@@ -272,4 +308,6 @@ class Case:
         """
         boxes = None if listed and self.memberships else self.boxes
         body = repr(own) if (own := self.structure or boxes) else self.system.fingerprint()
-        return f"{body} {self.node_count} {sorted(self.failing)}"
+        return f"{body} {self.node_count} {sorted(self.failing)}" + (
+            f" {self.rule}" if self.rule else ""
+        )

@@ -1,8 +1,8 @@
 """How things fail.
 
 Elements fall into classes that share one reliability: class 0 is the nodes, class 1 the links,
-and each distinct value in a table of node reliabilities adds a class. A `Point` gives every class
-its chance to work.
+and each distinct value in a table of node reliabilities adds a class. Those of failure domains come
+last. A `Point` gives every class its chance to work.
 """
 
 from __future__ import annotations
@@ -69,15 +69,55 @@ class Chance:
         with precision(80):
             return math.inf if self.dead else min(float(self.hazard()), 1e300)
 
+    @property
+    def is_fraction(self) -> bool:
+        """Whether p is `value`."""
+        return not self.rate
+
     def printed(self) -> tuple[Real, Real]:
         """p and 1 - p. Leading nines of p do not count against its digits."""
         with precision(128):
-            fails = Real.of(self.fails()) if self.rate else Real(1 - self.value)
+            fails = Real(1 - self.value) if self.is_fraction else Real.of(self.fails())
         digits = 17 + (max(0, math.floor(-fails.log10) - 2) if not self.sure else 0)
         with precision(4 * digits + 512):
-            if self.rate:
+            if not self.is_fraction:
                 return Real.of(self.works(), digits=digits), fails
         return Real(self.value, digits=digits), fails
+
+
+@dataclass(frozen=True)
+class Repaired(Chance):
+    """An element that fails at the rate `failure` and is repaired, and so works with the chance
+    `value` in the steady state. With a `time`, it worked at time 0.
+
+    `ahead` looks on by so much time in which nothing is repaired.
+    """
+
+    failure: Fraction = Fraction(0)
+    steady: bool = True
+    ahead: Fraction = Fraction(0)
+
+    @cached_property
+    def sure(self) -> bool:
+        return not (self.steady or self.time or self.ahead)
+
+    @property
+    def is_fraction(self) -> bool:
+        return self.steady and not self.ahead
+
+    def works(self) -> arb:
+        return ball(self.value) if self.is_fraction else (-self.hazard()).exp()
+
+    def fails(self) -> arb:
+        return ball(1 - self.value) if self.is_fraction else -(-self.hazard()).expm1()
+
+    def hazard(self) -> arb:
+        if self.steady:
+            return super().hazard() + ball(self.failure * self.ahead)
+        lost = 1 - self.value  # L / (L + M), which the chance to be down nears at the rate L + M
+        decay = -ball(self.failure / lost * self.time)
+        down, works = -ball(lost) * decay.expm1(), ball(self.value) + ball(lost) * decay.exp()
+        return ball(self.failure * self.ahead) - ((-down).log1p() if down < 0.5 else works.log())
 
 
 SURE = Chance()
@@ -138,17 +178,17 @@ class Point:
                 total += size * self.chances[kind].hazard()
         return total
 
-    def complement(self, reliability: arb, links: bool) -> arb:
-        """1 - R, where `links` says whether R depends on the links.
+    def snapped(self, chance: arb, mixed: bool) -> arb:
+        """A `chance`, where `mixed` says whether it depends on more than the nodes.
 
         With a fault count alone it is a multiple of 1 / C(N, F), which can prove it 0.
         """
-        rest, counted = 1 - reliability, self.chances[LINK].sure or not links
-        if self.fault_count is not None and counted and rest.contains(0):
+        counted = not mixed or all(own.sure for own in self.chances[LINK:])
+        if self.fault_count is not None and counted and chance.contains(0):
             step = (-log_binomial(self.nodes, self.fault_count)).exp()
-            if rest.abs_upper() < step:
+            if chance.abs_upper() < step:
                 return arb(0)
-        return rest
+        return chance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,18 +202,27 @@ class FaultModel:
     fault_count: Sequence[Fraction] | None = None
     link_p: Sequence[Fraction] | None = None
     link_rate: Fraction | None = None
+    domain_p: Sequence[Fraction] | None = None
+    domain_rate: Fraction | None = None
+    repair_rate: Fraction | None = None
 
     def __post_init__(self) -> None:
         if len(self._for_nodes) > 1:
             given = " and ".join(self._for_nodes)
             raise InputError(f"{given} each say how nodes fail; give one of them")
-        if self.link_p is not None and self.link_rate is not None:
-            raise InputError("--link-p and --link-rate each say how links fail; give one of them")
-        timed = self.rate is not None or self.link_rate is not None
-        if timed and self.time is None:
+        for part in ("link", "domain"):
+            if getattr(self, f"{part}_p") and getattr(self, f"{part}_rate"):
+                raise InputError(
+                    f"--{part}-p and --{part}-rate each say how {part}s fail; give one of them"
+                )
+        timed = bool(self.rate or self.link_rate or self.domain_rate)
+        if timed and self.time is None and self.repair_rate is None:
             raise InputError("a failure rate needs --time, like --time 0:200:21")
-        if self.time is not None and not timed:
-            raise InputError("--time needs a failure rate; add --rate or --link-rate")
+        for name in ("time", "repair_rate"):
+            if getattr(self, name) is not None and not timed:
+                raise InputError(f"{flag(name)} needs a failure rate; add --rate or --link-rate")
+        if self.repair_rate and self.fault_count:
+            raise InputError("--fault-count fixes the faults, so none is repaired; use --rate")
 
     @property
     def _for_nodes(self) -> list[str]:
@@ -189,27 +238,35 @@ class FaultModel:
         """Whether an option covers the links."""
         return self.link_p is not None or self.link_rate is not None
 
+    @property
+    def domains_fail(self) -> bool:
+        """Whether an option covers the domains."""
+        return self.domain_p is not None or self.domain_rate is not None
+
     def points(self, nodes: int, listed: tuple[Chance, ...] = ()) -> list[Point]:
-        """Every combination of the values given. `listed` holds the classes from 2 on."""
+        """Every combination of the values given.
+
+        `listed` holds the classes from 2 on, but for a last one of the domains that options cover.
+        """
         ps = self.p or [1 - q for q in self.q or [Fraction(0)]]
         node_values: list[tuple[Fraction, int | None]] = [(p, None) for p in ps]
         if self.fault_count is not None:
             counts = whole_numbers(self.fault_count, "--fault-count", 0, nodes)
             node_values = [(1 - Fraction(count, nodes), count) for count in counts]
         times: Sequence[Fraction | None] = self.time or [None]
-        link_values = self.link_p or [_ONE]
-        total = len(link_values) * len(node_values) * len(times)
-        limits.require(total, limits.POINTS, "points", "ask for fewer")
-        return [
-            Point(
-                (_chance(node, self.rate, time), _chance(link, self.link_rate, time), *listed),
-                time,
-                count,
-                nodes,
-            )
-            for link, (node, count), time in product(link_values, node_values, times)
-        ]
+        lists = self.domain_p or [_ONE], self.link_p or [_ONE], node_values, times
+        limits.require(math.prod(map(len, lists)), limits.POINTS, "points", "ask for fewer")
+        found = []
+        for domain, link, (node, count), time in product(*lists):
+            own = self._chance(node, self.rate, time), self._chance(link, self.link_rate, time)
+            last = (self._chance(domain, self.domain_rate, time),) if self.domains_fail else ()
+            found.append(Point((*own, *listed, *last), time, count, nodes))
+        return found
 
-
-def _chance(value: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:
-    return Chance(value) if rate is None or time is None else Chance(rate=rate, time=time)
+    def _chance(self, value: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:
+        if rate is None:
+            return Chance(value)
+        if self.repair_rate is None:
+            return Chance(rate=rate, time=time or Fraction(0))
+        share = self.repair_rate / (rate + self.repair_rate)
+        return Repaired(share, time=time or Fraction(0), failure=rate, steady=time is None)

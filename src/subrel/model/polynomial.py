@@ -44,9 +44,9 @@ class Polynomial:
         return f"Polynomial({dict(sorted(self.terms.items()))})"
 
     @cached_property
-    def has_links(self) -> bool:
-        """Whether the reliability of links occurs."""
-        return any(key[LINK] for key in self.terms)
+    def is_mixed(self) -> bool:
+        """Whether another reliability than that of the nodes occurs."""
+        return any(any(key[LINK:]) for key in self.terms)
 
     @cached_property
     def _ladder(self) -> tuple[list[int], list[int]] | None:
@@ -62,9 +62,17 @@ class Polynomial:
         return Polynomial({(a - 1, *rest): a * c for (a, *rest), c in self.terms.items()})
 
     def integral(self, unit_time: Point) -> arb:
-        """The integral over time: with the rates L and M, c p^a r^b gives c / (a L + b M)."""
-        node, link = (chance.hazard() for chance in unit_time.chances)
-        return sum((c / (a * node + b * link) for (a, b), c in self.terms.items()), arb(0))
+        """The integral over time: with the rates L and M, c p^a r^b gives c / (a L + b M).
+
+        A class without a rate keeps its chance.
+        """
+        rates = [own.hazard() if own.rate else 0 for own in unit_time.chances]
+        fixed = [(kind, own.works()) for kind, own in enumerate(unit_time.chances) if not own.rate]
+        total = arb(0)
+        for key, c in self.terms.items():
+            factor = math.prod(works ** key[kind] for kind, works in fixed if key[kind])
+            total += c * factor / sum(map(mul, key, rates))
+        return total
 
     def at(self, point: Point) -> arb:
         """The value at `point`, as a ball at the current precision."""

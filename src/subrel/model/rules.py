@@ -61,7 +61,9 @@ class Quota:
         return replace(self, bins=self.bins[rows])
 
     def __repr__(self) -> str:
-        return f"Quota({self.size}, {self.spread}, {self.fullest}, {_digest(self.bins, self.zones)})"
+        return (
+            f"Quota({self.size}, {self.spread}, {self.fullest}, {_digest(self.bins, self.zones)})"
+        )
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,9 @@ class Fullest:
     def quota(self, stride: int) -> Quota:
         """The same for a list in which each group takes `stride` numbers."""
         groups, symbols = np.divmod(np.arange(self.words.group_count * stride), stride)
-        bins = np.column_stack([groups, self.words.group_count + symbols][: 2 if self.columns else 1])
+        bins = np.column_stack(
+            [groups, self.words.group_count + symbols][: 2 if self.columns else 1]
+        )
         return Quota(bins, np.zeros(bins.max() + 1, np.int64), fullest=True)
 
 

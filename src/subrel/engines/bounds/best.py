@@ -14,15 +14,16 @@ from subrel.engines.bounds import rows as parts
 from subrel.engines.bounds.moments import Bound
 from subrel.model.balls import binomial_tails, from_log_unreliability
 from subrel.model.case import Case, Sizes
-from subrel.model.faults import Point
+from subrel.model.faults import NODE, Point
 from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial
 from subrel.model.precision import precision
+from subrel.model.rules import Quota
 
 
 def bits_for(case: Case, point: Point) -> int:
     """A precision at which 1 - p^e keeps its digits for every exponent of the case."""
-    small = (c.rate * c.time if c.rate else 1 - c.value for c in point.chances if not c.sure)
+    small = (c.rate * c.time or (1 - c.value) for c in point.chances if not c.sure)
     lost = max((x.denominator.bit_length() - x.numerator.bit_length() for x in small), default=0)
     return 384 + 2 * case.node_count.bit_length() + 8 * max(lost, 0)
 
@@ -53,7 +54,10 @@ class Bounds:
         """Every bound, at the current precision."""
         chances = dict(zip(self.case.sizes, self.case.chances(point), strict=True))
         sums = [self.case.expected_intact(point), *(s.at(point) for s in self.sums[1:])]
-        yield from self._packing(point, chances)
+        yield from self._packing(point, chances) if self.case.packing else ()
+        if self.case.rule is not None:
+            yield from self._under_rule(point, chances, sums[0])
+            return
         yield from moments.bonferroni(sums, self.at_least)
         if len(sums) == self.case.count:
             *_, (side, exact) = moments.bonferroni(sums, self.at_least)
@@ -66,6 +70,24 @@ class Bounds:
         )
         # What bounds "at least one" from above bounds "at least J" too.
         yield from (bound for bound in for_one if self.at_least == 1 or bound[0] > 0)
+
+    def _under_rule(self, point: Point, chances: dict[Sizes, arb], mean: arb) -> Iterator[Bound]:
+        """J jobs need enough intact subnetworks, and enough working nodes."""
+        case, rule = self.case, self.case.rule
+        needed = self.at_least * (rule.size if isinstance(rule, Quota) else 1)
+        yield 1, End.of(mean / needed, "markov")
+        nodes, total = (
+            needed * min(dict(sizes).get(NODE, 0) for sizes in case.sizes),
+            case.totals[NODE],
+        )
+        if point.fault_count is not None:
+            if nodes > case.node_count - point.fault_count:
+                yield 1, End.of(arb(0), "volume")
+            return
+        if 0 < nodes <= total <= 10**7:
+            yield 1, End(*binomial_tails(total, nodes, point.chances[NODE].hazard()), "volume")
+        logs = (count * (-chances[sizes]).log1p() for sizes, count in case.sizes.items())
+        yield 1, _end(sum(logs, arb(0)), "harris")
 
     def _packing(self, point: Point, chances: dict[Sizes, arb]) -> Iterator[Bound]:
         """Disjoint subnetworks fail independently, or under a fault count negatively associated."""

@@ -124,8 +124,8 @@ def _last_rows(
 def walk(tables: Tables, scratch: Scratch, prefixes: Array, last: int, output: Array) -> int:
     """Extend each prefix to `last` columns.
 
-    Whole boards go into the histogram `output`. Shorter ones are listed in it, and the length
-    used is returned.
+    Whole boards go into the histogram `output`. Shorter ones are listed in it, each followed by its
+    number of automorphisms, and the length used is returned.
     """
     columns, start, written = len(scratch.chosen) - 1, prefixes.shape[1], 0
     scratch.matchings[0, 0] = 1
@@ -153,7 +153,7 @@ def walk(tables: Tables, scratch: Scratch, prefixes: Array, last: int, output: A
                 elif fixing:
                     for i in range(last):
                         output[written + i] = scratch.chosen[i]
-                    written += last
+                    output[written + last], written = fixing, written + last + 1
             scratch.counts[scratch.chosen[depth]] -= 1
             scratch.chosen[depth] += 1
     return written

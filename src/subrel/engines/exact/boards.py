@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import permutations
@@ -121,6 +122,13 @@ class _Boards:
         )
         return walk(tables, scratch, prefixes, depth, output)
 
+    def extend(self, prefixes: Array) -> tuple[Array, Array]:
+        """The canonical boards with one more column, and how many row permutations fix each."""
+        depth = prefixes.shape[1] + 1
+        longer = np.empty(len(prefixes) * 2 ** (self.rows - 1) * (depth + 1), np.int64)
+        found = longer[: self.walk(prefixes, depth, 2**64, longer)].reshape(-1, depth + 1)
+        return np.ascontiguousarray(found[:, :-1]), found[:, -1].copy()
+
     def __call__(self, batch: int) -> list[int]:
         """Indices into the histogram, followed by their signed counts."""
         prefixes = np.ascontiguousarray(self.prefixes[batch :: self.batches])
@@ -139,6 +147,15 @@ class _Boards:
         return indices + [(total + whole // 2) % whole - whole // 2 for total in sums]
 
 
+def classes(rows: int, columns: int) -> Iterator[tuple[Array, Array]]:
+    """What `_Boards.extend` gives for whole boards with 1 to `columns` columns."""
+    boards = np.zeros((1, 0), np.int64)
+    task = _Boards(rows + 1, columns + 1, False, boards, 1)
+    for _ in range(columns):
+        boards, fixing = task.extend(boards)
+        yield boards, fixing
+
+
 def signed_unions(words: Words, by_order: bool, runner: Runner) -> SignedUnions:
     """The terms of inclusion-exclusion."""
     rows, columns, predicted = words.positions, words.symbols, seconds(words, by_order)
@@ -148,9 +165,7 @@ def signed_unions(words: Words, by_order: bool, runner: Runner) -> SignedUnions:
     else:
         batches, prefixes = min(_MOST_BATCHES, 4 + int(predicted * 10)), task.prefixes
         while len(prefixes) < 200 * batches and prefixes.shape[1] < columns - 1:
-            depth = prefixes.shape[1] + 1
-            longer = np.empty(len(prefixes) * 2 ** (rows - 1) * depth, np.int64)
-            prefixes = longer[: task.walk(prefixes, depth, 2**64, longer)].reshape(-1, depth)
+            prefixes, _ = task.extend(prefixes)
         task = _Boards(rows, columns, by_order, prefixes, min(batches, len(prefixes)))
         results = runner.map(task, task.batches, "boards")
     stride, cells, atom = math.perm(columns, rows) + 1, rows * columns, words.size(rows)

@@ -15,7 +15,7 @@ from flint import arb, ctx
 from subrel.model import limits
 from subrel.model.balls import binomial_tails, from_log_unreliability, log_binomial, log_complement
 from subrel.model.case import Case
-from subrel.model.faults import LINK, Point
+from subrel.model.faults import NODE, Point
 from subrel.model.polynomial import Polynomial, series_factor
 from subrel.model.precision import precision
 
@@ -60,7 +60,7 @@ class Disjoint:
     def at(self, point: Point) -> tuple[arb, arb]:
         if point.fault_count is not None:
             value = self._series(point)
-            return value, point.complement(value, LINK in self.case.failing)
+            return value, point.snapped(1 - value, self.case.failing != {NODE})
         hazards = [(point.hazard(sizes), count) for sizes, count in self.case.sizes.items()]
         if self.at_least > 1:
             return binomial_tails(self.case.count, self.at_least, hazards[0][0])

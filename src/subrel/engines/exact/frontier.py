@@ -86,10 +86,16 @@ def _widths(system: SetSystem, order: Array) -> Array:
     return np.asarray(np.minimum(spanning(first, last), spanning(place, needed)))
 
 
+def narrowest(system: SetSystem) -> tuple[Array, Array]:
+    """The best order of the atoms among those tried, and its width at each cut."""
+    order = min(_orders(system), key=lambda o: np.logaddexp2.reduce(_widths(system, o)))
+    return order, _widths(system, order)
+
+
 def _steps(system: SetSystem, at_least: int) -> tuple[list[_Step], int]:
     """The steps of the narrowest order tried, and the number of bits in a state."""
-    order = min(_orders(system), key=lambda o: np.logaddexp2.reduce(_widths(system, o)))
-    place, widths = np.argsort(order), _widths(system, order)
+    order, widths = narrowest(system)
+    place = np.argsort(order)
     # A rest is the undecided tail of a subnetwork. Equal rests merge, unless they must be counted.
     rests: dict[tuple[int, int, int], int] = {}
     waiting: list[list[tuple[int, int]]] = [[] for _ in order]

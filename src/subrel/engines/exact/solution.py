@@ -34,7 +34,7 @@ class Expanded:
 
     def at(self, point: Point) -> tuple[arb, arb]:
         value = self.terms.at(point)
-        return value, point.complement(value, self.terms.has_links)
+        return value, point.snapped(1 - value, self.terms.is_mixed)
 
     def polynomial(self) -> Polynomial:
         return self.terms

@@ -2,18 +2,24 @@
 
 An atom is outside the union of a set S exactly when its holders lie in the complement of S. So
 summing the atoms' weights over subsets of each complement gives all 2^K unions in K 2^K steps.
+
+Any rule is a function f of the intact set, and f(S) is the sum over T in S of its Möbius transform.
+So R is the sum over all T of that transform, times the chance that T is intact.
 """
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from subrel.model.polynomial import Polynomial
-from subrel.model.sets import SetSystem
+from subrel.model.rules import Packing, Quota
+from subrel.model.sets import Array, SetSystem
 
 MOST_SUBNETWORKS = 27
 _CHUNK = 2**20
+MOST_UNDER_RULE = 25
 _SECONDS_PER_PACKED_STEP, _SECONDS_PER_STEP, _SECONDS_PER_EXPONENT = 2e-9, 1e-7, 1e-6
 
 
@@ -29,19 +35,65 @@ def seconds(system: SetSystem) -> float:
     return float(2**count * count * step + terms * len(system.totals) * _SECONDS_PER_EXPONENT)
 
 
+def _over_subsets(values: Array, sign: int) -> Array:
+    """Replace each value by the sum over its subsets, or with `sign` -1 undo that."""
+    for bit in range(len(values).bit_length() - 1):
+        halves = values.reshape(-1, 2, 2**bit)
+        (np.add if sign > 0 else np.subtract)(halves[:, 1], halves[:, 0], out=halves[:, 1])
+    return values
+
+
+def _outside(system: SetSystem) -> Array:
+    """For each set of subnetworks, the packed weights of the atoms that no other holds."""
+    weights = system.packed_weights()
+    outside = np.zeros(2**system.count, weights.dtype)
+    np.add.at(outside, system.holders @ (1 << np.arange(system.count)), weights)
+    return _over_subsets(outside, 1)
+
+
+def _jobs(rule: Quota | Packing, count: int) -> Array:
+    """For each set of intact subnetworks, the jobs that fit. The first has the highest bit."""
+    bits, jobs = 1 << np.arange(count)[::-1], np.zeros(2**count, np.uint8)
+    if isinstance(rule, Quota):
+        sets = np.arange(2**count, dtype=np.int32)
+        for index in range(len(rule.zones)):
+            inside = np.int32(bits[(rule.bins == index).any(axis=1)].sum())
+            np.maximum(jobs, np.bitwise_count(sets & inside), out=jobs)
+        return jobs
+    for bit, near in enumerate(((rule.claims @ rule.claims.T).sign() @ bits)[::-1].tolist()):
+        taken = 1 + jobs[np.arange(2**bit, dtype=np.int32) & ~near]
+        jobs[2**bit : 2 ** (bit + 1)] = (
+            taken if rule.first_fit else np.maximum(taken, jobs[: 2**bit])
+        )
+    return jobs
+
+
+def tails(system: SetSystem, rule: Quota | Packing) -> Callable[[int], Polynomial]:
+    """The polynomial of each J, for a `Packing` or the fullest bin."""
+    backwards = SetSystem(system.members[::-1], system.weights, system.atom_of)
+    jobs, outside = _jobs(rule, system.count), _outside(backwards)
+
+    def tail(at_least: int) -> Polynomial:
+        factors = _over_subsets((jobs >= at_least).astype(np.int32), -1)
+        tally: Counter[int] = Counter()
+        for start in range(0, len(jobs), _CHUNK):
+            used = start + np.flatnonzero(factors[start : start + _CHUNK])
+            keys, places = np.unique(outside[-1] - outside[::-1][used], return_inverse=True)
+            sums = np.bincount(places, factors[used]).astype(np.int64)  # below 3^K, so exact
+            tally.update(dict(zip(keys.tolist(), sums.tolist(), strict=True)))
+        return Polynomial({system.unpack(key): factor for key, factor in tally.items()})
+
+    return tail
+
+
 def sums(system: SetSystem) -> list[Polynomial]:
     """S_1 to S_K."""
-    count, weights = system.count, system.packed_weights()
-    outside = np.zeros(2**count, weights.dtype)
-    np.add.at(outside, system.holders @ (1 << np.arange(count)), weights)
-    for bit in range(count):
-        halves = outside.reshape(-1, 2, 2**bit)
-        halves[:, 1] += halves[:, 0]
+    count, outside = system.count, _outside(system)
     tally: Counter[int] = Counter()
     for start in range(0, len(outside), _CHUNK):
         unions = outside[-1] - outside[start : start + _CHUNK]
         orders = count - np.bitwise_count(np.arange(start, start + len(unions)))
-        keys, counts = np.unique(unions * 32 + orders.astype(weights.dtype), return_counts=True)
+        keys, counts = np.unique(unions * 32 + orders.astype(outside.dtype), return_counts=True)
         tally.update(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
     found: list[dict[tuple[int, ...], int]] = [{} for _ in range(count + 1)]
     for key, ways in tally.items():

@@ -64,7 +64,7 @@ def _cover(work: Branching, depth: int, words: int) -> int:
             clique[word] = left[word]
         for word in range(first, words):
             while clique[word]:
-                place = 64 * word + np.int64(trailing_zeros(clique[word]))
+                place = 64 * word + int(np.int64(trailing_zeros(clique[word])))
                 left[word] ^= _bit(place)
                 for other in range(word, words):
                     clique[other] &= work.overlaps[place, other]

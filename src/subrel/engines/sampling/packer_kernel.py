@@ -84,7 +84,7 @@ def _toggle(packer: Packer, index: int, sign: int) -> int:
     packer.chosen[index] = sign > 0
     for other in near:
         now = blocked[other] + change
-        blocked[other], free = now, np.int64(other) if now == 0 else free
+        blocked[other], free = now, int(other) if now == 0 else free
     blocked[index] += change
     packer.kept[STEPS] += 10 + len(near)
     return free
@@ -105,7 +105,7 @@ def _wander(packer: Packer, count: int, low: int, enough: int, until: int) -> in
     turn = 0
     while low < enough and (turn < count or packer.kept[STEPS] < until):
         # The first round takes each set that fits.
-        index = np.int64(live[turn if turn < count else below(packer.state, count)])
+        index = int(live[turn if turn < count else below(packer.state, count)])
         in_the_way = blocked[index] >> 32
         turn += 1
         packer.kept[STEPS] += 4
@@ -116,7 +116,7 @@ def _wander(packer: Packer, count: int, low: int, enough: int, until: int) -> in
         one, other = blocked[index] - in_the_way * _ONE, -1
         if in_the_way == 2:
             for near in packer.near[packer.near_starts[index] : packer.near_starts[index + 1]]:
-                other = np.int64(near) if packer.chosen[near] else other
+                other = int(near) if packer.chosen[near] else other
         _toggle(packer, index, 1)
         placed += 1 - in_the_way
         if other >= 0:
@@ -154,7 +154,10 @@ def _balance(packer: Packer) -> None:
     """Set each atom's price in turn so that its holders' shares add up to at most 1."""
     shares, steps = packer.shares, 0
     for atom in range(len(packer.discounts)):
-        holders, load = packer.live_holders[packer.holder_starts[atom] : packer.live_ends[atom]], 0.0
+        holders, load = (
+            packer.live_holders[packer.holder_starts[atom] : packer.live_ends[atom]],
+            0.0,
+        )
         for index in holders:
             load += shares[index]
         factor = 1 / max(load, packer.discounts[atom])
@@ -194,7 +197,7 @@ def _price(packer: Packer, count: int, heat: float) -> float:
         for index in holders:
             costs[index] -= spare
         total += price - spare
-    return total * (1 + 1e-9) + _SLACK
+    return total * (1 + 1e-9) + _SLACK if total < np.inf else np.inf
 
 
 @helper
@@ -223,7 +226,13 @@ def pack(packer: Packer, cover: Array, least: int, most: int) -> tuple[int, int]
         until = kept[STEPS] + (steps // 2 if count > _FEW else 0)
         low = _wander(packer, count, low, min(high, most), until)
         until = kept[STEPS] + steps // 3
-        while low < min(high, most) and high >= least and count > _FEW and heat < _COLDEST and kept[STEPS] < until:
+        while (
+            low < min(high, most)
+            and high >= least
+            and count > _FEW
+            and heat < _COLDEST
+            and kept[STEPS] < until
+        ):
             for _ in range(2 + int(heat / 12)):
                 _balance(packer)
             total = _price(packer, count, heat)
@@ -237,7 +246,9 @@ def pack(packer: Packer, cover: Array, least: int, most: int) -> tuple[int, int]
                     left += 1
             if left < len(numbers):
                 graph = packer.near_starts, packer.near
-                low, whole, taken = branch(packer.branching, graph, left, low, packer.best, steps // 4)
+                low, whole, taken = branch(
+                    packer.branching, graph, left, low, packer.best, steps // 4
+                )
                 high, kept[STEPS] = low if whole else high, kept[STEPS] + taken
         rounds, steps = rounds + 1, min(3 * steps, start + packer.allowance - kept[STEPS] + 1000)
     kept[CEILING] = high

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
@@ -80,8 +80,38 @@ class Curve(Sampler[Interval]):
         return binomial_outcomes(batches, miss)
 
 
-class MeanLives(Sampler[tuple[float, float]]):
-    """The mean life along a line for each J, as a mean and the half-width of Student's interval."""
+class Mean(NamedTuple):
+    """The mean of a sample, in its interval."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+def mean_between(
+    low: Sequence[float], high: Sequence[float], trials: int, miss: float, most: float | None = None
+) -> Outcome[Mean]:
+    """Student's interval, from the sums and the sums of squares of a lower and an upper value.
+
+    It allows for outcomes too rare to have been seen: 0, and `most` or else twice the mean.
+    """
+    freedom, ends = max(trials - 1, 1), []
+    quantile, unseen = quantiles.student(freedom, miss), 3 if most is None else math.log(2 / miss)
+    for total, squares in (low, high):
+        variance = max(squares - total * (total / trials), 0) / freedom
+        ends.append((total / trials, quantile * math.sqrt(variance / trials)))
+    (lower, down), (upper, up) = ends
+    value, above = (lower + upper) / 2, upper if most is None else most - upper
+    down, up = down + unseen * lower / trials, up + unseen * above / trials
+    half = (upper - lower) / 2 + (down + up) / 2
+    mean = Mean(value, max(lower - down, 0), min(upper + up, math.inf if most is None else most))
+    warning = None if trials >= 100 else "too few trials to trust the interval"
+    floor = (upper - lower) / 2 / half if half else 0.0
+    return Outcome(mean, (0.0, half / (value or 1)), trials, warning=warning, floor=floor)
+
+
+class MeanLives(Sampler[Mean]):
+    """The mean life along a line for each J."""
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int], plan: Plan[Draws]) -> None:
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
@@ -92,20 +122,10 @@ class MeanLives(Sampler[tuple[float, float]]):
         lives = self.draws.lives(rng, trials)
         return [*lives.sum(axis=1).tolist(), *(lives**2).sum(axis=1).tolist()]
 
-    def outcomes(
-        self, batches: Iterator[list[Any]], miss: float
-    ) -> list[Outcome[tuple[float, float]]]:
+    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Mean]]:
         trials, *sums = totals(batches)
-        found, freedom = [], max(trials - 1, 1)
-        quantile = quantiles.student(freedom, miss)
-        for total, squares in zip(sums, sums[len(sums) // 2 :], strict=False):
-            mean = total / trials
-            variance = max(squares - total * mean, 0) / freedom
-            # An outcome rarer than one in `trials` may not have been seen; the last term allows it.
-            half = quantile * math.sqrt(variance / trials) + 3 * mean / trials
-            warning = None if trials >= 100 else "too few trials to trust the interval"
-            found.append(Outcome((mean, half), (0.0, half / mean), trials, warning=warning))
-        return found
+        pairs = zip(sums, sums[len(sums) // 2 :], strict=False)
+        return [mean_between(pair, pair, trials, miss) for pair in pairs]
 
 
 def fingerprint(case: Case, *parts: object) -> str:

@@ -29,7 +29,11 @@ V = TypeVar("V")
 
 @dataclass(frozen=True)
 class Outcome(Generic[V]):
-    """What a sampler found for one quantity. `errors` are its absolute and relative half-widths."""
+    """What a sampler found for one quantity. `errors` are its absolute and relative half-widths.
+
+    `open_trials` are those that a packer could not settle. They make up the share `floor` of the
+    errors, which more trials would not shrink.
+    """
 
     value: V
     errors: tuple[float, float]
@@ -37,6 +41,26 @@ class Outcome(Generic[V]):
     successes: int | None = None
     warning: str | None = None
     reached: bool = False
+    open_trials: int = 0
+    floor: float = 0.0
+
+    def to_shrink(self, atol: float, rtol: float) -> tuple[float, float]:
+        """The errors, scaled so that trials can bring them to the tolerances.
+
+        Beside a floor that is too high for that, they are to bring the rest to a quarter of it.
+        """
+        absolute, relative = (
+            tolerance
+            * error
+            * (1 - self.floor)
+            / max(tolerance - error * self.floor, error * self.floor / 4)
+            if self.floor
+            else error
+            for error, tolerance in zip(
+                (min(own, 1e3) for own in self.errors), (atol, rtol), strict=True
+            )
+        )
+        return absolute, relative
 
     @property
     def seen(self) -> bool:
@@ -204,7 +228,9 @@ class Effort:
         now, then = (NormalDist().inv_cdf(chance / 2) for chance in (miss, next_miss))
         trials, wanted, vague, needed_at_all = found[0].trials, 0.0, False, False
         for outcome, verdict in zip(found, judged, strict=True):
-            absolute, relative = (min(error, 1e3) for error in outcome.errors)
+            absolute, relative = outcome.to_shrink(self.atol, self.rtol)
+            if outcome.floor and absolute <= self.atol and relative <= self.rtol:
+                continue
             scale = trials * (then / now) ** 2 * (sampler.margin + min(relative, 1.0))
             for_absolute = scale * (absolute / self.atol) ** 2
             for_relative = scale * (relative / self.rtol) ** 2

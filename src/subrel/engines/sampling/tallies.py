@@ -115,7 +115,9 @@ def _overlaps(members: Incidence, holders: Incidence) -> Incidence:
     count, marks = members.shape[0], members.astype(bool)
     probe = marks[:: max(count // 50, 1)] @ holders.astype(bool)
     advice = "use --policy first-fit, or choose a smaller case"
-    limits.require(probe.nnz / probe.shape[0] * count, _MOST_OVERLAPS, "overlaps of subnetworks", advice)
+    limits.require(
+        probe.nnz / probe.shape[0] * count, _MOST_OVERLAPS, "overlaps of subnetworks", advice
+    )
     near = marks @ holders.astype(bool)
     near.setdiag(False)
     near.eliminate_zeros()
@@ -146,7 +148,12 @@ class Tallies:
     name = "packer"
 
     def __init__(
-        self, case: Case, line: Line, xs: Sequence[float], wanted: tuple[int, int], whole: bool = False
+        self,
+        case: Case,
+        line: Line,
+        xs: Sequence[float],
+        wanted: tuple[int, int],
+        whole: bool = False,
     ) -> None:
         self.swept = source.build(case, line.direction, line.counts)
         self.static = source.build(case, line.static) if any(line.static) else self.swept
@@ -193,7 +200,9 @@ class Tallies:
         from subrel.engines.sampling.strike_kernel import scratch_for
         from subrel.engines.sampling.tally_kernel import Sweep, sample
 
-        found = np.zeros((trials, len(self.xs) or min(self.ceiling, self.wanted[1]) + 1, 2), np.int64)
+        found = np.zeros(
+            (trials, len(self.xs) or min(self.ceiling, self.wanted[1]) + 1, 2), np.int64
+        )
         sweep = Sweep(
             static=self.static,
             swept=self.swept,

@@ -1,6 +1,6 @@
 """Compiled counts of the jobs that fit, as subnetworks are lost and come back.
 
-A count is a pair: how many surely fit, and how many at most. `cover` holds each subnetwork's faults.
+A count is a pair: how many surely fit, and how many at most. `cover` counts a subnetwork's faults.
 """
 
 import math
@@ -137,7 +137,7 @@ def follow(
 ) -> None:
     """Put in ``counts[i]`` the pair after the first ``stops[i]`` of the `events`.
 
-    The event a + 1 is a fault of atom a, and -(a + 1) its end. `holders` gives an atom's subnetworks.
+    The event a + 1 is a fault of atom a, and -(a + 1) its end. `holders` are the atoms'.
     """
     (starts, held), done = holders, 0
     _reset(tally)

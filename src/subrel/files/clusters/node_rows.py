@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 
-from subrel.files import headers, hostlist, states
+from subrel.files import headers, states
 from subrel.files.cells import MISSING, misspelt, whole_number
 from subrel.files.clusters.levels import Levels
 from subrel.files.columns import Column
 from subrel.files.labels import at, check_hosts, picked
 from subrel.files.notes import counted, some, tell
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
+from subrel.model import hostlist
 from subrel.model.errors import InputError, quote
 from subrel.networks.wiring import Wiring
 

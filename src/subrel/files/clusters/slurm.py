@@ -9,9 +9,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from subrel.files import hostlist
 from subrel.files.notes import counted, summary
-from subrel.model import limits
+from subrel.model import hostlist, limits
 from subrel.model.errors import InputError, note, quote
 from subrel.networks.wiring import Groups, Wiring
 
