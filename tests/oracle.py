@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import combinations, permutations, product
+from operator import mul
 from types import SimpleNamespace
 
 import networkx as nx
@@ -30,6 +31,10 @@ SMALL = [
     ("split-star:4", 1),
     ("alternating-group:4", 1),
     ("complete-transposition:3", 1),
+    ("pancake:4", 1),
+    ("burnt-pancake:3", 1),
+    ("burnt-pancake:3", 2),
+    ("hamming:4,2", 1),
 ]
 
 
@@ -68,12 +73,21 @@ def _balanced(word):
     return firsts + [_step(w, i, (-1) ** word[0], 4) for w in firsts for i in range(1, len(word))]
 
 
+def _burnt_pancakes(n):
+    signs = list(product((1, -1), repeat=n))
+    stacks = (tuple(map(mul, own, w)) for w in permutations(range(1, n + 1)) for own in signs)
+    flips = ((w, (*(-x for x in w[i::-1]), *w[i + 1 :])) for w in stacks for i in range(n))
+    return nx.Graph(tuple("".join(f"{x:+}" for x in w) for w in ends) for ends in flips)
+
+
 def graph(spec):
     """A family's graph on the labels that subrel uses."""
     name, sizes = spec.split(":")
     first, *rest = map(int, sizes.split(","))
     n, length = first, (rest or [first])[0]
-    if name in ("hypercube", "kary-cube", "balanced-hypercube"):
+    if name == "burnt-pancake":
+        return _burnt_pancakes(n)
+    if name in ("hypercube", "kary-cube", "balanced-hypercube", "hamming"):
         n = {"hypercube": 2, "balanced-hypercube": 4}.get(name, first)
         words = product(range(n), repeat=length)
     else:
@@ -94,6 +108,8 @@ def graph(spec):
         "alternating-group": _turns,
         "complete-transposition": lambda w: [_swap(w, c) for c in combinations(range(1, n + 1), 2)],
         "balanced-hypercube": _balanced,
+        "pancake": lambda w: [w[i::-1] + w[i + 1 :] for i in range(1, n)],
+        "hamming": lambda w: [_step(w, i, d, n) for i in range(length) for d in range(1, n)],
     }.get(name, lambda w: [_step(w, i, d, n) for i in range(length) for d in (1, -1)])
     return nx.Graph(("".join(map(str, w)), "".join(map(str, v))) for w in words for v in near(w))
 

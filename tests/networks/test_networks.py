@@ -1,3 +1,5 @@
+import re
+
 import networkx as nx
 import numpy as np
 import oracle
@@ -10,6 +12,7 @@ SPECS = [
     "nk-star:5,3", "nk-star:5,4", "star:5", "arrangement:5,3", "nk-bubble-sort:6,3", "godan:5",
     "balanced-hypercube:2", "balanced-hypercube:3", "hypercube:4", "kary-cube:3,3", "kary-cube:2,3",
     "bubble-sort:5", "split-star:5", "alternating-group:5", "complete-transposition:4",
+    "pancake:5", "burnt-pancake:2", "burnt-pancake:4", "hamming:4,3", "hamming:2,3",
 ]  # fmt: skip
 CASES = [(spec, m) for spec in SPECS for m in range(1, parse_spec(spec).largest_m + 1)]
 
@@ -37,7 +40,9 @@ def test_each_subnetwork_induces_the_smaller_network(spec, m):
     for name, nodes in members.items():
         assert nx.vf2pp_is_isomorphic(whole.subgraph(nodes), smaller)
         skip = spec.startswith("balanced")  # its first place is a checksum, not a symbol
-        assert all(a in ("X", b) for v in nodes for a, b in zip(name[skip:], v[skip:], strict=True))
+        assert all(
+            re.fullmatch(re.escape(name[skip:]).replace("X", r"[-+]?\d"), v[skip:]) for v in nodes
+        )
 
 
 @pytest.mark.parametrize(("spec", "m"), CASES)
@@ -63,6 +68,57 @@ def test_search_needs_no_listing():
     assert "X-2" + "-X" * 16 not in found.subnetworks
     many = subrel.network("nk-bubble-sort:20,18").subnetworks(9).search([fault], limit=2)
     assert (many.count, len(many.subnetworks), many.complete) == (60949324799, 2, False)
+
+
+@pytest.mark.parametrize("spec", SPECS)
+def test_preclusion_destroys_every_subnetwork(spec):
+    sets, system = oracle.sets_of(spec), subrel.network(spec).subnetworks()
+    found = system.preclusion()
+    assert not any(members.isdisjoint(found.faults) for members in sets)
+    assert found.lower == len(found.faults) == len(oracle.graph(spec)) // len(sets[0])
+
+
+SIGNED = {
+    "+1-2+3": ["1-23", "1,-2,3", "(1, −2, 3)", "1 -2 +3", [(1, -2, 3)], np.array([[1, -2, 3]])],
+    "-1+2+3": ["-123", "-1,2,3", "-1 2 3", [(-1, 2, 3)], "'-1+2+3"],
+    "-1-2-3": ["-1,-2,-3", [(-1, -2, -3)]],
+    "+1+2+3": ["123", [(1, 2, 3)], [123]],
+}
+
+
+@pytest.mark.parametrize("node", SIGNED)
+def test_faults_with_signs(node):
+    system = subrel.network("burnt-pancake:3").subnetworks(2)
+    names = set(system.members())
+    for faults in node, *SIGNED[node]:
+        assert names - set(system.search(faults).subnetworks) == {f"X{node[2:]}"}, faults
+
+
+def test_signs_that_are_unclear_or_wrong_are_refused():
+    system = subrel.network("burnt-pancake:3").subnetworks()
+    for text in "1-2-3", "+1-1+2", "+1+2", "+1+2+4", "1--23", "+0+1+2", "+1+2+3-":
+        with pytest.raises(subrel.InputError, match="not a"):
+            system.search([text])
+
+
+def test_signed_links_and_exports_as_faults(cli, write):
+    network = subrel.network("burnt-pancake:3")
+    for text in "+1+2+3---1+2+3", "123---123", "-1+2+3--+1+2+3", "+1+2+3 -1+2+3":
+        found = cli("search burnt-pancake:3 --format json --link-faults", text).json
+        assert (found["count"], "XX+3" in found["subnetworks"]) == (5, False)
+    for kind in "csv", "edgelist":
+        path = write(network.export(to=kind))
+        assert network.subnetworks().search(link_faults=path).count == 0
+        links = set(map(frozenset, subrel.network(path).links))
+        assert links == set(map(frozenset, oracle.graph(network.name).edges))
+
+
+def test_burnt_pancakes_need_no_listing():
+    system = subrel.network("burnt-pancake:30").subnetworks(12)
+    fault = "".join(f"{-x:+}" for x in range(30, 0, -1))
+    found = system.search([fault, tuple(range(1, 31))], limit=1)
+    assert found.total - found.count == 2
+    assert found.subnetworks == ["X" * 18 + "".join(f"+{x}" for x in range(1, 13))]
 
 
 def test_a_family_that_fixes_the_wrong_positions_is_refused(monkeypatch):

@@ -1,12 +1,16 @@
 """The structure that a family declares, so that engines can work without listing nodes."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 
 Group = tuple[int, ...]
+
+_MOST_UNIONS = 100_000  # of listed groups, that are compared one by one
 
 
 @dataclass(frozen=True)
@@ -70,8 +74,30 @@ class Words:
     def links(self, fixed: Iterable[int]) -> int:
         """The number of links among the nodes that agree at the positions `fixed`."""
         mask = sum(1 << position for position in set(fixed))
-        degree = sum(count for changed, count in self.moves if not changed & mask)
-        return self.size(mask.bit_count()) * degree // 2
+        return self.size(mask.bit_count()) * self._degree(mask) // 2
+
+    def _degree(self, fixed: int) -> int:
+        return sum(count for changed, count in self.moves if not changed & fixed)
+
+    def degrees(self, order: int) -> dict[int, int] | None:
+        """The links at a node of an intersection of up to `order` subnetworks, by how many more
+        positions than `m` that fixes. None unless it is sure not to matter which those are."""
+        if self.listed_groups is None:
+            links = Counter[int]()
+            for changed, count in self.moves:
+                links[changed] += count
+            alike = Counter((changed.bit_count(), count) for changed, count in (+links).items())
+            if any(sets != math.comb(self.positions, size) for (size, _), sets in alike.items()):
+                return None
+            unions = {2**j - 1 for j in range(self.m, min(order * self.m, self.positions) + 1)}
+        else:
+            unions = masks = {sum(1 << position for position in own) for own in self.listed_groups}
+            for _ in range(min(order, len(masks)) - 1):
+                if len(unions) * len(masks) > _MOST_UNIONS:
+                    return None
+                unions = {a | b for a in unions for b in masks}
+        found = sorted({(fixed.bit_count() - self.m, self._degree(fixed)) for fixed in unions})
+        return dict(found) if len(dict(found)) == len(found) else None
 
     @cached_property
     def subnetwork_sizes(self) -> tuple[int, int]:
@@ -98,12 +124,26 @@ class Words:
 
 
 @dataclass(frozen=True)
+class Degree:
+    """The links at a node, as a polynomial: (a power for each parameter, coefficient) pairs."""
+
+    terms: tuple[tuple[tuple[int, ...], Fraction], ...]
+
+    def at(self, sizes: Sequence[int]) -> Fraction:
+        """The value for these values of the parameters."""
+        return sum((c * math.prod(map(pow, sizes, powers)) for powers, c in self.terms), Fraction())
+
+
+@dataclass(frozen=True)
 class Outline:
     """`Words` for all sizes at once, in terms of a family's parameters.
 
     Nodes are words of `length` symbols out of `symbols`, or one in `thinning` of them. The first
     `skipped` positions are never fixed. `least` holds the smallest value of each parameter, and
-    with `spare_symbol` there are more symbols than positions.
+    with `spare_symbol` there are more symbols than positions. If `signed`, each symbol of a word
+    also has one of two signs; that needs a single group.
+
+    Where links fail, `degrees` holds `Words.degrees` for all sizes.
     """
 
     parameters: tuple[str, ...]
@@ -117,3 +157,9 @@ class Outline:
     thinning: int = 1
     listed_groups: tuple[Group, ...] | None = None
     checksum: bool = False
+    signed: bool = False
+    degrees: tuple[tuple[int, Degree], ...] = ()
+
+    def degree(self, fixed: int) -> Degree:
+        """The links at a node of an intersection that fixes so many positions."""
+        return dict(self.degrees)[fixed - self.m]

@@ -17,7 +17,7 @@ class CubeFamily(Family):
     distinct = False
     first_symbol = 0
 
-    def steps(self) -> list[int]:
+    def steps(self) -> Sequence[int]:
         """What a link may add to a symbol. With each step, its negative must be listed."""
         return sorted({1, self.symbols - 1})
 
@@ -25,7 +25,8 @@ class CubeFamily(Family):
         return int(self.symbols**self.length)
 
     def moves(self) -> list[tuple[set[int], int]]:
-        return [({position}, len(self.steps())) for position in range(self.length)]
+        count = len(self.steps())
+        return [({position}, count) for position in range(self.length)]
 
     def complete(self, start: Sequence[int]) -> Node:
         return (0,) * self.skipped + tuple(start)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import permutations, product
 from typing import ClassVar
 
 import numpy as np
@@ -12,13 +16,24 @@ from subrel.model import limits
 from subrel.model.errors import InputError
 from subrel.model.sets import Array
 from subrel.model.structure import Group, Outline, Words
+from subrel.networks import families
 from subrel.networks.topology import Node, Topology, split_numbers
 
 REGISTRY: dict[str, type[Family]] = {}
 
 
+@cache
+def load_built_in() -> None:
+    """Register the families in the folder ``families``."""
+    for module in pkgutil.iter_modules(families.__path__):
+        importlib.import_module(f"{families.__name__}.{module.name}")
+
+
 class Family(Topology):
-    """The base of all families. A subclass with a `family` name is registered under that name."""
+    """The base of all families. A subclass with a `family` name is registered under that name.
+
+    A user's class wins over a built-in one, whichever comes first.
+    """
 
     family: ClassVar[str]
     parameters: ClassVar[tuple[str, ...]] = ("n",)
@@ -32,7 +47,8 @@ class Family(Topology):
     first_symbol: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
-        if "family" in cls.__dict__:
+        built_in = cls.__module__.startswith(f"{families.__name__}.")
+        if "family" in cls.__dict__ and not (built_in and cls.family in REGISTRY):
             REGISTRY[cls.family] = cls
 
     def __init__(self, *values: int) -> None:
@@ -83,6 +99,21 @@ class Family(Topology):
     def is_node(self, word: Node) -> bool:
         """Whether a word of the right length and symbols is a node."""
         return not self.distinct or len(set(word)) == len(word)
+
+    def fillings(self, length: int) -> Iterator[Node]:
+        """The symbols that a subnetwork may fix at `length` positions, in the order of `rank`."""
+        alphabet = range(self.symbols)
+        return permutations(alphabet, length) if self.distinct else product(alphabet, repeat=length)
+
+    def transversal(self) -> list[Node] | None:
+        """Nodes that meet every subnetwork one size down exactly once, if such are known."""
+        if self.checksum is not None:
+            return None
+        span = range(self.length - self.skipped)
+        return [
+            self.complete([(shift + i * self.distinct) % self.symbols for i in span])
+            for shift in range(self.symbols)
+        ]
 
     def coordinates(self, words: Array) -> Array:
         """What subnetworks fix. For most families these are the symbols themselves."""

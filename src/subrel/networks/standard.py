@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, permutations, product
+from itertools import combinations, islice
 
 import numpy as np
 
 from subrel.model import limits
 from subrel.model.errors import InputError
-from subrel.model.sets import Array, Incidence, incidence
+from subrel.model.sets import Incidence, incidence
 from subrel.model.structure import Group, Words
 from subrel.networks.copies import Copies, check_listing
 from subrel.networks.family import Family
@@ -23,7 +23,7 @@ class StandardCopies(Copies):
 
     def __init__(self, family: Family, m: int) -> None:
         self.topology = self.family = family
-        self.structure = family.structure(m)
+        self.m, self.structure = m, family.structure(m)
         self.fixable = family.fixable(m)
         smaller = family.smaller(m)
         if self.structure.subnetwork_sizes != (smaller.node_count, smaller.link_count):
@@ -32,7 +32,7 @@ class StandardCopies(Copies):
                 "the family's skipped and groups"
             )
         self.description = f"a standard copy of {smaller.name} (m = {m})"
-        example = self._name(next(self.structure.groups()), family.first_node()[:m])
+        example = self._name(next(self.positions()), family.first_node()[:m])
         self.notation = f"a subnetwork has X at its free positions, like {example}"
 
     @property
@@ -46,14 +46,16 @@ class StandardCopies(Copies):
         count, (own_nodes, own_links) = self.structure.count, self.structure.subnetwork_sizes
         return check_listing(self.family, count, count * (own_nodes + own_links * links), links)
 
-    def _coordinates(self, words: Array) -> Array:
-        return self.family.coordinates(words)[:, self.fixable]
+    def positions(self) -> Iterator[Group]:
+        """For each group of the structure, the positions of a node (from 0) that it fixes."""
+        listed = self.family.groups(self.family.length, self.m)
+        return iter(listed) if listed else combinations(self.fixable, self.m)
 
     def elements(self, nodes: bool, links: bool) -> Incidence:
         self.memberships(links)
         family, per_group, rows = self.family, self.structure.group_size, []
-        coordinates = self._coordinates(family.nodes_array)
-        for group in self.structure.groups():
+        coordinates = family.coordinates(family.nodes_array)
+        for group in self.positions():
             holder = family.rank(coordinates[:, group])
             members = np.argsort(holder, kind="stable").reshape(per_group, -1)
             if links:
@@ -67,7 +69,7 @@ class StandardCopies(Copies):
     def _name(self, group: Group, symbols: Sequence[int]) -> str:
         word: list[int | None] = [None] * self.family.length
         for position, symbol in zip(group, symbols, strict=True):
-            word[self.fixable[position]] = symbol
+            word[position] = symbol
         return self.family.join(word)
 
     def intact(
@@ -83,7 +85,7 @@ class StandardCopies(Copies):
             "choose a smaller m or fewer faults",
         )
         flat = np.array(ends, np.int64).reshape(-1, self.family.length)
-        first, second = self._coordinates(flat[0::2]), self._coordinates(flat[1::2])
+        first, second = self.family.coordinates(flat[0::2]), self.family.coordinates(flat[1::2])
         changed = first != second
 
         def destroyed(group: Group) -> set[tuple[int, ...]]:
@@ -91,24 +93,13 @@ class StandardCopies(Copies):
             return set(map(tuple, first[:, group][inside].tolist()))
 
         def names() -> Iterator[str]:
-            for group in words.groups():
-                lost, alphabet = destroyed(group), range(words.symbols)
-                if words.distinct:
-                    fillings: Iterator[tuple[int, ...]] = permutations(alphabet, words.m)
-                else:
-                    fillings = product(alphabet, repeat=words.m)
+            for group in self.positions():
+                lost, fillings = destroyed(group), self.family.fillings(self.m)
                 yield from (self._name(group, s) for s in fillings if s not in lost)
 
-        lost = sum(len(destroyed(group)) for group in words.groups()) if ends else 0
+        lost = sum(len(destroyed(group)) for group in self.positions()) if ends else 0
         return words.count - lost, list(islice(names(), limit))
 
     def transversal(self) -> list[Node] | None:
         """Nodes that meet every subnetwork exactly once, where the structure gives such."""
-        words, n = self.structure, self.structure.symbols
-        if words.m > 1 or words.checksum is not None:
-            return None
-        span = range(self.family.length - self.family.skipped)
-        return [
-            self.family.complete([(shift + i * words.distinct) % n for i in span])
-            for shift in range(n)
-        ]
+        return self.family.transversal() if self.m == 1 else None
