@@ -1,0 +1,102 @@
+"""Families that users bring: in a file of their own, or in an installed package."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from functools import cache
+from types import ModuleType
+
+from subrel.model.errors import InputError, note, plain, quote
+from subrel.networks.family import REGISTRY, Family, load_built_in
+
+GROUP = "subrel.families"
+
+
+def load_file(path: str | os.PathLike[str]) -> list[str]:
+    """Run a user's Python file, and return the names of the families that it defines.
+
+    They replace any families of the same names. If the file fails, none of them is kept.
+    """
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as file:
+            source = file.read()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "not a valid path"
+        raise InputError(f"cannot read {quote(name)}: {cause}; check the path") from None
+    module = ModuleType(f"subrel_loaded_{len(sys.modules)}")
+    module.__file__ = name
+    sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
+    try:
+        found = _defined_by(lambda: exec(compile(source, name, "exec"), vars(module)))
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"cannot load {quote(name)}{_line(error, name)}: {_summary(error)}; correct the file"
+        ) from error
+    if not found:
+        raise InputError(
+            f"{quote(name)} defines no family; subclass subrel.ArrangementFamily or "
+            "subrel.CubeFamily, and name it with family = '...'"
+        )
+    REGISTRY.update(found)
+    return list(found)
+
+
+@cache
+def load_entry_points() -> None:
+    """Load the modules or classes that installed packages list under `GROUP`, once.
+
+    This happens only when a name is missed. So that no name changes its meaning then, these
+    families replace no others.
+    """
+    from importlib.metadata import entry_points
+
+    for entry in sorted(entry_points(group=GROUP), key=lambda own: own.name):
+        try:
+            found = _defined_by(entry.load)
+        except (Exception, SystemExit) as error:
+            note(f"left out the plugin {quote(entry.name)}: {_summary(error)}")
+            continue
+        for name, family in found.items():
+            if REGISTRY.setdefault(name, family) is not family:
+                note(f"left out {name} of the plugin {quote(entry.name)}: the name is taken")
+
+
+def _defined_by(run: Callable[[], object]) -> dict[str, type[Family]]:
+    """The families that `run` defines, checked, and not yet in the registry."""
+    load_built_in()
+    before = dict(REGISTRY)
+    try:
+        run()
+        found = {name: own for name, own in REGISTRY.items() if own is not before.get(name)}
+    finally:
+        REGISTRY.clear()
+        REGISTRY.update(before)
+    for name, family in found.items():
+        if not re.fullmatch(r"[a-z0-9][-a-z0-9]*", name):
+            raise InputError(f"the name {quote(name)} may only hold a to z, digits and dashes")
+        least = getattr(family, "least", None)
+        if not isinstance(least, tuple | list) or len(least) != len(family.parameters):
+            raise InputError(f"{name} needs a least value for each parameter, like least = (2,)")
+        family(*least)  # shows most mistakes here, where they can be put in one line
+    return found
+
+
+def _line(error: BaseException, name: str) -> str:
+    """The last line of the file `name` that led to `error`."""
+    from traceback import walk_tb
+
+    lines = [line for f, line in walk_tb(error.__traceback__) if f.f_code.co_filename == name]
+    if isinstance(error, SyntaxError) and error.filename == name and error.lineno:
+        lines.append(error.lineno)
+    return f", line {lines[-1]}" if lines else ""
+
+
+def _summary(error: BaseException) -> str:
+    text = plain(" ".join(str(error.msg if isinstance(error, SyntaxError) else error).split()))
+    if isinstance(error, InputError):
+        return text
+    return f"{type(error).__name__}: {text[:200]}".removesuffix(": ")
