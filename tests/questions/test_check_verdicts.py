@@ -270,4 +270,4 @@ def test_no_false_mutation_of_a_printed_formula_is_proven(family, rounds=40):
         if is_proven(family, formula, text, "bound"):
             for sizes in grid(formula, 12):
                 found = notation.Evaluator().value(notation.parse(text, "pnk"), sizes)
-                assert found == dict(formula.at(**sizes)), text
+                assert found == {(e, 0): c for e, c in formula.at(**sizes)}, text

@@ -18,7 +18,12 @@ def _sizes(m: Number, order: Number) -> tuple[int, int]:
 
 
 def formula(
-    family: str, m: Number = 1, order: Number = 2, *, budget: Number | None = None
+    family: str,
+    m: Number = 1,
+    order: Number = 2,
+    *,
+    links: bool = False,
+    budget: Number | None = None,
 ) -> Formula:
     """Derive the sums and bounds of inclusion-exclusion in closed form, for all sizes.
 
@@ -26,6 +31,7 @@ def formula(
         family: A family's name without sizes, such as ``"nk-star"``.
         m: Subnetworks are so many sizes down.
         order: The highest sum, up to 8.
+        links: Links fail too. The forms are then in p for a node and r for a link.
         budget: The most seconds that it may be predicted to take. Default 60.
 
     Returns:
@@ -38,8 +44,10 @@ def formula(
     Example:
         >>> formula("hypercube", order=2).to_dict()["sums"][1]["text"]
         'n*p^(2*2^(n-1)) + 4*C(n,2)*p^(3*2^(n-2))'
+        >>> formula("star", order=1, links=True).to_dict()["sums"][0]["text"]
+        '(n-1)*n*p^((n-1)!)*r^(((n-2)*(n-1)!)/2)'
     """
-    return Formula.derive(find_family(family), *_sizes(m, order), read_budget(budget))
+    return Formula.derive(find_family(family), *_sizes(m, order), read_budget(budget), bool(links))
 
 
 def check(
@@ -51,16 +59,19 @@ def check(
     claim: Literal["auto", "sum", "bound", "count"] = "auto",
     type: str | None = None,
     start: str | None = None,
+    links: bool = False,
     budget: Number | None = None,
 ) -> Check:
     """Prove or refute a claimed closed form, or else test it.
 
     Args:
         family, m, order, budget: As in `formula`.
-        formula: The claim, like ``"n(k-1) p^A(n-1,k-1)"``.
+        formula: The claim, like ``"n(k-1) p^A(n-1,k-1)"``. One in p and r is about node and link
+            faults, and one in r alone about link faults only.
         claim: What it stands for. By default, what it resembles.
         type: It counts this intersection type, such as ``"4.2"``.
         start: The least sizes at which it is claimed, such as ``"n=4"``.
+        links: Links fail too, even if the claim has no r.
 
     Returns:
         The verdict, which is true if the claim holds. Only with the guarantee ``exact`` is that
@@ -78,5 +89,5 @@ def check(
     """
     down, terms = _sizes(m, order)
     return checking.check(
-        find_family(family), down, terms, formula, claim, type, start, read_budget(budget)
+        find_family(family), down, terms, formula, claim, type, start, links, read_budget(budget)
     )

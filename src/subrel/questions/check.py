@@ -12,7 +12,7 @@ from flint import fmpq
 
 from subrel.engines.formulas import notation
 from subrel.engines.formulas.extent import Extent
-from subrel.engines.formulas.notation import Terms, Undefined, names_in
+from subrel.engines.formulas.notation import CONSTANT, Terms, Undefined, chances_in
 from subrel.engines.formulas.regions import Region, Sizes
 from subrel.engines.formulas.work import OutOfReach, Work
 from subrel.model.errors import InputError, quote
@@ -55,18 +55,23 @@ def check(
     claim: str,
     kind: str | None,
     start: str | None,
+    links: bool,
     budget: float,
 ) -> Check:
     """Compare `text` with S_`order`, with the bound of that order, or with a count.
 
     A count is the number of all sets of `order` subnetworks, or of those of the type `kind`.
+    Links fail if `links` says so or `text` has r. Nodes fail unless it has r alone.
     """
     if claim not in CLAIMS:
         raise InputError(f"--claim {quote(claim)} is unknown; use {', '.join(CLAIMS)}")
     if kind is not None and claim not in ("auto", "count"):
         raise InputError("--type names a count, so leave out --claim")
-    tree = notation.parse(text, ["p", "m", *family.parameters])
-    formula, least = Formula.derive(family, m, order, budget), _least(family, m, start)
+    tree = notation.parse(text, ["m", *family.parameters])
+    if claim == "auto" and (kind is not None or not chances_in(tree)):
+        claim = "count"
+    links = claim != "count" and (links or "r" in chances_in(tree))  # faults change no count
+    formula, least = Formula.derive(family, m, order, budget, links), _least(family, m, start)
     if kind is not None:
         kinds = [row["type"] for row in formula.types()]
         if kind not in kinds:
@@ -83,7 +88,7 @@ def check(
     if not (first := _first_sizes(claim_of("count"))):
         raise InputError(f"{family.family} has no size small enough to check; lower -m or --start")
     if claim == "auto":
-        claim = _likeliest(claim_of, first) if kind is None and "p" in names_in(tree) else "count"
+        claim = _likeliest(claim_of, first)
     return _decide(claim_of(claim), first, _PROOF_STEPS + _PROOF_STEPS_A_CHARACTER * len(text))
 
 
@@ -92,7 +97,7 @@ def _likeliest(claim_of: Callable[[str], Claim], first: Sequence[Sizes]) -> str:
     for sizes in first[-1], first[len(first) // 2], first[0]:
         with suppress(OutOfReach, Undefined):
             sides = {about: claim_of(about).sides(sizes, Work()) for about in ("sum", "bound")}
-            if sides["sum"][0].keys() == {0}:
+            if sides["sum"][0].keys() == {CONSTANT}:
                 return "count"
             return min(sides, key=lambda x: len(sides[x][0].items() ^ sides[x][1].items()))
     return "sum"
@@ -136,9 +141,10 @@ def _result(claim: Claim, *, proven: bool, needed: int = 0) -> Check:
         sizes_checked=len(claim.tested),
         sizes_failing=len(claim.failures),
         counterexample=None if failing is None else claim.named(failing),
-        differences=None if failing is None else _differences(*claim.failures[failing]),
+        differences=None if failing is None else _differences(claim, *claim.failures[failing]),
         guarantee="exact" if proven or failing else "none",
         warning=warning,
+        faults=claim.faults,
     )
 
 
@@ -156,14 +162,18 @@ def _tested_sizes(claim: Claim, top: int | None) -> str:
     return f"every valid size with {' and '.join(ranges)}{further}"
 
 
-def _differences(claimed: Terms, true: Terms) -> list[dict[str, int | str]]:
+def _differences(claim: Claim, claimed: Terms, true: Terms) -> list[dict[str, int | str]]:
     def shown(value: Fraction | int) -> int | str:
         if value.denominator == 1 and value.numerator.bit_length() <= _LONGEST_INTEGER:
             return int(value)
         return str(fmpq(value.numerator, value.denominator))
 
-    return [
-        {"exponent": shown(e), "claimed": shown(claimed.get(e, 0)), "true": shown(true.get(e, 0))}
-        for e in sorted({*claimed, *true})
-        if claimed.get(e) != true.get(e)
-    ]
+    rows, links = [], claim.formula.links or "r" in chances_in(claim.tree)
+    for key in sorted({*claimed, *true}):
+        if claimed.get(key) != true.get(key):
+            row = {"exponent": key[0]}
+            if links:
+                row["link_exponent"] = key[1]
+            row |= {"claimed": claimed.get(key, 0), "true": true.get(key, 0)}
+            rows.append({name: shown(value) for name, value in row.items()})
+    return rows

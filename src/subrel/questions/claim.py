@@ -8,13 +8,14 @@ from functools import cache
 
 from subrel.engines.formulas import notation
 from subrel.engines.formulas.normal_form import Algebra
-from subrel.engines.formulas.notation import Evaluator, Terms, Tree, Undefined
+from subrel.engines.formulas.notation import CONSTANT, Evaluator, Terms, Tree, Undefined
 from subrel.engines.formulas.regions import Region, Sizes, first_gap
 from subrel.engines.formulas.work import OutOfReach, Work
-from subrel.model.case import Case, Unlisted
+from subrel.model.case import Case, Listing, Unlisted
 from subrel.model.errors import InputError, TooLargeError
 from subrel.model.polynomial import inclusion_exclusion
 from subrel.networks.family import Family
+from subrel.networks.standard import StandardCopies
 from subrel.questions import proofs
 from subrel.questions.formula import Formula
 from subrel.runtime.runner import Runner
@@ -47,10 +48,19 @@ class Claim:
             text = " + ".join(counts)
         else:
             text = formula.to_dict()["sums" if about == "sum" else "bounds"][-1]["text"]
-        self.truth = notation.parse(text, ["p", *family.parameters], longest=len(text))
+        self.truth = notation.parse(text, family.parameters, longest=len(text))
+        self.nodes_fail = not formula.links or notation.chances_in(tree) != {"r"}
+        self.constants = {"m": formula.m} | ({} if self.nodes_fail else {"p": 1})
         self.tested: set[Sizes] = set()
         self.failures: dict[Sizes, tuple[Terms, Terms]] = {}
         self.valid, self.rank = cache(self._valid), cache(self._rank)
+
+    @property
+    def faults(self) -> str | None:
+        """What fails, unless only nodes do."""
+        if not self.formula.links:
+            return None
+        return "nodes and links" if self.nodes_fail else "links"
 
     def named(self, sizes: Sizes) -> dict[str, int]:
         """The sizes by name."""
@@ -79,7 +89,7 @@ class Claim:
         if max(sizes) > LARGEST:
             raise OutOfReach("the formula reaches sizes that are too large")
         named, evaluator = self.named(sizes), Evaluator(work)
-        scope = {**named, "m": self.formula.m}
+        scope = {**named, **self.constants}
         try:
             claimed = evaluator.value(self.tree, scope)
         except Undefined as cause:
@@ -95,12 +105,17 @@ class Claim:
 
     def _from_network(self, sizes: Sizes) -> Terms:
         """The truth below the range of the closed form."""
+        m, order, links = self.formula.m, self.formula.order, self.formula.links
         try:
-            words, order = self.family(*sizes).structure(self.formula.m), self.formula.order
+            words = (network := self.family(*sizes)).structure(m)
         except TooLargeError as error:
             raise OutOfReach(str(error)) from None
+        must_list = links and words.degrees(order) is None
+        listing: Listing = StandardCopies(network, m) if must_list else Unlisted(words)
         try:
-            sums = proofs.first_sums(Case(Unlisted(words)), order, self.budget, Runner())
+            sums = proofs.first_sums(
+                Case(listing, self.nodes_fail, links), order, self.budget, Runner()
+            )
         except TooLargeError:
             start = ",".join(f"{name}={low}" for name, low in self.formula.least.items())
             raise TooLargeError(
@@ -108,8 +123,8 @@ class Claim:
                 f"them out with --start {start}"
             ) from None
         found = [inclusion_exclusion(sums)] if self.about == "bound" else sums[order - 1 :]
-        terms: Terms = {key[0]: c for each in found for key, c in each.terms.items()}
-        return {0: sum(terms.values())} if terms and self.about == "count" else terms
+        terms: Terms = {(a, b): c for each in found for (a, b), c in each.terms.items()}
+        return {CONSTANT: sum(terms.values())} if terms and self.about == "count" else terms
 
     def holds_at(self, sizes: Sizes, work: Work) -> bool:
         """Whether it holds at one size, as it does at a size that has no network."""
@@ -136,7 +151,7 @@ class Claim:
 
     def _same_forms(self, algebra: Algebra) -> bool:
         outline, evaluator = self.outline, Evaluator(algebra.work)
-        scope = dict(zip(outline.parameters, algebra.sizes, strict=True), m=self.formula.m)
+        scope = dict(zip(outline.parameters, algebra.sizes, strict=True), **self.constants)
         if outline.spare_symbol:
             spare = scope[str(outline.symbols)] + -scope[outline.length]
             if not algebra.nonnegative(spare + -1):

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
-from subrel.engines.formulas import closed_form, printing
+from subrel.engines.formulas import closed_form, printing, typesetting
 from subrel.model.display import html_table
 from subrel.model.errors import InputError
 from subrel.model.limits import Plan, afford
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial
 from subrel.model.structure import Outline
+from subrel.networks.degrees import outline_with_links
 from subrel.networks.family import Family
 
 if TYPE_CHECKING:
@@ -27,16 +28,21 @@ _PREAMBLE = r"""\documentclass{article}
 \setlength{\lineskip}{6pt}
 \begin{document}
 \raggedright"""
+_LINKS = (
+    "A node works with the chance $p$, and a link with $r$. For link faults alone, set $p = 1$."
+)
 
 
 class IntersectionType(TypedDict):
-    """One way in which r subnetworks can meet: how many sets of them do so, and the nodes in
-    their `union`. The two are closed forms, or numbers at given sizes."""
+    """One way in which r subnetworks can meet: how many sets of them do so, the nodes in their
+    `union` and, if links fail, the `links` in it. These are closed forms, or numbers at given
+    sizes."""
 
     type: str
     pattern: str
     count: int | str
     union: int | str | None
+    links: NotRequired[int | str | None]
 
 
 class _Form(TypedDict):
@@ -51,6 +57,7 @@ class _Forms(TypedDict):
     family: str
     m: int
     order: int
+    links: NotRequired[bool]
     holds_for: str
     guarantee: str
     sums: list[_Form]
@@ -67,6 +74,7 @@ class Formula:
 
     Attributes:
         family, m, order: The question.
+        links: Whether links fail too. Each then works with the chance r, as a node does with p.
         least: The smallest value of each parameter at which the closed forms hold.
     """
 
@@ -76,9 +84,12 @@ class Formula:
     least: dict[str, int] = field(compare=False)
     _outline: Outline = field(repr=False)
     _types: list[list[closed_form.IntersectionType]] = field(repr=False, compare=False)
+    links: bool = False
 
     @classmethod
-    def derive(cls, family: type[Family], m: int, order: int, budget: float) -> Formula:
+    def derive(
+        cls, family: type[Family], m: int, order: int, budget: float, links: bool = False
+    ) -> Formula:
         """Enumerate the intersection types, if that is predicted to take at most `budget` s."""
         outline = family.outline(m)
         plan = Plan(
@@ -86,8 +97,10 @@ class Formula:
             closed_form.seconds(outline, order),
             lambda: [closed_form.intersection_types(outline, r) for r in range(1, order + 1)],
         )
-        types = afford(plan, budget, "this formula", "lower --order or -m").run()
-        return cls(family.family, m, order, closed_form.least_sizes(outline, order), outline, types)
+        afford(plan, budget, "this formula", "lower --order or -m")
+        whole = outline_with_links(family, m, order) if links else outline
+        least = closed_form.least_sizes(whole, order)
+        return cls(family.family, m, order, least, whole, plan.run(), links)
 
     @cached_property
     def _sums(self) -> list[dict[closed_form.Union, closed_form.Count]]:
@@ -106,13 +119,11 @@ class Formula:
         last = self.order if order is None else whole_number(order, "order", 1, self.order)
         return range(1, last + 1)
 
-    def _sum_text(self, order: int) -> str:
-        return " + ".join(
-            printing.Printer(self._outline, printing.TEXT).terms(self._sums[order - 1])
-        )
+    def _terms(self, order: int) -> list[str]:
+        return printing.Printer(self._outline).terms(self._sums[order - 1])
 
     def sum(self, order: int | None = None) -> sympy.Expr:
-        """S_`order` as a SymPy expression in the plain symbols p, n and k.
+        """S_`order` as a SymPy expression in the plain symbols p, r, n and k.
 
         >>> import subrel
         >>> subrel.formula("star").sum(1).subs({"n": 4})
@@ -126,14 +137,17 @@ class Formula:
 
     def at(
         self, order: int | None = None, *, bound: bool = True, **sizes: int
-    ) -> list[tuple[int, int]]:
+    ) -> list[tuple[int, ...]]:
         """The (exponent, coefficient) terms of a `bound`, or else of one sum, at given `sizes`.
 
+        With `links`, a term is (node exponent, link exponent, coefficient).
         Raises `InputError` for sizes at which the closed form does not hold.
 
         >>> import subrel
         >>> subrel.formula("star").at(1, n=4)
         [(6, 12)]
+        >>> subrel.formula("star", links=True).at(1, n=4)
+        [(6, 6, 12)]
         """
         orders = self._orders(order)
         least, outline = closed_form.least_sizes(self._outline, orders[-1]), self._outline
@@ -143,28 +157,33 @@ class Formula:
         ):
             raise InputError(f"give the sizes by name, with {self._range(orders[-1])}")
         terms = Polynomial.total(
-            ((exponent,), -count if bound and r % 2 == 0 else count)
+            (exponents, -count if bound and r % 2 == 0 else count)
             for r in (orders if bound else orders[-1:])
-            for exponent, count in closed_form.terms_at(outline, self._sums[r - 1], sizes)
+            for exponents, count in closed_form.terms_at(outline, self._sums[r - 1], sizes)
         ).terms
-        return [(exponent, count) for (exponent,), count in sorted(terms.items())]
+        return [(*exponents, count) for exponents, count in sorted(terms.items())]
 
     def types(self, order: int | None = None, **sizes: int) -> list[IntersectionType]:
         """The intersection types of `order` subnetworks; with `sizes`, as numbers."""
-        r, printer = self._orders(order)[-1], printing.Printer(self._outline, printing.TEXT)
+        r, printer = self._orders(order)[-1], printing.Printer(self._outline)
         if sizes:
             self.at(r, bound=False, **sizes)  # checks them
         rows: list[IntersectionType] = []
         for index, kind in enumerate(self._types[r - 1], 1):
-            count: int | str = printer.count(kind.count)
-            union: int | str | None = printer.union(kind.union)
+            count: int | str
+            union: Sequence[int | str | None]
             if sizes:
                 found = closed_form.terms_at(self._outline, {kind.union: kind.count}, sizes)
-                union, count = next(found, (None, 0))
+                union, count = next(found, ((None, None), 0))
+            else:
+                count = printer.count(kind.count)
+                union = printer.union(kind.union), printer.links(kind.union) if self.links else None
             pattern = kind.describe(self.m)
             rows.append(
-                {"type": f"{r}.{index}", "pattern": pattern, "count": count, "union": union}
+                {"type": f"{r}.{index}", "pattern": pattern, "count": count, "union": union[0]}
             )
+            if self.links:
+                rows[-1]["links"] = union[1]
         return rows
 
     @cached_property
@@ -179,7 +198,8 @@ class Formula:
     def to_dict(self) -> _Forms:
         """The closed forms as text, in the notation that `check` reads."""
         orders = self._orders(None)
-        return {
+        texts = [" + ".join(self._terms(r)) for r in orders]
+        forms: _Forms = {
             "family": self.family,
             "m": self.m,
             "order": self.order,
@@ -189,7 +209,7 @@ class Formula:
                 {
                     "order": r,
                     "holds_for": self._range(r),
-                    "text": self._sum_text(r),
+                    "text": texts[r - 1],
                     "types": self.types(r),
                 }
                 for r in orders
@@ -199,56 +219,58 @@ class Formula:
                     "order": r,
                     "bound": "upper" if r % 2 else "lower",
                     "holds_for": self._range(r),
-                    "text": _alternating(f"({self._sum_text(i)})" for i in range(1, r + 1)),
+                    "text": _alternating(f"({text})" for text in texts[:r]),
                 }
                 for r in orders
             ],
         }
-
-    def _sections(
-        self, style: printing.Style
-    ) -> Iterator[tuple[int, list[str], list[tuple[str, str, str, str]]]]:
-        printer = printing.Printer(self._outline, style)
-        for r, types in enumerate(self._types, 1):
-            rows = [
-                (f"{r}.{i}", t.describe(self.m), printer.count(t.count), printer.union(t.union))
-                for i, t in enumerate(types, 1)
-            ]
-            yield r, printer.terms(self._sums[r - 1]), rows
+        if self.links:
+            forms["links"] = True
+        return forms
 
     def __str__(self) -> str:
         lines = [
             f"{self.family}, m = {self.m}. Exact closed forms; a term whose count is 0 is absent.",
+            *([_LINKS.replace("$", "")] if self.links else []),
             self._legend,
         ]
-        for r, terms, rows in self._sections(printing.TEXT):
-            lines += ["", f"For {self._range(r)}:", f"S{r} = " + "\n   + ".join(terms)]
+        for r in self._orders(None):
+            lines += ["", f"For {self._range(r)}:", f"S{r} = " + "\n   + ".join(self._terms(r))]
             series = _alternating(f"S{i}" for i in range(1, r + 1))
             lines += [f"R {'<=' if r % 2 else '>='} {series}  (proven)", ""]
-            table = [("type", "pattern", "count", "union"), *rows]
-            widths = [min(max(len(row[i]) for row in table), 60) for i in range(4)]
+            rows = self.types(r)
+            table = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
+            widths = [min(max(map(len, column)), 60) for column in zip(*table, strict=True)]
             lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
         return "\n".join(lines)
 
     def latex(self) -> str:
         """A whole LaTeX document. Formulas are set in running text, so that long ones break."""
+
+        def typeset(text: object) -> str:
+            return typesetting.latex(str(text), self.least)
+
         lines = [_PREAMBLE, rf"\section*{{{self.family}, $m={self.m}$}}"]
+        lines += [_LINKS] if self.links else []
         lines.append(f"A term whose count is 0 is absent. {self._legend}")
-        for r, terms, rows in self._sections(printing.LATEX):
-            holds = self._range(r).replace("<=", r"\le").replace(">=", r"\ge")
+        for r in self._orders(None):
+            holds = typesetting.relation(self._range(r))
             series = _alternating(f"S_{{{i}}}" for i in range(1, r + 1))
             relation = r"\le" if r % 2 else r"\ge"
+            terms = "\n  + ".join(map(typeset, self._terms(r)))
             lines += [
                 rf"\subsection*{{Order {r}, for ${holds.replace(' and ', '$ and $')}$}}",
-                rf"$\displaystyle S_{{{r}}} = " + "\n  + ".join(terms) + "$",
+                rf"$\displaystyle S_{{{r}}} = {terms}$",
                 f"$R {relation} {series}$",
             ]
-            lines += [
-                rf"\textbf{{Type {name}}} ({pattern}): ${count}$ sets, with ${union}$ nodes."
-                for name, pattern, count, union in rows
-            ]
+            for row in self.types(r):
+                links = f" and ${typeset(row['links'])}$ links" if self.links else ""
+                lines.append(
+                    rf"\textbf{{Type {row['type']}}} ({row['pattern']}): ${typeset(row['count'])}$ "
+                    f"sets, with ${typeset(row['union'])}$ nodes{links}."
+                )
         return "\n\n".join([*lines, r"\end{document}"])
 
 
 def _alternating(parts: Iterator[str]) -> str:
-    return printing.signed_sum((((-1) ** i, part) for i, part in enumerate(parts)), "*")
+    return printing.signed_sum(((-1) ** i, part) for i, part in enumerate(parts))

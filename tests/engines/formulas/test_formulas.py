@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import subrel
-from subrel.engines.formulas import notation, sums
+from subrel.engines.formulas import notation, sums, typesetting
 from subrel.networks.spec import family_names, parse_spec
 
 CASES = [
@@ -31,6 +31,9 @@ CASES = [
     ("split-star:5", 2, 3),
     ("alternating-group:5", 1, 5),
     ("complete-transposition:4", 2, 3),
+    ("pancake:5", 2, 3),
+    ("burnt-pancake:4", 2, 3),
+    ("hamming:4,3", 2, 3),
 ]
 
 
@@ -120,7 +123,7 @@ def test_text_and_sympy_say_the_same(family, m, order):
     sizes = {name: {"n": 8, "k": 6}[name] for name in formula.least}
     tree = notation.parse(written["bounds"][-1]["text"], "pnk")
     for size in sizes, formula.least:
-        assert notation.Evaluator().value(tree, size) == dict(formula.at(**size))
+        assert notation.Evaluator().value(tree, size) == {(e, 0): c for e, c in formula.at(**size)}
     expression = sympy.expand_func(formula.bound().subs(sizes))
     assert expression == sum(c * sympy.Symbol("p") ** e for e, c in formula.at(**sizes))
 
@@ -180,10 +183,28 @@ def test_hostile_or_unclear_formulas_are_refused(text):
         subrel.check("nk-star", text)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("n - (k - 1)", "n - (k-1)"),
+        ("-n^2 (-1)^k", r"-n^{2}\,(-1)^{k}"),
+        ("(n k)^2 (n k)! (n^2)^3", r"(n\,k)^{2}\,(n\,k)!\,\Bigl[n^{2}\Bigr]^{3}"),
+        ("2*3^n (1/2)", r"2\cdot 3^{n}\,\frac{1}{2}"),
+        ("2 (1/2)", r"2\cdot \frac{1}{2}"),
+        ("(n+1)/k*(n+2)", r"\frac{n+1}{k}\,(n+2)"),
+        ("k (n+1)/2", r"\frac{k\,(n+1)}{2}"),
+        ("sum(i,0,n,i+1) k", r"\Bigl[\sum_{i=0}^{n} (i+1)\Bigr]\,k"),
+        ("(2 sum(i,0,n,i)) k/2", r"\frac{\Bigl[2\,\sum_{i=0}^{n} i\Bigr]\,k}{2}"),
+    ],
+)
+def test_typesetting_keeps_the_meaning(text, expected):
+    assert typesetting.latex(text, "nk").replace(" ", "") == expected.replace(" ", "")
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 @pytest.mark.parametrize("family", ["nk-star", "balanced-hypercube", "kary-cube", "nk-bubble-sort"])
 def test_latex_compiles(family, write):
-    path = write(subrel.formula(family, 2, 3).latex(), "formula.tex")
+    path = write(subrel.formula(family, 2, 3, links=family != "kary-cube").latex(), "formula.tex")
     run = subprocess.run(
         ["pdflatex", "-halt-on-error", path.name], cwd=path.parent, capture_output=True
     )

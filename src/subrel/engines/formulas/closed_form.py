@@ -14,6 +14,7 @@ import numpy as np
 
 from subrel.engines.formulas import shapes
 from subrel.engines.formulas.shapes import Pattern, Span
+from subrel.model.polynomial import Exponents
 from subrel.model.sets import Array
 from subrel.model.structure import Outline
 
@@ -146,10 +147,15 @@ def _alphabet(outline: Outline, sizes: dict[str, int]) -> int:
     return sizes[outline.symbols] if isinstance(outline.symbols, str) else outline.symbols
 
 
+def _words(outline: Outline, symbols: int, length: int) -> int:
+    words: int = math.perm(symbols, length) if outline.distinct else symbols**length
+    return words << length * outline.signed
+
+
 def count_at(outline: Outline, count: Count, sizes: dict[str, int]) -> int:
     """A count at given values of the parameters."""
     n, d = _alphabet(outline, sizes), sizes[outline.length] - outline.skipped
-    subnetworks = math.perm(n, outline.m) if outline.distinct else n**outline.m
+    subnetworks = _words(outline, n, outline.m)
     return sum(
         c
         * (math.comb(d, a) if a >= 0 else math.comb(subnetworks, -a))
@@ -160,14 +166,16 @@ def count_at(outline: Outline, count: Count, sizes: dict[str, int]) -> int:
 
 def terms_at(
     outline: Outline, terms: dict[Union, Count], sizes: dict[str, int]
-) -> Iterator[tuple[int, int]]:
-    """The (exponent, coefficient) pairs of a sum at given values of the parameters."""
+) -> Iterator[tuple[Exponents, int]]:
+    """The terms of a sum at given sizes. The exponents count nodes and, if they fail, links."""
     n, length = _alphabet(outline, sizes), sizes[outline.length]
+    values = [sizes[name] for name in outline.parameters]
 
-    def size(j: int) -> Fraction:
-        words = math.perm(n - j, length - j) if outline.distinct else n ** (length - j)
-        return Fraction(words, outline.thinning)
+    def make_up(j: int) -> list[Fraction]:
+        nodes = Fraction(_words(outline, n - j * outline.distinct, length - j), outline.thinning)
+        return [nodes, nodes * outline.degree(j).at(values) / 2] if outline.degrees else [nodes]
 
     for union, count in terms.items():
         if ways := count_at(outline, count, sizes):
-            yield int(sum(c * size(j) for j, c in union)), ways
+            parts = ([c * size for size in make_up(j)] for j, c in union)
+            yield tuple(int(sum(own)) for own in zip(*parts, strict=True)), ways

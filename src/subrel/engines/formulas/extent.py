@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 
-from subrel.engines.formulas.notation import Evaluator, Tree, names_in, operands_of
+from subrel.engines.formulas.notation import CONSTANT, Evaluator, Tree, names_in, operands_of
 from subrel.engines.formulas.work import Work
 from subrel.model.errors import SubrelError
 
@@ -21,7 +21,7 @@ class Extent:
     def _constant(self, tree: Tree) -> int | None:
         if all(name in self.fixed for name in names_in(tree)):
             with suppress(SubrelError):
-                return abs(int(self.evaluator.value(tree, self.fixed).get(0, 0)))
+                return abs(int(self.evaluator.value(tree, self.fixed).get(CONSTANT, 0)))
         return None
 
     def _walk(self, tree: Tree) -> tuple[int, int]:
@@ -30,8 +30,8 @@ class Extent:
         degrees, constants = [degree for degree, _ in found], [constant for _, constant in found]
         if (constant := self._constant(tree)) is not None:
             degree = 0
-        elif tree[0] == "name":
-            degree, constant = int(tree[1] != "p"), 0
+        elif tree[0] in ("name", "chance"):
+            degree, constant = int(tree[0] == "name"), 0
         elif tree[0] == "+":
             degree, constant = max(degrees), sum(constants)
         elif tree[0] in ("C", "A"):

@@ -22,10 +22,13 @@ LONGEST = 200_000
 _DEEPEST = 40
 
 Tree = tuple[Any, ...]  # an operator's name followed by its operands
-Terms = dict[Fraction | int, Fraction | int]  # a sum of coefficient * p^exponent, by exponent
-Forms = dict[Scalar, Scalar]  # the same on a region of sizes
+Rational = Fraction | int
+Terms = dict[tuple[Rational, Rational], Rational]  # a sum of c * p^a * r^b, by (a, b)
+Powers = tuple[Scalar, Scalar]
+Forms = dict[Powers, Scalar]  # the same on a region of sizes
 
-_TOKEN = re.compile(r"\s*([0-9]+|binomial|factorial|sum|\*\*|[A-Za-z]|\S)")
+CONSTANT = (0, 0)
+_CHANCES: dict[str, Powers] = {"p": (1, 0), "r": (0, 1)}  # that a node works, and that a link does
 _SPELLINGS = str.maketrans({"−": "-", "×": "*", "·": "*"})
 _FUNCTIONS = {"C": 2, "binomial": 2, "A": 2, "factorial": 1, "sum": 4}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -36,9 +39,11 @@ class _Parser:
         if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in set(text)):
             raise InputError("the formula has raised or lowered characters; write powers as p^2")
         self.text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).rstrip()
-        self.tokens = [(m[1], m.start(1)) for m in _TOKEN.finditer(self.text)]
+        words = "|".join(map(re.escape, sorted({*_FUNCTIONS, *names}, key=len, reverse=True)))
+        tokens = re.finditer(rf"\s*([0-9]+|{words}|\*\*|\S)", self.text)
+        self.tokens = [(m[1], m.start(1)) for m in tokens]
         self.tokens.append(("", len(self.text)))
-        self.names, self.at, self.depth = list(names), 0, 0
+        self.names, self.at, self.depth = [name for name in names if name != "p"], 0, 0
 
     @property
     def next(self) -> str:
@@ -95,9 +100,12 @@ class _Parser:
             return self.call(name)
         if self.next.isascii() and self.next.isdigit() and len(self.next) <= 1000:
             return ("number", int(self.take(self.next)))
-        if name := self.take(*self.names):
+        if name := self.take(*self.names):  # a size or an index may be called r
             return ("name", name)
-        raise self.fail(f"a whole number, {', '.join(self.names)}, C(a,b), A(a,b), sum() or '('")
+        if name := self.take(*_CHANCES):
+            return ("chance", name)
+        names = ", ".join({**_CHANCES, **dict.fromkeys(self.names)})
+        raise self.fail(f"a whole number, {names}, C(a,b), A(a,b), sum() or '('")
 
     def call(self, name: str) -> Tree:
         self.expect("(")
@@ -109,7 +117,7 @@ class _Parser:
             self.expect(")")
             return ("C" if name == "binomial" else name, *arguments)
         index = self.next
-        if len(index) != 1 or not index.islower() or index in self.names:
+        if len(index) != 1 or not index.islower() or index in ("p", *self.names):
             raise self.fail("a new one-letter index, as in sum(i, 0, m, ...),")
         self.at += 1
         parts = []
@@ -123,7 +131,7 @@ class _Parser:
 
 
 def parse(text: str, names: Collection[str], longest: int = LONGEST) -> Tree:
-    """The tree of a formula in the variables `names`."""
+    """The tree of a formula in p, r and the sizes `names`."""
     if len(text) > longest:
         raise TooLargeError(f"the formula is longer than {longest:,} characters; shorten it")
     parser = _Parser(text, names)
@@ -140,12 +148,17 @@ def operands_of(tree: Tree) -> list[Tree]:
     return [operand for operand in tree[1:] if isinstance(operand, tuple)]
 
 
-def names_in(tree: Tree) -> Iterator[str]:
+def names_in(tree: Tree, kinds: Collection[str] = ("name", "chance")) -> Iterator[str]:
     """The variables that occur."""
-    if tree[0] == "name":
+    if tree[0] in kinds:
         yield tree[1]
     for operand in operands_of(tree):
-        yield from names_in(operand)
+        yield from names_in(operand, kinds)
+
+
+def chances_in(tree: Tree) -> set[str]:
+    """Which of the reliabilities p and r occur."""
+    return set(names_in(tree, ["chance"]))
 
 
 class Undefined(InputError):
@@ -153,11 +166,11 @@ class Undefined(InputError):
 
 
 class _UndefinedExponent(Undefined):
-    """A power of p has none, which does no harm in a term whose count is 0."""
+    """A power of p or r has none, which does no harm in a term whose count is 0."""
 
 
 class Evaluator:
-    """Evaluates formulas to polynomials in p, within one allowance of work."""
+    """Evaluates formulas to polynomials in p and r, within one allowance of work."""
 
     def __init__(self, work: Work | None = None) -> None:
         self.work = work or Work()
@@ -165,7 +178,7 @@ class Evaluator:
         self.known: dict[Tree, Forms] = {}
 
     def value(self, tree: Tree, sizes: Mapping[str, int]) -> Terms:
-        """The formula at the given values of its variables."""
+        """The formula at the given values of its sizes, and of p or r if those are given."""
         return cast(Terms, self.form(tree, sizes))
 
     def form(self, tree: Tree, scope: Mapping[str, Scalar]) -> Forms:
@@ -178,8 +191,10 @@ class Evaluator:
         self.work.spend(2)
         if tree[0] == "number":
             return _constant(tree[1])
-        if tree[0] == "name":
-            return {1: 1} if tree[1] == "p" else _constant(self.scope[tree[1]])
+        if tree[0] == "chance" and tree[1] not in self.scope:
+            return {_CHANCES[tree[1]]: 1}
+        if tree[0] in ("name", "chance"):
+            return _constant(self.scope[tree[1]])
         if (found := self.known.get(tree)) is None:
             found = self.known[tree] = self._operation(tree)
         return found
@@ -194,9 +209,9 @@ class Evaluator:
             return _constant(self._function(operator, *(self._whole(x) for x in operands)))
         base = self._evaluate(operands[0])
         try:
-            exponent = self._number(operands[1], "an exponent; it must be a polynomial in p")
+            exponent = self._number(operands[1], "an exponent; it must be a polynomial in p and r")
         except Undefined as cause:
-            error = _UndefinedExponent if "p" in names_in(operands[0]) else Undefined
+            error = _UndefinedExponent if chances_in(operands[0]) else Undefined
             raise error(str(cause)) from None
         return self._power(base, exponent)
 
@@ -208,9 +223,9 @@ class Evaluator:
             raise Undefined(str(cause)) from None
 
     def _number(self, tree: Tree, place: str) -> Scalar:
-        if (value := self._defined(tree)).keys() - {0}:
-            raise InputError(f"the formula has p in {place}")
-        return value.get(0, 0)
+        if (value := self._defined(tree)).keys() - {CONSTANT}:
+            raise InputError(f"the formula has {min(chances_in(tree))} in {place}")
+        return value.get(CONSTANT, 0)
 
     def _whole(self, tree: Tree) -> int | Form:
         return _whole(self._number(tree, "C, A, ! or the ends of a sum; take it out"))
@@ -251,7 +266,7 @@ class Evaluator:
             for exponent, c in part.items()
         )
 
-    def _collect(self, terms: Iterable[tuple[Scalar, Scalar]]) -> Forms:
+    def _collect(self, terms: Iterable[tuple[Powers, Scalar]]) -> Forms:
         total: Forms = {}
         for exponent, c in terms:
             total[exponent] = self._checked(total[exponent] + c if exponent in total else c)
@@ -267,12 +282,12 @@ class Evaluator:
 
     def _product(self, factors: list[tuple[str, Tree]]) -> Forms:
         """A term whose count is 0 is absent, so it may have the exponent (n-4)! at n = 3."""
-        result: Forms = {0: 1}
+        result: Forms = {CONSTANT: 1}
         undefined = None
         for operator, factor in factors:
             if operator == "/":
                 result = self._multiply(result, self._power(self._defined(factor), -1))
-            elif result or factor[:2] != ("^", ("name", "p")):
+            elif result or not (factor[0] == "^" and factor[1][0] == "chance"):
                 try:
                     result = self._multiply(result, self._evaluate(factor))
                 except _UndefinedExponent as cause:
@@ -282,26 +297,30 @@ class Evaluator:
         return result
 
     def _multiply(self, left: Forms, right: Forms) -> Forms:
-        if left == {0: 1}:
+        if left == {CONSTANT: 1}:
             return right
         self.work.spend(2 * len(left) * len(right))
         return self._collect(
-            (self._checked(a + b) if a and b else a or b, x * y)
-            for a, x in left.items()
-            for b, y in right.items()
+            ((self._plus(a, c), self._plus(b, d)), x * y)
+            for (a, b), x in left.items()
+            for (c, d), y in right.items()
         )
+
+    def _plus(self, a: Scalar, b: Scalar) -> Scalar:
+        return self._checked(a + b) if a and b else a or b
 
     def _power(self, base: Forms, exponent: Scalar) -> Forms:
         if len(base) <= 1:
-            power, c = next(iter(base.items()), (0, 0))
+            (a, b), c = next(iter(base.items()), (CONSTANT, 0))
             scale = 1 if c == 1 else self._checked(self._raised(c, _whole(exponent)))
-            return {self._checked(power * exponent): scale} if scale else {}
+            powers = self._checked(a * exponent), b and self._checked(b * exponent)
+            return {powers: scale} if scale else {}
         if isinstance(times := _whole(exponent), Form):
             raise OutOfReach("the formula has a power of unbounded length")
         if times < 0:
-            raise InputError("the formula divides by a sum in p; it must be a polynomial in p")
+            raise InputError("the formula divides by a sum in p or r; it must be a polynomial")
         self.work.spend(100 * times)
-        result: Forms = {0: 1}
+        result: Forms = {CONSTANT: 1}
         for _ in range(times):
             result = self._multiply(result, base)
         return result
@@ -336,7 +355,7 @@ def _algebra(*numbers: Scalar) -> Algebra | None:
 
 
 def _constant(number: Scalar) -> Forms:
-    return {0: number} if number else {}
+    return {CONSTANT: number} if number else {}
 
 
 def _whole(number: Scalar) -> int | Form:

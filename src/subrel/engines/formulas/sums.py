@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import cache
 from itertools import combinations_with_replacement, permutations
 
 import numpy as np
@@ -13,8 +14,9 @@ import numpy as np
 from subrel.engines.formulas import shapes
 from subrel.model import limits
 from subrel.model.case import Case
+from subrel.model.faults import LINK, NODE
 from subrel.model.limits import Plan
-from subrel.model.polynomial import Polynomial
+from subrel.model.polynomial import Exponents, Polynomial
 from subrel.model.sets import SetSystem
 from subrel.model.structure import Words
 
@@ -22,33 +24,42 @@ _SECONDS_PER_BIT, _SECONDS_PER_SIZE, _SECONDS_PER_OVERLAP = 2e-9, 1e-7, 1e-8
 _SECONDS_PER_TERM, _SECONDS_PER_STEP = 1e-6, 6e-7
 _SECONDS_PER_COMPILED_STEP, _SECONDS_TO_LOAD = 1.5e-9, 0.5
 
+# The make-up of a sum of c times an intersection that fixes j positions, given as (j, c) pairs.
+MakeUp = Callable[[Iterable[tuple[int, int]]], Exponents]
+
 
 def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
     """Plans for S_1 to S_`order`, where `order` is at most the number of subnetworks."""
-    words, orders = case.node_structure, range(1, order + 1)
+    words, orders = case.structure, range(1, order + 1)
     if order == 1 or (case.disjoint and len(case.sizes) == 1):
         cost = limits.cost(order**2 * case.count.bit_length(), _SECONDS_PER_BIT)
         cost += _SECONDS_PER_SIZE * len(case.sizes)
         if len(case.sizes) * case.classes < 10**7:
             yield Plan("closed form", cost, lambda: [_independent(case, r) for r in orders])
-    elif words is not None and order == 2:
-        yield Plan("pairs of groups", 0, lambda: [_independent(case, 1), _pairs(words)])
-    elif words is not None:
-        most = order * words.m
-        rules = shapes.Rules(
-            words.m,
-            words.distinct,
-            min(words.positions, most),
-            min(words.symbols, most),
-            words.listed_groups,
-        )
-        tangled = words.checksum is not None and words.positions <= most
-        count = _count_with_checksum if tangled else _count
-        cost = shapes.seconds(rules, order) * (150 if tangled else 1)
-        yield Plan("shapes", cost, lambda: [count(words, rules, r) for r in orders])
+    elif words is not None and (make_up := _make_up(case, words, order)):
+        yield _from_structure(case, words, make_up, order)
     size = case.memberships
     if order > 1 and size is not None and size <= 10**7:
         yield from _listed(case.system, order)
+
+
+def _from_structure(
+    case: Case, words: Words, make_up: MakeUp, order: int
+) -> Plan[list[Polynomial]]:
+    if order == 2:
+        return Plan("pairs of groups", 0, lambda: [_independent(case, 1), _pairs(words, make_up)])
+    most, orders = order * words.m, range(1, order + 1)
+    rules = shapes.Rules(
+        words.m,
+        words.distinct,
+        min(words.positions, most),
+        min(words.symbols, most),
+        words.listed_groups,
+    )
+    tangled = words.checksum is not None and words.positions <= most
+    count = _count_with_checksum if tangled else _count
+    cost = shapes.seconds(rules, order) * (150 if tangled else 1)
+    return Plan("shapes", cost, lambda: [count(words, make_up, rules, r) for r in orders])
 
 
 def _independent(case: Case, order: int) -> Polynomial:
@@ -62,41 +73,59 @@ def _independent(case: Case, order: int) -> Polynomial:
     )
 
 
-def _pairs(words: Words) -> Polynomial:
-    size = words.size(words.m)
-    terms = [((2 * size, 0), math.comb(words.count, 2))]
+def _make_up(case: Case, words: Words, order: int) -> MakeUp | None:
+    """None if links fail, and their number depends on which positions an intersection fixes."""
+    degrees = words.degrees(order) if LINK in case.failing else {}
+    size, nodes_fail = cache(words.size), NODE in case.failing
+    if degrees is None:
+        return None
+
+    def make_up(parts: Iterable[tuple[int, int]]) -> Exponents:
+        nodes = ends = 0
+        for fixed, count in parts:
+            nodes += count * size(fixed)
+            ends += count * size(fixed) * degrees[fixed - words.m] if degrees else 0
+        return nodes if nodes_fail else 0, ends // 2
+
+    return make_up
+
+
+def _pairs(words: Words, make_up: MakeUp) -> Polynomial:
+    apart = make_up([(words.m, 2)])
+    terms = [(apart, math.comb(words.count, 2))]
     for shared, groups in words.group_pairs().items():
         count = groups * words.group_size * words.meeting(shared)
-        common = words.size(2 * words.m - shared)
-        terms += [((2 * size - common, 0), count), ((2 * size, 0), -count)]
+        terms += [(make_up([(words.m, 2), (2 * words.m - shared, -1)]), count), (apart, -count)]
     return Polynomial.total(terms)
 
 
-def _count(words: Words, rules: shapes.Rules, order: int) -> Polynomial:
-    terms: dict[int, int] = defaultdict(int)
+def _count(words: Words, make_up: MakeUp, rules: shapes.Rules, order: int) -> Polynomial:
+    terms: dict[Exponents, int] = defaultdict(int)
     for pattern, spans in shapes.census(rules, order).items():
-        union = sum(count * words.size(fixed) for fixed, count in shapes.union_terms(pattern))
+        union = make_up(shapes.union_terms(pattern))
         for (a, bs), weight in spans.items():
             symbols = math.prod(math.perm(words.symbols, b) for b in bs)
             terms[union] += weight * math.perm(words.positions, a) * symbols
     times = shapes.multiple(rules, order)
-    return Polynomial({(union, 0): count // times for union, count in terms.items()})
+    return Polynomial({union: count // times for union, count in terms.items()})
 
 
-def _count_with_checksum(words: Words, rules: shapes.Rules, order: int) -> Polynomial:
+def _count_with_checksum(
+    words: Words, make_up: MakeUp, rules: shapes.Rules, order: int
+) -> Polynomial:
     """Subnetworks that together fix every position meet only if their symbols pass the checksum,
     so the actual symbols are summed, one position at a time."""
-    terms: dict[int, Fraction] = defaultdict(Fraction)
+    terms: dict[Exponents, Fraction] = defaultdict(Fraction)
     k, everything, allowed = words.symbols, 2**words.positions - 1, words.checksum or ()
     for shape, weight in shapes.shapes(rules, order).items():
-        union, full = 0, []
+        union, full = [], []
         for members, fixed in shapes.meetings(rules, shape)[1:]:
             sign = 1 if members.bit_count() % 2 else -1
             if fixed == everything:
                 cells = (c for i, cells in enumerate(shape) if members >> i & 1 for c in cells)
                 full.append((sign, dict(cells)))
             else:
-                union += sign * words.size(fixed.bit_count())
+                union.append((fixed.bit_count(), sign))
         used = Counter(position for position, _ in {cell for cells in shape for cell in cells})
         sums = Counter({(0,) * len(full): math.perm(words.positions, len(used))})
         for position, count in used.items():
@@ -112,9 +141,9 @@ def _count_with_checksum(words: Words, rules: shapes.Rules, order: int) -> Polyn
                     )
         for totals, ways in sums.items():
             passed = sum(s for (s, _), total in zip(full, totals, strict=True) if total in allowed)
-            size = union + passed * words.size(words.positions)
+            size = make_up([*union, (words.positions, passed)] if passed else union)
             terms[size] += Fraction(weight * ways, shapes.multiple(rules, order))
-    return Polynomial({(size, 0): int(count) for size, count in terms.items()})
+    return Polynomial({size: int(count) for size, count in terms.items()})
 
 
 def _listed(system: SetSystem, order: int) -> Iterator[Plan[list[Polynomial]]]:
