@@ -1,0 +1,72 @@
+"""A document as LaTeX, for pdflatex with the packages of a basic installation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from typing import assert_never
+
+from subrel.pages import latex_table
+from subrel.pages.document import (
+    Block,
+    Code,
+    Command,
+    Display,
+    Document,
+    Figure,
+    OutOfReach,
+    Paragraph,
+    Section,
+    Table,
+)
+from subrel.pages.figures import Drawn
+from subrel.pages.latex_text import formula_words, text
+
+_HEADINGS = ("section", "subsection", "subsubsection")
+_MOST_WIDTH, _MOST_HEIGHT, _MOST_SCALE = 480, 560, 0.65  # of a figure; the first two in points
+
+
+def source(document: Document, drawn: Mapping[str, Drawn]) -> str:
+    """The whole file."""
+    parts = [
+        (resources.files(__package__) / "preamble.tex").read_text("utf-8") + r"\begin{document}",
+        rf"{{\LARGE\bfseries {text(document.title)}\par}}\medskip",
+        _blocks(document.summary, drawn, 0),
+        r"{\setlength{\parskip}{0pt}\tableofcontents}",
+        _blocks(document.sections, drawn, 0),
+        "\\end{document}\n",
+    ]
+    return "\n\n".join(parts)
+
+
+def _blocks(blocks: Sequence[Block], drawn: Mapping[str, Drawn], depth: int) -> str:
+    return "\n\n".join(_block(block, drawn, depth) for block in blocks)
+
+
+def _block(block: Block, drawn: Mapping[str, Drawn], depth: int) -> str:
+    match block:
+        case Section():
+            heading = rf"\{_HEADINGS[min(depth, 2)]}{{{text(block.title)}}}"
+            return f"{heading}\n\n{_blocks(block.blocks, drawn, depth + 1)}"
+        case Paragraph():
+            return text(block.text)
+        case Display():
+            pieces = formula_words(block.latex, r"\displaystyle ")
+            return rf"\formula{{{''.join(piece.latex for piece in pieces)}}}"
+        case Command():
+            return rf"\command{{{text(block.line)}}}"
+        case OutOfReach():
+            return rf"\textbf{{Out of reach:}} {text(block.reason)}"
+        case Table():
+            return f"{latex_table.latex(block)}\n{_caption(block)}"
+        case Figure():
+            own = drawn[block.name]
+            scale = min(_MOST_WIDTH / own.width, _MOST_HEIGHT / own.height, _MOST_SCALE)
+            return rf"\includegraphics[scale={scale:.3f}]{{{block.name}.pdf}}{_caption(block)}"
+    assert_never(block)
+
+
+def _caption(block: Table | Figure) -> str:
+    file = text(Code(f"{block.name}.csv")) if block.name and block.rows else ""
+    caption = f"{text(block.caption)} {file}".strip()
+    return rf"\legend{{{caption}}}" if caption else ""

@@ -1,0 +1,166 @@
+"""What a document is made of. A `str` is always plain text; only `Math` holds markup."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from subrel.engines.formulas import typesetting
+from subrel.model.display import Rows, columns_of, text_of
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text in a typewriter font, such as a spec or a label."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Math:
+    """Mathematics. `latex` is not escaped, so it must never hold a user's label.
+
+    A CSV file shows `text`, or else the LaTeX.
+    """
+
+    latex: str
+    text: str = ""
+
+    @classmethod
+    def of(cls, text: str, names: Collection[str] = ("n", "k", "m")) -> Math:
+        """A formula in the notation of `check`, in p, r and the sizes `names`."""
+        return cls(typesetting.latex(text, names), " ".join(text.split()))
+
+
+@dataclass(frozen=True)
+class Link:
+    """Text that leads to the section with this `name`."""
+
+    text: str
+    name: str
+
+
+Span: TypeAlias = str | Code | Math | Link
+Text: TypeAlias = Span | Sequence[Span]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text."""
+
+    text: Text
+
+
+@dataclass(frozen=True)
+class Display:
+    """A formula on lines of its own. It breaks between terms, and then between factors."""
+
+    latex: str
+
+
+@dataclass(frozen=True)
+class Command:
+    """A line for the shell that repeats a part."""
+
+    line: str
+
+
+@dataclass(frozen=True)
+class OutOfReach:
+    """Stands for a part that could not be computed, and says why."""
+
+    reason: Text
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows by column name. A cell is a `Text`, or a value that is shown with `digits` digits.
+
+    The file ``name.csv`` has all digits; without a name there is none. `marked` holds the indices
+    of the rows that stand out.
+    """
+
+    name: str
+    rows: Rows
+    caption: Text = ""
+    marked: Collection[int] = ()
+    digits: int = 7
+
+    def cells(self) -> tuple[list[str], list[list[list[Span]]]]:
+        """The header, and the spans of each cell of each row."""
+        columns = columns_of(self.rows)
+        return columns, [[spans(row.get(c), self.digits) for c in columns] for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure, kept as ``name.pdf``. Its numbers, if there are `rows`, go to ``name.csv``."""
+
+    name: str
+    figure: matplotlib.figure.Figure
+    caption: Text = ""
+    rows: Rows = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what is under it, which may be further sections. `name` is for a `Link`."""
+
+    title: Text
+    blocks: Sequence[Block]
+    name: str = ""
+
+
+Block: TypeAlias = Paragraph | Display | Command | OutOfReach | Table | Figure | Section
+
+
+@dataclass(frozen=True)
+class Document:
+    """The `summary` stands at the top, before the table of contents."""
+
+    title: str
+    summary: Sequence[Block]
+    sections: Sequence[Section]
+
+    def blocks(self) -> Iterator[Block]:
+        """All blocks, at any depth, in the order of reading."""
+        waiting = [*self.summary, *self.sections][::-1]
+        while waiting:
+            yield (block := waiting.pop())
+            if isinstance(block, Section):
+                waiting += reversed(block.blocks)
+
+
+def with_relations(text: str) -> list[Span]:
+    """The program's own text, such as a formula's range, with its relations as mathematics.
+
+    >>> [span.latex for span in with_relations("for 2 <= k <= n - 1 and m = 2")[1::2]]
+    ['2 \\\\le k \\\\le n - 1', 'm = 2']
+    """
+    side = r"(?:[a-z]|[0-9]+(?:\.[0-9]+)?)(?: [-+] [0-9]+)?"
+    parts = re.split(rf"(?<![\w.])({side}(?: [<>]?= {side})+)\b", text)
+    return [
+        Math(typesetting.relation(part), part) if index % 2 else part
+        for index, part in enumerate(parts)
+    ]
+
+
+def spans(value: object, digits: int = 17) -> list[Span]:
+    """A `Text`, or the value of a cell, as a list."""
+    if isinstance(value, list | tuple):
+        return [span for part in value for span in spans(part, digits)]
+    own = value if isinstance(value, Span) else text_of(value, digits)
+    return [own] if own else []
+
+
+def bare(value: object) -> str:
+    """A `Text` without its markup."""
+    return "".join(
+        s if isinstance(s, str) else s.text or (s.latex if isinstance(s, Math) else "")
+        for s in spans(value)
+    )

@@ -1,0 +1,55 @@
+"""A figure as vector graphics: SVG to stand inside a page, and PDF for LaTeX."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from subrel.model.errors import note
+from subrel.pages.document import Figure
+
+# No dates or random names, so that the same figure gives the same bytes. No Type 3 fonts, which
+# publishers refuse, and no fonts or images that the page would have to find elsewhere.
+_SETTINGS: Any = {
+    "svg.hashsalt": "subrel",
+    "svg.fonttype": "path",
+    "svg.image_inline": True,
+    "pdf.fonttype": 42,
+}
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """`svg` is what stands between the tags of that name. The size is in points."""
+
+    svg: str
+    width: float
+    height: float
+    pdf: bytes
+
+
+def drawn(block: Figure) -> Drawn:
+    """Both forms of a figure."""
+    import matplotlib
+
+    svg, pdf = io.BytesIO(), io.BytesIO()
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        block.figure.savefig(svg, format="svg", bbox_inches="tight")
+        block.figure.savefig(
+            pdf, format="pdf", bbox_inches="tight", metadata={"CreationDate": None}
+        )
+    if any("missing from" in str(warning.message) for warning in caught):
+        note(f"the font of {block.name} lacks some characters; set font.family in matplotlibrc")
+    # Labels are drawn as paths, and their text is in comments alone.
+    text = re.sub(
+        r"<!--.*?-->|<(metadata|style)\b.*?</\1>", "", svg.getvalue().decode(), flags=re.S
+    )
+    match = re.search(r'<svg[^>]*viewBox="0 0 (\S+) ([^"]+)"[^>]*>(.*)</svg>', text, re.S)
+    assert match is not None
+    # All figures of a page share one space of names.
+    body = re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{block.name}.", " ".join(match[3].split()))
+    return Drawn(body, float(match[1]), float(match[2]), pdf.getvalue())

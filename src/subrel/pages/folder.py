@@ -1,0 +1,68 @@
+"""Writing a document into a folder, in both forms, with its tables and figures."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+from subrel.files.output import to_csv
+from subrel.files.text import PathLike
+from subrel.files.writing import check_writable, write_file
+from subrel.model.display import Rows
+from subrel.model.errors import InputError, quote
+from subrel.model.precision import in_turn
+from subrel.pages import as_html, as_latex, figures
+from subrel.pages.document import Document, Figure, Section, Span, Table, bare
+
+PAGE, SOURCE = "report.html", "report.tex"
+
+
+def prepare(folder: PathLike) -> Path:
+    """Make the folder, or refuse it before any work is spent on its document."""
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "not a valid path"
+        raise InputError(f"cannot make the folder {quote(folder)}: {cause}") from None
+    for name in PAGE, SOURCE:
+        check_writable(Path(folder, name))
+    return Path(folder)
+
+
+@in_turn  # Matplotlib's settings are global
+def write(document: Document, folder: PathLike) -> Path:
+    """Write ``report.html`` and ``report.tex``, with CSV and PDF files. Returns the page's path.
+
+    No file is touched before all are rendered.
+    """
+    place, blocks = prepare(folder), list(document.blocks())
+    data = [block for block in blocks if isinstance(block, Table | Figure)]
+    _check_names([own.name for own in data if own.name or isinstance(own, Figure)])
+    _check_names([own.name for own in blocks if isinstance(own, Section) and own.name])
+    drawn = {own.name: figures.drawn(own) for own in data if isinstance(own, Figure)}
+    texts = {f"{own.name}.csv": _csv(own.rows) for own in data if own.name and own.rows}
+    texts |= {SOURCE: as_latex.source(document, drawn), PAGE: as_html.page(document, drawn)}
+    files = {f"{name}.pdf": own.pdf for name, own in drawn.items()}
+    files |= {name: text.encode() for name, text in texts.items()}
+    for name in files:
+        check_writable(place / name)
+    for name, content in files.items():
+        write_file(place / name, partial(Path.write_bytes, data=content))
+    return place / PAGE
+
+
+def _check_names(names: list[str]) -> None:
+    """Names come from the program, and go unescaped into paths, links and LaTeX."""
+    for name, count in Counter(names).items():
+        if count > 1 or name == "report" or not re.fullmatch(r"[a-z0-9][-a-z0-9]*", name):
+            raise ValueError(f"{name!r} is taken, or holds more than a to z, digits and dashes")
+
+
+def _csv(rows: Rows) -> str:
+    def cell(value: object) -> object:
+        return bare(value) if isinstance(value, Span | list | tuple) else value
+
+    return to_csv([{column: cell(value) for column, value in row.items()} for row in rows]) + "\n"
