@@ -17,6 +17,7 @@ EXPECTED = {
     ),
     "yu-shao": (49, r".* bound for A\(5,4\)|.*first time given|Table 1, as transcribed"),
 }
+SIDES = {"yu-shao": "for p^66 the paper has 480 and subrel 240"}
 
 
 @pytest.mark.parametrize("paper", EXPECTED)
@@ -30,7 +31,9 @@ def test_the_report_finds_exactly_the_known_differences(paper, cli, tmp_path):
         assert (row["verdict"] == "differs") == bool(re.match(differing, row["item"])), row
     page = (folder / "report.html").read_text()
     assert "No reason is known" not in page
-    assert (
-        page.count('src="data:image/png') == page.count("src=") == len([*folder.glob("*.png")]) > 0
-    )
+    figures = [len([*folder.glob(f"*.{ending}")]) for ending in ("png", "pdf")]
+    assert figures == [page.count("<svg")] * 2 != [0, 0]
+    assert page.count("<math") > 10
+    assert not re.search(r"\$\S|\\[a-z]{2}", page.partition("<body>")[2])  # LaTeX that was not set
+    assert SIDES.get(paper, "") in "".join(row["computed"] for row in rows)
     assert all((folder / link).exists() for link in re.findall('href="([^#"]+)"', page))

@@ -6,6 +6,7 @@ import numpy as np
 
 from subrel.api.formulas import formula
 from subrel.api.network import network
+from subrel.pages import Math, with_relations
 from subrel.papers.section import Row, Section, panels, share_legend
 from subrel.plots.canvas import COLOURS, style
 
@@ -57,7 +58,11 @@ def build(section: Section) -> None:
     section.table(
         "equation-9",
         [
-            {"sum": f"S{s['order']}", "holds for": s["holds_for"], "closed form": s["text"]}
+            {
+                "sum": Math(f"S_{s['order']}", f"S{s['order']}"),
+                "holds for": with_relations(s["holds_for"]),
+                "closed form": Math.of(s["text"]),
+            }
             for s in sums
         ],
     )

@@ -9,10 +9,12 @@ import numpy as np
 
 from subrel.api.network import network
 from subrel.model.real import Real
+from subrel.pages import Math
 from subrel.papers.section import Row, Section, panels, share_legend, terms, value
 from subrel.plots.canvas import COLOURS, style
 
 _TRIALS = 10_000
+_FAULTS = Math(r"\lfloor(1-p)N\rfloor")
 
 
 def build(section: Section) -> None:
@@ -37,9 +39,8 @@ def build(section: Section) -> None:
         found = network(f"nk-bubble-sort:{n},{k}").subnetworks(m).polynomial().terms
         same = terms(published["theorem_3"], n=n, k=k, m=m) == found
         computed = f"{'the same' if same else 'other'} {len(found)} terms"
-        rows.append(
-            section.compare(f"n = {n}, k = {k}, m = {m}", published["theorem_3"], computed, same)
-        )
+        printed = Math.of(published["theorem_3"])
+        rows.append(section.compare(f"n = {n}, k = {k}, m = {m}", printed, computed, same))
     section.table("theorem-3", rows)
     _figure_2(section)
     _mean_times(section)
@@ -48,9 +49,12 @@ def build(section: Section) -> None:
 def _figure_2(section: Section) -> None:
     section.heading(
         "Figure 2",
-        "The paper's simulation places exactly floor((1 - p) N) faults. Both quantities are "
-        "computed exactly for every number of faults. The text does not give the values of p; "
-        "here they span the rise of each curve.",
+        [
+            "The paper's simulation places exactly ",
+            _FAULTS,
+            " faults. Both quantities are computed exactly for every number of faults. The text "
+            "does not give the values of p; here they span the rise of each curve.",
+        ],
     )
     figure, axes = panels(4)
     rows: list[Row] = []
@@ -62,9 +66,11 @@ def _figure_2(section: Section) -> None:
         ps = [1 - Fraction(faults, nodes) for faults in range(most + 1)]
         free, fixed = system.reliability(ps), system.reliability(fault_count=range(most + 1))
         sampled = system.reliability(
-            fault_count=range(0, most + 1, 1 + most // 20), method="monte-carlo", trials=_TRIALS,
+            fault_count=range(0, most + 1, 1 + most // 20),
+            method="monte-carlo",
+            trials=_TRIALS,
             seed=section.seed,
-        )  # fmt: skip
+        )
         panel.plot(
             ps, [e.reliability for e in free], color=COLOURS[0], label="Theorem 3: R(p), exact"
         )
@@ -98,9 +104,14 @@ def _mean_times(section: Section) -> None:
     published, rate = section.published, Fraction(section.published["rate"])
     section.heading(
         "Theorem 4 and Figure 4",
-        "T_i is the mean time until subnetwork number i + 1 is lost, which is the MTTF with at "
-        f"least K - i of K intact. The rate is {published['rate']} an hour. The paper's simulation "
-        "places floor((1 - p) N) faults at time t; its mean number lost is computed exactly here.",
+        [
+            Math("T_i"),
+            " is the mean time until subnetwork number i + 1 is lost, which is the MTTF with at "
+            f"least K - i of K intact. The rate is {published['rate']} an hour. The paper's "
+            "simulation places ",
+            _FAULTS,
+            " faults at time t; its mean number lost is computed exactly here.",
+        ],
     )
     figure, axes = panels(4)
     rows: list[Row] = []

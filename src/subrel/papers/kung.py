@@ -10,6 +10,7 @@ import numpy as np
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
 from subrel.model.record import Method
+from subrel.pages import Math
 from subrel.papers.section import Row, Section, panels, share_legend, value
 from subrel.plots.canvas import COLOURS, new_figure, style
 
@@ -42,7 +43,8 @@ def _table_1(section: Section) -> None:
             if value(str(kind["union"]), n=9, k=7) == value(entry["union"], n=9, k=7)
             and check("nk-star", entry["kung"][0], order=4, type=kind["type"]).holds
         )
-        matched.append({"Kung's type": entry["type"], **own})
+        forms = {"count": Math.of(str(own["count"])), "union": Math.of(str(own["union"]))}
+        matched.append({"Kung's type": entry["type"], **own, **forms})
         _draw_type(next(axes), entry["type"], own["pattern"])
         for author, key in (("Kung", "kung"), ("Li et al.", "li")):
             item = f"Type {entry['type']}, {author}"

@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import base64
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from html import escape
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from subrel import pages
 from subrel.api import exports
 from subrel.api.formulas import check
 from subrel.api.network import network
 from subrel.engines.formulas import notation
-from subrel.files.output import to_csv
-from subrel.files.writing import write_text
-from subrel.model import display
 from subrel.model.real import Real
+from subrel.pages import Math, with_relations
 from subrel.plots.canvas import new_figure
 
 Row = dict[str, Any]
 AGREES, DIFFERS = "agrees", "differs"
+_LONGEST_FORMULA = 120  # characters; a longer one stands below its table, under a name
 
 
 @dataclass(frozen=True)
@@ -31,35 +29,41 @@ class Difference:
     """A published item beside the computed one, with the reason."""
 
     item: str
-    published: str
-    computed: str
+    published: object
+    computed: object
     reason: str
 
 
 class Section:
-    """Collects HTML, and writes each table and figure beside the report."""
+    """Collects the parts of the report, and writes each figure beside it as PNG."""
 
     def __init__(self, name: str, folder: Path, seed: int) -> None:
         self.name, self.folder, self.seed = name, folder, seed
         source = resources.files(__package__) / "published" / f"{name}.toml"
         self.published: dict[str, Any] = tomllib.loads(source.read_text("utf-8"))
-        self.html: list[str] = []
+        self.parts: list[pages.Section] = []
+        self._blocks: list[pages.Block] = []  # of the last part
+        self._long: dict[Math, Math] = {}  # long formulas, with the names that stand for them
         self.differences: list[Difference] = []
         self.compared = 0
 
-    def heading(self, title: str, text: str = "") -> None:
+    def heading(self, title: str, text: pages.Text = "") -> None:
         """Begin a part."""
-        self.html.append(f"<h3>{escape(title)}</h3>" + f"<p>{escape(text)}</p>" * bool(text))
+        self._blocks = [pages.Paragraph(text)] if text else []
+        self.parts.append(pages.Section(title, self._blocks))
 
     def compare(
         self, item: str, published: object, computed: object, agrees: bool, why: str = ""
     ) -> Row:
         """A row of a comparison. `why` is the key of the reason to give if the two differ."""
         self.compared += 1
+        if isinstance(published, Math) and len(published.text) > _LONGEST_FORMULA:
+            name = Math(f"F_{{{len(self._long) + 1}}}", published.text)
+            published = self._long.setdefault(published, name)
         row = {"item": item, "published": published, "computed": computed}
         if not agrees:
             reason = self.published["reasons"].get(why, "No reason is known.")
-            self.differences.append(Difference(item, _cell(published), _cell(computed), reason))
+            self.differences.append(Difference(item, published, computed, reason))
         return {**row, "verdict": AGREES if agrees else DIFFERS}
 
     def digits(self, item: str, published: str, computed: Real, why: str = "") -> Row:
@@ -73,21 +77,21 @@ class Section:
         """Check one of the paper's closed forms."""
         options = {k: v for k, v in {**claim, **more}.items() if k not in ("item", "why")}
         result = check(**options)
-        found = f"proven for {result.sizes}"
+        found = with_relations(f"proven for {result.sizes}")
         if result.guarantee != "exact":
-            found = f"not proven, but holds at the {result.sizes_checked} sizes tested"
+            found = [f"not proven, but holds at the {result.sizes_checked} sizes tested"]
         if result.counterexample is not None:
             size = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
-            terms = "; ".join(
-                (f"p^{d['exponent']} has " if result.claim != "count" else "")
-                + f"{d['true']}, not {d['claimed']}"
+            wrong = [
+                (None if result.claim == "count" else d["exponent"], d["claimed"], d["true"])
                 for d in (result.differences or [])[:4]
-            )
+            ]
             share = f"{result.sizes_failing} of {result.sizes_checked}"
-            found = f"fails at {share} sizes tested; at {size}: {terms}"
+            found = with_relations(f"fails at {share} sizes tested; at {size}: ")
+            found += both_sides(wrong)
         item = claim["item"] + (f", m = {more['m']}" if "m" in more else "")
-        text = " ".join(options["formula"].split())
-        return self.compare(item, text, found, result.holds, claim.get("why", ""))
+        printed = Math.of(options["formula"])
+        return self.compare(item, printed, found, result.holds, claim.get("why", ""))
 
     def copies(self, item: str, spec: str, m: int, formula: str, why: str = "") -> Row:
         """Compare a published number of subnetworks with what subgraph search finds."""
@@ -98,26 +102,20 @@ class Section:
             f"{item}: copies in {spec}, m = {m}", claimed, found, claimed == found, why
         )
 
-    def data(self, name: str, rows: Sequence[Row]) -> str:
-        """Write a CSV file, and return a link to it."""
-        file = f"{self.name}-{name}.csv"
-        write_text(self.folder / file, to_csv(rows) + "\n")
-        return f'<a href="{file}">{file}</a>'
-
     def table(self, name: str, rows: Sequence[Row]) -> None:
-        """Show a table, and write it as CSV."""
-        self.html.append(html_table(rows) + f'<p class="file">{self.data(name, rows)}</p>')
+        """Add a table, in which rows that differ stand out, and the formulas that it names."""
+        marked = {index for index, row in enumerate(rows) if row.get("verdict") == DIFFERS}
+        self._blocks.append(pages.Table(f"{self.name}-{name}", rows, marked=marked))
+        self._blocks += [
+            pages.Display(f"{short.latex} = {formula.latex}")
+            for formula, short in self._long.items()
+            if any(row.get("published") is short for row in rows)
+        ]
 
     def figure(self, name: str, caption: str, figure: Any, rows: Sequence[Row] = ()) -> None:
-        """Show a figure, and write it as PNG and its numbers as CSV."""
-        path = self.folder / f"{self.name}-{name}.png"
-        exports.picture(lambda: figure, path)
-        data = base64.b64encode(path.read_bytes()).decode()
-        self.html.append(
-            f'<figure><img alt="{escape(caption)}" width="{figure.get_figwidth() * 90:.0f}" '
-            f'src="data:image/png;base64,{data}"><figcaption>{escape(caption)} '
-            f"{self.data(name, rows) if rows else ''}</figcaption></figure>"
-        )
+        """Add a figure with its numbers."""
+        exports.picture(lambda: figure, self.folder / f"{self.name}-{name}.png")
+        self._blocks.append(pages.Figure(f"{self.name}-{name}", figure, caption, rows))
 
     def drawings(self, name: str, caption: str, specs: Sequence[str]) -> None:
         """Draw networks with their standard subnetworks."""
@@ -144,8 +142,8 @@ def share_legend(figure: Any, axes: Any) -> None:
 
 def terms(formula: str, **sizes: int) -> list[tuple[Any, Any]]:
     """A published polynomial at given sizes, as (exponent, coefficient) pairs."""
-    found = notation.Evaluator().value(notation.parse(formula, ["p", *sizes]), sizes)
-    return sorted(found.items())
+    found = notation.Evaluator().value(notation.parse(formula, sizes), sizes)
+    return sorted((exponent, c) for (exponent, _), c in found.items())
 
 
 def value(formula: str, **sizes: int) -> Any:
@@ -153,10 +151,12 @@ def value(formula: str, **sizes: int) -> Any:
     return dict(terms(formula, **sizes)).get(0, 0)
 
 
-def _cell(item: object) -> str:
-    return display.text_of(item, 7)
-
-
-def html_table(rows: Sequence[Row]) -> str:
-    """A table in which rows that differ stand out."""
-    return display.html_table(rows, 7, lambda row: row.get("verdict") == DIFFERS)
+def both_sides(wrong: Iterable[tuple[object, object, object]]) -> list[str | Math]:
+    """Coefficients that differ, given as (exponent of p or None, the paper's, the computed one)."""
+    text: list[str | Math] = []
+    for exponent, printed, true in wrong:
+        text += ["; "] if text else []
+        if exponent is not None:
+            text += ["for ", Math(f"p^{{{exponent}}}", f"p^{exponent}"), " "]
+        text.append(f"the paper has {printed} and subrel {true}")
+    return text

@@ -9,7 +9,8 @@ from scipy.optimize import brentq
 
 from subrel.api.network import network
 from subrel.model.real import Real
-from subrel.papers.section import Row, Section, terms
+from subrel.pages import Math
+from subrel.papers.section import Row, Section, both_sides, terms
 from subrel.plots.canvas import COLOURS, new_figure, style
 
 
@@ -35,9 +36,13 @@ def build(section: Section) -> None:
         error = 100 * abs((sampled.successes or 0) / trials / float(system.reliability(0.8)) - 1)
         interval = f"{sampled.lower.text(4)} to {sampled.upper.text(4)}"
         rows.append(
-            {"trials": trials, "published error (%)": printed, "error here (%)": f"{error:.3f}",
-             "95% interval for R": interval}
-        )  # fmt: skip
+            {
+                "trials": trials,
+                "published error (%)": printed,
+                "error here (%)": f"{error:.3f}",
+                "95% interval for R": interval,
+            }
+        )
     section.table("table-2", rows)
     _tables(section)
 
@@ -46,8 +51,8 @@ def _polynomial(section: Section, entry: dict[str, Any]) -> Row:
     found = network(entry["network"]).subnetworks().polynomial(entry.get("order")).terms
     printed, true = dict(terms(entry["text"])), {term[0]: term[1] for term in found}
     wrong = [e for e in sorted({*printed, *true}) if printed.get(e) != true.get(e)]
-    computed = "; ".join(f"p^{e} has {true.get(e, 0)}, not {printed.get(e, 0)}" for e in wrong)
-    return section.compare(entry["item"], entry["text"], computed or "the same", not wrong, "480")
+    computed = both_sides((e, printed.get(e, 0), true.get(e, 0)) for e in wrong) or "the same"
+    return section.compare(entry["item"], Math.of(entry["text"]), computed, not wrong, "480")
 
 
 def _crossing(section: Section) -> None:
