@@ -33,7 +33,6 @@ SMALL = [
     ("complete-transposition:3", 1),
     ("pancake:4", 1),
     ("burnt-pancake:3", 1),
-    ("burnt-pancake:3", 2),
     ("hamming:4,2", 1),
 ]
 

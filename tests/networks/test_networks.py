@@ -113,6 +113,17 @@ def test_signed_links_and_exports_as_faults(cli, write):
         assert links == set(map(frozenset, oracle.graph(network.name).edges))
 
 
+@pytest.mark.parametrize("method", ["exact", "bounds", "bonferroni", "monte-carlo", "rare-event"])
+def test_engines_on_burnt_pancakes_with_two_fixed_positions(method):
+    """Engines see one position here. The oracle's sets are disjoint, so they are independent."""
+    sets = oracle.sets_of("burnt-pancake:4", 2, links=True)
+    assert sum(map(len, sets)) == len(frozenset().union(*sets))
+    true = 1 - (1 - oracle.reliability(sets[:1], "0.7", link_p="0.8")) ** len(sets)
+    options = {"seed": 1, "confidence": 0.9999} if "-" in method else {}
+    system = subrel.network("burnt-pancake:4").subnetworks(2)
+    assert oracle.encloses(system.reliability(0.7, link_p=0.8, method=method, **options), true)
+
+
 def test_burnt_pancakes_need_no_listing():
     system = subrel.network("burnt-pancake:30").subnetworks(12)
     fault = "".join(f"{-x:+}" for x in range(30, 0, -1))
