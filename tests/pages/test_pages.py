@@ -124,7 +124,8 @@ def test_a_failure_leaves_the_older_files(tmp_path):
     [
         (r"-a + \frac{b + c}{d}", [["-a"], [r"{}+ \frac{b + c}{d}"]]),
         (r"\left(a + b\right) - x^-", [[r"\left(a + b\right)"], ["{}- x^-"]]),
-        (r"\{a\} + 2\cdot 3", [[r"\{a\}"], ["{}+ 2", r"{}\cdot 3"]]),
+        (r"k \ge 2", [[r"k \ge 2"]]),
+        (r"\{a,b\} + 2\cdot 3", [[r"\{a,b\}"], ["{}+ 2", r"{}\cdot 3"]]),
         (r"\begin{cases}a + b\end{cases}", [[r"\begin{cases}a + b\end{cases}"]]),
     ],
 )

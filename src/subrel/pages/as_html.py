@@ -104,7 +104,9 @@ def _caption(block: Table | Figure) -> str:
 
 
 def _cell(cell: list[Span]) -> str:
-    length = len(bare(cell))
+    length = sum(
+        min(len(bare(s)), len(s.latex)) if isinstance(s, Math) else len(bare(s)) for s in cell
+    )
     kind = "short" if length <= _SHORT_CELL else "long" if length > _LONG_CELL else "medium"
     return f'<td class="{kind}">{_text(cell)}</td>'
 
@@ -151,7 +153,8 @@ class _Writer:
             case Display():
                 return f'<div class="display">{_formula(block.latex)}</div>'
             case Command():
-                return f'<pre class="command">{_escape(block.line)}</pre>'
+                words = (f'<span class="term">{w}</span>' for w in _escape(block.line).split(" "))
+                return f'<pre class="command">{" ".join(words)}</pre>'
             case OutOfReach():
                 return f'<p class="out-of-reach"><b>Out of reach:</b> {_text(block.reason)}</p>'
             case Table():

@@ -9,6 +9,7 @@ _OPENING, _CLOSING = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
 _SIGNS = ("+", "-", "=", "<", ">", r"\le", r"\ge", r"\leq", r"\geq", r"\approx")
 _PRODUCTS = (r"\,", r"\cdot", r"\times")
 _SHORT = 24  # tokens between brackets that stay on one line
+_TINY = 7  # tokens of a formula that never breaks, such as k >= 2
 
 
 def pieces(latex: str) -> list[list[str]]:
@@ -18,6 +19,8 @@ def pieces(latex: str) -> list[list[str]]:
     [['S'], ['{}= -(n-1)', '\\,p^{a+b}'], ['{}+ 2']]
     """
     tokens = _TOKEN.findall(latex)
+    if sum(not token.isspace() for token in tokens) <= _TINY:
+        return [[latex]]
     bound, depth, last = _in_short_brackets(tokens), 0, "+"
     terms = [[""]]
     for index, token in enumerate(tokens):
