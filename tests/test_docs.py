@@ -32,13 +32,13 @@ def test_commands(page, cli):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.name)
 def test_python(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    known = set(spec.family_names())
+    known = {name: family.REGISTRY[name] for name in spec.family_names()}
     examples = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
     failed, tried = doctest.DocTestRunner().run(examples)
-    for name in set(family.REGISTRY) - known:
-        del family.REGISTRY[name]
+    family.REGISTRY.clear()
+    family.REGISTRY.update(known)
     assert tried > failed == 0
 
 

@@ -16,6 +16,7 @@ from subrel.model.errors import InputError, quote
 from subrel.model.faults import NODE, Chance
 from subrel.model.numbers import probability
 from subrel.model.sets import Array
+from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ def read_faults(
         nodes, links = _faults(faults, topology, encoding)
     elif faults is not None:
         for item in faults if isinstance(faults, Iterable) else [faults]:
-            fault_list.add_fault(topology, _label(item), (nodes, links))
+            fault_list.add_fault(topology, _label(topology, item), (nodes, links))
     if isinstance(link_faults, str | os.PathLike):
         rows = _table(link_faults, "--link-faults", topology, encoding)
         links += fault_list.link_faults(rows, topology)
@@ -77,14 +78,17 @@ def read_faults(
             ends = topology.split_link(item) if isinstance(item, str) else item
             if not isinstance(ends, tuple | list) or len(ends) != 2:
                 raise InputError(f"{quote(item)} is not a link; give two nodes, or write a--b")
-            links.append(topology.link(*map(_label, ends)))
+            links.append(topology.link(*(_label(topology, end) for end in ends)))
     return nodes, links if links or link_faults is not None else None
 
 
-def _label(item: object) -> str:
+def _label(topology: Topology, item: object) -> str:
     from subrel.files.cells import label_of
 
-    return label_of(item.tolist() if isinstance(item, np.ndarray) else item)
+    item = item.tolist() if isinstance(item, np.ndarray) else item
+    if isinstance(topology, Family) and isinstance(item, tuple | list):
+        return ",".join(map(label_of, item))  # a dash could be read as a sign
+    return label_of(item)
 
 
 def read_node_values(
@@ -101,7 +105,7 @@ def read_node_values(
 
         for key, text in given.items():
             value = probability(text, "node_p")
-            for node in nodes_in(topology, _label(key)):
+            for node in nodes_in(topology, _label(topology, key)):
                 if values.setdefault(node, value) != value:
                     raise InputError(f"node_p gives {quote(topology.label(node))} two values")
     else:

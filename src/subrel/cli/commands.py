@@ -189,7 +189,9 @@ def mttf(call: Call) -> None:
     _show(call, system, {"results": rows, **more}, rows, lambda: "\n\n".join(parts))
 
 
-@command(FAMILY, {"m", "order", "budget"}, (*ROWS, "latex", "sympy"), "nk-star -m 1 --order 4")
+@command(
+    FAMILY, {"m", "order", "links", "budget"}, (*ROWS, "latex", "sympy"), "nk-star -m 1 --order 4"
+)
 def formula(call: Call) -> None:
     """The sums, bounds and intersection types in closed form; also --format latex or sympy."""
     found = subrel.formula(call.subject, **call.given)
@@ -206,7 +208,7 @@ def formula(call: Call) -> None:
 
 @command(
     FAMILY,
-    {"m", "order", "formula", "claim", "type", "start", "budget"},
+    {"m", "order", "formula", "claim", "type", "start", "links", "budget"},
     PLAIN,
     'nk-star --order 1 --formula "n(k-1) p^A(n-1,k-1)"',
 )

@@ -147,4 +147,5 @@ def verdict(found: Check) -> str:
             f"The {found.claim} is not proven, and may fail at a size that was not tested.",
             f"It holds at the {found.sizes_checked} sizes tested: {found.sizes}.",
         ]
+    lines += [f"The claim was taken to be about faults of {found.faults}."] if found.faults else []
     return "\n".join([*lines, *([f"Warning: {found.warning}."] if found.warning else [])])

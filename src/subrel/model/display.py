@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpz
 
@@ -35,14 +35,14 @@ def columns_of(rows: Rows) -> list[str]:
     return columns
 
 
-def html_table(rows: Rows, digits: int = 15, marked: Callable[[Row], bool] | None = None) -> str:
-    """A table. The rows that are `marked` get the class of that name."""
+def html_table(rows: Rows, digits: int = 15) -> str:
+    """A table."""
     from html import escape
 
     columns = columns_of(rows)
     head = "".join(f"<th>{escape(column)}</th>" for column in columns)
     body = "".join(
-        ('<tr class="marked">' if marked and marked(row) else "<tr>")
+        "<tr>"
         + "".join(f"<td>{escape(text_of(row.get(column), digits))}</td>" for column in columns)
         + "</tr>"
         for row in rows

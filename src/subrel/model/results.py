@@ -296,6 +296,7 @@ class Check(Record):
         differences: There, each exponent whose claimed and true coefficients differ.
         guarantee: ``exact`` for a proof or a counterexample, ``none`` if it was only tested.
         warning: What was out of reach.
+        faults: ``links`` or ``nodes and links``, if the claim is about link faults.
     """
 
     holds: bool
@@ -307,6 +308,7 @@ class Check(Record):
     differences: list[dict[str, int | str]] | None
     guarantee: Guarantee = "exact"
     warning: str | None = None
+    faults: str | None = None
 
     def __bool__(self) -> bool:
         return self.holds

@@ -1,31 +1,28 @@
 """Reading a network's spec, such as ``nk-star:7,4`` or ``torus:16x16x16``."""
 
 import difflib
-import importlib
-import pkgutil
 import re
 import unicodedata
-from functools import cache
 
 from subrel.model.errors import InputError, quote
-from subrel.networks import families
-from subrel.networks.family import REGISTRY, Family
+from subrel.networks.family import REGISTRY, Family, load_built_in
 from subrel.networks.grid import Grid, parse_shape
+from subrel.networks.plugins import load_entry_points
 from subrel.networks.topology import Topology
 
 _GRIDS = ("mesh", "torus")
 
 
-@cache
-def _load_families() -> None:
-    for module in pkgutil.iter_modules(families.__path__):
-        importlib.import_module(f"{families.__name__}.{module.name}")
-
-
 def family_names() -> list[str]:
     """The names of all families with standard copies."""
-    _load_families()
+    load_built_in()
+    load_entry_points()
     return sorted(REGISTRY)
+
+
+def _is_family(name: str) -> bool:
+    load_built_in()
+    return name in REGISTRY or name in family_names()
 
 
 def _split(spec: str) -> tuple[str, str]:
@@ -35,7 +32,9 @@ def _split(spec: str) -> tuple[str, str]:
 
 def is_spec(text: str) -> bool:
     """Whether `text` starts with the name of a built-in network."""
-    return _split(text)[0] in (*family_names(), *_GRIDS)
+    name = _split(text)[0]
+    load_built_in()
+    return name in (*REGISTRY, *_GRIDS) or (":" in text and _is_family(name))
 
 
 def unknown(text: str, what: str, names: list[str]) -> InputError:
@@ -48,7 +47,7 @@ def unknown(text: str, what: str, names: list[str]) -> InputError:
 def find_family(text: str) -> type[Family]:
     """The family with this name, given without sizes."""
     name, sizes = _split(text)
-    if name not in family_names():
+    if not _is_family(name):
         raise unknown(text, "not a family with standard copies", family_names())
     if sizes:
         raise InputError(
@@ -63,7 +62,7 @@ def parse_spec(spec: str) -> Topology:
     name, sizes = _split(spec)
     if name in _GRIDS:
         return Grid(parse_shape(sizes, name), wraps=name == "torus")
-    if name not in family_names():
+    if not _is_family(name):
         raise unknown(spec, "neither a known network nor a file", [*family_names(), *_GRIDS])
     family = REGISTRY[name]
     form = f"{name}:{','.join(family.parameters).upper()}"

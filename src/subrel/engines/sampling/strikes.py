@@ -23,6 +23,7 @@ from subrel.model.sets import Array
 _ENDLESS = 2**60
 _SECONDS_PER_LEVEL, _SECONDS_PER_LOOKUP = 4e-8, 2e-8
 # The kernel that works in blocks:
+_MOST_SYMBOLS = 10**6  # it draws a symbol from 32 bits, which would be uneven for more
 _NS_PER_POSITION, _NS_PER_DECODING, _NS_PER_GROUP, _NS_PER_FIXED = 0.3, 0.04, 0.4, 0.1
 _NS_PER_SLOT, _NS_PER_SLOT_AT_J, _SPARE_STRIKES, _BLOCK_FACTOR = 0.3, 2, 32, 1.4
 
@@ -46,7 +47,8 @@ def expected_strikes(case: Case, line: Line, at_least: int, farthest: float) -> 
 def _in_blocks(case: Case, line: Line) -> bool:
     """Whether the faster kernel for plain words applies."""
     words = case.node_structure
-    return words is not None and words.checksum is None and not line.counts
+    is_plain = words is not None and words.checksum is None and words.symbols <= _MOST_SYMBOLS
+    return is_plain and not line.counts
 
 
 def seconds_per_trial(
