@@ -203,3 +203,44 @@ def encloses(estimate, true):
         for name in ("lower", "upper", "unreliability_lower", "unreliability_upper")
     )
     return low <= true <= high and fail_low <= 1 - true <= fail_high
+
+
+def nodes_of(members):
+    return frozenset(x for x in members if isinstance(x, str))
+
+
+def best_packing(claims):
+    """The most of these sets that are pairwise disjoint."""
+    if not claims:
+        return 0
+    first, *rest = claims
+    taken = 1 + best_packing([other for other in rest if not other & first])
+    return max(taken, best_packing(rest)) if any(other & first for other in rest) else taken
+
+
+def first_fit(claims):
+    used, count = set(), 0
+    for own in claims:
+        if used.isdisjoint(own):
+            used, count = used | own, count + 1
+    return count
+
+
+def states(sets, works):
+    """The exact chance of each tuple of intact sets' numbers, deciding one element at a time."""
+    found = {tuple(range(len(sets))): Fraction(1)}
+    for element in frozenset().union(*sets):
+        following, chance = defaultdict(Fraction), Fraction(works(element))
+        for state, weight in found.items():
+            following[state] += weight * chance
+            following[tuple(i for i in state if element not in sets[i])] += weight * (1 - chance)
+        found = {state: weight for state, weight in following.items() if weight}
+    return found
+
+
+def law(sets, works, count):
+    """The chance of each value of `count`, which is given the numbers of the intact sets."""
+    found = Counter()
+    for state, weight in states(sets, works).items():
+        found[count(state)] += weight
+    return found

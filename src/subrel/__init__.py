@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from subrel.api.network import Network, network
     from subrel.api.system import System
     from subrel.model.errors import InputError, SubrelError, TooLargeError
+    from subrel.model.operations import Capacity, Replay
     from subrel.model.real import Real
     from subrel.model.results import (
         Check,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     )
     from subrel.networks.arrangements import ArrangementFamily
     from subrel.networks.cubes import CubeFamily
+    from subrel.networks.plugins import load
     from subrel.papers import reproduce
     from subrel.questions.formula import Formula
 else:
@@ -50,10 +52,12 @@ else:
 _HOMES = (
     "model.errors",
     "model.results",
+    "model.operations",
     "api.network",
     "api.exports",
     "networks.arrangements",
     "networks.cubes",
+    "networks.plugins",
     "api.formulas",
     "papers",
 )
@@ -62,6 +66,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ArrangementFamily",
+    "Capacity",
     "Check",
     "CubeFamily",
     "Estimate",
@@ -74,6 +79,7 @@ __all__ = [
     "Preclusion",
     "Real",
     "ReliabilityPolynomial",
+    "Replay",
     "Search",
     "SubrelError",
     "System",
@@ -81,6 +87,7 @@ __all__ = [
     "Validity",
     "check",
     "formula",
+    "load",
     "network",
     "plot",
     "reproduce",

@@ -26,7 +26,7 @@ def registry():
 
 
 def test_a_file_s_family_replaces_a_built_in_one(write):
-    assert plugins.load_file(write(OWN.format("hamming"), "own.py")) == ["hamming"]
+    assert plugins.load(write(OWN.format("hamming"), "own.py")) == ["hamming"]
     assert subrel.network("hamming:2").node_count == 9
 
 
@@ -55,7 +55,7 @@ def test_a_class_defined_before_the_built_in_ones_wins():
 def test_a_bad_file_gives_one_line_and_changes_nothing(text, message, write, tmp_path):
     before = dict(family.REGISTRY)
     with pytest.raises(subrel.InputError, match=message) as caught:
-        plugins.load_file(tmp_path / "none.py" if text is None else write(text, "own.py"))
+        plugins.load(tmp_path / "none.py" if text is None else write(text, "own.py"))
     assert "\n" not in str(caught.value)
     assert before == family.REGISTRY
 
@@ -83,7 +83,7 @@ def test_entry_points(write, tmp_path, monkeypatch, caplog):
 
 def test_tasks_for_workers_do_not_hold_the_user_s_class(write, monkeypatch):
     """Dask would send a class that it cannot import by value, so it would show by its name."""
-    plugins.load_file(write(OWN.format("own").replace("Own", "NotOnWorkers"), "own.py"))
+    plugins.load(write(OWN.format("own").replace("Own", "NotOnWorkers"), "own.py"))
     tasks, run = [], Threads.open
     monkeypatch.setattr(Threads, "open", lambda self, task: tasks.append(task) or run(self, task))
     monkeypatch.setattr(Runner, "local", False)

@@ -6,19 +6,29 @@ import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
+import numpy as np
+
 from subrel.api.options import Path
 from subrel.files.writing import check_writable, write_file, write_text
+from subrel.model import limits
+from subrel.model.case import Case
 from subrel.model.errors import InputError, quote
+from subrel.model.operations import Capacity, Replay
 from subrel.model.precision import in_turn
 from subrel.model.results import Estimate
 from subrel.networks.copies import Copies
-from subrel.networks.topology import Link, Node, Topology
+from subrel.networks.topology import Topology
 from subrel.plots import canvas
+from subrel.questions import search
+from subrel.questions.placement import DEFAULT_MAX_TIME
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from subrel.plots.drawing import Shading
+
+MOST_NODES = 400
 GraphKind: TypeAlias = Literal["graphml", "edgelist", "csv"]
 Kind: TypeAlias = Literal[GraphKind, "dimacs"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -75,34 +85,56 @@ def picture(make: Callable[[], Figure], path: Path | None) -> Figure:
     return figure
 
 
+def check_drawing(topology: Topology) -> None:
+    """Refuse a network that is too large to draw."""
+    limits.require(topology.node_count, MOST_NODES, "nodes to draw", "choose a smaller network")
+
+
+def shading(copies: Copies, placing: Case | None, faults: search.Faults) -> Shading:
+    """The intact subnetworks, or a placement by the rule of `placing`."""
+    from subrel.plots.drawing import NAMED, Shading
+
+    if placing is not None:
+        found, names, elements = search.placed(copies, placing, faults, DEFAULT_MAX_TIME)
+        bound = "" if len(names) == found.upper else f", of at most {found.upper:,}"
+        return Shading(f"{len(names):,} placed side by side{bound}", elements, names, "placed")
+    elements, (count, names) = (
+        copies.elements(True, faults[1] is not None),
+        copies.intact(*faults, NAMED),
+    )
+    caption = f"{count:,} of {elements.shape[0]:,} subnetworks intact"
+    caption += f", {len(names)} shaded" if len(names) < count else ""
+    return Shading(caption, elements[np.flatnonzero(copies.spared(*faults))], names, "intact")
+
+
 def drawing(
     topology: Topology,
-    copies: Copies | None,
-    nodes: Sequence[Node],
-    links: Sequence[Link] | None,
+    faults: search.Faults,
+    shaded: Shading | None,
     path: Path | None,
     axes: Axes | None,
 ) -> Figure:
     """A picture of a network."""
     from subrel.plots.drawing import draw
 
-    return picture(lambda: draw(topology, copies, nodes, links, axes), path)
+    check_drawing(topology)
+    return picture(lambda: draw(topology, shaded, *faults, axes), path)
 
 
 def plot(
-    estimates: Estimate | Sequence[Estimate],
+    estimates: Estimate | Sequence[Estimate] | Capacity | Sequence[Capacity] | Replay,
     path: Path | None = None,
     *,
     title: str = "",
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw estimates with their intervals.
+    """Draw estimates or capacities with their intervals, or a replay over time.
 
     Args:
-        estimates: What `System.reliability` returned.
+        estimates: What `System.reliability`, `System.capacity` or `System.replay` returned.
         path: A .png, .svg or .pdf file to save the figure to, if any.
         title: The figure's title.
-        ax: Axes to draw on. Without them, a second panel shows tails that go deep.
+        ax: Axes to draw on. Without them, a second panel shows deep tails, or the nodes down.
 
     Returns:
         The figure.
@@ -115,7 +147,15 @@ def plot(
         >>> len(plot(subrel.network("star:4").subnetworks().reliability([0.7, 0.999])).axes)
         2
     """
-    from subrel.plots import curves
+    from subrel.plots import capacities, curves
 
-    listed = [estimates] if isinstance(estimates, Estimate) else estimates
-    return picture(lambda: curves.figure_of(listed, title, ax), path)
+    if isinstance(past := estimates, Replay):
+        return picture(lambda: capacities.figure_of_replay(past, title, ax), path)
+    listed = [past] if isinstance(past, Estimate | Capacity) else list(past)
+    laws = [own for own in listed if isinstance(own, Capacity)]
+    chances = [own for own in listed if isinstance(own, Estimate)]
+    if len(listed) not in (len(laws), len(chances)):
+        raise InputError("a plot shows estimates or capacities; give a list of one kind")
+    if laws:
+        return picture(lambda: capacities.figure_of(laws, title, ax), path)
+    return picture(lambda: curves.figure_of(chances, title, ax), path)

@@ -8,14 +8,25 @@ from typing import TYPE_CHECKING, Unpack
 
 from subrel.api import exports
 from subrel.api.inputs import Faults, read_faults
-from subrel.api.options import FileOptions, Path, ShapeOptions, Source, read, refuse_unknown
+from subrel.api.largest import largest as find_largest
+from subrel.api.options import (
+    FileOptions,
+    NetworkOptions,
+    Path,
+    ShapeOptions,
+    Source,
+    read,
+    refuse_unknown,
+)
 from subrel.api.shapes import Layout, Shape
+from subrel.api.subject import search_limits, told
 from subrel.api.system import System
 from subrel.model import limits
 from subrel.model.errors import InputError, quote
 from subrel.model.numbers import Number
-from subrel.model.results import Info
+from subrel.model.results import Info, Search
 from subrel.networks import spec
+from subrel.networks.cluster import Cluster
 from subrel.networks.copies import ListedCopies
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
@@ -28,13 +39,14 @@ if TYPE_CHECKING:
 
 
 def network(
-    source: Source, *, format: str | None = None, **options: Unpack[FileOptions]
+    source: Source, *, format: str | None = None, **options: Unpack[NetworkOptions]
 ) -> Network:
     """Open a network.
 
     Args:
-        source: A spec such as ``"nk-star:7,4"``, the path of a graph file, ``"sets:FILE"``, or a
-            NetworkX graph.
+        source: A spec such as ``"nk-star:7,4"``, the path of a graph file, ``"sets:FILE"``,
+            ``"cluster:FILE"``, or a NetworkX graph.
+        topology: Which entry of a topology.yaml to take.
         from_, format: What the file is, where it could be read in two ways. They are one option.
         columns: The columns of a link's ends or of a set's elements, by name or number from 1.
         encoding: That of a file that does not mark its own.
@@ -50,17 +62,26 @@ def network(
         >>> network("nk-star:7,4")
         <Network nk-star:7,4: 840 nodes, 2,520 links>
     """
-    refuse_unknown(options, FileOptions)
+    refuse_unknown(options, NetworkOptions)
     if format is not None:
         if options.get("from_") not in (None, format):
             raise InputError("from_ and format are one option; give one of them")
         options["from_"] = format
-    return _open(source, read(Layout, FileOptions, options))
+    layout, entry = read(Layout, FileOptions, options), options.get("topology")
+    if not (isinstance(source, str) and source.startswith("cluster:")):
+        if entry is not None:
+            raise InputError("--topology picks an entry of a cluster's file; write cluster:FILE")
+        return _open(source, layout)
+    if layout.from_ or layout.columns:
+        raise InputError("a cluster's file is known by its content; leave out --from and --columns")
+    from subrel.files.clusters import read_cluster
+
+    return Network(Cluster(read_cluster(source.removeprefix("cluster:"), layout.encoding, entry)))
 
 
 def reads_file(source: object) -> bool:
-    """Whether `network` takes `source` for the path of a file, or for ``sets:FILE``."""
-    if not isinstance(source, str) or source.startswith("sets:"):
+    """Whether `network` takes `source` for the path of a file, or for one with a prefix."""
+    if not isinstance(source, str) or source.startswith(("sets:", "cluster:")):
         return isinstance(source, str | os.PathLike)
     if spec.is_spec(source) and (":" in source or not os.path.exists(source)):
         return False
@@ -136,7 +157,7 @@ class Network:
         return self._listed is not None or (isinstance(topology, Family) and topology.largest_m > 0)
 
     def subnetworks(self, m: Number | None = None, **options: Unpack[ShapeOptions]) -> System:
-        """Say what must survive: copies of one shape, which is `m`, `block` or `pattern`.
+        """Say what must survive: one shape, from `m`, `block`, `pattern` or `segment`.
 
         Args:
             m: The family so many sizes down. Default 1.
@@ -147,7 +168,12 @@ class Network:
             induced: A copy may have no links beyond the pattern's.
             pattern_from, pattern_columns, encoding: For the pattern's file, as in `network`.
                 `from_` and `columns` are short for the first two.
-            at_least: How many must be intact. They may overlap. Default 1.
+            segment, level: In a cluster, any so many nodes of one rack; which domains are racks.
+            job_nodes: A job of so many nodes: in segments, or else by the cluster's own rule.
+            at_least: How many must be intact. Default 1. They may overlap, but not in a cluster.
+            disjoint, policy: They share no node; chosen as ``"best"`` can be, or by ``"first-fit"``.
+            positions: Only those count that fix these positions, from 1. With ``"any"``, all fix
+                the same positions, whichever serve best.
             budget: The most seconds for a subgraph search. Default 60.
 
         Returns:
@@ -170,7 +196,8 @@ class Network:
                 raise InputError(
                     "sets:FILE lists its subnetworks; leave out -m, --block and --pattern"
                 )
-            return System(self._listed, shape.at_least, has_links=False)
+            shape.check_network(topology)
+            return System(self._listed, shape)
         layout = Layout(
             encoding=shape.encoding,
             from_=shape.pattern_from or shape.from_,
@@ -180,7 +207,51 @@ class Network:
         second = isinstance(topology, Graph) or shape.pattern_from or shape.pattern_columns
         prefix = "--pattern-" if second else "--"
         copies = shape.copies_in(topology, lambda own: _open(own, layout, prefix)._topology)
-        return System(copies, shape.at_least, has_links=topology.link_count > 0)
+        return System(copies, shape)
+
+    def search(
+        self,
+        faults: Faults = None,
+        *,
+        link_faults: Faults = None,
+        largest: bool = False,
+        limit: Number | None = None,
+        max_time: Number | None = None,
+        m: Number | None = None,
+        **options: Unpack[ShapeOptions],
+    ) -> Search:
+        """Search as `System.search` does, but with `largest` without first choosing a size.
+
+        Args:
+            faults, link_faults, largest, limit, max_time, encoding: As in `System.search`.
+            m, copies, block, rotate, aligned, pattern, induced, pattern_from, pattern_columns,
+                from_, columns, segment, level, job_nodes, at_least, disjoint, policy, positions,
+                budget: As in `subnetworks`.
+
+        Returns:
+            What is left. With `largest`, the least m or the box with most nodes that is.
+
+        Raises:
+            InputError: A fault is not in the network, or the options contradict each other.
+
+        Example:
+            >>> network("mesh:4x5").search(["1-1"], largest=True).block
+            '4x3'
+        """
+        encoding = options.get("encoding")
+        if not largest:
+            system = self.subnetworks(m, **options)
+            return system.search(
+                faults, link_faults=link_faults, limit=limit, max_time=max_time, encoding=encoding
+            )
+        refuse_unknown(options, ShapeOptions)
+        if options.get("rotate") or options.get("aligned"):
+            raise InputError(
+                "--largest tries every box in every place; leave out --rotate and --aligned"
+            )
+        shape = read(partial(Shape, m=m), ShapeOptions, options)
+        found = read_faults(self._topology, faults, link_faults, encoding)
+        return told(find_largest(self._topology, shape, found, *search_limits(limit, max_time)))
 
     def info(self) -> Info:
         """Sizes and notation.
@@ -232,8 +303,9 @@ class Network:
             >>> network("mesh:3").export(to="csv").split()
             ['source,target', '0,1', '1,2']
         """
-        if self._listed is not None:
-            raise InputError("a list of sets has no graph; export it to DIMACS")
+        if self._listed is not None or isinstance(self._topology, Cluster):
+            what = "a cluster" if self._listed is None else "a list of sets"
+            raise InputError(f"{what} has no graph; export it to DIMACS")
         return exports.graph(self._topology, path, to)
 
     def draw(
@@ -262,4 +334,4 @@ class Network:
             'mesh:2x2'
         """
         found = read_faults(self._topology, faults, link_faults, encoding)
-        return exports.drawing(self._topology, None, *found, path, ax)
+        return exports.drawing(self._topology, found, None, path, ax)

@@ -25,6 +25,7 @@ from subrel.model import limits, numbers
 from subrel.model.errors import InputError, flag, quote
 from subrel.model.faults import FaultModel
 from subrel.model.numbers import Number, Numbers, positive, probabilities, whole_number
+from subrel.model.operations import Policy
 from subrel.questions.settings import AnyMethod, Settings
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Path | Network | networkx.Graph[Any]"
 Columns: TypeAlias = str | Sequence[str | int]
 NodeValues: TypeAlias = Path | Mapping[Any, Number]
+DomainsGiven: TypeAlias = Path | Sequence[int] | Mapping[str, Iterable[object]]
 Scalar: TypeAlias = float | Fraction | Decimal  # unlike text, it is surely one number
 PlainMethod: TypeAlias = Literal["auto", "exact", "monte-carlo"]
 V = TypeVar("V")
@@ -86,12 +88,27 @@ def _columns(value: Columns, name: str) -> tuple[str, ...]:
     return tuple(str(own).strip() for own in names)
 
 
+def _positions(value: Numbers, name: str) -> tuple[int, ...] | Literal["any"]:
+    if isinstance(value, str) and value.strip() == "any":
+        return "any"
+    found = numbers.whole_numbers(value, name, 1, 400)
+    if len(set(found)) < len(found):
+        raise InputError(f"{name} names a position twice; name each once")
+    return tuple(sorted(position - 1 for position in found))
+
+
 class FileOptions(TypedDict, total=False):
     """How to read a network's file."""
 
     encoding: Annotated[str | None, Option()]
     from_: Annotated[str | None, Option(lambda value, _: str(value))]
     columns: Annotated[Columns | None, Option(_columns)]
+
+
+class NetworkOptions(FileOptions, total=False):
+    """The same, and which part of a cluster's file to take."""
+
+    topology: str | None
 
 
 class ShapeOptions(FileOptions, total=False):
@@ -106,6 +123,12 @@ class ShapeOptions(FileOptions, total=False):
     induced: Annotated[bool, Option()]
     copies: Annotated[Literal["standard", "all"] | None, Option()]
     at_least: Annotated[Number, Option(_whole(1, 10**100))]
+    disjoint: Annotated[bool, Option()]
+    positions: Annotated[Numbers | None, Option(_positions)]
+    policy: Annotated[Policy | None, Option()]
+    segment: Annotated[Number | None, Option(_whole(1, limits.LISTED_NODES))]
+    level: Annotated[str | int | None, Option(lambda value, _: str(value))]
+    job_nodes: Annotated[Number | None, Option(_whole(1, limits.LISTED_NODES))]
     budget: Annotated[Number | None, Option(_amount)]
 
 
@@ -118,7 +141,11 @@ class FaultOptions(TypedDict, Generic[V], total=False):
     fault_count: Annotated[V | None, Option(partial(numbers.numbers, whole=True), many=True)]
     link_p: Annotated[V | None, Option(probabilities, many=True)]
     link_rate: Annotated[Number | None, Option(positive)]
-    node_p: NodeValues | None  # read once the network is known
+    domain_p: Annotated[V | None, Option(probabilities, many=True)]
+    domain_rate: Annotated[Number | None, Option(positive)]
+    repair_rate: Annotated[Number | None, Option(positive)]
+    node_p: NodeValues | None  # this and the next are read once the network is known
+    domains: DomainsGiven | None
     encoding: str | None
 
 
@@ -141,6 +168,15 @@ class SamplingOptions(RunOptions, total=False):
     atol: Annotated[Number | None, Option(_amount, (*_SAMPLERS, "bounds"))]
     rtol: Annotated[Number | None, Option(_amount, (*_SAMPLERS, "bounds"))]
     max_time: Annotated[Number | None, Option(_amount, _SAMPLERS)]
+
+
+class LifeOptions(SamplingOptions, total=False):
+    """How domains fail in a mean time, and how to sample."""
+
+    domain_p: Number | None
+    domain_rate: Number | None
+    domains: DomainsGiven | None
+    encoding: str | None
 
 
 class PointOptions(FaultOptions[V], SamplingOptions, total=False):

@@ -8,13 +8,17 @@ from typing import Literal
 
 from subrel.api.options import Source
 from subrel.model import limits
-from subrel.model.errors import InputError, flag, quote
+from subrel.model.errors import InputError, flag, note, quote
 from subrel.model.numbers import Number, whole_number
+from subrel.model.operations import Policy
 from subrel.networks.blocks import Blocks
+from subrel.networks.cluster import Cluster
 from subrel.networks.copies import Copies
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, parse_shape
+from subrel.networks.partitions import FixedCopies
 from subrel.networks.patterns import PatternCopies
+from subrel.networks.segments import copies_of
 from subrel.networks.standard import StandardCopies
 from subrel.networks.topology import Topology
 
@@ -42,6 +46,12 @@ class Shape(Layout):
     induced: bool = False
     copies: Literal["standard", "all"] | None = None
     at_least: int = 1
+    disjoint: bool = False
+    positions: tuple[int, ...] | Literal["any"] | None = None  # from 0
+    policy: Policy | None = None
+    segment: int | None = None
+    level: str | None = None
+    job_nodes: int | None = None
     budget: float = limits.DEFAULT_BUDGET
 
     def __post_init__(self) -> None:
@@ -69,26 +79,83 @@ class Shape(Layout):
             if getattr(self, name) and not searched:
                 raise InputError(f"{flag(name)} describes the file of --pattern; add one")
 
+        self._check_sharing()
+
+    def _check_sharing(self) -> None:
+        if self.policy not in (None, "best", "first-fit"):
+            raise InputError(f"--policy must be best or first-fit, not {quote(self.policy)}")
+        if self.positions is not None and (self.copies == "all" or self.given not in ([], ["-m"])):
+            raise InputError("--positions goes with a family's standard subnetworks; use -m alone")
+        if self.positions == "any" and self.policy == "first-fit":
+            raise InputError("--positions any takes the best partition; leave out --policy")
+        if (
+            self.segment
+            and self.job_nodes
+            and self.job_nodes % self.segment
+            and self.segment < self.job_nodes
+        ):
+            raise InputError(f"--segment {self.segment} must divide --job-nodes {self.job_nodes}")
+
+    @property
+    def per_job(self) -> int:
+        """The segments of a job."""
+        return max(self.job_nodes // self.segment, 1) if self.job_nodes and self.segment else 1
+
     @property
     def given(self) -> list[str]:
         """The flags that were given, of those that each name a shape."""
-        return [flag(name) for name in ("m", "block", "pattern") if getattr(self, name) is not None]
+        names = "m", "block", "pattern", "job_nodes" if self.job_nodes else "segment"
+        return [flag(name) for name in names if getattr(self, name) is not None]
+
+    def _in_cluster(self, cluster: Cluster) -> Copies:
+        size = self.segment or self.job_nodes
+        if size is None:
+            wrong = f"takes no {self.given[0]}" if self.given else "is a cluster"
+            raise InputError(
+                f"{cluster.name} {wrong}; say what must survive with --segment or --job-nodes"
+            )
+        if self.job_nodes and size > self.job_nodes:
+            note("--segment is above --job-nodes, so it has no effect, as in Slurm")
+            return copies_of(
+                cluster, self.job_nodes, self.level, segment=cluster.wiring.rule is None
+            )
+        return copies_of(cluster, size, self.level, segment=self.segment is not None)
+
+    def _in_family(self, family: Family) -> Copies:
+        name, largest = family.name, family.largest_m
+        if largest < 1:
+            raise InputError(f"{name} has no smaller copy; take a larger one, or --pattern")
+        fixed = self.positions if isinstance(self.positions, tuple) else ()
+        m = whole_number(
+            max(len(fixed), 1) if self.m is None else self.m, f"-m for {name}", 1, largest
+        )
+        if fixed and len(fixed) != m:
+            raise InputError(f"a subnetwork fixes {m} position(s) here; give --positions so many")
+        if self.copies == "all":
+            return PatternCopies(family, family.smaller(m), self.induced, self.budget)
+        return FixedCopies(StandardCopies(family, m), fixed) if fixed else StandardCopies(family, m)
+
+    def check_network(self, topology: Topology) -> None:
+        """Refuse the options that belong to another kind of network."""
+        kinds = dict.fromkeys(("segment", "job_nodes", "level"), (Cluster, "a cluster"))
+        for name, (kind, what) in (*kinds.items(), ("positions", (Family, "a family"))):
+            if getattr(self, name) is not None and not isinstance(topology, kind):
+                raise InputError(
+                    f"{flag(name)} needs {what}, and {topology.name} is none; leave it out"
+                )
 
     def copies_in(self, topology: Topology, pattern: Callable[[Source], Topology]) -> Copies:
         """The subnetworks of this shape. `pattern` opens a network."""
+        self.check_network(topology)
+        if isinstance(topology, Cluster):
+            return self._in_cluster(topology)
         if self.pattern is not None:
             return PatternCopies(topology, pattern(self.pattern), self.induced, self.budget)
         if self.block is not None and isinstance(topology, Grid):
             text = self.block if isinstance(self.block, str) else "x".join(map(str, self.block))
             return Blocks(topology, parse_shape(text, "--block"), self.rotate, self.aligned)
         if self.block is None and isinstance(topology, Family):
-            name, largest = topology.name, topology.largest_m
-            if largest < 1:
-                raise InputError(f"{name} has no smaller copy; take a larger one, or --pattern")
-            m = whole_number(1 if self.m is None else self.m, f"-m for {name}", 1, largest)
-            if self.copies == "all":
-                return PatternCopies(topology, topology.smaller(m), self.induced, self.budget)
-            return StandardCopies(topology, m)
+            return self._in_family(topology)
         ways = "-m or --pattern" if isinstance(topology, Family) else "--pattern"
         if isinstance(topology, Grid):
             ways = f"--block {'x'.join('2' * len(topology.shape))} or --pattern"

@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack, get_args, overload
+from typing import TYPE_CHECKING, Unpack, cast, get_args, overload
 
 from subrel.api import exports
-from subrel.api.inputs import Faults, read_faults, read_node_values
+from subrel.api.inputs import Faults, read_faults
 from subrel.api.jobs import running
+from subrel.api.largest import largest as find_largest
 from subrel.api.options import (
     FaultOptions,
+    LifeOptions,
     Path,
     PlainMethod,
     PointOptions,
     RunOptions,
-    SamplingOptions,
     Scalar,
-    V,
     is_one_point,
     read_fault_model,
     read_settings,
     refuse_unknown,
 )
+from subrel.api.shapes import Shape
+from subrel.api.subject import Subject, search_limits, told
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
-from subrel.model.faults import NODE, Chance, Point
+from subrel.model.faults import NODE, Chance
 from subrel.model.numbers import (
     Number,
     Numbers,
@@ -33,8 +35,8 @@ from subrel.model.numbers import (
     positive,
     probability,
     whole_number,
-    whole_numbers,
 )
+from subrel.model.operations import Capacity, Replay
 from subrel.model.precision import in_turn
 from subrel.model.real import Real
 from subrel.model.record import Records
@@ -50,24 +52,25 @@ from subrel.model.results import (
 )
 from subrel.model.sets import row
 from subrel.networks.copies import Copies
+from subrel.questions.placement import is_first_fit
 from subrel.questions.settings import AnyMethod
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from subrel.api.histories import Moment, Place
 
-class System:
+
+class System(Subject):
     """The subnetworks of a network. Make one with `Network.subnetworks`.
 
     A value may be a number, text as the command takes it, or where a list is allowed any sequence.
     A system keeps what it has worked out, so reuse it.
     """
 
-    def __init__(self, copies: Copies, at_least: int, has_links: bool) -> None:
-        self._copies, self._topology, self._has_links = copies, copies.topology, has_links
-        self._at_least = at_least
-        self._cases: dict[tuple[bool, bool], Case] = {}
+    def __init__(self, copies: Copies, shape: Shape) -> None:
+        super().__init__(copies, shape)
         if self.count == 0:
             note(f"{self._topology.name} holds no such subnetwork, so none can be intact")
 
@@ -76,50 +79,6 @@ class System:
 
     def __str__(self) -> str:
         return f"{self._copies.description} in {self._topology.name}"
-
-    def _case(self, nodes: bool = True, links: bool = False) -> Case:
-        if links and not self._has_links:
-            raise InputError(f"{self._topology.name} has no links; leave out the link options")
-        return self._cases.setdefault((nodes, links), Case(self._copies, nodes, links))
-
-    def _conditions(self, p: Numbers | None, options: FaultOptions[V]) -> tuple[Case, list[Point]]:
-        """The case in which things fail as the options say, and the points."""
-        faults = read_fault_model(p, options)
-        kinds, listed = read_node_values(
-            self._topology, options.get("node_p"), options.get("encoding")
-        )
-        points = faults.points(self._topology.node_count, listed)
-        if kinds is None:
-            if not faults.nodes_fail and not faults.links_fail:
-                raise InputError(
-                    "say how things fail: -p 0.95, -q, --rate, --fault-count or --link-p"
-                )
-            return self._case(faults.nodes_fail, faults.links_fail), points
-        if faults.fault_count is not None:
-            raise InputError("--fault-count treats all nodes alike; use -p with --node-p")
-        unlisted = int((kinds == NODE).sum())
-        if unlisted and not faults.nodes_fail:
-            raise InputError(f"--node-p leaves out {unlisted:,} node(s); add -p to cover them")
-        if faults.nodes_fail and not unlisted:
-            note("--node-p lists every node, so the other node option has no effect")
-        self._case(links=faults.links_fail)
-        return Case(self._copies, True, faults.links_fail, kinds, 2 + len(listed)), points
-
-    def _single(self, what: str, p: Number | None, options: FaultOptions[V]) -> tuple[Case, Point]:
-        case, points = self._conditions(p, options)
-        if len(points) > 1 or points[0].fault_count is not None:
-            raise InputError(f"{what} needs independent faults at one point; give a single -p")
-        return case, points[0]
-
-    def _wanted(self, case: Case, at_least: Numbers | None = None) -> list[int]:
-        if isinstance(at_least, str) and at_least.strip() == "all":
-            limits.require(case.count, limits.POINTS, "values of --at-least", "give a list instead")
-            return list(range(1, max(case.count, 1) + 1))
-        given = self._at_least if at_least is None else at_least
-        name, most = f"--at-least for {self._topology.name}", case.count or 1
-        if isinstance(given, int):
-            return [whole_number(given, name, 1, most)]
-        return whole_numbers(given, name, 1, most)
 
     @property
     def count(self) -> int:
@@ -164,8 +123,7 @@ class System:
         """
         from subrel.questions.info import info
 
-        case = self._case(links=links)
-        return info(self._copies, case, *self._wanted(case))
+        return info(self._copies, *self._one(self._case(links=links)))
 
     @overload
     def reliability(
@@ -218,6 +176,11 @@ class System:
             fault_count: Instead, exactly so many nodes fail; or a list.
             link_p, link_rate: Links fail too, or alone. `link_p` may be a list.
             node_p, encoding: Nodes' own reliabilities, as a dictionary or a file in that encoding.
+            domain_p, domain_rate: Each failure domain also fails as a whole. `domain_p` may be a
+                list.
+            domains: A file, the sides of a grid's boxes, or the nodes by each domain's name. In a
+                cluster they are by default the racks.
+            repair_rate: Elements with a rate are repaired. Without a `time`, the steady state.
             at_least: J, a list, or ``"all"``. By default the system's own.
             method: ``"auto"`` takes the cheapest route to the precision asked for.
             order: The terms of inclusion-exclusion, for ``"bonferroni"`` and ``"bounds"``.
@@ -249,7 +212,8 @@ class System:
 
         refuse_unknown(options, PointOptions)
         case, points = self._conditions(p, options)
-        settings, wanted = read_settings(method, options, order=order), self._wanted(case, at_least)
+        settings = read_settings(method, options, order=order)
+        case, wanted = self._wanted(case, at_least)
         with running(settings, case, lambda own: (own, points, wanted)) as job:
             estimates = reliability(case, points, wanted, job)
         return estimates[0] if is_one_point(options, p, at_least) else Records(estimates)
@@ -276,7 +240,8 @@ class System:
         """The exact mean number of intact subnetworks.
 
         Args:
-            p, q, rate, time, fault_count, link_p, link_rate, node_p, encoding: As in `reliability`.
+            p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate,
+                domains, repair_rate, encoding: As in `reliability`.
 
         Returns:
             A number, or a list for a list.
@@ -333,7 +298,7 @@ class System:
         case, points = self._case(links=links or link_p is not None), []
         if p is not None or link_p is not None:
             points = read_fault_model(p, {"link_p": link_p}).points(case.node_count)
-        (wanted,) = self._wanted(case)
+        case, wanted = self._one(case)
         with running(settings, case, lambda own: ("polynomial", own, wanted)) as job:
             return polynomial(case, wanted, points, job)
 
@@ -345,7 +310,7 @@ class System:
         link_rate: Number | None = ...,
         at_least: int | None = ...,
         method: PlainMethod = ...,
-        **options: Unpack[SamplingOptions],
+        **options: Unpack[LifeOptions],
     ) -> MeanTime: ...
 
     @overload
@@ -356,7 +321,7 @@ class System:
         link_rate: Number | None = ...,
         at_least: Number,
         method: PlainMethod = ...,
-        **options: Unpack[SamplingOptions],
+        **options: Unpack[LifeOptions],
     ) -> MeanTime | list[MeanTime]: ...
 
     @overload
@@ -367,7 +332,7 @@ class System:
         link_rate: Number | None = ...,
         at_least: Numbers,
         method: PlainMethod = ...,
-        **options: Unpack[SamplingOptions],
+        **options: Unpack[LifeOptions],
     ) -> list[MeanTime]: ...
 
     @in_turn
@@ -378,15 +343,15 @@ class System:
         link_rate: Number | None = None,
         at_least: Numbers | None = None,
         method: PlainMethod = "auto",
-        **options: Unpack[SamplingOptions],
+        **options: Unpack[LifeOptions],
     ) -> MeanTime | list[MeanTime]:
         """The mean time until fewer than J subnetworks are intact.
 
         Args:
             rate, link_rate: The failure rates of a node and of a link. One is enough.
             rtol: The half-width wanted, as a share of the mean. Default 0.001.
-            at_least, method, confidence, trials, seed, rng, max_time, budget, workers, scheduler,
-                checkpoint: As in `reliability`.
+            domain_rate, domain_p, domains, encoding, at_least, method, confidence, trials, seed,
+                rng, max_time, budget, workers, scheduler, checkpoint: As in `reliability`.
 
         Returns:
             One mean time, or a list for a list of J.
@@ -402,19 +367,147 @@ class System:
         """
         from subrel.questions.mttf import mttf
 
-        refuse_unknown(options, SamplingOptions)
-        if rate is None and link_rate is None:
+        refuse_unknown(options, LifeOptions)
+        if rate is None and link_rate is None and options.get("domain_rate") is None:
             raise InputError("a mean time needs a failure rate; give --rate or --link-rate")
         if options.get("atol") is not None:
             raise InputError(
                 "--atol is for probabilities; give a mean time's precision with --rtol"
             )
         settings = read_settings(method, options, get_args(PlainMethod))
-        case, (point,) = self._conditions(None, {"rate": rate, "link_rate": link_rate, "time": 1})
-        wanted = self._wanted(case, at_least)
+        faults = cast(
+            "FaultOptions[Number]", {**options, "rate": rate, "link_rate": link_rate, "time": 1}
+        )
+        case, point = self._single("a mean time", None, faults)
+        case, wanted = self._wanted(case, at_least)
         with running(settings, case, lambda own: ("mttf", own, point, wanted)) as job:
             results = mttf(case, point, wanted, job)
         return results[0] if is_single(at_least) else Records(results)
+
+    @overload
+    def capacity(
+        self,
+        p: Scalar | None = ...,
+        *,
+        per_job: Number | None = ...,
+        method: PlainMethod = ...,
+        **options: Unpack[PointOptions[Scalar]],
+    ) -> Capacity: ...
+
+    @overload
+    def capacity(
+        self,
+        p: Number | None = ...,
+        *,
+        per_job: Number | None = ...,
+        method: PlainMethod = ...,
+        **options: Unpack[PointOptions[Number]],
+    ) -> Capacity | list[Capacity]: ...
+
+    @overload
+    def capacity(
+        self,
+        p: Numbers | None = ...,
+        *,
+        per_job: Number | None = ...,
+        method: PlainMethod = ...,
+        **options: Unpack[PointOptions[Numbers]],
+    ) -> list[Capacity]: ...
+
+    @in_turn
+    def capacity(
+        self,
+        p: Numbers | None = None,
+        *,
+        per_job: Number | None = None,
+        method: PlainMethod = "auto",
+        **options: Unpack[PointOptions[Numbers]],
+    ) -> Capacity | list[Capacity]:
+        """The law of the number of jobs that fit side by side, on disjoint intact subnetworks.
+
+        Args:
+            per_job: The subnetworks that a job takes. Default 1, or the segments of `job_nodes`.
+            atol, rtol: The half-width wanted for the mean. Default 0.001 of it, or of one job.
+            p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate,
+                domains, repair_rate, encoding, method, confidence, trials, seed, rng, max_time,
+                budget, workers, scheduler, checkpoint: As in `reliability`.
+
+        Returns:
+            One law for single numbers. Any list or range gives a list, of every combination.
+
+        Raises:
+            InputError: A value is out of range, or the options contradict each other.
+            TooLargeError: The method cannot reach this case.
+
+        Example:
+            >>> import subrel
+            >>> subrel.network("hypercube:4").subnetworks(m=2).capacity(0.9)
+            <Capacity p=0.9: mean 3.00727867872728 (exact)>
+        """
+        from subrel.questions.capacity import Jobs, capacity
+
+        refuse_unknown(options, PointOptions)
+        shape = self._shape
+        if shape.at_least > 1 or (per_job is not None and shape.per_job > 1):
+            raise InputError(
+                "say once how many subnetworks a job takes: by --per-job or --job-nodes"
+            )
+        each = whole_number(shape.per_job if per_job is None else per_job, "--per-job", 1, 10**9)
+        self._refuse_shared_rings(each)
+        case, points = self._conditions(p, options)
+        settings = read_settings(method, options, get_args(PlainMethod))
+        case, jobs = (
+            self._ruled(case, one_job=False),
+            Jobs(each, self._copies.size, shape.policy or "best"),
+        )
+        with running(settings, case, lambda own: ("capacity", own, points, each)) as job:
+            found = capacity(case, points, jobs, job)
+        return found[0] if is_one_point(options, p) else Records(found)
+
+    @in_turn
+    def replay(
+        self,
+        history: Path,
+        *,
+        start: Moment = None,
+        end: Moment = None,
+        place: Place = "names",
+        seed: Number | None = None,
+        max_time: Number | None = None,
+        encoding: str | None = None,
+    ) -> Replay:
+        """How the job would have fared in a recorded past, beside what independence predicts.
+
+        Args:
+            history, encoding: A file of faults with their starts and ends, and its encoding.
+            start, end: The window, as numbers or dates. By default the file's first and last time.
+            place: ``"random"`` puts the history's names on random nodes.
+            seed: For that, and for any sample of independent nodes.
+            max_time: The seconds for a packer, and for such a sample.
+
+        Returns:
+            The job's availability and outages.
+
+        Raises:
+            InputError: The file cannot be read, or names nodes that the network lacks.
+            TooLargeError: The subnetworks are too many to list.
+
+        Example:
+            >>> import subrel, tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     with open(path := f"{folder}/down.csv", "w") as file:
+            ...         _ = file.write("node,start,end\\n0-0,1,3\\n0-1,2,5\\n")
+            ...     found = subrel.network("racks:1x3").subnetworks(segment=2).replay(path, start=0)
+            >>> found.outages, found.longest_outage
+            (1, 1)
+        """
+        from subrel.api.histories import read_past
+        from subrel.questions.replay import replay
+
+        case, wanted = self._one(self._case())
+        with running(read_settings("auto", {"seed": seed, "max_time": max_time}), case) as job:
+            past = read_past(self._topology, history, (start, end), place, job.seed, encoding)
+            return replay(case, past, wanted, job)
 
     @in_turn
     def validity(
@@ -454,23 +547,27 @@ class System:
             probability(1 if link_p is None else link_p, "--link-p"),
         )
         speed = None if rate is None else positive(rate, "--rate")
-        case = self._case(links=link_p is not None)
+        case, wanted = self._overlapping(self._case(links=link_p is not None), "validity")
         with running(settings, case) as job:
-            return validity(case, self._wanted(case)[0], width, speed, Chance(link), job)
+            return validity(case, wanted, width, speed, Chance(link), job)
 
     def search(
         self,
         faults: Faults = None,
         *,
         link_faults: Faults = None,
+        largest: bool = False,
         limit: Number | None = None,
+        max_time: Number | None = None,
         encoding: str | None = None,
     ) -> Search:
-        """The subnetworks that avoid some faults.
+        """The subnetworks that avoid some faults; if they must be disjoint, a placement.
 
         Args:
             faults: Faulty nodes, and links written ``a--b``: a list, text, or a file's path.
             link_faults: Faulty links, likewise or as pairs.
+            largest: Try every size in place of this system's own, and take the largest that fits.
+            max_time: After so many seconds, settle for a placement and an upper value. Default 5.
             limit: Name at most so many subnetworks. Default 1,000,000.
             encoding: That of a file that does not mark its own.
 
@@ -486,12 +583,18 @@ class System:
             >>> system.search(faults=["214", "143", "145", "324", "425"]).subnetworks
             ['X3X', 'X5X', 'XX1', 'XX2']
         """
-        from subrel.questions.search import DEFAULT_LIMIT, search
-
-        most = whole_number(DEFAULT_LIMIT if limit is None else limit, "--limit", 0, 10**7)
-        nodes, links = read_faults(self._topology, faults, link_faults, encoding)
-        (wanted,) = self._wanted(self._case(links=links is not None))
-        return search(self._copies, nodes, links, wanted, most)
+        if max_time is not None and not self._side_by_side:
+            raise InputError("--max-time limits the search for a placement; add --disjoint")
+        found, ends = (
+            read_faults(self._topology, faults, link_faults, encoding),
+            search_limits(limit, max_time),
+        )
+        if largest:
+            sizeless = replace(
+                self._shape, m=None, block=None, rotate=False, segment=None, job_nodes=None
+            )
+            return told(find_largest(self._topology, sizeless, found, *ends))
+        return told(self._search(found, *ends))
 
     @in_turn
     def preclusion(self, *, links: bool = False, max_time: Number | None = None) -> Preclusion:
@@ -516,8 +619,9 @@ class System:
         from subrel.questions.preclusion import DEFAULT_MAX_TIME, preclusion
 
         seconds = positive(DEFAULT_MAX_TIME if max_time is None else max_time, "--max-time")
-        case = self._case(not links, links)
-        return preclusion(self._copies, case, self._wanted(case)[0], float(seconds))
+        case, wanted = self._one(self._case(not links, links))
+        _refuse_first_fit(case, "preclusion")
+        return preclusion(self._copies, case, wanted, float(seconds))
 
     @in_turn
     def importance(
@@ -527,15 +631,15 @@ class System:
         method: PlainMethod = "auto",
         **options: Unpack[PointOptions[Number]],
     ) -> list[Importance]:
-        """Each node's Birnbaum importance at one point.
+        """The Birnbaum importance of each node and each failure domain, at one point.
 
         Args:
-            p, q, rate, time, link_p, link_rate, node_p, encoding, method, atol, rtol, confidence,
-                trials, seed, rng, max_time, budget, workers, scheduler, checkpoint: As in
-                `reliability`, but no lists.
+            p, q, rate, time, link_p, link_rate, node_p, domain_p, domain_rate, domains,
+                repair_rate, encoding, method, atol, rtol, confidence, trials, seed, rng, max_time,
+                budget, workers, scheduler, checkpoint: As in `reliability`, but no lists.
 
         Returns:
-            The nodes' importances, the largest first.
+            The importances, the largest first.
 
         Raises:
             InputError: Nodes cannot fail, or not independently.
@@ -550,12 +654,11 @@ class System:
 
         refuse_unknown(options, PointOptions)
         case, point = self._single("importance", p, options)
-        if not case.kinds[NODE]:
+        if not case.kinds[NODE] and case.domains is None:
             raise InputError("importance ranks nodes, so they must be able to fail; add -p")
-        settings, (wanted,) = (
-            read_settings(method, options, get_args(PlainMethod)),
-            self._wanted(case),
-        )
+        settings = read_settings(method, options, get_args(PlainMethod))
+        case, wanted = self._one(case)
+        _refuse_first_fit(case, "importance")
         with running(settings, case, lambda own: ("ranks", own, point, wanted)) as job:
             return Records(importance(case, self._topology, point, wanted, job))
 
@@ -570,7 +673,8 @@ class System:
 
         Args:
             path: The file to write, if any.
-            p, q, rate, time, link_p, link_rate, node_p, encoding: As in `reliability`; no lists.
+            p, q, rate, time, link_p, link_rate, node_p, domain_p, domain_rate, domains,
+                repair_rate, encoding: As in `reliability`; no lists.
 
         Returns:
             The text.
@@ -588,7 +692,7 @@ class System:
 
         refuse_unknown(options, FaultOptions)
         case, point = self._single("DIMACS", p, options)
-        if self._at_least > 1:
+        if self._shape.at_least * self._shape.per_job > 1:
             raise InputError("DIMACS is written for one intact subnetwork; leave out --at-least")
         return exports.written(dimacs(case, point, str(self)), path)
 
@@ -601,7 +705,7 @@ class System:
         encoding: str | None = None,
         ax: Axes | None = None,
     ) -> Figure:
-        """Draw the network with its faults and the subnetworks that are left.
+        """Draw the network with its faults and the subnetworks that are left or placed.
 
         Args:
             path: A .png, .svg or .pdf file to save the figure to, if any.
@@ -621,4 +725,17 @@ class System:
             'hypercube:2: 2 of 4 subnetworks intact'
         """
         found = read_faults(self._topology, faults, link_faults, encoding)
-        return exports.drawing(self._topology, self._copies, *found, path, ax)
+        exports.check_drawing(self._topology)
+        case = self._case(links=found[1] is not None)
+        placing = self._placing(case) if self._side_by_side and self.count else None
+        return exports.drawing(
+            self._topology, found, exports.shading(self._copies, placing, found), path, ax
+        )
+
+
+def _refuse_first_fit(case: Case, what: str) -> None:
+    if is_first_fit(case):
+        raise InputError(
+            f"{what} assumes that a fault never helps, and under first fit one can; leave out "
+            "--policy"
+        )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import subrel
 from subrel.api import exports, options
@@ -19,18 +20,21 @@ from subrel.model.real import Real
 
 NETWORK = (
     "NETWORK",
-    "A spec such as nk-star:7,4 or torus:8x8, the path of a graph file, or sets:FILE.",
+    "A spec such as nk-star:7,4, torus:8x8 or racks:8x18, the path of a graph file, sets:FILE or "
+    "cluster:FILE.",
 )
 FAMILY = ("FAMILY", "A family without sizes, such as nk-star.")
 PLAIN, ROWS = ("table", "json"), ("table", "json", "csv")
 # The commands take their options in the groups of the API.
 FILE = {*options.FileOptions.__annotations__}
-SURVIVAL = {"m", *options.ShapeOptions.__annotations__}
+SURVIVAL = {"m", "topology", *options.ShapeOptions.__annotations__}
 SHAPE = SURVIVAL - {"at_least"}
 FAULTS = {"p", *options.FaultOptions.__annotations__}
 ONE_POINT = FAULTS - {"fault_count"}
 RUNNING = {*options.RunOptions.__annotations__}
 SAMPLING = {"method", *options.SamplingOptions.__annotations__}
+DOMAINS = {"domain_p", "domain_rate", "domains"}
+REPLAY = {"history", "start", "end", "place", "seed", "max_time", "encoding"}
 FAULT_LISTS = {"faults", "link_faults", "encoding"}
 
 
@@ -42,9 +46,10 @@ def _layout(call: Call) -> set[str]:
 def _network(call: Call) -> subrel.Network:
     given = call.given
     reads = reads_file(call.subject) or reads_file(given.get("pattern"))
-    if "encoding" in given and not reads and not given.keys() & {"faults", "link_faults", "node_p"}:
+    files = {"faults", "link_faults", "node_p", "domains", "history"}
+    if "encoding" in given and not reads and not given.keys() & files:
         note("--encoding had no effect, since no file was read")
-    return subrel.network(call.subject, **call.of(_layout(call)))
+    return subrel.network(call.subject, **call.of(_layout(call), ["topology"]))
 
 
 def _searches(call: Call) -> bool:
@@ -59,10 +64,15 @@ def _system(
     lists: bool = False,
 ) -> subrel.System:
     """The system. The question itself may be `budgeted`, and may take `lists` of J."""
+    shape = _shape(call, budgeted, but=["at_least"] if lists else [])
+    return (network or _network(call)).subnetworks(**shape)
+
+
+def _shape(call: Call, budgeted: bool = False, but: Sequence[str] = ()) -> dict[str, Any]:
+    """The options on what must survive."""
     if "budget" in call.given and not budgeted and not _searches(call):
         raise InputError("--budget limits a subgraph search here; add --pattern, or leave it out")
-    taken = _layout(call) - {"encoding"} | ({"at_least"} if lists else set())
-    return (network or _network(call)).subnetworks(**call.of(SURVIVAL, but=taken))
+    return call.of(SURVIVAL, but={"topology", *but, *_layout(call) - {"encoding"}})
 
 
 def _effort(call: Call) -> set[str]:
@@ -72,12 +82,20 @@ def _effort(call: Call) -> set[str]:
 
 
 def _wants_subnetworks(network: subrel.Network, call: Call) -> bool:
-    return network.has_default or bool(call.of(SURVIVAL, but=FILE))
+    return network.has_default or bool(call.of(SURVIVAL, but={*FILE, "topology"}))
+
+
+def _picture(call: Call) -> str | None:
+    """The path for --plot, which is checked before any work."""
+    path: str | None = call.given.get("plot")
+    if path is not None:
+        exports.check_picture(path)
+    return path
 
 
 def _show(
     call: Call,
-    system: subrel.System,
+    system: subrel.System | str,
     json: Mapping[str, object],
     rows: Rows,
     table: Callable[[], str],
@@ -98,7 +116,7 @@ def info(call: Call) -> None:
         found = _system(call, network).info(links=bool(links))
     else:
         found = network.info()
-        note("say what must survive, with --block or --pattern, to see the subnetworks")
+        note("say what must survive, with --block, --pattern or --segment, to see the subnetworks")
     print(to_json(found) if call.form == "json" else tables.fields(found.to_dict()))
 
 
@@ -110,15 +128,47 @@ def info(call: Call) -> None:
 )
 def reliability(call: Call) -> None:
     """The chance that a subnetwork is intact, at each point."""
-    if picture := call.given.get("plot"):
-        exports.check_picture(picture)
-    system = _system(call, budgeted=True, lists=True)
+    picture, system = _picture(call), _system(call, budgeted=True, lists=True)
     found = system.reliability(**call.of(FAULTS, _effort(call), ["at_least", "order"]))
     estimates = found if isinstance(found, list) else [found]
     rows = [estimate.to_dict() for estimate in estimates]
     _show(call, system, {"results": rows}, rows, lambda: tables.estimates(estimates, call.given))
     if picture:
         subrel.plot(estimates, picture, title=f"Reliability of {system}")
+
+
+@command(
+    NETWORK,
+    {*SHAPE, *FAULTS, *SAMPLING, "per_job", "plot"},
+    ROWS,
+    "racks:8x18 --segment 8 -p 0.95 --domain-p 0.99",
+)
+def capacity(call: Call) -> None:
+    """How many jobs fit side by side: the law of that number, its mean, and the goodput."""
+    picture, system = _picture(call), _system(call, budgeted=True)
+    found = system.capacity(**call.of(FAULTS, _effort(call), ["per_job"]))
+    laws = found if isinstance(found, list) else [found]
+    rows = tables.wide(laws) if call.form == "csv" else [law.to_dict() for law in laws]
+    _show(call, system, {"results": rows}, rows, lambda: tables.capacities(laws, call.given))
+    if picture:
+        subrel.plot(laws, picture, title=f"Capacity for {system}")
+
+
+@command(
+    NETWORK,
+    {*SURVIVAL, *REPLAY, "plot"},
+    ROWS,
+    "racks:8x18 --segment 16 --at-least 8 --history down.csv",
+)
+def replay(call: Call) -> None:
+    """How the job would have fared in a recorded past, beside what independence predicts."""
+    if "history" not in call.given:
+        raise InputError("name the recorded faults with --history, like --history down.csv")
+    picture, system = _picture(call), _system(call)
+    found = system.replay(**call.of(REPLAY))
+    _show(call, system, found.to_dict(), [found.to_dict()], lambda: tables.replay(found))
+    if picture:
+        subrel.plot(found, picture, title=f"Replay for {system}")
 
 
 @command(
@@ -138,11 +188,20 @@ def polynomial(call: Call) -> None:
         note("CSV holds the terms alone; the values are in the table and in JSON")
 
 
-@command(NETWORK, {*SURVIVAL, *FAULT_LISTS, "limit"}, ROWS, "nk-star:5,3 --faults 214,143,145")
+@command(
+    NETWORK,
+    {*SURVIVAL, *FAULT_LISTS, "largest", "limit", "max_time"},
+    ROWS,
+    "nk-star:5,3 --faults 214,143,145",
+)
 def search(call: Call) -> None:
-    """The subnetworks that a list of faults leaves intact."""
-    system = _system(call)
-    found = system.search(**call.of(FAULT_LISTS, ["limit"]))
+    """The subnetworks that a list of faults leaves intact, or a placement of disjoint ones."""
+    network, given = _network(call), call.of(FAULT_LISTS, ["largest", "limit", "max_time"])
+    system: subrel.System | str = f"the largest subnetwork in {network.name}"
+    if "largest" in given:
+        found = network.search(**_shape(call) | given)
+    else:
+        found = (system := _system(call, network)).search(**given)
     rows = [{"subnetwork": own} for own in found.subnetworks]
     _show(call, system, found.to_dict(), rows, lambda: tables.search(found), ["subnetwork"])
 
@@ -163,13 +222,14 @@ def validity(call: Call) -> None:
 
 @command(
     NETWORK,
-    {*SURVIVAL, *SAMPLING, "rate", "link_rate", "time"} - {"atol"},
+    {*SURVIVAL, *SAMPLING, *DOMAINS, "rate", "link_rate", "time"} - {"atol"},
     ROWS,
     "nk-bubble-sort:7,3 --rate 1e-5 --at-least all",
 )
 def mttf(call: Call) -> None:
     """The mean time until fewer than J are intact; with --time, the mean number intact then."""
-    system, rates = _system(call, budgeted=True, lists=True), call.of(["rate", "link_rate"])
+    system = _system(call, budgeted=True, lists=True)
+    rates = call.of(DOMAINS, ["rate", "link_rate", "encoding"])
     more: dict[str, Rows] = {}
     if "time" in call.given:
         if call.form == "csv":
@@ -239,7 +299,7 @@ def preclusion(call: Call) -> None:
     NETWORK, {*SURVIVAL, *ONE_POINT, *SAMPLING, "top"}, ROWS, "mesh:5x5 --block 2x2 -p 0.7 --top 5"
 )
 def importance(call: Call) -> None:
-    """Which nodes matter most: R with the node working, minus R with it failed."""
+    """Which nodes and domains matter most: R with one working, minus R with it failed."""
     top = whole_number(call.given.get("top", 10**9), "--top", 1, 10**9)
     system = _system(call, budgeted=True)
     results = system.importance(**call.of(ONE_POINT, _effort(call)))[:top]
@@ -269,7 +329,7 @@ def export(call: Call) -> None:
     path, to, form = call.given.get("out"), call.given.get("to"), call.form
     if form in exports.KINDS and to not in (None, form):
         raise InputError("--format and --to name different kinds; give one of them")
-    network, case = _network(call), [*call.of(SHAPE, ONE_POINT, but=FILE)]
+    network, case = _network(call), [*call.of(SHAPE, ONE_POINT, but={*FILE, "topology"})]
     implied = "dimacs" if case and path is None else None
     kind = exports.kind_of(path, form if form in exports.KINDS else to or implied)
     if kind == "dimacs":

@@ -16,6 +16,7 @@ _ABOUT = (
     "how likely is it that a whole smaller copy of the network still works?"
 )
 _EXAMPLE = "reliability nk-star:7,4 -m 2 -p 0.7:0.9:5"
+_ALWAYS = ("format", "load")
 _NAMES = {flag(name): name for name in OPTIONS} | {"-o": "out"}
 
 
@@ -84,7 +85,7 @@ def _parser(name: str, own: Command) -> _Parser:
     )
     parser.add_argument("subject", metavar=subject, help=about, nargs="?")
     for option, (section, value, text) in OPTIONS.items():
-        if option in own.options or option == "format":
+        if option in own.options or option in _ALWAYS:
             if section not in sections:
                 sections[section] = parser.add_argument_group(section)
             flags = [spelling for spelling, known in _NAMES.items() if known == option]
@@ -106,7 +107,7 @@ def _joined(words: Sequence[str], name: str) -> Iterator[str]:
             yield from (word, *rest)
             return
         option = _NAMES.get(word.partition("=")[0] if word.startswith("--") else word[:2])
-        if option and option != "format" and option not in COMMANDS[name].options:
+        if option and option not in _ALWAYS and option not in COMMANDS[name].options:
             takers = ", ".join(own for own in COMMANDS if option in COMMANDS[own].options)
             raise InputError(f"{name} has no use for {flag(option)}; that goes with {takers}")
         value = next(rest, None) if word in _NAMES and OPTIONS[_NAMES[word]][1] else None
@@ -114,7 +115,10 @@ def _joined(words: Sequence[str], name: str) -> Iterator[str]:
 
 
 def parse(words: Sequence[str]) -> tuple[Command, Call]:
-    """The command that `words` name, and its call. Help and the version end in `SystemExit`."""
+    """The command that `words` name, and its call, once any families are loaded.
+
+    Help and the version end in `SystemExit`.
+    """
     if not words or words[0] not in COMMANDS:
         root = _Parser(prog="subrel", description=_ABOUT, epilog=f"Example: subrel {_EXAMPLE}")
         root.add_argument("--version", action="version", version=f"subrel {subrel.__version__}")
@@ -136,4 +140,6 @@ def parse(words: Sequence[str]) -> tuple[Command, Call]:
             given[option] = value[0] if isinstance(value, list) else value
     if (form := given.pop("format", "table")) not in own.formats:
         raise InputError(f"--format {quote(form)} does not fit here; use {', '.join(own.formats)}")
+    if "load" in given:
+        subrel.load(given.pop("load"))
     return own, Call(subject or "", form, given)

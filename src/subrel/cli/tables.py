@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
+from itertools import accumulate
 
 from subrel.files.output import to_table
 from subrel.model.display import Rows, text_of
 from subrel.model.errors import plain
+from subrel.model.operations import Capacity, Replay
+from subrel.model.real import Real
 from subrel.model.results import (
     Check,
     Estimate,
@@ -34,7 +37,14 @@ _FOOTED = (
     "precision_reached",
     "order",
     "value_is",
+    "policy",
+    "per_job",
+    "distribution",
+    "tails",
+    "goodput_lower",
+    "goodput_upper",
 )
+_MOST_COUNTS = 30  # rows of a law
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within", "midpoint_nonnegative")
 
 
@@ -51,7 +61,7 @@ def fields(values: Mapping[str, object], indent: str = "") -> str:
 
 
 def results(
-    found: Sequence[Estimate | MeanTime | Importance],
+    found: Sequence[Estimate | MeanTime | Importance | Capacity],
     tolerances: str = "--atol or --rtol",
     hidden: Collection[str] = (),
 ) -> str:
@@ -69,28 +79,102 @@ def results(
         lines.append(f"confidence: {level:.12g}% at each point; seed {sampled.seed}")
     if any(own.precision_reached is False for own in found):
         lines.append(f"*: wider than {tolerances}")
+    if any(getattr(own, "open_trials", None) for own in found):
+        lines.append("open_trials: left unsettled by the packer, and counted on both sides")
     if found[0].guarantee == "none":
         lines.append("none: an approximation that treats the subnetworks as independent")
     return "\n".join(lines)
 
 
+def _unasked(given: Collection[str]) -> set[str]:
+    """The fields of a point that the user's options do not make worth reading."""
+    return ({"q"} - {*given}) | (set() if {"p", "rate"} & {*given} else {"p"})
+
+
 def estimates(found: Sequence[Estimate], given: Collection[str]) -> str:
-    """The columns that the user's options make worth reading."""
-    hidden = {"expected_intact", "p" if "q" in given else "q"}
-    hidden |= {"at_least"} - set(given)
-    if not {"p", "rate"} & set(given):
-        hidden.add("p")
+    """The columns that are worth reading."""
+    hidden = {"expected_intact", *_unasked(given)}
+    hidden |= set() if {"at_least", "job_nodes"} & {*given} else {"at_least"}
+    if all(own.outage_guarantee in (None, own.guarantee) for own in found):
+        hidden.add("outage_guarantee")
     if any(estimate.method != "bounds" for estimate in found):
         hidden |= {"lower_from", "upper_from"}
     return results(found, hidden=hidden)
 
 
+def capacities(found: Sequence[Capacity], given: Collection[str]) -> str:
+    """The means, and for one point the part of the law that holds nearly all of its weight."""
+    hidden = _unasked(given) | (set() if any(own.open_trials for own in found) else {"open_trials"})
+    summary, law = results(found, "--rtol", hidden), found[0]
+    if len(found) > 1:
+        return summary
+    chances, digits = (
+        [chance for _, chance in law.distribution],
+        6 if law.guarantee == "exact" else 3,
+    )
+    above, ends = list(accumulate(reversed(chances)))[::-1], {j: own for j, *own in law.tails or ()}
+    likely = [count for count, chance in enumerate(chances) if chance >= 1e-6 or len(chances) <= 12]
+    shown = likely[:: -(-len(likely) // _MOST_COUNTS)]
+    rows = [
+        {"jobs": count, "chance": chances[count], "at least so many": Real(min(above[count], 1))}
+        | (dict(zip(("lower", "upper"), ends[count], strict=True)) if count in ends else {})
+        for count in shown
+    ]
+    more = (
+        [f"{len(shown)} of {len(chances):,} counts; JSON and CSV have all"]
+        if len(shown) < len(chances)
+        else []
+    )
+    return "\n".join([summary, "", to_table(rows, digits), *more])
+
+
+def wide(found: Sequence[Capacity]) -> Rows:
+    """One row for each point, with a column for the chance of each count."""
+    longest = max(len(law.distribution) for law in found)
+    return [
+        {name: value for name, value in law.to_dict().items() if not isinstance(value, list)}
+        | {f"chance_{count}": Real(0) for count in range(longest)}
+        | {f"chance_{count}": chance for count, chance in law.distribution}
+        for law in found
+    ]
+
+
+def replay(found: Replay) -> str:
+    """Its fields, less the intervals of what is exact."""
+    hidden = ["lower", "upper"] if found.guarantee == "exact" else []
+    if found.independent_guarantee == "exact":
+        hidden += ["independent_lower", "independent_upper"]
+    return fields(found.to_text(10, hidden))
+
+
 def search(found: Search) -> str:
-    """How many are intact, and their names."""
-    head = f"{found.count:,} of {found.total:,} subnetworks are intact (exact)"
+    """How many are intact or placed, and their names."""
+    if found.subnetwork_nodes == 0:
+        return f"no subnetwork of any size is {'known to be ' * (found.guarantee != 'exact')}left"
+    head, lines = f"{found.count:,} of {found.total:,} subnetworks are intact (exact)", []
+    if found.upper is not None:
+        best = (
+            "no placement has more (exact)"
+            if found.count == found.upper
+            else f"at most {found.upper:,} can be (proven)"
+        )
+        head = (
+            f"{found.count:,} disjoint subnetwork{' is' if found.count == 1 else 's are'} placed; "
+            f"{best}"
+        )
     if found.at_least > 1:
-        head += f", {'enough' if found.survives else 'too few'} for {found.at_least}"
-    return "\n".join([head, *map(plain, found.subnetworks)])
+        enough = {True: "enough", False: "too few", None: "not known to be enough"}[found.survives]
+        head += f", {enough} for {found.at_least}"
+    if found.subnetwork_nodes is not None:
+        size = found.block or ("a segment" if found.m is None else f"m = {found.m}")
+        known = "" if found.guarantee == "exact" else " known"
+        lines.append(f"the largest{known} is {size}, with {found.subnetwork_nodes:,} node(s)")
+    lines += [
+        head,
+        *found.subnetworks,
+        *([f"--nodelist={found.nodelist}"] if found.nodelist else []),
+    ]
+    return "\n".join(map(plain, lines))
 
 
 def polynomial(found: ReliabilityPolynomial, links: bool) -> str:

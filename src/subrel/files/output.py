@@ -22,8 +22,8 @@ def to_json(value: object, indent: str = "") -> str:
         items = [f"{inner}{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(items) + f"\n{indent}}}" if items else "{}"
     if isinstance(value, list | tuple):
-        if all(isinstance(item, int) for item in value):
-            return f"[{', '.join(map(text_of, value))}]"
+        if all(isinstance(item, int | Real) for item in value):
+            return f"[{', '.join(map(to_json, value))}]"
         return "[\n" + ",\n".join(inner + to_json(item, inner) for item in value) + f"\n{indent}]"
     if isinstance(value, Real):
         text = value.text()

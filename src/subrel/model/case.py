@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, repeat
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from flint import arb, ctx
@@ -28,6 +28,7 @@ from subrel.model.structure import Words
 Sizes = tuple[tuple[int, int], ...]  # (class, number of elements) pairs
 
 
+T = TypeVar("T")
 _QUICK_LISTING = 1_000_000
 
 
@@ -112,6 +113,17 @@ class Case:
         case = Case(listing, *self.kinds, self.table, self.classes, self.domains, rule)
         case.plain = self.plain if rule else case
         return case
+
+    @cached_property
+    def listed_rule(self) -> Quota | Packing:
+        """The rule on the rows of `system`, also where every intact one counts."""
+        if isinstance(self.rule, Fullest):
+            return self.rule.quota(self.rule.words.group_size)
+        return self.rule or Quota.counting(self.count)
+
+    def asked(self, at_least: int) -> Case:
+        """The case to ask about this J. One subnetwork fits whenever one is intact."""
+        return self.plain if at_least == 1 and self.plain.listing is self.listing else self
 
     @property
     def ceiling(self) -> int:
@@ -295,11 +307,11 @@ class Case:
         rest._rows = np.flatnonzero(possible & uncertain)
         return rest, int((possible & ~uncertain).sum())
 
-    def remember(self, key: Any, make: Callable[[], Any]) -> Any:
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         """The result of `make`, computed once for each `key`."""
         if key not in self.memo:
             self.memo[key] = make()
-        return self.memo[key]
+        return cast(T, self.memo[key])
 
     def fingerprint(self, listed: bool = False) -> str:
         """Text that differs between cases whose results can differ.

@@ -12,11 +12,15 @@ from subrel.model.sets import Array, Incidence
 
 @dataclass(frozen=True, eq=False)
 class Domains:
-    """For each domain: its name, its nodes, and its class."""
+    """For each domain: its name, its nodes, and its class.
+
+    `covered` says whether the last class is that of `--domain-p` or `--domain-rate`.
+    """
 
     names: Sequence[str]
     nodes: Incidence
     kinds: Array
+    covered: bool
 
     def added_to(self, elements: Incidence) -> Incidence:
         """The subnetworks' `elements`, which begin with the nodes, followed by their domains."""

@@ -17,7 +17,8 @@ Guarantee = Literal["exact", "proven", "confidence", "none"]
 StandIn = Literal["midpoint", "placeholder"]
 Method = Literal["exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
 
-_CONDITIONS = ("p", "q", "link_p", "time")  # the user's own numbers, which tables do not shorten
+# The user's own numbers, which tables do not shorten.
+_CONDITIONS = ("p", "q", "link_p", "domain_p", "time")
 _MOST_SHOWN = 60  # rows of a table in a notebook, and items of a list in one of its cells
 _PLAIN = frozenset({type(None), bool, int, float, str, Real})
 
@@ -35,7 +36,7 @@ class Record:
         own = self.__dict__
         own.update({name: _plain(v) for name, v in own.items() if type(v) not in _PLAIN})
         for names in self._rising:
-            for low, high in pairwise(names):
+            for low, high in pairwise(name for name in names if own[name] is not None):
                 if not _in_order(own[low], own[high]):
                     raise SubrelError(
                         f"a result is withheld, since its {low} ({own[low]}) is above its {high} "
@@ -45,7 +46,7 @@ class Record:
     def to_dict(self) -> dict[str, object]:
         """The fields that apply, by name."""
         pairs = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return {name: value for name, value in pairs if value is not None}
+        return {name: value for name, value in pairs if value is not None and name[0] != "_"}
 
     def to_text(self, digits: int = 15, without: Collection[str] = ()) -> dict[str, str]:
         """The fields but those in `without` as a table shows them: to `digits` digits, if known."""

@@ -14,31 +14,44 @@ from subrel.model.record import Guarantee, Method, Record, StandIn
 
 
 @dataclass(frozen=True, kw_only=True)
-class Estimate(Record):
-    """The reliability R at one point. ``float()`` gives R.
-
-    Attributes:
-        p, q: A node's chance to work and to fail; with a `fault_count`, the shares that do.
-        time, fault_count, link_p, at_least: The rest of the question.
-        reliability, lower, upper: R and its interval.
-        unreliability, unreliability_lower, unreliability_upper: 1 - R, in its own right.
-        method, engine: How it was found.
-        guarantee: What the interval is: ``exact``, ``proven`` bounds, a ``confidence`` interval,
-            or ``none`` for an approximation, whose interval is [0, 1].
-        expected_intact: The exact mean number of intact subnetworks.
-        lower_from, upper_from: For bounds, the source of each end.
-        order, raw_lower, raw_upper, raw_midpoint: Bonferroni's pair before it is cut.
-        trials, successes, seed, confidence: For a sample.
-        precision_reached: Whether `atol` and `rtol` were met.
-        warning: Any reason for doubt.
-        value_is: Set where the value is no estimate, and only the interval is known.
-    """
+class AtPoint(Record):
+    """A result for one condition of failure."""
 
     p: Real
     q: Real
     time: Real | None = None
     fault_count: int | None = None
     link_p: Real | None = None
+    domain_p: Real | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(AtPoint):
+    """The reliability R at one point, or with repair the availability. ``float()`` gives it.
+
+    Attributes:
+        p, q: A node's chance to work and to fail; with a `fault_count`, the shares that do.
+        time, fault_count, link_p, domain_p, at_least: The rest of the question.
+        reliability, lower, upper: R and its interval.
+        unreliability, unreliability_lower, unreliability_upper: 1 - R, in its own right.
+        method, engine: How it was found.
+        guarantee: What the interval is: ``exact``, ``proven`` bounds, a ``confidence`` interval,
+            or ``none`` for an approximation, whose interval is [0, 1].
+        expected_intact: The exact mean number of intact subnetworks; None for segments of racks.
+        lower_from, upper_from: For bounds, the source of each end.
+        order, raw_lower, raw_upper, raw_midpoint: Bonferroni's pair before it is cut.
+        trials, successes, seed, confidence: For a sample.
+        open_trials: Those in which a packer could not tell. They widen the interval.
+        precision_reached: Whether `atol` and `rtol` were met.
+        warning: Any reason for doubt.
+        value_is: Set where the value is no estimate, and only the interval is known.
+        outage_rate, mean_outage: With repair: how often the job loses its place, and in the steady
+            state for how long.
+        outage_guarantee: What those two are, which need not be what R is.
+        outage_rate_lower, outage_rate_upper, mean_outage_lower, mean_outage_upper: Their
+            intervals, if they are sampled.
+    """
+
     at_least: int
     reliability: Real
     lower: Real
@@ -48,7 +61,7 @@ class Estimate(Record):
     unreliability_upper: Real
     method: Method
     guarantee: Guarantee
-    expected_intact: Real
+    expected_intact: Real | None
     engine: str | None = None
     lower_from: str | None = None
     upper_from: str | None = None
@@ -58,13 +71,23 @@ class Estimate(Record):
     raw_midpoint: Real | None = None
     trials: int | None = None
     successes: int | None = None
+    open_trials: int | None = None
     seed: int | None = None
     confidence: float | None = None
     precision_reached: bool | None = None
     warning: str | None = None
     value_is: StandIn | None = None
+    outage_rate: Real | None = None
+    outage_rate_lower: Real | None = None
+    outage_rate_upper: Real | None = None
+    mean_outage: Real | None = None
+    mean_outage_lower: Real | None = None
+    mean_outage_upper: Real | None = None
+    outage_guarantee: Guarantee | None = None
 
     _rising = (
+        ("outage_rate_lower", "outage_rate", "outage_rate_upper"),
+        ("mean_outage_lower", "mean_outage", "mean_outage_upper"),
         ("lower", "reliability", "upper"),
         ("unreliability_lower", "unreliability", "unreliability_upper"),
     )
@@ -85,6 +108,10 @@ class Estimate(Record):
         return {
             "reliability": chance_text(works, fails, digits),
             "unreliability": chance_text(fails, works, digits),
+        } | {
+            name: Known(*ends).text(digits)
+            for name in ("outage_rate", "mean_outage")
+            if None not in (ends := [getattr(self, name + end) for end in ("", "_lower", "_upper")])
         }
 
 
@@ -106,7 +133,8 @@ class MeanTime(Record):
     Attributes:
         at_least: The system fails once fewer subnetworks than this are intact.
         mttf, lower, upper: The mean time and its interval.
-        method, guarantee, trials, seed, confidence, precision_reached, warning: As in `Estimate`.
+        method, guarantee, trials, open_trials, seed, confidence, precision_reached, warning,
+            value_is: As in `Estimate`.
     """
 
     at_least: int
@@ -116,10 +144,12 @@ class MeanTime(Record):
     method: Method
     guarantee: Guarantee
     trials: int | None = None
+    open_trials: int | None = None
     seed: int | None = None
     confidence: float | None = None
     precision_reached: bool | None = None
     warning: str | None = None
+    value_is: StandIn | None = None
 
     _rising = (("lower", "mttf", "upper"),)
 
@@ -127,21 +157,23 @@ class MeanTime(Record):
         return float(self.mttf)
 
     def _known(self, digits: int) -> dict[str, str]:
-        known = Known(self.mttf, self.lower, self.upper)
+        known = Known(self.mttf, self.lower, self.upper, not self.value_is)
         return {} if self.guarantee == "exact" else {"mttf": known.text(digits)}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Importance(Record):
-    """One node's Birnbaum importance: R with it working, minus R with it failed.
+    """The Birnbaum importance of a node or a domain: R with it working, minus R with it failed.
 
     Attributes:
         node: Its label.
+        kind: ``node`` or ``domain``, where domains fail.
         importance, lower, upper: The value and its interval, which holds for this node on its own.
         method, guarantee, trials, seed, confidence, precision_reached, value_is: As in `Estimate`.
     """
 
     node: str
+    kind: Literal["node", "domain"] | None = None
     importance: Real
     lower: Real
     upper: Real
@@ -242,25 +274,36 @@ class Validity(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Search(Record):
-    """The subnetworks that some faults leave intact.
+    """The subnetworks that some faults leave intact, or a placement of disjoint ones.
 
     Attributes:
-        count, total: How many are intact, and how many there are.
+        count, total: How many are intact or placed, and how many there are.
+        upper: For a placement: no placement has more.
         faulty_nodes, faulty_links: How many distinct faults were given.
-        at_least, survives: How many are needed, and whether that many are left.
-        subnetworks, complete: The names of the intact ones, and whether all are named.
-        guarantee: ``exact``.
+        at_least, survives: How many are needed, and whether that many are left, if that is known.
+        subnetworks, complete: The names of those counted, and whether all are named.
+        method, guarantee: ``exact``; or ``bounds`` and ``proven`` if more might be placed.
+        nodelist: In a cluster, the host list of the first `at_least`.
+        m, block, subnetwork_nodes: For the largest subnetwork: its size, and its number of nodes.
     """
 
     count: int
+    upper: int | None = None
     total: int
     faulty_nodes: int
     faulty_links: int
     at_least: int
-    survives: bool
+    survives: bool | None
     complete: bool
+    method: Method = "exact"
     guarantee: Guarantee = "exact"
+    m: int | None = None
+    block: str | None = None
+    subnetwork_nodes: int | None = None
+    nodelist: str | None = None
     subnetworks: list[str]
+
+    _rising = (("count", "upper"),)
 
 
 @dataclass(frozen=True, kw_only=True)

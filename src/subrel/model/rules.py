@@ -76,7 +76,7 @@ class Fullest:
     @property
     def ceiling(self) -> int:
         """No more jobs than this ever fit."""
-        return self.words.group_size
+        return self.words.group_size  # a column is no longer, as its symbols are distinct
 
     def quota(self, stride: int) -> Quota:
         """The same for a list in which each group takes `stride` numbers."""

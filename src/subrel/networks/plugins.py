@@ -15,10 +15,21 @@ from subrel.networks.family import REGISTRY, Family, load_built_in
 GROUP = "subrel.families"
 
 
-def load_file(path: str | os.PathLike[str]) -> list[str]:
-    """Run a user's Python file, and return the names of the families that it defines.
+def load(path: str | os.PathLike[str]) -> list[str]:
+    """Run a Python file that defines families, which replace any of the same names.
 
-    They replace any families of the same names. If the file fails, none of them is kept.
+    Args:
+        path: The file. It is run as a program, so it must be one that you trust.
+
+    Returns:
+        The names of its families.
+
+    Raises:
+        InputError: The file cannot be read, fails, or defines no family. None of it is kept then.
+
+    Example:
+        >>> load("families.py")  # doctest: +SKIP
+        ['ring-of-three']
     """
     name = os.fspath(path)
     try:

@@ -5,12 +5,13 @@ import re
 import unicodedata
 
 from subrel.model.errors import InputError, quote
+from subrel.networks.cluster import Racks
 from subrel.networks.family import REGISTRY, Family, load_built_in
 from subrel.networks.grid import Grid, parse_shape
 from subrel.networks.plugins import load_entry_points
 from subrel.networks.topology import Topology
 
-_GRIDS = ("mesh", "torus")
+_SHAPED = ("mesh", "torus", "racks")
 
 
 def family_names() -> list[str]:
@@ -34,7 +35,7 @@ def is_spec(text: str) -> bool:
     """Whether `text` starts with the name of a built-in network."""
     name = _split(text)[0]
     load_built_in()
-    return name in (*REGISTRY, *_GRIDS) or (":" in text and _is_family(name))
+    return name in (*REGISTRY, *_SHAPED) or (":" in text and _is_family(name))
 
 
 def unknown(text: str, what: str, names: list[str]) -> InputError:
@@ -60,10 +61,12 @@ def find_family(text: str) -> type[Family]:
 def parse_spec(spec: str) -> Topology:
     """The built-in network that `spec` names."""
     name, sizes = _split(spec)
-    if name in _GRIDS:
+    if name == "racks":
+        return Racks(parse_shape(sizes, name))
+    if name in _SHAPED:
         return Grid(parse_shape(sizes, name), wraps=name == "torus")
     if not _is_family(name):
-        raise unknown(spec, "neither a known network nor a file", [*family_names(), *_GRIDS])
+        raise unknown(spec, "neither a known network nor a file", [*family_names(), *_SHAPED])
     family = REGISTRY[name]
     form = f"{name}:{','.join(family.parameters).upper()}"
     wrong = InputError(f"{quote(spec)} needs whole numbers in the form {form}")

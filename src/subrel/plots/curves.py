@@ -5,18 +5,20 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from subrel.model.digits import Known
 from subrel.model.errors import InputError
-from subrel.model.results import Estimate, known_pair
+from subrel.model.results import AtPoint, Estimate, known_pair
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
 
+R = TypeVar("R", bound=AtPoint)
 _AXES = {
     "time": "time t",
     "fault_count": "faulty nodes",
     "p": "node reliability p",
     "link_p": "link reliability",
+    "domain_p": "domain reliability",
     "at_least": "intact subnetworks needed",
 }
 _MARKERS = {"exact": ".", "proven": "s", "confidence": "o", "none": "x"}
@@ -41,11 +43,13 @@ def _legend(estimates: Sequence[Estimate]) -> dict[str, str]:
     return {kind: kind + f" (up to ±{half:.1g})" * (half > 1e-12) for kind, half in widest.items()}
 
 
-def _series(estimates: Sequence[Estimate]) -> tuple[str, dict[str, list[Estimate]]]:
+def series_of(estimates: Sequence[R]) -> tuple[str, dict[str, list[R]]]:
     """The field that runs along the x axis, and the curves by what else tells them apart."""
-    varying = [name for name in _AXES if len({getattr(e, name) for e in estimates}) > 1]
-    along = (varying or [name for name in _AXES if getattr(estimates[0], name) is not None])[0]
-    groups: dict[Any, list[Estimate]] = defaultdict(list)
+    varying = [name for name in _AXES if len({getattr(e, name, None) for e in estimates}) > 1]
+    along = (varying or [name for name in _AXES if getattr(estimates[0], name, None) is not None])[
+        0
+    ]
+    groups: dict[Any, list[R]] = defaultdict(list)
     for estimate in estimates:
         groups[getattr(estimate, along)].append(estimate)
     apart = [
@@ -53,14 +57,14 @@ def _series(estimates: Sequence[Estimate]) -> tuple[str, dict[str, list[Estimate
         for name in varying[1:]
         if any(len({getattr(e, name) for e in group}) > 1 for group in groups.values())
     ]
-    curves: dict[str, list[Estimate]] = defaultdict(list)
+    curves: dict[str, list[R]] = defaultdict(list)
     for estimate in sorted(estimates, key=lambda e: (getattr(e, along), -e.q.log10)):
         values = ((name.replace("_", " "), getattr(estimate, name)) for name in apart)
         curves[", ".join(f"{name} {value:g}" for name, value in values)].append(estimate)
     return along, curves
 
 
-def _abscissae(estimates: Sequence[Estimate], along: str, axes: Any) -> str:
+def label_abscissae(estimates: Sequence[AtPoint], along: str, axes: Any) -> str:
     """Label the x axis. Reliabilities that crowd against 1 are spread by their complements."""
     fails = [float(e.q) for e in estimates]
     if along == "p" and min(fails) > 0 and max(fails) > 300 * min(fails):
@@ -78,7 +82,7 @@ def _height(estimate: Estimate) -> float:
     return math.nan if vague else float(estimate.reliability)
 
 
-def _legend_below(axes: Any) -> None:
+def put_legend_below(axes: Any) -> None:
     labels = axes.get_legend_handles_labels()[1]
     columns = 1 if len(labels) < 5 and max(map(len, labels)) > 20 else 2
     axes.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=columns)
@@ -86,8 +90,8 @@ def _legend_below(axes: Any) -> None:
 
 def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = False) -> None:
     """R on a linear scale: a line through the values, a band for the intervals."""
-    along, curves = _series(estimates)
-    along = _abscissae(estimates, along, axes)
+    along, curves = series_of(estimates)
+    along = label_abscissae(estimates, along, axes)
     legend = _legend(estimates)
     for index, (name, curve) in enumerate(curves.items()):
         colour, xs = COLOURS[index % len(COLOURS)], [float(getattr(e, along)) for e in curve]
@@ -107,9 +111,10 @@ def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = F
                 mfc="white" if own[0][1].guarantee == "proven" else colour,
                 label=legend.pop(kind, None),
             )
-    axes.set(ylabel="reliability R", ylim=(-0.03, 1.03))
+    repaired = any(own.outage_guarantee for own in estimates)
+    axes.set(ylabel="availability" if repaired else "reliability R", ylim=(-0.03, 1.03))
     if len(curves) <= 12 and legend_below:
-        _legend_below(axes)
+        put_legend_below(axes)
     elif len(curves) <= 12:
         axes.legend(fontsize=9)  # framed, so that its markers are not read as data
     style(axes)
@@ -131,8 +136,8 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
     """R and 1 - R by their logarithms, which exist also below the range of a double."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    along, curves = _series(estimates)
-    along = _abscissae(estimates, along, axes)
+    along, curves = series_of(estimates)
+    along = label_abscissae(estimates, along, axes)
     logs = [_depth(known) for e in estimates for known in known_pair(e)]
     floor = min((x for x in logs if math.isfinite(x)), default=-1.0)
     floor = max(floor, _DEEPEST) if sum(x > _DEEPEST for x in logs) > 0.6 * len(logs) else floor
@@ -161,7 +166,7 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
     axes.set(ylabel="probability", ylim=(floor, -0.03 * floor))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:g}}}$" if y else "1"))
-    _legend_below(axes)
+    put_legend_below(axes)
     style(axes)
 
 

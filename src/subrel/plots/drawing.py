@@ -3,20 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from subrel.model import limits
-from subrel.model.sets import Array, row
-from subrel.networks.copies import Copies
+from subrel.model.errors import InputError
+from subrel.model.sets import Array, Incidence, row
+from subrel.networks.cluster import Cluster
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Link, Node, Topology
 from subrel.plots.canvas import COLOURS, literal, new_figure
 
-MOST_NODES = 400
-_SHADED = 12
+NAMED = 12  # subnetworks in the legend
 _FAULT = "#C00000"
+
+
+class Shading(NamedTuple):
+    """Subnetworks that are `state`, as rows of elements. Those that have `names` are shaded."""
+
+    caption: str
+    elements: Incidence
+    names: Sequence[str]
+    state: str
+
+
+def _rows_of_racks(cluster: Cluster) -> Array:
+    """A row for each rack, and a last one for the nodes in none. Long rows are folded."""
+    try:
+        racks = list(cluster.racks(None).values())
+    except InputError:  # no level is the lowest
+        racks = []
+    places: dict[int, tuple[float, float]] = {}
+    wide, top = 1 if max(map(len, cluster.labels)) <= 5 else 1.6, 0.0
+    for rack in [*racks, range(cluster.node_count)]:
+        fresh = [node for node in rack if node not in places]
+        places |= {node: (i % 24 * wide, top - i // 24) for i, node in enumerate(fresh)}
+        top -= (len(fresh) + 23) // 24 + 0.3
+    return np.array([places[node] for node in range(cluster.node_count)])
 
 
 def _layout(topology: Topology) -> Array:
@@ -26,6 +49,8 @@ def _layout(topology: Topology) -> Array:
     if isinstance(topology, Grid) and len(topology.shape) <= 3:
         axes = np.array([[1, 0], [0, -1], [0.36, 0.24]])[: len(topology.shape)]
         return np.asarray(topology.nodes_array @ axes * (1 if len(axes) < 3 else 2))
+    if isinstance(topology, Cluster):
+        return _rows_of_racks(topology)
     graph = nx.Graph(topology.links_array.tolist())
     graph.add_nodes_from(range(topology.node_count))
     places = nx.spring_layout(graph, seed=1, iterations=200)
@@ -46,16 +71,15 @@ def _layout(topology: Topology) -> Array:
 
 def draw(
     topology: Topology,
-    copies: Copies | None,
+    shading: Shading | None,
     nodes: Sequence[Node],
     links: Sequence[Link] | None,
     axes: Any = None,
 ) -> Any:
-    """The figure. Intact subnetworks are shaded, as many as can be told apart."""
+    """The figure."""
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    limits.require(topology.node_count, MOST_NODES, "nodes to draw", "choose a smaller network")
     points, ends, size = _layout(topology), topology.links_array, topology.node_count
     faulty = np.zeros(size + topology.link_count, bool)
     faulty[topology.node_indices(nodes)] = True
@@ -70,43 +94,51 @@ def draw(
     dot = 72 * inches * (0.42 if longest <= 5 else 0.27)
     handles: list[Any] = []
     title, serving = literal(topology.name), np.zeros(size, bool)
-    if copies is not None:
-        elements = copies.elements(True, links is not None)
-        intact = np.flatnonzero(elements @ (faulty[: elements.shape[1]] + 0) == 0)
-        serving = np.asarray(elements[intact].sum(axis=0))[:size] > 0
-        names = copies.intact(nodes, links, _SHADED)[1]
+    if shading is not None:
+        serving, names = np.asarray(shading.elements.sum(axis=0))[:size] > 0, shading.names
         for index, name in enumerate(names):
-            members = row(elements, intact[index])
+            members = row(shading.elements, index)
             inside = np.isin(ends, members).all(axis=1)
             if links is not None:
                 inside &= np.isin(size + np.arange(len(ends)), members)
-            colour = _tint(index)
-            width = dot * (1.25 + 0.6 * (1 - index / len(names)))
+            colour = _tint(index % NAMED)
+            width = dot * (1.6 if shading.state == "placed" else 1.85 - 0.6 * index / len(names))
             for pair in ends[inside]:
                 _link(axes, topology, points, pair, color=colour, lw=width * 0.55, zorder=0)
             axes.scatter(*points[members[members < size]].T, s=width**2, color=colour, zorder=0.5)
             short = name if len(name) <= 60 else name[:58] + "…"
-            handles.append(Patch(color=colour, label=" " + literal(short)))
-        title += f": {len(intact):,} of {elements.shape[0]:,} subnetworks intact"
-        title += f", {len(names)} shaded" * (len(names) < len(intact))
+            handles += (
+                [Patch(color=colour, label=" " + literal(short))] if len(names) <= NAMED else []
+            )
+        title += f": {shading.caption}"
     for pair, broken in zip(ends, faulty[size:], strict=True):
         look = {"color": _FAULT, "ls": "--", "lw": 2} if broken else {"color": "#555555", "lw": 0.9}
         _link(axes, topology, points, pair, zorder=1, **look)
     fills = np.where(
-        faulty[:size], _FAULT, np.where(serving | (copies is None), "white", "#CCCCCC")
+        faulty[:size], _FAULT, np.where(serving | (shading is None), "white", "#CCCCCC")
     )
     axes.scatter(*points.T, s=dot**2, c=fills.tolist(), edgecolors="#222222", lw=0.9, zorder=2)
     for point, label, broken in zip(points, topology.labels, faulty, strict=False):
         within = longest <= 5
         axes.annotate(
-            literal(label[:24]), point, xytext=(0, 0 if within else -dot * 1.2),
-            textcoords="offset points", ha="center", va="center", zorder=3,
+            literal(label[:24]),
+            point,
+            xytext=(0, 0 if within else -dot * 1.2),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            zorder=3,
             fontsize=min(9, dot * 1.35 / max(longest, 3)) if within else max(5, dot * 0.5),
             color="white" if broken and within else "black",
-        )  # fmt: skip
-    keys = {"in an intact subnetwork": "white", "working, in none": "#CCCCCC", "faulty": _FAULT}
+        )
+    used = (
+        "in a placed subnetwork"
+        if shading and shading.state == "placed"
+        else "in an intact subnetwork"
+    )
+    keys = {used: "white", "working, in none": "#CCCCCC", "faulty": _FAULT}
     for label, fill in keys.items() if nodes or links else ():
-        if fill in fills and (copies is not None or fill == _FAULT):
+        if fill in fills and (shading is not None or fill == _FAULT):
             handles.append(Line2D([], [], ls="", marker="o", ms=9, mfc=fill, mec="k", label=label))
     if links:
         handles.append(Line2D([], [], color=_FAULT, ls="--", lw=2, label="faulty link"))

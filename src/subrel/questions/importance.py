@@ -1,17 +1,19 @@
-"""Birnbaum importance: R with a node working, minus R with it failed."""
+"""Birnbaum importance: R with a node or a domain working, minus R with it failed."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
 from flint import arb
 
 from subrel.engines.question import Question
+from subrel.engines.sampling import fitting
 from subrel.engines.sampling.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
 from subrel.model import limits
@@ -36,20 +38,31 @@ _SECONDS_PER_RESULT = 5e-5
 def importance(
     case: Case, topology: Topology, point: Point, at_least: int, job: Job
 ) -> list[Importance]:
-    """Every node's importance, the largest first."""
+    """The importance of every node that can fail and of every domain, the largest first."""
     job = job.for_results(min(case.node_count, limits.POINTS), _SECONDS_PER_RESULT)
     question, advice = Question(case, at_least, [point], job.runner), "use --method monte-carlo"
-    if at_least > case.count:
-        return [replace(_exactly(arb(0)), node=label) for label in topology.labels]
+    if at_least > case.ceiling:
+        return _named(case, topology, repeat(_exactly(arb(0))))
     found = planner.exactly(planner.IMPORTANCES, question, job.settings, "exact importance", advice)
     if found is None:
-        unnamed = _sampled(case, point, at_least, job)
-    else:
-        job.settings.note_unsampled()
-        if not callable(slopes := found[1]):
-            return _all_alike(_exactly(slopes), topology)
-        unnamed = _exact(case, point, slopes)
-    named = (replace(own, node=label) for label, own in zip(topology.labels, unnamed, strict=True))
+        return _named(case, topology, _sampled(case, point, at_least, job))
+    job.settings.note_unsampled()
+    if not callable(slopes := found[1]):
+        return _all_alike(_exactly(slopes), topology)
+    return _named(case, topology, _exact(case, point, slopes))
+
+
+def _named(case: Case, topology: Topology, unnamed: Iterable[Importance]) -> list[Importance]:
+    """`unnamed` has the nodes, and then the domains."""
+    rest, domains = iter(unnamed), case.domains.names if case.domains else ()
+    nodes = [
+        replace(own, node=label, kind="node" if domains else None)
+        for label, own in zip(topology.labels, rest, strict=False)
+    ]
+    named = [
+        replace(own, node=name, kind="domain") for name, own in zip(domains, rest, strict=False)
+    ]
+    named += nodes if case.kinds[NODE] else []
     return sorted(named, key=lambda row: (-row.importance, -row.importance.log10))
 
 
@@ -77,10 +90,14 @@ def _all_alike(each: Importance, family: Topology) -> list[Importance]:
 def _by_node(
     case: Case, point: Point, of_atoms: Sequence[T], describe: Callable[[T, arb], Importance]
 ) -> list[Importance]:
-    """A node matters as its atom does, times the chance that the rest of the atom works."""
+    """An element matters as its atom does, times the chance that the rest of the atom works."""
     system, works = case.system, [chance.works() for chance in point.chances]
     weights = list(entries(system.weights))
     kinds = np.full(case.node_count, NODE) if case.table is None else case.table
+    atoms = system.atom_of[: case.node_count]
+    if case.domains is not None:
+        atoms = np.r_[atoms, system.atom_of[len(system.atom_of) - len(case.domains.kinds) :]]
+        kinds = np.r_[kinds, case.domains.kinds]
     found: dict[tuple[int, Sizes, int], Importance] = {}  # many atoms share a result
 
     def of_node(atom: int, own: int) -> Importance:
@@ -89,7 +106,7 @@ def _by_node(
             found[key] = describe(of_atoms[atom], math.prod(others, start=arb(1)))
         return found[key]
 
-    idle, pairs = _exactly(arb(0)), zip(system.atom_of.tolist(), kinds.tolist(), strict=False)
+    idle, pairs = _exactly(arb(0)), zip(atoms.tolist(), kinds.tolist(), strict=True)
     return [idle if atom < 0 else of_node(atom, own) for atom, own in pairs]
 
 
@@ -108,7 +125,7 @@ def _ceilings(case: Case, point: Point, at_least: int, job: Job) -> Callable[[in
     """Proven bounds for each atom. Where it decides, the system fails with it and works with it,
     so its importance is at most (1 - R) / q and R / p."""
     rest, sure = case.given(point)
-    if not 0 < at_least - sure <= rest.count:
+    if not 0 < at_least - sure <= rest.ceiling:
         bounds = Interval.exactly(arb(int(at_least <= sure)), arb(int(at_least > sure)))
     else:
         clock = job.clock.share(1 / 3)
@@ -130,7 +147,7 @@ def _ceilings(case: Case, point: Point, at_least: int, job: Job) -> Callable[[in
 
 def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[Importance]:
     with limits.advising("choose a smaller case"):
-        sampler = Pivots(case, point, at_least)
+        sampler = (fitting.Pivots if case.rule else Pivots)(case, point, at_least)
     ceiling = _ceilings(case, point, at_least, job)
     effort = job.effort()
 
@@ -140,9 +157,9 @@ def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[Importan
         interval = outcome.value.within(ceiling(atom)) or ceiling(atom)
         return replace(outcome, value=interval, errors=interval.errors())
 
-    alike: dict[tuple[int | None, int], Outcome[Interval]] = {}
+    alike: dict[tuple[int | None, int, int], Outcome[Interval]] = {}
     outcomes = [
-        alike.setdefault((outcome.successes, id(ceiling(atom))), outcome)
+        alike.setdefault((outcome.successes, outcome.open_trials, id(ceiling(atom))), outcome)
         for atom, outcome in enumerate(job.sample(effort, sampler, cut))
     ]
 

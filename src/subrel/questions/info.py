@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from subrel.engines.question import Question
+from subrel.engines.sampling import source
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.errors import TooLargeError
@@ -24,9 +25,11 @@ def info(copies: Copies, case: Case, at_least: int) -> Info:
         nodes=topology.node_count,
         links=topology.link_count,
         subnetwork=copies.description,
-        subnetworks=case.count,
+        subnetworks=case.plain.count,
         subnetwork_nodes=copies.size,
-        disjoint=case.disjoint,
+        disjoint=case.plain.disjoint
+        if case.plain.listing is case.listing
+        else case.plain.count == case.ceiling,
         notation=f"{topology.notation}; {copies.notation}",
         methods=_reach(case, at_least),
     )
@@ -36,12 +39,17 @@ def _reach(case: Case, at_least: int) -> dict[str, str]:
     point = Point((Chance(Fraction(1, 2)),) * case.classes)
     case, sure = case.given(point)
     question, budget = Question(case, at_least - sure, [point]), limits.DEFAULT_BUDGET
-    if not 0 < question.at_least <= case.count:
+    if not 0 < question.at_least <= case.ceiling:
         return {"exact": "yes: R does not depend on the faults"}
     exact = "no"
     if plan := planner.best(planner.VALUES, question):
         exact = "yes" if plan.seconds <= budget else "not within the default --budget"
         exact += f": {plan.name}, {limits.duration(plan.seconds)}"
+    if case.rule is not None:
+        listed = "yes, on the list" if at_least == 1 and case.plain.memberships else "no"
+        sampled = "yes" if case.memberships or case.count <= source.MOST_SLOTS else "no"
+        others = dict.fromkeys(("bonferroni", "independent", "rare-event"), listed)
+        return {"exact": exact, "bounds": "yes", "monte-carlo": sampled, **others}
     order, most = 0, min(10, case.count - question.at_least + 1)
     while order < most:
         # Any plan within the budget will do, and those for all sums are the quickest to make.

@@ -9,15 +9,18 @@ from fractions import Fraction
 from flint import arb
 
 from subrel.engines.question import Question
+from subrel.engines.sampling import fitting
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.plain import MeanLives
+from subrel.engines.sampling.plain import Mean, MeanLives
+from subrel.engines.sampling.stopping import Sampler
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
-from subrel.model.faults import Point
+from subrel.model.faults import Chance, Point
 from subrel.model.limits import advising
 from subrel.model.real import Real
 from subrel.model.results import MeanTime
 from subrel.questions import planner
+from subrel.questions.placement import is_first_fit, most_jobs
 from subrel.questions.settings import Job
 
 DEFAULT_RTOL = 1e-3
@@ -26,30 +29,49 @@ _SECONDS_PER_RESULT = 1e-4
 
 def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Job) -> list[MeanTime]:
     """The MTTF for each J. `unit_time` is the point at time 1, whose hazards are the rates."""
-    (rest, sure), job = case.given(unit_time), job.for_results(len(at_least), _SECONDS_PER_RESULT)
-    if min(at_least) <= sure:
-        raise InputError("a subnetwork here has no link, so it never fails; give --rate too")
-    wanted = sorted({j - sure for j in at_least})
-    question = Question(rest, wanted[0], [unit_time], job.runner, everywhere=True, among=wanted)
-    found = {own.at_least: own for own in _exact(question, job)}
-    if left := [j for j in wanted if j not in found]:
-        found.update((own.at_least, own) for own in _sampled(replace(question, among=left), job))
-    elif job.settings.method == "auto":
+    job = job.for_results(len(at_least), _SECONDS_PER_RESULT)
+    aged = tuple(Chance(Fraction(0 if own.rate or own.dead else 1)) for own in unit_time.chances)
+    lasting, sure = case.asked(min(at_least)).given(Point(aged))
+    if min(at_least) <= sure + (most_jobs(lasting) if lasting.rule else 0):
+        raise InputError(
+            "a subnetwork here has no element with a rate, so it may never fail; give --rate too"
+        )
+    if is_first_fit(case):
+        note(
+            "first fit can place more after a fault, so this is the mean of all the time with J "
+            "placed"
+        )
+    found: dict[int, MeanTime] = {}
+    parts = list(dict.fromkeys(map(case.asked, at_least)))
+    for index, part in enumerate(parts):
+        (rest, sure), turn = (
+            part.given(unit_time),
+            replace(job, clock=job.clock.share(1 / (len(parts) - index))),
+        )
+        wanted = sorted({j - sure for j in at_least if case.asked(j) is part})
+        question = Question(rest, wanted[0], [unit_time], job.runner, everywhere=True, among=wanted)
+        found.update((own.at_least + sure, own) for own in _exact(question, turn))
+        if left := [j for j in wanted if j + sure not in found]:
+            sampled = _sampled(replace(question, among=left), turn)
+            found.update((own.at_least + sure, own) for own in sampled)
+    if job.settings.method == "auto" and all(own.trials is None for own in found.values()):
         job.settings.note_unsampled()
-    return [replace(found[j - sure], at_least=j) for j in at_least]
+    return [replace(found[j], at_least=j) for j in at_least]
 
 
 def _exact(question: Question, job: Job) -> Iterator[MeanTime]:
     case, advice = question.case, "use --method monte-carlo"
+    hard = False  # a larger J is no easier
     for j in question.among:
-        if not job.clock.left and j > question.at_least and not case.disjoint:
-            return
         own, value = replace(question, at_least=j), arb(0)
-        if j <= case.count:
+        if j <= case.ceiling:
+            if hard or (
+                not job.clock.left and j > question.at_least and (case.rule or not case.disjoint)
+            ):
+                continue
             found = planner.exactly(planner.MEAN_TIMES, own, job.settings, "the exact MTTF", advice)
-            if found is None and j > 1:
-                return  # a larger J is no easier
             if found is None:
+                hard = j > 1
                 continue
             _, value = found
         mean, lower, upper = (Real.of(value, side) for side in (0, -1, 1))
@@ -60,26 +82,31 @@ def _exact(question: Question, job: Job) -> Iterator[MeanTime]:
 
 def _sampled(question: Question, job: Job) -> Iterator[MeanTime]:
     case, (line,) = question.case, lines(question.case, question.points)
-    rate = max(chance.rate for chance in question.points[0].chances)
+    rate = max(question.points[0].chances[kind].rate for kind in case.failing)
     with advising("choose a smaller case"):
-        plan = planner.draws(question)
-        sampler = MeanLives(case, line, question.among, plan)
+        sampler: Sampler[Mean] = (
+            fitting.MeanLives(case, line, question.among)
+            if case.rule
+            else MeanLives(case, line, question.among, planner.draws(question))
+        )
     effort = job.effort(DEFAULT_RTOL)
     outcomes = job.sample(effort, sampler)
     if outcomes[0].warning:
         note(outcomes[0].warning)
     for j, outcome in zip(question.among, outcomes, strict=True):
-        mean, half = (Fraction(value) / rate for value in outcome.value)
+        mean, lower, upper = (Fraction(value) / rate for value in outcome.value)
         yield MeanTime(
             at_least=j,
             mttf=Real(mean),
-            lower=Real(mean - min(half, mean), side=-1),
-            upper=Real(mean + half, side=1),
+            lower=Real(lower, side=-1),
+            upper=Real(upper, side=1),
             method="monte-carlo",
-            guarantee=plan.guarantee,
+            guarantee="confidence",
             trials=outcome.trials,
+            open_trials=outcome.open_trials or None,
             seed=job.seed,
             confidence=effort.confidence,
             precision_reached=outcome.reached,
             warning=outcome.warning,
+            value_is="midpoint" if outcome.open_trials else None,
         )

@@ -14,6 +14,8 @@ from flint import arb
 
 from subrel.engines.bounds import deepening
 from subrel.engines.exact import choice as exact
+from subrel.engines.exact import ruled
+from subrel.engines.exact.laws import Law
 from subrel.engines.exact.solution import Solution
 from subrel.engines.formulas import sums
 from subrel.engines.question import Engine, Question
@@ -42,7 +44,8 @@ def _harmonic(question: Question) -> Iterator[Plan[arb]]:
         steps = arb(case.count + 1).digamma() - arb(question.at_least).digamma()
         return (steps / unit_time.hazard(*case.sizes),)
 
-    if case.disjoint and len(case.sizes) == 1:
+    timed = all(unit_time.chances[kind].rate for kind in case.failing)
+    if case.rule is None and timed and case.disjoint and len(case.sizes) == 1:
         yield Plan("closed form", 0, lambda: settle(mean)[0])
 
 
@@ -60,20 +63,42 @@ def _from_polynomial(
 def _symmetric(question: Question) -> Iterator[Plan[arb | Slopes]]:
     """All nodes of a family have one importance, and together they make dR/dp."""
     nodes = question.case.node_count
-    if question.case.structure is not None:
+    if question.case.plain.structure is not None:
         yield from _from_polynomial(question, lambda whole, point: whole.slope().at(point) / nodes)
 
 
-VALUES: list[Engine[Solution]] = [
+def _values(question: Question) -> Iterator[Plan[Solution]]:
+    """The engines that count intact subnetworks, and those that know the law of the jobs."""
+    case = question.case
+    for engine in COUNTS if case.rule is None else ():
+        yield from engine(question)
+    if (case.rule or case.domains) and (plan := best(LAWS, question)):
+        yield Plan(plan.name, plan.seconds, lambda: plan.run().solution(question.at_least))
+
+
+def _slopes(question: Question) -> Iterator[Plan[arb | Slopes]]:
+    case = question.case
+    yield from exact.slopes(question) if case.rule is None else ()
+    yield from ruled.slopes(question) if case.rule or case.domains else ()
+
+
+COUNTS: list[Engine[Solution]] = [
     exact.closed_form,
     exact.from_structure,
     exact.from_list,
     exact.from_parts,
 ]
+LAWS: list[Engine[Law]] = [
+    ruled.from_structure,
+    ruled.from_tree,
+    ruled.from_subsets,
+    ruled.from_frontier,
+]
+VALUES: list[Engine[Solution]] = [_values]
 # At least S_1 to S_J.
 SUMS: list[Engine[list[Polynomial]]] = [_first_sums, exact.all_sums]
 MEAN_TIMES: list[Engine[arb]] = [_harmonic, partial(_from_polynomial, value=Polynomial.integral)]
-IMPORTANCES: list[Engine[arb | Slopes]] = [_symmetric, exact.slopes]
+IMPORTANCES: list[Engine[arb | Slopes]] = [_symmetric, _slopes]
 DRAWS: list[Engine[Draws]] = [sampling.by_lifetimes, sampling.by_strikes, sampling.by_sliding]
 BOUNDS = [deepening.plans]  # those that tighten for as long as they run
 LOW_TAILS = [sampling.by_shielding]

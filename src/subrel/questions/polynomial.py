@@ -8,6 +8,7 @@ from subrel.engines.bounds import bits_for
 from subrel.engines.question import Question
 from subrel.model.balls import settle
 from subrel.model.case import Case
+from subrel.model.errors import InputError
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.precision import precision
@@ -22,14 +23,20 @@ def polynomial(
 ) -> ReliabilityPolynomial:
     """The polynomial of a case, with its values at `points`."""
     order, links = job.settings.order, case.kinds[LINK]
+    if order is not None and case.rule is not None:
+        if at_least > 1:
+            raise InputError(
+                "--order cuts the series for subnetworks that may overlap; leave it out"
+            )
+        case = case.plain
     whole, found = order is None or at_least + order > case.count, Polynomial()
     if order is not None and not whole:
         seconds = job.settings.exact_seconds
         known = proofs.first_sums(case, at_least + order - 1, seconds, job.runner)
         found = inclusion_exclusion(known, at_least, order)
-    elif at_least <= case.count:
+    elif at_least <= case.ceiling:
         question = Question(case, at_least, runner=job.runner, everywhere=True)
-        advice = "cut the series with --order"
+        advice = "ask reliability for values" if case.rule else "cut the series with --order"
         if solved := planner.exactly(
             planner.VALUES, question, job.settings, "the polynomial", advice
         ):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-import math
+from itertools import groupby
 
 import numpy as np
 import scipy
@@ -12,28 +12,36 @@ from subrel.model.case import Case
 from subrel.model.errors import InputError, note
 from subrel.model.faults import LINK
 from subrel.model.results import Preclusion
-from subrel.model.sets import Array, SetSystem, row
+from subrel.model.rules import Fullest, Quota
+from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
 from subrel.networks.copies import Copies
 from subrel.networks.standard import StandardCopies
-from subrel.runtime.runner import interruptible
+from subrel.questions.placement import place
+from subrel.questions.solver import Rows, minimise
+from subrel.runtime.clock import Clock
 
 DEFAULT_MAX_TIME = 30.0
-_SOLVER_ENTRIES = 100_000  # beyond this the solver's first steps outlast a short time limit
 
 
 def preclusion(copies: Copies, case: Case, at_least: int, max_time: float) -> Preclusion:
     """The fewest faults among the nodes, or among the links if those are what fail in `case`."""
     topology, links, spared = copies.topology, case.kinds[LINK], at_least - 1
     direct = copies.transversal() if isinstance(copies, StandardCopies) else None
-    if case.count <= spared:
+    if case.ceiling <= spared:
         lower, faults = 0, []
-    elif direct and not links and not spared:
-        lower, faults = len(direct), [topology.label(node) for node in direct]
+    elif direct and not links and (not spared or isinstance(case.rule, Fullest)):
+        # A transversal meets every subnetwork, so its last J - 1 nodes meet all that are left.
+        lower, faults = len(direct) - spared, [topology.label(node) for node in direct[spared:]]
     elif () in case.sizes:
         raise InputError("a subnetwork here has no link to destroy; leave out --links")
     else:
         system = case.system
-        lower, atoms = _solve(system, spared, case.packing.total() - spared, max_time)
+        if isinstance(case.rule, Quota) and not case.rule.fullest:
+            lower, atoms = _against_quota(system, case.rule, spared)
+        elif case.rule is not None:
+            lower, atoms = _against_placements(case, spared, max_time)
+        else:
+            lower, atoms = _solve(system, spared, case.packing.total() - spared, max_time)
         known, first = np.unique(system.atom_of, return_index=True)
         elements = np.sort(first[known >= 0][atoms]).tolist()
         faults = [
@@ -76,37 +84,85 @@ def _greedy(system: SetSystem, spared: int) -> Array:
         else:
             hits[row(system.holders, atom)] -= 1
             intact += alone
-    return np.array(needed)
+    return np.array(needed, int)
 
 
 def _solve(system: SetSystem, spared: int, lower: int, max_time: float) -> tuple[int, Array]:
     """A proven lower value, and atoms that do the job."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     best, degree = _greedy(system, spared), int(np.diff(system.holders.indptr).max())
     lower = max(lower, -((spared - system.count) // degree))
-    if lower == len(best) or system.members.nnz > _SOLVER_ENTRIES * max_time:
-        return lower, best
-    # One variable an atom, and where some may be spared, one a subnetwork that says so.
-    extra = system.count if spared else 0
-    cost = np.r_[np.ones(system.atoms), np.zeros(extra)]
-    matrix = scipy.sparse.hstack(
-        [system.members, scipy.sparse.eye_array(system.count, extra)], "csr"
-    )
-    constraints = [LinearConstraint(matrix, lb=1), LinearConstraint((1 - cost)[None], ub=spared)]
-    result = interruptible(
-        lambda: milp(
-            cost,
-            constraints=constraints,
-            integrality=np.ones(len(cost)),
-            bounds=Bounds(0, 1),
-            options={"time_limit": max_time, "mip_rel_gap": 0},
-        )
-    )
-    if result.x is not None:
-        chosen = result.x[: system.atoms] > 0.5
-        if chosen.sum() < len(best) and (system.members @ (chosen + 0) == 0).sum() <= spared:
-            best = np.flatnonzero(chosen)
-    if result.mip_dual_bound is not None and math.isfinite(result.mip_dual_bound):
-        lower = max(lower, math.ceil(result.mip_dual_bound - 1e-4))
+    if lower < len(best):
+        every = incidence([range(system.count)], system.count) if spared else None
+        chosen, bound = _fewest(system, every, spared, max_time)
+        if chosen is not None and len(chosen) < len(best) and _left(system, chosen).sum() <= spared:
+            best = chosen
+        lower = int(max(lower, bound))
     return min(lower, len(best)), best
+
+
+def _left(system: SetSystem, atoms: Array) -> Array:
+    """Which subnetworks avoid these atoms."""
+    return np.asarray(system.holders[atoms].sum(axis=0) == 0)
+
+
+def _fewest(
+    system: SetSystem, families: Incidence | None, spared: int, seconds: float
+) -> tuple[Array | None, float]:
+    """The fewest atoms that leave at most `spared` of each family, or with None no subnetwork."""
+    # One variable an atom, and where some may be spared, one a subnetwork that says so.
+    extra = 0 if families is None else system.count
+    hit = scipy.sparse.hstack([system.members, scipy.sparse.eye_array(system.count, extra)], "csr")
+    rows: list[Rows] = [(hit, 1, np.inf)]
+    if families is not None:
+        blank = scipy.sparse.csr_array((families.shape[0], system.atoms))
+        rows.append((scipy.sparse.hstack([blank, families], "csr"), 0, spared))
+    chosen, bound = minimise(np.r_[np.ones(system.atoms), np.zeros(extra)], rows, seconds)
+    return None if chosen is None else np.flatnonzero(chosen[: system.atoms]), bound
+
+
+def _against_placements(case: Case, spared: int, max_time: float) -> tuple[int, Array]:
+    """Faults are chosen against the placements known so far, and a packer looks for another.
+
+    If some faults meet every subnetwork, then without any J - 1 of them at most J - 1 jobs fit.
+    """
+    system, rule, clock = case.system, case.listed_rule, Clock.after(max_time)
+    first = place(rule, np.ones(system.count, bool), max_time / 6)
+    if first.upper <= spared:
+        return 0, np.empty(0, int)
+    known, lower = [[job[0] for job in first.jobs]], max(len(first.jobs) - spared, 0)
+    best = _solve(system, 0, len(first.jobs), max_time / 6)[1][spared:]
+    while lower < len(best) and clock.left:
+        chosen, bound = _fewest(system, incidence(known, system.count), spared, clock.left)
+        lower = int(max(lower, bound))
+        if chosen is None or len(chosen) >= len(best):
+            break
+        found = place(rule, _left(system, chosen), min(clock.left, 1.0))
+        if found.upper <= spared:
+            best = chosen
+        elif len(found.jobs) <= spared:
+            break
+        known.append([job[0] for job in found.jobs])
+    return min(lower, len(best)), best
+
+
+def _against_quota(system: SetSystem, rule: Quota, spared: int) -> tuple[int, Array]:
+    """In a zone, faults do most in its fullest bin, and its first job is the cheapest to lose."""
+    losses: list[tuple[int, int, list[int]]] = []  # the cost, the turn and the nodes of each
+    order = np.argsort(rule.bins[:, 0], kind="stable")
+    every = np.split(system.members.indices[order], rule.fills.cumsum()[:-1])
+    for zone, own in groupby(zip(rule.zones.tolist(), every, strict=True), lambda pair: pair[0]):
+        bins = [nodes.tolist() for _, nodes in own]
+        spread = rule.spread if rule.tight[zone] else len(bins)
+        jobs = sum(map(len, bins)) // rule.size
+        if spared and jobs > 1 and rule.tight[zone]:
+            raise InputError(
+                "preclusion knows Slurm's rule for blocks for one job; leave out --at-least"
+            )
+        for left in reversed(range(1 if rule.tight[zone] else jobs)):
+            faults = []
+            while sum(sorted(map(len, bins))[-spread:]) >= (left + 1) * rule.size:
+                faults.append(max(bins, key=len).pop())
+            losses += [(len(faults), len(losses), faults)] if faults else []
+    taken = sorted(losses)[: max(len(losses) - spared, 0)]
+    atoms = np.array([node for _, _, faults in taken for node in faults], int)
+    return len(atoms), atoms

@@ -15,7 +15,7 @@ from subrel.model.interval import EVERYTHING, Interval
 from subrel.model.limits import afford, cheapest
 from subrel.model.polynomial import Polynomial
 from subrel.questions import planner
-from subrel.runtime.clock import Clock
+from subrel.runtime.clock import ENDLESS, Clock
 from subrel.runtime.runner import Runner
 
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
@@ -66,6 +66,8 @@ def tightest(
     runner: Runner,
 ) -> list[Interval]:
     """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
+    if case.rule is not None:
+        return instant(case, at_least, points, ENDLESS)
     if order is None:
         known = _affordable_sums(case, _HIGHEST_ORDER + at_least - 1, budget / 60)
     else:
@@ -90,12 +92,12 @@ def quick(
     clock: Clock,
 ) -> list[Interval]:
     """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
-    if not clock.left:
-        return [EVERYTHING] * len(points)
+    if not clock.left or case.rule is not None:
+        return instant(case, at_least, points, clock)
     bounds = Bounds(case, at_least, _affordable_sums(case, 2, 0.3), pair_steps=3e7)
     intervals = [bounds.at(point) if clock.left else EVERYTHING for point in points]
     short = [i for i, interval in enumerate(intervals) if clock.left and not enough(interval)]
-    if short and case.node_structure is not None and len(short) <= 1000:
+    if short and case.structure is not None and len(short) <= 1000:
         bounds.sums = _affordable_sums(case, 5 + at_least, 0.05)
         _add_rows(bounds, points, 0.02, runner)
         for index in short:

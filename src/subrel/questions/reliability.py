@@ -18,16 +18,18 @@ from subrel.model import limits
 from subrel.model.balls import binomial_tails, from_log_unreliability, settle
 from subrel.model.case import Case
 from subrel.model.errors import InputError, note
-from subrel.model.faults import LINK, NODE, Point
+from subrel.model.faults import NODE, Point
 from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.precision import precision
 from subrel.model.real import Real
 from subrel.model.record import Guarantee, Method
 from subrel.model.results import Estimate
-from subrel.questions import planner, proofs
+from subrel.questions import planner, proofs, repair
+from subrel.questions.placement import fault_free
+from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import Cell, Sampling
-from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, Job, Settings
+from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, OPEN, Job, Settings
 from subrel.runtime.clock import Clock
 
 _GUARANTEES: dict[Method, Guarantee] = {
@@ -39,6 +41,7 @@ _GUARANTEES: dict[Method, Guarantee] = {
     "rare-event": "confidence",
 }
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
+_UNPLACED = "nothing fails at a point, but the packer cannot tell whether so many fit"
 _TIGHTER = "see what --method bounds proves"
 _SECONDS_PER_RESULT = 3e-4
 _CHECK_SECONDS = 0.05
@@ -55,6 +58,7 @@ class Answer:
     raw: tuple[Real, Real, Real] | None = None
     tried: int | None = None  # the trials, where sampling was needed
     successes: int | None = None
+    open_trials: int = 0
     reached: bool | None = None
     warning: str | None = None
     remedy: str | None = None  # for a precision that was not reached
@@ -65,19 +69,16 @@ Answers = Iterator[tuple[Cell, Answer]]
 
 @dataclass(frozen=True)
 class _Place:
-    """What the estimates at one point share."""
+    """What the estimates at one point share. Segments of racks have no `mean`."""
 
-    p: Real
-    q: Real
-    link_p: Real | None
-    mean: arb
-    expected_intact: Real
+    fields: PointFields
+    mean: arb | None
+    expected_intact: Real | None
 
     @classmethod
     def of(cls, case: Case, point: Point) -> _Place:
-        mean = expected_intact(case, point)
-        link_p = point.chances[LINK].printed()[0] if case.kinds[LINK] else None
-        return cls(*point.chances[NODE].printed(), link_p, mean, Real.of(mean))
+        mean = expected_intact(case.plain, point) if case.plain.listing is case.listing else None
+        return cls(point_fields(case, point), mean, None if mean is None else Real.of(mean))
 
 
 def expected_intact(case: Case, point: Point) -> arb:
@@ -95,14 +96,25 @@ def reliability(
     route = {"bonferroni": _bonferroni, "independent": _independent}.get(
         settings.method, _uncertain
     )
-    answers = dict(route(case, cells, job))
+    cases = {j: _case_for(case, j, settings) for j in at_least}
+    parts, answers = list(dict.fromkeys(cases.values())), dict[Cell, Answer]()
+    turns = len(parts) + (1 if repair.applies(points[0]) else 0)
+    for index, own in enumerate(parts):
+        turn = replace(job, clock=job.clock.share(1 / (turns - index)))
+        answers.update(route(own, [cell for cell in cells if cases[cell[1]] is own], turn))
     places = {point: _Place.of(case, point) for point in dict.fromkeys(points)}
     estimates = [
-        _estimate(point, j, places[point], answers[point, j], job)
-        for j in at_least
-        for point in points
+        _estimate(j, places[point], answers[point, j], job) for j in at_least for point in points
     ]
-    if settings.method == "auto" and all(answer.tried is None for answer in answers.values()):
+    if repair.applies(points[0]):
+        asked = [(cases[j], point) for j in at_least for point in points]
+        estimates = repair.with_outages(estimates, asked, job)
+    sampled = any(own.outage_guarantee == "confidence" for own in estimates)
+    if (
+        settings.method == "auto"
+        and not sampled
+        and all(answer.tried is None for answer in answers.values())
+    ):
         settings.note_unsampled()
     remedies = [answer.remedy for answer in answers.values() if answer.reached is False]
     settings.note_unreached(remedies, len(answers))
@@ -111,21 +123,35 @@ def reliability(
     return estimates
 
 
-def _estimate(point: Point, at_least: int, place: _Place, answer: Answer, job: Job) -> Estimate:
+def _case_for(case: Case, at_least: int, settings: Settings) -> Case:
+    """Some methods know no rule. They serve J = 1, on the list of subnetworks."""
+    if case.rule is None or settings.method not in ("bonferroni", "independent", "rare-event"):
+        return case.asked(at_least)
+    if at_least > 1:
+        raise InputError(
+            f"--method {settings.method} counts subnetworks that may overlap; for disjoint ones "
+            "use "
+            "--method auto, exact, bounds or monte-carlo"
+        )
+    return case.plain
+
+
+def _estimate(at_least: int, place: _Place, answer: Answer, job: Job) -> Estimate:
     """The one way out for an answer. By Markov's inequality, R is at most the mean over J."""
     interval, guarantee, settings = answer.interval, _GUARANTEES[answer.method], job.settings
-    if guarantee in ("proven", "confidence") and place.mean < at_least * interval.high.reliability:
-        ceiling = EVERYTHING.lowered(End.of(place.mean / at_least, "markov"))
+    most = (
+        place.mean / at_least
+        if place.mean is not None and guarantee in ("proven", "confidence")
+        else None
+    )
+    if most is not None and most < interval.high.reliability:
+        ceiling = EVERYTHING.lowered(End.of(most, "markov"))
         interval = interval.within(ceiling) or ceiling
     works, fails = interval.printed()
     bounds, sampled = answer.method == "bounds", guarantee == "confidence"
     raw_lower, raw_midpoint, raw_upper = answer.raw or (None, None, None)
     return Estimate(
-        p=place.p,
-        q=place.q,
-        time=None if point.time is None else Real(point.time),
-        fault_count=point.fault_count,
-        link_p=place.link_p,
+        **place.fields,
         at_least=at_least,
         reliability=works.value,
         lower=works.lower,
@@ -145,6 +171,7 @@ def _estimate(point: Point, at_least: int, place: _Place, answer: Answer, job: J
         raw_midpoint=raw_midpoint,
         trials=answer.tried if sampled else None,
         successes=answer.successes,
+        open_trials=answer.open_trials or None,
         seed=job.seed if sampled else None,
         confidence=(settings.confidence or DEFAULT_CONFIDENCE) if sampled else None,
         precision_reached=answer.reached,
@@ -165,20 +192,32 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
     groups: dict[tuple[Case, int], list[Cell]] = defaultdict(list)
     for point, j in cells:
         rest, sure = case.given(point)
-        wanted, faults = j - sure, point.fault_count
-        counted = 0 < wanted <= rest.count and faults is not None and rest.failing == {NODE}
-        if counted and (faults or 0) <= rest.packing.total() - wanted:
-            wanted = 0  # too few faults to hit a packing
-        if faults and 0 < wanted <= rest.count and rest.expected_intact(point) == 0:
-            wanted = rest.count + 1  # too few nodes are left for any subnetwork
-        if 0 < wanted <= rest.count:
-            groups[rest, sure].append((point, wanted))
+        if (known := _settled(rest, j - sure, point)) is None:
+            groups[rest, sure].append((point, j - sure))
         else:
-            yield (point, j), _certain(wanted <= 0, job)
+            yield (point, j), _certain(known, job) if isinstance(known, bool) else known
     for index, ((rest, sure), own) in enumerate(groups.items()):
         turn = replace(job, clock=job.clock.share(1 / (len(groups) - index)))
         for (point, wanted), answer in _solve(rest, own, turn):
             yield (point, wanted + sure), answer
+
+
+def _settled(case: Case, wanted: int, point: Point) -> bool | Answer | None:
+    """Whether `wanted` subnetworks fit, if chance has no say in that."""
+    if not 0 < wanted <= case.ceiling:
+        return wanted <= 0
+    if case.rule is not None and not any(case.sizes):
+        low, high = fault_free(case)
+        return (
+            Answer(EVERYTHING, "bounds", warning=_UNPLACED)
+            if low < wanted <= high
+            else wanted <= low
+        )
+    if (faults := point.fault_count) is None:
+        return None
+    if case.failing == {NODE} and faults <= case.packing.total() - wanted:
+        return True  # too few faults to hit a packing
+    return False if case.expected_intact(point) == 0 else None
 
 
 def _certain(works: bool, job: Job) -> Answer:
@@ -213,6 +252,13 @@ def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
 def _bounds(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
     settings, asked = job.settings, job.effort()
     goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, job.clock)
+    if case.rule is not None:  # few bounds know a rule, so an exact value is worth its time
+        solving = replace(job, settings=replace(settings, method="auto", budget=goal.seconds))
+        solved = dict(_exact(case, cells, solving))
+        for cell, answer in solved.items():
+            end = replace(answer.interval.low, source="exact")
+            yield cell, Answer(Interval(end, end, end), "bounds", answer.engine)
+        cells = [cell for cell in cells if cell not in solved]
     for j, points in _by_j(cells).items():
         known = proofs.tightest(case, j, points, settings.order, goal.seconds, job.runner)
         intervals = proofs.deeper(Question(case, j, points, job.runner), known, goal)
@@ -231,6 +277,8 @@ def _before_sampling(question: Question, job: Job, clock: Clock) -> list[Interva
     case, j, points, asked = question.case, question.at_least, question.points, job.effort()
     if job.settings.method == "monte-carlo":
         return []
+    if case.rule is not None:
+        return proofs.instant(case, j, points, clock)
     if job.settings.method == "rare-event":
         known, seconds = proofs.instant(case, j, points, clock), _CHECK_SECONDS
     else:
@@ -250,13 +298,14 @@ def _before_sampling(question: Question, job: Job, clock: Clock) -> list[Interva
 def _exact(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
     """The exact values that the budget and the clock allow."""
     by_j, advice = _by_j(cells), "use --method bounds or --method auto"
+    among = sorted(by_j)
     for j, points in sorted(by_j.items()):
-        if not job.clock.left and j > min(by_j):
+        if not job.clock.left and j > among[0]:
             return
-        question = Question(case, j, points, job.runner, among=list(by_j))
+        question = Question(case, j, points, job.runner, among=among)
         found = planner.exactly(planner.VALUES, question, job.settings, "the exact value", advice)
         if found is None:
-            if j > 1 and not case.disjoint:
+            if j > 1 and (case.rule or not case.disjoint):
                 return  # a larger J is no easier
             continue
         (engine, solution), clock = found, Clock.after(max(job.clock.left, 0.2))
@@ -287,6 +336,7 @@ def _sample(sampling: Sampling, cells: Sequence[Cell], settings: Settings) -> An
                 result.engine,
                 tried=found.trials,
                 successes=found.successes,
+                open_trials=found.open_trials,
                 reached=found.reached,
                 warning=found.warning,
                 remedy=remedy,
@@ -300,6 +350,8 @@ def _remedy(
     """More of the same where that is known to help, or else another way that reaches the cell."""
     if cell in sampling.hopeless:
         return _TIGHTER
+    if found.floor > 0.5:
+        return OPEN
     if found.seen or not sampling.reaches_tail(cell, found):
         return settings.remedy(found.trials, found.seen) or _TIGHTER
     if settings.method == "monte-carlo" or settings.trials is not None:

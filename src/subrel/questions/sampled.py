@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 
 from subrel.engines.question import Question
-from subrel.engines.sampling import plain, splitting
+from subrel.engines.sampling import fitting, plain, splitting
 from subrel.engines.sampling.annealing import Annealing, Tail
 from subrel.engines.sampling.line import Line, lines
 from subrel.engines.sampling.populations import BEYOND, FEW, Populations, distrusted
@@ -40,6 +40,8 @@ _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to t
 
 def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
     def make(line: Line, xs: Mapping[int, float]) -> Sampler[Interval]:
+        if case.rule is not None:
+            return fitting.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
         among, farthest = sorted({cells[i][1] for i in xs}), max(xs, key=xs.__getitem__)
         plan = planner.draws(Question(case, among[0], [cells[farthest][0]], among=among))
         return plain.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()], plan)
@@ -87,6 +89,8 @@ class Sampling:
 
     def reaches_tail(self, cell: Cell, plainly: Outcome[Interval]) -> bool:
         """Whether rare-event sampling takes a cell whose plain sample had only one outcome."""
+        if self.case.rule is not None:
+            return False
         shielded = plainly.successes == 0 and cell[1] == 1
         return shielded or _splitting_seconds(self.case, cell) < math.inf
 
@@ -94,7 +98,11 @@ class Sampling:
         """Sample `cells`: plainly, or where that cannot reach, as rare events."""
         low: list[Cell] = []
         middle, high = list(cells), low
-        unhurried = self.effort.trials is None and self._can_go_on(self.effort.clock)
+        unhurried = (
+            self.case.rule is None
+            and self.effort.trials is None
+            and self._can_go_on(self.effort.clock)
+        )
         if self.method == "rare-event" or (
             self.method == "auto" and unhurried and self._may_split()
         ):
@@ -182,7 +190,9 @@ class Sampling:
         self, cells: list[Cell], sampler: Sampler[Interval], clock: Clock, carried: Collection[Cell]
     ) -> None:
         effort = replace(self.effort, clock=clock)
-        method: Method = "monte-carlo" if isinstance(sampler, plain.Curve) else "rare-event"
+        method: Method = (
+            "monte-carlo" if isinstance(sampler, plain.Curve | fitting.Curve) else "rare-event"
+        )
         climb = sampler.climb if isinstance(sampler, Populations) else None
 
         def narrowed(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:

@@ -22,6 +22,7 @@ CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
 MORE_TIME = "raise --max-time"
+OPEN = "trials that the packer left open set the width, and more of them would not help"
 _OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
 
@@ -88,7 +89,7 @@ class Job:
     seed: int
     clock: Clock
 
-    def effort(self, rtol: float = DEFAULT_RTOL) -> Effort:
+    def effort(self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL) -> Effort:
         """What sampling is to do from now on.
 
         A set number of trials, or a checkpoint, lifts the default time limit.
@@ -101,7 +102,7 @@ class Job:
         return Effort(
             seed=self.seed,
             confidence=settings.confidence or DEFAULT_CONFIDENCE,
-            atol=settings.atol or DEFAULT_ATOL,
+            atol=settings.atol or atol,
             rtol=settings.rtol or rtol,
             trials=settings.trials,
             planned_seconds=2 * (settings.max_time or DEFAULT_MAX_TIME),
@@ -116,7 +117,11 @@ class Job:
         outcomes = effort.graced().run(sampler, cut)
         if not outcomes:
             raise TooLargeError("not even one trial ended in the time allowed; raise --max-time")
-        remedies = [self.settings.remedy(o.trials, o.seen) for o in outcomes if not o.reached]
+        remedies = [
+            OPEN if o.floor > 0.5 else self.settings.remedy(o.trials, o.seen)
+            for o in outcomes
+            if not o.reached
+        ]
         self.settings.note_unreached(remedies, len(outcomes))
         return outcomes
 

@@ -67,7 +67,8 @@ class _Descent:
 def plans(question: Question) -> Iterator[Plan[partial[list[Interval]]]]:
     """For J = 1 and independent faults. The time is that of listing and of the first round."""
     case, size = question.case, question.case.memberships
-    if question.at_least == 1 and question.points[0].fault_count is None and size is not None:
+    plain = question.at_least == 1 and case.rule is None
+    if plain and question.points[0].fault_count is None and size is not None:
         pairs = size * size / case.node_count * len(question.points)
         seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * size + pairs)
         yield Plan("correlation decay", seconds, lambda: partial(tighten, question), "proven")

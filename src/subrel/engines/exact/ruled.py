@@ -63,13 +63,12 @@ def from_structure(question: Question) -> Iterator[Plan[Law]]:
 
 def from_subsets(question: Question) -> Iterator[Plan[Law]]:
     """For few subnetworks."""
-    case, rule = question.case, question.case.rule
+    case = question.case
     if case.count > subsets.MOST_UNDER_RULE or case.memberships is None:
         return
-    rule = rule.quota(rule.words.group_size) if isinstance(rule, Fullest) else rule
-    if isinstance(rule, Packing) or (rule is not None and rule.fullest):
+    if isinstance(rule := case.listed_rule, Packing) or not rule.tight.any():
         make = partial(subsets.tails, case.system, rule)
-        yield _tails(question, "subset transform", subsets.seconds(case.system), make)
+        yield _tails(question, "subset transform", subsets.tail_seconds(case.system), make)
 
 
 def _terms(case: Case) -> float:

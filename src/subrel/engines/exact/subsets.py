@@ -19,7 +19,7 @@ from subrel.model.sets import Array, SetSystem
 
 MOST_SUBNETWORKS = 27
 _CHUNK = 2**20
-MOST_UNDER_RULE = 25
+MOST_UNDER_RULE, _SECONDS_PER_UNION = 25, 4e-8
 _SECONDS_PER_PACKED_STEP, _SECONDS_PER_STEP, _SECONDS_PER_EXPONENT = 2e-9, 1e-7, 1e-6
 
 
@@ -33,6 +33,13 @@ def seconds(system: SetSystem) -> float:
         return math.inf
     step = _SECONDS_PER_PACKED_STEP if system.packs_in_a_word else _SECONDS_PER_STEP
     return float(2**count * count * step + terms * len(system.totals) * _SECONDS_PER_EXPONENT)
+
+
+def tail_seconds(system: SetSystem) -> float:
+    """The predicted time of one polynomial of `tails`. Two classes make few distinct unions."""
+    if len(system.totals) > 2:
+        return seconds(system)
+    return float(2**system.count * (system.count * _SECONDS_PER_PACKED_STEP + _SECONDS_PER_UNION))
 
 
 def _over_subsets(values: Array, sign: int) -> Array:
@@ -56,9 +63,10 @@ def _jobs(rule: Quota | Packing, count: int) -> Array:
     bits, jobs = 1 << np.arange(count)[::-1], np.zeros(2**count, np.uint8)
     if isinstance(rule, Quota):
         sets = np.arange(2**count, dtype=np.int32)
-        for index in range(len(rule.zones)):
-            inside = np.int32(bits[(rule.bins == index).any(axis=1)].sum())
-            np.maximum(jobs, np.bitwise_count(sets & inside), out=jobs)
+        owners = rule.bins if rule.fullest else rule.zones[rule.bins]
+        for owner in np.unique(owners):
+            held = np.bitwise_count(sets & np.int32(bits[(owners == owner).any(axis=1)].sum()))
+            jobs = np.maximum(jobs, held) if rule.fullest else jobs + held // min(rule.size, 99)
         return jobs
     for bit, near in enumerate(((rule.claims @ rule.claims.T).sign() @ bits)[::-1].tolist()):
         taken = 1 + jobs[np.arange(2**bit, dtype=np.int32) & ~near]
@@ -69,7 +77,7 @@ def _jobs(rule: Quota | Packing, count: int) -> Array:
 
 
 def tails(system: SetSystem, rule: Quota | Packing) -> Callable[[int], Polynomial]:
-    """The polynomial of each J, for a `Packing` or the fullest bin."""
+    """The polynomial of each J, unless the spread of a `Quota` binds."""
     backwards = SetSystem(system.members[::-1], system.weights, system.atom_of)
     jobs, outside = _jobs(rule, system.count), _outside(backwards)
 

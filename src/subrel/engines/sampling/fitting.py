@@ -159,7 +159,7 @@ class Pivots(Sampler[Interval]):
 
     def __init__(self, case: Case, point: Point, jobs: int) -> None:
         self.holders, self.fails = case.system.holders, -np.expm1(-case.system.hazards(point))
-        self.counter, self.jobs = tallies.Counter(tallies.listed_rule(case)), jobs
+        self.counter, self.jobs = tallies.Counter(case.listed_rule), jobs
         self.counter.allowance //= 16
         self.key, rng = plain.fingerprint(case, point, jobs), stream(0)
         flips = _SECONDS_PER_FLIP * len(self.fails) + _SECONDS_PER_HOLDER * self.holders.nnz

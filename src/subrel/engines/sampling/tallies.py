@@ -132,11 +132,12 @@ def steps_of(tally: Tally) -> int:
     return int(tally.kept[STEPS]) if isinstance(tally, Packer) else 0
 
 
-def listed_rule(case: Case) -> Quota | Packing:
-    """The rule on the rows of ``case.system``."""
-    if isinstance(case.rule, Fullest):
-        return case.rule.quota(case.rule.words.group_size)
-    return case.rule or Quota.counting(case.count)
+def best_of(tally: Tally) -> list[int]:
+    """The sets of a packer's best placement."""
+    from subrel.engines.sampling.packer_kernel import Packer
+
+    assert isinstance(tally, Packer)
+    return list(np.flatnonzero(tally.best).tolist())
 
 
 class Tallies:
@@ -176,7 +177,7 @@ class Tallies:
 
     def _counter(self, case: Case, points: int) -> Counter:
         if case.structure is None:
-            counter = Counter(listed_rule(case))
+            counter = Counter(case.listed_rule)
             counter.allowance //= 1 if points else 8  # a life has many counts
             return counter
         # A structure numbers its subnetworks with gaps, which no strike hits.

@@ -1,0 +1,79 @@
+"""Clusters: nodes in racks, without links."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from subrel.model import hostlist, limits
+from subrel.model.errors import InputError, quote
+from subrel.networks.graph import Graph
+from subrel.networks.grid import Grid
+from subrel.networks.topology import Node
+from subrel.networks.wiring import Groups, Wiring
+
+
+class Cluster(Graph):
+    """The nodes of a `wiring`."""
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring.name, wiring.labels, ())
+        self.wiring = wiring
+
+    def racks(self, level: str | None) -> Groups:
+        """The racks of a level that hold nodes. Of racks with the same nodes, the first stays."""
+        return distinct(self.wiring.racks(level))
+
+    def hosts(self, nodes: Iterable[int]) -> str:
+        """These nodes as a host list, or with commas where their labels allow none."""
+        labels = [self.labels[node] for node in sorted(nodes)]
+        try:
+            return hostlist.compress(labels)
+        except InputError:
+            return ",".join(labels)
+
+
+class Racks(Cluster):
+    """Equal racks, whose nodes are labelled like those of the mesh `grid`."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        if len(shape) != 2:
+            raise InputError(
+                "racks needs the number of racks and the nodes of each, like racks:8x18"
+            )
+        self.grid, (count, size) = Grid(shape, wraps=False), shape
+        limits.require(count * size, limits.LISTED_NODES, "nodes", "choose a smaller cluster")
+
+        def racks(level: str | None) -> Groups:
+            if level not in (None, "rack"):
+                raise InputError(f"{self.name} has no level {quote(level)}; leave out --level")
+            return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
+
+        labels = [f"{rack}-{place}" for rack in range(count) for place in range(size)]
+        super().__init__(Wiring(name=f"racks:{count}x{size}", labels=labels, racks=racks))
+        self.notation = f"a node is its rack and its place, from 0-0 to {labels[-1]}"
+
+    def parse(self, label: str) -> Node | None:
+        place = self.grid.parse(label)
+        return place and (place[0] * self.grid.shape[1] + place[1],)
+
+
+def distinct(groups: Groups) -> Groups:
+    """The groups that hold nodes, without repeats."""
+    names = {frozenset(nodes): name for name, nodes in reversed(list(groups.items())) if len(nodes)}
+    return {name: groups[name] for name in groups if names.get(frozenset(groups[name])) == name}
+
+
+def widest(groups: Iterable[Sequence[int]]) -> list[Sequence[int]]:
+    """Those of some distinct `groups` that lie inside no other."""
+    listed, holders = list(groups), defaultdict(list)
+    for members in map(frozenset, listed):
+        for node in members:
+            holders[node].append(members)
+    return [own for own in listed if not any(map(frozenset(own).__lt__, holders[own[0]]))]
+
+
+def overlap(groups: Iterable[Sequence[int]]) -> bool:
+    """Whether a node lies in two of the groups."""
+    nodes = [node for members in groups for node in members]
+    return len(nodes) > len(set(nodes))

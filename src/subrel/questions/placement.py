@@ -1,0 +1,127 @@
+"""Placing jobs on the subnetworks that are intact, with a proven bound on how many can be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import scipy
+
+from subrel.model.case import Case
+from subrel.model.errors import SubrelError
+from subrel.model.rules import Fullest, Packing, Quota
+from subrel.model.sets import Array
+from subrel.questions.solver import minimise
+from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.runner import interruptible
+
+DEFAULT_MAX_TIME = 5.0
+_PACKER_SHARE = 0.4  # of the time; the solver gets the rest
+
+
+@dataclass(frozen=True)
+class Placement:
+    """For each job its subnetworks, and how many jobs no placement exceeds."""
+
+    jobs: list[list[int]]
+    upper: int
+
+
+def _from_the_fullest(bins: list[list[int]], rule: Quota) -> Iterator[list[int]]:
+    while True:
+        job: list[int] = []
+        for own in sorted(bins, key=len, reverse=True)[: rule.spread]:
+            missing = rule.size - len(job)
+            job += own[:missing]
+            del own[:missing]
+        if len(job) < rule.size:
+            return
+        yield job
+
+
+def _by_quota(rule: Quota, intact: Array) -> Placement:
+    rows = np.flatnonzero(intact)
+    if rule.fullest:
+        fullest = np.bincount(rule.bins[rows].ravel(), minlength=1).argmax()
+        chosen = rows[(rule.bins[rows] == fullest).any(axis=1), None].tolist()
+        return Placement(chosen, len(chosen))
+    zones: dict[int, dict[int, list[int]]] = {}
+    for index, own in zip(rows.tolist(), rule.bins[rows, 0].tolist(), strict=True):
+        zones.setdefault(int(rule.zones[own]), {}).setdefault(own, []).append(index)
+    jobs, upper = list[list[int]](), 0
+    for zone, held in zones.items():
+        bins, before = list(held.values()), len(jobs)
+        room = sum(map(len, bins)) // rule.size
+        if rule.tight[zone]:
+            jobs += _from_the_fullest(bins, rule)
+        else:
+            every = [index for own in bins for index in own]
+            jobs += [every[i * rule.size : (i + 1) * rule.size] for i in range(room)]
+        upper += room if len(jobs) > before else 0
+    return Placement(jobs, upper)
+
+
+def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], int]:
+    """First fit; then the packer, and then the solver, while more may fit and are wanted."""
+    from subrel.engines.sampling import tallies
+    from subrel.engines.sampling.stopping import stream
+
+    chosen, upper, count = rule.first_placement, rule.ceiling, rule.claims.shape[0]
+    if rule.first_fit or len(chosen) >= min(upper, enough):
+        return chosen, upper
+    clock, steps = Clock.after(seconds), int(_PACKER_SHARE * seconds / tallies.SECONDS_PER_STEP)
+    counter = tallies.Counter(rule, max(steps, 10**6))
+    tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
+    with suppress(OutOfTime):
+        work = partial(counter.follow, tally, nothing, np.empty(0), np.zeros(1), (1, enough))
+        ((low, high),) = interruptible(work, Clock.after(clock.left + 1)).tolist()
+        chosen, upper = (chosen if low <= len(chosen) else tallies.best_of(tally)), min(upper, high)
+    if len(chosen) < min(upper, enough):
+        better, bound = minimise(-np.ones(count), [(rule.atoms[0], 0, 1)], clock.left)
+        if better is not None and better.sum() > len(chosen):
+            chosen = np.flatnonzero(better).tolist()
+        upper = int(min(upper, max(-bound, len(chosen))))
+    return chosen, upper
+
+
+def place(rule: Quota | Packing, intact: Array, seconds: float, enough: int = 2**40) -> Placement:
+    """As many jobs as the rule allows, or `enough`. The placement is checked."""
+    if isinstance(rule, Quota):
+        found = _by_quota(rule, intact)
+    else:
+        rows = np.flatnonzero(intact)
+        chosen, upper = _by_packing(rule.among(rows), seconds, enough) if len(rows) else ([], 0)
+        found = Placement(rows[chosen, None].tolist(), upper)
+    taken = [index for job in found.jobs for index in job]
+    claims = rule.claims[taken].indices if isinstance(rule, Packing) else taken
+    if not intact[taken].all() or len(set(claims)) < len(claims):
+        raise SubrelError(
+            "a placement failed its check; this is a fault in subrel, so please report the command"
+        )
+    return found
+
+
+def fault_free(case: Case) -> tuple[int, int]:
+    """How many jobs surely fit where no element of the case fails, and how many at most."""
+    if not case.count or case.rule is None or isinstance(case.rule, Fullest):
+        return case.ceiling, case.ceiling
+    rule = case.rule
+    found: Placement = case.remember(
+        "placed", lambda: place(rule, np.ones(case.count, bool), DEFAULT_MAX_TIME / 2)
+    )
+    return len(found.jobs), len(found.jobs) if is_first_fit(case) else found.upper
+
+
+def most_jobs(case: Case) -> int:
+    """The most jobs that can ever fit. First fit may place more after a fault than before."""
+    if isinstance(case.rule, Packing) and case.rule.first_fit:
+        case = case.under(case.listing, Packing(case.rule.claims))
+    return fault_free(case)[1]
+
+
+def is_first_fit(case: Case) -> bool:
+    """Whether jobs are placed by first fit, so that a fault can make room for more."""
+    return isinstance(case.rule, Packing) and case.rule.first_fit

@@ -1,0 +1,126 @@
+"""How a job would have fared in a recorded past, beside what independent nodes predict."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from subrel.engines.sampling import tallies
+from subrel.engines.sampling.stopping import stream
+from subrel.model.case import Case
+from subrel.model.faults import SURE, Chance, Point
+from subrel.model.operations import Replay, Timeline
+from subrel.model.real import Real
+from subrel.model.rules import Packing
+from subrel.model.sets import Array
+from subrel.questions.reliability import reliability
+from subrel.questions.settings import Job
+from subrel.runtime.runner import interruptible
+
+_PACKER_SECONDS = 10.0  # shared among the times at which something changes
+
+
+@dataclass(frozen=True)
+class Past:
+    """Faults, each with its node, start and end, and the window in which they count."""
+
+    nodes: Array
+    starts: Array
+    ends: Array
+    start: float
+    end: float
+    unit: str | None
+    origin: str | None
+    shuffled: bool  # whether the names were put on random nodes
+
+
+def _changes(past: Past) -> tuple[Array, Array, Array]:
+    """In the order of time: when a node goes down (1) or comes up (-1), which node, and which way.
+
+    A node is down while any of its faults is open, so faults that overlap or touch are one.
+    """
+    starts, ends = np.maximum(past.starts, past.start), np.minimum(past.ends, past.end)
+    kept = starts < ends
+    times, nodes = np.r_[starts[kept], ends[kept]], np.tile(past.nodes[kept], 2)
+    steps = np.repeat([1, -1], kept.sum())
+    order = np.lexsort((-steps, times, nodes))
+    open_faults = steps[order].cumsum()
+    order = order[open_faults == (steps[order] > 0)]
+    order = order[np.argsort(times[order], kind="stable")]
+    return times[order], nodes[order], steps[order]
+
+
+def _timeline(case: Case, past: Past, at_least: int, job: Job) -> Timeline:
+    moments, nodes, steps = _changes(past)
+    times = np.unique(np.r_[past.start, moments, past.end])
+    stops = moments.searchsorted(times[:-1], "right")
+    down, counts = np.r_[0, steps.cumsum()][stops], np.zeros((len(stops), 2), np.int64)
+    if case.count:
+        atoms, counter, wanted = (
+            case.system.atom_of[nodes],
+            tallies.Counter(case.listed_rule),
+            tallies.ANY,
+        )
+        share = (job.settings.max_time or _PACKER_SECONDS) / tallies.SECONDS_PER_STEP / len(stops)
+        if isinstance(case.rule, Packing) and share < counter.allowance / 8:
+            wanted = (at_least, at_least)  # there is time to settle only what the job needs
+        counter.allowance = int(min(counter.allowance, max(share, counter.allowance / 8)))
+        events, held = (steps * (atoms + 1))[atoms >= 0], np.r_[0, (atoms >= 0).cumsum()][stops]
+        tally = counter.fresh(stream(0))
+        counts = interruptible(
+            partial(counter.follow, tally, case.system.holders, events, held, wanted)
+        )
+    counted = (
+        "disjoint subnetworks that fit" if case.rule or case.disjoint else "intact subnetworks"
+    )
+    return Timeline(times, down, counts, counted)
+
+
+def replay(case: Case, past: Past, at_least: int, job: Job) -> Replay:
+    """The job needs `at_least` subnetworks of `case`."""
+    line = _timeline(case, past, at_least, job)
+    lengths, span = np.diff(line.times), past.end - past.start
+    short, surely_short = (line.counts < at_least).T
+    edges = line.times[np.flatnonzero(np.diff(np.r_[False, short, False]))]
+    outages = edges[1::2] - edges[::2]
+    lower, upper = (
+        max(1 - math.fsum(lengths[own]) / span, 0.0) if not own.all() else 0.0
+        for own in (short, surely_short)
+    )
+    q = min(math.fsum(lengths * line.down) / span / case.node_count, 1.0)
+    point = Point((Chance(1 - Fraction(repr(q))), SURE), nodes=case.node_count)
+    quiet = replace(job, settings=replace(job.settings, seed=None))
+    (independent,) = reliability(case, [point], [at_least], quiet)
+    texts, exact = independent.to_text(6), bool((short == surely_short).all())
+    return Replay(
+        start=Real(Fraction(repr(past.start))),
+        end=Real(Fraction(repr(past.end))),
+        unit=past.unit,
+        origin=past.origin,
+        at_least=at_least,
+        availability=Real(lower),
+        lower=Real(lower),
+        upper=Real(upper),
+        outages=len(outages),
+        mean_outage=Real(math.fsum(outages) / max(len(outages), 1)),
+        longest_outage=Real(float(outages.max(initial=0))),
+        method="exact" if exact else "bounds",
+        guarantee="exact" if exact else "proven",
+        node_availability=independent.p,
+        most_down=int(line.down.max()),
+        independent=independent.reliability,
+        independent_lower=independent.lower,
+        independent_upper=independent.upper,
+        independent_unreliability=independent.unreliability,
+        independent_guarantee=independent.guarantee,
+        seed=job.seed if past.shuffled else independent.seed,
+        _timeline=line,
+        _shown={
+            "independent": texts["reliability"],
+            "independent_unreliability": texts["unreliability"],
+        },
+    )
