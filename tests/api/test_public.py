@@ -99,11 +99,12 @@ def test_each_function_is_documented_and_typed(name):
     assert {own for own in names if own not in text} <= {"fault_count", "atol"}
 
 
-def test_results_are_frozen_documented_and_shown_as_tables():
+def test_results_are_frozen_documented_and_shown_as_tables(write):
     system = subrel.network(nx.path_graph(["<a>", "b", "c"])).subnetworks(pattern="mesh:2")
     found = [system.reliability(0.9), system.mttf(1), system.importance(0.9)[0], system.info()]
     found += [system.polynomial(p=0.5), system.validity(), system.search(), system.preclusion()]
     found += [subrel.check("star", "n", order=1), subrel.formula("star")]
+    found += [system.capacity(0.9), system.replay(write("node,start,end\nb,1,2\n"))]
     assert set(map(type, found)) == set(filter(dataclasses.is_dataclass, PUBLIC.values()))
     for result in found:
         names = [field.name for field in dataclasses.fields(result) if field.name[0] != "_"]

@@ -19,6 +19,10 @@ def main(folder: Path) -> list[float]:
     assert_type(system.expected_intact(fault_count=[1, 2]), list[subrel.Real])
     life = assert_type(system.mttf(1), subrel.MeanTime)
     assert_type(system.mttf(1, at_least=[1, 2]), list[subrel.MeanTime])
+    law = assert_type(system.capacity(0.9, per_job=2), subrel.Capacity)
+    assert_type(system.capacity(rate=1, repair_rate=9, time=[1, 2]), list[subrel.Capacity])
+    (folder / "down.csv").write_text("node,start,end\n123,1,2\n")
+    past = assert_type(system.replay(folder / "down.csv", start=0), subrel.Replay)
     ranks = assert_type(system.importance(0.9), list[subrel.Importance])
     values = assert_type(system.polynomial(p=0.9), subrel.ReliabilityPolynomial).values or []
     forms = assert_type(subrel.formula("star", order=2), subrel.Formula)
@@ -37,6 +41,7 @@ def main(folder: Path) -> list[float]:
     network.draw(folder / "network.png")
     return [
         one.lower.log10 + (one.trials or 0) + curve[0].unreliability + life.mttf,
+        law.distribution[0][1] + past.availability + (network.search(largest=True).m or 0),
         values[0]["value"] + system.validity().gap_within + system.count + network.node_count,
         forms.at(1, n=4)[0][1] + (verdict.counterexample or {})["n"],
         report["papers"][0]["compared"] + len(texts),

@@ -151,7 +151,7 @@ def random_faults(rng, case, write, count_allowed=True):
     words += f"{case.domain_words} --domain-p {values[2]}" * bool(case.domains)
     kind = rng.choice(["-p", "-p", "table", "count" if count_allowed else "-p"])
     if kind == "count":
-        faults, law = rng.randint(0, 2), Counter()
+        faults, law = rng.randint(0, min(2, len(case.nodes))), Counter()
         for down in combinations(case.nodes, faults):
             own = law_of(case, [1, *values[1:]], dict.fromkeys(down, 0))
             law.update(

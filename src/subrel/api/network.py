@@ -171,7 +171,7 @@ class Network:
             segment, level: In a cluster, any so many nodes of one rack; which domains are racks.
             job_nodes: A job of so many nodes: in segments, or else by the cluster's own rule.
             at_least: How many must be intact. Default 1. They may overlap, but not in a cluster.
-            disjoint, policy: They share no node; chosen as ``"best"`` can be, or by ``"first-fit"``.
+            disjoint, policy: They share no node, and are the ``"best"`` or the ``"first-fit"``.
             positions: Only those count that fix these positions, from 1. With ``"any"``, all fix
                 the same positions, whichever serve best.
             budget: The most seconds for a subgraph search. Default 60.

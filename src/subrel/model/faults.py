@@ -178,17 +178,16 @@ class Point:
                 total += size * self.chances[kind].hazard()
         return total
 
-    def snapped(self, chance: arb, mixed: bool) -> arb:
-        """A `chance`, where `mixed` says whether it depends on more than the nodes.
+    def snapped(self, value: arb) -> arb:
+        """A `value` that depends on the nodes alone.
 
-        With a fault count alone it is a multiple of 1 / C(N, F), which can prove it 0.
+        With a fault count it is a multiple of 1 / C(N, F), which can prove it 0.
         """
-        counted = not mixed or all(own.sure for own in self.chances[LINK:])
-        if self.fault_count is not None and counted and chance.contains(0):
+        if self.fault_count is not None and value.contains(0):
             step = (-log_binomial(self.nodes, self.fault_count)).exp()
-            if chance.abs_upper() < step:
+            if value.abs_upper() < step:
                 return arb(0)
-        return chance
+        return value
 
 
 @dataclass(frozen=True, kw_only=True)

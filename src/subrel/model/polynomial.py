@@ -11,7 +11,7 @@ from operator import mul
 
 from flint import arb
 
-from subrel.model.faults import LINK, NODE, Point
+from subrel.model.faults import NODE, Point
 
 Exponents = tuple[int, ...]
 
@@ -42,11 +42,6 @@ class Polynomial:
 
     def __repr__(self) -> str:
         return f"Polynomial({dict(sorted(self.terms.items()))})"
-
-    @cached_property
-    def is_mixed(self) -> bool:
-        """Whether another reliability than that of the nodes occurs."""
-        return any(any(key[LINK:]) for key in self.terms)
 
     @cached_property
     def _ladder(self) -> tuple[list[int], list[int]] | None:
@@ -81,8 +76,17 @@ class Polynomial:
             steps = point.powers(NODE, gaps)
             rungs = accumulate(map(steps.__getitem__, gaps), mul)
             return sum(map(mul, rungs, coefficients), arb(0))
-        values = list(self.terms.values())
-        for kind, column in enumerate(zip(*self.terms, strict=True)):
+        terms: Mapping[Exponents, int | arb] = self.terms
+        if point.fault_count is not None:  # the nodes first, since their sums can be proven 0
+            spared, sums = (
+                point.powers(NODE, (key[NODE] for key in terms)),
+                defaultdict[Exponents, arb](arb),
+            )
+            for (nodes, *others), value in terms.items():
+                sums[0, *others] += value * spared[nodes]
+            terms = {key: point.snapped(total) for key, total in sums.items()}
+        values = list(terms.values())
+        for kind, column in enumerate(zip(*terms, strict=True)):
             if any(column):
                 powers = point.powers(kind, column)
                 values = [powers[e] * value for e, value in zip(column, values, strict=True)]

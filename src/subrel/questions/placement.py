@@ -104,22 +104,23 @@ def place(rule: Quota | Packing, intact: Array, seconds: float, enough: int = 2*
     return found
 
 
-def fault_free(case: Case) -> tuple[int, int]:
-    """How many jobs surely fit where no element of the case fails, and how many at most."""
+def fault_free(case: Case, best: bool = False) -> tuple[int, int]:
+    """How many jobs surely fit where no element of the case fails, and how many at most.
+
+    With `best`, the policy is set aside.
+    """
     if not case.count or case.rule is None or isinstance(case.rule, Fullest):
         return case.ceiling, case.ceiling
-    rule = case.rule
-    found: Placement = case.remember(
-        "placed", lambda: place(rule, np.ones(case.count, bool), DEFAULT_MAX_TIME / 2)
-    )
-    return len(found.jobs), len(found.jobs) if is_first_fit(case) else found.upper
+    rule, exact = case.rule, is_first_fit(case) and not best
+    rule = Packing(rule.claims) if best and isinstance(rule, Packing) else rule
+    work = partial(place, rule, np.ones(case.count, bool), DEFAULT_MAX_TIME / 2)
+    found = case.remember(("placed", exact), work)
+    return len(found.jobs), len(found.jobs) if exact else found.upper
 
 
 def most_jobs(case: Case) -> int:
     """The most jobs that can ever fit. First fit may place more after a fault than before."""
-    if isinstance(case.rule, Packing) and case.rule.first_fit:
-        case = case.under(case.listing, Packing(case.rule.claims))
-    return fault_free(case)[1]
+    return fault_free(case, best=True)[1]
 
 
 def is_first_fit(case: Case) -> bool:

@@ -60,7 +60,7 @@ class Disjoint:
     def at(self, point: Point) -> tuple[arb, arb]:
         if point.fault_count is not None:
             value = self._series(point)
-            return value, point.snapped(1 - value, self.case.failing != {NODE})
+            return value, point.snapped(1 - value) if self.case.failing == {NODE} else 1 - value
         hazards = [(point.hazard(sizes), count) for sizes, count in self.case.sizes.items()]
         if self.at_least > 1:
             return binomial_tails(self.case.count, self.at_least, hazards[0][0])

@@ -101,8 +101,7 @@ class Tails:
         return cls(tail, len(parts) - 1, classes)
 
     def chances(self, point: Point) -> list[arb]:
-        parts = map(self.exactly, range(self.most + 1))
-        return [point.snapped(part.at(point), part.is_mixed) for part in parts]
+        return [self.exactly(count).at(point) for count in range(self.most + 1)]
 
     def solution(self, at_least: int) -> Solution:
         return Expanded(self.tail(at_least))

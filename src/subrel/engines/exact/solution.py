@@ -34,7 +34,12 @@ class Expanded:
 
     def at(self, point: Point) -> tuple[arb, arb]:
         value = self.terms.at(point)
-        return value, point.snapped(1 - value, self.terms.is_mixed)
+        if point.fault_count is None or not value.contains(1):
+            return value, 1 - value
+        rest = Polynomial.combination(
+            [(1, Polynomial({(0,) * len(point.chances): 1})), (-1, self.terms)]
+        )
+        return value, rest.at(point)
 
     def polynomial(self) -> Polynomial:
         return self.terms
