@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         MeanTime,
         Preclusion,
         ReliabilityPolynomial,
+        Report,
         Search,
         Validity,
     )
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from subrel.networks.plugins import load
     from subrel.papers import reproduce
     from subrel.questions.formula import Formula
+    from subrel.study import report
 else:
 
     def __getattr__(name: str) -> object:
@@ -59,10 +61,11 @@ _HOMES = (
     "networks.cubes",
     "networks.plugins",
     "api.formulas",
+    "study",
     "papers",
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ArrangementFamily",
@@ -80,6 +83,7 @@ __all__ = [
     "Real",
     "ReliabilityPolynomial",
     "Replay",
+    "Report",
     "Search",
     "SubrelError",
     "System",
@@ -90,5 +94,6 @@ __all__ = [
     "load",
     "network",
     "plot",
+    "report",
     "reproduce",
 ]

@@ -183,6 +183,13 @@ class PointOptions(FaultOptions[V], SamplingOptions, total=False):
     """How things fail, and how to sample."""
 
 
+class ReportOptions(ShapeOptions, FaultOptions[Numbers], total=False):
+    """What a study is about."""
+
+    topology: str | None
+    seed: Number | None
+
+
 def _declared(group: type) -> dict[str, Option]:
     kinds = group.__annotations__.items()
     return {name: kind.__metadata__[0] for name, kind in kinds if hasattr(kind, "__metadata__")}

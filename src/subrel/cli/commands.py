@@ -348,6 +348,16 @@ def export(call: Call) -> None:
         print(f"wrote {plain(path)}" if path else text.removesuffix("\n"))
 
 
+@command(NETWORK, {*SURVIVAL, *FAULTS, "out", "seed"}, PLAIN, "racks:8x18 --segment 16 --out study")
+def report(call: Call) -> None:
+    """A whole study of one case, as an HTML page and as LaTeX."""
+    if "out" not in call.given:
+        raise InputError("name a folder for the report with --out, like --out study")
+    found = subrel.report(call.subject, **call.given)
+    lines = [*(f"out of reach: {reason}" for reason in found.out_of_reach), f"wrote {found.report}"]
+    print(to_json(found) if call.form == "json" else "\n".join(map(plain, lines)))
+
+
 @command(
     ("[PAPER]", "feng-yang, feng-ma, kung, abulimaiti-yin or yu-shao. Default all five."),
     {"out", "seed"},

@@ -13,6 +13,7 @@ from subrel.files.labels import at, find, find_joined, is_hosts, listing, nodes_
 from subrel.files.notes import counted, tell
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model.errors import InputError, quote
+from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 
 Found = tuple[list[Node], list[Link]]
@@ -35,6 +36,12 @@ def add_fault(topology: Topology, text: str, found: Found) -> None:
 def _add_row(table: Table, topology: Topology, cells: list[str], found: Found) -> None:
     """A row holds a fault in each cell, or one node in all its cells, or several in one cell."""
     whole = find_joined(topology, table, cells) if len(cells) > 1 else None
+    if (
+        whole
+        and isinstance(topology, Family)
+        and all(len(cell) == topology.length for cell in cells)
+    ):
+        whole = None if all(find(topology, cell) for cell in cells) else whole  # 00,01 is two nodes
     if whole and all(_known(topology, cell) for cell in cells):
         raise InputError(f"{quote(' '.join(cells))} could be one node or several; use quotes")
     if whole:

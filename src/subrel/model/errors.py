@@ -1,8 +1,12 @@
 """The errors that users meet, and the channel for notes that are not errors."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _LOG = logging.getLogger("subrel")
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 class SubrelError(Exception):
@@ -22,7 +26,22 @@ def note(message: str, at_once: bool = False) -> None:
 
     The command holds notes back for a moment, unless they are to be shown `at_once`.
     """
-    _LOG.warning("%s", message, extra={"at_once": at_once})
+    collected = _COLLECTED.get()
+    if collected is None or at_once:
+        _LOG.warning("%s", message, extra={"at_once": at_once})
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_notes() -> Iterator[list[str]]:
+    """Gather this thread's notes in a list instead of telling them."""
+    notes: list[str] = []
+    token = _COLLECTED.set(notes)
+    try:
+        yield notes
+    finally:
+        _COLLECTED.reset(token)
 
 
 def flag(name: str) -> str:

@@ -355,3 +355,16 @@ class Check(Record):
 
     def __bool__(self) -> bool:
         return self.holds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(Record):
+    """A study that was written.
+
+    Attributes:
+        report: The path of its page.
+        out_of_reach: Why each part that is missing could not be computed.
+    """
+
+    report: str
+    out_of_reach: list[str]

@@ -78,6 +78,14 @@ class OutOfReach:
 
 
 @dataclass(frozen=True)
+class Shown:
+    """A cell that shows `text`, while its CSV file holds the `value` with all its digits."""
+
+    text: str
+    value: object
+
+
+@dataclass(frozen=True)
 class Table:
     """Rows by column name. A cell is a `Text`, or a value that is shown with `digits` digits.
 
@@ -154,6 +162,8 @@ def spans(value: object, digits: int = 17) -> list[Span]:
     """A `Text`, or the value of a cell, as a list."""
     if isinstance(value, list | tuple):
         return [span for part in value for span in spans(part, digits)]
+    if isinstance(value, Shown):
+        return [value.text]
     own = value if isinstance(value, Span) else text_of(value, digits)
     return [own] if own else []
 

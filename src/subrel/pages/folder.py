@@ -15,7 +15,7 @@ from subrel.model.display import Rows
 from subrel.model.errors import InputError, quote
 from subrel.model.precision import in_turn
 from subrel.pages import as_html, as_latex, figures
-from subrel.pages.document import Document, Figure, Section, Span, Table, bare
+from subrel.pages.document import Document, Figure, Section, Shown, Span, Table, bare
 
 PAGE, SOURCE = "report.html", "report.tex"
 
@@ -63,6 +63,7 @@ def _check_names(names: list[str]) -> None:
 
 def _csv(rows: Rows) -> str:
     def cell(value: object) -> object:
+        value = value.value if isinstance(value, Shown) else value
         return bare(value) if isinstance(value, Span | list | tuple) else value
 
     return to_csv([{column: cell(value) for column, value in row.items()} for row in rows]) + "\n"

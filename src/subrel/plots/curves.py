@@ -120,6 +120,17 @@ def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = F
     style(axes)
 
 
+def draw_beside(axes: Any, known: Sequence[Estimate], sampled: Sequence[Estimate] = ()) -> None:
+    """A curve of exact values or bounds, with samples at the same points laid over it."""
+    draw_curves(axes, known)
+    if sampled:
+        along = label_abscissae(known, series_of(known)[0], axes)
+        xs, (label,) = [float(getattr(e, along)) for e in sampled], _legend(sampled).values()
+        axes.vlines(xs, [e.lower for e in sampled], [e.upper for e in sampled], color=COLOURS[1])
+        axes.plot(xs, list(map(_height, sampled)), "x", color=COLOURS[1], label=f"samples, {label}")
+    put_legend_below(axes)
+
+
 def _shows(known: Known) -> bool:
     """Whether a value is worth a point on a logarithmic scale."""
     return known.upper.log10 - known.lower.log10 < (1 if known.estimated else 0.3) or (

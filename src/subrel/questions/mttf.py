@@ -42,12 +42,8 @@ def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Job) -> lis
             "placed"
         )
     found: dict[int, MeanTime] = {}
-    parts = list(dict.fromkeys(map(case.asked, at_least)))
-    for index, part in enumerate(parts):
-        (rest, sure), turn = (
-            part.given(unit_time),
-            replace(job, clock=job.clock.share(1 / (len(parts) - index))),
-        )
+    for part, turn in job.turns(list(dict.fromkeys(map(case.asked, at_least)))):
+        rest, sure = part.given(unit_time)
         wanted = sorted({j - sure for j in at_least if case.asked(j) is part})
         question = Question(rest, wanted[0], [unit_time], job.runner, everywhere=True, among=wanted)
         found.update((own.at_least + sure, own) for own in _exact(question, turn))

@@ -12,7 +12,7 @@ from subrel.model.case import Case
 from subrel.model.errors import InputError, note
 from subrel.model.faults import LINK
 from subrel.model.results import Preclusion
-from subrel.model.rules import Fullest, Quota
+from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
 from subrel.networks.copies import Copies
 from subrel.networks.standard import StandardCopies
@@ -21,6 +21,7 @@ from subrel.questions.solver import Rows, minimise
 from subrel.runtime.clock import Clock
 
 DEFAULT_MAX_TIME = 30.0
+_MORE = 40
 
 
 def preclusion(copies: Copies, case: Case, at_least: int, max_time: float) -> Preclusion:
@@ -126,6 +127,7 @@ def _against_placements(case: Case, spared: int, max_time: float) -> tuple[int, 
     If some faults meet every subnetwork, then without any J - 1 of them at most J - 1 jobs fit.
     """
     system, rule, clock = case.system, case.listed_rule, Clock.after(max_time)
+    rng = np.random.default_rng(0)
     first = place(rule, np.ones(system.count, bool), max_time / 6)
     if first.upper <= spared:
         return 0, np.empty(0, int)
@@ -142,6 +144,12 @@ def _against_placements(case: Case, spared: int, max_time: float) -> tuple[int, 
         elif len(found.jobs) <= spared:
             break
         known.append([job[0] for job in found.jobs])
+        if isinstance(rule, Packing):  # many at once spare the solver rounds
+            for order in (
+                rng.permutation(np.flatnonzero(_left(system, chosen))) for _ in range(_MORE)
+            ):
+                taken = order[rule.among(order).first_placement].tolist()
+                known += [taken] if len(taken) > spared else []
     return min(lower, len(best)), best
 
 

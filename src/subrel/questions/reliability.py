@@ -98,9 +98,7 @@ def reliability(
     )
     cases = {j: _case_for(case, j, settings) for j in at_least}
     parts, answers = list(dict.fromkeys(cases.values())), dict[Cell, Answer]()
-    turns = len(parts) + (1 if repair.applies(points[0]) else 0)
-    for index, own in enumerate(parts):
-        turn = replace(job, clock=job.clock.share(1 / (turns - index)))
+    for own, turn in job.turns(parts, later=1 if repair.applies(points[0]) else 0):
         answers.update(route(own, [cell for cell in cells if cases[cell[1]] is own], turn))
     places = {point: _Place.of(case, point) for point in dict.fromkeys(points)}
     estimates = [
@@ -108,7 +106,9 @@ def reliability(
     ]
     if repair.applies(points[0]):
         asked = [(cases[j], point) for j in at_least for point in points]
-        estimates = repair.with_outages(estimates, asked, job)
+        estimates = repair.with_outages(
+            estimates, asked, replace(job, default_seconds=job.default_seconds / 2)
+        )
     sampled = any(own.outage_guarantee == "confidence" for own in estimates)
     if (
         settings.method == "auto"
@@ -196,9 +196,8 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
             groups[rest, sure].append((point, j - sure))
         else:
             yield (point, j), _certain(known, job) if isinstance(known, bool) else known
-    for index, ((rest, sure), own) in enumerate(groups.items()):
-        turn = replace(job, clock=job.clock.share(1 / (len(groups) - index)))
-        for (point, wanted), answer in _solve(rest, own, turn):
+    for (rest, sure), turn in job.turns(list(groups)):
+        for (point, wanted), answer in _solve(rest, groups[rest, sure], turn):
             yield (point, wanted + sure), answer
 
 

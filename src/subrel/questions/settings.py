@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from subrel.model import limits
 from subrel.model.errors import TooLargeError, flag, note
@@ -16,6 +16,7 @@ from subrel.runtime.runner import Runner
 if TYPE_CHECKING:
     from subrel.engines.sampling.stopping import Cut, Effort, Outcome, Sampler, V
 
+T = TypeVar("T")
 AnyMethod = Literal["auto", Method]
 
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
@@ -82,12 +83,16 @@ class Settings:
 
 @dataclass(frozen=True)
 class Job:
-    """The settings with the means to carry them out. `clock` runs only if a time was set."""
+    """The settings with the means to carry them out. `clock` runs only if a time was set.
+
+    `default_seconds` is the limit on sampling otherwise.
+    """
 
     settings: Settings
     runner: Runner
     seed: int
     clock: Clock
+    default_seconds: float = DEFAULT_MAX_TIME
 
     def effort(self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL) -> Effort:
         """What sampling is to do from now on.
@@ -98,7 +103,7 @@ class Job:
 
         settings, clock = self.settings, self.clock
         if settings.max_time is None and settings.trials is None and self.runner.store is None:
-            clock = Clock.after(DEFAULT_MAX_TIME)
+            clock = Clock.after(self.default_seconds)
         return Effort(
             seed=self.seed,
             confidence=settings.confidence or DEFAULT_CONFIDENCE,
@@ -124,6 +129,17 @@ class Job:
         ]
         self.settings.note_unreached(remedies, len(outcomes))
         return outcomes
+
+    def turns(self, parts: Sequence[T], later: int = 0) -> Iterator[tuple[T, Job]]:
+        """Each of `parts` with a job for it, which shares the time with them and `later` others."""
+        whole = Clock.after(self.default_seconds)
+        for index, part in enumerate(parts):
+            share = 1 / (len(parts) + later - index)
+            seconds = whole.left * share
+            yield (
+                part,
+                replace(self, clock=self.clock.share(share), default_seconds=max(seconds, 1)),
+            )
 
     def for_results(self, count: int, seconds_each: float) -> Job:
         """The job with time set aside to work out and write `count` results."""

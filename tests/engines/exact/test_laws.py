@@ -88,7 +88,8 @@ def test_nested_domains_and_slurm_s_rule(seed, write):
     nodes = [node for own in blocks for node in own]
     lines = [f"BlockName=b{i} Nodes={','.join(own)}\n" for i, own in enumerate(blocks)]
     cluster = subrel.network(f"cluster:{write(''.join(lines) + 'BlockSizes=2', 'topology.conf')}")
-    size = rng.randint(3, min(6, len(nodes), 2 * max(map(len, blocks)) + 1))
+    fills = sorted(map(len, blocks))
+    size = rng.choice([n for n in range(2, 7) if sum(fills[-n // 2 :]) >= n] or [1])
     domains = {"all": nodes, "rack": blocks[0], "tray": blocks[0][:2], "other": blocks[3]}
     jobs = [
         frozenset(own) | {name for name, held in domains.items() if {*held} & {*own}}

@@ -1,0 +1,182 @@
+"""Asking the questions of a study, each with the command that repeats it."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import subrel
+from subrel import pages
+from subrel.api import options
+from subrel.api.network import reads_file
+from subrel.model.errors import SubrelError, TooLargeError, collecting_notes, flag, note
+from subrel.model.numbers import whole_number
+from subrel.model.record import Record
+from subrel.networks.standard import StandardCopies
+from subrel.runtime.clock import STOPWATCH
+from subrel.study.conditions import Conditions, Given
+
+_SHAPE = {"m", *options.ShapeOptions.__annotations__}
+_FILE = {*options.FileOptions.__annotations__}
+_TRIALS = (100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
+_LEGEND = (
+    "Every number says what it is. Exact: all digits shown are right. Proven: the true value lies "
+    "between the bounds. Confidence: a sample, whose 95% interval holds for that number on its "
+    "own; "
+    "a star marks one that is wider than the default precision. The command below a table gives "
+    "its numbers again, to the digit unless --max-time cuts a sample short."
+)
+
+Part = tuple[str, Callable[["Desk"], Iterable[pages.Block]]]
+
+
+class Answer(NamedTuple):
+    """The results of one question, what it noted, and the command that repeats it."""
+
+    results: list[Any]
+    notes: list[pages.Block]
+    line: str
+
+    @property
+    def footer(self) -> list[pages.Block]:
+        """What stands below its table."""
+        return [*self.notes, pages.Command(self.line)]
+
+
+def _text(value: object) -> str:
+    """A value as the command takes it. An object that has no such form needs a file."""
+    if isinstance(value, str | os.PathLike | subrel.Network):
+        return value.name if isinstance(value, subrel.Network) else os.fspath(value)
+    if isinstance(value, Mapping) or hasattr(value, "is_multigraph"):
+        return "FILE"
+    return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
+
+
+def command(*words: object, **given: object) -> pages.Command:
+    """The command with these words and options."""
+    line = ["subrel", *map(_text, words)]
+    for name, value in given.items():
+        if value is not None and value is not False:
+            line += [flag(name)] if value is True else [flag(name), _text(value)]
+    return pages.Command(shlex.join(line))
+
+
+class Desk:
+    """A case with its options. Parts add their main findings to `summary`."""
+
+    def __init__(self, source: options.Source, given: Given) -> None:
+        given = {
+            name: value for name, value in given.items() if value is not None and value is not False
+        }
+        self.source, self.seed = source, whole_number(given.pop("seed", 1), "--seed", 0, 2**53)
+        own = _FILE if reads_file(source) or not reads_file(given.get("pattern")) else set()
+        self._opening = {name: given[name] for name in (*own, "topology") if name in given}
+        self.network = subrel.network(source, **self._opening)
+        self.shape = {name: given[name] for name in given if name in _SHAPE - (own - {"encoding"})}
+        self._systems: dict[str, subrel.System] = {}
+        self.system = self.system_with()
+        self.system.info()
+        faults = {
+            name: given[name]
+            for name in given.keys() - _SHAPE - {"topology"} | {"encoding"} & {*given}
+        }
+        self.conditions = Conditions(self.system, dict(sorted(faults.items())))
+        self.is_family = isinstance(self.system._copies, StandardCopies)
+        self.summary: list[pages.Block] = []
+        self.out_of_reach: list[str] = []
+
+    def system_with(self, **changes: Any) -> subrel.System:
+        """The system with some options on what must survive changed, or with None left out."""
+        shape = {name: own for name, own in (self.shape | changes).items() if own is not None}
+        if (key := repr(sorted(shape.items()))) not in self._systems:
+            self._systems[key] = self.network.subnetworks(**shape)
+        return self._systems[key]
+
+    def ask(self, question: str, shape: Given | None = None, **given: Any) -> Answer:
+        """Put a question to the system, whose `shape` may be changed."""
+        with collecting_notes() as notes:
+            found = getattr(self.system_with(**shape or {}), question)(**given)
+        line = command(question, self.source, **self._opening | self.shape | (shape or {}) | given)
+        told = [
+            text for text in dict.fromkeys(notes) if not text.startswith(("read ", "nothing had"))
+        ]
+        footer: list[pages.Block] = [pages.Paragraph(f"Note: {text}.") for text in told]
+        return Answer(found if isinstance(found, list) else [found], footer, line.line)
+
+    def sample(
+        self, question: str, seconds: float, shape: Given | None = None, **given: Any
+    ) -> Answer:
+        """A plain sample of as many trials as about `seconds` allow."""
+        given |= {"method": "monte-carlo", "seed": self.seed}
+        trials, limit = _TRIALS[0], {"max_time": seconds}
+        while True:
+            start = STOPWATCH.read()
+            answer = self.ask(question, shape, **given, trials=trials, **limit)
+            growth = min(seconds / max(STOPWATCH.read() - start, 1e-3), 100)
+            more = max((n for n in _TRIALS if n <= trials * growth), default=0)
+            if more <= trials:
+                return answer
+            trials, limit = more, {}
+
+    def best(
+        self, question: str, seconds: float, shape: Given | None = None, **given: Any
+    ) -> Answer:
+        """The exact answer if it takes about `seconds` at most, or else a sample of that long."""
+        try:
+            return self.ask(question, shape, **given, method="exact", budget=seconds)
+        except TooLargeError:
+            return self.sample(question, seconds, shape, **given)
+
+    @contextmanager
+    def attempt(self, blocks: list[pages.Block], what: str) -> Iterator[None]:
+        """If `what` cannot be computed, say so and why in `blocks`."""
+        try:
+            yield
+        except SubrelError as error:
+            self.out_of_reach.append(f"{what}: {str(error).partition('; ')[0]}")
+            blocks.append(pages.OutOfReach(f"{self.out_of_reach[-1]}."))
+
+    def write(self, parts: Sequence[Part]) -> pages.Document:
+        """The document with these parts."""
+        sections = []
+        for number, (title, build) in enumerate(parts, 1):
+            note(f"part {number} of {len(parts)}: {title.lower()}", at_once=True)
+            blocks: list[pages.Block] = []
+            with self.attempt(blocks, title):
+                blocks.extend(build(self))  # those before a refusal are kept
+            sections.append(pages.Section(title, blocks, f"part-{number}"))
+        about = pages.Paragraph([f"A study of {self.system}, by subrel {subrel.__version__}."])
+        summary = [about, *self.summary, pages.Paragraph(_LEGEND)]
+        return pages.Document(f"Subnetwork reliability of {self.network.name}", summary, sections)
+
+
+def table(
+    name: str, results: Sequence[Record], columns: Iterable[str], caption: pages.Text
+) -> pages.Table:
+    """Those `columns` of the results that say something, and their guarantees."""
+    rows = []
+    for own in results:
+        exact, values = own.to_dict()["guarantee"] == "exact", own.to_dict()
+        texts = own.to_text(8 if exact else 5, values.keys() - {*columns})
+        shown = {
+            _HEADS.get(column, column.replace("_", " ")): pages.Shown(texts[column], values[column])
+            for column in columns
+            if column in texts and not (exact and column.endswith(("lower", "upper")))
+        }
+        star = "*" if values.get("precision_reached") is False else ""
+        rows.append(shown | {"guarantee": f"{values['guarantee']}{star}"})
+    return pages.Table(name, rows, caption)
+
+
+_HEADS = {
+    "reliability": "R",
+    "unreliability": "1 - R",
+    "unreliability_lower": "1 - R lower",
+    "unreliability_upper": "1 - R upper",
+    "at_least": "J",
+    "mttf": "MTTF",
+    "node": "element",
+}
