@@ -105,6 +105,7 @@ def test_results_are_frozen_documented_and_shown_as_tables(write):
     found += [system.polynomial(p=0.5), system.validity(), system.search(), system.preclusion()]
     found += [subrel.check("star", "n", order=1), subrel.formula("star")]
     found += [system.capacity(0.9), system.replay(write("node,start,end\nb,1,2\n"))]
+    found += [subrel.Report(report="<a>", out_of_reach=[])]
     assert set(map(type, found)) == set(filter(dataclasses.is_dataclass, PUBLIC.values()))
     for result in found:
         names = [field.name for field in dataclasses.fields(result) if field.name[0] != "_"]

@@ -28,7 +28,9 @@ def main(folder: Path) -> list[float]:
     forms = assert_type(subrel.formula("star", order=2), subrel.Formula)
     verdict = assert_type(subrel.check("star", "n", order=1, claim="count"), subrel.Check)
     report = subrel.reproduce("abulimaiti-yin", out=folder)
+    study = assert_type(subrel.report("racks:1x2", segment=1, out=folder), subrel.Report)
     texts: list[str] = [
+        study.report,
         one.method + one.guarantee + one.reliability.text(3),
         network.name + network.nodes[0] + network.links[0][1] + network.info().notation,
         network.export(to="csv") + system.export(p=0.9) + system.members()["X1X"][0],

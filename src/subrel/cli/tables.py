@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
-from itertools import accumulate
 
 from subrel.files.output import to_table
 from subrel.model.display import Rows, text_of
@@ -44,7 +43,6 @@ _FOOTED = (
     "goodput_lower",
     "goodput_upper",
 )
-_MOST_COUNTS = 30  # rows of a law
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within", "midpoint_nonnegative")
 
 
@@ -108,24 +106,11 @@ def capacities(found: Sequence[Capacity], given: Collection[str]) -> str:
     summary, law = results(found, "--rtol", hidden), found[0]
     if len(found) > 1:
         return summary
-    chances, digits = (
-        [chance for _, chance in law.distribution],
-        6 if law.guarantee == "exact" else 3,
-    )
-    above, ends = list(accumulate(reversed(chances)))[::-1], {j: own for j, *own in law.tails or ()}
-    likely = [count for count, chance in enumerate(chances) if chance >= 1e-6 or len(chances) <= 12]
-    shown = likely[:: -(-len(likely) // _MOST_COUNTS)]
-    rows = [
-        {"jobs": count, "chance": chances[count], "at least so many": Real(min(above[count], 1))}
-        | (dict(zip(("lower", "upper"), ends[count], strict=True)) if count in ends else {})
-        for count in shown
-    ]
+    rows, counts = law.likely(), len(law.distribution)
     more = (
-        [f"{len(shown)} of {len(chances):,} counts; JSON and CSV have all"]
-        if len(shown) < len(chances)
-        else []
+        [f"{len(rows)} of {counts:,} counts; JSON and CSV have all"] if len(rows) < counts else []
     )
-    return "\n".join([summary, "", to_table(rows, digits), *more])
+    return "\n".join([summary, "", to_table(rows), *more])
 
 
 def wide(found: Sequence[Capacity]) -> Rows:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import TYPE_CHECKING, Literal
 
-from subrel.model.digits import Known
+from subrel.model.digits import Known, chance_text
 from subrel.model.real import Real
 from subrel.model.record import Guarantee, Method, Record, StandIn
 from subrel.model.results import AtPoint
@@ -63,6 +64,31 @@ class Capacity(AtPoint):
         interval = "" if exact else f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
         mean = self.to_text(15 if exact else 6, ["distribution", "tails"])["mean"]
         return f"<Capacity p={self.p.text(12)}: mean {mean}{interval} ({self.guarantee})>"
+
+    def likely(self, most: int = 30) -> list[dict[str, object]]:
+        """Rows for a table: up to `most` of the counts that hold nearly all of the weight."""
+        chances, digits = [chance for _, chance in self.distribution], 3 if self.trials else 6
+        above, below = list(accumulate(reversed(chances)))[::-1], list(accumulate([0.0, *chances]))
+        counts = [i for i, chance in enumerate(chances) if chance >= 1e-6 or len(chances) <= 12]
+        ends, rows = {count: own for count, *own in self.tails or ()}, []
+        for count in counts[:: -(-len(counts) // most)]:
+            enough, fewer = (
+                Known(own, own, own)
+                for own in (Real(min(above[count], 1)), Real(min(below[count], 1)))
+            )
+            row = {
+                "jobs": count,
+                "chance": chances[count].text(digits),
+                "at least so many": chance_text(enough, fewer, digits),
+            }
+            rows.append(
+                row
+                | {
+                    name: end.text(4)
+                    for name, end in zip(("lower", "upper"), ends.get(count, ()), strict=False)
+                }
+            )
+        return rows
 
     def _known(self, digits: int) -> dict[str, str]:
         triples = {

@@ -12,8 +12,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from subrel.model import limits
 from subrel.model.sets import Array, Incidence, equal_rows, row
 from subrel.model.structure import Words
+
+_MOST_OVERLAPS = 150_000_000
 
 
 def _digest(*parts: Array) -> str:
@@ -107,6 +110,23 @@ class Packing:
         """No more jobs than this ever fit."""
         sizes, room = np.sort(np.diff(self.claims.indptr)), len(np.unique(self.claims.indices))
         return int((sizes.cumsum() <= room).sum())
+
+    @cached_property
+    def overlaps(self) -> Incidence:
+        """For each subnetwork, the others that share a claim with it."""
+        holders = self.atoms[0].astype(bool)
+        members, count = holders.T.tocsr(), holders.shape[1]
+        probe = members[:: max(count // 50, 1)] @ holders
+        size, advice = (
+            probe.nnz / probe.shape[0] * count,
+            "use --policy first-fit, or choose a smaller case",
+        )
+        limits.require(size, _MOST_OVERLAPS, "overlaps of subnetworks", advice)
+        near = members @ holders
+        near.setdiag(False)
+        near.eliminate_zeros()
+        near.sort_indices()
+        return near
 
     @cached_property
     def first_placement(self) -> list[int]:

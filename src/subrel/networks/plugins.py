@@ -13,6 +13,7 @@ from subrel.model.errors import InputError, note, plain, quote
 from subrel.networks.family import REGISTRY, Family, load_built_in
 
 GROUP = "subrel.families"
+LOADED_FROM: dict[type, str] = {}  # the file of each family that `load` has run
 
 
 def load(path: str | os.PathLike[str]) -> list[str]:
@@ -53,6 +54,7 @@ def load(path: str | os.PathLike[str]) -> list[str]:
             "subrel.CubeFamily, and name it with family = '...'"
         )
     REGISTRY.update(found)
+    LOADED_FROM.update(dict.fromkeys(found.values(), name))
     return list(found)
 
 

@@ -63,7 +63,7 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Job) -> list[
     # With --atol alone, the default --rtol would overrule it.
     effort, remedies = job.effort(1.0 if job.settings.atol else DEFAULT_RTOL, math.inf), []
     for index, (rest, sure, line, xs) in enumerate(unsolved):
-        with limits.advising("choose a smaller case"):
+        with limits.advising("use --policy first-fit or fewer points, or choose a smaller case"):
             sampler = fitting.Capacities(rest, line, list(xs.values()), sure, jobs.per_job)
         turn = replace(
             effort,

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from subrel.model.case import Case
-from subrel.model.errors import SubrelError
+from subrel.model.errors import SubrelError, TooLargeError
 from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array
 from subrel.questions.solver import minimise
@@ -73,9 +73,9 @@ def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], 
     if rule.first_fit or len(chosen) >= min(upper, enough):
         return chosen, upper
     clock, steps = Clock.after(seconds), int(_PACKER_SHARE * seconds / tallies.SECONDS_PER_STEP)
-    counter = tallies.Counter(rule, max(steps, 10**6))
-    tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
-    with suppress(OutOfTime):
+    with suppress(OutOfTime, TooLargeError):
+        counter = tallies.Counter(rule, max(steps, 10**6))
+        tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
         work = partial(counter.follow, tally, nothing, np.empty(0), np.zeros(1), (1, enough))
         ((low, high),) = interruptible(work, Clock.after(clock.left + 1)).tolist()
         chosen, upper = (chosen if low <= len(chosen) else tallies.best_of(tally)), min(upper, high)

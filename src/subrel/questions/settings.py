@@ -23,7 +23,7 @@ CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
 MORE_TIME = "raise --max-time"
-OPEN = "trials that the packer left open set the width, and more of them would not help"
+OPEN = "accept the width that comes from the trials which the packer left open"
 _OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import subrel
 from subrel import pages
 from subrel.model import limits
-from subrel.study.desk import Answer, Desk, table
+from subrel.study.desk import Answer, Desk
 
 POINT = ("time", "fault_count", "p", "q", "link_p", "domain_p")
 BOTH_SIDES = (
@@ -18,6 +18,7 @@ BOTH_SIDES = (
     "unreliability_lower",
     "unreliability_upper",
 )
+LIFE = ("at_least", "mttf", "lower", "upper")
 _MOST_FAULTS_SHOWN = 40
 
 
@@ -66,45 +67,32 @@ def stated(result: subrel.Estimate | subrel.MeanTime | subrel.Capacity, field: s
     return f"{texts[field]} ({kind}: {low} to {high})"
 
 
-def mean_times(
-    desk: Desk, name: str, caption: str, js: list[int], **shape: object
-) -> Iterator[pages.Block]:
-    """A table of mean times, for the system with its `shape` changed."""
-    answer = desk.best("mttf", 4, {"at_least": None, **shape}, **desk.conditions.lives, at_least=js)
-    yield table(name, answer.results, ("at_least", "mttf", "lower", "upper"), caption)
-    yield from answer.footer
+def mean_times(desk: Desk, js: list[int], seconds: float = 4, **shape: object) -> Answer:
+    """The mean times of the system with its `shape` changed."""
+    return desk.best(
+        "mttf", seconds, {"at_least": None, **shape}, **desk.conditions.lives, at_least=js
+    )
 
 
 def preclusion(desk: Desk) -> Iterator[pages.Block]:
     """The fewest faults of nodes, and of links if those fail."""
-    for links in (
-        (False, True) if desk.conditions.given.keys() & {"link_p", "link_rate"} else (False,)
-    ):
-        blocks: list[pages.Block] = []
-        with desk.attempt(blocks, f"Preclusion by {'links' if links else 'nodes'}"):
-            answer = desk.ask("preclusion", links=links, max_time=5)
-            found: subrel.Preclusion = answer.results[0]
-            count = (
-                f"{found.upper:,}"
-                if found.lower == found.upper
-                else f"{found.lower:,} to {found.upper:,}"
-            )
-            left = (
-                "no subnetwork"
-                if found.at_least == 1
-                else f"fewer than {found.at_least:,} subnetworks"
-            )
-            text = (
-                f"The fewest faulty {found.elements} that leave {left} number {count} "
-                f"({found.guarantee})."
-            )
-            more = len(found.faults) - _MOST_FAULTS_SHOWN
-            faults = ", ".join(found.faults[:_MOST_FAULTS_SHOWN]) + (
-                f" and {more:,} more" if more > 0 else ""
-            )
-            desk.summary.append(pages.Paragraph(text))
-            blocks.append(
-                pages.Paragraph([text, " These do it: ", pages.Code(faults)] if faults else text)
-            )
-            blocks += answer.footer
-        yield from blocks
+    yield from desk.attempt("Preclusion by nodes", _fewest(desk, links=False))
+    if desk.conditions.has_links:
+        yield from desk.attempt("Preclusion by links", _fewest(desk, links=True))
+
+
+def _fewest(desk: Desk, links: bool) -> Iterator[pages.Block]:
+    answer = desk.ask("preclusion", links=links, max_time=5)
+    found: subrel.Preclusion = answer.results[0]
+    count = (
+        f"{found.upper:,}" if found.lower == found.upper else f"{found.lower:,} to {found.upper:,}"
+    )
+    left = "no subnetwork" if found.at_least == 1 else f"fewer than {found.at_least:,} subnetworks"
+    text = f"With the worst luck, {count} faulty {found.elements} leave {left} ({found.guarantee})."
+    desk.summary.append(pages.Paragraph(text))
+    more = len(found.faults) - _MOST_FAULTS_SHOWN
+    faults = ", ".join(found.faults[:_MOST_FAULTS_SHOWN]) + (
+        f" and {more:,} more" if more > 0 else ""
+    )
+    yield pages.Paragraph([text, " These do it: ", pages.Code(faults)] if faults else text)
+    yield from answer.footer

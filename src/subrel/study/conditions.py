@@ -45,6 +45,7 @@ class Conditions:
             raise InputError(f"a report sweeps one option; give {flag(lists[1])} a single value")
         self.listed = lists[0] if lists else None
         self.rates = {name: given[name] for name in _RATES if name in given}
+        self.has_links = bool(given.keys() & {"link_p", "link_rate"})
         self.repaired = "repair_rate" in given
         self.chosen = not given.keys() - {"encoding"}  # whether the study chooses all points
         timed = bool(self.rates) and not self.repaired
@@ -86,7 +87,7 @@ class Conditions:
         name = self.swept
         if name in ("p", "q"):
             name = "q" if self.swept == "q" or min(filter(None, values), default=1) < 1e-5 else "p"
-        if name in ("p", "link_p"):
+        if name in ("p", "link_p", "domain_p"):
             values = [1 - own for own in values][:: -1 if count else 1]
         texts = list(map(_written, values))
         return self._others | {
@@ -144,8 +145,6 @@ class Conditions:
         top = min((math.log(self.system.count + 1) + 8) / self.size, 8)
         low, high = min(top, 1 / self.size) * 1e-5, top
         found = (top / 30, top / 4, top)
-        if self.listed:
-            return found
         for _ in range(2):  # first on a coarse scale, and then within the fall
             hazards = {self._value(h): h for h in np.geomspace(low, high, 24).tolist()}
             given = self._option(list(hazards))

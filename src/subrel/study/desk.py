@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import subrel
@@ -15,6 +14,7 @@ from subrel.api.network import reads_file
 from subrel.model.errors import SubrelError, TooLargeError, collecting_notes, flag, note
 from subrel.model.numbers import whole_number
 from subrel.model.record import Record
+from subrel.networks.plugins import LOADED_FROM
 from subrel.networks.standard import StandardCopies
 from subrel.runtime.clock import STOPWATCH
 from subrel.study.conditions import Conditions, Given
@@ -55,15 +55,6 @@ def _text(value: object) -> str:
     return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
 
 
-def command(*words: object, **given: object) -> pages.Command:
-    """The command with these words and options."""
-    line = ["subrel", *map(_text, words)]
-    for name, value in given.items():
-        if value is not None and value is not False:
-            line += [flag(name)] if value is True else [flag(name), _text(value)]
-    return pages.Command(shlex.join(line))
-
-
 class Desk:
     """A case with its options. Parts add their main findings to `summary`."""
 
@@ -95,16 +86,26 @@ class Desk:
             self._systems[key] = self.network.subnetworks(**shape)
         return self._systems[key]
 
+    def command(self, *words: object, **given: object) -> str:
+        """The command with these words and options."""
+        line = ["subrel", *map(_text, words)]
+        for name, value in (given | {"load": LOADED_FROM.get(type(self.system._topology))}).items():
+            if value is not None and value is not False:
+                line += [flag(name)] if value is True else [flag(name), _text(value)]
+        return shlex.join(line)
+
     def ask(self, question: str, shape: Given | None = None, **given: Any) -> Answer:
         """Put a question to the system, whose `shape` may be changed."""
         with collecting_notes() as notes:
             found = getattr(self.system_with(**shape or {}), question)(**given)
-        line = command(question, self.source, **self._opening | self.shape | (shape or {}) | given)
+        line = self.command(
+            question, self.source, **self._opening | self.shape | (shape or {}) | given
+        )
         told = [
             text for text in dict.fromkeys(notes) if not text.startswith(("read ", "nothing had"))
         ]
         footer: list[pages.Block] = [pages.Paragraph(f"Note: {text}.") for text in told]
-        return Answer(found if isinstance(found, list) else [found], footer, line.line)
+        return Answer(found if isinstance(found, list) else [found], footer, line)
 
     def sample(
         self, question: str, seconds: float, shape: Given | None = None, **given: Any
@@ -130,23 +131,20 @@ class Desk:
         except TooLargeError:
             return self.sample(question, seconds, shape, **given)
 
-    @contextmanager
-    def attempt(self, blocks: list[pages.Block], what: str) -> Iterator[None]:
-        """If `what` cannot be computed, say so and why in `blocks`."""
+    def attempt(self, what: str, blocks: Iterable[pages.Block]) -> Iterator[pages.Block]:
+        """The `blocks` of `what` as far as they can be computed, and then why no further."""
         try:
-            yield
+            yield from blocks
         except SubrelError as error:
             self.out_of_reach.append(f"{what}: {str(error).partition('; ')[0]}")
-            blocks.append(pages.OutOfReach(f"{self.out_of_reach[-1]}."))
+            yield pages.OutOfReach(f"{self.out_of_reach[-1]}.")
 
     def write(self, parts: Sequence[Part]) -> pages.Document:
         """The document with these parts."""
         sections = []
         for number, (title, build) in enumerate(parts, 1):
             note(f"part {number} of {len(parts)}: {title.lower()}", at_once=True)
-            blocks: list[pages.Block] = []
-            with self.attempt(blocks, title):
-                blocks.extend(build(self))  # those before a refusal are kept
+            blocks = list(self.attempt(title, build(self)))
             sections.append(pages.Section(title, blocks, f"part-{number}"))
         about = pages.Paragraph([f"A study of {self.system}, by subrel {subrel.__version__}."])
         summary = [about, *self.summary, pages.Paragraph(_LEGEND)]

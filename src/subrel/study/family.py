@@ -15,10 +15,10 @@ from subrel.networks.standard import StandardCopies
 from subrel.pages import Math, Paragraph
 from subrel.plots import canvas, curves
 from subrel.study import common
-from subrel.study.conditions import Given
-from subrel.study.desk import Answer, Desk, Part, command, table
+from subrel.study.conditions import Conditions, Given
+from subrel.study.desk import Answer, Desk, Part, table
 
-_DRAWN_NODES = 64
+_DRAWN_NODES = 27
 _CONDITIONS = {
     "lower_nonnegative": "the lower bound is not below 0",
     "upper_at_most_one": "the upper bound is not above 1",
@@ -53,12 +53,12 @@ def definition(desk: Desk) -> Iterator[pages.Block]:
         "The network" if small is copies.family else f"{small.name}, a smaller one of the family"
     )
     yield pages.Figure("network", figure, f"{which}, with subnetworks for m = {m}.")
-    yield command("draw", small.name, m=m, out="network.pdf")
+    yield pages.Command(desk.command("draw", small.name, m=m, out="network.pdf"))
 
 
 def closed_forms(desk: Desk) -> Iterator[pages.Block]:
     """The intersection types and the sums, to the highest order that stays readable."""
-    copies, links = _copies(desk), bool(desk.conditions.given.keys() & {"link_p", "link_rate"})
+    copies, links = _copies(desk), desk.conditions.has_links
     given = {"m": copies.m, "order": 3 if copies.m == 1 else 2, "links": links}
     forms = subrel.formula(copies.family.family, copies.m, given["order"], links=links, budget=10)
     whole = (
@@ -102,7 +102,7 @@ def closed_forms(desk: Desk) -> Iterator[pages.Block]:
             [*pages.with_relations(f"For {own['holds_for']},"), " the proven bound ", bound, " has"]
         )
         yield pages.Display(f"S_{order} = {Math.of(own['text'], forms.least).latex}")
-    yield command("formula", copies.family.family, **given)
+    yield pages.Command(desk.command("formula", copies.family.family, **given))
 
 
 def validity(desk: Desk) -> Iterator[pages.Block]:
@@ -132,82 +132,101 @@ def _known(desk: Desk, given: Given) -> Answer:
         return desk.ask("reliability", **given, method="bounds", budget=20)
 
 
+def _curve_table(title: str, name: str, answer: Answer) -> pages.Section:
+    columns = *common.varying(answer), "reliability", "lower", "upper", "outage_rate"
+    return pages.Section(title, [table(name, answer.results, columns, "R."), *answer.footer])
+
+
 def curve(desk: Desk) -> Iterator[pages.Block]:
     """Exact values or proven bounds, beside samples."""
-    given, blocks = desk.conditions.curve(17), list[pages.Block]()
-    answers = {"known": _known(desk, given)}
-    with desk.attempt(blocks, "A sample of the curve"):
-        answers["sampled"] = desk.sample("reliability", 3, **given)
+    given, samples = desk.conditions.curve(17), list[subrel.Estimate]()
+    known = _known(desk, given)
+
+    def sampled() -> Iterator[pages.Block]:
+        answer = desk.sample("reliability", 3, **given)
+        samples.extend(answer.results)
+        yield _curve_table("Samples", "curve-sampled", answer)
+
+    below = list(desk.attempt("A sample of the curve", sampled()))
     axes = canvas.new_figure(6.4, 4.8).subplots()
-    curves.draw_beside(axes, *(answer.results for answer in answers.values()))
+    curves.draw_beside(axes, known.results, samples)
     yield pages.Figure("curve", axes.figure, "The chance R that enough subnetworks are intact.")
-    for name, answer in answers.items():
-        exact = answer.results[0].guarantee == "exact"
-        caption = (
-            "Samples." if name == "sampled" else "Exact values." if exact else "Proven bounds."
-        )
-        columns = *common.varying(answer), "reliability", "lower", "upper", "outage_rate"
-        yield table(f"curve-{name}", answer.results, columns, caption)
-        yield from answer.footer
-    yield from blocks
-    middle = min(answers["known"].results, key=lambda own: abs(own.reliability - 0.5))
-    name = common.varying(answers["known"])[0]
+    exact = known.results[0].guarantee == "exact"
+    yield _curve_table("Exact values" if exact else "Proven bounds", "curve-known", known)
+    yield from below
+    middle, (name,) = (
+        min(known.results, key=lambda own: abs(own.reliability - 0.5)),
+        common.varying(known),
+    )
     where = desk.conditions.in_words({name: middle.to_text()[name]})
     desk.summary.append(Paragraph(f"At {where}, R is {common.stated(middle, 'reliability')}."))
 
 
+def _tail(desk: Desk, near: int, given: Given) -> Iterator[pages.Block]:
+    answer = desk.ask("reliability", **given, seed=desk.seed, max_time=12)
+    columns = *common.varying(answer), *(common.BOTH_SIDES[3:] if near else common.BOTH_SIDES[:3])
+    own = table(f"tail-near-{near}", answer.results, columns, "1 - R." if near else "R.")
+    yield pages.Section(f"Where R is near {near}", [own, *answer.footer])
+
+
 def tails(desk: Desk) -> Iterator[pages.Block]:
     """Three points beyond each end of the curve."""
-    conditions, (first, middle, last) = desk.conditions, desk.conditions.fall
-    for name, field, hazards in [
-        ("high", "unreliability", [min(first, middle / 2) / 2**k for k in (1, 2, 3)]),
-        ("low", "reliability", [last + math.log(10**k) / conditions.size for k in (3, 6, 9)]),
-    ]:
-        blocks: list[pages.Block] = []
-        with desk.attempt(blocks, f"The tail of {name} R"):
-            answer = desk.ask("reliability", **conditions.at(hazards), seed=desk.seed, max_time=12)
-            ends = common.BOTH_SIDES[3:] if field == "unreliability" else common.BOTH_SIDES[:3]
-            caption = f"Where R is near {1 if name == 'high' else 0}."
-            blocks += [
-                table(f"tail-{name}", answer.results, (*common.varying(answer), *ends), caption),
-                *answer.footer,
-            ]
-        yield from blocks
+    conditions = desk.conditions
+    if conditions.repaired and conditions.swept == "time":  # with repair, time leads to no tail
+        conditions = Conditions(
+            desk.system, {k: v for k, v in conditions.given.items() if k != "time"}
+        )
+    first, middle, last = conditions.fall
+    high = [min(first, middle / 2) / 2**k for k in (1, 2, 3)]
+    low = [last + math.log(10**k) / desk.conditions.size for k in (3, 6, 9)]
+    yield from desk.attempt("The tail near 1", _tail(desk, 1, conditions.at(high)))
+    yield from desk.attempt("The tail near 0", _tail(desk, 0, conditions.at(low)))
+
+
+def _lives(desk: Desk, title: str, shape: Given, seconds: float = 4) -> Iterator[pages.Block]:
+    copies, free = _copies(desk), dict.fromkeys(("disjoint", "policy", "positions"))
+    js = common.some_of(copies.structure.group_size)
+    answer = common.mean_times(desk, js, seconds, m=copies.m, **free | shape)
+    name = f"mttf-{title.split()[0].lower()}"
+    yield pages.Section(
+        title, [table(name, answer.results, common.LIFE, "Mean times."), *answer.footer]
+    )
+    if not shape:
+        life = common.stated(answer.results[0], "mttf")
+        unit = "" if desk.conditions.rates else ", in mean lives of a node"
+        desk.summary.append(
+            Paragraph(
+                f"Without repair, the last subnetwork is lost after a mean time of {life}{unit}."
+            )
+        )
 
 
 def mean_times(desk: Desk) -> Iterator[pages.Block]:
     """With overlaps, without them, and in the partitions of the literature."""
-    copies, rates = _copies(desk), desk.conditions.rates
-    unit = (
-        "The unit is that of the rates."
-        if rates
-        else "The unit is a node's mean life; divide by its failure rate."
+    copies, unit = (
+        _copies(desk),
+        "that of the rates" if desk.conditions.rates else "the mean life of a node",
     )
     yield Paragraph(
-        f"The mean time until fewer than J subnetworks are left, without repair. {unit}"
+        "The mean time until fewer than J subnetworks are left, without repair. Elements with a "
+        "fixed chance do not fail here, but for domains. The unit is "
+        f"{unit}."
     )
-    js = common.some_of(copies.structure.group_size)
-    free: Given = {"disjoint": None, "policy": None, "positions": None}
-    shapes: dict[str, tuple[str, dict[str, object]]] = {"overlapping": ("They may overlap.", free)}
-    if len(groups := list(islice(StandardCopies(copies.family, copies.m).positions(), 2))) == 1:
-        shapes = {
-            "disjoint": ("No two subnetworks overlap here, so disjointness changes nothing.", free)
-        }
-    else:
-        fixed = ",".join(str(position + 1) for position in groups[0])
-        shapes |= {
-            "disjoint": ("They must be disjoint.", free | {"disjoint": True}),
-            "liberal": (
-                "All fix the same positions, whichever serve best.",
-                free | {"positions": "any"},
-            ),
-            "fixed": (f"All fix the position(s) {fixed}.", free | {"positions": fixed}),
-        }
-    for name, (caption, shape) in shapes.items():
-        blocks: list[pages.Block] = []
-        with desk.attempt(blocks, f"Mean times, {name}"):
-            blocks += common.mean_times(desk, f"mttf-{name}", caption, js, m=copies.m, **shape)
-        yield from blocks
+    first, *others = islice(StandardCopies(copies.family, copies.m).positions(), 2)
+    fixed = ",".join(str(position + 1) for position in first)
+    shapes: list[tuple[str, Given, float]] = [
+        ("Overlapping subnetworks", {}, 4),
+        ("Disjoint subnetworks", {"disjoint": True}, 20),
+        ("Liberal partition: the positions that serve best", {"positions": "any"}, 4),
+        (f"Fixed partition: position(s) {fixed}", {"positions": fixed}, 4),
+    ]
+    if not others:
+        yield Paragraph(
+            "No two subnetworks overlap here, so one table serves with and without --disjoint."
+        )
+        shapes = [("Disjoint subnetworks", {}, 4)]
+    for title, shape, seconds in shapes:
+        yield from desk.attempt(title, _lives(desk, title, shape, seconds))
 
 
 PARTS: list[Part] = [

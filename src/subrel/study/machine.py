@@ -8,6 +8,7 @@ import numpy as np
 
 import subrel
 from subrel import pages
+from subrel.model.numbers import number
 from subrel.networks.blocks import Blocks
 from subrel.networks.cluster import Cluster
 from subrel.pages import Paragraph
@@ -25,24 +26,6 @@ def machine(desk: Desk) -> Iterator[pages.Block]:
         answer = desk.ask("draw")
         yield pages.Figure("network", answer.results[0], "The machine without faults.")
         yield pages.Command(f"{answer.line} --out network.pdf")
-
-
-def _at_least(law: subrel.Capacity) -> list[dict[str, object]]:
-    """The chance of at least so many jobs, for the counts at which it is neither 0 nor 1."""
-    chances = [float(chance) for _, chance in law.distribution]
-    above, ends = np.cumsum(chances[::-1])[::-1], {count: own for count, *own in law.tails or ()}
-    counts = [
-        count for count in range(1, len(chances)) if above[count] > 1e-4 and chances[count] > 1e-5
-    ]
-    rows: list[dict[str, object]] = []
-    for count in counts[:: -(-len(counts) // _MOST_ROWS) or 1]:
-        row: dict[str, object] = {
-            "jobs": count,
-            "chance of at least so many": subrel.Real(min(above[count], 1)),
-        }
-        row |= dict(zip(("lower", "upper"), ends.get(count, ()), strict=False))
-        rows.append(row | {"guarantee": law.guarantee})
-    return rows
 
 
 def capacity(desk: Desk) -> Iterator[pages.Block]:
@@ -63,8 +46,8 @@ def capacity(desk: Desk) -> Iterator[pages.Block]:
         text + (" That point is a default; -p sets another." if conditions.chosen else "")
     )
     yield pages.Figure("law", subrel.plot(law), f"How many jobs fit at {where}.")
-    if rows := _at_least(law):
-        yield pages.Table("law-tails", rows, "How many jobs can be counted on.", digits=4)
+    rows = [row | {"guarantee": law.guarantee} for row in law.likely(_MOST_ROWS)]
+    yield pages.Table("law-tails", rows, "How many jobs can be counted on.")
     yield from answer.footer
     answer = desk.best(
         "capacity", 12, _ONE_JOB, **conditions.between(0, 1.5 / conditions.size, 9), **jobs
@@ -110,24 +93,31 @@ def risk(desk: Desk) -> Iterator[pages.Block]:
     yield from answer.footer
     if conditions.rates:
         caption = "The mean time until a job has no place, without repair."
-        yield from common.mean_times(desk, "mttf", caption, [desk.system._shape.at_least])
+        answer = common.mean_times(desk, [desk.system._shape.at_least])
+        yield table("mttf", answer.results, common.LIFE, caption)
+        yield from answer.footer
 
 
 def _telling(desk: Desk) -> tuple[dict[str, object], dict[str, object], str]:
     """A shape and a point at which elements have a say, and the words for them."""
     conditions = desk.conditions
+    point = dict(conditions.point)
+    if "fault_count" in point:  # importance needs independent faults
+        point["p"] = (
+            f"{1 - number(point.pop('fault_count'), '--fault-count') / desk.network.node_count}"
+        )
     if isinstance(desk.system._topology, Cluster) and "at_least" not in desk.shape:
-        law = desk.best("capacity", 3, **conditions.point).results[0]
+        law = desk.best("capacity", 3, **point).results[0]
         chances = np.cumsum([float(chance) for _, chance in law.distribution])
         jobs = max(int(chances.searchsorted(0.5)), 1)
         return (
             {"at_least": jobs},
-            conditions.point,
+            point,
             f" for {jobs:,} job(s), the median number that fit",
         )
-    if conditions.chosen or "fault_count" in conditions.point:
+    if conditions.chosen:
         return {}, conditions.at([conditions.fall[1]]), ", where R is near a half"
-    return {}, conditions.point, ""
+    return {}, point, ""
 
 
 def elements(desk: Desk) -> Iterator[pages.Block]:

@@ -11,7 +11,6 @@ import numpy as np
 from subrel.engines.sampling import source, strikes
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import stream
-from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array, Incidence
@@ -21,10 +20,10 @@ if TYPE_CHECKING:
 
 SECONDS_PER_STEP = 1.2e-9
 ANY = (1, 2**40)  # the counts that are wanted, where all are
-_MOST_OVERLAPS = 150_000_000
 _SECONDS_PER_TRIAL, _SECONDS_PER_SLOT, _SECONDS_PER_CHANGE = 1e-7, 1e-9, 1e-8
 _PASSES = 1500  # a trial's packing may take this many steps for each claim of an atom
-_LEAST_STEPS, _MOST_STEPS = 10**6, 2 * 10**8
+_LEAST_STEPS, _MOST_STEPS = 10**6, 2 * 10**8  # for one count
+_STEPS_PER_TRIAL = 4e8  # for all its counts
 
 
 class Counter:
@@ -35,7 +34,7 @@ class Counter:
         if isinstance(rule, Packing):
             holders = rule.atoms[0]
             self.members = holders.T.tocsr()
-            self.near = self.members[:, :0] if rule.first_fit else _overlaps(self.members, holders)
+            self.near = self.members[:, :0] if rule.first_fit else rule.overlaps
             usual = min(max(_PASSES * holders.nnz, _LEAST_STEPS), _MOST_STEPS)
             self.allowance = allowance or usual
 
@@ -110,21 +109,6 @@ def _unsigned(matrix: Incidence) -> Array:
     return np.asarray(matrix.indices, np.int32).view(np.uint32)
 
 
-def _overlaps(members: Incidence, holders: Incidence) -> Incidence:
-    """For each set, the others that share an atom with it."""
-    count, marks = members.shape[0], members.astype(bool)
-    probe = marks[:: max(count // 50, 1)] @ holders.astype(bool)
-    advice = "use --policy first-fit, or choose a smaller case"
-    limits.require(
-        probe.nnz / probe.shape[0] * count, _MOST_OVERLAPS, "overlaps of subnetworks", advice
-    )
-    near = marks @ holders.astype(bool)
-    near.setdiag(False)
-    near.eliminate_zeros()
-    near.sort_indices()
-    return near
-
-
 def steps_of(tally: Tally) -> int:
     """The steps that a packer has taken."""
     from subrel.engines.sampling.packer_kernel import STEPS, Packer
@@ -166,20 +150,21 @@ class Tallies:
             self.xs[:] = 0
         first_fit = isinstance(case.rule, Packing) and case.rule.first_fit
         self.wanted = (1 if first_fit else wanted[0]), wanted[1]  # first fit can gain from a fault
-        self.counter = case.remember(("counter", len(xs) > 0), lambda: self._counter(case, len(xs)))
+        struck = sum(strikes.expected_strikes(case, line, 1, max(xs, default=math.inf)))
+        self.counter = self._counter(case)
+        share = _STEPS_PER_TRIAL / (len(xs) or struck + 1)
+        # A life has many counts, each of which starts from the one before.
+        self.counter.allowance = int(min(self.counter.allowance / (1 if len(xs) else 8), share))
         if not isinstance(case.rule, Packing):
             self.name = "tallies"
-        struck = sum(strikes.expected_strikes(case, line, 1, max(xs, default=math.inf)))
         self.seconds_per_trial = _SECONDS_PER_TRIAL + _SECONDS_PER_SLOT * self.slots * (1 + len(xs))
         self.seconds_per_trial += struck * (source.seconds_per_strike(case) + _SECONDS_PER_CHANGE)
         if isinstance(case.rule, Packing) and self.seconds_per_trial < 1:
             self.seconds_per_trial += self._scout()
 
-    def _counter(self, case: Case, points: int) -> Counter:
+    def _counter(self, case: Case) -> Counter:
         if case.structure is None:
-            counter = Counter(case.listed_rule)
-            counter.allowance //= 1 if points else 8  # a life has many counts
-            return counter
+            return Counter(case.listed_rule)
         # A structure numbers its subnetworks with gaps, which no strike hits.
         words = case.structure
         rule = (case.rule if isinstance(case.rule, Fullest) else Fullest(words, False)).quota(
