@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from subrel.engines.bounds import Bounds, row_structures
 from subrel.engines.bounds.deepening import Goal
@@ -12,7 +13,7 @@ from subrel.engines.question import Question
 from subrel.model.case import Case, Unlisted
 from subrel.model.faults import Point
 from subrel.model.interval import EVERYTHING, Interval
-from subrel.model.limits import afford, cheapest
+from subrel.model.limits import Plan, afford, cheapest
 from subrel.model.polynomial import Polynomial
 from subrel.questions import planner
 from subrel.runtime.clock import ENDLESS, Clock
@@ -90,6 +91,7 @@ def quick(
     enough: Callable[[Interval], bool],
     runner: Runner,
     clock: Clock,
+    rows: bool = True,
 ) -> list[Interval]:
     """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
     if not clock.left or case.rule is not None:
@@ -99,16 +101,22 @@ def quick(
     short = [i for i, interval in enumerate(intervals) if clock.left and not enough(interval)]
     if short and case.structure is not None and len(short) <= 1000:
         bounds.sums = _affordable_sums(case, 5 + at_least, 0.05)
-        _add_rows(bounds, points, 0.02, runner)
+        _add_rows(bounds, points, 0.02 if rows else 0, runner)
         for index in short:
             intervals[index] = bounds.at(points[index]) if clock.left else intervals[index]
     return intervals
 
 
+def deepening(question: Question, seconds: float) -> Plan[partial[list[Interval]]] | None:
+    """An engine that tightens bounds, and needs at most half of `seconds` to begin."""
+    plan = planner.best(planner.BOUNDS, question)
+    return plan if plan is not None and plan.seconds <= seconds / 2 else None
+
+
 def deeper(question: Question, known: Sequence[Interval], goal: Goal) -> list[Interval]:
-    """The `known` bounds, tightened by an engine that needs at most half the time to begin."""
-    plan = planner.best(planner.BOUNDS, question) if goal.clock.left else None
-    if plan is None or plan.seconds > goal.seconds / 2:
+    """The `known` bounds, tightened for as long as `goal` says."""
+    plan = deepening(question, goal.seconds) if goal.clock.left else None
+    if plan is None:
         return list(known)
     return plan.run()(known, replace(goal, seconds=goal.seconds - plan.seconds))
 

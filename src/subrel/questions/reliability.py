@@ -278,20 +278,27 @@ def _before_sampling(question: Question, job: Job, clock: Clock) -> list[Interva
         return []
     if case.rule is not None:
         return proofs.instant(case, j, points, clock)
+    # The samples that a release without these bounds stored are of the points that it had left.
+    inherited = job.runner.store.inherited if job.runner.store else []
+    deepens = not inherited or any(task.startswith("decay") for task in inherited)
     if job.settings.method == "rare-event":
         known, seconds = proofs.instant(case, j, points, clock), _CHECK_SECONDS
     else:
-        enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
-        known = proofs.quick(case, j, points, enough, job.runner, clock)
-        trial = planner.best(
-            planner.DRAWS, replace(question, points=points[:1], everywhere=True), 0
-        )
+        first = replace(question, points=points[:1], everywhere=True)
+        trial = planner.best(planner.DRAWS, first, 0)
         sample = math.inf if trial is None else trial.seconds * (asked.trials or 1 / asked.atol**2)
         seconds = min(max(sample / 4, _CHECK_SECONDS), job.settings.exact_seconds)
-    inherited = job.runner.store.inherited if job.runner.store else []
-    if inherited and not any(task.startswith("decay") for task in inherited):
-        return known  # the stored samples are of the points that these bounds left
-    return proofs.deeper(question, known, Goal(asked.atol, asked.rtol, seconds, clock))
+        # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
+        spared = (
+            deepens
+            and case.structure
+            and case.structure.m > 1
+            and proofs.deepening(question, seconds)
+        )
+        enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
+        known = proofs.quick(case, j, points, enough, job.runner, clock, rows=not spared)
+    goal = Goal(asked.atol, asked.rtol, seconds, clock)
+    return proofs.deeper(question, known, goal) if deepens else known
 
 
 def _exact(case: Case, cells: Sequence[Cell], job: Job) -> Answers:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, types
+from numba.core import compiler, event, types
 from numba.extending import overload, register_jitable
 
 from subrel.model.errors import note
@@ -18,6 +18,21 @@ T = TypeVar("T")
 
 # Kernels allocate nothing, so they run without reference counts, which cost more than their work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+class _HelperCompiler(compiler.Compiler):  # type: ignore[misc]
+    """Leaves a helper as it is, since it is optimised with each kernel that it is linked into.
+
+    If Numba renames the step that is skipped here, compiling only takes longer.
+    """
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        self.state.library._optimize_final_module = lambda: None
+        return super().compile_extra(function)
+
+
+_HELPER_OPTIONS = {**_OPTIONS, "pipeline_class": _HelperCompiler}
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -65,12 +80,12 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """A function that kernels call. Python gets no compiled entry to it, which is slow to make."""
-    return cast(F, register_jitable(**_OPTIONS)(_watched(function)))
+    return cast(F, register_jitable(**_HELPER_OPTIONS)(_watched(function)))
 
 
 def inline(function: F) -> F:
     """A helper that is copied into the kernels that call it."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(_watched(function)))
+    return cast(F, register_jitable(forceinline=True, **_HELPER_OPTIONS)(_watched(function)))
 
 
 def by_type(*versions: Callable[..., T]) -> Callable[..., T]:
@@ -90,7 +105,7 @@ def by_type(*versions: Callable[..., T]) -> Callable[..., T]:
 
     for version in versions:
         _watched(version)
-    overload(call, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(choose)
+    overload(call, jit_options={"forceinline": True, **_HELPER_OPTIONS}, strict=False)(choose)
     return call
 
 
