@@ -16,7 +16,7 @@ lint: .venv/lint.stamp
 	$(BIN)/lint-imports
 
 bench: .venv/bench.stamp
-	for name in start_up costs lifetimes grids samplers exact bounds reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in start_up costs lifetimes grids samplers exact bounds packing operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -18,6 +18,11 @@ def _source_digest() -> str:
     return hashlib.sha256(repr(files).encode()).hexdigest()[:12]
 
 
+def version() -> str:
+    """The version number, which the top of the package holds."""
+    return str(import_module("subrel").__version__)
+
+
 def release() -> str:
     """This process's subrel. Code changes between versions, so the number is not enough."""
-    return f"subrel {import_module('subrel').__version__} (source {_source_digest()})"
+    return f"subrel {version()} (source {_source_digest()})"

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import subrel
 from subrel import pages
 from subrel.model import limits
+from subrel.model.operations import Capacity
+from subrel.model.results import Estimate, Info, MeanTime, Preclusion
 from subrel.study.desk import Answer, Desk
 
 POINT = ("time", "fault_count", "p", "q", "link_p", "domain_p")
@@ -32,7 +33,7 @@ def varying(answer: Answer) -> list[str]:
 def sizes(desk: Desk) -> Iterator[pages.Block]:
     """The sizes and the notation."""
     answer = desk.ask("info")
-    info: subrel.Info = answer.results[0]
+    info: Info = answer.results[0]
     facts = {
         "nodes": info.nodes,
         "links": info.links,
@@ -55,7 +56,7 @@ def some_of(most: int, count: int = 8) -> list[int]:
     return sorted({1 + (most - 1) * step // (count - 1) for step in range(count)})
 
 
-def stated(result: subrel.Estimate | subrel.MeanTime | subrel.Capacity, field: str) -> str:
+def stated(result: Estimate | MeanTime | Capacity, field: str) -> str:
     """A number with its guarantee, for a sentence."""
     texts = result.to_text(4)
     if result.guarantee == "exact":
@@ -83,7 +84,7 @@ def preclusion(desk: Desk) -> Iterator[pages.Block]:
 
 def _fewest(desk: Desk, links: bool) -> Iterator[pages.Block]:
     answer = desk.ask("preclusion", links=links, max_time=5)
-    found: subrel.Preclusion = answer.results[0]
+    found: Preclusion = answer.results[0]
     count = (
         f"{found.upper:,}" if found.lower == found.upper else f"{found.lower:,} to {found.upper:,}"
     )

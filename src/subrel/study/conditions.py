@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-import subrel
+from subrel.api.system import System
 from subrel.model.errors import InputError, TooLargeError, collecting_notes, flag
 from subrel.model.numbers import is_single, numbers, positive, show
 
@@ -38,7 +38,7 @@ def _written(value: Decimal) -> str:
 class Conditions:
     """`given` says how things fail. It is checked here, before any work."""
 
-    def __init__(self, system: subrel.System, given: Given) -> None:
+    def __init__(self, system: System, given: Given) -> None:
         self.system, self.given = system, given
         lists = [name for name in _LISTS if not is_single(given.get(name, 0))]
         if len(lists) > 1:

@@ -7,16 +7,17 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import subrel
 from subrel import pages
 from subrel.api import options
-from subrel.api.network import reads_file
+from subrel.api.network import Network, network, reads_file
+from subrel.api.system import System
 from subrel.model.errors import SubrelError, TooLargeError, collecting_notes, flag, note
 from subrel.model.numbers import whole_number
 from subrel.model.record import Record
 from subrel.networks.plugins import LOADED_FROM
 from subrel.networks.standard import StandardCopies
 from subrel.runtime.clock import STOPWATCH
+from subrel.runtime.release import version
 from subrel.study.conditions import Conditions, Given
 
 _SHAPE = {"m", *options.ShapeOptions.__annotations__}
@@ -48,8 +49,8 @@ class Answer(NamedTuple):
 
 def _text(value: object) -> str:
     """A value as the command takes it. An object that has no such form needs a file."""
-    if isinstance(value, str | os.PathLike | subrel.Network):
-        return value.name if isinstance(value, subrel.Network) else os.fspath(value)
+    if isinstance(value, str | os.PathLike | Network):
+        return value.name if isinstance(value, Network) else os.fspath(value)
     if isinstance(value, Mapping) or hasattr(value, "is_multigraph"):
         return "FILE"
     return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
@@ -65,9 +66,9 @@ class Desk:
         self.source, self.seed = source, whole_number(given.pop("seed", 1), "--seed", 0, 2**53)
         own = _FILE if reads_file(source) or not reads_file(given.get("pattern")) else set()
         self._opening = {name: given[name] for name in (*own, "topology") if name in given}
-        self.network = subrel.network(source, **self._opening)
+        self.network = network(source, **self._opening)
         self.shape = {name: given[name] for name in given if name in _SHAPE - (own - {"encoding"})}
-        self._systems: dict[str, subrel.System] = {}
+        self._systems: dict[str, System] = {}
         self.system = self.system_with()
         self.system.info()
         faults = {
@@ -79,7 +80,7 @@ class Desk:
         self.summary: list[pages.Block] = []
         self.out_of_reach: list[str] = []
 
-    def system_with(self, **changes: Any) -> subrel.System:
+    def system_with(self, **changes: Any) -> System:
         """The system with some options on what must survive changed, or with None left out."""
         shape = {name: own for name, own in (self.shape | changes).items() if own is not None}
         if (key := repr(sorted(shape.items()))) not in self._systems:
@@ -146,7 +147,7 @@ class Desk:
             note(f"part {number} of {len(parts)}: {title.lower()}", at_once=True)
             blocks = list(self.attempt(title, build(self)))
             sections.append(pages.Section(title, blocks, f"part-{number}"))
-        about = pages.Paragraph([f"A study of {self.system}, by subrel {subrel.__version__}."])
+        about = pages.Paragraph([f"A study of {self.system}, by subrel {version()}."])
         summary = [about, *self.summary, pages.Paragraph(_LEGEND)]
         return pages.Document(f"Subnetwork reliability of {self.network.name}", summary, sections)
 

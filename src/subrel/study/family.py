@@ -7,9 +7,11 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-import subrel
 from subrel import pages
+from subrel.api.formulas import formula
+from subrel.api.network import network
 from subrel.model.errors import TooLargeError
+from subrel.model.results import Estimate
 from subrel.networks.family import Family
 from subrel.networks.standard import StandardCopies
 from subrel.pages import Math, Paragraph
@@ -48,7 +50,7 @@ def definition(desk: Desk) -> Iterator[pages.Block]:
     yield Paragraph([pages.Code(copies.family.family), f": {about} Every node has {degree} links."])
     yield from common.sizes(desk)
     small, m = _drawn(copies.family, copies.m)
-    figure = subrel.network(small.name).subnetworks(m).draw()
+    figure = network(small.name).subnetworks(m).draw()
     which = (
         "The network" if small is copies.family else f"{small.name}, a smaller one of the family"
     )
@@ -60,7 +62,7 @@ def closed_forms(desk: Desk) -> Iterator[pages.Block]:
     """The intersection types and the sums, to the highest order that stays readable."""
     copies, links = _copies(desk), desk.conditions.has_links
     given = {"m": copies.m, "order": 3 if copies.m == 1 else 2, "links": links}
-    forms = subrel.formula(copies.family.family, copies.m, given["order"], links=links, budget=10)
+    forms = formula(copies.family.family, copies.m, given["order"], links=links, budget=10)
     whole = (
         " They count all standard subnetworks, at any position."
         if "positions" in desk.shape
@@ -139,7 +141,7 @@ def _curve_table(title: str, name: str, answer: Answer) -> pages.Section:
 
 def curve(desk: Desk) -> Iterator[pages.Block]:
     """Exact values or proven bounds, beside samples."""
-    given, samples = desk.conditions.curve(17), list[subrel.Estimate]()
+    given, samples = desk.conditions.curve(17), list[Estimate]()
     known = _known(desk, given)
 
     def sampled() -> Iterator[pages.Block]:

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-import subrel
 from subrel import pages
+from subrel.api.exports import plot
 from subrel.model.numbers import number
+from subrel.model.operations import Capacity
+from subrel.model.results import Estimate
 from subrel.networks.blocks import Blocks
 from subrel.networks.cluster import Cluster
 from subrel.pages import Paragraph
@@ -33,7 +35,7 @@ def capacity(desk: Desk) -> Iterator[pages.Block]:
     conditions, where = desk.conditions, desk.conditions.in_words(desk.conditions.point)
     jobs = {"per_job": desk.shape.get("at_least")} if desk.system._shape.per_job == 1 else {}
     answer = desk.best("capacity", 6, _ONE_JOB, **conditions.point, **jobs)
-    law: subrel.Capacity = answer.results[0]
+    law: Capacity = answer.results[0]
     text = (
         f"At {where}, the mean number of jobs that fit side by side is "
         f"{common.stated(law, 'mean')}."
@@ -45,14 +47,14 @@ def capacity(desk: Desk) -> Iterator[pages.Block]:
     yield Paragraph(
         text + (" That point is a default; -p sets another." if conditions.chosen else "")
     )
-    yield pages.Figure("law", subrel.plot(law), f"How many jobs fit at {where}.")
+    yield pages.Figure("law", plot(law), f"How many jobs fit at {where}.")
     rows = [row | {"guarantee": law.guarantee} for row in law.likely(_MOST_ROWS)]
     yield pages.Table("law-tails", rows, "How many jobs can be counted on.")
     yield from answer.footer
     answer = desk.best(
         "capacity", 12, _ONE_JOB, **conditions.between(0, 1.5 / conditions.size, 9), **jobs
     )
-    yield pages.Figure("capacity", subrel.plot(answer.results), "Capacity as faults grow.")
+    yield pages.Figure("capacity", plot(answer.results), "Capacity as faults grow.")
     columns = *common.varying(answer), "mean", "lower", "upper", "goodput"
     yield table("capacity-curve", answer.results, columns, "The mean number of jobs.")
     yield from answer.footer
@@ -62,7 +64,7 @@ def risk(desk: Desk) -> Iterator[pages.Block]:
     """The chance that the job has no place: at one point, along a curve, and in time."""
     conditions, where = desk.conditions, desk.conditions.in_words(desk.conditions.point)
     answer = desk.ask("reliability", **conditions.point, seed=desk.seed, max_time=10)
-    found: subrel.Estimate = answer.results[0]
+    found: Estimate = answer.results[0]
     text = (
         f"At {where}, the chance that a job has no place is "
         f"{common.stated(found, 'unreliability')}."
@@ -83,7 +85,7 @@ def risk(desk: Desk) -> Iterator[pages.Block]:
         )
     yield from answer.footer
     answer = desk.best("reliability", 5, **conditions.curve(13))
-    yield pages.Figure("risk", subrel.plot(answer.results), "The chance R that a job has a place.")
+    yield pages.Figure("risk", plot(answer.results), "The chance R that a job has a place.")
     yield table(
         "risk-curve",
         answer.results,
