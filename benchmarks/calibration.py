@@ -33,7 +33,13 @@ CASES = {
         {**PLAIN, "trials": 4000},
         "strikes",
     ),
-    "strikes, fault count": (MESH, {"fault_count": 17}, {**PLAIN, "trials": 4000}, "strikes"),
+    "strikes, fault count": (
+        ("nk-star:5,4", {}),
+        {"fault_count": 14},
+        {**PLAIN, "trials": 4000},
+        "strikes",
+    ),
+    "sliding minima": (MESH, {"fault_count": 17}, {**PLAIN, "trials": 4000}, "sliding-minima"),
     "Karp-Luby": (MESH, {"p": 0.2}, {**RARE, "trials": 4000}, "karp-luby"),
     "splitting, 1 - R = 4e-16": (
         ("nk-star:7,5", {}),

@@ -16,7 +16,7 @@ SHAPE = {"block": "4x4x2", "rotate": True}
 QUESTIONS = [
     ("mttf", "nk-star:7,5", {"disjoint": True}, {"rate": 1, "at_least": "all"}),
     ("mttf", "kary-cube:5,4", {"disjoint": True}, {"link_rate": 1, "at_least": "all"}),
-    ("capacity", "mesh:8x8", {"block": "2x2"}, {"p": 0.9}),
+    ("capacity", "mesh:6x20", {"block": "2x2"}, {"p": 0.9}),
     ("capacity", "torus:16x16", {"block": "4x4"}, {"p": 0.97, "seed": 1}),
     ("capacity", "torus:16x16x16", {"block": "4x4x4", "policy": "first-fit"}, {"p": 0.99}),
     ("capacity", "racks:5000x18", {"segment": 8}, {"p": 0.98, "domain_p": 0.999}),
@@ -77,6 +77,8 @@ def questions():
         found, seconds = timed(partial(ask, **options))
         if name == "mttf":
             text, found = f"{len(found)} mean times", max(found, key=lambda t: t.upper / t.lower)
+        elif found.guarantee == "exact":
+            text = f"mean {found.mean.text(6)}"
         else:
             text = f"mean {found.lower.text(6)} to {found.upper.text(6)}"
         row(f"`{name} {spec} {flags(shape | options)}`", text, found.guarantee, f"{seconds:.1f}")

@@ -177,7 +177,8 @@ def test_every_pair_works_or_is_refused_in_one_line(question, network, cli, writ
 
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name != "reproduce"])
-def test_each_command_s_help_has_an_example_that_runs(name, cli):
+def test_each_command_s_help_has_an_example_that_runs(name, cli, write):
+    write("node,start,end\n0-0,1,3\n0-1,2,5\n", "down.csv")
     example = f"{name} {COMMANDS[name].example}"
     assert f"Example: subrel {name}" in (shown := cli(name, "--help").out)
     assert "<bool>" not in shown

@@ -16,6 +16,8 @@ from subrel.files.checkpoint import Checkpoint
 FOLDER = Path(__file__).parent / "checkpoints"
 JOBS = json.loads((FOLDER / "jobs.json").read_text())
 CORRECTED = {"splitting-hub"}  # the release missed the hub, and was too low by five decades
+# The release's proven ends, where its value was only their midpoint.
+PROVEN = {"boards-of-rows": (0.90109738844819009, 0.96644729895240745)}
 
 
 def comparable(row, old):
@@ -53,6 +55,10 @@ def resume(cli, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", JOBS)
 def test_a_finished_job_gives_its_answer_again(name, resume):
     rows = resume(name)
+    if name in PROVEN:
+        (low, high), (row,) = PROVEN[name], rows
+        assert low <= float(row["lower"]) <= float(row["upper"]) <= high
+        return
     for row, old in zip(rows, [] if name in CORRECTED else JOBS[name]["results"], strict=False):
         for key, value in comparable(row, old).items():
             if row.get("method") == "bounds" or name == "splitting-disjoint":

@@ -165,7 +165,7 @@ def test_no_copy_and_no_link():
     assert none.polynomial().terms == []
     lone = subrel.network("mesh:3x3").subnetworks(block="1x1")
     assert lone.reliability(link_p=0.1).reliability == 1
-    with pytest.raises(subrel.InputError, match="never fails"):
+    with pytest.raises(subrel.InputError, match="may never fail"):
         lone.mttf(link_rate=1)
 
 

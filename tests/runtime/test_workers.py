@@ -61,7 +61,7 @@ def test_a_stranger_is_named_and_left_running(tmp_path, cli):
                     list(early.map(Squares(), 3, "squares"))
                 assert f"{address} has {cause}" in str(late.value)
             install("__init__.py", source.replace(b"\n", b"\r\n"))
-            client.upload(__file__, load=False)
+            client.upload_file(__file__, load=False)
             assert list(early.map(Squares(), 3, "squares")) == [[0], [1], [4]]
             assert worker.poll() is None
         finally:

@@ -128,7 +128,8 @@ def _figure_4(section: Section) -> None:
         )
         if "time" in case:
             method: Method = "bounds" if "sampled" in case else "exact"
-            at = system.reliability(rate=rate, time=case["time"], method=method)
+            budget = 2 if method == "bounds" else None
+            at = system.reliability(rate=rate, time=case["time"], method=method, budget=budget)
             ends = (
                 at.reliability.text(5)
                 if method == "exact"

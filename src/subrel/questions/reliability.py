@@ -354,12 +354,13 @@ def _remedy(
     sampling: Sampling, cell: Cell, found: Outcome[Interval], settings: Settings
 ) -> str | None:
     """More of the same where that is known to help, or else another way that reaches the cell."""
+    tighter = None if sampling.case.rule and cell[1] > 1 else _TIGHTER  # no more is proven there
     if cell in sampling.hopeless:
-        return _TIGHTER
+        return tighter
     if found.floor > 0.5:
         return OPEN
     if found.seen or not sampling.reaches_tail(cell, found):
-        return settings.remedy(found.trials, found.seen) or _TIGHTER
+        return settings.remedy(found.trials, found.seen) or tighter
     if settings.method == "monte-carlo" or settings.trials is not None:
         return "use --method rare-event in a tail"
     return MORE_TIME

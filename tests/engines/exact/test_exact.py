@@ -130,7 +130,7 @@ def test_cubes_at_sizes_that_cannot_be_listed():
     for spec in ("balanced-hypercube:12", "kary-cube:5,9"):
         system = subrel.network(spec).subnetworks()
         q = 10 / subrel.network(spec).node_count
-        bounds, value = system.reliability(q=q, method="bounds"), system.reliability(q=q)
+        bounds, value = system.reliability(q=q, method="bounds", budget=5), system.reliability(q=q)
         assert value.guarantee == "exact"
         assert bounds.lower <= value.reliability <= bounds.upper < bounds.lower + 0.1
 

@@ -13,15 +13,16 @@ import subrel
 from subrel.engines.question import Question
 from subrel.engines.sampling import lanes, lifetime_kernel, plain
 from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.minima import Minima
 from subrel.questions import planner
 from subrel.runtime.jit import kernel
 
 SURE = 1 - 1e-6
 
 
-def plan_of(name, case, points, js):
+def plan_of(name, case, points, js, everywhere=False):
     """The plan of one plain sampler, whether or not it is the faster."""
-    question = Question(case, min(js), points, everywhere=True, among=sorted(js))
+    question = Question(case, min(js), points, everywhere=everywhere, among=sorted(js))
     return next(plan for own in planner.DRAWS for plan in own(question) if plan.name == name)
 
 
@@ -151,10 +152,10 @@ def test_auto_falls_back_where_splitting_is_not_trusted():
 
 
 def test_auto_takes_the_cheapest_route_that_is_precise_enough():
-    system = subrel.network("nk-star:7,4").subnetworks(2)
-    found = system.reliability([0.5, 0.82, 0.95], seed=1, max_time=600)
+    system, ps = subrel.network("nk-star:7,5").subnetworks(2), [0.7, 0.925, 0.975]
+    found = system.reliability(ps, seed=1, max_time=600)
     assert [e.method for e in found] == ["bounds", "monte-carlo", "rare-event"]
-    proven = system.reliability([0.5, 0.82, 0.95], method="bounds", budget=1)
+    proven = system.reliability(ps, method="bounds", budget=1)
     for estimate, bounds in zip(found, proven, strict=True):
         half = (estimate.unreliability_upper - estimate.unreliability_lower) / 2
         assert estimate.precision_reached
@@ -218,12 +219,15 @@ def test_mean_lives(name, rates):
     system = subrel.network("nk-star:5,3").subnetworks()
     case, points = system._conditions(None, {**rates, "time": 1})
     sampler = plain.MeanLives(
-        case, next(iter(lines(case, points))), [1, 4, 10], plan_of(name, case, points, [1, 4, 10])
+        case,
+        next(iter(lines(case, points))),
+        [1, 4, 10],
+        plan_of(name, case, points, [1, 4, 10], everywhere=True),
     )
     found = sampler.outcomes(iter([[10**5, *sampler.batch(np.random.default_rng(1), 10**5)]]), 1e-6)
     for outcome, true in zip(found, system.mttf(**rates, at_least=[1, 4, 10]), strict=True):
-        mean, half = outcome.value
-        assert abs(mean - 2 * true.mttf) < half < 0.02 * mean
+        mean, lower, upper = outcome.value
+        assert 0.98 * mean < lower < 2 * true.mttf < upper < 1.02 * mean
 
 
 def plain_xoshiro(state, steps):
@@ -247,7 +251,9 @@ def test_the_lifetime_kernel_against_a_plain_version():
     expected = np.sort([lives[:, row].min(axis=1) for row in rows], axis=0)[:-3:-1]
     starts, members = np.array([0, 2, 5, 6, 8], np.uint64), np.concatenate(rows).astype(np.uint32)
     longest, work = np.zeros((2, 2, lanes.LANES), np.uint32), np.empty(5 * lanes.LANES, np.uint32)
-    lifetime_kernel.system_lives(starts, members, nothing, nothing, state, work, longest)
+    unshared = Minima(5, starts, members, np.full(len(rows), -1, np.int32))
+    uniform = lifetime_kernel.Stretching(nothing, nothing)
+    lifetime_kernel.system_lives(unshared, uniform, state, work, longest)
     assert (longest == expected.transpose(1, 0, 2)).all()
 
 
