@@ -7,7 +7,7 @@ demo: .venv/base.stamp
 	$(BIN)/subrel reliability nk-star:7,5 -m 2 -p 0.85:0.97:13 --seed 1 --plot demo.png
 
 test: .venv/test.stamp
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/lint.stamp
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ SHORT = (
     "reliability nk-star:7,4 -m 2 -p 0.8,0.85 --method monte-carlo --trials 1e6 "
     "--checkpoint run.jsonl"
 )
+PACKED = "capacity torus:10x10 --block 3x3 -p 0.95 --trials 3000 --seed 4 --format json"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
@@ -41,6 +42,7 @@ def wait_for_records(path, count, running):
         ("reliability nk-star:7,4 -m 2 -p 0.8,0.95 --atol 4e-4 --seed 4 --format json", "SIGKILL"),
         ("mttf nk-star:7,4 -m 2 --rate 1 --rtol 1e-4 --seed 4 --format json", "SIGINT"),
         ("polynomial nk-star:9,7 --format json", "SIGKILL"),
+        (PACKED, "SIGKILL"),
     ],
 )
 def test_a_stopped_run_resumes_to_the_digits_of_an_unbroken_one(words, stop, cli, tmp_path):
@@ -152,8 +154,10 @@ def test_a_cluster_gives_the_local_digits_also_when_a_worker_dies(cli, tmp_path)
     settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
         assert system.reliability(**tails, scheduler=client) == system.reliability(**tails)
-        words = "polynomial nk-star:8,6 --format json"
-        assert cli(words, "--scheduler", cluster.scheduler_address).out == cli(words).out
+        for words in ("polynomial nk-star:8,6 --format json", PACKED):
+            local = cli(words).out
+            assert local
+            assert cli(words, "--scheduler", cluster.scheduler_address).out == local
         victim, path = next(iter(client.run(os.getpid).values())), tmp_path / "run.jsonl"
         seen = []
 
