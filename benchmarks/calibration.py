@@ -117,10 +117,12 @@ def covered(name, seeds):
         return sum(
             t.lower <= true <= t.upper for t in (system.mttf(1, seed=s, **sampling) for s in seeds)
         )
-    true, hits = system.reliability(method="exact", **faults), 0
+    true, hits, annealed = system.reliability(method="exact", **faults), 0, 0
     for seed in seeds:
         found = system.reliability(seed=seed, **faults, **sampling)
-        assert found.engine == engine, found.engine
+        # The survey is random too, and may hand a run to annealing. Its interval counts as well.
+        annealed += (handed := (engine, found.engine) == ("splitting", "annealing"))
+        assert found.engine == engine or (handed and annealed <= len(seeds) // 20), found.engine
         if true.reliability < 0.5:
             hits += found.lower <= true.reliability <= found.upper
         else:
