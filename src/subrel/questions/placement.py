@@ -16,6 +16,7 @@ from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array
 from subrel.questions.solver import minimise
 from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
 DEFAULT_MAX_TIME = 5.0
@@ -77,7 +78,7 @@ def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], 
         counter = tallies.Counter(rule, max(steps, 10**6))
         tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
         work = partial(counter.follow, tally, nothing, np.empty(0), np.zeros(1), (1, enough))
-        ((low, high),) = interruptible(work, Clock.after(clock.left + 1)).tolist()
+        ((low, high),) = interruptible(work, Clock.after(clock.left + 1), Needs.KERNELS).tolist()
         chosen, upper = (chosen if low <= len(chosen) else tallies.best_of(tally)), min(upper, high)
     if len(chosen) < min(upper, enough):
         better, bound = minimise(-np.ones(count), [(rule.atoms[0], 0, 1)], clock.left)

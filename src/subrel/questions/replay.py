@@ -19,6 +19,7 @@ from subrel.model.rules import Packing
 from subrel.model.sets import Array
 from subrel.questions.reliability import reliability
 from subrel.questions.settings import Job
+from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
 _PACKER_SECONDS = 10.0  # shared among the times at which something changes
@@ -72,7 +73,8 @@ def _timeline(case: Case, past: Past, at_least: int, job: Job) -> Timeline:
         events, held = (steps * (atoms + 1))[atoms >= 0], np.r_[0, (atoms >= 0).cumsum()][stops]
         tally = counter.fresh(stream(0))
         counts = interruptible(
-            partial(counter.follow, tally, case.system.holders, events, held, wanted)
+            partial(counter.follow, tally, case.system.holders, events, held, wanted),
+            needs=Needs.KERNELS,
         )
     counted = (
         "disjoint subnetworks that fit" if case.rule or case.disjoint else "intact subnetworks"

@@ -9,6 +9,7 @@ import numpy as np
 
 from subrel.model.sets import Array, Incidence
 from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
 Rows = tuple[Incidence, "Array | float", "Array | float"]  # a matrix, and the ends for its product
@@ -36,6 +37,7 @@ def minimise(
                 options={"time_limit": seconds, "mip_rel_gap": 0},
             ),
             Clock.after(seconds + 1.5),
+            Needs.NUMPY,
         )
     except OutOfTime:
         return None, -math.inf

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -35,6 +36,15 @@ class _Stopwatch:
                 self._counted += now - self._since
             self._since, self._stops = now, max(self._stops + stops, 0)
             return self._counted
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """Leave out the time of the block."""
+        self.read(stops=1)
+        try:
+            yield
+        finally:
+            self.read(stops=-1)
 
 
 STOPWATCH = _Stopwatch()

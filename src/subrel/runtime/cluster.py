@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from importlib import import_module
-from typing import Any, cast
+from typing import Any
 
 from subrel.model.errors import InputError, SubrelError, plain, quote
+from subrel.runtime.preload import IMPORT_LOCK, preload_task
 from subrel.runtime.release import release
 from subrel.runtime.runner import Pending, Task
 
@@ -75,8 +76,11 @@ def _quiet() -> Iterator[None]:
 
 @lru_cache(maxsize=2)
 def unpack(packed: bytes) -> Task:
-    """On a worker, the task that came as bytes."""
-    return cast(Task, pickle.loads(packed))
+    """On a worker, the task that came as bytes, with all its modules loaded."""
+    with IMPORT_LOCK:  # unpickling imports too
+        task: Task = pickle.loads(packed)
+        preload_task(task)
+    return task
 
 
 def _errand() -> Callable[..., object]:

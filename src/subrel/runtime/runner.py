@@ -16,13 +16,17 @@ from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from subrel.runtime.clock import ENDLESS, Clock, OutOfTime
+from subrel.runtime.preload import Needs, preload, preload_task
 
 T = TypeVar("T")
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 
 
 class Task(Protocol):
-    """Work that can be sent to another process. `key` tells it from the job's other tasks."""
+    """Work that can be sent to another process. `key` tells it from the job's other tasks.
+
+    A task that uses less than `Needs.ALL` may say so in an attribute `needs`, to start sooner.
+    """
 
     @property
     def key(self) -> str: ...
@@ -73,13 +77,15 @@ def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
             future.set_exception(error)
 
 
-def interruptible(work: Callable[[], T], clock: Clock = ENDLESS) -> T:
+def interruptible(work: Callable[[], T], clock: Clock = ENDLESS, needs: Needs = Needs.ALL) -> T:
     """Run compiled `work` beside the main thread, which stays free to answer Ctrl-C.
 
     If `clock` runs out, this raises `OutOfTime` and leaves the work to end by itself.
+    `needs` is imported first.
     """
     if not clock.left:
         raise OutOfTime
+    preload(needs)
     future: Future[T] = Future()
     threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
     return clock.wait(future.result)
@@ -98,6 +104,7 @@ class Threads:
     @contextmanager
     def open(self, task: Task) -> Iterator[Callable[[int], Pending]]:
         """A function that starts batches of `task`."""
+        preload_task(task)
         queue: SimpleQueue[tuple[Future[list[Any]], int] | None] = SimpleQueue()
 
         def serve() -> None:

@@ -24,6 +24,7 @@ from subrel.model.faults import Point
 from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.precision import precision
 from subrel.model.sets import Array, SetSystem, entries
+from subrel.runtime.preload import Needs
 
 SOURCE = "correlation-decay"
 LEAST_CHANCE = 1e-280  # of a subnetwork: the kernel's rounding is relative only above this
@@ -101,6 +102,8 @@ class Round:
     threshold: float
     batches: int
     most_steps: int  # for each batch; after them, no further set is opened
+
+    needs = Needs.KERNELS
 
     @property
     def key(self) -> str:

@@ -25,6 +25,7 @@ from subrel.engines.exact.solution import SignedUnions
 from subrel.model import limits
 from subrel.model.sets import Array
 from subrel.model.structure import Words
+from subrel.runtime.preload import Needs
 from subrel.runtime.runner import Runner
 
 if TYPE_CHECKING:
@@ -100,6 +101,8 @@ class _Boards:
     by_order: bool
     prefixes: Array
     batches: int
+
+    needs = Needs.KERNELS
 
     @property
     def key(self) -> str:

@@ -188,6 +188,7 @@ def _enumerate(system: SetSystem, order: int, capacity: int) -> list[Polynomial]
     from flint import fmpz
 
     from subrel.engines.formulas.union_kernel import tally_unions
+    from subrel.runtime.preload import Needs
     from subrel.runtime.runner import interruptible
 
     weights, slots = system.packed_weights(), 2 * capacity + 1
@@ -200,7 +201,7 @@ def _enumerate(system: SetSystem, order: int, capacity: int) -> list[Polynomial]
     arrays = (members.indptr, members.indices, holders.indptr, holders.indices)
     scratch = np.zeros(system.atoms, np.int64), np.zeros(order, np.int64)
     graph = tuple(array.astype(np.int64) for array in arrays)
-    interruptible(lambda: run(graph, weights, gains, *scratch, keys, counts))
+    interruptible(lambda: run(graph, weights, gains, *scratch, keys, counts), needs=Needs.KERNELS)
     found: list[dict[tuple[int, ...], int]] = [{} for _ in range(order)]
     for key, count in zip(keys[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
         found[key % order][system.unpack(key // order)] = count
