@@ -1,6 +1,11 @@
-"""Checkpoints that release 0.1.0 wrote, one for each kind of task. They must never be rewritten.
+"""Checkpoints that releases wrote, for each kind of task and of job. They must never be rewritten.
 
-`jobs.json` has the command of each, and what that release answered.
+`checkpoints` has those of release 0.1.0, and `checkpoints/d915eaa` those of that release, whose
+commands read the files of `released/inputs`. In each, `jobs.json` has the command of every
+checkpoint and what the release answered.
+
+A batch that is computed is appended to the file. So a stored batch counts as used if the whole file
+gains no line, while the file without that batch gains it.
 """
 
 import csv
@@ -10,14 +15,45 @@ import shutil
 from pathlib import Path
 
 import pytest
-
-from subrel.files.checkpoint import Checkpoint
+from released import record
 
 FOLDER = Path(__file__).parent / "checkpoints"
 JOBS = json.loads((FOLDER / "jobs.json").read_text())
 CORRECTED = {"splitting-hub"}  # the release missed the hub, and was too low by five decades
 # The release's proven ends, where its value was only their midpoint.
 PROVEN = {"boards-of-rows": (0.90109738844819009, 0.96644729895240745)}
+
+D915EAA = FOLDER / "d915eaa"
+D915EAA_JOBS = record.read(D915EAA / "jobs.json")
+
+
+def place(line):
+    """The work that a line of a checkpoint stands for: a task and the number of its batch."""
+    batch = json.loads(line)
+    task = batch["task"]
+    if not task.startswith(("boards", "decay")):
+        # A stage of sampling is the same work, even if it is planned anew with other sizes.
+        _engine, fingerprint, stream, _trials, _batch_size = task.split()
+        task = f"{fingerprint} {stream}"
+    return task, batch["batch"]
+
+
+def lines_of(path):
+    """The header of a checkpoint, and its batches."""
+    header, *batches = path.read_bytes().splitlines(keepends=True)
+    return header, batches
+
+
+def last_batches(batches):
+    """The last line of each task. A task takes its batches in order, so it needs all before."""
+    return list({place(line)[0]: line for line in batches}.values())
+
+
+def gained(path, stored):
+    """The places of the batches that a file has gained since it held `stored`."""
+    content = path.read_bytes()
+    assert content.startswith(stored)
+    return [place(line) for line in content.removeprefix(stored).splitlines()]
 
 
 def comparable(row, old):
@@ -27,26 +63,19 @@ def comparable(row, old):
 
 
 @pytest.fixture
-def resume(cli, tmp_path, monkeypatch):
-    """Runs a job from the first `share` of its file. Returns its rows."""
+def resume(cli, tmp_path):
+    """Runs a job of 0.1.0 from the first `share` of its file. Returns its rows."""
     shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
-    taken, get = set(), Checkpoint.get
-
-    def spy(self, key, batch):
-        taken.add((key, batch))
-        return get(self, key, batch)
-
-    monkeypatch.setattr(Checkpoint, "get", spy)
 
     def run(name, share=1.0):
         path = tmp_path / f"{name}.jsonl"
-        header, *lines = path.read_bytes().splitlines(keepends=True)
-        lines = lines[: round(share * len(lines))]
-        path.write_bytes(stored := b"".join([header, *lines]))
+        header, batches = lines_of(path)
+        batches = batches[: round(share * len(batches))]
+        stored = b"".join([header, *batches])
+        path.write_bytes(stored)
         result = cli(JOBS[name]["command"], "--checkpoint", path, "--format", "csv")
         assert result.code == 0, result.err
-        assert {(r["task"], r["batch"]) for r in map(json.loads, lines)} <= taken
-        assert path.read_bytes().startswith(stored)
+        assert set(gained(path, stored)).isdisjoint(map(place, batches))
         return list(csv.DictReader(io.StringIO(result.out)))
 
     return run
@@ -74,3 +103,49 @@ def test_a_job_that_was_stopped_halfway_goes_on(name, resume):
     for row, old in zip(rows, [] if name in CORRECTED else JOBS[name]["results"], strict=False):
         for key in comparable(row, old).keys() - {"trials", "successes"}:
             assert float(row[key]) == pytest.approx(float(old[key]), rel=0.25, abs=0)
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_job_needs_every_batch_that_it_stored(name, cli, tmp_path):
+    shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
+    path = tmp_path / f"{name}.jsonl"
+    header, batches = lines_of(path)
+    for missing in last_batches(batches):
+        stored = b"".join([header, *(line for line in batches if line != missing)])
+        path.write_bytes(stored)
+        assert cli(JOBS[name]["command"], "--checkpoint", path).code == 0
+        assert place(missing) in gained(path, stored)
+
+
+@pytest.fixture
+def resume_d915eaa(tmp_path, monkeypatch):
+    """Runs a job of d915eaa from these lines, and checks its answer. Returns the batches gained."""
+    shutil.copytree(record.FOLDER / "inputs", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+    def run(name, header, batches):
+        job = D915EAA_JOBS[name]
+        path = tmp_path / "job.jsonl"
+        stored = b"".join([header, *batches])
+        path.write_bytes(stored)
+        answer = record.answer(f"{job['command']} --checkpoint job.jsonl")
+        assert answer["code"] == 0, answer["notes"]
+        assert list(record.differences(job["output"], answer["output"])) == []
+        return gained(path, stored)
+
+    return run
+
+
+@pytest.mark.parametrize("name", D915EAA_JOBS)
+def test_a_finished_job_of_d915eaa_computes_nothing_again(name, resume_d915eaa):
+    header, batches = lines_of(D915EAA / f"{name}.jsonl")
+    assert batches
+    assert resume_d915eaa(name, header, batches) == []
+
+
+@pytest.mark.parametrize("name", D915EAA_JOBS)
+def test_a_job_of_d915eaa_computes_just_the_batch_that_is_missing(name, resume_d915eaa):
+    header, batches = lines_of(D915EAA / f"{name}.jsonl")
+    for missing in last_batches(batches):
+        others = [line for line in batches if line != missing]
+        assert resume_d915eaa(name, header, others) == [place(missing)]
