@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster
@@ -80,15 +81,51 @@ def test_importing_dask_keeps_the_program_s_log_levels():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True 40\n"
 
 
-def test_a_lost_scheduler_is_one_error(caplog, monkeypatch):
-    logger = logging.getLogger("distributed.client")
+@pytest.fixture
+def remote():
+    """A scheduler and a worker in a process of their own, so that their logs are not ours."""
+    code = (
+        "import sys, distributed\n"
+        f"cluster = distributed.LocalCluster(n_workers=1, **{LOCAL})\n"
+        "print(cluster.scheduler_address, flush=True)\n"
+        "sys.stdin.read()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", code], cwd=Path(__file__).parent, text=True,
+        stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+    ) as process:  # fmt: skip
+        try:
+            yield SimpleNamespace(address=process.stdout.readline().strip(), kill=process.kill)
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def tracebacks(caplog, monkeypatch):
+    """Gives the records with a traceback that Dask has logged in this process."""
+    logger = logging.getLogger("distributed")
     monkeypatch.setattr(logger, "handlers", [caplog.handler])
-    with LocalCluster(n_workers=1, **LOCAL) as local:
-        with (
-            pytest.raises(subrel.SubrelError, match="the Dask cluster failed"),
-            cluster.connect(local.scheduler_address) as executor,
-        ):
-            for _ in Runner(executor).map(Squares(), 1000, "squares"):
-                local.close()
-        assert [record for record in caplog.records if record.exc_info] == []
-    assert logger.filters == []
+    caplog.set_level(logging.INFO, logger.name)
+    return lambda: [record for record in caplog.records if record.exc_info]
+
+
+def test_a_lost_scheduler_is_one_error(remote, tracebacks):
+    with (
+        pytest.raises(subrel.SubrelError, match="the Dask cluster failed"),
+        cluster.connect(remote.address) as executor,
+    ):
+        for _ in Runner(executor).map(Squares(), 1000, "squares"):
+            remote.kill()
+    assert tracebacks() == []
+    assert logging.getLogger("distributed.client").filters == []
+
+
+def test_work_that_is_sent_on_a_broken_stream_logs_no_traceback(remote, tracebacks):
+    async def send_and_break(stream):
+        stream.send({"op": "heartbeat-client"})
+        stream.comm.abort()
+        await stream.stopped.wait()
+
+    with cluster.connect(remote.address) as executor:
+        executor.client.sync(send_and_break, executor.client.scheduler_comm)
+    assert tracebacks() == []
