@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint lowest bench
 
 demo: .venv/base.stamp
 	$(BIN)/subrel reliability nk-star:7,5 -m 2 -p 0.85:0.97:13 --seed 1 --plot demo.png
@@ -15,6 +16,12 @@ lint: .venv/lint.stamp
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The examples of the README and the manual, and Dask, on the lowest versions that pyproject.toml
+# allows. Some of those have wheels for Python 3.11 only.
+lowest: $(LOWEST)/stamp
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest -q \
+		tests/test_docs.py tests/runtime/test_workers.py
+
 bench: .venv/bench.stamp
 	for name in start_up costs lifetimes grids samplers exact bounds packing operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
@@ -27,4 +34,10 @@ $(BIN)/python:
 
 .venv/%.stamp: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
+
+$(LOWEST)/stamp: pyproject.toml .ci/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest_versions.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install -q -r $(LOWEST)/pins.txt -e . hypothesis pytest
 	touch $@

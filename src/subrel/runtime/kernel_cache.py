@@ -74,7 +74,11 @@ def _used_by(function: FunctionType, packages: set[str]) -> list[object]:
     return used
 
 
-class _PrivateLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
+# The name was private until Numba 0.62.
+_InTreeLocator = getattr(caching, "InTreeCacheLocator", None) or caching._InTreeCacheLocator
+
+
+class _PrivateLocator(_InTreeLocator):  # type: ignore[misc, valid-type]
     """A temporary folder that only this user can write, since the cache holds code."""
 
     def get_cache_path(self) -> str:
