@@ -162,11 +162,12 @@ class Runner:
         """
         self.used = True
         ahead: deque[Pending | list[Any]] = deque()
-        window, start = self.executor.window(), None
+        start = None
         with ExitStack() as stack:
             advance = stack.enter_context(self.progress(label, batches))
             stack.callback(lambda: [p.cancel() for p in ahead if not isinstance(p, list)])
             for batch in range(batches):
+                window = self.executor.window()  # workers come and go
                 for later in range(batch + len(ahead), min(batches, batch + window)):
                     stored = self.store.get(task.key, later) if self.store else None
                     if stored is not None:
