@@ -3,6 +3,7 @@
 import errno
 import importlib
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -131,3 +132,47 @@ def test_the_last_resorts_are_a_private_folder_and_none(toy, tmp_path, monkeypat
     assert numba.config.CACHE_DIR == ""
     next(tmp_path.glob("subrel-cache-*")).chmod(0o777)
     assert toy() == (1110, True)
+
+
+# Each hides a name from subrel. Numba keeps working, as a release that had renamed it would.
+GONE = {
+    "locator": "hide(caching, 'InTreeCacheLocator', '_InTreeCacheLocator')",
+    "format": "hide(caching, 'CompileResultCacheImpl')",
+    "rebuild": "caching.CompileResultCacheImpl.rebuild = None",
+    "reduce": "caching.CompileResultCacheImpl.reduce = None; shutil.rmtree('toy/__pycache__')",
+    "signatures": "hide(sigutils, 'normalize_signature')",
+    "options": "hide(cpu, 'CPUTargetOptions')",
+    "reference counts": "del cpu.CPUTargetOptions.__mro__[1]._nrt",
+    "pipeline": "hide(compiler, 'Compiler')",
+}
+WITHOUT_A_NAME = """
+import shutil, sys
+from numba.core import caching, compiler, cpu, sigutils
+
+def hide(module, *names):
+    def from_subrel():
+        return sys._getframe(2).f_globals["__name__"].startswith("subrel")
+
+    class Hiding(type(module)):
+        def __getattribute__(self, wanted):
+            if wanted in names and from_subrel():
+                raise AttributeError(wanted)
+            return super().__getattribute__(wanted)
+
+    module.__class__ = Hiding
+
+{change}
+from toy import main, pair
+print(main.work(pair.Pair(1, 2)), len(main.work.stats.cache_misses))
+"""
+
+
+@pytest.mark.parametrize("name", GONE)
+def test_without_a_private_name_of_numba_a_kernel_is_compiled(toy, tmp_path, name):
+    toy()  # what this Numba has stored must do no harm
+    child = subprocess.run(
+        [sys.executable, "-c", WITHOUT_A_NAME.format(change=GONE[name])],
+        cwd=tmp_path, env={**os.environ, "NUMBA_CACHE_DIR": ""}, capture_output=True, text=True,
+    )  # fmt: skip
+    assert child.stdout == "1110 1\n", child.stderr
+    assert child.stderr.count("each run compiles") == (name != "pipeline")

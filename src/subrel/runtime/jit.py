@@ -1,4 +1,7 @@
-"""Compiling kernels with Numba, once, with the machine code kept on disk."""
+"""Compiling kernels with Numba, once, with the machine code kept on disk.
+
+Numba's private names only save time here. Where one is gone, we do without it.
+"""
 
 import sys
 from collections.abc import Callable
@@ -6,33 +9,49 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import compiler, event, types
+from numba import types
+from numba.core import event
 from numba.extending import overload, register_jitable
 
 from subrel.model.errors import note
 from subrel.runtime.clock import STOPWATCH
-from subrel.runtime.kernel_cache import KernelCache, source_digest
+from subrel.runtime.kernel_cache import attach, note_no_cache, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-# Kernels allocate nothing, so they run without reference counts, which cost more than their work.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+def _private_options() -> dict[str, object]:
+    """Those of the undocumented options below that this Numba knows."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    # Kernels allocate nothing, so they need no reference counts, which cost more than their work.
+    wanted = {"_nrt": False, "no_cfunc_wrapper": True}
+    return {name: value for name, value in wanted.items() if hasattr(CPUTargetOptions, name)}
 
 
-class _HelperCompiler(compiler.Compiler):  # type: ignore[misc]
-    """Leaves a helper as it is, since it is optimised with each kernel that it is linked into.
+def _helper_pipeline() -> dict[str, object]:
+    """The option that leaves a helper as it is: each kernel optimises it again when linked."""
+    try:
+        from numba.core.compiler import Compiler
+    except ImportError:
+        return {}
 
-    If Numba renames the step that is skipped here, compiling only takes longer.
-    """
+    class HelperCompiler(Compiler):  # type: ignore[misc]
+        def compile_extra(self, function: Callable[..., Any]) -> Any:
+            with suppress(AttributeError, TypeError):
+                library = self.state.targetctx.codegen().create_library(function.__qualname__)
+                library._optimize_final_module = lambda: None
+                self.state.library = library
+            return super().compile_extra(function)
 
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
-        self.state.library._optimize_final_module = lambda: None
-        return super().compile_extra(function)
+    return {"pipeline_class": HelperCompiler}
 
 
-_HELPER_OPTIONS = {**_OPTIONS, "pipeline_class": _HelperCompiler}
+_OPTIONS = {"nogil": True, "error_model": "numpy", **_private_options()}
+_HELPER_OPTIONS = {**_OPTIONS, **_helper_pipeline()}
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -60,8 +79,9 @@ class _Timekeeper(event.Listener):  # type: ignore[misc]
         STOPWATCH.read(stops=-1)
 
 
-event.register("numba:compile", _Announcer())
-event.register("numba:compiler_lock", _Timekeeper())
+with suppress(ValueError):  # Numba refuses an event that it does not know
+    event.register("numba:compiler_lock", _Timekeeper())
+    event.register("numba:compile", _Announcer())
 
 
 def _watched(function: F) -> F:
@@ -73,8 +93,10 @@ def _watched(function: F) -> F:
 def kernel(function: F) -> F:
     """Compile `function` on its first call. It runs without the interpreter lock."""
     compiled = numba.njit(**_OPTIONS)(_watched(function))
-    with suppress(RuntimeError):  # no folder can be written
-        compiled._cache = KernelCache(function, source_digest(__file__))
+    if "_nrt" in _OPTIONS:
+        attach(compiled, settings=(source_digest(__file__), sorted(_HELPER_OPTIONS)))
+    else:
+        note_no_cache()  # the cache does not start the allocator that reference counts need
     return cast(F, compiled)
 
 

@@ -2,6 +2,9 @@
 
 Numba's own cache trusts its files, and watches only the file that defines a kernel. Here each entry
 has a checksum over its machine code and over everything that the code was made from.
+
+The cache rests on Numba's private names. They are looked up only inside `attach` and the methods
+of `KernelCache`, so a release of Numba that lacks one costs the cache and nothing else.
 """
 
 from __future__ import annotations
@@ -13,7 +16,7 @@ import pickle
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager
 from enum import Enum
 from functools import cache
 from numbers import Number
@@ -23,7 +26,9 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, serialize, sigutils, types
+from numba import types
+
+from subrel.model.errors import note
 
 
 @cache
@@ -74,37 +79,92 @@ def _used_by(function: FunctionType, packages: set[str]) -> list[object]:
     return used
 
 
-# The name was private until Numba 0.62.
-_InTreeLocator = getattr(caching, "InTreeCacheLocator", None) or caching._InTreeCacheLocator
+class _NoFolder(Exception):
+    """No folder for the cache can be written."""
 
 
-class _PrivateLocator(_InTreeLocator):  # type: ignore[misc, valid-type]
+def _private_folder() -> str:
     """A temporary folder that only this user can write, since the cache holds code."""
-
-    def get_cache_path(self) -> str:
-        if not hasattr(os, "getuid"):
-            raise PermissionError
-        path = os.path.join(tempfile.gettempdir(), f"subrel-cache-{os.getuid()}")
-        os.makedirs(path, mode=0o700, exist_ok=True)
-        status = os.lstat(path)
-        private = stat.S_ISDIR(status.st_mode) and not status.st_mode & 0o077
-        if not private or status.st_uid != os.getuid():
-            raise PermissionError
-        return os.path.join(path, self.get_suitable_cache_subpath(self._py_file))
+    if not hasattr(os, "getuid"):
+        raise PermissionError
+    path = os.path.join(tempfile.gettempdir(), f"subrel-cache-{os.getuid()}")
+    os.makedirs(path, mode=0o700, exist_ok=True)
+    status = os.lstat(path)
+    private = stat.S_ISDIR(status.st_mode) and not status.st_mode & 0o077
+    if not private or status.st_uid != os.getuid():
+        raise PermissionError
+    return path
 
 
-class _Format(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _PrivateLocator)
+def _numba_format(function: Callable[..., object]) -> Any:
+    """Numba's way to store `function` and choose its folder, with ours as the last resort."""
+    from numba.core import caching
+
+    # The name was private until Numba 0.62.
+    in_tree = getattr(caching, "InTreeCacheLocator", None) or caching._InTreeCacheLocator
+
+    class PrivateLocator(in_tree):  # type: ignore[misc, valid-type]
+        def get_cache_path(self) -> str:
+            return os.path.join(_private_folder(), self.get_suitable_cache_subpath(self._py_file))
+
+    class Format(caching.CompileResultCacheImpl):  # type: ignore[misc]
+        _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, PrivateLocator)
+
+    try:
+        return Format(function)
+    except RuntimeError:
+        raise _NoFolder from None
 
 
-class KernelCache(caching.NullCache):  # type: ignore[misc]
+def _argument_types(signature: object) -> list[object]:
+    from numba.core.sigutils import normalize_signature
+
+    return list(normalize_signature(signature)[0])
+
+
+@contextmanager
+def _failure_ignored() -> Iterator[None]:
+    """Go on without the cache, whether the disk or Numba is at fault."""
+    try:
+        yield
+    except (OSError, _NoFolder):
+        pass
+    except Exception:  # a private name may be gone, or mean something else
+        note_no_cache()
+
+
+def attach(compiled: Any, settings: object) -> None:
+    """Give a function that Numba compiles a cache, if a folder and this Numba allow it.
+
+    `settings` stands for how it is compiled.
+    """
+    with _failure_ignored():
+        compiled._cache = KernelCache(compiled.py_func, settings, compiled._cache)
+
+
+@cache
+def note_no_cache() -> None:
+    """Explain, once, why every run compiles."""
+    note(
+        f"subrel cannot keep kernels with Numba {numba.__version__}, so each run compiles them; "
+        "a newer subrel or an older Numba starts sooner"
+    )
+
+
+class KernelCache:
     """For each signature of `function`, machine code (.nbc) and its checksum (.nbi).
 
-    `settings` stands for how it is compiled. Raises RuntimeError if no folder can be written.
+    `no_cache` is what Numba gave the function. It answers the calls that are not defined here.
     """
 
-    def __init__(self, function: Callable[..., object], settings: object) -> None:
-        self.function, self.settings, self.format = function, settings, _Format(function)
+    def __init__(self, function: Callable[..., object], settings: object, no_cache: object) -> None:
+        self.no_cache = no_cache
+        self.function = function
+        self.settings = settings
+        self.format = _numba_format(function)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.no_cache, name)
 
     @property
     def cache_path(self) -> str:
@@ -112,14 +172,14 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         return str(self.format.locator.get_cache_path())
 
     def _files(self, signature: object, codegen: Any) -> tuple[Path, Path]:
-        arguments = [str(kind) for kind in sigutils.normalize_signature(signature)[0]]
+        arguments = [str(kind) for kind in _argument_types(signature)]
         variant = hashlib.sha256(repr((arguments, codegen.magic_tuple())).encode()).hexdigest()
         stem = os.path.join(self.cache_path, f"{self.format.filename_base}.{variant[:16]}")
         return Path(f"{stem}.nbc"), Path(f"{stem}.nbi")
 
     def _checksum(self, signature: object, path: Path, code: bytes) -> bytes:
         packages = {"subrel", self.function.__module__.partition(".")[0]}
-        roots = [self.function, *sigutils.normalize_signature(signature)[0]]
+        roots = [self.function, *_argument_types(signature)]
         origin = path.name, numba.__version__, self.settings, *_ingredients(roots, packages, set())
         return hashlib.sha256(repr(origin).encode() + code).digest()
 
@@ -129,7 +189,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         The context is not refreshed: that imports all that Numba can compile, and starts its
         allocator. Machine code that allocates nothing needs neither.
         """
-        with suppress(OSError):
+        with _failure_ignored():
             data, index = self._files(signature, context.codegen())
             code = data.read_bytes()
             if index.read_bytes() == self._checksum(signature, data, code):
@@ -138,10 +198,12 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def save_overload(self, signature: object, compiled: Any) -> None:
         """Keep a kernel if the disk allows. A half-written entry fails its checksum."""
-        if not self.format.check_cachable(compiled):
-            return
-        code = serialize.dumps(self.format.reduce(compiled))
-        with suppress(OSError):
+        with _failure_ignored():
+            from numba.core.serialize import dumps
+
+            if not self.format.check_cachable(compiled):
+                return
+            code = dumps(self.format.reduce(compiled))
             self.format.locator.ensure_cache_path()
             data, index = self._files(signature, compiled.codegen)
             try:

@@ -4,16 +4,27 @@ Candidates are covered greedily by cliques of sets that all overlap. A placement
 from each, so a branch ends when its cliques are too few (as Tomita and Seki 2003 do for cliques).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from llvmlite import ir
 
 from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
-from subrel.runtime.jit import helper, inline
+from subrel.runtime.jit import helper, inline, intrinsic
 
 MOST_SETS = 256
+
+
+@intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    """The place of the lowest bit that is set, or the word's width if none is."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        zero_is_undefined = ir.IntType(1)(0)
+        return builder.cttz(values[0], zero_is_undefined)
+
+    return word(word), emit
 
 
 class Branching(NamedTuple):
