@@ -6,6 +6,7 @@ none of the three. Target: 1,000 times the faster peer on the last two cases.
 
 import argparse
 import math
+from fractions import Fraction
 
 from common import header, in_child, row, timed
 
@@ -17,7 +18,7 @@ CASES = [("arrangement:5,3", 0.85), ("arrangement:5,4", 0.85), ("nk-star:6,5", 0
 def read_dimacs(text):
     """The weights by literal, and the clauses."""
     rows = [line.split() for line in text.splitlines()]
-    weights = {int(r[3]): float(r[4]) for r in rows if r[:3] == ["c", "p", "weight"]}
+    weights = {int(r[3]): float(Fraction(r[4])) for r in rows if r[:3] == ["c", "p", "weight"]}
     return weights, [[int(x) for x in r[:-1]] for r in rows if r[0] not in ("c", "p")]
 
 

@@ -1,5 +1,6 @@
 import json
 import logging
+import re
 from fractions import Fraction
 
 import networkx as nx
@@ -267,6 +268,23 @@ def test_dimacs_counts_the_unreliability():
     counted = oracle.distribution(sets, lambda v: Fraction(str(weights[v])))[0]
     true = oracle.reliability(oracle.sets_of("hypercube:3", links=True), "0.9", link_p="0.8")
     assert counted == 1 - true
+
+
+@pytest.mark.parametrize("p", ["0.9", "0.123456789", "0.99999999999999999999", "1e-40", "1", "0"])
+def test_dimacs_weights_are_short_decimals_or_fractions_and_keep_30_digits(p):
+    text = subrel.network("mesh:2x3").subnetworks(block="2x2").export(p=p)
+    weights = dict(re.findall(r"^c p weight (\S+) (\S+) 0$", text, re.M))
+    assert len(weights) == 6
+    works = Fraction(p) ** 2  # each atom is a column of two nodes
+    for literal, weight in weights.items():
+        assert re.fullmatch(r"[01]|0\.\d{1,9}|\d+/\d+", weight)
+        true = works if int(literal) > 0 else 1 - works
+        assert abs(Fraction(weight) - true) <= true / 10**29
+
+
+def test_a_dimacs_weight_too_small_for_a_fraction_has_an_exponent():
+    text = subrel.network("mesh:2x2").subnetworks(block="2x2").export(rate=1, time=1000)
+    assert "c p weight 1 6.6385371e-1738 0" in text  # exp(-4000)
 
 
 def test_labels_stay_plain_text(cli, tmp_path):

@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from decimal import Decimal
+from fractions import Fraction
 from html import escape
 
 from flint import arb
@@ -99,7 +100,7 @@ def dimacs(case: Case, point: Point, name: str) -> str:
                 works = arb(1)
                 for kind, size in weights:
                     works *= chances[kind] ** size
-                texts[weights] = [_positional(Real.of(value)) for value in (works, 1 - works)]
+                texts[weights] = [_weight(Real.of(value)) for value in (works, 1 - works)]
             for literal, text in zip((variable, -variable), texts[weights], strict=True):
                 lines.append(f"c p weight {literal} {text} 0")
     for index in range(system.count):
@@ -107,7 +108,17 @@ def dimacs(case: Case, point: Point, name: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _positional(value: Real) -> str:
-    """Thirty digits, without an exponent where that is of sane length."""
-    text = value.text(30)
-    return f"{Decimal(text):f}" if value.log10 > -300 else text
+def _weight(value: Real) -> str:
+    """Thirty digits of a weight. The format of 2021 allows a decimal only nine, so more need a
+    fraction.
+
+    >>> _weight(Real(Fraction(729, 1000))), _weight(Real(Fraction(1, 10**12)))
+    ('0.729', '1/1000000000000')
+    """
+    if value.log10 < -1000:  # a fraction's denominator would have as many digits
+        return value.text(9)
+    rounded = Decimal(value.text(30))
+    fraction = Fraction(rounded)
+    if 10**9 % fraction.denominator == 0:
+        return f"{rounded:f}"
+    return f"{fraction.numerator}/{fraction.denominator}"
