@@ -1,5 +1,7 @@
 """Checkpoints, interrupts, and a real Dask cluster on loopback."""
 
+import errno
+import inspect
 import json
 import os
 import signal
@@ -8,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster
@@ -122,10 +125,34 @@ def test_other_files_are_refused_and_left_untouched(change, words, cause, cli, t
     assert cause in result.err
 
 
-@posix
 def test_two_runs_cannot_share_a_file(cli, tmp_path):
     with Checkpoint(tmp_path / "run.jsonl", iter(["job"]), 1):
         assert "in use" in cli(SHORT).err
+
+
+def test_a_file_is_locked_on_a_model_of_windows(tmp_path, monkeypatch):
+    locked = set()
+
+    def locking(descriptor, mode, length):
+        """As msvcrt's: it locks bytes from the current position, and refuses locked ones."""
+        assert (mode, length) == ("do not wait", 1)
+        position = os.lseek(descriptor, 0, os.SEEK_CUR)
+        if position in locked:
+            raise OSError(errno.EACCES, "Permission denied")
+        locked.add(position)
+
+    windows = SimpleNamespace(locking=locking, LK_NBLCK="do not wait")
+    monkeypatch.setitem(sys.modules, "msvcrt", windows)
+    monkeypatch.setattr(inspect.getmodule(Checkpoint), "sys", SimpleNamespace(platform="win32"))
+    path = tmp_path / "run.jsonl"
+    with Checkpoint(path, iter(["job"]), 1) as store:
+        store.put("task", 0, [5])
+        with pytest.raises(subrel.InputError, match="in use"):
+            Checkpoint(path, iter(["job"]), 1)
+    assert min(locked) > path.stat().st_size
+    locked.clear()
+    with Checkpoint(path, iter(["job"]), 1) as store:
+        assert store.get("task", 0) == [5]
 
 
 @posix

@@ -8,6 +8,7 @@ instead of computing them.
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import json
 import os
@@ -25,6 +26,8 @@ from subrel.runtime.release import release
 
 VERSION = 1
 _OPENING = b'{"format": "subrel-checkpoint", '
+# On Windows no other program can read a locked byte, so ours lies far beyond the records.
+_LOCKED_BYTE = 2**31 - 2
 
 
 def job_hash(question: object, settings: str) -> str:
@@ -69,15 +72,21 @@ class Checkpoint:
             raise
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+        """Keep other runs out until the file is closed, or this process dies."""
+        try:
+            if sys.platform == "win32":
+                import msvcrt
 
-            try:
+                self._file.seek(_LOCKED_BYTE)
+                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+        except OSError as error:
+            # Windows reports another's lock as EACCES. Other errors mean that there are no locks.
+            if error.errno in (errno.EAGAIN, errno.EACCES):
                 raise InputError(f"{self.name} is in use by another run; wait for it") from None
-            except OSError:
-                pass  # a file system without locks
 
     def _load(self, hashes: Iterator[str]) -> None:
         size = os.fstat(self._file.fileno()).st_size
