@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 
 import subrel
 from subrel.model.errors import collecting_notes
-from subrel.runtime import cluster
+from subrel.runtime import dask
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
 
@@ -34,7 +34,7 @@ def squares():
 def run(client, task, batches=60):
     """The batches' values. A job that hangs ends early, and so fails its test."""
     limit = Clock.after(120)
-    return Runner(cluster.Cluster(client)).map(task, batches, "task", limit, limit)
+    return Runner(dask.DaskExecutor(client)).map(task, batches, "task", limit, limit)
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +61,8 @@ def test_an_adaptive_cluster_starts_from_no_worker():
 
 
 def test_a_cluster_that_gets_no_worker_is_an_error(monkeypatch, caplog):
-    monkeypatch.setattr(cluster, "_NOTE_SECONDS", 0)
-    monkeypatch.setattr(cluster, "_WORKER_SECONDS", 3)
+    monkeypatch.setattr(dask, "_NOTE_SECONDS", 0)
+    monkeypatch.setattr(dask, "_WORKER_SECONDS", 3)
     with LocalCluster(n_workers=0, **THREADS) as local, Client(local) as client:
         batches = run(client, squares())
         with pytest.raises(subrel.SubrelError, match="heard from no worker"):
@@ -104,10 +104,10 @@ def test_a_batch_that_kills_its_workers_is_one_error():
 def test_work_for_workers_that_have_left_is_sent_again():
     def survey(**last_seen):
         workers = {name: {"last_seen": time, "nthreads": 1} for name, time in last_seen.items()}
-        return cluster._Survey.of(workers)
+        return dask._Survey.of(workers)
 
     client = type("Client", (), {"submit": lambda self, **options: options["workers"]})()
-    submission = cluster._Submission(client, survey(a=100, b=100, stopped=0))
+    submission = dask._Submission(client, survey(a=100, b=100, stopped=0))
     assert submission.future == ["a", "b"]
     assert not submission.may_be_stuck(survey(a=200, stopped=0))
     assert not submission.may_be_stuck(survey(a=200, b=200, stopped=200))

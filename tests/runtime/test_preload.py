@@ -82,9 +82,9 @@ def test_every_module_of_compiled_code_is_known():
 def test_a_dask_worker_loads_a_task_s_modules_as_it_unpacks_it():
     code = (
         "import pickle, sys, types\n"
-        "from subrel.runtime import cluster, preload\n"
+        "from subrel.runtime import dask, preload\n"
         "assert 'numba' not in sys.modules\n"
-        "cluster.unpack(pickle.dumps(types.SimpleNamespace(key='any task')))\n"
+        "dask.unpack(pickle.dumps(types.SimpleNamespace(key='any task')))\n"
         "assert {'numba', 'scipy.special', *preload.kernel_modules()} <= set(sys.modules)\n"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -12,7 +12,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import subrel
-from subrel.runtime import cluster
+from subrel.runtime import dask
 from subrel.runtime.runner import Runner
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
@@ -25,7 +25,7 @@ class Squares:
         return [batch**2]
 
 
-def test_a_stranger_is_named_and_left_running(tmp_path, cli):
+def test_a_mismatched_worker_is_named_and_left_running(tmp_path, cli):
     copy = tmp_path / "subrel"
     shutil.copytree(
         Path(subrel.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__")
@@ -37,7 +37,7 @@ def test_a_stranger_is_named_and_left_running(tmp_path, cli):
         client.run(exec, f"import sys; {forget}", {})
 
     with LocalCluster(n_workers=0, **LOCAL) as local, Client(local) as client:
-        early = Runner(cluster.Cluster(client))
+        early = Runner(dask.DaskExecutor(client))
         words = ["worker", local.scheduler_address, "--no-nanny", "--no-dashboard", "--host"]
         worker = subprocess.Popen(
             [sys.executable, "-B", "-m", "dask", *words, "127.0.0.1"],
@@ -112,7 +112,7 @@ def tracebacks(caplog, monkeypatch):
 def test_a_lost_scheduler_is_one_error(remote, tracebacks):
     with (
         pytest.raises(subrel.SubrelError, match="the Dask cluster failed"),
-        cluster.connect(remote.address) as executor,
+        dask.connect(remote.address) as executor,
     ):
         for _ in Runner(executor).map(Squares(), 1000, "squares"):
             remote.kill()
@@ -126,6 +126,6 @@ def test_work_that_is_sent_on_a_broken_stream_logs_no_traceback(remote, tracebac
         stream.comm.abort()
         await stream.stopped.wait()
 
-    with cluster.connect(remote.address) as executor:
+    with dask.connect(remote.address) as executor:
         executor.client.sync(send_and_break, executor.client.scheduler_comm)
     assert tracebacks() == []

@@ -29,9 +29,9 @@ def running(
     with ExitStack() as stack:
         executor: Executor = Threads(settings.workers)
         if settings.scheduler is not None:
-            from subrel.runtime import cluster
+            from subrel.runtime import dask
 
-            executor = stack.enter_context(cluster.connect(settings.scheduler))
+            executor = stack.enter_context(dask.connect(settings.scheduler))
         if settings.checkpoint is not None:
             from subrel.files.checkpoint import Checkpoint, job_hash
 

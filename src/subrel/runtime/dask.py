@@ -33,7 +33,7 @@ _WORKER_SECONDS = 60  # without any worker, until the job ends; an adaptive clus
 
 
 @contextmanager
-def connect(scheduler: Any) -> Iterator[Cluster]:
+def connect(scheduler: Any) -> Iterator[DaskExecutor]:
     """An executor for a scheduler's address, or for a client that the caller keeps open."""
     try:
         with _log_levels_kept():
@@ -43,7 +43,7 @@ def connect(scheduler: Any) -> Iterator[Cluster]:
             "--scheduler needs Dask; in the subrel folder run: pip install '.[cluster]'"
         ) from None
     if isinstance(scheduler, Client):
-        yield Cluster(scheduler)
+        yield DaskExecutor(scheduler)
         return
     # Without an address Dask would start a cluster of its own.
     if not isinstance(scheduler, str) or not scheduler.strip():
@@ -56,7 +56,7 @@ def connect(scheduler: Any) -> Iterator[Cluster]:
             "'dask scheduler', or leave out --scheduler"
         ) from None
     with _quiet(), client:
-        yield Cluster(client)
+        yield DaskExecutor(client)
 
 
 @contextmanager
@@ -98,17 +98,17 @@ def unpack(packed: bytes) -> Task:
     return task
 
 
-def _errand() -> Callable[..., object]:
+def _worker_call() -> Callable[..., object]:
     """What a worker is sent. Dask shuts down a worker that cannot unpickle its work, so this is a
     local function, which travels whole and needs no subrel to arrive."""
 
-    def errand(wanted: str, packed: bytes | None = None, batch: int = 0) -> object:
+    def worker_call(wanted: str, packed: bytes | None = None, batch: int = 0) -> object:
         """A batch's values, or else {the worker's address: its subrel} if that is not `wanted`."""
         found = "no subrel that it can import"
         try:
             import_module("subrel")
             found = "another version of subrel"
-            own = import_module("subrel.runtime.cluster")
+            own = import_module("subrel.runtime.dask")
             found = own.release()
         except Exception:  # a broken install can raise anything
             pass
@@ -118,16 +118,18 @@ def _errand() -> Callable[..., object]:
             return {import_module("distributed").get_worker().address: found}
         return list(own.unpack(packed)(batch))
 
-    return errand
+    return worker_call
 
 
-def _refuse_strangers(releases: Mapping[str, object]) -> None:
+def _refuse_mismatched_workers(releases: Mapping[str, object]) -> None:
     """Name the workers whose digits could differ from this process's."""
     # An error in place of text is from a worker that has just died.
-    strangers = sorted((w, r) for w, r in releases.items() if isinstance(r, str) and r != release())
-    if strangers:
-        named = ", ".join(f"{worker} has {found}" for worker, found in strangers[:5])
-        more = f", and {len(strangers) - 5} more differ" * (len(strangers) > 5)
+    mismatched_workers = sorted(
+        (w, r) for w, r in releases.items() if isinstance(r, str) and r != release()
+    )
+    if mismatched_workers:
+        named = ", ".join(f"{worker} has {found}" for worker, found in mismatched_workers[:5])
+        more = f", and {len(mismatched_workers) - 5} more differ" * (len(mismatched_workers) > 5)
         raise SubrelError(
             f"the Dask worker {plain(named)}{more}; install this same {release()} there and "
             "restart the worker, or stop it"
@@ -161,12 +163,12 @@ class _Survey:
         return cls(healthy, frozenset(workers) - healthy, threads, last_heartbeat)
 
 
-class Cluster:
+class DaskExecutor:
     """Batches on the workers of a Dask client."""
 
     def __init__(self, client: Any) -> None:
         self.client = client
-        self.errand = _errand()
+        self.worker_call = _worker_call()
         self._survey = _Survey.of({})
         self._surveyed_at = -math.inf
         self.heard_at = time.monotonic()  # when a survey last showed a new heartbeat
@@ -177,7 +179,7 @@ class Cluster:
         workers = sorted(self.survey().healthy)
         try:
             releases = self.client.run(
-                self.errand,
+                self.worker_call,
                 release(),
                 workers=workers,
                 on_error="return",
@@ -187,7 +189,7 @@ class Cluster:
             return  # some worker is slow or has just stopped, and each batch checks its own
         except Exception as error:
             raise _lost(error) from None
-        _refuse_strangers(releases)
+        _refuse_mismatched_workers(releases)
 
     def survey(self) -> _Survey:
         """The state of the workers, at most `_SURVEY_SECONDS` old."""
@@ -251,7 +253,7 @@ class _Submission:
 class _Sender:
     """Submits the batches of one task. The pickled task is sent once, for all of them."""
 
-    def __init__(self, executor: Cluster, packed: bytes) -> None:
+    def __init__(self, executor: DaskExecutor, packed: bytes) -> None:
         self.executor = executor
         self.packed = packed
         self.shared = self._share(executor.survey())
@@ -267,7 +269,7 @@ class _Sender:
             self.shared.future.release()
             self.shared = self._share(survey)
         # Each batch checks its worker again, since one may join at any time.
-        call = (self.executor.errand, release(), self.shared.future, batch)
+        call = (self.executor.worker_call, release(), self.shared.future, batch)
         return _Submission(self.executor.client, survey, *call), self.shared
 
     def close(self) -> None:
@@ -322,7 +324,7 @@ class _Batch:
         except Exception as error:
             raise _lost(error) from None
         if isinstance(values, dict):
-            _refuse_strangers(values)
+            _refuse_mismatched_workers(values)
         return list(values)
 
     def cancel(self) -> None:
