@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import subrel
 from subrel.engines.formulas import notation
 from subrel.model.numbers import numbers
-from subrel.model.real import Real
 from subrel.networks.spec import family_names
+from subrel.numeric.real import Real
 
 
 def soup(*pieces, size=14):

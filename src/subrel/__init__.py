@@ -14,10 +14,14 @@ if TYPE_CHECKING:
     from subrel.api.formulas import check, formula
     from subrel.api.network import Network, network
     from subrel.api.system import System
-    from subrel.model.errors import InputError, SubrelError, TooLargeError
-    from subrel.model.operations import Capacity, Replay
-    from subrel.model.real import Real
-    from subrel.model.results import (
+    from subrel.errors import InputError, SubrelError, TooLargeError
+    from subrel.networks.arrangements import ArrangementFamily
+    from subrel.networks.cubes import CubeFamily
+    from subrel.networks.plugins import load
+    from subrel.numeric.real import Real
+    from subrel.papers import reproduce
+    from subrel.questions.formula import Formula
+    from subrel.results.answers import (
         Check,
         Estimate,
         Importance,
@@ -29,11 +33,7 @@ if TYPE_CHECKING:
         Search,
         Validity,
     )
-    from subrel.networks.arrangements import ArrangementFamily
-    from subrel.networks.cubes import CubeFamily
-    from subrel.networks.plugins import load
-    from subrel.papers import reproduce
-    from subrel.questions.formula import Formula
+    from subrel.results.operations import Capacity, Replay
     from subrel.study import report
 else:
 
@@ -52,9 +52,9 @@ else:
 
 # The light ones come first, and all threads load them in this order.
 _HOMES = (
-    "model.errors",
-    "model.results",
-    "model.operations",
+    "errors",
+    "results.answers",
+    "results.operations",
     "api.network",
     "api.exports",
     "networks.arrangements",

@@ -16,7 +16,7 @@ from mypy import api as mypy
 
 import subrel
 from subrel.cli.parser import COMMANDS
-from subrel.model.errors import flag
+from subrel.errors import flag
 
 HERE = Path(__file__).parent
 # Written by that release: each command's flags, and the JSON of some commands.

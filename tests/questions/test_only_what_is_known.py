@@ -13,8 +13,8 @@ from scipy.stats import binom
 
 import subrel
 from subrel.engines.sampling import quantiles
-from subrel.model.digits import Known
-from subrel.model.real import Real
+from subrel.numeric.digits import Known
+from subrel.numeric.real import Real
 
 
 def test_the_interval_of_a_thousand_failures_is_the_right_way_up():

@@ -10,7 +10,7 @@ from dask import config
 from distributed import Client, LocalCluster
 
 import subrel
-from subrel.model.errors import collecting_notes
+from subrel.errors import collecting_notes
 from subrel.runtime import dask
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner

@@ -11,9 +11,9 @@ import numpy as np
 
 from subrel.api.inputs import read_faults
 from subrel.api.options import DomainsGiven
+from subrel.errors import InputError, quote
 from subrel.model import limits
 from subrel.model.domains import Domains
-from subrel.model.errors import InputError, quote
 from subrel.model.faults import Chance
 from subrel.model.sets import incidence
 from subrel.networks.cluster import Cluster, Racks, overlap

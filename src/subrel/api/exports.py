@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 import numpy as np
 
 from subrel.api.options import Path
+from subrel.errors import InputError, quote
 from subrel.files.writing import check_writable, write_file, write_text
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.errors import InputError, quote
-from subrel.model.operations import Capacity, Replay
-from subrel.model.precision import in_turn
-from subrel.model.results import Estimate
 from subrel.networks.copies import Copies
 from subrel.networks.topology import Topology
+from subrel.numeric.precision import in_turn
 from subrel.plots import canvas
 from subrel.questions import search
 from subrel.questions.placement import DEFAULT_MAX_TIME
+from subrel.results.answers import Estimate
+from subrel.results.operations import Capacity, Replay
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

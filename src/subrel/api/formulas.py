@@ -7,10 +7,10 @@ from typing import Literal
 from subrel.api.options import read_budget
 from subrel.engines.formulas.closed_form import HIGHEST_ORDER
 from subrel.model.numbers import Number, whole_number
-from subrel.model.results import Check
 from subrel.networks.spec import find_family
 from subrel.questions import check as checking
 from subrel.questions.formula import Formula
+from subrel.results.answers import Check
 
 
 def _sizes(m: Number, order: Number) -> tuple[int, int]:

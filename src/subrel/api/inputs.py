@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from subrel.api.options import NodeValues, Path
+from subrel.errors import InputError, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 from subrel.model.faults import NODE, Chance
 from subrel.model.numbers import probability
 from subrel.model.sets import Array

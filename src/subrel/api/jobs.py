@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from subrel.errors import InputError, note
 from subrel.model.case import Case
-from subrel.model.errors import InputError, note
 from subrel.questions.settings import Job, Settings
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Executor, Runner, Threads

@@ -9,15 +9,15 @@ import numpy as np
 
 from subrel.api.shapes import Shape
 from subrel.api.subject import Subject
+from subrel.errors import InputError, flag
 from subrel.model.boxes import Sides
-from subrel.model.errors import InputError, flag
-from subrel.model.results import Search
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, shape_text
 from subrel.networks.topology import Topology
 from subrel.questions.largest import largest_box
 from subrel.questions.search import Faults
+from subrel.results.answers import Search
 
 
 class _Trials:

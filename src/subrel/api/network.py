@@ -21,16 +21,16 @@ from subrel.api.options import (
 from subrel.api.shapes import Layout, Shape
 from subrel.api.subject import search_limits, told
 from subrel.api.system import System
+from subrel.errors import InputError, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 from subrel.model.numbers import Number
-from subrel.model.results import Info, Search
 from subrel.networks import spec
 from subrel.networks.cluster import Cluster
 from subrel.networks.copies import ListedCopies
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
+from subrel.results.answers import Info, Search
 
 if TYPE_CHECKING:
     import networkx

@@ -21,12 +21,12 @@ from typing import (
     get_args,
 )
 
+from subrel.errors import InputError, flag, quote
 from subrel.model import limits, numbers
-from subrel.model.errors import InputError, flag, quote
 from subrel.model.faults import FaultModel
 from subrel.model.numbers import Number, Numbers, positive, probabilities, whole_number
-from subrel.model.operations import Policy
 from subrel.questions.settings import AnyMethod, Settings
+from subrel.results.operations import Policy
 
 if TYPE_CHECKING:
     import networkx

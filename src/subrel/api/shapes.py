@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from subrel.api.options import Source
+from subrel.errors import InputError, flag, note, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, flag, note, quote
 from subrel.model.numbers import Number, whole_number
-from subrel.model.operations import Policy
 from subrel.networks.blocks import Blocks
 from subrel.networks.cluster import Cluster
 from subrel.networks.copies import Copies
@@ -21,6 +20,7 @@ from subrel.networks.patterns import PatternCopies
 from subrel.networks.segments import copies_of
 from subrel.networks.standard import StandardCopies
 from subrel.networks.topology import Topology
+from subrel.results.operations import Policy
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,12 +8,11 @@ from subrel.api.domains import failure_domains
 from subrel.api.inputs import read_node_values
 from subrel.api.options import FaultOptions, V, read_fault_model
 from subrel.api.shapes import Shape
+from subrel.errors import InputError, note
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.errors import InputError, note
 from subrel.model.faults import NODE, Point
 from subrel.model.numbers import Number, Numbers, positive, whole_number, whole_numbers
-from subrel.model.results import Search
 from subrel.model.rules import Rule
 from subrel.networks.cluster import Cluster
 from subrel.networks.copies import Copies
@@ -21,6 +20,7 @@ from subrel.networks.partitions import rule_for
 from subrel.networks.segments import Placements, Segments
 from subrel.questions import search
 from subrel.questions.placement import DEFAULT_MAX_TIME, most_jobs
+from subrel.results.answers import Search
 
 
 class Subject:

@@ -24,9 +24,9 @@ from subrel.api.options import (
 )
 from subrel.api.shapes import Shape
 from subrel.api.subject import Subject, search_limits, told
+from subrel.errors import InputError, note
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.errors import InputError, note
 from subrel.model.faults import NODE, Chance
 from subrel.model.numbers import (
     Number,
@@ -36,11 +36,13 @@ from subrel.model.numbers import (
     probability,
     whole_number,
 )
-from subrel.model.operations import Capacity, Replay
-from subrel.model.precision import in_turn
-from subrel.model.real import Real
-from subrel.model.record import Records
-from subrel.model.results import (
+from subrel.model.sets import row
+from subrel.networks.copies import Copies
+from subrel.numeric.precision import in_turn
+from subrel.numeric.real import Real
+from subrel.questions.placement import is_first_fit
+from subrel.questions.settings import AnyMethod
+from subrel.results.answers import (
     Estimate,
     Importance,
     Info,
@@ -50,10 +52,8 @@ from subrel.model.results import (
     Search,
     Validity,
 )
-from subrel.model.sets import row
-from subrel.networks.copies import Copies
-from subrel.questions.placement import is_first_fit
-from subrel.questions.settings import AnyMethod
+from subrel.results.operations import Capacity, Replay
+from subrel.results.record import Records
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

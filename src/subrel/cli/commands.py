@@ -12,11 +12,11 @@ from subrel.api import exports, options
 from subrel.api.network import reads_file
 from subrel.cli import tables
 from subrel.cli.parser import Call, command
+from subrel.errors import InputError, flag, note, plain
 from subrel.files.output import to_csv, to_json, to_table
-from subrel.model.display import Rows
-from subrel.model.errors import InputError, flag, note, plain
 from subrel.model.numbers import times, whole_number
-from subrel.model.real import Real
+from subrel.numeric.real import Real
+from subrel.results.display import Rows
 
 NETWORK = (
     "NETWORK",

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import subrel
 from subrel.cli.options import OPTIONS
-from subrel.model.errors import InputError, flag, quote
+from subrel.errors import InputError, flag, quote
 
 _ABOUT = (
     "Subnetwork reliability of interconnection networks: when processors or links fail at random, "

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from subrel.cli import INTERRUPTED
 from subrel.cli import commands as commands
 from subrel.cli.parser import parse
-from subrel.model.errors import SubrelError, plain
+from subrel.errors import SubrelError, plain
 
 
 class _Notes(logging.Handler):

@@ -5,12 +5,10 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
 
+from subrel.errors import plain
 from subrel.files.output import to_table
-from subrel.model.display import Rows, text_of
-from subrel.model.errors import plain
-from subrel.model.operations import Capacity, Replay
-from subrel.model.real import Real
-from subrel.model.results import (
+from subrel.numeric.real import Real
+from subrel.results.answers import (
     Check,
     Estimate,
     Importance,
@@ -19,6 +17,8 @@ from subrel.model.results import (
     Search,
     Validity,
 )
+from subrel.results.display import Rows, text_of
+from subrel.results.operations import Capacity, Replay
 
 _ENDS = ("lower", "upper", "unreliability_lower", "unreliability_upper")
 _SHORT = {

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
+from subrel.engines.plan import Plan
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.model.limits import Plan
 from subrel.runtime.runner import Runner
 
 T = TypeVar("T")

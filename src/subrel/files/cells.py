@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
+from subrel.errors import quote
 from subrel.files.lines import SPREADSHEET_ERROR
-from subrel.model.errors import quote
 from subrel.model.hostlist import BRACKET
 
 MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|<NA>|-?inf")

@@ -20,8 +20,8 @@ from itertools import chain
 from types import TracebackType
 from typing import Any
 
+from subrel.errors import InputError, SubrelError, note
 from subrel.files.text import PathLike, shown
-from subrel.model.errors import InputError, SubrelError, note
 from subrel.runtime.release import release
 
 VERSION = 1

@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from subrel.errors import InputError, plain, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, plain, quote
 
 JSON = re.compile(r'\s*+(?:\[\s*+)?\{\s*+"[^"]*+"\s*+:')
 _DEEPEST = 60

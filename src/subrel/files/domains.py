@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, table
 from subrel.files.cells import misspelt
 from subrel.files.columns import Column
@@ -15,7 +16,6 @@ from subrel.files.notes import counted, tell
 from subrel.files.table import Row, Table
 from subrel.files.text import PathLike
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 from subrel.model.numbers import show
 from subrel.networks.topology import Node, Topology
 

@@ -11,12 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files import headers
 from subrel.files.cells import MISSING, is_number, scheme, shape
 from subrel.files.columns import Column
 from subrel.files.headers import Told
 from subrel.files.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 
 MOST_COLUMNS = 20  # among which the ends are sought, where no header names them

@@ -11,18 +11,18 @@ from html import escape
 
 from flint import arb
 
+from subrel.errors import InputError, plain
 from subrel.files.cells import guard_cell
 from subrel.files.formats import read_network
 from subrel.files.formats.links import LONE_NODE
 from subrel.files.headers import Told
 from subrel.model.case import Case
-from subrel.model.errors import InputError, plain
 from subrel.model.faults import Point
-from subrel.model.precision import precision
-from subrel.model.real import Real
 from subrel.model.sets import entries, row
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
 
 
 def graphml(topology: Topology) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, states
 from subrel.files.cells import is_number, whole_number
 from subrel.files.columns import Column
@@ -12,7 +13,6 @@ from subrel.files.headers import Told
 from subrel.files.labels import at, find, find_joined, is_hosts, listing, nodes_in, picked
 from subrel.files.notes import counted, tell
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
-from subrel.model.errors import InputError, quote
 from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, states, table, times
 from subrel.files.cells import label_of
 from subrel.files.notes import counted, heading_remark, tally
 from subrel.files.printed import Printed
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 
 _STARTS = headers.vocabulary("start started begin began from since down failed")

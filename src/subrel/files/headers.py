@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from subrel.errors import InputError, quote
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
-from subrel.model.errors import InputError, quote
 
 
 def vocabulary(text: str) -> tuple[str, ...]:

@@ -9,13 +9,13 @@ from datetime import datetime
 
 import numpy as np
 
+from subrel.errors import InputError, note, quote
 from subrel.files import documents, fault_log, printed, table, times
 from subrel.files.cells import MISSING, is_number, whole_number
 from subrel.files.fault_log import Log
 from subrel.files.notes import counted, summary
 from subrel.files.text import PathLike, read_text, shown
 from subrel.model import hostlist
-from subrel.model.errors import InputError, note, quote
 from subrel.model.sets import Array
 
 MOST_BYTES = 2**30  # a million events in indented JSON take 300 MB

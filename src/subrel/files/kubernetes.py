@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from subrel.errors import InputError, quote
 from subrel.files.documents import dig, is_true, listed
-from subrel.model.errors import InputError, quote
 
 FORM = "a Kubernetes node list"
 ADVICE = "give the output of kubectl get nodes -o json"

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import takewhile
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, states
 from subrel.files.cells import RANGE, is_number, whole_number
 from subrel.files.columns import Column
 from subrel.files.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
 from subrel.model import hostlist
-from subrel.model.errors import InputError, quote
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node, Topology

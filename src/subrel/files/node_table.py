@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, states
 from subrel.files.cells import is_number
 from subrel.files.labels import (
@@ -20,7 +21,6 @@ from subrel.files.labels import (
 )
 from subrel.files.notes import counted, tell
 from subrel.files.table import Row, Table
-from subrel.model.errors import InputError, quote
 from subrel.model.numbers import number, probabilities, show
 from subrel.networks.topology import Node, Topology
 

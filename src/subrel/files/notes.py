@@ -8,8 +8,8 @@ from itertools import islice
 
 import numpy as np
 
+from subrel.errors import note, plain, quote
 from subrel.files.table import Table
-from subrel.model.errors import note, plain, quote
 
 _MOST_NAMED = 30
 

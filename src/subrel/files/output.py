@@ -7,10 +7,10 @@ import io
 import json
 from collections.abc import Mapping, Sequence
 
-from subrel.model.display import Rows, columns_of, text_of
-from subrel.model.errors import plain
-from subrel.model.real import Real
-from subrel.model.record import Record
+from subrel.errors import plain
+from subrel.numeric.real import Real
+from subrel.results.display import Rows, columns_of, text_of
+from subrel.results.record import Record
 
 
 def to_json(value: object, indent: str = "") -> str:

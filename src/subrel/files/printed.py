@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from subrel.errors import InputError
 from subrel.files.lines import unix_lines
 from subrel.files.table import MOST_TITLE_ROWS
-from subrel.model.errors import InputError
 
 _RULE = re.compile(r"\s*+-++(?: ++-++)++\s*+")
 

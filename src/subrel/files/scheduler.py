@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+from subrel.errors import InputError, note, quote
 from subrel.files import documents, foreign, kubernetes, sinfo
 from subrel.files.cells import scheme
 from subrel.files.labels import is_hosts
@@ -13,7 +14,6 @@ from subrel.files.notes import counted, summary, tally
 from subrel.files.printed import Printed
 from subrel.files.sinfo import State
 from subrel.model import limits
-from subrel.model.errors import InputError, note, quote
 from subrel.networks.topology import Node, Topology
 
 _SERVICE = re.compile("(?i)login|head|front|admin|mgmt|master|control|service|gateway|dtn|vi[sz]")

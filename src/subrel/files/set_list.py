@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files.cells import RANGE, is_number, misspelt, scheme, value_of
 from subrel.files.columns import Column
 from subrel.files.headers import Told
@@ -16,7 +17,6 @@ from subrel.files.notes import counted, tell
 from subrel.files.set_rows import EVERY_CELL, SET_NAME, set_rows
 from subrel.files.table import SAMPLE, Row, Table
 from subrel.model import hostlist
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedCopies, check_listing
 from subrel.networks.graph import Graph

@@ -9,6 +9,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files import headers
 from subrel.files.cells import is_number, scheme, shape
 from subrel.files.columns import Column
@@ -16,7 +17,6 @@ from subrel.files.formats.matrix import entries
 from subrel.files.headers import Told
 from subrel.files.lines import hide_ranges, revealed
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
-from subrel.model.errors import InputError, quote
 
 EVERY_CELL = "if every cell is an element, add --from sets"
 _SET = "(?:min(?:imal)?)?(?:(?:cut|path|tie)?set|cut|path)|subnetwork|partition|mcs|block|group|job"

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from subrel.errors import InputError, quote
 from subrel.files import printed, states
 from subrel.files.documents import dig, listed
 from subrel.files.lines import unix_lines
 from subrel.files.printed import Printed
 from subrel.model import hostlist
-from subrel.model.errors import InputError, quote
 
 State = tuple[str, str, bool]  # a node, its state as printed, and whether it is up
 

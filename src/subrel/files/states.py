@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from subrel.errors import quote
 from subrel.files import headers
 from subrel.files.cells import is_number, value_of
 from subrel.files.table import Row, Table
-from subrel.model.errors import quote
 
 _MENDED = headers.vocabulary("repaired resolved fixed recovered restored")
 _UP = _MENDED + headers.vocabulary(

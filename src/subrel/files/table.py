@@ -17,11 +17,11 @@ from functools import cached_property
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files import foreign
 from subrel.files.cells import MISSING, unguard_cell, value_of, whole_number
 from subrel.files.lines import DELIMITERS, GROUP, Unclosed, logical_lines, revealed
 from subrel.files.text import PathLike, read_text, shown
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 
 MOST_TITLE_ROWS = 10

@@ -9,8 +9,8 @@ import re
 import sys
 from typing import BinaryIO, TypeAlias
 
+from subrel.errors import InputError, note, plain, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, note, plain, quote
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

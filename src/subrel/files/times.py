@@ -10,8 +10,8 @@ from itertools import compress, repeat
 
 import numpy as np
 
+from subrel.errors import quote
 from subrel.files.cells import is_number, value_of
-from subrel.model.errors import quote
 from subrel.model.sets import Array
 
 HOUR = timedelta(hours=1)

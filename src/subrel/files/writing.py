@@ -8,8 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from subrel.errors import InputError, SubrelError, quote
 from subrel.files.text import PathLike
-from subrel.model.errors import InputError, SubrelError, quote
 
 
 def check_writable(path: PathLike) -> None:

@@ -1,1 +1,1 @@
-"""The model: set systems, fault models, polynomials, estimates, limits and errors."""
+"""The model: subnetworks, rules, faults, and the cases that engines see."""

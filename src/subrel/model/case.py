@@ -17,9 +17,9 @@ from typing import Any, Protocol, TypeVar, cast
 import numpy as np
 from flint import arb, ctx
 
+from subrel.errors import TooLargeError
 from subrel.model.boxes import Boxes
 from subrel.model.domains import Domains
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.rules import Fullest, Packing, Quota, Rule
 from subrel.model.sets import Array, Incidence, SetSystem, entries, row

@@ -16,14 +16,14 @@ from itertools import product
 
 from flint import arb
 
+from subrel.errors import InputError, flag
 from subrel.model import limits
-from subrel.model.balls import ball, log_binomial
-from subrel.model.errors import InputError, flag
 from subrel.model.numbers import (
     whole_numbers,
 )
-from subrel.model.precision import precision
-from subrel.model.real import Real
+from subrel.numeric.balls import ball, log_binomial
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
 
 NODE, LINK = 0, 1
 _ONE = Fraction(1)

@@ -7,8 +7,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from subrel.errors import InputError, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 
 BRACKET = re.compile(r"(?<=[\w.-])\[[0-9][-0-9,]*+\]")
 LONGEST_NAME = 255

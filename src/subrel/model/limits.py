@@ -1,15 +1,10 @@
 """Limits on sizes and predicted times. Each is checked before anything is allocated."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Generic, TypeVar
 
-from subrel.model.errors import TooLargeError
-from subrel.model.record import Guarantee
-
-T = TypeVar("T", covariant=True)
+from subrel.errors import TooLargeError
 
 FILE_BYTES = 100 * 2**20
 NETWORK_NODES = 10**100
@@ -58,39 +53,3 @@ def advising(advice: str) -> Iterator[None]:
 def cost(steps: int, seconds_each: float) -> float:
     """The time of `steps` steps, which may be more than a float holds."""
     return steps * seconds_each if steps < 10**300 else math.inf
-
-
-@dataclass(frozen=True)
-class Plan(Generic[T]):
-    """One way to get a result: its predicted time on one core, and what the result is worth.
-
-    A sampler's time is that of one trial, or of its smallest run if trials depend on each other.
-    """
-
-    name: str
-    seconds: float
-    run: Callable[[], T]
-    guarantee: Guarantee = "exact"
-
-
-def cheapest(plans: Iterable[Plan[T]], good_enough: float = 0.25) -> Plan[T] | None:
-    """The fastest plan. Making a plan can take time, so the search ends at a very cheap one."""
-    best = None
-    for plan in plans:
-        if best is None or plan.seconds < best.seconds:
-            best = plan
-        if best.seconds <= good_enough:
-            break
-    return best
-
-
-def afford(plan: Plan[T] | None, budget: float, what: str, advice: str) -> Plan[T]:
-    """Return `plan`, or refuse it with its estimate if it costs more than `budget` seconds."""
-    if plan is None:
-        raise TooLargeError(f"{what} is out of reach at this size; {advice}")
-    if plan.seconds > budget:
-        raise TooLargeError(
-            f"{what} would take {duration(plan.seconds)} on one core ({plan.name}), over the "
-            f"budget of {budget:g} s; {advice}, or raise --budget"
-        )
-    return plan

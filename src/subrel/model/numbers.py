@@ -8,8 +8,8 @@ from fractions import Fraction
 from numbers import Rational
 from typing import TypeAlias
 
+from subrel.errors import InputError, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 
 Number: TypeAlias = float | str | Fraction | Decimal
 Numbers: TypeAlias = Number | Iterable[Number]

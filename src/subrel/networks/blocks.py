@@ -9,9 +9,9 @@ from itertools import islice
 import numpy as np
 import scipy
 
+from subrel.errors import InputError
 from subrel.model import limits
 from subrel.model.boxes import Boxes, Sides
-from subrel.model.errors import InputError
 from subrel.model.sets import Array, Incidence, incidence
 from subrel.networks.copies import Copies, check_listing
 from subrel.networks.grid import Grid, points_of, shape_text

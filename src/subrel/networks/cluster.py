@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from subrel.errors import InputError, quote
 from subrel.model import hostlist, limits
-from subrel.model.errors import InputError, quote
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node

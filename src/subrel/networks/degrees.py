@@ -19,7 +19,7 @@ from itertools import product
 
 from flint import fmpq_mat
 
-from subrel.model.errors import InputError, TooLargeError
+from subrel.errors import InputError, TooLargeError
 from subrel.model.structure import Degree, Outline
 from subrel.networks.family import Family
 

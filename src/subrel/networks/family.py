@@ -12,8 +12,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from subrel.errors import InputError
 from subrel.model import limits
-from subrel.model.errors import InputError
 from subrel.model.sets import Array
 from subrel.model.structure import Group, Outline, Words
 from subrel.networks import families

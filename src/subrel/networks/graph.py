@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from subrel.errors import InputError, plain, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, plain, quote
 from subrel.model.sets import Array
 from subrel.networks.topology import Node, Topology
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.model import limits
 from subrel.model.boxes import line_links
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 from subrel.networks.topology import Node, Topology, split_numbers
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from subrel.errors import InputError
 from subrel.model.case import Case
-from subrel.model.errors import InputError
 from subrel.model.rules import Fullest, Packing, Rule
 from subrel.model.structure import Group
 from subrel.networks.copies import Copies

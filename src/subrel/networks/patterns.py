@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from subrel.errors import InputError, TooLargeError
 from subrel.model import limits
-from subrel.model.errors import InputError, TooLargeError
 from subrel.model.sets import Array, Incidence, incidence, row
 from subrel.networks.copies import ListedCopies, check_listing
 from subrel.networks.topology import Topology

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from types import ModuleType
 
-from subrel.model.errors import InputError, note, plain, quote
+from subrel.errors import InputError, note, plain, quote
 from subrel.networks.family import REGISTRY, Family, load_built_in
 
 GROUP = "subrel.families"

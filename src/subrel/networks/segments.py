@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from flint import fmpz_poly
 
-from subrel.model.errors import InputError, note
+from subrel.errors import InputError, note
 from subrel.model.rules import Packing, Quota
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks.cluster import Cluster, distinct, overlap, widest

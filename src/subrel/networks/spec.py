@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 
-from subrel.model.errors import InputError, quote
+from subrel.errors import InputError, quote
 from subrel.networks.cluster import Racks
 from subrel.networks.family import REGISTRY, Family, load_built_in
 from subrel.networks.grid import Grid, parse_shape

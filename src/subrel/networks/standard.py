@@ -7,8 +7,8 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from subrel.errors import InputError
 from subrel.model import limits
-from subrel.model.errors import InputError
 from subrel.model.sets import Incidence, incidence
 from subrel.model.structure import Group, Words
 from subrel.networks.copies import Copies, check_listing

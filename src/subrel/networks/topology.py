@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 
 Node = tuple[int, ...]

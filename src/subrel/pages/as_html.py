@@ -9,7 +9,7 @@ from importlib import resources
 from typing import assert_never
 from xml.etree.ElementTree import tostring
 
-from subrel.model.errors import plain
+from subrel.errors import plain
 from subrel.pages import breaks
 from subrel.pages.document import (
     Block,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from subrel.engines.formulas import typesetting
-from subrel.model.display import Rows, columns_of, text_of
+from subrel.results.display import Rows, columns_of, text_of
 
 if TYPE_CHECKING:
     import matplotlib.figure

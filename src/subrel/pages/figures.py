@@ -8,7 +8,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from subrel.model.errors import note
+from subrel.errors import note
 from subrel.pages.document import Figure
 
 # No dates or random names, so that the same figure gives the same bytes. No Type 3 fonts, which

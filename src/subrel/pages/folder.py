@@ -8,14 +8,14 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
+from subrel.errors import InputError, quote
 from subrel.files.output import to_csv
 from subrel.files.text import PathLike
 from subrel.files.writing import check_writable, write_file
-from subrel.model.display import Rows
-from subrel.model.errors import InputError, quote
-from subrel.model.precision import in_turn
+from subrel.numeric.precision import in_turn
 from subrel.pages import as_html, as_latex, figures
 from subrel.pages.document import Document, Figure, Section, Shown, Span, Table, bare
+from subrel.results.display import Rows
 
 PAGE, SOURCE = "report.html", "report.tex"
 

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from subrel.model.errors import plain
+from subrel.errors import plain
 from subrel.pages import breaks
 from subrel.pages.document import Code, Math, spans
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import importlib
 from typing import TypedDict
 
+from subrel.errors import InputError, quote
 from subrel.files.text import PathLike
-from subrel.model.errors import InputError, quote
 from subrel.model.numbers import Number, whole_number
-from subrel.model.precision import in_turn
+from subrel.numeric.precision import in_turn
 
 PAPERS = ("feng-yang", "feng-ma", "kung", "abulimaiti-yin", "yu-shao")
 

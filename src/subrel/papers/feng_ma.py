@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from subrel.api.network import network
-from subrel.model.real import Real
+from subrel.numeric.real import Real
 from subrel.pages import Math
 from subrel.papers.section import Row, Section, panels, share_legend, terms, value
 from subrel.plots.canvas import COLOURS, style

@@ -9,10 +9,10 @@ import numpy as np
 
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
-from subrel.model.record import Method
 from subrel.pages import Math
 from subrel.papers.section import Row, Section, panels, share_legend, value
 from subrel.plots.canvas import COLOURS, new_figure, style
+from subrel.results.record import Method
 
 _CORNERS = {"A": (0, 1), "B": (1, 1), "C": (0, 0), "D": (1, 0)}
 

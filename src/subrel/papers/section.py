@@ -15,7 +15,7 @@ from subrel.api import exports
 from subrel.api.formulas import check
 from subrel.api.network import network
 from subrel.engines.formulas import notation
-from subrel.model.real import Real
+from subrel.numeric.real import Real
 from subrel.pages import Math, with_relations
 from subrel.plots.canvas import new_figure
 

@@ -8,7 +8,7 @@ from typing import Any
 from scipy.optimize import brentq
 
 from subrel.api.network import network
-from subrel.model.real import Real
+from subrel.numeric.real import Real
 from subrel.pages import Math
 from subrel.papers.section import Row, Section, both_sides, terms
 from subrel.plots.canvas import COLOURS, new_figure, style

@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from subrel.model.errors import InputError, note, plain, quote
+from subrel.errors import InputError, note, plain, quote
 
 FORMATS = (".png", ".svg", ".pdf")
 # Mostly Okabe and Ito's colours, which stay apart for colour-blind readers.

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from subrel.model.operations import Capacity, Replay
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
 from subrel.plots.curves import label_abscissae, put_legend_below, series_of
+from subrel.results.operations import Capacity, Replay
 
 _MOST_STEPS = 4000  # beyond this, a replay is drawn as the range within each of so many stretches
 

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from subrel.model.digits import Known
-from subrel.model.errors import InputError
-from subrel.model.results import AtPoint, Estimate, known_pair
+from subrel.errors import InputError
+from subrel.numeric.digits import Known
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
+from subrel.results.answers import AtPoint, Estimate, known_pair
 
 R = TypeVar("R", bound=AtPoint)
 _AXES = {

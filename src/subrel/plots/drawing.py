@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subrel.model.errors import InputError
+from subrel.errors import InputError
 from subrel.model.sets import Array, Incidence, row
 from subrel.networks.cluster import Cluster
 from subrel.networks.grid import Grid

@@ -16,17 +16,17 @@ from subrel.engines.question import Question
 from subrel.engines.sampling import fitting
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.stopping import Outcome
+from subrel.errors import TooLargeError, note
 from subrel.model import limits
-from subrel.model.balls import ball, settle
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError, note
 from subrel.model.faults import Point
-from subrel.model.operations import Capacity, Policy
-from subrel.model.real import Real
+from subrel.numeric.balls import ball, settle
+from subrel.numeric.real import Real
 from subrel.questions import planner
 from subrel.questions.placement import fault_free
 from subrel.questions.points import point_fields
 from subrel.questions.settings import OPEN, Job
+from subrel.results.operations import Capacity, Policy
 
 DEFAULT_RTOL = 1e-3
 _MOST_COUNTS = 2_000_000

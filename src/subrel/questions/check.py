@@ -15,12 +15,12 @@ from subrel.engines.formulas.extent import Extent
 from subrel.engines.formulas.notation import CONSTANT, Terms, Undefined, chances_in
 from subrel.engines.formulas.regions import Region, Sizes
 from subrel.engines.formulas.work import OutOfReach, Work
-from subrel.model.errors import InputError, quote
-from subrel.model.results import Check
+from subrel.errors import InputError, quote
 from subrel.networks.family import Family
 from subrel.questions import counterexamples
 from subrel.questions.claim import LARGEST, Claim
 from subrel.questions.formula import Formula
+from subrel.results.answers import Check
 
 CLAIMS = ("auto", "sum", "bound", "count")
 _FIRST_STEPS = 500_000

@@ -11,8 +11,8 @@ from subrel.engines.formulas.normal_form import Algebra
 from subrel.engines.formulas.notation import CONSTANT, Evaluator, Terms, Tree, Undefined
 from subrel.engines.formulas.regions import Region, Sizes, first_gap
 from subrel.engines.formulas.work import OutOfReach, Work
+from subrel.errors import InputError, TooLargeError
 from subrel.model.case import Case, Listing, Unlisted
-from subrel.model.errors import InputError, TooLargeError
 from subrel.model.polynomial import inclusion_exclusion
 from subrel.networks.family import Family
 from subrel.networks.standard import StandardCopies

@@ -17,10 +17,10 @@ from flint import arb
 from subrel.engines.exact.choice import of_system
 from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.ways import Survey
-from subrel.model.balls import settle
 from subrel.model.faults import NODE, Point
-from subrel.model.interval import End
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
+from subrel.numeric.balls import settle
+from subrel.numeric.interval import End
 
 _MOST_ATOMS, _MOST_SECONDS = 150, 0.3
 SOURCE = "ways"

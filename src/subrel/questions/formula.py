@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from subrel.engines.formulas import closed_form, printing, typesetting
-from subrel.model.display import html_table
-from subrel.model.errors import InputError
-from subrel.model.limits import Plan, afford
+from subrel.engines.plan import Plan, afford
+from subrel.errors import InputError
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial
 from subrel.model.structure import Outline
 from subrel.networks.degrees import outline_with_links
 from subrel.networks.family import Family
+from subrel.results.display import html_table
 
 if TYPE_CHECKING:
     import sympy

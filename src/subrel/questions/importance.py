@@ -16,20 +16,20 @@ from subrel.engines.question import Question
 from subrel.engines.sampling import fitting
 from subrel.engines.sampling.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
+from subrel.errors import note
 from subrel.model import limits
-from subrel.model.balls import SURE_BITS
 from subrel.model.case import Case, Sizes
-from subrel.model.errors import note
 from subrel.model.faults import NODE, Point
-from subrel.model.interval import EVERYTHING, End, Interval
-from subrel.model.precision import precision
-from subrel.model.real import Real
-from subrel.model.results import Importance
 from subrel.model.sets import entries
 from subrel.networks.family import Family
 from subrel.networks.topology import Topology
+from subrel.numeric.balls import SURE_BITS
+from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
 from subrel.questions import planner, proofs
 from subrel.questions.settings import Job
+from subrel.results.answers import Importance
 
 T = TypeVar("T")
 _SECONDS_PER_RESULT = 5e-5

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 from subrel.engines.question import Question
 from subrel.engines.sampling import source
+from subrel.errors import TooLargeError
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import Chance, Point
-from subrel.model.results import Info
 from subrel.networks.copies import Copies
 from subrel.questions import planner
+from subrel.results.answers import Info
 
 
 def info(copies: Copies, case: Case, at_least: int) -> Info:

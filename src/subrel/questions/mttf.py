@@ -13,15 +13,15 @@ from subrel.engines.sampling import fitting
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import Mean, MeanLives
 from subrel.engines.sampling.stopping import Sampler
+from subrel.errors import InputError, note
 from subrel.model.case import Case
-from subrel.model.errors import InputError, note
 from subrel.model.faults import Chance, Point
 from subrel.model.limits import advising
-from subrel.model.real import Real
-from subrel.model.results import MeanTime
+from subrel.numeric.real import Real
 from subrel.questions import planner
 from subrel.questions.placement import is_first_fit, most_jobs
 from subrel.questions.settings import Job
+from subrel.results.answers import MeanTime
 
 DEFAULT_RTOL = 1e-3
 _SECONDS_PER_RESULT = 1e-4

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 import scipy
 
+from subrel.errors import SubrelError, TooLargeError
 from subrel.model.case import Case
-from subrel.model.errors import SubrelError, TooLargeError
 from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array
 from subrel.questions.solver import minimise

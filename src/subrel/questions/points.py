@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE, Point
-from subrel.model.real import Real
+from subrel.numeric.real import Real
 
 
 class PointFields(TypedDict):

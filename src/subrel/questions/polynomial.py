@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 from subrel.engines.bounds import bits_for
 from subrel.engines.question import Question
-from subrel.model.balls import settle
+from subrel.errors import InputError
 from subrel.model.case import Case
-from subrel.model.errors import InputError
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
-from subrel.model.precision import precision
-from subrel.model.real import Real
-from subrel.model.results import PolynomialValue, ReliabilityPolynomial
+from subrel.numeric.balls import settle
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
 from subrel.questions import planner, proofs
 from subrel.questions.settings import Job
+from subrel.results.answers import PolynomialValue, ReliabilityPolynomial
 
 
 def polynomial(

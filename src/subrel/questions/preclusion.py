@@ -8,16 +8,16 @@ from itertools import groupby
 import numpy as np
 import scipy
 
+from subrel.errors import InputError, note
 from subrel.model.case import Case
-from subrel.model.errors import InputError, note
 from subrel.model.faults import LINK
-from subrel.model.results import Preclusion
 from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
 from subrel.networks.copies import Copies
 from subrel.networks.standard import StandardCopies
 from subrel.questions.placement import place
 from subrel.questions.solver import Rows, minimise
+from subrel.results.answers import Preclusion
 from subrel.runtime.clock import Clock
 
 DEFAULT_MAX_TIME = 30.0

@@ -9,12 +9,12 @@ from functools import partial
 from subrel.engines.bounds import Bounds, row_structures
 from subrel.engines.bounds.deepening import Goal
 from subrel.engines.formulas import sums
+from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.question import Question
 from subrel.model.case import Case, Unlisted
 from subrel.model.faults import Point
-from subrel.model.interval import EVERYTHING, Interval
-from subrel.model.limits import Plan, afford, cheapest
 from subrel.model.polynomial import Polynomial
+from subrel.numeric.interval import EVERYTHING, Interval
 from subrel.questions import planner
 from subrel.runtime.clock import ENDLESS, Clock
 from subrel.runtime.runner import Runner

@@ -14,22 +14,22 @@ from subrel.engines.bounds import bits_for
 from subrel.engines.bounds.deepening import Goal
 from subrel.engines.question import Question
 from subrel.engines.sampling.stopping import Outcome
+from subrel.errors import InputError, note
 from subrel.model import limits
-from subrel.model.balls import binomial_tails, from_log_unreliability, settle
 from subrel.model.case import Case
-from subrel.model.errors import InputError, note
 from subrel.model.faults import NODE, Point
-from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
-from subrel.model.precision import precision
-from subrel.model.real import Real
-from subrel.model.record import Guarantee, Method
-from subrel.model.results import Estimate
+from subrel.numeric.balls import binomial_tails, from_log_unreliability, settle
+from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
 from subrel.questions import planner, proofs, repair
 from subrel.questions.placement import fault_free
 from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import Cell, Sampling
 from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, OPEN, Job, Settings
+from subrel.results.answers import Estimate
+from subrel.results.record import Guarantee, Method
 from subrel.runtime.clock import Clock
 
 _GUARANTEES: dict[Method, Guarantee] = {

@@ -19,15 +19,15 @@ from subrel.engines.exact.solution import Solution
 from subrel.engines.question import Question
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.outages import Outages
-from subrel.model.balls import ball, settle
+from subrel.errors import TooLargeError, note
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError, note
 from subrel.model.faults import Point, Repaired
-from subrel.model.real import Real
-from subrel.model.results import Estimate
+from subrel.numeric.balls import ball, settle
+from subrel.numeric.real import Real
 from subrel.questions import planner
 from subrel.questions.placement import is_first_fit
 from subrel.questions.settings import Job
+from subrel.results.answers import Estimate
 
 _FIRST_FIT = "under first fit a repair can end a job's place too, so outages are not counted"
 _FIXED = "elements with a fixed chance are never repaired, so an outage may not end and has no mean"

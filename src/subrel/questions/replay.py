@@ -13,12 +13,12 @@ from subrel.engines.sampling import tallies
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.faults import SURE, Chance, Point
-from subrel.model.operations import Replay, Timeline
-from subrel.model.real import Real
 from subrel.model.rules import Packing
 from subrel.model.sets import Array
+from subrel.numeric.real import Real
 from subrel.questions.reliability import reliability
 from subrel.questions.settings import Job
+from subrel.results.operations import Replay, Timeline
 from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 

@@ -16,13 +16,13 @@ from subrel.engines.sampling.line import Line, lines
 from subrel.engines.sampling.populations import BEYOND, FEW, Populations, distrusted
 from subrel.engines.sampling.stopping import Effort, Outcome, Sampler, stream
 from subrel.engines.sampling.ways import Survey, survey
+from subrel.errors import TooLargeError
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import NODE, Chance, Point
-from subrel.model.interval import EVERYTHING, Interval
-from subrel.model.record import Method
+from subrel.numeric.interval import EVERYTHING, Interval
 from subrel.questions import planner
 from subrel.questions.floors import floors
+from subrel.results.record import Method
 from subrel.runtime.clock import Clock, OutOfTime
 from subrel.runtime.runner import interruptible
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.results import Search
 from subrel.model.rules import Fullest
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks.cluster import Cluster
@@ -19,6 +18,7 @@ from subrel.networks.partitions import FixedCopies
 from subrel.networks.standard import StandardCopies
 from subrel.networks.topology import Link, Node
 from subrel.questions.placement import Placement, is_first_fit, place
+from subrel.results.answers import Search
 
 DEFAULT_LIMIT = 1_000_000
 Faults = tuple[Sequence[Node], Sequence[Link] | None]  # the links are None if they cannot fail

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, TypeVar
 
+from subrel.errors import TooLargeError, flag, note
 from subrel.model import limits
-from subrel.model.errors import TooLargeError, flag, note
-from subrel.model.record import Method
+from subrel.results.record import Method
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
 

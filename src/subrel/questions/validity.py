@@ -11,16 +11,16 @@ from fractions import Fraction
 
 from flint import arb
 
-from subrel.model.balls import ball
+from subrel.errors import TooLargeError
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import Chance
 from subrel.model.polynomial import Polynomial
-from subrel.model.precision import precision
-from subrel.model.real import Real
-from subrel.model.results import Validity
+from subrel.numeric.balls import ball
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
 from subrel.questions.reliability import truncations
 from subrel.questions.settings import Job
+from subrel.results.answers import Validity
 
 _MOST_STEPS = 20_000_000  # evaluations of one term
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
-from subrel.model.precision import waiting
+from subrel.numeric.precision import waiting
 
 T = TypeVar("T")
 

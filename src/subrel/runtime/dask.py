@@ -18,7 +18,7 @@ from functools import lru_cache
 from importlib import import_module
 from typing import Any
 
-from subrel.model.errors import InputError, SubrelError, note, plain, quote
+from subrel.errors import InputError, SubrelError, note, plain, quote
 from subrel.runtime.preload import IMPORT_LOCK, preload_task
 from subrel.runtime.release import release
 from subrel.runtime.runner import Pending, Task

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import event
 from numba.extending import overload, register_jitable
 
-from subrel.model.errors import note
+from subrel.errors import note
 from subrel.runtime.clock import STOPWATCH
 from subrel.runtime.kernel_cache import attach, note_no_cache, source_digest
 

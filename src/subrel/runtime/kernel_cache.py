@@ -28,7 +28,7 @@ import numba
 import numpy as np
 from numba import types
 
-from subrel.model.errors import note
+from subrel.errors import note
 
 
 @cache

@@ -6,8 +6,8 @@ from typing import Unpack
 
 from subrel.api.options import Path, ReportOptions, Source, refuse_unknown
 from subrel.model.numbers import Number, Numbers
-from subrel.model.precision import in_turn
-from subrel.model.results import Report
+from subrel.numeric.precision import in_turn
+from subrel.results.answers import Report
 
 
 @in_turn

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from subrel import pages
 from subrel.model import limits
-from subrel.model.operations import Capacity
-from subrel.model.results import Estimate, Info, MeanTime, Preclusion
+from subrel.results.answers import Estimate, Info, MeanTime, Preclusion
+from subrel.results.operations import Capacity
 from subrel.study.desk import Answer, Desk
 
 POINT = ("time", "fault_count", "p", "q", "link_p", "domain_p")

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from subrel.api.system import System
-from subrel.model.errors import InputError, TooLargeError, collecting_notes, flag
+from subrel.errors import InputError, TooLargeError, collecting_notes, flag
 from subrel.model.numbers import is_single, numbers, positive, show
 
 Given: TypeAlias = dict[str, Any]

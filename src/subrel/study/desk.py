@@ -11,11 +11,11 @@ from subrel import pages
 from subrel.api import options
 from subrel.api.network import Network, network, reads_file
 from subrel.api.system import System
-from subrel.model.errors import SubrelError, TooLargeError, collecting_notes, flag, note
+from subrel.errors import SubrelError, TooLargeError, collecting_notes, flag, note
 from subrel.model.numbers import whole_number
-from subrel.model.record import Record
 from subrel.networks.plugins import LOADED_FROM
 from subrel.networks.standard import StandardCopies
+from subrel.results.record import Record
 from subrel.runtime.clock import STOPWATCH
 from subrel.runtime.release import version
 from subrel.study.conditions import Conditions, Given

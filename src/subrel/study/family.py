@@ -10,12 +10,12 @@ from itertools import islice
 from subrel import pages
 from subrel.api.formulas import formula
 from subrel.api.network import network
-from subrel.model.errors import TooLargeError
-from subrel.model.results import Estimate
+from subrel.errors import TooLargeError
 from subrel.networks.family import Family
 from subrel.networks.standard import StandardCopies
 from subrel.pages import Math, Paragraph
 from subrel.plots import canvas, curves
+from subrel.results.answers import Estimate
 from subrel.study import common
 from subrel.study.conditions import Conditions, Given
 from subrel.study.desk import Answer, Desk, Part, table

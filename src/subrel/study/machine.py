@@ -9,11 +9,11 @@ import numpy as np
 from subrel import pages
 from subrel.api.exports import plot
 from subrel.model.numbers import number
-from subrel.model.operations import Capacity
-from subrel.model.results import Estimate
 from subrel.networks.blocks import Blocks
 from subrel.networks.cluster import Cluster
 from subrel.pages import Paragraph
+from subrel.results.answers import Estimate
+from subrel.results.operations import Capacity
 from subrel.study import common
 from subrel.study.desk import Desk, Part, table
 

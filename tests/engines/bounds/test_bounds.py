@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import subrel
 from subrel.engines.bounds import Bounds, bits_for, janson, moments
-from subrel.model.balls import ball
+from subrel.numeric.balls import ball
 from subrel.questions import proofs
 from subrel.runtime.runner import Runner
 

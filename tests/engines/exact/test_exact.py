@@ -8,9 +8,9 @@ from oracle import SMALL, encloses, exactly
 import subrel
 from subrel.engines.exact import boards
 from subrel.engines.question import Question
-from subrel.model.balls import settle
-from subrel.model.interval import Interval
 from subrel.model.structure import Words
+from subrel.numeric.balls import settle
+from subrel.numeric.interval import Interval
 from subrel.questions import planner
 from subrel.runtime.runner import Runner, Threads
 

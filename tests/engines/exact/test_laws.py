@@ -10,7 +10,7 @@ import pytest
 import subrel
 from subrel.engines.exact import ruled
 from subrel.engines.question import Question
-from subrel.model.balls import settle
+from subrel.numeric.balls import settle
 
 
 def polynomials(engine, system, links=False):

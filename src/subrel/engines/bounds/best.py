@@ -12,13 +12,13 @@ from flint import arb
 from subrel.engines.bounds import covers, janson, moments
 from subrel.engines.bounds import rows as parts
 from subrel.engines.bounds.moments import Bound
-from subrel.model.balls import binomial_tails, from_log_unreliability
 from subrel.model.case import Case, Sizes
 from subrel.model.faults import NODE, Point
-from subrel.model.interval import EVERYTHING, End, Interval
 from subrel.model.polynomial import Polynomial
-from subrel.model.precision import precision
 from subrel.model.rules import Quota
+from subrel.numeric.balls import binomial_tails, from_log_unreliability
+from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.precision import precision
 
 
 def bits_for(case: Case, point: Point) -> int:

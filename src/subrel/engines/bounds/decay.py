@@ -19,11 +19,11 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from subrel.model.balls import from_log_unreliability
 from subrel.model.faults import Point
-from subrel.model.interval import EVERYTHING, End, Interval
-from subrel.model.precision import precision
 from subrel.model.sets import Array, SetSystem, entries
+from subrel.numeric.balls import from_log_unreliability
+from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.precision import precision
 from subrel.runtime.preload import Needs
 
 SOURCE = "correlation-decay"

@@ -13,10 +13,10 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from subrel.engines.bounds.decay import LEAST_CHANCE, Recursion, Round
+from subrel.engines.plan import Plan
 from subrel.engines.question import Question
-from subrel.model.interval import Interval
-from subrel.model.limits import Plan
 from subrel.model.sets import Array
+from subrel.numeric.interval import Interval
 from subrel.runtime.clock import Clock
 
 SECONDS_PER_STEP = 3e-9

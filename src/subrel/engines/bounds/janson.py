@@ -16,10 +16,10 @@ import numpy as np
 import scipy
 from flint import arb
 
-from subrel.model.balls import ball
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.sets import Array, SetSystem
 from subrel.model.structure import Words
+from subrel.numeric.balls import ball
 
 _MOST_GROUPS = 300
 _SLACK = 1e-9  # covers the rounding of sums of up to 10^6 doubles of one sign

@@ -14,8 +14,8 @@ from itertools import pairwise
 
 from flint import arb
 
-from subrel.model.interval import End
 from subrel.model.polynomial import series_factor
+from subrel.numeric.interval import End
 
 Bound = tuple[int, End]  # -1 for a lower bound on R, 1 for an upper bound
 _MOST_PIVOTS = 60

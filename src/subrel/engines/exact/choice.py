@@ -13,11 +13,11 @@ from flint import arb
 from subrel.engines.exact import boards, coordinates, frontier, subsets
 from subrel.engines.exact.disjoint import Disjoint
 from subrel.engines.exact.solution import Expanded, Parallel, SignedUnions, Solution
+from subrel.engines.plan import Plan, cheapest
 from subrel.engines.question import Question
+from subrel.errors import TooLargeError
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import Point
-from subrel.model.limits import Plan, cheapest
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.sets import SetSystem
 from subrel.runtime.runner import Runner

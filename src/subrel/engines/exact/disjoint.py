@@ -13,11 +13,16 @@ from dataclasses import dataclass
 from flint import arb, ctx
 
 from subrel.model import limits
-from subrel.model.balls import binomial_tails, from_log_unreliability, log_binomial, log_complement
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
 from subrel.model.polynomial import Polynomial, series_factor
-from subrel.model.precision import precision
+from subrel.numeric.balls import (
+    binomial_tails,
+    from_log_unreliability,
+    log_binomial,
+    log_complement,
+)
+from subrel.numeric.precision import precision
 
 _SECONDS_PER_PAIR, _SECONDS_PER_POWER = 1e-8, 2e-5
 _SECONDS_PER_CALL, _SECONDS_PER_TERM, _SECONDS_PER_DIGIT = 1e-4, 4e-6, 2e-9

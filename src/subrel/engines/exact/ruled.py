@@ -11,12 +11,12 @@ from flint import arb
 
 from subrel.engines.exact import coordinates, fullest, nested, placements, subsets
 from subrel.engines.exact.laws import Algebra, Law, Pointwise, Series, Tails
+from subrel.engines.plan import Plan
 from subrel.engines.question import Question
+from subrel.errors import TooLargeError
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import Point
-from subrel.model.limits import Plan
 from subrel.model.polynomial import Polynomial
 from subrel.model.rules import Fullest, Packing, Quota
 

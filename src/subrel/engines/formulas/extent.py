@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from subrel.engines.formulas.notation import CONSTANT, Evaluator, Tree, names_in, operands_of
 from subrel.engines.formulas.work import Work
-from subrel.model.errors import SubrelError
+from subrel.errors import SubrelError
 
 
 class Extent:

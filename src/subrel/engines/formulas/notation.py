@@ -16,7 +16,7 @@ from typing import Any, cast
 
 from subrel.engines.formulas.normal_form import Algebra, Form, Scalar
 from subrel.engines.formulas.work import OutOfReach, Work
-from subrel.model.errors import InputError, TooLargeError, quote
+from subrel.errors import InputError, TooLargeError, quote
 
 LONGEST = 200_000
 _DEEPEST = 40

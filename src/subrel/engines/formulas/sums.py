@@ -12,10 +12,10 @@ from itertools import combinations_with_replacement, permutations
 import numpy as np
 
 from subrel.engines.formulas import shapes
+from subrel.engines.plan import Plan
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
-from subrel.model.limits import Plan
 from subrel.model.polynomial import Exponents, Polynomial
 from subrel.model.sets import SetSystem
 from subrel.model.structure import Words

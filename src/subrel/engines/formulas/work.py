@@ -1,6 +1,6 @@
 """Limits on evaluating a formula. They count steps, so a verdict is the same on every machine."""
 
-from subrel.model.errors import TooLargeError
+from subrel.errors import TooLargeError
 
 _MOST_BITS = 100_000
 

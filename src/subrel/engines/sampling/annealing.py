@@ -24,11 +24,11 @@ import numpy as np
 from subrel.engines.sampling import plain
 from subrel.engines.sampling.populations import BEYOND, LEAST_PARTICLES, NOTHING, Populations
 from subrel.engines.sampling.stopping import Outcome, stream
+from subrel.errors import TooLargeError
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
 from subrel.model.faults import Point
-from subrel.model.interval import Interval
 from subrel.model.sets import Array
+from subrel.numeric.interval import Interval
 
 if TYPE_CHECKING:
     from subrel.engines.sampling.annealing_kernel import Crowd, Event

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+from subrel.engines.plan import Plan, cheapest
 from subrel.engines.question import Question
 from subrel.engines.sampling import sliding, splitting, strikes
 from subrel.engines.sampling.karp_luby import KarpLuby
@@ -13,7 +14,6 @@ from subrel.engines.sampling.lifetimes import SHORT_LIST, Lifetimes, seconds_per
 from subrel.engines.sampling.line import Line, lines
 from subrel.engines.sampling.plain import Draws
 from subrel.model.case import Case
-from subrel.model.limits import Plan, cheapest
 
 
 def _line(question: Question, through_zero: bool = False) -> tuple[Line, list[float]]:

@@ -18,8 +18,8 @@ from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler, stream
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.model.interval import Interval
 from subrel.model.sets import Array
+from subrel.numeric.interval import Interval
 
 V = TypeVar("V")
 Pairs = Counter[tuple[int, int]]  # trials, by how many jobs surely fit and how many at most

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from subrel.engines.plan import Plan
 from subrel.engines.sampling import plain, strikes
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler
-from subrel.model.balls import settle
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.model.interval import EVERYTHING, End, Interval
-from subrel.model.limits import Plan
-from subrel.model.precision import precision
+from subrel.numeric.balls import settle
+from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.precision import precision
 
 
 class KarpLuby(Sampler[Interval]):

@@ -15,7 +15,7 @@ from subrel.engines.sampling import fitting, plain, sliding, strikes, tallies
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
-from subrel.model.interval import Interval
+from subrel.numeric.interval import Interval
 
 
 class Outages(Sampler[Interval]):

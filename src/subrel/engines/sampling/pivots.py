@@ -11,7 +11,7 @@ from subrel.engines.sampling import plain
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.model.interval import Interval
+from subrel.numeric.interval import Interval
 
 _NS_PER_MEMBER, _NS_PER_ROW = 1, 15
 

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
+from subrel.engines.plan import Plan
 from subrel.engines.sampling import lifetimes, quantiles, strikes
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.errors import TooLargeError
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
-from subrel.model.interval import End, Interval
-from subrel.model.limits import Plan, duration
-from subrel.model.precision import precision
+from subrel.model.limits import duration
+from subrel.numeric.interval import End, Interval
+from subrel.numeric.precision import precision
 
 Draws = lifetimes.Lifetimes | strikes.Struck
 SLOWEST_TRIAL = 5.0

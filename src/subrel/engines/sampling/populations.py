@@ -13,9 +13,9 @@ from flint import arb
 
 from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.stopping import Outcome, Sampler
-from subrel.model.interval import EVERYTHING, End, Interval
-from subrel.model.precision import precision
 from subrel.model.sets import Array
+from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.precision import precision
 
 LEAST_PARTICLES = 16
 LEAST_POPULATIONS = 32

@@ -29,11 +29,11 @@ from subrel.engines.sampling.populations import (
     Populations,
 )
 from subrel.engines.sampling.stopping import Outcome, stream
+from subrel.errors import TooLargeError
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.errors import TooLargeError
-from subrel.model.interval import Interval
 from subrel.model.sets import Array
+from subrel.numeric.interval import Interval
 
 MOST_STRIKES = 30_000
 SMALLEST_RUN = LEAST_PARTICLES * LEAST_POPULATIONS

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from subrel.errors import InputError
 from subrel.files import documents, foreign, sinfo, table
 from subrel.files.clusters import conf, labelled, node_rows, topology_yaml
 from subrel.files.text import PathLike, read_text, shown
-from subrel.model.errors import InputError
 from subrel.networks.wiring import Wiring
 
 _READ = "give topology.conf, topology.yaml, a Kubernetes node list, or a table headed node,rack"

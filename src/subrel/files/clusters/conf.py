@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from subrel.errors import InputError, quote
 from subrel.files.clusters import slurm
 from subrel.files.lines import unix_lines
 from subrel.files.text import PathLike, read_text, shown
-from subrel.model.errors import InputError, quote
 from subrel.networks.wiring import Wiring
 
 _PAIR = re.compile(r'\s*+(\w++)\s*+=\s*+(?:"([^"]*+)"(?!\S)|(\S*+))')

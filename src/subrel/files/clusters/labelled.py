@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from subrel.errors import InputError, note, plain, quote
 from subrel.files import kubernetes
 from subrel.files.clusters.levels import Levels
 from subrel.files.documents import dig, listed
 from subrel.files.notes import counted, summary
-from subrel.model.errors import InputError, note, plain, quote
 from subrel.networks.wiring import Wiring
 
 _PLACE = "place"

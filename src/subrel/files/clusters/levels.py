@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from subrel.errors import InputError, note, quote
 from subrel.files.notes import counted, some
-from subrel.model.errors import InputError, note, quote
 from subrel.networks.wiring import Groups, Wiring
 
 

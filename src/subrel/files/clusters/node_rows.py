@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, states
 from subrel.files.cells import MISSING, misspelt, whole_number
 from subrel.files.clusters.levels import Levels
@@ -12,7 +13,6 @@ from subrel.files.labels import at, check_hosts, picked
 from subrel.files.notes import counted, some, tell
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model import hostlist
-from subrel.model.errors import InputError, quote
 from subrel.networks.wiring import Wiring
 
 # The last word of a header whose column describes a node. It is a level only if --level names it.

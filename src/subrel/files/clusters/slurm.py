@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from subrel.errors import InputError, note, quote
 from subrel.files.notes import counted, summary
 from subrel.model import hostlist, limits
-from subrel.model.errors import InputError, note, quote
 from subrel.networks.wiring import Groups, Wiring
 
 _LONGEST_RING = 16

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from subrel.errors import InputError, quote
 from subrel.files.clusters import slurm, torus
 from subrel.files.documents import is_true, listed
 from subrel.files.notes import some
-from subrel.model.errors import InputError, quote
 from subrel.networks.wiring import Wiring
 
 _KINDS = ("tree", "block", "ring", "torus3d", "flat")

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files.clusters.slurm import Nodes, Unit, one_level
 from subrel.files.notes import counted
 from subrel.model import hostlist, limits
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 from subrel.networks.wiring import Wiring
 

@@ -12,13 +12,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from subrel.errors import InputError, note, quote
 from subrel.files import foreign, table
 from subrel.files.cells import label_of
 from subrel.files.formats import marked, markup, objects, tables
 from subrel.files.formats.reading import Reading, of_named
 from subrel.files.headers import Told
 from subrel.files.text import PathLike, read_text, shown
-from subrel.model.errors import InputError, note, quote
 from subrel.networks.graph import Graph
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from subrel.errors import InputError
 from subrel.files import headers
 from subrel.files.cells import is_number
 from subrel.files.columns import Column
@@ -14,7 +15,6 @@ from subrel.files.formats.reading import Evidence, Reading, is_symmetric, number
 from subrel.files.headers import Told
 from subrel.files.notes import heading_remark
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
-from subrel.model.errors import InputError
 from subrel.model.sets import Array
 
 _LED = re.compile(r"([^:]+?) ?(?::|->|--|=>|→) ?([^:]*)")

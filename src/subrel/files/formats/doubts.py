@@ -11,12 +11,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from subrel.errors import quote
 from subrel.files import headers, states
 from subrel.files.cells import RANGE, scheme
 from subrel.files.columns import Column
 from subrel.files.ends import MOST_COLUMNS, Ends
 from subrel.files.table import Row
-from subrel.model.errors import quote
 
 Doubts = Iterator[tuple[Row, str]]
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from subrel.errors import InputError
 from subrel.files import headers
 from subrel.files.columns import Column
 from subrel.files.ends import Ends, find_ends
@@ -17,7 +18,6 @@ from subrel.files.formats.reading import Evidence, Reading, is_symmetric, number
 from subrel.files.headers import Told
 from subrel.files.notes import heading_remark
 from subrel.files.table import Table
-from subrel.model.errors import InputError
 
 LONE_NODE = "node: "  # a comment that names a node without links, as a JSON string
 

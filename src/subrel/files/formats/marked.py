@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files import foreign, table
 from subrel.files.formats.reading import Reading, numbered, of_named
 from subrel.files.lines import unix_lines
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 
 _GRAPH6_NODES = 5000

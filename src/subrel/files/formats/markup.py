@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files import foreign
 from subrel.files.formats.reading import Reading, clash, of_named
 from subrel.files.lines import unix_lines
 from subrel.files.notes import counted
-from subrel.model.errors import InputError, quote
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

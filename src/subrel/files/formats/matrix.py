@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from subrel.errors import InputError
 from subrel.files import headers
 from subrel.files.cells import is_number, whole_number
 from subrel.files.formats.reading import Evidence, Reading, numbered
 from subrel.files.headers import Told
 from subrel.files.table import MOST_TITLE_ROWS, Row, Table
-from subrel.model.errors import InputError
 from subrel.model.sets import Array
 
 _ENTRIES = dict.fromkeys(("", "false", "inf", "nan", "na", "-", "."), 0.0) | {"true": 1.0, "x": 1.0}

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias, TypeGuard
 
+from subrel.errors import InputError, quote
 from subrel.files import headers, table
 from subrel.files.cells import label_of
 from subrel.files.formats import tables
 from subrel.files.formats.reading import Reading, clash, numbered, of_named
 from subrel.files.headers import Told
-from subrel.model.errors import InputError, quote
 
 Items: TypeAlias = Sequence[object]
 Fields: TypeAlias = Mapping[object, object]

@@ -11,13 +11,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from subrel.errors import InputError, quote
 from subrel.files import headers
 from subrel.files.cells import label_of
 from subrel.files.formats import node_link, tables
 from subrel.files.formats.node_link import Fields, Items, Links, fields, first, is_list
 from subrel.files.formats.reading import Reading, numbered, one_way
 from subrel.files.headers import Told
-from subrel.model.errors import InputError, quote
 
 # Keys that only wrap a network, and the format that they imply
 _WRAPPERS = {

@@ -8,9 +8,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from subrel.errors import InputError, quote
 from subrel.files.notes import counted, summary
 from subrel.model import limits
-from subrel.model.errors import InputError, quote
 from subrel.model.sets import Array
 from subrel.networks.graph import Graph
 

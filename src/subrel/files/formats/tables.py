@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from subrel.errors import InputError
 from subrel.files.cells import misspelt
 from subrel.files.formats import adjacency, links, matrix
 from subrel.files.formats.reading import Evidence, Reading
 from subrel.files.headers import Told
 from subrel.files.table import Table
-from subrel.model.errors import InputError
 
 # A reader raises an error for a table that cannot be in its format.
 READERS: dict[str, Callable[[Table, Told], Iterator[Reading]]] = {

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from flint import arb
 
-from subrel.model.digits import Known
-from subrel.model.precision import precision
-from subrel.model.real import Real
-from subrel.model.record import StandIn
+from subrel.numeric.digits import Known
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
+
+# What a value is where it is no estimate: the middle of its interval, or, where a sample had only
+# one outcome, what half a trial with the other outcome would give.
+StandIn = Literal["midpoint", "placeholder"]
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import Literal, NotRequired, TypedDict
 
-from subrel.model.digits import Known, chance_text
-from subrel.model.real import Real
-from subrel.model.record import Guarantee, Method, Record, StandIn
+from subrel.numeric.digits import Known, chance_text
+from subrel.numeric.interval import StandIn
+from subrel.numeric.real import Real
+from subrel.results.record import Guarantee, Method, Record
 
 
 @dataclass(frozen=True, kw_only=True)

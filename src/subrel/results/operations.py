@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TYPE_CHECKING, Literal
 
-from subrel.model.digits import Known, chance_text
-from subrel.model.real import Real
-from subrel.model.record import Guarantee, Method, Record, StandIn
-from subrel.model.results import AtPoint
+from subrel.numeric.digits import Known, chance_text
+from subrel.numeric.interval import StandIn
+from subrel.numeric.real import Real
+from subrel.results.answers import AtPoint
+from subrel.results.record import Guarantee, Method, Record
 
 if TYPE_CHECKING:
     from subrel.model.sets import Array

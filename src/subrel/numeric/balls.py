@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from flint import arb, ctx, fmpq
 
-from subrel.model.errors import TooLargeError
-from subrel.model.precision import precision
+from subrel.errors import TooLargeError
+from subrel.numeric.precision import precision
 
 Balls = TypeVar("Balls", bound=tuple[arb, ...])
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import arb
 
-from subrel.model.precision import precision
+from subrel.numeric.precision import precision
 
 _ROUNDING = {-1: ROUND_FLOOR, 0: ROUND_HALF_EVEN, 1: ROUND_CEILING}
 _NEAR = 4000  # binary exponents up to this size are worked as fractions

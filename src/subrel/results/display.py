@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpz
 
-from subrel.model.real import Real
+from subrel.numeric.real import Real
 
 Row = Mapping[str, object]
 Rows = Sequence[Row]

@@ -7,14 +7,11 @@ from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import ClassVar, Literal, TypeVar
 
-from subrel.model.display import html_table, text_of
-from subrel.model.errors import SubrelError
-from subrel.model.real import Real
+from subrel.errors import SubrelError
+from subrel.numeric.real import Real
+from subrel.results.display import html_table, text_of
 
 Guarantee = Literal["exact", "proven", "confidence", "none"]
-# What a value is where it is no estimate: the middle of its interval, or, where a sample had only
-# one outcome, what half a trial with the other outcome would give.
-StandIn = Literal["midpoint", "placeholder"]
 Method = Literal["exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
 
 # The user's own numbers, which tables do not shorten.

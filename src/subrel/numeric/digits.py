@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from subrel.model.real import Real
+from subrel.numeric.real import Real
 
 _WIDEST_RATIO = 10  # between the ends of an interval whose value is still worth writing
 
