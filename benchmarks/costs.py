@@ -8,11 +8,11 @@ from common import header, rise, row
 
 import subrel
 from subrel.engines.exact import boards, coordinates, subsets
-from subrel.engines.formulas import sums
 from subrel.engines.question import Question
 from subrel.engines.sampling import plain
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.pivots import Pivots
+from subrel.engines.symbolic import sums
 from subrel.questions import planner
 from subrel.runtime.runner import Runner
 

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import subrel
-from subrel.engines.formulas import notation
+from subrel.engines.symbolic import notation
 from subrel.model.numbers import numbers
 from subrel.networks.spec import family_names
 from subrel.numeric.real import Real

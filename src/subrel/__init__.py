@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from subrel.numeric.real import Real
     from subrel.papers import reproduce
     from subrel.questions.formula import Formula
+    from subrel.reports import report
     from subrel.results.answers import (
         Check,
         Estimate,
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
         Validity,
     )
     from subrel.results.operations import Capacity, Replay
-    from subrel.study import report
 else:
 
     def __getattr__(name: str) -> object:
@@ -61,7 +61,7 @@ _HOMES = (
     "networks.cubes",
     "networks.plugins",
     "api.formulas",
-    "study",
+    "reports",
     "papers",
 )
 

@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 import subrel
-from subrel.files.clusters import read_cluster
-from subrel.files.domains import Domain, read_domains
+from subrel.io.clusters import read_cluster
+from subrel.io.domains import Domain, read_domains
 from subrel.model.hostlist import expand
 from subrel.networks.graph import Graph
 from subrel.networks.spec import parse_spec

@@ -11,10 +11,10 @@ from writers import WRITERS
 
 import subrel
 from subrel.api.inputs import read_faults
-from subrel.files.clusters import read_cluster
-from subrel.files.domains import read_domains
-from subrel.files.formats import FORMATS
-from subrel.files.history import read_history
+from subrel.io.clusters import read_cluster
+from subrel.io.domains import read_domains
+from subrel.io.formats import FORMATS
+from subrel.io.history import read_history
 from subrel.model import hostlist
 from subrel.networks.graph import Graph
 

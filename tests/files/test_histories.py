@@ -7,7 +7,7 @@ import cluster_files as files
 import pytest
 
 import subrel
-from subrel.files.history import read_history
+from subrel.io.history import read_history
 
 HEADER = "node,start,end\n"
 

@@ -6,7 +6,7 @@ import stat
 import pytest
 
 import subrel
-from subrel.files.writing import write_file
+from subrel.io.writing import write_file
 
 
 @pytest.mark.parametrize("mode", [0o600, 0o640, 0o755])

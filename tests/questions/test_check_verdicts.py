@@ -9,9 +9,9 @@ from itertools import product
 import pytest
 
 import subrel
-from subrel.engines.formulas import notation
-from subrel.engines.formulas.regions import Region
-from subrel.engines.formulas.work import Work
+from subrel.engines.symbolic import notation
+from subrel.engines.symbolic.regions import Region
+from subrel.engines.symbolic.work import Work
 from subrel.networks import family as families
 from subrel.networks.spec import find_family
 from subrel.questions.claim import Claim

@@ -69,7 +69,7 @@ def _groups(
         and not os.path.exists(given)
     ):
         return _boxes(topology, given), {}
-    from subrel.files.domains import read_domains
+    from subrel.io.domains import read_domains
 
     found = read_domains(given, topology, encoding)
     own = {domain.name: domain.reliability for domain in found if domain.reliability is not None}

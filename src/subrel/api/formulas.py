@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from subrel.api.options import read_budget
-from subrel.engines.formulas.closed_form import HIGHEST_ORDER
+from subrel.engines.symbolic.closed_form import HIGHEST_ORDER
 from subrel.model.numbers import Number, whole_number
 from subrel.networks.spec import find_family
 from subrel.questions import check as checking

@@ -10,7 +10,7 @@ import numpy as np
 from subrel.api.options import Path
 from subrel.engines.sampling.stopping import stream
 from subrel.errors import InputError, note, quote
-from subrel.files.history import read_history
+from subrel.io.history import read_history
 from subrel.model.numbers import Number
 from subrel.networks.cluster import Cluster
 from subrel.networks.topology import Topology

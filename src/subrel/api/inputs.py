@@ -20,19 +20,19 @@ from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 
 if TYPE_CHECKING:
-    from subrel.files.table import Table
+    from subrel.io.table import Table
 
 Faults: TypeAlias = Path | Iterable[object] | None
 
 
 def _is_file(given: Path) -> bool:
-    from subrel.files.text import STANDARD_INPUT
+    from subrel.io.text import STANDARD_INPUT
 
     return not isinstance(given, str) or given == STANDARD_INPUT or os.path.exists(given)
 
 
 def _table(given: Path, option: str, topology: Topology, encoding: str | None) -> Table:
-    from subrel.files import labels, table
+    from subrel.io import labels, table
 
     if _is_file(given):
         return table.read(given, encoding)
@@ -46,8 +46,8 @@ def _table(given: Path, option: str, topology: Topology, encoding: str | None) -
 
 def _faults(given: Path, topology: Topology, encoding: str | None) -> tuple[list[Node], list[Link]]:
     """The faults in typed text, in a scheduler's listing, or in any other file."""
-    from subrel.files import fault_list, scheduler, table
-    from subrel.files.text import read_text, shown
+    from subrel.io import fault_list, scheduler, table
+    from subrel.io.text import read_text, shown
 
     if not _is_file(given):
         return fault_list.faults(_table(given, "--faults", topology, encoding), topology)
@@ -61,7 +61,7 @@ def read_faults(
     topology: Topology, faults: Faults, link_faults: Faults, encoding: str | None
 ) -> tuple[list[Node], list[Link] | None]:
     """The faulty nodes and links. The links are None if nothing says that links can fail."""
-    from subrel.files import fault_list
+    from subrel.io import fault_list
 
     nodes: list[Node] = []
     links: list[Link] = []
@@ -83,7 +83,7 @@ def read_faults(
 
 
 def _label(topology: Topology, item: object) -> str:
-    from subrel.files.cells import label_of
+    from subrel.io.cells import label_of
 
     item = item.tolist() if isinstance(item, np.ndarray) else item
     if isinstance(topology, Family) and isinstance(item, tuple | list):
@@ -101,7 +101,7 @@ def read_node_values(
     limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
     values: dict[Node, Fraction] = {}
     if isinstance(given, Mapping):
-        from subrel.files.labels import nodes_in
+        from subrel.io.labels import nodes_in
 
         for key, text in given.items():
             value = probability(text, "node_p")
@@ -109,7 +109,7 @@ def read_node_values(
                 if values.setdefault(node, value) != value:
                     raise InputError(f"node_p gives {quote(topology.label(node))} two values")
     else:
-        from subrel.files import node_table, table
+        from subrel.io import node_table, table
 
         values = node_table.node_values(table.read(given, encoding), topology)
     classes = {value: kind for kind, value in enumerate(sorted(set(values.values())), 2)}

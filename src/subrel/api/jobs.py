@@ -33,7 +33,7 @@ def running(
 
             executor = stack.enter_context(dask.connect(settings.scheduler))
         if settings.checkpoint is not None:
-            from subrel.files.checkpoint import Checkpoint, job_hash
+            from subrel.io.checkpoint import Checkpoint, job_hash
 
             marks = (identity(case.fingerprint(listed)) for listed in (False, True))
             job = (job_hash(mark, settings.identity()) for mark in marks)

@@ -74,7 +74,7 @@ def network(
         return _open(source, layout)
     if layout.from_ or layout.columns:
         raise InputError("a cluster's file is known by its content; leave out --from and --columns")
-    from subrel.files.clusters import read_cluster
+    from subrel.io.clusters import read_cluster
 
     return Network(Cluster(read_cluster(source.removeprefix("cluster:"), layout.encoding, entry)))
 
@@ -91,7 +91,7 @@ def reads_file(source: object) -> bool:
 def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
     """`prefix` begins the flags that describe this file."""
     if isinstance(source, str | os.PathLike) and reads_file(source):
-        from subrel.files import formats, headers, set_list, table
+        from subrel.io import formats, headers, set_list, table
 
         told = headers.Told(layout.from_, layout.columns, prefix)
         if isinstance(source, str) and source.startswith("sets:"):
@@ -103,7 +103,7 @@ def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
     elif isinstance(source, Network):
         found = source
     elif hasattr(source, "is_multigraph"):
-        from subrel.files import formats
+        from subrel.io import formats
 
         found = Network(formats.from_networkx(source))
     else:

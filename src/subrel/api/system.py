@@ -688,7 +688,7 @@ class System(Subject):
             >>> subrel.network("hypercube:2").subnetworks().export(p=0.9).splitlines()[1]
             'p cnf 4 4'
         """
-        from subrel.files.export import dimacs
+        from subrel.io.export import dimacs
 
         refuse_unknown(options, FaultOptions)
         case, point = self._single("DIMACS", p, options)

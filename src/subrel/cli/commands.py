@@ -13,7 +13,7 @@ from subrel.api.network import reads_file
 from subrel.cli import tables
 from subrel.cli.parser import Call, command
 from subrel.errors import InputError, flag, note, plain
-from subrel.files.output import to_csv, to_json, to_table
+from subrel.io.output import to_csv, to_json, to_table
 from subrel.model.numbers import times, whole_number
 from subrel.numeric.real import Real
 from subrel.results.display import Rows
@@ -274,7 +274,7 @@ def formula(call: Call) -> None:
 )
 def check(call: Call) -> int:
     """Prove a claimed closed form, or test it; exit 1 with a counterexample, or else 0."""
-    from subrel.files.text import read_text
+    from subrel.io.text import read_text
 
     text = call.given.get("formula")
     if text is None:

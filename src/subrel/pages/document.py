@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from subrel.engines.formulas import typesetting
+from subrel.engines.symbolic import typesetting
 from subrel.results.display import Rows, columns_of, text_of
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from subrel.errors import InputError, quote
-from subrel.files.output import to_csv
-from subrel.files.text import PathLike
-from subrel.files.writing import check_writable, write_file
+from subrel.io.output import to_csv
+from subrel.io.text import PathLike
+from subrel.io.writing import check_writable, write_file
 from subrel.numeric.precision import in_turn
 from subrel.pages import as_html, as_latex, figures
 from subrel.pages.document import Document, Figure, Section, Shown, Span, Table, bare

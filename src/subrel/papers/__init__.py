@@ -6,7 +6,7 @@ import importlib
 from typing import TypedDict
 
 from subrel.errors import InputError, quote
-from subrel.files.text import PathLike
+from subrel.io.text import PathLike
 from subrel.model.numbers import Number, whole_number
 from subrel.numeric.precision import in_turn
 

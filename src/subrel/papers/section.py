@@ -14,7 +14,7 @@ from subrel import pages
 from subrel.api import exports
 from subrel.api.formulas import check
 from subrel.api.network import network
-from subrel.engines.formulas import notation
+from subrel.engines.symbolic import notation
 from subrel.numeric.real import Real
 from subrel.pages import Math, with_relations
 from subrel.plots.canvas import new_figure

@@ -10,11 +10,11 @@ from itertools import product
 
 from flint import fmpq
 
-from subrel.engines.formulas import notation
-from subrel.engines.formulas.extent import Extent
-from subrel.engines.formulas.notation import CONSTANT, Terms, Undefined, chances_in
-from subrel.engines.formulas.regions import Region, Sizes
-from subrel.engines.formulas.work import OutOfReach, Work
+from subrel.engines.symbolic import notation
+from subrel.engines.symbolic.extent import Extent
+from subrel.engines.symbolic.notation import CONSTANT, Terms, Undefined, chances_in
+from subrel.engines.symbolic.regions import Region, Sizes
+from subrel.engines.symbolic.work import OutOfReach, Work
 from subrel.errors import InputError, quote
 from subrel.networks.family import Family
 from subrel.questions import counterexamples

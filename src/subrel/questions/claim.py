@@ -6,11 +6,11 @@ import math
 from contextlib import suppress
 from functools import cache
 
-from subrel.engines.formulas import notation
-from subrel.engines.formulas.normal_form import Algebra
-from subrel.engines.formulas.notation import CONSTANT, Evaluator, Terms, Tree, Undefined
-from subrel.engines.formulas.regions import Region, Sizes, first_gap
-from subrel.engines.formulas.work import OutOfReach, Work
+from subrel.engines.symbolic import notation
+from subrel.engines.symbolic.normal_form import Algebra
+from subrel.engines.symbolic.notation import CONSTANT, Evaluator, Terms, Tree, Undefined
+from subrel.engines.symbolic.regions import Region, Sizes, first_gap
+from subrel.engines.symbolic.work import OutOfReach, Work
 from subrel.errors import InputError, TooLargeError
 from subrel.model.case import Case, Listing, Unlisted
 from subrel.model.polynomial import inclusion_exclusion

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import count, product
 
-from subrel.engines.formulas.regions import Region, Sizes
-from subrel.engines.formulas.work import OutOfReach, Work
+from subrel.engines.symbolic.regions import Region, Sizes
+from subrel.engines.symbolic.work import OutOfReach, Work
 from subrel.questions.claim import LARGEST, Claim
 
 _PROBE_STEPS, _SWEEP_STEPS, _DESCENT_STEPS = 700_000, 2_500_000, 3_000_000

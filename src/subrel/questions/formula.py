@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
-from subrel.engines.formulas import closed_form, printing, typesetting
 from subrel.engines.plan import Plan, afford
+from subrel.engines.symbolic import closed_form, printing, typesetting
 from subrel.errors import InputError
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial

@@ -17,11 +17,11 @@ from subrel.engines.exact import choice as exact
 from subrel.engines.exact import ruled
 from subrel.engines.exact.laws import Law
 from subrel.engines.exact.solution import Solution
-from subrel.engines.formulas import sums
 from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.question import Engine, Question
 from subrel.engines.sampling import choice as sampling
 from subrel.engines.sampling.plain import Draws, require_speed
+from subrel.engines.symbolic import sums
 from subrel.model.faults import Point
 from subrel.model.limits import advising
 from subrel.model.polynomial import Polynomial

@@ -8,9 +8,9 @@ from functools import partial
 
 from subrel.engines.bounds import Bounds, row_structures
 from subrel.engines.bounds.deepening import Goal
-from subrel.engines.formulas import sums
 from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.question import Question
+from subrel.engines.symbolic import sums
 from subrel.model.case import Case, Unlisted
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial

@@ -1,0 +1,38 @@
+"""Clusters from files: first the format is recognised, and then the file is read."""
+
+from __future__ import annotations
+
+from subrel.errors import InputError
+from subrel.io import documents, foreign, sinfo, table
+from subrel.io.clusters import conf, labelled, node_rows, topology_yaml
+from subrel.io.text import PathLike, read_text, shown
+from subrel.networks.wiring import Wiring
+
+_READ = "give topology.conf, topology.yaml, a Kubernetes node list, or a table headed node,rack"
+
+
+def read_cluster(
+    path: PathLike, encoding: str | None = None, topology: str | None = None
+) -> Wiring:
+    """The cluster in a file. `topology` picks one of several. One note says what was read."""
+    text, name = read_text(path, encoding), shown(path)
+    kind = "JSON" if documents.JSON.match(text) else foreign.kind_of(text)
+    if kind == foreign.SLURM:
+        return conf.read(text, path, encoding, topology)
+    is_nested = kind in ("JSON", foreign.YAML, foreign.SLURM_YAML, foreign.KUBERNETES)
+    is_nested |= not kind and name.lower().endswith((".yaml", ".yml"))
+    loaded = documents.load(text, name) if is_nested else []
+    entries = [entry for document in loaded for entry in documents.listed(document)]
+    if any(documents.dig(entry, "topology") for entry in entries):
+        return topology_yaml.read(entries, name, topology)
+    if topology is not None:
+        raise InputError(f"--topology picks from topology.yaml, and {name} is none; leave it out")
+    if is_nested and (wiring := labelled.read(loaded, name)):
+        return wiring
+    if kind or is_nested:
+        raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster; {_READ}")
+    if sinfo.table(text, name):
+        raise InputError(f"{name} is the output of sinfo, which goes to --faults; {_READ}")
+    if wiring := node_rows.read(table.parse(text, name)):
+        return wiring
+    raise InputError(f"{name} is in no format of clusters, or lacks its header; {_READ}")

@@ -1,0 +1,132 @@
+"""Slurm's topology.yaml. A key that is not known is refused, since it may be a misspelt one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from subrel.errors import InputError, quote
+from subrel.io.clusters import slurm, torus
+from subrel.io.documents import is_true, listed
+from subrel.io.notes import some
+from subrel.networks.wiring import Wiring
+
+_KINDS = ("tree", "block", "ring", "torus3d", "flat")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A mapping, and the way to it."""
+
+    where: str
+    fields: dict[str, object]
+
+    def text(self, key: str) -> str:
+        """A name or a host list."""
+        value = self.fields.get(key)
+        if isinstance(value, list) and all(re.match(r"[^\W\d]", str(part)) for part in value):
+            value = ",".join(map(str, value))
+        if isinstance(value, list | dict | bool):
+            raise InputError(f"{self.where}: {key} must be text; put it in quotes")
+        return "" if value is None else str(value)
+
+    def part(self, key: str, *keys: str) -> _Entry:
+        """The mapping under `key`, which may have `keys`."""
+        return _entry(self.fields.get(key) or {}, f"{self.where}, {key}", *keys)
+
+    def parts(self, key: str, *keys: str) -> list[_Entry]:
+        """The same for a list of mappings."""
+        items = enumerate(listed(self.fields.get(key)), 1)
+        return [_entry(item, f"{self.where}, item {n} of {key}", *keys) for n, item in items]
+
+    def unit(self, key: str) -> slurm.Unit:
+        """What is named under `key`. Of a switch with both, Slurm takes the nodes."""
+        nodes, children = self.text("nodes"), self.text("children")
+        return slurm.Unit(self.where, self.text(key), nodes, "" if nodes else children)
+
+    def triple(self, key: str) -> torus.Triple:
+        """A mapping of x, y and z, each 0 unless given."""
+        part = self.part(key, *"xyz")
+        x, y, z = (part.text(axis) or "0" for axis in "xyz")
+        if not all(re.fullmatch("[0-9]{1,9}", text) for text in (x, y, z)):
+            raise InputError(f"{part.where}: give x, y and z as whole numbers")
+        return int(x), int(y), int(z)
+
+
+def _entry(value: object, where: str, *keys: str) -> _Entry:
+    unknown = [key for key in value if key not in keys] if isinstance(value, dict) else [value]
+    if unknown or not isinstance(value, dict):
+        raise InputError(
+            f"{where}: {quote(unknown[0])} does not belong here; use the keys {', '.join(keys)}, "
+            "and quote host lists"
+        )
+    return _Entry(where, value)
+
+
+def _torus(entry: _Entry) -> torus.Torus:
+    unit, dims = entry.unit("name"), entry.triple("dims")
+    regions = [
+        torus.Region(own.unit("name"), own.triple("anchor"), own.triple("dims"))
+        for own in entry.parts("regions", "anchor", "dims", "nodes")
+    ]
+    if regions and unit.nodes:
+        raise unit.error("a torus has nodes or regions, not both; keep one")
+    placements = [
+        torus.Placement(
+            own.where, own.triple("dims"), own.triple("anchor_seed"), own.triple("anchor_spacing")
+        )
+        for own in entry.parts("placements", "dims", "anchor_seed", "anchor_spacing")
+    ]
+    return torus.Torus(unit, dims, regions or [torus.Region(unit, (0, 0, 0), dims)], placements)
+
+
+def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[str, _Entry]:
+    entries: dict[str, _Entry] = {}
+    defaults = []
+    for number, item in enumerate(items, 1):
+        entry = _entry(item, f"{name}, item {number}", "topology", "cluster_default", *_KINDS)
+        title = entry.text("topology")
+        if not title or title in entries:
+            raise InputError(f"{entry.where}: the topology has no name of its own; give it one")
+        entries[title] = _Entry(f"{name}, topology {quote(title)}", entry.fields)
+        if is_true(entry.fields.get("cluster_default"), f"{entry.where}: cluster_default"):
+            defaults.append(title)
+    if topology is None and (defaults or len(entries) == 1):
+        topology = [*defaults, *entries][0]
+    if topology is None or topology not in entries:
+        lacking = "default topology" if topology is None else f"topology {quote(topology)}"
+        raise InputError(f"{name} has no {lacking}; give --topology one of {some(entries)}")
+    return topology, entries[topology]
+
+
+def read(items: Sequence[object], name: str, topology: str | None) -> Wiring:
+    """The topology of this name, or else the default one, or else the only one."""
+    title, entry = _chosen(items, name, topology)
+    kinds = [kind for kind in _KINDS if entry.fields.get(kind) not in (None, False, "false")]
+    if len(kinds) != 1:
+        raise InputError(f"{entry.where}: give it exactly one of {', '.join(_KINDS)}")
+    if kinds == ["flat"]:
+        raise InputError(
+            f"{entry.where} is flat, and names no nodes; pick another with --topology, or write "
+            "racks:1xN for N nodes"
+        )
+    others = [f"--topology picks another of its {len(items)}"] if len(items) > 1 else []
+    nodes = slurm.Nodes(name, f"Slurm's {kinds[0]} topology {quote(title)}", others)
+    if kinds == ["tree"]:
+        parts = entry.part("tree", "switches").parts("switches", "switch", "children", "nodes")
+        for part in (part for part in parts if part.text("nodes") and part.text("children")):
+            switch = quote(part.text("switch"))
+            nodes.remarks.append(f"warning: {switch} has nodes, so its children are left out")
+        return slurm.tree(nodes, [part.unit("switch") for part in parts])
+    if kinds == ["block"]:
+        block = entry.part("block", "block_sizes", "blocks")
+        sizes = list(map(str, listed(block.fields.get("block_sizes"))))
+        units = [part.unit("block") for part in block.parts("blocks", "block", "nodes")]
+        return slurm.blocks(nodes, units, slurm.block_sizes(sizes, block.where))
+    if kinds == ["ring"]:
+        parts = entry.part("ring", "rings").parts("rings", "ring", "nodes")
+        return slurm.rings(nodes, [part.unit("ring") for part in parts])
+    keys = ("name", "dims", "nodes", "regions", "placements")
+    parts = entry.part("torus3d", "toruses").parts("toruses", *keys)
+    return torus.toruses(nodes, list(map(_torus, parts)))

@@ -1,0 +1,233 @@
+"""What a header says about its column. The whole header counts, and every word must be known."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from subrel.errors import InputError, quote
+from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+
+
+def vocabulary(text: str) -> tuple[str, ...]:
+    """The words of a list that is written with spaces."""
+    return tuple(text.split())
+
+
+_TRANSLATED = dict(
+    pair.split("=")
+    for pair in vocabulary(
+        "不可靠度=unreliability 可靠性=reliability 可靠度=reliability 可用性=availability "
+        "概率=probability 故障点集合=faults 故障点=faults 故障=failed 失效=failed 正常=ok "
+        "状态=state 节点=node 结点=node 顶点=node 目标=target 终点=target 起点=source 源=source "
+        "子网络=subnetwork 元素=element 序号=index 编号=id zuverlässigkeit=reliability "
+        "fiabilité=reliability fiabilidad=reliability"
+    )
+)
+_FOREIGN = re.compile("|".join(_TRANSLATED), re.IGNORECASE)
+
+# Headers of a column of nodes, the most telling first
+NODES = vocabulary(
+    "node nodelist hostnames nodes nodeid nodename faultynode faultynodes failednode failednodes "
+    "fault faults vertex processor host hostname server device qubit label name id link links"
+)
+NUMBERING = vocabulary("id index idx no nr num number row rank unnamed0")
+WORKS = vocabulary(
+    "reliability reliable rel r availability available avail up uptime work works working survive "
+    "survives survival surviving success alive ok operational healthy good online functioning"
+)
+FAILS = vocabulary(
+    "q unreliability unavailability unavailable fail fails failure failed failing fault faulty "
+    "down downtime outage dead offline broken bad unhealthy pf pof"
+)
+CHANCES = vocabulary("p pr prob probability probabilities chance likelihood risk")
+_FILLERS = vocabulary(
+    "% percent pct percentage fraction of to the that is be being it node host id name value "
+    "estimated est mean average avg measured steady state i"
+)
+_TIMES = vocabulary("t at per in over after within annual year years yr month day days h hours")
+_NEGATIONS = ("not", "no", "non", "free")
+_KNOWN = {*WORKS, *FAILS, *CHANCES, *_FILLERS}
+
+# The two sides of a link, as headers mark them, the most telling first
+_SIDES = [
+    (vocabulary(first), vocabulary(second))
+    for first, second in (
+        ("source src from origin", "target tgt dst destination dest to sink"),
+        ("1", "2"),
+        ("a", "b z"),
+        ("start tail first left local parent ego", "end head second right remote child alter"),
+        ("u i row", "v j column col"),
+    )
+]
+_NODE = re.compile(
+    "(?:node|vertex|device|host|server|switch|router|site|city|station|qubit|endpoint|end|side|id|name"
+    "|label|system)*"
+)
+_PARTNERS = vocabulary("peer switch uplink parent neighbor neighbour connectedto")
+_NOT_A_NODE = re.compile("port|int|^if|time|date|lat|lon|rack|slot|type|weight|^[xyz]$|^$")
+# Headers of what a node or a link has. A measure may also end a longer header.
+_MEASURES = vocabulary(
+    "time timestamp date year value weight cost length distance capacity score count size degree "
+    "type kind group class rack zone state status rate"
+)
+_PROPERTIES = vocabulary(
+    "x y z lat lon lng latitude longitude label start end port link edge linkid edgeid"
+)
+_DEFAULT_NAME = re.compile(r"(?:v|x|var|col|column|field|node|vertex)\d+|unnamed\d+|")
+
+
+def words(cell: str) -> list[str]:
+    """The words of a header, in lower case."""
+    text = _FOREIGN.sub(lambda m: f" {_TRANSLATED.get(m[0].lower(), m[0])} ", cell[:200])
+    return re.findall(r"[^\W\d_]+|\d+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+
+
+def key(cell: str) -> str:
+    """A header as one word, for comparing."""
+    return "".join(words(cell))
+
+
+def noun(cell: str) -> str:
+    """The same without a remark in brackets, for a column whose meaning no remark can turn."""
+    return key(re.sub(r"\([^()]*\)", "", cell[:200])) or key(cell)
+
+
+def _parted(word: str) -> list[str]:
+    """A word such as pfail as its two known parts."""
+    cuts = ([word[:cut], word[cut:]] for cut in range(len(word) - 1, 0, -1))
+    if word in _KNOWN or len(word) < 3:
+        return [word]
+    return next((cut for cut in cuts if _KNOWN.issuperset(cut) and "to" not in cut), [word])
+
+
+def means_working(cell: str) -> bool | None:
+    """Whether a header names the chance to work, or to fail; None if it says neither for sure.
+
+    >>> [means_working(cell) for cell in ("p", "P(fail)", "1 - q", "failure rate", "probability")]
+    [True, False, True, None, None]
+    """
+    complement = re.match(r"\s*1\s*[-−–]\s*(?=\D)", cell)
+    found = [
+        part
+        for word in words(cell[complement.end() if complement else 0 :])
+        for part in _parted(word)
+    ]
+    timed = [word for word in found if word in _TIMES or word.isdigit()]
+    said = [word for word in found if word not in (*_FILLERS, *timed)]
+    if timed and not any(word in ("q", "r", *CHANCES) or word.endswith("ility") for word in said):
+        return None  # a rate or a duration, such as "downtime per year"
+    turns = sum(word in _NEGATIONS for word in said) + bool(complement)
+    senses = [word for word in said if word not in (*CHANCES, *_NEGATIONS)]
+    if said == ["p"] and all(word in ("t", "1") or not word.isdigit() for word in timed):
+        senses = [] if "value" in found else ["up"]
+    works, fails = (all(word in side for word in senses) for side in (WORKS, FAILS))
+    if works == fails or (works and "risk" in said):
+        return None
+    return works != bool(turns % 2)
+
+
+def is_default_header(row: Row) -> bool:
+    """Whether a row is a program's names for columns that have none: V1,V2 or pandas' ,0,1."""
+    counted = row.cells[1:] == list(map(str, range(len(row.cells) - 1))) and not row.cells[0]
+    return counted or all(_DEFAULT_NAME.fullmatch(key(cell)) for cell in row.cells)
+
+
+def is_property(cell: str) -> bool:
+    """Whether a header numbers the rows or names something that they have, and no node."""
+    said = words(cell)
+    is_known = key(cell) in ("", *NUMBERING, *_PROPERTIES) or said[-1] in _MEASURES
+    return is_known or means_working(cell) is not None
+
+
+def _stem(word: str, marks: Sequence[str]) -> str | None:
+    """What is left of a header without the mark of its side."""
+    stems = [word.replace(mark, "", 1) for mark in marks if mark in word]
+    stems += [word.removesuffix(mark) for mark in marks if word.endswith(mark)]
+    edged = any(word.startswith(mark) or word.endswith(mark) for mark in marks if len(mark) > 2)
+    return next((stem for stem in stems if _NODE.fullmatch(stem)), stems[0] if edged else None)
+
+
+def _marked_pairs(keys: Sequence[str]) -> Iterator[tuple[tuple[int, ...], int, int]]:
+    """Pairs of headers that name the two sides of a link, each after its rank."""
+    for rank, (first, second) in enumerate(_SIDES):
+        ones, others = (
+            [(i, stem) for i, word in enumerate(keys) if (stem := _stem(word, marks)) is not None]
+            for marks in (first, second)
+        )
+        for (i, one), (j, other) in itertools.product(ones, others):
+            is_known = bool(_NODE.fullmatch(one) and _NODE.fullmatch(other))
+            if first[0] in "1a":  # but a third of its kind makes them a series
+                is_series = f"{one}3" in keys or f"{one}c" in keys
+                is_pair = is_known and one == other != "" and not is_series
+            else:
+                is_pair = is_known or (one == other and not _NOT_A_NODE.search(one))
+            if is_pair and i != j and not (keys[i] == "start" and "node" in keys):
+                yield (not is_known, rank, len(one + other)), i, j
+    for (i, one), (j, other) in itertools.permutations(enumerate(keys), 2):
+        is_partner = other in (f"peer{one}", f"remote{one}", *_PARTNERS) and other != one
+        if is_partner and one not in ("", "id", "name", "label") and _NODE.fullmatch(one):
+            yield (False, len(_SIDES), i), i, j
+
+
+def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns that a header names as a link's ends.
+
+    >>> end_columns(["StartDevice", "StartPort", "EndDevice", "EndPort"])
+    (0, 2)
+    """
+    best = min(_marked_pairs([noun(cell) for cell in cells[:100]]), default=None)
+    return (best[1], best[2]) if best else None
+
+
+def find_columns(row: Row, *columns: Collection[str]) -> list[int] | None:
+    """A different cell of `row` for each of `columns`, which lists the headers that it may have."""
+    keys, found = [noun(cell) for cell in row.cells[:1000]], list[int]()
+    for names in columns:
+        found += [i for name in names for i, k in enumerate(keys) if k == name and i not in found][
+            :1
+        ]
+    return found if len(found) == len(columns) else None
+
+
+@dataclass(frozen=True)
+class Told:
+    """What the user has said of a file. `prefix` begins the flags that say it."""
+
+    format: str | None = None
+    columns: Sequence[str] = ()
+    prefix: str = "--"
+
+    def flag(self, name: str, *values: object) -> str:
+        """A flag with its value, ready to paste into a command."""
+        text = ",".join(map(str, values))
+        if not re.fullmatch(r"[-\w.,]*", text):
+            text = "'" + text.replace("'", "'\\''") + "'"
+        return f"{self.prefix}{name} {text}"
+
+    def find(self, table: Table) -> tuple[Row | None, list[int]]:
+        """The chosen columns, and the header if they are chosen by name."""
+        spans = [re.fullmatch(r"([1-9]\d{0,8})(-(\d{0,9}))?", name) for name in self.columns]
+        if all(spans):
+            columns: list[int] = []
+            for span in filter(None, spans):
+                first, last = int(span[1]), int(span[3] or table.width) if span[2] else int(span[1])
+                if not first <= last <= table.width:
+                    raise InputError(
+                        f"{self.flag('columns', span[0])} does not fit {table.name}, whose columns "
+                        f"go from 1 to {table.width}"
+                    )
+                columns += range(first - 1, last)
+            return None, columns
+        early = table[:MOST_TITLE_ROWS].rows
+        for row in filter(None, [*early, table.commented_header()]):
+            for form in (str, key):
+                cells = [form(cell) for cell in row.cells]
+                if all(cells.count(form(name)) == 1 for name in self.columns):
+                    return row, [cells.index(form(name)) for name in self.columns]
+        raise InputError(
+            f"{table.name} has no header with one column each for {quote(','.join(self.columns))}; "
+            f"give {self.prefix}columns the names in its header, or numbers from 1"
+        )

@@ -1,0 +1,171 @@
+"""Finding a network's nodes in the cells of a table, below its titles and header."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import takewhile
+
+from subrel.errors import InputError, quote
+from subrel.io import headers, states
+from subrel.io.cells import RANGE, is_number, whole_number
+from subrel.io.columns import Column
+from subrel.io.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
+from subrel.model import hostlist
+from subrel.networks.graph import Graph
+from subrel.networks.grid import Grid
+from subrel.networks.topology import Node, Topology
+
+
+def find(topology: Topology, text: str) -> Node | None:
+    """A node by its label, also where a spreadsheet has written 7 as 7.0."""
+    return topology.parse(text) or topology.parse(whole_number(text) or text)
+
+
+def is_hosts(topology: Topology, text: str) -> bool:
+    """Whether a cell that is no label is a host list with a node of the network in it."""
+    if not hostlist.is_list(text):
+        return False
+    try:
+        return any(topology.parse(name) for name in hostlist.expand(text))
+    except InputError:
+        return False
+
+
+def nodes_in(topology: Topology, text: str) -> list[Node]:
+    """The node with this label, or else those of the host list."""
+    if node := find(topology, text):
+        return [node]
+    names = hostlist.expand(text) if hostlist.is_list(text) else [text]
+    return [topology.node(name) for name in names]
+
+
+def check_hosts(table: Table) -> None:
+    """Refuse a table whose host lists expand too far."""
+    if any("[" in word for word in table.words.texts):
+        hostlist.check_size(table.words.of(table.filled()[1]))
+
+
+def find_joined(topology: Topology, table: Table, cells: Sequence[str]) -> Node | None:
+    """One node that takes several cells: coordinates, or a label with spaces."""
+    glue = "-" if isinstance(topology, Graph) and table.delimiter else " "
+    if not 1 < len(cells) <= 400:
+        return find(topology, cells[0]) if len(cells) == 1 else None
+    return topology.parse(glue.join(whole_number(cell) or cell for cell in cells))
+
+
+def nodes_at(topology: Topology, table: Table, cells: Sequence[str]) -> list[Node]:
+    """The one node that takes these cells, or the nodes of a host list."""
+    node = find_joined(topology, table, cells)
+    return [node] if node else nodes_in(topology, " ".join(cells))
+
+
+@contextmanager
+def at(table: Table, row: Row) -> Iterator[None]:
+    """Add the file and the line to an error."""
+    try:
+        yield
+    except InputError as error:
+        raise table.error(row, str(error)) from None
+
+
+def picked(row: Row, columns: Sequence[int]) -> list[str]:
+    """The cells in `columns`, none of which may be empty."""
+    if len(row.cells) <= max(columns) or not all(row.cells[column] for column in columns):
+        raise InputError(f"a cell is missing in {quote(row)}")
+    return [row.cells[column] for column in columns]
+
+
+def _is_title(topology: Topology, row: Row) -> bool:
+    """Whether a row that names no node is words, and not a mistyped label."""
+    text = str(row)
+    if RANGE.search(row.filled[0]):
+        return False
+    if len(row.cells) > 1 and (not row.cells[0] or headers.is_default_header(row)):
+        return True
+    if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
+        headed = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
+        is_state = row.filled[-1].isalpha() and states.is_up(row.filled[-1]) is not None
+        valued = headers.means_working(row.filled[-1]) is not None and not is_state
+        return headed or valued or len(text.split()) > 3 or text.endswith(":")
+    return bool(re.search(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$", text.lower()))
+
+
+def _may_hold_nodes(name: str) -> bool:
+    is_state = states.is_up(name) is not None or headers.key(name) in states.HEADERS
+    return not is_state and headers.means_working(name) is None
+
+
+def _named_columns(topology: Topology, header: Row) -> list[int] | None:
+    """The columns that a row heads as a node's, or as its coordinates."""
+    axes = [(axis,) for axis in "xyz"[: len(topology.shape)]] if isinstance(topology, Grid) else []
+    found = headers.find_columns(header, *axes) if axes else None
+    return found or headers.find_columns(header, headers.NODES)
+
+
+def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | None:
+    """The columns that hold the node: by their headers, or else the only one that has nodes."""
+    found = _named_columns(topology, header)
+    if found and headers.noun(header.cells[found[0]]) != "id":  # an id may only count the rows
+        return found
+    rows, holding = body[: SAMPLE // 10].rows, {}
+    for column, name in enumerate(header.cells[:100]):
+        cells = (row.cell(column) for row in rows)
+        nodes = tuple(find(topology, x) or (is_hosts(topology, x) and x) for x in cells)
+        if all(nodes) and _may_hold_nodes(name):
+            holding[column] = nodes
+    if len(holding) > 1 and not header.cells[0]:  # the index of pandas or R
+        holding.pop(0, None)
+    if len(set(holding.values())) < 2:
+        return list(holding)[:1] or found
+    spelled = find_joined(topology, body, [rows[0].cell(column) for column in holding])
+    if spelled or headers.is_default_header(header):
+        return list(holding) if spelled else None
+    raise body.error(header, "several columns could hold the node; head the right one node")
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The rows that name nodes, the titles above them, and the header with the node's columns."""
+
+    body: Table
+    titles: list[Row]
+    header: Row | None = None
+    columns: list[int] | None = None
+
+
+def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> int:
+    early = list(takewhile(lambda row: not is_data(row), table[:MOST_TITLE_ROWS].rows))
+    for count, row in enumerate(early, 1):
+        is_wide = len(row.cells) >= max(table[count:].width, 2)
+        if is_wide and _named_columns(topology, row):
+            return count
+    count = len(list(takewhile(lambda row: _is_title(topology, row), early)))
+    is_empty = early and _named_columns(topology, early[-1])
+    return count if count < len(table) or is_empty else 0
+
+
+def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> Listing:
+    """Tell a table's titles and header from its rows. A comment may be the header."""
+    check_hosts(table)
+    count = _count_titles(table, topology, is_data) if table.place else 0
+    body, titles = table[count:], table[:count].rows
+    header = titles[-1] if titles else table.commented_header()
+    if header is None or not len(body) or (len(header.cells) < 2 and header.cells != ["x"]):
+        return Listing(body, titles)
+    is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
+    if is_phrase and states.is_up(header.cells[0]) is False:  # such as "faulty nodes"
+        return Listing(body, titles)
+    if not body.delimiter and len(header.cells) + 1 == body.width and Column(body, 0).counts_rows:
+        header = Row(header.line, ["", *header.cells])  # R heads no column of row numbers
+    # With the words of a title, or labels with spaces, the cells do not line up.
+    lines_up = (body.widths == len(header.cells)).all() or (titles and body.delimiter)
+    columns = _node_columns(body, topology, header) if lines_up else None
+    if not titles:  # a comment such as "failed nodes" or "node list" heads no columns
+        others = [cell for i, cell in enumerate(header.cells) if i not in (columns or ())]
+        is_plural = any(headers.key(cell) in ("nodes", "faults", "links") for cell in header.cells)
+        if not columns or is_plural or (others and not any(map(headers.is_property, others))):
+            return Listing(body, titles)
+    return Listing(body, titles, header, columns)

@@ -1,0 +1,52 @@
+"""The one note on each file that is read: its format, its counts, and its first entry."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from itertools import islice
+
+import numpy as np
+
+from subrel.errors import note, plain, quote
+from subrel.io.table import Table
+
+_MOST_NAMED = 30
+
+
+def counted(count: int, thing: str) -> str:
+    """A count with its noun."""
+    ending = "es" if thing.endswith(("s", "ch")) else "s"
+    return f"{count:,} {thing}{'' if count == 1 else ending}"
+
+
+def some(names: Collection[str]) -> str:
+    """Names for a message, or the first of very many."""
+    more = ", ..." if len(names) > _MOST_NAMED else ""
+    return (", ".join(plain(name[:100]) for name in islice(names, _MOST_NAMED)) or "none") + more
+
+
+def tally(counts: Counter[str]) -> str:
+    """How often each state was met, the commonest first."""
+    return some([f"{count:,} {state}" for state, count in counts.most_common()])
+
+
+def summary(name: str, form: str, sizes: str, first: str | None, *remarks: str) -> str:
+    """The text of the note."""
+    example = f", the first {quote(first)}" if first else ""
+    return "; ".join([f"read {name} as {form}: {sizes}{example}", *remarks])
+
+
+def heading_remark(table: Table, body: Table) -> list[str]:
+    """A remark on the rows of `table` that stand above `body`, if there are any."""
+    above = table[: int(np.searchsorted(table.lines, body.lines[0]))] if len(body) else table
+    if not len(above):
+        return []
+    more = f", below {counted(len(above) - 1, 'more line')}" if len(above) > 1 else ""
+    return [f"the heading is {quote(above.row(-1))}{more}"]
+
+
+def tell(table: Table, body: Table, form: str, sizes: str, first: str | None, *more: str) -> None:
+    """Give the note for a table whose rows are `body`, unless it was typed as an option."""
+    if table.place:
+        note(summary(table.name, form, sizes, first, *heading_remark(table, body), *more))

@@ -1,0 +1,59 @@
+"""One whole study of a case, as a page and as LaTeX."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from subrel.api.options import Path, ReportOptions, Source, refuse_unknown
+from subrel.model.numbers import Number, Numbers
+from subrel.numeric.precision import in_turn
+from subrel.results.answers import Report
+
+
+@in_turn
+def report(
+    source: Source,
+    *,
+    out: Path,
+    m: Number | None = None,
+    p: Numbers | None = None,
+    **options: Unpack[ReportOptions],
+) -> Report:
+    """Write ``report.html`` and ``report.tex``, with their tables and figures.
+
+    A family gets a researcher's study: closed forms, bounds, the curve, its tails, mean times and
+    preclusion. Anything else gets an operator's: capacity, risk, and what matters most.
+
+    Args:
+        source, topology: As in `network`.
+        out: The folder to write into.
+        m, copies, block, rotate, aligned, pattern, induced, pattern_from, pattern_columns, from_,
+            columns, encoding, segment, level, job_nodes, at_least, disjoint, policy, positions,
+            budget: What must survive, as in `Network.subnetworks`.
+        p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate, domains,
+            repair_rate: How things fail, as in `System.reliability`. A list gives the points of
+            the curves; otherwise they are chosen to span the fall of R.
+        seed: For the samples. Default 1.
+
+    Returns:
+        The page's path, and the parts that were out of reach.
+
+    Raises:
+        InputError: An option is wrong, or the folder cannot be written.
+        TooLargeError: The subnetworks themselves cannot be found.
+
+    Example:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     report("racks:2x3", segment=2, out=folder).out_of_reach
+        []
+    """
+    from subrel import pages
+    from subrel.reports import family, machine
+    from subrel.reports.desk import Desk
+
+    refuse_unknown(options, ReportOptions)
+    desk = Desk(source, {"m": m, "p": p, **options})
+    folder = pages.prepare(out)
+    document = desk.write(family.PARTS if desk.is_family else machine.PARTS)
+    return Report(report=str(pages.write(document, folder)), out_of_reach=desk.out_of_reach)
