@@ -9,9 +9,9 @@ from common import header, rise, row
 import subrel
 from subrel.engines.exact import boards, coordinates, subsets
 from subrel.engines.question import Question
-from subrel.engines.sampling import plain
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.pivots import Pivots
+from subrel.engines.sampling.plain import samplers
+from subrel.engines.sampling.plain.pivots import Pivots
 from subrel.engines.symbolic import sums
 from subrel.questions import planner
 from subrel.runtime.runner import Runner
@@ -38,7 +38,7 @@ def samplers(question):
     case, points = question.case, question.points
     ((line, xs),) = lines(case, points).items()
     for plan in (plan for engine in planner.DRAWS for plan in engine(question)):
-        yield plain.Curve(case, line, [(xs[0], 1)], plan)
+        yield samplers.Curve(case, line, [(xs[0], 1)], plan)
     yield from (plan.run() for engine in planner.LOW_TAILS for plan in engine(question))
     yield from (plan.run()(False, 1) for engine in planner.TAILS for plan in engine(question))
     yield Pivots(case, points[0], 1)

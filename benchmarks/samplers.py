@@ -7,8 +7,8 @@ from common import baseline_rate, header, in_child, rise, row, timed
 
 import subrel
 from subrel.engines.question import Question
-from subrel.engines.sampling import plain
 from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.plain import samplers
 from subrel.questions import planner
 
 
@@ -20,7 +20,7 @@ def rate(system, name):
     plan = next(plan for plan in plans if plan.name == name)
     if math.isinf(plan.seconds):
         return None
-    sampler = plain.Curve(case, line, [(x, 1) for x in xs.values()], plan)
+    sampler = samplers.Curve(case, line, [(x, 1) for x in xs.values()], plan)
     trials = sampler.batch_size(None)
     return trials / timed(lambda: sampler.batch(np.random.default_rng(1), trials), 9)[1]
 

@@ -9,8 +9,8 @@ import pytest
 from separate_ways import lines, racks, single, stars
 
 import subrel
-from subrel.engines.sampling import ways
-from subrel.engines.sampling.annealing import Annealing, Tail
+from subrel.engines.sampling.rare import failure_modes
+from subrel.engines.sampling.rare.annealing import Annealing, Tail
 from subrel.questions import sampled
 
 SURE = {"confidence": 0.9999, "rtol": 0.2, "seed": 1, "max_time": 600}
@@ -68,7 +68,7 @@ def test_a_clump_that_works_together_is_a_way_into_the_low_tail(listed):
 
 def test_a_way_that_only_a_proof_shows_makes_the_result_wide_and_marked(tmp_path, monkeypatch):
     def blind(*given):
-        return ways.Survey([], ways.survey(*given).witness, unmet=False)
+        return failure_modes.Survey([], failure_modes.survey(*given).witness, unmet=False)
 
     monkeypatch.setattr(sampled, "survey", blind)
     system = single(6) * racks(40, 50)

@@ -9,13 +9,13 @@ import numpy as np
 
 from subrel.api.shapes import Shape
 from subrel.api.subject import Subject
+from subrel.engines.optimize.largest_box import largest_box
 from subrel.errors import InputError, flag
 from subrel.model.boxes import Sides
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, shape_text
 from subrel.networks.topology import Topology
-from subrel.questions.largest import largest_box
 from subrel.questions.search import Faults
 from subrel.results.answers import Search
 

@@ -11,9 +11,9 @@ from functools import partial
 
 from flint import arb
 
-from subrel.engines.exact.laws import Law
+from subrel.engines.exact.distributions import Law
 from subrel.engines.question import Question
-from subrel.engines.sampling import fitting
+from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.stopping import Outcome
 from subrel.errors import TooLargeError, note
@@ -64,7 +64,7 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Job) -> list[
     effort, remedies = job.effort(1.0 if job.settings.atol else DEFAULT_RTOL, math.inf), []
     for index, (rest, sure, line, xs) in enumerate(unsolved):
         with limits.advising("use --policy first-fit or fewer points, or choose a smaller case"):
-            sampler = fitting.Capacities(rest, line, list(xs.values()), sure, jobs.per_job)
+            sampler = job_samplers.Capacities(rest, line, list(xs.values()), sure, jobs.per_job)
         turn = replace(
             effort,
             atol=min(effort.atol, 1e3),
@@ -151,7 +151,9 @@ def _exact(
             )
 
 
-def _sampled(case: Case, point: Point, jobs: Jobs, outcome: Outcome[fitting.Sample]) -> Capacity:
+def _sampled(
+    case: Case, point: Point, jobs: Jobs, outcome: Outcome[job_samplers.Sample]
+) -> Capacity:
     pairs, trials = outcome.value.pairs, outcome.trials
     halves = [0] * (max(high for _, high in pairs) + 1)
     for ends, count in pairs.items():
@@ -160,7 +162,7 @@ def _sampled(case: Case, point: Point, jobs: Jobs, outcome: Outcome[fitting.Samp
     chances = [Real(Fraction(half, 2 * trials)) for half in halves]
     # The counts below and above those seen share an interval with the first and the last here.
     counts = range(max(min(low for low, _ in pairs), 1), len(halves) + 1)
-    known = (fitting.at_least(pairs, j, outcome.value.miss).value.printed()[0] for j in counts)
+    known = (job_samplers.at_least(pairs, j, outcome.value.miss).value.printed()[0] for j in counts)
     return replace(
         _result(case, point, jobs, list(map(arb, outcome.value.mean)), chances),
         method="monte-carlo",

@@ -13,8 +13,8 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.question import Question
-from subrel.engines.sampling import fitting
-from subrel.engines.sampling.pivots import Pivots
+from subrel.engines.sampling.jobs import job_samplers
+from subrel.engines.sampling.plain.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
 from subrel.errors import note
 from subrel.model import limits
@@ -147,7 +147,7 @@ def _ceilings(case: Case, point: Point, at_least: int, job: Job) -> Callable[[in
 
 def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[Importance]:
     with limits.advising("choose a smaller case"):
-        sampler = (fitting.Pivots if case.rule else Pivots)(case, point, at_least)
+        sampler = (job_samplers.Pivots if case.rule else Pivots)(case, point, at_least)
     ceiling = _ceilings(case, point, at_least, job)
     effort = job.effort()
 

@@ -9,9 +9,9 @@ from fractions import Fraction
 from flint import arb
 
 from subrel.engines.question import Question
-from subrel.engines.sampling import fitting
+from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.plain import Mean, MeanLives
+from subrel.engines.sampling.plain.samplers import Mean, MeanLives
 from subrel.engines.sampling.stopping import Sampler
 from subrel.errors import InputError, note
 from subrel.model.case import Case
@@ -81,7 +81,7 @@ def _sampled(question: Question, job: Job) -> Iterator[MeanTime]:
     rate = max(question.points[0].chances[kind].rate for kind in case.failing)
     with advising("choose a smaller case"):
         sampler: Sampler[Mean] = (
-            fitting.MeanLives(case, line, question.among)
+            job_samplers.MeanLives(case, line, question.among)
             if case.rule
             else MeanLives(case, line, question.among, planner.draws(question))
         )

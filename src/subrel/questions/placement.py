@@ -10,13 +10,12 @@ from functools import partial
 import numpy as np
 import scipy
 
+from subrel.engines.optimize.solver import minimise
 from subrel.errors import SubrelError, TooLargeError
 from subrel.model.case import Case
 from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array
-from subrel.questions.solver import minimise
 from subrel.runtime.clock import Clock, OutOfTime
-from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
 DEFAULT_MAX_TIME = 5.0
@@ -67,19 +66,22 @@ def _by_quota(rule: Quota, intact: Array) -> Placement:
 
 def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], int]:
     """First fit; then the packer, and then the solver, while more may fit and are wanted."""
-    from subrel.engines.sampling import tallies
+    from subrel.engines.sampling.jobs import job_counter
     from subrel.engines.sampling.stopping import stream
 
     chosen, upper, count = rule.first_placement, rule.ceiling, rule.claims.shape[0]
     if rule.first_fit or len(chosen) >= min(upper, enough):
         return chosen, upper
-    clock, steps = Clock.after(seconds), int(_PACKER_SHARE * seconds / tallies.SECONDS_PER_STEP)
+    clock, steps = Clock.after(seconds), int(_PACKER_SHARE * seconds / job_counter.SECONDS_PER_STEP)
     with suppress(OutOfTime, TooLargeError):
-        counter = tallies.Counter(rule, max(steps, 10**6))
+        counter = job_counter.Counter(rule, max(steps, 10**6))
         tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
         work = partial(counter.follow, tally, nothing, np.empty(0), np.zeros(1), (1, enough))
-        ((low, high),) = interruptible(work, Clock.after(clock.left + 1), Needs.KERNELS).tolist()
-        chosen, upper = (chosen if low <= len(chosen) else tallies.best_of(tally)), min(upper, high)
+        ((low, high),) = interruptible(work, Clock.after(clock.left + 1)).tolist()
+        chosen, upper = (
+            (chosen if low <= len(chosen) else job_counter.best_of(tally)),
+            min(upper, high),
+        )
     if len(chosen) < min(upper, enough):
         better, bound = minimise(-np.ones(count), [(rule.atoms[0], 0, 1)], clock.left)
         if better is not None and better.sum() > len(chosen):

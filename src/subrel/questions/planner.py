@@ -14,13 +14,13 @@ from flint import arb
 
 from subrel.engines.bounds import deepening
 from subrel.engines.exact import choice as exact
-from subrel.engines.exact import ruled
-from subrel.engines.exact.laws import Law
+from subrel.engines.exact import job_engines
+from subrel.engines.exact.distributions import Law
 from subrel.engines.exact.solution import Solution
 from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.question import Engine, Question
 from subrel.engines.sampling import choice as sampling
-from subrel.engines.sampling.plain import Draws, require_speed
+from subrel.engines.sampling.plain.samplers import Draws, require_speed
 from subrel.engines.symbolic import sums
 from subrel.model.faults import Point
 from subrel.model.limits import advising
@@ -80,7 +80,7 @@ def _values(question: Question) -> Iterator[Plan[Solution]]:
 def _slopes(question: Question) -> Iterator[Plan[arb | Slopes]]:
     case = question.case
     yield from exact.slopes(question) if case.rule is None else ()
-    yield from ruled.slopes(question) if case.rule or case.domains else ()
+    yield from job_engines.slopes(question) if case.rule or case.domains else ()
 
 
 COUNTS: list[Engine[Solution]] = [
@@ -90,10 +90,10 @@ COUNTS: list[Engine[Solution]] = [
     exact.from_parts,
 ]
 LAWS: list[Engine[Law]] = [
-    ruled.from_structure,
-    ruled.from_tree,
-    ruled.from_subsets,
-    ruled.from_frontier,
+    job_engines.from_structure,
+    job_engines.from_tree,
+    job_engines.from_subsets,
+    job_engines.from_frontier,
 ]
 VALUES: list[Engine[Solution]] = [_values]
 # At least S_1 to S_J.

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 import scipy
 
+from subrel.engines.optimize.solver import Rows, minimise
 from subrel.errors import InputError, note
 from subrel.model.case import Case
 from subrel.model.faults import LINK
@@ -16,7 +17,6 @@ from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
 from subrel.networks.copies import Copies
 from subrel.networks.standard import StandardCopies
 from subrel.questions.placement import place
-from subrel.questions.solver import Rows, minimise
 from subrel.results.answers import Preclusion
 from subrel.runtime.clock import Clock
 

@@ -17,8 +17,8 @@ from flint import arb, ctx
 
 from subrel.engines.exact.solution import Solution
 from subrel.engines.question import Question
+from subrel.engines.sampling.jobs.outages import Outages
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.outages import Outages
 from subrel.errors import TooLargeError, note
 from subrel.model.case import Case
 from subrel.model.faults import Point, Repaired

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from subrel.engines.sampling import tallies
+from subrel.engines.sampling.jobs import job_counter
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.faults import SURE, Chance, Point
@@ -63,10 +63,12 @@ def _timeline(case: Case, past: Past, at_least: int, job: Job) -> Timeline:
     if case.count:
         atoms, counter, wanted = (
             case.system.atom_of[nodes],
-            tallies.Counter(case.listed_rule),
-            tallies.ANY,
+            job_counter.Counter(case.listed_rule),
+            job_counter.ANY,
         )
-        share = (job.settings.max_time or _PACKER_SECONDS) / tallies.SECONDS_PER_STEP / len(stops)
+        share = (
+            (job.settings.max_time or _PACKER_SECONDS) / job_counter.SECONDS_PER_STEP / len(stops)
+        )
         if isinstance(case.rule, Packing) and share < counter.allowance / 8:
             wanted = (at_least, at_least)  # there is time to settle only what the job needs
         counter.allowance = int(min(counter.allowance, max(share, counter.allowance / 8)))

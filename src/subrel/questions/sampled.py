@@ -10,18 +10,20 @@ from fractions import Fraction
 from functools import partial
 
 from subrel.engines.question import Question
-from subrel.engines.sampling import fitting, plain, splitting
-from subrel.engines.sampling.annealing import Annealing, Tail
+from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import Line, lines
-from subrel.engines.sampling.populations import BEYOND, FEW, Populations, distrusted
+from subrel.engines.sampling.plain import samplers
+from subrel.engines.sampling.rare import splitting
+from subrel.engines.sampling.rare.annealing import Annealing, Tail
+from subrel.engines.sampling.rare.failure_modes import Survey, survey
+from subrel.engines.sampling.rare.populations import BEYOND, FEW, Populations, distrusted
 from subrel.engines.sampling.stopping import Effort, Outcome, Sampler, stream
-from subrel.engines.sampling.ways import Survey, survey
 from subrel.errors import TooLargeError
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance, Point
 from subrel.numeric.interval import EVERYTHING, Interval
 from subrel.questions import planner
-from subrel.questions.floors import floors
+from subrel.questions.cut_bounds import floors
 from subrel.results.record import Method
 from subrel.runtime.clock import Clock, OutOfTime
 from subrel.runtime.runner import interruptible
@@ -41,10 +43,10 @@ _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to t
 def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
     def make(line: Line, xs: Mapping[int, float]) -> Sampler[Interval]:
         if case.rule is not None:
-            return fitting.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
+            return job_samplers.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
         among, farthest = sorted({cells[i][1] for i in xs}), max(xs, key=xs.__getitem__)
         plan = planner.draws(Question(case, among[0], [cells[farthest][0]], among=among))
-        return plain.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()], plan)
+        return samplers.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()], plan)
 
     for line, xs in lines(case, [point for point, _ in cells]).items():
         yield [cells[i] for i in xs], partial(make, line, xs)
@@ -191,7 +193,9 @@ class Sampling:
     ) -> None:
         effort = replace(self.effort, clock=clock)
         method: Method = (
-            "monte-carlo" if isinstance(sampler, plain.Curve | fitting.Curve) else "rare-event"
+            "monte-carlo"
+            if isinstance(sampler, samplers.Curve | job_samplers.Curve)
+            else "rare-event"
         )
         climb = sampler.climb if isinstance(sampler, Populations) else None
 

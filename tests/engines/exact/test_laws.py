@@ -8,7 +8,7 @@ import oracle
 import pytest
 
 import subrel
-from subrel.engines.exact import ruled
+from subrel.engines.exact import job_engines
 from subrel.engines.question import Question
 from subrel.numeric.balls import settle
 
@@ -38,13 +38,13 @@ def polynomials(engine, system, links=False):
 )
 def test_structure_agrees_with_the_subsets_of_a_listed_packing(spec, positions):
     system = subrel.network(spec).subnetworks(disjoint=True, positions=positions)
-    expected = polynomials(ruled.from_subsets, system)
-    assert polynomials(ruled.from_structure, system) == expected
+    expected = polynomials(job_engines.from_subsets, system)
+    assert polynomials(job_engines.from_structure, system) == expected
     if positions is None:  # the fullest line is the best packing
         listed = subrel.network(spec).subnetworks(disjoint=True, policy="first-fit")
         case = listed._ruled(listed._case())
         best = case.under(case.listing, type(case.rule)(case.rule.claims))
-        (plan,) = ruled.from_subsets(Question(best, 1, everywhere=True))
+        (plan,) = job_engines.from_subsets(Question(best, 1, everywhere=True))
         assert [plan.run().solution(j + 1).polynomial() for j in range(len(expected))] == expected
 
 
@@ -61,8 +61,8 @@ def test_structure_agrees_with_the_subsets_of_a_listed_packing(spec, positions):
 )
 def test_the_frontier_agrees_with_the_subsets(spec, shape, links):
     system = subrel.network(spec).subnetworks(disjoint=True, **shape)
-    expected = polynomials(ruled.from_subsets, system, links)
-    assert polynomials(ruled.from_frontier, system, links) == expected
+    expected = polynomials(job_engines.from_subsets, system, links)
+    assert polynomials(job_engines.from_frontier, system, links) == expected
 
 
 def test_a_long_strip_is_exact():
@@ -98,7 +98,7 @@ def test_nested_domains_and_slurm_s_rule(seed, write):
     ]
     system = cluster.subnetworks(job_nodes=size)
     case, (point,) = system._conditions("0.8", {"domains": domains, "domain_p": "0.9"})
-    (plan,) = ruled.from_tree(Question(system._ruled(case), 1, [point]))
+    (plan,) = job_engines.from_tree(Question(system._ruled(case), 1, [point]))
     true = oracle.reliability(jobs, "0.8", node_p=dict.fromkeys(domains, "0.9"))
     works, fails = settle(lambda: plan.run().solution(1).at(point))
     assert (float(works), float(fails)) == pytest.approx((true, 1 - true), rel=1e-14)

@@ -13,9 +13,10 @@ from scipy.stats import binomtest
 
 import subrel
 from subrel.engines.question import Question
-from subrel.engines.sampling import choice, lifetimes, plain
-from subrel.engines.sampling.karp_luby import KarpLuby
+from subrel.engines.sampling import choice
 from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.plain import lifetimes, samplers
+from subrel.engines.sampling.rare.karp_luby import KarpLuby
 
 TRIALS = 20_000
 
@@ -101,7 +102,9 @@ def test_sliding_minima_against_the_oracle(seed):
         truths = [truth(points[i], j) for j in js for i in xs]
         for engine in engines:
             (plan,) = engine(Question(case, 1, points, among=js))
-            assert all(map(agrees, plain.Curve(case, line, pairs, plan).batch(rng, TRIALS), truths))
+            assert all(
+                map(agrees, samplers.Curve(case, line, pairs, plan).batch(rng, TRIALS), truths)
+            )
         if mean := float(case.expected_intact(points[0])):
             for engine in (choice.by_sliding, choice.by_strikes):
                 (plan,) = engine(Question(case, 1, points[:1]), shielded=True)

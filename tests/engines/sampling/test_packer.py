@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import subrel
-from subrel.engines.sampling import tallies
+from subrel.engines.sampling.jobs import job_counter
 
 SURE = {"method": "monte-carlo", "trials": 3000, "seed": 1, "confidence": 1 - 1e-6}
 
@@ -31,7 +31,10 @@ def optimum(claims):
 def test_the_two_ends_hold_the_optimum_with_any_effort(spec, shape, q):
     system, rng = subrel.network(spec).subnetworks(**shape), np.random.default_rng(1)
     rule, closed = system._ruled(system._case()).rule, 0
-    holders, counters = rule.claims.T.tocsr(), [tallies.Counter(rule, 10**k) for k in (2, 4, 5, 7)]
+    holders, counters = (
+        rule.claims.T.tocsr(),
+        [job_counter.Counter(rule, 10**k) for k in (2, 4, 5, 7)],
+    )
     for _ in range(8):
         down = np.flatnonzero(rng.random(holders.shape[0]) < q)
         best = optimum(rule.claims[np.flatnonzero(holders[down].sum(axis=0) == 0)])
@@ -41,7 +44,7 @@ def test_the_two_ends_hold_the_optimum_with_any_effort(spec, shape, q):
             others = 1 + rng.integers(holders.shape[0], size=3)
             events, stops = np.r_[down + 1, others, -others], len(down) + np.array([3, 6])
             low, high = counter.follow(tally, holders, events, stops)[-1]
-            placed = rule.claims[tallies.best_of(tally)]
+            placed = rule.claims[job_counter.best_of(tally)]
             assert placed.shape[0] == low <= best <= high
             assert len(set(placed.indices) - set(down)) == placed.nnz
         closed += low == high
@@ -68,8 +71,8 @@ def test_samples_agree_with_exact_laws(spec, shape, faults):
 
 
 def test_open_trials_count_on_both_sides(monkeypatch):
-    monkeypatch.setattr(tallies, "_PASSES", 0)
-    monkeypatch.setattr(tallies, "_LEAST_STEPS", 100)
+    monkeypatch.setattr(job_counter, "_PASSES", 0)
+    monkeypatch.setattr(job_counter, "_LEAST_STEPS", 100)
     system = subrel.network("mesh:4x14").subnetworks(block="2x2", disjoint=True, at_least=11)
     loose = subrel.network("mesh:4x14").subnetworks(block="2x2")
     for found, true in [
@@ -84,8 +87,8 @@ def test_open_trials_count_on_both_sides(monkeypatch):
 
 
 def test_a_gap_that_trials_cannot_close_ends_a_run_without_a_time_limit(monkeypatch, tmp_path):
-    monkeypatch.setattr(tallies, "_PASSES", 0)
-    monkeypatch.setattr(tallies, "_LEAST_STEPS", 100)
+    monkeypatch.setattr(job_counter, "_PASSES", 0)
+    monkeypatch.setattr(job_counter, "_LEAST_STEPS", 100)
     system = subrel.network("torus:9x9").subnetworks(block="2x2")
     found = system.capacity(0.95, seed=1, checkpoint=tmp_path / "run.jsonl")
     assert not found.precision_reached

@@ -11,9 +11,10 @@ from scipy.stats import binomtest
 
 import subrel
 from subrel.engines.question import Question
-from subrel.engines.sampling import lanes, lifetime_kernel, plain
+from subrel.engines.sampling import lanes
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.minima import Minima
+from subrel.engines.sampling.plain import lifetime_kernel, samplers
+from subrel.engines.sampling.plain.minima import Minima
 from subrel.questions import planner
 from subrel.runtime.jit import kernel
 
@@ -31,7 +32,7 @@ def check_sampler(name, system, truth, js, p=None, **words):
     case, points = system._conditions(p, words)
     for line, xs in lines(case, points).items():
         plan = plan_of(name, case, [points[i] for i in xs], js)
-        sampler = plain.Curve(case, line, [(x, j) for j in js for x in xs.values()], plan)
+        sampler = samplers.Curve(case, line, [(x, j) for j in js for x in xs.values()], plan)
         counts = sampler.batch(np.random.default_rng(1), 30_001)
         for count, (j, index) in zip(counts, [(j, i) for j in js for i in xs], strict=True):
             assert binomtest(count, 30_001, float(truth(points[index], j))).pvalue > 1e-6
@@ -218,7 +219,7 @@ def test_a_curve_without_the_graph_agrees_with_the_bounds():
 def test_mean_lives(name, rates):
     system = subrel.network("nk-star:5,3").subnetworks()
     case, points = system._conditions(None, {**rates, "time": 1})
-    sampler = plain.MeanLives(
+    sampler = samplers.MeanLives(
         case,
         next(iter(lines(case, points))),
         [1, 4, 10],

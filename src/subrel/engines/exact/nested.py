@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from subrel.engines.exact.laws import Algebra, Series
+from subrel.engines.exact.distributions import Algebra, Series
 from subrel.model.case import Case, Sizes
 from subrel.model.faults import Point
 from subrel.model.rules import Quota

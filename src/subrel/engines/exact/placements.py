@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from subrel.engines.exact import frontier
-from subrel.engines.exact.laws import Algebra, Series
+from subrel.engines.exact.distributions import Algebra, Series
 from subrel.model.rules import Packing
 from subrel.model.sets import Array, SetSystem, entries, equal_rows, row
 

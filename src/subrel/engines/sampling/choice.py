@@ -8,11 +8,12 @@ from functools import partial
 
 from subrel.engines.plan import Plan, cheapest
 from subrel.engines.question import Question
-from subrel.engines.sampling import sliding, splitting, strikes
-from subrel.engines.sampling.karp_luby import KarpLuby
-from subrel.engines.sampling.lifetimes import SHORT_LIST, Lifetimes, seconds_per_trial
 from subrel.engines.sampling.line import Line, lines
-from subrel.engines.sampling.plain import Draws
+from subrel.engines.sampling.plain import sliding, strikes
+from subrel.engines.sampling.plain.lifetimes import SHORT_LIST, Lifetimes, seconds_per_trial
+from subrel.engines.sampling.plain.samplers import Draws
+from subrel.engines.sampling.rare import splitting
+from subrel.engines.sampling.rare.karp_luby import KarpLuby
 from subrel.model.case import Case
 
 

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from subrel.engines.sampling import minima
 from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.plain import minima
 from subrel.model.boxes import Boxes
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
@@ -26,7 +26,7 @@ from subrel.model.sets import Array
 from subrel.model.structure import Words
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.lifetime_kernel import Caps
+    from subrel.engines.sampling.plain.lifetime_kernel import Caps
 
 # Lifetimes have 32 bits, so each atom's chance is off by up to 2^-33. This keeps the sum small.
 MOST_ATOMS = 200_000
@@ -125,7 +125,7 @@ class Lifetimes:
     def raw(self, rng: np.random.Generator, trials: int, caps: Caps | None = None) -> Array:
         """The kernel's lifetimes, of 16 bits if there are `caps`: one row for each J."""
         from subrel.engines.sampling import lanes
-        from subrel.engines.sampling.lifetime_kernel import Stretching, system_lives
+        from subrel.engines.sampling.plain.lifetime_kernel import Stretching, system_lives
 
         dtype, width = (np.uint16, 2 * lanes.LANES) if caps else (np.uint32, lanes.LANES)
         lives = lanes.aligned(max(self.rows.atoms, self.rows.targets.max() + 1) * width, dtype)
@@ -139,7 +139,7 @@ class Lifetimes:
     def _caps(self, rng: np.random.Generator, trials: int, limits: Array, rests: Array) -> Caps:
         """The faults of hazard `rests`, each of which puts a life just below its limit."""
         from subrel.engines.sampling.lanes import LANES
-        from subrel.engines.sampling.lifetime_kernel import Caps
+        from subrel.engines.sampling.plain.lifetime_kernel import Caps
 
         places, blocks = 2 * LANES * self.rows.atoms, -(-trials // (2 * LANES))
         starts = np.r_[0, rng.poisson(places * rests.sum(), blocks).cumsum()]

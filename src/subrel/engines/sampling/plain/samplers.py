@@ -11,8 +11,9 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.plan import Plan
-from subrel.engines.sampling import lifetimes, quantiles, strikes
+from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.plain import lifetimes, strikes
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.errors import TooLargeError
 from subrel.model.case import Case

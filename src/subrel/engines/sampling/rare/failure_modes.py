@@ -17,7 +17,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subrel.engines.sampling.annealing import Passage, Tail
+from subrel.engines.sampling.rare.annealing import Passage, Tail
 from subrel.model.sets import Array, row
 
 _MOST_WITNESSES = 14

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subrel.engines.sampling.randomness import below, uniform
-from subrel.engines.sampling.source import AtomSource, Source, WordSource
-from subrel.engines.sampling.strike_kernel import (
+from subrel.engines.sampling.plain.strike_kernel import (
     Scratch,
     draw,
     draw_entry,
     expand,
     passes_checksum,
 )
+from subrel.engines.sampling.randomness import below, uniform
+from subrel.engines.sampling.source import AtomSource, Source, WordSource
 from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, helper, inline, kernel
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subrel.engines.sampling.branching_kernel import Branching, branch
+from subrel.engines.sampling.jobs.branching_kernel import Branching, branch
 from subrel.engines.sampling.randomness import U, below, uniform
 from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline

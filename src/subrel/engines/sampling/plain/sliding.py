@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subrel.engines.sampling import strikes
 from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.plain import strikes
 from subrel.model import limits
 from subrel.model.boxes import Boxes, Sides
 from subrel.model.case import Case
@@ -152,8 +152,8 @@ class Sliding(strikes.Struck):
         self, rng: np.random.Generator, levels: Array, shielded: Array | None = None
     ) -> Array:
         from subrel.engines.sampling import lanes
+        from subrel.engines.sampling.plain.sliding_kernel import Grid, count_grid_strikes
         from subrel.engines.sampling.randomness import fresh_state
-        from subrel.engines.sampling.sliding_kernel import Grid, count_grid_strikes
 
         memory, levels = self.memory, levels.astype(np.int64, order="C")
         dtype = np.uint16 if self.most < 2**16 - 2 else np.uint32

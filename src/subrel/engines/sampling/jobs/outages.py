@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from subrel.engines.sampling import fitting, plain, sliding, strikes, tallies
+from subrel.engines.sampling.jobs import job_counter, job_samplers
 from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.plain import samplers, sliding, strikes
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
 from subrel.numeric.interval import Interval
@@ -22,19 +23,19 @@ class Outages(Sampler[Interval]):
     """That chance, where the `line` has the present hazards as static, and the failure rates."""
 
     name = "outages"
-    draws: strikes.Struck | tallies.Tallies
+    draws: strikes.Struck | job_counter.Tallies
 
     def __init__(self, case: Case, line: Line, at_least: int) -> None:
-        self.at_least, self.key = at_least, plain.fingerprint(case, line, at_least, self.name)
+        self.at_least, self.key = at_least, samplers.fingerprint(case, line, at_least, self.name)
         if case.rule is not None:
-            self.draws = tallies.Tallies(case, line, [0, 1], (at_least, at_least), whole=True)
+            self.draws = job_counter.Tallies(case, line, [0, 1], (at_least, at_least), whole=True)
             self.seconds_per_trial = self.draws.seconds_per_trial
-            plain.require_speed(self.seconds_per_trial)
+            samplers.require_speed(self.seconds_per_trial)
             return
         given = case, line, [at_least], 0.0, True
         listed, slid = strikes.seconds_per_trial(*given), sliding.seconds_per_trial(*given)
         self.seconds_per_trial = min(listed, slid)
-        plain.require_speed(self.seconds_per_trial)
+        samplers.require_speed(self.seconds_per_trial)
         self.draws = (strikes.Strikes if listed < slid else sliding.Sliding)(*given)
         self.draws.most = 1
 
@@ -45,5 +46,5 @@ class Outages(Sampler[Interval]):
         return [int((now[0] & ~then[1]).sum()), int((now[1] & ~then[0]).sum())]
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        trials, surely, possibly = plain.totals(batches)
-        return [fitting.bracket(surely, possibly, trials, miss)]
+        trials, surely, possibly = samplers.totals(batches)
+        return [job_samplers.bracket(surely, possibly, trials, miss)]

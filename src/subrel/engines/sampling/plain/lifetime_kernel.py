@@ -6,7 +6,7 @@ import numpy as np
 
 from subrel.engines.sampling import lanes
 from subrel.engines.sampling.lanes import LANES, load, store
-from subrel.engines.sampling.minima import Minima
+from subrel.engines.sampling.plain.minima import Minima
 from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, inline, kernel

@@ -19,9 +19,10 @@ from typing import Any
 
 import numpy as np
 
-from subrel.engines.sampling import plain, source, strikes
+from subrel.engines.sampling import source
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.populations import (
+from subrel.engines.sampling.plain import samplers, strikes
+from subrel.engines.sampling.rare.populations import (
     BEYOND,
     LEAST_PARTICLES,
     LEAST_POPULATIONS,
@@ -102,7 +103,7 @@ class Splitting(Populations):
     @staticmethod
     def key_for(case: Case, line: Line, xs: Sequence[float], at_least: int, climb: bool) -> str:
         """The `key` of such a sampler, which is costly to make."""
-        return plain.fingerprint(case, line, xs, at_least, climb)
+        return samplers.fingerprint(case, line, xs, at_least, climb)
 
     def _masses(self, means: Array) -> tuple[Array, Array]:
         """ln of the mass at each level and beyond it: one row for each mean."""
@@ -118,8 +119,8 @@ class Splitting(Populations):
         return gain, np.logaddexp.accumulate(shifted[:, ::-1], axis=1)[:, ::-1]
 
     def _passage(self, rng: np.random.Generator, particles: int) -> Array:
-        from subrel.engines.sampling.splitting_kernel import Population, passage
-        from subrel.engines.sampling.strike_kernel import scratch_for
+        from subrel.engines.sampling.plain.strike_kernel import scratch_for
+        from subrel.engines.sampling.rare.splitting_kernel import Population, passage
 
         swept, logs = self.draws.swept, np.empty(len(self.levels))
         scratch = scratch_for(rng, swept)

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from subrel.engines.sampling import source, strikes
+from subrel.engines.sampling import source
 from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.rules import Fullest, Packing, Quota
 from subrel.model.sets import Array, Incidence
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.tally_kernel import Tally
+    from subrel.engines.sampling.jobs.tally_kernel import Tally
 
 SECONDS_PER_STEP = 1.2e-9
 ANY = (1, 2**40)  # the counts that are wanted, where all are
@@ -40,10 +41,10 @@ class Counter:
 
     def fresh(self, rng: np.random.Generator) -> Tally:
         """A state for the kernels."""
-        from subrel.engines.sampling.branching_kernel import branching_for
-        from subrel.engines.sampling.packer_kernel import Packer
+        from subrel.engines.sampling.jobs.branching_kernel import branching_for
+        from subrel.engines.sampling.jobs.packer_kernel import Packer
+        from subrel.engines.sampling.jobs.tally_kernel import Bins
         from subrel.engines.sampling.randomness import fresh_state
-        from subrel.engines.sampling.tally_kernel import Bins
 
         if isinstance(rule := self.rule, Quota):
             zones = int(rule.zones[-1]) + 1
@@ -97,7 +98,7 @@ class Counter:
         wanted: tuple[int, int] = ANY,
     ) -> Array:
         """[stop, end]: the counts after the first ``stops[i]`` of the `events`; see the kernel."""
-        from subrel.engines.sampling.tally_kernel import follow
+        from subrel.engines.sampling.jobs.tally_kernel import follow
 
         counts, cover = np.zeros((len(stops), 2), np.int64), np.zeros(holders.shape[1], np.int32)
         held = holders.indptr.astype(np.int64), _unsigned(holders)
@@ -111,14 +112,14 @@ def _unsigned(matrix: Incidence) -> Array:
 
 def steps_of(tally: Tally) -> int:
     """The steps that a packer has taken."""
-    from subrel.engines.sampling.packer_kernel import STEPS, Packer
+    from subrel.engines.sampling.jobs.packer_kernel import STEPS, Packer
 
     return int(tally.kept[STEPS]) if isinstance(tally, Packer) else 0
 
 
 def best_of(tally: Tally) -> list[int]:
     """The sets of a packer's best placement."""
-    from subrel.engines.sampling.packer_kernel import Packer
+    from subrel.engines.sampling.jobs.packer_kernel import Packer
 
     assert isinstance(tally, Packer)
     return list(np.flatnonzero(tally.best).tolist())
@@ -183,8 +184,8 @@ class Tallies:
         return SECONDS_PER_STEP * steps / trials
 
     def _run(self, rng: np.random.Generator, tally: Tally, trials: int) -> Array:
-        from subrel.engines.sampling.strike_kernel import scratch_for
-        from subrel.engines.sampling.tally_kernel import Sweep, sample
+        from subrel.engines.sampling.jobs.tally_kernel import Sweep, sample
+        from subrel.engines.sampling.plain.strike_kernel import scratch_for
 
         found = np.zeros(
             (trials, len(self.xs) or min(self.ceiling, self.wanted[1]) + 1, 2), np.int64

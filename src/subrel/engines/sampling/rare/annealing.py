@@ -21,8 +21,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from subrel.engines.sampling import plain
-from subrel.engines.sampling.populations import BEYOND, LEAST_PARTICLES, NOTHING, Populations
+from subrel.engines.sampling.plain import samplers
+from subrel.engines.sampling.rare.populations import BEYOND, LEAST_PARTICLES, NOTHING, Populations
 from subrel.engines.sampling.stopping import Outcome, stream
 from subrel.errors import TooLargeError
 from subrel.model.case import Case
@@ -31,7 +31,7 @@ from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.annealing_kernel import Crowd, Event
+    from subrel.engines.sampling.rare.annealing_kernel import Crowd, Event
 
 _COMMON = 0.7  # a population starts where the event has about this chance
 _SPREAD = 0.3  # the standard deviation of the logarithms of one step's weights that is aimed at
@@ -72,7 +72,7 @@ class Tail:
 
     @cached_property
     def _event(self) -> Event:
-        from subrel.engines.sampling.annealing_kernel import Event
+        from subrel.engines.sampling.rare.annealing_kernel import Event
 
         holders, members = self.system.holders, self.system.members
         return Event(
@@ -86,7 +86,7 @@ class Tail:
 
     def _crowd(self, active: Array) -> tuple[Crowd, Array]:
         """Particles with these active atoms, and which of them lie in the event."""
-        from subrel.engines.sampling.annealing_kernel import Crowd
+        from subrel.engines.sampling.rare.annealing_kernel import Crowd
 
         failed = (active != self.climb).T.astype(np.int32)
         faults = np.ascontiguousarray((self.system.members @ failed).T, np.int32)
@@ -100,8 +100,8 @@ class Tail:
         self, rng: np.random.Generator, crowd: Crowd, before: Array, after: Array
     ) -> tuple[Array, Array]:
         """One step. Returns ln of the weights, and the share of particles that need each atom."""
-        from subrel.engines.sampling.annealing_kernel import Step, advance
         from subrel.engines.sampling.randomness import fresh_state
+        from subrel.engines.sampling.rare.annealing_kernel import Step, advance
 
         with np.errstate(divide="ignore"):
             step = Step(np.exp(after), after - np.log(-np.expm1(after)), after - before)
@@ -260,7 +260,9 @@ class Annealing(Populations):
         )
         self.scouts = [self.tail.scout(rng, needs) for needs in (None, *hidden)]
         self.ways = [self.tail.usual_way(self.scouts[0])[0], *hidden]
-        self.key = plain.fingerprint(case, point, at_least, climb, [w.tolist() for w in self.ways])
+        self.key = samplers.fingerprint(
+            case, point, at_least, climb, [w.tolist() for w in self.ways]
+        )
         masses = np.array([self.tail.parts(s, self.ways)[i] for i, s in enumerate(self.scouts)])
         self.shares = np.exp((masses - masses.max()) / 2) + 0.04
         self.shares /= self.shares.sum()

@@ -16,7 +16,7 @@ from flint import arb
 
 from subrel.engines.exact.choice import of_system
 from subrel.engines.exact.solution import Solution
-from subrel.engines.sampling.ways import Survey
+from subrel.engines.sampling.rare.failure_modes import Survey
 from subrel.model.faults import NODE, Point
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
 from subrel.numeric.balls import settle

@@ -6,10 +6,10 @@ A count is a pair: how many surely fit, and how many at most. `cover` counts a s
 import math
 from typing import NamedTuple
 
-from subrel.engines.sampling.packer_kernel import CEILING, Packer, pack
+from subrel.engines.sampling.jobs.packer_kernel import CEILING, Packer, pack
+from subrel.engines.sampling.plain.strike_kernel import Scratch, is_new_node, strike
 from subrel.engines.sampling.randomness import uniform
 from subrel.engines.sampling.source import Source
-from subrel.engines.sampling.strike_kernel import Scratch, is_new_node, strike
 from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, helper, inline, kernel
 

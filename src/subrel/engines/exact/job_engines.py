@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.exact import coordinates, fullest, nested, placements, subsets
-from subrel.engines.exact.laws import Algebra, Law, Pointwise, Series, Tails
+from subrel.engines.exact.distributions import Algebra, Law, Pointwise, Series, Tails
 from subrel.engines.plan import Plan
 from subrel.engines.question import Question
 from subrel.errors import TooLargeError

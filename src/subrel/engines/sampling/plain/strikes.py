@@ -147,11 +147,11 @@ class Strikes(Struck):
     ) -> Array:
         trials, levels = len(levels), levels.astype(np.int64, order="C")
         if self.in_blocks and isinstance(self.swept, source.WordSource):
-            from subrel.engines.sampling.word_kernel import count_word_strikes
+            from subrel.engines.sampling.plain.word_kernel import count_word_strikes
 
             count_word_strikes(self.swept, rng, self.most, levels)
             return levels
-        from subrel.engines.sampling.strike_kernel import count_strikes, scratch_for
+        from subrel.engines.sampling.plain.strike_kernel import count_strikes, scratch_for
 
         count_strikes(
             static=self.static,

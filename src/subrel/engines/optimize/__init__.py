@@ -1,0 +1,1 @@
+"""Searches for a best placement, a smallest fault set or a largest box."""

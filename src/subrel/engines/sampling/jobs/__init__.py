@@ -1,0 +1,1 @@
+"""Samplers that count the jobs which fit under a rule."""

@@ -1,0 +1,1 @@
+"""Plain Monte Carlo: trials that count the intact subnetworks."""

@@ -1,0 +1,1 @@
+"""Samplers for a tiny R or a tiny 1 - R."""
