@@ -33,7 +33,7 @@ def question_on(spec, **shape):
     return Question(case, 1, points)
 
 
-def samplers(question):
+def reaching(question):
     """Those that reach the question."""
     case, points = question.case, question.points
     ((line, xs),) = lines(case, points).items()
@@ -46,7 +46,7 @@ def samplers(question):
 
 header("engine", "case", "predicted, s", "measured, s", "measured over predicted")
 for spec, shape in [("nk-star:7,5", {"m": 2}), ("mesh:10x10", {"block": "3x3"})]:
-    for sampler in samplers(question_on(spec, **shape)):
+    for sampler in reaching(question_on(spec, **shape)):
         trials = max(int(0.05 / sampler.seconds_per_trial), 32)
         batch = partial(sampler.batch, np.random.default_rng(1), trials)
         compare(sampler.name, spec, trials * sampler.seconds_per_trial, batch)

@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 
 from subrel.errors import InputError, note
 from subrel.model.case import Case
+from subrel.model.identity import job_hash
 from subrel.questions.settings import Job, Settings
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Executor, Runner, Threads
@@ -33,7 +34,7 @@ def running(
 
             executor = stack.enter_context(dask.connect(settings.scheduler))
         if settings.checkpoint is not None:
-            from subrel.io.checkpoint import Checkpoint, job_hash
+            from subrel.io.checkpoint import Checkpoint
 
             marks = (identity(case.fingerprint(listed)) for listed in (False, True))
             job = (job_hash(mark, settings.identity()) for mark in marks)

@@ -9,7 +9,6 @@ instead of computing them.
 from __future__ import annotations
 
 import errno
-import hashlib
 import json
 import os
 import sys
@@ -28,11 +27,6 @@ VERSION = 1
 _OPENING = b'{"format": "subrel-checkpoint", '
 # On Windows no other program can read a locked byte, so ours lies far beyond the records.
 _LOCKED_BYTE = 2**31 - 2
-
-
-def job_hash(question: object, settings: str) -> str:
-    """What a checkpoint knows its job by. It must stay the same from release to release."""
-    return hashlib.sha256(repr((question, settings)).encode()).hexdigest()
 
 
 def _checksum(task: str, batch: int, values: list[Any]) -> int:

@@ -18,6 +18,7 @@ import numpy as np
 from flint import arb, ctx
 
 from subrel.errors import TooLargeError
+from subrel.model import identity
 from subrel.model.boxes import Boxes
 from subrel.model.domains import Domains
 from subrel.model.faults import LINK, NODE, Point
@@ -319,7 +320,7 @@ class Case:
         With `listed`, a grid goes by its list of boxes, as in the checkpoints of release 0.1.
         """
         boxes = None if listed and self.memberships else self.boxes
-        body = repr(own) if (own := self.structure or boxes) else self.system.fingerprint()
+        body = identity.text(own) if (own := self.structure or boxes) else self.system.fingerprint()
         return f"{body} {self.node_count} {sorted(self.failing)}" + (
-            f" {self.rule}" if self.rule else ""
+            f" {self.rule.identity}" if self.rule else ""
         )

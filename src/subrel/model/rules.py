@@ -5,22 +5,17 @@ Without a rule, every intact subnetwork counts, whether or not they overlap.
 
 from __future__ import annotations
 
-import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
-from subrel.model import limits
+from subrel.model import identity, limits
 from subrel.model.sets import Array, Incidence, equal_rows, row
 from subrel.model.structure import Words
 
 _MOST_OVERLAPS = 150_000_000
-
-
-def _digest(*parts: Array) -> str:
-    return hashlib.sha256(b"|".join(part.astype("<i8").tobytes() for part in parts)).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +58,11 @@ class Quota:
         """The rule where only these subnetworks are left."""
         return replace(self, bins=self.bins[rows])
 
-    def __repr__(self) -> str:
-        return (
-            f"Quota({self.size}, {self.spread}, {self.fullest}, {_digest(self.bins, self.zones)})"
-        )
+    @property
+    def identity(self) -> str:
+        """The text by which checkpoints know the rule."""
+        digest = identity.digest([self.bins, self.zones])
+        return f"Quota({self.size}, {self.spread}, {self.fullest}, {digest})"
 
 
 @dataclass(frozen=True)
@@ -80,6 +76,11 @@ class Fullest:
     def ceiling(self) -> int:
         """No more jobs than this ever fit."""
         return self.words.group_size  # a column is no longer, as its symbols are distinct
+
+    @property
+    def identity(self) -> str:
+        """The text by which checkpoints know the rule."""
+        return identity.labelled("Fullest", words=self.words, columns=self.columns)
 
     def quota(self, stride: int) -> Quota:
         """The same for a list in which each group takes `stride` numbers."""
@@ -144,8 +145,11 @@ class Packing:
         """The rule where only these subnetworks are left."""
         return Packing(self.claims[rows], self.first_fit)
 
-    def __repr__(self) -> str:
-        return f"Packing({self.first_fit}, {_digest(self.claims.indptr, self.claims.indices)})"
+    @property
+    def identity(self) -> str:
+        """The text by which checkpoints know the rule."""
+        digest = identity.digest([self.claims.indptr, self.claims.indices])
+        return f"Packing({self.first_fit}, {digest})"
 
 
 Rule: TypeAlias = Quota | Fullest | Packing

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from subrel.errors import TooLargeError, flag, note
-from subrel.model import limits
+from subrel.model import identity, limits
 from subrel.results.record import Method
 from subrel.runtime.clock import Clock
 from subrel.runtime.runner import Runner
@@ -52,7 +52,7 @@ class Settings:
 
     def identity(self) -> str:
         """The options that the digits depend on. Checkpoints know their job by this text."""
-        return repr(
+        return identity.text(
             [self.method, self.order, self.trials, self.seed, self.confidence, self.atol, self.rtol]
         )
 

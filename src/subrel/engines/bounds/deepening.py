@@ -5,7 +5,6 @@ Work is counted in the kernel's steps, so the digits depend on the budget and no
 
 from __future__ import annotations
 
-import hashlib
 import heapq
 import math
 from collections.abc import Iterator, Sequence
@@ -15,6 +14,7 @@ from functools import partial
 from subrel.engines.bounds.decay import LEAST_CHANCE, Recursion, Round
 from subrel.engines.plan import Plan
 from subrel.engines.question import Question
+from subrel.model.identity import task_key
 from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 from subrel.runtime.clock import Clock
@@ -91,7 +91,7 @@ def tighten(question: Question, known: Sequence[Interval], goal: Goal) -> list[I
             chances = recursion.chances(works := recursion.works(point))
             if chances.min() < LEAST_CHANCE:
                 continue
-            name = hashlib.sha256(repr((case.count, point)).encode()).hexdigest()[:12]
+            name = task_key(case.count, point)
             descents[index] = _Descent(name, works, float(chances.max()), found[index])
         own = descents[index]
         expected = own.history[-1][0] * max(min(own.growth, 4), 2) if own.history else 0

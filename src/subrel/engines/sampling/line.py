@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE, Point
+from subrel.model.identity import labelled
 
 HUGE = 1e100  # a hazard that stands for any larger one
 
@@ -20,6 +21,11 @@ class Line:
     static: tuple[float, ...]
     direction: tuple[float, ...]
     counts: bool = False
+
+    @property
+    def identity(self) -> str:
+        """The text by which checkpoints know the line."""
+        return labelled("Line", static=self.static, direction=self.direction, counts=self.counts)
 
 
 def _place(case: Case, point: Point) -> tuple[Line, float]:

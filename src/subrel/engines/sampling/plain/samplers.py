@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -17,6 +16,7 @@ from subrel.engines.sampling.plain import lifetimes, strikes
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.errors import TooLargeError
 from subrel.model.case import Case
+from subrel.model.identity import task_key
 from subrel.model.limits import duration
 from subrel.numeric.interval import End, Interval
 from subrel.numeric.precision import precision
@@ -132,4 +132,4 @@ class MeanLives(Sampler[Mean]):
 
 def fingerprint(case: Case, *parts: object) -> str:
     """A short hash of what a sampler works on."""
-    return hashlib.sha256(repr((sorted(case.failing), case.count, parts)).encode()).hexdigest()[:12]
+    return task_key(sorted(case.failing), case.count, parts)
