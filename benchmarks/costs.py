@@ -8,7 +8,7 @@ from common import header, rise, row
 
 import subrel
 from subrel.engines.exact import boards, coordinates, subsets
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import samplers
 from subrel.engines.sampling.plain.pivots import Pivots
@@ -30,7 +30,7 @@ def question_on(spec, **shape):
     """The question at the middle of a curve's rise."""
     system = subrel.network(spec).subnetworks(**shape)
     case, points = system._conditions(None, {"q": rise(system, 3)[1:2]})
-    return Question(case, 1, points)
+    return Query(case, 1, points)
 
 
 def reaching(question):

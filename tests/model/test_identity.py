@@ -9,13 +9,13 @@ from subrel.engines.sampling.line import Line
 from subrel.model import identity
 from subrel.model.boxes import Boxes
 from subrel.model.faults import Chance, Point, Repaired
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 VALUES = [
     Chance(Fraction(9, 10)),
     Repaired(Fraction(9, 10), failure=Fraction(2)),
     Point((Chance(), Chance())),
-    Words(symbols=5, positions=3, m=1, distinct=True, nodes=120),
+    WordStructure(symbols=5, positions=3, m=1, distinct=True, nodes=120),
     Boxes((4, 4), False, False, ((2, 2),)),
     Line((0.0, 0.5), (1.0, 0.0)),
 ]

@@ -10,7 +10,7 @@ from flint import ctx
 
 import subrel
 from subrel.engines.sampling.stopping import Stage
-from subrel.runtime import clock
+from subrel.runtime import deadline
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def batches(monkeypatch):
         return values
 
     monkeypatch.setattr(Stage, "__call__", counted)
-    monkeypatch.setattr(clock.STOPWATCH, "read", lambda stops=0: len(done) / 10)
+    monkeypatch.setattr(deadline.STOPWATCH, "read", lambda stops=0: len(done) / 10)
     return done
 
 
@@ -40,8 +40,8 @@ def test_the_limit_holds_for_all_points_and_j_together(method, batches):
 
 def test_compiling_is_not_on_the_clock(monkeypatch):
     ticks = itertools.count()
-    monkeypatch.setattr(clock.time, "monotonic", lambda: next(ticks))
-    watch = clock._Stopwatch()
+    monkeypatch.setattr(deadline.time, "monotonic", lambda: next(ticks))
+    watch = deadline._Stopwatch()
     assert [watch.read(stops) for stops in (0, 1, 1, -1, -1, 0)] == [1, 2, 2, 2, 2, 3]
 
 

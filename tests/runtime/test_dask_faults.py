@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 import subrel
 from subrel.errors import collecting_notes
 from subrel.runtime import dask
-from subrel.runtime.clock import Clock
+from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
@@ -33,7 +33,7 @@ def squares():
 
 def run(client, task, batches=60):
     """The batches' values. A job that hangs ends early, and so fails its test."""
-    limit = Clock.after(120)
+    limit = Deadline.after(120)
     return Runner(dask.DaskExecutor(client)).map(task, batches, "task", limit, limit)
 
 

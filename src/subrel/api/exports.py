@@ -13,9 +13,9 @@ from subrel.errors import InputError, quote
 from subrel.io.writing import check_writable, write_file, write_text
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.networks.copies import Copies
+from subrel.networks.copies import Subnetworks
 from subrel.networks.topology import Topology
-from subrel.numeric.precision import in_turn
+from subrel.numeric.precision import with_flint_lock
 from subrel.plots import canvas
 from subrel.questions import search
 from subrel.questions.placement import DEFAULT_MAX_TIME
@@ -74,7 +74,7 @@ def check_picture(path: Path) -> None:
     check_writable(path)
 
 
-@in_turn  # Matplotlib and the filters for warnings are not made for threads either
+@with_flint_lock  # Matplotlib and the filters for warnings are not made for threads either
 def picture(make: Callable[[], Figure], path: Path | None) -> Figure:
     """The figure that `make` draws, after saving it to `path` if there is one."""
     if path is not None:
@@ -90,7 +90,7 @@ def check_drawing(topology: Topology) -> None:
     limits.require(topology.node_count, MOST_NODES, "nodes to draw", "choose a smaller network")
 
 
-def shading(copies: Copies, placing: Case | None, faults: search.Faults) -> Shading:
+def shading(copies: Subnetworks, placing: Case | None, faults: search.Faults) -> Shading:
     """The intact subnetworks, or a placement by the rule of `placing`."""
     from subrel.plots.drawing import NAMED, Shading
 

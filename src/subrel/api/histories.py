@@ -14,7 +14,7 @@ from subrel.io.history import read_history
 from subrel.model.numbers import Number
 from subrel.networks.cluster import Cluster
 from subrel.networks.topology import Topology
-from subrel.questions.replay import Past
+from subrel.questions.replay import FaultHistory
 
 Moment = Number | datetime | None
 Place = Literal["names", "random"]
@@ -27,7 +27,7 @@ def read_past(
     place: Place,
     seed: int,
     encoding: str | None,
-) -> Past:
+) -> FaultHistory:
     """The faults in the file, each on the node of its name, or with `place` on a random one."""
     if place not in ("names", "random"):
         raise InputError(f"--place must be names or random, not {quote(place)}")
@@ -70,7 +70,7 @@ def read_past(
             "--end"
         )
     known = nodes[history.node] >= 0
-    return Past(
+    return FaultHistory(
         nodes=nodes[history.node][known],
         starts=history.start[known],
         ends=history.end[known],

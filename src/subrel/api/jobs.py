@@ -11,15 +11,15 @@ from contextlib import ExitStack, contextmanager
 from subrel.errors import InputError, note
 from subrel.model.case import Case
 from subrel.model.identity import job_hash
-from subrel.questions.settings import Job, Settings
-from subrel.runtime.clock import Clock
+from subrel.questions.settings import Run, Settings
+from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Executor, Runner, Threads
 
 
 @contextmanager
 def running(
     settings: Settings, case: Case, identity: Callable[[str], object] = str
-) -> Iterator[Job]:
+) -> Iterator[Run]:
     """A job. From the case's fingerprint, `identity` makes what a checkpoint knows its job by."""
     if settings.workers is not None and settings.scheduler is not None:
         raise InputError(
@@ -42,7 +42,7 @@ def running(
             seed = store.seed
         terminal = sys.stderr is not None and sys.stderr.isatty()
         runner = Runner(executor, store, _progress_bar if terminal else None)
-        yield Job(settings, runner, seed, Clock.after(settings.max_time))
+        yield Run(settings, runner, seed, Deadline.after(settings.max_time))
         if not runner.used and not runner.plain:
             note("this answer needed no batches, so --checkpoint and --scheduler had no effect")
 

@@ -26,7 +26,7 @@ from subrel.model import limits
 from subrel.model.numbers import Number
 from subrel.networks import spec
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import ListedCopies
+from subrel.networks.copies import ListedSubnetworks
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
@@ -117,7 +117,7 @@ def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
 class Network:
     """A graph of processors and links. Make one with `network`."""
 
-    def __init__(self, topology: Topology, listed: ListedCopies | None = None) -> None:
+    def __init__(self, topology: Topology, listed: ListedSubnetworks | None = None) -> None:
         self._topology, self._listed = topology, listed
 
     def __repr__(self) -> str:

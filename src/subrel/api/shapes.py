@@ -12,13 +12,13 @@ from subrel.model import limits
 from subrel.model.numbers import Number, whole_number
 from subrel.networks.blocks import Blocks
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import Copies
+from subrel.networks.copies import Subnetworks
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, parse_shape
-from subrel.networks.partitions import FixedCopies
-from subrel.networks.patterns import PatternCopies
+from subrel.networks.partitions import FixedSubnetworks
+from subrel.networks.patterns import PatternSubnetworks
 from subrel.networks.segments import copies_of
-from subrel.networks.standard import StandardCopies
+from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.topology import Topology
 from subrel.results.operations import Policy
 
@@ -107,7 +107,7 @@ class Shape(Layout):
         names = "m", "block", "pattern", "job_nodes" if self.job_nodes else "segment"
         return [flag(name) for name in names if getattr(self, name) is not None]
 
-    def _in_cluster(self, cluster: Cluster) -> Copies:
+    def _in_cluster(self, cluster: Cluster) -> Subnetworks:
         size = self.segment or self.job_nodes
         if size is None:
             wrong = f"takes no {self.given[0]}" if self.given else "is a cluster"
@@ -121,7 +121,7 @@ class Shape(Layout):
             )
         return copies_of(cluster, size, self.level, segment=self.segment is not None)
 
-    def _in_family(self, family: Family) -> Copies:
+    def _in_family(self, family: Family) -> Subnetworks:
         name, largest = family.name, family.largest_m
         if largest < 1:
             raise InputError(f"{name} has no smaller copy; take a larger one, or --pattern")
@@ -132,8 +132,12 @@ class Shape(Layout):
         if fixed and len(fixed) != m:
             raise InputError(f"a subnetwork fixes {m} position(s) here; give --positions so many")
         if self.copies == "all":
-            return PatternCopies(family, family.smaller(m), self.induced, self.budget)
-        return FixedCopies(StandardCopies(family, m), fixed) if fixed else StandardCopies(family, m)
+            return PatternSubnetworks(family, family.smaller(m), self.induced, self.budget)
+        return (
+            FixedSubnetworks(StandardSubnetworks(family, m), fixed)
+            if fixed
+            else StandardSubnetworks(family, m)
+        )
 
     def check_network(self, topology: Topology) -> None:
         """Refuse the options that belong to another kind of network."""
@@ -144,13 +148,13 @@ class Shape(Layout):
                     f"{flag(name)} needs {what}, and {topology.name} is none; leave it out"
                 )
 
-    def copies_in(self, topology: Topology, pattern: Callable[[Source], Topology]) -> Copies:
+    def copies_in(self, topology: Topology, pattern: Callable[[Source], Topology]) -> Subnetworks:
         """The subnetworks of this shape. `pattern` opens a network."""
         self.check_network(topology)
         if isinstance(topology, Cluster):
             return self._in_cluster(topology)
         if self.pattern is not None:
-            return PatternCopies(topology, pattern(self.pattern), self.induced, self.budget)
+            return PatternSubnetworks(topology, pattern(self.pattern), self.induced, self.budget)
         if self.block is not None and isinstance(topology, Grid):
             text = self.block if isinstance(self.block, str) else "x".join(map(str, self.block))
             return Blocks(topology, parse_shape(text, "--block"), self.rotate, self.aligned)

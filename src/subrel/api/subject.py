@@ -15,7 +15,7 @@ from subrel.model.faults import NODE, Point
 from subrel.model.numbers import Number, Numbers, positive, whole_number, whole_numbers
 from subrel.model.rules import Rule
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import Copies
+from subrel.networks.copies import Subnetworks
 from subrel.networks.partitions import rule_for
 from subrel.networks.segments import Placements, Segments
 from subrel.questions import search
@@ -26,7 +26,7 @@ from subrel.results.answers import Search
 class Subject:
     """What `System` does before it puts a question."""
 
-    def __init__(self, copies: Copies, shape: Shape) -> None:
+    def __init__(self, copies: Subnetworks, shape: Shape) -> None:
         self._copies, self._topology, self._shape = copies, copies.topology, shape
         self._cases: dict[tuple[bool, bool], Case] = {}
         self._rules: dict[tuple[bool, bool], Rule | None] = {}
@@ -123,8 +123,10 @@ class Subject:
         wanted = [count * shape.per_job for count in jobs]
         if apart and (max(wanted) > 1 or isinstance(self._copies, Segments)):
             case = self._ruled(case, one_job=not shape.job_nodes or max(jobs) == 1)
-            if max(wanted) > case.ceiling > 0:
-                note(f"no more than {case.ceiling:,} disjoint subnetworks fit, even without faults")
+            if max(wanted) > case.max_jobs > 0:
+                note(
+                    f"no more than {case.max_jobs:,} disjoint subnetworks fit, even without faults"
+                )
         return case, wanted
 
     def _one(self, case: Case) -> tuple[Case, int]:

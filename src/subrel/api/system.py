@@ -37,8 +37,8 @@ from subrel.model.numbers import (
     whole_number,
 )
 from subrel.model.sets import row
-from subrel.networks.copies import Copies
-from subrel.numeric.precision import in_turn
+from subrel.networks.copies import Subnetworks
+from subrel.numeric.precision import with_flint_lock
 from subrel.numeric.real import Real
 from subrel.questions.placement import is_first_fit
 from subrel.questions.settings import AnyMethod
@@ -69,7 +69,7 @@ class System(Subject):
     A system keeps what it has worked out, so reuse it.
     """
 
-    def __init__(self, copies: Copies, shape: Shape) -> None:
+    def __init__(self, copies: Subnetworks, shape: Shape) -> None:
         super().__init__(copies, shape)
         if self.count == 0:
             note(f"{self._topology.name} holds no such subnetwork, so none can be intact")
@@ -103,7 +103,7 @@ class System(Subject):
         names = self._copies.intact([], None, self.count)[1]
         return {name: [labels[v] for v in row(elements, i)] for i, name in enumerate(names)}
 
-    @in_turn
+    @with_flint_lock
     def info(self, *, links: bool = False) -> Info:
         """Sizes, notation, and which methods reach this case.
 
@@ -158,7 +158,7 @@ class System(Subject):
         **options: Unpack[PointOptions[Numbers]],
     ) -> list[Estimate]: ...
 
-    @in_turn
+    @with_flint_lock
     def reliability(
         self,
         p: Numbers | None = None,
@@ -233,7 +233,7 @@ class System(Subject):
         self, p: Numbers | None = ..., **options: Unpack[FaultOptions[Numbers]]
     ) -> list[Real]: ...
 
-    @in_turn
+    @with_flint_lock
     def expected_intact(
         self, p: Numbers | None = None, **options: Unpack[FaultOptions[Numbers]]
     ) -> Real | list[Real]:
@@ -261,7 +261,7 @@ class System(Subject):
         means = [Real.of(expected_intact(case, point)) for point in points]
         return means[0] if is_one_point(options, p) else means
 
-    @in_turn
+    @with_flint_lock
     def polynomial(
         self,
         order: Number | None = None,
@@ -335,7 +335,7 @@ class System(Subject):
         **options: Unpack[LifeOptions],
     ) -> list[MeanTime]: ...
 
-    @in_turn
+    @with_flint_lock
     def mttf(
         self,
         rate: Number | None = None,
@@ -414,7 +414,7 @@ class System(Subject):
         **options: Unpack[PointOptions[Numbers]],
     ) -> list[Capacity]: ...
 
-    @in_turn
+    @with_flint_lock
     def capacity(
         self,
         p: Numbers | None = None,
@@ -464,7 +464,7 @@ class System(Subject):
             found = capacity(case, points, jobs, job)
         return found[0] if is_one_point(options, p) else Records(found)
 
-    @in_turn
+    @with_flint_lock
     def replay(
         self,
         history: Path,
@@ -509,7 +509,7 @@ class System(Subject):
             past = read_past(self._topology, history, (start, end), place, job.seed, encoding)
             return replay(case, past, wanted, job)
 
-    @in_turn
+    @with_flint_lock
     def validity(
         self,
         order: Number = 2,
@@ -596,7 +596,7 @@ class System(Subject):
             return told(find_largest(self._topology, sizeless, found, *ends))
         return told(self._search(found, *ends))
 
-    @in_turn
+    @with_flint_lock
     def preclusion(self, *, links: bool = False, max_time: Number | None = None) -> Preclusion:
         """The fewest faults that leave fewer than J subnetworks intact.
 
@@ -623,7 +623,7 @@ class System(Subject):
         _refuse_first_fit(case, "preclusion")
         return preclusion(self._copies, case, wanted, float(seconds))
 
-    @in_turn
+    @with_flint_lock
     def importance(
         self,
         p: Number | None = None,
@@ -662,7 +662,7 @@ class System(Subject):
         with running(settings, case, lambda own: ("ranks", own, point, wanted)) as job:
             return Records(importance(case, self._topology, point, wanted, job))
 
-    @in_turn
+    @with_flint_lock
     def export(
         self,
         path: Path | None = None,

@@ -18,7 +18,7 @@ from subrel.io.set_rows import EVERY_CELL, SET_NAME, set_rows
 from subrel.io.table import SAMPLE, Row, Table
 from subrel.model import hostlist
 from subrel.model.sets import incidence
-from subrel.networks.copies import ListedCopies, check_listing
+from subrel.networks.copies import ListedSubnetworks, check_listing
 from subrel.networks.graph import Graph
 
 Doubts = Iterator[tuple[Row, str]]
@@ -99,7 +99,7 @@ def _expanded(sets: Table) -> Iterator[Row]:
         yield Row(row.line, [name for names in lists for name in names])
 
 
-def subnetworks(table: Table, told: Told) -> ListedCopies:
+def subnetworks(table: Table, told: Told) -> ListedSubnetworks:
     """One subnetwork for each row, over the elements that the rows name."""
     if told.format not in (None, "sets", "matrix") or (told.format == "matrix" and told.columns):
         raise InputError("sets:FILE takes --from sets, or --from matrix without --columns")
@@ -127,7 +127,7 @@ def subnetworks(table: Table, told: Told) -> ListedCopies:
     members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
     graph = Graph(f"sets:{table.name}", labels, ())
     check_listing(graph, len(members), sum(map(len, members)), links=False)
-    copies = ListedCopies(graph, incidence(members, len(labels)), "one of the listed sets")
+    copies = ListedSubnetworks(graph, incidence(members, len(labels)), "one of the listed sets")
     count = copies.count(True, False)
     remarks += [f"left out {counted(len(sets) - count, 'repeat')}"] if count < len(sets) else []
     sizes = f"{counted(count, 'set')} of {counted(len(labels), 'element')}"

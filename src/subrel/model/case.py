@@ -22,11 +22,11 @@ from subrel.model import identity
 from subrel.model.boxes import Boxes
 from subrel.model.domains import Domains
 from subrel.model.faults import LINK, NODE, Point
-from subrel.model.rules import Fullest, Packing, Quota, Rule
+from subrel.model.rules import BestPartition, Packing, Quota, Rule
 from subrel.model.sets import Array, Incidence, SetSystem, entries, row
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
-Sizes = tuple[tuple[int, int], ...]  # (class, number of elements) pairs
+Composition = tuple[tuple[int, int], ...]  # (class, number of elements) pairs
 
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class Listing(Protocol):
     """What a case needs from a network's subnetworks."""
 
     @property
-    def structure(self) -> Words | None: ...
+    def structure(self) -> WordStructure | None: ...
 
     @property
     def boxes(self) -> Boxes | None: ...
@@ -59,7 +59,7 @@ class Listing(Protocol):
 class Unlisted:
     """A structure with no network behind it, such as some of another structure's positions."""
 
-    structure: Words
+    structure: WordStructure
     boxes = None
 
     @property
@@ -96,7 +96,7 @@ class Case:
     ) -> None:
         self.listing, self.table, self.classes, self.domains = listing, table, classes, domains
         alike = table is None and domains is None
-        if isinstance(rule, Fullest) and not alike:
+        if isinstance(rule, BestPartition) and not alike:
             rule = rule.quota(rule.words.group_size)
         declared = alike and not isinstance(rule, Quota | Packing)
         self.structure = listing.structure if declared else None
@@ -118,7 +118,7 @@ class Case:
     @cached_property
     def listed_rule(self) -> Quota | Packing:
         """The rule on the rows of `system`, also where every intact one counts."""
-        if isinstance(self.rule, Fullest):
+        if isinstance(self.rule, BestPartition):
             return self.rule.quota(self.rule.words.group_size)
         return self.rule or Quota.counting(self.count)
 
@@ -127,9 +127,9 @@ class Case:
         return self.plain if at_least == 1 and self.plain.listing is self.listing else self
 
     @property
-    def ceiling(self) -> int:
+    def max_jobs(self) -> int:
         """No J above this can be met."""
-        return self.rule.ceiling if self.rule and self.count else self.count
+        return self.rule.max_jobs if self.rule and self.count else self.count
 
     @property
     def node_count(self) -> int:
@@ -142,7 +142,7 @@ class Case:
         return self.listing.count(*self._view) if self._rows is None else len(self._rows)
 
     @property
-    def node_structure(self) -> Words | None:
+    def node_structure(self) -> WordStructure | None:
         """The structure, if there is one and links do not fail."""
         return self.structure if LINK not in self.failing else None
 
@@ -167,27 +167,27 @@ class Case:
         return SetSystem.build(rows, kinds, self.classes)
 
     @cached_property
-    def sizes(self) -> Counter[Sizes]:
-        """How many subnetworks have each make-up of elements that can fail."""
+    def sizes(self) -> Counter[Composition]:
+        """How many subnetworks have each composition of elements that can fail."""
         if self.structure is not None:
-            return Counter({self.make_up(self.structure.subnetwork_sizes): self.count})
-        return Counter(self.make_ups()) if self.boxes is None else self._box_sizes(self.boxes)
+            return Counter({self.composition(self.structure.subnetwork_sizes): self.count})
+        return Counter(self.compositions()) if self.boxes is None else self._box_sizes(self.boxes)
 
-    def _box_sizes(self, boxes: Boxes) -> Counter[Sizes]:
-        sizes: Counter[Sizes] = Counter()
+    def _box_sizes(self, boxes: Boxes) -> Counter[Composition]:
+        sizes: Counter[Composition] = Counter()
         for sides, count in zip(boxes.orientations, boxes.counts, strict=True):
-            sizes[self.make_up(boxes.sizes(sides))] += count
+            sizes[self.composition(boxes.sizes(sides))] += count
         return sizes
 
-    def make_ups(self) -> Iterator[Sizes]:
-        """The make-up of each subnetwork, in order."""
+    def compositions(self) -> Iterator[Composition]:
+        """The composition of each subnetwork, in order."""
         if self.boxes is None:
             return entries(self.system.sizes.sorted_indices())
-        each = (self.make_up(self.boxes.sizes(sides)) for sides in self.boxes.orientations)
+        each = (self.composition(self.boxes.sizes(sides)) for sides in self.boxes.orientations)
         return chain.from_iterable(map(repeat, each, self.boxes.counts))
 
-    def make_up(self, sizes: tuple[int, int]) -> Sizes:
-        """The make-up of a subnetwork with these numbers of nodes and links."""
+    def composition(self, sizes: tuple[int, int]) -> Composition:
+        """The composition of a subnetwork with these numbers of nodes and links."""
         return tuple((kind, n) for kind, n in enumerate(sizes) if n and kind in self.failing)
 
     @property
@@ -229,7 +229,7 @@ class Case:
         return (self.system.overlap_steps or math.inf) <= steps
 
     def chances(self, point: Point) -> list[arb]:
-        """For each make-up in `sizes`, the chance that such a subnetwork is intact."""
+        """For each composition in `sizes`, the chance that such a subnetwork is intact."""
 
         def split() -> tuple[list[int], list[int], list[arb]]:
             own = [chance.works() for chance in point.chances]
@@ -249,8 +249,8 @@ class Case:
         return sum(map(arb.__mul__, self.chances(point), self.sizes.values()), arb(0))
 
     @cached_property
-    def packing(self) -> Counter[Sizes]:
-        """The make-ups of many subnetworks that share no element, chosen greedily.
+    def packing(self) -> Counter[Composition]:
+        """The compositions of many subnetworks that share no element, chosen greedily.
 
         Under a rule, those of them that are intact always fit, so there may be none.
         """
@@ -261,7 +261,7 @@ class Case:
             return (
                 self.sizes
                 if self.disjoint
-                else Counter({self.make_up(self.boxes.sizes(sides)): count})
+                else Counter({self.composition(self.boxes.sizes(sides)): count})
             )
         system, rule = self.system, self.rule
         blocked, chosen = np.zeros(system.count, bool), []

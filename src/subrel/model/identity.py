@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from subrel.model.boxes import Boxes
 from subrel.model.faults import Chance, Point, Repaired
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 _KEY_DIGITS = 12
 
@@ -56,7 +56,7 @@ def text(value: object) -> str:
         return _chance(value)
     if isinstance(value, Point):
         return _point(value)
-    if isinstance(value, Words):
+    if isinstance(value, WordStructure):
         return _words(value)
     if isinstance(value, Boxes):
         return _boxes(value)
@@ -84,7 +84,7 @@ def _point(point: Point) -> str:
     )
 
 
-def _words(words: Words) -> str:
+def _words(words: WordStructure) -> str:
     return labelled(
         "Words",
         symbols=words.symbols,

@@ -13,7 +13,7 @@ import numpy as np
 
 from subrel.model import identity, limits
 from subrel.model.sets import Array, Incidence, equal_rows, row
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 _MOST_OVERLAPS = 150_000_000
 
@@ -43,7 +43,7 @@ class Quota:
         return np.bincount(self.bins.ravel(), minlength=len(self.zones))
 
     @property
-    def ceiling(self) -> int:
+    def max_jobs(self) -> int:
         """No more jobs than this ever fit."""
         if self.fullest:
             return int(self.fills.max())
@@ -66,14 +66,14 @@ class Quota:
 
 
 @dataclass(frozen=True)
-class Fullest:
+class BestPartition:
     """In a family: the most intact subnetworks of one group, or with `columns` of one symbol."""
 
-    words: Words
+    words: WordStructure
     columns: bool
 
     @property
-    def ceiling(self) -> int:
+    def max_jobs(self) -> int:
         """No more jobs than this ever fit."""
         return self.words.group_size  # a column is no longer, as its symbols are distinct
 
@@ -107,7 +107,7 @@ class Packing:
         return holders[first], np.bincount(classes)
 
     @cached_property
-    def ceiling(self) -> int:
+    def max_jobs(self) -> int:
         """No more jobs than this ever fit."""
         sizes, room = np.sort(np.diff(self.claims.indptr)), len(np.unique(self.claims.indices))
         return int((sizes.cumsum() <= room).sum())
@@ -152,4 +152,4 @@ class Packing:
         return f"Packing({self.first_fit}, {digest})"
 
 
-Rule: TypeAlias = Quota | Fullest | Packing
+Rule: TypeAlias = Quota | BestPartition | Packing

@@ -14,7 +14,7 @@ _MOST_UNIONS = 100_000  # of listed groups, that are compared one by one
 
 
 @dataclass(frozen=True)
-class Words:
+class WordStructure:
     """Nodes show words of `positions` symbols, and a subnetwork fixes `m` of the positions.
 
     Every allowed word belongs to equally many nodes. With `distinct`, the symbols of a word all
@@ -135,15 +135,15 @@ class Degree:
 
 
 @dataclass(frozen=True)
-class Outline:
-    """`Words` for all sizes at once, in terms of a family's parameters.
+class SymbolicStructure:
+    """`WordStructure` for all sizes at once, in terms of a family's parameters.
 
     Nodes are words of `length` symbols out of `symbols`, or one in `thinning` of them. The first
     `skipped` positions are never fixed. `least` holds the smallest value of each parameter, and
     with `spare_symbol` there are more symbols than positions. If `signed`, each symbol of a word
     also has one of two signs; that needs a single group.
 
-    Where links fail, `degrees` holds `Words.degrees` for all sizes.
+    Where links fail, `degrees` holds `WordStructure.degrees` for all sizes.
     """
 
     parameters: tuple[str, ...]

@@ -13,7 +13,7 @@ from subrel.errors import InputError
 from subrel.model import limits
 from subrel.model.boxes import Boxes, Sides
 from subrel.model.sets import Array, Incidence, incidence
-from subrel.networks.copies import Copies, check_listing
+from subrel.networks.copies import Subnetworks, check_listing
 from subrel.networks.grid import Grid, points_of, shape_text
 from subrel.networks.topology import Link, Node
 
@@ -43,7 +43,7 @@ def _spread(faulty: Array, window: Sides) -> Array:
     return faulty
 
 
-class Blocks(Copies):
+class Blocks(Subnetworks):
     """A box holds all the links among its nodes. They are numbered by orientation, then corner."""
 
     boxes: Boxes

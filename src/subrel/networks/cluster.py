@@ -10,13 +10,13 @@ from subrel.model import hostlist, limits
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node
-from subrel.networks.wiring import Groups, Wiring
+from subrel.networks.wiring import ClusterSpec, Groups
 
 
 class Cluster(Graph):
     """The nodes of a `wiring`."""
 
-    def __init__(self, wiring: Wiring) -> None:
+    def __init__(self, wiring: ClusterSpec) -> None:
         super().__init__(wiring.name, wiring.labels, ())
         self.wiring = wiring
 
@@ -50,7 +50,7 @@ class Racks(Cluster):
             return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
 
         labels = [f"{rack}-{place}" for rack in range(count) for place in range(size)]
-        super().__init__(Wiring(name=f"racks:{count}x{size}", labels=labels, racks=racks))
+        super().__init__(ClusterSpec(name=f"racks:{count}x{size}", labels=labels, racks=racks))
         self.notation = f"a node is its rack and its place, from 0-0 to {labels[-1]}"
 
     def parse(self, label: str) -> Node | None:

@@ -12,7 +12,7 @@ import scipy
 from subrel.model import limits
 from subrel.model.boxes import Boxes
 from subrel.model.sets import Array, Incidence, equal_rows, row
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 from subrel.networks.topology import Link, Node, Topology
 
 
@@ -26,13 +26,13 @@ def check_listing(topology: Topology, count: int, memberships: int, links: bool)
     return memberships + topology.node_count
 
 
-class Copies(ABC):
+class Subnetworks(ABC):
     """The subnetworks of one shape. Those with the same elements that can fail count once."""
 
     topology: Topology
     description: str
     notation: str
-    structure: Words | None = None
+    structure: WordStructure | None = None
     boxes: Boxes | None = None
 
     @property
@@ -81,7 +81,7 @@ class Copies(ABC):
         return len(intact), self.names(intact[:limit].tolist(), links is not None)
 
 
-class ListedCopies(Copies):
+class ListedSubnetworks(Subnetworks):
     """Subnetworks given as sets of nodes, which may repeat with different links."""
 
     def __init__(self, topology: Topology, node_sets: Incidence, description: str) -> None:

@@ -20,7 +20,7 @@ from itertools import product
 from flint import fmpq_mat
 
 from subrel.errors import InputError, TooLargeError
-from subrel.model.structure import Degree, Outline
+from subrel.model.structure import Degree, SymbolicStructure
 from subrel.networks.family import Family
 
 _HIGHEST_POWER = 4
@@ -32,7 +32,7 @@ Steps = tuple[int, ...]  # how far each parameter is above its least value
 
 
 @lru_cache(64)
-def outline_with_links(family: type[Family], m: int, order: int) -> Outline:
+def outline_with_links(family: type[Family], m: int, order: int) -> SymbolicStructure:
     """The family's outline, with the degrees in intersections of up to `order` subnetworks."""
     outline = family.outline(m)
     if "r" in outline.parameters:
@@ -40,7 +40,7 @@ def outline_with_links(family: type[Family], m: int, order: int) -> Outline:
     degrees = _interpolate(family, outline, order)
     axes = range(len(outline.parameters))
 
-    def wrong(own: Outline, lines: Iterable[Iterable[Steps]]) -> Iterator[Steps]:
+    def wrong(own: SymbolicStructure, lines: Iterable[Iterable[Steps]]) -> Iterator[Steps]:
         for steps, network in _networks(family, own, lines):
             declared, sizes = network.structure(m).degrees(order), _sizes(own, steps)
             fitted = {more: degree.at(sizes) for more, degree in degrees.items()}
@@ -73,7 +73,7 @@ def _refusal(family: type[Family], reason: str) -> InputError:
     )
 
 
-def _sizes(outline: Outline, steps: Steps) -> tuple[int, ...]:
+def _sizes(outline: SymbolicStructure, steps: Steps) -> tuple[int, ...]:
     """With a spare symbol, a longer word brings more symbols."""
     longer = steps[outline.parameters.index(outline.length)] if outline.spare_symbol else 0
     return tuple(
@@ -82,7 +82,7 @@ def _sizes(outline: Outline, steps: Steps) -> tuple[int, ...]:
     )
 
 
-def _interpolate(family: type[Family], outline: Outline, order: int) -> dict[int, Degree]:
+def _interpolate(family: type[Family], outline: SymbolicStructure, order: int) -> dict[int, Degree]:
     """On a simplex of sizes, at which `order` subnetworks have room to meet in every way."""
     every = product(range(_HIGHEST_POWER + 1), repeat=len(outline.parameters))
     simplex = [powers for powers in every if sum(powers) <= _HIGHEST_POWER]
@@ -108,7 +108,7 @@ def _interpolate(family: type[Family], outline: Outline, order: int) -> dict[int
 
 
 def _networks(
-    family: type[Family], outline: Outline, lines: Iterable[Iterable[Steps]]
+    family: type[Family], outline: SymbolicStructure, lines: Iterable[Iterable[Steps]]
 ) -> Iterator[tuple[Steps, Family]]:
     """The networks along each line, until they are too large to be made."""
     for line in lines:

@@ -15,7 +15,7 @@ import numpy as np
 from subrel.errors import InputError
 from subrel.model import limits
 from subrel.model.sets import Array
-from subrel.model.structure import Group, Outline, Words
+from subrel.model.structure import Group, SymbolicStructure, WordStructure
 from subrel.networks import families
 from subrel.networks.topology import Node, Topology, split_numbers
 
@@ -143,13 +143,13 @@ class Family(Topology):
         groups = self.groups(self.length, m)
         return sorted(set().union(*groups)) if groups else list(range(self.skipped, self.length))
 
-    def structure(self, m: int) -> Words:
+    def structure(self, m: int) -> WordStructure:
         """The structure of the standard copies `m` sizes down."""
         place = {position: index for index, position in enumerate(self.fixable(m))}
         moves = [
             (sum(1 << place[c] for c in changed if c in place), n) for changed, n in self.moves()
         ]
-        return Words(
+        return WordStructure(
             self.symbols,
             len(place),
             m,
@@ -161,7 +161,7 @@ class Family(Topology):
         )
 
     @classmethod
-    def outline(cls, m: int) -> Outline:
+    def outline(cls, m: int) -> SymbolicStructure:
         """The structure for all sizes at which it has its general form."""
         least = dict(zip(cls.parameters, cls.least, strict=True))
         least[cls.word_length] += m
@@ -178,7 +178,7 @@ class Family(Topology):
                 least[cls.word_length] = length + 1
         if cls._spare_symbol():
             least[str(cls.alphabet)] = least[cls.word_length] + 1
-        return Outline(
+        return SymbolicStructure(
             cls.parameters,
             cls.alphabet,
             cls.word_length,

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 from subrel.errors import InputError
 from subrel.model.case import Case
-from subrel.model.rules import Fullest, Packing, Rule
+from subrel.model.rules import BestPartition, Packing, Rule
 from subrel.model.structure import Group
-from subrel.networks.copies import Copies
-from subrel.networks.standard import StandardCopies
+from subrel.networks.copies import Subnetworks
+from subrel.networks.standard import StandardSubnetworks
 
 
-class FixedCopies(StandardCopies):
+class FixedSubnetworks(StandardSubnetworks):
     """The standard copies that fix one group of positions (from 0), and so partition the nodes."""
 
-    def __init__(self, every: StandardCopies, fixed: Group) -> None:
+    def __init__(self, every: StandardSubnetworks, fixed: Group) -> None:
         self.topology = self.family = every.family
         self.m, self.fixed, self.structure = every.m, fixed, every.structure
         listed = self.family.groups(self.family.length, self.m)
@@ -44,7 +44,7 @@ class FixedCopies(StandardCopies):
         return iter([self.fixed])
 
 
-def rule_for(copies: Copies, links: bool, first_fit: bool, one_group: bool) -> Rule | None:
+def rule_for(copies: Subnetworks, links: bool, first_fit: bool, one_group: bool) -> Rule | None:
     """How many of `copies` fit side by side, or with `one_group` in one partition of a family.
 
     None if no two share a node anyway.
@@ -53,7 +53,7 @@ def rule_for(copies: Copies, links: bool, first_fit: bool, one_group: bool) -> R
     if Case(copies, True, links).disjoint:
         return None
     if words is not None and one_group:
-        return Fullest(words, columns=False)
+        return BestPartition(words, columns=False)
     # With m = 1, two subnetworks meet unless they fix one position, or one of distinct symbols.
     # A checksum can keep apart those of the only two positions.
     if (
@@ -62,5 +62,5 @@ def rule_for(copies: Copies, links: bool, first_fit: bool, one_group: bool) -> R
         and not first_fit
         and (words.checksum is None or words.positions > 2)
     ):
-        return Fullest(words, columns=words.distinct)
+        return BestPartition(words, columns=words.distinct)
     return Packing(copies.elements(True, links)[:, : copies.node_count], first_fit)

@@ -10,7 +10,7 @@ import scipy
 from subrel.errors import InputError, TooLargeError
 from subrel.model import limits
 from subrel.model.sets import Array, Incidence, incidence, row
-from subrel.networks.copies import ListedCopies, check_listing
+from subrel.networks.copies import ListedSubnetworks, check_listing
 from subrel.networks.topology import Topology
 
 PATTERN_NODES = 2000
@@ -26,7 +26,7 @@ def _adjacency(topology: Topology) -> Incidence:
     return matrix
 
 
-class PatternCopies(ListedCopies):
+class PatternSubnetworks(ListedSubnetworks):
     """Every subgraph isomorphic to `pattern`. A copy holds the links that the pattern needs."""
 
     def __init__(self, host: Topology, pattern: Topology, induced: bool, budget: float) -> None:

@@ -16,13 +16,13 @@ from subrel.errors import InputError, note
 from subrel.model.rules import Packing, Quota
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks.cluster import Cluster, distinct, overlap, widest
-from subrel.networks.copies import Copies, ListedCopies, check_listing
+from subrel.networks.copies import ListedSubnetworks, Subnetworks, check_listing
 
 Zone = Sequence[Sequence[int]]  # its bins, each as its nodes
 _NOTATION = "a subnetwork is named by a host list"
 
 
-class Segments(Copies):
+class Segments(Subnetworks):
     """Any `size` nodes from at most `spread` bins of one zone. No node lies in two bins.
 
     They are listed only on demand. Engines work on `nodes` under the rule `quota`.
@@ -41,10 +41,12 @@ class Segments(Copies):
         return self._size
 
     @cached_property
-    def nodes(self) -> ListedCopies:
+    def nodes(self) -> ListedSubnetworks:
         """Each node of a bin, as a subnetwork of its own."""
         nodes = np.fromiter(chain.from_iterable(chain.from_iterable(self.zones)), np.int64)
-        return ListedCopies(self.topology, incidence(nodes[:, None], self.node_count), "a node")
+        return ListedSubnetworks(
+            self.topology, incidence(nodes[:, None], self.node_count), "a node"
+        )
 
     @cached_property
     def quota(self) -> Quota:
@@ -100,7 +102,7 @@ class Segments(Copies):
         return [self.topology.hosts(row(self._listed, index)) for index in chosen]
 
 
-class Placements(ListedCopies):
+class Placements(ListedSubnetworks):
     """Sets of nodes that a cluster lists. A job's segments take at most one of each of `rings`."""
 
     topology: Cluster
@@ -127,7 +129,7 @@ class Placements(ListedCopies):
 
 def _within(
     cluster: Cluster, zones: Sequence[Zone], size: int, spread: int, description: str
-) -> Copies:
+) -> Subnetworks:
     """Segments, which must be listed where a node lies in two bins."""
     found = Segments(cluster, zones, size, spread, description)
     if not overlap(chain.from_iterable(zones)):
@@ -139,11 +141,11 @@ def _within(
 
 def _in_one(
     cluster: Cluster, racks: Iterable[Sequence[int]], size: int, description: str
-) -> Copies:
+) -> Subnetworks:
     return _within(cluster, [[own] for own in widest(racks)], size, 1, description)
 
 
-def _in_blocks(cluster: Cluster, size: int, what: str) -> Copies:
+def _in_blocks(cluster: Cluster, size: int, what: str) -> Subnetworks:
     """Slurm's rule: within one block of the next size up, and on few blocks of the size below."""
     base, sizes = list(cluster.wiring.racks(None).values()), cluster.wiring.block_sizes
     below = max(own for own in sizes if own < size) // sizes[0]
@@ -159,7 +161,7 @@ def _in_blocks(cluster: Cluster, size: int, what: str) -> Copies:
     return _within(cluster, zones, size, spread, f"{what} by Slurm's rule for blocks")
 
 
-def copies_of(cluster: Cluster, size: int, level: str | None, segment: bool) -> Copies:
+def copies_of(cluster: Cluster, size: int, level: str | None, segment: bool) -> Subnetworks:
     """The subnetworks of `size` nodes that a `segment` may take, or else a whole job."""
     wiring, what = (
         cluster.wiring,

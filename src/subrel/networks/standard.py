@@ -10,16 +10,16 @@ import numpy as np
 from subrel.errors import InputError
 from subrel.model import limits
 from subrel.model.sets import Incidence, incidence
-from subrel.model.structure import Group, Words
-from subrel.networks.copies import Copies, check_listing
+from subrel.model.structure import Group, WordStructure
+from subrel.networks.copies import Subnetworks, check_listing
 from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node
 
 
-class StandardCopies(Copies):
+class StandardSubnetworks(Subnetworks):
     """The nodes that agree at `m` positions, with the links among them."""
 
-    structure: Words
+    structure: WordStructure
 
     def __init__(self, family: Family, m: int) -> None:
         self.topology = self.family = family

@@ -10,7 +10,7 @@ Groups: TypeAlias = Mapping[str, Sequence[int]]  # nodes, by the name of what ho
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wiring:
+class ClusterSpec:
     """Nodes are numbered by their place in `labels`.
 
     `racks` gives the domains of a level, or for None of the lowest, in the file's order. They are

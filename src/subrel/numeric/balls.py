@@ -20,7 +20,7 @@ def ball(value: Fraction) -> arb:
     return arb(fmpq(value.numerator, value.denominator))
 
 
-def settle(compute: Callable[[], Balls]) -> Balls:
+def evaluate_to_precision(compute: Callable[[], Balls]) -> Balls:
     """Call `compute` at a rising precision until the digits of all its results are sure."""
     bits = 192
     while bits <= _MOST_BITS:

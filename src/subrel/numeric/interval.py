@@ -18,7 +18,7 @@ StandIn = Literal["midpoint", "placeholder"]
 
 
 @dataclass(frozen=True)
-class End:
+class Bound:
     """One end of an interval, as enclosures of a bound on R and of one minus that bound."""
 
     reliability: arb
@@ -26,15 +26,15 @@ class End:
     source: str = ""
 
     @classmethod
-    def of(cls, reliability: arb, source: str = "") -> End:
+    def of(cls, reliability: arb, source: str = "") -> Bound:
         """An end from R alone, for where 1 - R cannot be had in its own right."""
         return cls(reliability, 1 - reliability, source)
 
-    def mirrored(self) -> End:
+    def mirrored(self) -> Bound:
         """The same end for the opposite event."""
-        return End(self.unreliability, self.reliability, self.source)
+        return Bound(self.unreliability, self.reliability, self.source)
 
-    def below(self, other: End) -> bool:
+    def below(self, other: Bound) -> bool:
         """Whether this end is surely at a lower R than `other`."""
         return bool(
             self.reliability < other.reliability or self.unreliability > other.unreliability
@@ -45,15 +45,15 @@ class End:
 class Interval:
     """An interval for R, with a `best` value inside it, or else perhaps a `placeholder`."""
 
-    low: End
-    high: End
-    best: End | None = None
-    placeholder: End | None = None
+    low: Bound
+    high: Bound
+    best: Bound | None = None
+    placeholder: Bound | None = None
 
     @classmethod
     def exactly(cls, reliability: arb, unreliability: arb) -> Interval:
         """A single value."""
-        end = End(reliability, unreliability)
+        end = Bound(reliability, unreliability)
         return cls(end, end, end)
 
     def mirrored(self) -> Interval:
@@ -61,11 +61,11 @@ class Interval:
         inner = (end and end.mirrored() for end in (self.best, self.placeholder))
         return Interval(self.high.mirrored(), self.low.mirrored(), *inner)
 
-    def raised(self, end: End) -> Interval:
+    def with_lower(self, end: Bound) -> Interval:
         """The interval with `end` as its lower end, if that is tighter."""
         return replace(self, low=end) if self.low.below(end) and _sharp(end) else self
 
-    def lowered(self, end: End) -> Interval:
+    def with_upper(self, end: Bound) -> Interval:
         """The interval with `end` as its upper end, if that is tighter."""
         return replace(self, high=end) if end.below(self.high) and _sharp(end) else self
 
@@ -73,10 +73,10 @@ class Interval:
         """This interval cut to `proven`, or None if the two do not meet."""
         if self.high.below(proven.low) or proven.high.below(self.low):
             return None
-        cut = self.raised(proven.low).lowered(proven.high)
+        cut = self.with_lower(proven.low).with_upper(proven.high)
         return Interval(cut.low, cut.high, cut._nearest(cut.best), cut._nearest(cut.placeholder))
 
-    def _nearest(self, end: End | None) -> End | None:
+    def _nearest(self, end: Bound | None) -> Bound | None:
         if end is None:
             return None
         return self.low if end.below(self.low) else self.high if self.high.below(end) else end
@@ -86,9 +86,9 @@ class Interval:
         """What the printed value is, if it is no estimate."""
         return None if self.best else "placeholder" if self.placeholder else "midpoint"
 
-    def centre(self) -> End:
+    def centre(self) -> Bound:
         """The best value, or else the midpoint."""
-        return self.best or End(
+        return self.best or Bound(
             (self.low.reliability + self.high.reliability) / 2,
             (self.low.unreliability + self.high.unreliability) / 2,
         )
@@ -130,10 +130,10 @@ class Interval:
         return Known(_unit(value, 0), _unit(low, -1), _unit(high, 1), self.best is not None)
 
 
-EVERYTHING = Interval(End(arb(0), arb(1), "trivial"), End(arb(1), arb(0), "trivial"))
+UNIT_INTERVAL = Interval(Bound(arb(0), arb(1), "trivial"), Bound(arb(1), arb(0), "trivial"))
 
 
-def _sharp(end: End) -> bool:
+def _sharp(end: Bound) -> bool:
     return bool(end.reliability.is_finite() and end.unreliability.is_finite())
 
 

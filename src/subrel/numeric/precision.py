@@ -67,7 +67,7 @@ def waiting() -> Iterator[None]:
             ctx.prec = bits
 
 
-def in_turn(function: Callable[P, T]) -> Callable[P, T]:
+def with_flint_lock(function: Callable[P, T]) -> Callable[P, T]:
     """Make a public function's digits independent of other threads and of the caller's FLINT."""
 
     @wraps(function)

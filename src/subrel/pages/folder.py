@@ -12,7 +12,7 @@ from subrel.errors import InputError, quote
 from subrel.io.output import to_csv
 from subrel.io.text import PathLike
 from subrel.io.writing import check_writable, write_file
-from subrel.numeric.precision import in_turn
+from subrel.numeric.precision import with_flint_lock
 from subrel.pages import as_html, as_latex, figures
 from subrel.pages.document import Document, Figure, Section, Shown, Span, Table, bare
 from subrel.results.display import Rows
@@ -32,7 +32,7 @@ def prepare(folder: PathLike) -> Path:
     return Path(folder)
 
 
-@in_turn  # Matplotlib's settings are global
+@with_flint_lock  # Matplotlib's settings are global
 def write(document: Document, folder: PathLike) -> Path:
     """Write ``report.html`` and ``report.tex``, with CSV and PDF files. Returns the page's path.
 

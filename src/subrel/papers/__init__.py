@@ -8,7 +8,7 @@ from typing import TypedDict
 from subrel.errors import InputError, quote
 from subrel.io.text import PathLike
 from subrel.model.numbers import Number, whole_number
-from subrel.numeric.precision import in_turn
+from subrel.numeric.precision import with_flint_lock
 
 PAPERS = ("feng-yang", "feng-ma", "kung", "abulimaiti-yin", "yu-shao")
 
@@ -28,7 +28,7 @@ class Reproduction(TypedDict):
     papers: list[Compared]
 
 
-@in_turn
+@with_flint_lock
 def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> Reproduction:
     """Recompute the papers, and write ``report.html`` and ``report.tex``, with tables and figures.
 

@@ -11,8 +11,8 @@ from functools import partial
 
 from flint import arb
 
-from subrel.engines.exact.distributions import Law
-from subrel.engines.question import Question
+from subrel.engines.exact.distributions import JobDistribution
+from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.stopping import Outcome
@@ -20,12 +20,12 @@ from subrel.errors import TooLargeError, note
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.numeric.balls import ball, settle
+from subrel.numeric.balls import ball, evaluate_to_precision
 from subrel.numeric.real import Real
 from subrel.questions import planner
 from subrel.questions.placement import fault_free
 from subrel.questions.points import point_fields
-from subrel.questions.settings import OPEN, Job
+from subrel.questions.settings import OPEN, Run
 from subrel.results.operations import Capacity, Policy
 
 DEFAULT_RTOL = 1e-3
@@ -41,9 +41,9 @@ class Jobs:
     policy: Policy
 
 
-def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Job) -> list[Capacity]:
+def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Run) -> list[Capacity]:
     """The law at each point."""
-    size = (case.ceiling + 1) * len(points)
+    size = (case.max_jobs + 1) * len(points)
     limits.require(
         size, _MOST_COUNTS, "chances of counts", "ask reliability for some values of --at-least"
     )
@@ -68,7 +68,7 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Job) -> list[
         turn = replace(
             effort,
             atol=min(effort.atol, 1e3),
-            clock=effort.clock.share(1 / (len(unsolved) - index)),
+            deadline=effort.deadline.share(1 / (len(unsolved) - index)),
         )
         if not (outcomes := turn.graced().run(sampler)):
             raise TooLargeError("not even one trial ended in the time allowed; raise --max-time")
@@ -117,7 +117,7 @@ def _result(
     )
 
 
-def _in_jobs(law: Law, point: Point, sure: int, per_job: int) -> tuple[arb, ...]:
+def _in_jobs(law: JobDistribution, point: Point, sure: int, per_job: int) -> tuple[arb, ...]:
     """The mean number of jobs, and then the chance of each number."""
     chances = [arb(0)] * sure + law.chances(point)
     chances = [sum(chances[i : i + per_job], arb(0)) for i in range(0, len(chances), per_job)]
@@ -127,9 +127,9 @@ def _in_jobs(law: Law, point: Point, sure: int, per_job: int) -> tuple[arb, ...]
 
 
 def _exact(
-    case: Case, sure: int, points: Sequence[Point], jobs: Jobs, job: Job
+    case: Case, sure: int, points: Sequence[Point], jobs: Jobs, job: Run
 ) -> Iterator[tuple[Point, Capacity]]:
-    if not case.ceiling or not any(case.sizes):  # nothing is left to chance
+    if not case.max_jobs or not any(case.sizes):  # nothing is left to chance
         low, high = ((sure + end) // jobs.per_job for end in fault_free(case))
         shares = [Real([low, high].count(count) / 2) for count in range(high + 1)]
         for point in points:
@@ -137,11 +137,13 @@ def _exact(
             bounded = replace(own, method="bounds", guarantee="proven", value_is="midpoint")
             yield point, replace(own if low == high else bounded, engine="certain")
         return
-    question = Question(case, 1, points, job.runner, among=range(1, case.ceiling + 1))
+    query = Query(case, 1, points, job.runner, among=range(1, case.max_jobs + 1))
     advice = "use --method monte-carlo"
-    if found := planner.exactly(planner.LAWS, question, job.settings, "the exact law", advice):
+    if found := planner.exactly(planner.LAWS, query, job.settings, "the exact law", advice):
         for point in points:
-            mean, *chances = settle(partial(_in_jobs, found[1], point, sure, jobs.per_job))
+            mean, *chances = evaluate_to_precision(
+                partial(_in_jobs, found[1], point, sure, jobs.per_job)
+            )
             yield (
                 point,
                 replace(

@@ -15,7 +15,7 @@ from subrel.errors import InputError, TooLargeError
 from subrel.model.case import Case, Listing, Unlisted
 from subrel.model.polynomial import inclusion_exclusion
 from subrel.networks.family import Family
-from subrel.networks.standard import StandardCopies
+from subrel.networks.standard import StandardSubnetworks
 from subrel.questions import proofs
 from subrel.questions.formula import Formula
 from subrel.runtime.runner import Runner
@@ -111,7 +111,7 @@ class Claim:
         except TooLargeError as error:
             raise OutOfReach(str(error)) from None
         must_list = links and words.degrees(order) is None
-        listing: Listing = StandardCopies(network, m) if must_list else Unlisted(words)
+        listing: Listing = StandardSubnetworks(network, m) if must_list else Unlisted(words)
         try:
             sums = proofs.first_sums(
                 Case(listing, self.nodes_fail, links), order, self.budget, Runner()

@@ -19,8 +19,8 @@ from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.rare.failure_modes import Survey
 from subrel.model.faults import NODE, Point
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
-from subrel.numeric.balls import settle
-from subrel.numeric.interval import End
+from subrel.numeric.balls import evaluate_to_precision
+from subrel.numeric.interval import Bound
 
 _MOST_ATOMS, _MOST_SECONDS = 150, 0.3
 SOURCE = "ways"
@@ -28,7 +28,7 @@ SOURCE = "ways"
 
 def floors(
     system: SetSystem, at_least: int, climb: bool, found: Survey, points: Sequence[Point]
-) -> Iterator[Callable[[Point], End]]:
+) -> Iterator[Callable[[Point], Bound]]:
     """Bounds on R as functions of the point: from below with `climb`, else from above."""
     counted = points[0].fault_count is not None
     yield partial(
@@ -61,23 +61,25 @@ def _part(system: SetSystem, at_least: int, climb: bool, inside: Array) -> tuple
     return system.among(rows, atoms), wanted
 
 
-def _solved(solution: Solution, point: Point) -> End:
-    return End(*settle(partial(solution.at, point)), SOURCE)
+def _solved(solution: Solution, point: Point) -> Bound:
+    return Bound(*evaluate_to_precision(partial(solution.at, point)), SOURCE)
 
 
-def _witness(atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Point) -> End:
-    """The chance that all of `atoms`, which are counted by their make-up, are active."""
+def _witness(atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Point) -> Bound:
+    """The chance that all of `atoms`, which are counted by their composition, are active."""
     logs = ((-point.hazard(sizes), count) for sizes, count in atoms.items())
     chance = math.prod(
         ((log.exp() if climb else -log.expm1()) ** count for log, count in logs), start=arb(1)
     )
-    return End.of(chance, SOURCE) if climb else End.of(chance, SOURCE).mirrored()
+    return Bound.of(chance, SOURCE) if climb else Bound.of(chance, SOURCE).mirrored()
 
 
-def _counted_witness(atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Point) -> End:
+def _counted_witness(
+    atoms: Counter[tuple[tuple[int, int], ...]], climb: bool, point: Point
+) -> Bound:
     """The same for a count of faults: all their nodes work, or a given node of each has failed."""
     size = sum(nodes * count for ((_, nodes),), count in atoms.items())
     if climb:
-        return End.of(point.powers(NODE, [size])[size], SOURCE)
+        return Bound.of(point.powers(NODE, [size])[size], SOURCE)
     faults, size = point.fault_count or 0, atoms.total()
-    return End.of(arb(math.perm(faults, size)) / math.perm(point.nodes, size), SOURCE).mirrored()
+    return Bound.of(arb(math.perm(faults, size)) / math.perm(point.nodes, size), SOURCE).mirrored()

@@ -12,7 +12,7 @@ from subrel.engines.symbolic import closed_form, printing, typesetting
 from subrel.errors import InputError
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial
-from subrel.model.structure import Outline
+from subrel.model.structure import SymbolicStructure
 from subrel.networks.degrees import outline_with_links
 from subrel.networks.family import Family
 from subrel.results.display import html_table
@@ -82,8 +82,8 @@ class Formula:
     m: int
     order: int
     least: dict[str, int] = field(compare=False)
-    _outline: Outline = field(repr=False)
-    _types: list[list[closed_form.IntersectionType]] = field(repr=False, compare=False)
+    _outline: SymbolicStructure = field(repr=False)
+    _types: list[list[closed_form.CountedIntersection]] = field(repr=False, compare=False)
     links: bool = False
 
     @classmethod

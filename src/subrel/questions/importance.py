@@ -12,23 +12,23 @@ from typing import TypeVar
 import numpy as np
 from flint import arb
 
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.plain.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
 from subrel.errors import note
 from subrel.model import limits
-from subrel.model.case import Case, Sizes
+from subrel.model.case import Case, Composition
 from subrel.model.faults import NODE, Point
 from subrel.model.sets import entries
 from subrel.networks.family import Family
 from subrel.networks.topology import Topology
 from subrel.numeric.balls import SURE_BITS
-from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 from subrel.questions import planner, proofs
-from subrel.questions.settings import Job
+from subrel.questions.settings import Run
 from subrel.results.answers import Importance
 
 T = TypeVar("T")
@@ -36,14 +36,14 @@ _SECONDS_PER_RESULT = 5e-5
 
 
 def importance(
-    case: Case, topology: Topology, point: Point, at_least: int, job: Job
+    case: Case, topology: Topology, point: Point, at_least: int, job: Run
 ) -> list[Importance]:
     """The importance of every node that can fail and of every domain, the largest first."""
     job = job.for_results(min(case.node_count, limits.POINTS), _SECONDS_PER_RESULT)
-    question, advice = Question(case, at_least, [point], job.runner), "use --method monte-carlo"
-    if at_least > case.ceiling:
+    query, advice = Query(case, at_least, [point], job.runner), "use --method monte-carlo"
+    if at_least > case.max_jobs:
         return _named(case, topology, repeat(_exactly(arb(0))))
-    found = planner.exactly(planner.IMPORTANCES, question, job.settings, "exact importance", advice)
+    found = planner.exactly(planner.IMPORTANCES, query, job.settings, "exact importance", advice)
     if found is None:
         return _named(case, topology, _sampled(case, point, at_least, job))
     job.settings.note_unsampled()
@@ -98,7 +98,7 @@ def _by_node(
     if case.domains is not None:
         atoms = np.r_[atoms, system.atom_of[len(system.atom_of) - len(case.domains.kinds) :]]
         kinds = np.r_[kinds, case.domains.kinds]
-    found: dict[tuple[int, Sizes, int], Importance] = {}  # many atoms share a result
+    found: dict[tuple[int, Composition, int], Importance] = {}  # many atoms share a result
 
     def of_node(atom: int, own: int) -> Importance:
         if (key := (id(of_atoms[atom]), weights[atom], own)) not in found:
@@ -121,33 +121,35 @@ def _exact(case: Case, point: Point, slopes_at: planner.Slopes) -> list[Importan
         return _by_node(case, point, slopes, lambda slope, rest: _exactly(slope * rest))
 
 
-def _ceilings(case: Case, point: Point, at_least: int, job: Job) -> Callable[[int], Interval]:
+def _ceilings(case: Case, point: Point, at_least: int, job: Run) -> Callable[[int], Interval]:
     """Proven bounds for each atom. Where it decides, the system fails with it and works with it,
     so its importance is at most (1 - R) / q and R / p."""
     rest, sure = case.given(point)
-    if not 0 < at_least - sure <= rest.ceiling:
+    if not 0 < at_least - sure <= rest.max_jobs:
         bounds = Interval.exactly(arb(int(at_least <= sure)), arb(int(at_least > sure)))
     else:
-        clock = job.clock.share(1 / 3)
-        (bounds,) = proofs.quick(rest, at_least - sure, [point], lambda _: True, job.runner, clock)
+        deadline = job.deadline.share(1 / 3)
+        (bounds,) = proofs.quick(
+            rest, at_least - sure, [point], lambda _: True, job.runner, deadline
+        )
     weights = list(entries(case.system.weights))
 
     @cache
     def ceiling(sizes: tuple[tuple[int, int], ...]) -> Interval:
-        hazard, interval = point.hazard(sizes), EVERYTHING
+        hazard, interval = point.hazard(sizes), UNIT_INTERVAL
         for top in (
             bounds.low.unreliability / -(-hazard).expm1(),
             bounds.high.reliability * hazard.exp(),
         ):
-            interval = interval.lowered(End.of(top))
+            interval = interval.with_upper(Bound.of(top))
         return interval
 
     return lambda atom: ceiling(weights[atom])
 
 
-def _sampled(case: Case, point: Point, at_least: int, job: Job) -> list[Importance]:
+def _sampled(case: Case, point: Point, at_least: int, job: Run) -> list[Importance]:
     with limits.advising("choose a smaller case"):
-        sampler = (job_samplers.Pivots if case.rule else Pivots)(case, point, at_least)
+        sampler = (job_samplers.JobPivots if case.rule else Pivots)(case, point, at_least)
     ceiling = _ceilings(case, point, at_least, job)
     effort = job.effort()
 

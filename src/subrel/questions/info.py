@@ -6,18 +6,18 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling import source
 from subrel.errors import TooLargeError
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
-from subrel.networks.copies import Copies
+from subrel.networks.copies import Subnetworks
 from subrel.questions import planner
 from subrel.results.answers import Info
 
 
-def info(copies: Copies, case: Case, at_least: int) -> Info:
+def info(copies: Subnetworks, case: Case, at_least: int) -> Info:
     """The facts of a case."""
     topology = copies.topology
     return Info(
@@ -29,7 +29,7 @@ def info(copies: Copies, case: Case, at_least: int) -> Info:
         subnetwork_nodes=copies.size,
         disjoint=case.plain.disjoint
         if case.plain.listing is case.listing
-        else case.plain.count == case.ceiling,
+        else case.plain.count == case.max_jobs,
         notation=f"{topology.notation}; {copies.notation}",
         methods=_reach(case, at_least),
     )
@@ -38,11 +38,11 @@ def info(copies: Copies, case: Case, at_least: int) -> Info:
 def _reach(case: Case, at_least: int) -> dict[str, str]:
     point = Point((Chance(Fraction(1, 2)),) * case.classes)
     case, sure = case.given(point)
-    question, budget = Question(case, at_least - sure, [point]), limits.DEFAULT_BUDGET
-    if not 0 < question.at_least <= case.ceiling:
+    query, budget = Query(case, at_least - sure, [point]), limits.DEFAULT_BUDGET
+    if not 0 < query.at_least <= case.max_jobs:
         return {"exact": "yes: R does not depend on the faults"}
     exact = "no"
-    if plan := planner.best(planner.VALUES, question):
+    if plan := planner.best(planner.VALUES, query):
         exact = "yes" if plan.seconds <= budget else "not within the default --budget"
         exact += f": {plan.name}, {limits.duration(plan.seconds)}"
     if case.rule is not None:
@@ -50,21 +50,19 @@ def _reach(case: Case, at_least: int) -> dict[str, str]:
         sampled = "yes" if case.memberships or case.count <= source.MOST_SLOTS else "no"
         others = dict.fromkeys(("bonferroni", "independent", "rare-event"), listed)
         return {"exact": exact, "bounds": "yes", "monte-carlo": sampled, **others}
-    order, most = 0, min(10, case.count - question.at_least + 1)
+    order, most = 0, min(10, case.count - query.at_least + 1)
     while order < most:
         # Any plan within the budget will do, and those for all sums are the quickest to make.
-        sums = planner.best(planner.SUMS[::-1], Question(case, question.at_least + order), budget)
+        sums = planner.best(planner.SUMS[::-1], Query(case, query.at_least + order), budget)
         if sums is None or sums.seconds > budget:
             break
         order += 1
     series = f"yes: to order {order}{' and beyond' if order == most else ''}"
     plainly = tails = "no"
     with suppress(TooLargeError):
-        draws = planner.draws(replace(question, everywhere=True))
+        draws = planner.draws(replace(query, everywhere=True))
         plainly = f"yes: {draws.name}, {limits.duration(draws.seconds * 1e6)} for 10^6 trials"
-        tails = (
-            "yes: in both tails" if planner.best(planner.TAILS, question) else "yes: for a tiny R"
-        )
+        tails = "yes: in both tails" if planner.best(planner.TAILS, query) else "yes: for a tiny R"
     return {
         "exact": exact,
         "bounds": "yes",

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain.samplers import Mean, MeanLives
@@ -20,14 +20,14 @@ from subrel.model.limits import advising
 from subrel.numeric.real import Real
 from subrel.questions import planner
 from subrel.questions.placement import is_first_fit, most_jobs
-from subrel.questions.settings import Job
+from subrel.questions.settings import Run
 from subrel.results.answers import MeanTime
 
 DEFAULT_RTOL = 1e-3
 _SECONDS_PER_RESULT = 1e-4
 
 
-def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Job) -> list[MeanTime]:
+def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Run) -> list[MeanTime]:
     """The MTTF for each J. `unit_time` is the point at time 1, whose hazards are the rates."""
     job = job.for_results(len(at_least), _SECONDS_PER_RESULT)
     aged = tuple(Chance(Fraction(0 if own.rate or own.dead else 1)) for own in unit_time.chances)
@@ -45,24 +45,24 @@ def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Job) -> lis
     for part, turn in job.turns(list(dict.fromkeys(map(case.asked, at_least)))):
         rest, sure = part.given(unit_time)
         wanted = sorted({j - sure for j in at_least if case.asked(j) is part})
-        question = Question(rest, wanted[0], [unit_time], job.runner, everywhere=True, among=wanted)
-        found.update((own.at_least + sure, own) for own in _exact(question, turn))
+        query = Query(rest, wanted[0], [unit_time], job.runner, everywhere=True, among=wanted)
+        found.update((own.at_least + sure, own) for own in _exact(query, turn))
         if left := [j for j in wanted if j + sure not in found]:
-            sampled = _sampled(replace(question, among=left), turn)
+            sampled = _sampled(replace(query, among=left), turn)
             found.update((own.at_least + sure, own) for own in sampled)
     if job.settings.method == "auto" and all(own.trials is None for own in found.values()):
         job.settings.note_unsampled()
     return [replace(found[j], at_least=j) for j in at_least]
 
 
-def _exact(question: Question, job: Job) -> Iterator[MeanTime]:
-    case, advice = question.case, "use --method monte-carlo"
+def _exact(query: Query, job: Run) -> Iterator[MeanTime]:
+    case, advice = query.case, "use --method monte-carlo"
     hard = False  # a larger J is no easier
-    for j in question.among:
-        own, value = replace(question, at_least=j), arb(0)
-        if j <= case.ceiling:
+    for j in query.among:
+        own, value = replace(query, at_least=j), arb(0)
+        if j <= case.max_jobs:
             if hard or (
-                not job.clock.left and j > question.at_least and (case.rule or not case.disjoint)
+                not job.deadline.left and j > query.at_least and (case.rule or not case.disjoint)
             ):
                 continue
             found = planner.exactly(planner.MEAN_TIMES, own, job.settings, "the exact MTTF", advice)
@@ -76,20 +76,20 @@ def _exact(question: Question, job: Job) -> Iterator[MeanTime]:
         )
 
 
-def _sampled(question: Question, job: Job) -> Iterator[MeanTime]:
-    case, (line,) = question.case, lines(question.case, question.points)
-    rate = max(question.points[0].chances[kind].rate for kind in case.failing)
+def _sampled(query: Query, job: Run) -> Iterator[MeanTime]:
+    case, (line,) = query.case, lines(query.case, query.points)
+    rate = max(query.points[0].chances[kind].rate for kind in case.failing)
     with advising("choose a smaller case"):
         sampler: Sampler[Mean] = (
-            job_samplers.MeanLives(case, line, question.among)
+            job_samplers.JobMeanLives(case, line, query.among)
             if case.rule
-            else MeanLives(case, line, question.among, planner.draws(question))
+            else MeanLives(case, line, query.among, planner.draws(query))
         )
     effort = job.effort(DEFAULT_RTOL)
     outcomes = job.sample(effort, sampler)
     if outcomes[0].warning:
         note(outcomes[0].warning)
-    for j, outcome in zip(question.among, outcomes, strict=True):
+    for j, outcome in zip(query.among, outcomes, strict=True):
         mean, lower, upper = (Fraction(value) / rate for value in outcome.value)
         yield MeanTime(
             at_least=j,

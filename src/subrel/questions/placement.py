@@ -13,9 +13,9 @@ import scipy
 from subrel.engines.optimize.solver import minimise
 from subrel.errors import SubrelError, TooLargeError
 from subrel.model.case import Case
-from subrel.model.rules import Fullest, Packing, Quota
+from subrel.model.rules import BestPartition, Packing, Quota
 from subrel.model.sets import Array
-from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.runner import interruptible
 
 DEFAULT_MAX_TIME = 5.0
@@ -69,21 +69,26 @@ def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], 
     from subrel.engines.sampling.jobs import job_counter
     from subrel.engines.sampling.stopping import stream
 
-    chosen, upper, count = rule.first_placement, rule.ceiling, rule.claims.shape[0]
+    chosen, upper, count = rule.first_placement, rule.max_jobs, rule.claims.shape[0]
     if rule.first_fit or len(chosen) >= min(upper, enough):
         return chosen, upper
-    clock, steps = Clock.after(seconds), int(_PACKER_SHARE * seconds / job_counter.SECONDS_PER_STEP)
+    deadline, steps = (
+        Deadline.after(seconds),
+        int(_PACKER_SHARE * seconds / job_counter.SECONDS_PER_STEP),
+    )
     with suppress(OutOfTime, TooLargeError):
-        counter = job_counter.Counter(rule, max(steps, 10**6))
+        counter = job_counter.JobCounter(rule, max(steps, 10**6))
         tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
         work = partial(counter.follow, tally, nothing, np.empty(0), np.zeros(1), (1, enough))
-        ((low, high),) = interruptible(work, Clock.after(clock.left + 1)).tolist()
+        ((low, high),) = interruptible(
+            work, Deadline.after(deadline.left + 1), Needs.KERNELS
+        ).tolist()
         chosen, upper = (
             (chosen if low <= len(chosen) else job_counter.best_of(tally)),
             min(upper, high),
         )
     if len(chosen) < min(upper, enough):
-        better, bound = minimise(-np.ones(count), [(rule.atoms[0], 0, 1)], clock.left)
+        better, bound = minimise(-np.ones(count), [(rule.atoms[0], 0, 1)], deadline.left)
         if better is not None and better.sum() > len(chosen):
             chosen = np.flatnonzero(better).tolist()
         upper = int(min(upper, max(-bound, len(chosen))))
@@ -112,8 +117,8 @@ def fault_free(case: Case, best: bool = False) -> tuple[int, int]:
 
     With `best`, the policy is set aside.
     """
-    if not case.count or case.rule is None or isinstance(case.rule, Fullest):
-        return case.ceiling, case.ceiling
+    if not case.count or case.rule is None or isinstance(case.rule, BestPartition):
+        return case.max_jobs, case.max_jobs
     rule, exact = case.rule, is_first_fit(case) and not best
     rule = Packing(rule.claims) if best and isinstance(rule, Packing) else rule
     work = partial(place, rule, np.ones(case.count, bool), DEFAULT_MAX_TIME / 2)

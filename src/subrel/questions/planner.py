@@ -15,72 +15,72 @@ from flint import arb
 from subrel.engines.bounds import deepening
 from subrel.engines.exact import choice as exact
 from subrel.engines.exact import job_engines
-from subrel.engines.exact.distributions import Law
+from subrel.engines.exact.distributions import JobDistribution
 from subrel.engines.exact.solution import Solution
 from subrel.engines.plan import Plan, afford, cheapest
-from subrel.engines.question import Engine, Question
+from subrel.engines.query import Engine, Query
 from subrel.engines.sampling import choice as sampling
 from subrel.engines.sampling.plain.samplers import Draws, require_speed
 from subrel.engines.symbolic import sums
 from subrel.model.faults import Point
 from subrel.model.limits import advising
 from subrel.model.polynomial import Polynomial
-from subrel.numeric.balls import settle
+from subrel.numeric.balls import evaluate_to_precision
 from subrel.questions.settings import Settings
 
 T = TypeVar("T")
 Slopes = Callable[[Point], Sequence[arb]]  # each atom's importance
 
 
-def _first_sums(question: Question) -> Iterator[Plan[list[Polynomial]]]:
-    return sums.plans(question.case, question.at_least)
+def _first_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
+    return sums.plans(query.case, query.at_least)
 
 
-def _harmonic(question: Question) -> Iterator[Plan[arb]]:
+def _harmonic(query: Query) -> Iterator[Plan[arb]]:
     """K disjoint subnetworks of rate s L each are lost one by one, which gives the mean time
     (1/J + ... + 1/K) / (s L): Theorem 4 of Feng and Ma (2021)."""
-    case, (unit_time,) = question.case, question.points
+    case, (unit_time,) = query.case, query.points
 
     def mean() -> tuple[arb]:
-        steps = arb(case.count + 1).digamma() - arb(question.at_least).digamma()
+        steps = arb(case.count + 1).digamma() - arb(query.at_least).digamma()
         return (steps / unit_time.hazard(*case.sizes),)
 
     timed = all(unit_time.chances[kind].rate for kind in case.failing)
     if case.rule is None and timed and case.disjoint and len(case.sizes) == 1:
-        yield Plan("closed form", 0, lambda: settle(mean)[0])
+        yield Plan("closed form", 0, lambda: evaluate_to_precision(mean)[0])
 
 
 def _from_polynomial(
-    question: Question, value: Callable[[Polynomial, Point], arb]
+    query: Query, value: Callable[[Polynomial, Point], arb]
 ) -> Iterator[Plan[arb]]:
     def run(plan: Plan[Solution]) -> arb:
         polynomial = plan.run().polynomial()
-        return settle(lambda: (value(polynomial, *question.points),))[0]
+        return evaluate_to_precision(lambda: (value(polynomial, *query.points),))[0]
 
-    if plan := best(VALUES, replace(question, everywhere=True)):
+    if plan := best(VALUES, replace(query, everywhere=True)):
         yield Plan(plan.name, plan.seconds, partial(run, plan))
 
 
-def _symmetric(question: Question) -> Iterator[Plan[arb | Slopes]]:
+def _symmetric(query: Query) -> Iterator[Plan[arb | Slopes]]:
     """All nodes of a family have one importance, and together they make dR/dp."""
-    nodes = question.case.node_count
-    if question.case.plain.structure is not None:
-        yield from _from_polynomial(question, lambda whole, point: whole.slope().at(point) / nodes)
+    nodes = query.case.node_count
+    if query.case.plain.structure is not None:
+        yield from _from_polynomial(query, lambda whole, point: whole.slope().at(point) / nodes)
 
 
-def _values(question: Question) -> Iterator[Plan[Solution]]:
+def _values(query: Query) -> Iterator[Plan[Solution]]:
     """The engines that count intact subnetworks, and those that know the law of the jobs."""
-    case = question.case
+    case = query.case
     for engine in COUNTS if case.rule is None else ():
-        yield from engine(question)
-    if (case.rule or case.domains) and (plan := best(LAWS, question)):
-        yield Plan(plan.name, plan.seconds, lambda: plan.run().solution(question.at_least))
+        yield from engine(query)
+    if (case.rule or case.domains) and (plan := best(LAWS, query)):
+        yield Plan(plan.name, plan.seconds, lambda: plan.run().solution(query.at_least))
 
 
-def _slopes(question: Question) -> Iterator[Plan[arb | Slopes]]:
-    case = question.case
-    yield from exact.slopes(question) if case.rule is None else ()
-    yield from job_engines.slopes(question) if case.rule or case.domains else ()
+def _slopes(query: Query) -> Iterator[Plan[arb | Slopes]]:
+    case = query.case
+    yield from exact.slopes(query) if case.rule is None else ()
+    yield from job_engines.slopes(query) if case.rule or case.domains else ()
 
 
 COUNTS: list[Engine[Solution]] = [
@@ -89,7 +89,7 @@ COUNTS: list[Engine[Solution]] = [
     exact.from_list,
     exact.from_parts,
 ]
-LAWS: list[Engine[Law]] = [
+LAWS: list[Engine[JobDistribution]] = [
     job_engines.from_structure,
     job_engines.from_tree,
     job_engines.from_subsets,
@@ -106,15 +106,13 @@ LOW_TAILS = [sampling.by_shielding]
 TAILS = [sampling.by_splitting]
 
 
-def best(
-    engines: Sequence[Engine[T]], question: Question, good_enough: float = 0.25
-) -> Plan[T] | None:
+def best(engines: Sequence[Engine[T]], query: Query, good_enough: float = 0.25) -> Plan[T] | None:
     """The fastest plan. Making one can take time, so the search ends at one `good_enough`."""
-    return cheapest((plan for engine in engines for plan in engine(question)), good_enough)
+    return cheapest((plan for engine in engines for plan in engine(query)), good_enough)
 
 
 def exactly(
-    engines: Sequence[Engine[T]], question: Question, settings: Settings, what: str, advice: str
+    engines: Sequence[Engine[T]], query: Query, settings: Settings, what: str, advice: str
 ) -> tuple[str, T] | None:
     """An engine's name and its exact answer, if the method and the budget call for one.
 
@@ -122,7 +120,7 @@ def exactly(
     """
     if settings.method not in ("auto", "exact"):
         return None
-    plan = best(engines, question)
+    plan = best(engines, query)
     if settings.method == "auto" and (plan is None or plan.seconds > settings.exact_seconds):
         return None
     plan = afford(plan, settings.exact_seconds, what, advice)
@@ -130,9 +128,9 @@ def exactly(
         return plan.name, plan.run()
 
 
-def draws(question: Question) -> Plan[Draws]:
+def draws(query: Query) -> Plan[Draws]:
     """The plain sampler that is predicted to be fastest, or a refusal."""
-    plan = best(DRAWS, question, 0)
+    plan = best(DRAWS, query, 0)
     assert plan is not None
     require_speed(plan.seconds)
     return plan

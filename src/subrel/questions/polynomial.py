@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from subrel.engines.bounds import bits_for
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.errors import InputError
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
-from subrel.numeric.balls import settle
+from subrel.numeric.balls import evaluate_to_precision
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 from subrel.questions import planner, proofs
-from subrel.questions.settings import Job
+from subrel.questions.settings import Run
 from subrel.results.answers import PolynomialValue, ReliabilityPolynomial
 
 
 def polynomial(
-    case: Case, at_least: int, points: Sequence[Point], job: Job
+    case: Case, at_least: int, points: Sequence[Point], job: Run
 ) -> ReliabilityPolynomial:
     """The polynomial of a case, with its values at `points`."""
     order, links = job.settings.order, case.kinds[LINK]
@@ -34,18 +34,18 @@ def polynomial(
         seconds = job.settings.exact_seconds
         known = proofs.first_sums(case, at_least + order - 1, seconds, job.runner)
         found = inclusion_exclusion(known, at_least, order)
-    elif at_least <= case.ceiling:
-        question = Question(case, at_least, runner=job.runner, everywhere=True)
+    elif at_least <= case.max_jobs:
+        query = Query(case, at_least, runner=job.runner, everywhere=True)
         advice = "ask reliability for values" if case.rule else "cut the series with --order"
-        if solved := planner.exactly(
-            planner.VALUES, question, job.settings, "the polynomial", advice
-        ):
+        if solved := planner.exactly(planner.VALUES, query, job.settings, "the polynomial", advice):
             found = solved[1].polynomial()
     side = 0 if order is None or whole else 1 if order % 2 else -1
 
     def row(point: Point) -> PolynomialValue:
         with precision(2 * bits_for(case, point)):
-            value = found.at(point) if side else settle(lambda: (found.at(point),))[0]
+            value = (
+                found.at(point) if side else evaluate_to_precision(lambda: (found.at(point),))[0]
+            )
         p, link_p = (point.chances[kind].printed()[0] for kind in (NODE, LINK))
         own = Real.of(value, side)
         return {"p": p, "link_p": link_p, "value": own} if links else {"p": p, "value": own}

@@ -12,25 +12,25 @@ from subrel.engines.optimize.solver import Rows, minimise
 from subrel.errors import InputError, note
 from subrel.model.case import Case
 from subrel.model.faults import LINK
-from subrel.model.rules import Fullest, Packing, Quota
+from subrel.model.rules import BestPartition, Packing, Quota
 from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
-from subrel.networks.copies import Copies
-from subrel.networks.standard import StandardCopies
+from subrel.networks.copies import Subnetworks
+from subrel.networks.standard import StandardSubnetworks
 from subrel.questions.placement import place
 from subrel.results.answers import Preclusion
-from subrel.runtime.clock import Clock
+from subrel.runtime.deadline import Deadline
 
 DEFAULT_MAX_TIME = 30.0
 _MORE = 40
 
 
-def preclusion(copies: Copies, case: Case, at_least: int, max_time: float) -> Preclusion:
+def preclusion(copies: Subnetworks, case: Case, at_least: int, max_time: float) -> Preclusion:
     """The fewest faults among the nodes, or among the links if those are what fail in `case`."""
     topology, links, spared = copies.topology, case.kinds[LINK], at_least - 1
-    direct = copies.transversal() if isinstance(copies, StandardCopies) else None
-    if case.ceiling <= spared:
+    direct = copies.transversal() if isinstance(copies, StandardSubnetworks) else None
+    if case.max_jobs <= spared:
         lower, faults = 0, []
-    elif direct and not links and (not spared or isinstance(case.rule, Fullest)):
+    elif direct and not links and (not spared or isinstance(case.rule, BestPartition)):
         # A transversal meets every subnetwork, so its last J - 1 nodes meet all that are left.
         lower, faults = len(direct) - spared, [topology.label(node) for node in direct[spared:]]
     elif () in case.sizes:
@@ -126,19 +126,19 @@ def _against_placements(case: Case, spared: int, max_time: float) -> tuple[int, 
 
     If some faults meet every subnetwork, then without any J - 1 of them at most J - 1 jobs fit.
     """
-    system, rule, clock = case.system, case.listed_rule, Clock.after(max_time)
+    system, rule, deadline = case.system, case.listed_rule, Deadline.after(max_time)
     rng = np.random.default_rng(0)
     first = place(rule, np.ones(system.count, bool), max_time / 6)
     if first.upper <= spared:
         return 0, np.empty(0, int)
     known, lower = [[job[0] for job in first.jobs]], max(len(first.jobs) - spared, 0)
     best = _solve(system, 0, len(first.jobs), max_time / 6)[1][spared:]
-    while lower < len(best) and clock.left:
-        chosen, bound = _fewest(system, incidence(known, system.count), spared, clock.left)
+    while lower < len(best) and deadline.left:
+        chosen, bound = _fewest(system, incidence(known, system.count), spared, deadline.left)
         lower = int(max(lower, bound))
         if chosen is None or len(chosen) >= len(best):
             break
-        found = place(rule, _left(system, chosen), min(clock.left, 1.0))
+        found = place(rule, _left(system, chosen), min(deadline.left, 1.0))
         if found.upper <= spared:
             best = chosen
         elif len(found.jobs) <= spared:

@@ -9,14 +9,14 @@ from functools import partial
 from subrel.engines.bounds import Bounds, row_structures
 from subrel.engines.bounds.deepening import Goal
 from subrel.engines.plan import Plan, afford, cheapest
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.symbolic import sums
 from subrel.model.case import Case, Unlisted
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial
-from subrel.numeric.interval import EVERYTHING, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.questions import planner
-from subrel.runtime.clock import ENDLESS, Clock
+from subrel.runtime.deadline import ENDLESS, Deadline
 from subrel.runtime.runner import Runner
 
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
@@ -29,7 +29,7 @@ def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Po
         return []
     what = f"inclusion-exclusion up to sets of {order} subnetworks"
     advice = "lower --order or --at-least"
-    plan = planner.best(planner.SUMS, Question(case, min(order, case.count), runner=runner))
+    plan = planner.best(planner.SUMS, Query(case, min(order, case.count), runner=runner))
     return afford(plan, budget, what, advice).run()[:order]
 
 
@@ -50,7 +50,7 @@ def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: R
     """Solve further parts while each is cheap. Returns whether there were any."""
     words, rows = bounds.case.node_structure, list(bounds.rows)
     for part in list(row_structures(words) if words else ())[len(rows) : 12]:
-        plan = planner.best(planner.VALUES, Question(Case(Unlisted(part)), 1, points, runner))
+        plan = planner.best(planner.VALUES, Query(Case(Unlisted(part)), 1, points, runner))
         if plan is None or plan.seconds > seconds:
             break
         rows.append(plan.run().at)
@@ -90,38 +90,40 @@ def quick(
     points: Sequence[Point],
     enough: Callable[[Interval], bool],
     runner: Runner,
-    clock: Clock,
+    deadline: Deadline,
     rows: bool = True,
 ) -> list[Interval]:
     """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
-    if not clock.left or case.rule is not None:
-        return instant(case, at_least, points, clock)
+    if not deadline.left or case.rule is not None:
+        return instant(case, at_least, points, deadline)
     bounds = Bounds(case, at_least, _affordable_sums(case, 2, 0.3), pair_steps=3e7)
-    intervals = [bounds.at(point) if clock.left else EVERYTHING for point in points]
-    short = [i for i, interval in enumerate(intervals) if clock.left and not enough(interval)]
+    intervals = [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in points]
+    short = [i for i, interval in enumerate(intervals) if deadline.left and not enough(interval)]
     if short and case.structure is not None and len(short) <= 1000:
         bounds.sums = _affordable_sums(case, 5 + at_least, 0.05)
         _add_rows(bounds, points, 0.02 if rows else 0, runner)
         for index in short:
-            intervals[index] = bounds.at(points[index]) if clock.left else intervals[index]
+            intervals[index] = bounds.at(points[index]) if deadline.left else intervals[index]
     return intervals
 
 
-def deepening(question: Question, seconds: float) -> Plan[partial[list[Interval]]] | None:
+def deepening(query: Query, seconds: float) -> Plan[partial[list[Interval]]] | None:
     """An engine that tightens bounds, and needs at most half of `seconds` to begin."""
-    plan = planner.best(planner.BOUNDS, question)
+    plan = planner.best(planner.BOUNDS, query)
     return plan if plan is not None and plan.seconds <= seconds / 2 else None
 
 
-def deeper(question: Question, known: Sequence[Interval], goal: Goal) -> list[Interval]:
+def deeper(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interval]:
     """The `known` bounds, tightened for as long as `goal` says."""
-    plan = deepening(question, goal.seconds) if goal.clock.left else None
+    plan = deepening(query, goal.seconds) if goal.deadline.left else None
     if plan is None:
         return list(known)
     return plan.run()(known, replace(goal, seconds=goal.seconds - plan.seconds))
 
 
-def instant(case: Case, at_least: int, points: Sequence[Point], clock: Clock) -> list[Interval]:
+def instant(
+    case: Case, at_least: int, points: Sequence[Point], deadline: Deadline
+) -> list[Interval]:
     """The bounds that need no preparation to speak of."""
     bounds = Bounds(case, at_least, pair_steps=3e6)
-    return [bounds.at(point) if clock.left else EVERYTHING for point in points]
+    return [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in points]

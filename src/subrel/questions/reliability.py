@@ -12,25 +12,25 @@ from flint import arb
 
 from subrel.engines.bounds import bits_for
 from subrel.engines.bounds.deepening import Goal
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling.stopping import Outcome
 from subrel.errors import InputError, note
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
-from subrel.numeric.balls import binomial_tails, from_log_unreliability, settle
-from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.balls import binomial_tails, evaluate_to_precision, from_log_unreliability
+from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 from subrel.questions import planner, proofs, repair
 from subrel.questions.placement import fault_free
 from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import Cell, Sampling
-from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, OPEN, Job, Settings
+from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, OPEN, Run, Settings
 from subrel.results.answers import Estimate
 from subrel.results.record import Guarantee, Method
-from subrel.runtime.clock import Clock
+from subrel.runtime.deadline import Deadline
 
 _GUARANTEES: dict[Method, Guarantee] = {
     "exact": "exact",
@@ -83,11 +83,11 @@ class _Place:
 
 def expected_intact(case: Case, point: Point) -> arb:
     """The mean number of intact subnetworks."""
-    return settle(lambda: (case.expected_intact(point),))[0]
+    return evaluate_to_precision(lambda: (case.expected_intact(point),))[0]
 
 
 def reliability(
-    case: Case, points: Sequence[Point], at_least: Sequence[int], job: Job
+    case: Case, points: Sequence[Point], at_least: Sequence[int], job: Run
 ) -> list[Estimate]:
     """An estimate for each J and each point."""
     limits.require(len(points) * len(at_least), limits.POINTS, "results", "ask for fewer")
@@ -136,7 +136,7 @@ def _case_for(case: Case, at_least: int, settings: Settings) -> Case:
     return case.plain
 
 
-def _estimate(at_least: int, place: _Place, answer: Answer, job: Job) -> Estimate:
+def _estimate(at_least: int, place: _Place, answer: Answer, job: Run) -> Estimate:
     """The one way out for an answer. By Markov's inequality, R is at most the mean over J."""
     interval, guarantee, settings = answer.interval, _GUARANTEES[answer.method], job.settings
     most = (
@@ -145,7 +145,7 @@ def _estimate(at_least: int, place: _Place, answer: Answer, job: Job) -> Estimat
         else None
     )
     if most is not None and most < interval.high.reliability:
-        ceiling = EVERYTHING.lowered(End.of(most, "markov"))
+        ceiling = UNIT_INTERVAL.with_upper(Bound.of(most, "markov"))
         interval = interval.within(ceiling) or ceiling
     works, fails = interval.printed()
     bounds, sampled = answer.method == "bounds", guarantee == "confidence"
@@ -187,7 +187,7 @@ def _by_j(cells: Sequence[Cell]) -> dict[int, list[Point]]:
     return points
 
 
-def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+def _uncertain(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     """Settle what needs no engine, and hand the rest on in groups that share a reduced case."""
     groups: dict[tuple[Case, int], list[Cell]] = defaultdict(list)
     for point, j in cells:
@@ -203,12 +203,12 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
 
 def _settled(case: Case, wanted: int, point: Point) -> bool | Answer | None:
     """Whether `wanted` subnetworks fit, if chance has no say in that."""
-    if not 0 < wanted <= case.ceiling:
+    if not 0 < wanted <= case.max_jobs:
         return wanted <= 0
     if case.rule is not None and not any(case.sizes):
         low, high = fault_free(case)
         return (
-            Answer(EVERYTHING, "bounds", warning=_UNPLACED)
+            Answer(UNIT_INTERVAL, "bounds", warning=_UNPLACED)
             if low < wanted <= high
             else wanted <= low
         )
@@ -219,8 +219,8 @@ def _settled(case: Case, wanted: int, point: Point) -> bool | Answer | None:
     return False if case.expected_intact(point) == 0 else None
 
 
-def _certain(works: bool, job: Job) -> Answer:
-    end, settings = End.of(arb(int(works)), "certain"), job.settings
+def _certain(works: bool, job: Run) -> Answer:
+    end, settings = Bound.of(arb(int(works)), "certain"), job.settings
     method = "exact" if settings.method == "auto" else settings.method
     answer = Answer(Interval(end, end, end), method, "certain")
     if _GUARANTEES[answer.method] == "confidence":
@@ -228,16 +228,16 @@ def _certain(works: bool, job: Job) -> Answer:
     return answer
 
 
-def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+def _solve(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     if job.settings.method == "bounds":
         yield from _bounds(case, cells, job)
         return
     answers, proven = dict(_exact(case, cells, job)), {}
-    asked, clock = job.effort(), job.clock.share(1 / 3)
+    asked, deadline = job.effort(), job.deadline.share(1 / 3)
     for j, points in _by_j([cell for cell in cells if cell not in answers]).items():
-        intervals = _before_sampling(Question(case, j, points, job.runner), job, clock)
+        intervals = _before_sampling(Query(case, j, points, job.runner), job, deadline)
         for point, interval in zip(points, intervals, strict=False):
-            settles = job.settings.method == "auto" and interval is not EVERYTHING
+            settles = job.settings.method == "auto" and interval is not UNIT_INTERVAL
             if settles and interval.meets(asked.atol, asked.rtol):
                 answers[point, j] = Answer(interval, "bounds", reached=True)
             else:
@@ -248,9 +248,9 @@ def _solve(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
         yield from _sample(sampling, pending, job.settings)
 
 
-def _bounds(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+def _bounds(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     settings, asked = job.settings, job.effort()
-    goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, job.clock)
+    goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, job.deadline)
     if case.rule is not None:  # few bounds know a rule, so an exact value is worth its time
         solving = replace(job, settings=replace(settings, method="auto", budget=goal.seconds))
         solved = dict(_exact(case, cells, solving))
@@ -260,7 +260,7 @@ def _bounds(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
         cells = [cell for cell in cells if cell not in solved]
     for j, points in _by_j(cells).items():
         known = proofs.tightest(case, j, points, settings.order, goal.seconds, job.runner)
-        intervals = proofs.deeper(Question(case, j, points, job.runner), known, goal)
+        intervals = proofs.deeper(Query(case, j, points, job.runner), known, goal)
         for point, interval in zip(points, intervals, strict=True):
             reached = (
                 interval.meets(goal.atol, goal.rtol) if settings.atol or settings.rtol else None
@@ -268,63 +268,60 @@ def _bounds(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
             yield (point, j), Answer(interval, "bounds", reached=reached, remedy="raise --budget")
 
 
-def _before_sampling(question: Question, job: Job, clock: Clock) -> list[Interval]:
+def _before_sampling(query: Query, job: Run, deadline: Deadline) -> list[Interval]:
     """The bounds that may spare `auto` a sample, and that check a rare-event estimate.
 
     They may take a quarter of what plain sampling is predicted to need.
     """
-    case, j, points, asked = question.case, question.at_least, question.points, job.effort()
+    case, j, points, asked = query.case, query.at_least, query.points, job.effort()
     if job.settings.method == "monte-carlo":
         return []
     if case.rule is not None:
-        return proofs.instant(case, j, points, clock)
+        return proofs.instant(case, j, points, deadline)
     # The samples that a release without these bounds stored are of the points that it had left.
     inherited = job.runner.store.inherited if job.runner.store else []
     deepens = not inherited or any(task.startswith("decay") for task in inherited)
     if job.settings.method == "rare-event":
-        known, seconds = proofs.instant(case, j, points, clock), _CHECK_SECONDS
+        known, seconds = proofs.instant(case, j, points, deadline), _CHECK_SECONDS
     else:
-        first = replace(question, points=points[:1], everywhere=True)
+        first = replace(query, points=points[:1], everywhere=True)
         trial = planner.best(planner.DRAWS, first, 0)
         sample = math.inf if trial is None else trial.seconds * (asked.trials or 1 / asked.atol**2)
         seconds = min(max(sample / 4, _CHECK_SECONDS), job.settings.exact_seconds)
         # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
         spared = (
-            deepens
-            and case.structure
-            and case.structure.m > 1
-            and proofs.deepening(question, seconds)
+            deepens and case.structure and case.structure.m > 1 and proofs.deepening(query, seconds)
         )
         enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
-        known = proofs.quick(case, j, points, enough, job.runner, clock, rows=not spared)
-    goal = Goal(asked.atol, asked.rtol, seconds, clock)
-    return proofs.deeper(question, known, goal) if deepens else known
+        known = proofs.quick(case, j, points, enough, job.runner, deadline, rows=not spared)
+    goal = Goal(asked.atol, asked.rtol, seconds, deadline)
+    return proofs.deeper(query, known, goal) if deepens else known
 
 
-def _exact(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+def _exact(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     """The exact values that the budget and the clock allow."""
     by_j, advice = _by_j(cells), "use --method bounds or --method auto"
     among = sorted(by_j)
     for j, points in sorted(by_j.items()):
-        if not job.clock.left and j > among[0]:
+        if not job.deadline.left and j > among[0]:
             return
-        question = Question(case, j, points, job.runner, among=among)
-        found = planner.exactly(planner.VALUES, question, job.settings, "the exact value", advice)
+        query = Query(case, j, points, job.runner, among=among)
+        found = planner.exactly(planner.VALUES, query, job.settings, "the exact value", advice)
         if found is None:
             if j > 1 and (case.rule or not case.disjoint):
                 return  # a larger J is no easier
             continue
-        (engine, solution), clock = found, Clock.after(max(job.clock.left, 0.2))
+        (engine, solution), deadline = found, Deadline.after(max(job.deadline.left, 0.2))
         for point in points:
-            if clock.left:
-                value = Interval.exactly(*settle(partial(solution.at, point)))
+            if deadline.left:
+                value = Interval.exactly(*evaluate_to_precision(partial(solution.at, point)))
                 yield (point, j), Answer(value, "exact", engine)
 
 
 def _sample(sampling: Sampling, cells: Sequence[Cell], settings: Settings) -> Answers:
     sampling.run(cells)
     for cell in cells:
-        bounds, result = sampling.proven.get(cell, EVERYTHING), sampling.results.get(cell)
+        bounds, result = sampling.proven.get(cell, UNIT_INTERVAL), sampling.results.get(cell)
         unsampled = Answer(bounds, "bounds", tried=0, reached=False)
         if result is None and cell in sampling.too_large:
             yield cell, replace(unsampled, warning=_TOO_LARGE, remedy=_TIGHTER)
@@ -366,26 +363,29 @@ def _remedy(
     return MORE_TIME
 
 
-def truncations(case: Case, at_least: int, order: int, job: Job) -> tuple[Polynomial, Polynomial]:
+def truncations(case: Case, at_least: int, order: int, job: Run) -> tuple[Polynomial, Polynomial]:
     """The series cut after `order` - 1 and after `order` terms: the lower one, then the upper."""
     known = proofs.first_sums(case, at_least + order - 1, job.settings.exact_seconds, job.runner)
     even, odd = sorted((order - 1, order), key=lambda terms: terms % 2)
     return inclusion_exclusion(known, at_least, even), inclusion_exclusion(known, at_least, odd)
 
 
-def _bonferroni(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+def _bonferroni(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     order = job.settings.order or 2
     for j, points in _by_j(cells).items():
         pair = truncations(case, j, order, job)
         for point in points:
             with precision(2 * bits_for(case, point) + 2 * min(order, case.count)):
-                low, high = (End.of(cut.at(point)) for cut in pair)
+                low, high = (Bound.of(cut.at(point)) for cut in pair)
                 middle = (low.reliability + high.reliability) / 2
                 raw = Real.of(low.reliability, -1), Real.of(middle), Real.of(high.reliability, 1)
-            yield (point, j), Answer(EVERYTHING.raised(low).lowered(high), "bonferroni", raw=raw)
+            yield (
+                (point, j),
+                Answer(UNIT_INTERVAL.with_lower(low).with_upper(high), "bonferroni", raw=raw),
+            )
 
 
-def _independent(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
+def _independent(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     """The papers' approximation, which treats the subnetworks as independent."""
     if len(case.sizes) > 1 and any(j > 1 for _, j in cells):
         raise InputError(
@@ -404,5 +404,7 @@ def _independent(case: Case, cells: Sequence[Cell], job: Job) -> Answers:
         return from_log_unreliability(sum(logs, arb(0)))
 
     for cell in cells:
-        approximation = replace(EVERYTHING, best=End(*settle(partial(value, *cell))))
+        approximation = replace(
+            UNIT_INTERVAL, best=Bound(*evaluate_to_precision(partial(value, *cell)))
+        )
         yield cell, Answer(approximation, "independent")

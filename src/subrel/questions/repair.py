@@ -16,17 +16,17 @@ from functools import partial
 from flint import arb, ctx
 
 from subrel.engines.exact.solution import Solution
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling.jobs.outages import Outages
 from subrel.engines.sampling.line import Line
 from subrel.errors import TooLargeError, note
 from subrel.model.case import Case
 from subrel.model.faults import Point, Repaired
-from subrel.numeric.balls import ball, settle
+from subrel.numeric.balls import ball, evaluate_to_precision
 from subrel.numeric.real import Real
 from subrel.questions import planner
 from subrel.questions.placement import is_first_fit
-from subrel.questions.settings import Job
+from subrel.questions.settings import Run
 from subrel.results.answers import Estimate
 
 _FIRST_FIT = "under first fit a repair can end a job's place too, so outages are not counted"
@@ -78,7 +78,7 @@ def _exactly(case: Case, solution: Solution, point: Point) -> tuple[arb, arb]:
 
 
 def _sampled(
-    estimate: Estimate, case: Case, point: Point, wanted: int, job: Job, lasts: bool
+    estimate: Estimate, case: Case, point: Point, wanted: int, job: Run, lasts: bool
 ) -> Estimate:
     repaired = _repaired(case, point)
     unit = max(chance.failure for chance in repaired.values())
@@ -89,8 +89,8 @@ def _sampled(
     )
     sampler = Outages(case, line, wanted)
     found = (
-        replace(job.effort(), atol=1.0, clock=job.clock).graced().run(sampler)
-        if job.clock.left
+        replace(job.effort(), atol=1.0, deadline=job.deadline).graced().run(sampler)
+        if job.deadline.left
         else []
     )
     if not found:
@@ -124,14 +124,14 @@ def _sampled(
     )
 
 
-def _one(estimate: Estimate, whole: Case, point: Point, job: Job, notes: set[str]) -> Estimate:
+def _one(estimate: Estimate, whole: Case, point: Point, job: Run, notes: set[str]) -> Estimate:
     case, sure = whole.given(_ahead(point, Fraction(1)))
     wanted, repaired = estimate.at_least - sure, _repaired(case, point)
     fixed = len(repaired) < len(case.failing)
     if is_first_fit(case):
         notes.add(_FIRST_FIT)
         return estimate
-    if not 0 < wanted <= case.ceiling or not any(
+    if not 0 < wanted <= case.max_jobs or not any(
         k in repaired for own in case.sizes for k, _ in own
     ):
         return replace(estimate, outage_rate=Real(0), outage_guarantee="exact")
@@ -142,11 +142,11 @@ def _one(estimate: Estimate, whole: Case, point: Point, job: Job, notes: set[str
             point.time != 0 and estimate.unreliability.log10 == -math.inf
         ):
             return replace(estimate, outage_rate=Real(0), outage_guarantee="exact")
-        question = Question(case, wanted, [point], job.runner)
+        query = Query(case, wanted, [point], job.runner)
         if found := planner.exactly(
-            planner.VALUES, question, job.settings, "the rate of outages", "use --method auto"
+            planner.VALUES, query, job.settings, "the rate of outages", "use --method auto"
         ):
-            rate, fails = settle(partial(_exactly, case, found[1], point))
+            rate, fails = evaluate_to_precision(partial(_exactly, case, found[1], point))
             mean = Real.of(fails / rate) if lasts else None
             return replace(
                 estimate, outage_rate=Real.of(rate), mean_outage=mean, outage_guarantee="exact"
@@ -164,15 +164,15 @@ def _one(estimate: Estimate, whole: Case, point: Point, job: Job, notes: set[str
 
 
 def with_outages(
-    estimates: Sequence[Estimate], asked: Sequence[tuple[Case, Point]], job: Job
+    estimates: Sequence[Estimate], asked: Sequence[tuple[Case, Point]], job: Run
 ) -> list[Estimate]:
     """The `estimates`, each of the case and point `asked`, with their outages."""
     if job.settings.method in ("bounds", "bonferroni", "independent"):
         note(_METHOD)
         return list(estimates)
-    found, notes, clock = [], set[str](), job.effort().clock
+    found, notes, deadline = [], set[str](), job.effort().deadline
     for index, (estimate, (case, point)) in enumerate(zip(estimates, asked, strict=True)):
-        turn = replace(job, clock=clock.share(1 / (len(estimates) - index)))
+        turn = replace(job, deadline=deadline.share(1 / (len(estimates) - index)))
         found.append(_one(estimate, case, point, turn, notes))
     for text in sorted(notes):
         note(text)

@@ -17,7 +17,7 @@ from subrel.model.rules import Packing
 from subrel.model.sets import Array
 from subrel.numeric.real import Real
 from subrel.questions.reliability import reliability
-from subrel.questions.settings import Job
+from subrel.questions.settings import Run
 from subrel.results.operations import Replay, Timeline
 from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
@@ -26,7 +26,7 @@ _PACKER_SECONDS = 10.0  # shared among the times at which something changes
 
 
 @dataclass(frozen=True)
-class Past:
+class FaultHistory:
     """Faults, each with its node, start and end, and the window in which they count."""
 
     nodes: Array
@@ -39,7 +39,7 @@ class Past:
     shuffled: bool  # whether the names were put on random nodes
 
 
-def _changes(past: Past) -> tuple[Array, Array, Array]:
+def _changes(past: FaultHistory) -> tuple[Array, Array, Array]:
     """In the order of time: when a node goes down (1) or comes up (-1), which node, and which way.
 
     A node is down while any of its faults is open, so faults that overlap or touch are one.
@@ -55,7 +55,7 @@ def _changes(past: Past) -> tuple[Array, Array, Array]:
     return times[order], nodes[order], steps[order]
 
 
-def _timeline(case: Case, past: Past, at_least: int, job: Job) -> Timeline:
+def _timeline(case: Case, past: FaultHistory, at_least: int, job: Run) -> Timeline:
     moments, nodes, steps = _changes(past)
     times = np.unique(np.r_[past.start, moments, past.end])
     stops = moments.searchsorted(times[:-1], "right")
@@ -63,7 +63,7 @@ def _timeline(case: Case, past: Past, at_least: int, job: Job) -> Timeline:
     if case.count:
         atoms, counter, wanted = (
             case.system.atom_of[nodes],
-            job_counter.Counter(case.listed_rule),
+            job_counter.JobCounter(case.listed_rule),
             job_counter.ANY,
         )
         share = (
@@ -84,7 +84,7 @@ def _timeline(case: Case, past: Past, at_least: int, job: Job) -> Timeline:
     return Timeline(times, down, counts, counted)
 
 
-def replay(case: Case, past: Past, at_least: int, job: Job) -> Replay:
+def replay(case: Case, past: FaultHistory, at_least: int, job: Run) -> Replay:
     """The job needs `at_least` subnetworks of `case`."""
     line = _timeline(case, past, at_least, job)
     lengths, span = np.diff(line.times), past.end - past.start

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import Line, lines
 from subrel.engines.sampling.plain import samplers
@@ -17,15 +17,15 @@ from subrel.engines.sampling.rare import splitting
 from subrel.engines.sampling.rare.annealing import Annealing, Tail
 from subrel.engines.sampling.rare.failure_modes import Survey, survey
 from subrel.engines.sampling.rare.populations import BEYOND, FEW, Populations, distrusted
-from subrel.engines.sampling.stopping import Effort, Outcome, Sampler, stream
+from subrel.engines.sampling.stopping import Outcome, Sampler, SamplingBudget, stream
 from subrel.errors import TooLargeError
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance, Point
-from subrel.numeric.interval import EVERYTHING, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.questions import planner
 from subrel.questions.cut_bounds import floors
 from subrel.results.record import Method
-from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.runner import interruptible
 
 Cell = tuple[Point, int]  # a point and a J
@@ -43,9 +43,9 @@ _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to t
 def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
     def make(line: Line, xs: Mapping[int, float]) -> Sampler[Interval]:
         if case.rule is not None:
-            return job_samplers.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
+            return job_samplers.JobCurve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
         among, farthest = sorted({cells[i][1] for i in xs}), max(xs, key=xs.__getitem__)
-        plan = planner.draws(Question(case, among[0], [cells[farthest][0]], among=among))
+        plan = planner.draws(Query(case, among[0], [cells[farthest][0]], among=among))
         return samplers.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()], plan)
 
     for line, xs in lines(case, [point for point, _ in cells]).items():
@@ -55,13 +55,13 @@ def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
 def _shielded(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
     for xs in lines(case, [point for point, _ in cells]).values():
         for part in [list(xs)] if len(case.sizes) == 1 else [[i] for i in xs]:
-            question = Question(case, 1, [cells[i][0] for i in part])
-            if plan := planner.best(planner.LOW_TAILS, question):
+            query = Query(case, 1, [cells[i][0] for i in part])
+            if plan := planner.best(planner.LOW_TAILS, query):
                 yield [cells[i] for i in part], plan.run
 
 
 def _splitting_seconds(case: Case, cell: Cell) -> float:
-    plan = planner.best(planner.TAILS, Question(case, cell[1], [cell[0]]))
+    plan = planner.best(planner.TAILS, Query(case, cell[1], [cell[0]]))
     return math.inf if plan is None else plan.seconds
 
 
@@ -82,7 +82,7 @@ class Sampling:
     """
 
     def __init__(
-        self, case: Case, method: str, effort: Effort, proven: dict[Cell, Interval]
+        self, case: Case, method: str, effort: SamplingBudget, proven: dict[Cell, Interval]
     ) -> None:
         self.case, self.method, self.effort, self.proven = case, method, effort, proven
         self.results: dict[Cell, Sampled] = {}
@@ -103,7 +103,7 @@ class Sampling:
         unhurried = (
             self.case.rule is None
             and self.effort.trials is None
-            and self._can_go_on(self.effort.clock)
+            and self._can_go_on(self.effort.deadline)
         )
         if self.method == "rare-event" or (
             self.method == "auto" and unhurried and self._may_split()
@@ -115,15 +115,15 @@ class Sampling:
                 tails.setdefault((cell[1], climb), []).append(cell)
         # In `auto`, plain sampling carries those cells along, in case a tail is not trusted.
         carried = {c for own in tails.values() for c in own} if self.method == "auto" else set()
-        plainly, clock = {*middle, *carried}, self.effort.clock
+        plainly, deadline = {*middle, *carried}, self.effort.deadline
         shielded = list(_shielded(self.case, [cell for cell in low if cell[1] == 1]))
         work = list(_plain(self.case, [cell for cell in cells if cell in plainly]))
         self.effort = self.effort.graced()
-        self._take_all(work, clock.share(0.5 if tails or shielded else 1), carried)
-        self._take_all(shielded, clock.share(0.25 if tails else 1))
+        self._take_all(work, deadline.share(0.5 if tails or shielded else 1), carried)
+        self._take_all(shielded, deadline.share(0.25 if tails else 1))
         for index, ((at_least, climb), own) in enumerate(tails.items()):
             with self._attempt(own):
-                self._tail(own, at_least, climb, _turn(clock, len(tails) - index))
+                self._tail(own, at_least, climb, _turn(deadline, len(tails) - index))
 
     def _may_split(self) -> bool:
         """Not if another release stored samples of all cells together, and no pilot."""
@@ -131,9 +131,9 @@ class Sampling:
         streams = {task.split()[2] for task in tasks if not task.startswith(("decay", "boards"))}
         return not streams or str(_PILOT_STREAM) in streams
 
-    def _can_go_on(self, clock: Clock) -> bool:
+    def _can_go_on(self, deadline: Deadline) -> bool:
         """Whether there is time left, or a checkpoint that may hold the batches."""
-        return clock.left > 0 or self.effort.runner.store is not None
+        return deadline.left > 0 or self.effort.runner.store is not None
 
     @contextmanager
     def _attempt(self, cells: Sequence[Cell]) -> Iterator[None]:
@@ -151,11 +151,14 @@ class Sampling:
         """The cells in the low tail, between the tails, and in the high tail, by a pilot run."""
         always, effort = self.method == "rare-event", self.effort
         seconds = _PILOT_SECONDS / 10 if always else _PILOT_SECONDS
-        work, clock = list(_plain(self.case, cells)), Clock.after(max(effort.clock.left / 4, 0.3))
-        pilot = replace(effort, trials=None, clock=clock).graced()
+        work, deadline = (
+            list(_plain(self.case, cells)),
+            Deadline.after(max(effort.deadline.left / 4, 0.3)),
+        )
+        pilot = replace(effort, trials=None, deadline=deadline).graced()
         seen: dict[Cell, Outcome[Interval]] = {}
         for own, make in work:
-            if pilot.clock.left:
+            if pilot.deadline.left:
                 with self._attempt(own):
                     sampler = make()
                     trials = max(int(seconds / sampler.seconds_per_trial), 20)
@@ -181,20 +184,26 @@ class Sampling:
             sides[side].append(cell)
         return sides
 
-    def _take_all(self, work: Sequence[Work], clock: Clock, carried: Collection[Cell] = ()) -> None:
+    def _take_all(
+        self, work: Sequence[Work], deadline: Deadline, carried: Collection[Cell] = ()
+    ) -> None:
         for index, (cells, make) in enumerate(work):
             with self._attempt(cells):
-                own = _turn(clock, len(work) - index)
+                own = _turn(deadline, len(work) - index)
                 preparing = own if own.left > self.effort.grace.left else self.effort.grace
                 self._take(cells, interruptible(make, preparing), own, carried)
 
     def _take(
-        self, cells: list[Cell], sampler: Sampler[Interval], clock: Clock, carried: Collection[Cell]
+        self,
+        cells: list[Cell],
+        sampler: Sampler[Interval],
+        deadline: Deadline,
+        carried: Collection[Cell],
     ) -> None:
-        effort = replace(self.effort, clock=clock)
+        effort = replace(self.effort, deadline=deadline)
         method: Method = (
             "monte-carlo"
-            if isinstance(sampler, samplers.Curve | job_samplers.Curve)
+            if isinstance(sampler, samplers.Curve | job_samplers.JobCurve)
             else "rare-event"
         )
         climb = sampler.climb if isinstance(sampler, Populations) else None
@@ -220,27 +229,27 @@ class Sampling:
     ) -> Outcome[Interval]:
         return _cut(distrusted(found, climb, doubt), self.proven.get(cell), climb)
 
-    def _tail(self, cells: list[Cell], at_least: int, climb: bool, clock: Clock) -> None:
+    def _tail(self, cells: list[Cell], at_least: int, climb: bool, deadline: Deadline) -> None:
         """Splitting, or annealing where a survey finds ways that splitting would miss."""
-        if not self._can_go_on(clock):
+        if not self._can_go_on(deadline):
             raise OutOfTime
         case, seed, points = self.case, self.effort.seed, [point for point, _ in cells]
         if _splitting_seconds(case, cells[0]) == math.inf:
             mixed = points[0].fault_count is not None and len(case.failing) > 1
             raise TooLargeError(_ONLY_NODES if mixed else BEYOND)
-        surveys = self._surveys(cells, at_least, climb, clock)
+        surveys = self._surveys(cells, at_least, climb, deadline)
         hidden = [way for found in surveys for way in found.hidden]
         annealed = hidden and points[0].fault_count is None
         work: list[Work] = []
         for line, xs in lines(case, points, through_zero=True).items():
             key = splitting.Splitting.key_for(case, line, list(xs.values()), at_least, climb)
-            plan = planner.best(planner.TAILS, Question(case, at_least, [points[i] for i in xs]))
+            plan = planner.best(planner.TAILS, Query(case, at_least, [points[i] for i in xs]))
             if plan and (not annealed or self.effort.inherited(key)):
                 work.append(([cells[i] for i in xs], partial(plan.run(), climb, seed)))
         for cell in cells if annealed else ():
             work.append(([cell], partial(Annealing, case, *cell, climb, hidden, seed)))
         earlier = {cell: self.results.get(cell) for cell in cells}
-        self._take_all(work, clock)
+        self._take_all(work, deadline)
         for cell, before in earlier.items():
             now = self.results.get(cell)
             missed = hidden and now is not None and now.engine == splitting.Splitting.name
@@ -250,7 +259,9 @@ class Sampling:
                 marked = replace(now, outcome=self._doubted(cell, now.outcome, climb, doubt))
                 self.results[cell] = before if before and self.method == "auto" else marked
 
-    def _surveys(self, cells: list[Cell], at_least: int, climb: bool, clock: Clock) -> list[Survey]:
+    def _surveys(
+        self, cells: list[Cell], at_least: int, climb: bool, deadline: Deadline
+    ) -> list[Survey]:
         """Search at the deepest point, and halfway there. What is found is also proven."""
         case, effort = self.case, self.effort
         if case.structure is not None and (
@@ -271,11 +282,11 @@ class Sampling:
         for point in dict.fromkeys([points[0], points[len(points) // 2]]):
             tail, rng = Tail(case, point, at_least, climb), stream(effort.seed, 0, 0, 1)
             known = [way for found in surveys for way in found.hidden]
-            surveys.append(interruptible(partial(survey, tail, rng, negligible, known), clock))
+            surveys.append(interruptible(partial(survey, tail, rng, negligible, known), deadline))
             for floor in floors(case.system, at_least, climb, surveys[-1], [p for p, _ in cells]):
-                for cell in (cell for cell in cells if clock.left):
-                    bounds, end = self.proven.get(cell, EVERYTHING), floor(cell[0])
-                    self.proven[cell] = bounds.raised(end) if climb else bounds.lowered(end)
+                for cell in (cell for cell in cells if deadline.left):
+                    bounds, end = self.proven.get(cell, UNIT_INTERVAL), floor(cell[0])
+                    self.proven[cell] = bounds.with_lower(end) if climb else bounds.with_upper(end)
         return surveys
 
 
@@ -290,9 +301,9 @@ def _independent_near(deepest: Point, middle: Point, climb: bool) -> Iterator[Po
         yield Point((Chance(rate=hazard, time=Fraction(1)), *point.chances[1:]))
 
 
-def _turn(clock: Clock, waiting: int) -> Clock:
+def _turn(deadline: Deadline, waiting: int) -> Deadline:
     """The time for the next of `waiting` pieces of work. Too short a turn would be wasted."""
-    return clock.share(min(max(1 / waiting, 0.5 / max(clock.left, 1e-9)), 1))
+    return deadline.share(min(max(1 / waiting, 0.5 / max(deadline.left, 1e-9)), 1))
 
 
 def _falls_short(found: Outcome[Interval], other: Interval, climb: bool) -> bool:

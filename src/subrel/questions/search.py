@@ -10,12 +10,12 @@ import numpy as np
 
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.rules import Fullest
+from subrel.model.rules import BestPartition
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import Copies
-from subrel.networks.partitions import FixedCopies
-from subrel.networks.standard import StandardCopies
+from subrel.networks.copies import Subnetworks
+from subrel.networks.partitions import FixedSubnetworks
+from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.topology import Link, Node
 from subrel.questions.placement import Placement, is_first_fit, place
 from subrel.results.answers import Search
@@ -25,12 +25,14 @@ Faults = tuple[Sequence[Node], Sequence[Link] | None]  # the links are None if t
 _MOST_GROUPS = 20_000
 
 
-def search(copies: Copies, faults: Faults, at_least: int, limit: int) -> Search:
+def search(copies: Subnetworks, faults: Faults, at_least: int, limit: int) -> Search:
     """The intact subnetworks."""
     return _result(copies, faults, at_least, *copies.intact(*faults, limit))
 
 
-def _result(copies: Copies, faults: Faults, at_least: int, count: int, names: list[str]) -> Search:
+def _result(
+    copies: Subnetworks, faults: Faults, at_least: int, count: int, names: list[str]
+) -> Search:
     return Search(
         count=count,
         total=copies.count(True, faults[1] is not None),
@@ -44,11 +46,11 @@ def _result(copies: Copies, faults: Faults, at_least: int, count: int, names: li
 
 
 def _fullest(
-    copies: StandardCopies, rule: Fullest, faults: Faults, limit: int
+    copies: StandardSubnetworks, rule: BestPartition, faults: Faults, limit: int
 ) -> tuple[int, list[str]]:
     """The fullest line of a family, which is not listed."""
     limits.require(rule.words.group_count, _MOST_GROUPS, "partitions", "choose a smaller m")
-    groups = [FixedCopies(copies, group) for group in copies.positions()]
+    groups = [FixedSubnetworks(copies, group) for group in copies.positions()]
     count, names = max(groups, key=lambda own: own.intact(*faults, 0)[0]).intact(*faults, limit)
     columns: dict[str, list[str]] = defaultdict(list)
     for name in (
@@ -60,11 +62,11 @@ def _fullest(
 
 
 def placed(
-    copies: Copies, case: Case, faults: Faults, seconds: float
+    copies: Subnetworks, case: Case, faults: Faults, seconds: float
 ) -> tuple[Placement, list[str], Incidence]:
     """A placement under the rule of `case`, with the name and the elements of each job."""
     units, links = case.listing, faults[1] is not None
-    assert isinstance(units, Copies)
+    assert isinstance(units, Subnetworks)
     found = place(case.listed_rule, units.spared(*faults), seconds)
     elements = incidence(found.jobs, case.count) @ units.elements(True, links)
     if isinstance(cluster := copies.topology, Cluster):
@@ -73,14 +75,14 @@ def placed(
 
 
 def side_by_side(
-    copies: Copies, case: Case, faults: Faults, at_least: int, limit: int, seconds: float
+    copies: Subnetworks, case: Case, faults: Faults, at_least: int, limit: int, seconds: float
 ) -> Search:
     """As many disjoint intact subnetworks as the rule of `case` allows."""
     cluster = copies.topology if isinstance(copies.topology, Cluster) else None
     if case.rule is None and cluster is None:
         plain = search(copies, faults, at_least, limit)
         return replace(plain, upper=plain.count)
-    if isinstance(case.rule, Fullest) and isinstance(copies, StandardCopies):
+    if isinstance(case.rule, BestPartition) and isinstance(copies, StandardSubnetworks):
         count, names = _fullest(copies, case.rule, faults, limit)
         return replace(_result(copies, faults, at_least, count, names), upper=count)
     found, names, elements = placed(copies, case, faults, seconds)

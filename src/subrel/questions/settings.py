@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 from subrel.errors import TooLargeError, flag, note
 from subrel.model import identity, limits
 from subrel.results.record import Method
-from subrel.runtime.clock import Clock
+from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.stopping import Cut, Effort, Outcome, Sampler, V
+    from subrel.engines.sampling.stopping import Cut, Outcome, Sampler, SamplingBudget, V
 
 T = TypeVar("T")
 AnyMethod = Literal["auto", Method]
@@ -82,8 +82,8 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Job:
-    """The settings with the means to carry them out. `clock` runs only if a time was set.
+class Run:
+    """The settings with the means to carry them out. `deadline` runs only if a time was set.
 
     `default_seconds` is the limit on sampling otherwise.
     """
@@ -91,32 +91,32 @@ class Job:
     settings: Settings
     runner: Runner
     seed: int
-    clock: Clock
+    deadline: Deadline
     default_seconds: float = DEFAULT_MAX_TIME
 
-    def effort(self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL) -> Effort:
+    def effort(self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL) -> SamplingBudget:
         """What sampling is to do from now on.
 
         A set number of trials, or a checkpoint, lifts the default time limit.
         """
-        from subrel.engines.sampling.stopping import Effort
+        from subrel.engines.sampling.stopping import SamplingBudget
 
-        settings, clock = self.settings, self.clock
+        settings, deadline = self.settings, self.deadline
         if settings.max_time is None and settings.trials is None and self.runner.store is None:
-            clock = Clock.after(self.default_seconds)
-        return Effort(
+            deadline = Deadline.after(self.default_seconds)
+        return SamplingBudget(
             seed=self.seed,
             confidence=settings.confidence or DEFAULT_CONFIDENCE,
             atol=settings.atol or atol,
             rtol=settings.rtol or rtol,
             trials=settings.trials,
             planned_seconds=2 * (settings.max_time or DEFAULT_MAX_TIME),
-            clock=clock,
+            deadline=deadline,
             runner=self.runner,
         )
 
     def sample(
-        self, effort: Effort, sampler: Sampler[V], cut: Cut[V] = lambda _, same: same
+        self, effort: SamplingBudget, sampler: Sampler[V], cut: Cut[V] = lambda _, same: same
     ) -> list[Outcome[V]]:
         """The outcomes of the only sampler that a question has, with a note if they fall short."""
         outcomes = effort.graced().run(sampler, cut)
@@ -130,20 +130,20 @@ class Job:
         self.settings.note_unreached(remedies, len(outcomes))
         return outcomes
 
-    def turns(self, parts: Sequence[T], later: int = 0) -> Iterator[tuple[T, Job]]:
+    def turns(self, parts: Sequence[T], later: int = 0) -> Iterator[tuple[T, Run]]:
         """Each of `parts` with a job for it, which shares the time with them and `later` others."""
-        whole = Clock.after(self.default_seconds)
+        whole = Deadline.after(self.default_seconds)
         for index, part in enumerate(parts):
             share = 1 / (len(parts) + later - index)
             seconds = whole.left * share
             yield (
                 part,
-                replace(self, clock=self.clock.share(share), default_seconds=max(seconds, 1)),
+                replace(self, deadline=self.deadline.share(share), default_seconds=max(seconds, 1)),
             )
 
-    def for_results(self, count: int, seconds_each: float) -> Job:
+    def for_results(self, count: int, seconds_each: float) -> Run:
         """The job with time set aside to work out and write `count` results."""
         seconds = count * seconds_each
         if seconds > (self.settings.max_time or math.inf) + _OVERRUN:
             note(f"{count:,} results take {limits.duration(seconds)} to write, whatever --max-time")
-        return replace(self, clock=Clock(self.clock.end - seconds))
+        return replace(self, deadline=Deadline(self.deadline.end - seconds))

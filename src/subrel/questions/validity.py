@@ -19,7 +19,7 @@ from subrel.numeric.balls import ball
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 from subrel.questions.reliability import truncations
-from subrel.questions.settings import Job
+from subrel.questions.settings import Run
 from subrel.results.answers import Validity
 
 _MOST_STEPS = 20_000_000  # evaluations of one term
@@ -73,7 +73,7 @@ def _first_failure(choices: Sequence[Polynomial], link: arb) -> arb | None:
 
 
 def validity(
-    case: Case, at_least: int, gap: Fraction, rate: Fraction | None, link: Chance, job: Job
+    case: Case, at_least: int, gap: Fraction, rate: Fraction | None, link: Chance, job: Run
 ) -> Validity:
     """The ranges of p for the bounds of orders R - 1 and R."""
     order = job.settings.order or 2

@@ -6,11 +6,11 @@ from typing import Unpack
 
 from subrel.api.options import Path, ReportOptions, Source, refuse_unknown
 from subrel.model.numbers import Number, Numbers
-from subrel.numeric.precision import in_turn
+from subrel.numeric.precision import with_flint_lock
 from subrel.results.answers import Report
 
 
-@in_turn
+@with_flint_lock
 def report(
     source: Source,
     *,

@@ -14,10 +14,10 @@ from subrel.api.system import System
 from subrel.errors import SubrelError, TooLargeError, collecting_notes, flag, note
 from subrel.model.numbers import whole_number
 from subrel.networks.plugins import LOADED_FROM
-from subrel.networks.standard import StandardCopies
+from subrel.networks.standard import StandardSubnetworks
 from subrel.reports.conditions import Conditions, Given
 from subrel.results.record import Record
-from subrel.runtime.clock import STOPWATCH
+from subrel.runtime.deadline import STOPWATCH
 from subrel.runtime.release import version
 
 _SHAPE = {"m", *options.ShapeOptions.__annotations__}
@@ -76,7 +76,7 @@ class Desk:
             for name in given.keys() - _SHAPE - {"topology"} | {"encoding"} & {*given}
         }
         self.conditions = Conditions(self.system, dict(sorted(faults.items())))
-        self.is_family = isinstance(self.system._copies, StandardCopies)
+        self.is_family = isinstance(self.system._copies, StandardSubnetworks)
         self.summary: list[pages.Block] = []
         self.out_of_reach: list[str] = []
 

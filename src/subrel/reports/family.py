@@ -12,7 +12,7 @@ from subrel.api.formulas import formula
 from subrel.api.network import network
 from subrel.errors import TooLargeError
 from subrel.networks.family import Family
-from subrel.networks.standard import StandardCopies
+from subrel.networks.standard import StandardSubnetworks
 from subrel.pages import Math, Paragraph
 from subrel.plots import canvas, curves
 from subrel.reports import common
@@ -29,9 +29,9 @@ _CONDITIONS = {
 }
 
 
-def _copies(desk: Desk) -> StandardCopies:
+def _copies(desk: Desk) -> StandardSubnetworks:
     copies = desk.system._copies
-    assert isinstance(copies, StandardCopies)
+    assert isinstance(copies, StandardSubnetworks)
     return copies
 
 
@@ -214,7 +214,7 @@ def mean_times(desk: Desk) -> Iterator[pages.Block]:
         "fixed chance do not fail here, but for domains. The unit is "
         f"{unit}."
     )
-    first, *others = islice(StandardCopies(copies.family, copies.m).positions(), 2)
+    first, *others = islice(StandardSubnetworks(copies.family, copies.m).positions(), 2)
     fixed = ",".join(str(position + 1) for position in first)
     shapes: list[tuple[str, Given, float]] = [
         ("Overlapping subnetworks", {}, 4),

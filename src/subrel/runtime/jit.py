@@ -14,7 +14,7 @@ from numba.core import event
 from numba.extending import overload, register_jitable
 
 from subrel.errors import note
-from subrel.runtime.clock import STOPWATCH
+from subrel.runtime.deadline import STOPWATCH
 from subrel.runtime.kernel_cache import attach, note_no_cache, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -16,7 +16,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from subrel.runtime.clock import STOPWATCH
+from subrel.runtime.deadline import STOPWATCH
 
 IMPORT_LOCK = threading.RLock()  # Dask's threads exist before our work comes, so they take turns
 

@@ -15,8 +15,8 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, nullco
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
-from subrel.runtime.clock import ENDLESS, Clock, OutOfTime
-from subrel.runtime.preload import Needs, preload, preload_task
+from subrel.runtime.deadline import ENDLESS, Deadline, OutOfTime
+from subrel.runtime.preload import preload, preload_task
 
 T = TypeVar("T")
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
@@ -77,7 +77,7 @@ def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
             future.set_exception(error)
 
 
-def interruptible(work: Callable[[], T], clock: Clock = ENDLESS, needs: Needs = Needs.ALL) -> T:
+def interruptible(work: Callable[[], T], clock: Deadline = ENDLESS, needs: Needs = Needs.ALL) -> T:
     """Run compiled `work` beside the main thread, which stays free to answer Ctrl-C.
 
     If `clock` runs out, this raises `OutOfTime` and leaves the work to end by itself.
@@ -154,7 +154,12 @@ class Runner:
         return self.store is None and self.local
 
     def map(
-        self, task: Task, batches: int, label: str, clock: Clock = ENDLESS, first: Clock = ENDLESS
+        self,
+        task: Task,
+        batches: int,
+        label: str,
+        clock: Deadline = ENDLESS,
+        first: Deadline = ENDLESS,
     ) -> Iterator[list[Any]]:
         """The results of batches 0 to `batches` - 1, in order, as long as `clock` has time left.
 

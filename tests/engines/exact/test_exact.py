@@ -7,9 +7,9 @@ from oracle import SMALL, encloses, exactly
 
 import subrel
 from subrel.engines.exact import boards
-from subrel.engines.question import Question
-from subrel.model.structure import Words
-from subrel.numeric.balls import settle
+from subrel.engines.query import Query
+from subrel.model.structure import WordStructure
+from subrel.numeric.balls import evaluate_to_precision
 from subrel.numeric.interval import Interval
 from subrel.questions import planner
 from subrel.runtime.runner import Runner, Threads
@@ -20,11 +20,13 @@ def every_engine(system, at_least, p=None, **words):
     case, (point,) = system._conditions(p, words)
     found = {}
     for everywhere in (False, True):
-        question = Question(case, at_least, [point], everywhere=everywhere)
+        question = Query(case, at_least, [point], everywhere=everywhere)
         for plan in (plan for engine in planner.VALUES for plan in engine(question)):
             if plan.seconds < 5:
                 solution = plan.run()
-                value = Interval.exactly(*settle(lambda solution=solution: solution.at(point)))
+                value = Interval.exactly(
+                    *evaluate_to_precision(lambda solution=solution: solution.at(point))
+                )
                 found[plan.name, everywhere] = oracle.as_estimate(value)
     return found
 
@@ -86,7 +88,7 @@ def test_a_wide_frontier_uses_long_states(listed):
 @pytest.mark.parametrize(("rows", "columns"), [(2, 40), (3, 24)])
 def test_boards_whose_counts_pass_64_bits(rows, columns):
     """Sets of r cells number C(cells, r), and the signed counts of both forms agree."""
-    words = Words(columns, rows, 1, True, math.perm(columns, rows))
+    words = WordStructure(columns, rows, 1, True, math.perm(columns, rows))
     by_order, merged = [0] * (rows * columns + 1), {}
     for (order, size), count in boards.signed_unions(words, True, Runner()).items():
         by_order[order] += abs(count)

@@ -9,14 +9,14 @@ import pytest
 
 import subrel
 from subrel.engines.exact import job_engines
-from subrel.engines.question import Question
-from subrel.numeric.balls import settle
+from subrel.engines.query import Query
+from subrel.numeric.balls import evaluate_to_precision
 
 
 def polynomials(engine, system, links=False):
     case = system._ruled(system._case(links=links))
-    js = range(1, case.ceiling + 1)
-    (plan,) = engine(Question(case, 1, everywhere=True, among=js))
+    js = range(1, case.max_jobs + 1)
+    (plan,) = engine(Query(case, 1, everywhere=True, among=js))
     return [plan.run().solution(j).polynomial() for j in js]
 
 
@@ -44,7 +44,7 @@ def test_structure_agrees_with_the_subsets_of_a_listed_packing(spec, positions):
         listed = subrel.network(spec).subnetworks(disjoint=True, policy="first-fit")
         case = listed._ruled(listed._case())
         best = case.under(case.listing, type(case.rule)(case.rule.claims))
-        (plan,) = job_engines.from_subsets(Question(best, 1, everywhere=True))
+        (plan,) = job_engines.from_subsets(Query(best, 1, everywhere=True))
         assert [plan.run().solution(j + 1).polynomial() for j in range(len(expected))] == expected
 
 
@@ -98,8 +98,8 @@ def test_nested_domains_and_slurm_s_rule(seed, write):
     ]
     system = cluster.subnetworks(job_nodes=size)
     case, (point,) = system._conditions("0.8", {"domains": domains, "domain_p": "0.9"})
-    (plan,) = job_engines.from_tree(Question(system._ruled(case), 1, [point]))
+    (plan,) = job_engines.from_tree(Query(system._ruled(case), 1, [point]))
     true = oracle.reliability(jobs, "0.8", node_p=dict.fromkeys(domains, "0.9"))
-    works, fails = settle(lambda: plan.run().solution(1).at(point))
+    works, fails = evaluate_to_precision(lambda: plan.run().solution(1).at(point))
     assert (float(works), float(fails)) == pytest.approx((true, 1 - true), rel=1e-14)
     assert system.count == len(jobs)

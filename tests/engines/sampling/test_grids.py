@@ -12,7 +12,7 @@ import pytest
 from scipy.stats import binomtest
 
 import subrel
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling import choice
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import lifetimes, samplers
@@ -101,13 +101,13 @@ def test_sliding_minima_against_the_oracle(seed):
         pairs = [(xs[i], j) for j in js for i in xs]
         truths = [truth(points[i], j) for j in js for i in xs]
         for engine in engines:
-            (plan,) = engine(Question(case, 1, points, among=js))
+            (plan,) = engine(Query(case, 1, points, among=js))
             assert all(
                 map(agrees, samplers.Curve(case, line, pairs, plan).batch(rng, TRIALS), truths)
             )
         if mean := float(case.expected_intact(points[0])):
             for engine in (choice.by_sliding, choice.by_strikes):
-                (plan,) = engine(Question(case, 1, points[:1]), shielded=True)
+                (plan,) = engine(Query(case, 1, points[:1]), shielded=True)
                 (count,) = KarpLuby(case, line, [xs[0]], points[:1], plan).batch(rng, TRIALS)
                 assert agrees(count, float(truths[0]) / mean)
 
@@ -118,7 +118,7 @@ def test_long_sides_agree_with_strikes_on_the_list(spec):
     system = subrel.network(spec).subnetworks(block=block, rotate=True)
     case, (point,) = system._conditions(None, {"rate": 1, "time": 1})
     question, rng = (
-        Question(case, 1, [point], everywhere=True, among=[1, 5]),
+        Query(case, 1, [point], everywhere=True, among=[1, 5]),
         np.random.default_rng(1),
     )
     engines = choice.by_strikes, choice.by_sliding, choice.by_lifetimes

@@ -33,7 +33,7 @@ def test_the_two_ends_hold_the_optimum_with_any_effort(spec, shape, q):
     rule, closed = system._ruled(system._case()).rule, 0
     holders, counters = (
         rule.claims.T.tocsr(),
-        [job_counter.Counter(rule, 10**k) for k in (2, 4, 5, 7)],
+        [job_counter.JobCounter(rule, 10**k) for k in (2, 4, 5, 7)],
     )
     for _ in range(8):
         down = np.flatnonzero(rng.random(holders.shape[0]) < q)

@@ -10,7 +10,7 @@ from oracle import SMALL, encloses
 from scipy.stats import binomtest
 
 import subrel
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.engines.sampling import lanes
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import lifetime_kernel, samplers
@@ -23,7 +23,7 @@ SURE = 1 - 1e-6
 
 def plan_of(name, case, points, js, everywhere=False):
     """The plan of one plain sampler, whether or not it is the faster."""
-    question = Question(case, min(js), points, everywhere=everywhere, among=sorted(js))
+    question = Query(case, min(js), points, everywhere=everywhere, among=sorted(js))
     return next(plan for own in planner.DRAWS for plan in own(question) if plan.name == name)
 
 

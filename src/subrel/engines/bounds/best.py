@@ -11,13 +11,13 @@ from flint import arb
 
 from subrel.engines.bounds import covers, janson, moments
 from subrel.engines.bounds import rows as parts
-from subrel.engines.bounds.moments import Bound
-from subrel.model.case import Case, Sizes
+from subrel.engines.bounds.moments import SidedBound
+from subrel.model.case import Case, Composition
 from subrel.model.faults import NODE, Point
 from subrel.model.polynomial import Polynomial
 from subrel.model.rules import Quota
 from subrel.numeric.balls import binomial_tails, from_log_unreliability
-from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
 
 
@@ -44,13 +44,13 @@ class Bounds:
 
     def at(self, point: Point) -> Interval:
         """The tightest interval, whose ends name their sources."""
-        interval = EVERYTHING
+        interval = UNIT_INTERVAL
         with precision(bits_for(self.case, point)):
             for side, end in self.candidates(point):
-                interval = interval.raised(end) if side < 0 else interval.lowered(end)
+                interval = interval.with_lower(end) if side < 0 else interval.with_upper(end)
         return interval
 
-    def candidates(self, point: Point) -> Iterator[Bound]:
+    def candidates(self, point: Point) -> Iterator[SidedBound]:
         """Every bound, at the current precision."""
         chances = dict(zip(self.case.sizes, self.case.chances(point), strict=True))
         sums = [self.case.expected_intact(point), *(s.at(point) for s in self.sums[1:])]
@@ -71,25 +71,27 @@ class Bounds:
         # What bounds "at least one" from above bounds "at least J" too.
         yield from (bound for bound in for_one if self.at_least == 1 or bound[0] > 0)
 
-    def _under_rule(self, point: Point, chances: dict[Sizes, arb], mean: arb) -> Iterator[Bound]:
+    def _under_rule(
+        self, point: Point, chances: dict[Composition, arb], mean: arb
+    ) -> Iterator[SidedBound]:
         """J jobs need enough intact subnetworks, and enough working nodes."""
         case, rule = self.case, self.case.rule
         needed = self.at_least * (rule.size if isinstance(rule, Quota) else 1)
-        yield 1, End.of(mean / needed, "markov")
+        yield 1, Bound.of(mean / needed, "markov")
         nodes, total = (
             needed * min(dict(sizes).get(NODE, 0) for sizes in case.sizes),
             case.totals[NODE],
         )
         if point.fault_count is not None:
             if nodes > case.node_count - point.fault_count:
-                yield 1, End.of(arb(0), "volume")
+                yield 1, Bound.of(arb(0), "volume")
             return
         if 0 < nodes <= total <= 10**7:
-            yield 1, End(*binomial_tails(total, nodes, point.chances[NODE].hazard()), "volume")
+            yield 1, Bound(*binomial_tails(total, nodes, point.chances[NODE].hazard()), "volume")
         logs = (count * (-chances[sizes]).log1p() for sizes, count in case.sizes.items())
         yield 1, _end(sum(logs, arb(0)), "harris")
 
-    def _packing(self, point: Point, chances: dict[Sizes, arb]) -> Iterator[Bound]:
+    def _packing(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
         """Disjoint subnetworks fail independently, or under a fault count negatively associated."""
         packing = self.case.packing
         if self.at_least == 1:
@@ -98,7 +100,7 @@ class Bounds:
             return
         count, least = packing.total(), min(chances[sizes].lower() for sizes in packing)
         if point.fault_count is None and self.at_least <= count <= 10**6:
-            yield -1, End(*binomial_tails(count, self.at_least, -least.log()), "packing")
+            yield -1, Bound(*binomial_tails(count, self.at_least, -least.log()), "packing")
         elif count * least > self.at_least - 1 and least < 1:
             # Chernoff's bound, which holds under negative association too.
             share = arb(self.at_least - 1) / count
@@ -106,12 +108,12 @@ class Bounds:
             divergence = share * (share / least).log() + rest * (rest / (1 - least)).log()
             yield -1, _end(-count * divergence, "packing")
 
-    def _products(self, point: Point, chances: dict[Sizes, arb]) -> Iterator[Bound]:
+    def _products(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
         case = self.case
         logs = (count * (-chances[sizes]).log1p() for sizes, count in case.sizes.items())
         yield 1, _end(sum(logs, arb(0)), "harris")
         for name, floor in covers.unreliability_floors(case, point):
-            yield 1, End(1 - floor, floor, name)
+            yield 1, Bound(1 - floor, floor, name)
         if self._by_groups is not None:
             yield -1, _end(self._by_groups.log_unreliability(point), "janson")
         elif self.at_least == 1 and case.pairs_within(self.pair_steps):
@@ -119,7 +121,7 @@ class Bounds:
                 self._by_pairs = janson.ByPairs(case.system, point)
             yield -1, _end(self._by_pairs.log_unreliability(point), "janson")
 
-    def _from_rows(self, point: Point) -> Iterator[Bound]:
+    def _from_rows(self, point: Point) -> Iterator[SidedBound]:
         words, by_groups = self.case.structure, self._by_groups
         if not self.rows or words is None or by_groups is None:
             return
@@ -138,5 +140,5 @@ class Bounds:
         return None if words is None else janson.ByGroups.build(words)
 
 
-def _end(log_unreliability: arb, source: str) -> End:
-    return End(*from_log_unreliability(log_unreliability), source)
+def _end(log_unreliability: arb, source: str) -> Bound:
+    return Bound(*from_log_unreliability(log_unreliability), source)

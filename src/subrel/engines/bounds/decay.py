@@ -22,7 +22,7 @@ from flint import arb
 from subrel.model.faults import Point
 from subrel.model.sets import Array, SetSystem, entries
 from subrel.numeric.balls import from_log_unreliability
-from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
 from subrel.runtime.preload import Needs
 
@@ -47,12 +47,12 @@ class Recursion:
         self.member_slots[np.argsort(members.indices, kind="stable")] = np.arange(members.nnz)
         numbers: dict[tuple[tuple[int, int], ...], int] = {}
         self.make_up_of = [numbers.setdefault(own, len(numbers)) for own in entries(system.weights)]
-        self.make_ups = list(numbers)
+        self.compositions = list(numbers)
 
     def works(self, point: Point) -> Array:
         """Each atom's chance, as the nearest double."""
         with precision(256):
-            chances = [float((-point.hazard(own)).exp().mid()) for own in self.make_ups]
+            chances = [float((-point.hazard(own)).exp().mid()) for own in self.compositions]
         return np.array(chances)[self.make_up_of]
 
     def chances(self, works: Array) -> Array:
@@ -121,7 +121,7 @@ class Round:
         slack = 1e-13 + self.recursion.count * 2.0**-52
         with precision(128):
             most, least = (sum((arb(own[i]) for own in batches), arb(0)) for i in (1, 2))
-            low = End(*from_log_unreliability(most * (1 - arb(slack))), SOURCE)
+            low = Bound(*from_log_unreliability(most * (1 - arb(slack))), SOURCE)
             if least <= _NOTHING:
-                return EVERYTHING.raised(low)
-            return Interval(low, End(*from_log_unreliability(least * (1 + arb(slack))), SOURCE))
+                return UNIT_INTERVAL.with_lower(low)
+            return Interval(low, Bound(*from_log_unreliability(least * (1 + arb(slack))), SOURCE))

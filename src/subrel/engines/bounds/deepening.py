@@ -13,11 +13,11 @@ from functools import partial
 
 from subrel.engines.bounds.decay import LEAST_CHANCE, Recursion, Round
 from subrel.engines.plan import Plan
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.model.identity import task_key
 from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
-from subrel.runtime.clock import Clock
+from subrel.runtime.deadline import Deadline
 
 SECONDS_PER_STEP = 3e-9
 _STEPS_PER_MEMBERSHIP = 100  # to list a system
@@ -35,7 +35,7 @@ class Goal:
     atol: float
     rtol: float
     seconds: float
-    clock: Clock
+    deadline: Deadline
 
 
 @dataclass
@@ -64,19 +64,19 @@ class _Descent:
         return bool(earlier) and width > _LEAST_PROGRESS * earlier[-1]
 
 
-def plans(question: Question) -> Iterator[Plan[partial[list[Interval]]]]:
+def plans(query: Query) -> Iterator[Plan[partial[list[Interval]]]]:
     """For J = 1 and independent faults. The time is that of listing and of the first round."""
-    case, size = question.case, question.case.memberships
-    plain = question.at_least == 1 and case.rule is None
-    if plain and question.points[0].fault_count is None and size is not None:
-        pairs = size * size / case.node_count * len(question.points)
+    case, size = query.case, query.case.memberships
+    plain = query.at_least == 1 and case.rule is None
+    if plain and query.points[0].fault_count is None and size is not None:
+        pairs = size * size / case.node_count * len(query.points)
         seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * size + pairs)
-        yield Plan("correlation decay", seconds, lambda: partial(tighten, question), "proven")
+        yield Plan("correlation decay", seconds, lambda: partial(tighten, query), "proven")
 
 
-def tighten(question: Question, known: Sequence[Interval], goal: Goal) -> list[Interval]:
+def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interval]:
     """The `known` bounds for the question's points, made as tight as `goal` asks or allows."""
-    case, found = question.case, list(known)
+    case, found = query.case, list(known)
     recursion: Recursion = case.remember("recursion", lambda: Recursion(case.system))
     budget = left = goal.seconds / SECONDS_PER_STEP
     descents: dict[int, _Descent] = {}
@@ -84,10 +84,10 @@ def tighten(question: Question, known: Sequence[Interval], goal: Goal) -> list[I
     queue = [
         (-math.inf, 0.0, i) for i, own in enumerate(found) if not own.meets(goal.atol, goal.rtol)
     ]
-    while queue and left > 0 and goal.clock.left:
+    while queue and left > 0 and goal.deadline.left:
         index = heapq.heappop(queue)[-1]
         if index not in descents:
-            point = question.points[index]
+            point = query.points[index]
             chances = recursion.chances(works := recursion.works(point))
             if chances.min() < LEAST_CHANCE:
                 continue
@@ -97,7 +97,7 @@ def tighten(question: Question, known: Sequence[Interval], goal: Goal) -> list[I
         expected = own.history[-1][0] * max(min(own.growth, 4), 2) if own.history else 0
         if expected > left:
             continue
-        left -= _deepen(own, recursion, expected, left, question, goal.clock)
+        left -= _deepen(own, recursion, expected, left, query, goal.deadline)
         found[index] = own.interval
         hopeless = own.stalled and own.spent > _TRIAL_SHARE * budget
         if not (hopeless or own.interval.meets(goal.atol, goal.rtol) or len(own.history) > 60):
@@ -111,8 +111,8 @@ def _deepen(
     recursion: Recursion,
     expected: float,
     left: float,
-    question: Question,
-    clock: Clock,
+    query: Query,
+    deadline: Deadline,
 ) -> float:
     """One more round, of about `expected` steps. Returns the steps that it took."""
     overhead = _STEPS_PER_CALL + 2 * len(recursion.members)
@@ -122,10 +122,10 @@ def _deepen(
     # mostly serve another budget too.
     most = min(2 ** math.ceil(math.log2(32 * max(expected, _STEPS_PER_BATCH))), 1.5 * left)
     task = Round(own.name, recursion, own.works, own.threshold, batches, int(most / batches))
-    results = list(question.runner.map(task, batches, "bounds", clock, clock))
+    results = list(query.runner.map(task, batches, "bounds", deadline, deadline))
     if len(results) == batches:
         new = task.interval(results)
-        own.interval = own.interval.raised(new.low).lowered(new.high)
+        own.interval = own.interval.with_lower(new.low).with_upper(new.high)
     steps = overhead * batches + sum(result[0] for result in results)
     own.history.append((steps, own.interval.log_width()))
     own.threshold /= 2 if own.growth > 1.3 or steps > _STEPS_PER_BATCH else 4

@@ -18,7 +18,7 @@ from flint import arb
 
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.sets import Array, SetSystem
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 from subrel.numeric.balls import ball
 
 _MOST_GROUPS = 300
@@ -38,7 +38,7 @@ class ByGroups:
     in_order: bool  # whether the steps are the groups, in their own order
 
     @classmethod
-    def build(cls, words: Words) -> ByGroups:
+    def build(cls, words: WordStructure) -> ByGroups:
         """Take the groups in order, or, where they are many, in a random order.
 
         The bound holds for every order, and by Jensen's inequality for the mean numbers of earlier
@@ -69,14 +69,16 @@ class ByGroups:
 
     def log_unreliability(self, point: Point, skip: int = 0) -> arb:
         """ln of the bound, without the factors of the first `skip` steps."""
-        make_ups = {self.sizes, *(outside for _, near in self.steps for outside in near)}
-        by_nodes = point.powers(NODE, (nodes for nodes, _ in make_ups))
-        by_links = point.powers(LINK, (links for _, links in make_ups))
-        chances = {(a, b): by_nodes[a] * by_links[b] for a, b in make_ups}
-        logs = {make_up: (-chance).log1p() for make_up, chance in chances.items()}
+        compositions = {self.sizes, *(outside for _, near in self.steps for outside in near)}
+        by_nodes = point.powers(NODE, (nodes for nodes, _ in compositions))
+        by_links = point.powers(LINK, (links for _, links in compositions))
+        chances = {(a, b): by_nodes[a] * by_links[b] for a, b in compositions}
+        logs = {composition: (-chance).log1p() for composition, chance in chances.items()}
         total = arb(0)
         for count, near in self.steps[skip:]:
-            alone = sum((ball(n) * logs[make_up] for make_up, n in near.items()), arb(0)).exp()
+            alone = sum(
+                (ball(n) * logs[composition] for composition, n in near.items()), arb(0)
+            ).exp()
             if alone.is_finite():
                 total += count * (-chances[self.sizes] * alone).log1p()
         return total
@@ -103,14 +105,14 @@ class ByPairs:
             if part.any() and pairs.nnz:
                 outside[:, column] -= system.overlaps(part).tocsr()[pairs.row, pairs.col]
         outside[:, 2] = np.maximum(outside[:, 2] - _SLACK * self.sizes[pairs.col, 2], 0)
-        make_up = np.arange(pairs.nnz)
+        composition = np.arange(pairs.nnz)
         if not own.any():  # few distinct rows: count them rather than keep one a pair
             keys = outside[:, 0] * (self.sizes[:, 1].max() + 1) + outside[:, 1]
-            _, first, make_up = np.unique(keys, return_index=True, return_inverse=True)
+            _, first, composition = np.unique(keys, return_index=True, return_inverse=True)
             outside = outside[first]
         self.outside = outside
         self.near = scipy.sparse.csr_array(
-            (np.ones(pairs.nnz), (pairs.row, make_up)), shape=(system.count, len(outside))
+            (np.ones(pairs.nnz), (pairs.row, composition)), shape=(system.count, len(outside))
         )
 
     def log_unreliability(self, point: Point) -> arb:

@@ -15,12 +15,12 @@ from flint import arb
 
 from subrel.engines.bounds import moments
 from subrel.model.faults import Point
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 Rows = Sequence[Callable[[Point], tuple[arb, arb]]]  # R and 1 - R with 1, 2, ... rows
 
 
-def row_structures(words: Words) -> Iterator[Words]:
+def row_structures(words: WordStructure) -> Iterator[WordStructure]:
     """The m = 1 systems with 1, 2, ... rows whose exact values would sharpen the bounds."""
     if words.listed_groups is None:
         m, symbols = words.m, words.symbols - (words.m - 1 if words.distinct else 0)
@@ -31,13 +31,13 @@ def row_structures(words: Words) -> Iterator[Words]:
             )
 
 
-def log_unreliabilities(words: Words, values: Sequence[tuple[arb, arb]]) -> list[arb]:
+def log_unreliabilities(words: WordStructure, values: Sequence[tuple[arb, arb]]) -> list[arb]:
     """ln(1 - R) for the first 0, 1, 2, ... groups of `words` alone."""
     pieces = words.fillings(words.m - 1)
     return [arb(0), *(pieces * ((-r).log1p() if r < 0.5 else q.log()) for r, q in values)]
 
 
-def harris_on_parts(words: Words, logarithms: Sequence[arb]) -> arb:
+def harris_on_parts(words: WordStructure, logarithms: Sequence[arb]) -> arb:
     """A lower bound on ln(1 - R): Harris's inequality over runs of groups instead of singly."""
     m, d, longest = words.m, words.positions, len(logarithms) - 1
     # The groups that begin with the same m - 1 positions, as (how many such beginnings, groups).
@@ -51,7 +51,9 @@ def harris_on_parts(words: Words, logarithms: Sequence[arb]) -> arb:
     )
 
 
-def moments_of_rows(words: Words, values: Sequence[tuple[arb, arb]]) -> Iterator[moments.Bound]:
+def moments_of_rows(
+    words: WordStructure, values: Sequence[tuple[arb, arb]]
+) -> Iterator[moments.SidedBound]:
     """For m = 1: the optimal bounds from the moments of the number of rows that still work.
 
     There are far fewer rows than subnetworks, so a few of these moments say much more.

@@ -25,7 +25,7 @@ class Tables(NamedTuple):
     modulus: int  # 0 lets 64-bit integers wrap
 
 
-class Scratch(NamedTuple):
+class BoardScratch(NamedTuple):
     """What the walk writes."""
 
     chosen: Array  # the type of each column
@@ -42,7 +42,7 @@ def _times(a: int, b: int, modulus: int) -> int:
 
 
 @inline
-def _automorphisms(tables: Tables, scratch: Scratch, depth: int) -> int:
+def _automorphisms(tables: Tables, scratch: BoardScratch, depth: int) -> int:
     """Add column `depth`. Returns the row permutations that fix the board; 0 if not canonical."""
     column = scratch.chosen[depth]
     scratch.counts[column] += 1
@@ -78,7 +78,7 @@ def _automorphisms(tables: Tables, scratch: Scratch, depth: int) -> int:
 
 @inline
 def _last_rows(
-    tables: Tables, scratch: Scratch, columns: int, orbit: int, histogram: Array
+    tables: Tables, scratch: BoardScratch, columns: int, orbit: int, histogram: Array
 ) -> None:
     """Add every last row under the chosen columns, with sign (-1)^(free cells)."""
     matchings, full, values, weights = (
@@ -121,7 +121,7 @@ def _last_rows(
 
 
 @kernel
-def walk(tables: Tables, scratch: Scratch, prefixes: Array, last: int, output: Array) -> int:
+def walk(tables: Tables, scratch: BoardScratch, prefixes: Array, last: int, output: Array) -> int:
     """Extend each prefix to `last` columns.
 
     Whole boards go into the histogram `output`. Shorter ones are listed in it, each followed by its

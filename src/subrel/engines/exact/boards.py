@@ -24,7 +24,7 @@ from flint import fmpz
 from subrel.engines.exact.solution import SignedUnions
 from subrel.model import limits
 from subrel.model.sets import Array
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 from subrel.runtime.preload import Needs
 from subrel.runtime.runner import Runner
 
@@ -49,7 +49,7 @@ def _moduli(cells: int) -> list[int]:
     return moduli
 
 
-def seconds(words: Words, by_order: bool) -> float:
+def seconds(words: WordStructure, by_order: bool) -> float:
     """The predicted time of `signed_unions`."""
     rows, columns = words.positions, words.symbols
     if rows > 12 or columns > 4000:
@@ -110,12 +110,12 @@ class _Boards:
 
     def walk(self, prefixes: Array, depth: int, modulus: int, output: Array) -> int:
         """Run the kernel below `prefixes`, down to `depth` columns."""
-        from subrel.engines.exact.board_kernel import Scratch, walk
+        from subrel.engines.exact.board_kernel import BoardScratch, walk
 
         n, types = self.columns, 2 ** (self.rows - 1)
         tables = _tables(self.rows, n, self.by_order, modulus)
         longest = math.prod(n // types + (2 if i < n % types else 1) for i in range(types))
-        scratch = Scratch(
+        scratch = BoardScratch(
             chosen=np.zeros(n + 1, np.int64),
             counts=np.zeros(types, np.int64),
             matchings=np.zeros((n + 1, types), np.int64),
@@ -159,7 +159,7 @@ def classes(rows: int, columns: int) -> Iterator[tuple[Array, Array]]:
         yield boards, fixing
 
 
-def signed_unions(words: Words, by_order: bool, runner: Runner) -> SignedUnions:
+def signed_unions(words: WordStructure, by_order: bool, runner: Runner) -> SignedUnions:
     """The terms of inclusion-exclusion."""
     rows, columns, predicted = words.positions, words.symbols, seconds(words, by_order)
     task = _Boards(rows, columns, by_order, np.zeros((1, 0), np.int64), 1)

@@ -14,7 +14,7 @@ from subrel.engines.exact import boards, coordinates, frontier, subsets
 from subrel.engines.exact.disjoint import Disjoint
 from subrel.engines.exact.solution import Expanded, Parallel, SignedUnions, Solution
 from subrel.engines.plan import Plan, cheapest
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.errors import TooLargeError
 from subrel.model.case import Case
 from subrel.model.faults import Point
@@ -32,38 +32,36 @@ _SECONDS_PER_SLOPE = 1e-5
 Remember = Callable[[Any, Callable[[], Any]], Any]
 
 
-def closed_form(question: Question) -> Iterator[Plan[Solution]]:
+def closed_form(query: Query) -> Iterator[Plan[Solution]]:
     """For disjoint subnetworks."""
-    points = None if question.everywhere else question.points
-    if Disjoint.applies(question.case, question.at_least, points):
-        closed = Disjoint(question.case, question.at_least)
-        yield Plan(
-            "closed form", closed.seconds(points) * len(question.values_of_j), lambda: closed
-        )
+    points = None if query.everywhere else query.points
+    if Disjoint.applies(query.case, query.at_least, points):
+        closed = Disjoint(query.case, query.at_least)
+        yield Plan("closed form", closed.seconds(points) * len(query.values_of_j), lambda: closed)
 
 
-def from_structure(question: Question) -> Iterator[Plan[Solution]]:
+def from_structure(query: Query) -> Iterator[Plan[Solution]]:
     """For a family with m = 1."""
-    case, runner = question.case, question.runner
-    if question.at_least == 1 and (unions := _structured(case, False, runner)):
+    case, runner = query.case, query.runner
+    if query.at_least == 1 and (unions := _structured(case, False, runner)):
         yield Plan(unions.name, unions.seconds, lambda: Expanded(_collapse(unions.run())))
     elif sums := _structured_sums(case, runner):
-        yield _from_sums(sums, question.at_least)
+        yield _from_sums(sums, query.at_least)
 
 
-def from_list(question: Question) -> Iterator[Plan[Solution]]:
+def from_list(query: Query) -> Iterator[Plan[Solution]]:
     """For few subnetworks, or a narrow system."""
-    case, repeats = question.case, len(question.values_of_j)
+    case, repeats = query.case, len(query.values_of_j)
     if _worth_listing(case) and not (case.structure and case.disjoint):
-        for plan in _explicit(case.system, question.at_least, _values(question), case.remember):
+        for plan in _explicit(case.system, query.at_least, _values(query), case.remember):
             # A diagram serves one J alone.
             yield replace(plan, seconds=plan.seconds * repeats) if plan.name == _DIAGRAM else plan
 
 
-def from_parts(question: Question) -> Iterator[Plan[Solution]]:
+def from_parts(query: Query) -> Iterator[Plan[Solution]]:
     """For independent parts, each of which `from_list` reaches."""
-    case, values = question.case, _values(question)
-    if question.at_least > 1 or not _worth_listing(case) or (case.structure and case.disjoint):
+    case, values = query.case, _values(query)
+    if query.at_least > 1 or not _worth_listing(case) or (case.structure and case.disjoint):
         return
     parts = case.remember("parts", lambda: case.system.parts(_MOST_PARTS))
     plans = [cheapest(_explicit(part, 1, values, case.remember)) for part in parts]
@@ -82,28 +80,28 @@ def of_system(system: SetSystem, at_least: int, points: int | None) -> Plan[Solu
     return cheapest(_explicit(system, at_least, points, lambda _, make: make()))
 
 
-def all_sums(question: Question) -> Iterator[Plan[list[Polynomial]]]:
+def all_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
     """Every inclusion-exclusion sum, S_1 to S_K."""
-    case = question.case
-    if plan := _structured_sums(case, question.runner):
+    case = query.case
+    if plan := _structured_sums(case, query.runner):
         yield plan
     if case.count <= subsets.MOST_SUBNETWORKS and case.memberships is not None:
         yield _subset_sums(case.system, case.remember)
 
 
-def slopes(question: Question) -> Iterator[Plan[Callable[[Point], list[arb]]]]:
+def slopes(query: Query) -> Iterator[Plan[Callable[[Point], list[arb]]]]:
     """Each atom's importance: R with it working minus R with it failed."""
-    case = question.case
-    if _worth_listing(case) and (plan := _diagram(case.system, question.at_least, case.remember)):
+    case = query.case
+    if _worth_listing(case) and (plan := _diagram(case.system, query.at_least, case.remember)):
         states, build = plan
         if states < _MOST_SLOPE_STATES:
             yield Plan(_DIAGRAM, states * _SECONDS_PER_SLOPE, lambda: build().slopes)
 
 
-def _values(question: Question) -> int | None:
+def _values(query: Query) -> int | None:
     """How many values are wanted; None for the polynomial, which a fault count needs too."""
-    whole = question.everywhere or question.points[0].fault_count is not None
-    return None if whole else len(question.points)
+    whole = query.everywhere or query.points[0].fault_count is not None
+    return None if whole else len(query.points)
 
 
 def _worth_listing(case: Case) -> bool:

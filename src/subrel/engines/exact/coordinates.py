@@ -16,12 +16,12 @@ from itertools import product
 from subrel.engines.exact.solution import SignedUnions
 from subrel.model import limits
 from subrel.model.polynomial import series_factor
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 _SECONDS_PER_STEP, _SECONDS_PER_CHECKSUM_STEP = 1.5e-6, 2e-7
 
 
-def seconds(words: Words) -> float:
+def seconds(words: WordStructure) -> float:
     """The predicted time of `signed_unions`."""
     k, n = words.symbols, words.positions
     if words.checksum is not None:
@@ -30,7 +30,7 @@ def seconds(words: Words) -> float:
     return limits.cost(steps, _SECONDS_PER_STEP) if steps < 10**8 else math.inf
 
 
-def signed_unions(words: Words, by_order: bool, at_least: int = 1) -> SignedUnions:
+def signed_unions(words: WordStructure, by_order: bool, at_least: int = 1) -> SignedUnions:
     """The terms of inclusion-exclusion."""
     k = words.symbols
     # A choice at one position: the symbols left free by their residue, how many are taken, ways.

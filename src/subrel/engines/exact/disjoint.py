@@ -37,7 +37,7 @@ class Disjoint:
 
     @staticmethod
     def applies(case: Case, at_least: int, points: Sequence[Point] | None) -> bool:
-        """Whether there is a closed form. Subnetworks of unequal make-up have one only for R."""
+        """Whether there is a closed form. Unlike subnetworks have one only for J = 1."""
         simple = at_least == 1 and points is not None and points[0].fault_count is None
         return case.disjoint and (simple or len(case.sizes) == 1)
 

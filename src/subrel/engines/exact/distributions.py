@@ -1,7 +1,7 @@
 """What an exact engine returns for the number of jobs that fit: its whole law.
 
 Some engines find the law as a polynomial in x, whose coefficient of x^k is the chance of k jobs.
-They do so in any `Algebra`: in balls at one point, or in polynomials for all points at once.
+They do so in any `SeriesAlgebra`: in balls at one point, or in polynomials for all points at once.
 """
 
 from __future__ import annotations
@@ -16,14 +16,14 @@ from typing import Any, Protocol
 from flint import arb, arb_poly, ctx
 
 from subrel.engines.exact.solution import Expanded, Solution, ring
-from subrel.model.case import Sizes
+from subrel.model.case import Composition
 from subrel.model.faults import Point
 from subrel.model.polynomial import Exponents, Polynomial
 
 Series = Any  # a polynomial in x, as an algebra holds it
 
 
-class Law(Protocol):
+class JobDistribution(Protocol):
     """The law as a function of the point."""
 
     def chances(self, point: Point) -> list[arb]:
@@ -33,15 +33,15 @@ class Law(Protocol):
         """The chance of this count or more."""
 
 
-class Algebra:
+class SeriesAlgebra:
     """Series whose coefficients are balls at a `point`."""
 
     def __init__(self, point: Point) -> None:
         self.one, self.x = arb_poly([1]), arb_poly([0, 1])
         self.classes = [chance.works() for chance in point.chances]
 
-    def works(self, sizes: Sizes) -> Series:
-        """The chance that a set of this make-up works."""
+    def works(self, sizes: Composition) -> Series:
+        """The chance that a set of this composition works."""
         chance = self.one
         for kind, size in sizes:
             chance = chance * self.classes[kind] ** size
@@ -56,7 +56,7 @@ class Algebra:
         return arb_poly(list(coefficients))
 
 
-class Symbols(Algebra):
+class Symbols(SeriesAlgebra):
     """Series whose coefficients are polynomials, with one variable a class."""
 
     def __init__(self, classes: int) -> None:
@@ -90,7 +90,7 @@ class Tails:
         self.most = most
 
     @classmethod
-    def of(cls, series: Callable[[Algebra], Series], classes: int) -> Tails:
+    def of(cls, series: Callable[[SeriesAlgebra], Series], classes: int) -> Tails:
         """The law of a `series`, worked out in polynomials."""
         algebra = Symbols(classes)
         parts = list(map(Polynomial, algebra.terms(series(algebra))))
@@ -110,12 +110,12 @@ class Tails:
 class Pointwise:
     """The law of a `series`, worked out in balls at each point with independent faults."""
 
-    def __init__(self, series: Callable[[Algebra], Series], classes: int) -> None:
+    def __init__(self, series: Callable[[SeriesAlgebra], Series], classes: int) -> None:
         self.series, self.classes = series, classes
         self._sums: dict[tuple[Point, int], tuple[list[arb], list[arb]]] = {}
 
     def chances(self, point: Point) -> list[arb]:
-        return list(self.series(Algebra(point)).coeffs())
+        return list(self.series(SeriesAlgebra(point)).coeffs())
 
     def sums(self, point: Point) -> tuple[list[arb], list[arb]]:
         """For each J from 0: the chance of at least J, and of fewer."""

@@ -17,7 +17,7 @@ import numpy as np
 from subrel.engines.exact import boards
 from subrel.model import limits
 from subrel.model.polynomial import Polynomial
-from subrel.model.rules import Fullest
+from subrel.model.rules import BestPartition
 from subrel.model.sets import Array
 
 _SECONDS_PER_ENTRY, _SECONDS_PER_BOARD, _SECONDS_TO_LOAD = 3e-9, 2e-6, 0.3
@@ -28,7 +28,7 @@ def _room(at_least: int, columns_left: int) -> int:
     return min(at_least, columns_left + 1)
 
 
-def seconds(rule: Fullest, at_least: int) -> float:
+def seconds(rule: BestPartition, at_least: int) -> float:
     """The predicted time of one J."""
     rows, columns = rule.words.positions, rule.words.symbols
     if rows * columns > 62 or rows > 7:
@@ -64,7 +64,7 @@ def _levels(rows: int, columns: int) -> Iterator[tuple[Array, Array, Array]]:
         yield parents, last, ways.astype(object) * (math.factorial(rows) // fixing)
 
 
-def tails(rule: Fullest) -> Callable[[int], Polynomial]:
+def tails(rule: BestPartition) -> Callable[[int], Polynomial]:
     """The polynomial of each J."""
     words, rows = rule.words, rule.words.positions
     levels, matchings = list(_levels(rows, words.symbols)), np.eye(1, 2**rows, dtype=np.int64)

@@ -10,15 +10,21 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.exact import coordinates, fullest, nested, placements, subsets
-from subrel.engines.exact.distributions import Algebra, Law, Pointwise, Series, Tails
+from subrel.engines.exact.distributions import (
+    JobDistribution,
+    Pointwise,
+    Series,
+    SeriesAlgebra,
+    Tails,
+)
 from subrel.engines.plan import Plan
-from subrel.engines.question import Question
+from subrel.engines.query import Query
 from subrel.errors import TooLargeError
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial
-from subrel.model.rules import Fullest, Packing, Quota
+from subrel.model.rules import BestPartition, Packing, Quota
 
 _NESTED, _FRONTIER = "product over racks", "frontier of placements"
 _PROBE_STEPS = 5e6
@@ -28,47 +34,49 @@ Slopes = Callable[[Point], list[arb]]
 
 
 def _tails(
-    question: Question,
+    query: Query,
     name: str,
     seconds_each: float,
     make: Callable[[], Callable[[int], Polynomial]],
-) -> Plan[Law]:
-    case = question.case
+) -> Plan[JobDistribution]:
+    case = query.case
 
-    def run() -> Law:
-        law: Law = case.remember(name, lambda: Tails(make(), case.ceiling, case.classes))
+    def run() -> JobDistribution:
+        law: JobDistribution = case.remember(
+            name, lambda: Tails(make(), case.max_jobs, case.classes)
+        )
         return law
 
-    return Plan(name, seconds_each * len(question.values_of_j), run)
+    return Plan(name, seconds_each * len(query.values_of_j), run)
 
 
-def from_structure(question: Question) -> Iterator[Plan[Law]]:
+def from_structure(query: Query) -> Iterator[Plan[JobDistribution]]:
     """For a family with m = 1."""
-    case, rule, words = question.case, question.case.rule, question.case.node_structure
-    if not isinstance(rule, Fullest) or words is None or words.m > 1:
+    case, rule, words = query.case, query.case.rule, query.case.node_structure
+    if not isinstance(rule, BestPartition) or words is None or words.m > 1:
         return
     if words.distinct:
-        js = question.values_of_j
+        js = query.values_of_j
         seconds = sum(fullest.seconds(rule, j) for j in js[:64]) / min(len(js), 64)
-        yield _tails(question, "lines of boards", seconds, partial(fullest.tails, rule))
+        yield _tails(query, "lines of boards", seconds, partial(fullest.tails, rule))
         return
 
     def tail(at_least: int) -> Polynomial:
         unions = coordinates.signed_unions(words, False, at_least)
         return Polynomial({(size, 0): count for (_, size), count in unions.items()})
 
-    if case.ceiling <= limits.POINTS:
-        yield _tails(question, "sum over coordinates", coordinates.seconds(words), lambda: tail)
+    if case.max_jobs <= limits.POINTS:
+        yield _tails(query, "sum over coordinates", coordinates.seconds(words), lambda: tail)
 
 
-def from_subsets(question: Question) -> Iterator[Plan[Law]]:
+def from_subsets(query: Query) -> Iterator[Plan[JobDistribution]]:
     """For few subnetworks."""
-    case = question.case
+    case = query.case
     if case.count > subsets.MOST_UNDER_RULE or case.memberships is None:
         return
     if isinstance(rule := case.listed_rule, Packing) or not rule.tight.any():
         make = partial(subsets.tails, case.system, rule)
-        yield _tails(question, "subset transform", subsets.tail_seconds(case.system), make)
+        yield _tails(query, "subset transform", subsets.tail_seconds(case.system), make)
 
 
 def _terms(case: Case) -> float:
@@ -76,19 +84,19 @@ def _terms(case: Case) -> float:
     atoms = case.count if case.declared else case.system.atoms
     totals = [atoms] if case.declared else case.totals[:40]
     spans = math.prod(min(total, 4 * atoms) / 2 + 1 for total in totals)
-    return math.inf if case.classes > 40 else (case.ceiling + 1) * spans * (1 + atoms / 2000)
+    return math.inf if case.classes > 40 else (case.max_jobs + 1) * spans * (1 + atoms / 2000)
 
 
 def _of_series(
-    question: Question,
+    query: Query,
     name: str,
-    series: Callable[[], Callable[[Algebra], Series]],
+    series: Callable[[], Callable[[SeriesAlgebra], Series]],
     each: float,
     whole: float,
-) -> Plan[Law]:
+) -> Plan[JobDistribution]:
     """A law at the question's points in `each` seconds, or in polynomials if they are needed."""
-    case = question.case
-    if question.everywhere or question.points[0].fault_count is not None:
+    case = query.case
+    if query.everywhere or query.points[0].fault_count is not None:
         return Plan(
             name,
             whole,
@@ -96,17 +104,17 @@ def _of_series(
         )
     return Plan(
         name,
-        each * len(question.points),
+        each * len(query.points),
         lambda: case.remember(name, lambda: Pointwise(series(), case.classes)),
     )
 
 
-def _tree(question: Question) -> nested.Tree | None:
-    case, rule = question.case, question.case.rule
+def _tree(query: Query) -> nested.Tree | None:
+    case, rule = query.case, query.case.rule
     if isinstance(rule, Quota):
         # Where the spread binds, the tree knows only whether a zone holds a job.
         several = (np.bincount(rule.zones, rule.fills) >= 2 * rule.size) & rule.tight
-        if rule.fullest or (several.any() and max(question.values_of_j) > 1):
+        if rule.fullest or (several.any() and max(query.values_of_j) > 1):
             return None
     elif rule is not None or not (case.disjoint if case.declared else case.memberships):
         return None
@@ -114,11 +122,11 @@ def _tree(question: Question) -> nested.Tree | None:
     return tree if case.count <= limits.LISTED_NODES else None
 
 
-def from_tree(question: Question) -> Iterator[Plan[Law]]:
+def from_tree(query: Query) -> Iterator[Plan[JobDistribution]]:
     """For racks, and for disjoint subnetworks, with domains that nest."""
-    if tree := _tree(question):
-        whole = _SECONDS_PER_TERM * _terms(question.case) * (1 + tree.seconds() * 30)
-        yield _of_series(question, _NESTED, lambda: tree.series, tree.seconds(), whole)
+    if tree := _tree(query):
+        whole = _SECONDS_PER_TERM * _terms(query.case) * (1 + tree.seconds() * 30)
+        yield _of_series(query, _NESTED, lambda: tree.series, tree.seconds(), whole)
 
 
 def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automaton]] | None:
@@ -131,14 +139,14 @@ def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automa
     ):
         return None
 
-    def probe() -> placements.Sweep | None:
-        sweep = placements.Sweep(case.system, rule)
+    def probe() -> placements.PlacementSweep | None:
+        sweep = placements.PlacementSweep(case.system, rule)
         if sweep.widths.max() > placements.WIDEST:
             return None
         sweep.advance(_PROBE_STEPS)
         return sweep
 
-    sweep: placements.Sweep | None = case.remember("sweep", probe)
+    sweep: placements.PlacementSweep | None = case.remember("sweep", probe)
     if sweep is None:
         return None
     steps = sweep.predicted_steps()
@@ -154,20 +162,20 @@ def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automa
     return steps * placements.SECONDS_PER_STEP, states, finish
 
 
-def from_frontier(question: Question) -> Iterator[Plan[Law]]:
+def from_frontier(query: Query) -> Iterator[Plan[JobDistribution]]:
     """For a narrow system."""
-    if found := _automaton(case := question.case):
+    if found := _automaton(case := query.case):
         building, states, build = found
-        each = states * (_SECONDS_PER_STATE + _SECONDS_PER_COUNT * case.ceiling)
+        each = states * (_SECONDS_PER_STATE + _SECONDS_PER_COUNT * case.max_jobs)
         whole = building + states * (_SECONDS_PER_STATE + _SECONDS_PER_STATE_TERM * _terms(case))
-        each += building / max(len(question.points), 1)
-        yield _of_series(question, _FRONTIER, lambda: build().series, each, whole)
+        each += building / max(len(query.points), 1)
+        yield _of_series(query, _FRONTIER, lambda: build().series, each, whole)
 
 
-def slopes(question: Question) -> Iterator[Plan[Slopes]]:
+def slopes(query: Query) -> Iterator[Plan[Slopes]]:
     """Each atom's importance."""
-    case, at_least = question.case, question.at_least
-    if not case.declared and (tree := _tree(question)):
+    case, at_least = query.case, query.at_least
+    if not case.declared and (tree := _tree(query)):
         seconds = 2 * tree.seconds() * len(set(tree.paths.values()))
         yield Plan(_NESTED, seconds, lambda: partial(tree.slopes, at_least))
     if found := _automaton(case):

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from subrel.engines.exact.distributions import Algebra, Series
-from subrel.model.case import Case, Sizes
+from subrel.engines.exact.distributions import Series, SeriesAlgebra
+from subrel.model.case import Case, Composition
 from subrel.model.faults import Point
 from subrel.model.rules import Quota
 from subrel.model.sets import Array, SetSystem, entries, row
@@ -27,13 +27,13 @@ _ATOM, _ZONE, _BIN = range(3)  # of two branches over the same subnetworks, the 
 
 
 class Branch(NamedTuple):
-    """The make-up of an atom, and the numbers of the branches below it, each with how many.
+    """The composition of an atom, and the numbers of the branches below it, each with how many.
 
     With none below, it is a subnetwork. With a `size`, it is a zone of a `Quota`, and with a
     `spread` too its branches are the zone's bins, and it holds one job or none.
     """
 
-    sizes: Sizes = ()
+    sizes: Composition = ()
     below: tuple[tuple[int, int], ...] = ()
     size: int = 1
     spread: int = 0
@@ -51,11 +51,11 @@ class Tree:
         """The number of a branch."""
         return self.numbers.setdefault(branch, len(self.numbers))
 
-    def series(self, algebra: Algebra) -> Series:
+    def series(self, algebra: SeriesAlgebra) -> Series:
         """The law of the number of jobs."""
         return self._all_series(algebra)[self.root]
 
-    def _all_series(self, algebra: Algebra) -> list[Series]:
+    def _all_series(self, algebra: SeriesAlgebra) -> list[Series]:
         found: list[Series] = []
         for branch in self.numbers:
             inner = _inner(algebra, branch, [(found[own], count) for own, count in branch.below])
@@ -78,7 +78,7 @@ class Tree:
 
     def slopes(self, at_least: int, point: Point) -> list[arb]:
         """For each atom, R with it working minus R with it failed."""
-        algebra, branches = Algebra(point), list(self.numbers)
+        algebra, branches = SeriesAlgebra(point), list(self.numbers)
         known = self._all_series(algebra)
 
         def inner(number: int, changed: int | None = None, new: Series = None) -> Series:
@@ -101,12 +101,12 @@ class Tree:
         return [slope(self.paths[atom]) for atom in range(len(self.paths))]
 
 
-def _guarded(algebra: Algebra, branch: Branch, inner: Series) -> Series:
+def _guarded(algebra: SeriesAlgebra, branch: Branch, inner: Series) -> Series:
     works = algebra.works(branch.sizes)
     return works * inner + (1 - works) if branch.sizes else inner
 
 
-def _inner(algebra: Algebra, branch: Branch, below: list[tuple[Series, int]]) -> Series:
+def _inner(algebra: SeriesAlgebra, branch: Branch, below: list[tuple[Series, int]]) -> Series:
     """The law of a branch whose atom works."""
     if not branch.below:
         return algebra.x
@@ -124,7 +124,7 @@ def _inner(algebra: Algebra, branch: Branch, below: list[tuple[Series, int]]) ->
     )
 
 
-def _fits(algebra: Algebra, zone: Branch, bins: list[Series]) -> tuple[Series, Series]:
+def _fits(algebra: SeriesAlgebra, zone: Branch, bins: list[Series]) -> tuple[Series, Series]:
     """The chance that the c = `spread` fullest bins hold `size` subnetworks, and its complement.
 
     If the c-th fullest holds t, they hold c t plus the excess over t of all bins. That is so when
@@ -187,17 +187,19 @@ def build(case: Case) -> Tree | None:
         if joins_bins or (owner[members] != parents[-1]).any():
             return None
         owner[members] = index
-    make_ups = list(entries(system.weights))
+    compositions = list(entries(system.weights))
     single = np.flatnonzero(np.diff(system.holders.indptr) == 1)
     atoms = np.full(system.count, -1)
     atoms[system.holders.indices[system.holders.indptr[single]]] = single
     below: list[Counter[int]] = [Counter() for _ in groups]
-    leaves = [tree.add(Branch(make_ups[atom] if atom >= 0 else ())) for atom in atoms.tolist()]
+    leaves = [tree.add(Branch(compositions[atom] if atom >= 0 else ())) for atom in atoms.tolist()]
     for group, leaf in zip(owner.tolist(), leaves, strict=True):
         below[group][leaf] += 1
     numbers = [0] * len(groups)
     for index, (_, sort, own) in reversed(list(enumerate(groups))):
-        branch = Branch(make_ups[own] if sort == _ATOM else (), tuple(sorted(below[index].items())))
+        branch = Branch(
+            compositions[own] if sort == _ATOM else (), tuple(sorted(below[index].items()))
+        )
         if sort == _ZONE:
             binds = quota.tight[own] and below[index].total() > quota.spread
             branch = branch._replace(size=quota.size, spread=quota.spread if binds else 0)

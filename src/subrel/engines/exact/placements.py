@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from subrel.engines.exact import frontier
-from subrel.engines.exact.distributions import Algebra, Series
+from subrel.engines.exact.distributions import Series, SeriesAlgebra
 from subrel.model.rules import Packing
 from subrel.model.sets import Array, SetSystem, entries, equal_rows, row
 
@@ -54,11 +54,11 @@ class Automaton:
         """The number of states."""
         return sum(targets.shape[1] for _, targets, _ in self.levels)
 
-    def series(self, algebra: Algebra) -> Series:
+    def series(self, algebra: SeriesAlgebra) -> Series:
         """The law of the number of jobs."""
-        make_ups, laws = list(entries(self.system.weights)), [algebra.one]
+        compositions, laws = list(entries(self.system.weights)), [algebra.one]
         for atom, targets, gains in reversed(self.levels):
-            works = algebra.works(make_ups[atom] if atom >= 0 else ())
+            works = algebra.works(compositions[atom] if atom >= 0 else ())
             factors = [
                 [own * algebra.x**k for k in range(gains.max() + 1)] for own in (1 - works, works)
             ]
@@ -82,7 +82,7 @@ class Automaton:
         return frontier.Diagram(self.system, atoms, levels, int(nodes[0, 0]))
 
 
-class Sweep:
+class PlacementSweep:
     """The building of an automaton. It can stop early to predict its cost, and go on later."""
 
     def __init__(self, system: SetSystem, rule: Packing) -> None:

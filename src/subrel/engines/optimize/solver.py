@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from subrel.model.sets import Array, Incidence
-from subrel.runtime.clock import Clock, OutOfTime
+from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
@@ -36,7 +36,7 @@ def minimise(
                 bounds=Bounds(0, 1),
                 options={"time_limit": seconds, "mip_rel_gap": 0},
             ),
-            Clock.after(seconds + 1.5),
+            Deadline.after(seconds + 1.5),
             Needs.NUMPY,
         )
     except OutOfTime:

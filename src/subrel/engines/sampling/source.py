@@ -18,7 +18,7 @@ from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
 from subrel.model.sets import Array
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 MOST_SLOTS = 100_000_000
 _NS_PER_ATOM, _NS_PER_HOLDER = 12, 1.8
@@ -121,7 +121,7 @@ def _on_atoms(case: Case, hazards: tuple[float, ...], all_nodes: bool) -> AtomSo
     )
 
 
-def _on_words(words: Words, hazards: tuple[float, ...]) -> WordSource:
+def _on_words(words: WordStructure, hazards: tuple[float, ...]) -> WordSource:
     entries = defaultdict(float, {0: hazards[NODE]})  # by the mask of the positions changed
     for changed, count in words.moves if hazards[LINK] else ():
         entries[changed] += hazards[LINK] * count / 2

@@ -16,7 +16,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from subrel.runtime.clock import ENDLESS, Clock
+from subrel.runtime.deadline import ENDLESS, Deadline
 from subrel.runtime.runner import Runner
 
 BATCH_SECONDS = 0.015
@@ -130,7 +130,7 @@ def _main_share(before: int) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Effort:
+class SamplingBudget:
     """What the user asked of sampling.
 
     Plans use `planned_seconds`, the work that the time asked for may buy, and never the clock, so
@@ -143,13 +143,13 @@ class Effort:
     rtol: float
     trials: int | None
     planned_seconds: float
-    clock: Clock
+    deadline: Deadline
     runner: Runner
-    grace: Clock = ENDLESS
+    grace: Deadline = ENDLESS
 
-    def graced(self) -> Effort:
+    def graced(self) -> SamplingBudget:
         """This effort, with a moment from now on for first batches, even if no time is left."""
-        return replace(self, grace=Clock.after(max(self.clock.left, _GRACE)))
+        return replace(self, grace=Deadline.after(max(self.deadline.left, _GRACE)))
 
     def inherited(self, key: str) -> dict[int, tuple[str, int, int]]:
         """The stages that another release stored for a sampler: name, trials and batch size.
@@ -167,11 +167,11 @@ class Effort:
 
     def finish(self, stage: Stage, miss: float, patient: bool) -> list[Outcome[Any]]:
         """The outcomes of a stage as far as time allows: none, if not even of one batch."""
-        first = self.clock
+        first = self.deadline
         if patient:  # workers elsewhere compile where the clock cannot see it
             first = self.grace if self.runner.local else ENDLESS
         count = -(-stage.trials // stage.size)
-        batches = self.runner.map(stage, count, stage.sampler.name, self.clock, first)
+        batches = self.runner.map(stage, count, stage.sampler.name, self.deadline, first)
         head = next(batches, None)
         return [] if head is None else stage.sampler.outcomes(chain([head], batches), miss)
 

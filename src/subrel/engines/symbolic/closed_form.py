@@ -16,7 +16,7 @@ from subrel.engines.symbolic import shapes
 from subrel.engines.symbolic.shapes import Pattern, Span
 from subrel.model.polynomial import Exponents
 from subrel.model.sets import Array
-from subrel.model.structure import Outline
+from subrel.model.structure import SymbolicStructure
 
 HIGHEST_ORDER = 8
 
@@ -27,7 +27,7 @@ Count = dict[Span, int]
 
 
 @dataclass(frozen=True)
-class IntersectionType:
+class CountedIntersection:
     """One way for r subnetworks to intersect."""
 
     pattern: Pattern
@@ -51,25 +51,25 @@ class IntersectionType:
         return " ".join(sorted(names)) or "disjoint"
 
 
-def _rules(outline: Outline) -> shapes.Rules:
+def _rules(outline: SymbolicStructure) -> shapes.Rules:
     symbols = outline.symbols if isinstance(outline.symbols, int) else shapes.UNBOUNDED
     return shapes.Rules(outline.m, outline.distinct, symbols=symbols, groups=outline.listed_groups)
 
 
-def _disjoint(outline: Outline) -> bool:
+def _disjoint(outline: SymbolicStructure) -> bool:
     return outline.listed_groups is not None and len(outline.listed_groups) == 1
 
 
-def seconds(outline: Outline, order: int) -> float:
+def seconds(outline: SymbolicStructure, order: int) -> float:
     """The predicted time of `intersection_types` for all orders up to `order`."""
     return 0 if _disjoint(outline) else 3 * shapes.seconds(_rules(outline), order)
 
 
-def intersection_types(outline: Outline, order: int) -> list[IntersectionType]:
+def intersection_types(outline: SymbolicStructure, order: int) -> list[CountedIntersection]:
     """Every type of `order` subnetworks, from those that overlap least."""
     if _disjoint(outline):
         return [
-            IntersectionType(tuple((1 << i, outline.m) for i in range(order)), {(-order, ()): 1})
+            CountedIntersection(tuple((1 << i, outline.m) for i in range(order)), {(-order, ()): 1})
         ]
     rules, fixed_alphabet = _rules(outline), isinstance(outline.symbols, int)
     found: dict[Pattern, dict[Span, int]] = defaultdict(lambda: defaultdict(int))
@@ -83,7 +83,9 @@ def intersection_types(outline: Outline, order: int) -> list[IntersectionType]:
                 counts[a, bs] += weight
     times = shapes.multiple(rules, order)
     return [
-        IntersectionType(pattern, {span: found[pattern][span] // times for span in sorted(counts)})
+        CountedIntersection(
+            pattern, {span: found[pattern][span] // times for span in sorted(counts)}
+        )
         for pattern, counts in sorted(found.items(), key=lambda item: (len(item[0]), item[0]))
     ]
 
@@ -123,7 +125,7 @@ def _canonical(pattern: Pattern, order: int) -> Pattern:
     return tuple((members, fixed) for members, fixed in enumerate(best) if fixed)
 
 
-def by_union(types: Iterable[IntersectionType]) -> dict[Union, Count]:
+def by_union(types: Iterable[CountedIntersection]) -> dict[Union, Count]:
     """The terms of a sum: the counts of types with the same union, added."""
     terms: dict[Union, Count] = defaultdict(lambda: defaultdict(int))
     for meeting in types:
@@ -132,7 +134,7 @@ def by_union(types: Iterable[IntersectionType]) -> dict[Union, Count]:
     return {union: dict(sorted(count.items())) for union, count in terms.items()}
 
 
-def least_sizes(outline: Outline, order: int) -> dict[str, int]:
+def least_sizes(outline: SymbolicStructure, order: int) -> dict[str, int]:
     """The smallest value of each parameter at which closed forms up to `order` hold.
 
     Under a checksum, `order` subnetworks must leave a position free.
@@ -143,16 +145,16 @@ def least_sizes(outline: Outline, order: int) -> dict[str, int]:
     return least
 
 
-def _alphabet(outline: Outline, sizes: dict[str, int]) -> int:
+def _alphabet(outline: SymbolicStructure, sizes: dict[str, int]) -> int:
     return sizes[outline.symbols] if isinstance(outline.symbols, str) else outline.symbols
 
 
-def _words(outline: Outline, symbols: int, length: int) -> int:
+def _words(outline: SymbolicStructure, symbols: int, length: int) -> int:
     words: int = math.perm(symbols, length) if outline.distinct else symbols**length
     return words << length * outline.signed
 
 
-def count_at(outline: Outline, count: Count, sizes: dict[str, int]) -> int:
+def count_at(outline: SymbolicStructure, count: Count, sizes: dict[str, int]) -> int:
     """A count at given values of the parameters."""
     n, d = _alphabet(outline, sizes), sizes[outline.length] - outline.skipped
     subnetworks = _words(outline, n, outline.m)
@@ -165,17 +167,17 @@ def count_at(outline: Outline, count: Count, sizes: dict[str, int]) -> int:
 
 
 def terms_at(
-    outline: Outline, terms: dict[Union, Count], sizes: dict[str, int]
+    outline: SymbolicStructure, terms: dict[Union, Count], sizes: dict[str, int]
 ) -> Iterator[tuple[Exponents, int]]:
     """The terms of a sum at given sizes. The exponents count nodes and, if they fail, links."""
     n, length = _alphabet(outline, sizes), sizes[outline.length]
     values = [sizes[name] for name in outline.parameters]
 
-    def make_up(j: int) -> list[Fraction]:
+    def composition(j: int) -> list[Fraction]:
         nodes = Fraction(_words(outline, n - j * outline.distinct, length - j), outline.thinning)
         return [nodes, nodes * outline.degree(j).at(values) / 2] if outline.degrees else [nodes]
 
     for union, count in terms.items():
         if ways := count_at(outline, count, sizes):
-            parts = ([c * size for size in make_up(j)] for j, c in union)
+            parts = ([c * size for size in composition(j)] for j, c in union)
             yield tuple(int(sum(own)) for own in zip(*parts, strict=True)), ways

@@ -34,7 +34,7 @@ _FUNCTIONS = {"C": 2, "binomial": 2, "A": 2, "factorial": 1, "sum": 4}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, text: str, names: Collection[str]) -> None:
         if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in set(text)):
             raise InputError("the formula has raised or lowered characters; write powers as p^2")
@@ -134,7 +134,7 @@ def parse(text: str, names: Collection[str], longest: int = LONGEST) -> Tree:
     """The tree of a formula in p, r and the sizes `names`."""
     if len(text) > longest:
         raise TooLargeError(f"the formula is longer than {longest:,} characters; shorten it")
-    parser = _Parser(text, names)
+    parser = _FormulaParser(text, names)
     tree = parser.sum()
     if parser.next:
         raise parser.fail("an operator")

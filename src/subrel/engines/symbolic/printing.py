@@ -11,7 +11,7 @@ from fractions import Fraction
 from flint import fmpz_mpoly_ctx
 
 from subrel.engines.symbolic.closed_form import Count, Union
-from subrel.model.structure import Outline
+from subrel.model.structure import SymbolicStructure
 
 
 def signed_sum(terms: Iterable[tuple[int, str]]) -> str:
@@ -48,7 +48,7 @@ def _choose(top: str, bottom: int) -> str:
 class Printer:
     """Writes the counts and unions of one family."""
 
-    outline: Outline
+    outline: SymbolicStructure
 
     def count(self, count: Count) -> str:
         """A number of sets of subnetworks."""
@@ -133,7 +133,7 @@ class Printer:
         return written
 
 
-def symbolic(outline: Outline, terms: dict[Union, Count]) -> object:
+def symbolic(outline: SymbolicStructure, terms: dict[Union, Count]) -> object:
     """A sum as a SymPy expression in the plain symbols p, r, n and k."""
     import sympy
 

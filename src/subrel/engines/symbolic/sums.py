@@ -18,13 +18,13 @@ from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
 from subrel.model.polynomial import Exponents, Polynomial
 from subrel.model.sets import SetSystem
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 _SECONDS_PER_BIT, _SECONDS_PER_SIZE, _SECONDS_PER_OVERLAP = 2e-9, 1e-7, 1e-8
 _SECONDS_PER_TERM, _SECONDS_PER_STEP = 1e-6, 6e-7
 _SECONDS_PER_COMPILED_STEP, _SECONDS_TO_LOAD = 1.5e-9, 0.5
 
-# The make-up of a sum of c times an intersection that fixes j positions, given as (j, c) pairs.
+# The composition of a sum of c times an intersection that fixes j positions, given as (j, c) pairs.
 MakeUp = Callable[[Iterable[tuple[int, int]]], Exponents]
 
 
@@ -36,18 +36,20 @@ def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
         cost += _SECONDS_PER_SIZE * len(case.sizes)
         if len(case.sizes) * case.classes < 10**7:
             yield Plan("closed form", cost, lambda: [_independent(case, r) for r in orders])
-    elif words is not None and (make_up := _make_up(case, words, order)):
-        yield _from_structure(case, words, make_up, order)
+    elif words is not None and (composition := _make_up(case, words, order)):
+        yield _from_structure(case, words, composition, order)
     size = case.memberships
     if order > 1 and size is not None and size <= 10**7:
         yield from _listed(case.system, order)
 
 
 def _from_structure(
-    case: Case, words: Words, make_up: MakeUp, order: int
+    case: Case, words: WordStructure, composition: MakeUp, order: int
 ) -> Plan[list[Polynomial]]:
     if order == 2:
-        return Plan("pairs of groups", 0, lambda: [_independent(case, 1), _pairs(words, make_up)])
+        return Plan(
+            "pairs of groups", 0, lambda: [_independent(case, 1), _pairs(words, composition)]
+        )
     most, orders = order * words.m, range(1, order + 1)
     rules = shapes.Rules(
         words.m,
@@ -59,7 +61,7 @@ def _from_structure(
     tangled = words.checksum is not None and words.positions <= most
     count = _count_with_checksum if tangled else _count
     cost = shapes.seconds(rules, order) * (150 if tangled else 1)
-    return Plan("shapes", cost, lambda: [count(words, make_up, rules, r) for r in orders])
+    return Plan("shapes", cost, lambda: [count(words, composition, rules, r) for r in orders])
 
 
 def _independent(case: Case, order: int) -> Polynomial:
@@ -73,36 +75,38 @@ def _independent(case: Case, order: int) -> Polynomial:
     )
 
 
-def _make_up(case: Case, words: Words, order: int) -> MakeUp | None:
+def _make_up(case: Case, words: WordStructure, order: int) -> MakeUp | None:
     """None if links fail, and their number depends on which positions an intersection fixes."""
     degrees = words.degrees(order) if LINK in case.failing else {}
     size, nodes_fail = cache(words.size), NODE in case.failing
     if degrees is None:
         return None
 
-    def make_up(parts: Iterable[tuple[int, int]]) -> Exponents:
+    def composition(parts: Iterable[tuple[int, int]]) -> Exponents:
         nodes = ends = 0
         for fixed, count in parts:
             nodes += count * size(fixed)
             ends += count * size(fixed) * degrees[fixed - words.m] if degrees else 0
         return nodes if nodes_fail else 0, ends // 2
 
-    return make_up
+    return composition
 
 
-def _pairs(words: Words, make_up: MakeUp) -> Polynomial:
-    apart = make_up([(words.m, 2)])
+def _pairs(words: WordStructure, composition: MakeUp) -> Polynomial:
+    apart = composition([(words.m, 2)])
     terms = [(apart, math.comb(words.count, 2))]
     for shared, groups in words.group_pairs().items():
         count = groups * words.group_size * words.meeting(shared)
-        terms += [(make_up([(words.m, 2), (2 * words.m - shared, -1)]), count), (apart, -count)]
+        terms += [(composition([(words.m, 2), (2 * words.m - shared, -1)]), count), (apart, -count)]
     return Polynomial.total(terms)
 
 
-def _count(words: Words, make_up: MakeUp, rules: shapes.Rules, order: int) -> Polynomial:
+def _count(
+    words: WordStructure, composition: MakeUp, rules: shapes.Rules, order: int
+) -> Polynomial:
     terms: dict[Exponents, int] = defaultdict(int)
     for pattern, spans in shapes.census(rules, order).items():
-        union = make_up(shapes.union_terms(pattern))
+        union = composition(shapes.union_terms(pattern))
         for (a, bs), weight in spans.items():
             symbols = math.prod(math.perm(words.symbols, b) for b in bs)
             terms[union] += weight * math.perm(words.positions, a) * symbols
@@ -111,7 +115,7 @@ def _count(words: Words, make_up: MakeUp, rules: shapes.Rules, order: int) -> Po
 
 
 def _count_with_checksum(
-    words: Words, make_up: MakeUp, rules: shapes.Rules, order: int
+    words: WordStructure, composition: MakeUp, rules: shapes.Rules, order: int
 ) -> Polynomial:
     """Subnetworks that together fix every position meet only if their symbols pass the checksum,
     so the actual symbols are summed, one position at a time."""
@@ -141,7 +145,7 @@ def _count_with_checksum(
                     )
         for totals, ways in sums.items():
             passed = sum(s for (s, _), total in zip(full, totals, strict=True) if total in allowed)
-            size = make_up([*union, (words.positions, passed)] if passed else union)
+            size = composition([*union, (words.positions, passed)] if passed else union)
             terms[size] += Fraction(weight * ways, shapes.multiple(rules, order))
     return Polynomial({size: int(count) for size, count in terms.items()})
 

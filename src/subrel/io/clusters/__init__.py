@@ -6,14 +6,14 @@ from subrel.errors import InputError
 from subrel.io import documents, foreign, sinfo, table
 from subrel.io.clusters import conf, labelled, node_rows, topology_yaml
 from subrel.io.text import PathLike, read_text, shown
-from subrel.networks.wiring import Wiring
+from subrel.networks.wiring import ClusterSpec
 
 _READ = "give topology.conf, topology.yaml, a Kubernetes node list, or a table headed node,rack"
 
 
 def read_cluster(
     path: PathLike, encoding: str | None = None, topology: str | None = None
-) -> Wiring:
+) -> ClusterSpec:
     """The cluster in a file. `topology` picks one of several. One note says what was read."""
     text, name = read_text(path, encoding), shown(path)
     kind = "JSON" if documents.JSON.match(text) else foreign.kind_of(text)

@@ -11,7 +11,7 @@ from subrel.errors import InputError, quote
 from subrel.io.clusters import slurm
 from subrel.io.lines import unix_lines
 from subrel.io.text import PathLike, read_text, shown
-from subrel.networks.wiring import Wiring
+from subrel.networks.wiring import ClusterSpec
 
 _PAIR = re.compile(r'\s*+(\w++)\s*+=\s*+(?:"([^"]*+)"(?!\S)|(\S*+))')
 _CODE = re.compile(r"(?:[^\\#]++|\\.?)*+")  # a line up to its comment
@@ -82,7 +82,7 @@ def _unit(where: str, pairs: dict[str, str]) -> tuple[str, slurm.Unit]:
     return kind, slurm.Unit(where, pairs[first], "" if children else nodes, children)
 
 
-def read(text: str, path: PathLike, encoding: str | None, topology: str | None) -> Wiring:
+def read(text: str, path: PathLike, encoding: str | None, topology: str | None) -> ClusterSpec:
     """The cluster in a file. If it mixes kinds, `topology` does what TopologyPlugin does."""
     name, sizes = shown(path), list[int]()
     units: dict[str, list[slurm.Unit]] = {}

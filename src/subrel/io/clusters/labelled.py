@@ -10,7 +10,7 @@ from subrel.io import kubernetes
 from subrel.io.clusters.levels import Levels
 from subrel.io.documents import dig, listed
 from subrel.io.notes import counted, summary
-from subrel.networks.wiring import Wiring
+from subrel.networks.wiring import ClusterSpec
 
 _PLACE = "place"
 
@@ -61,7 +61,7 @@ def _levels(nodes: dict[str, object], name: str) -> Levels:
     return Levels(name, list(nodes), {x: values[x] for x in [*known, *values]}, lowest, wider)
 
 
-def read(documents: Sequence[object], name: str) -> Wiring | None:
+def read(documents: Sequence[object], name: str) -> ClusterSpec | None:
     """The cluster in a node list or in kind's configuration. None for other documents."""
     for document in (own for own in documents if dig(own, "kind") == "Topology"):
         path = ",".join(str(dig(x, "nodeLabel")) for x in listed(dig(document, "spec", "levels")))

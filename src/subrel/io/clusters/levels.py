@@ -9,7 +9,7 @@ from functools import cache
 
 from subrel.errors import InputError, note, quote
 from subrel.io.notes import counted, some
-from subrel.networks.wiring import Groups, Wiring
+from subrel.networks.wiring import ClusterSpec, Groups
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,6 @@ class Levels:
             for key, nodes in found.items()
         }
 
-    def wiring(self) -> Wiring:
+    def wiring(self) -> ClusterSpec:
         """The cluster. Each level gives its note once."""
-        return Wiring(name=f"cluster:{self.name}", labels=self.labels, racks=cache(self.racks))
+        return ClusterSpec(name=f"cluster:{self.name}", labels=self.labels, racks=cache(self.racks))

@@ -13,7 +13,7 @@ from subrel.io.labels import at, check_hosts, picked
 from subrel.io.notes import counted, some, tell
 from subrel.io.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model import hostlist
-from subrel.networks.wiring import Wiring
+from subrel.networks.wiring import ClusterSpec
 
 # The last word of a header whose column describes a node. It is a level only if --level names it.
 _DETAIL = re.compile(
@@ -70,7 +70,7 @@ def _values(rows: dict[str, Row], column: int) -> dict[int, str]:
     return {node: whole_number(cell) or cell for node, cell in given}
 
 
-def read(table: Table) -> Wiring | None:
+def read(table: Table) -> ClusterSpec | None:
     """The cluster in a table. None if it has no header with a column of nodes."""
     if not (found := _header(table)):
         return None

@@ -12,7 +12,7 @@ from functools import cache
 from subrel.errors import InputError, note, quote
 from subrel.io.notes import counted, summary
 from subrel.model import hostlist, limits
-from subrel.networks.wiring import Groups, Wiring
+from subrel.networks.wiring import ClusterSpec, Groups
 
 _LONGEST_RING = 16
 _DEFAULT_MULTIPLES = (1, 2, 4, 8, 16)
@@ -64,7 +64,7 @@ class Nodes:
             found[unit.name] = list(dict.fromkeys(self.of(unit)))
         return found
 
-    def told(self, wiring: Wiring, thing: str, *remarks: str) -> Wiring:
+    def told(self, wiring: ClusterSpec, thing: str, *remarks: str) -> ClusterSpec:
         """Give the note. The lowest racks are each a `thing`."""
         if not wiring.labels:
             raise InputError(f"{self.name} names no node; give each {thing} its nodes")
@@ -107,7 +107,7 @@ def _heights(units: Sequence[Unit], children: dict[str, list[str]]) -> dict[str,
     return heights
 
 
-def tree(nodes: Nodes, units: Sequence[Unit]) -> Wiring:
+def tree(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     """A tree of switches. One may have several parents, and there may be several roots."""
     own = nodes.groups(units)
     children = {unit.name: unit.expand(unit.children) for unit in units}
@@ -138,7 +138,7 @@ def tree(nodes: Nodes, units: Sequence[Unit]) -> Wiring:
         return highest(int(level or 1))
 
     name, labels = f"cluster:{nodes.name}", list(nodes.index)
-    wiring = Wiring(name=name, labels=labels, racks=racks, rule="tree", roots=highest(top))
+    wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="tree", roots=highest(top))
     shape = f"{counted(top, 'level')}, {counted(len(wiring.roots), 'root')}"
     return nodes.told(wiring, "leaf switch", shape)
 
@@ -154,7 +154,7 @@ def block_sizes(texts: Sequence[str], where: str) -> list[int]:
     return sorted(set(sizes))
 
 
-def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> Wiring:
+def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> ClusterSpec:
     """Base blocks. A larger block is an aligned run of them, in the file's order."""
     base = nodes.groups(units)
     first = next((len(own) for own in base.values() if own), 0)
@@ -176,16 +176,18 @@ def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> Wiring
         }
 
     name, labels = f"cluster:{nodes.name}", list(nodes.index)
-    wiring = Wiring(name=name, labels=labels, racks=racks, rule="block", block_sizes=sizes)
+    wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="block", block_sizes=sizes)
     said = f"block sizes {','.join(map(str, sizes))}{'' if listed else ' by default'}"
     return nodes.told(wiring, "block", said)
 
 
-def rings(nodes: Nodes, units: Sequence[Unit]) -> Wiring:
+def rings(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     """Rings, each with its nodes in order."""
     found = nodes.groups(units)
     for unit in units:
         if not len(found[unit.name]) == len(nodes.of(unit)) <= _LONGEST_RING:
             raise unit.error(f"a ring has at most {_LONGEST_RING} nodes, each once; shorten it")
     name, racks = f"cluster:{nodes.name}", one_level(nodes.name, found, "rings")
-    return nodes.told(Wiring(name=name, labels=list(nodes.index), racks=racks, rule="ring"), "ring")
+    return nodes.told(
+        ClusterSpec(name=name, labels=list(nodes.index), racks=racks, rule="ring"), "ring"
+    )

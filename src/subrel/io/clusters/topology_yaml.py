@@ -10,7 +10,7 @@ from subrel.errors import InputError, quote
 from subrel.io.clusters import slurm, torus
 from subrel.io.documents import is_true, listed
 from subrel.io.notes import some
-from subrel.networks.wiring import Wiring
+from subrel.networks.wiring import ClusterSpec
 
 _KINDS = ("tree", "block", "ring", "torus3d", "flat")
 
@@ -100,7 +100,7 @@ def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[s
     return topology, entries[topology]
 
 
-def read(items: Sequence[object], name: str, topology: str | None) -> Wiring:
+def read(items: Sequence[object], name: str, topology: str | None) -> ClusterSpec:
     """The topology of this name, or else the default one, or else the only one."""
     title, entry = _chosen(items, name, topology)
     kinds = [kind for kind in _KINDS if entry.fields.get(kind) not in (None, False, "false")]

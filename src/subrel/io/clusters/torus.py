@@ -14,7 +14,7 @@ from subrel.io.clusters.slurm import Nodes, Unit, one_level
 from subrel.io.notes import counted
 from subrel.model import hostlist, limits
 from subrel.model.sets import Array
-from subrel.networks.wiring import Wiring
+from subrel.networks.wiring import ClusterSpec
 
 Triple = tuple[int, int, int]
 _HOLE = -1
@@ -112,7 +112,7 @@ def _check_size(found: Sequence[Torus]) -> None:
     limits.require(sum(map(math.prod, sizes)), limits.LISTED_MEMBERSHIPS, "nodes in boxes", advice)
 
 
-def toruses(nodes: Nodes, found: Sequence[Torus]) -> Wiring:
+def toruses(nodes: Nodes, found: Sequence[Torus]) -> ClusterSpec:
     """Toruses, with the boxes of equal volume pooled."""
     _check_size(found)
     groups: dict[str, range] = {}
@@ -128,6 +128,6 @@ def toruses(nodes: Nodes, found: Sequence[Torus]) -> Wiring:
     boxes = dict(sorted(boxes.items()))
     racks = one_level(nodes.name, {title: list(own) for title, own in groups.items()}, "toruses")
     name, labels = f"cluster:{nodes.name}", list(nodes.index)
-    wiring = Wiring(name=name, labels=labels, racks=racks, rule="torus", boxes=boxes)
+    wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="torus", boxes=boxes)
     said = ", ".join(f"{len(own):,} of {counted(size, 'node')}" for size, own in boxes.items())
     return nodes.told(wiring, "torus", f"placements: {said or 'none'}")

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from subrel.model.sets import Array
-from subrel.model.structure import Group, Outline, Words
+from subrel.model.structure import Group, SymbolicStructure, WordStructure
 from subrel.networks.family import Family
 from subrel.networks.topology import Node
 
@@ -47,12 +47,12 @@ class BurntPancake(Family):
         """Only the last `m` positions can be fixed."""
         return [tuple(range(length - m, length))]
 
-    def structure(self, m: int) -> Words:
+    def structure(self, m: int) -> WordStructure:
         count, moves = math.perm(self.length, m) << m, ((0, self.length - m), (1, m))
-        return Words(count, 1, 1, False, self.node_count, moves, ((0,),))
+        return WordStructure(count, 1, 1, False, self.node_count, moves, ((0,),))
 
     @classmethod
-    def outline(cls, m: int) -> Outline:
+    def outline(cls, m: int) -> SymbolicStructure:
         return replace(super().outline(m), signed=True)
 
     def is_node(self, word: Node) -> bool:

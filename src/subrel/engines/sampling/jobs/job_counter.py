@@ -13,7 +13,7 @@ from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
-from subrel.model.rules import Fullest, Packing, Quota
+from subrel.model.rules import BestPartition, Packing, Quota
 from subrel.model.sets import Array, Incidence
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _LEAST_STEPS, _MOST_STEPS = 10**6, 2 * 10**8  # for one count
 _STEPS_PER_TRIAL = 4e8  # for all its counts
 
 
-class Counter:
+class JobCounter:
     """What the kernels read of a rule. A packer may take `allowance` steps for each count."""
 
     def __init__(self, rule: Quota | Packing, allowance: int | None = None) -> None:
@@ -125,7 +125,7 @@ def best_of(tally: Tally) -> list[int]:
     return list(np.flatnonzero(tally.best).tolist())
 
 
-class Tallies:
+class JobDraws:
     """Draws the counts along a line: at `xs`, or with none of those for as long as they last.
 
     Only counts within `wanted` need be told apart.
@@ -145,7 +145,7 @@ class Tallies:
         self.static = source.build(case, line.static) if any(line.static) else self.swept
         self.rate = source.total_hazard(case, line.direction)
         self.first = min(source.total_hazard(case, line.static), 1e15)
-        self.xs, self.slots, self.ceiling = np.array(xs, float), source.slots(case), case.ceiling
+        self.xs, self.slots, self.max_jobs = np.array(xs, float), source.slots(case), case.max_jobs
         self.whole, self.table = whole or line.counts, 2 * int(max(xs)) + 3 if line.counts else 0
         if not self.rate and not line.counts:
             self.xs[:] = 0
@@ -163,16 +163,16 @@ class Tallies:
         if isinstance(case.rule, Packing) and self.seconds_per_trial < 1:
             self.seconds_per_trial += self._scout()
 
-    def _counter(self, case: Case) -> Counter:
+    def _counter(self, case: Case) -> JobCounter:
         if case.structure is None:
-            return Counter(case.listed_rule)
+            return JobCounter(case.listed_rule)
         # A structure numbers its subnetworks with gaps, which no strike hits.
         words = case.structure
-        rule = (case.rule if isinstance(case.rule, Fullest) else Fullest(words, False)).quota(
-            self.slots // words.group_count
-        )
+        rule = (
+            case.rule if isinstance(case.rule, BestPartition) else BestPartition(words, False)
+        ).quota(self.slots // words.group_count)
         rule.fills[: words.group_count] = words.group_size
-        return Counter(rule)
+        return JobCounter(rule)
 
     def _scout(self) -> float:
         """The predicted time of a trial's packing, from the steps of a few."""
@@ -184,13 +184,13 @@ class Tallies:
         return SECONDS_PER_STEP * steps / trials
 
     def _run(self, rng: np.random.Generator, tally: Tally, trials: int) -> Array:
-        from subrel.engines.sampling.jobs.tally_kernel import Sweep, sample
+        from subrel.engines.sampling.jobs.tally_kernel import StrikePlan, sample
         from subrel.engines.sampling.plain.strike_kernel import scratch_for
 
         found = np.zeros(
-            (trials, len(self.xs) or min(self.ceiling, self.wanted[1]) + 1, 2), np.int64
+            (trials, len(self.xs) or min(self.max_jobs, self.wanted[1]) + 1, 2), np.int64
         )
-        sweep = Sweep(
+        sweep = StrikePlan(
             static=self.static,
             swept=self.swept,
             first=rng.poisson(self.first, trials),

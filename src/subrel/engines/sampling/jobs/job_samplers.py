@@ -42,13 +42,13 @@ class _Counted(Sampler[V]):
         self, case: Case, line: Line, xs: Sequence[float], wanted: tuple[int, int]
     ) -> None:
         self.xs, self.columns = np.unique(xs, return_inverse=True)
-        self.draws = job_counter.Tallies(case, line, self.xs.tolist(), wanted)
+        self.draws = job_counter.JobDraws(case, line, self.xs.tolist(), wanted)
         self.name, self.seconds_per_trial = self.draws.name, self.draws.seconds_per_trial
         samplers.require_speed(self.seconds_per_trial)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         low, high = np.moveaxis(self.draws.counts(rng, trials), -1, 0)
-        base = self.draws.ceiling + 1
+        base = self.draws.max_jobs + 1
         keys, counts = np.unique(
             (np.arange(len(self.xs)) * base + low) * base + np.minimum(high, base - 1),
             return_counts=True,
@@ -68,7 +68,7 @@ class _Counted(Sampler[V]):
         return [found[column] for column in self.columns]
 
 
-class Curve(_Counted[Interval]):
+class JobCurve(_Counted[Interval]):
     """R on a line, at each of the `cells` of an x and a J."""
 
     def __init__(self, case: Case, line: Line, cells: Sequence[tuple[float, int]]) -> None:
@@ -107,7 +107,7 @@ class Capacities(_Counted[Sample]):
         self.least_batches = -(-100 // self.batch_size(None))
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Sample]]:
-        found, most = [], (self.draws.ceiling + self.sure) // self.per_job
+        found, most = [], (self.draws.max_jobs + self.sure) // self.per_job
         for own in self.pairs(batches):
             pairs = Pairs()
             for (low, high), count in own.items():
@@ -127,11 +127,11 @@ class Capacities(_Counted[Sample]):
         return found
 
 
-class MeanLives(Sampler[samplers.Mean]):
+class JobMeanLives(Sampler[samplers.Mean]):
     """For each J, the mean of the x for which at least J fit."""
 
     def __init__(self, case: Case, line: Line, js: Sequence[int]) -> None:
-        self.draws, self.js = job_counter.Tallies(case, line, [], (min(js), max(js))), list(js)
+        self.draws, self.js = job_counter.JobDraws(case, line, [], (min(js), max(js))), list(js)
         self.name, self.seconds_per_trial = self.draws.name, self.draws.seconds_per_trial
         samplers.require_speed(self.seconds_per_trial)
         self.key, self.least_batches = (
@@ -153,14 +153,14 @@ class MeanLives(Sampler[samplers.Mean]):
         ]
 
 
-class Pivots(Sampler[Interval]):
+class JobPivots(Sampler[Interval]):
     """For each atom, the chance that J fit with it and not without it. Each is flipped in turn."""
 
     name = "pivots"
 
     def __init__(self, case: Case, point: Point, jobs: int) -> None:
         self.holders, self.fails = case.system.holders, -np.expm1(-case.system.hazards(point))
-        self.counter, self.jobs = job_counter.Counter(case.listed_rule), jobs
+        self.counter, self.jobs = job_counter.JobCounter(case.listed_rule), jobs
         self.counter.allowance //= 16
         self.key, rng = samplers.fingerprint(case, point, jobs), stream(0)
         flips = _SECONDS_PER_FLIP * len(self.fails) + _SECONDS_PER_HOLDER * self.holders.nnz

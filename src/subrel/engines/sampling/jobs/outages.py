@@ -23,12 +23,12 @@ class Outages(Sampler[Interval]):
     """That chance, where the `line` has the present hazards as static, and the failure rates."""
 
     name = "outages"
-    draws: strikes.Struck | job_counter.Tallies
+    draws: strikes.Struck | job_counter.JobDraws
 
     def __init__(self, case: Case, line: Line, at_least: int) -> None:
         self.at_least, self.key = at_least, samplers.fingerprint(case, line, at_least, self.name)
         if case.rule is not None:
-            self.draws = job_counter.Tallies(case, line, [0, 1], (at_least, at_least), whole=True)
+            self.draws = job_counter.JobDraws(case, line, [0, 1], (at_least, at_least), whole=True)
             self.seconds_per_trial = self.draws.seconds_per_trial
             samplers.require_speed(self.seconds_per_trial)
             return

@@ -152,7 +152,7 @@ def follow(
         counts[index, LOW], counts[index, HIGH] = low, high
 
 
-class Sweep(NamedTuple):
+class StrikePlan(NamedTuple):
     """How strikes come in a trial: ``first[trial]`` from `static`, and then those from `swept`.
 
     These come at `rate` for each unit of x, or with a `rate` of 0 one at each whole x. Where `seen`
@@ -170,7 +170,7 @@ class Sweep(NamedTuple):
 def sample(
     tally: Tally,
     cover: Array,
-    sweep: Sweep,
+    sweep: StrikePlan,
     scratch: Scratch,
     xs: Array,
     wanted: tuple[int, int],

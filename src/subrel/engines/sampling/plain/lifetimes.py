@@ -23,7 +23,7 @@ from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
 from subrel.model.limits import LISTED_MEMBERSHIPS
 from subrel.model.sets import Array
-from subrel.model.structure import Words
+from subrel.model.structure import WordStructure
 
 if TYPE_CHECKING:
     from subrel.engines.sampling.plain.lifetime_kernel import Caps
@@ -38,7 +38,7 @@ _NS_PER_TRIAL, _NS_PER_UNIFORM, _NS_PER_EXPONENTIAL, _NS_PER_RANK = 8, 0.08, 1.8
 _NS_PER_MEMBER, _NS_PER_UNCACHED_MEMBER, _CACHED_ATOMS = 0.03, 0.04, 20_000
 
 
-def _plain_words(case: Case) -> Words | None:
+def _plain_words(case: Case) -> WordStructure | None:
     """The structure, if its atoms are all the words."""
     words = case.node_structure
     if words is None or words.listed_groups is not None or words.checksum is not None:

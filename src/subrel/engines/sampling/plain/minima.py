@@ -16,7 +16,7 @@ import numpy as np
 
 from subrel.model.boxes import Boxes
 from subrel.model.sets import Array, SetSystem
-from subrel.model.structure import Group, Words
+from subrel.model.structure import Group, WordStructure
 
 
 class Minima(NamedTuple):
@@ -49,7 +49,7 @@ def passes(fixed: Group, groups: list[Group]) -> Iterator[tuple[Group, Group]]:
             yield from passes(fewer, own)
 
 
-def of_words(words: Words) -> Minima:
+def of_words(words: WordStructure) -> Minima:
     """The rows for a structure with several groups and no checksum."""
     alphabet, whole = range(words.symbols), tuple(range(words.positions))
     every = (

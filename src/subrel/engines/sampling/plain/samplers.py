@@ -18,7 +18,7 @@ from subrel.errors import TooLargeError
 from subrel.model.case import Case
 from subrel.model.identity import task_key
 from subrel.model.limits import duration
-from subrel.numeric.interval import End, Interval
+from subrel.numeric.interval import Bound, Interval
 from subrel.numeric.precision import precision
 
 Draws = lifetimes.Lifetimes | strikes.Struck
@@ -48,8 +48,8 @@ def clopper_pearson(successes: int, trials: int, miss: float) -> Interval:
     """
     rare = min(successes, trials - successes)
     with precision(192):
-        low, high = (End.of(arb(end)) for end in quantiles.binomial_ends(rare, trials, miss))
-        share = End.of(arb(rare or 0.5) / trials)
+        low, high = (Bound.of(arb(end)) for end in quantiles.binomial_ends(rare, trials, miss))
+        share = Bound.of(arb(rare or 0.5) / trials)
     interval = Interval(low, high, best=share) if rare else Interval(low, high, placeholder=share)
     return interval if rare == successes else interval.mirrored()
 

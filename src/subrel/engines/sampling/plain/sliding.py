@@ -152,7 +152,7 @@ class Sliding(strikes.Struck):
         self, rng: np.random.Generator, levels: Array, shielded: Array | None = None
     ) -> Array:
         from subrel.engines.sampling import lanes
-        from subrel.engines.sampling.plain.sliding_kernel import Grid, count_grid_strikes
+        from subrel.engines.sampling.plain.sliding_kernel import GridArrays, count_grid_strikes
         from subrel.engines.sampling.randomness import fresh_state
 
         memory, levels = self.memory, levels.astype(np.int64, order="C")
@@ -163,7 +163,7 @@ class Sliding(strikes.Struck):
         if shielded is not None:
             turns, places = np.divmod(self.corners[shielded], memory.stride)
             shields = np.column_stack([turns, *np.unravel_index(places, memory.shape)])
-        grid = Grid(
+        grid = GridArrays(
             shape=np.array(memory.boxes.shape),
             rows=memory.cells // memory.shape[-1],
             row_length=memory.shape[-1],

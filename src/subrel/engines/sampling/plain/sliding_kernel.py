@@ -11,7 +11,7 @@ from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline, kernel
 
 
-class Grid(NamedTuple):
+class GridArrays(NamedTuple):
     """The memory `cells`, with regions `stride` apart. `layers` and `lives` are parts of it."""
 
     shape: Array
@@ -28,7 +28,7 @@ class Grid(NamedTuple):
 
 
 @inline
-def _is_shielded(grid: Grid, shield: Array, layer: int, row: int, column: int) -> bool:
+def _is_shielded(grid: GridArrays, shield: Array, layer: int, row: int, column: int) -> bool:
     """`shield` holds an orientation and a first corner."""
     window, place = grid.windows[shield[0], layer], column
     for axis in range(len(window) - 1, -1, -1):
@@ -40,7 +40,7 @@ def _is_shielded(grid: Grid, shield: Array, layer: int, row: int, column: int) -
 
 @helper
 def _strike(
-    grid: Grid, shares: Array, counts: bool, state: Array, shield: Array, done: int, last: int
+    grid: GridArrays, shares: Array, counts: bool, state: Array, shield: Array, done: int, last: int
 ) -> None:
     """Apply the strikes after `done` up to `last`. Those up to 0 all give the life 0."""
     layers, columns, rows = grid.layers, U(grid.shape[len(grid.shape) - 1]), U(grid.rows)
@@ -65,7 +65,7 @@ def _strike(
 
 
 @inline
-def _clear(grid: Grid) -> None:
+def _clear(grid: GridArrays) -> None:
     cells = grid.cells
     blank = load(cells, grid.spare)
     for i in range(0, len(grid.layers), lanes.width(cells)):
@@ -73,7 +73,7 @@ def _clear(grid: Grid) -> None:
 
 
 @inline
-def _longest(grid: Grid) -> int:
+def _longest(grid: GridArrays) -> int:
     """Work out the lives of all boxes, and return the longest."""
     cells, lives, width, longest = grid.cells, grid.lives, lanes.width(grid.cells), 0
     for fold in grid.folds:
@@ -90,7 +90,7 @@ def _longest(grid: Grid) -> int:
 
 
 @inline
-def _count_losses(grid: Grid, losses: Array, strikes: int) -> int:
+def _count_losses(grid: GridArrays, losses: Array, strikes: int) -> int:
     """Count the boxes that each strike destroyed. Returns how many are left."""
     for strike in range(strikes + 2):
         losses[strike] = 0
@@ -102,7 +102,7 @@ def _count_losses(grid: Grid, losses: Array, strikes: int) -> int:
 
 @kernel
 def count_grid_strikes(
-    grid: Grid,
+    grid: GridArrays,
     shares: Array,
     counts: bool,
     state: Array,

@@ -1,4 +1,6 @@
-"""A tail that several separate ways lead to, with one population for each (`ways` finds them).
+"""A tail that several separate ways lead to, with one population for each.
+
+`failure_modes` finds those ways.
 
 An atom is *active* if it helps the rare event: failed for a tiny 1 - R, working for a tiny R. A
 population starts where the event is common, and the atoms' chances to be active then fall

@@ -19,15 +19,15 @@ from subrel.engines.sampling.plain import samplers, strikes
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.numeric.balls import settle
-from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.balls import evaluate_to_precision
+from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
 
 
 class KarpLuby(Sampler[Interval]):
     """R at the `points` of a line, which lie at `xs`.
 
-    Several points can share a line only if all subnetworks have the same make-up.
+    Several points can share a line only if all subnetworks have the same composition.
     """
 
     name = "karp-luby"
@@ -43,7 +43,7 @@ class KarpLuby(Sampler[Interval]):
         samplers.require_speed(plan.seconds)
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.xs, self.key = np.array(xs), samplers.fingerprint(case, line, xs)
-        means = settle(lambda: tuple(map(case.expected_intact, points)))
+        means = evaluate_to_precision(lambda: tuple(map(case.expected_intact, points)))
         self.means = [tuple(map(int, mean.mid().man_exp())) for mean in means]  # picklable
         words, self.shares = case.structure, None
         if words is not None:  # within a group, all subnetworks are alike
@@ -56,7 +56,7 @@ class KarpLuby(Sampler[Interval]):
             with precision(192):
                 chances = zip(case.sizes, case.chances(points[0]), strict=True)
                 shares = {sizes: float(chance / means[0]) for sizes, chance in chances}
-            self.shares = np.array([shares[sizes] for sizes in case.make_ups()])
+            self.shares = np.array([shares[sizes] for sizes in case.compositions()])
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         shielded = rng.choice(self.targets, trials, p=self.shares)
@@ -71,8 +71,8 @@ class KarpLuby(Sampler[Interval]):
             share = samplers.clopper_pearson(count, trials, miss)
             with precision(192):
                 scale = arb(mean) * arb(1, 2.0**-80)
-                low, high = (End.of(scale * end.reliability) for end in (share.low, share.high))
-                best = End.of(scale * count / trials) if count else None
-            interval = Interval(low, high, best).within(EVERYTHING) or EVERYTHING
+                low, high = (Bound.of(scale * end.reliability) for end in (share.low, share.high))
+                best = Bound.of(scale * count / trials) if count else None
+            interval = Interval(low, high, best).within(UNIT_INTERVAL) or UNIT_INTERVAL
             found.append(Outcome(interval, interval.errors(), trials))
         return found

@@ -14,7 +14,7 @@ from flint import arb
 from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.stopping import Outcome, Sampler
 from subrel.model.sets import Array
-from subrel.numeric.interval import EVERYTHING, End, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
 
 LEAST_PARTICLES = 16
@@ -46,7 +46,7 @@ class Populations(Sampler[Interval]):
         """From ln of each population's estimate, and ln of the most that all have left out."""
         scale, count = float(logs.max()), len(logs)
         if scale <= NOTHING or count < 2:
-            return Outcome(EVERYTHING, EVERYTHING.errors(), trials, warning=UNTRUSTED + FEW)
+            return Outcome(UNIT_INTERVAL, UNIT_INTERVAL.errors(), trials, warning=UNTRUSTED + FEW)
         values = np.exp(logs - scale)
         mean, spread = float(values.mean()), float(values.std(ddof=1))
         skew = float((((values - mean) / spread) ** 3).mean()) if spread > 1e-9 else 0.0
@@ -62,8 +62,8 @@ class Populations(Sampler[Interval]):
             doubt = "the populations died out where rarer fault sets may matter"
         with precision(192):
             ends = (mean * math.exp(-down), mean * math.exp(up) + unseen, mean)
-            low, high, best = (End.of(arb(scale).exp() * end) for end in ends)
-        interval = Interval(low, high, best).within(EVERYTHING) or EVERYTHING
+            low, high, best = (Bound.of(arb(scale).exp() * end) for end in ends)
+        interval = Interval(low, high, best).within(UNIT_INTERVAL) or UNIT_INTERVAL
         interval = interval if self.climb else interval.mirrored()
         found = Outcome(interval, interval.errors(), trials)
         return distrusted(found, self.climb, doubt) if doubt else found
@@ -71,6 +71,8 @@ class Populations(Sampler[Interval]):
 
 def distrusted(found: Outcome[Interval], climb: bool, doubt: str) -> Outcome[Interval]:
     """`found`, marked and without its far end."""
-    low, high = (found.value.low, EVERYTHING.high) if climb else (EVERYTHING.low, found.value.high)
+    low, high = (
+        (found.value.low, UNIT_INTERVAL.high) if climb else (UNIT_INTERVAL.low, found.value.high)
+    )
     interval = Interval(low, high, found.value.best)
     return Outcome(interval, interval.errors(), found.trials, warning=UNTRUSTED + doubt)

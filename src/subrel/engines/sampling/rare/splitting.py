@@ -8,7 +8,7 @@ the number of nodes, and one descent serves every p. For a tiny R the population
 For a count of faults the strikes of a list fall on distinct nodes, and a_F is the answer itself.
 
 Each batch is an independent population. It only follows the fault sets that are common at its
-start; `ways` looks for others.
+start; `failure_modes` looks for others.
 """
 
 from __future__ import annotations

@@ -51,13 +51,13 @@ STOPWATCH = _Stopwatch()
 
 
 @dataclass(frozen=True)
-class Clock:
+class Deadline:
     """A deadline, as a reading of `STOPWATCH`."""
 
     end: float = math.inf
 
     @classmethod
-    def after(cls, seconds: float | None) -> Clock:
+    def after(cls, seconds: float | None) -> Deadline:
         """A deadline `seconds` from now, or none."""
         return cls() if seconds is None else cls(STOPWATCH.read() + seconds)
 
@@ -66,9 +66,9 @@ class Clock:
         """The seconds left."""
         return max(self.end - STOPWATCH.read(), 0.0)
 
-    def share(self, part: float) -> Clock:
+    def share(self, part: float) -> Deadline:
         """The deadline of work that may take `part` of the time left."""
-        return Clock.after(self.left * part)
+        return Deadline.after(self.left * part)
 
     def wait(self, result: Callable[[float | None], T]) -> T:
         """``result(timeout)``. Raises `OutOfTime` if the deadline comes first."""
@@ -81,4 +81,4 @@ class Clock:
         raise OutOfTime
 
 
-ENDLESS = Clock()
+ENDLESS = Deadline()

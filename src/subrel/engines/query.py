@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Question:
+class Query:
     """Are at least `at_least` subnetworks of `case` intact at `points`?
 
     With `everywhere`, the answer must serve every p, as a polynomial or a lifetime does. `among`
@@ -35,4 +35,4 @@ class Question:
         return self.among or [self.at_least]
 
 
-Engine: TypeAlias = Callable[[Question], Iterable[Plan[T]]]
+Engine: TypeAlias = Callable[[Query], Iterable[Plan[T]]]
