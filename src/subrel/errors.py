@@ -1,16 +1,121 @@
-"""The errors that users meet, and the channel for notes that are not errors."""
+"""The errors that users meet, and the channel for notes that are not errors.
+
+A message names an option through `option`. Whoever shows the message then spells that name: the
+command as a flag, ``--max-time``, and Python as a keyword, ``max_time``.
+"""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
+from typing import Any, Self
 
 _LOG = logging.getLogger("subrel")
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
+# A mention holds its keyword and both spellings between noncharacters, which Unicode sets aside for
+# a program's inner use. `plain` escapes them, so a user's text cannot pass for one.
+_OPEN, _BETWEEN, _CLOSE = "\ufdd0", "\ufdd1", "\ufdd2"
+_MENTION = re.compile(
+    f"{_OPEN}(?P<name>.*?){_BETWEEN}(?P<as_keyword>.*?){_BETWEEN}(?P<as_flag>.*?){_CLOSE}", re.S
+)
+
+
+def flag(name: str) -> str:
+    """An option's spelling on the command line."""
+    if len(name) == 1:
+        return f"-{name}"
+    return "--" + name.rstrip("_").replace("_", "-")
+
+
+def option(name: str, value: object = None) -> str:
+    """A mention of the option with the keyword `name`, and perhaps its `value`, for a message.
+
+    >>> advice = f"use {option('method', 'bounds')}, or raise {option('max_time')}"
+    >>> with_keywords(advice)
+    "use method='bounds', or raise max_time"
+    >>> with_flags(advice)
+    'use --method bounds, or raise --max-time'
+    """
+    as_keyword = name
+    as_flag = flag(name)
+    if value is not None:
+        as_keyword += f"={value!r}"
+    if value is not None and value is not True:  # a switch takes no value on the command line
+        as_flag += f" {value}"
+    return _OPEN + _BETWEEN.join([name, as_keyword, as_flag]) + _CLOSE
+
+
+def with_keywords(message: str) -> str:
+    """A message for a caller in Python."""
+    return _MENTION.sub(r"\g<as_keyword>", message)
+
+
+def with_flags(message: str) -> str:
+    """A message for a user of the command."""
+    return _MENTION.sub(r"\g<as_flag>", message)
+
 
 class SubrelError(Exception):
-    """Something that subrel cannot do. The message names the cause and the way out."""
+    """Something that subrel cannot do. ``str()`` gives the problem and the advice in one line.
+
+    Attributes:
+        problem: The cause.
+        advice: The way out, if one is known.
+        options: The keywords of the options that those two name.
+    """
+
+    def __init__(self, problem: object = "", advice: str | None = None) -> None:
+        self._problem = str(problem)
+        self._advice = advice
+        super().__init__(with_keywords(self._message))
+
+    @property
+    def _message(self) -> str:
+        if self._advice is None:
+            return self._problem
+        return f"{self._problem}; {self._advice}"
+
+    @property
+    def problem(self) -> str:
+        return with_keywords(self._problem)
+
+    @property
+    def advice(self) -> str | None:
+        return None if self._advice is None else with_keywords(self._advice)
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        names = (mention["name"] for mention in _MENTION.finditer(self._message))
+        return tuple(dict.fromkeys(names))
+
+    def command_message(self) -> str:
+        """The problem and the advice as the command says them, with flags."""
+        return with_flags(self._message)
+
+    @classmethod
+    def caused_by(cls, cause: "SubrelError") -> Self:
+        """An error of this class with the problem and the advice of `cause`."""
+        return cls(cause._problem, cause._advice)
+
+    def reworded(self, before: str = "", after: str = "") -> Self:
+        """This error with text around its problem, such as the line of a file that has it."""
+        return self._with(before + self._problem + after, self._advice)
+
+    def advising(self, advice: str | None) -> Self:
+        """This error with other advice, or with none."""
+        return self._with(self._problem, advice)
+
+    def _with(self, problem: str, advice: str | None) -> Self:
+        twin = copy(self)
+        SubrelError.__init__(twin, problem, advice)
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A subclass may take other arguments, so a copy is made without calling its __init__.
+        return type(self).__new__, (type(self), *self.args), self.__dict__
 
 
 class InputError(SubrelError, ValueError):
@@ -28,7 +133,8 @@ def note(message: str, at_once: bool = False) -> None:
     """
     collected = _COLLECTED.get()
     if collected is None or at_once:
-        _LOG.warning("%s", message, extra={"at_once": at_once})
+        for_command = {"at_once": at_once, "with_flags": with_flags(message)}
+        _LOG.warning("%s", with_keywords(message), extra=for_command)
     else:
         collected.append(message)
 
@@ -42,11 +148,6 @@ def collecting_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         _COLLECTED.reset(token)
-
-
-def flag(name: str) -> str:
-    """An option's spelling on the command line, by which messages name it."""
-    return f"-{name}" if len(name) == 1 else "--" + name.rstrip("_").replace("_", "-")
 
 
 def plain(text: str) -> str:

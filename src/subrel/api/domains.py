@@ -11,7 +11,7 @@ import numpy as np
 
 from subrel.api.inputs import read_faults
 from subrel.api.options import DomainsGiven
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.model import limits
 from subrel.model.domains import Domains
 from subrel.model.faults import Chance
@@ -26,12 +26,12 @@ def _boxes(topology: Topology, text: str) -> Groups:
     """Aligned boxes, cut short where the grid ends."""
     grid, sides = (
         topology.grid if isinstance(topology, Racks) else topology,
-        parse_shape(text, "--domains"),
+        parse_shape(text, option("domains")),
     )
     if not isinstance(grid, Grid) or len(sides) != len(grid.shape):
         raise InputError(
-            f"--domains {quote(text)} is no file, and no box of {topology.name}; a box needs a "
-            "grid, and a size for each dimension"
+            f"{option('domains')} {quote(text)} is no file, and no box of {topology.name}",
+            "a box needs a grid, and a size for each dimension",
         )
     groups: dict[str, list[int]] = {}
     for node, corner in enumerate((grid.nodes_array // sides * sides).tolist()):
@@ -46,12 +46,13 @@ def _groups(
     if given is None:
         if not isinstance(topology, Cluster):
             raise InputError(
-                f"{topology.name} has no racks; say what the domains are with --domains"
+                f"{topology.name} has no racks",
+                f"say what the domains are with {option('domains')}",
             )
         if overlap((racks := topology.racks(level)).values()):
             raise InputError(
-                f"some nodes of {topology.name} lie in two racks, and may need both or one; say "
-                "what fails together with --domains FILE"
+                f"some nodes of {topology.name} lie in two racks, and may need both or one",
+                f"say what fails together with {option('domains')} FILE",
             )
         return racks, {}
     if isinstance(given, Mapping):
@@ -95,12 +96,13 @@ def failure_domains(
     groups, own = _groups(topology, given, level, encoding)
     if len(own) < len(groups) and not covered:
         raise InputError(
-            f"{len(groups) - len(own):,} domain(s) have no chance to work; add --domain-p or "
-            "--domain-rate"
+            f"{len(groups) - len(own):,} domain(s) have no chance to work",
+            f"add {option('domain_p')} or {option('domain_rate')}",
         )
     if len(own) == len(groups) and covered:
         raise InputError(
-            "no domain lacks a chance of its own; leave out --domain-p and --domain-rate"
+            "no domain lacks a chance of its own",
+            f"leave out {option('domain_p')} and {option('domain_rate')}",
         )
     classes = {value: kind for kind, value in enumerate(sorted(set(own.values())), first_kind)}
     kinds = [classes[own[name]] if name in own else first_kind + len(classes) for name in groups]

@@ -46,7 +46,7 @@ def kind_of(path: Path | None, to: str | None) -> Kind:
     for kind in KINDS:
         if kind == to or (not to and ending in _ENDINGS[kind]):
             return kind
-    raise InputError(f"{quote(to or path)} names no kind of export; use --to {', '.join(KINDS)}")
+    raise InputError(f"{quote(to or path)} names no kind of export", f"use --to {', '.join(KINDS)}")
 
 
 def written(text: str, path: Path | None) -> str:
@@ -62,7 +62,7 @@ def graph(topology: Topology, path: Path | None, to: str | None) -> str:
 
     kind = kind_of(path, to)
     if kind == "dimacs":
-        raise InputError("DIMACS holds subnetworks and reliabilities; use subnetworks().export()")
+        raise InputError("DIMACS holds subnetworks and reliabilities", "use subnetworks().export()")
     if kind == "graphml":
         return written(export.graphml(topology), path)
     return written(export.link_list(topology, "," if kind == "csv" else "\t"), path)
@@ -155,7 +155,7 @@ def plot(
     laws = [own for own in listed if isinstance(own, Capacity)]
     chances = [own for own in listed if isinstance(own, Estimate)]
     if len(listed) not in (len(laws), len(chances)):
-        raise InputError("a plot shows estimates or capacities; give a list of one kind")
+        raise InputError("a plot shows estimates or capacities", "give a list of one kind")
     if laws:
         return picture(lambda: capacities.figure_of(laws, title, ax), path)
     return picture(lambda: curves.figure_of(chances, title, ax), path)

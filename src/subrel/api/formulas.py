@@ -6,6 +6,7 @@ from typing import Literal
 
 from subrel.api.options import read_budget
 from subrel.engines.symbolic.closed_form import HIGHEST_ORDER
+from subrel.errors import option
 from subrel.model.numbers import Number, whole_number
 from subrel.networks.spec import find_family
 from subrel.questions import check as checking
@@ -14,7 +15,9 @@ from subrel.results.answers import Check
 
 
 def _sizes(m: Number, order: Number) -> tuple[int, int]:
-    return whole_number(m, "-m", 1, 12), whole_number(order, "--order", 1, HIGHEST_ORDER)
+    return whole_number(m, option("m"), 1, 12), whole_number(
+        order, option("order"), 1, HIGHEST_ORDER
+    )
 
 
 def formula(

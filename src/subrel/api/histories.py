@@ -9,7 +9,7 @@ import numpy as np
 
 from subrel.api.options import Path
 from subrel.engines.sampling.stopping import stream
-from subrel.errors import InputError, note, quote
+from subrel.errors import InputError, note, option, quote
 from subrel.io.history import read_history
 from subrel.model.numbers import Number
 from subrel.networks.cluster import Cluster
@@ -30,14 +30,14 @@ def read_past(
 ) -> FaultHistory:
     """The faults in the file, each on the node of its name, or with `place` on a random one."""
     if place not in ("names", "random"):
-        raise InputError(f"--place must be names or random, not {quote(place)}")
+        raise InputError(f"{option('place')} must be names or random, not {quote(place)}")
     history = read_history(path, encoding, topology.parse)
     names = history.names
     if place == "random":
         if len(names) > topology.node_count:
             raise InputError(
-                f"the history names {len(names):,} nodes, more than {topology.name} has; choose a "
-                "larger network"
+                f"the history names {len(names):,} nodes, more than {topology.name} has",
+                "choose a larger network",
             )
         nodes = stream(seed, 0).choice(min(topology.node_count, 2**62), len(names), replace=False)
     else:
@@ -46,8 +46,8 @@ def read_past(
         # A scheduler also logs nodes outside its topology, such as those for logging in.
         if len(strangers) > (len(names) / 2 if isinstance(topology, Cluster) else 0):
             raise InputError(
-                f"{quote(strangers[0])} in the history is not a node of {topology.name}; correct "
-                "the names, or add --place random"
+                f"{quote(strangers[0])} in the history is not a node of {topology.name}",
+                f"correct the names, or add {option('place', 'random')}",
             )
         if strangers:
             note(
@@ -61,13 +61,13 @@ def read_past(
     start, end = (
         default if given is None else history.moment(str(given), flag)
         for given, default, flag in zip(
-            window, (history.first, history.last), ("--start", "--end"), strict=True
+            window, (history.first, history.last), (option("start"), option("end")), strict=True
         )
     )
     if not start < end:
         raise InputError(
-            f"the window from {start:g} to {end:g} is empty; give an earlier --start or a later "
-            "--end"
+            f"the window from {start:g} to {end:g} is empty",
+            f"give an earlier {option('start')} or a later {option('end')}",
         )
     known = nodes[history.node] >= 0
     return FaultHistory(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from subrel.api.options import NodeValues, Path
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.model import limits
 from subrel.model.faults import NODE, Chance
 from subrel.model.numbers import probability
@@ -40,7 +40,9 @@ def _table(given: Path, option: str, topology: Topology, encoding: str | None) -
     if re.search(r"\.[a-zA-Z]{2,8}$", text):
         is_node = topology.parse(text.split(",")[-1].strip()) or labels.is_hosts(topology, text)
         if not is_node:
-            raise InputError(f"{option} {quote(text)} is neither a file nor a node; check the path")
+            raise InputError(
+                f"{option} {quote(text)} is neither a file nor a node", "check the path"
+            )
     return table.parse(text, option, place="")
 
 
@@ -50,7 +52,7 @@ def _faults(given: Path, topology: Topology, encoding: str | None) -> tuple[list
     from subrel.io.text import read_text, shown
 
     if not _is_file(given):
-        return fault_list.faults(_table(given, "--faults", topology, encoding), topology)
+        return fault_list.faults(_table(given, option("faults"), topology, encoding), topology)
     text, name = read_text(given, encoding), shown(given)
     if (down := scheduler.faults(text, name, topology)) is not None:
         return down, []
@@ -71,13 +73,13 @@ def read_faults(
         for item in faults if isinstance(faults, Iterable) else [faults]:
             fault_list.add_fault(topology, _label(topology, item), (nodes, links))
     if isinstance(link_faults, str | os.PathLike):
-        rows = _table(link_faults, "--link-faults", topology, encoding)
+        rows = _table(link_faults, option("link_faults"), topology, encoding)
         links += fault_list.link_faults(rows, topology)
     elif link_faults is not None:
         for item in link_faults:
             ends = topology.split_link(item) if isinstance(item, str) else item
             if not isinstance(ends, tuple | list) or len(ends) != 2:
-                raise InputError(f"{quote(item)} is not a link; give two nodes, or write a--b")
+                raise InputError(f"{quote(item)} is not a link", "give two nodes, or write a--b")
             links.append(topology.link(*(_label(topology, end) for end in ends)))
     return nodes, links if links or link_faults is not None else None
 
@@ -97,7 +99,7 @@ def read_node_values(
     """Each node's class, and the chances of the classes from 2 on."""
     if given is None:
         return None, ()
-    advice = "--node-p needs the nodes listed, so choose a smaller network"
+    advice = f"{option('node_p')} needs the nodes listed, so choose a smaller network"
     limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
     values: dict[Node, Fraction] = {}
     if isinstance(given, Mapping):

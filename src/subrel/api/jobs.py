@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.identity import job_hash
 from subrel.questions.settings import Run, Settings
@@ -23,7 +23,8 @@ def running(
     """A job. From the case's fingerprint, `identity` makes what a checkpoint knows its job by."""
     if settings.workers is not None and settings.scheduler is not None:
         raise InputError(
-            "--workers counts local threads; with --scheduler, Dask's workers do the work"
+            f"{option('workers')} counts local threads",
+            f"with {option('scheduler')}, Dask's workers do the work",
         )
     # A fresh seed is short enough to type again, and for JSON readers to keep whole.
     seed, store = int.from_bytes(os.urandom(4)) if settings.seed is None else settings.seed, None
@@ -44,7 +45,10 @@ def running(
         runner = Runner(executor, store, _progress_bar if terminal else None)
         yield Run(settings, runner, seed, Deadline.after(settings.max_time))
         if not runner.used and not runner.plain:
-            note("this answer needed no batches, so --checkpoint and --scheduler had no effect")
+            note(
+                f"this answer needed no batches, so {option('checkpoint')} and "
+                f"{option('scheduler')} had no effect"
+            )
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 from subrel.api.shapes import Shape
 from subrel.api.subject import Subject
 from subrel.engines.optimize.largest_box import largest_box
-from subrel.errors import InputError, flag
+from subrel.errors import InputError, option
 from subrel.model.boxes import Sides
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
@@ -61,9 +61,9 @@ def _in_cluster(cluster: Cluster, shape: Shape, faults: Faults) -> Iterator[Shap
 def largest(topology: Topology, shape: Shape, faults: Faults, limit: int, seconds: float) -> Search:
     """The search for the largest shape of which ``shape.at_least`` are left."""
     shape.check_network(topology)
-    others = [flag(name) for name in ("copies", "policy", "aligned") if getattr(shape, name)]
-    if given := shape.given + others + ["--positions"] * isinstance(shape.positions, tuple):
-        raise InputError(f"--largest tries every size; leave out {given[0]}")
+    others = [option(name) for name in ("copies", "policy", "aligned") if getattr(shape, name)]
+    if given := shape.given + others + [option("positions")] * isinstance(shape.positions, tuple):
+        raise InputError(f"{option('largest')} tries every size", f"leave out {given[0]}")
     trials = _Trials(topology, faults, seconds)
     found = Search(
         count=0,
@@ -97,7 +97,8 @@ def largest(topology: Topology, shape: Shape, faults: Faults, limit: int, second
             found = replace(trials.search(replace(shape, m=m), limit), m=m)
     elif not isinstance(topology, Cluster):
         raise InputError(
-            f"{topology.name} has no sizes to try; --largest needs a family, a grid or a cluster"
+            f"{topology.name} has no sizes to try",
+            f"{option('largest')} needs a family, a grid or a cluster",
         )
     elif best := next(filter(trials.fits, _in_cluster(topology, shape, faults)), None):
         found = trials.search(best, limit)

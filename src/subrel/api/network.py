@@ -21,7 +21,7 @@ from subrel.api.options import (
 from subrel.api.shapes import Layout, Shape
 from subrel.api.subject import search_limits, told
 from subrel.api.system import System
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.model import limits
 from subrel.model.numbers import Number
 from subrel.networks import spec
@@ -65,15 +65,20 @@ def network(
     refuse_unknown(options, NetworkOptions)
     if format is not None:
         if options.get("from_") not in (None, format):
-            raise InputError("from_ and format are one option; give one of them")
+            raise InputError("from_ and format are one option", "give one of them")
         options["from_"] = format
     layout, entry = read(Layout, FileOptions, options), options.get("topology")
     if not (isinstance(source, str) and source.startswith("cluster:")):
         if entry is not None:
-            raise InputError("--topology picks an entry of a cluster's file; write cluster:FILE")
+            raise InputError(
+                f"{option('topology')} picks an entry of a cluster's file", "write cluster:FILE"
+            )
         return _open(source, layout)
     if layout.from_ or layout.columns:
-        raise InputError("a cluster's file is known by its content; leave out --from and --columns")
+        raise InputError(
+            "a cluster's file is known by its content",
+            f"leave out {option('from_')} and {option('columns')}",
+        )
     from subrel.io.clusters import read_cluster
 
     return Network(Cluster(read_cluster(source.removeprefix("cluster:"), layout.encoding, entry)))
@@ -107,10 +112,12 @@ def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
 
         found = Network(formats.from_networkx(source))
     else:
-        raise InputError(f"{quote(source)} is no network; give a spec, a path or a NetworkX graph")
+        raise InputError(
+            f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
+        )
     if layout.from_ or layout.columns:
         flag = prefix + ("from" if layout.from_ else "columns")
-        raise InputError(f"{flag} describes a file, and {found.name} is none; leave it out")
+        raise InputError(f"{flag} describes a file, and {found.name} is none", "leave it out")
     return found
 
 
@@ -194,7 +201,8 @@ class Network:
         if self._listed is not None:
             if shape.given or shape.copies == "all":
                 raise InputError(
-                    "sets:FILE lists its subnetworks; leave out -m, --block and --pattern"
+                    "sets:FILE lists its subnetworks",
+                    f"leave out {option('m')}, {option('block')} and {option('pattern')}",
                 )
             shape.check_network(topology)
             return System(self._listed, shape)
@@ -247,7 +255,8 @@ class Network:
         refuse_unknown(options, ShapeOptions)
         if options.get("rotate") or options.get("aligned"):
             raise InputError(
-                "--largest tries every box in every place; leave out --rotate and --aligned"
+                f"{option('largest')} tries every box in every place",
+                f"leave out {option('rotate')} and {option('aligned')}",
             )
         shape = read(partial(Shape, m=m), ShapeOptions, options)
         found = read_faults(self._topology, faults, link_faults, encoding)
@@ -305,7 +314,7 @@ class Network:
         """
         if self._listed is not None or isinstance(self._topology, Cluster):
             what = "a cluster" if self._listed is None else "a list of sets"
-            raise InputError(f"{what} has no graph; export it to DIMACS")
+            raise InputError(f"{what} has no graph", "export it to DIMACS")
         return exports.graph(self._topology, path, to)
 
     def draw(

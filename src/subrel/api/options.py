@@ -21,7 +21,7 @@ from typing import (
     get_args,
 )
 
-from subrel.errors import InputError, flag, quote
+from subrel.errors import InputError, option, quote
 from subrel.model import limits, numbers
 from subrel.model.faults import FaultModel
 from subrel.model.numbers import Number, Numbers, positive, probabilities, whole_number
@@ -78,12 +78,12 @@ def _level(value: Number, name: str) -> float:
 
 def _seed(value: "Number | Generator", _: str) -> int:
     drawn = int(value.integers(2**53)) if hasattr(value, "integers") else value
-    return whole_number(drawn, "--seed", 0, 2**128)
+    return whole_number(drawn, option("seed"), 0, 2**128)
 
 
 def _columns(value: Columns, name: str) -> tuple[str, ...]:
     if not isinstance(value, Iterable):
-        raise InputError(f"{name} takes names or numbers, like 1,3; not {quote(value)}")
+        raise InputError(f"{name} takes names or numbers, like 1,3", f"not {quote(value)}")
     names = value.split(",") if isinstance(value, str) else value
     return tuple(str(own).strip() for own in names)
 
@@ -93,7 +93,7 @@ def _positions(value: Numbers, name: str) -> tuple[int, ...] | Literal["any"]:
         return "any"
     found = numbers.whole_numbers(value, name, 1, 400)
     if len(set(found)) < len(found):
-        raise InputError(f"{name} names a position twice; name each once")
+        raise InputError(f"{name} names a position twice", "name each once")
     return tuple(sorted(position - 1 for position in found))
 
 
@@ -205,12 +205,12 @@ def refuse_unknown(options: Iterable[str], group: type) -> None:
 def read(make: Callable[..., T], group: type, options: Mapping[str, object]) -> T:
     """`make` called with the `options` that are of `group` and not None, each after its reader."""
     given = ((name, own, options.get(name)) for name, own in _declared(group).items())
-    return make(**{name: own.read(x, flag(name)) for name, own, x in given if x is not None})
+    return make(**{name: own.read(x, option(name)) for name, own, x in given if x is not None})
 
 
 def read_fault_model(p: Numbers | None, options: Mapping[str, object]) -> FaultModel:
     """How things fail."""
-    values = None if p is None else probabilities(p, "-p")
+    values = None if p is None else probabilities(p, option("p"))
     return read(partial(FaultModel, p=values), FaultOptions, options)
 
 
@@ -228,23 +228,26 @@ def read_settings(
 ) -> Settings:
     """How hard to try. An option that the method would ignore is refused."""
     if method not in methods:
-        raise InputError(f"--method {quote(method)} is unknown here; use {', '.join(methods)}")
+        raise InputError(
+            f"{option('method')} {quote(method)} is unknown here", f"use {', '.join(methods)}"
+        )
     options = dict(options, order=order)
     if options.get("rng") is not None:
         if options.get("seed") is not None:
-            raise InputError("rng and seed are one option; give one of them")
+            raise InputError("rng and seed are one option", "give one of them")
         options["seed"] = options["rng"]
     uses = {name: own.methods for name, own in _declared(SamplingOptions).items()}
     for name, users in (*uses.items(), ("order", ("bounds", "bonferroni"))):
         if options.get(name) is not None and method not in users:
             others = " or ".join(other for other in methods if other in users)
             raise InputError(
-                f"{flag(name)} has no use with --method {method}; use --method {others}"
+                f"{option(name)} has no use with {option('method', method)}",
+                f"use {option('method', others)}",
             )
-    terms = None if order is None else whole_number(order, "--order", 1, 10**6)
+    terms = None if order is None else whole_number(order, option("order"), 1, 10**6)
     return read(partial(Settings, method=method, order=terms), SamplingOptions, options)
 
 
 def read_budget(budget: Number | None) -> float:
     """The seconds that an engine may be predicted to take."""
-    return limits.DEFAULT_BUDGET if budget is None else _amount(budget, "--budget")
+    return limits.DEFAULT_BUDGET if budget is None else _amount(budget, option("budget"))

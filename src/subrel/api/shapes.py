@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from subrel.api.options import Source
-from subrel.errors import InputError, flag, note, quote
+from subrel.errors import InputError, note, option, quote
 from subrel.model import limits
 from subrel.model.numbers import Number, whole_number
 from subrel.networks.blocks import Blocks
@@ -58,43 +58,66 @@ class Shape(Layout):
         boxed, searched = self.block is not None, self.pattern is not None
         if len(self.given) > 1:
             given = " and ".join(self.given)
-            raise InputError(f"{given} each say what must survive; give one of them")
+            raise InputError(f"{given} each say what must survive", "give one of them")
         if self.copies not in (None, "standard", "all"):
-            raise InputError(f"--copies must be standard or all, not {quote(self.copies)}")
+            raise InputError(
+                f"{option('copies')} must be standard or all, not {quote(self.copies)}"
+            )
         if (self.rotate or self.aligned) and not boxed:
             raise InputError(
-                "--rotate and --aligned describe a block; add --block, like --block 2x2"
+                f"{option('rotate')} and {option('aligned')} describe a block",
+                f"add {option('block')}, like {option('block', '2x2')}",
             )
         if self.induced and not searched and self.copies != "all":
-            raise InputError("--induced describes a subgraph search; add --pattern or --copies all")
+            raise InputError(
+                f"{option('induced')} describes a subgraph search",
+                f"add {option('pattern')} or {option('copies', 'all')}",
+            )
         if self.copies is not None and (boxed or (searched and self.copies != "all")):
             raise InputError(
-                "--copies goes with -m; --pattern always finds all copies of its shape"
+                f"{option('copies')} goes with {option('m')}",
+                f"{option('pattern')} always finds all copies of its shape",
             )
         if (self.from_ and self.pattern_from) or (self.columns and self.pattern_columns):
             raise InputError(
-                "the pattern's file is described twice; leave out --from and --columns"
+                "the pattern's file is described twice",
+                f"leave out {option('from_')} and {option('columns')}",
             )
         for name in ("from_", "columns", "pattern_from", "pattern_columns"):
             if getattr(self, name) and not searched:
-                raise InputError(f"{flag(name)} describes the file of --pattern; add one")
+                raise InputError(
+                    f"{option(name)} describes the file of {option('pattern')}", "add one"
+                )
 
         self._check_sharing()
 
     def _check_sharing(self) -> None:
         if self.policy not in (None, "best", "first-fit"):
-            raise InputError(f"--policy must be best or first-fit, not {quote(self.policy)}")
-        if self.positions is not None and (self.copies == "all" or self.given not in ([], ["-m"])):
-            raise InputError("--positions goes with a family's standard subnetworks; use -m alone")
+            raise InputError(
+                f"{option('policy')} must be best or first-fit, not {quote(self.policy)}"
+            )
+        if self.positions is not None and (
+            self.copies == "all" or self.given not in ([], [option("m")])
+        ):
+            raise InputError(
+                f"{option('positions')} goes with a family's standard subnetworks",
+                f"use {option('m')} alone",
+            )
         if self.positions == "any" and self.policy == "first-fit":
-            raise InputError("--positions any takes the best partition; leave out --policy")
+            raise InputError(
+                f"{option('positions', 'any')} takes the best partition",
+                f"leave out {option('policy')}",
+            )
         if (
             self.segment
             and self.job_nodes
             and self.job_nodes % self.segment
             and self.segment < self.job_nodes
         ):
-            raise InputError(f"--segment {self.segment} must divide --job-nodes {self.job_nodes}")
+            raise InputError(
+                f"{option('segment', self.segment)} must divide "
+                f"{option('job_nodes', self.job_nodes)}"
+            )
 
     @property
     def per_job(self) -> int:
@@ -105,17 +128,21 @@ class Shape(Layout):
     def given(self) -> list[str]:
         """The flags that were given, of those that each name a shape."""
         names = "m", "block", "pattern", "job_nodes" if self.job_nodes else "segment"
-        return [flag(name) for name in names if getattr(self, name) is not None]
+        return [option(name) for name in names if getattr(self, name) is not None]
 
     def _in_cluster(self, cluster: Cluster) -> Subnetworks:
         size = self.segment or self.job_nodes
         if size is None:
             wrong = f"takes no {self.given[0]}" if self.given else "is a cluster"
             raise InputError(
-                f"{cluster.name} {wrong}; say what must survive with --segment or --job-nodes"
+                f"{cluster.name} {wrong}",
+                f"say what must survive with {option('segment')} or {option('job_nodes')}",
             )
         if self.job_nodes and size > self.job_nodes:
-            note("--segment is above --job-nodes, so it has no effect, as in Slurm")
+            note(
+                f"{option('segment')} is above {option('job_nodes')}, so it has no effect, as in "
+                "Slurm"
+            )
             return copies_of(
                 cluster, self.job_nodes, self.level, segment=cluster.wiring.rule is None
             )
@@ -124,13 +151,20 @@ class Shape(Layout):
     def _in_family(self, family: Family) -> Subnetworks:
         name, largest = family.name, family.largest_m
         if largest < 1:
-            raise InputError(f"{name} has no smaller copy; take a larger one, or --pattern")
+            raise InputError(
+                f"{name} has no smaller copy", f"take a larger one, or {option('pattern')}"
+            )
         fixed = self.positions if isinstance(self.positions, tuple) else ()
         m = whole_number(
-            max(len(fixed), 1) if self.m is None else self.m, f"-m for {name}", 1, largest
+            max(len(fixed), 1) if self.m is None else self.m,
+            f"{option('m')} for {name}",
+            1,
+            largest,
         )
         if fixed and len(fixed) != m:
-            raise InputError(f"a subnetwork fixes {m} position(s) here; give --positions so many")
+            raise InputError(
+                f"a subnetwork fixes {m} position(s) here", f"give {option('positions')} so many"
+            )
         if self.copies == "all":
             return PatternSubnetworks(family, family.smaller(m), self.induced, self.budget)
         return (
@@ -145,7 +179,7 @@ class Shape(Layout):
         for name, (kind, what) in (*kinds.items(), ("positions", (Family, "a family"))):
             if getattr(self, name) is not None and not isinstance(topology, kind):
                 raise InputError(
-                    f"{flag(name)} needs {what}, and {topology.name} is none; leave it out"
+                    f"{option(name)} needs {what}, and {topology.name} is none", "leave it out"
                 )
 
     def copies_in(self, topology: Topology, pattern: Callable[[Source], Topology]) -> Subnetworks:
@@ -157,11 +191,15 @@ class Shape(Layout):
             return PatternSubnetworks(topology, pattern(self.pattern), self.induced, self.budget)
         if self.block is not None and isinstance(topology, Grid):
             text = self.block if isinstance(self.block, str) else "x".join(map(str, self.block))
-            return Blocks(topology, parse_shape(text, "--block"), self.rotate, self.aligned)
+            return Blocks(topology, parse_shape(text, option("block")), self.rotate, self.aligned)
         if self.block is None and isinstance(topology, Family):
             return self._in_family(topology)
-        ways = "-m or --pattern" if isinstance(topology, Family) else "--pattern"
+        ways = (
+            f"{option('m')} or {option('pattern')}"
+            if isinstance(topology, Family)
+            else option("pattern")
+        )
         if isinstance(topology, Grid):
-            ways = f"--block {'x'.join('2' * len(topology.shape))} or --pattern"
+            ways = f"{option('block')} {'x'.join('2' * len(topology.shape))} or {option('pattern')}"
         wrong = f"takes no {self.given[0]}" if self.given else "has no standard subnetworks"
-        raise InputError(f"{topology.name} {wrong}; say what must survive with {ways}")
+        raise InputError(f"{topology.name} {wrong}", f"say what must survive with {ways}")

@@ -8,7 +8,7 @@ from subrel.api.domains import failure_domains
 from subrel.api.inputs import read_node_values
 from subrel.api.options import FaultOptions, V, read_fault_model
 from subrel.api.shapes import Shape
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
@@ -39,7 +39,7 @@ class Subject:
 
     def _case(self, nodes: bool = True, links: bool = False) -> Case:
         if links and not self._topology.link_count:
-            raise InputError(f"{self._topology.name} has no links; leave out the link options")
+            raise InputError(f"{self._topology.name} has no links", "leave out the link options")
         return self._cases.setdefault((nodes, links), Case(self._copies, nodes, links))
 
     def _conditions(self, p: Numbers | None, options: FaultOptions[V]) -> tuple[Case, list[Point]]:
@@ -60,16 +60,25 @@ class Subject:
         )
         points = faults.points(topology.node_count, (*listed, *own))
         if kinds is None and domains is None and not faults.nodes_fail and not faults.links_fail:
-            raise InputError("say how things fail: -p 0.95, -q, --rate, --fault-count or --link-p")
+            raise InputError(
+                f"say how things fail: {option('p', 0.95)}, {option('q')}, {option('rate')}, "
+                f"{option('fault_count')} or {option('link_p')}"
+            )
         case = self._case(faults.nodes_fail or kinds is not None, faults.links_fail)
         if kinds is not None:
             if faults.fault_count is not None:
-                raise InputError("--fault-count treats all nodes alike; use -p with --node-p")
+                raise InputError(
+                    f"{option('fault_count')} treats all nodes alike",
+                    f"use {option('p')} with {option('node_p')}",
+                )
             unlisted = int((kinds == NODE).sum())
             if unlisted and not faults.nodes_fail:
-                raise InputError(f"--node-p leaves out {unlisted:,} node(s); add -p to cover them")
+                raise InputError(
+                    f"{option('node_p')} leaves out {unlisted:,} node(s)",
+                    f"add {option('p')} to cover them",
+                )
             if faults.nodes_fail and not unlisted:
-                note("--node-p lists every node, so the other node option has no effect")
+                note(f"{option('node_p')} lists every node, so the other node option has no effect")
         if kinds is not None or domains is not None:
             case = Case(self._copies, *case.kinds, kinds, len(points[0].chances), domains)
         return case, points
@@ -77,7 +86,9 @@ class Subject:
     def _single(self, what: str, p: Number | None, options: FaultOptions[V]) -> tuple[Case, Point]:
         case, points = self._conditions(p, options)
         if len(points) > 1 or points[0].fault_count is not None:
-            raise InputError(f"{what} needs independent faults at one point; give a single -p")
+            raise InputError(
+                f"{what} needs independent faults at one point", f"give a single {option('p')}"
+            )
         return case, points[0]
 
     def _ruled(self, case: Case, one_job: bool = True) -> Case:
@@ -88,7 +99,8 @@ class Subject:
         if isinstance(copies, Segments):
             if first_fit:
                 raise InputError(
-                    "any nodes of a rack will do, so no policy is needed; leave out --policy"
+                    "any nodes of a rack will do, so no policy is needed",
+                    f"leave out {option('policy')}",
                 )
             return case.remember("ruled", lambda: case.under(copies.nodes, copies.quota))
         if (key := (links, one_job)) not in self._rules:
@@ -103,13 +115,18 @@ class Subject:
 
     def _wanted(self, case: Case, at_least: Numbers | None = None) -> tuple[Case, list[int]]:
         """The values of J, and the case with the rule that they need."""
-        shape, name = self._shape, f"--at-least for {self._topology.name}"
+        shape, name = self._shape, f"{option('at_least')} for {self._topology.name}"
         given, apart = shape.at_least if at_least is None else at_least, self._side_by_side
         if shape.policy and not apart:
-            raise InputError("--policy says how disjoint subnetworks are chosen; add --disjoint")
+            raise InputError(
+                f"{option('policy')} says how disjoint subnetworks are chosen",
+                f"add {option('disjoint')}",
+            )
         if isinstance(given, str) and given.strip() == "all":
             most = (most_jobs(self._ruled(case)) if apart else case.count) // shape.per_job
-            limits.require(most, limits.POINTS, "values of --at-least", "give a list instead")
+            limits.require(
+                most, limits.POINTS, f"values of {option('at_least')}", "give a list instead"
+            )
             jobs = list(range(1, max(most, 1) + 1))
         else:
             most = limits.NETWORK_NODES if apart else case.count or 1
@@ -139,15 +156,15 @@ class Subject:
         case, wanted = self._one(case)
         if case.rule is not None and wanted > 1:
             raise InputError(
-                f"{what} counts subnetworks that may overlap; ask about one, or use reliability"
+                f"{what} counts subnetworks that may overlap", "ask about one, or use reliability"
             )
         return case.plain, wanted
 
     def _refuse_shared_rings(self, per_job: int) -> None:
         if isinstance(self._copies, Placements) and self._copies.rings and per_job > 1:
             raise InputError(
-                "on rings, only one job of several segments can be placed; ask reliability about "
-                "that"
+                "on rings, only one job of several segments can be placed",
+                "ask reliability about that",
             )
 
     def _search(self, faults: search.Faults, limit: int, seconds: float) -> Search:
@@ -166,15 +183,17 @@ class Subject:
 
 def search_limits(limit: Number | None, max_time: Number | None) -> tuple[int, float]:
     """How many subnetworks a search may name, and its seconds for a placement."""
-    most = whole_number(search.DEFAULT_LIMIT if limit is None else limit, "--limit", 0, 10**7)
-    return most, DEFAULT_MAX_TIME if max_time is None else float(positive(max_time, "--max-time"))
+    most = whole_number(search.DEFAULT_LIMIT if limit is None else limit, option("limit"), 0, 10**7)
+    return most, DEFAULT_MAX_TIME if max_time is None else float(
+        positive(max_time, option("max_time"))
+    )
 
 
 def told(found: Search) -> Search:
     """A search, after a note on what it leaves out."""
     if not found.complete:
         note(
-            f"{len(found.subnetworks):,} of the {found.count:,} subnetworks are named; --limit "
-            "sets how many"
+            f"{len(found.subnetworks):,} of the {found.count:,} subnetworks are named; "
+            f"{option('limit')} sets how many"
         )
     return found

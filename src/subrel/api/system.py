@@ -24,7 +24,7 @@ from subrel.api.options import (
 )
 from subrel.api.shapes import Shape
 from subrel.api.subject import Subject, search_limits, told
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance
@@ -369,10 +369,14 @@ class System(Subject):
 
         refuse_unknown(options, LifeOptions)
         if rate is None and link_rate is None and options.get("domain_rate") is None:
-            raise InputError("a mean time needs a failure rate; give --rate or --link-rate")
+            raise InputError(
+                "a mean time needs a failure rate",
+                f"give {option('rate')} or {option('link_rate')}",
+            )
         if options.get("atol") is not None:
             raise InputError(
-                "--atol is for probabilities; give a mean time's precision with --rtol"
+                f"{option('atol')} is for probabilities",
+                f"give a mean time's precision with {option('rtol')}",
             )
         settings = read_settings(method, options, get_args(PlainMethod))
         faults = cast(
@@ -450,9 +454,12 @@ class System(Subject):
         shape = self._shape
         if shape.at_least > 1 or (per_job is not None and shape.per_job > 1):
             raise InputError(
-                "say once how many subnetworks a job takes: by --per-job or --job-nodes"
+                f"say once how many subnetworks a job takes: by {option('per_job')} or "
+                f"{option('job_nodes')}"
             )
-        each = whole_number(shape.per_job if per_job is None else per_job, "--per-job", 1, 10**9)
+        each = whole_number(
+            shape.per_job if per_job is None else per_job, option("per_job"), 1, 10**9
+        )
         self._refuse_shared_rings(each)
         case, points = self._conditions(p, options)
         settings = read_settings(method, options, get_args(PlainMethod))
@@ -543,10 +550,10 @@ class System(Subject):
 
         settings = read_settings("bonferroni", {"budget": budget}, order=order)
         width, link = (
-            probability(gap, "--gap"),
-            probability(1 if link_p is None else link_p, "--link-p"),
+            probability(gap, option("gap")),
+            probability(1 if link_p is None else link_p, option("link_p")),
         )
-        speed = None if rate is None else positive(rate, "--rate")
+        speed = None if rate is None else positive(rate, option("rate"))
         case, wanted = self._overlapping(self._case(links=link_p is not None), "validity")
         with running(settings, case) as job:
             return validity(case, wanted, width, speed, Chance(link), job)
@@ -584,7 +591,10 @@ class System(Subject):
             ['X3X', 'X5X', 'XX1', 'XX2']
         """
         if max_time is not None and not self._side_by_side:
-            raise InputError("--max-time limits the search for a placement; add --disjoint")
+            raise InputError(
+                f"{option('max_time')} limits the search for a placement",
+                f"add {option('disjoint')}",
+            )
         found, ends = (
             read_faults(self._topology, faults, link_faults, encoding),
             search_limits(limit, max_time),
@@ -618,7 +628,7 @@ class System(Subject):
         """
         from subrel.questions.preclusion import DEFAULT_MAX_TIME, preclusion
 
-        seconds = positive(DEFAULT_MAX_TIME if max_time is None else max_time, "--max-time")
+        seconds = positive(DEFAULT_MAX_TIME if max_time is None else max_time, option("max_time"))
         case, wanted = self._one(self._case(not links, links))
         _refuse_first_fit(case, "preclusion")
         return preclusion(self._copies, case, wanted, float(seconds))
@@ -655,7 +665,9 @@ class System(Subject):
         refuse_unknown(options, PointOptions)
         case, point = self._single("importance", p, options)
         if not case.kinds[NODE] and case.domains is None:
-            raise InputError("importance ranks nodes, so they must be able to fail; add -p")
+            raise InputError(
+                "importance ranks nodes, so they must be able to fail", f"add {option('p')}"
+            )
         settings = read_settings(method, options, get_args(PlainMethod))
         case, wanted = self._one(case)
         _refuse_first_fit(case, "importance")
@@ -693,7 +705,9 @@ class System(Subject):
         refuse_unknown(options, FaultOptions)
         case, point = self._single("DIMACS", p, options)
         if self._shape.at_least * self._shape.per_job > 1:
-            raise InputError("DIMACS is written for one intact subnetwork; leave out --at-least")
+            raise InputError(
+                "DIMACS is written for one intact subnetwork", f"leave out {option('at_least')}"
+            )
         return exports.written(dimacs(case, point, str(self)), path)
 
     def draw(
@@ -736,6 +750,6 @@ class System(Subject):
 def _refuse_first_fit(case: Case, what: str) -> None:
     if is_first_fit(case):
         raise InputError(
-            f"{what} assumes that a fault never helps, and under first fit one can; leave out "
-            "--policy"
+            f"{what} assumes that a fault never helps, and under first fit one can",
+            f"leave out {option('policy')}",
         )

@@ -22,7 +22,8 @@ class _Notes(logging.Handler):
         self.held: list[str] | None = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        line = f"note: {plain(record.getMessage())}"
+        message = getattr(record, "with_flags", record.getMessage())
+        line = f"note: {plain(message)}"
         if self.held is None or getattr(record, "at_once", False):
             print(line, file=sys.stderr)
         else:
@@ -53,7 +54,7 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except SubrelError as error:
-        problem = str(error)
+        problem = error.command_message()
     except MemoryError:
         problem = "this job ran out of memory; choose a smaller case"
     except BrokenPipeError:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model.limits import duration
 from subrel.results.record import Guarantee
 
@@ -38,10 +38,11 @@ def cheapest(plans: Iterable[Plan[T]], good_enough: float = 0.25) -> Plan[T] | N
 def afford(plan: Plan[T] | None, budget: float, what: str, advice: str) -> Plan[T]:
     """Return `plan`, or refuse it with its estimate if it costs more than `budget` seconds."""
     if plan is None:
-        raise TooLargeError(f"{what} is out of reach at this size; {advice}")
+        raise TooLargeError(f"{what} is out of reach at this size", advice)
     if plan.seconds > budget:
         raise TooLargeError(
             f"{what} would take {duration(plan.seconds)} on one core ({plan.name}), over the "
-            f"budget of {budget:g} s; {advice}, or raise --budget"
+            f"budget of {budget:g} s",
+            f"{advice}, or raise {option('budget')}",
         )
     return plan

@@ -80,7 +80,7 @@ class Checkpoint:
         except OSError as error:
             # Windows reports another's lock as EACCES. Other errors mean that there are no locks.
             if error.errno in (errno.EAGAIN, errno.EACCES):
-                raise InputError(f"{self.name} is in use by another run; wait for it") from None
+                raise InputError(f"{self.name} is in use by another run", "wait for it") from None
 
     def _load(self, hashes: Iterator[str]) -> None:
         size = os.fstat(self._file.fileno()).st_size
@@ -90,7 +90,7 @@ class Checkpoint:
             file.seek(0)
             first = file.readline(1000)
             if not _OPENING.startswith(first[: len(_OPENING)]):
-                raise InputError(f"{self.name} is not a subrel checkpoint; name a new file")
+                raise InputError(f"{self.name} is not a subrel checkpoint", "name a new file")
             if first.endswith(b"\n") or len(first) < size:
                 self._check_header(first, hashes)
                 self._end = len(first)
@@ -100,8 +100,8 @@ class Checkpoint:
                     self._end += len(line)
                 elif self._end + len(line) < size:
                     raise InputError(
-                        f"{self.name}, line {number}: this record is damaged; delete the line, "
-                        "and its batch will be run again"
+                        f"{self.name}, line {number}: this record is damaged",
+                        "delete the line, and its batch will be run again",
                     )
         if self._end < size:
             note(f"{self.name}: dropped a torn last record")
@@ -122,14 +122,14 @@ class Checkpoint:
             self._release = str(header.get("release", "subrel 0.1.0"))
         except (ValueError, KeyError, TypeError):
             raise InputError(
-                f"{self.name}, line 1: the header is damaged; name a new file"
+                f"{self.name}, line 1: the header is damaged", "name a new file"
             ) from None
         if version != VERSION:
-            raise InputError(f"{self.name} has another format version; use a newer subrel")
+            raise InputError(f"{self.name} has another format version", "use a newer subrel")
         if own not in hashes:
             raise InputError(
-                f"{self.name} belongs to another job and is left untouched; repeat that job's "
-                "options, or name a new file"
+                f"{self.name} belongs to another job and is left untouched",
+                "repeat that job's options, or name a new file",
             )
 
     def _append(self, record: dict[str, Any]) -> None:
@@ -143,8 +143,8 @@ class Checkpoint:
                 self._synced = time.monotonic()
         except OSError as error:
             raise SubrelError(
-                f"cannot write the checkpoint {self.name}: {error.strerror}; what it holds is "
-                "safe, so make room and repeat the command"
+                f"cannot write the checkpoint {self.name}: {error.strerror}",
+                "what it holds is safe, so make room and repeat the command",
             ) from None
         self._end += len(data)
 

@@ -89,7 +89,8 @@ def load(text: str, name: str) -> list[object]:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
         raise InputError(
             f"{name}{f', line {mark.line + 1}' if mark else ''}: this is not YAML "
-            f"({plain(problem or 'a control character')}); indent with spaces, and quote host lists"
+            f"({plain(problem or 'a control character')})",
+            "indent with spaces, and quote host lists",
         ) from None
     return [document for document in found if document is not None]
 
@@ -110,5 +111,5 @@ def is_true(value: object, where: str) -> bool:
     """A boolean of JSON or YAML. Null is false."""
     said = str(value).lower()
     if said not in ("true", "yes", "on", "1", "false", "no", "off", "0", "none"):
-        raise InputError(f"{where} is {quote(value)}; write true or false")
+        raise InputError(f"{where} is {quote(value)}", "write true or false")
     return said in ("true", "yes", "on", "1")

@@ -39,7 +39,7 @@ def _headed(found: Listing, topology: Topology) -> tuple[Row, list[int]]:
         return found.header, found.columns
     is_unclear = Column(body, 1).has_numbers or any(find(topology, x.cell(1)) for x in body.rows)
     if found.titles or body.width != 2 or is_unclear:
-        raise InputError(f"{body.name} has no header that fits; head it node,domain[,p]")
+        raise InputError(f"{body.name} has no header that fits", "head it node,domain[,p]")
     return Row(0, ["node", "domain"]), [0]
 
 
@@ -75,7 +75,7 @@ def read_domains(
     found = listing(whole, topology, is_data)
     body = found.body
     if not len(body):
-        raise InputError(f"{whole.name} lists no domain; give a node and its domain a line")
+        raise InputError(f"{whole.name} lists no domain", "give a node and its domain a line")
     header, columns = _headed(found, topology)
     column, chances = _columns(body, header, columns)
     names, places = body.as_labels(body.column(column))
@@ -86,13 +86,15 @@ def read_domains(
     for row, place in zip(body.rows, places.tolist(), strict=True):
         with at(body, row):
             if len(row.cells) > len(header.cells):
-                raise InputError("this has more cells than the header; quote lists, and write 0.95")
+                raise InputError(
+                    "this has more cells than the header", "quote lists, and write 0.95"
+                )
             name = names[place]
             members[name] += nodes_at(topology, body, picked(row, [*columns, column])[:-1])
             for i in filter(row.cell, chances):
                 value = reliability(row.cells[i], re.sub("(?i)domain", " ", header.cells[i]))
                 if values.setdefault(name, value) != value:
-                    raise InputError(f"the domain {quote(name)} has two values; keep one")
+                    raise InputError(f"the domain {quote(name)} has two values", "keep one")
     domains = tuple(
         Domain(name, tuple(sorted(set(topology.node_indices(nodes).tolist()))), values.get(name))
         for name, nodes in members.items()

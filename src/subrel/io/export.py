@@ -30,7 +30,7 @@ def graphml(topology: Topology) -> str:
     if any(
         re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", x) for x in topology.labels
     ):
-        raise InputError("a label holds a control character, which XML cannot; rename the node")
+        raise InputError("a label holds a control character, which XML cannot", "rename the node")
     breaks = {9: "&#9;", 10: "&#10;", 13: "&#13;"}  # a parser would turn them into spaces
     ids = [f'"{escape(label).translate(breaks)}"' for label in topology.labels]
     return "\n".join(
@@ -65,7 +65,7 @@ def link_list(topology: Topology, delimiter: str) -> str:
     text = "\n".join(lines) + "\n"
     if isinstance(topology, Graph) and not _reads_back(text, topology):
         raise InputError(
-            "a list of links cannot hold this graph's labels or parallel links; export GraphML"
+            "a list of links cannot hold this graph's labels or parallel links", "export GraphML"
         )
     return text
 

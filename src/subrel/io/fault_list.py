@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io import headers, states
 from subrel.io.cells import is_number, whole_number
 from subrel.io.columns import Column
@@ -43,7 +43,7 @@ def _add_row(table: Table, topology: Topology, cells: list[str], found: Found) -
     ):
         whole = None if all(find(topology, cell) for cell in cells) else whole  # 00,01 is two nodes
     if whole and all(_known(topology, cell) for cell in cells):
-        raise InputError(f"{quote(' '.join(cells))} could be one node or several; use quotes")
+        raise InputError(f"{quote(' '.join(cells))} could be one node or several", "use quotes")
     if whole:
         found[0].append(whole)
         return
@@ -125,7 +125,7 @@ def faults(table: Table, topology: Topology) -> Found:
     for row in rows:
         with at(table, row):
             if header and len(row.cells) > len(header.cells):
-                raise InputError("this has more cells than the header; give one fault a line")
+                raise InputError("this has more cells than the header", "give one fault a line")
             _add_row(table, topology, picked(row, columns) if columns else row.filled, found)
     remarks = _up_remark(body, rows)
     if columns and body.width > len(columns):
@@ -149,7 +149,7 @@ def _pairs(table: Table, topology: Topology) -> list[Link]:
             extras = [cell for cell in row.cells[max(*ends.columns, ends.headed - 1) + 1 :] if cell]
             is_weight = len(extras) == 1 and is_number(extras[0]) and not body.is_ragged
             if extras and not is_weight and all(find(topology, cell) for cell in extras):
-                raise InputError("this lists more than two nodes; give one link a line")
+                raise InputError("this lists more than two nodes", "give one link a line")
             cells = picked(row, ends.columns)
             first, second = (c if topology.parse(c) else whole_number(c) or c for c in cells)
             links.append(topology.link(first, second))
@@ -164,5 +164,7 @@ def link_faults(table: Table, topology: Topology) -> list[Link]:
         return _pairs(table, topology)
     nodes, links = faults(table, topology)
     if nodes:
-        raise InputError(f"{table.name} mixes links and nodes; give such a list to --faults")
+        raise InputError(
+            f"{table.name} mixes links and nodes", f"give such a list to {option('faults')}"
+        )
     return links

@@ -91,8 +91,9 @@ def of_table(whole: Table) -> Log:
             break
     else:
         raise InputError(
-            f"{whole.name} is no history; give a table headed node,start,end, the output of "
-            "sacctmgr show event with its header, or JSON events"
+            f"{whole.name} is no history",
+            "give a table headed node,start,end, the output of sacctmgr show event with its "
+            "header, or JSON events",
         )
     body, width = whole.below(header), len(header.cells)
     is_odd = body.widths > width
@@ -120,7 +121,7 @@ def of_sacctmgr(found: Printed) -> Log:
     node, start = found.column("NODENAME"), found.column("TIMESTART", "START")
     end, state = found.column("TIMEEND", "END"), found.column("STATE", "REASON")
     if node is None or start is None or end is None:
-        raise InputError(f"{found.name} lacks the node, the start or the end; {_ASK}")
+        raise InputError(f"{found.name} lacks the node, the start or the end", _ASK)
     lines, nodes, starts, ends, said = [], [], [], [], []
     for line, cells in found.rows():
         if len(cells) != len(found.header):
@@ -192,8 +193,9 @@ def of_json(text: str, name: str) -> Log:
     events: list[Any] = items if isinstance(items, list) else [None]
     for number in (n for n, event in enumerate(events, 1) if not isinstance(event, tuple)):
         raise InputError(
-            f"{name}, item {number}: this is no event; give a list of objects with node_id, "
-            "event_time, and an event_type of fault_start or fault_end"
+            f"{name}, item {number}: this is no event",
+            "give a list of objects with node_id, event_time, and an event_type of fault_start or "
+            "fault_end",
         )
     nodes, cells, is_start, kinds = (list(map(itemgetter(i), events)) for i in range(4))
     events.clear()

@@ -228,6 +228,6 @@ class Told:
                 if all(cells.count(form(name)) == 1 for name in self.columns):
                     return row, [cells.index(form(name)) for name in self.columns]
         raise InputError(
-            f"{table.name} has no header with one column each for {quote(','.join(self.columns))}; "
-            f"give {self.prefix}columns the names in its header, or numbers from 1"
+            f"{table.name} has no header with one column each for {quote(','.join(self.columns))}",
+            f"give {self.prefix}columns the names in its header, or numbers from 1",
         )

@@ -46,13 +46,13 @@ class History:
         if is_number(text) and not {"%", ","} & {*text} and math.isfinite(float(text)):
             return float(text)
         if self.origin is None:
-            raise InputError(f"{flag} {quote(text)} is no time of this history; give a number")
+            raise InputError(f"{flag} {quote(text)} is no time of this history", "give a number")
         try:
             date = times.date(text)
         except times.BadTime as error:
             raise InputError(f"{flag} {error.args[1]}") from None
         if date.tzinfo and not self.origin.tzinfo:
-            raise InputError(f"{flag} has a time zone, and the history has none; leave it out")
+            raise InputError(f"{flag} has a time zone, and the history has none", "leave it out")
         if self.origin.tzinfo and not date.tzinfo:
             date = date.replace(tzinfo=self.origin.tzinfo)
             note(f"{flag} has no time zone, and is read as {date.isoformat()}")
@@ -80,7 +80,7 @@ def _nodes(log: Log, is_node: IsNode) -> tuple[list[str], Array, Array]:
     for cell, code in codes.items():
         try:
             if not cell or MISSING.fullmatch(cell):
-                raise InputError("this fault has no node; name it")
+                raise InputError("this fault has no node", "name it")
             names = [cell] if is_node(cell) else hostlist.names_in(whole_number(cell) or cell)
         except InputError as error:
             raise log.error(rows[np.argmax(cells == code)], str(error)) from None
@@ -109,7 +109,7 @@ def read_history(
     log = _log(path, encoding)
     both = np.concatenate([log.start, log.end])
     if np.isnan(both).all():
-        raise InputError(f"{log.name} holds no time; give a fault a line, with its start and end")
+        raise InputError(f"{log.name} holds no time", "give a fault a line, with its start and end")
     wrong = {
         "this fault ends before it starts; correct its times": log.end < log.start,
         "this fault has no start and no end; give one": np.isnan(log.start) & np.isnan(log.end),

@@ -24,12 +24,16 @@ def nodes(documents: Sequence[object], name: str) -> dict[str, object] | None:
             kind = dig(item, "kind") or str(dig(top, "kind") or "").removesuffix("List") or "Node"
             label = dig(item, "metadata", "name")
             if kind != "Node":
-                raise InputError(f"{name} holds a {quote(kind)} of Kubernetes, no Node; {ADVICE}")
+                raise InputError(
+                    f"{name} holds a {quote(kind)} of Kubernetes, no Node", f"{ADVICE}"
+                )
             if not label or not isinstance(label, str) or label in found:
-                raise InputError(f"{name}: node {len(found) + 1} has no name of its own; {ADVICE}")
+                raise InputError(
+                    f"{name}: node {len(found) + 1} has no name of its own", f"{ADVICE}"
+                )
             found[label] = item
     if not found:
-        raise InputError(f"{name} lists no node; {ADVICE}")
+        raise InputError(f"{name} lists no node", f"{ADVICE}")
     return found
 
 
@@ -40,7 +44,7 @@ def kind_nodes(config: object, name: str) -> dict[str, object]:
     for item in listed(dig(config, "nodes")) or [{}]:
         role = dig(item, "role") or "control-plane"
         if role not in ("control-plane", "worker") or not isinstance(item, dict):
-            raise InputError(f"{name}: {quote(item)} is no node; give it the role worker")
+            raise InputError(f"{name}: {quote(item)} is no node", "give it the role worker")
         counts[role] += 1
         number = counts[role] if counts[role] > 1 else ""
         found[f"{dig(config, 'name') or 'kind'}-{role}{number}"] = {"metadata": item}
@@ -54,7 +58,7 @@ def state(node: object, where: str) -> str:
     if not ready:
         return "no Ready condition"
     if any(status.lower() not in ("true", "false", "unknown") for status in ready):
-        raise InputError(f"{where}: Ready is {quote(ready[0])}; write True, False or Unknown")
+        raise InputError(f"{where}: Ready is {quote(ready[0])}", "write True, False or Unknown")
     if any(status.lower() != "true" for status in ready):
         return "NotReady"
     is_cordoned = is_true(dig(node, "spec", "unschedulable"), f"{where}: unschedulable")

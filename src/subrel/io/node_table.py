@@ -49,9 +49,9 @@ def _by_position(table: Table, topology: Topology, cells: list[str]) -> tuple[li
         raise InputError(f"a row needs a node and its reliability, not {quote(' '.join(cells))}")
     value, *extras = cells[found[1] :]
     if table.delimiter == "," and value.isdigit() and re.fullmatch(r"\d+%?", "".join(extras[:1])):
-        raise InputError(f"{quote(','.join(cells))} may hold a decimal comma; write 0.95")
+        raise InputError(f"{quote(','.join(cells))} may hold a decimal comma", "write 0.95")
     if any(re.fullmatch(r"0?[.,]\d+|[\d.,]+ ?%", extra) for extra in extras):
-        raise InputError("several columns could be the reliability; add the header node,p")
+        raise InputError("several columns could be the reliability", "add the header node,p")
     return found[0], value
 
 
@@ -101,7 +101,7 @@ def _node_and_texts(
         nodes, text = _by_position(found.body, topology, [cell for cell in cells if cell])
         return nodes, [text]
     if len(row.cells) > len(found.header.cells) and len(found.header.cells) > 2:
-        raise InputError("this has more cells than the header; write 0.95, not 0,95")
+        raise InputError("this has more cells than the header", "write 0.95, not 0,95")
     if len(row.cells) > len(found.header.cells):
         return _node_and_texts(found, topology, row, [])
     return nodes_at(topology, found.body, picked(row, found.columns)), picked(row, columns)
@@ -126,7 +126,7 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
 
     found = listing(table, topology, is_data)
     if not len(found.body):
-        raise InputError(f"{table.name} lists no node; give a node and its reliability a line")
+        raise InputError(f"{table.name} lists no node", "give a node and its reliability a line")
     columns, values = _value_columns(found), dict[Node, Fraction]()
     header = next(iter(columns.values()), None) or _value_header(found)
     for row in found.body.rows:

@@ -64,13 +64,14 @@ def _check_machine(
     for other in others:
         if twin := spellings.get(_loosely(other)):
             raise InputError(
-                f"{name} has {quote(other)} where {topology.name} has {quote(twin)}; "
-                "spell them alike"
+                f"{name} has {quote(other)} where {topology.name} has {quote(twin)}",
+                "spell them alike",
             )
     if 10 * known < min(len(others), topology.node_count):
         raise InputError(
             f"{name} seems to list another machine: {topology.name} lacks {quote(others[0])} and "
-            f"has {known or 'none'} of its nodes; list the right cluster or partition"
+            f"has {known or 'none'} of its nodes",
+            "list the right cluster or partition",
         )
 
 

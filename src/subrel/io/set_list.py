@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.cells import RANGE, is_number, misspelt, scheme, value_of
 from subrel.io.columns import Column
 from subrel.io.headers import Told
@@ -37,10 +37,13 @@ def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
         is_named = SET_NAME.fullmatch(row.cells[0]) and scheme(row.cells[0]) not in rest.schemes
         is_repeated = any(own.cells[0] in own.cells[1:] for own in sets[:SAMPLE].rows)
         if is_named or is_repeated or is_titled or not first.is_like(rest):
-            yield row, "the first cell could number the set; --columns 2- leaves it out"
+            yield row, f"the first cell could number the set; {option('columns')} 2- leaves it out"
     is_varied = sets.is_ragged and len(sets) > 3
     if (first.values == sets.widths - 1).all() and (is_varied or not first.is_like(rest)):
-        yield row, "the first cell could be the size of the set; --columns 2- leaves it out"
+        yield (
+            row,
+            f"the first cell could be the size of the set; {option('columns')} 2- leaves it out",
+        )
     below = sets[1:]
     sizes = sorted((len(below), Column(below, below.filled()[1]).variety))
     is_telling = len(below) > 4 or (len(below) > 1 and below.is_ragged)
@@ -77,7 +80,9 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
         elif is_open or _NO_ELEMENT.search(label):
             problem = "looks like a name or an operator; list only the elements"
         elif (0 < value < 1 and not is_dotted) or value < 0 or (is_number(label) and "%" in label):
-            problem = "looks like a chance or a filler; give --columns the columns of elements"
+            problem = (
+                f"looks like a chance or a filler; give {option('columns')} the columns of elements"
+            )
         else:
             continue
         yield sets.first_with(label), f"{quote(label)} {problem}"
@@ -102,10 +107,15 @@ def _expanded(sets: Table) -> Iterator[Row]:
 def subnetworks(table: Table, told: Told) -> ListedSubnetworks:
     """One subnetwork for each row, over the elements that the rows name."""
     if told.format not in (None, "sets", "matrix") or (told.format == "matrix" and told.columns):
-        raise InputError("sets:FILE takes --from sets, or --from matrix without --columns")
+        raise InputError(
+            f"sets:FILE takes {option('from_', 'sets')}, or {option('from_', 'matrix')} without "
+            f"{option('columns')}"
+        )
     found = set_rows(table, told) if len(table) else None
     if not found or not found.sets:
-        raise InputError(f"{table.name} lists no subnetwork; give the elements of one on each line")
+        raise InputError(
+            f"{table.name} lists no subnetwork", "give the elements of one on each line"
+        )
     sets = table.with_rows(found.sets).squeezed()
     if not sets.widths.all():
         raise table.error(sets.row(sets.widths.argmin()), "this subnetwork has no elements")
@@ -116,14 +126,16 @@ def subnetworks(table: Table, told: Told) -> ListedSubnetworks:
     remarks = []
     if _has_hosts(sets):
         sets = sets if told.format else sets.with_rows(_expanded(sets))
-        kept = "warning: with --from, a host list is one element"
+        kept = f"warning: with {option('from_')}, a host list is one element"
         remarks.append(kept if told.format else "host lists are expanded")
     labels, places = sets.as_labels(sets.filled()[1])
     for check in [] if told.format else [*doubts, _element_doubts(sets, labels)]:
         for row, problem in check:
             raise table.error(row, f"{problem}, or {EVERY_CELL}")
     if not told.format and (twins := misspelt(labels)):
-        raise InputError(f"{table.name}: {twins}, or if they are two, add --from sets")
+        raise InputError(
+            f"{table.name}: {twins}, or if they are two, add {option('from_', 'sets')}"
+        )
     members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
     graph = Graph(f"sets:{table.name}", labels, ())
     check_listing(graph, len(members), sum(map(len, members)), links=False)

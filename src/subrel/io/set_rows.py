@@ -9,7 +9,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io import headers
 from subrel.io.cells import is_number, scheme, shape
 from subrel.io.columns import Column
@@ -18,7 +18,7 @@ from subrel.io.headers import Told
 from subrel.io.lines import hide_ranges, revealed
 from subrel.io.table import MOST_TITLE_ROWS, Row, Table
 
-EVERY_CELL = "if every cell is an element, add --from sets"
+EVERY_CELL = f"if every cell is an element, add {option('from_', 'sets')}"
 _SET = "(?:min(?:imal)?)?(?:(?:cut|path|tie)?set|cut|path)|subnetwork|partition|mcs|block|group|job"
 SET_NAME = re.compile(rf"(?i:{_SET})[-_ ]?\d+")
 _NAME = re.compile(rf"(?:{_SET})?s?(?:name|label|{'|'.join(headers.NUMBERING)})?")
@@ -122,8 +122,8 @@ def _member_columns(body: Table, header: Row) -> list[int]:
         unknown = header.cells[roles.index(None)] if None in roles else str(header)
         raise body.error(
             header,
-            f"the header {quote(unknown)} is not understood; give --columns the names or numbers "
-            f"of the columns of elements, or {EVERY_CELL}",
+            f"the header {quote(unknown)} is not understood; give {option('columns')} the names "
+            f"or numbers of the columns of elements, or {EVERY_CELL}",
         )
     columns = [column for column, role in enumerate(roles) if role == _Role.MEMBER]
     return columns + list(range(len(roles), body.width) if roles[-1] == _Role.MEMBER else ())
@@ -142,7 +142,7 @@ def _count_titles(table: Table) -> int:
             if len(odd) == len(row.filled) or len(set(odd)) < len(odd):
                 problem = "this could be a heading or a subnetwork; put # before a title"
                 raise table.error(
-                    row, f"{problem}, give --columns a header's names, or {EVERY_CELL}"
+                    row, f"{problem}, give {option('columns')} a header's names, or {EVERY_CELL}"
                 )
             return count
         if any(seen[cell] > 1 for cell in row.filled) and len(row.filled[0]) < 3:
@@ -215,10 +215,15 @@ def _by_incidence(table: Table, told: Told) -> SetRows | None:
         if told.format or (is_named and is_listed):
             return SetRows(body, _marks(body, first, names), True, "an incidence matrix")
         if is_named or (size > 2 and len(body) > 1 and (body.widths == first + size).all()):
-            problem = "this looks like an incidence matrix; if each row is a set, add --from matrix"
+            problem = (
+                "this looks like an incidence matrix; if each row is a set, add "
+                f"{option('from_', 'matrix')}"
+            )
             raise table.error(table.row(0), problem)
     if told.format:
-        raise InputError(f"{table.name} is no incidence matrix; give a row of 0 and 1 for each set")
+        raise InputError(
+            f"{table.name} is no incidence matrix", "give a row of 0 and 1 for each set"
+        )
     return None
 
 

@@ -41,7 +41,7 @@ def _is_up(state: str) -> bool:
     up = states.slurm_is_up(state)
     up = states.is_up(state) if up is None and re.fullmatch(r"[^\W_]+", state) else up
     if up is None:
-        raise InputError(f"the state {quote(state)} could mean up or down; write idle or down")
+        raise InputError(f"the state {quote(state)} could mean up or down", "write idle or down")
     return up
 
 
@@ -49,9 +49,9 @@ def _row(cells: dict[str, str]) -> list[State]:
     text = cells.get("NODELIST", cells.get("HOSTNAMES", ""))
     names, count = hostlist.expand(text), cells.get("NODES", "")
     if not names or not all(re.fullmatch(r"[\w.-]+", name) for name in names):
-        raise InputError(f"{quote(text)} is no list of nodes; {_ADVICE}")
+        raise InputError(f"{quote(text)} is no list of nodes", _ADVICE)
     if count.isdecimal() and count != str(len(names)):
-        raise InputError(f"{quote(text)} does not name {count} nodes, so it is cut; {_ADVICE}")
+        raise InputError(f"{quote(text)} does not name {count} nodes, so it is cut", _ADVICE)
     state = cells.get("STATECOMPLETE", cells.get("STATE"))
     if state is None:  # sinfo -R lists only what is down, drained or failing
         up = cells["REASON"] == "none" and cells.get("USER", "Unknown") == "Unknown"
@@ -64,7 +64,7 @@ def _row(cells: dict[str, str]) -> list[State]:
 def of_table(found: Printed) -> Iterator[State]:
     """The state of each node in each row."""
     if "JOBID" in found.header or found.column("STATE", "STATECOMPLETE", "REASON") is None:
-        raise InputError(f"{found.name} does not give the state of each node; {_ADVICE}")
+        raise InputError(f"{found.name} does not give the state of each node", _ADVICE)
     rows, columns = list(found.rows()), {key: found.header.index(key) for key in found.header}
     nodes = found.column(*_NODES) or 0
     hostlist.check_size(cell for _, cells in rows for cell in cells[nodes : nodes + 1])
@@ -74,7 +74,7 @@ def of_table(found: Printed) -> Iterator[State]:
             continue  # a partition without nodes
         try:
             if len(cells) != len(found.header):
-                raise InputError(f"the cells do not line up with the header; {_ADVICE}")
+                raise InputError("the cells do not line up with the header", _ADVICE)
             yield from _row(own)
         except InputError as error:
             raise found.error(line, str(error)) from None
@@ -93,14 +93,14 @@ def of_json(data: object, name: str) -> list[State] | None:
     else:
         return None
     if dig(data, "errors"):
-        raise InputError(f"{name} reports errors, so nodes may be missing; ask Slurm again")
+        raise InputError(f"{name} reports errors, so nodes may be missing", "ask Slurm again")
     hostlist.check_size(str(text) for names, _ in rows for text in listed(names))
     found = []
     for number, (names, flags) in enumerate(rows, 1):
         texts, state = listed(names), "+".join(map(str, flags))
         try:
             if not (flags and texts and all(text and isinstance(text, str) for text in texts)):
-                raise InputError(f"a name or a state is missing; {_ADVICE}")
+                raise InputError("a name or a state is missing", _ADVICE)
             up = _is_up(state)
             found += [(node, state, up) for text in texts for node in hostlist.expand(str(text))]
         except InputError as error:

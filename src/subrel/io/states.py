@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from subrel.errors import quote
+from subrel.errors import option, quote
 from subrel.io import headers
 from subrel.io.cells import is_number, value_of
 from subrel.io.table import Row, Table
@@ -95,7 +95,7 @@ def _meanings(table: Table, column: int, header: str) -> dict[str, bool] | None:
         return {cell: _TRUTH[cell.lower()] == true_is_up for cell in cells}
     has_chances = all(0 <= value_of(cell) <= 1 for cell in cells) and not is_binary
     if (chance is not None and any(map(is_number, cells))) or (has_chances and not header):
-        problem = f"column {column + 1} looks like chances; give such a table to --node-p"
+        problem = f"column {column + 1} looks like chances; give such a table to {option('node_p')}"
         raise table.error(table.row(0), problem)
     states = {cell: is_up(cell) for cell in cells}
     # Under a header that is not known, two or three values that repeat could be states.

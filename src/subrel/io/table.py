@@ -296,11 +296,11 @@ def of_items(name: str, rows: Iterable[list[str]]) -> Table:
 def of_text(text: str, name: str) -> Table:
     """The table in the text of a file, unless that announces another format."""
     if kind := foreign.kind_of(text):
-        raise InputError(f"{name} is {kind}, and no table; save the list as text or CSV")
+        raise InputError(f"{name} is {kind}, and no table", "save the list as text or CSV")
     if foreign.has_json(text):
         raise InputError(
-            f"{name} holds JSON in no form that is read here; remove any lines around it, or save "
-            "the list as text or CSV"
+            f"{name} holds JSON in no form that is read here",
+            "remove any lines around it, or save the list as text or CSV",
         )
     return parse(text, name)
 

@@ -9,7 +9,7 @@ import re
 import sys
 from typing import BinaryIO, TypeAlias
 
-from subrel.errors import InputError, note, plain, quote
+from subrel.errors import InputError, note, option, plain, quote
 from subrel.model import limits
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -47,7 +47,7 @@ def is_file(text: PathLike) -> bool:
 def _standard_input() -> BinaryIO:
     """It is closed once it is read, so that a second reader cannot take it for an empty file."""
     if sys.stdin is None or sys.stdin.closed:
-        raise InputError("standard input is closed, or was read already; give - only once")
+        raise InputError("standard input is closed, or was read already", "give - only once")
     if hasattr(sys.stdin, "buffer"):
         return sys.stdin.buffer
     with sys.stdin as stream:
@@ -65,7 +65,7 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
             data = file.read(limit + 1)  # a pipe reports no size
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "not a valid path"
-        raise InputError(f"cannot read {quote(path)}: {cause}; check the path") from None
+        raise InputError(f"cannot read {quote(path)}: {cause}", "check the path") from None
     limits.require(len(data), limit, "bytes", advice)
     return data
 
@@ -105,17 +105,21 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
             failure = error.start
             continue
         except (LookupError, ValueError):
-            given = "--encoding" if encoding else f"{name}: the encoding"
-            raise InputError(f"{given} {quote(candidate)} is unknown; try utf-8 or gbk") from None
+            given = option("encoding") if encoding else f"{name}: the encoding"
+            raise InputError(f"{given} {quote(candidate)} is unknown", "try utf-8 or gbk") from None
         if "\0" in text:
             failure = data.find(0)
             break
         if candidate != candidates[0]:
-            note(f"{name} is not UTF-8 and was read as {candidate}; --encoding names another")
+            note(
+                f"{name} is not UTF-8 and was read as {candidate}; {option('encoding')} names "
+                "another"
+            )
         return text.replace("\ufeff", "").rstrip("\x1a")
     line = data.count(b"\n", 0, failure) + 1
     raise InputError(
-        f"{name}, line {line}: some bytes here are not text; save it as UTF-8, or give --encoding"
+        f"{name}, line {line}: some bytes here are not text",
+        f"save it as UTF-8, or give {option('encoding')}",
     )
 
 

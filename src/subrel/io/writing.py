@@ -16,11 +16,11 @@ def check_writable(path: PathLike) -> None:
     """Refuse at once a path that a finished job could not be written to."""
     folder = Path(path).parent
     if os.path.isdir(path):
-        raise InputError(f"{quote(path)} is a folder; name a file")
+        raise InputError(f"{quote(path)} is a folder", "name a file")
     if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {quote(path)}: its folder is missing or read-only")
     if os.path.exists(path) and not os.access(path, os.W_OK):
-        raise InputError(f"cannot write {quote(path)}: it is read-only; name another file")
+        raise InputError(f"cannot write {quote(path)}: it is read-only", "name another file")
 
 
 def write_file(path: PathLike, write: Callable[[Path], object]) -> None:

@@ -16,7 +16,7 @@ from itertools import product
 
 from flint import arb
 
-from subrel.errors import InputError, flag
+from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.numbers import (
     whole_numbers,
@@ -208,24 +208,33 @@ class FaultModel:
     def __post_init__(self) -> None:
         if len(self._for_nodes) > 1:
             given = " and ".join(self._for_nodes)
-            raise InputError(f"{given} each say how nodes fail; give one of them")
+            raise InputError(f"{given} each say how nodes fail", "give one of them")
         for part in ("link", "domain"):
             if getattr(self, f"{part}_p") and getattr(self, f"{part}_rate"):
                 raise InputError(
-                    f"--{part}-p and --{part}-rate each say how {part}s fail; give one of them"
+                    f"{option(part + '_p')} and {option(part + '_rate')} each say how {part}s fail",
+                    "give one of them",
                 )
         timed = bool(self.rate or self.link_rate or self.domain_rate)
         if timed and self.time is None and self.repair_rate is None:
-            raise InputError("a failure rate needs --time, like --time 0:200:21")
+            raise InputError(
+                f"a failure rate needs {option('time')}, like {option('time', '0:200:21')}"
+            )
         for name in ("time", "repair_rate"):
             if getattr(self, name) is not None and not timed:
-                raise InputError(f"{flag(name)} needs a failure rate; add --rate or --link-rate")
+                raise InputError(
+                    f"{option(name)} needs a failure rate",
+                    f"add {option('rate')} or {option('link_rate')}",
+                )
         if self.repair_rate and self.fault_count:
-            raise InputError("--fault-count fixes the faults, so none is repaired; use --rate")
+            raise InputError(
+                f"{option('fault_count')} fixes the faults, so none is repaired",
+                f"use {option('rate')}",
+            )
 
     @property
     def _for_nodes(self) -> list[str]:
-        return [flag(name) for name in ("p", "q", "rate", "fault_count") if getattr(self, name)]
+        return [option(name) for name in ("p", "q", "rate", "fault_count") if getattr(self, name)]
 
     @property
     def nodes_fail(self) -> bool:
@@ -250,7 +259,7 @@ class FaultModel:
         ps = self.p or [1 - q for q in self.q or [Fraction(0)]]
         node_values: list[tuple[Fraction, int | None]] = [(p, None) for p in ps]
         if self.fault_count is not None:
-            counts = whole_numbers(self.fault_count, "--fault-count", 0, nodes)
+            counts = whole_numbers(self.fault_count, option("fault_count"), 0, nodes)
             node_values = [(1 - Fraction(count, nodes), count) for count in counts]
         times: Sequence[Fraction | None] = self.time or [None]
         lists = self.domain_p or [_ONE], self.link_p or [_ONE], node_values, times

@@ -30,7 +30,7 @@ def is_list(text: str) -> bool:
 def _span(item: str, text: str) -> Span:
     match = _RANGE.fullmatch(text)
     if not match or int(match[1]) > int(match[2] or match[1]):
-        raise InputError(f"{quote(item)} is no host list; write rising ranges, like n[01-16,20]")
+        raise InputError(f"{quote(item)} is no host list", "write rising ranges, like n[01-16,20]")
     return int(match[1]), int(match[2] or match[1]), len(match[1])
 
 
@@ -39,13 +39,13 @@ def _parsed(item: str) -> tuple[list[str], list[list[Span]]]:
     parts = _PARTS.split(item)
     texts = "".join(parts[::2])
     if "{" in texts or "}" in texts:
-        raise InputError(f"only Slurm's controller can expand {quote(item)}; name the nodes")
+        raise InputError(f"only Slurm's controller can expand {quote(item)}", "name the nodes")
     if "[" in texts or "]" in texts:
-        raise InputError(f"the brackets of {quote(item)} do not pair up; write it like n[01-16]")
+        raise InputError(f"the brackets of {quote(item)} do not pair up", "write it like n[01-16]")
     brackets = [[_span(item, text) for text in part.split(",")] for part in parts[1::2]]
     digits = sum(max(max(len(str(high)), width) for _, high, width in own) for own in brackets)
     if len(texts) + digits > LONGEST_NAME:
-        raise InputError(f"{quote(item)} is too long for a name; use {LONGEST_NAME} characters")
+        raise InputError(f"{quote(item)} is too long for a name", f"use {LONGEST_NAME} characters")
     return parts[::2], brackets
 
 
@@ -94,16 +94,18 @@ def expand(text: str) -> list[str]:
 def names_in(cell: str) -> list[str]:
     """The nodes in a cell, where no network says which labels exist."""
     if not cell.isprintable() or cell.lower() in ("total", "sum"):
-        raise InputError(f"{quote(cell)} looks like no node; correct it, or put # before this row")
+        raise InputError(
+            f"{quote(cell)} looks like no node", "correct it, or put # before this row"
+        )
     if is_list(cell):
         if " " in cell.replace(", ", ",") and not all(re.search(r"\d", x) for x in cell.split()):
-            raise InputError(f"{quote(cell)} may hold a remark; list only nodes, without spaces")
+            raise InputError(f"{quote(cell)} may hold a remark", "list only nodes, without spaces")
         return expand(cell)
     if "[" in cell[1:] and not cell.endswith("]"):
         _parsed(cell)  # raises the error for a list that was cut
     parts = re.split(r"[\s;|]+", cell)
     if len(parts) > 1 and all(re.search(r"[^\W\d].*\d", part[:LONGEST_NAME]) for part in parts):
-        raise InputError(f"{quote(cell)} could be one node or several; use commas or no spaces")
+        raise InputError(f"{quote(cell)} could be one node or several", "use commas or no spaces")
     return [cell]
 
 
@@ -121,7 +123,7 @@ def _ranges(numbers: Iterable[str]) -> str:
 
 def _parted(name: str) -> tuple[str, str]:
     if not re.fullmatch(rf"[^\s,\[\]{{}}]{{1,{LONGEST_NAME}}}", name):
-        raise InputError(f"{quote(name)} cannot stand in a host list; rename the node")
+        raise InputError(f"{quote(name)} cannot stand in a host list", "rename the node")
     match = _NUMBERED.fullmatch(name)
     return (match[1], match[2]) if match else (name, "")
 

@@ -38,7 +38,7 @@ def duration(seconds: float) -> str:
 def require(size: float, limit: float, what: str, advice: str) -> None:
     """Refuse a job whose `size`, counted in `what`, is above `limit`."""
     if size > limit:
-        raise TooLargeError(f"{amount(size)} {what} is over the limit of {amount(limit)}; {advice}")
+        raise TooLargeError(f"{amount(size)} {what} is over the limit of {amount(limit)}", advice)
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def advising(advice: str) -> Iterator[None]:
     try:
         yield
     except TooLargeError as error:
-        raise TooLargeError(f"{str(error).partition('; ')[0]}; {advice}") from None
+        raise error.advising(advice) from None
 
 
 def cost(steps: int, seconds_each: float) -> float:

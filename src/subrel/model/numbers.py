@@ -35,7 +35,7 @@ def number(value: Number, name: str) -> Fraction:
             if abs(int(match[2] or 0)) > _LONGEST:
                 raise InputError(f"{name}: the exponent of {quote(text)} must be within ±400")
             return Fraction(match[1]) / (100 if match[3] else 1)
-    raise InputError(f"{name}: {quote(value)} is not a number; write it like 0.95, 95% or 1e-9")
+    raise InputError(f"{name}: {quote(value)} is not a number", "write it like 0.95, 95% or 1e-9")
 
 
 def is_single(values: object) -> bool:
@@ -68,7 +68,7 @@ def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction
             result.append(number(item, name))
         limits.require(len(result), limits.POINTS, f"values of {name}", "ask for fewer")
     if not result:
-        raise InputError(f"{name} is empty; give at least one value")
+        raise InputError(f"{name} is empty", "give at least one value")
     return result
 
 
@@ -78,8 +78,8 @@ def _range(text: str, name: str, whole: bool) -> list[Fraction]:
         parts.append(abs(parts[1] - parts[0]) + 1)
     if len(parts) != 3 or parts[2].denominator != 1 or parts[2] < 1:
         raise InputError(
-            f"{name}: {quote(text)} is not a range; write start:stop:count, where count is the "
-            "number of points, like 0.7:0.9:21"
+            f"{name}: {quote(text)} is not a range",
+            "write start:stop:count, where count is the number of points, like 0.7:0.9:21",
         )
     start, stop, count = parts[0], parts[1], int(parts[2])
     limits.require(count, limits.POINTS, f"values of {name}", "ask for fewer")
@@ -141,5 +141,5 @@ def times(values: Numbers, name: str) -> list[Fraction]:
     if min(found) < 0:
         raise InputError(f"{name} must be 0 or more, not {show(min(found))}")
     if max(found) > 10**50:
-        raise InputError(f"{name} must be at most 1e50; use a longer unit")
+        raise InputError(f"{name} must be at most 1e50", "use a longer unit")
     return found

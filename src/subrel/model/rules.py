@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from subrel.errors import option
 from subrel.model import identity, limits
 from subrel.model.sets import Array, Incidence, equal_rows, row
 from subrel.model.structure import WordStructure
@@ -120,7 +121,7 @@ class Packing:
         probe = members[:: max(count // 50, 1)] @ holders
         size, advice = (
             probe.nnz / probe.shape[0] * count,
-            "use --policy first-fit, or choose a smaller case",
+            f"use {option('policy', 'first-fit')}, or choose a smaller case",
         )
         limits.require(size, _MOST_OVERLAPS, "overlaps of subnetworks", advice)
         near = members @ holders

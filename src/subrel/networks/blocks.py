@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import scipy
 
-from subrel.errors import InputError
+from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.boxes import Boxes, Sides
 from subrel.model.sets import Array, Incidence, incidence
@@ -51,17 +51,22 @@ class Blocks(Subnetworks):
     def __init__(self, grid: Grid, box: Sides, rotate: bool, aligned: bool) -> None:
         if len(box) != len(grid.shape):
             raise InputError(
-                f"--block {shape_text(box)} needs {len(grid.shape)} size(s) for {grid.name}, "
-                "one for each dimension"
+                f"{option('block')} {shape_text(box)} needs {len(grid.shape)} size(s) for "
+                f"{grid.name}, one for each dimension"
             )
         turned = _orientations(box, grid.shape)
         fits = [box] if all(map(int.__le__, box, grid.shape)) else []
         if not (found := tuple(islice(turned, _MOST_ORIENTATIONS + 1) if rotate else fits)):
             raise InputError(
-                f"--block {shape_text(box)} does not fit in {grid.name}; choose a smaller one"
-                + (" or add --rotate" if next(turned, None) else "")
+                (
+                    f"{option('block')} {shape_text(box)} does not fit in {grid.name}; choose a "
+                    "smaller one"
+                )
+                + (f" or add {option('rotate')}" if next(turned, None) else "")
             )
-        limits.require(len(found), _MOST_ORIENTATIONS, "orientations", "leave out --rotate")
+        limits.require(
+            len(found), _MOST_ORIENTATIONS, "orientations", f"leave out {option('rotate')}"
+        )
         self.topology = self.grid = grid
         self.boxes = Boxes(grid.shape, grid.wraps, aligned, found)
         self.description = (

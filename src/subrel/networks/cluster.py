@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.model import hostlist, limits
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
@@ -46,7 +46,9 @@ class Racks(Cluster):
 
         def racks(level: str | None) -> Groups:
             if level not in (None, "rack"):
-                raise InputError(f"{self.name} has no level {quote(level)}; leave out --level")
+                raise InputError(
+                    f"{self.name} has no level {quote(level)}", f"leave out {option('level')}"
+                )
             return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
 
         labels = [f"{rack}-{place}" for rack in range(count) for place in range(size)]

@@ -19,7 +19,7 @@ from itertools import product
 
 from flint import fmpq_mat
 
-from subrel.errors import InputError, TooLargeError
+from subrel.errors import InputError, TooLargeError, option
 from subrel.model.structure import Degree, SymbolicStructure
 from subrel.networks.family import Family
 
@@ -68,8 +68,8 @@ def outline_with_links(family: type[Family], m: int, order: int) -> SymbolicStru
 
 def _refusal(family: type[Family], reason: str) -> InputError:
     return InputError(
-        f"{family.family} has no closed form with links, since {reason}; for one size use "
-        "'subrel polynomial' with --links and --order"
+        f"{family.family} has no closed form with links, since {reason}",
+        f"for one size use 'subrel polynomial' with {option('links')} and {option('order')}",
     )
 
 

@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from subrel.errors import InputError
+from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.sets import Array
 from subrel.model.structure import Group, SymbolicStructure, WordStructure
@@ -62,8 +62,8 @@ class Family(Topology):
                 raise InputError(f"{self.name}: {parameter} must be at least {least}")
         if self._spare_symbol() and self.length >= self.symbols:
             raise InputError(
-                f"{self.name}: {self.word_length} must be below {alphabet}; the order is "
-                f"{self.family}:{','.join(self.parameters).upper()}"
+                f"{self.name}: {self.word_length} must be below {alphabet}",
+                f"the order is {self.family}:{','.join(self.parameters).upper()}",
             )
         limits.require(self.length, 400, "positions", "choose a smaller network")
         limits.require(self.symbols, 10**6, "symbols", "choose a smaller network")
@@ -172,8 +172,8 @@ class Family(Topology):
             if set(_renumbered(cls.groups(length, m)) or ()) != set(groups or ()):
                 if length > general:
                     raise InputError(
-                        f"{cls.family} has no closed form, since its groups change with the size; "
-                        "for one size use 'subrel polynomial' with --order"
+                        f"{cls.family} has no closed form, since its groups change with the size",
+                        f"for one size use 'subrel polynomial' with {option('order')}",
                     )
                 least[cls.word_length] = length + 1
         if cls._spare_symbol():

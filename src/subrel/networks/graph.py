@@ -39,11 +39,11 @@ class Graph(Topology):
         self.name, self.labels = plain(name), list(labels)
         self.node_count, self._aliases, self._ids = len(labels), aliases, ids
         if not labels:
-            raise InputError(f"{self.name} has no nodes; give a graph with at least one")
+            raise InputError(f"{self.name} has no nodes", "give a graph with at least one")
         limits.require(self.node_count, limits.LISTED_NODES, "nodes", "choose a smaller network")
         if len(set(labels)) < len(labels):
             twice = Counter(labels).most_common(1)[0][0]
-            raise InputError(f"{self.name} has two nodes labelled {quote(twice)}; rename one")
+            raise InputError(f"{self.name} has two nodes labelled {quote(twice)}", "rename one")
         pairs = links if isinstance(links, np.ndarray) else np.array(list(links), np.int64)
         first, second = pairs.reshape(-1, 2).T
         keys = np.minimum(first, second) * np.int64(self.node_count) + np.maximum(first, second)
@@ -78,8 +78,8 @@ class Graph(Topology):
         if len(places) > 1 and self._ids:
             first, second = (quote(f"id:{self._ids[place]}") for place in sorted(places)[:2])
             raise InputError(
-                f"{quote(label)} could mean {len(places)} nodes of {self.name}; name one by its "
-                f"id, like {first} or {second}"
+                f"{quote(label)} could mean {len(places)} nodes of {self.name}",
+                f"name one by its id, like {first} or {second}",
             )
         return (places.pop(),) if len(places) == 1 else None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from subrel.errors import InputError
+from subrel.errors import InputError, option
 from subrel.model.case import Case
 from subrel.model.rules import BestPartition, Packing, Rule
 from subrel.model.structure import Group
@@ -24,7 +24,7 @@ class FixedSubnetworks(StandardSubnetworks):
             shown = [",".join(str(p + 1) for p in group) for group in listed or ()]
             first, last = every.fixable[0] + 1, every.fixable[-1] + 1
             raise InputError(
-                f"a subnetwork of {self.family.name} cannot fix those --positions; "
+                f"a subnetwork of {self.family.name} cannot fix those {option('positions')}; "
                 + (f"use {' or '.join(shown)}" if listed else f"choose from {first} to {last}")
             )
         if every.structure.group_count > 1:

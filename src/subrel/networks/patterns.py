@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from subrel.errors import InputError, TooLargeError
+from subrel.errors import InputError, TooLargeError, option
 from subrel.model import limits
 from subrel.model.sets import Array, Incidence, incidence, row
 from subrel.networks.copies import ListedSubnetworks, check_listing
@@ -36,7 +36,9 @@ class PatternSubnetworks(ListedSubnetworks):
         limits.require(pattern.node_count, PATTERN_NODES, "pattern nodes", "choose a smaller one")
         shape = _adjacency(pattern)
         if shape.nnz != 2 * pattern.link_count:
-            raise InputError(f"the pattern {pattern.name} has parallel links; list each link once")
+            raise InputError(
+                f"the pattern {pattern.name} has parallel links", "list each link once"
+            )
         chunks, count, steps = [np.empty((0, pattern.node_count), np.int32)], 0, 0
         if pattern.node_count <= host.node_count:
             for found, taken in mappings(_adjacency(host), shape, induced):
@@ -47,13 +49,14 @@ class PatternSubnetworks(ListedSubnetworks):
                 ):
                     raise TooLargeError(
                         f"{host.name} holds over {count - 1:,} copies of {pattern.name}, too many "
-                        "to list; choose a smaller case, or standard copies or a --block"
+                        "to list",
+                        f"choose a smaller case, or standard copies or a {option('block')}",
                     )
                 if steps * SECONDS_PER_STEP > budget:
                     raise TooLargeError(
                         f"the search for {pattern.name} in {host.name} used its budget of "
-                        f"{budget:g} s after {count:,} copies; choose a smaller pattern, or raise "
-                        "--budget"
+                        f"{budget:g} s after {count:,} copies",
+                        f"choose a smaller pattern, or raise {option('budget')}",
                     )
         self._mappings, self._pattern_links = np.concatenate(chunks), pattern.links_array
         self._size = pattern.node_count

@@ -38,7 +38,7 @@ def load(path: str | os.PathLike[str]) -> list[str]:
             source = file.read()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "not a valid path"
-        raise InputError(f"cannot read {quote(name)}: {cause}; check the path") from None
+        raise InputError(f"cannot read {quote(name)}: {cause}", "check the path") from None
     module = ModuleType(f"subrel_loaded_{len(sys.modules)}")
     module.__file__ = name
     sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
@@ -46,12 +46,13 @@ def load(path: str | os.PathLike[str]) -> list[str]:
         found = _defined_by(lambda: exec(compile(source, name, "exec"), vars(module)))
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"cannot load {quote(name)}{_line(error, name)}: {_summary(error)}; correct the file"
+            f"cannot load {quote(name)}{_line(error, name)}: {_summary(error)}", "correct the file"
         ) from error
     if not found:
         raise InputError(
-            f"{quote(name)} defines no family; subclass subrel.ArrangementFamily or "
-            "subrel.CubeFamily, and name it with family = '...'"
+            f"{quote(name)} defines no family",
+            "subclass subrel.ArrangementFamily or subrel.CubeFamily, and name it with family = "
+            "'...'",
         )
     REGISTRY.update(found)
     LOADED_FROM.update(dict.fromkeys(found.values(), name))

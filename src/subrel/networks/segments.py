@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from flint import fmpz_poly
 
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model.rules import Packing, Quota
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks.cluster import Cluster, distinct, overlap, widest
@@ -185,8 +185,9 @@ def copies_of(cluster: Cluster, size: int, level: str | None, segment: bool) -> 
         return _in_one(cluster, distinct(wiring.roots).values(), size, f"{what} under one switch")
     if not segment and wiring.rule is None and level is None:
         raise InputError(
-            f"{cluster.name} has no rule for a job; add --segment {size} for one rack, --segment 1 "
-            "for any nodes, or a size between"
+            f"{cluster.name} has no rule for a job",
+            f"add {option('segment', size)} for one rack, {option('segment', 1)} for any nodes, "
+            "or a size between",
         )
     racks = cluster.racks(level).values()
     if rule == "block" and size > max(

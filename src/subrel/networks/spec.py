@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.networks.cluster import Racks
 from subrel.networks.family import REGISTRY, Family, load_built_in
 from subrel.networks.grid import Grid, parse_shape
@@ -42,7 +42,7 @@ def unknown(text: str, what: str, names: list[str]) -> InputError:
     """The error for a name that is none of `names`."""
     close = difflib.get_close_matches(_split(text[:200])[0], names, 1)
     advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
-    return InputError(f"{quote(text)} is {what}; {advice}")
+    return InputError(f"{quote(text)} is {what}", advice)
 
 
 def find_family(text: str) -> type[Family]:
@@ -52,8 +52,8 @@ def find_family(text: str) -> type[Family]:
         raise unknown(text, "not a family with standard copies", family_names())
     if sizes:
         raise InputError(
-            f"a closed form covers all sizes, so write {name} alone; for one size use "
-            "'subrel polynomial' with --order"
+            f"a closed form covers all sizes, so write {name} alone",
+            f"for one size use 'subrel polynomial' with {option('order')}",
         )
     return REGISTRY[name]
 

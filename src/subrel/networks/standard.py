@@ -28,8 +28,8 @@ class StandardSubnetworks(Subnetworks):
         smaller = family.smaller(m)
         if self.structure.subnetwork_sizes != (smaller.node_count, smaller.link_count):
             raise InputError(
-                f"fixing {m} position(s) of {family.name} does not leave {smaller.name}; check "
-                "the family's skipped and groups"
+                f"fixing {m} position(s) of {family.name} does not leave {smaller.name}",
+                "check the family's skipped and groups",
             )
         self.description = f"a standard copy of {smaller.name} (m = {m})"
         example = self._name(next(self.positions()), family.first_node()[:m])

@@ -105,7 +105,7 @@ class Topology(ABC):
         """The node with this label."""
         node = self.parse(label)
         if node is None:
-            raise InputError(f"{quote(label)} is not a node of {self.name}; {self.notation}")
+            raise InputError(f"{quote(label)} is not a node of {self.name}", f"{self.notation}")
         return node
 
     def link(self, first: str, second: str) -> Link:
@@ -116,9 +116,11 @@ class Topology(ABC):
         low, high = sorted((self.node(first), self.node(second)))
         count, name = self.multiplicity(low, high), quote(f"{first}--{second}")
         if count == 0:
-            raise InputError(f"{name} is not a link of {self.name}; the nodes are not neighbours")
+            raise InputError(f"{name} is not a link of {self.name}", "the nodes are not neighbours")
         if (copy is None and count > 1) or not 1 <= (1 if copy is None else copy) <= count:
-            raise InputError(f"{name} stands for {count} link(s); add /1 to /{count} to name one")
+            raise InputError(
+                f"{name} stands for {count} link(s)", f"add /1 to /{count} to name one"
+            )
         return low, high, (copy or 1) - 1
 
     def split_link(self, text: str) -> tuple[str, str] | None:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from flint import arb, ctx, fmpq
 
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.numeric.precision import precision
 
 Balls = TypeVar("Balls", bound=tuple[arb, ...])
@@ -30,8 +30,8 @@ def evaluate_to_precision(compute: Callable[[], Balls]) -> Balls:
                 return values
         bits *= 3
     raise TooLargeError(
-        f"the digits of this value are not sure even at {_MOST_BITS:,} bits; "
-        "use --method bounds, or a probability further from 0 and 1"
+        f"the digits of this value are not sure even at {_MOST_BITS:,} bits",
+        f"use {option('method', 'bounds')}, or a probability further from 0 and 1",
     )
 
 

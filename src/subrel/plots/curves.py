@@ -184,7 +184,7 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
 def figure_of(estimates: Sequence[Estimate], title: str, axes: Any = None) -> Any:
     """The curves on `axes`, or on a new figure that also shows the tails if they go deep."""
     if not estimates:
-        raise InputError("there is nothing to plot; give at least one estimate")
+        raise InputError("there is nothing to plot", "give at least one estimate")
     if axes is not None:
         draw_curves(axes, estimates)
         axes.set_title(literal(title))

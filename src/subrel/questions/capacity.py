@@ -16,7 +16,7 @@ from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.stopping import Outcome
-from subrel.errors import TooLargeError, note
+from subrel.errors import TooLargeError, note, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Point
@@ -45,7 +45,10 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Run) -> list[
     """The law at each point."""
     size = (case.max_jobs + 1) * len(points)
     limits.require(
-        size, _MOST_COUNTS, "chances of counts", "ask reliability for some values of --at-least"
+        size,
+        _MOST_COUNTS,
+        "chances of counts",
+        f"ask reliability for some values of {option('at_least')}",
     )
     groups: dict[tuple[Case, int], list[Point]] = defaultdict(list)
     for point in dict.fromkeys(points):
@@ -63,7 +66,9 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Run) -> list[
     # With --atol alone, the default --rtol would overrule it.
     effort, remedies = job.effort(1.0 if job.settings.atol else DEFAULT_RTOL, math.inf), []
     for index, (rest, sure, line, xs) in enumerate(unsolved):
-        with limits.advising("use --policy first-fit or fewer points, or choose a smaller case"):
+        with limits.advising(
+            f"use {option('policy', 'first-fit')} or fewer points, or choose a smaller case"
+        ):
             sampler = job_samplers.Capacities(rest, line, list(xs.values()), sure, jobs.per_job)
         turn = replace(
             effort,
@@ -71,7 +76,9 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Run) -> list[
             deadline=effort.deadline.share(1 / (len(unsolved) - index)),
         )
         if not (outcomes := turn.graced().run(sampler)):
-            raise TooLargeError("not even one trial ended in the time allowed; raise --max-time")
+            raise TooLargeError(
+                "not even one trial ended in the time allowed", f"raise {option('max_time')}"
+            )
         for point, outcome in zip(xs, outcomes, strict=True):
             found[point] = replace(
                 _sampled(rest, point, jobs, outcome),
@@ -138,7 +145,7 @@ def _exact(
             yield point, replace(own if low == high else bounded, engine="certain")
         return
     query = Query(case, 1, points, job.runner, among=range(1, case.max_jobs + 1))
-    advice = "use --method monte-carlo"
+    advice = f"use {option('method', 'monte-carlo')}"
     if found := planner.exactly(planner.LAWS, query, job.settings, "the exact law", advice):
         for point in points:
             mean, *chances = evaluate_to_precision(

@@ -15,7 +15,7 @@ from subrel.engines.symbolic.extent import Extent
 from subrel.engines.symbolic.notation import CONSTANT, Terms, Undefined, chances_in
 from subrel.engines.symbolic.regions import Region, Sizes
 from subrel.engines.symbolic.work import OutOfReach, Work
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.networks.family import Family
 from subrel.questions import counterexamples
 from subrel.questions.claim import LARGEST, Claim
@@ -34,7 +34,9 @@ def _least(family: type[Family], m: int, start: str | None) -> dict[str, int]:
     for part in [] if start is None else start.split(","):
         match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,4})\s*", part)
         if not match or match[1] not in least:
-            raise InputError(f"--start takes the least sizes, like n=4, not {quote(start)}")
+            raise InputError(
+                f"{option('start')} takes the least sizes, like n=4, not {quote(start)}"
+            )
         least[match[1]] = max(least[match[1]], int(match[2]))
     return least
 
@@ -64,9 +66,9 @@ def check(
     Links fail if `links` says so or `text` has r. Nodes fail unless it has r alone.
     """
     if claim not in CLAIMS:
-        raise InputError(f"--claim {quote(claim)} is unknown; use {', '.join(CLAIMS)}")
+        raise InputError(f"{option('claim')} {quote(claim)} is unknown", f"use {', '.join(CLAIMS)}")
     if kind is not None and claim not in ("auto", "count"):
-        raise InputError("--type names a count, so leave out --claim")
+        raise InputError(f"{option('type')} names a count, so leave out {option('claim')}")
     tree = notation.parse(text, ["m", *family.parameters])
     if claim == "auto" and (kind is not None or not chances_in(tree)):
         claim = "count"
@@ -76,7 +78,7 @@ def check(
         kinds = [row["type"] for row in formula.types()]
         if kind not in kinds:
             raise InputError(
-                f"--type must be {kinds[0]} to {kinds[-1]}; 'subrel formula' lists them"
+                f"{option('type')} must be {kinds[0]} to {kinds[-1]}", "'subrel formula' lists them"
             )
         least = {name: max(value, formula.least[name]) for name, value in least.items()}
     if (outline := family.outline(m)).spare_symbol:
@@ -86,7 +88,10 @@ def check(
         return Claim(family, formula, tuple(least.values()), tree, about, kind, budget)
 
     if not (first := _first_sizes(claim_of("count"))):
-        raise InputError(f"{family.family} has no size small enough to check; lower -m or --start")
+        raise InputError(
+            f"{family.family} has no size small enough to check",
+            f"lower {option('m')} or {option('start')}",
+        )
     if claim == "auto":
         claim = _likeliest(claim_of, first)
     return _decide(claim_of(claim), first, _PROOF_STEPS + _PROOF_STEPS_A_CHARACTER * len(text))

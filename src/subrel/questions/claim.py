@@ -11,7 +11,7 @@ from subrel.engines.symbolic.normal_form import Algebra
 from subrel.engines.symbolic.notation import CONSTANT, Evaluator, Terms, Tree, Undefined
 from subrel.engines.symbolic.regions import Region, Sizes, first_gap
 from subrel.engines.symbolic.work import OutOfReach, Work
-from subrel.errors import InputError, TooLargeError
+from subrel.errors import InputError, TooLargeError, option
 from subrel.model.case import Case, Listing, Unlisted
 from subrel.model.polynomial import inclusion_exclusion
 from subrel.networks.family import Family
@@ -95,8 +95,9 @@ class Claim:
         except Undefined as cause:
             size = ", ".join(f"{name} = {value}" for name, value in named.items())
             raise Undefined(
-                f"{cause} at {size}; correct it or, if it is meant for larger sizes only, give "
-                "the least with --start"
+                f"{cause} at {size}",
+                "correct it or, if it is meant for larger sizes only, give the least with "
+                f"{option('start')}",
             ) from None
         if all(named[name] >= low for name, low in self.formula.least.items()):
             return claimed, evaluator.value(self.truth, scope)
@@ -109,7 +110,7 @@ class Claim:
         try:
             words = (network := self.family(*sizes)).structure(m)
         except TooLargeError as error:
-            raise OutOfReach(str(error)) from None
+            raise OutOfReach.caused_by(error) from None
         must_list = links and words.degrees(order) is None
         listing: Listing = StandardSubnetworks(network, m) if must_list else Unlisted(words)
         try:
@@ -119,8 +120,8 @@ class Claim:
         except TooLargeError:
             start = ",".join(f"{name}={low}" for name, low in self.formula.least.items())
             raise TooLargeError(
-                "sizes below the range of the closed form would pass --budget; raise it, or leave "
-                f"them out with --start {start}"
+                f"sizes below the range of the closed form would pass {option('budget')}",
+                f"raise it, or leave them out with {option('start', start)}",
             ) from None
         found = [inclusion_exclusion(sums)] if self.about == "bound" else sums[order - 1 :]
         terms: Terms = {(a, b): c for each in found for (a, b), c in each.terms.items()}

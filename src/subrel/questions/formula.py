@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 from subrel.engines.plan import Plan, afford
 from subrel.engines.symbolic import closed_form, printing, typesetting
-from subrel.errors import InputError
+from subrel.errors import InputError, option
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial
 from subrel.model.structure import SymbolicStructure
@@ -97,7 +97,7 @@ class Formula:
             closed_form.seconds(outline, order),
             lambda: [closed_form.intersection_types(outline, r) for r in range(1, order + 1)],
         )
-        afford(plan, budget, "this formula", "lower --order or -m")
+        afford(plan, budget, "this formula", f"lower {option('order')} or {option('m')}")
         whole = outline_with_links(family, m, order) if links else outline
         least = closed_form.least_sizes(whole, order)
         return cls(family.family, m, order, least, whole, plan.run(), links)

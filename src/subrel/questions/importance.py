@@ -16,7 +16,7 @@ from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.plain.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
-from subrel.errors import note
+from subrel.errors import note, option
 from subrel.model import limits
 from subrel.model.case import Case, Composition
 from subrel.model.faults import NODE, Point
@@ -40,7 +40,10 @@ def importance(
 ) -> list[Importance]:
     """The importance of every node that can fail and of every domain, the largest first."""
     job = job.for_results(min(case.node_count, limits.POINTS), _SECONDS_PER_RESULT)
-    query, advice = Query(case, at_least, [point], job.runner), "use --method monte-carlo"
+    query, advice = (
+        Query(case, at_least, [point], job.runner),
+        f"use {option('method', 'monte-carlo')}",
+    )
     if at_least > case.max_jobs:
         return _named(case, topology, repeat(_exactly(arb(0))))
     found = planner.exactly(planner.IMPORTANCES, query, job.settings, "exact importance", advice)

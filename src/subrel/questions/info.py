@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from subrel.engines.query import Query
 from subrel.engines.sampling import source
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, flag
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
@@ -43,7 +43,7 @@ def _reach(case: Case, at_least: int) -> dict[str, str]:
         return {"exact": "yes: R does not depend on the faults"}
     exact = "no"
     if plan := planner.best(planner.VALUES, query):
-        exact = "yes" if plan.seconds <= budget else "not within the default --budget"
+        exact = "yes" if plan.seconds <= budget else f"not within the default {flag('budget')}"
         exact += f": {plan.name}, {limits.duration(plan.seconds)}"
     if case.rule is not None:
         listed = "yes, on the list" if at_least == 1 and case.plain.memberships else "no"

@@ -13,7 +13,7 @@ from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain.samplers import Mean, MeanLives
 from subrel.engines.sampling.stopping import Sampler
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
 from subrel.model.limits import advising
@@ -34,7 +34,8 @@ def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Run) -> lis
     lasting, sure = case.asked(min(at_least)).given(Point(aged))
     if min(at_least) <= sure + (most_jobs(lasting) if lasting.rule else 0):
         raise InputError(
-            "a subnetwork here has no element with a rate, so it may never fail; give --rate too"
+            "a subnetwork here has no element with a rate, so it may never fail",
+            f"give {option('rate')} too",
         )
     if is_first_fit(case):
         note(
@@ -56,7 +57,7 @@ def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Run) -> lis
 
 
 def _exact(query: Query, job: Run) -> Iterator[MeanTime]:
-    case, advice = query.case, "use --method monte-carlo"
+    case, advice = query.case, f"use {option('method', 'monte-carlo')}"
     hard = False  # a larger J is no easier
     for j in query.among:
         own, value = replace(query, at_least=j), arb(0)

@@ -16,6 +16,7 @@ from subrel.model.case import Case
 from subrel.model.rules import BestPartition, Packing, Quota
 from subrel.model.sets import Array
 from subrel.runtime.deadline import Deadline, OutOfTime
+from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
 DEFAULT_MAX_TIME = 5.0
@@ -107,7 +108,8 @@ def place(rule: Quota | Packing, intact: Array, seconds: float, enough: int = 2*
     claims = rule.claims[taken].indices if isinstance(rule, Packing) else taken
     if not intact[taken].all() or len(set(claims)) < len(claims):
         raise SubrelError(
-            "a placement failed its check; this is a fault in subrel, so please report the command"
+            "a placement failed its check",
+            "this is a fault in subrel, so please report the command",
         )
     return found
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from subrel.engines.bounds import bits_for
 from subrel.engines.query import Query
-from subrel.errors import InputError
+from subrel.errors import InputError, option
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE, Point
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
@@ -26,7 +26,8 @@ def polynomial(
     if order is not None and case.rule is not None:
         if at_least > 1:
             raise InputError(
-                "--order cuts the series for subnetworks that may overlap; leave it out"
+                f"{option('order')} cuts the series for subnetworks that may overlap",
+                "leave it out",
             )
         case = case.plain
     whole, found = order is None or at_least + order > case.count, Polynomial()
@@ -36,7 +37,9 @@ def polynomial(
         found = inclusion_exclusion(known, at_least, order)
     elif at_least <= case.max_jobs:
         query = Query(case, at_least, runner=job.runner, everywhere=True)
-        advice = "ask reliability for values" if case.rule else "cut the series with --order"
+        advice = (
+            "ask reliability for values" if case.rule else f"cut the series with {option('order')}"
+        )
         if solved := planner.exactly(planner.VALUES, query, job.settings, "the polynomial", advice):
             found = solved[1].polynomial()
     side = 0 if order is None or whole else 1 if order % 2 else -1

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from subrel.engines.optimize.solver import Rows, minimise
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.faults import LINK
 from subrel.model.rules import BestPartition, Packing, Quota
@@ -34,7 +34,7 @@ def preclusion(copies: Subnetworks, case: Case, at_least: int, max_time: float) 
         # A transversal meets every subnetwork, so its last J - 1 nodes meet all that are left.
         lower, faults = len(direct) - spared, [topology.label(node) for node in direct[spared:]]
     elif () in case.sizes:
-        raise InputError("a subnetwork here has no link to destroy; leave out --links")
+        raise InputError("a subnetwork here has no link to destroy", f"leave out {option('links')}")
     else:
         system = case.system
         if isinstance(case.rule, Quota) and not case.rule.fullest:
@@ -52,7 +52,7 @@ def preclusion(copies: Subnetworks, case: Case, at_least: int, max_time: float) 
             for element in elements
         ]
     if lower < len(faults):
-        note("the fewest faults were not settled in the time allowed; raise --max-time")
+        note(f"the fewest faults were not settled in the time allowed; raise {option('max_time')}")
     return Preclusion(
         lower=lower,
         upper=len(faults),
@@ -164,7 +164,8 @@ def _against_quota(system: SetSystem, rule: Quota, spared: int) -> tuple[int, Ar
         jobs = sum(map(len, bins)) // rule.size
         if spared and jobs > 1 and rule.tight[zone]:
             raise InputError(
-                "preclusion knows Slurm's rule for blocks for one job; leave out --at-least"
+                "preclusion knows Slurm's rule for blocks for one job",
+                f"leave out {option('at_least')}",
             )
         for left in reversed(range(1 if rule.tight[zone] else jobs)):
             faults = []

@@ -11,6 +11,7 @@ from subrel.engines.bounds.deepening import Goal
 from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.query import Query
 from subrel.engines.symbolic import sums
+from subrel.errors import option
 from subrel.model.case import Case, Unlisted
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial
@@ -28,7 +29,7 @@ def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Po
     if case.count == 0:
         return []
     what = f"inclusion-exclusion up to sets of {order} subnetworks"
-    advice = "lower --order or --at-least"
+    advice = f"lower {option('order')} or {option('at_least')}"
     plan = planner.best(planner.SUMS, Query(case, min(order, case.count), runner=runner))
     return afford(plan, budget, what, advice).run()[:order]
 

@@ -14,7 +14,7 @@ from subrel.engines.bounds import bits_for
 from subrel.engines.bounds.deepening import Goal
 from subrel.engines.query import Query
 from subrel.engines.sampling.stopping import Outcome
-from subrel.errors import InputError, note
+from subrel.errors import InputError, note, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
@@ -42,7 +42,7 @@ _GUARANTEES: dict[Method, Guarantee] = {
 }
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _UNPLACED = "nothing fails at a point, but the packer cannot tell whether so many fit"
-_TIGHTER = "see what --method bounds proves"
+_TIGHTER = f"see what {option('method', 'bounds')} proves"
 _SECONDS_PER_RESULT = 3e-4
 _CHECK_SECONDS = 0.05
 _NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
@@ -129,9 +129,8 @@ def _case_for(case: Case, at_least: int, settings: Settings) -> Case:
         return case.asked(at_least)
     if at_least > 1:
         raise InputError(
-            f"--method {settings.method} counts subnetworks that may overlap; for disjoint ones "
-            "use "
-            "--method auto, exact, bounds or monte-carlo"
+            f"{option('method', settings.method)} counts subnetworks that may overlap",
+            f"for disjoint ones use {option('method', 'auto')}, exact, bounds or monte-carlo",
         )
     return case.plain
 
@@ -265,7 +264,10 @@ def _bounds(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
             reached = (
                 interval.meets(goal.atol, goal.rtol) if settings.atol or settings.rtol else None
             )
-            yield (point, j), Answer(interval, "bounds", reached=reached, remedy="raise --budget")
+            yield (
+                (point, j),
+                Answer(interval, "bounds", reached=reached, remedy=f"raise {option('budget')}"),
+            )
 
 
 def _before_sampling(query: Query, job: Run, deadline: Deadline) -> list[Interval]:
@@ -300,7 +302,7 @@ def _before_sampling(query: Query, job: Run, deadline: Deadline) -> list[Interva
 
 def _exact(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     """The exact values that the budget and the clock allow."""
-    by_j, advice = _by_j(cells), "use --method bounds or --method auto"
+    by_j, advice = _by_j(cells), f"use {option('method', 'bounds')} or {option('method', 'auto')}"
     among = sorted(by_j)
     for j, points in sorted(by_j.items()):
         if not job.deadline.left and j > among[0]:
@@ -359,7 +361,7 @@ def _remedy(
     if found.seen or not sampling.reaches_tail(cell, found):
         return settings.remedy(found.trials, found.seen) or tighter
     if settings.method == "monte-carlo" or settings.trials is not None:
-        return "use --method rare-event in a tail"
+        return f"use {option('method', 'rare-event')} in a tail"
     return MORE_TIME
 
 
@@ -389,8 +391,9 @@ def _independent(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     """The papers' approximation, which treats the subnetworks as independent."""
     if len(case.sizes) > 1 and any(j > 1 for _, j in cells):
         raise InputError(
-            "--method independent with --at-least needs subnetworks that are all alike; use "
-            "--method auto"
+            f"{option('method', 'independent')} with {option('at_least')} needs subnetworks that "
+            "are all alike",
+            f"use {option('method', 'auto')}",
         )
 
     def value(point: Point, j: int) -> tuple[arb, arb]:

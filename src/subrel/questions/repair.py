@@ -19,7 +19,7 @@ from subrel.engines.exact.solution import Solution
 from subrel.engines.query import Query
 from subrel.engines.sampling.jobs.outages import Outages
 from subrel.engines.sampling.line import Line
-from subrel.errors import TooLargeError, note
+from subrel.errors import TooLargeError, note, option
 from subrel.model.case import Case
 from subrel.model.faults import Point, Repaired
 from subrel.numeric.balls import ball, evaluate_to_precision
@@ -31,10 +31,12 @@ from subrel.results.answers import Estimate
 
 _FIRST_FIT = "under first fit a repair can end a job's place too, so outages are not counted"
 _FIXED = "elements with a fixed chance are never repaired, so an outage may not end and has no mean"
-_METHOD = "outages are counted only by --method auto, exact, monte-carlo and rare-event"
+_METHOD = (
+    f"outages are counted only by {option('method', 'auto')}, exact, monte-carlo and rare-event"
+)
 _ROUGH = (
-    "some rates of outages are less precise than --rtol, or only bounded; raise --max-time or "
-    "--trials"
+    f"some rates of outages are less precise than {option('rtol')}, or only bounded; raise "
+    f"{option('max_time')} or {option('trials')}"
 )
 
 
@@ -144,7 +146,11 @@ def _one(estimate: Estimate, whole: Case, point: Point, job: Run, notes: set[str
             return replace(estimate, outage_rate=Real(0), outage_guarantee="exact")
         query = Query(case, wanted, [point], job.runner)
         if found := planner.exactly(
-            planner.VALUES, query, job.settings, "the rate of outages", "use --method auto"
+            planner.VALUES,
+            query,
+            job.settings,
+            "the rate of outages",
+            f"use {option('method', 'auto')}",
         ):
             rate, fails = evaluate_to_precision(partial(_exactly, case, found[1], point))
             mean = Real.of(fails / rate) if lasts else None

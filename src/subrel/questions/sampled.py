@@ -18,7 +18,7 @@ from subrel.engines.sampling.rare.annealing import Annealing, Tail
 from subrel.engines.sampling.rare.failure_modes import Survey, survey
 from subrel.engines.sampling.rare.populations import BEYOND, FEW, Populations, distrusted
 from subrel.engines.sampling.stopping import Outcome, Sampler, SamplingBudget, stream
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance, Point
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
@@ -32,7 +32,8 @@ Cell = tuple[Point, int]  # a point and a J
 Work = tuple[list[Cell], Callable[[], Sampler[Interval]]]
 
 _ONLY_NODES = (
-    "with --fault-count, such a tail is sampled only where nodes alone fail; use --method auto"
+    f"with {option('fault_count')}, such a tail is sampled only where nodes alone fail; use "
+    f"{option('method', 'auto')}"
 )
 _PILOT_STREAM = 1000
 _PILOT_SECONDS = 0.1

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, TypeVar
 
-from subrel.errors import TooLargeError, flag, note
+from subrel.errors import TooLargeError, note, option
 from subrel.model import identity, limits
 from subrel.results.record import Method
 from subrel.runtime.deadline import Deadline
@@ -22,7 +22,7 @@ AnyMethod = Literal["auto", Method]
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
-MORE_TIME = "raise --max-time"
+MORE_TIME = f"raise {option('max_time')}"
 OPEN = "accept the width that comes from the trials which the packer left open"
 _OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
@@ -59,7 +59,7 @@ class Settings:
     def note_unsampled(self) -> None:
         """Say so if options for sampling were given and nothing needed sampling."""
         names = ("trials", "seed", "confidence")
-        if given := [flag(name) for name in names if getattr(self, name) is not None]:
+        if given := [option(name) for name in names if getattr(self, name) is not None]:
             note(f"nothing had to be sampled, so {', '.join(given)} had no effect")
 
     def remedy(self, trials: int, seen: bool) -> str | None:
@@ -68,7 +68,7 @@ class Settings:
         `seen` says whether they had both outcomes. If not, there is no telling how many would.
         """
         if self.trials is not None and trials >= self.trials:
-            return "raise --trials" if seen else None
+            return f"raise {option('trials')}" if seen else None
         return MORE_TIME if seen else None
 
     def note_unreached(self, remedies: Sequence[str | None], total: int) -> None:
@@ -121,7 +121,9 @@ class Run:
         """The outcomes of the only sampler that a question has, with a note if they fall short."""
         outcomes = effort.graced().run(sampler, cut)
         if not outcomes:
-            raise TooLargeError("not even one trial ended in the time allowed; raise --max-time")
+            raise TooLargeError(
+                "not even one trial ended in the time allowed", f"raise {option('max_time')}"
+            )
         remedies = [
             OPEN if o.floor > 0.5 else self.settings.remedy(o.trials, o.seen)
             for o in outcomes
@@ -145,5 +147,8 @@ class Run:
         """The job with time set aside to work out and write `count` results."""
         seconds = count * seconds_each
         if seconds > (self.settings.max_time or math.inf) + _OVERRUN:
-            note(f"{count:,} results take {limits.duration(seconds)} to write, whatever --max-time")
+            note(
+                f"{count:,} results take {limits.duration(seconds)} to write, whatever "
+                f"{option('max_time')}"
+            )
         return replace(self, deadline=Deadline(self.deadline.end - seconds))

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import Chance
 from subrel.model.polynomial import Polynomial
@@ -69,7 +69,9 @@ def _first_failure(choices: Sequence[Polynomial], link: arb) -> arb | None:
             hazard, share = nearer, min(2 * share, 0.5)
         else:
             share /= 4
-    raise TooLargeError("the terms of this order cancel too much to follow; lower --order")
+    raise TooLargeError(
+        "the terms of this order cancel too much to follow", f"lower {option('order')}"
+    )
 
 
 def validity(

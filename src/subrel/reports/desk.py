@@ -11,7 +11,7 @@ from subrel import pages
 from subrel.api import options
 from subrel.api.network import Network, network, reads_file
 from subrel.api.system import System
-from subrel.errors import SubrelError, TooLargeError, collecting_notes, flag, note
+from subrel.errors import SubrelError, TooLargeError, collecting_notes, flag, note, with_flags
 from subrel.model.numbers import whole_number
 from subrel.networks.plugins import LOADED_FROM
 from subrel.networks.standard import StandardSubnetworks
@@ -103,7 +103,9 @@ class Desk:
             question, self.source, **self._opening | self.shape | (shape or {}) | given
         )
         told = [
-            text for text in dict.fromkeys(notes) if not text.startswith(("read ", "nothing had"))
+            with_flags(text)
+            for text in dict.fromkeys(notes)
+            if not text.startswith(("read ", "nothing had"))
         ]
         footer: list[pages.Block] = [pages.Paragraph(f"Note: {text}.") for text in told]
         return Answer(found if isinstance(found, list) else [found], footer, line)
@@ -137,7 +139,7 @@ class Desk:
         try:
             yield from blocks
         except SubrelError as error:
-            self.out_of_reach.append(f"{what}: {str(error).partition('; ')[0]}")
+            self.out_of_reach.append(f"{what}: {error.advising(None).command_message()}")
             yield pages.OutOfReach(f"{self.out_of_reach[-1]}.")
 
     def write(self, parts: Sequence[Part]) -> pages.Document:

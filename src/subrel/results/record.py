@@ -37,7 +37,8 @@ class Record:
                 if not _in_order(own[low], own[high]):
                     raise SubrelError(
                         f"a result is withheld, since its {low} ({own[low]}) is above its {high} "
-                        f"({own[high]}); this is a fault in subrel, so please report the command"
+                        f"({own[high]})",
+                        "this is a fault in subrel, so please report the command",
                     )
 
     def to_dict(self) -> dict[str, object]:

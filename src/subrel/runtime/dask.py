@@ -18,7 +18,7 @@ from functools import lru_cache
 from importlib import import_module
 from typing import Any
 
-from subrel.errors import InputError, SubrelError, note, plain, quote
+from subrel.errors import InputError, SubrelError, note, option, plain, quote
 from subrel.runtime.preload import IMPORT_LOCK, preload_task
 from subrel.runtime.release import release
 from subrel.runtime.runner import Pending, Task
@@ -40,20 +40,24 @@ def connect(scheduler: Any) -> Iterator[DaskExecutor]:
             from distributed import Client
     except ImportError:
         raise SubrelError(
-            "--scheduler needs Dask; in the subrel folder run: pip install '.[cluster]'"
+            f"{option('scheduler')} needs Dask",
+            "in the subrel folder run: pip install '.[cluster]'",
         ) from None
     if isinstance(scheduler, Client):
         yield DaskExecutor(scheduler)
         return
     # Without an address Dask would start a cluster of its own.
     if not isinstance(scheduler, str) or not scheduler.strip():
-        raise InputError("--scheduler takes an address like tcp://127.0.0.1:8786, or a Dask client")
+        raise InputError(
+            f"{option('scheduler')} takes an address like tcp://127.0.0.1:8786, or a Dask client"
+        )
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception:  # Dask raises many types for an address that it cannot use
         raise SubrelError(
-            f"no Dask scheduler answers at {quote(scheduler)}; check the address, start one with "
-            "'dask scheduler', or leave out --scheduler"
+            f"no Dask scheduler answers at {quote(scheduler)}",
+            "check the address, start one with 'dask scheduler', or leave out "
+            f"{option('scheduler')}",
         ) from None
     with _quiet(), client:
         yield DaskExecutor(client)
@@ -131,8 +135,8 @@ def _refuse_mismatched_workers(releases: Mapping[str, object]) -> None:
         named = ", ".join(f"{worker} has {found}" for worker, found in mismatched_workers[:5])
         more = f", and {len(mismatched_workers) - 5} more differ" * (len(mismatched_workers) > 5)
         raise SubrelError(
-            f"the Dask worker {plain(named)}{more}; install this same {release()} there and "
-            "restart the worker, or stop it"
+            f"the Dask worker {plain(named)}{more}",
+            f"install this same {release()} there and restart the worker, or stop it",
         )
 
 
@@ -300,8 +304,8 @@ class _Batch:
             unheard = time.monotonic() - max(began, self.sender.executor.heard_at)
             if unheard > _WORKER_SECONDS:
                 raise SubrelError(
-                    f"the Dask scheduler has heard from no worker for {_WORKER_SECONDS} s; start "
-                    "one with 'dask worker ADDRESS'"
+                    f"the Dask scheduler has heard from no worker for {_WORKER_SECONDS} s",
+                    "start one with 'dask worker ADDRESS'",
                 )
             if unheard > _NOTE_SECONDS and not told:
                 note("waiting for a Dask worker", at_once=True)
@@ -337,11 +341,11 @@ def _lost(error: Exception) -> SubrelError:
 
     if isinstance(error, KilledWorker):
         return SubrelError(
-            f"Dask gave up a batch after {error.allowed_failures + 1} of its workers died under "
-            "it; give them more memory, or raise distributed.scheduler.allowed-failures where the "
-            "scheduler runs; with --checkpoint, the same command resumes"
+            f"Dask gave up a batch after {error.allowed_failures + 1} of its workers died under it",
+            "give them more memory, or raise distributed.scheduler.allowed-failures where the "
+            f"scheduler runs; with {option('checkpoint')}, the same command resumes",
         )
     return SubrelError(
-        f"the Dask cluster failed ({type(error).__name__}: {quote(error)}); check that its "
-        "scheduler and workers still run"
+        f"the Dask cluster failed ({type(error).__name__}: {quote(error)})",
+        "check that its scheduler and workers still run",
     )

@@ -16,7 +16,7 @@ from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from subrel.runtime.deadline import ENDLESS, Deadline, OutOfTime
-from subrel.runtime.preload import preload, preload_task
+from subrel.runtime.preload import Needs, preload, preload_task
 
 T = TypeVar("T")
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]

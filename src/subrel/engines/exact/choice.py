@@ -15,7 +15,7 @@ from subrel.engines.exact.disjoint import Disjoint
 from subrel.engines.exact.solution import Expanded, Parallel, SignedUnions, Solution
 from subrel.engines.plan import Plan, cheapest
 from subrel.engines.query import Query
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
@@ -203,8 +203,8 @@ def _diagram(
         most = min(10 * predicted, frontier.MOST_STATES / (5 if found.wide else 1))
         if not found.advance(most):
             raise TooLargeError(
-                f"the decision diagram passed {found.built:,} states; use --method bounds or "
-                "--method monte-carlo"
+                f"the decision diagram passed {found.built:,} states",
+                f"use {option('method', 'bounds')} or {option('method', 'monte-carlo')}",
             )
         diagram: frontier.Diagram = found.diagram()
         return diagram

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
+from subrel.errors import option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
@@ -91,7 +92,9 @@ class Disjoint:
 
     def polynomial(self) -> Polynomial:
         (sizes,), count = self.case.sizes, self.case.count
-        limits.require(count, 30_000, "terms", "ask for values, or cut the series with --order")
+        limits.require(
+            count, 30_000, "terms", f"ask for values, or cut the series with {option('order')}"
+        )
         unit = [dict(sizes).get(kind, 0) for kind in range(self.case.classes)]
         terms, ways = {}, 1
         for r in range(1, count + 1):

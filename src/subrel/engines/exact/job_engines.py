@@ -19,7 +19,7 @@ from subrel.engines.exact.distributions import (
 )
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Point
@@ -154,7 +154,8 @@ def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automa
     def finish() -> placements.Automaton:
         if not sweep.advance(sweep.steps + 10 * steps + _PROBE_STEPS):
             raise TooLargeError(
-                "the frontier of placements grew past its prediction; use --method monte-carlo"
+                "the frontier of placements grew past its prediction",
+                f"use {option('method', 'monte-carlo')}",
             )
         return sweep.automaton()
 

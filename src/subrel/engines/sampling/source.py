@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from subrel.errors import option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
@@ -94,7 +95,9 @@ def total_hazard(case: Case, hazards: tuple[float, ...]) -> float:
 
 def build(case: Case, hazards: tuple[float, ...], all_nodes: bool = False) -> Source:
     """The source for one hazard a class. With `all_nodes`, nodes in no subnetwork are drawn too."""
-    limits.require(slots(case), MOST_SLOTS, "subnetworks to sample", "use --method bounds")
+    limits.require(
+        slots(case), MOST_SLOTS, "subnetworks to sample", f"use {option('method', 'bounds')}"
+    )
     if not total_hazard(case, hazards):
         hazards = (1.0,) * len(hazards)  # never drawn from, but kernels need a table
     words = case.structure
@@ -126,7 +129,12 @@ def _on_words(words: WordStructure, hazards: tuple[float, ...]) -> WordSource:
     for changed, count in words.moves if hazards[LINK] else ():
         entries[changed] += hazards[LINK] * count / 2
     size = len(entries) * words.group_count
-    limits.require(size, MOST_SLOTS // 10, "pairs of link kinds and groups", "use --method bounds")
+    limits.require(
+        size,
+        MOST_SLOTS // 10,
+        "pairs of link kinds and groups",
+        f"use {option('method', 'bounds')}",
+    )
     groups = list(words.groups())
     masks = [sum(1 << position for position in group) for group in groups]
     keep, alias = _alias_table(np.array(list(entries.values())))

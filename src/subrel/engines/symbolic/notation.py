@@ -37,7 +37,7 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 class _FormulaParser:
     def __init__(self, text: str, names: Collection[str]) -> None:
         if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in set(text)):
-            raise InputError("the formula has raised or lowered characters; write powers as p^2")
+            raise InputError("the formula has raised or lowered characters", "write powers as p^2")
         self.text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).rstrip()
         words = "|".join(map(re.escape, sorted({*_FUNCTIONS, *names}, key=len, reverse=True)))
         tokens = re.finditer(rf"\s*([0-9]+|{words}|\*\*|\S)", self.text)
@@ -82,7 +82,7 @@ class _FormulaParser:
     def power(self) -> Tree:
         self.depth += 1
         if self.depth > _DEEPEST:
-            raise TooLargeError(f"the formula nests deeper than {_DEEPEST} levels; flatten it")
+            raise TooLargeError(f"the formula nests deeper than {_DEEPEST} levels", "flatten it")
         tree = ("+", ("-", self.power())) if self.take("-") else self.atom()
         if self.take("!"):
             tree = ("factorial", tree)
@@ -133,7 +133,7 @@ class _FormulaParser:
 def parse(text: str, names: Collection[str], longest: int = LONGEST) -> Tree:
     """The tree of a formula in p, r and the sizes `names`."""
     if len(text) > longest:
-        raise TooLargeError(f"the formula is longer than {longest:,} characters; shorten it")
+        raise TooLargeError(f"the formula is longer than {longest:,} characters", "shorten it")
     parser = _FormulaParser(text, names)
     tree = parser.sum()
     if parser.next:
@@ -212,7 +212,7 @@ class Evaluator:
             exponent = self._number(operands[1], "an exponent; it must be a polynomial in p and r")
         except Undefined as cause:
             error = _UndefinedExponent if chances_in(operands[0]) else Undefined
-            raise error(str(cause)) from None
+            raise error.caused_by(cause) from None
         return self._power(base, exponent)
 
     def _defined(self, tree: Tree) -> Forms:
@@ -318,7 +318,7 @@ class Evaluator:
         if isinstance(times := _whole(exponent), Form):
             raise OutOfReach("the formula has a power of unbounded length")
         if times < 0:
-            raise InputError("the formula divides by a sum in p or r; it must be a polynomial")
+            raise InputError("the formula divides by a sum in p or r", "it must be a polynomial")
         self.work.spend(100 * times)
         result: Forms = {CONSTANT: 1}
         for _ in range(times):

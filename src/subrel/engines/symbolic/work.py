@@ -18,7 +18,7 @@ class Work:
     def spend(self, steps: int) -> None:
         """Pay for work that is about to be done, or refuse it."""
         if steps > self.left:
-            raise OutOfReach("the formula takes too long to evaluate; simplify it")
+            raise OutOfReach("the formula takes too long to evaluate", "simplify it")
         self.left -= steps
 
     def fits(self, bits: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from subrel.errors import InputError
+from subrel.errors import InputError, option
 from subrel.io import documents, foreign, sinfo, table
 from subrel.io.clusters import conf, labelled, node_rows, topology_yaml
 from subrel.io.text import PathLike, read_text, shown
@@ -26,13 +26,15 @@ def read_cluster(
     if any(documents.dig(entry, "topology") for entry in entries):
         return topology_yaml.read(entries, name, topology)
     if topology is not None:
-        raise InputError(f"--topology picks from topology.yaml, and {name} is none; leave it out")
+        raise InputError(
+            f"{option('topology')} picks from topology.yaml, and {name} is none", "leave it out"
+        )
     if is_nested and (wiring := labelled.read(loaded, name)):
         return wiring
     if kind or is_nested:
-        raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster; {_READ}")
+        raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster", _READ)
     if sinfo.table(text, name):
-        raise InputError(f"{name} is the output of sinfo, which goes to --faults; {_READ}")
+        raise InputError(f"{name} is the output of sinfo, which goes to {option('faults')}", _READ)
     if wiring := node_rows.read(table.parse(text, name)):
         return wiring
-    raise InputError(f"{name} is in no format of clusters, or lacks its header; {_READ}")
+    raise InputError(f"{name} is in no format of clusters, or lacks its header", _READ)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.clusters import slurm
 from subrel.io.lines import unix_lines
 from subrel.io.text import PathLike, read_text, shown
@@ -47,9 +47,11 @@ def _lines(text: str, path: PathLike, encoding: str | None, seen: set[str]) -> L
             continue
         other = Path(path).parent / include[1]
         if not os.path.isfile(other):
-            raise InputError(f"{where}: {quote(other)} is no file; copy it here, and include that")
+            raise InputError(
+                f"{where}: {quote(other)} is no file", "copy it here, and include that"
+            )
         if os.path.realpath(other) in seen or len(seen) > _MOST_FILES:
-            raise InputError(f"{where}: {quote(other)} is included once too often; remove this")
+            raise InputError(f"{where}: {quote(other)} is included once too often", "remove this")
         yield from _lines(read_text(other, encoding), other, encoding, seen)
 
 
@@ -59,10 +61,12 @@ def _pairs(where: str, line: str) -> dict[str, str]:
         pair = _PAIR.match(line, place)
         if not pair or pair[1].lower() in found:
             problem = f"{quote(line[place:].strip())} is no new Key=value"
-            raise InputError(f"{where}: {problem}; give each key once, and no spaces in a list")
+            raise InputError(f"{where}: {problem}", "give each key once, and no spaces in a list")
         found[pair[1].lower()], place = pair[2] or pair[3] or "", pair.end()
     if any(key in found for key in _PRINTED):
-        raise InputError(f"{where}: scontrol show topology printed this; give topology.conf itself")
+        raise InputError(
+            f"{where}: scontrol show topology printed this", "give topology.conf itself"
+        )
     return found
 
 
@@ -73,12 +77,13 @@ def _unit(where: str, pairs: dict[str, str]) -> tuple[str, slurm.Unit]:
     unknown = [key for key in others if key not in _KEYS.get(kind or "", ("nodes",))]
     if not kind or unknown:
         raise InputError(
-            f"{where}: the key {quote(unknown[0] if kind else first)} does not belong here; begin "
-            "a line with SwitchName, BlockName, RingName or BlockSizes, and list Nodes or Switches"
+            f"{where}: the key {quote(unknown[0] if kind else first)} does not belong here",
+            "begin a line with SwitchName, BlockName, RingName or BlockSizes, and list Nodes or "
+            "Switches",
         )
     nodes, children = (pairs.get(key, "").replace("(null)", "") for key in ("nodes", "switches"))
     if nodes and children and "level" not in pairs:  # scontrol adds the nodes below a switch
-        raise InputError(f"{where}: a switch has Nodes or Switches, not both; add a leaf switch")
+        raise InputError(f"{where}: a switch has Nodes or Switches, not both", "add a leaf switch")
     return kind, slurm.Unit(where, pairs[first], "" if children else nodes, children)
 
 
@@ -90,16 +95,18 @@ def read(text: str, path: PathLike, encoding: str | None, topology: str | None) 
         pairs = _pairs(where, line)
         if "blocksizes" in pairs:
             if sizes:
-                raise InputError(f"{where}: BlockSizes is given twice; keep one")
+                raise InputError(f"{where}: BlockSizes is given twice", "keep one")
             sizes = slurm.block_sizes(pairs.pop("blocksizes").split(","), where)
         if pairs:
             kind, unit = _unit(where, pairs)
             units.setdefault(kind, []).append(unit)
     if not units:
-        raise InputError(f"{name} defines no switch, block or ring; add their lines")
+        raise InputError(f"{name} defines no switch, block or ring", "add their lines")
     kind = topology or next(iter(units))
     if kind not in units or (len(units) > 1 and not topology):
-        raise InputError(f"{name} describes: {', '.join(units)}; give --topology one of these")
+        raise InputError(
+            f"{name} describes: {', '.join(units)}", f"give {option('topology')} one of these"
+        )
     is_hidden = Path(path).name == "topology.conf" and Path(path).with_suffix(".yaml").exists()
     remarks = ["warning: Slurm reads the topology.yaml beside it instead"] if is_hidden else []
     nodes = slurm.Nodes(name, f"Slurm's {kind} topology", remarks)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from subrel.errors import InputError, note, plain, quote
+from subrel.errors import InputError, note, option, plain, quote
 from subrel.io import kubernetes
 from subrel.io.clusters.levels import Levels
 from subrel.io.documents import dig, listed
@@ -44,7 +44,9 @@ def _levels(nodes: dict[str, object], name: str) -> Levels:
     for index, (title, node) in enumerate(nodes.items()):
         labels = dig(node, "metadata", "labels") or {}
         if not isinstance(labels, dict) or any(isinstance(x, list | dict) for x in labels.values()):
-            raise InputError(f"{name}: the labels of {quote(title)} are not text; write key: value")
+            raise InputError(
+                f"{name}: the labels of {quote(title)} are not text", "write key: value"
+            )
         for label, value in labels.items():
             if value not in (None, ""):
                 values.setdefault(str(label), {})[index] = str(value)
@@ -67,8 +69,8 @@ def read(documents: Sequence[object], name: str) -> ClusterSpec | None:
         path = ",".join(str(dig(x, "nodeLabel")) for x in listed(dig(document, "spec", "levels")))
         path = plain(path.removesuffix(",kubernetes.io/hostname")[:500])
         raise InputError(
-            f"{name} is Kueue's Topology, which names no nodes; {kubernetes.ADVICE}, with "
-            f"--level {path}"
+            f"{name} is Kueue's Topology, which names no nodes",
+            f"{kubernetes.ADVICE}, with {option('level', path)}",
         )
     form, nodes = kubernetes.FORM, None
     if len(documents) == 1 and str(dig(documents[0], "apiVersion")).startswith("kind.x-k8s.io/"):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from subrel.errors import InputError, note, quote
+from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, some
 from subrel.networks.wiring import ClusterSpec, Groups
 
@@ -39,7 +39,7 @@ class Levels:
         """The first of some levels, if all part the nodes in the same way."""
         if len({str(list(self.domains([level]).values())) for level in levels}) != 1:
             choices = some(levels or self.values)
-            raise InputError(f"{self.name}: {problem}; give --level one of {choices}")
+            raise InputError(f"{self.name}: {problem}", f"give {option('level')} one of {choices}")
         return levels[0]
 
     def _named(self, text: str) -> str:
@@ -71,7 +71,9 @@ class Levels:
             path = self._path(lowest)
         found, said = self.domains(path), quote(path[-1])
         if not found:
-            raise InputError(f"{self.name}: no node has a value for {some(path)}; change --level")
+            raise InputError(
+                f"{self.name}: no node has a value for {some(path)}", f"change {option('level')}"
+            )
         remarks = [f"a rack is a {said} within its {some(path[-2::-1])}"] if path[1:] else []
         held = {node for nodes in found.values() for node in nodes}
         if loose := [label for node, label in enumerate(self.labels) if node not in held]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io import headers, states
 from subrel.io.cells import MISSING, misspelt, whole_number
 from subrel.io.clusters.levels import Levels
@@ -53,14 +53,16 @@ def _rows(body: Table, header: Row, column: int, levels: list[int]) -> dict[str,
         with at(body, row):
             is_short = not body.delimiter and 1 < len(row.cells) < len(header.cells)
             if is_short or len(row.cells) > len(header.cells):
-                raise InputError("the cells do not line up with the header; use commas and quotes")
+                raise InputError(
+                    "the cells do not line up with the header", "use commas and quotes"
+                )
             (cell,) = picked(row, [column])
             if MISSING.fullmatch(cell):
-                raise InputError(f"{quote(cell)} marks a missing value; name the node")
+                raise InputError(f"{quote(cell)} marks a missing value", "name the node")
             for name in hostlist.names_in(whole_number(cell) or cell):
                 first = rows.setdefault(name, row)
                 if any(first.cell(i) != row.cell(i) for i in levels):
-                    raise InputError(f"line {first.line} puts {quote(name)} elsewhere; keep one")
+                    raise InputError(f"line {first.line} puts {quote(name)} elsewhere", "keep one")
     return rows
 
 
@@ -98,7 +100,7 @@ def read(table: Table) -> ClusterSpec | None:
                 raise table.error(
                     header,
                     f"each {quote(other)} lies within one {quote(level)}; order the columns from "
-                    "narrow to wide, or give --level a path, widest first",
+                    f"narrow to wide, or give {option('level')} a path, widest first",
                 )
         return above
 

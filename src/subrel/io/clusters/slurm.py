@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from subrel.errors import InputError, note, quote
+from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, summary
 from subrel.model import hostlist, limits
 from subrel.networks.wiring import ClusterSpec, Groups
@@ -67,7 +67,7 @@ class Nodes:
     def told(self, wiring: ClusterSpec, thing: str, *remarks: str) -> ClusterSpec:
         """Give the note. The lowest racks are each a `thing`."""
         if not wiring.labels:
-            raise InputError(f"{self.name} names no node; give each {thing} its nodes")
+            raise InputError(f"{self.name} names no node", f"give each {thing} its nodes")
         racks = wiring.racks(None)
         low, high = min(map(len, racks.values())), max(map(len, racks.values()))
         each = f"{low:,}" if low == high else f"{low:,} to {high:,}"
@@ -86,7 +86,9 @@ def one_level(name: str, groups: Groups, things: str) -> Callable[[str | None], 
 
     def racks(level: str | None) -> Groups:
         if level not in (None, "1"):
-            raise InputError(f"{name} has only its {things}, and no other level; leave out --level")
+            raise InputError(
+                f"{name} has only its {things}, and no other level", f"leave out {option('level')}"
+            )
         return groups
 
     return racks
@@ -132,8 +134,8 @@ def tree(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     def racks(level: str | None) -> Groups:
         if level is not None and level not in map(str, range(1, top + 1)):
             raise InputError(
-                f"--level {quote(level)} is no height in {nodes.name}; give 1 for the leaf "
-                f"switches (Slurm's Level=0), up to {top} for the top"
+                f"{option('level')} {quote(level)} is no height in {nodes.name}",
+                f"give 1 for the leaf switches (Slurm's Level=0), up to {top} for the top",
             )
         return highest(int(level or 1))
 
@@ -148,8 +150,8 @@ def block_sizes(texts: Sequence[str], where: str) -> list[int]:
     sizes = [int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in texts]
     if not all(sizes) or not set(sizes) <= {size << j for size in sizes[:1] for j in range(16)}:
         raise InputError(
-            f"{where}: {quote(','.join(texts))} are no sizes of blocks; make each the first times "
-            "a power of two, like 18,36,72"
+            f"{where}: {quote(','.join(texts))} are no sizes of blocks",
+            "make each the first times a power of two, like 18,36,72",
         )
     return sorted(set(sizes))
 
@@ -165,7 +167,10 @@ def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> Cluste
             return base
         if level not in map(str, sizes):
             raise InputError(
-                f"--level {quote(level)} is no size of a block in {nodes.name}; give one of "
+                (
+                    f"{option('level')} {quote(level)} is no size of a block in {nodes.name}; give "
+                    "one of "
+                )
                 + ", ".join(map(str, sizes))
             )
         names, step = list(base), int(level) // sizes[0]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.clusters import slurm, torus
 from subrel.io.documents import is_true, listed
 from subrel.io.notes import some
@@ -28,7 +28,7 @@ class _Entry:
         if isinstance(value, list) and all(re.match(r"[^\W\d]", str(part)) for part in value):
             value = ",".join(map(str, value))
         if isinstance(value, list | dict | bool):
-            raise InputError(f"{self.where}: {key} must be text; put it in quotes")
+            raise InputError(f"{self.where}: {key} must be text", "put it in quotes")
         return "" if value is None else str(value)
 
     def part(self, key: str, *keys: str) -> _Entry:
@@ -58,8 +58,8 @@ def _entry(value: object, where: str, *keys: str) -> _Entry:
     unknown = [key for key in value if key not in keys] if isinstance(value, dict) else [value]
     if unknown or not isinstance(value, dict):
         raise InputError(
-            f"{where}: {quote(unknown[0])} does not belong here; use the keys {', '.join(keys)}, "
-            "and quote host lists"
+            f"{where}: {quote(unknown[0])} does not belong here",
+            f"use the keys {', '.join(keys)}, and quote host lists",
         )
     return _Entry(where, value)
 
@@ -88,7 +88,7 @@ def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[s
         entry = _entry(item, f"{name}, item {number}", "topology", "cluster_default", *_KINDS)
         title = entry.text("topology")
         if not title or title in entries:
-            raise InputError(f"{entry.where}: the topology has no name of its own; give it one")
+            raise InputError(f"{entry.where}: the topology has no name of its own", "give it one")
         entries[title] = _Entry(f"{name}, topology {quote(title)}", entry.fields)
         if is_true(entry.fields.get("cluster_default"), f"{entry.where}: cluster_default"):
             defaults.append(title)
@@ -96,7 +96,9 @@ def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[s
         topology = [*defaults, *entries][0]
     if topology is None or topology not in entries:
         lacking = "default topology" if topology is None else f"topology {quote(topology)}"
-        raise InputError(f"{name} has no {lacking}; give --topology one of {some(entries)}")
+        raise InputError(
+            f"{name} has no {lacking}", f"give {option('topology')} one of {some(entries)}"
+        )
     return topology, entries[topology]
 
 
@@ -108,10 +110,10 @@ def read(items: Sequence[object], name: str, topology: str | None) -> ClusterSpe
         raise InputError(f"{entry.where}: give it exactly one of {', '.join(_KINDS)}")
     if kinds == ["flat"]:
         raise InputError(
-            f"{entry.where} is flat, and names no nodes; pick another with --topology, or write "
-            "racks:1xN for N nodes"
+            f"{entry.where} is flat, and names no nodes",
+            f"pick another with {option('topology')}, or write racks:1xN for N nodes",
         )
-    others = [f"--topology picks another of its {len(items)}"] if len(items) > 1 else []
+    others = [f"{option('topology')} picks another of its {len(items)}"] if len(items) > 1 else []
     nodes = slurm.Nodes(name, f"Slurm's {kinds[0]} topology {quote(title)}", others)
     if kinds == ["tree"]:
         parts = entry.part("tree", "switches").parts("switches", "switch", "children", "nodes")

@@ -44,8 +44,9 @@ class Placement:
         for side, extent, seed, gap in zip(sides, self.dims, self.seed, self.spacing, strict=True):
             if not (1 <= extent <= side and seed < side and gap <= side):
                 raise InputError(
-                    f"{self.where}: this does not fit the torus; keep dims from 1 to its sides, "
-                    "the spacing within them, and the seed below them"
+                    f"{self.where}: this does not fit the torus",
+                    "keep dims from 1 to its sides, the spacing within them, and the seed below "
+                    "them",
                 )
             step = math.gcd(side, gap or extent)
             found.append(range(1) if extent == side else range(seed % step, side, step))

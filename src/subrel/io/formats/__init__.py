@@ -72,7 +72,7 @@ def _format_name(told: Told) -> str | None:
     if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", told.format.lower())):
         return name
     raise InputError(
-        f"{told.prefix}from {quote(told.format)} is no format; use {', '.join(FORMATS)}"
+        f"{told.prefix}from {quote(told.format)} is no format", f"use {', '.join(FORMATS)}"
     )
 
 
@@ -86,13 +86,13 @@ def read_network(text: str, name: str, told: Told, ending: str = "") -> Reading:
     if said == "matrix" and announced == "matrix-market":
         said = announced
     if kind in foreign.CLUSTERS and not said:
-        raise InputError(f"{name} is {kind}, and no network of links; write cluster:{name}")
+        raise InputError(f"{name} is {kind}, and no network of links", f"write cluster:{name}")
     if not (said or announced) and (unread := kind or _UNREAD.get(ending)):
         raise InputError(
-            f"{name} is {unread}, which is not read as a network; give GraphML or a list of links"
+            f"{name} is {unread}, which is not read as a network", "give GraphML or a list of links"
         )
     if said in tables.READERS and announced:
-        raise InputError(f"{name} is {kind}; leave out {told.flag('from', told.format)}")
+        raise InputError(f"{name} is {kind}", f"leave out {told.flag('from', told.format)}")
     form = said or announced or _ENDINGS.get(ending)
     if told.columns and form not in (None, "edgelist", "json"):
         raise InputError(
@@ -120,7 +120,7 @@ def read_graph(path: PathLike, told: Told, encoding: str | None = None) -> Graph
         reading = read_network(text, name, told, Path(path).suffix.lower())
     except InputError as error:
         if _CLUSTER.search(text, 0, 20_000) and f"cluster:{name}" not in str(error):
-            raise InputError(f"{error}; for a cluster's racks, write cluster:{name}") from None
+            raise InputError(f"{error}", f"for a cluster's racks, write cluster:{name}") from None
         raise
     graph = reading.graph(name)
     note(reading.summary(graph))

@@ -107,7 +107,7 @@ def _evidence(table: Table, heads: Array, rows: Array, others: Array, led: bool)
 def adjacency_list(table: Table, told: Told) -> Iterator[Reading]:
     """Each row is a node and then its neighbours."""
     if not len(table) or not table.widths.all():
-        raise InputError(f"{table.name} is no adjacency list; begin each row with its node")
+        raise InputError(f"{table.name} is no adjacency list", "begin each row with its node")
     body, said = _without_heading(table)
     body, led = _cut_up(body)
     first = Column(body, 0)

@@ -36,7 +36,7 @@ def _reading(table: Table, ends: Ends, evidence: Evidence, flag: str) -> Reading
     if lone := list(_lone_nodes(table)):
         labels = list(dict.fromkeys([*labels, *lone]))
     if not labels:
-        raise InputError(f"{table.name} lists no link; give two nodes a line")
+        raise InputError(f"{table.name} lists no link", "give two nodes a line")
     form, remarks = "a list of links", heading_remark(table, ends.body)
     if ends.body.width > 2:
         form += f" in columns {ends.columns[0] + 1} and {ends.columns[1] + 1}"
@@ -126,7 +126,7 @@ def edge_index(table: Table, told: Told) -> Iterator[Reading]:
     is_headed = len(table) == 3 and table.width > 3 and top.counts_rows
     body = table[1:] if is_headed else table  # pandas numbers the columns
     if len(body) != 2 or not body.width or (body.squeezed().widths != body.width).any():
-        raise InputError(f"{table.name} is no edge index; that is two rows of the same length")
+        raise InputError(f"{table.name} is no edge index", "that is two rows of the same length")
     codes = body.filled()[1].reshape(2, -1).T
     names = table.words.of(codes[0])
     is_named = len(codes) > 2 and min(map(len, names)) > 1 and names[0].isalpha()

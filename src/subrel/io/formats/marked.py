@@ -70,7 +70,7 @@ def pajek(text: str, name: str) -> Reading:
             if section == "vertices" and not nodes and re.fullmatch(_COUNT, "".join(cells[1:2])):
                 nodes = dict.fromkeys(numbered(int(cells[1]), 1))
             elif not re.fullmatch("network|matrix|(?:edges|arcs)(?:list)?", section):
-                raise InputError(f"{where}: {quote(line)} is not read; give one Pajek network")
+                raise InputError(f"{where}: {quote(line)} is not read", "give one Pajek network")
             continue
         if section == "matrix":
             rows += 1
@@ -101,9 +101,9 @@ def matrix_market(text: str, name: str) -> Reading:
     rest = re.sub(r"(?m)^[ \t]*+(?:%.*)?\n", "", rest + "\n")
     sizes = re.match(rf"[ \t]*{_COUNT}[ \t]+{_COUNT}(?:[ \t]+{_COUNT})?[ \t]*\n", rest)
     if not sizes or not re.fullmatch(r"[-+.0-9eE \t\n]*+", rest):
-        raise InputError(f"{name} is not Matrix Market; that is a banner, the sizes, and numbers")
+        raise InputError(f"{name} is not Matrix Market", "that is a banner, the sizes, and numbers")
     if int(sizes[1]) != int(sizes[2]):
-        raise InputError(f"{name} is {sizes[1]} by {sizes[2]}; an adjacency matrix is square")
+        raise InputError(f"{name} is {sizes[1]} by {sizes[2]}", "an adjacency matrix is square")
     labels = numbered(int(sizes[1]), 1)
     promised = int(sizes[3]) if sizes[3] else len(labels) * (len(labels) - 1) // 2
     if promised >= rest.count("\n") or not labels:
@@ -125,7 +125,7 @@ def graph6(text: str, name: str) -> Reading:
 
     words = re.sub(">>(?:graph|sparse)6<<", "", text).split()
     if len(words) != 1:
-        raise InputError(f"{name} holds {len(words)} graphs; give a graph6 file with one")
+        raise InputError(f"{name} holds {len(words)} graphs", "give a graph6 file with one")
     if not re.fullmatch(":?[?-~]+", words[0]):
         raise InputError(f"{name}, line 1: this is not graph6")
     digits, size = [ord(c) - 63 for c in words[0].lstrip(":")[:8]], 0
@@ -138,6 +138,6 @@ def graph6(text: str, name: str) -> Reading:
     try:
         graph = read(words[0].encode())
     except (nx.NetworkXError, IndexError):
-        raise InputError(f"{name}, line 1: this is not graph6; its length is wrong") from None
+        raise InputError(f"{name}, line 1: this is not graph6", "its length is wrong") from None
     pairs = np.array(list(graph.edges()), np.int64).reshape(-1, 2)
     return Reading(foreign.GRAPH6, numbered(len(graph), 0), pairs, parallel=True)

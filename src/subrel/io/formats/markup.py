@@ -37,7 +37,7 @@ def _reading(
     """The network without the `boxes` that only group its nodes."""
     if linked := boxes.intersection(end for link in links for end in link[:2]):
         raise InputError(
-            f"{name}: a link ends at the group {quote(min(linked))}; attach it to a node inside"
+            f"{name}: a link ends at the group {quote(min(linked))}", "attach it to a node inside"
         )
     nodes = [(key, label and " ".join(label.split())) for key, label in nodes if key not in boxes]
     reading = of_named(name, form, nodes, (link[:2] for link in links), shown=shown or clash(nodes))
@@ -59,7 +59,7 @@ def _xml(text: str, name: str) -> Element:
         root: Element = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text, count=1))
     except DefusedXmlException:
         raise InputError(
-            f"{name} declares XML entities, which are not expanded; remove them"
+            f"{name} declares XML entities, which are not expanded", "remove them"
         ) from None
     except (ElementTree.ParseError, ValueError) as error:
         line = getattr(error, "position", (1,))[0]
@@ -134,7 +134,7 @@ def _gml_blocks(text: str, name: str) -> Block:
             return blocks[0]
     line = text.count("\n", 0, place) + 1
     raise InputError(
-        f"{name}, line {line}: this is not valid GML; a key, a value or a ] is missing"
+        f"{name}, line {line}: this is not valid GML", "a key, a value or a ] is missing"
     )
 
 

@@ -138,16 +138,16 @@ def _labelled(name: str, found: _Layout, matrix: Array) -> tuple[list[str], Arra
     if _is_counted(before):
         return over, matrix
     raise InputError(
-        f"{name} labels its rows and columns differently, so it is no adjacency matrix; give both "
-        "the same nodes"
+        f"{name} labels its rows and columns differently, so it is no adjacency matrix",
+        "give both the same nodes",
     )
 
 
 def adjacency_matrix(table: Table, told: Told) -> Iterator[Reading]:
     """Every entry but 0 is a link."""
     wrong = InputError(
-        f"{table.name} is no adjacency matrix; that has as many rows as columns of numbers, "
-        "beside any labels"
+        f"{table.name} is no adjacency matrix",
+        "that has as many rows as columns of numbers, beside any labels",
     )
     if len(table) > table.width + MOST_TITLE_ROWS:
         raise wrong

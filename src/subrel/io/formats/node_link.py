@@ -145,7 +145,7 @@ def _qiskit(name: str, data: Fields, told: Told) -> Reading:
         acted = (items(fields(gate).get("qubits")) for gate in items(data.get("gates")))
         size, pairs = len(qubits), [pair for pair in acted if len(pair) == 2]
     if pairs is None:
-        raise InputError(f"{name} is a Qiskit backend without a coupling map; give a device's")
+        raise InputError(f"{name} is a Qiskit backend without a coupling map", "give a device's")
     return _counted(name, "a Qiskit backend", size, ends(name, pairs, told))
 
 

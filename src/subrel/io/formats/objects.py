@@ -95,14 +95,16 @@ def _adjacency(name: str, data: Fields, told: Told) -> Reading:
     known, lists = set(keys), zip(keys, data.values(), strict=True)
     links: Links = [(key, other) for key, value in lists for other in _neighbours(value, known)]
     if any(other is None for _, other in links) or told.format not in (None, "adjlist"):
-        raise InputError(f"{name} is no {told.format or 'network'}; give each node its neighbours")
+        raise InputError(
+            f"{name} is no {told.format or 'network'}", "give each node its neighbours"
+        )
     if told.columns:
-        raise InputError(f"{name} has no columns of one length; leave out {told.prefix}columns")
+        raise InputError(f"{name} has no columns of one length", f"leave out {told.prefix}columns")
     others = dict.fromkeys(label_of(other) for _, other in links)
     if not told.format and 2 * len(known.intersection(others)) < min(len(known), len(others)):
         raise InputError(
-            f"{name} has keys that its lists do not name, so it may be no network; if each key is "
-            f"a node with its neighbours, add {told.flag('from', 'adjlist')}"
+            f"{name} has keys that its lists do not name, so it may be no network",
+            f"if each key is a node with its neighbours, add {told.flag('from', 'adjlist')}",
         )
     nodes = list(dict.fromkeys(keys) | others)
     reading = node_link.reading(name, "an adjacency list, in JSON", nodes, links)
@@ -120,8 +122,8 @@ def _records(name: str, data: Items, told: Told) -> Reading:
         )
     if len(data) != len(keys) - ("_row" in keys):
         raise InputError(
-            f"{name}: no two keys of {quote(data[0])} name the ends of a link; if two hold them, "
-            f"give those to {told.prefix}columns"
+            f"{name}: no two keys of {quote(data[0])} name the ends of a link",
+            f"if two hold them, give those to {told.prefix}columns",
         )
     rows = ([fields(item).get(key) for key in keys] for item in data)
     return _rows(name, [keys, *rows], told)
@@ -156,8 +158,8 @@ def _object(name: str, data: Fields, told: Told) -> Reading:
         return found
     if not data or not all(is_list(value) or isinstance(value, dict) for value in data.values()):
         raise InputError(
-            f"{name} holds no network that is read; give nodes and links, a list of pairs, a "
-            "matrix, or each node with its neighbours"
+            f"{name} holds no network that is read",
+            "give nodes and links, a list of pairs, a matrix, or each node with its neighbours",
         )
     return _frame(name, data, told) or _adjacency(name, data, told)
 

@@ -128,7 +128,7 @@ def of_named(
     index, pairs = {key: place for place, key in enumerate(ids)}, []
     if len(index) < len(ids):
         twice = next(key for place, key in enumerate(ids) if index[key] != place)
-        raise InputError(f"{name} has two nodes with the id {quote(twice)}; rename one")
+        raise InputError(f"{name} has two nodes with the id {quote(twice)}", "rename one")
     for number, link in enumerate(links, 1):
         for end in link:
             if end not in index:

@@ -29,7 +29,9 @@ def read(table: Table, told: Told, formats: Sequence[str] = tuple(READERS)) -> R
     if told.format or told.columns:
         return next(READERS[told.format or "edgelist"](table, told))
     readings: list[Reading] = []
-    problem = InputError(f"{table.name} is in no format that is read; {told.prefix}from names one")
+    problem = InputError(
+        f"{table.name} is in no format that is read", f"{told.prefix}from names one"
+    )
     is_list = True  # whether the first of the formats, the likeliest, has no objection
     for name in formats:
         try:
@@ -50,6 +52,6 @@ def read(table: Table, told: Told, formats: Sequence[str] = tuple(READERS)) -> R
         return best
     choices = " or ".join(f"{found.form} ({found.flag})" for found in readings)
     if not is_list and best.evidence == Evidence.SOME and "columns" not in choices:
-        raise InputError(f"{problem}; or say that it is {choices}")
+        raise InputError(f"{problem}", f"or say that it is {choices}")
     advice = "add the flag that fits" if len(readings) > 1 else "add that flag if it is"
     raise table.error(table.row(0), f"this could be {choices}; {advice}")

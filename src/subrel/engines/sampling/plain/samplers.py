@@ -14,7 +14,7 @@ from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.plain import lifetimes, strikes
 from subrel.engines.sampling.stopping import Outcome, Sampler
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.identity import task_key
 from subrel.model.limits import duration
@@ -29,7 +29,9 @@ def require_speed(seconds: float) -> None:
     """Refuse a sampler whose single trial is too slow or too large."""
     if seconds > SLOWEST_TRIAL:
         cause = "not fit in memory" if math.isinf(seconds) else f"take {duration(seconds)}"
-        raise TooLargeError(f"one trial of this case would {cause}; use --method bounds")
+        raise TooLargeError(
+            f"one trial of this case would {cause}", f"use {option('method', 'bounds')}"
+        )
 
 
 def totals(batches: Iterator[list[Any]]) -> list[Any]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.plain import strikes
+from subrel.errors import option
 from subrel.model import limits
 from subrel.model.boxes import Boxes, Sides
 from subrel.model.case import Case
@@ -139,7 +140,7 @@ class Sliding(strikes.Struck):
         first, self.rate = (self.shares[:, -1] * case.node_count).tolist()
         self.first = min(first, 1e15)
         super().__init__(case, line, at_least, farthest, shielded)
-        limits.require(self.most, 2**28, "strikes in a trial", "use --method bounds")
+        limits.require(self.most, 2**28, "strikes in a trial", f"use {option('method', 'bounds')}")
         self.usual = int(strikes.expected_strikes(case, line, min(at_least), farthest)[1]) + 1
         self.folds, self.corners = np.array(list(memory.folds())), memory.corners()
         windows = [

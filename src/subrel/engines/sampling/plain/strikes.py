@@ -16,6 +16,7 @@ import numpy as np
 
 from subrel.engines.sampling import source
 from subrel.engines.sampling.line import Line
+from subrel.errors import option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.sets import Array
@@ -140,7 +141,9 @@ class Strikes(Struck):
         self.table, self.slots = 2 * self.most + 3 if line.counts else 0, source.slots(case)
         self.in_blocks = _in_blocks(case, line) and not shielded
         size = 24 * self.table + (4 * self.most if self.in_blocks else 0)
-        limits.require(size, limits.ENGINE_BYTES, "bytes for a trial", "use --method bounds")
+        limits.require(
+            size, limits.ENGINE_BYTES, "bytes for a trial", f"use {option('method', 'bounds')}"
+        )
 
     def strikes(
         self, rng: np.random.Generator, levels: Array, shielded: Array | None = None

@@ -13,6 +13,7 @@ from flint import arb
 
 from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.errors import option
 from subrel.model.sets import Array
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
@@ -21,7 +22,7 @@ LEAST_PARTICLES = 16
 LEAST_POPULATIONS = 32
 NOTHING = -1e300  # ln 0, in a form that JSON holds
 UNTRUSTED = "the rare-event estimate cannot be trusted, so one end is only a proven bound: "
-BEYOND = "this case is beyond rare-event sampling; use --method auto"
+BEYOND = f"this case is beyond rare-event sampling; use {option('method', 'auto')}"
 _POPULATION_SECONDS = 0.02
 FEW = "a few populations carry it"
 

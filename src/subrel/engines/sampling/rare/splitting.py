@@ -30,7 +30,7 @@ from subrel.engines.sampling.rare.populations import (
     Populations,
 )
 from subrel.engines.sampling.stopping import Outcome, stream
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.sets import Array
@@ -88,7 +88,9 @@ class Splitting(Populations):
         top = int(min(max(edge + 10 * math.sqrt(edge) + 30, self.start + 1), MOST_STRIKES))
         if line.counts:
             top, fewest = max(int(edge), self.start) + 1, min(max(int(edge), fewest), self.start)
-            limits.require(top, MOST_STRIKES, "faults to follow", "use --method monte-carlo")
+            limits.require(
+                top, MOST_STRIKES, "faults to follow", f"use {option('method', 'monte-carlo')}"
+            )
         self.levels = np.arange(self.start, top) if climb else np.arange(self.start, fewest - 1, -1)
         self.gain, self.rest = self._masses(np.array([edge]))
         self.moves = np.full(len(self.levels), -1)
