@@ -16,7 +16,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import subrel
-from subrel.io.checkpoint import Checkpoint
+from subrel.runtime.checkpoint import Checkpoint
 
 SHORT = (
     "reliability nk-star:7,4 -m 2 -p 0.8,0.85 --method monte-carlo --trials 1e6 "

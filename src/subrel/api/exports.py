@@ -10,7 +10,7 @@ import numpy as np
 
 from subrel.api.options import Path
 from subrel.errors import InputError, quote
-from subrel.io.writing import check_writable, write_file, write_text
+from subrel.io.writers.writing import check_writable, write_file, write_text
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.networks.copies import Subnetworks
@@ -58,7 +58,7 @@ def written(text: str, path: Path | None) -> str:
 
 def graph(topology: Topology, path: Path | None, to: str | None) -> str:
     """A network as a graph file."""
-    from subrel.io import export
+    from subrel.io.writers import export
 
     kind = kind_of(path, to)
     if kind == "dimacs":

@@ -35,7 +35,7 @@ def running(
 
             executor = stack.enter_context(dask.connect(settings.scheduler))
         if settings.checkpoint is not None:
-            from subrel.io.checkpoint import Checkpoint
+            from subrel.runtime.checkpoint import Checkpoint
 
             marks = (identity(case.fingerprint(listed)) for listed in (False, True))
             job = (job_hash(mark, settings.identity()) for mark in marks)

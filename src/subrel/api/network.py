@@ -7,7 +7,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from subrel.api import exports
-from subrel.api.inputs import Faults, read_faults
 from subrel.api.largest import largest as find_largest
 from subrel.api.options import (
     FileOptions,
@@ -22,6 +21,7 @@ from subrel.api.shapes import Layout, Shape
 from subrel.api.subject import search_limits, told
 from subrel.api.system import System
 from subrel.errors import InputError, option, quote
+from subrel.io.arguments.faults import Faults, read_faults
 from subrel.model import limits
 from subrel.model.numbers import Number
 from subrel.networks import spec
@@ -79,7 +79,7 @@ def network(
             "a cluster's file is known by its content",
             f"leave out {option('from_')} and {option('columns')}",
         )
-    from subrel.io.clusters import read_cluster
+    from subrel.io.clusters.recognition import read_cluster
 
     return Network(Cluster(read_cluster(source.removeprefix("cluster:"), layout.encoding, entry)))
 
@@ -96,21 +96,23 @@ def reads_file(source: object) -> bool:
 def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
     """`prefix` begins the flags that describe this file."""
     if isinstance(source, str | os.PathLike) and reads_file(source):
-        from subrel.io import formats, headers, set_list, table
+        from subrel.io import headers, table
+        from subrel.io.graphs import recognition
+        from subrel.io.set_lists import set_list
 
-        told = headers.Told(layout.from_, layout.columns, prefix)
+        told = headers.FormatHints(layout.from_, layout.columns, prefix)
         if isinstance(source, str) and source.startswith("sets:"):
             listed = set_list.subnetworks(table.read(source[5:], layout.encoding), told)
             return Network(listed.topology, listed)
-        return Network(formats.read_graph(source, told, layout.encoding))
+        return Network(recognition.read_graph(source, told, layout.encoding))
     if isinstance(source, str):
         found = Network(spec.parse_spec(source))
     elif isinstance(source, Network):
         found = source
     elif hasattr(source, "is_multigraph"):
-        from subrel.io import formats
+        from subrel.io.graphs import recognition
 
-        found = Network(formats.from_networkx(source))
+        found = Network(recognition.from_networkx(source))
     else:
         raise InputError(
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"

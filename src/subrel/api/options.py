@@ -22,6 +22,8 @@ from typing import (
 )
 
 from subrel.errors import InputError, option, quote
+from subrel.io.arguments.domains import DomainsGiven
+from subrel.io.arguments.faults import NodeValues
 from subrel.model import limits, numbers
 from subrel.model.faults import FaultModel
 from subrel.model.numbers import Number, Numbers, positive, probabilities, whole_number
@@ -38,8 +40,6 @@ if TYPE_CHECKING:
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Path | Network | networkx.Graph[Any]"
 Columns: TypeAlias = str | Sequence[str | int]
-NodeValues: TypeAlias = Path | Mapping[Any, Number]
-DomainsGiven: TypeAlias = Path | Sequence[int] | Mapping[str, Iterable[object]]
 Scalar: TypeAlias = float | Fraction | Decimal  # unlike text, it is surely one number
 PlainMethod: TypeAlias = Literal["auto", "exact", "monte-carlo"]
 V = TypeVar("V")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from subrel.api.domains import failure_domains
-from subrel.api.inputs import read_node_values
 from subrel.api.options import FaultOptions, V, read_fault_model
 from subrel.api.shapes import Shape
 from subrel.errors import InputError, note, option
+from subrel.io.arguments.domains import failure_domains
+from subrel.io.arguments.faults import read_node_values
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack, cast, get_args, overload
 
 from subrel.api import exports
-from subrel.api.inputs import Faults, read_faults
 from subrel.api.jobs import running
 from subrel.api.largest import largest as find_largest
 from subrel.api.options import (
@@ -25,6 +24,7 @@ from subrel.api.options import (
 from subrel.api.shapes import Shape
 from subrel.api.subject import Subject, search_limits, told
 from subrel.errors import InputError, note, option
+from subrel.io.arguments.faults import Faults, read_faults
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance
@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from subrel.api.histories import Moment, Place
+    from subrel.io.arguments.histories import Moment, Place
 
 
 class System(Subject):
@@ -508,7 +508,7 @@ class System(Subject):
             >>> found.outages, found.longest_outage
             (1, 1)
         """
-        from subrel.api.histories import read_past
+        from subrel.io.arguments.histories import read_past
         from subrel.questions.replay import replay
 
         case, wanted = self._one(self._case())
@@ -700,7 +700,7 @@ class System(Subject):
             >>> subrel.network("hypercube:2").subnetworks().export(p=0.9).splitlines()[1]
             'p cnf 4 4'
         """
-        from subrel.io.export import dimacs
+        from subrel.io.writers.export import dimacs
 
         refuse_unknown(options, FaultOptions)
         case, point = self._single("DIMACS", p, options)

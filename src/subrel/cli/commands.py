@@ -13,7 +13,7 @@ from subrel.api.network import reads_file
 from subrel.cli import tables
 from subrel.cli.parser import Call, command
 from subrel.errors import InputError, flag, note, plain
-from subrel.io.output import to_csv, to_json, to_table
+from subrel.io.writers.output import to_csv, to_json, to_table
 from subrel.model.numbers import times, whole_number
 from subrel.numeric.real import Real
 from subrel.results.display import Rows

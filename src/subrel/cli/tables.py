@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Collection, Mapping, Sequence
 
 from subrel.errors import plain
-from subrel.io.output import to_table
+from subrel.io.writers.output import to_table
 from subrel.numeric.real import Real
 from subrel.results.answers import (
     Check,

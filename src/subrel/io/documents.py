@@ -74,9 +74,9 @@ class _Builder:
 def load(text: str, name: str) -> list[object]:
     """The documents in a text that are not empty. JSON is one."""
     if JSON.match(text):
-        from subrel.io.formats import objects
+        from subrel.io.graphs import json_forms
 
-        return [objects.load(text, name)]
+        return [json_forms.load(text, name)]
     import yaml
 
     found: list[object] = []

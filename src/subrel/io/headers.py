@@ -193,7 +193,7 @@ def find_columns(row: Row, *columns: Collection[str]) -> list[int] | None:
 
 
 @dataclass(frozen=True)
-class Told:
+class FormatHints:
     """What the user has said of a file. `prefix` begins the flags that say it."""
 
     format: str | None = None

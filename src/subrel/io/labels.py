@@ -127,7 +127,7 @@ def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | N
 
 
 @dataclass(frozen=True)
-class Listing:
+class NodeRows:
     """The rows that name nodes, the titles above them, and the header with the node's columns."""
 
     body: Table
@@ -147,17 +147,17 @@ def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], obj
     return count if count < len(table) or is_empty else 0
 
 
-def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> Listing:
+def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> NodeRows:
     """Tell a table's titles and header from its rows. A comment may be the header."""
     check_hosts(table)
     count = _count_titles(table, topology, is_data) if table.place else 0
     body, titles = table[count:], table[:count].rows
     header = titles[-1] if titles else table.commented_header()
     if header is None or not len(body) or (len(header.cells) < 2 and header.cells != ["x"]):
-        return Listing(body, titles)
+        return NodeRows(body, titles)
     is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
     if is_phrase and states.is_up(header.cells[0]) is False:  # such as "faulty nodes"
-        return Listing(body, titles)
+        return NodeRows(body, titles)
     if not body.delimiter and len(header.cells) + 1 == body.width and Column(body, 0).counts_rows:
         header = Row(header.line, ["", *header.cells])  # R heads no column of row numbers
     # With the words of a title, or labels with spaces, the cells do not line up.
@@ -167,5 +167,5 @@ def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) 
         others = [cell for i, cell in enumerate(header.cells) if i not in (columns or ())]
         is_plural = any(headers.key(cell) in ("nodes", "faults", "links") for cell in header.cells)
         if not columns or is_plural or (others and not any(map(headers.is_property, others))):
-            return Listing(body, titles)
-    return Listing(body, titles, header, columns)
+            return NodeRows(body, titles)
+    return NodeRows(body, titles, header, columns)

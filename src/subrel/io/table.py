@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io import foreign
+from subrel.io import sniff
 from subrel.io.cells import MISSING, unguard_cell, value_of, whole_number
 from subrel.io.lines import DELIMITERS, GROUP, Unclosed, logical_lines, revealed
 from subrel.io.text import PathLike, read_text, shown
@@ -50,7 +50,7 @@ class Row:
 
 
 @dataclass
-class Words:
+class StringPool:
     """The distinct cells of a file, by their codes."""
 
     texts: list[str]
@@ -70,7 +70,7 @@ class Table:
     """Rows without blank lines and comments. A row ends with its last filled cell."""
 
     name: str
-    words: Words
+    words: StringPool
     codes: Array
     starts: Array  # of each row in `codes`
     widths: Array
@@ -217,7 +217,9 @@ def _coded(name: str, pieces: Iterable[tuple[list[str], Iterable[int]]], tidy: b
     if not codes.all():
         after_filled = np.append(0, np.flatnonzero(codes) + 1)
         stops = np.maximum(after_filled[np.searchsorted(after_filled, stops, "right") - 1], starts)
-    return Table(name, Words(texts), codes, starts, stops - starts, np.frombuffer(lines, np.int32))
+    return Table(
+        name, StringPool(texts), codes, starts, stops - starts, np.frombuffer(lines, np.int32)
+    )
 
 
 def _tidy(cell: str) -> str:
@@ -295,9 +297,9 @@ def of_items(name: str, rows: Iterable[list[str]]) -> Table:
 
 def of_text(text: str, name: str) -> Table:
     """The table in the text of a file, unless that announces another format."""
-    if kind := foreign.kind_of(text):
+    if kind := sniff.kind_of(text):
         raise InputError(f"{name} is {kind}, and no table", "save the list as text or CSV")
-    if foreign.has_json(text):
+    if sniff.has_json(text):
         raise InputError(
             f"{name} holds JSON in no form that is read here",
             "remove any lines around it, or save the list as text or CSV",

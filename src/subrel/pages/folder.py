@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from subrel.errors import InputError, quote
-from subrel.io.output import to_csv
 from subrel.io.text import PathLike
-from subrel.io.writing import check_writable, write_file
+from subrel.io.writers.output import to_csv
+from subrel.io.writers.writing import check_writable, write_file
 from subrel.numeric.precision import with_flint_lock
 from subrel.pages import as_html, as_latex, figures
 from subrel.pages.document import Document, Figure, Section, Shown, Span, Table, bare

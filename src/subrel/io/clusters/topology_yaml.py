@@ -67,18 +67,20 @@ def _entry(value: object, where: str, *keys: str) -> _Entry:
 def _torus(entry: _Entry) -> torus.Torus:
     unit, dims = entry.unit("name"), entry.triple("dims")
     regions = [
-        torus.Region(own.unit("name"), own.triple("anchor"), own.triple("dims"))
+        torus.TorusRegion(own.unit("name"), own.triple("anchor"), own.triple("dims"))
         for own in entry.parts("regions", "anchor", "dims", "nodes")
     ]
     if regions and unit.nodes:
         raise unit.error("a torus has nodes or regions, not both; keep one")
     placements = [
-        torus.Placement(
+        torus.TorusPlacement(
             own.where, own.triple("dims"), own.triple("anchor_seed"), own.triple("anchor_spacing")
         )
         for own in entry.parts("placements", "dims", "anchor_seed", "anchor_spacing")
     ]
-    return torus.Torus(unit, dims, regions or [torus.Region(unit, (0, 0, 0), dims)], placements)
+    return torus.Torus(
+        unit, dims, regions or [torus.TorusRegion(unit, (0, 0, 0), dims)], placements
+    )
 
 
 def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[str, _Entry]:

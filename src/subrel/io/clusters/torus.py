@@ -21,7 +21,7 @@ _HOLE = -1
 
 
 @dataclass(frozen=True)
-class Region:
+class TorusRegion:
     """A box that a host list fills, with x running fastest."""
 
     unit: Unit
@@ -30,7 +30,7 @@ class Region:
 
 
 @dataclass(frozen=True)
-class Placement:
+class TorusPlacement:
     """A shape, and where its boxes begin. A spacing of 0 is the shape's own extent."""
 
     where: str
@@ -59,8 +59,8 @@ class Torus:
 
     unit: Unit
     dims: Triple
-    regions: Sequence[Region]
-    placements: Sequence[Placement]
+    regions: Sequence[TorusRegion]
+    placements: Sequence[TorusPlacement]
 
 
 def _grid(torus: Torus, nodes: Nodes) -> Array:
@@ -80,7 +80,7 @@ def _grid(torus: Torus, nodes: Nodes) -> Array:
     return grid
 
 
-def _boxes(torus: Torus, grid: Array, placement: Placement) -> Iterator[tuple[str, list[int]]]:
+def _boxes(torus: Torus, grid: Array, placement: TorusPlacement) -> Iterator[tuple[str, list[int]]]:
     """The boxes without a hole. Two have the same nodes only if they have the same name."""
     shape, anchors = "x".join(map(str, placement.dims)), placement.anchors(torus.dims)
     x, y, z = (

@@ -1,0 +1,1 @@
+"""Networks from files. `recognition` finds the format, and hands the text to its reader."""

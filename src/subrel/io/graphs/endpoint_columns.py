@@ -1,0 +1,225 @@
+"""Finding the two columns of a table that hold the ends of links, below its titles and header."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
+
+import numpy as np
+
+from subrel.errors import InputError, quote
+from subrel.io import headers
+from subrel.io.cells import MISSING, is_number, scheme, shape
+from subrel.io.columns import Column
+from subrel.io.headers import FormatHints
+from subrel.io.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
+from subrel.model.sets import Array
+
+MOST_COLUMNS = 20  # among which the ends are sought, where no header names them
+_ARROW = re.compile(r"(?<=[^-<\s]) ?(?:<->|--?->|--|->) ?(?=\S)")
+
+IsNode = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The rows of links, and where their ends are.
+
+    The columns are `named` if a header or the user says that they are ends. A first row that
+    could as well be a header is in `body`, and `may_be_headed` says so.
+    """
+
+    body: Table
+    columns: tuple[int, int]
+    header: Row | None = None
+    named: bool = False
+    titles: int = 0
+    may_be_headed: bool = False
+
+    @cached_property
+    def codes(self) -> Array:
+        """The two ends in each row."""
+        return np.column_stack([self.body.column(column) for column in self.columns])
+
+    @cached_property
+    def first(self) -> Column:
+        """The first end of each link."""
+        return Column(self.body, self.codes[:, 0])
+
+    @cached_property
+    def second(self) -> Column:
+        """The second end of each link."""
+        return Column(self.body, self.codes[:, 1])
+
+    @cached_property
+    def both(self) -> Column:
+        """All ends."""
+        return Column(self.body, self.codes)
+
+    @cached_property
+    def loops(self) -> Array:
+        """The node of each row that links one to itself."""
+        loops: Array = self.first.codes[self.first.codes == self.second.codes]
+        return loops
+
+    @property
+    def headed(self) -> int:
+        """How many columns have a header that does more than number them."""
+        if self.header is None or headers.is_default_header(self.header):
+            return 0
+        return 0 if all(map(is_number, self.header.filled)) else len(self.header.cells)
+
+
+class _Early(Enum):
+    """What an early row is."""
+
+    TITLE = auto()
+    HEADER = auto()
+    LINK = auto()
+    HEADER_OR_LINK = auto()
+
+
+def _is_label(cell: str, nodes: Column) -> bool:
+    """Whether a cell names one of `nodes`, or is formed like them: sw17, or Switch C."""
+    if nodes.holds(cell) or ("0" in scheme(cell) and scheme(cell) in nodes.schemes):
+        return True
+    return len(cell) > 3 and any(x[:-1] == cell[:-1] and x[-1].isalpha() for x in nodes.sample)
+
+
+def _is_letters(cell: str) -> bool:
+    return len(cell) <= 2 and cell.isalpha()
+
+
+def _heads_numbers(row: Row, below: Table) -> bool:
+    """Whether a row has a word above a column of numbers."""
+    cells = enumerate(row.cells[:MOST_COLUMNS])
+    words = (i for i, cell in cells if scheme(cell) == cell and cell and not MISSING.match(cell))
+    return len(below) > 0 and any(Column(below, column).is_numeric for column in words)
+
+
+def _by_header(table: Table, is_node: IsNode) -> Ends | None:
+    """The ends that an early row, or the comment above the rows, names."""
+    for index, row in enumerate(table[:MOST_TITLE_ROWS].rows):
+        columns = headers.end_columns(row.cells)
+        if not columns or any(map(is_number, row.cells)):
+            continue
+        ends, above = Ends(table.below(row), columns, row, named=True), Ends(table[:index], columns)
+        names = [row.cells[column] for column in columns]
+        is_link = any(
+            is_node(x) or _is_label(x, ends.both) or _is_label(x, above.both) for x in names
+        )
+        if is_link and names != ["source", "target"] and not _heads_numbers(row, ends.body):
+            continue
+        linked = ((ends.both.counts[above.codes] > 0) & (above.codes > 0)).all(axis=1)
+        if linked.any():
+            problem = "this link stands above the header; move it down"
+            raise table.error(table.row(linked.argmax()), problem)
+        return ends
+    comment = table.commented_header()
+    columns = headers.end_columns(comment.cells) if comment else None
+    if comment and columns and len(comment.cells) in (2, table.width):
+        return Ends(table, columns, comment, named=True)
+    return None
+
+
+def _early_row(table: Table, chosen: Sequence[int], is_node: IsNode) -> _Early:
+    """What the first row of a table is, by how it differs from the rest."""
+    row, below = table.row(0), table[1:]
+    ends = [row.cell(column) for column in chosen] or row.filled[:2]
+    columns = (chosen[0], chosen[1]) if chosen else (0, 1)
+    rest = Ends(below if chosen else below.squeezed(), columns)
+    late = rest.body[min(MOST_TITLE_ROWS, len(below) // 2) :][:SAMPLE]
+    nodes, width = Ends(late, columns).both, Counter(late.squeezed().widths.tolist())
+    is_wide = len(row.filled) == width.most_common(1)[0][0]
+    if len(row.filled) > 1 and row.filled == list(map(str, range(len(row.filled)))):
+        has_index = not row.cells[0] and Column(below, 0).is_full
+        if has_index or not rest.both.has_numbers:
+            return _Early.HEADER  # as pandas heads columns without names
+    if all(map(is_number, ends)) or any(map(is_node, ends)):
+        return _Early.LINK
+    if any(rest.both.holds(cell) for cell in row.filled[:MOST_COLUMNS] if not is_number(cell)):
+        return _Early.LINK
+    if nodes.is_numeric:
+        return _Early.LINK if is_wide and any(map(is_number, ends)) else _Early.TITLE
+    if not is_wide:
+        return _Early.TITLE
+    # A header has words above numbers, or in a wide table above numbered things.
+    plain = [i for i, cell in enumerate(row.cells[:MOST_COLUMNS]) if cell and scheme(cell) == cell]
+    numbered = sum(all("0" in kind for kind in Column(below, i).shapes) for i in plain)
+    if _heads_numbers(row, below) or numbered > 2:
+        return _Early.HEADER
+    if any(_is_label(cell, rest.both) or is_number(cell) for cell in ends):
+        return _Early.LINK
+    if all(map(_is_letters, ends)) and any(map(_is_letters, nodes.sample)):
+        return _Early.LINK
+    if headers.is_default_header(row) or headers.noun(ends[0]) in headers.NODES:
+        return _Early.HEADER
+    is_matching = rest.both.is_unique and shape(ends[0]) in rest.both.shapes
+    return _Early.LINK if is_matching else _Early.HEADER_OR_LINK
+
+
+def _by_position(table: Table, chosen: Sequence[int], is_node: IsNode) -> Ends:
+    """The `chosen` columns, or else the first two that may hold nodes."""
+    if all(_ARROW.search(row.cell(0)) for row in table[len(table) // 2 :][:MOST_TITLE_ROWS].rows):
+        rows = (Row(row.line, _ARROW.split(row.cell(0)) + row.cells[1:]) for row in table.rows)
+        table = table.with_rows(rows)
+    count, kind = 0, _Early.LINK if table.place == "item" and table.width == 2 else _Early.TITLE
+    while kind == _Early.TITLE and count < min(MOST_TITLE_ROWS, len(table) - 1):
+        kind = _early_row(table[count:], chosen, is_node)
+        count += kind in (_Early.TITLE, _Early.HEADER)
+    body, header = table[count:], table.row(count - 1) if count else None
+    if header and len(header.cells) != body.width and not headers.is_default_header(header):
+        header = None  # only a title
+    ends = Ends(body, (0, 1), header, titles=count, may_be_headed=kind == _Early.HEADER_OR_LINK)
+    if chosen:
+        return replace(ends, named=True)
+    used = [i for i in range(min(body.width, MOST_COLUMNS)) if body.column(i).any()] or [0]
+    if header and len(header.cells) == body.width:
+        others = [i for i in used if not headers.is_property(header.cells[i])]
+        if len(others) > 1:
+            return replace(ends, columns=(others[0], others[1]))
+    if body.delimiter == "\t" and not header and Column(body, used[0]).is_full:
+        return replace(ends, body=body.squeezed())  # several tabs may only align the cells
+    return replace(ends, columns=(used[0], used[0] + 1))  # a sheet may have a margin
+
+
+def _past_row_names(ends: Ends) -> Ends:
+    """R writes the number of each row, and no header above that column."""
+    body, header = ends.body, ends.header
+    if not header or body.width != len(header.cells) + 1 or body.is_ragged:
+        return ends
+    numbers, columns = Column(body, 0), (ends.columns[0] + 1, ends.columns[1] + 1)
+    moved = replace(ends, columns=columns, header=Row(header.line, ["", *header.cells]))
+    is_spaced = not body.delimiter and not body.is_comment(header)
+    if (numbers.is_whole and not moved.both.has_numbers) or (is_spaced and numbers.counts_rows):
+        return moved
+    return ends
+
+
+def find_ends(table: Table, told: FormatHints, is_node: IsNode = lambda _: False) -> Ends:
+    """The links of a table. `is_node` tells labels from titles, where the nodes are known."""
+    if not len(table):
+        return Ends(table, (0, 1))
+    if not table.widths.all():  # only JSON has empty rows
+        raise table.error(table.row(table.widths.argmin()), "a link needs two nodes, and has none")
+    header, chosen = told.find(table) if told.columns else (None, [])
+    if told.columns and (len(chosen) != 2 or chosen[0] == chosen[1]):
+        raise InputError(f"{told.prefix}columns takes the two columns of a link's ends, like 1,3")
+    if header:
+        ends = _past_row_names(Ends(table.below(header), (chosen[0], chosen[1]), header, True))
+    else:
+        ends = _by_header(table, is_node) or _by_position(table, chosen, is_node)
+        ends = replace(ends, columns=(chosen[0], chosen[1])) if chosen else _past_row_names(ends)
+    body = ends.body
+    if not (complete := ends.codes.all(axis=1)).all():
+        row = body.row(complete.argmin())
+        raise body.error(row, f"a link needs two nodes, not {quote(row)}")
+    is_spaced = ends.header and not body.delimiter and not body.is_comment(ends.header)
+    if ends.named and is_spaced and 0 < ends.headed < body.width and (header or not chosen):
+        row = body.row(body.widths.argmax())
+        raise body.error(row, "this has more cells than the header; quote labels with spaces")
+    return ends

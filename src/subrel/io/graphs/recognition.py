@@ -1,0 +1,146 @@
+"""Networks from files: first the format is recognised, and then the file is read.
+
+A format is known by what the user says, by a mark in the text, or by the file's ending. Anything
+else is a table, which `tables` weighs in every way that it can be read.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from subrel.errors import InputError, note, quote
+from subrel.io import sniff, table
+from subrel.io.cells import label_of
+from subrel.io.graphs import json_forms, marked, markup, tables
+from subrel.io.graphs.reading import Reading, of_named
+from subrel.io.headers import FormatHints
+from subrel.io.text import PathLike, read_text, shown
+from subrel.networks.graph import Graph
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+# For each format with a mark: how `sniff` calls it, and its reader
+_MARKED: dict[str, tuple[str, Callable[[str, str], Reading]]] = {
+    "graphml": (sniff.GRAPHML, markup.graphml),
+    "gml": (sniff.GML, markup.gml),
+    "dimacs": (sniff.DIMACS, marked.dimacs),
+    "pajek": (sniff.PAJEK, marked.pajek),
+    "matrix-market": (sniff.MATRIX_MARKET, marked.matrix_market),
+    "graph6": (sniff.GRAPH6, marked.graph6),
+}
+FORMATS = (*tables.READERS, *_MARKED, "json")
+_SPELLINGS = {
+    **dict.fromkeys(("csv", "tsv", "edges", "links"), "edgelist"),
+    **dict.fromkeys(("nodelink", "d3", "cytoscape", "cyjs", "qiskit"), "json"),
+    **dict.fromkeys(("g6", "s6", "sparse6"), "graph6"),
+    "adjacencymatrix": "matrix",
+    "adjacencylist": "adjlist",
+    "neighbors": "neighbours",
+    "mtx": "matrix-market",
+    **{name.replace("-", ""): name for name in FORMATS},
+}
+_ENDINGS = {
+    **dict.fromkeys((".graphml", ".xml"), "graphml"),
+    **dict.fromkeys((".g6", ".graph6", ".s6"), "graph6"),
+    **dict.fromkeys((".json", ".cyjs"), "json"),
+    ".gml": "gml",
+    ".adjlist": "adjlist",
+    ".metis": "metis",
+}
+_UNREAD = {
+    **dict.fromkeys((".dot", ".gv"), "Graphviz DOT"),
+    **{ending: ending[1:].upper() for ending in (".gexf", ".tgf", ".lgl")},
+}
+_OBJECT = re.compile(
+    r"""\s*+(?:\{\s*+(?:"[^"]*+"|'[^']*+'|\d++|\([^()]*+\))\s*+:|\[\s*+\{\s*+"[^"]*+"\s*+:)"""
+)
+# What a cluster's JSON or table has. It only adds advice to a refusal.
+_CLUSTER = re.compile(
+    r'"kind"\s*+:\s*+"(?:Node|List|NodeList)"|"(?:cluster_default|torus3d|switches|blocks)"\s*+:|'
+    r"(?im:^\W*+(?:node|host)\w*+\W++(?:rack|block|zone|domain|pod|chassis))"
+)
+
+
+def _format_name(told: FormatHints) -> str | None:
+    if told.format is None:
+        return None
+    if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", told.format.lower())):
+        return name
+    raise InputError(
+        f"{told.prefix}from {quote(told.format)} is no format", f"use {', '.join(FORMATS)}"
+    )
+
+
+def read_network(text: str, name: str, told: FormatHints, ending: str = "") -> Reading:
+    """The reading of a file's text."""
+    said, is_object = _format_name(told), _OBJECT.match(text)
+    kind = None if is_object else sniff.kind_of(text)
+    if kind == sniff.XML and ending == ".graphml":  # its root may follow long comments
+        kind = sniff.GRAPHML
+    announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
+    if said == "matrix" and announced == "matrix-market":
+        said = announced
+    if kind in sniff.CLUSTERS and not said:
+        raise InputError(f"{name} is {kind}, and no network of links", f"write cluster:{name}")
+    if not (said or announced) and (unread := kind or _UNREAD.get(ending)):
+        raise InputError(
+            f"{name} is {unread}, which is not read as a network", "give GraphML or a list of links"
+        )
+    if said in tables.READERS and announced:
+        raise InputError(f"{name} is {kind}", f"leave out {told.flag('from', told.format)}")
+    form = said or announced or _ENDINGS.get(ending)
+    if told.columns and form not in (None, "edgelist", "json"):
+        raise InputError(
+            f"{told.prefix}columns picks the ends in a list of links, and {name} is read as {form}"
+        )
+    if form in _MARKED:
+        return _MARKED[form][1](text, name)
+    told = replace(told, format=None if form == "json" else form)
+    is_json = form == "json" or is_object
+    if is_json or re.match(r"\s*+\[\s*+\[", text):
+        try:
+            data = json_forms.load(text, name)
+        except InputError:
+            if is_json:
+                raise
+        else:
+            return json_forms.read(data, name, told)
+    return tables.read(table.parse(text, name), told)
+
+
+def read_graph(path: PathLike, told: FormatHints, encoding: str | None = None) -> Graph:
+    """The graph in a file. One note says what was read."""
+    name, text = shown(path), read_text(path, encoding)
+    try:
+        reading = read_network(text, name, told, Path(path).suffix.lower())
+    except InputError as error:
+        if _CLUSTER.search(text, 0, 20_000) and f"cluster:{name}" not in str(error):
+            raise InputError(f"{error}", f"for a cluster's racks, write cluster:{name}") from None
+        raise
+    graph = reading.graph(name)
+    note(reading.summary(graph))
+    return graph
+
+
+def from_networkx(source: nx.Graph) -> Graph:
+    """The graph of a NetworkX object. Only a multigraph has parallel links."""
+    name, keys = str(source.name) or "the graph", set(map(label_of, source))
+    nodes = []
+    for key, fields in source.nodes(data=True):
+        alias = fields.get("label", fields.get("name"))  # where it is another's key, the key counts
+        nodes.append((label_of(key), None if alias is None or str(alias) in keys else str(alias)))
+    links = ((label_of(a), label_of(b)) for a, b in source.edges())
+    reading = replace(
+        of_named(name, "NetworkX", nodes, links),
+        arcs=source.is_directed(),
+        parallel=source.is_multigraph(),
+    )
+    graph = reading.graph(name)
+    if changes := reading.changes(graph):
+        note(f"{name}: {'; '.join(changes)}")
+    return graph

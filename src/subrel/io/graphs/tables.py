@@ -1,0 +1,57 @@
+"""Recognising a table: every reader tries it, and the evidence must leave one network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from subrel.errors import InputError
+from subrel.io.cells import misspelt
+from subrel.io.graphs import adjacency, links, matrix
+from subrel.io.graphs.reading import Evidence, Reading
+from subrel.io.headers import FormatHints
+from subrel.io.table import Table
+
+# A reader raises an error for a table that cannot be in its format.
+READERS: dict[str, Callable[[Table, FormatHints], Iterator[Reading]]] = {
+    "edgelist": links.edge_list,
+    "counted": links.counted_list,
+    "edge-index": links.edge_index,
+    "matrix": matrix.adjacency_matrix,
+    "adjlist": adjacency.adjacency_list,
+    "neighbours": adjacency.neighbour_rows,
+    "metis": adjacency.metis,
+}
+
+
+def read(table: Table, told: FormatHints, formats: Sequence[str] = tuple(READERS)) -> Reading:
+    """The network in a table, in the format that the user names or else in one of `formats`."""
+    if told.format or told.columns:
+        return next(READERS[told.format or "edgelist"](table, told))
+    readings: list[Reading] = []
+    problem = InputError(
+        f"{table.name} is in no format that is read", f"{told.prefix}from names one"
+    )
+    is_list = True  # whether the first of the formats, the likeliest, has no objection
+    for name in formats:
+        try:
+            for found in READERS[name](table, told):
+                readings += [found] if found.evidence else []
+        except InputError as error:
+            if name == formats[0]:
+                problem, is_list = error, False
+    readings = [found for found in readings if found.evidence == Evidence.PROOF] or readings
+    if not readings:
+        raise problem
+    best = max(readings, key=lambda found: found.evidence)
+    if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
+        if table.place == "line" and (twins := misspelt(best.labels)):
+            if not best.is_unheaded:
+                raise InputError(f"{table.name}: {twins}, or if they are two, add {best.flag}")
+            return replace(best, remarks=[*best.remarks, f"warning: {twins} if they are"])
+        return best
+    choices = " or ".join(f"{found.form} ({found.flag})" for found in readings)
+    if not is_list and best.evidence == Evidence.SOME and "columns" not in choices:
+        raise InputError(f"{problem}", f"or say that it is {choices}")
+    advice = "add the flag that fits" if len(readings) > 1 else "add that flag if it is"
+    raise table.error(table.row(0), f"this could be {choices}; {advice}")

@@ -1,0 +1,1 @@
+"""Records of when each node was down."""

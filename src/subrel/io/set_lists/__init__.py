@@ -1,0 +1,1 @@
+"""Lists of subnetworks, each given by its elements."""

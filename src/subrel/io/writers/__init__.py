@@ -1,0 +1,1 @@
+"""Files out: graphs, formulas for model counters, and tables of results."""

@@ -1,0 +1,124 @@
+"""Writing a network as a graph file, and a case as weighted DIMACS."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+from html import escape
+
+from flint import arb
+
+from subrel.errors import InputError, plain
+from subrel.io.cells import guard_cell
+from subrel.io.graphs.links import LONE_NODE
+from subrel.io.graphs.recognition import read_network
+from subrel.io.headers import FormatHints
+from subrel.model.case import Case
+from subrel.model.faults import Point
+from subrel.model.sets import entries, row
+from subrel.networks.graph import Graph
+from subrel.networks.topology import Topology
+from subrel.numeric.precision import precision
+from subrel.numeric.real import Real
+
+
+def graphml(topology: Topology) -> str:
+    """GraphML whose node ids are the labels."""
+    if any(
+        re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", x) for x in topology.labels
+    ):
+        raise InputError("a label holds a control character, which XML cannot", "rename the node")
+    breaks = {9: "&#9;", 10: "&#10;", 13: "&#13;"}  # a parser would turn them into spaces
+    ids = [f'"{escape(label).translate(breaks)}"' for label in topology.labels]
+    return "\n".join(
+        [
+            '<?xml version="1.0" encoding="UTF-8"?>',
+            '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+            '<graph edgedefault="undirected">',
+            f"<desc>{escape(topology.name)}</desc>",
+            *(f"<node id={name}/>" for name in ids),
+            *(f"<edge source={ids[a]} target={ids[b]}/>" for a, b in topology.links_array.tolist()),
+            "</graph>\n</graphml>\n",
+        ]
+    )
+
+
+def _cell(label: str) -> str:
+    label = guard_cell(label)
+    return label if re.fullmatch(r"[-\w.:]+", label) else '"' + label.replace('"', '""') + '"'
+
+
+def link_list(topology: Topology, delimiter: str) -> str:
+    """One link a line. It is read back first, and refused if it would not give the same graph."""
+    labels, links = topology.labels, topology.links_array.tolist()
+    cells, linked = [_cell(label) for label in labels], {end for link in links for end in link}
+    lines = ["source,target" if delimiter == "," else "# source target"]
+    lines += [f"{cells[a]}{delimiter}{cells[b]}" for a, b in links]
+    lines += [
+        f"# {LONE_NODE}{json.dumps(label)}"
+        for index, label in enumerate(labels)
+        if index not in linked
+    ]
+    text = "\n".join(lines) + "\n"
+    if isinstance(topology, Graph) and not _reads_back(text, topology):
+        raise InputError(
+            "a list of links cannot hold this graph's labels or parallel links", "export GraphML"
+        )
+    return text
+
+
+def _reads_back(text: str, topology: Topology) -> bool:
+    def content(graph: Topology) -> object:
+        ends = (frozenset(graph.labels[end] for end in link) for link in graph.links_array.tolist())
+        return set(graph.labels), Counter(ends)
+
+    try:
+        return content(read_network(text, "", FormatHints()).graph("")) == content(topology)
+    except InputError:
+        return False
+
+
+def dimacs(case: Case, point: Point, name: str) -> str:
+    """A formula whose weighted model count is 1 - R, in the format of the counting competition.
+
+    A variable is true when its atom works, and each clause says that a subnetwork has a fault.
+    """
+    system = case.system
+    lines = [
+        "c t wmc",
+        f"p cnf {system.atoms} {system.count}",
+        f"c {plain(name)}",
+        "c The weighted model count is the unreliability 1 - R. A true variable works.",
+    ]
+    with precision(4096):
+        chances, texts = [chance.works() for chance in point.chances], {}
+        for variable, weights in enumerate(entries(system.weights), 1):
+            if weights not in texts:
+                works = arb(1)
+                for kind, size in weights:
+                    works *= chances[kind] ** size
+                texts[weights] = [_weight(Real.of(value)) for value in (works, 1 - works)]
+            for literal, text in zip((variable, -variable), texts[weights], strict=True):
+                lines.append(f"c p weight {literal} {text} 0")
+    for index in range(system.count):
+        lines.append(" ".join([*(str(-1 - atom) for atom in row(system.members, index)), "0"]))
+    return "\n".join(lines) + "\n"
+
+
+def _weight(value: Real) -> str:
+    """Thirty digits of a weight. The format of 2021 allows a decimal only nine, so more need a
+    fraction.
+
+    >>> _weight(Real(Fraction(729, 1000))), _weight(Real(Fraction(1, 10**12)))
+    ('0.729', '1/1000000000000')
+    """
+    if value.log10 < -1000:  # a fraction's denominator would have as many digits
+        return value.text(9)
+    rounded = Decimal(value.text(30))
+    fraction = Fraction(rounded)
+    if 10**9 % fraction.denominator == 0:
+        return f"{rounded:f}"
+    return f"{fraction.numerator}/{fraction.denominator}"

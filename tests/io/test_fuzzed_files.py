@@ -1,0 +1,123 @@
+"""Damaged files give a result or an InputError, in every reader. The damage is seeded."""
+
+import json
+import random
+import re
+
+import cluster_files as files
+import networkx as nx
+import pytest
+from writers import WRITERS
+
+import subrel
+from subrel.io.arguments.faults import read_faults
+from subrel.io.clusters.domain_table import read_domains
+from subrel.io.clusters.recognition import read_cluster
+from subrel.io.graphs.recognition import FORMATS
+from subrel.io.histories.history import read_history
+from subrel.model import hostlist
+from subrel.networks.graph import Graph
+
+WORDS = "0 1 2 3 -1 0.5 1e999 ٣ a node p state up source target id nan NA true null -- -> [] {}"
+PIECES = [*WORDS.split(), *" \t\n\n\r,;:|\"'[]{}()=*#%", "\n\n", ""]
+VALUES = [None, True, 0, 1, -1, 2.5, "", "a", [], {}, [[]], [0], [0, 1], [[0, 1]], {"id": 0}, [{}]]
+LISTS = [
+    "node,state,reason\n0,down,fan\n1,idle,\n2,up,none\n",
+    ",node,P(fail)\n0,1,0.1\n1,2,0.2\n",
+    '"node" "q"\n"1" 1 0.2\n"2" 0 0.1\n',
+    "# source target up\n0 1 0\n1 2 1\n",
+    "x,y,p\n0,1,0.5\n1,1,0.9\n",
+    "id,prob,event1,event2\n1,0.1,a,b\n2,0.2,a,\n",
+    'set,elements\nS,"a, b"\nS,c\n',
+    "set,a,b,c\nS1,1,0,1\nS2,0,1,1\n",
+    "1. {0, 1}\n2. {1, 2}\n",
+    "F = {0--1, 2}\n",
+]
+SYSTEMS = [
+    subrel.network(nx.path_graph(4)).subnetworks(pattern="mesh:2"),
+    subrel.network("mesh:2x2").subnetworks(block="1x2"),
+]
+ROUNDS = 25
+
+
+def damaged(text, rng):
+    pieces = re.findall(r"\w+|\n|.", text)
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(pieces) + 1)
+        stop = start + rng.choice([0, 1, 1, 2, 9, len(pieces)])
+        pieces[start:stop] = rng.choices(PIECES + pieces, k=rng.randint(0, 2))
+    return "".join(pieces)
+
+
+def reshaped(value, rng):
+    """Valid JSON, with one value replaced."""
+    if not isinstance(value, list | dict) or not value or rng.random() < 0.15:
+        return rng.choice(VALUES)
+    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    value[key] = reshaped(value[key], rng)
+    return value
+
+
+def check(text, read, *arguments, **options):
+    try:
+        read(*arguments, **options)
+    except subrel.InputError as error:
+        assert str(error).isprintable(), text
+    except subrel.TooLargeError:
+        assert re.search(r"\d{7}|\de|graph6|\A:|\A~", text), text
+    except Exception as error:
+        pytest.fail(f"{error!r} for {text!r} with {options}")
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_damaged_networks(name, write):
+    label, _, text_of = WRITERS[name]
+    rng, whole = random.Random(name), text_of(nx.relabel_nodes(nx.house_graph(), label))
+    for _ in range(ROUNDS):
+        is_json = name.endswith((".json", ".cyjs")) and rng.random() < 0.7
+        text = json.dumps(reshaped(json.loads(whole), rng)) if is_json else damaged(whole, rng)
+        path = write(text, name)
+        check(text, subrel.network, path)
+        check(text, subrel.network, path, from_=rng.choice(FORMATS))
+        check(text, subrel.network, path, columns=rng.choice(["1,2", "3,2", "u,v", "src,dst"]))
+
+
+@pytest.mark.parametrize("whole", LISTS)
+def test_damaged_lists(whole, write):
+    rng = random.Random(whole)
+    for _ in range(2 * ROUNDS):
+        text, system = damaged(whole, rng), rng.choice(SYSTEMS)
+        path = write(text)
+        check(text, system.search, path)
+        check(text, system.search, link_faults=path)
+        check(text, system.expected_intact, 0.9, node_p=path)
+        for options in ({}, rng.choice([{"from_": "matrix"}, {"columns": "2"}, {"columns": "2-"}])):
+            check(text, subrel.network, f"sets:{path}", **options)
+
+
+FOUR = Graph("four", ["n1", "n2", "n3", "n4"], ())
+CLUSTERS = [files.TREE, files.BLOCKS, files.YAML, files.TORUS, files.REGIONS, files.KIND]
+READERS = [
+    *((text, lambda path: read_cluster(path).racks(None)) for text in [*CLUSTERS, files.NODES]),
+    (files.RACKS, lambda path: list(map(read_cluster(path).racks, [None, "block,rack"]))),
+    (files.DOMAINS, lambda path: read_domains(path, FOUR)),
+    *((text, lambda path: read_faults(FOUR, path, None, None)) for text in files.LISTINGS),
+    *(
+        (x, read_history)
+        for x in (files.SPANS, files.DATES, files.BARRED, files.ALIGNED, files.TRACE)
+    ),
+    (
+        "n[01-03,7]x[1-2],m",
+        lambda path: hostlist.compress(hostlist.expand(path.read_text("utf-8"))),
+    ),
+    ("n[1-2],n4\nn[2,3]\n", lambda path: subrel.network(f"sets:{path}")),
+]
+
+
+@pytest.mark.parametrize(("whole", "read"), READERS, ids=range(len(READERS)))
+def test_damaged_files_of_clusters(whole, read, write):
+    rng = random.Random(whole)
+    for _ in range(3 * ROUNDS):
+        is_json = whole[0] in "{[" and rng.random() < 0.7
+        text = json.dumps(reshaped(json.loads(whole), rng)) if is_json else damaged(whole, rng)
+        check(text, read, write(text))
