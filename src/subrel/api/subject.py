@@ -12,6 +12,7 @@ from subrel.io.arguments.faults import read_node_values
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
+from subrel.model.memo import Memo
 from subrel.model.numbers import Number, Numbers, positive, whole_number, whole_numbers
 from subrel.model.rules import Rule
 from subrel.networks.cluster import Cluster
@@ -22,6 +23,8 @@ from subrel.questions import search
 from subrel.questions.placement import DEFAULT_MAX_TIME, most_jobs
 from subrel.results.answers import Search
 
+_RULED = Memo[Case]()
+
 
 class Subject:
     """What `System` does before it puts a question."""
@@ -29,7 +32,7 @@ class Subject:
     def __init__(self, copies: Subnetworks, shape: Shape) -> None:
         self._copies, self._topology, self._shape = copies, copies.topology, shape
         self._cases: dict[tuple[bool, bool], Case] = {}
-        self._rules: dict[tuple[bool, bool], Rule | None] = {}
+        self._rules: dict[tuple[bool, bool], Rule] = {}
 
     @property
     def _side_by_side(self) -> bool:
@@ -80,7 +83,14 @@ class Subject:
             if faults.nodes_fail and not unlisted:
                 note(f"{option('node_p')} lists every node, so the other node option has no effect")
         if kinds is not None or domains is not None:
-            case = Case(self._copies, *case.kinds, kinds, len(points[0].chances), domains)
+            case = Case(
+                self._copies,
+                case.nodes_fail,
+                case.links_fail,
+                kinds,
+                len(points[0].chances),
+                domains,
+            )
         return case, points
 
     def _single(self, what: str, p: Number | None, options: FaultOptions[V]) -> tuple[Case, Point]:
@@ -93,7 +103,7 @@ class Subject:
 
     def _ruled(self, case: Case, one_job: bool = True) -> Case:
         """The case that counts disjoint subnetworks, for `one_job` or for several."""
-        copies, links, first_fit = self._copies, case.kinds[1], self._shape.policy == "first-fit"
+        copies, links, first_fit = self._copies, case.links_fail, self._shape.policy == "first-fit"
         if not case.count:
             return case
         if isinstance(copies, Segments):
@@ -102,7 +112,7 @@ class Subject:
                     "any nodes of a rack will do, so no policy is needed",
                     f"leave out {option('policy')}",
                 )
-            return case.remember("ruled", lambda: case.under(copies.nodes, copies.quota))
+            return _RULED.get(case, lambda: case.with_rule(copies.quota, copies.nodes))
         if (key := (links, one_job)) not in self._rules:
             if isinstance(copies, Placements) and copies.rings and one_job:
                 self._rules[key] = copies.in_one_job(first_fit)
@@ -111,7 +121,7 @@ class Subject:
                     copies, links, first_fit, self._shape.positions == "any"
                 )
         rule = self._rules[key]
-        return case.remember(rule, lambda: case.under(copies, rule) if rule else case)
+        return _RULED.get(case, lambda: case.with_rule(rule), rule)
 
     def _wanted(self, case: Case, at_least: Numbers | None = None) -> tuple[Case, list[int]]:
         """The values of J, and the case with the rule that they need."""
@@ -149,16 +159,16 @@ class Subject:
     def _one(self, case: Case) -> tuple[Case, int]:
         """The system's own J, and the case for it."""
         case, (wanted,) = self._wanted(case)
-        return case.asked(wanted), wanted
+        return case.for_jobs(wanted), wanted
 
     def _overlapping(self, case: Case, what: str) -> tuple[Case, int]:
         """The same for a question that knows no rule."""
         case, wanted = self._one(case)
-        if case.rule is not None and wanted > 1:
+        if not case.rule.additive and wanted > 1:
             raise InputError(
                 f"{what} counts subnetworks that may overlap", "ask about one, or use reliability"
             )
-        return case.plain, wanted
+        return case.without_rule, wanted
 
     def _refuse_shared_rings(self, per_job: int) -> None:
         if isinstance(self._copies, Placements) and self._copies.rings and per_job > 1:
@@ -173,7 +183,7 @@ class Subject:
             found = search.search(self._copies, faults, wanted, limit)
             return replace(found, upper=0) if self._side_by_side else found
         return search.side_by_side(
-            self._copies, self._placing(case.plain), faults, wanted, limit, seconds
+            self._copies, self._placing(case.without_rule), faults, wanted, limit, seconds
         )
 
     def _placing(self, case: Case) -> Case:

@@ -27,7 +27,7 @@ from subrel.errors import InputError, note, option
 from subrel.io.arguments.faults import Faults, read_faults
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.faults import NODE, Chance
+from subrel.model.faults import Chance
 from subrel.model.numbers import (
     Number,
     Numbers,
@@ -40,7 +40,6 @@ from subrel.model.sets import row
 from subrel.networks.copies import Subnetworks
 from subrel.numeric.precision import with_flint_lock
 from subrel.numeric.real import Real
-from subrel.questions.placement import is_first_fit
 from subrel.questions.settings import AnyMethod
 from subrel.results.answers import (
     Estimate,
@@ -664,7 +663,7 @@ class System(Subject):
 
         refuse_unknown(options, PointOptions)
         case, point = self._single("importance", p, options)
-        if not case.kinds[NODE] and case.domains is None:
+        if not case.nodes_fail and case.domains is None:
             raise InputError(
                 "importance ranks nodes, so they must be able to fail", f"add {option('p')}"
             )
@@ -748,7 +747,7 @@ class System(Subject):
 
 
 def _refuse_first_fit(case: Case, what: str) -> None:
-    if is_first_fit(case):
+    if not case.rule.monotone:
         raise InputError(
             f"{what} assumes that a fault never helps, and under first fit one can",
             f"leave out {option('policy')}",

@@ -18,6 +18,7 @@ import scipy
 from numpy.typing import NDArray
 
 from subrel.model.faults import Point
+from subrel.model.memo import Memoising
 from subrel.model.polynomial import Exponents
 
 Array: TypeAlias = NDArray[Any]
@@ -64,7 +65,7 @@ def equal_rows(matrix: Incidence) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class SetSystem:
+class SetSystem(Memoising):
     """Subnetworks as sets of atoms. `weights` counts each atom's elements by class."""
 
     members: Incidence

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from subrel.errors import InputError, option
 from subrel.model.case import Case
-from subrel.model.rules import BestPartition, Packing, Rule
+from subrel.model.rules import COUNTING, BestPartition, Packing, Rule
 from subrel.model.structure import Group
 from subrel.networks.copies import Subnetworks
 from subrel.networks.standard import StandardSubnetworks
@@ -44,14 +44,14 @@ class FixedSubnetworks(StandardSubnetworks):
         return iter([self.fixed])
 
 
-def rule_for(copies: Subnetworks, links: bool, first_fit: bool, one_group: bool) -> Rule | None:
+def rule_for(copies: Subnetworks, links: bool, first_fit: bool, one_group: bool) -> Rule:
     """How many of `copies` fit side by side, or with `one_group` in one partition of a family.
 
-    None if no two share a node anyway.
+    Where no two share a node anyway, every intact one counts.
     """
     words = copies.structure
     if Case(copies, True, links).disjoint:
-        return None
+        return COUNTING
     if words is not None and one_group:
         return BestPartition(words, columns=False)
     # With m = 1, two subnetworks meet unless they fix one position, or one of distinct symbols.

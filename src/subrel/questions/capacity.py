@@ -52,7 +52,7 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, job: Run) -> list[
     )
     groups: dict[tuple[Case, int], list[Point]] = defaultdict(list)
     for point in dict.fromkeys(points):
-        groups[case.given(point)].append(point)
+        groups[case.conditioned_on(point)].append(point)
     found: dict[Point, Capacity] = {}
     unsolved = []
     for (rest, sure), own in groups.items():

@@ -12,7 +12,8 @@ from subrel.engines.symbolic.notation import CONSTANT, Evaluator, Terms, Tree, U
 from subrel.engines.symbolic.regions import Region, Sizes, first_gap
 from subrel.engines.symbolic.work import OutOfReach, Work
 from subrel.errors import InputError, TooLargeError, option
-from subrel.model.case import Case, Listing, Unlisted
+from subrel.model.case import Case
+from subrel.model.listing import Listing, Unlisted
 from subrel.model.polynomial import inclusion_exclusion
 from subrel.networks.family import Family
 from subrel.networks.standard import StandardSubnetworks

@@ -18,8 +18,9 @@ from subrel.engines.sampling.plain.pivots import Pivots
 from subrel.engines.sampling.stopping import Outcome
 from subrel.errors import note, option
 from subrel.model import limits
-from subrel.model.case import Case, Composition
+from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
+from subrel.model.layouts import Composition
 from subrel.model.sets import entries
 from subrel.networks.family import Family
 from subrel.networks.topology import Topology
@@ -65,7 +66,7 @@ def _named(case: Case, topology: Topology, unnamed: Iterable[Importance]) -> lis
     named = [
         replace(own, node=name, kind="domain") for name, own in zip(domains, rest, strict=False)
     ]
-    named += nodes if case.kinds[NODE] else []
+    named += nodes if case.nodes_fail else []
     return sorted(named, key=lambda row: (-row.importance, -row.importance.log10))
 
 
@@ -96,7 +97,7 @@ def _by_node(
     """An element matters as its atom does, times the chance that the rest of the atom works."""
     system, works = case.system, [chance.works() for chance in point.chances]
     weights = list(entries(system.weights))
-    kinds = np.full(case.node_count, NODE) if case.table is None else case.table
+    kinds = np.full(case.node_count, NODE) if case.node_classes is None else case.node_classes
     atoms = system.atom_of[: case.node_count]
     if case.domains is not None:
         atoms = np.r_[atoms, system.atom_of[len(system.atom_of) - len(case.domains.kinds) :]]
@@ -127,7 +128,7 @@ def _exact(case: Case, point: Point, slopes_at: planner.Slopes) -> list[Importan
 def _ceilings(case: Case, point: Point, at_least: int, job: Run) -> Callable[[int], Interval]:
     """Proven bounds for each atom. Where it decides, the system fails with it and works with it,
     so its importance is at most (1 - R) / q and R / p."""
-    rest, sure = case.given(point)
+    rest, sure = case.conditioned_on(point)
     if not 0 < at_least - sure <= rest.max_jobs:
         bounds = Interval.exactly(arb(int(at_least <= sure)), arb(int(at_least > sure)))
     else:
@@ -152,7 +153,9 @@ def _ceilings(case: Case, point: Point, at_least: int, job: Run) -> Callable[[in
 
 def _sampled(case: Case, point: Point, at_least: int, job: Run) -> list[Importance]:
     with limits.advising("choose a smaller case"):
-        sampler = (job_samplers.JobPivots if case.rule else Pivots)(case, point, at_least)
+        sampler = (job_samplers.JobPivots if not case.rule.additive else Pivots)(
+            case, point, at_least
+        )
     ceiling = _ceilings(case, point, at_least, job)
     effort = job.effort()
 

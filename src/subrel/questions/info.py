@@ -25,11 +25,11 @@ def info(copies: Subnetworks, case: Case, at_least: int) -> Info:
         nodes=topology.node_count,
         links=topology.link_count,
         subnetwork=copies.description,
-        subnetworks=case.plain.count,
+        subnetworks=case.without_rule.count,
         subnetwork_nodes=copies.size,
-        disjoint=case.plain.disjoint
-        if case.plain.listing is case.listing
-        else case.plain.count == case.max_jobs,
+        disjoint=case.without_rule.disjoint
+        if case.counts_whole_subnetworks
+        else case.without_rule.count == case.max_jobs,
         notation=f"{topology.notation}; {copies.notation}",
         methods=_reach(case, at_least),
     )
@@ -37,7 +37,7 @@ def info(copies: Subnetworks, case: Case, at_least: int) -> Info:
 
 def _reach(case: Case, at_least: int) -> dict[str, str]:
     point = Point((Chance(Fraction(1, 2)),) * case.classes)
-    case, sure = case.given(point)
+    case, sure = case.conditioned_on(point)
     query, budget = Query(case, at_least - sure, [point]), limits.DEFAULT_BUDGET
     if not 0 < query.at_least <= case.max_jobs:
         return {"exact": "yes: R does not depend on the faults"}
@@ -45,8 +45,8 @@ def _reach(case: Case, at_least: int) -> dict[str, str]:
     if plan := planner.best(planner.VALUES, query):
         exact = "yes" if plan.seconds <= budget else f"not within the default {flag('budget')}"
         exact += f": {plan.name}, {limits.duration(plan.seconds)}"
-    if case.rule is not None:
-        listed = "yes, on the list" if at_least == 1 and case.plain.memberships else "no"
+    if not case.rule.additive:
+        listed = "yes, on the list" if at_least == 1 and case.without_rule.memberships else "no"
         sampled = "yes" if case.memberships or case.count <= source.MOST_SLOTS else "no"
         others = dict.fromkeys(("bonferroni", "independent", "rare-event"), listed)
         return {"exact": exact, "bounds": "yes", "monte-carlo": sampled, **others}

@@ -19,7 +19,7 @@ from subrel.model.faults import Chance, Point
 from subrel.model.limits import advising
 from subrel.numeric.real import Real
 from subrel.questions import planner
-from subrel.questions.placement import is_first_fit, most_jobs
+from subrel.questions.placement import most_jobs
 from subrel.questions.settings import Run
 from subrel.results.answers import MeanTime
 
@@ -31,21 +31,21 @@ def mttf(case: Case, unit_time: Point, at_least: Sequence[int], job: Run) -> lis
     """The MTTF for each J. `unit_time` is the point at time 1, whose hazards are the rates."""
     job = job.for_results(len(at_least), _SECONDS_PER_RESULT)
     aged = tuple(Chance(Fraction(0 if own.rate or own.dead else 1)) for own in unit_time.chances)
-    lasting, sure = case.asked(min(at_least)).given(Point(aged))
-    if min(at_least) <= sure + (most_jobs(lasting) if lasting.rule else 0):
+    lasting, sure = case.for_jobs(min(at_least)).conditioned_on(Point(aged))
+    if min(at_least) <= sure + (most_jobs(lasting) if not lasting.rule.additive else 0):
         raise InputError(
             "a subnetwork here has no element with a rate, so it may never fail",
             f"give {option('rate')} too",
         )
-    if is_first_fit(case):
+    if not case.rule.monotone:
         note(
             "first fit can place more after a fault, so this is the mean of all the time with J "
             "placed"
         )
     found: dict[int, MeanTime] = {}
-    for part, turn in job.turns(list(dict.fromkeys(map(case.asked, at_least)))):
-        rest, sure = part.given(unit_time)
-        wanted = sorted({j - sure for j in at_least if case.asked(j) is part})
+    for part, turn in job.turns(list(dict.fromkeys(map(case.for_jobs, at_least)))):
+        rest, sure = part.conditioned_on(unit_time)
+        wanted = sorted({j - sure for j in at_least if case.for_jobs(j) is part})
         query = Query(rest, wanted[0], [unit_time], job.runner, everywhere=True, among=wanted)
         found.update((own.at_least + sure, own) for own in _exact(query, turn))
         if left := [j for j in wanted if j + sure not in found]:
@@ -63,7 +63,7 @@ def _exact(query: Query, job: Run) -> Iterator[MeanTime]:
         own, value = replace(query, at_least=j), arb(0)
         if j <= case.max_jobs:
             if hard or (
-                not job.deadline.left and j > query.at_least and (case.rule or not case.disjoint)
+                not job.deadline.left and j > query.at_least and not case.has_independent_jobs
             ):
                 continue
             found = planner.exactly(planner.MEAN_TIMES, own, job.settings, "the exact MTTF", advice)
@@ -83,7 +83,7 @@ def _sampled(query: Query, job: Run) -> Iterator[MeanTime]:
     with advising("choose a smaller case"):
         sampler: Sampler[Mean] = (
             job_samplers.JobMeanLives(case, line, query.among)
-            if case.rule
+            if not case.rule.additive
             else MeanLives(case, line, query.among, planner.draws(query))
         )
     effort = job.effort(DEFAULT_RTOL)

@@ -13,7 +13,8 @@ import scipy
 from subrel.engines.optimize.solver import minimise
 from subrel.errors import SubrelError, TooLargeError
 from subrel.model.case import Case
-from subrel.model.rules import BestPartition, Packing, Quota
+from subrel.model.memo import Memo
+from subrel.model.rules import FullestBin, ListedRule, Packing, Quota
 from subrel.model.sets import Array
 from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.preload import Needs
@@ -43,12 +44,15 @@ def _from_the_fullest(bins: list[list[int]], rule: Quota) -> Iterator[list[int]]
         yield job
 
 
+def _in_fullest_bin(rule: FullestBin, intact: Array) -> Placement:
+    rows = np.flatnonzero(intact)
+    fullest = rule.restrict(rows).fills.argmax()
+    chosen = rows[(rule.bins[rows] == fullest).any(axis=1), None].tolist()
+    return Placement(chosen, len(chosen))
+
+
 def _by_quota(rule: Quota, intact: Array) -> Placement:
     rows = np.flatnonzero(intact)
-    if rule.fullest:
-        fullest = np.bincount(rule.bins[rows].ravel(), minlength=1).argmax()
-        chosen = rows[(rule.bins[rows] == fullest).any(axis=1), None].tolist()
-        return Placement(chosen, len(chosen))
     zones: dict[int, dict[int, list[int]]] = {}
     for index, own in zip(rows.tolist(), rule.bins[rows, 0].tolist(), strict=True):
         zones.setdefault(int(rule.zones[own]), {}).setdefault(own, []).append(index)
@@ -70,7 +74,7 @@ def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], 
     from subrel.engines.sampling.jobs import job_counter
     from subrel.engines.sampling.stopping import stream
 
-    chosen, upper, count = rule.first_placement, rule.max_jobs, rule.claims.shape[0]
+    chosen, upper, count = rule.first_placement, rule.most_by_volume, rule.claims.shape[0]
     if rule.first_fit or len(chosen) >= min(upper, enough):
         return chosen, upper
     deadline, steps = (
@@ -96,13 +100,15 @@ def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], 
     return chosen, upper
 
 
-def place(rule: Quota | Packing, intact: Array, seconds: float, enough: int = 2**40) -> Placement:
+def place(rule: ListedRule, intact: Array, seconds: float, enough: int = 2**40) -> Placement:
     """As many jobs as the rule allows, or `enough`. The placement is checked."""
     if isinstance(rule, Quota):
         found = _by_quota(rule, intact)
+    elif isinstance(rule, FullestBin):
+        found = _in_fullest_bin(rule, intact)
     else:
         rows = np.flatnonzero(intact)
-        chosen, upper = _by_packing(rule.among(rows), seconds, enough) if len(rows) else ([], 0)
+        chosen, upper = _by_packing(rule.restrict(rows), seconds, enough) if len(rows) else ([], 0)
         found = Placement(rows[chosen, None].tolist(), upper)
     taken = [index for job in found.jobs for index in job]
     claims = rule.claims[taken].indices if isinstance(rule, Packing) else taken
@@ -114,25 +120,27 @@ def place(rule: Quota | Packing, intact: Array, seconds: float, enough: int = 2*
     return found
 
 
+_FAULT_FREE = Memo[Placement]()
+
+
 def fault_free(case: Case, best: bool = False) -> tuple[int, int]:
     """How many jobs surely fit where no element of the case fails, and how many at most.
 
-    With `best`, the policy is set aside.
+    With `best`, first fit gives way to the best packing.
     """
-    if not case.count or case.rule is None or isinstance(case.rule, BestPartition):
+    if not case.count or case.declared or case.rule.additive:
         return case.max_jobs, case.max_jobs
-    rule, exact = case.rule, is_first_fit(case) and not best
-    rule = Packing(rule.claims) if best and isinstance(rule, Packing) else rule
+    rule = case.listed_rule
+    if best and isinstance(rule, Packing):
+        rule = Packing(rule.claims)
     work = partial(place, rule, np.ones(case.count, bool), DEFAULT_MAX_TIME / 2)
-    found = case.remember(("placed", exact), work)
-    return len(found.jobs), len(found.jobs) if exact else found.upper
+    placement = _FAULT_FREE.get(case, work, rule.monotone)
+    placed = len(placement.jobs)
+    if not rule.monotone:  # first fit has one answer, though more might fit
+        return placed, placed
+    return placed, placement.upper
 
 
 def most_jobs(case: Case) -> int:
     """The most jobs that can ever fit. First fit may place more after a fault than before."""
     return fault_free(case, best=True)[1]
-
-
-def is_first_fit(case: Case) -> bool:
-    """Whether jobs are placed by first fit, so that a fault can make room for more."""
-    return isinstance(case.rule, Packing) and case.rule.first_fit

@@ -46,7 +46,7 @@ def _harmonic(query: Query) -> Iterator[Plan[arb]]:
         return (steps / unit_time.hazard(*case.sizes),)
 
     timed = all(unit_time.chances[kind].rate for kind in case.failing)
-    if case.rule is None and timed and case.disjoint and len(case.sizes) == 1:
+    if case.rule.additive and timed and case.disjoint and len(case.sizes) == 1:
         yield Plan("closed form", 0, lambda: evaluate_to_precision(mean)[0])
 
 
@@ -64,23 +64,23 @@ def _from_polynomial(
 def _symmetric(query: Query) -> Iterator[Plan[arb | Slopes]]:
     """All nodes of a family have one importance, and together they make dR/dp."""
     nodes = query.case.node_count
-    if query.case.plain.structure is not None:
+    if query.case.without_rule.structure is not None:
         yield from _from_polynomial(query, lambda whole, point: whole.slope().at(point) / nodes)
 
 
 def _values(query: Query) -> Iterator[Plan[Solution]]:
     """The engines that count intact subnetworks, and those that know the law of the jobs."""
     case = query.case
-    for engine in COUNTS if case.rule is None else ():
+    for engine in COUNTS if case.rule.additive else ():
         yield from engine(query)
-    if (case.rule or case.domains) and (plan := best(LAWS, query)):
+    if (not case.rule.additive or case.domains) and (plan := best(LAWS, query)):
         yield Plan(plan.name, plan.seconds, lambda: plan.run().solution(query.at_least))
 
 
 def _slopes(query: Query) -> Iterator[Plan[arb | Slopes]]:
     case = query.case
-    yield from exact.slopes(query) if case.rule is None else ()
-    yield from job_engines.slopes(query) if case.rule or case.domains else ()
+    yield from exact.slopes(query) if case.rule.additive else ()
+    yield from job_engines.slopes(query) if not case.rule.additive or case.domains else ()
 
 
 COUNTS: list[Engine[Solution]] = [

@@ -29,6 +29,6 @@ def point_fields(case: Case, point: Point) -> PointFields:
         "q": q,
         "time": None if point.time is None else Real(point.time),
         "fault_count": point.fault_count,
-        "link_p": point.chances[LINK].printed()[0] if case.kinds[LINK] else None,
+        "link_p": point.chances[LINK].printed()[0] if case.links_fail else None,
         "domain_p": point.chances[-1].printed()[0] if covered else None,
     }

@@ -22,14 +22,14 @@ def polynomial(
     case: Case, at_least: int, points: Sequence[Point], job: Run
 ) -> ReliabilityPolynomial:
     """The polynomial of a case, with its values at `points`."""
-    order, links = job.settings.order, case.kinds[LINK]
-    if order is not None and case.rule is not None:
+    order, links = job.settings.order, case.links_fail
+    if order is not None and not case.rule.additive:
         if at_least > 1:
             raise InputError(
                 f"{option('order')} cuts the series for subnetworks that may overlap",
                 "leave it out",
             )
-        case = case.plain
+        case = case.without_rule
     whole, found = order is None or at_least + order > case.count, Polynomial()
     if order is not None and not whole:
         seconds = job.settings.exact_seconds
@@ -38,7 +38,9 @@ def polynomial(
     elif at_least <= case.max_jobs:
         query = Query(case, at_least, runner=job.runner, everywhere=True)
         advice = (
-            "ask reliability for values" if case.rule else f"cut the series with {option('order')}"
+            "ask reliability for values"
+            if not case.rule.additive
+            else f"cut the series with {option('order')}"
         )
         if solved := planner.exactly(planner.VALUES, query, job.settings, "the polynomial", advice):
             found = solved[1].polynomial()

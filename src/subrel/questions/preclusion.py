@@ -11,7 +11,6 @@ import scipy
 from subrel.engines.optimize.solver import Rows, minimise
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
-from subrel.model.faults import LINK
 from subrel.model.rules import BestPartition, Packing, Quota
 from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
 from subrel.networks.copies import Subnetworks
@@ -26,7 +25,7 @@ _MORE = 40
 
 def preclusion(copies: Subnetworks, case: Case, at_least: int, max_time: float) -> Preclusion:
     """The fewest faults among the nodes, or among the links if those are what fail in `case`."""
-    topology, links, spared = copies.topology, case.kinds[LINK], at_least - 1
+    topology, links, spared = copies.topology, case.links_fail, at_least - 1
     direct = copies.transversal() if isinstance(copies, StandardSubnetworks) else None
     if case.max_jobs <= spared:
         lower, faults = 0, []
@@ -37,9 +36,9 @@ def preclusion(copies: Subnetworks, case: Case, at_least: int, max_time: float) 
         raise InputError("a subnetwork here has no link to destroy", f"leave out {option('links')}")
     else:
         system = case.system
-        if isinstance(case.rule, Quota) and not case.rule.fullest:
+        if isinstance(case.rule, Quota):
             lower, atoms = _against_quota(system, case.rule, spared)
-        elif case.rule is not None:
+        elif not case.rule.additive:
             lower, atoms = _against_placements(case, spared, max_time)
         else:
             lower, atoms = _solve(system, spared, case.packing.total() - spared, max_time)
@@ -148,7 +147,7 @@ def _against_placements(case: Case, spared: int, max_time: float) -> tuple[int, 
             for order in (
                 rng.permutation(np.flatnonzero(_left(system, chosen))) for _ in range(_MORE)
             ):
-                taken = order[rule.among(order).first_placement].tolist()
+                taken = order[rule.restrict(order).first_placement].tolist()
                 known += [taken] if len(taken) > spared else []
     return min(lower, len(best)), best
 

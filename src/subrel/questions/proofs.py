@@ -12,8 +12,10 @@ from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.query import Query
 from subrel.engines.symbolic import sums
 from subrel.errors import option
-from subrel.model.case import Case, Unlisted
+from subrel.model.case import Case
 from subrel.model.faults import Point
+from subrel.model.listing import Unlisted
+from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.questions import planner
@@ -22,6 +24,7 @@ from subrel.runtime.runner import Runner
 
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
 _WIDE = 0.025  # a half-width at which slower exact parts are worth their time
+_SUMS = Memo[list[Polynomial]]()
 
 
 def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Polynomial]:
@@ -43,8 +46,7 @@ def _affordable_sums(case: Case, highest: int, seconds: float) -> list[Polynomia
         best, reached = plan, order
     if best is None:
         return []
-    found: list[Polynomial] = case.remember(("sums", reached), best.run)
-    return found
+    return _SUMS.get(case, best.run, reached)
 
 
 def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: Runner) -> bool:
@@ -68,7 +70,7 @@ def tightest(
     runner: Runner,
 ) -> list[Interval]:
     """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
-    if case.rule is not None:
+    if not case.rule.additive:
         return instant(case, at_least, points, ENDLESS)
     if order is None:
         known = _affordable_sums(case, _HIGHEST_ORDER + at_least - 1, budget / 60)
@@ -95,7 +97,7 @@ def quick(
     rows: bool = True,
 ) -> list[Interval]:
     """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
-    if not deadline.left or case.rule is not None:
+    if not deadline.left or not case.rule.additive:
         return instant(case, at_least, points, deadline)
     bounds = Bounds(case, at_least, _affordable_sums(case, 2, 0.3), pair_steps=3e7)
     intervals = [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in points]

@@ -77,7 +77,7 @@ class _Place:
 
     @classmethod
     def of(cls, case: Case, point: Point) -> _Place:
-        mean = expected_intact(case.plain, point) if case.plain.listing is case.listing else None
+        mean = expected_intact(case.without_rule, point) if case.counts_whole_subnetworks else None
         return cls(point_fields(case, point), mean, None if mean is None else Real.of(mean))
 
 
@@ -125,14 +125,14 @@ def reliability(
 
 def _case_for(case: Case, at_least: int, settings: Settings) -> Case:
     """Some methods know no rule. They serve J = 1, on the list of subnetworks."""
-    if case.rule is None or settings.method not in ("bonferroni", "independent", "rare-event"):
-        return case.asked(at_least)
+    if case.rule.additive or settings.method not in ("bonferroni", "independent", "rare-event"):
+        return case.for_jobs(at_least)
     if at_least > 1:
         raise InputError(
             f"{option('method', settings.method)} counts subnetworks that may overlap",
             f"for disjoint ones use {option('method', 'auto')}, exact, bounds or monte-carlo",
         )
-    return case.plain
+    return case.without_rule
 
 
 def _estimate(at_least: int, place: _Place, answer: Answer, job: Run) -> Estimate:
@@ -190,7 +190,7 @@ def _uncertain(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     """Settle what needs no engine, and hand the rest on in groups that share a reduced case."""
     groups: dict[tuple[Case, int], list[Cell]] = defaultdict(list)
     for point, j in cells:
-        rest, sure = case.given(point)
+        rest, sure = case.conditioned_on(point)
         if (known := _settled(rest, j - sure, point)) is None:
             groups[rest, sure].append((point, j - sure))
         else:
@@ -204,7 +204,7 @@ def _settled(case: Case, wanted: int, point: Point) -> bool | Answer | None:
     """Whether `wanted` subnetworks fit, if chance has no say in that."""
     if not 0 < wanted <= case.max_jobs:
         return wanted <= 0
-    if case.rule is not None and not any(case.sizes):
+    if not case.rule.additive and not any(case.sizes):
         low, high = fault_free(case)
         return (
             Answer(UNIT_INTERVAL, "bounds", warning=_UNPLACED)
@@ -250,7 +250,7 @@ def _solve(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
 def _bounds(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
     settings, asked = job.settings, job.effort()
     goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, job.deadline)
-    if case.rule is not None:  # few bounds know a rule, so an exact value is worth its time
+    if not case.rule.additive:  # few bounds know a rule, so an exact value is worth its time
         solving = replace(job, settings=replace(settings, method="auto", budget=goal.seconds))
         solved = dict(_exact(case, cells, solving))
         for cell, answer in solved.items():
@@ -278,7 +278,7 @@ def _before_sampling(query: Query, job: Run, deadline: Deadline) -> list[Interva
     case, j, points, asked = query.case, query.at_least, query.points, job.effort()
     if job.settings.method == "monte-carlo":
         return []
-    if case.rule is not None:
+    if not case.rule.additive:
         return proofs.instant(case, j, points, deadline)
     # The samples that a release without these bounds stored are of the points that it had left.
     inherited = job.runner.store.inherited if job.runner.store else []
@@ -310,7 +310,7 @@ def _exact(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
         query = Query(case, j, points, job.runner, among=among)
         found = planner.exactly(planner.VALUES, query, job.settings, "the exact value", advice)
         if found is None:
-            if j > 1 and (case.rule or not case.disjoint):
+            if j > 1 and not case.has_independent_jobs:
                 return  # a larger J is no easier
             continue
         (engine, solution), deadline = found, Deadline.after(max(job.deadline.left, 0.2))
@@ -353,7 +353,9 @@ def _remedy(
     sampling: Sampling, cell: Cell, found: Outcome[Interval], settings: Settings
 ) -> str | None:
     """More of the same where that is known to help, or else another way that reaches the cell."""
-    tighter = None if sampling.case.rule and cell[1] > 1 else _TIGHTER  # no more is proven there
+    tighter = (
+        None if not sampling.case.rule.additive and cell[1] > 1 else _TIGHTER
+    )  # no more is proven there
     if cell in sampling.hopeless:
         return tighter
     if found.floor > 0.5:

@@ -25,7 +25,6 @@ from subrel.model.faults import Point, Repaired
 from subrel.numeric.balls import ball, evaluate_to_precision
 from subrel.numeric.real import Real
 from subrel.questions import planner
-from subrel.questions.placement import is_first_fit
 from subrel.questions.settings import Run
 from subrel.results.answers import Estimate
 
@@ -127,10 +126,10 @@ def _sampled(
 
 
 def _one(estimate: Estimate, whole: Case, point: Point, job: Run, notes: set[str]) -> Estimate:
-    case, sure = whole.given(_ahead(point, Fraction(1)))
+    case, sure = whole.conditioned_on(_ahead(point, Fraction(1)))
     wanted, repaired = estimate.at_least - sure, _repaired(case, point)
     fixed = len(repaired) < len(case.failing)
-    if is_first_fit(case):
+    if not case.rule.monotone:
         notes.add(_FIRST_FIT)
         return estimate
     if not 0 < wanted <= case.max_jobs or not any(

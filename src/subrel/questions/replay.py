@@ -79,7 +79,9 @@ def _timeline(case: Case, past: FaultHistory, at_least: int, job: Run) -> Timeli
             needs=Needs.KERNELS,
         )
     counted = (
-        "disjoint subnetworks that fit" if case.rule or case.disjoint else "intact subnetworks"
+        "disjoint subnetworks that fit"
+        if not case.rule.additive or case.disjoint
+        else "intact subnetworks"
     )
     return Timeline(times, down, counts, counted)
 

@@ -43,7 +43,7 @@ _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to t
 
 def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
     def make(line: Line, xs: Mapping[int, float]) -> Sampler[Interval]:
-        if case.rule is not None:
+        if not case.rule.additive:
             return job_samplers.JobCurve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
         among, farthest = sorted({cells[i][1] for i in xs}), max(xs, key=xs.__getitem__)
         plan = planner.draws(Query(case, among[0], [cells[farthest][0]], among=among))
@@ -92,7 +92,7 @@ class Sampling:
 
     def reaches_tail(self, cell: Cell, plainly: Outcome[Interval]) -> bool:
         """Whether rare-event sampling takes a cell whose plain sample had only one outcome."""
-        if self.case.rule is not None:
+        if not self.case.rule.additive:
             return False
         shielded = plainly.successes == 0 and cell[1] == 1
         return shielded or _splitting_seconds(self.case, cell) < math.inf
@@ -102,7 +102,7 @@ class Sampling:
         low: list[Cell] = []
         middle, high = list(cells), low
         unhurried = (
-            self.case.rule is None
+            self.case.rule.additive
             and self.effort.trials is None
             and self._can_go_on(self.effort.deadline)
         )

@@ -17,7 +17,7 @@ from subrel.networks.copies import Subnetworks
 from subrel.networks.partitions import FixedSubnetworks
 from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.topology import Link, Node
-from subrel.questions.placement import Placement, is_first_fit, place
+from subrel.questions.placement import Placement, place
 from subrel.results.answers import Search
 
 DEFAULT_LIMIT = 1_000_000
@@ -79,7 +79,7 @@ def side_by_side(
 ) -> Search:
     """As many disjoint intact subnetworks as the rule of `case` allows."""
     cluster = copies.topology if isinstance(copies.topology, Cluster) else None
-    if case.rule is None and cluster is None:
+    if case.rule.additive and cluster is None:
         plain = search(copies, faults, at_least, limit)
         return replace(plain, upper=plain.count)
     if isinstance(case.rule, BestPartition) and isinstance(copies, StandardSubnetworks):
@@ -91,7 +91,7 @@ def side_by_side(
     )
     if cluster is not None and result.survives:
         result = replace(result, nodelist=cluster.hosts(np.unique(elements[:at_least].indices)))
-    if result.count == found.upper or is_first_fit(case):
+    if result.count == found.upper or not case.rule.monotone:
         return result
     survives = None if result.count < at_least <= found.upper else result.survives
     return replace(result, method="bounds", guarantee="proven", survives=survives)

@@ -43,7 +43,7 @@ def test_structure_agrees_with_the_subsets_of_a_listed_packing(spec, positions):
     if positions is None:  # the fullest line is the best packing
         listed = subrel.network(spec).subnetworks(disjoint=True, policy="first-fit")
         case = listed._ruled(listed._case())
-        best = case.under(case.listing, type(case.rule)(case.rule.claims))
+        best = case.with_rule(type(case.rule)(case.rule.claims))
         (plan,) = job_engines.from_subsets(Query(best, 1, everywhere=True))
         assert [plan.run().solution(j + 1).polynomial() for j in range(len(expected))] == expected
 

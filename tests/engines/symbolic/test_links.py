@@ -9,7 +9,8 @@ import sympy
 
 import subrel
 from subrel.engines.symbolic import notation, sums
-from subrel.model.case import Case, Unlisted
+from subrel.model.case import Case
+from subrel.model.listing import Unlisted
 from subrel.networks import family as families
 from subrel.networks.spec import family_names, find_family, parse_spec
 
@@ -54,7 +55,7 @@ def links_alone(terms):
 
 
 def unlisted_sum(spec, m, order, nodes):
-    case = Case(Unlisted(parse_spec(spec).structure(m)), nodes, links=True)
+    case = Case(Unlisted(parse_spec(spec).structure(m)), nodes, links_fail=True)
     (plan,) = sums.plans(case, order)
     return plan.run()[-1].terms
 
@@ -197,4 +198,4 @@ def test_links_that_tell_positions_apart_are_refused_or_listed(define):
     own = define("star", shuffles=lambda self: [[(i, i + 1)] for i in range(1, self.length)])
     with pytest.raises(subrel.InputError, match="positions alike"):
         subrel.formula("own", links=True)
-    assert not list(sums.plans(Case(Unlisted(own(5).structure(1)), links=True), 2))
+    assert not list(sums.plans(Case(Unlisted(own(5).structure(1)), links_fail=True), 2))

@@ -12,8 +12,9 @@ from flint import arb
 from subrel.engines.bounds import covers, janson, moments
 from subrel.engines.bounds import rows as parts
 from subrel.engines.bounds.moments import SidedBound
-from subrel.model.case import Case, Composition
+from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
+from subrel.model.layouts import Composition
 from subrel.model.polynomial import Polynomial
 from subrel.model.rules import Quota
 from subrel.numeric.balls import binomial_tails, from_log_unreliability
@@ -55,7 +56,7 @@ class Bounds:
         chances = dict(zip(self.case.sizes, self.case.chances(point), strict=True))
         sums = [self.case.expected_intact(point), *(s.at(point) for s in self.sums[1:])]
         yield from self._packing(point, chances) if self.case.packing else ()
-        if self.case.rule is not None:
+        if not self.case.rule.additive:
             yield from self._under_rule(point, chances, sums[0])
             return
         yield from moments.bonferroni(sums, self.at_least)

@@ -18,7 +18,7 @@ from subrel.model.faults import NODE, Point
 
 def unreliability_floors(case: Case, point: Point) -> Iterator[tuple[str, arb]]:
     """Names and values of lower bounds on 1 - R. Faults of links only add to it."""
-    if NODE not in case.failing or case.table is not None:
+    if NODE not in case.failing or case.node_classes is not None:
         return
     mean = case.node_count * point.chances[NODE].hazard()
     smallest = min(dict(sizes).get(NODE, 0) for sizes in case.sizes)

@@ -15,6 +15,7 @@ from subrel.engines.bounds.decay import LEAST_CHANCE, Recursion, Round
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
 from subrel.model.identity import task_key
+from subrel.model.memo import Memo
 from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 from subrel.runtime.deadline import Deadline
@@ -26,6 +27,7 @@ _MOST_BATCHES = 64
 _FAIR_SHARE = 0.1  # of the budget is divided equally among the points, before the widest go on
 _TRIAL_SHARE = 0.03  # of the budget goes to a point before it is given up for lack of progress
 _LEAST_PROGRESS = 0.93  # eight times the work must bring the width down to this share
+_RECURSION = Memo[Recursion]()
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class _Descent:
 def plans(query: Query) -> Iterator[Plan[partial[list[Interval]]]]:
     """For J = 1 and independent faults. The time is that of listing and of the first round."""
     case, size = query.case, query.case.memberships
-    plain = query.at_least == 1 and case.rule is None
+    plain = query.at_least == 1 and case.rule.additive
     if plain and query.points[0].fault_count is None and size is not None:
         pairs = size * size / case.node_count * len(query.points)
         seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * size + pairs)
@@ -77,7 +79,7 @@ def plans(query: Query) -> Iterator[Plan[partial[list[Interval]]]]:
 def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interval]:
     """The `known` bounds for the question's points, made as tight as `goal` asks or allows."""
     case, found = query.case, list(known)
-    recursion: Recursion = case.remember("recursion", lambda: Recursion(case.system))
+    recursion = _RECURSION.get(case, lambda: Recursion(case.system))
     budget = left = goal.seconds / SECONDS_PER_STEP
     descents: dict[int, _Descent] = {}
     fair = _FAIR_SHARE * budget / len(found)

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from flint import arb
 
@@ -18,6 +17,7 @@ from subrel.engines.query import Query
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import Point
+from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.sets import SetSystem
 from subrel.runtime.runner import Runner
@@ -29,7 +29,12 @@ _DIAGRAM = "decision diagram"
 # For one state of a diagram: its polynomial and each term of that, one value, and all slopes.
 _SECONDS_PER_STATE, _SECONDS_PER_TERM, _SECONDS_PER_VALUE = 3e-6, 7e-8, 7e-7
 _SECONDS_PER_SLOPE = 1e-5
-Remember = Callable[[Any, Callable[[], Any]], Any]
+
+_PARTS = Memo[list[SetSystem]]()
+_UNIONS = Memo[SignedUnions]()
+_SUMS = Memo[list[Polynomial]]()
+_EXPANDED = Memo[Solution]()
+_PROBES = Memo[frontier.Diagram | frontier.Sweep]()
 
 
 def closed_form(query: Query) -> Iterator[Plan[Solution]]:
@@ -53,7 +58,7 @@ def from_list(query: Query) -> Iterator[Plan[Solution]]:
     """For few subnetworks, or a narrow system."""
     case, repeats = query.case, len(query.values_of_j)
     if _worth_listing(case) and not (case.structure and case.disjoint):
-        for plan in _explicit(case.system, query.at_least, _values(query), case.remember):
+        for plan in _explicit(case.system, query.at_least, _values(query)):
             # A diagram serves one J alone.
             yield replace(plan, seconds=plan.seconds * repeats) if plan.name == _DIAGRAM else plan
 
@@ -63,8 +68,8 @@ def from_parts(query: Query) -> Iterator[Plan[Solution]]:
     case, values = query.case, _values(query)
     if query.at_least > 1 or not _worth_listing(case) or (case.structure and case.disjoint):
         return
-    parts = case.remember("parts", lambda: case.system.parts(_MOST_PARTS))
-    plans = [cheapest(_explicit(part, 1, values, case.remember)) for part in parts]
+    parts = _PARTS.get(case, lambda: case.system.parts(_MOST_PARTS))
+    plans = [cheapest(_explicit(part, 1, values)) for part in parts]
     found = [plan for plan in plans if plan is not None]
 
     def run() -> Solution:
@@ -77,7 +82,7 @@ def from_parts(query: Query) -> Iterator[Plan[Solution]]:
 
 def of_system(system: SetSystem, at_least: int, points: int | None) -> Plan[Solution] | None:
     """The cheapest plan for R at some `points`, or everywhere, of a system that is no case."""
-    return cheapest(_explicit(system, at_least, points, lambda _, make: make()))
+    return cheapest(_explicit(system, at_least, points))
 
 
 def all_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
@@ -86,13 +91,13 @@ def all_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
     if plan := _structured_sums(case, query.runner):
         yield plan
     if case.count <= subsets.MOST_SUBNETWORKS and case.memberships is not None:
-        yield _subset_sums(case.system, case.remember)
+        yield _subset_sums(case.system)
 
 
 def slopes(query: Query) -> Iterator[Plan[Callable[[Point], list[arb]]]]:
     """Each atom's importance: R with it working minus R with it failed."""
     case = query.case
-    if _worth_listing(case) and (plan := _diagram(case.system, query.at_least, case.remember)):
+    if _worth_listing(case) and (plan := _diagram(case.system, query.at_least)):
         states, build = plan
         if states < _MOST_SLOPE_STATES:
             yield Plan(_DIAGRAM, states * _SECONDS_PER_SLOPE, lambda: build().slopes)
@@ -115,14 +120,15 @@ def _structured(case: Case, by_order: bool, runner: Runner) -> Plan[SignedUnions
     words = case.node_structure
     if words is None or words.m > 1 or not 1 < words.positions == words.group_count:
         return None
-    key = ("unions", by_order)
     if words.distinct:
         name, seconds = "permanents of boards", boards.seconds(words, by_order)
         work = partial(boards.signed_unions, words, by_order, runner)
     else:
         name, seconds = "sum over coordinates", coordinates.seconds(words)
         work = partial(coordinates.signed_unions, words, by_order)
-    return Plan(name, 0 if key in case.memo else seconds, lambda: case.remember(key, work))
+    if _UNIONS.has(case, by_order):
+        seconds = 0
+    return Plan(name, seconds, lambda: _UNIONS.get(case, work, by_order))
 
 
 def _collapse(unions: SignedUnions) -> Polynomial:
@@ -140,7 +146,7 @@ def _structured_sums(case: Case, runner: Runner) -> Plan[list[Polynomial]] | Non
             found[order - 1][size, 0] = abs(count)
         return [Polynomial(terms) for terms in found]
 
-    return Plan(plan.name, plan.seconds, lambda: case.remember("all sums", split))
+    return Plan(plan.name, plan.seconds, lambda: _SUMS.get(case, split))
 
 
 def _from_sums(plan: Plan[list[Polynomial]], at_least: int) -> Plan[Solution]:
@@ -149,21 +155,16 @@ def _from_sums(plan: Plan[list[Polynomial]], at_least: int) -> Plan[Solution]:
     )
 
 
-def _subset_sums(system: SetSystem, remember: Remember) -> Plan[list[Polynomial]]:
-    def run() -> list[Polynomial]:
-        sums: list[Polynomial] = remember(("subsets", system), lambda: subsets.sums(system))
-        return sums
-
+def _subset_sums(system: SetSystem) -> Plan[list[Polynomial]]:
+    run = partial(_SUMS.get, system, partial(subsets.sums, system))
     return Plan("subset transform", subsets.seconds(system), run)
 
 
-def _explicit(
-    system: SetSystem, at_least: int, values: int | None, remember: Remember
-) -> Iterator[Plan[Solution]]:
+def _explicit(system: SetSystem, at_least: int, values: int | None) -> Iterator[Plan[Solution]]:
     """Plans for `values` points, or for the polynomial."""
     if system.count <= subsets.MOST_SUBNETWORKS:
-        yield _from_sums(_subset_sums(system, remember), at_least)
-    if plan := _diagram(system, at_least, remember):
+        yield _from_sums(_subset_sums(system), at_least)
+    if plan := _diagram(system, at_least):
         states, build = plan
         terms = math.prod(min(total, system.atoms * 4) / 3 + 1 for total in system.totals[:40])
         bits = 1 + system.atoms / 300
@@ -171,18 +172,17 @@ def _explicit(
         expand = expand if terms < 1e7 else math.inf
         pointwise = states * _SECONDS_PER_VALUE * values * bits if values else math.inf
         if expand <= pointwise:
-            key = ("expanded", system, at_least)
             yield Plan(
                 _DIAGRAM,
                 expand,
-                lambda: remember(key, lambda: Expanded(build().polynomial())),
+                lambda: _EXPANDED.get(system, lambda: Expanded(build().polynomial()), at_least),
             )
         else:
             yield Plan(_DIAGRAM, pointwise, build)
 
 
 def _diagram(
-    system: SetSystem, at_least: int, remember: Remember
+    system: SetSystem, at_least: int
 ) -> tuple[float, Callable[[], frontier.Diagram]] | None:
     """The predicted size of the diagram, from a short probe, and a function that builds it."""
     if system.members.nnz > frontier.MOST_MEMBERSHIPS:
@@ -194,7 +194,7 @@ def _diagram(
             sweep.diagram() if sweep.advance(_PROBE_STATES / (15 if sweep.wide else 1)) else sweep
         )
 
-    found = remember(("diagram", system, at_least), probe)
+    found = _PROBES.get(system, probe, at_least)
     if isinstance(found, frontier.Diagram):
         return found.size, lambda: found
     predicted = found.predicted_states()

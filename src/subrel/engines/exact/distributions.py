@@ -16,8 +16,8 @@ from typing import Any, Protocol
 from flint import arb, arb_poly, ctx
 
 from subrel.engines.exact.solution import Expanded, Solution, ring
-from subrel.model.case import Composition
 from subrel.model.faults import Point
+from subrel.model.layouts import Composition
 from subrel.model.polynomial import Exponents, Polynomial
 
 Series = Any  # a polynomial in x, as an algebra holds it

@@ -23,6 +23,7 @@ from subrel.errors import TooLargeError, option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Point
+from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial
 from subrel.model.rules import BestPartition, Packing, Quota
 
@@ -31,6 +32,11 @@ _PROBE_STEPS = 5e6
 _SECONDS_PER_TERM, _SECONDS_PER_SLOPE = 1.5e-6, 1e-5
 _SECONDS_PER_STATE, _SECONDS_PER_COUNT, _SECONDS_PER_STATE_TERM = 3e-6, 2e-7, 4e-9
 Slopes = Callable[[Point], list[arb]]
+
+_POLYNOMIALS = Memo[JobDistribution]()  # this and the next by the name of the engine
+_POINTWISE = Memo[JobDistribution]()
+_TREE = Memo[nested.Tree | None]()
+_SWEEP = Memo[placements.PlacementSweep | None]()
 
 
 def _tails(
@@ -42,10 +48,7 @@ def _tails(
     case = query.case
 
     def run() -> JobDistribution:
-        law: JobDistribution = case.remember(
-            name, lambda: Tails(make(), case.max_jobs, case.classes)
-        )
-        return law
+        return _POLYNOMIALS.get(case, lambda: Tails(make(), case.max_jobs, case.classes), name)
 
     return Plan(name, seconds_each * len(query.values_of_j), run)
 
@@ -74,7 +77,8 @@ def from_subsets(query: Query) -> Iterator[Plan[JobDistribution]]:
     case = query.case
     if case.count > subsets.MOST_UNDER_RULE or case.memberships is None:
         return
-    if isinstance(rule := case.listed_rule, Packing) or not rule.tight.any():
+    rule = case.listed_rule
+    if not (isinstance(rule, Quota) and rule.tight.any()):
         make = partial(subsets.tails, case.system, rule)
         yield _tails(query, "subset transform", subsets.tail_seconds(case.system), make)
 
@@ -100,12 +104,12 @@ def _of_series(
         return Plan(
             name,
             whole,
-            lambda: case.remember((name, Tails), lambda: Tails.of(series(), case.classes)),
+            lambda: _POLYNOMIALS.get(case, lambda: Tails.of(series(), case.classes), name),
         )
     return Plan(
         name,
         each * len(query.points),
-        lambda: case.remember(name, lambda: Pointwise(series(), case.classes)),
+        lambda: _POINTWISE.get(case, lambda: Pointwise(series(), case.classes), name),
     )
 
 
@@ -114,11 +118,11 @@ def _tree(query: Query) -> nested.Tree | None:
     if isinstance(rule, Quota):
         # Where the spread binds, the tree knows only whether a zone holds a job.
         several = (np.bincount(rule.zones, rule.fills) >= 2 * rule.size) & rule.tight
-        if rule.fullest or (several.any() and max(query.values_of_j) > 1):
+        if several.any() and max(query.values_of_j) > 1:
             return None
-    elif rule is not None or not (case.disjoint if case.declared else case.memberships):
+    elif not rule.additive or not (case.disjoint if case.declared else case.memberships):
         return None
-    tree: nested.Tree | None = case.remember("tree", partial(nested.build, case))
+    tree = _TREE.get(case, partial(nested.build, case))
     return tree if case.count <= limits.LISTED_NODES else None
 
 
@@ -146,7 +150,7 @@ def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automa
         sweep.advance(_PROBE_STEPS)
         return sweep
 
-    sweep: placements.PlacementSweep | None = case.remember("sweep", probe)
+    sweep = _SWEEP.get(case, probe)
     if sweep is None:
         return None
     steps = sweep.predicted_steps()

@@ -17,8 +17,9 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.exact.distributions import Series, SeriesAlgebra
-from subrel.model.case import Case, Composition
+from subrel.model.case import Case
 from subrel.model.faults import Point
+from subrel.model.layouts import Composition
 from subrel.model.rules import Quota
 from subrel.model.sets import Array, SetSystem, entries, row
 
@@ -168,13 +169,13 @@ def _groups(system: SetSystem, quota: Quota) -> Iterator[tuple[Array, int, int]]
 
 
 def build(case: Case) -> Tree | None:
-    """The tree of a case whose rule, if any, is a `Quota`. None if things do not nest."""
+    """The tree of a case whose listed rule is a `Quota`. None if things do not nest."""
     tree = Tree()
-    if case.rule is None and case.declared and case.disjoint:
+    if case.declared and case.has_independent_jobs:
         alike = ((tree.add(Branch(sizes)), count) for sizes, count in case.sizes.items())
         tree.root = tree.add(Branch(below=tuple(alike)))
         return tree
-    system, quota = case.system, case.rule or Quota.counting(case.count)
+    system, quota = case.system, case.listed_rule
     assert isinstance(quota, Quota)
     groups = [(np.arange(system.count), -1, -1), *_groups(system, quota)]
     groups.sort(key=lambda group: (-len(group[0]), group[1]))

@@ -9,12 +9,13 @@ So R is the sum over all T of that transform, times the chance that T is intact.
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import reduce
 
 import numpy as np
 
 from subrel.model.polynomial import Polynomial
-from subrel.model.rules import Packing, Quota
+from subrel.model.rules import FullestBin, ListedRule, Quota
 from subrel.model.sets import Array, SetSystem
 
 MOST_SUBNETWORKS = 27
@@ -58,15 +59,23 @@ def _outside(system: SetSystem) -> Array:
     return _over_subsets(outside, 1)
 
 
-def _jobs(rule: Quota | Packing, count: int) -> Array:
+def _jobs(rule: ListedRule, count: int) -> Array:
     """For each set of intact subnetworks, the jobs that fit. The first has the highest bit."""
-    bits, jobs = 1 << np.arange(count)[::-1], np.zeros(2**count, np.uint8)
-    if isinstance(rule, Quota):
+    bits = 1 << np.arange(count)[::-1]
+    jobs = np.zeros(2**count, np.uint8)
+
+    def intact_by_owner(owners: Array) -> Iterator[Array]:
         sets = np.arange(2**count, dtype=np.int32)
-        owners = rule.bins if rule.fullest else rule.zones[rule.bins]
         for owner in np.unique(owners):
-            held = np.bitwise_count(sets & np.int32(bits[(owners == owner).any(axis=1)].sum()))
-            jobs = np.maximum(jobs, held) if rule.fullest else jobs + held // min(rule.size, 99)
+            owned = np.int32(bits[(owners == owner).any(axis=1)].sum())
+            yield np.bitwise_count(sets & owned)
+
+    if isinstance(rule, FullestBin):
+        return reduce(np.maximum, intact_by_owner(rule.bins), jobs)
+    if isinstance(rule, Quota):
+        size = min(rule.size, 99)  # fits a byte, and is above any count here
+        for intact in intact_by_owner(rule.zones[rule.bins]):
+            jobs += intact // size
         return jobs
     for bit, near in enumerate(((rule.claims @ rule.claims.T).sign() @ bits)[::-1].tolist()):
         taken = 1 + jobs[np.arange(2**bit, dtype=np.int32) & ~near]
@@ -76,7 +85,7 @@ def _jobs(rule: Quota | Packing, count: int) -> Array:
     return jobs
 
 
-def tails(system: SetSystem, rule: Quota | Packing) -> Callable[[int], Polynomial]:
+def tails(system: SetSystem, rule: ListedRule) -> Callable[[int], Polynomial]:
     """The polynomial of each J, unless the spread of a `Quota` binds."""
     backwards = SetSystem(system.members[::-1], system.weights, system.atom_of)
     jobs, outside = _jobs(rule, system.count), _outside(backwards)

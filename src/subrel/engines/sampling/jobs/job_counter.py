@@ -13,7 +13,7 @@ from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
-from subrel.model.rules import BestPartition, Packing, Quota
+from subrel.model.rules import BestPartition, FullestBin, ListedRule, Packing, Quota
 from subrel.model.sets import Array, Incidence
 
 if TYPE_CHECKING:
@@ -28,42 +28,61 @@ _STEPS_PER_TRIAL = 4e8  # for all its counts
 
 
 class JobCounter:
-    """What the kernels read of a rule. A packer may take `allowance` steps for each count."""
+    """What the kernels read of a rule. A packer may take `allowance` steps for each count.
 
-    def __init__(self, rule: Quota | Packing, allowance: int | None = None) -> None:
-        self.rule, self.allowance = rule, allowance or 0
+    `fills` gives the subnetworks in each bin, where the rule also numbers some that do not exist.
+    """
+
+    def __init__(
+        self, rule: ListedRule, allowance: int | None = None, fills: Array | None = None
+    ) -> None:
+        self.rule = rule
+        self.allowance = allowance or 0
         if isinstance(rule, Packing):
             holders = rule.atoms[0]
             self.members = holders.T.tocsr()
             self.near = self.members[:, :0] if rule.first_fit else rule.overlaps
             usual = min(max(_PASSES * holders.nnz, _LEAST_STEPS), _MOST_STEPS)
             self.allowance = allowance or usual
+        else:
+            self.fills = rule.fills if fills is None else fills
 
     def fresh(self, rng: np.random.Generator) -> Tally:
         """A state for the kernels."""
+        if isinstance(self.rule, Packing):
+            return self._packer(self.rule, rng)
+        if isinstance(self.rule, FullestBin):
+            one_zone = np.zeros(len(self.fills), np.int64)
+            return self._bins(Quota(self.rule.bins, one_zone), fullest=True)
+        return self._bins(self.rule, fullest=False)
+
+    def _bins(self, quota: Quota, fullest: bool) -> Tally:
+        from subrel.engines.sampling.jobs.tally_kernel import Bins
+
+        zones = int(quota.zones[-1]) + 1
+        return Bins(
+            bins=np.ascontiguousarray(quota.bins, np.int64),
+            zones=quota.zones.astype(np.int64),
+            zone_starts=quota.zones.searchsorted(np.arange(zones + 1)),
+            full=self.fills,
+            fills=self.fills.copy(),
+            spare=self.fills.copy(),
+            counts=np.zeros((zones, 2), np.int64),
+            is_stale=np.zeros(zones, bool),
+            stale=np.zeros(zones, np.int64),
+            kept=np.zeros(3, np.int64),
+            size=quota.size,
+            spread=quota.spread,
+            fullest=fullest,
+        )
+
+    def _packer(self, rule: Packing, rng: np.random.Generator) -> Tally:
         from subrel.engines.sampling.jobs.branching_kernel import branching_for
         from subrel.engines.sampling.jobs.packer_kernel import Packer
-        from subrel.engines.sampling.jobs.tally_kernel import Bins
         from subrel.engines.sampling.randomness import fresh_state
 
-        if isinstance(rule := self.rule, Quota):
-            zones = int(rule.zones[-1]) + 1
-            return Bins(
-                bins=np.ascontiguousarray(rule.bins, np.int64),
-                zones=rule.zones.astype(np.int64),
-                zone_starts=rule.zones.searchsorted(np.arange(zones + 1)),
-                full=rule.fills,
-                fills=rule.fills.copy(),
-                spare=rule.fills.copy(),
-                counts=np.zeros((zones, 2), np.int64),
-                is_stale=np.zeros(zones, bool),
-                stale=np.zeros(zones, np.int64),
-                kept=np.zeros(3, np.int64),
-                size=rule.size,
-                spread=rule.spread,
-                fullest=rule.fullest,
-            )
-        (holders, sizes), (count, atoms) = rule.atoms, self.members.shape
+        holders, sizes = rule.atoms
+        count, atoms = self.members.shape
         return Packer(
             member_starts=self.members.indptr.astype(np.int64),
             members=_unsigned(self.members),
@@ -149,8 +168,8 @@ class JobDraws:
         self.whole, self.table = whole or line.counts, 2 * int(max(xs)) + 3 if line.counts else 0
         if not self.rate and not line.counts:
             self.xs[:] = 0
-        first_fit = isinstance(case.rule, Packing) and case.rule.first_fit
-        self.wanted = (1 if first_fit else wanted[0]), wanted[1]  # first fit can gain from a fault
+        # Where a fault can make room, a count that has fallen too low may rise again.
+        self.wanted = wanted if case.rule.monotone else (1, wanted[1])
         struck = sum(strikes.expected_strikes(case, line, 1, max(xs, default=math.inf)))
         self.counter = self._counter(case)
         share = _STEPS_PER_TRIAL / (len(xs) or struck + 1)
@@ -168,11 +187,13 @@ class JobDraws:
             return JobCounter(case.listed_rule)
         # A structure numbers its subnetworks with gaps, which no strike hits.
         words = case.structure
-        rule = (
-            case.rule if isinstance(case.rule, BestPartition) else BestPartition(words, False)
-        ).quota(self.slots // words.group_count)
-        rule.fills[: words.group_count] = words.group_size
-        return JobCounter(rule)
+        partitions = case.rule
+        if not isinstance(partitions, BestPartition):  # then the subnetworks are one partition
+            partitions = BestPartition(words, columns=False)
+        rule = partitions.in_bins(self.slots // words.group_count)
+        fills = rule.fills.copy()
+        fills[: words.group_count] = words.group_size
+        return JobCounter(rule, fills=fills)
 
     def _scout(self) -> float:
         """The predicted time of a trial's packing, from the steps of a few."""

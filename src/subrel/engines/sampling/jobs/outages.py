@@ -27,7 +27,7 @@ class Outages(Sampler[Interval]):
 
     def __init__(self, case: Case, line: Line, at_least: int) -> None:
         self.at_least, self.key = at_least, samplers.fingerprint(case, line, at_least, self.name)
-        if case.rule is not None:
+        if not case.rule.additive:
             self.draws = job_counter.JobDraws(case, line, [0, 1], (at_least, at_least), whole=True)
             self.seconds_per_trial = self.draws.seconds_per_trial
             samplers.require_speed(self.seconds_per_trial)

@@ -22,6 +22,7 @@ from subrel.model.boxes import Boxes
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
 from subrel.model.limits import LISTED_MEMBERSHIPS
+from subrel.model.memo import Memo
 from subrel.model.sets import Array
 from subrel.model.structure import WordStructure
 
@@ -36,6 +37,7 @@ _SHORT = 2**16
 _MOST_SHORT_POINTS = 100  # beyond this, the faults that make up for rounding cost too much
 _NS_PER_TRIAL, _NS_PER_UNIFORM, _NS_PER_EXPONENTIAL, _NS_PER_RANK = 8, 0.08, 1.8, 0.03
 _NS_PER_MEMBER, _NS_PER_UNCACHED_MEMBER, _CACHED_ATOMS = 0.03, 0.04, 20_000
+_MINIMA = Memo[minima.Minima]()
 
 
 def _plain_words(case: Case) -> WordStructure | None:
@@ -105,11 +107,11 @@ class Lifetimes:
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int]) -> None:
         if words := _plain_words(case):
-            self.rows = case.remember("minima", lambda: minima.of_words(words))
+            self.rows = _MINIMA.get(case, lambda: minima.of_words(words))
             weights = np.array([[float(words.size(words.positions)), 0]])
         elif boxes := _plain_boxes(case):
             self.rows, weights = (
-                case.remember("minima", lambda: minima.of_boxes(boxes)),
+                _MINIMA.get(case, lambda: minima.of_boxes(boxes)),
                 np.eye(1, 2),
             )
         else:

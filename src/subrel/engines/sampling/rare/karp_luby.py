@@ -56,7 +56,7 @@ class KarpLuby(Sampler[Interval]):
             with precision(192):
                 chances = zip(case.sizes, case.chances(points[0]), strict=True)
                 shares = {sizes: float(chance / means[0]) for sizes, chance in chances}
-            self.shares = np.array([shares[sizes] for sizes in case.compositions()])
+            self.shares = np.array([shares[sizes] for sizes in case.layout.compositions()])
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         shielded = rng.choice(self.targets, trials, p=self.shares)
