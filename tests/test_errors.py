@@ -18,7 +18,7 @@ def refusal():
 
 def test_python_reads_keywords():
     error = refusal()
-    assert error.problem == "max_time has no use with method='exact'"
+    assert error.problem == "`max_time` has no use with method='exact'"
     assert error.advice.startswith("use method='auto'")
     assert error.options == ("max_time", "method")
     assert str(error) == error.args[0] == f"{error.problem}; {error.advice}"
@@ -33,7 +33,7 @@ def test_the_command_names_flags(capsys):
 def test_notes_are_spelled_for_their_reader_too(caplog, capsys):
     with caplog.at_level(logging.WARNING, "subrel"):
         subrel.network("star:4").subnetworks().reliability(0.9, seed=1)
-    assert caplog.messages == ["nothing had to be sampled, so seed had no effect"]
+    assert caplog.messages == ["nothing had to be sampled, so `seed` had no effect"]
     run(["reliability", "star:4", "-p", "0.9", "--seed", "1"])
     assert "so --seed had no effect" in capsys.readouterr().err
 

@@ -35,14 +35,12 @@ def option(name: str, value: object = None) -> str:
 
     >>> advice = f"use {option('method', 'bounds')}, or raise {option('max_time')}"
     >>> with_keywords(advice)
-    "use method='bounds', or raise max_time"
+    "use method='bounds', or raise `max_time`"
     >>> with_flags(advice)
     'use --method bounds, or raise --max-time'
     """
-    as_keyword = name
+    as_keyword = f"`{name}`" if value is None else f"{name}={value!r}"
     as_flag = flag(name)
-    if value is not None:
-        as_keyword += f"={value!r}"
     if value is not None and value is not True:  # a switch takes no value on the command line
         as_flag += f" {value}"
     return _OPEN + _BETWEEN.join([name, as_keyword, as_flag]) + _CLOSE

@@ -121,7 +121,7 @@ def test_disjoint_without_expanding():
     assert system.reliability(q=1.5e-5, at_least=2).reliability == pytest.approx(poisson, rel=1e-9)
     faults = round(1.5e-5 * math.perm(20, 18))
     assert system.reliability(fault_count=faults).reliability == pytest.approx(expected, rel=1e-6)
-    with pytest.raises(subrel.TooLargeError, match="--order"):
+    with pytest.raises(subrel.TooLargeError, match="`order`"):
         system.polynomial()
 
 
