@@ -42,8 +42,18 @@ def option(name: str, value: object = None) -> str:
     as_keyword = f"`{name}`" if value is None else f"{name}={value!r}"
     as_flag = flag(name)
     if value is not None and value is not True:  # a switch takes no value on the command line
-        as_flag += f" {value}"
+        as_flag += f" {_shell_word(value)}"
     return _OPEN + _BETWEEN.join([name, as_keyword, as_flag]) + _CLOSE
+
+
+def _shell_word(value: object) -> str:
+    """A value as one word to paste into a command. The items of a list are joined by commas."""
+    if isinstance(value, list):
+        value = ",".join(map(str, value))
+    text = plain(str(value))
+    if re.fullmatch(r"[-\w.,:/%+=@]+", text):
+        return text
+    return "'" + text.replace("'", "'\\''") + "'"
 
 
 def with_keywords(message: str) -> str:
@@ -105,6 +115,12 @@ class SubrelError(Exception):
     def advising(self, advice: str | None) -> Self:
         """This error with other advice, or with none."""
         return self._with(self._problem, advice)
+
+    def adding_advice(self, advice: str) -> Self:
+        """This error with a further way out, after any that it has."""
+        if self._advice is None:
+            return self.advising(advice)
+        return self.advising(f"{self._advice}; {advice}")
 
     def _with(self, problem: str, advice: str | None) -> Self:
         twin = copy(self)

@@ -83,7 +83,7 @@ def test_only_the_links_that_are_down_fail(content, write):
         ("node,zustand\ncn0,kaputt\ncn1,heil\ncn2,heil", "up or down"),
         ("node,errors\ncn0,0\ncn1,5", "up or down"),
         ("node,event\ncn0,down\ncn0,up", "both up and down"),
-        ("node,p\ncn0,0.9", "--node-p"),
+        ("node,p\ncn0,0.9", "to node_p"),
         ("Healthy nodes:\ncn0\ncn1", "what works"),
     ],
 )
@@ -138,8 +138,9 @@ def test_only_elements_enter_a_set(content, write):
 )
 def test_a_flag_settles_unclear_sets(content, option, value, write):
     path = write(content)
-    with pytest.raises(subrel.InputError, match=f"--{option.rstrip('_')}"):
+    with pytest.raises(subrel.InputError) as refusal:
         sets_in(path)
+    assert option in refusal.value.options
     assert sets_in(path, **{option: value}) == SETS
 
 
@@ -147,7 +148,7 @@ def test_a_flag_settles_unclear_sets(content, option, value, write):
     "content", ["1 a\n2 a b", "1 2 0\n1 3 4 0", "a*b\na*c", "pump a\nPump b", "a 0.5\nb 0.5"]
 )
 def test_every_cell_can_be_an_element(content, write):
-    with pytest.raises(subrel.InputError, match="--from sets"):
+    with pytest.raises(subrel.InputError, match="from_='sets'"):
         sets_in(write(content))
     rows = sorted(sorted(line.split()) for line in content.split("\n"))
     assert sets_in(write(content), from_="sets") == rows

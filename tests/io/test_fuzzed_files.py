@@ -58,11 +58,19 @@ def reshaped(value, rng):
     return value
 
 
+def unquoted(message):
+    return re.sub("'.*'", "", message)
+
+
 def check(text, read, *arguments, **options):
     try:
         read(*arguments, **options)
     except subrel.InputError as error:
         assert str(error).isprintable(), text
+        assert error.command_message().isprintable(), text
+        # Outside the quotations of the file, no flag is named, and no advice hides in the problem.
+        assert not re.search(r"[ (]--[a-z]", unquoted(str(error))), text
+        assert "; " not in unquoted(error.problem), text
     except subrel.TooLargeError:
         assert re.search(r"\d{7}|\de|graph6|\A:|\A~", text), text
     except Exception as error:

@@ -94,5 +94,5 @@ def test_a_label_wins(write):
     system = subrel.network(nx.path_graph(["q[1]", "q1", "q2"])).subnetworks(pattern="mesh:2")
     assert system.search("q[1]").subnetworks == ["{q1, q2}"]
     assert subrel.network(f"sets:{write('q[0] q[1]')}").nodes == ["q[0]", "q[1]"]
-    with pytest.raises(subrel.InputError, match="--from sets"):
+    with pytest.raises(subrel.InputError, match="from_='sets'"):
         subrel.network(f"sets:{write('x[1,2] x[2,1]')}")

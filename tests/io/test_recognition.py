@@ -1,5 +1,6 @@
 """What could be two things is refused, and the flag that the message names settles it."""
 
+import ast
 import json
 import logging
 import re
@@ -16,6 +17,11 @@ LETTERS = {"a--b", "b--c", "a--c"}
 
 def links(network):
     return {"--".join(sorted(link)) for link in network.links}
+
+
+def keywords_in(message):
+    pairs = re.findall(r"\((\w+)=([^()]*)\)", message)
+    return [(keyword, ast.literal_eval(value)) for keyword, value in pairs]
 
 
 def flags_in(message):
@@ -61,11 +67,31 @@ def test_each_flag_leads_to_its_reading(content, readings, write):
     path = write(content)
     with pytest.raises(subrel.InputError) as refusal:
         subrel.network(path)
-    flags = {value: flag for flag, value in flags_in(str(refusal.value))}
-    assert readings.keys() <= flags.keys()
+    flags = {value: flag for flag, value in flags_in(refusal.value.command_message())}
+    keywords = {value: keyword for keyword, value in keywords_in(str(refusal.value))}
+    assert readings.keys() <= flags.keys() == keywords.keys()
     for value, expected in readings.items():
-        option = {"--from": "from_", "--columns": "columns"}[flags[value]]
-        assert links(subrel.network(path, **{option: value})) == expected
+        assert flags[value] == {"from_": "--from", "columns": "--columns"}[keywords[value]]
+        assert links(subrel.network(path, **{keywords[value]: value})) == expected
+
+
+@pytest.mark.parametrize("header", ['"Bank, left",Far shore', "Ann's bank,Far $hore"])
+def test_advice_with_odd_headers_can_be_pasted(header, write):
+    path = write(f"{header}\nLima,Oslo\nOslo,Rome\n")
+    with pytest.raises(subrel.InputError) as refusal:
+        subrel.network(path)
+    columns = dict(keywords_in(str(refusal.value)))["columns"]
+    assert links(subrel.network(path, columns=columns)) == {"Lima--Oslo", "Oslo--Rome"}
+    assert dict(flags_in(refusal.value.command_message()))["--columns"] == header.replace('"', "")
+
+
+def test_a_pattern_has_keywords_of_its_own(write):
+    host = subrel.network(write("a,b\nb,c\nc,a\nc,d\n", "host.csv"))
+    triangle = write("0 4 5\n4 0 6\n5 6 0\n")
+    with pytest.raises(subrel.InputError) as refusal:
+        host.subnetworks(pattern=triangle)
+    assert ("pattern_from", "matrix") in keywords_in(str(refusal.value))
+    assert host.subnetworks(pattern=triangle, pattern_from="matrix").info().subnetworks == 1
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def test_round_trip(name, write):
         if name == "neighbours.json" and {degree for _, degree in graph.degree} == {2}:
             form = "neighbours"
         if form:
-            with pytest.raises(subrel.InputError, match=re.escape(f"(--from {form})")):
+            with pytest.raises(subrel.InputError, match=re.escape(f"(from_={form!r})")):
                 subrel.network(path)
         if not holds_lone_nodes:
             graph.remove_nodes_from(list(nx.isolates(graph)))

@@ -93,14 +93,14 @@ def reads_file(source: object) -> bool:
     return os.path.exists(source) or os.path.splitext(source)[1][1:].isalpha() or "/" in source
 
 
-def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
-    """`prefix` begins the flags that describe this file."""
+def _open(source: Source, layout: Layout, is_pattern: bool = False) -> Network:
+    """With `is_pattern`, the options of a pattern describe this file."""
     if isinstance(source, str | os.PathLike) and reads_file(source):
         from subrel.io import headers, table
         from subrel.io.graphs import recognition
         from subrel.io.set_lists import set_list
 
-        told = headers.FormatHints(layout.from_, layout.columns, prefix)
+        told = headers.FormatHints(layout.from_, layout.columns, is_pattern)
         if isinstance(source, str) and source.startswith("sets:"):
             listed = set_list.subnetworks(table.read(source[5:], layout.encoding), told)
             return Network(listed.topology, listed)
@@ -118,8 +118,11 @@ def _open(source: Source, layout: Layout, prefix: str = "--") -> Network:
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
         )
     if layout.from_ or layout.columns:
-        flag = prefix + ("from" if layout.from_ else "columns")
-        raise InputError(f"{flag} describes a file, and {found.name} is none", "leave it out")
+        from subrel.io.headers import FormatHints
+
+        hints = FormatHints(is_pattern=is_pattern)
+        given = hints.from_option() if layout.from_ else hints.columns_option()
+        raise InputError(f"{given} describes a file, and {found.name} is none", "leave it out")
     return found
 
 
@@ -215,8 +218,7 @@ class Network:
         )
         # On the command line, --from and --columns go to the network if that is a file too.
         second = isinstance(topology, Graph) or shape.pattern_from or shape.pattern_columns
-        prefix = "--pattern-" if second else "--"
-        copies = shape.copies_in(topology, lambda own: _open(own, layout, prefix)._topology)
+        copies = shape.copies_in(topology, lambda own: _open(own, layout, bool(second))._topology)
         return System(copies, shape)
 
     def search(

@@ -239,10 +239,10 @@ def read_settings(
     uses = {name: own.methods for name, own in _declared(SamplingOptions).items()}
     for name, users in (*uses.items(), ("order", ("bounds", "bonferroni"))):
         if options.get(name) is not None and method not in users:
-            others = " or ".join(other for other in methods if other in users)
+            first, *others = (other for other in methods if other in users)
             raise InputError(
                 f"{option(name)} has no use with {option('method', method)}",
-                f"use {option('method', others)}",
+                " or ".join([f"use {option('method', first)}", *others]),
             )
     terms = None if order is None else whole_number(order, option("order"), 1, 10**6)
     return read(partial(Settings, method=method, order=terms), SamplingOptions, options)

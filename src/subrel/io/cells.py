@@ -13,6 +13,7 @@ from subrel.model.hostlist import BRACKET
 
 MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|<NA>|-?inf")
 RANGE = re.compile(r"\[\d++(?:[-,]|$)", re.MULTILINE)  # as in cn[1-3]
+SPELL_ALIKE = "spell them alike"  # the advice for what `misspelt` finds
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*%?")
 _WHOLE = re.compile(r"[0-9]{1,15}(?:\.0*|(?:\.[0-9]{1,20})?(?:E|e(?=\+))\+[0-9]{2,3})")
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
@@ -60,7 +61,7 @@ def misspelt(labels: Sequence[str]) -> str | None:
     twins = [pair for pair in pairs if pair[0] != pair[1]]
     if not 0 < len(twins) <= max(1, len(labels) / 20):
         return None
-    return f"{quote(twins[0][0])} and {quote(twins[0][1])} could be one; spell them alike"
+    return f"{quote(twins[0][0])} and {quote(twins[0][1])} could be one"
 
 
 def label_of(key: object) -> str:

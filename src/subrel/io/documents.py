@@ -25,8 +25,8 @@ class _Builder:
         self.events, self.name, self.size, self.limit = events, name, 0, 10**6 + 20 * length
         self.anchors: dict[str, tuple[object, int]] = {}
 
-    def error(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self.name}, line {event.start_mark.line + 1}: {problem}")
+    def error(self, event: Any, problem: str, advice: str) -> InputError:
+        return InputError(f"{self.name}, line {event.start_mark.line + 1}: {problem}", advice)
 
     def children(self, depth: int) -> list[object]:
         """The values up to the end of a list, a mapping or a document."""
@@ -39,22 +39,22 @@ class _Builder:
         found: dict[object, object] = {}
         for key, value in zip(parts[::2], parts[1::2], strict=True):
             if not isinstance(key, str) or key in found:
-                raise self.error(event, f"the key {quote(key)} is repeated or no text; rename it")
+                raise self.error(event, f"the key {quote(key)} is repeated or no text", "rename it")
             found[key] = value
         bases = found.pop("<<", [])
         for base in bases if isinstance(bases, list) else [bases]:
             if not isinstance(base, dict):
-                raise self.error(event, "<< merges only mappings; write the keys out")
+                raise self.error(event, "<< merges only mappings", "write the keys out")
             found = base | found
         return found
 
     def value(self, event: Any, depth: int) -> object:
         kind, before = type(event).__name__, self.size
         if depth > _DEEPEST:
-            raise self.error(event, "this nests too deeply; check the brackets")
+            raise self.error(event, "this nests too deeply", "check the brackets")
         if kind == "AliasEvent":
             if event.anchor not in self.anchors:
-                raise self.error(event, f"no anchor {quote(event.anchor)} ends above; add it")
+                raise self.error(event, f"no anchor {quote(event.anchor)} ends above", "add it")
             value, size = self.anchors[event.anchor]
             self.size += size
             limits.require(self.size, self.limit, "characters in YAML", "use fewer aliases")

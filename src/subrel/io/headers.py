@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.table import MOST_TITLE_ROWS, Row, Table
 
 
@@ -194,18 +194,23 @@ def find_columns(row: Row, *columns: Collection[str]) -> list[int] | None:
 
 @dataclass(frozen=True)
 class FormatHints:
-    """What the user has said of a file. `prefix` begins the flags that say it."""
+    """What the user has said of a file. A pattern's file may have options of its own."""
 
     format: str | None = None
     columns: Sequence[str] = ()
-    prefix: str = "--"
+    is_pattern: bool = False
 
-    def flag(self, name: str, *values: object) -> str:
-        """A flag with its value, ready to paste into a command."""
-        text = ",".join(map(str, values))
-        if not re.fullmatch(r"[-\w.,]*", text):
-            text = "'" + text.replace("'", "'\\''") + "'"
-        return f"{self.prefix}{name} {text}"
+    def from_option(self, format: str | None = None) -> str:
+        """A mention of the option that names this file's format, perhaps with a value."""
+        return option("pattern_from" if self.is_pattern else "from_", format)
+
+    def columns_option(self, *columns: str | int) -> str:
+        """A mention of the option that picks this file's columns, perhaps with a value."""
+        keyword = "pattern_columns" if self.is_pattern else "columns"
+        names = list(map(str, columns))
+        if any("," in name for name in names):  # in one text, such a name would be cut in two
+            return option(keyword, names)
+        return option(keyword, ",".join(names) or None)
 
     def find(self, table: Table) -> tuple[Row | None, list[int]]:
         """The chosen columns, and the header if they are chosen by name."""
@@ -216,7 +221,7 @@ class FormatHints:
                 first, last = int(span[1]), int(span[3] or table.width) if span[2] else int(span[1])
                 if not first <= last <= table.width:
                     raise InputError(
-                        f"{self.flag('columns', span[0])} does not fit {table.name}, whose columns "
+                        f"{self.columns_option(span[0])} does not fit {table.name}, whose columns "
                         f"go from 1 to {table.width}"
                     )
                 columns += range(first - 1, last)
@@ -229,5 +234,5 @@ class FormatHints:
                     return row, [cells.index(form(name)) for name in self.columns]
         raise InputError(
             f"{table.name} has no header with one column each for {quote(','.join(self.columns))}",
-            f"give {self.prefix}columns the names in its header, or numbers from 1",
+            f"give {self.columns_option()} the names in its header, or numbers from 1",
         )

@@ -68,7 +68,7 @@ def at(table: Table, row: Row) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise table.error(row, str(error)) from None
+        raise table.located(row, error) from None
 
 
 def picked(row: Row, columns: Sequence[int]) -> list[str]:
@@ -123,7 +123,7 @@ def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | N
     spelled = find_joined(topology, body, [rows[0].cell(column) for column in holding])
     if spelled or headers.is_default_header(header):
         return list(holding) if spelled else None
-    raise body.error(header, "several columns could hold the node; head the right one node")
+    raise body.error(header, "several columns could hold the node", "head the right one node")
 
 
 @dataclass(frozen=True)

@@ -38,9 +38,13 @@ class SlurmTable:
         """The first of these columns that there is."""
         return next((self.header.index(name) for name in names if name in self.header), None)
 
-    def error(self, line: int, problem: str) -> InputError:
+    def error(self, line: int, problem: str, advice: str) -> InputError:
         """An error that names the place."""
-        return InputError(f"{self.name}, line {line}: {problem}")
+        return self.located(line, InputError(problem, advice))
+
+    def located(self, line: int, error: InputError) -> InputError:
+        """The error of one row, with the file and the line before its problem."""
+        return error.reworded(before=f"{self.name}, line {line}: ")
 
     def _lined_up(self, cells: list[str]) -> list[str]:
         """The cells with a reason in one piece, and with those that are printed as blanks."""

@@ -95,8 +95,8 @@ def _meanings(table: Table, column: int, header: str) -> dict[str, bool] | None:
         return {cell: _TRUTH[cell.lower()] == true_is_up for cell in cells}
     has_chances = all(0 <= value_of(cell) <= 1 for cell in cells) and not is_binary
     if (chance is not None and any(map(is_number, cells))) or (has_chances and not header):
-        problem = f"column {column + 1} looks like chances; give such a table to {option('node_p')}"
-        raise table.error(table.row(0), problem)
+        problem = f"column {column + 1} looks like chances"
+        raise table.error(table.row(0), problem, f"give such a table to {option('node_p')}")
     states = {cell: is_up(cell) for cell in cells}
     # Under a header that is not known, two or three values that repeat could be states.
     is_few = 1 < len(cells) <= 3 and len(cells) < len(table) and bool(header) and says_up is None
@@ -113,8 +113,9 @@ def _meanings(table: Table, column: int, header: str) -> dict[str, bool] | None:
         if state is None:
             raise table.error(
                 cells[cell],
-                f"{quote(cell)} in column {column + 1} could mean up or down; write up or down, "
-                "or head 0 and 1 with failed or up, or list only the faults without this column",
+                f"{quote(cell)} in column {column + 1} could mean up or down",
+                "write up or down, or head 0 and 1 with failed or up, "
+                "or list only the faults without this column",
             )
     return {cell: bool(state) for cell, state in states.items()}
 
@@ -134,8 +135,8 @@ def down_rows(table: Table, header: Row | None, used: Collection[int]) -> list[R
         up = bool(columns) and all(meanings[row.cell(i)] for i, meanings in columns.items())
         element = tuple(row.cell(column) for column in used)
         if seen.setdefault(element, up) != up:
-            problem = f"{quote(' '.join(element))} is both up and down; keep only its latest row"
-            raise table.error(row, problem)
+            problem = f"{quote(' '.join(element))} is both up and down"
+            raise table.error(row, problem, "keep only its latest row")
         if not up:
             down.append(row)
     return down

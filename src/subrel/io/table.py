@@ -49,6 +49,15 @@ class Row:
         return self.cells[column] if column < len(self.cells) else ""
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A row that speaks against one reading of a table, and what would settle the matter."""
+
+    row: Row
+    problem: str
+    advice: str | None = None
+
+
 @dataclass
 class StringPool:
     """The distinct cells of a file, by their codes."""
@@ -164,10 +173,14 @@ class Table:
         mark = next((mark for mark in (self.delimiter, *DELIMITERS) if mark and mark in text), None)
         return Row(above[-1].line, [cell.strip(' "') for cell in text.split(mark)])
 
-    def error(self, row: Row, problem: str) -> InputError:
+    def error(self, row: Row, problem: str, advice: str | None = None) -> InputError:
         """An error that names the place."""
+        return self.located(row, InputError(problem, advice))
+
+    def located(self, row: Row, error: InputError) -> InputError:
+        """The error of one row, with the file and the line before its problem."""
         place = f", {self.place} {row.line}" if self.place else ""
-        return InputError(f"{self.name}{place}: {problem}")
+        return error.reworded(before=f"{self.name}{place}: ")
 
     def first_with(self, word: str) -> Row:
         """The first row that holds `word`."""
@@ -189,8 +202,8 @@ class Table:
         if "NA" in others and sum(len(word) == 2 and word.isupper() for word in others) == 1:
             missing = "NA"  # as R writes it, unless it is one of several such codes
         if missing:
-            problem = f"{quote(missing)} marks a missing value; give a label there"
-            raise self.error(self.first_with(missing), problem)
+            problem = f"{quote(missing)} marks a missing value"
+            raise self.error(self.first_with(missing), problem, "give a label there")
         if others and all(map(whole_number, others)):
             index: dict[str, int] = {}
             places[used] = [index.setdefault(whole_number(x) or x, len(index)) for x in labels]

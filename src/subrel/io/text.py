@@ -23,13 +23,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (b"\x841\x953", "gb18030"),
 )
+# For the first bytes of a file that is no text: what it is, and the way out
 _BINARY = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"BZh91AY", b"\xfd7zXZ"): (
-        "a workbook or an archive; save or unpack it as text or CSV"
+        "a workbook or an archive",
+        "save or unpack it as text or CSV",
     ),
-    (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"): "a MAT-file; save the matrix with writematrix",
-    (b"\x93NUMPY",): "a NumPy array file; save the array with numpy.savetxt",
-    (b"\x80\x04\x95", b"\x80\x05\x95"): "a pickle, which is never loaded; save it as text",
+    (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"): ("a MAT-file", "save the matrix with writematrix"),
+    (b"\x93NUMPY",): ("a NumPy array file", "save the array with numpy.savetxt"),
+    (b"\x80\x04\x95", b"\x80\x05\x95"): ("a pickle, which is never loaded", "save it as text"),
 }
 _CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+")
 
@@ -94,9 +96,9 @@ def _candidates(data: bytes) -> list[str]:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """The text of a file. An encoding that the file does not mark is guessed, with a note."""
-    for marks, kind in _BINARY.items():
+    for marks, (kind, advice) in _BINARY.items():
         if data.startswith(marks):
-            raise InputError(f"{name} is {kind}")
+            raise InputError(f"{name} is {kind}", advice)
     candidates, failure = [encoding] if encoding else _candidates(data), 0
     for candidate in candidates:
         try:

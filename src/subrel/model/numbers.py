@@ -125,8 +125,8 @@ def probabilities(values: Numbers, name: str) -> list[Fraction]:
     found = numbers(values, name)
     for value in found:
         if not 0 <= value <= 1:
-            hint = f"; for a percentage write {show(value)}%" if 1 < value <= 100 else ""
-            raise InputError(f"{name} must be from 0 to 1, not {show(value)}{hint}")
+            advice = f"for a percentage write {show(value)}%" if 1 < value <= 100 else None
+            raise InputError(f"{name} must be from 0 to 1, not {show(value)}", advice)
     return found
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from subrel.errors import InputError, quote
 from subrel.io import headers, table
-from subrel.io.cells import misspelt
+from subrel.io.cells import SPELL_ALIKE, misspelt
 from subrel.io.columns import Column
 from subrel.io.labels import NodeRows, at, find, find_joined, is_hosts, listing, nodes_at, picked
 from subrel.io.node_states.node_table import ADVICE, reliability
@@ -53,10 +53,10 @@ def _columns(body: Table, header: Row, used: list[int]) -> tuple[int, list[int]]
     names = [i for i in others if i not in chances]
     names.sort(key=lambda i: headers.noun(header.cells[i]) not in _HEADERS)
     if not names:
-        raise body.error(header, "no column names the domain; head the table node,domain[,p]")
+        raise body.error(header, "no column names the domain", "head the table node,domain[,p]")
     if len(names) > 1:
         problem = f"the header {quote(header.cells[names[1]])} is not understood"
-        raise body.error(header, f"{problem}; keep one column of domains, and {ADVICE}")
+        raise body.error(header, problem, f"keep one column of domains, and {ADVICE}")
     return names[0], chances
 
 
@@ -80,7 +80,7 @@ def read_domains(
     column, chances = _columns(body, header, columns)
     names, places = body.as_labels(body.column(column))
     if twins := misspelt(names):
-        raise InputError(f"{whole.name}: {twins}, or further apart")
+        raise InputError(f"{whole.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
     members: dict[str, list[Node]] = {name: [] for name in names}
     values: dict[str, Fraction] = {}
     for row, place in zip(body.rows, places.tolist(), strict=True):

@@ -6,7 +6,7 @@ import re
 
 from subrel.errors import InputError, option, quote
 from subrel.io import headers, states
-from subrel.io.cells import MISSING, misspelt, whole_number
+from subrel.io.cells import MISSING, SPELL_ALIKE, misspelt, whole_number
 from subrel.io.clusters.levels import Levels
 from subrel.io.columns import Column
 from subrel.io.labels import at, check_hosts, picked
@@ -82,15 +82,17 @@ def read(table: Table) -> ClusterSpec | None:
     if not len(body) or len(set(header.filled)) < len(header.filled):
         raise table.error(header, "give each column a header of its own, and a node in each row")
     if levels and levels[0] < column < levels[-1]:
-        raise table.error(header, "the order of levels is unclear; put the node first, then wider")
+        raise table.error(
+            header, "the order of levels is unclear", "put the node first, then wider"
+        )
     order = [header.cells[i] for i in sorted(levels, key=lambda i: abs(i - column))]
     if headers.noun(header.cells[column]) == "nodes" and Column(body, column).is_numeric:
-        raise table.error(header, "this could count the nodes; name each, under the header node")
+        raise table.error(header, "this could count the nodes", "name each, under the header node")
     rows = _rows(body, header, column, levels)
     values = {header.cells[i]: _values(rows, i) for i in others}
     for names in (list(rows), *(list(dict.fromkeys(values[level].values())) for level in order)):
         if twins := misspelt(names):
-            raise InputError(f"{table.name}: {twins}, or further apart")
+            raise InputError(f"{table.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
 
     def wider(level: str) -> list[str]:
         above = order[order.index(level) + 1 :] if level in order else []
@@ -99,8 +101,9 @@ def read(table: Table) -> ClusterSpec | None:
             if 1 < len({own for _, own in pairs}) < len({own for own, _ in pairs}) == len(pairs):
                 raise table.error(
                     header,
-                    f"each {quote(other)} lies within one {quote(level)}; order the columns from "
-                    f"narrow to wide, or give {option('level')} a path, widest first",
+                    f"each {quote(other)} lies within one {quote(level)}",
+                    "order the columns from narrow to wide, "
+                    f"or give {option('level')} a path, widest first",
                 )
         return above
 

@@ -27,19 +27,19 @@ class Unit:
     nodes: str = ""
     children: str = ""
 
-    def error(self, problem: str) -> InputError:
+    def error(self, problem: str, advice: str) -> InputError:
         """An error that names the place."""
-        return InputError(f"{self.where}: {problem}")
+        return InputError(f"{self.where}: {problem}", advice)
 
     def expand(self, text: str) -> list[str]:
         """The names in one of its host lists."""
         try:
             names = hostlist.expand(text)
         except InputError as error:
-            raise self.error(str(error)) from None
+            raise error.reworded(before=f"{self.where}: ") from None
         for name in names:
             if name == "ALL" or not re.fullmatch(r"[\w.:@#+/-]+", name):
-                raise self.error(f"{quote(name)} is no single name; write a list like n[1-4],n7")
+                raise self.error(f"{quote(name)} is no single name", "write a list like n[1-4],n7")
         return names
 
 
@@ -60,7 +60,9 @@ class Nodes:
         found = {}
         for unit in units:
             if not unit.name or unit.name in found:
-                raise unit.error(f"the name {quote(unit.name)} is empty or repeated; give another")
+                raise unit.error(
+                    f"the name {quote(unit.name)} is empty or repeated", "give another"
+                )
             found[unit.name] = list(dict.fromkeys(self.of(unit)))
         return found
 
@@ -98,14 +100,16 @@ def _heights(units: Sequence[Unit], children: dict[str, list[str]]) -> dict[str,
     for unit in units:
         for child in children[unit.name]:
             if child not in children:
-                raise unit.error(f"the switch {quote(child)} is not defined; add it")
+                raise unit.error(f"the switch {quote(child)} is not defined", "add it")
     heights: dict[str, int] = {}
     try:
         for switch in graphlib.TopologicalSorter(children).static_order():
             heights[switch] = 1 + max((heights[child] for child in children[switch]), default=0)
     except graphlib.CycleError as error:
         unit = next(unit for unit in units if unit.name == error.args[1][0])
-        raise unit.error(f"the switch {quote(unit.name)} is below itself; cut the cycle") from None
+        raise unit.error(
+            f"the switch {quote(unit.name)} is below itself", "cut the cycle"
+        ) from None
     return heights
 
 
@@ -167,11 +171,8 @@ def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> Cluste
             return base
         if level not in map(str, sizes):
             raise InputError(
-                (
-                    f"{option('level')} {quote(level)} is no size of a block in {nodes.name}; give "
-                    "one of "
-                )
-                + ", ".join(map(str, sizes))
+                f"{option('level')} {quote(level)} is no size of a block in {nodes.name}",
+                f"give one of {', '.join(map(str, sizes))}",
             )
         names, step = list(base), int(level) // sizes[0]
         runs = (names[start : start + step] for start in range(0, len(names), step))
@@ -191,7 +192,7 @@ def rings(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     found = nodes.groups(units)
     for unit in units:
         if not len(found[unit.name]) == len(nodes.of(unit)) <= _LONGEST_RING:
-            raise unit.error(f"a ring has at most {_LONGEST_RING} nodes, each once; shorten it")
+            raise unit.error(f"a ring has at most {_LONGEST_RING} nodes, each once", "shorten it")
     name, racks = f"cluster:{nodes.name}", one_level(nodes.name, found, "rings")
     return nodes.told(
         ClusterSpec(name=name, labels=list(nodes.index), racks=racks, rule="ring"), "ring"

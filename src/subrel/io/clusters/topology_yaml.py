@@ -71,7 +71,7 @@ def _torus(entry: _Entry) -> torus.Torus:
         for own in entry.parts("regions", "anchor", "dims", "nodes")
     ]
     if regions and unit.nodes:
-        raise unit.error("a torus has nodes or regions, not both; keep one")
+        raise unit.error("a torus has nodes or regions, not both", "keep one")
     placements = [
         torus.TorusPlacement(
             own.where, own.triple("dims"), own.triple("anchor_seed"), own.triple("anchor_spacing")

@@ -70,12 +70,12 @@ def _grid(torus: Torus, nodes: Nodes) -> Array:
         unit, before, size = region.unit, len(nodes.index), math.prod(region.dims)
         own = nodes.of(unit)
         if len(own) != size or not size:
-            raise unit.error(f"{counted(len(own), 'node')} for {size:,} cells; make dims fit")
+            raise unit.error(f"{counted(len(own), 'node')} for {size:,} cells", "make dims fit")
         if len(nodes.index) - before < size:
-            raise unit.error("a node here has another cell already; name each once")
+            raise unit.error("a node here has another cell already", "name each once")
         cells = grid[tuple(map(slice, region.anchor, np.add(region.anchor, region.dims)))]
         if cells.shape != region.dims or (cells != _HOLE).any():
-            raise unit.error("this region overlaps another or leaves the torus; move its anchor")
+            raise unit.error("this region overlaps another or leaves the torus", "move its anchor")
         cells[...] = np.reshape(own, region.dims, order="F")
     return grid
 
@@ -99,7 +99,7 @@ def _boxes(torus: Torus, grid: Array, placement: TorusPlacement) -> Iterator[tup
 
 def _check_size(found: Sequence[Torus]) -> None:
     for torus in (torus for torus in found if not all(torus.dims)):
-        raise torus.unit.error("a torus needs dims; give x, y and z from 1")
+        raise torus.unit.error("a torus needs dims", "give x, y and z from 1")
     cells = sum(math.prod(torus.dims) for torus in found)
     limits.require(cells, limits.LISTED_NODES, "cells in toruses", "check their dims")
     hostlist.check_size(region.unit.nodes for torus in found for region in torus.regions)
@@ -121,7 +121,7 @@ def toruses(nodes: Nodes, found: Sequence[Torus]) -> ClusterSpec:
     for torus in found:
         title, start = torus.unit.name, len(nodes.index)
         if not title or title in groups:
-            raise torus.unit.error(f"the name {quote(title)} is empty or repeated; give another")
+            raise torus.unit.error(f"the name {quote(title)} is empty or repeated", "give another")
         grid = _grid(torus, nodes)
         groups[title] = range(start, len(nodes.index))
         for placement in torus.placements:

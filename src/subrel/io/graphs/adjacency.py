@@ -131,7 +131,7 @@ def adjacency_list(table: Table, told: FormatHints) -> Iterator[Reading]:
         one_way(np.column_stack([heads[rows], others])),
         remarks=heading_remark(table, body),
         evidence=evidence,
-        flag=told.flag("from", "adjlist"),
+        mention=told.from_option("adjlist"),
     )
 
 
@@ -150,7 +150,7 @@ def _whole_numbers(table: Table) -> tuple[Array, Array]:
 def neighbour_rows(table: Table, told: FormatHints) -> Iterator[Reading]:
     """Row i lists the neighbours of node i. A number below the first node's fills short rows."""
     rows, values = _whole_numbers(table)
-    size, flag = len(table), told.flag("from", "neighbours")
+    size, mention = len(table), told.from_option("neighbours")
     # Symmetric lists name each node as often as it has neighbours, so the sums tell the start.
     start = int(values.max(initial=0) == size or (values.all() and values.sum() != rows.sum()))
     if not size or values.min(initial=0) < start - 1 or values.max(initial=0) >= start + size:
@@ -169,7 +169,7 @@ def neighbour_rows(table: Table, told: FormatHints) -> Iterator[Reading]:
         evidence = Evidence.SOME
     if evidence or told.format:
         form = f"the neighbours of nodes {start}, {start + 1}, ..."
-        yield Reading(form, numbered(size, start), pairs, evidence=evidence, flag=flag)
+        yield Reading(form, numbered(size, start), pairs, evidence=evidence, mention=mention)
 
 
 def metis(table: Table, told: FormatHints) -> Iterator[Reading]:
@@ -202,5 +202,5 @@ def metis(table: Table, told: FormatHints) -> Iterator[Reading]:
         numbered(size, 1) if count or told.format else [],
         pairs[pairs[:, 0] < pairs[:, 1]],
         evidence=Evidence.PROOF if count else Evidence.NONE,
-        flag=told.flag("from", "metis"),
+        mention=told.from_option("metis"),
     )

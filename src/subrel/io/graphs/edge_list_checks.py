@@ -16,9 +16,7 @@ from subrel.io import headers, states
 from subrel.io.cells import RANGE, scheme
 from subrel.io.columns import Column
 from subrel.io.graphs.endpoint_columns import MOST_COLUMNS, Ends
-from subrel.io.table import Row
-
-Doubts = Iterator[tuple[Row, str]]
+from subrel.io.table import Doubt
 
 _IF_LINKS = "if its rows are links, head the two columns source,target"
 _FEW_ENDS = 40  # among more measurements, some agree by chance
@@ -33,7 +31,7 @@ _NO_NODE = _NEVER_A_NODE | {
 }
 
 
-def of_labels(ends: Ends) -> Doubts:
+def of_labels(ends: Ends) -> Iterator[Doubt]:
     """Cells that stand for no single node. One that is used at both ends does."""
     body, (one, other) = ends.body, (ends.first.counts > 0, ends.second.counts > 0)
     is_text = np.isnan(body.words.values)
@@ -42,7 +40,7 @@ def of_labels(ends: Ends) -> Doubts:
     for what, mark in (_NEVER_A_NODE if ends.named else _NO_NODE).items():
         for label in filter(mark.search, labels) if mark.search(text) else ():
             problem = f"{quote(label)} looks like {what}, so this is no list of links"
-            yield body.first_with(label), f"{problem}; give two single nodes a line"
+            yield Doubt(body.first_with(label), problem, "give two single nodes a line")
     if re.search("[,;| ]", text):
         known = set(body.words.of(np.flatnonzero(one | other)))
         has_marks = any(re.search("[,;|]", label) for label in ends.first.sample)
@@ -50,11 +48,11 @@ def of_labels(ends: Ends) -> Doubts:
             parts = re.split(r"[,;|] ?| ", label.strip("[]{}"))
             is_joined = not has_marks and re.search(r"\w[,;|]\w", label)
             if len(parts) > 1 and (is_joined or known.issuperset(parts)):
-                problem = f"{quote(label)} could be one node or several; give one link a line"
-                yield body.first_with(label), problem
+                problem = f"{quote(label)} could be one node or several"
+                yield Doubt(body.first_with(label), problem, "give one link a line")
 
 
-def of_absent(ends: Ends) -> Doubts:
+def of_absent(ends: Ends) -> Iterator[Doubt]:
     """A column that says of each pair of nodes whether it is a link."""
     body, size = ends.body, ends.both.variety
     is_melted = size > 2 and len(body) == size * size and ends.first.variety == size
@@ -67,10 +65,10 @@ def of_absent(ends: Ends) -> Doubts:
                     problem = (
                         f"{quote(word)} in column {index + 1} could mean that there is no link"
                     )
-                    yield body.row(0), f"{problem}; keep only the rows that are links"
+                    yield Doubt(body.row(0), problem, "keep only the rows that are links")
 
 
-def of_matrix(ends: Ends) -> Doubts:
+def of_matrix(ends: Ends) -> Iterator[Doubt]:
     """Numbers that fill the table as those of a matrix do."""
     body, start = ends.body, max(ends.columns) + 1
     if body.width <= start:
@@ -80,15 +78,15 @@ def of_matrix(ends: Ends) -> Doubts:
     is_weighted = extras.is_constant and not (len(body) > 2 and ends.first.is_among(-1, 0, 1))
     if len(body) > 1 and is_marked and not is_weighted:
         problem = f"this looks like a matrix of {len(body)} rows and {body.width} columns"
-        yield row, f"{problem}; an adjacency matrix has the same nodes along both sides"
+        yield Doubt(row, problem, "an adjacency matrix has the same nodes along both sides")
     if extras.is_numeric and not ends.headed and body.width > 4 and body.width >= len(body):
-        yield row, f"this is a table of numbers, as wide as it is long; {_IF_LINKS}"
+        yield Doubt(row, "this is a table of numbers, as wide as it is long", _IF_LINKS)
     repeats = len(np.unique(ends.loops)) < len(ends.loops)
     if len(ends.loops) > max(1, len(body) / 5) and (body.width > 3 or repeats):
-        yield row, f"many rows would link a node to itself; {_IF_LINKS}"
+        yield Doubt(row, "many rows would link a node to itself", _IF_LINKS)
 
 
-def of_extras(ends: Ends) -> Doubts:
+def of_extras(ends: Ends) -> Iterator[Doubt]:
     """Cells after the ends, and under no header, that may be nodes too."""
     body = ends.body
     rows, codes = body.filled(max(max(ends.columns) + 1, ends.headed))
@@ -97,53 +95,57 @@ def of_extras(ends: Ends) -> Doubts:
     row, extras = body.row(rows[0]), Column(body, codes)
     share = extras.share_in(ends.both)
     if (share == 1 and body.is_ragged) or (share >= 0.5 and not extras.has_numbers):
-        yield row, "this lists more than two nodes; give one link a line, or add a header"
+        yield Doubt(row, "this lists more than two nodes", "give one link a line, or add a header")
     if all(cell.startswith("(") for cell in row.filled):
-        yield row, "this holds several links; give one link a line"
+        yield Doubt(row, "this holds several links", "give one link a line")
     for before, column in enumerate((ends.first, ends.second), 1):
         is_count = (column.values == body.widths - before).all() and extras.is_whole
         if is_count and len(body) > 2 and body.width > 3:
-            yield row, "each row counts the cells that follow; leave the counts out"
+            yield Doubt(row, "each row counts the cells that follow", "leave the counts out")
     if not body.delimiter and not extras.is_numeric:
         place = np.isnan(extras.values).argmax()
         problem = f"{quote(body.words.texts[codes[place]])} could be part of a label or an extra"
-        fix = "separate the cells with commas or tabs, quote the labels, or add a header"
-        yield body.row(rows[place]), f"{problem} column; {fix}"
+        advice = "separate the cells with commas or tabs, quote the labels, or add a header"
+        yield Doubt(body.row(rows[place]), f"{problem} column", advice)
 
 
-def of_sections(ends: Ends) -> Doubts:
+def of_sections(ends: Ends) -> Iterator[Doubt]:
     """Rows that are no links, above, among or below rows that are."""
     body, (first, second) = ends.body, ends.codes.T
     if len(body) < 3:
         return
     if body.widths[0] < body.widths[1:].min() and ends.first.values[0] == len(body) - 1:
-        yield body.row(0), "this counts the rows below, but they are neither METIS nor links"
+        yield Doubt(body.row(0), "this counts the rows below, but they are neither METIS nor links")
     size, count = body.words.values[ends.codes[0]]
     if ends.both.counts[second[0]] == 1 and count > size + 1:
         rest = Column(body, ends.codes[1:])
         if rest.is_dense and rest.variety == size and len(body) - 1 not in (count, 2 * count):
             problem = "this could count the nodes and links, but another number of links follows"
-            yield body.row(0), f"{problem}; put # before counts, or {_IF_LINKS}"
+            yield Doubt(body.row(0), problem, f"put # before counts, or {_IF_LINKS}")
     # A list of nodes with their names, and then the links between them
     cut = int(np.argmax((ends.first.counts[second] > 0) & (first != second)))
     ids, names = Column(body, first[:cut]), Column(body, second[:cut])
     if cut > 1 and ids.is_unique and names.is_unique and not ids.shares(names):
         marked = any(body.lines[cut - 1] < row.line < body.lines[cut] for row in body.comments)
         if (marked or not ids.is_like(names)) and Column(body, ends.codes[cut:]).share_in(ids) == 1:
-            yield body.row(0), "nodes are listed above the links, as in TGF; keep only the links"
+            yield Doubt(
+                body.row(0), "nodes are listed above the links, as in TGF", "keep only the links"
+            )
     is_text = np.isnan(body.words.values)[ends.codes]
     alone = (ends.both.counts[ends.codes] == 1) & is_text
     for index in np.flatnonzero(alone.all(axis=1))[:MOST_COLUMNS]:
         row = body.row(index)
         if is_text.sum() == 2 or (headers.end_columns(row.cells) and str(row) == scheme(str(row))):
-            yield row, "this looks like a heading among the links; put # before it"
+            yield Doubt(row, "this looks like a heading among the links", "put # before it")
     last = body.row(-1)
     is_total = is_text.sum() == 1 and re.match("(?i)total|sum|count|end", last.filled[0])
     if is_total or (str(last) in ("0 0", "-1 -1") and ends.both.counts[first[-1]] == 2):
-        yield last, f"{quote(last)} looks like the end of the list, and no link; put # before it"
+        yield Doubt(
+            last, f"{quote(last)} looks like the end of the list, and no link", "put # before it"
+        )
 
 
-def of_numbers(ends: Ends) -> Doubts:
+def of_numbers(ends: Ends) -> Iterator[Doubt]:
     """Numbers that measure things, and so do not recur as the names of nodes do."""
     both, shares = ends.both, ends.first.shares(ends.second)
     if both.is_whole or not both.has_numbers:
@@ -158,10 +160,10 @@ def of_numbers(ends: Ends) -> Doubts:
     is_dotted = is_dotted and values.min() == 1.1 and values.max() < len(values)
     is_measure &= bool(ends.header) or not (is_wired or is_dotted)
     if is_measure or (not shares and (values < 0).any()):
-        yield ends.body.row(0), f"the columns hold measurements, and no nodes; {_IF_LINKS}"
+        yield Doubt(ends.body.row(0), "the columns hold measurements, and no nodes", _IF_LINKS)
 
 
-def of_wiring(ends: Ends) -> Doubts:
+def of_wiring(ends: Ends) -> Iterator[Doubt]:
     """In a network a node is at either end. A table of nodes has each once, in one column."""
     body, first, second, header = ends.body, ends.first, ends.second, ends.header
     names = [header.cell(column).lower() for column in ends.columns] if header else []
@@ -170,21 +172,23 @@ def of_wiring(ends: Ends) -> Doubts:
         is_keyed = is_apart or (first.is_unique and len(ends.loops) > 0)
         is_node = [headers.noun(name) in headers.NODES for name in names]
         if is_keyed or is_node == [True, False] or any(map(headers.is_property, names)):
-            yield header, f"the header {quote(header)} is not understood; {_IF_LINKS}"
+            yield Doubt(header, f"the header {quote(header)} is not understood", _IF_LINKS)
     if ends.titles > len(body) and not first.shares(second):
-        yield body.row(0), "most lines above this are no links either; give two nodes a line"
+        yield Doubt(
+            body.row(0), "most lines above this are no links either", "give two nodes a line"
+        )
     if first.shares(second) or not first.is_unique or len(body) < 2:
         return
     row, shapes = body.row(0), ends.both.shapes
     is_star = second.is_constant and second.shapes <= {"a", "a0"}
     if all(word.isalpha() and states.is_up(word) is not None for word in second.sample):
-        yield row, f"this looks like a table of nodes and their states; {_IF_LINKS}"
+        yield Doubt(row, "this looks like a table of nodes and their states", _IF_LINKS)
     if not first.is_like(second) and not is_star:
-        yield row, f"this looks like a table of nodes and their properties; {_IF_LINKS}"
+        yield Doubt(row, "this looks like a table of nodes and their properties", _IF_LINKS)
     devices = [re.split("[:/@]", label)[0] for label in ends.both.sample]
     has_ports = any(re.search("[:/@]", shape) for shape in shapes)
     if second.is_unique and has_ports and len(set(devices)) < len(devices):
-        yield row, f"no two rows have a node in common, so these may be ports; {_IF_LINKS}"
+        yield Doubt(row, "no two rows have a node in common, so these may be ports", _IF_LINKS)
 
 
 def warnings(ends: Ends) -> list[str]:

@@ -116,8 +116,8 @@ def _by_header(table: Table, is_node: IsNode) -> Ends | None:
             continue
         linked = ((ends.both.counts[above.codes] > 0) & (above.codes > 0)).all(axis=1)
         if linked.any():
-            problem = "this link stands above the header; move it down"
-            raise table.error(table.row(linked.argmax()), problem)
+            problem = "this link stands above the header"
+            raise table.error(table.row(linked.argmax()), problem, "move it down")
         return ends
     comment = table.commented_header()
     columns = headers.end_columns(comment.cells) if comment else None
@@ -208,7 +208,9 @@ def find_ends(table: Table, told: FormatHints, is_node: IsNode = lambda _: False
         raise table.error(table.row(table.widths.argmin()), "a link needs two nodes, and has none")
     header, chosen = told.find(table) if told.columns else (None, [])
     if told.columns and (len(chosen) != 2 or chosen[0] == chosen[1]):
-        raise InputError(f"{told.prefix}columns takes the two columns of a link's ends, like 1,3")
+        raise InputError(
+            f"{told.columns_option()} takes the two columns of a link's ends, like 1,3"
+        )
     if header:
         ends = _past_row_names(Ends(table.below(header), (chosen[0], chosen[1]), header, True))
     else:
@@ -221,5 +223,5 @@ def find_ends(table: Table, told: FormatHints, is_node: IsNode = lambda _: False
     is_spaced = ends.header and not body.delimiter and not body.is_comment(ends.header)
     if ends.named and is_spaced and 0 < ends.headed < body.width and (header or not chosen):
         row = body.row(body.widths.argmax())
-        raise body.error(row, "this has more cells than the header; quote labels with spaces")
+        raise body.error(row, "this has more cells than the header", "quote labels with spaces")
     return ends

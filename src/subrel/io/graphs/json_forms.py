@@ -99,12 +99,14 @@ def _adjacency(name: str, data: Fields, told: FormatHints) -> Reading:
             f"{name} is no {told.format or 'network'}", "give each node its neighbours"
         )
     if told.columns:
-        raise InputError(f"{name} has no columns of one length", f"leave out {told.prefix}columns")
+        raise InputError(
+            f"{name} has no columns of one length", f"leave out {told.columns_option()}"
+        )
     others = dict.fromkeys(label_of(other) for _, other in links)
     if not told.format and 2 * len(known.intersection(others)) < min(len(known), len(others)):
         raise InputError(
             f"{name} has keys that its lists do not name, so it may be no network",
-            f"if each key is a node with its neighbours, add {told.flag('from', 'adjlist')}",
+            f"if each key is a node with its neighbours, add {told.from_option('adjlist')}",
         )
     nodes = list(dict.fromkeys(keys) | others)
     reading = node_link.reading(name, "an adjacency list, in JSON", nodes, links)
@@ -123,7 +125,7 @@ def _records(name: str, data: Items, told: FormatHints) -> Reading:
     if len(data) != len(keys) - ("_row" in keys):
         raise InputError(
             f"{name}: no two keys of {quote(data[0])} name the ends of a link",
-            f"if two hold them, give those to {told.prefix}columns",
+            f"if two hold them, give those to {told.columns_option()}",
         )
     rows = ([fields(item).get(key) for key in keys] for item in data)
     return _rows(name, [keys, *rows], told)

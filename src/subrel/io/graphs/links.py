@@ -31,7 +31,7 @@ def _lone_nodes(table: Table) -> Iterator[str]:
                 raise table.error(row, 'write a node without links as # node: "label"') from None
 
 
-def _reading(table: Table, ends: Ends, evidence: Evidence, flag: str) -> Reading:
+def _reading(table: Table, ends: Ends, evidence: Evidence, mention: str) -> Reading:
     labels, pairs = ends.body.as_labels(ends.codes)
     if lone := list(_lone_nodes(table)):
         labels = list(dict.fromkeys([*labels, *lone]))
@@ -41,7 +41,13 @@ def _reading(table: Table, ends: Ends, evidence: Evidence, flag: str) -> Reading
     if ends.body.width > 2:
         form += f" in columns {ends.columns[0] + 1} and {ends.columns[1] + 1}"
     return Reading(
-        form, labels, pairs, is_symmetric(pairs), remarks=remarks, evidence=evidence, flag=flag
+        form,
+        labels,
+        pairs,
+        is_symmetric(pairs),
+        remarks=remarks,
+        evidence=evidence,
+        mention=mention,
     )
 
 
@@ -59,14 +65,14 @@ def _doubt(ends: Ends, is_sure: bool) -> InputError | None:
             edge_list_checks.of_numbers,
             edge_list_checks.of_wiring,
         ]
-    found = next(itertools.chain.from_iterable(check(ends) for check in checks), None)
-    return ends.body.error(*found) if found else None
+    doubt = next(itertools.chain.from_iterable(check(ends) for check in checks), None)
+    return ends.body.error(doubt.row, doubt.problem, doubt.advice) if doubt else None
 
 
 def edge_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     """Each row is a link. Where the ends or the first link could be elsewhere, each way counts."""
-    ends, flag = find_ends(table, told), told.flag("from", "edgelist")
-    plain, body = _reading(table, ends, Evidence.PROOF, flag), ends.body
+    ends, mention = find_ends(table, told), told.from_option("edgelist")
+    plain, body = _reading(table, ends, Evidence.PROOF, mention), ends.body
     if told.format or not len(body):
         yield plain
         return
@@ -76,8 +82,8 @@ def edge_list(table: Table, told: FormatHints) -> Iterator[Reading]:
         rival = replace(ends, columns=columns)
         objection = _doubt(replace(rival, named=True), is_sure=not body.is_ragged)
         if objection is None:
-            flag = told.flag("columns", columns[0] + 1, columns[1] + 1)
-            yield _reading(table, rival, Evidence.SOME, flag)
+            mention = told.columns_option(columns[0] + 1, columns[1] + 1)
+            yield replace(_reading(table, rival, Evidence.SOME, mention), picks_columns=True)
         elif body.is_ragged:
             raise doubt or objection
     if doubt:
@@ -85,7 +91,8 @@ def edge_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     if ends.may_be_headed and not others:
         names = [body.row(0).cell(column) for column in ends.columns]
         below = _reading(table, replace(ends, body=body[1:]), Evidence.SOME, "")
-        yield replace(below, form="a header above links", flag=told.flag("columns", *names))
+        mention = told.columns_option(*names)
+        yield replace(below, form="a header above links", mention=mention, picks_columns=True)
         yield replace(plain, form="a link like the rest", evidence=Evidence.SOME)
     elif not others:
         remarks = [*plain.remarks, *edge_list_checks.warnings(ends)]
@@ -107,7 +114,7 @@ def counted_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     if not (len(body) and head.is_whole and (is_pair or len(counts) == 1)):
         raise wrong
     ends = find_ends(body, FormatHints())
-    reading = _reading(table, ends, Evidence.NONE, told.flag("from", "counted"))
+    reading = _reading(table, ends, Evidence.NONE, told.from_option("counted"))
     ids, size, labels = ends.both.values, counts[0], reading.labels
     start = 0 if ids.min() == 0 else 1
     if is_pair and ends.both.is_whole and ids.max() < start + size < np.inf:
@@ -148,5 +155,7 @@ def edge_index(table: Table, told: FormatHints) -> Iterator[Reading]:
         evidence = Evidence.PROOF
     elif size > 2 and is_wired:
         evidence = Evidence.SOME
-    flag = told.flag("from", "edge-index")
-    yield Reading("an edge index", labels, pairs, is_symmetric(pairs), evidence=evidence, flag=flag)
+    mention = told.from_option("edge-index")
+    yield Reading(
+        "an edge index", labels, pairs, is_symmetric(pairs), evidence=evidence, mention=mention
+    )

@@ -175,5 +175,5 @@ def adjacency_matrix(table: Table, told: FormatHints) -> Iterator[Reading]:
         arcs=directed,
         remarks=[] if found.over or found.before else ["nodes are numbered from 0"],
         evidence=evidence,
-        flag=told.flag("from", "matrix"),
+        mention=told.from_option("matrix"),
     )

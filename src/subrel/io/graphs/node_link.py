@@ -73,7 +73,7 @@ def ends(name: str, listed: object, told: FormatHints) -> Links:
     if told.columns:
         _, chosen = told.find(table_of(name, [keys or items(row) for row in rows[:1]]))
         if len(chosen) != 2:
-            raise InputError(f"{told.prefix}columns takes the two keys of a link's ends")
+            raise InputError(f"{told.columns_option()} takes the two keys of a link's ends")
         named = placed = (chosen[0], chosen[1])
     wanted = [keys[column] for column in named] if keys and named else ["source", "target"]
     links: Links = []

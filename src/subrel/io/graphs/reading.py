@@ -29,7 +29,8 @@ class Reading:
     """Nodes, and `pairs` of their indices.
 
     `arcs` marks the pairs that have a direction; opposite arcs are one link. A link that is given
-    twice counts once, unless the format has `parallel` links. `flag` asks for this reading.
+    twice counts once, unless the format has `parallel` links. `mention` names the option and
+    the value that ask for this reading.
     """
 
     form: str
@@ -41,7 +42,8 @@ class Reading:
     aliases: Sequence[str | None] = ()
     remarks: Sequence[str] = field(default=())
     evidence: Evidence = Evidence.PROOF
-    flag: str = ""
+    mention: str = ""
+    picks_columns: bool = False  # whether that option picks columns, and not a format
     is_unheaded: bool = False  # a plain list of links, in which any spelling is a label
 
     def _links(self) -> Array:

@@ -72,36 +72,40 @@ def _format_name(told: FormatHints) -> str | None:
     if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", told.format.lower())):
         return name
     raise InputError(
-        f"{told.prefix}from {quote(told.format)} is no format", f"use {', '.join(FORMATS)}"
+        f"{told.from_option()} {quote(told.format)} is no format", f"use {', '.join(FORMATS)}"
     )
+
+
+def _announced_kind(text: str) -> str | None:
+    """The format that a text announces. What the strings of JSON hold announces nothing."""
+    return None if _OBJECT.match(text) else sniff.kind_of(text)
 
 
 def read_network(text: str, name: str, told: FormatHints, ending: str = "") -> Reading:
     """The reading of a file's text."""
-    said, is_object = _format_name(told), _OBJECT.match(text)
-    kind = None if is_object else sniff.kind_of(text)
+    said = _format_name(told)
+    kind = _announced_kind(text)
     if kind == sniff.XML and ending == ".graphml":  # its root may follow long comments
         kind = sniff.GRAPHML
     announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
     if said == "matrix" and announced == "matrix-market":
         said = announced
-    if kind in sniff.CLUSTERS and not said:
-        raise InputError(f"{name} is {kind}, and no network of links", f"write cluster:{name}")
     if not (said or announced) and (unread := kind or _UNREAD.get(ending)):
         raise InputError(
             f"{name} is {unread}, which is not read as a network", "give GraphML or a list of links"
         )
     if said in tables.READERS and announced:
-        raise InputError(f"{name} is {kind}", f"leave out {told.flag('from', told.format)}")
+        raise InputError(f"{name} is {kind}", f"leave out {told.from_option(told.format)}")
     form = said or announced or _ENDINGS.get(ending)
     if told.columns and form not in (None, "edgelist", "json"):
         raise InputError(
-            f"{told.prefix}columns picks the ends in a list of links, and {name} is read as {form}"
+            f"{told.columns_option()} picks the ends in a list of links, "
+            f"and {name} is read as {form}"
         )
     if form in _MARKED:
         return _MARKED[form][1](text, name)
     told = replace(told, format=None if form == "json" else form)
-    is_json = form == "json" or is_object
+    is_json = form == "json" or _OBJECT.match(text)
     if is_json or re.match(r"\s*+\[\s*+\[", text):
         try:
             data = json_forms.load(text, name)
@@ -116,11 +120,13 @@ def read_network(text: str, name: str, told: FormatHints, ending: str = "") -> R
 def read_graph(path: PathLike, told: FormatHints, encoding: str | None = None) -> Graph:
     """The graph in a file. One note says what was read."""
     name, text = shown(path), read_text(path, encoding)
+    if told.format is None and (kind := _announced_kind(text)) in sniff.CLUSTERS:
+        raise InputError(f"{name} is {kind}, and no network of links", f"write cluster:{name}")
     try:
         reading = read_network(text, name, told, Path(path).suffix.lower())
     except InputError as error:
-        if _CLUSTER.search(text, 0, 20_000) and f"cluster:{name}" not in str(error):
-            raise InputError(f"{error}", f"for a cluster's racks, write cluster:{name}") from None
+        if _CLUSTER.search(text, 0, 20_000):
+            raise error.adding_advice(f"for a cluster's racks, write cluster:{name}") from None
         raise
     graph = reading.graph(name)
     note(reading.summary(graph))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from subrel.errors import InputError
-from subrel.io.cells import misspelt
+from subrel.io.cells import SPELL_ALIKE, misspelt
 from subrel.io.graphs import adjacency, links, matrix
 from subrel.io.graphs.reading import Evidence, Reading
 from subrel.io.headers import FormatHints
@@ -29,8 +29,8 @@ def read(table: Table, told: FormatHints, formats: Sequence[str] = tuple(READERS
     if told.format or told.columns:
         return next(READERS[told.format or "edgelist"](table, told))
     readings: list[Reading] = []
-    problem = InputError(
-        f"{table.name} is in no format that is read", f"{told.prefix}from names one"
+    refusal = InputError(
+        f"{table.name} is in no format that is read", f"{told.from_option()} names one"
     )
     is_list = True  # whether the first of the formats, the likeliest, has no objection
     for name in formats:
@@ -39,19 +39,25 @@ def read(table: Table, told: FormatHints, formats: Sequence[str] = tuple(READERS
                 readings += [found] if found.evidence else []
         except InputError as error:
             if name == formats[0]:
-                problem, is_list = error, False
+                refusal, is_list = error, False
     readings = [found for found in readings if found.evidence == Evidence.PROOF] or readings
     if not readings:
-        raise problem
+        raise refusal
     best = max(readings, key=lambda found: found.evidence)
     if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
         if table.place == "line" and (twins := misspelt(best.labels)):
             if not best.is_unheaded:
-                raise InputError(f"{table.name}: {twins}, or if they are two, add {best.flag}")
-            return replace(best, remarks=[*best.remarks, f"warning: {twins} if they are"])
+                raise InputError(
+                    f"{table.name}: {twins}",
+                    f"{SPELL_ALIKE}, or if they are two, add {best.mention}",
+                )
+            return replace(
+                best, remarks=[*best.remarks, f"warning: {twins}; {SPELL_ALIKE} if they are"]
+            )
         return best
-    choices = " or ".join(f"{found.form} ({found.flag})" for found in readings)
-    if not is_list and best.evidence == Evidence.SOME and "columns" not in choices:
-        raise InputError(f"{problem}", f"or say that it is {choices}")
-    advice = "add the flag that fits" if len(readings) > 1 else "add that flag if it is"
-    raise table.error(table.row(0), f"this could be {choices}; {advice}")
+    choices = " or ".join(f"{found.form} ({found.mention})" for found in readings)
+    offers_columns = any(reading.picks_columns for reading in readings)
+    if not is_list and best.evidence == Evidence.SOME and not offers_columns:
+        raise refusal.adding_advice(f"or say that it is {choices}")
+    advice = "add the option that fits" if len(readings) > 1 else "add that option if it is"
+    raise table.error(table.row(0), f"this could be {choices}", advice)

@@ -45,9 +45,13 @@ class Log:
     is_fault: Array = field(init=False)
     remarks: list[str] = field(default_factory=list)
 
-    def error(self, row: int | np.integer, problem: str) -> InputError:
+    def error(self, row: int | np.integer, problem: str, advice: str) -> InputError:
         """An error that names the place."""
-        return InputError(f"{self.name}, {self.place} {self.lines[int(row)]}: {problem}")
+        return self.located(row, InputError(problem, advice))
+
+    def located(self, row: int | np.integer, error: InputError) -> InputError:
+        """The error of one row, with the file and the line before its problem."""
+        return error.reworded(before=f"{self.name}, {self.place} {self.lines[int(row)]}: ")
 
     def scale(self, cells: list[str]) -> Array:
         """The times in some columns that stand one after the other."""
@@ -55,7 +59,8 @@ class Log:
         try:
             values, self.origin = times.scale(cells)
         except times.BadTime as error:
-            raise self.error(cells.index(error.args[0]) % len(self.nodes), error.args[1]) from None
+            row = cells.index(error.cell) % len(self.nodes)
+            raise self.located(row, InputError.caused_by(error)) from None
         return values
 
     def keep_down(self, said: Sequence[str]) -> None:
@@ -63,7 +68,7 @@ class Log:
         counts = Counter(state for state, node in zip(said, self.nodes, strict=True) if node)
         up = {state: states.slurm_is_up(state) for state in counts}
         for state in (state for state in counts if up[state] is None):
-            raise self.error(said.index(state), f"the state {quote(state)} is not known; {_ASK}")
+            raise self.error(said.index(state), f"the state {quote(state)} is not known", _ASK)
         self.is_fault &= np.array([not up.get(state) for state in said], bool)
         for words, side in (("counted as down", False), ("left out as no faults", True)):
             own = Counter({state: count for state, count in counts.items() if up[state] == side})
@@ -101,8 +106,8 @@ def of_table(whole: Table) -> Log:
     if not body.delimiter and spans[1] < width - 1:
         is_odd |= body.widths < width
     if is_odd.any():
-        problem = "the cells do not line up with the header; use commas, and quote lists"
-        raise body.error(body.row(is_odd.argmax()), problem)
+        problem = "the cells do not line up with the header"
+        raise body.error(body.row(is_odd.argmax()), problem, "use commas, and quote lists")
     nodes, starts, ends = (body.words.of(body.column(i)) for i in (node[0], *spans))
     log = Log(whole.name, "a table of faults", whole.place, body.lines.tolist(), nodes)
     log.remarks += heading_remark(whole, body)
@@ -112,8 +117,8 @@ def of_table(whole: Table) -> Log:
         if all(states.slurm_is_up(state) is not None for state in set(said)):
             log.keep_down(said)
         elif working := [state for state in dict.fromkeys(said) if state.lower() in _WORKING]:
-            problem = f"{quote(working[0])} could mean no fault; list only faults, without states"
-            raise log.error(said.index(working[0]), problem)
+            problem = f"{quote(working[0])} could mean no fault"
+            raise log.error(said.index(working[0]), problem, "list only faults, without states")
     return log
 
 
@@ -126,7 +131,7 @@ def of_sacctmgr(found: SlurmTable) -> Log:
     lines, nodes, starts, ends, said = [], [], [], [], []
     for line, cells in found.rows():
         if len(cells) != len(found.header):
-            raise found.error(line, f"the cells do not line up with the header; {_ASK}")
+            raise found.error(line, "the cells do not line up with the header", _ASK)
         lines.append(line)
         nodes.append(sys.intern(cells[node].strip()))
         starts.append(cells[start].strip())
@@ -138,7 +143,7 @@ def of_sacctmgr(found: SlurmTable) -> Log:
     if has_states and not found.barred:  # what is cut off a good state could be a bad one
         cut += [(said, x) for x in set(said) if x.endswith("+") and states.slurm_is_up(x)]
     for column, cell in cut:
-        raise log.error(column.index(cell), f"{quote(cell)} is cut short; {_ASK}")
+        raise log.error(column.index(cell), f"{quote(cell)} is cut short", _ASK)
     log.start, log.end = log.scale(starts + ends).reshape(2, -1)
     log.is_fault = np.array(list(map(bool, nodes)), bool)
     if has_states:
@@ -203,7 +208,7 @@ def of_json(text: str, name: str) -> Log:
     log = Log(name, "JSON events", "item", range(1, len(nodes) + 1), nodes)
     at = log.scale(cells)
     if np.isnan(at).any():
-        raise log.error(np.isnan(at).argmax(), "this event has no time; give it one")
+        raise log.error(np.isnan(at).argmax(), "this event has no time", "give it one")
     is_typed = all(kinds)  # an end that does not say which fault it ends may end any
     pairs = _paired(list(zip(nodes, kinds, strict=True)) if is_typed else nodes, is_start, at)
     rows = np.where(pairs[0] < 0, pairs[1], pairs[0])

@@ -41,22 +41,25 @@ class History:
     unit: str | None = None
     origin: datetime | None = None
 
-    def moment(self, text: str, flag: str) -> float:
-        """The time that the value of an option stands for: a number on this scale, or a date."""
+    def moment(self, text: str, mention: str) -> float:
+        """The time that `text` stands for: a number on this scale, or a date.
+
+        `mention` names the option that has this value.
+        """
         text = text.strip()
         if is_number(text) and not {"%", ","} & {*text} and math.isfinite(float(text)):
             return float(text)
         if self.origin is None:
-            raise InputError(f"{flag} {quote(text)} is no time of this history", "give a number")
+            raise InputError(f"{mention} {quote(text)} is no time of this history", "give a number")
         try:
             date = times.date(text)
         except times.BadTime as error:
-            raise InputError(f"{flag} {error.args[1]}") from None
+            raise InputError.caused_by(error).reworded(before=f"{mention} ") from None
         if date.tzinfo and not self.origin.tzinfo:
-            raise InputError(f"{flag} has a time zone, and the history has none", "leave it out")
+            raise InputError(f"{mention} has a time zone, and the history has none", "leave it out")
         if self.origin.tzinfo and not date.tzinfo:
             date = date.replace(tzinfo=self.origin.tzinfo)
-            note(f"{flag} has no time zone, and is read as {date.isoformat()}")
+            note(f"{mention} has no time zone, and is read as {date.isoformat()}")
         return (date - self.origin) / times.HOUR
 
 
@@ -84,7 +87,7 @@ def _nodes(log: Log, is_node: IsNode) -> tuple[list[str], Array, Array]:
                 raise InputError("this fault has no node", "name it")
             names = [cell] if is_node(cell) else hostlist.names_in(whole_number(cell) or cell)
         except InputError as error:
-            raise log.error(rows[np.argmax(cells == code)], str(error)) from None
+            raise log.located(rows[np.argmax(cells == code)], error) from None
         lists.append([index.setdefault(name, len(index)) for name in names])
     counts = np.array(list(map(len, lists)), int)[cells]
     nodes = np.fromiter((node for code in cells.tolist() for node in lists[code]), np.int64)
@@ -111,13 +114,13 @@ def read_history(
     both = np.concatenate([log.start, log.end])
     if np.isnan(both).all():
         raise InputError(f"{log.name} holds no time", "give a fault a line, with its start and end")
-    wrong = {
-        "this fault ends before it starts; correct its times": log.end < log.start,
-        "this fault has no start and no end; give one": np.isnan(log.start) & np.isnan(log.end),
-    }
-    for problem, is_wrong in wrong.items():
-        if (is_wrong & log.is_fault).any():
-            raise log.error((is_wrong & log.is_fault).argmax(), problem)
+    is_backward = (log.end < log.start) & log.is_fault
+    if is_backward.any():
+        problem = "this fault ends before it starts"
+        raise log.error(is_backward.argmax(), problem, "correct its times")
+    is_timeless = np.isnan(log.start) & np.isnan(log.end) & log.is_fault
+    if is_timeless.any():
+        raise log.error(is_timeless.argmax(), "this fault has no start and no end", "give one")
     names, rows, nodes = _nodes(log, is_node)
     history = History(
         names=names,

@@ -10,7 +10,7 @@ from itertools import compress, repeat
 
 import numpy as np
 
-from subrel.errors import quote
+from subrel.errors import InputError, quote
 from subrel.io.cells import is_number, value_of
 from subrel.model.sets import Array
 
@@ -27,11 +27,12 @@ _PACKED = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d{4}|\d{6})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
-class BadTime(Exception):
-    """A cell is no time. The arguments are the cell and the message."""
+class BadTime(InputError):
+    """The text in `cell` is no time."""
 
-    def __init__(self, cell: str, problem: str) -> None:
-        super().__init__(cell, f"{quote(cell)} {problem}")
+    def __init__(self, cell: str, problem: str, advice: str) -> None:
+        super().__init__(f"{quote(cell)} {problem}", advice)
+        self.cell = cell
 
 
 def _is_day_first(cells: Iterable[str]) -> bool | None:
@@ -44,11 +45,11 @@ def _is_day_first(cells: Iterable[str]) -> bool | None:
 def _as_iso(cell: str, is_day_first: bool | None) -> str:
     match = _LOOSE.fullmatch(cell)
     if not match or 4 not in (len(match[1]), len(match[3])):
-        raise BadTime(cell, f"is no date; {_ISO}, or all times as numbers")
+        raise BadTime(cell, "is no date", f"{_ISO}, or all times as numbers")
     year, month, day, hour, rest, half, utc, offset = match.groups("")
     if len(year) < 4:
         if is_day_first is None:
-            raise BadTime(cell, f"could have the day or the month first; {_ISO}")
+            raise BadTime(cell, "could have the day or the month first", _ISO)
         year, month, day = (day, month, year) if is_day_first else (day, year, month)
     hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour or 0)
     return f"{year}-{month:0>2}-{day:0>2}T{hours:02}{rest}{'Z' if utc else offset}"
@@ -56,24 +57,24 @@ def _as_iso(cell: str, is_day_first: bool | None) -> str:
 
 def date(cell: str, is_day_first: bool | None = None) -> datetime:
     """The date in a cell."""
+    is_iso = _STRICT.fullmatch(cell) and (cell[-1].isdigit() or cell[-1] == "Z")
+    iso_text = cell if is_iso else _as_iso(cell, is_day_first)
     try:
-        if _STRICT.fullmatch(cell) and (cell[-1].isdigit() or cell[-1] == "Z"):
-            return datetime.fromisoformat(cell)
-        return datetime.fromisoformat(_as_iso(cell, is_day_first))
+        return datetime.fromisoformat(iso_text)
     except ValueError:
-        raise BadTime(cell, f"is no date; {_ISO}") from None
+        raise BadTime(cell, "is no date", _ISO) from None
 
 
 def _numbers(cells: Sequence[str]) -> Array:
     values = np.fromiter(map(value_of, cells), float, len(cells))
     wrong = [cells[i] for i in np.flatnonzero(~(np.abs(values) < 1e100))[:1]]
     for cell in [*wrong, *(cell for cell in cells if "%" in cell)]:
-        raise BadTime(cell, "is no number like the other times; write all as numbers or as dates")
+        raise BadTime(cell, "is no number like the other times", "write all as numbers or as dates")
     commas = [cell for cell in cells if "," in cell]
     if commas and (all(map(_GROUPED.fullmatch, commas)) or any("." in cell for cell in cells)):
-        raise BadTime(commas[0], "could have decimals or thousands; write 1.234 or 1234")
+        raise BadTime(commas[0], "could have decimals or thousands", "write 1.234 or 1234")
     if all(map(_PACKED.fullmatch, cells)):
-        raise BadTime(cells[0], f"could be a number or a date; {_ISO}, or add .0 to a number")
+        raise BadTime(cells[0], "could be a number or a date", f"{_ISO}, or add .0 to a number")
     return values
 
 
@@ -83,7 +84,7 @@ def _hours(cells: Sequence[str]) -> tuple[Array, datetime]:
     zoned = [own.tzinfo is not None for own in dates]
     if any(zoned) and not all(zoned):
         cell, other = cells[zoned.index(False)], quote(cells[zoned.index(True)])
-        raise BadTime(cell, f"has no time zone, and {other} has; give all one, or none")
+        raise BadTime(cell, f"has no time zone, and {other} has", "give all one, or none")
     origin = min(dates)
     return np.fromiter(((own - origin) / HOUR for own in dates), float, len(dates)), origin
 

@@ -70,12 +70,12 @@ def _check_unheaded(table: Table, body: Table, topology: Topology) -> None:
     """Refuse a list of what works, and a 0 or 1 for every node."""
     for title in table[: len(table) - len(body)].rows[-1:]:
         if states.is_up(str(title)) or (table.delimiter and any(map(states.is_up, title.cells))):
-            raise table.error(title, "this heads what works; list only what has failed")
+            raise table.error(title, "this heads what works", "list only what has failed")
     for part in (body, body[-1:]) if body.place else ():
         cells = Column(part, part.filled()[1])
         is_marked = len(cells.codes) == topology.node_count > 2 and cells.is_among(0, 1)
         if is_marked and not (body.width > 1 and find_joined(topology, body, body.row(0).filled)):
-            raise table.error(part.row(0), "this marks every node 0 or 1; name the faults")
+            raise table.error(part.row(0), "this marks every node 0 or 1", "name the faults")
 
 
 def _unheaded_column(body: Table, topology: Topology) -> list[int] | None:
@@ -86,7 +86,7 @@ def _unheaded_column(body: Table, topology: Topology) -> list[int] | None:
     is_marked = len(rows) > 2 and Column(body, 0).is_unique and Column(body, 1).is_among(0, 1)
     if is_marked and body.width == 2 and not find_joined(topology, body, rows[0].cells):
         problem = "the second column could hold nodes or states"
-        raise body.error(rows[0], f"{problem}; give one fault a line, or a header like node,failed")
+        raise body.error(rows[0], problem, "give one fault a line, or a header like node,failed")
     known = [[_known(topology, cell) for cell in row.filled] for row in rows]
     is_described = len(rows) > 1 or states.is_up(rows[0].filled[1]) is not None
     if is_described and all(first and not any(others) for first, *others in known):
@@ -140,7 +140,7 @@ def _pairs(table: Table, topology: Topology) -> list[Link]:
     body, header = ends.body, ends.header
     if ends.may_be_headed:
         problem = f"{quote(body.row(0))} is no link and no known header"
-        raise body.error(body.row(0), f"{problem}; head the two columns source,target")
+        raise body.error(body.row(0), problem, "head the two columns source,target")
     if not ends.named:
         _check_unheaded(table, body, topology)
     rows = states.down_rows(body, header, ends.columns)

@@ -76,7 +76,7 @@ def _value_header(found: NodeRows) -> str:
         if headers.means_working(text) is not None:
             return text
         if found.columns or body.delimiter or headers.noun(header.cells[0]) in headers.NODES:
-            raise body.error(header, f"the header {quote(text)} is not understood; {ADVICE}")
+            raise body.error(header, f"the header {quote(text)} is not understood", ADVICE)
     for row in [*found.titles, *(row for row in body.comments if row.line < body.lines[0])]:
         text, said = str(row), set(headers.words(str(row)))
         is_chance = said & {*headers.CHANCES} or states.is_up(text) is None  # unlike "# faulty"
@@ -88,7 +88,9 @@ def _value_header(found: NodeRows) -> str:
             "reliability",
             "reliabilities",
         }:
-            raise body.error(row, f"{quote(text)} names no reliability; add a header, and {ADVICE}")
+            raise body.error(
+                row, f"{quote(text)} names no reliability", f"add a header, and {ADVICE}"
+            )
     return "p"
 
 

@@ -77,7 +77,7 @@ def of_table(found: SlurmTable) -> Iterator[State]:
                 raise InputError("the cells do not line up with the header", _ADVICE)
             yield from _row(own)
         except InputError as error:
-            raise found.error(line, str(error)) from None
+            raise found.located(line, error) from None
 
 
 def of_json(data: object, name: str) -> list[State] | None:
@@ -104,5 +104,5 @@ def of_json(data: object, name: str) -> list[State] | None:
             up = _is_up(state)
             found += [(node, state, up) for text in texts for node in hostlist.expand(str(text))]
         except InputError as error:
-            raise InputError(f"{name}, item {number}: {error}") from None
+            raise error.reworded(before=f"{name}, item {number}: ") from None
     return found

@@ -9,25 +9,24 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from subrel.errors import InputError, option, quote
-from subrel.io.cells import RANGE, is_number, misspelt, scheme, value_of
+from subrel.io.cells import RANGE, SPELL_ALIKE, is_number, misspelt, scheme, value_of
 from subrel.io.columns import Column
 from subrel.io.headers import FormatHints
 from subrel.io.labels import at, check_hosts
 from subrel.io.notes import counted, tell
 from subrel.io.set_lists.set_rows import EVERY_CELL, SET_NAME, set_rows
-from subrel.io.table import SAMPLE, Row, Table
+from subrel.io.table import SAMPLE, Doubt, Row, Table
 from subrel.model import hostlist
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedSubnetworks, check_listing
 from subrel.networks.graph import Graph
 
-Doubts = Iterator[tuple[Row, str]]
-
+_SKIP_FIRST_COLUMN = f"{option('columns', '2-')} leaves it out"
 _JOINED = re.compile(r"\s*[*·&+,;]\s*|\s+")
 _NO_ELEMENT = re.compile(r":$|: |\w=\S|^[-=*&+·]+$|^\d+[.)] |^(?:AND|OR)$")
 
 
-def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
+def _column_doubts(sets: Table, is_titled: bool) -> Iterator[Doubt]:
     """A first or last column, without a header, that numbers, names, counts or ends the sets."""
     if len(sets) < 2 or sets.widths.min() < 2:
         return
@@ -37,18 +36,15 @@ def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
         is_named = SET_NAME.fullmatch(row.cells[0]) and scheme(row.cells[0]) not in rest.schemes
         is_repeated = any(own.cells[0] in own.cells[1:] for own in sets[:SAMPLE].rows)
         if is_named or is_repeated or is_titled or not first.is_like(rest):
-            yield row, f"the first cell could number the set; {option('columns')} 2- leaves it out"
+            yield Doubt(row, "the first cell could number the set", _SKIP_FIRST_COLUMN)
     is_varied = sets.is_ragged and len(sets) > 3
     if (first.values == sets.widths - 1).all() and (is_varied or not first.is_like(rest)):
-        yield (
-            row,
-            f"the first cell could be the size of the set; {option('columns')} 2- leaves it out",
-        )
+        yield Doubt(row, "the first cell could be the size of the set", _SKIP_FIRST_COLUMN)
     below = sets[1:]
     sizes = sorted((len(below), Column(below, below.filled()[1]).variety))
     is_telling = len(below) > 4 or (len(below) > 1 and below.is_ragged)
     if is_telling and sorted(map(value_of, row.cells)) == sizes:
-        yield row, "this could count the sets and their elements; put # before it"
+        yield Doubt(row, "this could count the sets and their elements", "put # before it")
     if not rest.holds("0"):
         return
     zeros = [own.cells[own.cells.index("0") :] for own in sets.rows if "0" in own.cells]
@@ -56,10 +52,12 @@ def _column_doubts(sets: Table, is_titled: bool) -> Doubts:
         is_padded = not sets.is_ragged and (len(zeros) > 1 or len(sets) < 4 or len(zeros[0]) > 1)
         rising = ([value_of(x) for x in own.cells if x != "0"] for own in sets.rows)
         if (is_padded or len(zeros) == len(sets)) and all(x == sorted(x) for x in rising):
-            yield sets.first_with("0"), "a 0 could only fill or end its row; remove such zeros"
+            yield Doubt(
+                sets.first_with("0"), "a 0 could only fill or end its row", "remove such zeros"
+            )
 
 
-def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
+def _element_doubts(sets: Table, labels: Sequence[str]) -> Iterator[Doubt]:
     """Cells that are no single element."""
     known, labels = set(labels), [label for label in labels if not label.isdecimal()]
     pieces = {label: _JOINED.split(label) for label in labels}
@@ -72,20 +70,23 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Doubts:
         is_product = sets.width == 1 and max(uses[piece] for piece in own) > 1
         is_open = any(label.count(left) != label.count(right) for left, right in ("[]", "{}"))
         if RANGE.search(label):
-            problem = "could be an indexed name or a host list; write a list like n[1-3,5]"
+            problem = "could be an indexed name or a host list"
+            advice = "write a list like n[1-3,5]"
         elif len(own) > 1 and (is_product or known.issuperset(own)):
-            problem = "could be one element or several; use commas"
+            problem = "could be one element or several"
+            advice = "use commas"
         elif label[0] == "(" and len(labels) < len(known):
-            problem = "could be one element or several; write coordinates like 3-0"
+            problem = "could be one element or several"
+            advice = "write coordinates like 3-0"
         elif is_open or _NO_ELEMENT.search(label):
-            problem = "looks like a name or an operator; list only the elements"
+            problem = "looks like a name or an operator"
+            advice = "list only the elements"
         elif (0 < value < 1 and not is_dotted) or value < 0 or (is_number(label) and "%" in label):
-            problem = (
-                f"looks like a chance or a filler; give {option('columns')} the columns of elements"
-            )
+            problem = "looks like a chance or a filler"
+            advice = f"give {option('columns')} the columns of elements"
         else:
             continue
-        yield sets.first_with(label), f"{quote(label)} {problem}"
+        yield Doubt(sets.first_with(label), f"{quote(label)} {problem}", advice)
 
 
 def _has_hosts(sets: Table) -> bool:
@@ -130,11 +131,12 @@ def subnetworks(table: Table, told: FormatHints) -> ListedSubnetworks:
         remarks.append(kept if told.format else "host lists are expanded")
     labels, places = sets.as_labels(sets.filled()[1])
     for check in [] if told.format else [*doubts, _element_doubts(sets, labels)]:
-        for row, problem in check:
-            raise table.error(row, f"{problem}, or {EVERY_CELL}")
+        for doubt in check:
+            raise table.error(doubt.row, doubt.problem, f"{doubt.advice}, or {EVERY_CELL}")
     if not told.format and (twins := misspelt(labels)):
         raise InputError(
-            f"{table.name}: {twins}, or if they are two, add {option('from_', 'sets')}"
+            f"{table.name}: {twins}",
+            f"{SPELL_ALIKE}, or if they are two, add {option('from_', 'sets')}",
         )
     members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
     graph = Graph(f"sets:{table.name}", labels, ())

@@ -122,8 +122,9 @@ def _member_columns(body: Table, header: Row) -> list[int]:
         unknown = header.cells[roles.index(None)] if None in roles else str(header)
         raise body.error(
             header,
-            f"the header {quote(unknown)} is not understood; give {option('columns')} the names "
-            f"or numbers of the columns of elements, or {EVERY_CELL}",
+            f"the header {quote(unknown)} is not understood",
+            f"give {option('columns')} the names or numbers of the columns of elements, "
+            f"or {EVERY_CELL}",
         )
     columns = [column for column, role in enumerate(roles) if role == _Role.MEMBER]
     return columns + list(range(len(roles), body.width) if roles[-1] == _Role.MEMBER else ())
@@ -140,9 +141,11 @@ def _count_titles(table: Table) -> int:
         if shapes != {"0"}:
             odd = [scheme(cell) for cell in row.filled if shape(cell) not in shapes]
             if len(odd) == len(row.filled) or len(set(odd)) < len(odd):
-                problem = "this could be a heading or a subnetwork; put # before a title"
                 raise table.error(
-                    row, f"{problem}, give {option('columns')} a header's names, or {EVERY_CELL}"
+                    row,
+                    "this could be a heading or a subnetwork",
+                    f"put # before a title, give {option('columns')} a header's names, "
+                    f"or {EVERY_CELL}",
                 )
             return count
         if any(seen[cell] > 1 for cell in row.filled) and len(row.filled[0]) < 3:
@@ -182,7 +185,7 @@ def _in_columns(body: Table, header: Row | None, columns: list[int]) -> list[Row
     grouped: dict[str, Row] = {}
     for row, own in zip(body.rows, sets, strict=True):
         if not row.cell(names[0]):
-            raise body.error(row, "this element belongs to no set; name its set in each row")
+            raise body.error(row, "this element belongs to no set", "name its set in each row")
         grouped.setdefault(row.cell(names[0]), Row(row.line, [])).cells.extend(own.filled)
     return [Row(row.line, row.cells) for row in grouped.values()]
 
@@ -209,17 +212,14 @@ def _by_incidence(table: Table, told: FormatHints) -> SetRows | None:
             continue
         corner = header[0] if len(header) > size else ""
         if (corner and _role(corner) == _Role.MEMBER) or all(map(SET_NAME.fullmatch, names)):
-            raise table.error(table.row(0), "this matrix has a set in each column; transpose it")
+            raise table.error(table.row(0), "this matrix has a set in each column", "transpose it")
         is_named = headed and not any(map(is_number, names)) and (size > 2 or not _role(names[0]))
         is_listed = not first or Column(body, 0).counts_rows or bool(corner and _role(corner))
         if told.format or (is_named and is_listed):
             return SetRows(body, _marks(body, first, names), True, "an incidence matrix")
         if is_named or (size > 2 and len(body) > 1 and (body.widths == first + size).all()):
-            problem = (
-                "this looks like an incidence matrix; if each row is a set, add "
-                f"{option('from_', 'matrix')}"
-            )
-            raise table.error(table.row(0), problem)
+            advice = f"if each row is a set, add {option('from_', 'matrix')}"
+            raise table.error(table.row(0), "this looks like an incidence matrix", advice)
     if told.format:
         raise InputError(
             f"{table.name} is no incidence matrix", "give a row of 0 and 1 for each set"
