@@ -110,7 +110,7 @@ def test_tables(write):
         ("SwitchName=a Nodes=n1, n2", "no spaces"),
         ("SwitchName=a Nodes= LinkSpeed=1", "no single name"),
         ("SwitchName=a Node=n1", "does not belong"),
-        ("SwitchName=a Nodes=n1\nBlockName=b Nodes=n1", "give topology one of"),
+        ("SwitchName=a Nodes=n1\nBlockName=b Nodes=n1", "give `topology` one of"),
         ("Include data.txt", "too often"),
         ("BlockName=a Nodes=n1\nBlockSizes=2,6", "power of two"),
         ("BlockName=a BlockIndex=0 Nodes=n1 BlockSize=1", "scontrol"),
@@ -129,7 +129,7 @@ def test_tables(write):
         ("node,rack\nn1,r1\nn[1-2],r2", "elsewhere"),
         ("rack,nodes\nr1,18\nr2,16", "count the nodes"),
         ("node,block,rack\na,b1,r1\nb,b1,r2\nc,b2,r3", "narrow to wide"),
-        (files.LISTINGS[4], "goes to faults"),
+        (files.LISTINGS[4], "goes to `faults`"),
     ],
     ids=lambda text: text[:30],
 )

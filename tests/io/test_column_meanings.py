@@ -83,7 +83,7 @@ def test_only_the_links_that_are_down_fail(content, write):
         ("node,zustand\ncn0,kaputt\ncn1,heil\ncn2,heil", "up or down"),
         ("node,errors\ncn0,0\ncn1,5", "up or down"),
         ("node,event\ncn0,down\ncn0,up", "both up and down"),
-        ("node,p\ncn0,0.9", "to node_p"),
+        ("node,p\ncn0,0.9", "to `node_p`"),
         ("Healthy nodes:\ncn0\ncn1", "what works"),
     ],
 )

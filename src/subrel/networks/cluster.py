@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from subrel.errors import InputError, option, quote
 from subrel.model import hostlist, limits
@@ -43,21 +44,22 @@ class Racks(Cluster):
             )
         self.grid, (count, size) = Grid(shape, wraps=False), shape
         limits.require(count * size, limits.LISTED_NODES, "nodes", "choose a smaller cluster")
-
-        def racks(level: str | None) -> Groups:
-            if level not in (None, "rack"):
-                raise InputError(
-                    f"{self.name} has no level {quote(level)}", f"leave out {option('level')}"
-                )
-            return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
-
         labels = [f"{rack}-{place}" for rack in range(count) for place in range(size)]
+        racks = partial(_equal_racks, count, size)
         super().__init__(ClusterSpec(name=f"racks:{count}x{size}", labels=labels, racks=racks))
         self.notation = f"a node is its rack and its place, from 0-0 to {labels[-1]}"
 
     def parse(self, label: str) -> Node | None:
         place = self.grid.parse(label)
         return place and (place[0] * self.grid.shape[1] + place[1],)
+
+
+def _equal_racks(count: int, size: int, level: str | None) -> Groups:
+    if level not in (None, "rack"):
+        raise InputError(
+            f"racks:{count}x{size} has no level {quote(level)}", f"leave out {option('level')}"
+        )
+    return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
 
 
 def distinct(groups: Groups) -> Groups:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import copyreg
 import os
 import re
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from types import ModuleType
+from typing import Any
 
 from subrel.errors import InputError, note, plain, quote
 from subrel.networks.family import REGISTRY, Family, load_built_in
 
 GROUP = "subrel.families"
 LOADED_FROM: dict[type, str] = {}  # the file of each family that `load` has run
+_RAN: dict[tuple[bytes, str], dict[str, type[Family]]] = {}  # by the source and name of a file
 
 
 def load(path: str | os.PathLike[str]) -> list[str]:
@@ -39,11 +42,8 @@ def load(path: str | os.PathLike[str]) -> list[str]:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "not a valid path"
         raise InputError(f"cannot read {quote(name)}: {cause}", "check the path") from None
-    module = ModuleType(f"subrel_loaded_{len(sys.modules)}")
-    module.__file__ = name
-    sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
     try:
-        found = _defined_by(lambda: exec(compile(source, name, "exec"), vars(module)))
+        found = _run(source, name)
     except (Exception, SystemExit) as error:
         raise InputError(
             f"cannot load {quote(name)}{_line(error, name)}: {_summary(error)}", "correct the file"
@@ -55,8 +55,31 @@ def load(path: str | os.PathLike[str]) -> list[str]:
             "'...'",
         )
     REGISTRY.update(found)
-    LOADED_FROM.update(dict.fromkeys(found.values(), name))
     return list(found)
+
+
+def _run(source: bytes, name: str) -> dict[str, type[Family]]:
+    """The families that the `source` of the file `name` defines, not yet in the registry."""
+    module = ModuleType(f"subrel_loaded_{len(sys.modules)}")
+    module.__file__ = name
+    sys.modules[module.__name__] = module  # dataclasses look for it there
+    families = _defined_by(lambda: exec(compile(source, name, "exec"), vars(module)))
+    for family in families.values():
+        LOADED_FROM[family] = name
+        copyreg.pickle(family, partial(_reduce, source, name))
+    _RAN[source, name] = families
+    return families
+
+
+def _reduce(source: bytes, name: str, network: Family) -> tuple[Any, ...]:
+    """A pickle holds the file's source, since another process cannot import its module."""
+    return _restore, (source, name, network.family, tuple(network.values.values()))
+
+
+def _restore(source: bytes, name: str, family: str, sizes: tuple[int, ...]) -> Family:
+    """A pickled network. The name of its family keeps the meaning that it has in this process."""
+    families = _RAN.get((source, name)) or _run(source, name)
+    return families[family](*sizes)
 
 
 @cache

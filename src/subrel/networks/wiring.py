@@ -15,7 +15,7 @@ class ClusterSpec:
 
     `racks` gives the domains of a level, or for None of the lowest, in the file's order. They are
     the switches of a tree, base blocks, rings with their nodes in order, or toruses. They may be
-    empty, overlap, or leave nodes out.
+    empty, overlap, or leave nodes out. It is no local function, since a network must be picklable.
     """
 
     name: str

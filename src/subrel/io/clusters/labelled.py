@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from subrel.errors import InputError, note, option, plain, quote
 from subrel.io import kubernetes
@@ -39,6 +40,23 @@ def _rank(label: str) -> int | None:
     return next((i for i, (form, _) in enumerate(_KNOWN) if re.fullmatch(form, label[:320])), None)
 
 
+@dataclass(frozen=True)
+class _LabelLevels(Levels):
+    """Levels that are labels. `ranks` has the well-known ones, narrowest first, as in `_KNOWN`."""
+
+    ranks: Mapping[str, int]
+
+    def wider(self, level: str) -> Sequence[str]:
+        if level not in self.ranks:
+            return []
+        _, hierarchy = _KNOWN[self.ranks[level]]
+        return [
+            label
+            for label, rank in self.ranks.items()
+            if rank < self.ranks[level] and _KNOWN[rank][1] in (_PLACE, hierarchy)
+        ]
+
+
 def _levels(nodes: dict[str, object], name: str) -> Levels:
     values: dict[str, dict[int, str]] = {}
     for index, (title, node) in enumerate(nodes.items()):
@@ -52,15 +70,9 @@ def _levels(nodes: dict[str, object], name: str) -> Levels:
                 values.setdefault(str(label), {})[index] = str(value)
     ranks = {label: rank for label in values if (rank := _rank(label)) is not None}
     known = sorted(ranks, key=lambda x: (-ranks[x], not x.startswith("topology.kubernetes.io/")))
-
-    def wider(level: str) -> list[str]:
-        if level not in ranks:
-            return []
-        above = (label for label in known if ranks[label] < ranks[level])
-        return [x for x in above if _KNOWN[ranks[x]][1] in (_PLACE, _KNOWN[ranks[level]][1])]
-
     lowest = [label for label in known if ranks[label] == ranks[known[0]]]
-    return Levels(name, list(nodes), {x: values[x] for x in [*known, *values]}, lowest, wider)
+    values = {label: values[label] for label in [*known, *values]}
+    return _LabelLevels(name, list(nodes), values, lowest, {label: ranks[label] for label in known})
 
 
 def read(documents: Sequence[object], name: str) -> ClusterSpec | None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, some
@@ -13,18 +13,21 @@ from subrel.networks.wiring import ClusterSpec, Groups
 
 
 @dataclass(frozen=True)
-class Levels:
+class Levels(ABC):
     """For each level, the value of each node that has one.
 
-    `lowest` are the levels that could be the default. `wider` gives the levels that hold one,
-    the nearest first.
+    `lowest` are the levels that could be the default.
     """
 
     name: str
     labels: Sequence[str]
     values: Mapping[str, Mapping[int, str]]
     lowest: Sequence[str]
-    wider: Callable[[str], Sequence[str]]
+    _by_level: dict[str | None, Groups] = field(default_factory=dict, init=False)
+
+    @abstractmethod
+    def wider(self, level: str) -> Sequence[str]:
+        """The levels that hold `level`, the nearest first."""
 
     def domains(self, path: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
         """The nodes that have a value on each level of a path, by those values."""
@@ -63,6 +66,11 @@ class Levels:
 
     def racks(self, level: str | None) -> Groups:
         """The domains of a level, or of a path such as ``block,rack``."""
+        if level not in self._by_level:  # so that each level gives its note once
+            self._by_level[level] = self._find_racks(level)
+        return self._by_level[level]
+
+    def _find_racks(self, level: str | None) -> Groups:
         if level is not None and "," in level and level not in self.values:
             path = [self._named(part.strip()) for part in level.removesuffix(",").split(",")]
         else:
@@ -89,5 +97,5 @@ class Levels:
         }
 
     def wiring(self) -> ClusterSpec:
-        """The cluster. Each level gives its note once."""
-        return ClusterSpec(name=f"cluster:{self.name}", labels=self.labels, racks=cache(self.racks))
+        """The cluster."""
+        return ClusterSpec(name=f"cluster:{self.name}", labels=self.labels, racks=self.racks)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from subrel.errors import InputError, option, quote
 from subrel.io import headers, states
@@ -43,6 +45,31 @@ def _header(table: Table) -> tuple[Row, int] | None:
     found = [(row, columns[0]) for row, columns in named if columns]
     # A title may hold the word too. It has a number, or does not line up with the rows.
     return min(found, key=lambda x: _misfit(table, x[0]), default=None)
+
+
+@dataclass(frozen=True)
+class _ColumnLevels(Levels):
+    """Levels that are columns, in their `order` from narrow to wide, below the `heading` row."""
+
+    order: Sequence[str]
+    heading: Table
+
+    def wider(self, level: str) -> Sequence[str]:
+        if level not in self.order:
+            return []
+        above = self.order[self.order.index(level) + 1 :]
+        for other in above:
+            pairs = self.domains([other, level])
+            wide_count = len({wide for wide, _ in pairs})
+            narrow_count = len({narrow for _, narrow in pairs})
+            if 1 < narrow_count < wide_count == len(pairs):
+                raise self.heading.error(
+                    self.heading.row(0),
+                    f"each {quote(other)} lies within one {quote(level)}",
+                    "order the columns from narrow to wide, "
+                    f"or give {option('level')} a path, widest first",
+                )
+        return above
 
 
 def _rows(body: Table, header: Row, column: int, levels: list[int]) -> dict[str, Row]:
@@ -93,21 +120,8 @@ def read(table: Table) -> ClusterSpec | None:
     for names in (list(rows), *(list(dict.fromkeys(values[level].values())) for level in order)):
         if twins := misspelt(names):
             raise InputError(f"{table.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
-
-    def wider(level: str) -> list[str]:
-        above = order[order.index(level) + 1 :] if level in order else []
-        for other in above:
-            pairs = cluster.domains([other, level])
-            if 1 < len({own for _, own in pairs}) < len({own for own, _ in pairs}) == len(pairs):
-                raise table.error(
-                    header,
-                    f"each {quote(other)} lies within one {quote(level)}",
-                    "order the columns from narrow to wide, "
-                    f"or give {option('level')} a path, widest first",
-                )
-        return above
-
-    cluster = Levels(table.name, list(rows), values, order[:1], wider)
+    heading = table.with_rows([header])
+    cluster = _ColumnLevels(table.name, list(rows), values, order[:1], order, heading)
     remarks = [f"the levels, from the lowest: {some(order)}"] if order else []
     tell(table, body, "a table of racks", counted(len(rows), "node"), next(iter(rows)), *remarks)
     return cluster.wiring()

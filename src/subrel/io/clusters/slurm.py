@@ -5,9 +5,8 @@ from __future__ import annotations
 import graphlib
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, summary
@@ -83,17 +82,22 @@ class Nodes:
         return wiring
 
 
-def one_level(name: str, groups: Groups, things: str) -> Callable[[str | None], Groups]:
-    """The racks of a file that has no wider domains."""
+@dataclass(frozen=True)
+class OneLevel:
+    """The racks of the file `name`, which calls them `things` and has no wider domains."""
 
-    def racks(level: str | None) -> Groups:
+    name: str
+    groups: Groups
+    things: str
+
+    def racks(self, level: str | None) -> Groups:
+        """The racks, if `level` is the lowest."""
         if level not in (None, "1"):
             raise InputError(
-                f"{name} has only its {things}, and no other level", f"leave out {option('level')}"
+                f"{self.name} has only its {self.things}, and no other level",
+                f"leave out {option('level')}",
             )
-        return groups
-
-    return racks
+        return self.groups
 
 
 def _heights(units: Sequence[Unit], children: dict[str, list[str]]) -> dict[str, int]:
@@ -113,39 +117,59 @@ def _heights(units: Sequence[Unit], children: dict[str, list[str]]) -> dict[str,
     return heights
 
 
+class _SwitchTree:
+    """The switches of one file. A leaf switch has the height 1."""
+
+    def __init__(self, nodes: Nodes, units: Sequence[Unit]) -> None:
+        self.name = nodes.name
+        self.attached_nodes = nodes.groups(units)
+        self.children = {unit.name: unit.expand(unit.children) for unit in units}
+        self.heights = _heights(units, self.children)
+        self.top = max(self.heights.values(), default=1)
+        self._by_height: dict[int, Groups] = {}
+
+    def racks(self, level: str | None) -> Groups:
+        """The nodes below each switch of the height `level`."""
+        if level is not None and level not in map(str, range(1, self.top + 1)):
+            raise InputError(
+                f"{option('level')} {quote(level)} is no height in {self.name}",
+                f"give 1 for the leaf switches (Slurm's Level=0), up to {self.top} for the top",
+            )
+        height = int(level or 1)
+        if height not in self._by_height:
+            self._by_height[height] = self._highest(height)
+        return self._by_height[height]
+
+    def _highest(self, height: int) -> Groups:
+        """The highest switches up to a height, so that a short branch is not left out."""
+        low = [switch for switch in self.children if self.heights[switch] <= height]
+        covered = {child for switch in low for child in self.children[switch]}
+        groups = {}
+        steps = 0
+        for switch in (switch for switch in low if switch not in covered):
+            seen = {switch}
+            waiting = [switch]
+            for below in waiting:  # the list grows while it is walked
+                unseen = set(self.children[below]) - seen
+                waiting += unseen
+                seen |= unseen
+                steps += len(self.children[below]) + len(self.attached_nodes[below])
+            limits.require(steps, limits.LISTED_MEMBERSHIPS, "nodes below switches", "list fewer")
+            groups[switch] = sorted({node for below in seen for node in self.attached_nodes[below]})
+        return groups
+
+
 def tree(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     """A tree of switches. One may have several parents, and there may be several roots."""
-    own = nodes.groups(units)
-    children = {unit.name: unit.expand(unit.children) for unit in units}
-    heights = _heights(units, children)
-    top = max(heights.values(), default=1)
-
-    @cache
-    def highest(height: int) -> Groups:
-        """The highest switches up to a height, so that a short branch is not left out."""
-        low = [switch for switch in children if heights[switch] <= height]
-        covered, found, steps = {child for switch in low for child in children[switch]}, {}, 0
-        for switch in (switch for switch in low if switch not in covered):
-            seen, waiting = {switch}, [switch]
-            for below in waiting:
-                waiting += (fresh := set(children[below]) - seen)
-                seen |= fresh
-                steps += len(children[below]) + len(own[below])
-            limits.require(steps, limits.LISTED_MEMBERSHIPS, "nodes below switches", "list fewer")
-            found[switch] = sorted({node for below in seen for node in own[below]})
-        return found
-
-    def racks(level: str | None) -> Groups:
-        if level is not None and level not in map(str, range(1, top + 1)):
-            raise InputError(
-                f"{option('level')} {quote(level)} is no height in {nodes.name}",
-                f"give 1 for the leaf switches (Slurm's Level=0), up to {top} for the top",
-            )
-        return highest(int(level or 1))
-
-    name, labels = f"cluster:{nodes.name}", list(nodes.index)
-    wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="tree", roots=highest(top))
-    shape = f"{counted(top, 'level')}, {counted(len(wiring.roots), 'root')}"
+    switches = _SwitchTree(nodes, units)
+    wiring = ClusterSpec(
+        name=f"cluster:{nodes.name}",
+        labels=list(nodes.index),
+        racks=switches.racks,
+        rule="tree",
+        roots=switches.racks(str(switches.top)),
+    )
+    shape = f"{counted(switches.top, 'level')}, {counted(len(wiring.roots), 'root')}"
     return nodes.told(wiring, "leaf switch", shape)
 
 
@@ -160,27 +184,39 @@ def block_sizes(texts: Sequence[str], where: str) -> list[int]:
     return sorted(set(sizes))
 
 
-def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> ClusterSpec:
-    """Base blocks. A larger block is an aligned run of them, in the file's order."""
-    base = nodes.groups(units)
-    first = next((len(own) for own in base.values() if own), 0)
-    sizes = tuple(listed or (first * multiple for multiple in _DEFAULT_MULTIPLES))
+@dataclass(frozen=True)
+class _BlockLevels:
+    """The `base` blocks of the file `name`, and the `sizes` of its blocks, rising."""
 
-    def racks(level: str | None) -> Groups:
+    name: str
+    base: Groups
+    sizes: Sequence[int]
+
+    def racks(self, level: str | None) -> Groups:
+        """The blocks of the size `level`: aligned runs of base blocks, in the file's order."""
         if level in (None, "1"):
-            return base
-        if level not in map(str, sizes):
+            return self.base
+        if level not in map(str, self.sizes):
             raise InputError(
-                f"{option('level')} {quote(level)} is no size of a block in {nodes.name}",
-                f"give one of {', '.join(map(str, sizes))}",
+                f"{option('level')} {quote(level)} is no size of a block in {self.name}",
+                f"give one of {', '.join(map(str, self.sizes))}",
             )
-        names, step = list(base), int(level) // sizes[0]
-        runs = (names[start : start + step] for start in range(0, len(names), step))
-        return {
-            "..".join(run[:1] + run[1:][-1:]): sorted({node for x in run for node in base[x]})
-            for run in runs
-        }
+        names = list(self.base)
+        run_length = int(level) // self.sizes[0]
+        groups = {}
+        for start in range(0, len(names), run_length):
+            run = names[start : start + run_length]
+            title = run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}"
+            groups[title] = sorted({node for block in run for node in self.base[block]})
+        return groups
 
+
+def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> ClusterSpec:
+    """Base blocks, and larger blocks of the `listed` sizes, or else of Slurm's default ones."""
+    base = nodes.groups(units)
+    first = next((len(block) for block in base.values() if block), 0)
+    sizes = tuple(listed or (first * multiple for multiple in _DEFAULT_MULTIPLES))
+    racks = _BlockLevels(nodes.name, base, sizes).racks
     name, labels = f"cluster:{nodes.name}", list(nodes.index)
     wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="block", block_sizes=sizes)
     said = f"block sizes {','.join(map(str, sizes))}{'' if listed else ' by default'}"
@@ -193,7 +229,8 @@ def rings(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     for unit in units:
         if not len(found[unit.name]) == len(nodes.of(unit)) <= _LONGEST_RING:
             raise unit.error(f"a ring has at most {_LONGEST_RING} nodes, each once", "shorten it")
-    name, racks = f"cluster:{nodes.name}", one_level(nodes.name, found, "rings")
+    name = f"cluster:{nodes.name}"
+    racks = OneLevel(nodes.name, found, "rings").racks
     return nodes.told(
         ClusterSpec(name=name, labels=list(nodes.index), racks=racks, rule="ring"), "ring"
     )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io.clusters.slurm import Nodes, Unit, one_level
+from subrel.io.clusters.slurm import Nodes, OneLevel, Unit
 from subrel.io.notes import counted
 from subrel.model import hostlist, limits
 from subrel.model.sets import Array
@@ -127,7 +127,8 @@ def toruses(nodes: Nodes, found: Sequence[Torus]) -> ClusterSpec:
         for placement in torus.placements:
             boxes.setdefault(math.prod(placement.dims), {}).update(_boxes(torus, grid, placement))
     boxes = dict(sorted(boxes.items()))
-    racks = one_level(nodes.name, {title: list(own) for title, own in groups.items()}, "toruses")
+    toruses = {title: list(members) for title, members in groups.items()}
+    racks = OneLevel(nodes.name, toruses, "toruses").racks
     name, labels = f"cluster:{nodes.name}", list(nodes.index)
     wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="torus", boxes=boxes)
     said = ", ".join(f"{len(own):,} of {counted(size, 'node')}" for size, own in boxes.items())
