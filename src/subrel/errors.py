@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 _LOG = logging.getLogger("subrel")
-_COLLECTED: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_COLLECTED: ContextVar["list[Note] | None"] = ContextVar("notes", default=None)
 
 # A mention holds its keyword and both spellings between noncharacters, which Unicode sets aside for
 # a program's inner use. `plain` escapes them, so a user's text cannot pass for one.
@@ -140,23 +140,31 @@ class TooLargeError(SubrelError):
     """A job would pass a limit on memory or time."""
 
 
-def note(message: str, at_once: bool = False) -> None:
+class Note(NamedTuple):
+    """A note that was collected. A `routine` one casts no doubt on a result."""
+
+    message: str
+    routine: bool
+
+
+def note(message: str, at_once: bool = False, routine: bool = False) -> None:
     """Tell the user something beside the result, through the ``subrel`` logger.
 
-    The command holds notes back for a moment, unless they are to be shown `at_once`.
+    The command holds notes back for a moment, unless they are to be shown `at_once`. A report
+    prints notes beside its numbers, except `routine` ones, such as how a file was read.
     """
     collected = _COLLECTED.get()
     if collected is None or at_once:
         for_command = {"at_once": at_once, "with_flags": with_flags(message)}
         _LOG.warning("%s", with_keywords(message), extra=for_command)
     else:
-        collected.append(message)
+        collected.append(Note(message, routine))
 
 
 @contextmanager
-def collecting_notes() -> Iterator[list[str]]:
+def collecting_notes() -> Iterator[list[Note]]:
     """Gather this thread's notes in a list instead of telling them."""
-    notes: list[str] = []
+    notes: list[Note] = []
     token = _COLLECTED.set(notes)
     try:
         yield notes

@@ -15,8 +15,8 @@ import user_script
 from mypy import api as mypy
 
 import subrel
-from subrel.cli.parser import COMMANDS
 from subrel.errors import flag
+from subrel.options.table import COMMANDS
 
 HERE = Path(__file__).parent
 # Written by that release: each command's flags, and the JSON of some commands.
@@ -93,9 +93,7 @@ def test_each_function_is_documented_and_typed(name):
     assert "Any" not in signature.return_annotation
     assert all(part in text for part in ("Returns:", ">>>"))
     names = set(signature.parameters) - {"self", "options"}
-    if "options" in signature.parameters:
-        group = signature.parameters["options"].annotation.split("[")[1].rstrip("]")
-        names |= getattr(subrel.api.options, group).__annotations__.keys()
+    names |= getattr(function, "keywords", set())
     assert {own for own in names if own not in text} <= {"fault_count", "atol"}
 
 

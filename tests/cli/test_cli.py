@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 import subrel
-from subrel.cli.parser import COMMANDS
+from subrel.options.table import COMMANDS
 
 ESTIMATE = {
     "p", "reliability", "unreliability", "lower", "upper", "unreliability_lower",

@@ -89,7 +89,7 @@ def test_a_time_limit_ends_a_job_beside_a_frozen_worker(two_workers):
     with frozen(pid), collecting_notes() as notes:
         estimate = system.reliability(0.8, **endless, scheduler=two_workers)
     assert 0 < estimate.trials < endless["trials"]
-    assert any(f"{address} does not answer" in note for note in notes)
+    assert any(f"{address} does not answer" in note.message for note in notes)
 
 
 def test_a_batch_that_kills_its_workers_is_one_error():

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from subrel.api.options import Path
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.writers.writing import check_writable, write_file, write_text
 from subrel.model import limits
 from subrel.model.case import Case
@@ -46,7 +46,10 @@ def kind_of(path: Path | None, to: str | None) -> Kind:
     for kind in KINDS:
         if kind == to or (not to and ending in _ENDINGS[kind]):
             return kind
-    raise InputError(f"{quote(to or path)} names no kind of export", f"use --to {', '.join(KINDS)}")
+    raise InputError(
+        f"{quote(to or path)} names no kind of export",
+        f"use {option('to', KINDS[0])}, {', '.join(KINDS[1:])}",
+    )
 
 
 def written(text: str, path: Path | None) -> str:
@@ -140,7 +143,7 @@ def plot(
         The figure.
 
     Raises:
-        InputError: There are no estimates, or the path cannot be written.
+        InputError: There are no estimates, they are of another kind, or the path cannot be written.
 
     Example:
         >>> import subrel
@@ -149,12 +152,18 @@ def plot(
     """
     from subrel.plots import capacities, curves
 
-    if isinstance(past := estimates, Replay):
-        return picture(lambda: capacities.figure_of_replay(past, title, ax), path)
-    listed = [past] if isinstance(past, Estimate | Capacity) else list(past)
-    laws = [own for own in listed if isinstance(own, Capacity)]
-    chances = [own for own in listed if isinstance(own, Estimate)]
-    if len(listed) not in (len(laws), len(chances)):
+    if isinstance(estimates, Replay):
+        return picture(lambda: capacities.figure_of_replay(estimates, title, ax), path)
+    listed = list(estimates) if isinstance(estimates, Iterable) else [estimates]
+    laws = [result for result in listed if isinstance(result, Capacity)]
+    chances = [result for result in listed if isinstance(result, Estimate)]
+    for result in listed:
+        if not isinstance(result, Estimate | Capacity):
+            raise InputError(
+                f"a plot cannot show a {type(result).__name__} here",
+                "give what reliability or capacity returned, or one replay",
+            )
+    if laws and chances:
         raise InputError("a plot shows estimates or capacities", "give a list of one kind")
     if laws:
         return picture(lambda: capacities.figure_of(laws, title, ax), path)

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from typing import Literal
 
-from subrel.api.options import read_budget
 from subrel.engines.symbolic.closed_form import HIGHEST_ORDER
 from subrel.errors import option
+from subrel.model.limits import DEFAULT_BUDGET
 from subrel.model.numbers import Number, whole_number
 from subrel.networks.spec import find_family
+from subrel.options.keywords import parse
 from subrel.questions import check as checking
 from subrel.questions.formula import Formula
 from subrel.results.answers import Check
 
 
 def _sizes(m: Number, order: Number) -> tuple[int, int]:
-    return whole_number(m, option("m"), 1, 12), whole_number(
-        order, option("order"), 1, HIGHEST_ORDER
-    )
+    down = whole_number(m, option("m"), 1, 12)
+    terms = whole_number(order, option("order"), 1, HIGHEST_ORDER)
+    return down, terms
 
 
 def formula(
@@ -50,7 +51,8 @@ def formula(
         >>> formula("star", order=1, links=True).to_dict()["sums"][0]["text"]
         '(n-1)*n*p^((n-1)!)*r^(((n-2)*(n-1)!)/2)'
     """
-    return Formula.derive(find_family(family), *_sizes(m, order), read_budget(budget), bool(links))
+    seconds = parse("budget", budget, DEFAULT_BUDGET)
+    return Formula.derive(find_family(family), *_sizes(m, order), seconds, bool(links))
 
 
 def check(
@@ -91,6 +93,7 @@ def check(
         {'n': 3, 'k': 2}
     """
     down, terms = _sizes(m, order)
+    seconds = parse("budget", budget, DEFAULT_BUDGET)
     return checking.check(
-        find_family(family), down, terms, formula, claim, type, start, links, read_budget(budget)
+        find_family(family), down, terms, formula, claim, type, start, links, seconds
     )

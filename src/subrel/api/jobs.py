@@ -1,26 +1,41 @@
-"""From settings to a job: its executor, checkpoint, seed, clock and progress bar."""
+"""From options to a run: its settings, executor, checkpoint, seed, clock and progress bar."""
 
 from __future__ import annotations
 
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.identity import job_hash
+from subrel.options.keywords import check_method, read
+from subrel.options.table import COMMANDS
 from subrel.questions.settings import Run, Settings
 from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Executor, Runner, Threads
+
+
+def read_settings(command: str, method: str, options: Mapping[str, object]) -> Settings:
+    """How hard `command` is to try. An option that the method would ignore is refused."""
+    options = {**options, "method": method}
+    if options.get("rng") is not None:
+        if options.get("seed") is not None:
+            raise InputError(
+                f"{option('rng')} and {option('seed')} are one option", "give one of them"
+            )
+        options["seed"] = options["rng"]
+    check_method(COMMANDS[command], method, options)
+    return read(Settings, options)
 
 
 @contextmanager
 def running(
     settings: Settings, case: Case, identity: Callable[[str], object] = str
 ) -> Iterator[Run]:
-    """A job. From the case's fingerprint, `identity` makes what a checkpoint knows its job by."""
+    """A run. From the case's fingerprint, `identity` makes what a checkpoint knows its job by."""
     if settings.workers is not None and settings.scheduler is not None:
         raise InputError(
             f"{option('workers')} counts local threads",

@@ -7,69 +7,106 @@ from dataclasses import replace
 
 import numpy as np
 
+from subrel.api.cases import Cases
+from subrel.api.requirement import Requirement, Sharing
+from subrel.api.searches import SearchLimits, what_is_left
 from subrel.api.shapes import Shape
-from subrel.api.subject import Subject
 from subrel.engines.optimize.largest_box import largest_box
-from subrel.errors import InputError, option
-from subrel.model.boxes import Sides
+from subrel.errors import InputError, collecting_notes, option
+from subrel.model.rules import Packing
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, shape_text
 from subrel.networks.topology import Topology
+from subrel.questions.placement import place
 from subrel.questions.search import Faults
 from subrel.results.answers import Search
+from subrel.runtime.deadline import Deadline
+
+_SHARE_OF_A_TRIAL = 1 / 3  # of the time that is left, since it is not known how many will follow
 
 
 class _Trials:
-    """Searches for one shape after another. `unsure` says whether any left its answer open."""
+    """Tries one size after another, all on one deadline.
 
-    def __init__(self, topology: Topology, faults: Faults, seconds: float) -> None:
-        self.topology, self.faults, self.seconds, self.unsure = topology, faults, seconds, False
+    `unsure` says whether any size was given up without a proof that it does not fit.
+    """
 
-    def search(self, shape: Shape, limit: int) -> Search:
-        """The search for a shape, with the nodes of a subnetwork."""
-        copies = shape.copies_in(self.topology, lambda _: self.topology)
-        wanted = min(shape.at_least, max(copies.count(True, False), 1))
-        found = Subject(copies, replace(shape, at_least=wanted))._search(
-            self.faults, limit, self.seconds
-        )
-        survives = found.survives if wanted == shape.at_least else False
-        return replace(
-            found, at_least=shape.at_least, survives=survives, subnetwork_nodes=copies.size
-        )
+    def __init__(
+        self, topology: Topology, sharing: Sharing, faults: Faults, limits: SearchLimits
+    ) -> None:
+        self.topology = topology
+        self.sharing = sharing
+        self.faults = faults
+        self.limits = limits
+        self.deadline = Deadline.after(limits.max_time)
+        self.unsure = False
+        self._placements: dict[Shape, Search] = {}
 
     def fits(self, shape: Shape) -> bool:
-        """Whether enough of a shape are known to be left."""
-        survives = self.search(shape, 0).survives
-        self.unsure |= survives is None
-        return bool(survives)
+        """Whether enough subnetworks of a shape are known to be left."""
+        with collecting_notes():  # they would be about a size that the user did not ask for
+            verdict = self._verdict(shape)
+        if verdict is None:
+            self.unsure = True
+        return bool(verdict)
+
+    def result(self, shape: Shape) -> Search:
+        """The search for a shape that fits."""
+        # A second search for a placement might have less time, and miss it.
+        if shape in self._placements:
+            return self._placements[shape]
+        return self._search(self._requirement(shape), self.limits.limit, self.deadline.left)
+
+    def _requirement(self, shape: Shape) -> Requirement:
+        return shape.requirement(shape.subnetworks_in(self.topology), self.sharing)
+
+    def _search(self, requirement: Requirement, limit: int, seconds: float) -> Search:
+        subnetworks = requirement.subnetworks
+        limits = SearchLimits(limit=limit, max_time=seconds)
+        left = what_is_left(Cases(subnetworks), requirement, self.faults, limits)
+        return replace(left, subnetwork_nodes=subnetworks.size)
+
+    def _verdict(self, shape: Shape) -> bool | None:
+        """Whether a shape fits, or None if that stays open."""
+        requirement = self._requirement(shape)
+        subnetworks = requirement.subnetworks
+        needed = requirement.needed
+        if subnetworks.count(True, False) < needed:
+            return False
+        if not requirement.side_by_side:
+            return self._search(requirement, 0, 0).survives
+        cases = Cases(subnetworks)
+        rule = cases.side_by_side(cases.alike(links=self.faults[1] is not None), requirement).rule
+        if not isinstance(rule, Packing):  # only a packing takes time
+            return self._search(requirement, 0, 0).survives
+
+        # First fit, and the room that the intact subnetworks cover, settle most sizes at once.
+        quick = place(replace(rule, first_fit=True), subnetworks.spared(*self.faults), 0)
+        if len(quick.jobs) >= needed:
+            return True
+        if quick.upper < needed:
+            return False
+        seconds = self.deadline.left * _SHARE_OF_A_TRIAL
+        if not seconds:
+            return None
+        self._placements[shape] = self._search(requirement, self.limits.limit, seconds)
+        return self._placements[shape].survives
 
 
-def _in_cluster(cluster: Cluster, shape: Shape, faults: Faults) -> Iterator[Shape]:
-    """Segments, from the largest that could fit."""
-    working = np.ones(cluster.node_count, bool)
-    working[cluster.node_indices(faults[0])] = False
-    fullest = max(
-        (int(working[list(own)].sum()) for own in cluster.racks(shape.level).values()), default=0
-    )
-    boxed = cluster.wiring.rule == "torus" and shape.level is None
-    for size in range(min(fullest, int(working.sum()) // shape.at_least), 0, -1):
-        if not boxed or size in cluster.wiring.boxes:
-            yield replace(shape, segment=size)
-
-
-def largest(topology: Topology, shape: Shape, faults: Faults, limit: int, seconds: float) -> Search:
-    """The search for the largest shape of which ``shape.at_least`` are left."""
+def largest(
+    topology: Topology, shape: Shape, sharing: Sharing, faults: Faults, limits: SearchLimits
+) -> Search:
+    """The search for the largest size of which J are left. `shape` names no size."""
     shape.check_network(topology)
-    others = [option(name) for name in ("copies", "policy", "aligned") if getattr(shape, name)]
-    if given := shape.given + others + [option("positions")] * isinstance(shape.positions, tuple):
-        raise InputError(f"{option('largest')} tries every size", f"leave out {given[0]}")
-    trials = _Trials(topology, faults, seconds)
-    found = Search(
+    _refuse_a_size(shape, sharing)
+    trials = _Trials(topology, sharing, faults, limits)
+    faulty_nodes, faulty_links = faults
+    nothing = Search(
         count=0,
         total=0,
-        faulty_nodes=len(set(faults[0])),
-        faulty_links=len(set(faults[1] or ())),
+        faulty_nodes=len(set(faulty_nodes)),
+        faulty_links=len(set(faulty_links or ())),
         at_least=shape.at_least,
         survives=False,
         complete=True,
@@ -77,29 +114,73 @@ def largest(topology: Topology, shape: Shape, faults: Faults, limit: int, second
         subnetworks=[],
     )
     if isinstance(topology, Grid):
-
-        def fits(sides: Sides) -> bool:
-            return trials.fits(replace(shape, block=sides))
-
-        if sides := largest_box(topology.shape, fits):
-            found = replace(
-                trials.search(replace(shape, block=sides), limit), block=shape_text(sides)
-            )
+        best = _largest_box(topology, shape, trials)
     elif isinstance(topology, Family) and not any(faults) and shape.at_least == 1:
-        names = [topology.join([None] * topology.length)][:limit]
-        whole = replace(
-            found, count=1, total=1, survives=True, complete=bool(names), subnetworks=names
-        )
-        found = replace(whole, m=0, subnetwork_nodes=topology.node_count)
+        best = _whole_family(topology, nothing, limits.limit)
     elif isinstance(topology, Family):
-        sizes = range(1, topology.largest_m + 1)
-        if m := next((m for m in sizes if trials.fits(replace(shape, m=m))), None):
-            found = replace(trials.search(replace(shape, m=m), limit), m=m)
-    elif not isinstance(topology, Cluster):
+        best = _least_m(topology, shape, trials)
+    elif isinstance(topology, Cluster):
+        fitting = next(filter(trials.fits, _segments(topology, shape, faults)), None)
+        best = None if fitting is None else trials.result(fitting)
+    else:
         raise InputError(
             f"{topology.name} has no sizes to try",
             f"{option('largest')} needs a family, a grid or a cluster",
         )
-    elif best := next(filter(trials.fits, _in_cluster(topology, shape, faults)), None):
-        found = trials.search(best, limit)
-    return replace(found, method="bounds", guarantee="proven") if trials.unsure else found
+    if trials.unsure:
+        return replace(best or nothing, method="bounds", guarantee="proven")
+    return best or nothing
+
+
+def _refuse_a_size(shape: Shape, sharing: Sharing) -> None:
+    others = {
+        "copies": shape.copies,
+        "policy": sharing.policy,
+        "aligned": shape.aligned,
+        "positions": isinstance(shape.positions, tuple),
+    }
+    given = shape.given + [option(name) for name, value in others.items() if value]
+    if given:
+        raise InputError(f"{option('largest')} tries every size", f"leave out {given[0]}")
+
+
+def _largest_box(grid: Grid, shape: Shape, trials: _Trials) -> Search | None:
+    sides = largest_box(grid.shape, lambda box: trials.fits(replace(shape, block=shape_text(box))))
+    if sides is None:
+        return None
+    block = shape_text(sides)
+    return replace(trials.result(replace(shape, block=block)), block=block)
+
+
+def _whole_family(family: Family, nothing: Search, limit: int) -> Search:
+    """Without faults the network itself is left, as the subnetwork with m = 0."""
+    names = [family.join([None] * family.length)][:limit]
+    return replace(
+        nothing,
+        count=1,
+        total=1,
+        survives=True,
+        complete=bool(names),
+        subnetworks=names,
+        m=0,
+        subnetwork_nodes=family.node_count,
+    )
+
+
+def _least_m(family: Family, shape: Shape, trials: _Trials) -> Search | None:
+    for m in range(1, family.largest_m + 1):
+        if trials.fits(replace(shape, m=m)):
+            return replace(trials.result(replace(shape, m=m)), m=m)
+    return None
+
+
+def _segments(cluster: Cluster, shape: Shape, faults: Faults) -> Iterator[Shape]:
+    """The sizes of segments, from the largest that could fit."""
+    working = np.ones(cluster.node_count, bool)
+    working[cluster.node_indices(faults[0])] = False
+    racks = cluster.racks(shape.level).values()
+    fullest = max((int(working[list(rack)].sum()) for rack in racks), default=0)
+    only_boxes = cluster.wiring.rule == "torus" and shape.level is None
+    for size in range(min(fullest, int(working.sum()) // shape.at_least), 0, -1):
+        if not only_boxes or size in cluster.wiring.boxes:
+            yield replace(shape, segment=size)

@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 import os
-from functools import partial
-from typing import TYPE_CHECKING, Unpack
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from subrel.api import exports
 from subrel.api.largest import largest as find_largest
-from subrel.api.options import (
-    FileOptions,
-    NetworkOptions,
-    Path,
-    ShapeOptions,
-    Source,
-    read,
-    refuse_unknown,
-)
-from subrel.api.shapes import Layout, Shape
-from subrel.api.subject import search_limits, told
+from subrel.api.options import Columns, FileOptions, NetworkOptions, Path
+from subrel.api.requirement import Sharing, SharingOptions
+from subrel.api.searches import SearchLimits, note_unnamed
+from subrel.api.shapes import FileDescription, Shape
 from subrel.api.system import System
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments.faults import Faults, read_faults
@@ -30,6 +23,9 @@ from subrel.networks.copies import ListedSubnetworks
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
+from subrel.options.entries import Group
+from subrel.options.keywords import read, takes
+from subrel.options.table import COMMANDS, names
 from subrel.results.answers import Info, Search
 
 if TYPE_CHECKING:
@@ -37,7 +33,28 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+Source: TypeAlias = "Path | Network | networkx.Graph[Any]"
 
+
+class ShapeOptions(FileOptions, SharingOptions, total=False):
+    """What must survive, beside m, for a user's type checker. It names `Network`, so it is here."""
+
+    block: str | int | Sequence[int] | None
+    rotate: bool
+    aligned: bool
+    pattern: Source | None
+    pattern_from: str | None
+    pattern_columns: Columns | None
+    induced: bool
+    copies: Literal["standard", "all"] | None
+    at_least: Number
+    segment: Number | None
+    level: str | int | None
+    job_nodes: Number | None
+    budget: Number | None
+
+
+@takes(names(Group.NETWORK))
 def network(
     source: Source, *, format: str | None = None, **options: Unpack[NetworkOptions]
 ) -> Network:
@@ -62,26 +79,30 @@ def network(
         >>> network("nk-star:7,4")
         <Network nk-star:7,4: 840 nodes, 2,520 links>
     """
-    refuse_unknown(options, NetworkOptions)
     if format is not None:
         if options.get("from_") not in (None, format):
-            raise InputError("from_ and format are one option", "give one of them")
+            raise InputError(
+                f"{option('from_')} and {option('format')} are one option", "give one of them"
+            )
         options["from_"] = format
-    layout, entry = read(Layout, FileOptions, options), options.get("topology")
+    description = read(FileDescription, options)
+    entry = options.get("topology")
     if not (isinstance(source, str) and source.startswith("cluster:")):
         if entry is not None:
             raise InputError(
                 f"{option('topology')} picks an entry of a cluster's file", "write cluster:FILE"
             )
-        return _open(source, layout)
-    if layout.from_ or layout.columns:
+        return _open(source, description)
+    if description.from_ or description.columns:
         raise InputError(
             "a cluster's file is known by its content",
             f"leave out {option('from_')} and {option('columns')}",
         )
     from subrel.io.clusters.recognition import read_cluster
 
-    return Network(Cluster(read_cluster(source.removeprefix("cluster:"), layout.encoding, entry)))
+    return Network(
+        Cluster(read_cluster(source.removeprefix("cluster:"), description.encoding, entry))
+    )
 
 
 def reads_file(source: object) -> bool:
@@ -93,18 +114,18 @@ def reads_file(source: object) -> bool:
     return os.path.exists(source) or os.path.splitext(source)[1][1:].isalpha() or "/" in source
 
 
-def _open(source: Source, layout: Layout, is_pattern: bool = False) -> Network:
+def _open(source: Source, description: FileDescription, is_pattern: bool = False) -> Network:
     """With `is_pattern`, the options of a pattern describe this file."""
     if isinstance(source, str | os.PathLike) and reads_file(source):
         from subrel.io import headers, table
         from subrel.io.graphs import recognition
         from subrel.io.set_lists import set_list
 
-        told = headers.FormatHints(layout.from_, layout.columns, is_pattern)
+        told = headers.FormatHints(description.from_, description.columns, is_pattern)
         if isinstance(source, str) and source.startswith("sets:"):
-            listed = set_list.subnetworks(table.read(source[5:], layout.encoding), told)
+            listed = set_list.subnetworks(table.read(source[5:], description.encoding), told)
             return Network(listed.topology, listed)
-        return Network(recognition.read_graph(source, told, layout.encoding))
+        return Network(recognition.read_graph(source, told, description.encoding))
     if isinstance(source, str):
         found = Network(spec.parse_spec(source))
     elif isinstance(source, Network):
@@ -117,11 +138,11 @@ def _open(source: Source, layout: Layout, is_pattern: bool = False) -> Network:
         raise InputError(
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
         )
-    if layout.from_ or layout.columns:
+    if description.from_ or description.columns:
         from subrel.io.headers import FormatHints
 
         hints = FormatHints(is_pattern=is_pattern)
-        given = hints.from_option() if layout.from_ else hints.columns_option()
+        given = hints.from_option() if description.from_ else hints.columns_option()
         raise InputError(f"{given} describes a file, and {found.name} is none", "leave it out")
     return found
 
@@ -168,6 +189,7 @@ class Network:
         topology = self._topology
         return self._listed is not None or (isinstance(topology, Family) and topology.largest_m > 0)
 
+    @takes(names(Group.SHAPE))
     def subnetworks(self, m: Number | None = None, **options: Unpack[ShapeOptions]) -> System:
         """Say what must survive: one shape, from `m`, `block`, `pattern` or `segment`.
 
@@ -201,8 +223,9 @@ class Network:
             >>> network("mesh:4x4").subnetworks(block="2x3", rotate=True).count
             12
         """
-        refuse_unknown(options, ShapeOptions)
-        topology, shape = self._topology, read(partial(Shape, m=m), ShapeOptions, options)
+        topology = self._topology
+        shape = read(Shape, {**options, "m": m})
+        sharing = read(Sharing, options)
         if self._listed is not None:
             if shape.given or shape.copies == "all":
                 raise InputError(
@@ -210,17 +233,23 @@ class Network:
                     f"leave out {option('m')}, {option('block')} and {option('pattern')}",
                 )
             shape.check_network(topology)
-            return System(self._listed, shape)
-        layout = Layout(
+            return System(shape, shape.requirement(self._listed, sharing))
+        shape.check_network(topology)
+        pattern = options.get("pattern")
+        opened = None if pattern is None else self._open_pattern(pattern, shape)
+        return System(shape, shape.requirement(shape.subnetworks_in(topology, opened), sharing))
+
+    def _open_pattern(self, pattern: Source, shape: Shape) -> Topology:
+        description = FileDescription(
             encoding=shape.encoding,
             from_=shape.pattern_from or shape.from_,
             columns=shape.pattern_columns or shape.columns,
         )
-        # On the command line, --from and --columns go to the network if that is a file too.
-        second = isinstance(topology, Graph) or shape.pattern_from or shape.pattern_columns
-        copies = shape.copies_in(topology, lambda own: _open(own, layout, bool(second))._topology)
-        return System(copies, shape)
+        # On the command line, `from_` and `columns` go to the network if that is a file too.
+        second = isinstance(self._topology, Graph) or shape.pattern_from or shape.pattern_columns
+        return _open(pattern, description, bool(second))._topology
 
+    @takes(names(Group.SHAPE) | COMMANDS["search"].keywords)
     def search(
         self,
         faults: Faults = None,
@@ -229,13 +258,14 @@ class Network:
         largest: bool = False,
         limit: Number | None = None,
         max_time: Number | None = None,
+        workers: Number | None = None,
         m: Number | None = None,
         **options: Unpack[ShapeOptions],
     ) -> Search:
         """Search as `System.search` does, but with `largest` without first choosing a size.
 
         Args:
-            faults, link_faults, largest, limit, max_time, encoding: As in `System.search`.
+            faults, link_faults, largest, limit, max_time, workers, encoding: As in `System.search`.
             m, copies, block, rotate, aligned, pattern, induced, pattern_from, pattern_columns,
                 from_, columns, segment, level, job_nodes, at_least, disjoint, policy, positions,
                 budget: As in `subnetworks`.
@@ -252,19 +282,26 @@ class Network:
         """
         encoding = options.get("encoding")
         if not largest:
-            system = self.subnetworks(m, **options)
-            return system.search(
-                faults, link_faults=link_faults, limit=limit, max_time=max_time, encoding=encoding
+            return self.subnetworks(m, **options).search(
+                faults,
+                link_faults=link_faults,
+                limit=limit,
+                max_time=max_time,
+                workers=workers,
+                encoding=encoding,
             )
-        refuse_unknown(options, ShapeOptions)
         if options.get("rotate") or options.get("aligned"):
             raise InputError(
                 f"{option('largest')} tries every box in every place",
                 f"leave out {option('rotate')} and {option('aligned')}",
             )
-        shape = read(partial(Shape, m=m), ShapeOptions, options)
-        found = read_faults(self._topology, faults, link_faults, encoding)
-        return told(find_largest(self._topology, shape, found, *search_limits(limit, max_time)))
+        shape = read(Shape, {**options, "m": m})
+        sharing = read(Sharing, options)
+        faulty = read_faults(self._topology, faults, link_faults, encoding)
+        limits = read(SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers})
+        result = find_largest(self._topology, shape, sharing, faulty, limits)
+        note_unnamed(result)
+        return result
 
     def info(self) -> Info:
         """Sizes and notation.

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from subrel.api.options import Source
+from subrel.api.requirement import Requirement, Sharing
 from subrel.errors import InputError, note, option, quote
 from subrel.model import limits
 from subrel.model.numbers import Number, whole_number
@@ -20,11 +19,10 @@ from subrel.networks.patterns import PatternSubnetworks
 from subrel.networks.segments import copies_of
 from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.topology import Topology
-from subrel.results.operations import Policy
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class FileDescription:
     """What the user has said of a file. None stands for an option that was not given."""
 
     encoding: str | None = None
@@ -33,22 +31,20 @@ class Layout:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shape(Layout):
-    """What must survive. The fields of `Layout` describe the pattern's file."""
+class Shape(FileDescription):
+    """Which subnetworks must survive, and how many. The inherited fields are the pattern's."""
 
     m: Number | None = None
-    block: str | Sequence[int] | None = None
+    block: str | None = None
     rotate: bool = False
     aligned: bool = False
-    pattern: Source | None = None
+    pattern: object = None  # as the user gave it
     pattern_from: str | None = None
     pattern_columns: tuple[str, ...] = ()
     induced: bool = False
     copies: Literal["standard", "all"] | None = None
     at_least: int = 1
-    disjoint: bool = False
     positions: tuple[int, ...] | Literal["any"] | None = None  # from 0
-    policy: Policy | None = None
     segment: int | None = None
     level: str | None = None
     job_nodes: int | None = None
@@ -88,25 +84,12 @@ class Shape(Layout):
                 raise InputError(
                     f"{option(name)} describes the file of {option('pattern')}", "add one"
                 )
-
-        self._check_sharing()
-
-    def _check_sharing(self) -> None:
-        if self.policy not in (None, "best", "first-fit"):
-            raise InputError(
-                f"{option('policy')} must be best or first-fit, not {quote(self.policy)}"
-            )
         if self.positions is not None and (
             self.copies == "all" or self.given not in ([], [option("m")])
         ):
             raise InputError(
                 f"{option('positions')} goes with a family's standard subnetworks",
                 f"use {option('m')} alone",
-            )
-        if self.positions == "any" and self.policy == "first-fit":
-            raise InputError(
-                f"{option('positions', 'any')} takes the best partition",
-                f"leave out {option('policy')}",
             )
         if (
             self.segment
@@ -119,14 +102,16 @@ class Shape(Layout):
                 f"{option('job_nodes', self.job_nodes)}"
             )
 
-    @property
-    def per_job(self) -> int:
-        """The segments of a job."""
-        return max(self.job_nodes // self.segment, 1) if self.job_nodes and self.segment else 1
+    def requirement(self, subnetworks: Subnetworks, sharing: Sharing) -> Requirement:
+        """What must be left of the subnetworks of this shape."""
+        if self.job_nodes is None:
+            return Requirement(subnetworks, sharing, per_job=self.at_least)
+        segments = max(self.job_nodes // (self.segment or self.job_nodes), 1)
+        return Requirement(subnetworks, sharing, segments, self.at_least, j_counts_jobs=True)
 
     @property
     def given(self) -> list[str]:
-        """The flags that were given, of those that each name a shape."""
+        """The options that were given, of those that each name a shape."""
         names = "m", "block", "pattern", "job_nodes" if self.job_nodes else "segment"
         return [option(name) for name in names if getattr(self, name) is not None]
 
@@ -182,16 +167,16 @@ class Shape(Layout):
                     f"{option(name)} needs {what}, and {topology.name} is none", "leave it out"
                 )
 
-    def copies_in(self, topology: Topology, pattern: Callable[[Source], Topology]) -> Subnetworks:
-        """The subnetworks of this shape. `pattern` opens a network."""
+    def subnetworks_in(self, topology: Topology, pattern: Topology | None = None) -> Subnetworks:
+        """The subnetworks of this shape. `pattern` is the network that ``self.pattern`` names."""
         self.check_network(topology)
         if isinstance(topology, Cluster):
             return self._in_cluster(topology)
-        if self.pattern is not None:
-            return PatternSubnetworks(topology, pattern(self.pattern), self.induced, self.budget)
+        if pattern is not None:
+            return PatternSubnetworks(topology, pattern, self.induced, self.budget)
         if self.block is not None and isinstance(topology, Grid):
-            text = self.block if isinstance(self.block, str) else "x".join(map(str, self.block))
-            return Blocks(topology, parse_shape(text, option("block")), self.rotate, self.aligned)
+            sides = parse_shape(self.block, option("block"))
+            return Blocks(topology, sides, self.rotate, self.aligned)
         if self.block is None and isinstance(topology, Family):
             return self._in_family(topology)
         ways = (
@@ -200,6 +185,7 @@ class Shape(Layout):
             else option("pattern")
         )
         if isinstance(topology, Grid):
-            ways = f"{option('block')} {'x'.join('2' * len(topology.shape))} or {option('pattern')}"
+            sample = "x".join("2" * len(topology.shape))
+            ways = f"{option('block', sample)} or {option('pattern')}"
         wrong = f"takes no {self.given[0]}" if self.given else "has no standard subnetworks"
         raise InputError(f"{topology.name} {wrong}", f"say what must survive with {ways}")

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack, cast, get_args, overload
+from typing import TYPE_CHECKING, Unpack, overload
 
 from subrel.api import exports
-from subrel.api.jobs import running
+from subrel.api.cases import Cases
+from subrel.api.jobs import read_settings, running
 from subrel.api.largest import largest as find_largest
 from subrel.api.options import (
     FaultOptions,
@@ -16,31 +17,28 @@ from subrel.api.options import (
     PointOptions,
     RunOptions,
     Scalar,
-    is_one_point,
-    read_fault_model,
-    read_settings,
-    refuse_unknown,
 )
+from subrel.api.requirement import Requirement
+from subrel.api.searches import SearchLimits, note_unnamed, what_is_left
 from subrel.api.shapes import Shape
-from subrel.api.subject import Subject, search_limits, told
 from subrel.errors import InputError, note, option
 from subrel.io.arguments.faults import Faults, read_faults
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.faults import Chance
+from subrel.model.faults import Chance, FaultModel
 from subrel.model.numbers import (
     Number,
     Numbers,
     is_single,
-    positive,
     probability,
-    whole_number,
 )
 from subrel.model.sets import row
-from subrel.networks.copies import Subnetworks
 from subrel.numeric.precision import with_flint_lock
 from subrel.numeric.real import Real
-from subrel.questions.settings import AnyMethod
+from subrel.options.entries import Group
+from subrel.options.keywords import answers, has_list, parse, read, takes
+from subrel.options.table import FAILURE_RATES, OPTIONS, names
+from subrel.questions.settings import AnyMethod, Settings
 from subrel.results.answers import (
     Estimate,
     Importance,
@@ -61,15 +59,19 @@ if TYPE_CHECKING:
     from subrel.io.arguments.histories import Moment, Place
 
 
-class System(Subject):
+class System:
     """The subnetworks of a network. Make one with `Network.subnetworks`.
 
     A value may be a number, text as the command takes it, or where a list is allowed any sequence.
-    A system keeps what it has worked out, so reuse it.
+    A system keeps what it has worked out, so reuse it. A pickled copy leaves that behind.
     """
 
-    def __init__(self, copies: Subnetworks, shape: Shape) -> None:
-        super().__init__(copies, shape)
+    def __init__(self, shape: Shape, requirement: Requirement) -> None:
+        self.requirement = requirement  # for the reports; it is no part of the public interface
+        self._shape = shape
+        self._subnetworks = requirement.subnetworks
+        self._topology = requirement.subnetworks.topology
+        self._cases = Cases(requirement.subnetworks, shape.level)
         if self.count == 0:
             note(f"{self._topology.name} holds no such subnetwork, so none can be intact")
 
@@ -77,12 +79,12 @@ class System(Subject):
         return f"<System {self}: {limits.amount(self.count)} subnetworks>"
 
     def __str__(self) -> str:
-        return f"{self._copies.description} in {self._topology.name}"
+        return f"{self._subnetworks.description} in {self._topology.name}"
 
     @property
     def count(self) -> int:
         """The number of subnetworks that differ in their nodes."""
-        return self._copies.count(True, False)
+        return self._subnetworks.count(True, False)
 
     def members(self) -> dict[str, list[str]]:
         """List the subnetworks.
@@ -98,10 +100,12 @@ class System(Subject):
             >>> subrel.network("hypercube:2").subnetworks().members()["0X"]
             ['00', '01']
         """
-        elements, labels = self._copies.elements(True, False), self._topology.labels
-        names = self._copies.intact([], None, self.count)[1]
-        return {name: [labels[v] for v in row(elements, i)] for i, name in enumerate(names)}
+        elements = self._subnetworks.elements(True, False)
+        labels = self._topology.labels
+        _, named = self._subnetworks.intact([], None, self.count)
+        return {name: [labels[v] for v in row(elements, i)] for i, name in enumerate(named)}
 
+    @answers("info")
     @with_flint_lock
     def info(self, *, links: bool = False) -> Info:
         """Sizes, notation, and which methods reach this case.
@@ -122,7 +126,8 @@ class System(Subject):
         """
         from subrel.questions.info import info
 
-        return info(self._copies, *self._one(self._case(links=links)))
+        case = self._meeting(self._cases.alike(links=links))
+        return info(self._subnetworks, case, self.requirement.needed)
 
     @overload
     def reliability(
@@ -157,6 +162,7 @@ class System(Subject):
         **options: Unpack[PointOptions[Numbers]],
     ) -> list[Estimate]: ...
 
+    @answers("reliability")
     @with_flint_lock
     def reliability(
         self,
@@ -209,13 +215,13 @@ class System(Subject):
         """
         from subrel.questions.reliability import reliability
 
-        refuse_unknown(options, PointOptions)
-        case, points = self._conditions(p, options)
-        settings = read_settings(method, options, order=order)
-        case, wanted = self._wanted(case, at_least)
-        with running(settings, case, lambda own: (own, points, wanted)) as job:
-            estimates = reliability(case, points, wanted, job)
-        return estimates[0] if is_one_point(options, p, at_least) else Records(estimates)
+        given = {**options, "p": p, "at_least": at_least, "order": order}
+        case, points = self._cases.at_points(given)
+        settings = read_settings("reliability", method, given)
+        case, needed = self._cases.for_each_j(case, self.requirement, at_least)
+        with running(settings, case, lambda mark: (mark, points, needed)) as run:
+            estimates = reliability(case, points, needed, run)
+        return Records(estimates) if has_list(given) else estimates[0]
 
     @overload
     def expected_intact(
@@ -232,6 +238,7 @@ class System(Subject):
         self, p: Numbers | None = ..., **options: Unpack[FaultOptions[Numbers]]
     ) -> list[Real]: ...
 
+    @takes(names(Group.FAULTS))
     @with_flint_lock
     def expected_intact(
         self, p: Numbers | None = None, **options: Unpack[FaultOptions[Numbers]]
@@ -255,11 +262,12 @@ class System(Subject):
         """
         from subrel.questions.reliability import expected_intact
 
-        refuse_unknown(options, FaultOptions)
-        case, points = self._conditions(p, options)
+        given = {**options, "p": p}
+        case, points = self._cases.at_points(given)
         means = [Real.of(expected_intact(case, point)) for point in points]
-        return means[0] if is_one_point(options, p) else means
+        return means if has_list(given) else means[0]
 
+    @answers("polynomial")
     @with_flint_lock
     def polynomial(
         self,
@@ -292,14 +300,15 @@ class System(Subject):
         """
         from subrel.questions.polynomial import polynomial
 
-        refuse_unknown(options, RunOptions)
-        settings = replace(read_settings("bonferroni", options, order=order), method="exact")
-        case, points = self._case(links=links or link_p is not None), []
+        settings = read(Settings, {**options, "method": "exact", "order": order})
+        case = self._cases.alike(links=links or link_p is not None)
+        points = []
         if p is not None or link_p is not None:
-            points = read_fault_model(p, {"link_p": link_p}).points(case.node_count)
-        case, wanted = self._one(case)
-        with running(settings, case, lambda own: ("polynomial", own, wanted)) as job:
-            return polynomial(case, wanted, points, job)
+            points = read(FaultModel, {"p": p, "link_p": link_p}).points(case.node_count)
+        case = self._meeting(case)
+        needed = self.requirement.needed
+        with running(settings, case, lambda mark: ("polynomial", mark, needed)) as run:
+            return polynomial(case, needed, points, run)
 
     @overload
     def mttf(
@@ -334,6 +343,7 @@ class System(Subject):
         **options: Unpack[LifeOptions],
     ) -> list[MeanTime]: ...
 
+    @answers("mttf")
     @with_flint_lock
     def mttf(
         self,
@@ -366,8 +376,8 @@ class System(Subject):
         """
         from subrel.questions.mttf import mttf
 
-        refuse_unknown(options, LifeOptions)
-        if rate is None and link_rate is None and options.get("domain_rate") is None:
+        given = {**options, "rate": rate, "link_rate": link_rate}
+        if all(given.get(name) is None for name in FAILURE_RATES):
             raise InputError(
                 "a mean time needs a failure rate",
                 f"give {option('rate')} or {option('link_rate')}",
@@ -377,14 +387,11 @@ class System(Subject):
                 f"{option('atol')} is for probabilities",
                 f"give a mean time's precision with {option('rtol')}",
             )
-        settings = read_settings(method, options, get_args(PlainMethod))
-        faults = cast(
-            "FaultOptions[Number]", {**options, "rate": rate, "link_rate": link_rate, "time": 1}
-        )
-        case, point = self._single("a mean time", None, faults)
-        case, wanted = self._wanted(case, at_least)
-        with running(settings, case, lambda own: ("mttf", own, point, wanted)) as job:
-            results = mttf(case, point, wanted, job)
+        settings = read_settings("mttf", method, options)
+        case, point = self._cases.at_one_point("a mean time", {**given, "time": 1})
+        case, needed = self._cases.for_each_j(case, self.requirement, at_least)
+        with running(settings, case, lambda mark: ("mttf", mark, point, needed)) as run:
+            results = mttf(case, point, needed, run)
         return results[0] if is_single(at_least) else Records(results)
 
     @overload
@@ -417,6 +424,7 @@ class System(Subject):
         **options: Unpack[PointOptions[Numbers]],
     ) -> list[Capacity]: ...
 
+    @answers("capacity")
     @with_flint_lock
     def capacity(
         self,
@@ -449,27 +457,17 @@ class System(Subject):
         """
         from subrel.questions.capacity import Jobs, capacity
 
-        refuse_unknown(options, PointOptions)
-        shape = self._shape
-        if shape.at_least > 1 or (per_job is not None and shape.per_job > 1):
-            raise InputError(
-                f"say once how many subnetworks a job takes: by {option('per_job')} or "
-                f"{option('job_nodes')}"
-            )
-        each = whole_number(
-            shape.per_job if per_job is None else per_job, option("per_job"), 1, 10**9
-        )
-        self._refuse_shared_rings(each)
-        case, points = self._conditions(p, options)
-        settings = read_settings(method, options, get_args(PlainMethod))
-        case, jobs = (
-            self._ruled(case, one_job=False),
-            Jobs(each, self._copies.size, shape.policy or "best"),
-        )
-        with running(settings, case, lambda own: ("capacity", own, points, each)) as job:
-            found = capacity(case, points, jobs, job)
-        return found[0] if is_one_point(options, p) else Records(found)
+        job = self.requirement.for_capacity(parse("per_job", per_job))
+        given = {**options, "p": p}
+        case, points = self._cases.at_points(given)
+        settings = read_settings("capacity", method, options)
+        case = self._cases.side_by_side(case, job)
+        jobs = Jobs(job.per_job, self._subnetworks.size, job.sharing.policy or "best")
+        with running(settings, case, lambda mark: ("capacity", mark, points, job.per_job)) as run:
+            laws = capacity(case, points, jobs, run)
+        return Records(laws) if has_list(given) else laws[0]
 
+    @answers("replay")
     @with_flint_lock
     def replay(
         self,
@@ -480,6 +478,7 @@ class System(Subject):
         place: Place = "names",
         seed: Number | None = None,
         max_time: Number | None = None,
+        workers: Number | None = None,
         encoding: str | None = None,
     ) -> Replay:
         """How the job would have fared in a recorded past, beside what independence predicts.
@@ -490,6 +489,7 @@ class System(Subject):
             place: ``"random"`` puts the history's names on random nodes.
             seed: For that, and for any sample of independent nodes.
             max_time: The seconds for a packer, and for such a sample.
+            workers: As in `reliability`.
 
         Returns:
             The job's availability and outages.
@@ -510,11 +510,13 @@ class System(Subject):
         from subrel.io.arguments.histories import read_past
         from subrel.questions.replay import replay
 
-        case, wanted = self._one(self._case())
-        with running(read_settings("auto", {"seed": seed, "max_time": max_time}), case) as job:
-            past = read_past(self._topology, history, (start, end), place, job.seed, encoding)
-            return replay(case, past, wanted, job)
+        case = self._meeting(self._cases.alike())
+        settings = read(Settings, {"seed": seed, "max_time": max_time, "workers": workers})
+        with running(settings, case) as run:
+            past = read_past(self._topology, history, (start, end), place, run.seed, encoding)
+            return replay(case, past, self.requirement.needed, run)
 
+    @answers("validity")
     @with_flint_lock
     def validity(
         self,
@@ -524,6 +526,7 @@ class System(Subject):
         rate: Number | None = None,
         link_p: Number | None = None,
         budget: Number | None = None,
+        workers: Number | None = None,
     ) -> Validity:
         """Up to which p Bonferroni's pair of bounds means something.
 
@@ -531,7 +534,7 @@ class System(Subject):
             order: The pair is that of this order and the one before.
             gap: The widest gap between them that is of use.
             rate: Also give the answers as times, for this failure rate of a node.
-            link_p, budget: As in `reliability`.
+            link_p, budget, workers: As in `reliability`.
 
         Returns:
             The p up to which each condition is proven.
@@ -547,16 +550,21 @@ class System(Subject):
         """
         from subrel.questions.validity import validity
 
-        settings = read_settings("bonferroni", {"budget": budget}, order=order)
-        width, link = (
-            probability(gap, option("gap")),
-            probability(1 if link_p is None else link_p, option("link_p")),
-        )
-        speed = None if rate is None else positive(rate, option("rate"))
-        case, wanted = self._overlapping(self._case(links=link_p is not None), "validity")
-        with running(settings, case) as job:
-            return validity(case, wanted, width, speed, Chance(link), job)
+        given = {"method": "bonferroni", "order": order, "budget": budget, "workers": workers}
+        settings = read(Settings, given)
+        widest = OPTIONS["gap"].parse(gap)
+        link = Chance(probability(1 if link_p is None else link_p, option("link_p")))
+        failure_rate = parse("rate", rate)
+        case = self._meeting(self._cases.alike(links=link_p is not None))
+        needed = self.requirement.needed
+        if not case.rule.additive and needed > 1:
+            raise InputError(
+                "validity counts subnetworks that may overlap", "ask about one, or use reliability"
+            )
+        with running(settings, case.without_rule) as run:
+            return validity(case.without_rule, needed, widest, failure_rate, link, run)
 
+    @answers("search")
     def search(
         self,
         faults: Faults = None,
@@ -565,6 +573,7 @@ class System(Subject):
         largest: bool = False,
         limit: Number | None = None,
         max_time: Number | None = None,
+        workers: Number | None = None,
         encoding: str | None = None,
     ) -> Search:
         """The subnetworks that avoid some faults; if they must be disjoint, a placement.
@@ -574,6 +583,8 @@ class System(Subject):
             link_faults: Faulty links, likewise or as pairs.
             largest: Try every size in place of this system's own, and take the largest that fits.
             max_time: After so many seconds, settle for a placement and an upper value. Default 5.
+                With `largest`, all sizes share them.
+            workers: The most threads. A search takes only one.
             limit: Name at most so many subnetworks. Default 1,000,000.
             encoding: That of a file that does not mark its own.
 
@@ -589,29 +600,35 @@ class System(Subject):
             >>> system.search(faults=["214", "143", "145", "324", "425"]).subnetworks
             ['X3X', 'X5X', 'XX1', 'XX2']
         """
-        if max_time is not None and not self._side_by_side:
+        if max_time is not None and not self.requirement.side_by_side:
             raise InputError(
                 f"{option('max_time')} limits the search for a placement",
                 f"add {option('disjoint')}",
             )
-        found, ends = (
-            read_faults(self._topology, faults, link_faults, encoding),
-            search_limits(limit, max_time),
-        )
+        faulty = read_faults(self._topology, faults, link_faults, encoding)
+        bounds = read(SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers})
         if largest:
             sizeless = replace(
                 self._shape, m=None, block=None, rotate=False, segment=None, job_nodes=None
             )
-            return told(find_largest(self._topology, sizeless, found, *ends))
-        return told(self._search(found, *ends))
+            sharing = self.requirement.sharing
+            result = find_largest(self._topology, sizeless, sharing, faulty, bounds)
+        else:
+            result = what_is_left(self._cases, self.requirement, faulty, bounds)
+        note_unnamed(result)
+        return result
 
+    @answers("preclusion")
     @with_flint_lock
-    def preclusion(self, *, links: bool = False, max_time: Number | None = None) -> Preclusion:
+    def preclusion(
+        self, *, links: bool = False, max_time: Number | None = None, workers: Number | None = None
+    ) -> Preclusion:
         """The fewest faults that leave fewer than J subnetworks intact.
 
         Args:
             links: Count faulty links instead of nodes.
             max_time: After so many seconds, settle for bounds. Default 30.
+            workers: The most threads. The solver takes only one.
 
         Returns:
             Their number, or bounds on it, with a set that does it.
@@ -627,11 +644,18 @@ class System(Subject):
         """
         from subrel.questions.preclusion import DEFAULT_MAX_TIME, preclusion
 
-        seconds = positive(DEFAULT_MAX_TIME if max_time is None else max_time, option("max_time"))
-        case, wanted = self._one(self._case(not links, links))
+        settings = read(Settings, {"max_time": max_time, "workers": workers})
+        case = self._meeting(self._cases.alike(not links, links))
         _refuse_first_fit(case, "preclusion")
-        return preclusion(self._copies, case, wanted, float(seconds))
+        seconds = settings.max_time or DEFAULT_MAX_TIME
+        try:
+            return preclusion(self._subnetworks, case, self.requirement.needed, seconds)
+        except InputError as error:
+            if "at_least" in error.options:  # several may be needed for another reason
+                raise error.advising(self.requirement.way_to_one) from None
+            raise
 
+    @answers("importance")
     @with_flint_lock
     def importance(
         self,
@@ -661,18 +685,19 @@ class System(Subject):
         """
         from subrel.questions.importance import importance
 
-        refuse_unknown(options, PointOptions)
-        case, point = self._single("importance", p, options)
+        case, point = self._cases.at_one_point("importance", {**options, "p": p})
         if not case.nodes_fail and case.domains is None:
             raise InputError(
                 "importance ranks nodes, so they must be able to fail", f"add {option('p')}"
             )
-        settings = read_settings(method, options, get_args(PlainMethod))
-        case, wanted = self._one(case)
+        settings = read_settings("importance", method, options)
+        case = self._meeting(case)
         _refuse_first_fit(case, "importance")
-        with running(settings, case, lambda own: ("ranks", own, point, wanted)) as job:
-            return Records(importance(case, self._topology, point, wanted, job))
+        needed = self.requirement.needed
+        with running(settings, case, lambda mark: ("ranks", mark, point, needed)) as run:
+            return Records(importance(case, self._topology, point, needed, run))
 
+    @answers("export")
     @with_flint_lock
     def export(
         self,
@@ -691,7 +716,7 @@ class System(Subject):
             The text.
 
         Raises:
-            InputError: J is above 1, or the path cannot be written.
+            InputError: More than one subnetwork is needed, or the path cannot be written.
             TooLargeError: The subnetworks are too many to list.
 
         Example:
@@ -701,14 +726,14 @@ class System(Subject):
         """
         from subrel.io.writers.export import dimacs
 
-        refuse_unknown(options, FaultOptions)
-        case, point = self._single("DIMACS", p, options)
-        if self._shape.at_least * self._shape.per_job > 1:
+        case, point = self._cases.at_one_point("DIMACS", {**options, "p": p})
+        if self.requirement.needed > 1:
             raise InputError(
-                "DIMACS is written for one intact subnetwork", f"leave out {option('at_least')}"
+                "DIMACS is written for one intact subnetwork", self.requirement.way_to_one
             )
         return exports.written(dimacs(case, point, str(self)), path)
 
+    @answers("draw")
     def draw(
         self,
         path: Path | None = None,
@@ -737,13 +762,18 @@ class System(Subject):
             >>> subrel.network("hypercube:2").subnetworks().draw(faults="00").axes[0].get_title()
             'hypercube:2: 2 of 4 subnetworks intact'
         """
-        found = read_faults(self._topology, faults, link_faults, encoding)
+        faulty = read_faults(self._topology, faults, link_faults, encoding)
         exports.check_drawing(self._topology)
-        case = self._case(links=found[1] is not None)
-        placing = self._placing(case) if self._side_by_side and self.count else None
-        return exports.drawing(
-            self._topology, found, exports.shading(self._copies, placing, found), path, ax
-        )
+        case = self._cases.alike(links=faulty[1] is not None)
+        placing = None
+        if self.requirement.side_by_side and self.count:
+            placing = self._cases.side_by_side(case, self.requirement)
+        shading = exports.shading(self._subnetworks, placing, faulty)
+        return exports.drawing(self._topology, faulty, shading, path, ax)
+
+    def _meeting(self, case: Case) -> Case:
+        """`case` under the rule that this system's requirement needs."""
+        return self._cases.meeting(case, self.requirement)
 
 
 def _refuse_first_fit(case: Case, what: str) -> None:

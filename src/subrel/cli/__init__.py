@@ -7,7 +7,7 @@ import io
 import os
 import sys
 
-INTERRUPTED = 130
+from subrel.cli.exit_codes import INTERRUPTED
 
 
 def _leave(*_: object) -> None:

@@ -8,8 +8,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from subrel.cli import INTERRUPTED
-from subrel.cli import commands as commands
+from subrel.cli.exit_codes import BROKEN_PIPE, INTERRUPTED, REFUSED
 from subrel.cli.parser import parse
 from subrel.errors import SubrelError, plain
 
@@ -45,10 +44,12 @@ def run(arguments: Sequence[str]) -> int:
     timer.daemon = True
     timer.start()
     try:
-        command, call = parse(arguments)
-        code = command.run(call)
+        call = parse(arguments)
+        from subrel.cli.commands import carry_out  # the help needs none of the library
+
+        code = carry_out(call)
         sys.stdout.flush()
-        return code or 0
+        return code
     except SystemExit:  # after the help or the version
         return 0
     except KeyboardInterrupt:
@@ -59,7 +60,7 @@ def run(arguments: Sequence[str]) -> int:
         problem = "this job ran out of memory; choose a smaller case"
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return BROKEN_PIPE
     except OSError as error:
         problem = f"{error.filename or 'writing the output'}: {error.strerror}"
     finally:
@@ -67,4 +68,4 @@ def run(arguments: Sequence[str]) -> int:
         notes.let_through(show=problem is None)
         logger.removeHandler(notes)
     print(f"subrel: {plain(problem)}", file=sys.stderr)
-    return 2
+    return REFUSED

@@ -11,7 +11,8 @@ import scipy
 
 from subrel.model import limits
 from subrel.model.boxes import Boxes
-from subrel.model.sets import Array, Incidence, equal_rows, row
+from subrel.model.rules import Packing, Rule
+from subrel.model.sets import Array, Incidence, equal_rows, incidence, row
 from subrel.model.structure import WordStructure
 from subrel.networks.topology import Link, Node, Topology
 
@@ -34,11 +35,20 @@ class Subnetworks(ABC):
     notation: str
     structure: WordStructure | None = None
     boxes: Boxes | None = None
+    # Whether those that count must share no node, whatever the options say, as in a cluster.
+    always_side_by_side = False
+    # Sets of nodes, from each of which one job takes at most one subnetwork.
+    rings: Sequence[Sequence[int]] = ()
 
     @property
     def node_count(self) -> int:
         """The nodes of the whole network."""
         return self.topology.node_count
+
+    @property
+    def parts(self) -> tuple[Rule, Subnetworks] | None:
+        """If a rule builds each subnetwork from parts: that rule, and the parts."""
+        return None
 
     @property
     @abstractmethod
@@ -56,6 +66,12 @@ class Subnetworks(ABC):
     @abstractmethod
     def elements(self, nodes: bool, links: bool) -> Incidence:
         """The subnetworks over the nodes, followed by the links if `links`."""
+
+    def in_one_job(self, first_fit: bool) -> Packing:
+        """The rule for the subnetworks of one job, which share no node and none of `rings`."""
+        nodes = self.elements(True, False)
+        rings = (nodes @ incidence(self.rings, self.node_count).T).sign()
+        return Packing(scipy.sparse.hstack([nodes, rings], "csr"), first_fit)
 
     def names(self, chosen: Sequence[int], links: bool = False) -> list[str]:
         """The names of subnetworks, numbered as in `elements`."""

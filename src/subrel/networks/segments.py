@@ -9,11 +9,10 @@ from functools import cached_property
 from itertools import chain, combinations
 
 import numpy as np
-import scipy
 from flint import fmpz_poly
 
 from subrel.errors import InputError, note, option
-from subrel.model.rules import Packing, Quota
+from subrel.model.rules import Quota
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks.cluster import Cluster, distinct, overlap, widest
 from subrel.networks.copies import ListedSubnetworks, Subnetworks, check_listing
@@ -29,6 +28,7 @@ class Segments(Subnetworks):
     """
 
     topology: Cluster
+    always_side_by_side = True
 
     def __init__(
         self, cluster: Cluster, zones: Sequence[Zone], size: int, spread: int, description: str
@@ -56,6 +56,10 @@ class Segments(Subnetworks):
         return Quota(
             np.repeat(np.arange(len(fills)), fills)[:, None], zones, self._size, self.spread
         )
+
+    @property
+    def parts(self) -> tuple[Quota, Subnetworks]:
+        return self.quota, self.nodes
 
     @cached_property
     def _count(self) -> int:
@@ -106,6 +110,7 @@ class Placements(ListedSubnetworks):
     """Sets of nodes that a cluster lists. A job's segments take at most one of each of `rings`."""
 
     topology: Cluster
+    always_side_by_side = True
 
     def __init__(
         self,
@@ -120,11 +125,6 @@ class Placements(ListedSubnetworks):
 
     def row_names(self, rows: Sequence[int]) -> list[str]:
         return [self.topology.hosts(row(self.node_sets, index)) for index in rows]
-
-    def in_one_job(self, first_fit: bool) -> Packing:
-        """The rule for the segments of one job."""
-        rings = (self.node_sets @ incidence(self.rings, self.node_count).T).sign()
-        return Packing(scipy.sparse.hstack([self.node_sets, rings], "csr"), first_fit)
 
 
 def _within(

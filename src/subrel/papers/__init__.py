@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import TypedDict
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.text import PathLike
 from subrel.model.numbers import Number, whole_number
 from subrel.numeric.precision import with_flint_lock
@@ -55,8 +55,9 @@ def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> R
 
     names = [name for name in PAPERS if paper in (None, "all", name) or f"{paper}"[:-5] == name]
     if not names:
-        raise InputError(f"{quote(paper)} is not one of the papers; use {', '.join(PAPERS)}")
-    number, folder = whole_number(seed, "--seed", 0, 2**53), pages.prepare(out)
+        raise InputError(f"{quote(paper)} is not one of the papers", f"use {', '.join(PAPERS)}")
+    number = whole_number(seed, option("seed"), 0, 2**53)
+    folder = pages.prepare(out)
     sections = [Section(name, folder, number) for name in names]
     for section in sections:
         importlib.import_module(f"{__name__}.{section.name.replace('-', '_')}").build(section)

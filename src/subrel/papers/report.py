@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from subrel import pages
+from subrel.options.calls import Call
 from subrel.pages import Link, Math, Paragraph, Table
 from subrel.papers.section import Row, Section
 
@@ -45,7 +46,7 @@ def document(sections: Sequence[Section], seed: int) -> pages.Document:
 def _paper(section: Section) -> pages.Section:
     blocks: list[pages.Block] = [
         Paragraph(section.published["citation"]),
-        pages.Command(f"subrel reproduce {section.name} --seed {section.seed} --out report"),
+        pages.Command(Call.of("reproduce", section.name, seed=section.seed, out="report").line()),
         _differences(section),
         *section.parts,
     ]

@@ -60,7 +60,7 @@ class Settings:
         """Say so if options for sampling were given and nothing needed sampling."""
         names = ("trials", "seed", "confidence")
         if given := [option(name) for name in names if getattr(self, name) is not None]:
-            note(f"nothing had to be sampled, so {', '.join(given)} had no effect")
+            note(f"nothing had to be sampled, so {', '.join(given)} had no effect", routine=True)
 
     def remedy(self, trials: int, seen: bool) -> str | None:
         """What would make a result of `trials` trials more precise, if anything is known to.

@@ -4,12 +4,25 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from subrel.api.options import Path, ReportOptions, Source, refuse_unknown
+from subrel.api.network import ShapeOptions, Source
+from subrel.api.options import FaultOptions, Path
 from subrel.model.numbers import Number, Numbers
+from subrel.networks.standard import StandardSubnetworks
 from subrel.numeric.precision import with_flint_lock
+from subrel.options.calls import Call
+from subrel.options.keywords import answers
 from subrel.results.answers import Report
 
 
+class ReportOptions(ShapeOptions, FaultOptions[Numbers], total=False):
+    """What a study is about, for a user's type checker."""
+
+    topology: str | None
+    seed: Number | None
+    workers: Number | None
+
+
+@answers("report")
 @with_flint_lock
 def report(
     source: Source,
@@ -34,6 +47,7 @@ def report(
             repair_rate: How things fail, as in `System.reliability`. A list gives the points of
             the curves; otherwise they are chosen to span the fall of R.
         seed: For the samples. Default 1.
+        workers: The most threads. Default all cores.
 
     Returns:
         The page's path, and the parts that were out of reach.
@@ -52,8 +66,8 @@ def report(
     from subrel.reports import family, machine
     from subrel.reports.desk import Desk
 
-    refuse_unknown(options, ReportOptions)
-    desk = Desk(source, {"m": m, "p": p, **options})
+    desk = Desk(Call.of("report", source, m=m, p=p, **options))
     folder = pages.prepare(out)
-    document = desk.write(family.PARTS if desk.is_family else machine.PARTS)
+    is_family = isinstance(desk.requirement.subnetworks, StandardSubnetworks)
+    document = desk.write(family.PARTS if is_family else machine.PARTS)
     return Report(report=str(pages.write(document, folder)), out_of_reach=desk.out_of_reach)

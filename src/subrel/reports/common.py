@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from subrel import pages
 from subrel.model import limits
-from subrel.reports.desk import Answer, Desk
-from subrel.results.answers import Estimate, Info, MeanTime, Preclusion
+from subrel.reports.desk import Desk, Finding
+from subrel.results.answers import Estimate, MeanTime, Preclusion
 from subrel.results.operations import Capacity
+from subrel.results.record import Record
 
 POINT = ("time", "fault_count", "p", "q", "link_p", "domain_p")
 BOTH_SIDES = (
@@ -21,19 +22,74 @@ BOTH_SIDES = (
 )
 LIFE = ("at_least", "mttf", "lower", "upper")
 _MOST_FAULTS_SHOWN = 40
+_HEADS = {
+    "reliability": "R",
+    "unreliability": "1 - R",
+    "unreliability_lower": "1 - R lower",
+    "unreliability_upper": "1 - R upper",
+    "at_least": "J",
+    "mttf": "MTTF",
+    "node": "element",
+}
 
 
-def varying(answer: Answer) -> list[str]:
+def table(
+    name: str, results: Sequence[Record], columns: Iterable[str], caption: pages.Text
+) -> pages.Table:
+    """Those `columns` of the results that say something, and their guarantees."""
+    rows = []
+    for own in results:
+        exact, values = own.to_dict()["guarantee"] == "exact", own.to_dict()
+        texts = own.to_text(8 if exact else 5, values.keys() - {*columns})
+        shown = {
+            _HEADS.get(column, column.replace("_", " ")): pages.Shown(texts[column], values[column])
+            for column in columns
+            if column in texts and not (exact and column.endswith(("lower", "upper")))
+        }
+        star = "*" if values.get("precision_reached") is False else ""
+        rows.append(shown | {"guarantee": f"{values['guarantee']}{star}"})
+    return pages.Table(name, rows, caption)
+
+
+def varying(finding: Finding) -> list[str]:
     """The one column that tells the points of a curve apart."""
-    found = [name for name in POINT if len({getattr(own, name) for own in answer.results}) > 1]
-    tiny = any(0 < own.q < 1e-5 for own in answer.results)
+    found = [name for name in POINT if len({getattr(own, name) for own in finding.results}) > 1]
+    tiny = any(0 < own.q < 1e-5 for own in finding.results)
     return ["q"] if tiny and found[:1] in (["p"], ["q"]) else found[:1] or ["p"]
+
+
+def may_overlap(desk: Desk) -> bool:
+    """Whether the requirement can be met by several subnetworks that share nodes."""
+    requirement = desk.requirement
+    return requirement.needed > 1 and not requirement.side_by_side and not desk.info.disjoint
+
+
+def _sharing(desk: Desk) -> str:
+    if desk.info.disjoint:
+        return "No two share a node."
+    if desk.requirement.side_by_side:
+        return "The table counts all that are possible; those placed together never share a node."
+    return "They overlap."
+
+
+def _need(desk: Desk) -> str:
+    """The requirement, in words."""
+    requirement = desk.requirement
+    if requirement.per_job == 1:
+        text = "A job needs one intact subnetwork."
+    elif may_overlap(desk):
+        text = f"A job needs {requirement.per_job:,} intact subnetworks, which may overlap."
+    else:
+        text = f"A job needs {requirement.per_job:,} intact subnetworks that share no node."
+    if requirement.jobs > 1:
+        text += f" {requirement.jobs:,} such jobs must fit side by side."
+    return text
 
 
 def sizes(desk: Desk) -> Iterator[pages.Block]:
     """The sizes and the notation."""
-    answer = desk.ask("info")
-    info: Info = answer.results[0]
+    finding = desk.ask("info")
+    info = desk.info
     facts = {
         "nodes": info.nodes,
         "links": info.links,
@@ -43,12 +99,12 @@ def sizes(desk: Desk) -> Iterator[pages.Block]:
     row = {
         name: pages.Shown(limits.amount(own), own) for name, own in facts.items() if own is not None
     }
-    sharing = "No two share a node." if info.disjoint else "They overlap."
     yield pages.Paragraph(
-        f"A subnetwork is {info.subnetwork}. {sharing} In the notation, {info.notation}."
+        f"A subnetwork is {info.subnetwork}. {_sharing(desk)} In the notation, {info.notation}."
     )
+    yield pages.Paragraph(_need(desk))
     yield pages.Table("sizes", [row | {"guarantee": "exact"}], "The sizes.")
-    yield from answer.footer
+    yield from finding.footer()
 
 
 def some_of(most: int, count: int = 8) -> list[int]:
@@ -68,11 +124,9 @@ def stated(result: Estimate | MeanTime | Capacity, field: str) -> str:
     return f"{texts[field]} ({kind}: {low} to {high})"
 
 
-def mean_times(desk: Desk, js: list[int], seconds: float = 4, **shape: object) -> Answer:
+def mean_times(desk: Desk, js: list[int], seconds: float = 4, **shape: object) -> Finding:
     """The mean times of the system with its `shape` changed."""
-    return desk.best(
-        "mttf", seconds, {"at_least": None, **shape}, **desk.conditions.lives, at_least=js
-    )
+    return desk.best("mttf", seconds, **shape, **desk.conditions.lives, at_least=js)
 
 
 def preclusion(desk: Desk) -> Iterator[pages.Block]:
@@ -83,12 +137,15 @@ def preclusion(desk: Desk) -> Iterator[pages.Block]:
 
 
 def _fewest(desk: Desk, links: bool) -> Iterator[pages.Block]:
-    answer = desk.ask("preclusion", links=links, max_time=5)
-    found: Preclusion = answer.results[0]
+    finding = desk.ask("preclusion", links=links, max_time=5)
+    found: Preclusion = finding.results[0]
     count = (
         f"{found.upper:,}" if found.lower == found.upper else f"{found.lower:,} to {found.upper:,}"
     )
-    left = "no subnetwork" if found.at_least == 1 else f"fewer than {found.at_least:,} subnetworks"
+    left = "no subnetwork"
+    if found.at_least > 1:
+        kind = "disjoint subnetworks" if desk.requirement.side_by_side else "subnetworks"
+        left = f"fewer than {found.at_least:,} {kind}"
     text = f"With the worst luck, {count} faulty {found.elements} leave {left} ({found.guarantee})."
     desk.summary.append(pages.Paragraph(text))
     more = len(found.faults) - _MOST_FAULTS_SHOWN
@@ -96,4 +153,4 @@ def _fewest(desk: Desk, links: bool) -> Iterator[pages.Block]:
         f" and {more:,} more" if more > 0 else ""
     )
     yield pages.Paragraph([text, " These do it: ", pages.Code(faults)] if faults else text)
-    yield from answer.footer
+    yield from finding.footer()

@@ -14,12 +14,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from subrel.api.system import System
-from subrel.errors import InputError, TooLargeError, collecting_notes, flag
-from subrel.model.numbers import is_single, numbers, positive, show
+from subrel.errors import InputError, TooLargeError, collecting_notes, option
+from subrel.model.numbers import is_single, show
+from subrel.options.entries import Group, Measure
+from subrel.options.keywords import parse
+from subrel.options.table import FAILURE_RATES, OPTIONS, names
 
 Given: TypeAlias = dict[str, Any]
-_RATES = ("rate", "link_rate", "domain_rate")
-_LISTS = ("time", "fault_count", "p", "q", "link_p", "domain_p")
 _DEFAULT_P = "0.99"
 
 
@@ -36,39 +37,60 @@ def _written(value: Decimal) -> str:
 
 
 class Conditions:
-    """`given` says how things fail. It is checked here, before any work."""
+    """`given` says how things fail.
 
-    def __init__(self, system: System, given: Given) -> None:
-        self.system, self.given = system, given
-        lists = [name for name in _LISTS if not is_single(given.get(name, 0))]
+    Attributes:
+        listed: The option for which the user gave a list, if any.
+        swept: The option that changes along a curve.
+        chosen: Whether the user gave nothing, so that the study chooses all points.
+    """
+
+    def __init__(self, system: System, given: Given, workers: int | None) -> None:
+        self.system = system
+        self.workers = workers
+        self.subnetworks = system.requirement.subnetworks
+        self.given = {name: given[name] for name in OPTIONS if name in given}
+        entries = [OPTIONS[name] for name in self.given]
+
+        lists = [entry.name for entry in entries if entry.many and not is_single(given[entry.name])]
         if len(lists) > 1:
-            raise InputError(f"a report sweeps one option; give {flag(lists[1])} a single value")
-        self.listed = lists[0] if lists else None
-        self.rates = {name: given[name] for name in _RATES if name in given}
-        self.has_links = bool(given.keys() & {"link_p", "link_rate"})
-        self.repaired = "repair_rate" in given
-        self.chosen = not given.keys() - {"encoding"}  # whether the study chooses all points
-        timed = bool(self.rates) and not self.repaired
-        swept = (name for name in _LISTS[1:] if name in given and name != "domain_p")
-        self.swept = self.listed or (
-            "time" if timed else "p" if self.repaired else next(swept, "p")
-        )
-        with collecting_notes():
-            system._conditions(
-                *self._split(
-                    given
-                    | ({"time": 1} if timed and "time" not in given else {})
-                    | ({"p": 1} if self._lacks_nodes else {})
-                )
+            raise InputError(
+                "a report sweeps one option", f"give {option(lists[1])} a single value"
             )
+        self.listed = lists[0] if lists else None
+        self.rates = {name: given[name] for name in FAILURE_RATES if name in given}
+        self.has_links = any(entry.element == "link" for entry in entries)
+        self.repaired = "repair_rate" in given
+        self.chosen = not given.keys() - {"encoding"}
+
+        # The options that give the nodes or the links a chance, or a count of faults.
+        fixed = [
+            entry.name for entry in entries if entry.many and entry.element in ("node", "link")
+        ]
+        self._lacks_nodes = not fixed and not self.rates
+        if self.listed:
+            self.swept = self.listed
+        elif self.rates and not self.repaired:
+            self.swept = "time"
+        elif fixed and not self.repaired:
+            self.swept = fixed[0]
+        else:
+            self.swept = "p"
+        self._measure = OPTIONS[self.swept].measure
+
+    def without(self, name: str) -> Conditions:
+        """The conditions without the option `name`."""
+        others = {other: value for other, value in self.given.items() if other != name}
+        return Conditions(self.system, others, self.workers)
 
     @property
-    def _lacks_nodes(self) -> bool:
-        return not self.given.keys() & {*_LISTS[1:5], *_RATES}
-
-    @staticmethod
-    def _split(given: Given) -> tuple[Any, Any]:
-        return given.get("p"), {name: own for name, own in given.items() if name != "p"}
+    def completed(self) -> Given:
+        """The user's options, with a stand-in for the one that the study will choose."""
+        if self._lacks_nodes:
+            return self.given | {"p": 1}
+        if self.rates and not self.repaired:
+            return {"time": 1} | self.given
+        return self.given
 
     @cached_property
     def _others(self) -> Given:
@@ -87,7 +109,7 @@ class Conditions:
         name = self.swept
         if name in ("p", "q"):
             name = "q" if self.swept == "q" or min(filter(None, values), default=1) < 1e-5 else "p"
-        if name in ("p", "link_p", "domain_p"):
+        if OPTIONS[name].measure is Measure.CHANCE_TO_WORK:
             values = [1 - own for own in values][:: -1 if count else 1]
         texts = list(map(_written, values))
         return self._others | {
@@ -96,13 +118,12 @@ class Conditions:
 
     def _value(self, hazard: float) -> Decimal:
         """A time, a count of faults, or else the chance to fail."""
-        if self.swept == "time":
-            return _rounded(
-                hazard / max(float(positive(own, "a rate")) for own in self.rates.values())
-            )
+        if self._measure is Measure.TIME:
+            fastest = max(parse(name, rate) for name, rate in self.rates.items())
+            return _rounded(hazard / float(fastest))
         fails = -math.expm1(-hazard)
-        if self.swept == "fault_count":
-            return Decimal(round(fails * self.system._copies.node_count))
+        if self._measure is Measure.FAULT_COUNT:
+            return Decimal(round(fails * self.subnetworks.node_count))
         return _rounded(fails) if fails < 0.9 else 1 - _rounded(math.exp(-hazard), 1)
 
     def at(self, hazards: list[float]) -> Given:
@@ -115,29 +136,20 @@ class Conditions:
             return self.given
         first, last = self._value(low) if low > high / 8 else Decimal(0), self._value(high)
         step = _rounded(float(last - first) / (count - 1), 1) if last > first else Decimal(1)
-        if self.swept == "fault_count":
+        if self._measure is Measure.FAULT_COUNT:
             step = max(step.to_integral_value(), Decimal(1))
-        most = (
-            self.system._copies.node_count
-            if self.swept == "fault_count"
-            else math.inf
-            if self.swept == "time"
-            else 1
-        )
         first = first // step * step
-        steps = max(
-            min(
-                math.ceil((last - first) / step),
-                int((Decimal(most) - first) // step) if most < math.inf else 10**6,
-            ),
-            1,
-        )
+        steps = math.ceil((last - first) / step)
+        if self._measure is not Measure.TIME:  # chances end at 1, and counts at all nodes
+            most = self.subnetworks.node_count if self._measure is Measure.FAULT_COUNT else 1
+            steps = min(steps, int((most - first) // step))
+        steps = max(steps, 1)
         return self._option([first, first + steps * step], steps + 1)
 
     @cached_property
     def size(self) -> float:
         """The elements of a subnetwork, roughly."""
-        return float(self.system._copies.size or 4)
+        return float(self.subnetworks.size or 4)
 
     @cached_property
     def fall(self) -> tuple[float, float, float]:
@@ -150,7 +162,12 @@ class Conditions:
             given = self._option(list(hazards))
             with suppress(TooLargeError), collecting_notes():
                 curve = self.system.reliability(
-                    **given, method="monte-carlo", trials=400, seed=1, max_time=3
+                    **given,
+                    method="monte-carlo",
+                    trials=400,
+                    seed=1,
+                    max_time=3,
+                    workers=self.workers,
                 )
                 values = np.array(
                     [float(own) for own in (curve if isinstance(curve, list) else [curve])]
@@ -171,9 +188,7 @@ class Conditions:
     def point(self) -> Given:
         """The options for one point: the user's, the middle of the user's list, or a default."""
         if self.listed:
-            values = numbers(
-                self.given[self.listed], flag(self.listed), whole=self.listed == "fault_count"
-            )
+            values = parse(self.listed, self.given[self.listed])
             return self.given | {self.listed: show(values[len(values) // 2])}
         if self.swept == "time" and "time" not in self.given:
             return self.at([0.01])
@@ -182,16 +197,16 @@ class Conditions:
     @property
     def lives(self) -> Given:
         """The options for a mean time. Without a rate, a node's mean life is the unit."""
-        kept = ("domains", "domain_p", "encoding") if self.rates else ()
-        return (self.rates or {"rate": 1}) | {
-            name: self.point[name] for name in kept if name in self.point
-        }
+        if not self.rates:
+            return {"rate": 1}
+        kept = names(Group.LIFETIMES)
+        return {name: value for name, value in self.point.items() if name in kept}
 
     def in_words(self, given: Given) -> str:
         """Options on how things fail, for a sentence."""
-        names = {"p": "p = {}", "q": "q = {}", "time": "time {}", "fault_count": "{} faulty nodes"}
+        forms = {"p": "p = {}", "q": "q = {}", "time": "time {}", "fault_count": "{} faulty nodes"}
         said = (
-            names.get(name, name.replace("_", " ") + " {}").format(
+            forms.get(name, name.replace("_", " ") + " {}").format(
                 own if is_single(own) else "as listed"
             )
             for name, own in given.items()

@@ -1,138 +1,148 @@
-"""Asking the questions of a study, each with the command that repeats it."""
+"""Asking the questions of a study, each as the command that repeats it."""
 
 from __future__ import annotations
 
-import os
-import shlex
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from subrel import pages
-from subrel.api import options
-from subrel.api.network import Network, network, reads_file
+from subrel.api import calls
+from subrel.api.cases import Cases
+from subrel.api.network import network
 from subrel.api.system import System
-from subrel.errors import SubrelError, TooLargeError, collecting_notes, flag, note, with_flags
+from subrel.errors import (
+    SubrelError,
+    TooLargeError,
+    collecting_notes,
+    flag,
+    note,
+    option,
+    with_flags,
+)
+from subrel.model.limits import DEFAULT_BUDGET
 from subrel.model.numbers import whole_number
 from subrel.networks.plugins import LOADED_FROM
-from subrel.networks.standard import StandardSubnetworks
+from subrel.options.calls import Call
+from subrel.options.entries import Group
+from subrel.options.keywords import parse
+from subrel.options.table import COMMANDS, names
 from subrel.reports.conditions import Conditions, Given
-from subrel.results.record import Record
 from subrel.runtime.deadline import STOPWATCH
 from subrel.runtime.release import version
 
-_SHAPE = {"m", *options.ShapeOptions.__annotations__}
-_FILE = {*options.FileOptions.__annotations__}
 _TRIALS = (100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
 _LEGEND = (
     "Every number says what it is. Exact: all digits shown are right. Proven: the true value lies "
     "between the bounds. Confidence: a sample, whose 95% interval holds for that number on its "
-    "own; "
-    "a star marks one that is wider than the default precision. The command below a table gives "
-    "its numbers again, to the digit unless --max-time cuts a sample short."
+    "own; a star marks one that is wider than the default precision. The command below a table "
+    f"gives its numbers again, to the digit unless {flag('max_time')} cuts a sample short."
 )
 
 Part = tuple[str, Callable[["Desk"], Iterable[pages.Block]]]
 
 
-class Answer(NamedTuple):
-    """The results of one question, what it noted, and the command that repeats it."""
+class Finding(NamedTuple):
+    """The results of one question, what it noted, and the call that repeats it."""
 
     results: list[Any]
     notes: list[pages.Block]
-    line: str
+    call: Call
 
-    @property
-    def footer(self) -> list[pages.Block]:
-        """What stands below its table."""
-        return [*self.notes, pages.Command(self.line)]
-
-
-def _text(value: object) -> str:
-    """A value as the command takes it. An object that has no such form needs a file."""
-    if isinstance(value, str | os.PathLike | Network):
-        return value.name if isinstance(value, Network) else os.fspath(value)
-    if isinstance(value, Mapping) or hasattr(value, "is_multigraph"):
-        return "FILE"
-    return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
+    def footer(self, **extras: object) -> list[pages.Block]:
+        """What stands below its table. `extras` are options on the command's output."""
+        return [*self.notes, pages.Command(self.call.changed(**extras).line())]
 
 
 class Desk:
-    """A case with its options. Parts add their main findings to `summary`."""
+    """The case that a call of ``report`` names. Parts add their main findings to `summary`."""
 
-    def __init__(self, source: options.Source, given: Given) -> None:
-        given = {
-            name: value for name, value in given.items() if value is not None and value is not False
-        }
-        self.source, self.seed = source, whole_number(given.pop("seed", 1), "--seed", 0, 2**53)
-        own = _FILE if reads_file(source) or not reads_file(given.get("pattern")) else set()
-        self._opening = {name: given[name] for name in (*own, "topology") if name in given}
-        self.network = network(source, **self._opening)
-        self.shape = {name: given[name] for name in given if name in _SHAPE - (own - {"encoding"})}
+    def __init__(self, call: Call) -> None:
+        if "budget" in call.given and not calls.searches(call):
+            note(f"{option('budget')} had no effect, since no subgraph search was needed")
+            call = call.changed(budget=None)
+        self.source = call.argument
+        self.seed = whole_number(call.given.get("seed", 1), option("seed"), 0, 2**53)
+        self.workers = parse("workers", call.given.get("workers"))
+        # Every question of the study inherits these, as far as its command takes them.
+        self.opening = call.among(names(Group.NETWORK, Group.SHAPE))
+        self._searches = calls.searches(call)
         self._systems: dict[str, System] = {}
-        self.system = self.system_with()
-        self.system.info()
-        faults = {
-            name: given[name]
-            for name in given.keys() - _SHAPE - {"topology"} | {"encoding"} & {*given}
-        }
-        self.conditions = Conditions(self.system, dict(sorted(faults.items())))
-        self.is_family = isinstance(self.system._copies, StandardSubnetworks)
+        self.network = network(self.source, **calls.network_options(call))
+        self.system = self._system(Call.of("info", self.source, **self.opening))
+        self.requirement = self.system.requirement
+        self.info = self.system.info()
+        self.conditions = Conditions(self.system, call.among(names(Group.FAULTS)), self.workers)
+        self._check_faults()
         self.summary: list[pages.Block] = []
         self.out_of_reach: list[str] = []
 
-    def system_with(self, **changes: Any) -> System:
-        """The system with some options on what must survive changed, or with None left out."""
-        shape = {name: own for name, own in (self.shape | changes).items() if own is not None}
-        if (key := repr(sorted(shape.items()))) not in self._systems:
-            self._systems[key] = self.network.subnetworks(**shape)
+    def _check_faults(self) -> None:
+        """Refuse bad options before any work, and say once how their files were read."""
+        cases = Cases(self.requirement.subnetworks, parse("level", self.opening.get("level")))
+        with collecting_notes() as notes:
+            cases.at_points(self.conditions.completed)
+        for noted in notes:
+            if noted.routine:
+                note(noted.message, routine=True)
+
+    def _system(self, call: Call) -> System:
+        shape = calls.shape_options(call)
+        shape.pop("budget", None)  # that of a question is not for the subgraph search
+        key = repr(sorted(shape.items()))
+        if key not in self._systems:
+            budget = self.opening.get("budget")
+            self._systems[key] = self.network.subnetworks(**shape, budget=budget)
         return self._systems[key]
 
-    def command(self, *words: object, **given: object) -> str:
-        """The command with these words and options."""
-        line = ["subrel", *map(_text, words)]
-        for name, value in (given | {"load": LOADED_FROM.get(type(self.system._topology))}).items():
-            if value is not None and value is not False:
-                line += [flag(name)] if value is True else [flag(name), _text(value)]
-        return shlex.join(line)
+    def call(self, command: str, argument: object, **options: object) -> Call:
+        """A call of `command` that also loads the family, if that came from a file."""
+        family_file = LOADED_FROM.get(type(self.requirement.subnetworks.topology))
+        return Call.of(command, argument, **options, load=family_file)
 
-    def ask(self, question: str, shape: Given | None = None, **given: Any) -> Answer:
-        """Put a question to the system, whose `shape` may be changed."""
+    def ask(self, command: str, **options: Any) -> Finding:
+        """Put a question to the study's system. `options` may change its shape; None unsets one."""
+        entry = COMMANDS[command]
+        inherited = {name: value for name, value in self.opening.items() if name in entry.options}
+        call = self.call(command, self.source, **inherited | options)
+        keywords = calls.question_options(call)
+        if "workers" in entry.keywords:  # no digit depends on them, so the page leaves them out
+            keywords["workers"] = self.workers
+        assert entry.system_method is not None
         with collecting_notes() as notes:
-            found = getattr(self.system_with(**shape or {}), question)(**given)
-        line = self.command(
-            question, self.source, **self._opening | self.shape | (shape or {}) | given
+            result = getattr(self._system(call), entry.system_method)(**keywords)
+        messages = dict.fromkeys(noted.message for noted in notes if not noted.routine)
+        return Finding(
+            result if isinstance(result, list) else [result],
+            [pages.Paragraph(f"Note: {with_flags(message)}.") for message in messages],
+            call,
         )
-        told = [
-            with_flags(text)
-            for text in dict.fromkeys(notes)
-            if not text.startswith(("read ", "nothing had"))
-        ]
-        footer: list[pages.Block] = [pages.Paragraph(f"Note: {text}.") for text in told]
-        return Answer(found if isinstance(found, list) else [found], footer, line)
 
-    def sample(
-        self, question: str, seconds: float, shape: Given | None = None, **given: Any
-    ) -> Answer:
+    def sample(self, command: str, seconds: float, **options: Any) -> Finding:
         """A plain sample of as many trials as about `seconds` allow."""
-        given |= {"method": "monte-carlo", "seed": self.seed}
-        trials, limit = _TRIALS[0], {"max_time": seconds}
+        options |= {"method": "monte-carlo", "seed": self.seed}
+        trials = _TRIALS[0]
+        limit: Given = {"max_time": seconds}  # only the first round has an unknown pace
         while True:
             start = STOPWATCH.read()
-            answer = self.ask(question, shape, **given, trials=trials, **limit)
+            finding = self.ask(command, **options, trials=trials, **limit)
             growth = min(seconds / max(STOPWATCH.read() - start, 1e-3), 100)
             more = max((n for n in _TRIALS if n <= trials * growth), default=0)
             if more <= trials:
-                return answer
-            trials, limit = more, {}
+                return finding
+            trials = more
+            limit = {}
 
-    def best(
-        self, question: str, seconds: float, shape: Given | None = None, **given: Any
-    ) -> Answer:
+    def best(self, command: str, seconds: float, **options: Any) -> Finding:
         """The exact answer if it takes about `seconds` at most, or else a sample of that long."""
         try:
-            return self.ask(question, shape, **given, method="exact", budget=seconds)
+            finding = self.ask(command, **options, method="exact", budget=seconds)
         except TooLargeError:
-            return self.sample(question, seconds, shape, **given)
+            return self.sample(command, seconds, **options)
+        if not self._searches:
+            return finding
+        # The command has one budget, which must do for its subgraph search too.
+        for_search = parse("budget", self.opening.get("budget"), DEFAULT_BUDGET)
+        return finding._replace(call=finding.call.changed(budget=f"{max(seconds, for_search):g}"))
 
     def attempt(self, what: str, blocks: Iterable[pages.Block]) -> Iterator[pages.Block]:
         """The `blocks` of `what` as far as they can be computed, and then why no further."""
@@ -152,32 +162,3 @@ class Desk:
         about = pages.Paragraph([f"A study of {self.system}, by subrel {version()}."])
         summary = [about, *self.summary, pages.Paragraph(_LEGEND)]
         return pages.Document(f"Subnetwork reliability of {self.network.name}", summary, sections)
-
-
-def table(
-    name: str, results: Sequence[Record], columns: Iterable[str], caption: pages.Text
-) -> pages.Table:
-    """Those `columns` of the results that say something, and their guarantees."""
-    rows = []
-    for own in results:
-        exact, values = own.to_dict()["guarantee"] == "exact", own.to_dict()
-        texts = own.to_text(8 if exact else 5, values.keys() - {*columns})
-        shown = {
-            _HEADS.get(column, column.replace("_", " ")): pages.Shown(texts[column], values[column])
-            for column in columns
-            if column in texts and not (exact and column.endswith(("lower", "upper")))
-        }
-        star = "*" if values.get("precision_reached") is False else ""
-        rows.append(shown | {"guarantee": f"{values['guarantee']}{star}"})
-    return pages.Table(name, rows, caption)
-
-
-_HEADS = {
-    "reliability": "R",
-    "unreliability": "1 - R",
-    "unreliability_lower": "1 - R lower",
-    "unreliability_upper": "1 - R upper",
-    "at_least": "J",
-    "mttf": "MTTF",
-    "node": "element",
-}

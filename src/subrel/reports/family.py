@@ -10,14 +10,15 @@ from itertools import islice
 from subrel import pages
 from subrel.api.formulas import formula
 from subrel.api.network import network
-from subrel.errors import TooLargeError
+from subrel.errors import TooLargeError, flag
 from subrel.networks.family import Family
 from subrel.networks.standard import StandardSubnetworks
 from subrel.pages import Math, Paragraph
 from subrel.plots import canvas, curves
 from subrel.reports import common
-from subrel.reports.conditions import Conditions, Given
-from subrel.reports.desk import Answer, Desk, Part, table
+from subrel.reports.common import table
+from subrel.reports.conditions import Given
+from subrel.reports.desk import Desk, Finding, Part
 from subrel.results.answers import Estimate
 
 _DRAWN_NODES = 27
@@ -30,7 +31,7 @@ _CONDITIONS = {
 
 
 def _copies(desk: Desk) -> StandardSubnetworks:
-    copies = desk.system._copies
+    copies = desk.requirement.subnetworks
     assert isinstance(copies, StandardSubnetworks)
     return copies
 
@@ -55,7 +56,7 @@ def definition(desk: Desk) -> Iterator[pages.Block]:
         "The network" if small is copies.family else f"{small.name}, a smaller one of the family"
     )
     yield pages.Figure("network", figure, f"{which}, with subnetworks for m = {m}.")
-    yield pages.Command(desk.command("draw", small.name, m=m, out="network.pdf"))
+    yield pages.Command(desk.call("draw", small.name, m=m, out="network.pdf").line())
 
 
 def closed_forms(desk: Desk) -> Iterator[pages.Block]:
@@ -65,7 +66,7 @@ def closed_forms(desk: Desk) -> Iterator[pages.Block]:
     forms = formula(copies.family.family, copies.m, given["order"], links=links, budget=10)
     whole = (
         " They count all standard subnetworks, at any position."
-        if "positions" in desk.shape
+        if "positions" in desk.opening
         else ""
     )
     chances: list[str | Math] = (
@@ -104,17 +105,17 @@ def closed_forms(desk: Desk) -> Iterator[pages.Block]:
             [*pages.with_relations(f"For {own['holds_for']},"), " the proven bound ", bound, " has"]
         )
         yield pages.Display(f"S_{order} = {Math.of(own['text'], forms.least).latex}")
-    yield pages.Command(desk.command("formula", copies.family.family, **given))
+    yield pages.Command(desk.call("formula", copies.family.family, **given).line())
 
 
 def validity(desk: Desk) -> Iterator[pages.Block]:
     """Where the classical pair means something."""
     link_p = desk.conditions.point.get("link_p")
-    answer = desk.ask("validity", order=2, link_p=link_p)
+    finding = desk.ask("validity", order=2, link_p=link_p)
     rows = [
         {
             "condition": text,
-            "holds from 0 up to p": getattr(answer.results[0], name),
+            "holds from 0 up to p": getattr(finding.results[0], name),
             "guarantee": "proven",
         }
         for name, text in _CONDITIONS.items()
@@ -124,19 +125,19 @@ def validity(desk: Desk) -> Iterator[pages.Block]:
         "points they say little."
     )
     yield pages.Table("validity", rows, "Where the classical bounds are valid.", digits=8)
-    yield from answer.footer
+    yield from finding.footer()
 
 
-def _known(desk: Desk, given: Given) -> Answer:
+def _known(desk: Desk, given: Given) -> Finding:
     try:
         return desk.ask("reliability", **given, method="exact", budget=10)
     except TooLargeError:
         return desk.ask("reliability", **given, method="bounds", budget=20)
 
 
-def _curve_table(title: str, name: str, answer: Answer) -> pages.Section:
-    columns = *common.varying(answer), "reliability", "lower", "upper", "outage_rate"
-    return pages.Section(title, [table(name, answer.results, columns, "R."), *answer.footer])
+def _curve_table(title: str, name: str, finding: Finding) -> pages.Section:
+    columns = *common.varying(finding), "reliability", "lower", "upper", "outage_rate"
+    return pages.Section(title, [table(name, finding.results, columns, "R."), *finding.footer()])
 
 
 def curve(desk: Desk) -> Iterator[pages.Block]:
@@ -145,9 +146,9 @@ def curve(desk: Desk) -> Iterator[pages.Block]:
     known = _known(desk, given)
 
     def sampled() -> Iterator[pages.Block]:
-        answer = desk.sample("reliability", 3, **given)
-        samples.extend(answer.results)
-        yield _curve_table("Samples", "curve-sampled", answer)
+        finding = desk.sample("reliability", 3, **given)
+        samples.extend(finding.results)
+        yield _curve_table("Samples", "curve-sampled", finding)
 
     below = list(desk.attempt("A sample of the curve", sampled()))
     axes = canvas.new_figure(6.4, 4.8).subplots()
@@ -165,19 +166,17 @@ def curve(desk: Desk) -> Iterator[pages.Block]:
 
 
 def _tail(desk: Desk, near: int, given: Given) -> Iterator[pages.Block]:
-    answer = desk.ask("reliability", **given, seed=desk.seed, max_time=12)
-    columns = *common.varying(answer), *(common.BOTH_SIDES[3:] if near else common.BOTH_SIDES[:3])
-    own = table(f"tail-near-{near}", answer.results, columns, "1 - R." if near else "R.")
-    yield pages.Section(f"Where R is near {near}", [own, *answer.footer])
+    finding = desk.ask("reliability", **given, seed=desk.seed, max_time=12)
+    columns = *common.varying(finding), *(common.BOTH_SIDES[3:] if near else common.BOTH_SIDES[:3])
+    own = table(f"tail-near-{near}", finding.results, columns, "1 - R." if near else "R.")
+    yield pages.Section(f"Where R is near {near}", [own, *finding.footer()])
 
 
 def tails(desk: Desk) -> Iterator[pages.Block]:
     """Three points beyond each end of the curve."""
     conditions = desk.conditions
     if conditions.repaired and conditions.swept == "time":  # with repair, time leads to no tail
-        conditions = Conditions(
-            desk.system, {k: v for k, v in conditions.given.items() if k != "time"}
-        )
+        conditions = conditions.without("time")
     first, middle, last = conditions.fall
     high = [min(first, middle / 2) / 2**k for k in (1, 2, 3)]
     low = [last + math.log(10**k) / desk.conditions.size for k in (3, 6, 9)]
@@ -188,13 +187,13 @@ def tails(desk: Desk) -> Iterator[pages.Block]:
 def _lives(desk: Desk, title: str, shape: Given, seconds: float = 4) -> Iterator[pages.Block]:
     copies, free = _copies(desk), dict.fromkeys(("disjoint", "policy", "positions"))
     js = common.some_of(copies.structure.group_size)
-    answer = common.mean_times(desk, js, seconds, m=copies.m, **free | shape)
+    finding = common.mean_times(desk, js, seconds, m=copies.m, **free | shape)
     name = f"mttf-{title.split()[0].lower()}"
     yield pages.Section(
-        title, [table(name, answer.results, common.LIFE, "Mean times."), *answer.footer]
+        title, [table(name, finding.results, common.LIFE, "Mean times."), *finding.footer()]
     )
     if not shape:
-        life = common.stated(answer.results[0], "mttf")
+        life = common.stated(finding.results[0], "mttf")
         unit = "" if desk.conditions.rates else ", in mean lives of a node"
         desk.summary.append(
             Paragraph(
@@ -224,7 +223,8 @@ def mean_times(desk: Desk) -> Iterator[pages.Block]:
     ]
     if not others:
         yield Paragraph(
-            "No two subnetworks overlap here, so one table serves with and without --disjoint."
+            "No two subnetworks overlap here, so one table serves with and without "
+            f"{flag('disjoint')}."
         )
         shapes = [("Disjoint subnetworks", {}, 4)]
     for title, shape, seconds in shapes:

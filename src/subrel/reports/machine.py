@@ -8,67 +8,101 @@ import numpy as np
 
 from subrel import pages
 from subrel.api.exports import plot
-from subrel.model.numbers import number
-from subrel.networks.blocks import Blocks
-from subrel.networks.cluster import Cluster
+from subrel.errors import flag
+from subrel.options.keywords import parse
 from subrel.pages import Paragraph
 from subrel.reports import common
-from subrel.reports.desk import Desk, Part, table
+from subrel.reports.common import table
+from subrel.reports.conditions import Given
+from subrel.reports.desk import Desk, Part
 from subrel.results.answers import Estimate
 from subrel.results.operations import Capacity
 
-_DRAWN_NODES, _MOST_ROWS = 200, 12
-_ONE_JOB = {"at_least": None}
+_DRAWN_NODES = 200
+_MOST_ROWS = 12
 
 
 def machine(desk: Desk) -> Iterator[pages.Block]:
     """The sizes, and a drawing if it is small."""
     yield from common.sizes(desk)
     if desk.network.node_count <= _DRAWN_NODES:
-        answer = desk.ask("draw")
-        yield pages.Figure("network", answer.results[0], "The machine without faults.")
-        yield pages.Command(f"{answer.line} --out network.pdf")
+        finding = desk.ask("draw")
+        yield pages.Figure("network", finding.results[0], "The machine without faults.")
+        yield from finding.footer(out="network.pdf")
 
 
 def capacity(desk: Desk) -> Iterator[pages.Block]:
     """The law at one point, and the mean along a curve."""
-    conditions, where = desk.conditions, desk.conditions.in_words(desk.conditions.point)
-    jobs = {"per_job": desk.shape.get("at_least")} if desk.system._shape.per_job == 1 else {}
-    answer = desk.best("capacity", 6, _ONE_JOB, **conditions.point, **jobs)
-    law: Capacity = answer.results[0]
-    text = (
-        f"At {where}, the mean number of jobs that fit side by side is "
-        f"{common.stated(law, 'mean')}."
-    )
+    conditions = desk.conditions
+    requirement = desk.requirement
+    where = conditions.in_words(conditions.point)
+    counted = "jobs"
+    job: Given = {}
+    if common.may_overlap(desk):
+        # Capacity gives each job disjoint subnetworks, and those would be other jobs than ours.
+        counted = "single subnetworks"
+        yield Paragraph(
+            f"The job's {requirement.per_job:,} subnetworks may overlap, so this part counts no "
+            "jobs, but single subnetworks that share no node. For jobs whose subnetworks share "
+            f"none, add {flag('disjoint')} to the report's command."
+        )
+    elif requirement.per_job > 1 and not requirement.j_counts_jobs:
+        job = {"per_job": requirement.per_job}
+
+    finding = desk.best("capacity", 6, **conditions.point, **job)
+    law: Capacity = finding.results[0]
+    mean = common.stated(law, "mean")
+    text = f"At {where}, the mean number of {counted} that fit side by side is {mean}."
     if law.goodput is not None:
         goodput = common.stated(law, "goodput")
         text += f" The share of the nodes that they use, the goodput, is {goodput}."
     desk.summary.append(Paragraph(text))
-    yield Paragraph(
-        text + (" That point is a default; -p sets another." if conditions.chosen else "")
-    )
-    yield pages.Figure("law", plot(law), f"How many jobs fit at {where}.")
-    rows = [row | {"guarantee": law.guarantee} for row in law.likely(_MOST_ROWS)]
-    yield pages.Table("law-tails", rows, "How many jobs can be counted on.")
-    yield from answer.footer
-    answer = desk.best(
-        "capacity", 12, _ONE_JOB, **conditions.between(0, 1.5 / conditions.size, 9), **jobs
-    )
-    yield pages.Figure("capacity", plot(answer.results), "Capacity as faults grow.")
-    columns = *common.varying(answer), "mean", "lower", "upper", "goodput"
-    yield table("capacity-curve", answer.results, columns, "The mean number of jobs.")
-    yield from answer.footer
+    if conditions.chosen:
+        text += f" That point is a default; {flag('p')} sets another."
+    yield Paragraph(text)
+    figure = plot(law)
+    figure.axes[0].set_xlabel(f"{counted} that fit")
+    yield pages.Figure("law", figure, f"How many {counted} fit at {where}.")
+    rows = [
+        {counted if name == "jobs" else name: value for name, value in row.items()}
+        | {"guarantee": law.guarantee}
+        for row in law.likely(_MOST_ROWS)
+    ]
+    yield pages.Table("law-tails", rows, f"How many {counted} can be counted on.")
+    yield from finding.footer()
+
+    finding = desk.best("capacity", 12, **conditions.between(0, 1.5 / conditions.size, 9), **job)
+    figure = plot(finding.results)
+    if len(finding.results) > 1:
+        figure.axes[0].set_ylabel(f"{counted} that fit")
+    else:
+        figure.axes[0].set_xlabel(f"{counted} that fit")
+    yield pages.Figure("capacity", figure, "Capacity as faults grow.")
+    columns = *common.varying(finding), "mean", "lower", "upper", "goodput"
+    yield table("capacity-curve", finding.results, columns, f"The mean number of {counted}.")
+    yield from finding.footer()
+
+
+def _outcomes(desk: Desk) -> tuple[str, str]:
+    """The words for a requirement that is met, and for one that is not."""
+    requirement = desk.requirement
+    if requirement.jobs > 1:
+        jobs = f"{requirement.jobs:,} jobs fit side by side"
+        return jobs, f"fewer than {jobs}"
+    if common.may_overlap(desk):
+        intact = f"{requirement.needed:,} subnetworks, which may overlap, are intact"
+        return intact, f"fewer than {intact}"
+    return "a job has a place", "a job has no place"
 
 
 def risk(desk: Desk) -> Iterator[pages.Block]:
-    """The chance that the job has no place: at one point, along a curve, and in time."""
-    conditions, where = desk.conditions, desk.conditions.in_words(desk.conditions.point)
-    answer = desk.ask("reliability", **conditions.point, seed=desk.seed, max_time=10)
-    found: Estimate = answer.results[0]
-    text = (
-        f"At {where}, the chance that a job has no place is "
-        f"{common.stated(found, 'unreliability')}."
-    )
+    """The chance that the requirement is not met: at one point, along a curve, and in time."""
+    conditions = desk.conditions
+    where = conditions.in_words(conditions.point)
+    met, missed = _outcomes(desk)
+    finding = desk.ask("reliability", **conditions.point, seed=desk.seed, max_time=10)
+    found: Estimate = finding.results[0]
+    text = f"At {where}, the chance that {missed} is {common.stated(found, 'unreliability')}."
     desk.summary.append(Paragraph(text))
     yield Paragraph(text)
     if conditions.repaired:
@@ -81,42 +115,42 @@ def risk(desk: Desk) -> Iterator[pages.Block]:
             "outages",
             [found],
             [*columns, "outage_guarantee"],
-            "How often a job loses its place, and for how long.",
+            f"How often, and for how long, {missed}.",
         )
-    yield from answer.footer
-    answer = desk.best("reliability", 5, **conditions.curve(13))
-    yield pages.Figure("risk", plot(answer.results), "The chance R that a job has a place.")
+    yield from finding.footer()
+    finding = desk.best("reliability", 5, **conditions.curve(13))
+    yield pages.Figure("risk", plot(finding.results), f"The chance R that {met}.")
     yield table(
         "risk-curve",
-        answer.results,
-        (*common.varying(answer), *common.BOTH_SIDES[:4]),
+        finding.results,
+        (*common.varying(finding), *common.BOTH_SIDES[:4]),
         "The same in numbers.",
     )
-    yield from answer.footer
+    yield from finding.footer()
     if conditions.rates:
-        caption = "The mean time until a job has no place, without repair."
-        answer = common.mean_times(desk, [desk.system._shape.at_least])
-        yield table("mttf", answer.results, common.LIFE, caption)
-        yield from answer.footer
+        caption = f"Without repair, the mean time until {missed}."
+        finding = common.mean_times(desk, [desk.requirement.j])
+        yield table("mttf", finding.results, common.LIFE, caption)
+        yield from finding.footer()
 
 
-def _telling(desk: Desk) -> tuple[dict[str, object], dict[str, object], str]:
+def _telling(desk: Desk) -> tuple[Given, Given, str]:
     """A shape and a point at which elements have a say, and the words for them."""
     conditions = desk.conditions
+    subnetworks = desk.requirement.subnetworks
     point = dict(conditions.point)
     if "fault_count" in point:  # importance needs independent faults
-        point["p"] = (
-            f"{1 - number(point.pop('fault_count'), '--fault-count') / desk.network.node_count}"
-        )
-    if isinstance(desk.system._topology, Cluster) and "at_least" not in desk.shape:
+        (faults,) = parse("fault_count", point.pop("fault_count"))
+        point["p"] = str(1 - faults / desk.network.node_count)
+    if subnetworks.always_side_by_side and "at_least" not in desk.opening:
         law = desk.best("capacity", 3, **point).results[0]
         chances = np.cumsum([float(chance) for _, chance in law.distribution])
         jobs = max(int(chances.searchsorted(0.5)), 1)
-        return (
-            {"at_least": jobs},
-            point,
-            f" for {jobs:,} job(s), the median number that fit",
-        )
+        shape = {"at_least": jobs}
+        if desk.requirement.one_from_each_ring:
+            # J is to count jobs here, which may share a ring, and not the segments of one job.
+            shape["job_nodes"] = subnetworks.size or 1
+        return shape, point, f" for {jobs:,} job(s), the median number that fit"
     if conditions.chosen:
         return {}, conditions.at([conditions.fall[1]]), ", where R is near a half"
     return {}, point, ""
@@ -125,26 +159,26 @@ def _telling(desk: Desk) -> tuple[dict[str, object], dict[str, object], str]:
 def elements(desk: Desk) -> Iterator[pages.Block]:
     """The nodes and domains whose state decides most often."""
     shape, given, why = _telling(desk)
-    answer, copies = desk.best("importance", 8, shape, **given), desk.system._copies
+    finding = desk.best("importance", 8, **shape, **given)
+    boxes = desk.requirement.subnetworks.boxes
     text = (
         "An element's importance is R with it working minus R with it failed. These are at "
         f"{desk.conditions.in_words(given)}{why}."
     )
-    turns = isinstance(copies, Blocks) and copies.boxes.wraps and not copies.boxes.aligned
-    if turns and not given.keys() & {"node_p", "domains"} and "policy" not in desk.shape:
+    turns = boxes is not None and boxes.wraps and not boxes.aligned
+    if turns and not given.keys() & {"node_p", "domains"} and "policy" not in desk.opening:
         text += " On a torus all nodes matter equally, so their order here means nothing."
-    elif len({own.importance for own in answer.results}) == 1:
+    elif len({own.importance for own in finding.results}) == 1:
         text += " All matter equally."
     yield Paragraph(text)
     columns = "node", "kind", "importance", "lower", "upper"
     yield table(
         "importance",
-        answer.results[:_MOST_ROWS],
+        finding.results[:_MOST_ROWS],
         columns,
-        f"The first of {len(answer.results):,} elements.",
+        f"The first of {len(finding.results):,} elements.",
     )
-    yield from answer.notes
-    yield pages.Command(f"{answer.line} --top {_MOST_ROWS}")
+    yield from finding.footer(top=_MOST_ROWS)
 
 
 PARTS: list[Part] = [

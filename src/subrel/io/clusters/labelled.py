@@ -91,5 +91,5 @@ def read(documents: Sequence[object], name: str) -> ClusterSpec | None:
         return None
     levels = _levels(nodes, name)
     remarks = [f"the lowest well-known label is {quote(label)}" for label in levels.lowest[:1]]
-    note(summary(name, form, counted(len(nodes), "node"), levels.labels[0], *remarks))
+    note(summary(name, form, counted(len(nodes), "node"), levels.labels[0], *remarks), routine=True)
     return levels.wiring()

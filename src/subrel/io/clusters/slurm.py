@@ -78,7 +78,10 @@ class Nodes:
         if shared:
             count = counted(len(shared), "node")
             remarks += (f"warning: {count} in more than one {thing}, such as {quote(shared[0])}",)
-        note(summary(self.name, self.form, sizes, next(iter(racks)), *remarks, *self.remarks))
+        note(
+            summary(self.name, self.form, sizes, next(iter(racks)), *remarks, *self.remarks),
+            routine=True,
+        )
         return wiring
 
 

@@ -129,7 +129,7 @@ def read_graph(path: PathLike, told: FormatHints, encoding: str | None = None) -
             raise error.adding_advice(f"for a cluster's racks, write cluster:{name}") from None
         raise
     graph = reading.graph(name)
-    note(reading.summary(graph))
+    note(reading.summary(graph), routine=True)
     return graph
 
 

@@ -103,7 +103,7 @@ def _tell(log: Log, history: History) -> None:
     remarks = [f"from {span[0]} to {span[1]}"]
     remarks += [f"{counted(int(n), 'fault')} without {side}" for side, n in sides.items() if n]
     first = next(iter(history.names), None)
-    note(summary(log.name, log.form, sizes, first, *remarks, *log.remarks))
+    note(summary(log.name, log.form, sizes, first, *remarks, *log.remarks), routine=True)
 
 
 def read_history(

@@ -116,5 +116,5 @@ def faults(text: str, name: str, topology: Topology) -> list[Node] | None:
     said = [f"counted as {side}: {tally(counts)}" for side, counts in sides.items() if counts]
     sizes = counted(len(down), "faulty node") if down else "no fault"
     first = topology.label(next(iter(down))) if down else None
-    note(summary(name, form, sizes, first, *said, *remarks))
+    note(summary(name, form, sizes, first, *said, *remarks), routine=True)
     return list(down)

@@ -1,0 +1,156 @@
+"""From a requirement and the options on faults to the case that a question is about."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from subrel.api.requirement import Requirement
+from subrel.errors import InputError, note, option
+from subrel.io.arguments.domains import failure_domains
+from subrel.io.arguments.faults import read_node_values
+from subrel.model import limits
+from subrel.model.case import Case
+from subrel.model.faults import LINK, NODE, FaultModel, Point
+from subrel.model.listing import Listing
+from subrel.model.memo import Memo, Memoising
+from subrel.model.numbers import Numbers, whole_number, whole_numbers
+from subrel.model.rules import Rule
+from subrel.model.sets import Array
+from subrel.networks.copies import Subnetworks
+from subrel.options.keywords import read
+from subrel.questions.placement import most_jobs
+
+_ALIKE = Memo[Case]()
+_RULES = Memo[tuple[Rule, Listing | None]]()
+_RULED = Memo[Case]()
+
+
+class Cases(Memoising):
+    """Makes the cases of some subnetworks, and keeps them, since engines keep results with a case.
+
+    `level` says which domains of a cluster are its racks.
+    """
+
+    def __init__(self, subnetworks: Subnetworks, level: str | None = None) -> None:
+        self.subnetworks = subnetworks
+        self.level = level
+
+    # How things fail
+
+    def alike(self, nodes: bool = True, links: bool = False) -> Case:
+        """The case in which all nodes fail alike, or all links, or both."""
+        topology = self.subnetworks.topology
+        if links and not topology.link_count:
+            raise InputError(f"{topology.name} has no links", "leave out the link options")
+        return _ALIKE.get(self, lambda: Case(self.subnetworks, nodes, links), (nodes, links))
+
+    def at_points(self, options: Mapping[str, Any]) -> tuple[Case, list[Point]]:
+        """The case in which things fail as the options say, and their points."""
+        topology = self.subnetworks.topology
+        encoding = options.get("encoding")
+        faults = read(FaultModel, options)
+        node_classes, node_chances = read_node_values(topology, options.get("node_p"), encoding)
+        domains, domain_chances = failure_domains(
+            topology,
+            options.get("domains"),
+            faults.domains_fail,
+            self.level,
+            encoding,
+            LINK + 1 + len(node_chances),
+        )
+        points = faults.points(topology.node_count, (*node_chances, *domain_chances))
+
+        if node_classes is None and domains is None:
+            if not faults.nodes_fail and not faults.links_fail:
+                raise InputError(
+                    f"say how things fail: {option('p', 0.95)}, {option('q')}, {option('rate')}, "
+                    f"{option('fault_count')} or {option('link_p')}"
+                )
+            return self.alike(faults.nodes_fail, faults.links_fail), points
+
+        case = self.alike(faults.nodes_fail or node_classes is not None, faults.links_fail)
+        if node_classes is not None:
+            _check_node_table(node_classes, faults)
+        classes = len(points[0].chances)
+        return replace(case, node_classes=node_classes, classes=classes, domains=domains), points
+
+    def at_one_point(self, what: str, options: Mapping[str, Any]) -> tuple[Case, Point]:
+        """The case and the point for `what`, a question that takes no list and no fault count."""
+        case, points = self.at_points(options)
+        if len(points) > 1 or points[0].fault_count is not None:
+            raise InputError(
+                f"{what} needs independent faults at one point", f"give a single {option('p')}"
+            )
+        return case, points[0]
+
+    # What must survive
+
+    def side_by_side(self, case: Case, requirement: Requirement) -> Case:
+        """`case` under the rule by which the requirement's subnetworks fit side by side."""
+        if not case.count:
+            return case
+        # The number of jobs has no bearing on the rule, and a rule serves all tables of faults.
+        sharing = replace(requirement.sharing, disjoint=True)
+        key = (sharing, requirement.one_from_each_ring, case.links_fail)
+        rule, parts = _RULES.get(self, lambda: requirement.rule(case.links_fail), key)
+        return _RULED.get(case, lambda: case.with_rule(rule, parts), rule)
+
+    def for_each_j(
+        self, case: Case, requirement: Requirement, at_least: Numbers | None
+    ) -> tuple[Case, list[int]]:
+        """`case` under the rule that these values of J need, and the subnetworks for each.
+
+        Without `at_least`, J is that of the requirement.
+        """
+        requirement.with_j(1).check()
+        js = self._values_of_j(case, requirement, requirement.j if at_least is None else at_least)
+        largest = requirement.with_j(max(js))
+        largest.check()
+        # One subnetwork needs no rule, unless the rule is what builds it from parts.
+        if requirement.side_by_side and (largest.needed > 1 or self.subnetworks.parts is not None):
+            case = self.side_by_side(case, requirement)
+            if largest.needed > case.max_jobs > 0:
+                note(
+                    f"no more than {case.max_jobs:,} disjoint subnetworks fit, even without faults"
+                )
+        return case, [requirement.with_j(j).needed for j in js]
+
+    def meeting(self, case: Case, requirement: Requirement) -> Case:
+        """The case to ask whether `requirement.needed` subnetworks are left."""
+        case, _ = self.for_each_j(case, requirement, None)
+        return case.for_jobs(requirement.needed)
+
+    def _values_of_j(self, case: Case, requirement: Requirement, given: Numbers) -> list[int]:
+        if isinstance(given, str) and given.strip() == "all":
+            most = case.count
+            if requirement.side_by_side:
+                most = most_jobs(self.side_by_side(case, requirement))
+            most //= requirement.with_j(1).needed
+            what = f"values of {option('at_least')}"
+            limits.require(most, limits.POINTS, what, "give a list instead")
+            return list(range(1, max(most, 1) + 1))
+        # More jobs than fit side by side have R = 0. More subnetworks than exist are a mistake.
+        most = limits.NETWORK_NODES if requirement.side_by_side else max(case.count, 1)
+        name = f"{option('at_least')} for {self.subnetworks.topology.name}"
+        if isinstance(given, int):
+            return [whole_number(given, name, 1, most)]
+        return whole_numbers(given, name, 1, most)
+
+
+def _check_node_table(node_classes: Array, faults: FaultModel) -> None:
+    """Each node needs one chance: its own from the table, or else that of the other options."""
+    if faults.fault_count is not None:
+        raise InputError(
+            f"{option('fault_count')} treats all nodes alike",
+            f"use {option('p')} with {option('node_p')}",
+        )
+    unlisted = int((node_classes == NODE).sum())
+    if unlisted and not faults.nodes_fail:
+        raise InputError(
+            f"{option('node_p')} leaves out {unlisted:,} node(s)",
+            f"add {option('p')} to cover them",
+        )
+    if faults.nodes_fail and not unlisted:
+        note(f"{option('node_p')} lists every node, so the other node option has no effect")

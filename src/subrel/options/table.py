@@ -1,0 +1,562 @@
+"""The table of options, and that of commands.
+
+The command passes values on as text. They are parsed in the API, so both accept the same things.
+"""
+
+from subrel.errors import option
+from subrel.model import limits
+from subrel.model.numbers import positive, probabilities, probability, times
+from subrel.options import parsers
+from subrel.options.entries import METHODS, Argument, Command, Group, Measure, Needed, Option
+from subrel.options.parsers import amount, whole
+
+_SAMPLERS = ("auto", "monte-carlo", "rare-event")
+_PROVERS = ("auto", "exact", "bounds", "bonferroni")
+
+_WHAT_MUST_SURVIVE = [
+    Option("m", "M", "A subnetwork M sizes down. Default 1.", Group.SHAPE),
+    Option("block", "2x2", "A box in a mesh or torus.", Group.SHAPE, parsers.sides),
+    Option("rotate", None, "The box may lie in any orientation.", Group.SHAPE),
+    Option("aligned", None, "The box lies only at multiples of its size.", Group.SHAPE),
+    Option("pattern", "NETWORK", "A copy of this graph. Extra links are allowed.", Group.SHAPE),
+    Option("induced", None, "The copy may have no extra links.", Group.SHAPE),
+    Option("copies", "standard|all", "Which copies of the smaller network count.", Group.SHAPE),
+    Option(
+        "at_least",
+        "J",
+        f"J must be intact; without {option('disjoint')} they may overlap. For reliability and "
+        "mttf also a list, or all.",
+        Group.SHAPE,
+        whole(1, 10**100),  # a question that takes it as a keyword reads the list itself
+        many=True,
+    ),
+    Option("disjoint", None, "The subnetworks share no node.", Group.SHAPE),
+    Option("policy", "best|first-fit", "How disjoint ones are chosen. Default best.", Group.SHAPE),
+    Option(
+        "positions",
+        "3,4|any",
+        "Only subnetworks that fix these positions count; or any one set of positions.",
+        Group.SHAPE,
+        parsers.positions,
+    ),
+    Option(
+        "segment",
+        "S",
+        "In a cluster: any S working nodes of one rack.",
+        Group.SHAPE,
+        whole(1, limits.LISTED_NODES),
+    ),
+    Option(
+        "level",
+        "NAME",
+        "Which domain is the rack: a column, a label or a height.",
+        Group.SHAPE,
+        parsers.text,
+    ),
+    Option(
+        "job_nodes",
+        "N",
+        "A job of N nodes: N/S segments, or by the file's own rule.",
+        Group.SHAPE,
+        whole(1, limits.LISTED_NODES),
+    ),
+    Option("per_job", "J", "Count jobs of J subnetworks each.", parser=whole(1, 10**9)),
+    Option("largest", None, "The largest that is left: the least m, or the most nodes."),
+]
+
+_HOW_THINGS_FAIL = [
+    Option(
+        "p",
+        "P",
+        "Node reliability: 0.9, 99.9%, 0.9,0.95 or start:stop:count.",
+        Group.FAULTS,
+        probabilities,
+        many=True,
+        measure=Measure.CHANCE_TO_WORK,
+        element="node",
+    ),
+    Option(
+        "q",
+        "Q",
+        "The same, as the chance of failure.",
+        Group.FAULTS,
+        probabilities,
+        many=True,
+        measure=Measure.CHANCE_TO_FAIL,
+        element="node",
+    ),
+    Option(
+        "rate",
+        "L",
+        "Node failure rate, so that p = exp(-L t).",
+        Group.FAULTS | Group.LIFETIMES,
+        positive,
+        measure=Measure.FAILURE_RATE,
+        element="node",
+    ),
+    Option(
+        "time",
+        "T",
+        "Times, as a list or a range.",
+        Group.FAULTS,
+        times,
+        many=True,
+        measure=Measure.TIME,
+    ),
+    Option(
+        "fault_count",
+        "F",
+        "Exactly F faulty nodes, at random; a list or a range.",
+        Group.FAULTS,
+        parsers.counts,
+        many=True,
+        measure=Measure.FAULT_COUNT,
+        element="node",
+    ),
+    Option(
+        "link_p",
+        "P",
+        "Link reliability. Without a node option, only links fail.",
+        Group.FAULTS,
+        probabilities,
+        many=True,
+        measure=Measure.CHANCE_TO_WORK,
+        element="link",
+    ),
+    Option(
+        "link_rate",
+        "L",
+        "Link failure rate.",
+        Group.FAULTS | Group.LIFETIMES,
+        positive,
+        measure=Measure.FAILURE_RATE,
+        element="link",
+    ),
+    Option(
+        "node_p",
+        "FILE",
+        f"A reliability for each node; {option('p')} covers those not listed.",
+        Group.FAULTS,
+    ),
+    Option(
+        "domain_p",
+        "P",
+        "The reliability of each domain; in a cluster, of each rack.",
+        Group.FAULTS | Group.LIFETIMES,
+        probabilities,
+        many=True,
+        measure=Measure.CHANCE_TO_WORK,
+        element="domain",
+    ),
+    Option(
+        "domain_rate",
+        "L",
+        "The failure rate of each domain.",
+        Group.FAULTS | Group.LIFETIMES,
+        positive,
+        measure=Measure.FAILURE_RATE,
+        element="domain",
+    ),
+    Option(
+        "domains",
+        "FILE|2x2",
+        "The domains: a table node,domain[,p], or boxes of a grid.",
+        Group.FAULTS | Group.LIFETIMES,
+    ),
+    Option(
+        "repair_rate",
+        "M",
+        f"Each element is repaired. Without {option('time')}, the steady state.",
+        Group.FAULTS,
+        positive,
+    ),
+    Option("history", "FILE", "Recorded faults: node,start,end, sacctmgr's events, or JSON."),
+    Option("place", "names|random", "Put the history's names on their own nodes, or at random."),
+    Option("links", None, "Links fail: for preclusion instead of nodes, else as well."),
+    Option(
+        "faults",
+        "LIST|FILE",
+        "Faulty nodes, links a--b, or a listing by sinfo; - for standard input.",
+    ),
+    Option("link_faults", "LIST|FILE", "Faulty links: a--b, or two nodes on a line."),
+]
+
+_METHOD = [
+    Option(
+        "method",
+        "NAME",
+        "auto, exact or monte-carlo; for reliability also bounds, bonferroni, independent "
+        "or rare-event.",
+        Group.SAMPLING,
+    ),
+    Option(
+        "order",
+        "R",
+        "Terms of inclusion-exclusion.",
+        parser=whole(1, 10**6),
+        methods=("bounds", "bonferroni"),
+    ),
+    Option(
+        "gap", "D", "The widest useful gap between the bounds. Default 0.01.", parser=probability
+    ),
+    Option(
+        "trials",
+        "N",
+        "Sample this many trials, instead of until the precision is reached.",
+        Group.SAMPLING,
+        whole(1, 10**15),
+        methods=_SAMPLERS,
+    ),
+    Option(
+        "seed",
+        "N",
+        "The same seed gives the same digits.",
+        Group.SAMPLING,
+        parsers.seed,
+        methods=_SAMPLERS,
+    ),
+    Option(
+        "rng",
+        "GENERATOR",
+        f"Another name for {option('seed')}. It may be a NumPy generator.",
+        Group.SAMPLING,
+        has_flag=False,
+    ),
+    Option(
+        "confidence",
+        "C",
+        "The level of sampled intervals. Default 0.95.",
+        Group.SAMPLING,
+        parsers.confidence,
+        methods=_SAMPLERS,
+    ),
+    Option(
+        "atol",
+        "A",
+        "The half-width wanted. Default 0.001.",
+        Group.SAMPLING,
+        amount,
+        methods=(*_SAMPLERS, "bounds"),
+    ),
+    Option(
+        "rtol",
+        "R",
+        "The half-width wanted, over the smaller of R and 1 - R. Default 0.1; for a mean 0.001 "
+        "of it.",
+        Group.SAMPLING,
+        amount,
+        methods=(*_SAMPLERS, "bounds"),
+    ),
+    Option(
+        "max_time",
+        "SECONDS",
+        "Stop then. Default 8 for sampling, 5 for search and 30 for preclusion.",
+        Group.SAMPLING,
+        amount,
+        methods=_SAMPLERS,
+    ),
+    Option(
+        "budget",
+        "SECONDS",
+        "The longest predicted time for exact work, bounds or a subgraph search. Default 60.",
+        Group.SHAPE | Group.RUNNING,
+        amount,
+        methods=_PROVERS,
+    ),
+    Option("workers", "N", "The most threads. Default all cores.", Group.RUNNING, whole(1, 1024)),
+    Option(
+        "checkpoint",
+        "FILE",
+        "Keep finished batches here; the same command resumes.",
+        Group.RUNNING,
+        parsers.path,
+    ),
+    Option("scheduler", "ADDRESS", "Run batches on this Dask scheduler.", Group.RUNNING),
+]
+
+_OTHERS = [
+    Option("formula", "TEXT", "The claimed closed form; @FILE reads it from a file."),
+    Option("claim", "sum|bound|count", "What the formula stands for. Default: what it resembles."),
+    Option("type", "R.I", "The formula counts this intersection type."),
+    Option("start", "FROM", "For check the least sizes, like n=4; for replay the first time."),
+    Option("end", "TIME", "The last time, as a number or a date."),
+    Option("limit", "N", "Name at most N subnetworks. Default 1,000,000.", parser=whole(0, 10**7)),
+    Option("top", "N", "Show only the first N.", parser=whole(1, 10**9)),
+    Option("plot", "FILE", "Also draw the result, as PNG, SVG or PDF."),
+    Option("out", "PATH", "Where to write."),
+    Option(
+        "to",
+        "KIND",
+        f"graphml, edgelist, csv or dimacs. Default: by the ending of {option('out')}.",
+    ),
+    Option(
+        "from_",
+        "FORMAT",
+        "What a network file is: edgelist, counted, edge-index, matrix, adjlist, neighbours, "
+        "metis, dimacs, pajek, matrix-market, graphml, gml, graph6 or json.",
+        Group.NETWORK | Group.SHAPE,
+        parsers.text,
+    ),
+    Option(
+        "columns",
+        "A,B",
+        "The columns of a link's ends or a set's elements, by name or number.",
+        Group.NETWORK | Group.SHAPE,
+        parsers.columns,
+    ),
+    Option(
+        "pattern_from",
+        "FORMAT",
+        f"{option('from_')} for the pattern, if the network is a file too.",
+        Group.SHAPE,
+        parsers.text,
+    ),
+    Option(
+        "pattern_columns",
+        "A,B",
+        f"{option('columns')} for the pattern, likewise.",
+        Group.SHAPE,
+        parsers.columns,
+    ),
+    Option("topology", "NAME", "Which entry of a topology.yaml to take.", Group.NETWORK),
+    Option("load", "FILE.py", "Run this file first, for the families that it defines."),
+    Option("format", "FORM", "The form of the output."),
+    Option(
+        "encoding",
+        "NAME",
+        "The encoding of input files that do not mark theirs.",
+        Group.NETWORK | Group.SHAPE | Group.FAULTS | Group.LIFETIMES,
+    ),
+]
+
+# The headings of a command's help.
+SECTIONS = {
+    "What must survive": _WHAT_MUST_SURVIVE,
+    "How things fail": _HOW_THINGS_FAIL,
+    "Method": _METHOD,
+    "Options": _OTHERS,
+}
+OPTIONS = {entry.name: entry for section in SECTIONS.values() for entry in section}
+OF_EVERY_COMMAND = frozenset({"format", "load"})
+FAILURE_RATES = [name for name, entry in OPTIONS.items() if entry.measure is Measure.FAILURE_RATE]
+
+
+def names(*members: Group | str) -> frozenset[str]:
+    """The keywords of these options, and of all options in these groups."""
+    keywords = set()
+    for member in members:
+        if isinstance(member, Group):
+            keywords |= {name for name, entry in OPTIONS.items() if entry.groups & member}
+        else:
+            keywords.add(OPTIONS[member].name)
+    return frozenset(keywords)
+
+
+_NETWORK = Argument(
+    "NETWORK",
+    "A spec such as nk-star:7,4, torus:8x8 or racks:8x18, the path of a graph file, sets:FILE or "
+    "cluster:FILE.",
+)
+_FAMILY = Argument("FAMILY", "A family without sizes, such as nk-star.")
+_SYSTEM = names(Group.NETWORK, Group.SHAPE)
+_SYSTEM_WITHOUT_J = _SYSTEM - names("at_least")
+_EFFORT = names(Group.RUNNING, Group.SAMPLING)
+_INDEPENDENT_FAULTS = names(Group.FAULTS) - names("fault_count")
+_FAULT_LISTS = names("faults", "link_faults", "encoding")
+_NO_ROWS = ("table", "json")
+
+_COMMANDS = [
+    Command(
+        name="info",
+        help="Sizes, notation, and which methods can reach this case.",
+        example="nk-star:7,4 -m 2",
+        argument=_NETWORK,
+        api="System.info",
+        opening=_SYSTEM,
+        keywords=names("links"),
+        extras=names("link_p", "link_rate"),
+        view="info",
+        formats=_NO_ROWS,
+    ),
+    Command(
+        name="reliability",
+        help="The chance that a subnetwork is intact, at each point.",
+        example="nk-star:7,5 -m 2 -p 0.85:0.97:25 --plot r.png",
+        argument=_NETWORK,
+        api="System.reliability",
+        opening=_SYSTEM_WITHOUT_J,
+        keywords=names(Group.FAULTS, "at_least", "order") | _EFFORT,
+        extras=names("plot"),
+        methods=METHODS,
+        view="estimates",
+        plot_title="Reliability of",
+    ),
+    Command(
+        name="capacity",
+        help="How many jobs fit side by side: the law of that number, its mean, and the goodput.",
+        example="racks:8x18 --segment 8 -p 0.95 --domain-p 0.99",
+        argument=_NETWORK,
+        api="System.capacity",
+        opening=_SYSTEM_WITHOUT_J,
+        keywords=names(Group.FAULTS, "per_job") | _EFFORT,
+        extras=names("plot"),
+        view="capacities",
+        plot_title="Capacity for",
+    ),
+    Command(
+        name="replay",
+        help="How the job would have fared in a recorded past, beside what independence predicts.",
+        example="racks:8x18 --segment 16 --at-least 8 --history down.csv",
+        argument=_NETWORK,
+        api="System.replay",
+        opening=_SYSTEM,
+        keywords=names(
+            "history", "start", "end", "place", "seed", "max_time", "workers", "encoding"
+        ),
+        extras=names("plot"),
+        needs=Needed("history", "name the recorded faults", "down.csv"),
+        view="replay",
+        plot_title="Replay for",
+    ),
+    Command(
+        name="polynomial",
+        help=f"R(p) exactly, or inclusion-exclusion cut after {option('order')} terms.",
+        example="arrangement:4,2 --order 3",
+        argument=_NETWORK,
+        api="System.polynomial",
+        opening=_SYSTEM,
+        keywords=names(Group.RUNNING, "order", "links", "p", "link_p"),
+        view="polynomial",
+    ),
+    Command(
+        name="search",
+        help="The subnetworks that a list of faults leaves intact, or a placement of disjoint "
+        "ones.",
+        example="nk-star:5,3 --faults 214,143,145",
+        argument=_NETWORK,
+        api="System.search",
+        opening=_SYSTEM,
+        keywords=_FAULT_LISTS | names("largest", "limit", "max_time", "workers"),
+        view="search",
+    ),
+    Command(
+        name="validity",
+        help="Up to which p the bounds of orders R-1 and R mean something. R is 2 by default.",
+        example="nk-star:7,4 -m 2 --order 2 --gap 0.01",
+        argument=_NETWORK,
+        api="System.validity",
+        opening=_SYSTEM,
+        keywords=names("order", "gap", "rate", "link_p", "budget", "workers"),
+        view="validity",
+    ),
+    Command(
+        name="mttf",
+        help=f"The mean time until fewer than J are intact; with {option('time')}, the mean "
+        "number intact then.",
+        example="nk-bubble-sort:7,3 --rate 1e-5 --at-least all",
+        argument=_NETWORK,
+        api="System.mttf",
+        opening=_SYSTEM_WITHOUT_J,
+        keywords=names(Group.LIFETIMES, "at_least") | (_EFFORT - names("atol")),
+        refused=names("atol"),
+        extras=names("time"),
+        view="mean times",
+    ),
+    Command(
+        name="formula",
+        help="The sums, bounds and intersection types in closed form; also "
+        f"{option('format', 'latex')} or sympy.",
+        example="nk-star -m 1 --order 4",
+        argument=_FAMILY,
+        api="formula",
+        keywords=names("m", "order", "links", "budget"),
+        view="formula",
+        formats=("table", "json", "csv", "latex", "sympy"),
+    ),
+    Command(
+        name="check",
+        help="Prove a claimed closed form, or test it; exit 1 with a counterexample, or else 0.",
+        example='nk-star --order 1 --formula "n(k-1) p^A(n-1,k-1)"',
+        argument=_FAMILY,
+        api="check",
+        keywords=names("m", "order", "formula", "claim", "type", "start", "links", "budget"),
+        needs=Needed("formula", "give the claim", '"n(k-1) p^A(n-1,k-1)"'),
+        view="verdict",
+        formats=_NO_ROWS,
+    ),
+    Command(
+        name="preclusion",
+        help="The fewest faults that destroy every subnetwork, with a set that does.",
+        example="hypercube:4 -m 2 --links",
+        argument=_NETWORK,
+        api="System.preclusion",
+        opening=_SYSTEM,
+        keywords=names("links", "max_time", "workers"),
+        view="preclusion",
+    ),
+    Command(
+        name="importance",
+        help="Which nodes and domains matter most: R with one working, minus R with it failed.",
+        example="mesh:5x5 --block 2x2 -p 0.7 --top 5",
+        argument=_NETWORK,
+        api="System.importance",
+        opening=_SYSTEM,
+        keywords=_INDEPENDENT_FAULTS | _EFFORT,
+        refused=names("fault_count"),
+        extras=names("top"),
+        view="importances",
+    ),
+    Command(
+        name="draw",
+        help="A picture of a small network with its subnetworks, faults and survivors.",
+        example="nk-star:4,2 --faults 21 --out star.png",
+        argument=_NETWORK,
+        api="System.draw",
+        opening=_SYSTEM_WITHOUT_J,
+        keywords=_FAULT_LISTS,
+        extras=names("out"),
+        needs=Needed("out", "name the picture", "network.png"),
+        view="picture",
+        formats=_NO_ROWS,
+    ),
+    Command(
+        name="export",
+        help="The graph as GraphML or a list of links, or the case as weighted DIMACS.",
+        example="nk-star:5,3 -p 0.9 --out case.cnf",
+        argument=_NETWORK,
+        api="System.export",
+        opening=_SYSTEM_WITHOUT_J,
+        keywords=_INDEPENDENT_FAULTS,
+        refused=names("fault_count"),
+        extras=names("out", "to"),
+        view="export",
+        formats=(*_NO_ROWS, "graphml", "edgelist", "csv", "dimacs"),
+    ),
+    Command(
+        name="report",
+        help="A whole study of one case, as an HTML page and as LaTeX.",
+        example="racks:8x18 --segment 16 --out study",
+        argument=_NETWORK,
+        api="report",
+        keywords=_SYSTEM | names(Group.FAULTS, "out", "seed", "workers"),
+        needs=Needed("out", "name a folder for the report", "study"),
+        view="report",
+        formats=_NO_ROWS,
+    ),
+    Command(
+        name="reproduce",
+        help="Recompute the papers' tables, formulas and figures, as an HTML report.",
+        example="kung --out report",
+        argument=Argument(
+            "PAPER",
+            "feng-yang, feng-ma, kung, abulimaiti-yin or yu-shao. Default all five.",
+            optional=True,
+        ),
+        api="reproduce",
+        keywords=names("out", "seed"),
+        needs=Needed("out", "name a folder for the report", "report"),
+        view="reproduction",
+        formats=_NO_ROWS,
+    ),
+]
+COMMANDS = {command.name: command for command in _COMMANDS}
