@@ -14,16 +14,16 @@ import subrel
 from subrel import pages
 from subrel.pages import (
     Code,
-    Command,
+    CommandLine,
+    DataTable,
     Display,
     Document,
     Figure,
     Link,
     Math,
-    OutOfReach,
+    Omission,
     Paragraph,
     Section,
-    Table,
     breaks,
 )
 from subrel.plots.canvas import literal, new_figure
@@ -54,10 +54,12 @@ def awkward():
         for row in formula.types(3)[:8]
     ]
     labels = [
-        Table("labels", [{"label": x, LABELS[0]: Code(x)} for x in LABELS], LABELS[2], marked=[1]),
+        DataTable(
+            "labels", [{"label": x, LABELS[0]: Code(x)} for x in LABELS], LABELS[2], marked=[1]
+        ),
         Paragraph(" ".join(LABELS)),
-        Command("subrel search 'a b.csv' --faults " + "W-X_" * 60),
-        OutOfReach(["over the budget; raise ", Code("--budget")]),
+        CommandLine("subrel search 'a b.csv' --faults " + "W-X_" * 60),
+        Omission(["over the budget; raise ", Code("--budget")]),
         Figure("line", figure, ["A line, ", Math("y = x"), f" {ASCII[0]}"], [{"x": 0.5}]),
         Figure("twin", figure),
     ]
@@ -66,11 +68,11 @@ def awkward():
         Display(f"S_3 = {long.latex}"),
         Display("p^{" + "+".join(map(str, range(90))) + "}"),
         Paragraph([*pages.with_relations("For 3 <= k <= n - 1: "), Math(r"\text{<b>} a<b")]),
-        Table("types", types),
-        Table("wide", [{f"column {i}": subrel.Real(i / 7) for i in range(24)}] * 2),
-        Table("long", [{"row": i, "value": 7**i} for i in range(130)]),
-        Table("tall", [{"name": "all", "nodes": " ".join(f"node{i}" for i in range(1500))}]),
-        Table("empty", []),
+        DataTable("types", types),
+        DataTable("wide", [{f"column {i}": subrel.Real(i / 7) for i in range(24)}] * 2),
+        DataTable("long", [{"row": i, "value": 7**i} for i in range(130)]),
+        DataTable("tall", [{"name": "all", "nodes": " ".join(f"node{i}" for i in range(1500))}]),
+        DataTable("empty", []),
     ]
     sections = [
         Section(" ".join(LABELS), labels),
@@ -107,11 +109,11 @@ def test_csv_files_have_all_digits_and_the_notation(folder):
 
 
 def test_a_failure_leaves_the_older_files(tmp_path):
-    pages.write(Document("Old", [Table("a", [{"x": 1}])], []), tmp_path)
+    pages.write(Document("Old", [DataTable("a", [{"x": 1}])], []), tmp_path)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
-    new, figure = Table("a", [{"x": 2}]), new_figure(1, 1)
+    new, figure = DataTable("a", [{"x": 2}]), new_figure(1, 1)
     figure.suptitle(r"$\nothing$")
-    for block in Table("../b", []), new, Figure("b", figure):
+    for block in DataTable("../b", []), new, Figure("b", figure):
         with pytest.raises(ValueError, match=r"is taken|nothing"):
             pages.write(Document("New", [new, block], []), tmp_path)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before

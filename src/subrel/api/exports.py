@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from subrel.api.options import Path
+from subrel.api.signatures import Path
 from subrel.errors import InputError, option, quote
 from subrel.io.writers.writing import check_writable, write_file, write_text
 from subrel.model import limits

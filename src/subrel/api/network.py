@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from subrel.api import exports
 from subrel.api.largest import largest as find_largest
-from subrel.api.options import Columns, FileOptions, NetworkOptions, Path
 from subrel.api.requirement import Sharing, SharingOptions
 from subrel.api.searches import SearchLimits, note_unnamed
 from subrel.api.shapes import FileDescription, Shape
+from subrel.api.signatures import Columns, FileOptions, NetworkOptions, Path
 from subrel.api.system import System
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments.faults import Faults, read_faults

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Unpack, overload
 
 from subrel.api import exports
 from subrel.api.cases import Cases
-from subrel.api.jobs import read_settings, running
 from subrel.api.largest import largest as find_largest
-from subrel.api.options import (
+from subrel.api.requirement import Requirement
+from subrel.api.runs import read_settings, running
+from subrel.api.searches import SearchLimits, note_unnamed, what_is_left
+from subrel.api.shapes import Shape
+from subrel.api.signatures import (
     FaultOptions,
     LifeOptions,
     Path,
@@ -18,9 +21,6 @@ from subrel.api.options import (
     RunOptions,
     Scalar,
 )
-from subrel.api.requirement import Requirement
-from subrel.api.searches import SearchLimits, note_unnamed, what_is_left
-from subrel.api.shapes import Shape
 from subrel.errors import InputError, note, option
 from subrel.io.arguments.faults import Faults, read_faults
 from subrel.model import limits

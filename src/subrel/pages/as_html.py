@@ -14,17 +14,17 @@ from subrel.pages import breaks
 from subrel.pages.document import (
     Block,
     Code,
-    Command,
+    CommandLine,
+    DataTable,
     Display,
     Document,
     Figure,
     Link,
     Math,
-    OutOfReach,
+    Omission,
     Paragraph,
     Section,
     Span,
-    Table,
     bare,
     spans,
 )
@@ -97,7 +97,7 @@ def _contents(blocks: Sequence[Block], above: tuple[int, ...]) -> str:
     return f"<ul>{items}</ul>" if items else ""
 
 
-def _caption(block: Table | Figure) -> str:
+def _caption(block: DataTable | Figure) -> str:
     file = f'<a href="{block.name}.csv">{block.name}.csv</a>' if block.name and block.rows else ""
     text = f"{_text(block.caption)} {file}".strip()
     return f"<figcaption>{text}</figcaption>" if text else ""
@@ -111,7 +111,7 @@ def _cell(cell: list[Span]) -> str:
     return f'<td class="{kind}">{_text(cell)}</td>'
 
 
-def _table(table: Table) -> str:
+def _table(table: DataTable) -> str:
     columns, rows = table.cells()
     head = "".join(f"<th>{_escape(column)}</th>" for column in columns)
     body = "\n".join(
@@ -152,12 +152,12 @@ class _Writer:
                 return f"<p>{_text(block.text)}</p>"
             case Display():
                 return f'<div class="display">{_formula(block.latex)}</div>'
-            case Command():
+            case CommandLine():
                 words = (f'<span class="term">{w}</span>' for w in _escape(block.line).split(" "))
                 return f'<pre class="command">{" ".join(words)}</pre>'
-            case OutOfReach():
+            case Omission():
                 return f'<p class="out-of-reach"><b>Out of reach:</b> {_text(block.reason)}</p>'
-            case Table():
+            case DataTable():
                 return _table(block)
             case Figure():
                 return _figure(block, self.drawn[block.name])

@@ -10,14 +10,14 @@ from subrel.pages import latex_table
 from subrel.pages.document import (
     Block,
     Code,
-    Command,
+    CommandLine,
+    DataTable,
     Display,
     Document,
     Figure,
-    OutOfReach,
+    Omission,
     Paragraph,
     Section,
-    Table,
 )
 from subrel.pages.figures import Drawn
 from subrel.pages.latex_text import formula_words, text
@@ -53,11 +53,11 @@ def _block(block: Block, drawn: Mapping[str, Drawn], depth: int) -> str:
         case Display():
             pieces = formula_words(block.latex, r"\displaystyle ")
             return rf"\formula{{{''.join(piece.latex for piece in pieces)}}}"
-        case Command():
+        case CommandLine():
             return rf"\command{{{text(block.line)}}}"
-        case OutOfReach():
+        case Omission():
             return rf"\textbf{{Out of reach:}} {text(block.reason)}"
-        case Table():
+        case DataTable():
             return f"{latex_table.latex(block)}\n{_caption(block)}"
         case Figure():
             own = drawn[block.name]
@@ -66,7 +66,7 @@ def _block(block: Block, drawn: Mapping[str, Drawn], depth: int) -> str:
     assert_never(block)
 
 
-def _caption(block: Table | Figure) -> str:
+def _caption(block: DataTable | Figure) -> str:
     file = text(Code(f"{block.name}.csv")) if block.name and block.rows else ""
     caption = f"{text(block.caption)} {file}".strip()
     return rf"\legend{{{caption}}}" if caption else ""

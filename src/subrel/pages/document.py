@@ -64,14 +64,14 @@ class Display:
 
 
 @dataclass(frozen=True)
-class Command:
+class CommandLine:
     """A line for the shell that repeats a part."""
 
     line: str
 
 
 @dataclass(frozen=True)
-class OutOfReach:
+class Omission:
     """Stands for a part that could not be computed, and says why."""
 
     reason: Text
@@ -86,7 +86,7 @@ class Shown:
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     """Rows by column name. A cell is a `Text`, or a value that is shown with `digits` digits.
 
     The file ``name.csv`` has all digits; without a name there is none. `marked` holds the indices
@@ -124,7 +124,7 @@ class Section:
     name: str = ""
 
 
-Block: TypeAlias = Paragraph | Display | Command | OutOfReach | Table | Figure | Section
+Block: TypeAlias = Paragraph | Display | CommandLine | Omission | DataTable | Figure | Section
 
 
 @dataclass(frozen=True)

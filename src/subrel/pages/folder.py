@@ -14,7 +14,7 @@ from subrel.io.writers.output import to_csv
 from subrel.io.writers.writing import check_writable, write_file
 from subrel.numeric.precision import with_flint_lock
 from subrel.pages import as_html, as_latex, figures
-from subrel.pages.document import Document, Figure, Section, Shown, Span, Table, bare
+from subrel.pages.document import DataTable, Document, Figure, Section, Shown, Span, bare
 from subrel.results.display import Rows
 
 PAGE, SOURCE = "report.html", "report.tex"
@@ -39,7 +39,7 @@ def write(document: Document, folder: PathLike) -> Path:
     No file is touched before all are rendered.
     """
     place, blocks = prepare(folder), list(document.blocks())
-    data = [block for block in blocks if isinstance(block, Table | Figure)]
+    data = [block for block in blocks if isinstance(block, DataTable | Figure)]
     _check_names([own.name for own in data if own.name or isinstance(own, Figure)])
     _check_names([own.name for own in blocks if isinstance(own, Section) and own.name])
     drawn = {own.name: figures.drawn(own) for own in data if isinstance(own, Figure)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 
-from subrel.pages.document import Table
+from subrel.pages.document import DataTable
 from subrel.pages.latex_text import LONGEST_WORD, Word, words
 
 # In the width of a digit at the size of tables:
@@ -15,7 +15,7 @@ _MOST_LINES = 20  # of a row, which cannot break over pages
 Cell = list[Word]
 
 
-def latex(table: Table) -> str:
+def latex(table: DataTable) -> str:
     """One ``longtable`` for each run of columns that fits. Each repeats the first column."""
     header, body = table.cells()
     bold = [[Word(own.latex, 1.15 * own.width) for own in words(name)] for name in header]

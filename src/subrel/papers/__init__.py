@@ -51,14 +51,14 @@ def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> R
     """
     from subrel import pages
     from subrel.papers.report import document
-    from subrel.papers.section import Section
+    from subrel.papers.section import PaperSection
 
     names = [name for name in PAPERS if paper in (None, "all", name) or f"{paper}"[:-5] == name]
     if not names:
         raise InputError(f"{quote(paper)} is not one of the papers", f"use {', '.join(PAPERS)}")
     number = whole_number(seed, option("seed"), 0, 2**53)
     folder = pages.prepare(out)
-    sections = [Section(name, folder, number) for name in names]
+    sections = [PaperSection(name, folder, number) for name in names]
     for section in sections:
         importlib.import_module(f"{__name__}.{section.name.replace('-', '_')}").build(section)
     return {

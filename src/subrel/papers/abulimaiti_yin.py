@@ -7,11 +7,11 @@ import numpy as np
 from subrel.api.formulas import formula
 from subrel.api.network import network
 from subrel.pages import Math, with_relations
-from subrel.papers.section import Row, Section, panels, share_legend
+from subrel.papers.section import PaperSection, Row, panels, share_legend
 from subrel.plots.canvas import COLOURS, style
 
 
-def build(section: Section) -> None:
+def build(section: PaperSection) -> None:
     """Fill the section."""
     published = section.published
     section.drawings("figure-1", "Figure 1:", ["balanced-hypercube:1", "balanced-hypercube:2"])
@@ -69,7 +69,7 @@ def build(section: Section) -> None:
     _curves(section)
 
 
-def _curves(section: Section) -> None:
+def _curves(section: PaperSection) -> None:
     section.heading(
         "The bounds at work", "The paper plots no results; these sizes are chosen here."
     )

@@ -10,14 +10,14 @@ import numpy as np
 from subrel.api.network import network
 from subrel.numeric.real import Real
 from subrel.pages import Math
-from subrel.papers.section import Row, Section, panels, share_legend, terms, value
+from subrel.papers.section import PaperSection, Row, panels, share_legend, terms, value
 from subrel.plots.canvas import COLOURS, style
 
 _TRIALS = 10_000
 _FAULTS = Math(r"\lfloor(1-p)N\rfloor")
 
 
-def build(section: Section) -> None:
+def build(section: PaperSection) -> None:
     """Fill the section."""
     published = section.published
     section.drawings("figure-1", "Figure 1:", ["nk-bubble-sort:4,2"])
@@ -46,7 +46,7 @@ def build(section: Section) -> None:
     _mean_times(section)
 
 
-def _figure_2(section: Section) -> None:
+def _figure_2(section: PaperSection) -> None:
     section.heading(
         "Figure 2",
         [
@@ -100,7 +100,7 @@ def _figure_2(section: Section) -> None:
     section.table("figure-2-gaps", gaps)
 
 
-def _mean_times(section: Section) -> None:
+def _mean_times(section: PaperSection) -> None:
     published, rate = section.published, Fraction(section.published["rate"])
     section.heading(
         "Theorem 4 and Figure 4",

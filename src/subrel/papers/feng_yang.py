@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from subrel.api.network import network
-from subrel.papers.section import Row, Section, panels, share_legend
+from subrel.papers.section import PaperSection, Row, panels, share_legend
 from subrel.plots.canvas import COLOURS, style
 
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within")
 
 
-def build(section: Section) -> None:
+def build(section: PaperSection) -> None:
     """Fill the section."""
     published = section.published
     section.drawings("figure-1", "Figure 1:", ["nk-star:4,2", "nk-star:4,3"])
@@ -40,7 +40,7 @@ def build(section: Section) -> None:
     _figure_2(section)
 
 
-def _searches(section: Section) -> list[Row]:
+def _searches(section: PaperSection) -> list[Row]:
     rows = []
     for index, case in enumerate(section.published["searches"]):
         for m, text in enumerate(case["intact"], 1):
@@ -53,7 +53,7 @@ def _searches(section: Section) -> list[Row]:
     return rows
 
 
-def _figure_2(section: Section) -> None:
+def _figure_2(section: PaperSection) -> None:
     section.heading(
         "Figure 2",
         "The text gives the eight cases and 10,000 trials, but not the values of p. Here they span "

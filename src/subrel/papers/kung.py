@@ -10,14 +10,14 @@ import numpy as np
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
 from subrel.pages import Math
-from subrel.papers.section import Row, Section, panels, share_legend, value
+from subrel.papers.section import PaperSection, Row, panels, share_legend, value
 from subrel.plots.canvas import COLOURS, new_figure, style
 from subrel.results.record import Method
 
 _CORNERS = {"A": (0, 1), "B": (1, 1), "C": (0, 0), "D": (1, 0)}
 
 
-def build(section: Section) -> None:
+def build(section: PaperSection) -> None:
     """Fill the section."""
     section.drawings("figure-1", "Figure 1:", ["nk-star:4,2", "nk-star:4,3"])
     section.heading("Equations (2) and (4)", "Each is checked against the enumeration.")
@@ -26,7 +26,7 @@ def build(section: Section) -> None:
     _figure_4(section)
 
 
-def _table_1(section: Section) -> None:
+def _table_1(section: PaperSection) -> None:
     published, derived = section.published, formula("nk-star", 1, 4)
     section.heading(
         "Table 1 and Figure 2",
@@ -83,7 +83,7 @@ def _draw_type(axes: Any, name: str, pattern: str) -> None:
     axes.axis("off")
 
 
-def _figure_4(section: Section) -> None:
+def _figure_4(section: PaperSection) -> None:
     section.heading(
         "Figure 4",
         "The text gives the rates for S(6,5) and S(10,9) alone. The other two panels are chosen "

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from subrel import pages
 from subrel.options.calls import Call
-from subrel.pages import Link, Math, Paragraph, Table
-from subrel.papers.section import Row, Section
+from subrel.pages import DataTable, Link, Math, Paragraph
+from subrel.papers.section import PaperSection, Row
 
 _INTRODUCTION = (
     "Each published value stands beside the value that subrel computes. Computed values are exact "
@@ -27,7 +27,7 @@ _INTRODUCTION = (
 )
 
 
-def document(sections: Sequence[Section], seed: int) -> pages.Document:
+def document(sections: Sequence[PaperSection], seed: int) -> pages.Document:
     """The whole report."""
     counts = [
         {
@@ -37,23 +37,25 @@ def document(sections: Sequence[Section], seed: int) -> pages.Document:
         }
         for s in sections
     ]
-    summary = Paragraph([*_INTRODUCTION, f" Samples use the seed {seed}."]), Table("", counts)
+    summary = Paragraph([*_INTRODUCTION, f" Samples use the seed {seed}."]), DataTable("", counts)
     return pages.Document(
         "Subnetwork reliability papers, recomputed", summary, [_paper(s) for s in sections]
     )
 
 
-def _paper(section: Section) -> pages.Section:
+def _paper(section: PaperSection) -> pages.Section:
     blocks: list[pages.Block] = [
         Paragraph(section.published["citation"]),
-        pages.Command(Call.of("reproduce", section.name, seed=section.seed, out="report").line()),
+        pages.CommandLine(
+            Call.of("reproduce", section.name, seed=section.seed, out="report").line()
+        ),
         _differences(section),
         *section.parts,
     ]
     return pages.Section(section.published["title"], blocks, section.name)
 
 
-def _differences(section: Section) -> pages.Section:
+def _differences(section: PaperSection) -> pages.Section:
     by_reason: dict[str, list[Row]] = defaultdict(list)
     for own in section.differences:
         by_reason[own.reason].append(
@@ -61,7 +63,7 @@ def _differences(section: Section) -> pages.Section:
         )
     blocks: list[pages.Block] = []
     for reason, rows in by_reason.items():
-        blocks += [Paragraph(_typeset(reason)), Table("", rows)]
+        blocks += [Paragraph(_typeset(reason)), DataTable("", rows)]
     return pages.Section("Differences", blocks or [Paragraph("None were found.")])
 
 

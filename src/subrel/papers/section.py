@@ -34,7 +34,7 @@ class Difference:
     reason: str
 
 
-class Section:
+class PaperSection:
     """Collects the parts of the report, and writes each figure beside it as PNG."""
 
     def __init__(self, name: str, folder: Path, seed: int) -> None:
@@ -105,7 +105,7 @@ class Section:
     def table(self, name: str, rows: Sequence[Row]) -> None:
         """Add a table, in which rows that differ stand out, and the formulas that it names."""
         marked = {index for index, row in enumerate(rows) if row.get("verdict") == DIFFERS}
-        self._blocks.append(pages.Table(f"{self.name}-{name}", rows, marked=marked))
+        self._blocks.append(pages.DataTable(f"{self.name}-{name}", rows, marked=marked))
         self._blocks += [
             pages.Display(f"{short.latex} = {formula.latex}")
             for formula, short in self._long.items()

@@ -10,11 +10,11 @@ from scipy.optimize import brentq
 from subrel.api.network import network
 from subrel.numeric.real import Real
 from subrel.pages import Math
-from subrel.papers.section import Row, Section, both_sides, terms
+from subrel.papers.section import PaperSection, Row, both_sides, terms
 from subrel.plots.canvas import COLOURS, new_figure, style
 
 
-def build(section: Section) -> None:
+def build(section: PaperSection) -> None:
     """Fill the section."""
     published = section.published
     section.drawings("figure-1", "Figures 1 and 4:", ["arrangement:4,2", "arrangement:3,2"])
@@ -47,7 +47,7 @@ def build(section: Section) -> None:
     _tables(section)
 
 
-def _polynomial(section: Section, entry: dict[str, Any]) -> Row:
+def _polynomial(section: PaperSection, entry: dict[str, Any]) -> Row:
     found = network(entry["network"]).subnetworks().polynomial(entry.get("order")).terms
     printed, true = dict(terms(entry["text"])), {term[0]: term[1] for term in found}
     wrong = [e for e in sorted({*printed, *true}) if printed.get(e) != true.get(e)]
@@ -55,7 +55,7 @@ def _polynomial(section: Section, entry: dict[str, Any]) -> Row:
     return section.compare(entry["item"], Math.of(entry["text"]), computed, not wrong, "480")
 
 
-def _crossing(section: Section) -> None:
+def _crossing(section: PaperSection) -> None:
     published, system = section.published, network("arrangement:5,4").subnetworks()
     rate, (early, late) = published["rate"], published["crossings"]
     section.heading(
@@ -99,7 +99,7 @@ def _crossing(section: Section) -> None:
     section.table("crossings", rows)
 
 
-def _sampled(section: Section, item: str, printed: str, exact: Real) -> Row:
+def _sampled(section: PaperSection, item: str, printed: str, exact: Real) -> Row:
     """A published sample of 1,000 trials agrees if it is within three standard errors."""
     spread = 3 * math.sqrt(exact * (1 - exact) / 1000) + 5e-4
     return section.compare(
@@ -107,7 +107,7 @@ def _sampled(section: Section, item: str, printed: str, exact: Real) -> Row:
     )
 
 
-def _tables(section: Section) -> None:
+def _tables(section: PaperSection) -> None:
     section.heading(
         "Tables 3 and 4",
         "Table 3 has p = 0.85, and uses the bounds of orders k - 1 and k. A sampled value agrees "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Unpack
 
 from subrel.api.network import ShapeOptions, Source
-from subrel.api.options import FaultOptions, Path
+from subrel.api.signatures import FaultOptions, Path
 from subrel.model.numbers import Number, Numbers
 from subrel.networks.standard import StandardSubnetworks
 from subrel.numeric.precision import with_flint_lock
@@ -64,10 +64,10 @@ def report(
     """
     from subrel import pages
     from subrel.reports import family, machine
-    from subrel.reports.desk import Desk
+    from subrel.reports.context import StudyContext
 
-    desk = Desk(Call.of("report", source, m=m, p=p, **options))
+    study = StudyContext(Call.of("report", source, m=m, p=p, **options))
     folder = pages.prepare(out)
-    is_family = isinstance(desk.requirement.subnetworks, StandardSubnetworks)
-    document = desk.write(family.PARTS if is_family else machine.PARTS)
-    return Report(report=str(pages.write(document, folder)), out_of_reach=desk.out_of_reach)
+    is_family = isinstance(study.requirement.subnetworks, StandardSubnetworks)
+    document = study.write(family.PARTS if is_family else machine.PARTS)
+    return Report(report=str(pages.write(document, folder)), out_of_reach=study.out_of_reach)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from subrel import pages
 from subrel.model import limits
-from subrel.reports.desk import Desk, Finding
+from subrel.reports.context import Finding, StudyContext
 from subrel.results.answers import Estimate, MeanTime, Preclusion
 from subrel.results.operations import Capacity
 from subrel.results.record import Record
@@ -35,7 +35,7 @@ _HEADS = {
 
 def table(
     name: str, results: Sequence[Record], columns: Iterable[str], caption: pages.Text
-) -> pages.Table:
+) -> pages.DataTable:
     """Those `columns` of the results that say something, and their guarantees."""
     rows = []
     for own in results:
@@ -48,7 +48,7 @@ def table(
         }
         star = "*" if values.get("precision_reached") is False else ""
         rows.append(shown | {"guarantee": f"{values['guarantee']}{star}"})
-    return pages.Table(name, rows, caption)
+    return pages.DataTable(name, rows, caption)
 
 
 def varying(finding: Finding) -> list[str]:
@@ -58,26 +58,26 @@ def varying(finding: Finding) -> list[str]:
     return ["q"] if tiny and found[:1] in (["p"], ["q"]) else found[:1] or ["p"]
 
 
-def may_overlap(desk: Desk) -> bool:
+def may_overlap(study: StudyContext) -> bool:
     """Whether the requirement can be met by several subnetworks that share nodes."""
-    requirement = desk.requirement
-    return requirement.needed > 1 and not requirement.side_by_side and not desk.info.disjoint
+    requirement = study.requirement
+    return requirement.needed > 1 and not requirement.side_by_side and not study.info.disjoint
 
 
-def _sharing(desk: Desk) -> str:
-    if desk.info.disjoint:
+def _sharing(study: StudyContext) -> str:
+    if study.info.disjoint:
         return "No two share a node."
-    if desk.requirement.side_by_side:
+    if study.requirement.side_by_side:
         return "The table counts all that are possible; those placed together never share a node."
     return "They overlap."
 
 
-def _need(desk: Desk) -> str:
+def _need(study: StudyContext) -> str:
     """The requirement, in words."""
-    requirement = desk.requirement
+    requirement = study.requirement
     if requirement.per_job == 1:
         text = "A job needs one intact subnetwork."
-    elif may_overlap(desk):
+    elif may_overlap(study):
         text = f"A job needs {requirement.per_job:,} intact subnetworks, which may overlap."
     else:
         text = f"A job needs {requirement.per_job:,} intact subnetworks that share no node."
@@ -86,10 +86,10 @@ def _need(desk: Desk) -> str:
     return text
 
 
-def sizes(desk: Desk) -> Iterator[pages.Block]:
+def sizes(study: StudyContext) -> Iterator[pages.Block]:
     """The sizes and the notation."""
-    finding = desk.ask("info")
-    info = desk.info
+    finding = study.ask("info")
+    info = study.info
     facts = {
         "nodes": info.nodes,
         "links": info.links,
@@ -100,10 +100,10 @@ def sizes(desk: Desk) -> Iterator[pages.Block]:
         name: pages.Shown(limits.amount(own), own) for name, own in facts.items() if own is not None
     }
     yield pages.Paragraph(
-        f"A subnetwork is {info.subnetwork}. {_sharing(desk)} In the notation, {info.notation}."
+        f"A subnetwork is {info.subnetwork}. {_sharing(study)} In the notation, {info.notation}."
     )
-    yield pages.Paragraph(_need(desk))
-    yield pages.Table("sizes", [row | {"guarantee": "exact"}], "The sizes.")
+    yield pages.Paragraph(_need(study))
+    yield pages.DataTable("sizes", [row | {"guarantee": "exact"}], "The sizes.")
     yield from finding.footer()
 
 
@@ -124,30 +124,30 @@ def stated(result: Estimate | MeanTime | Capacity, field: str) -> str:
     return f"{texts[field]} ({kind}: {low} to {high})"
 
 
-def mean_times(desk: Desk, js: list[int], seconds: float = 4, **shape: object) -> Finding:
+def mean_times(study: StudyContext, js: list[int], seconds: float = 4, **shape: object) -> Finding:
     """The mean times of the system with its `shape` changed."""
-    return desk.best("mttf", seconds, **shape, **desk.conditions.lives, at_least=js)
+    return study.best("mttf", seconds, **shape, **study.conditions.lives, at_least=js)
 
 
-def preclusion(desk: Desk) -> Iterator[pages.Block]:
+def preclusion(study: StudyContext) -> Iterator[pages.Block]:
     """The fewest faults of nodes, and of links if those fail."""
-    yield from desk.attempt("Preclusion by nodes", _fewest(desk, links=False))
-    if desk.conditions.has_links:
-        yield from desk.attempt("Preclusion by links", _fewest(desk, links=True))
+    yield from study.attempt("Preclusion by nodes", _fewest(study, links=False))
+    if study.conditions.has_links:
+        yield from study.attempt("Preclusion by links", _fewest(study, links=True))
 
 
-def _fewest(desk: Desk, links: bool) -> Iterator[pages.Block]:
-    finding = desk.ask("preclusion", links=links, max_time=5)
+def _fewest(study: StudyContext, links: bool) -> Iterator[pages.Block]:
+    finding = study.ask("preclusion", links=links, max_time=5)
     found: Preclusion = finding.results[0]
     count = (
         f"{found.upper:,}" if found.lower == found.upper else f"{found.lower:,} to {found.upper:,}"
     )
     left = "no subnetwork"
     if found.at_least > 1:
-        kind = "disjoint subnetworks" if desk.requirement.side_by_side else "subnetworks"
+        kind = "disjoint subnetworks" if study.requirement.side_by_side else "subnetworks"
         left = f"fewer than {found.at_least:,} {kind}"
     text = f"With the worst luck, {count} faulty {found.elements} leave {left} ({found.guarantee})."
-    desk.summary.append(pages.Paragraph(text))
+    study.summary.append(pages.Paragraph(text))
     more = len(found.faults) - _MOST_FAULTS_SHOWN
     faults = ", ".join(found.faults[:_MOST_FAULTS_SHOWN]) + (
         f" and {more:,} more" if more > 0 else ""

@@ -18,7 +18,7 @@ from subrel.plots import canvas, curves
 from subrel.reports import common
 from subrel.reports.common import table
 from subrel.reports.conditions import Given
-from subrel.reports.desk import Desk, Finding, Part
+from subrel.reports.context import Finding, Part, StudyContext
 from subrel.results.answers import Estimate
 
 _DRAWN_NODES = 27
@@ -30,8 +30,8 @@ _CONDITIONS = {
 }
 
 
-def _copies(desk: Desk) -> StandardSubnetworks:
-    copies = desk.requirement.subnetworks
+def _copies(study: StudyContext) -> StandardSubnetworks:
+    copies = study.requirement.subnetworks
     assert isinstance(copies, StandardSubnetworks)
     return copies
 
@@ -43,30 +43,30 @@ def _drawn(family: Family, m: int) -> tuple[Family, int]:
     return family, min(m, family.largest_m)
 
 
-def definition(desk: Desk) -> Iterator[pages.Block]:
+def definition(study: StudyContext) -> Iterator[pages.Block]:
     """What the network is, its sizes, and a drawing."""
-    copies = _copies(desk)
+    copies = _copies(study)
     about = (inspect.getdoc(type(copies.family)) or "").partition("\n\n")[0].replace("\n", " ")
     degree = 2 * copies.family.link_count // copies.family.node_count
     yield Paragraph([pages.Code(copies.family.family), f": {about} Every node has {degree} links."])
-    yield from common.sizes(desk)
+    yield from common.sizes(study)
     small, m = _drawn(copies.family, copies.m)
     figure = network(small.name).subnetworks(m).draw()
     which = (
         "The network" if small is copies.family else f"{small.name}, a smaller one of the family"
     )
     yield pages.Figure("network", figure, f"{which}, with subnetworks for m = {m}.")
-    yield pages.Command(desk.call("draw", small.name, m=m, out="network.pdf").line())
+    yield pages.CommandLine(study.call("draw", small.name, m=m, out="network.pdf").line())
 
 
-def closed_forms(desk: Desk) -> Iterator[pages.Block]:
+def closed_forms(study: StudyContext) -> Iterator[pages.Block]:
     """The intersection types and the sums, to the highest order that stays readable."""
-    copies, links = _copies(desk), desk.conditions.has_links
+    copies, links = _copies(study), study.conditions.has_links
     given = {"m": copies.m, "order": 3 if copies.m == 1 else 2, "links": links}
     forms = formula(copies.family.family, copies.m, given["order"], links=links, budget=10)
     whole = (
         " They count all standard subnetworks, at any position."
-        if "positions" in desk.opening
+        if "positions" in study.opening
         else ""
     )
     chances: list[str | Math] = (
@@ -100,18 +100,18 @@ def closed_forms(desk: Desk) -> Iterator[pages.Block]:
             if order == 1
             else f"The ways in which {order} subnetworks meet."
         )
-        yield pages.Table(f"types-{order}", rows, caption)
+        yield pages.DataTable(f"types-{order}", rows, caption)
         yield Paragraph(
             [*pages.with_relations(f"For {own['holds_for']},"), " the proven bound ", bound, " has"]
         )
         yield pages.Display(f"S_{order} = {Math.of(own['text'], forms.least).latex}")
-    yield pages.Command(desk.call("formula", copies.family.family, **given).line())
+    yield pages.CommandLine(study.call("formula", copies.family.family, **given).line())
 
 
-def validity(desk: Desk) -> Iterator[pages.Block]:
+def validity(study: StudyContext) -> Iterator[pages.Block]:
     """Where the classical pair means something."""
-    link_p = desk.conditions.point.get("link_p")
-    finding = desk.ask("validity", order=2, link_p=link_p)
+    link_p = study.conditions.point.get("link_p")
+    finding = study.ask("validity", order=2, link_p=link_p)
     rows = [
         {
             "condition": text,
@@ -124,15 +124,15 @@ def validity(desk: Desk) -> Iterator[pages.Block]:
         "The classical bounds cut inclusion-exclusion after one term and after two. Beyond these "
         "points they say little."
     )
-    yield pages.Table("validity", rows, "Where the classical bounds are valid.", digits=8)
+    yield pages.DataTable("validity", rows, "Where the classical bounds are valid.", digits=8)
     yield from finding.footer()
 
 
-def _known(desk: Desk, given: Given) -> Finding:
+def _known(study: StudyContext, given: Given) -> Finding:
     try:
-        return desk.ask("reliability", **given, method="exact", budget=10)
+        return study.ask("reliability", **given, method="exact", budget=10)
     except TooLargeError:
-        return desk.ask("reliability", **given, method="bounds", budget=20)
+        return study.ask("reliability", **given, method="bounds", budget=20)
 
 
 def _curve_table(title: str, name: str, finding: Finding) -> pages.Section:
@@ -140,17 +140,17 @@ def _curve_table(title: str, name: str, finding: Finding) -> pages.Section:
     return pages.Section(title, [table(name, finding.results, columns, "R."), *finding.footer()])
 
 
-def curve(desk: Desk) -> Iterator[pages.Block]:
+def curve(study: StudyContext) -> Iterator[pages.Block]:
     """Exact values or proven bounds, beside samples."""
-    given, samples = desk.conditions.curve(17), list[Estimate]()
-    known = _known(desk, given)
+    given, samples = study.conditions.curve(17), list[Estimate]()
+    known = _known(study, given)
 
     def sampled() -> Iterator[pages.Block]:
-        finding = desk.sample("reliability", 3, **given)
+        finding = study.sample("reliability", 3, **given)
         samples.extend(finding.results)
         yield _curve_table("Samples", "curve-sampled", finding)
 
-    below = list(desk.attempt("A sample of the curve", sampled()))
+    below = list(study.attempt("A sample of the curve", sampled()))
     axes = canvas.new_figure(6.4, 4.8).subplots()
     curves.draw_beside(axes, known.results, samples)
     yield pages.Figure("curve", axes.figure, "The chance R that enough subnetworks are intact.")
@@ -161,52 +161,54 @@ def curve(desk: Desk) -> Iterator[pages.Block]:
         min(known.results, key=lambda own: abs(own.reliability - 0.5)),
         common.varying(known),
     )
-    where = desk.conditions.in_words({name: middle.to_text()[name]})
-    desk.summary.append(Paragraph(f"At {where}, R is {common.stated(middle, 'reliability')}."))
+    where = study.conditions.in_words({name: middle.to_text()[name]})
+    study.summary.append(Paragraph(f"At {where}, R is {common.stated(middle, 'reliability')}."))
 
 
-def _tail(desk: Desk, near: int, given: Given) -> Iterator[pages.Block]:
-    finding = desk.ask("reliability", **given, seed=desk.seed, max_time=12)
+def _tail(study: StudyContext, near: int, given: Given) -> Iterator[pages.Block]:
+    finding = study.ask("reliability", **given, seed=study.seed, max_time=12)
     columns = *common.varying(finding), *(common.BOTH_SIDES[3:] if near else common.BOTH_SIDES[:3])
     own = table(f"tail-near-{near}", finding.results, columns, "1 - R." if near else "R.")
     yield pages.Section(f"Where R is near {near}", [own, *finding.footer()])
 
 
-def tails(desk: Desk) -> Iterator[pages.Block]:
+def tails(study: StudyContext) -> Iterator[pages.Block]:
     """Three points beyond each end of the curve."""
-    conditions = desk.conditions
+    conditions = study.conditions
     if conditions.repaired and conditions.swept == "time":  # with repair, time leads to no tail
         conditions = conditions.without("time")
     first, middle, last = conditions.fall
     high = [min(first, middle / 2) / 2**k for k in (1, 2, 3)]
-    low = [last + math.log(10**k) / desk.conditions.size for k in (3, 6, 9)]
-    yield from desk.attempt("The tail near 1", _tail(desk, 1, conditions.at(high)))
-    yield from desk.attempt("The tail near 0", _tail(desk, 0, conditions.at(low)))
+    low = [last + math.log(10**k) / study.conditions.size for k in (3, 6, 9)]
+    yield from study.attempt("The tail near 1", _tail(study, 1, conditions.at(high)))
+    yield from study.attempt("The tail near 0", _tail(study, 0, conditions.at(low)))
 
 
-def _lives(desk: Desk, title: str, shape: Given, seconds: float = 4) -> Iterator[pages.Block]:
-    copies, free = _copies(desk), dict.fromkeys(("disjoint", "policy", "positions"))
+def _lives(
+    study: StudyContext, title: str, shape: Given, seconds: float = 4
+) -> Iterator[pages.Block]:
+    copies, free = _copies(study), dict.fromkeys(("disjoint", "policy", "positions"))
     js = common.some_of(copies.structure.group_size)
-    finding = common.mean_times(desk, js, seconds, m=copies.m, **free | shape)
+    finding = common.mean_times(study, js, seconds, m=copies.m, **free | shape)
     name = f"mttf-{title.split()[0].lower()}"
     yield pages.Section(
         title, [table(name, finding.results, common.LIFE, "Mean times."), *finding.footer()]
     )
     if not shape:
         life = common.stated(finding.results[0], "mttf")
-        unit = "" if desk.conditions.rates else ", in mean lives of a node"
-        desk.summary.append(
+        unit = "" if study.conditions.rates else ", in mean lives of a node"
+        study.summary.append(
             Paragraph(
                 f"Without repair, the last subnetwork is lost after a mean time of {life}{unit}."
             )
         )
 
 
-def mean_times(desk: Desk) -> Iterator[pages.Block]:
+def mean_times(study: StudyContext) -> Iterator[pages.Block]:
     """With overlaps, without them, and in the partitions of the literature."""
     copies, unit = (
-        _copies(desk),
-        "that of the rates" if desk.conditions.rates else "the mean life of a node",
+        _copies(study),
+        "that of the rates" if study.conditions.rates else "the mean life of a node",
     )
     yield Paragraph(
         "The mean time until fewer than J subnetworks are left, without repair. Elements with a "
@@ -228,7 +230,7 @@ def mean_times(desk: Desk) -> Iterator[pages.Block]:
         )
         shapes = [("Disjoint subnetworks", {}, 4)]
     for title, shape, seconds in shapes:
-        yield from desk.attempt(title, _lives(desk, title, shape, seconds))
+        yield from study.attempt(title, _lives(study, title, shape, seconds))
 
 
 PARTS: list[Part] = [

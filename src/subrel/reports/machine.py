@@ -14,7 +14,7 @@ from subrel.pages import Paragraph
 from subrel.reports import common
 from subrel.reports.common import table
 from subrel.reports.conditions import Given
-from subrel.reports.desk import Desk, Part
+from subrel.reports.context import Part, StudyContext
 from subrel.results.answers import Estimate
 from subrel.results.operations import Capacity
 
@@ -22,23 +22,23 @@ _DRAWN_NODES = 200
 _MOST_ROWS = 12
 
 
-def machine(desk: Desk) -> Iterator[pages.Block]:
+def machine(study: StudyContext) -> Iterator[pages.Block]:
     """The sizes, and a drawing if it is small."""
-    yield from common.sizes(desk)
-    if desk.network.node_count <= _DRAWN_NODES:
-        finding = desk.ask("draw")
+    yield from common.sizes(study)
+    if study.network.node_count <= _DRAWN_NODES:
+        finding = study.ask("draw")
         yield pages.Figure("network", finding.results[0], "The machine without faults.")
         yield from finding.footer(out="network.pdf")
 
 
-def capacity(desk: Desk) -> Iterator[pages.Block]:
+def capacity(study: StudyContext) -> Iterator[pages.Block]:
     """The law at one point, and the mean along a curve."""
-    conditions = desk.conditions
-    requirement = desk.requirement
+    conditions = study.conditions
+    requirement = study.requirement
     where = conditions.in_words(conditions.point)
     counted = "jobs"
     job: Given = {}
-    if common.may_overlap(desk):
+    if common.may_overlap(study):
         # Capacity gives each job disjoint subnetworks, and those would be other jobs than ours.
         counted = "single subnetworks"
         yield Paragraph(
@@ -49,14 +49,14 @@ def capacity(desk: Desk) -> Iterator[pages.Block]:
     elif requirement.per_job > 1 and not requirement.j_counts_jobs:
         job = {"per_job": requirement.per_job}
 
-    finding = desk.best("capacity", 6, **conditions.point, **job)
+    finding = study.best("capacity", 6, **conditions.point, **job)
     law: Capacity = finding.results[0]
     mean = common.stated(law, "mean")
     text = f"At {where}, the mean number of {counted} that fit side by side is {mean}."
     if law.goodput is not None:
         goodput = common.stated(law, "goodput")
         text += f" The share of the nodes that they use, the goodput, is {goodput}."
-    desk.summary.append(Paragraph(text))
+    study.summary.append(Paragraph(text))
     if conditions.chosen:
         text += f" That point is a default; {flag('p')} sets another."
     yield Paragraph(text)
@@ -68,10 +68,10 @@ def capacity(desk: Desk) -> Iterator[pages.Block]:
         | {"guarantee": law.guarantee}
         for row in law.likely(_MOST_ROWS)
     ]
-    yield pages.Table("law-tails", rows, f"How many {counted} can be counted on.")
+    yield pages.DataTable("law-tails", rows, f"How many {counted} can be counted on.")
     yield from finding.footer()
 
-    finding = desk.best("capacity", 12, **conditions.between(0, 1.5 / conditions.size, 9), **job)
+    finding = study.best("capacity", 12, **conditions.between(0, 1.5 / conditions.size, 9), **job)
     figure = plot(finding.results)
     if len(finding.results) > 1:
         figure.axes[0].set_ylabel(f"{counted} that fit")
@@ -83,27 +83,27 @@ def capacity(desk: Desk) -> Iterator[pages.Block]:
     yield from finding.footer()
 
 
-def _outcomes(desk: Desk) -> tuple[str, str]:
+def _outcomes(study: StudyContext) -> tuple[str, str]:
     """The words for a requirement that is met, and for one that is not."""
-    requirement = desk.requirement
+    requirement = study.requirement
     if requirement.jobs > 1:
         jobs = f"{requirement.jobs:,} jobs fit side by side"
         return jobs, f"fewer than {jobs}"
-    if common.may_overlap(desk):
+    if common.may_overlap(study):
         intact = f"{requirement.needed:,} subnetworks, which may overlap, are intact"
         return intact, f"fewer than {intact}"
     return "a job has a place", "a job has no place"
 
 
-def risk(desk: Desk) -> Iterator[pages.Block]:
+def risk(study: StudyContext) -> Iterator[pages.Block]:
     """The chance that the requirement is not met: at one point, along a curve, and in time."""
-    conditions = desk.conditions
+    conditions = study.conditions
     where = conditions.in_words(conditions.point)
-    met, missed = _outcomes(desk)
-    finding = desk.ask("reliability", **conditions.point, seed=desk.seed, max_time=10)
+    met, missed = _outcomes(study)
+    finding = study.ask("reliability", **conditions.point, seed=study.seed, max_time=10)
     found: Estimate = finding.results[0]
     text = f"At {where}, the chance that {missed} is {common.stated(found, 'unreliability')}."
-    desk.summary.append(Paragraph(text))
+    study.summary.append(Paragraph(text))
     yield Paragraph(text)
     if conditions.repaired:
         columns = [
@@ -118,7 +118,7 @@ def risk(desk: Desk) -> Iterator[pages.Block]:
             f"How often, and for how long, {missed}.",
         )
     yield from finding.footer()
-    finding = desk.best("reliability", 5, **conditions.curve(13))
+    finding = study.best("reliability", 5, **conditions.curve(13))
     yield pages.Figure("risk", plot(finding.results), f"The chance R that {met}.")
     yield table(
         "risk-curve",
@@ -129,25 +129,25 @@ def risk(desk: Desk) -> Iterator[pages.Block]:
     yield from finding.footer()
     if conditions.rates:
         caption = f"Without repair, the mean time until {missed}."
-        finding = common.mean_times(desk, [desk.requirement.j])
+        finding = common.mean_times(study, [study.requirement.j])
         yield table("mttf", finding.results, common.LIFE, caption)
         yield from finding.footer()
 
 
-def _telling(desk: Desk) -> tuple[Given, Given, str]:
+def _telling(study: StudyContext) -> tuple[Given, Given, str]:
     """A shape and a point at which elements have a say, and the words for them."""
-    conditions = desk.conditions
-    subnetworks = desk.requirement.subnetworks
+    conditions = study.conditions
+    subnetworks = study.requirement.subnetworks
     point = dict(conditions.point)
     if "fault_count" in point:  # importance needs independent faults
         (faults,) = parse("fault_count", point.pop("fault_count"))
-        point["p"] = str(1 - faults / desk.network.node_count)
-    if subnetworks.always_side_by_side and "at_least" not in desk.opening:
-        law = desk.best("capacity", 3, **point).results[0]
+        point["p"] = str(1 - faults / study.network.node_count)
+    if subnetworks.always_side_by_side and "at_least" not in study.opening:
+        law = study.best("capacity", 3, **point).results[0]
         chances = np.cumsum([float(chance) for _, chance in law.distribution])
         jobs = max(int(chances.searchsorted(0.5)), 1)
         shape = {"at_least": jobs}
-        if desk.requirement.one_from_each_ring:
+        if study.requirement.one_from_each_ring:
             # J is to count jobs here, which may share a ring, and not the segments of one job.
             shape["job_nodes"] = subnetworks.size or 1
         return shape, point, f" for {jobs:,} job(s), the median number that fit"
@@ -156,17 +156,17 @@ def _telling(desk: Desk) -> tuple[Given, Given, str]:
     return {}, point, ""
 
 
-def elements(desk: Desk) -> Iterator[pages.Block]:
+def elements(study: StudyContext) -> Iterator[pages.Block]:
     """The nodes and domains whose state decides most often."""
-    shape, given, why = _telling(desk)
-    finding = desk.best("importance", 8, **shape, **given)
-    boxes = desk.requirement.subnetworks.boxes
+    shape, given, why = _telling(study)
+    finding = study.best("importance", 8, **shape, **given)
+    boxes = study.requirement.subnetworks.boxes
     text = (
         "An element's importance is R with it working minus R with it failed. These are at "
-        f"{desk.conditions.in_words(given)}{why}."
+        f"{study.conditions.in_words(given)}{why}."
     )
     turns = boxes is not None and boxes.wraps and not boxes.aligned
-    if turns and not given.keys() & {"node_p", "domains"} and "policy" not in desk.opening:
+    if turns and not given.keys() & {"node_p", "domains"} and "policy" not in study.opening:
         text += " On a torus all nodes matter equally, so their order here means nothing."
     elif len({own.importance for own in finding.results}) == 1:
         text += " All matter equally."

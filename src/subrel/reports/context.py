@@ -38,7 +38,7 @@ _LEGEND = (
     f"gives its numbers again, to the digit unless {flag('max_time')} cuts a sample short."
 )
 
-Part = tuple[str, Callable[["Desk"], Iterable[pages.Block]]]
+Part = tuple[str, Callable[["StudyContext"], Iterable[pages.Block]]]
 
 
 class Finding(NamedTuple):
@@ -50,10 +50,10 @@ class Finding(NamedTuple):
 
     def footer(self, **extras: object) -> list[pages.Block]:
         """What stands below its table. `extras` are options on the command's output."""
-        return [*self.notes, pages.Command(self.call.changed(**extras).line())]
+        return [*self.notes, pages.CommandLine(self.call.changed(**extras).line())]
 
 
-class Desk:
+class StudyContext:
     """The case that a call of ``report`` names. Parts add their main findings to `summary`."""
 
     def __init__(self, call: Call) -> None:
@@ -150,7 +150,7 @@ class Desk:
             yield from blocks
         except SubrelError as error:
             self.out_of_reach.append(f"{what}: {error.advising(None).command_message()}")
-            yield pages.OutOfReach(f"{self.out_of_reach[-1]}.")
+            yield pages.Omission(f"{self.out_of_reach[-1]}.")
 
     def write(self, parts: Sequence[Part]) -> pages.Document:
         """The document with these parts."""
