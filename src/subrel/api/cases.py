@@ -9,7 +9,7 @@ from typing import Any
 from subrel.api.requirement import Requirement
 from subrel.errors import InputError, note, option
 from subrel.io.arguments.domains import failure_domains
-from subrel.io.arguments.faults import read_node_values
+from subrel.io.arguments.node_values import read_node_values
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE, FaultModel, Point

@@ -106,7 +106,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         except UnicodeDecodeError as error:
             failure = error.start
             continue
-        except (LookupError, ValueError):
+        except (LookupError, TypeError, ValueError):
             given = option("encoding") if encoding else f"{name}: the encoding"
             raise InputError(f"{given} {quote(candidate)} is unknown", "try utf-8 or gbk") from None
         if "\0" in text:

@@ -11,7 +11,9 @@ from typing import TypeAlias
 import numpy as np
 
 from subrel.errors import InputError, option, quote
-from subrel.io.arguments.faults import read_faults
+from subrel.io.arguments import objects
+from subrel.io.arguments.faults import nodes_and_links
+from subrel.io.cells import label_of
 from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.domains import Domains
@@ -24,14 +26,21 @@ from subrel.networks.wiring import Groups
 
 DomainsGiven: TypeAlias = PathLike | Sequence[int] | Mapping[str, Iterable[object]]
 
+_BOX = re.compile(r"[\d\sxX×*,]+")
+
+
+def _grid(topology: Topology) -> Grid | None:
+    """The grid whose coordinates the nodes have, if any."""
+    if isinstance(topology, Racks):
+        return topology.grid
+    return topology if isinstance(topology, Grid) else None
+
 
 def _boxes(topology: Topology, text: str) -> Groups:
     """Aligned boxes, cut short where the grid ends."""
-    grid, sides = (
-        topology.grid if isinstance(topology, Racks) else topology,
-        parse_shape(text, option("domains")),
-    )
-    if not isinstance(grid, Grid) or len(sides) != len(grid.shape):
+    grid = _grid(topology)
+    sides = parse_shape(text, option("domains"))
+    if grid is None or len(sides) != len(grid.shape):
         raise InputError(
             f"{option('domains')} {quote(text)} is no file, and no box of {topology.name}",
             "a box needs a grid, and a size for each dimension",
@@ -42,42 +51,94 @@ def _boxes(topology: Topology, text: str) -> Groups:
     return groups
 
 
+def _racks(topology: Topology, level: str | None) -> Groups:
+    """The racks of a cluster, which are the domains unless others are given."""
+    if not isinstance(topology, Cluster):
+        raise InputError(
+            f"{topology.name} has no racks", f"say what the domains are with {option('domains')}"
+        )
+    racks = topology.racks(level)
+    if overlap(racks.values()):
+        raise InputError(
+            f"some nodes of {topology.name} lie in two racks, and may need both or one",
+            f"say what fails together with {option('domains')} FILE",
+        )
+    return racks
+
+
+def _members(topology: Topology, name: str, given: object, encoding: str | None) -> list[int]:
+    """The rising indices of the nodes of one domain, which are written as faults are."""
+    place = f"{option('domains')}[{quote(name)}]"
+    nodes, links = nodes_and_links(topology, given, place, encoding)
+    if links:
+        first, second, _ = links[0]
+        link = f"{topology.label(first)}--{topology.label(second)}"
+        raise InputError(f"{place}: {quote(link)} is a link", "a domain holds only nodes")
+    return sorted(set(topology.node_indices(nodes).tolist()))
+
+
+def _named(topology: Topology, pairs: list[tuple[object, object]], encoding: str | None) -> Groups:
+    """The domains of a dictionary from their names to their nodes."""
+    if _is_inverted(topology, pairs):
+        raise InputError(
+            f"{option('domains')} seems to give each node its domain",
+            "give each domain its nodes, like {'rack': [node, node]}",
+        )
+    groups: dict[str, list[int]] = {}
+    for key, members in pairs:
+        name = str(key)
+        if name in groups:
+            raise InputError(f"{option('domains')} has the name {quote(name)} twice", "rename one")
+        groups[name] = _members(topology, name, members, encoding)
+    return groups
+
+
+def _is_inverted(topology: Topology, pairs: list[tuple[object, object]]) -> bool:
+    """Whether nodes share single values, as in {0: 0, 1: 0, 2: 1} with racks 0 and 1."""
+    values = [objects.native(value) for _, value in pairs]
+    if not all(isinstance(value, str | int | float) for value in values):
+        return False
+    has_repeats = len(set(values)) < len(values)
+    return has_repeats and all(topology.parse(label_of(key)) for key, _ in pairs)
+
+
+def _box_text(topology: Topology, given: object) -> str:
+    """The sides of a box, such as (2, 2), as they are typed. Any other object is refused."""
+    sides = objects.native(given)
+    if isinstance(sides, int):
+        sides = [sides]
+    if isinstance(sides, Sequence) and not isinstance(sides, bytes | bytearray):
+        is_flat = all(isinstance(side, int | str) for side in sides)
+        grid = _grid(topology)
+        if is_flat and grid is not None and len(sides) == len(grid.shape):
+            return "x".join(map(str, sides))
+    raise objects.wrong_type(
+        option("domains"),
+        given,
+        "a dictionary, a path, or for a grid the side of a box in each dimension",
+        "give each domain a name and its nodes, like {'rack': [node, node]}",
+    )
+
+
 def _groups(
-    topology: Topology, given: DomainsGiven | None, level: str | None, encoding: str | None
+    topology: Topology, given: object, level: str | None, encoding: str | None
 ) -> tuple[Groups, dict[str, Fraction]]:
     """The nodes of each domain, and the chances of those that have their own."""
     if given is None:
-        if not isinstance(topology, Cluster):
-            raise InputError(
-                f"{topology.name} has no racks",
-                f"say what the domains are with {option('domains')}",
-            )
-        if overlap((racks := topology.racks(level)).values()):
-            raise InputError(
-                f"some nodes of {topology.name} lie in two racks, and may need both or one",
-                f"say what fails together with {option('domains')} FILE",
-            )
-        return racks, {}
-    if isinstance(given, Mapping):
-        nodes = {
-            str(name): read_faults(topology, own, None, None)[0] for name, own in given.items()
-        }
-        return {
-            name: sorted({*topology.node_indices(own).tolist()}) for name, own in nodes.items()
-        }, {}
-    if isinstance(given, Sequence) and not isinstance(given, str):
-        return _boxes(topology, shape_text(given)), {}
-    if (
-        isinstance(given, str)
-        and re.fullmatch(r"[\d\sxX×*,]+", given)
-        and not os.path.exists(given)
-    ):
+        return _racks(topology, level), {}
+    if (pairs := objects.keyed_values(given)) is not None:
+        return _named(topology, pairs, encoding), {}
+    if not isinstance(given, str | os.PathLike):
+        return _boxes(topology, _box_text(topology, given)), {}
+    if isinstance(given, str) and _BOX.fullmatch(given) and not os.path.exists(given):
         return _boxes(topology, given), {}
     from subrel.io.clusters.domain_table import read_domains
 
-    found = read_domains(given, topology, encoding)
-    own = {domain.name: domain.reliability for domain in found if domain.reliability is not None}
-    return {domain.name: domain.nodes for domain in found}, own
+    domains = read_domains(given, topology, encoding)
+    chances = {
+        domain.name: domain.reliability for domain in domains if domain.reliability is not None
+    }
+    return {domain.name: domain.nodes for domain in domains}, chances
 
 
 def failure_domains(
@@ -96,18 +157,22 @@ def failure_domains(
         return None, ()
     advice = "domains need the nodes listed, so choose a smaller network"
     limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
-    groups, own = _groups(topology, given, level, encoding)
-    if len(own) < len(groups) and not covered:
+    groups, chances = _groups(topology, given, level, encoding)
+    if given is not None and not groups and covered:
+        raise InputError(f"{option('domains')} lists no domain", "give each domain its nodes")
+    if len(chances) < len(groups) and not covered:
         raise InputError(
-            f"{len(groups) - len(own):,} domain(s) have no chance to work",
+            f"{len(groups) - len(chances):,} domain(s) have no chance to work",
             f"add {option('domain_p')} or {option('domain_rate')}",
         )
-    if len(own) == len(groups) and covered:
+    if len(chances) == len(groups) and covered:
         raise InputError(
             "no domain lacks a chance of its own",
             f"leave out {option('domain_p')} and {option('domain_rate')}",
         )
-    classes = {value: kind for kind, value in enumerate(sorted(set(own.values())), first_kind)}
-    kinds = [classes[own[name]] if name in own else first_kind + len(classes) for name in groups]
+    classes = {value: kind for kind, value in enumerate(sorted(set(chances.values())), first_kind)}
+    kinds = [
+        classes[chances[name]] if name in chances else first_kind + len(classes) for name in groups
+    ]
     nodes = incidence(list(groups.values()), topology.node_count)
     return Domains(list(groups), nodes, np.array(kinds), covered), tuple(map(Chance, classes))

@@ -1,38 +1,34 @@
-"""Faults and node reliabilities, from Python objects, from text or from files."""
+"""Faulty nodes and links, from Python objects, from typed text or from files."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias
-
-import numpy as np
+from numbers import Real
+from typing import TYPE_CHECKING, TypeAlias
 
 from subrel.errors import InputError, option, quote
-from subrel.io.text import PathLike
-from subrel.model import limits
-from subrel.model.faults import NODE, Chance
-from subrel.model.numbers import Number, probability
-from subrel.model.sets import Array
-from subrel.networks.family import Family
+from subrel.io.arguments import objects
+from subrel.io.cells import label_of
+from subrel.io.text import STANDARD_INPUT, PathLike, read_text, shown
 from subrel.networks.topology import Link, Node, Topology
 
+# The readers of tables are imported where they are used, since most commands start without them.
 if TYPE_CHECKING:
     from subrel.io.table import Table
 
 Faults: TypeAlias = PathLike | Iterable[object] | None
-NodeValues: TypeAlias = PathLike | Mapping[Any, Number]
+
+_GIVE_TRUTH = "give True for what has failed and False for the rest, or list only the faults"
 
 
 def _is_file(given: PathLike) -> bool:
-    from subrel.io.text import STANDARD_INPUT
-
     return not isinstance(given, str) or given == STANDARD_INPUT or os.path.exists(given)
 
 
-def _table(given: PathLike, option: str, topology: Topology, encoding: str | None) -> Table:
+def _table(given: PathLike, place: str, topology: Topology, encoding: str | None) -> Table:
+    """The table in a file, or in the text that was typed at `place`."""
     from subrel.io import labels, table
 
     if _is_file(given):
@@ -42,84 +38,133 @@ def _table(given: PathLike, option: str, topology: Topology, encoding: str | Non
         is_node = topology.parse(text.split(",")[-1].strip()) or labels.is_hosts(topology, text)
         if not is_node:
             raise InputError(
-                f"{option} {quote(text)} is neither a file nor a node", "check the path"
+                f"{place} {quote(text)} is neither a file nor a node", "check the path"
             )
-    return table.parse(text, option, place="")
+    return table.parse(text, place, place="")
 
 
-def _faults(
-    given: PathLike, topology: Topology, encoding: str | None
+def _in_text(
+    topology: Topology, given: PathLike, place: str, encoding: str | None
 ) -> tuple[list[Node], list[Link]]:
     """The faults in typed text, in a scheduler's listing, or in any other file."""
     from subrel.io import table
     from subrel.io.node_states import fault_list, scheduler
-    from subrel.io.text import read_text, shown
 
     if not _is_file(given):
-        return fault_list.faults(_table(given, option("faults"), topology, encoding), topology)
-    text, name = read_text(given, encoding), shown(given)
+        return fault_list.faults(_table(given, place, topology, encoding), topology)
+    text = read_text(given, encoding)
+    name = shown(given)
     if (down := scheduler.faults(text, name, topology)) is not None:
         return down, []
     return fault_list.faults(table.of_text(text, name), topology)
+
+
+def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]:
+    """The keys of a dictionary that have failed. Its values are read as a column headed fault."""
+    from subrel.io import states, table
+
+    keys = [objects.native(key) for key, _ in pairs]
+    values = [objects.native(value) for _, value in pairs]
+    # As in dict.fromkeys(nodes) and in a Counter, such values take nothing back.
+    are_remarks = all(value is None or isinstance(value, Mapping) for value in values)
+    are_counts = all(isinstance(value, Real) and float(value) >= 1 for value in values)
+    if are_remarks or are_counts:
+        return keys
+    # 0 and 1 are not taken for truth values: in a vector of states, 1 is what works.
+    if not any(all(isinstance(value, kind) for value in values) for kind in (bool, str)):
+        raise InputError(f"{place}: the values could mean up or down", _GIVE_TRUTH)
+    rows = ([label_of(key), str(value)] for key, value in zip(keys, values, strict=True))
+    try:
+        down = states.down_rows(table.of_items(place, rows), table.Row(0, ["node", "fault"]), [0])
+    except InputError as error:
+        raise error.advising(_GIVE_TRUTH) from None
+    return [keys[row.line - 1] for row in down]
+
+
+def _listed(given: object, place: str) -> list[object]:
+    """The items of a collection of faults."""
+    pairs = objects.keyed_values(given)
+    if pairs is not None and not objects.is_series(given):
+        return _failed_keys(pairs, place)
+    with objects.blaming(place):
+        return objects.items(given)
+
+
+def _are_marks(items: list[object]) -> bool:
+    return all(isinstance(item, int | float) and item in (0, 1) for item in items)
+
+
+def _mask_error(given: object, place: str, selection: str) -> InputError:
+    """The error for a mask, which says neither its order nor whether 1 is up or down."""
+    if objects.is_series(given):
+        selection = "mask.index[mask == 1]"
+    return InputError(f"{place}: this looks like a mask", f"name what it marks, as in {selection}")
+
+
+def _is_node_mask(topology: Topology, items: list[object]) -> bool:
+    """Whether `items` mark nodes with truth values, or every node with 0 or 1."""
+    from subrel.io.node_states.fault_list import marks_every_node
+
+    scalars = objects.flattened(items)
+    if any(isinstance(scalar, bool) and not topology.parse(str(scalar)) for scalar in scalars):
+        return _are_marks(scalars)
+    if not marks_every_node(topology, list(map(label_of, scalars))):
+        return False
+    # Rows of coordinates may hold as many numbers, as [[0, 1], [1, 1]] does on mesh:2x2.
+    nodes = [topology.parse(label_of(item)) for item in items]
+    return None in nodes or len(set(nodes)) < len(nodes)
+
+
+def nodes_and_links(
+    topology: Topology, given: object, place: str, encoding: str | None
+) -> tuple[list[Node], list[Link]]:
+    """The nodes and links that a file, typed text or a collection names. Errors name `place`."""
+    from subrel.io.node_states.fault_list import add_fault
+
+    if isinstance(given, str | os.PathLike):
+        return _in_text(topology, given, place, encoding)
+    items = _listed(given, place)
+    if _is_node_mask(topology, items):
+        raise _mask_error(given, place, "numpy.extract(mask, network.nodes)")
+    nodes: list[Node] = []
+    links: list[Link] = []
+    with objects.blaming(place):
+        for item in items:
+            add_fault(topology, objects.label(topology, item), (nodes, links))
+    return nodes, links
+
+
+def _link(topology: Topology, item: object) -> Link:
+    """The link that a text ``a--b`` or a pair of nodes names."""
+    ends = topology.split_link(item) if isinstance(item, str) else item
+    if not isinstance(ends, tuple | list | set | frozenset) or len(ends) != 2:
+        raise InputError(f"{quote(item)} is not a link", "give two nodes, or write a--b")
+    first, second = (objects.label(topology, end) for end in ends)
+    return topology.link(first, second)
+
+
+def _links(topology: Topology, given: object, encoding: str | None) -> list[Link]:
+    """The links that `link_faults` names."""
+    from subrel.io.node_states import fault_list
+
+    place = option("link_faults")
+    if isinstance(given, str | os.PathLike):
+        return fault_list.link_faults(_table(given, place, topology, encoding), topology)
+    items = _listed(given, place)
+    if len(items) == topology.link_count > 0 and _are_marks(items):
+        raise _mask_error(given, place, "numpy.compress(mask, network.links, axis=0)")
+    with objects.blaming(place):
+        return [_link(topology, item) for item in items]
 
 
 def read_faults(
     topology: Topology, faults: Faults, link_faults: Faults, encoding: str | None
 ) -> tuple[list[Node], list[Link] | None]:
     """The faulty nodes and links. The links are None if nothing says that links can fail."""
-    from subrel.io.node_states import fault_list
-
     nodes: list[Node] = []
     links: list[Link] = []
-    if isinstance(faults, str | os.PathLike):
-        nodes, links = _faults(faults, topology, encoding)
-    elif faults is not None:
-        for item in faults if isinstance(faults, Iterable) else [faults]:
-            fault_list.add_fault(topology, _label(topology, item), (nodes, links))
-    if isinstance(link_faults, str | os.PathLike):
-        rows = _table(link_faults, option("link_faults"), topology, encoding)
-        links += fault_list.link_faults(rows, topology)
-    elif link_faults is not None:
-        for item in link_faults:
-            ends = topology.split_link(item) if isinstance(item, str) else item
-            if not isinstance(ends, tuple | list) or len(ends) != 2:
-                raise InputError(f"{quote(item)} is not a link", "give two nodes, or write a--b")
-            links.append(topology.link(*(_label(topology, end) for end in ends)))
-    return nodes, links if links or link_faults is not None else None
-
-
-def _label(topology: Topology, item: object) -> str:
-    from subrel.io.cells import label_of
-
-    item = item.tolist() if isinstance(item, np.ndarray) else item
-    if isinstance(topology, Family) and isinstance(item, tuple | list):
-        return ",".join(map(label_of, item))  # a dash could be read as a sign
-    return label_of(item)
-
-
-def read_node_values(
-    topology: Topology, given: NodeValues | None, encoding: str | None
-) -> tuple[Array | None, tuple[Chance, ...]]:
-    """Each node's class, and the chances of the classes from 2 on."""
-    if given is None:
-        return None, ()
-    advice = f"{option('node_p')} needs the nodes listed, so choose a smaller network"
-    limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
-    values: dict[Node, Fraction] = {}
-    if isinstance(given, Mapping):
-        from subrel.io.labels import nodes_in
-
-        for key, text in given.items():
-            value = probability(text, "node_p")
-            for node in nodes_in(topology, _label(topology, key)):
-                if values.setdefault(node, value) != value:
-                    raise InputError(f"node_p gives {quote(topology.label(node))} two values")
-    else:
-        from subrel.io import table
-        from subrel.io.node_states import node_table
-
-        values = node_table.node_values(table.read(given, encoding), topology)
-    classes = {value: kind for kind, value in enumerate(sorted(set(values.values())), 2)}
-    kinds = np.full(topology.node_count, NODE)
-    kinds[topology.node_indices(list(values))] = [classes[value] for value in values.values()]
-    return kinds, tuple(map(Chance, classes))
+    if faults is not None:
+        nodes, links = nodes_and_links(topology, faults, option("faults"), encoding)
+    if link_faults is not None:
+        return nodes, links + _links(topology, link_faults, encoding)
+    return nodes, links or None

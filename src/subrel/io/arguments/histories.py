@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from datetime import datetime
 from typing import Literal
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from subrel.engines.sampling.stopping import stream
 from subrel.errors import InputError, note, option, quote
+from subrel.io.arguments import objects
 from subrel.io.histories.history import read_history
 from subrel.io.text import PathLike
 from subrel.model.numbers import Number
@@ -29,6 +31,9 @@ def read_past(
     encoding: str | None,
 ) -> FaultHistory:
     """The faults in the file, each on the node of its name, or with `place` on a random one."""
+    if not isinstance(path, str | os.PathLike):
+        advice = "save the faults in a table headed node,start,end"
+        raise objects.wrong_type(option("history"), path, "a path", advice)
     if place not in ("names", "random"):
         raise InputError(f"{option('place')} must be names or random, not {quote(place)}")
     history = read_history(path, encoding, topology.parse)

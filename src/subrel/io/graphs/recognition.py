@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from subrel.errors import InputError, note, quote
+from subrel.errors import InputError, note, plain, quote
 from subrel.io import sniff, table
 from subrel.io.cells import label_of
 from subrel.io.graphs import json_forms, marked, markup, tables
@@ -56,6 +56,7 @@ _UNREAD = {
     **dict.fromkeys((".dot", ".gv"), "Graphviz DOT"),
     **{ending: ending[1:].upper() for ending in (".gexf", ".tgf", ".lgl")},
 }
+_MISSING_KEYS = ("nan", "<NA>", "NaT")  # how the empty cells of a pandas frame print
 _OBJECT = re.compile(
     r"""\s*+(?:\{\s*+(?:"[^"]*+"|'[^']*+'|\d++|\([^()]*+\))\s*+:|\[\s*+\{\s*+"[^"]*+"\s*+:)"""
 )
@@ -69,7 +70,7 @@ _CLUSTER = re.compile(
 def _format_name(told: FormatHints) -> str | None:
     if told.format is None:
         return None
-    if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", told.format.lower())):
+    if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", str(told.format).lower())):
         return name
     raise InputError(
         f"{told.from_option()} {quote(told.format)} is no format", f"use {', '.join(FORMATS)}"
@@ -138,6 +139,11 @@ def from_networkx(source: nx.Graph) -> Graph:
     name, keys = str(source.name) or "the graph", set(map(label_of, source))
     nodes = []
     for key, fields in source.nodes(data=True):
+        if not isinstance(key, str) and str(key) in _MISSING_KEYS:
+            raise InputError(
+                f"{plain(name)}: the node {quote(key)} marks a missing value",
+                "drop the rows with empty cells before you make the graph",
+            )
         alias = fields.get("label", fields.get("name"))  # where it is another's key, the key counts
         nodes.append((label_of(key), None if alias is None or str(alias) in keys else str(alias)))
     links = ((label_of(a), label_of(b)) for a, b in source.edges())

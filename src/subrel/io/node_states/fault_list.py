@@ -6,7 +6,7 @@ import re
 
 from subrel.errors import InputError, option, quote
 from subrel.io import headers, states
-from subrel.io.cells import is_number, whole_number
+from subrel.io.cells import is_number, value_of, whole_number
 from subrel.io.columns import Column
 from subrel.io.graphs.endpoint_columns import find_ends
 from subrel.io.headers import FormatHints
@@ -66,14 +66,20 @@ def _up_remark(body: Table, down: list[Row]) -> list[str]:
     return [f"left out {counted(up, 'row')} marked as up"] if up else []
 
 
+def marks_every_node(topology: Topology, cells: list[str]) -> bool:
+    """Whether the cells could be a 0 or 1 for each node. Of two nodes, they are the labels."""
+    if not len(cells) == topology.node_count > 2:
+        return False
+    return all(value_of(cell) in (0, 1) for cell in cells)
+
+
 def _check_unheaded(table: Table, body: Table, topology: Topology) -> None:
     """Refuse a list of what works, and a 0 or 1 for every node."""
     for title in table[: len(table) - len(body)].rows[-1:]:
         if states.is_up(str(title)) or (table.delimiter and any(map(states.is_up, title.cells))):
             raise table.error(title, "this heads what works", "list only what has failed")
-    for part in (body, body[-1:]) if body.place else ():
-        cells = Column(part, part.filled()[1])
-        is_marked = len(cells.codes) == topology.node_count > 2 and cells.is_among(0, 1)
+    for part in (body, body[-1:]):
+        is_marked = marks_every_node(topology, part.words.of(part.filled()[1]))
         if is_marked and not (body.width > 1 and find_joined(topology, body, body.row(0).filled)):
             raise table.error(part.row(0), "this marks every node 0 or 1", "name the faults")
 

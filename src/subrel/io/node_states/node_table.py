@@ -117,6 +117,15 @@ def reliability(text: str, header: str) -> Fraction:
     return value if headers.means_working(header) else 1 - value
 
 
+def add_value(
+    topology: Topology, nodes: list[Node], value: Fraction, values: dict[Node, Fraction]
+) -> None:
+    """Enter the reliability of some nodes in `values`, none of which may have another there."""
+    for node in nodes:
+        if values.setdefault(node, value) != value:
+            raise InputError(f"{quote(topology.label(node))} is listed with two values")
+
+
 def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
     """The reliability of each node that a table lists, also where it holds chances to fail."""
 
@@ -135,10 +144,7 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
         with at(table, row):
             nodes, texts = _node_and_texts(found, topology, row, list(columns))
             for text, own in zip(texts, columns.values() or [header], strict=True):
-                value = reliability(text, own)
-                for node in nodes:
-                    if values.setdefault(node, value) != value:
-                        raise InputError(f"{quote(topology.label(node))} is listed with two values")
+                add_value(topology, nodes, reliability(text, own), values)
     node, value = next(iter(values.items()))
     works = headers.means_working(header)
     form = "the reliabilities of nodes" if works else "the chances that nodes fail"

@@ -1,0 +1,65 @@
+"""The reliabilities of single nodes, from a dictionary or from a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias, cast
+
+import numpy as np
+
+from subrel.errors import option, quote
+from subrel.io.arguments import objects
+from subrel.io.text import PathLike
+from subrel.model import limits
+from subrel.model.faults import NODE, Chance
+from subrel.model.numbers import Number, is_single, probability
+from subrel.model.sets import Array
+from subrel.networks.topology import Node, Topology
+
+NodeValues: TypeAlias = PathLike | Mapping[Any, Number]
+
+
+def _how_to_convert(given: object) -> str:
+    """The way from an object that `node_p` does not take to one that it does."""
+    if objects.is_frame(given):
+        return "pair two columns, as in dict(zip(frame['node'], frame['p']))"
+    if is_single(given):
+        return f"give one value for all nodes to {option('p')}"
+    return "name the nodes, as in dict(zip(network.nodes, numpy.ravel(values))) or dict(pairs)"
+
+
+def _reliabilities(topology: Topology, given: object, encoding: str | None) -> dict[Node, Fraction]:
+    from subrel.io import labels, table
+    from subrel.io.node_states import node_table
+
+    if isinstance(given, str | os.PathLike):
+        return node_table.node_values(table.read(given, encoding), topology)
+    pairs = objects.keyed_values(given)
+    if pairs is None:
+        wanted = "a dictionary or a path"
+        raise objects.wrong_type(option("node_p"), given, wanted, _how_to_convert(given))
+    reliabilities: dict[Node, Fraction] = {}
+    with objects.blaming(option("node_p")):
+        for key, value in pairs:
+            cell = objects.label(topology, key)
+            nodes = labels.nodes_in(topology, cell)
+            reliability = probability(cast(Number, value), f"the value of {quote(cell)}")
+            node_table.add_value(topology, nodes, reliability, reliabilities)
+    return reliabilities
+
+
+def read_node_values(
+    topology: Topology, given: NodeValues | None, encoding: str | None
+) -> tuple[Array | None, tuple[Chance, ...]]:
+    """Each node's class, and the chances of the classes from 2 on."""
+    if given is None:
+        return None, ()
+    advice = f"{option('node_p')} needs the nodes listed, so choose a smaller network"
+    limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
+    values = _reliabilities(topology, given, encoding)
+    classes = {value: kind for kind, value in enumerate(sorted(set(values.values())), 2)}
+    kinds = np.full(topology.node_count, NODE)
+    kinds[topology.node_indices(list(values))] = [classes[value] for value in values.values()]
+    return kinds, tuple(map(Chance, classes))
