@@ -65,6 +65,7 @@ def refusal(call, *arguments, **options):
         ((node for node in (5, 6)), "56"),
         (np.flatnonzero(MASK), "5"),
         (np.argwhere(MASK), "5"),
+        (np.nonzero(MASK), "5"),
         (np.array(["5", "6"]), "56"),
         (np.array([5, 6], np.float32), "56"),
         (np.int64(5), "5"),
@@ -100,6 +101,9 @@ def test_rows_of_coordinates_are_no_mask(faults):
         ("mesh:8", ",".join(map(str, MASK)), "every node 0 or 1"),
         ("mesh:8", [True, False], "mask"),
         ("mesh:8", Series({5: True, 6: False}), "mask.index"),
+        ("mesh:8", Series({5: 1, 6: 0, 7: 1}), "mask.index"),
+        ("mesh:8", np.nonzero([0, 0, 0, 0, 0, 1, 1, 0]), "nonzero"),
+        ("mesh:3x3", np.nonzero([[0, 1, 1], [0, 0, 0], [0, 0, 0]]), "nonzero"),
         ("mesh:8", {5: 1, 6: 0}, "up or down"),
         ("mesh:8", {5: 0}, "up or down"),
         ("mesh:8", {5: 0.9}, "up or down"),
@@ -188,6 +192,14 @@ def test_node_p(node_p):
 )
 def test_node_p_that_is_refused(node_p):
     assert refusal(ROWS.reliability, 1, node_p=node_p).options[0] == "node_p"
+
+
+def test_the_row_numbers_of_a_column_are_no_nodes():
+    whole = LINE.subnetworks(block="8")
+    column = Series({0: 0.9, 1: 0.8})
+    assert "count its rows" in refusal(whole.reliability, 1, node_p=column).problem
+    racks = Series({0: 4, 1: 5})
+    assert "its domain" in refusal(whole.reliability, 1, domains=racks, domain_p=0.9).problem
 
 
 def test_the_advice_for_an_array_of_reliabilities_works():

@@ -19,8 +19,8 @@ from subrel.model import limits
 from subrel.model.domains import Domains
 from subrel.model.faults import Chance
 from subrel.model.sets import incidence
-from subrel.networks.cluster import Cluster, Racks, overlap
-from subrel.networks.grid import Grid, parse_shape, shape_text
+from subrel.networks.cluster import Cluster, overlap
+from subrel.networks.grid import parse_shape, shape_text
 from subrel.networks.topology import Topology
 from subrel.networks.wiring import Groups
 
@@ -29,16 +29,9 @@ DomainsGiven: TypeAlias = PathLike | Sequence[int] | Mapping[str, Iterable[objec
 _BOX = re.compile(r"[\d\sxX×*,]+")
 
 
-def _grid(topology: Topology) -> Grid | None:
-    """The grid whose coordinates the nodes have, if any."""
-    if isinstance(topology, Racks):
-        return topology.grid
-    return topology if isinstance(topology, Grid) else None
-
-
 def _boxes(topology: Topology, text: str) -> Groups:
     """Aligned boxes, cut short where the grid ends."""
-    grid = _grid(topology)
+    grid = objects.grid_of(topology)
     sides = parse_shape(text, option("domains"))
     if grid is None or len(sides) != len(grid.shape):
         raise InputError(
@@ -79,11 +72,6 @@ def _members(topology: Topology, name: str, given: object, encoding: str | None)
 
 def _named(topology: Topology, pairs: list[tuple[object, object]], encoding: str | None) -> Groups:
     """The domains of a dictionary from their names to their nodes."""
-    if _is_inverted(topology, pairs):
-        raise InputError(
-            f"{option('domains')} seems to give each node its domain",
-            "give each domain its nodes, like {'rack': [node, node]}",
-        )
     groups: dict[str, list[int]] = {}
     for key, members in pairs:
         name = str(key)
@@ -93,13 +81,19 @@ def _named(topology: Topology, pairs: list[tuple[object, object]], encoding: str
     return groups
 
 
-def _is_inverted(topology: Topology, pairs: list[tuple[object, object]]) -> bool:
-    """Whether nodes share single values, as in {0: 0, 1: 0, 2: 1} with racks 0 and 1."""
+def _refuse_inverted(
+    topology: Topology, pairs: list[tuple[object, object]], is_series: bool
+) -> None:
+    """Refuse a domain for each node, as in {0: 0, 1: 0, 2: 1} or in a frame's column of racks."""
     values = [objects.native(value) for _, value in pairs]
-    if not all(isinstance(value, str | int | float) for value in values):
-        return False
+    if not values or not all(isinstance(value, str | int | float) for value in values):
+        return
     has_repeats = len(set(values)) < len(values)
-    return has_repeats and all(topology.parse(label_of(key)) for key, _ in pairs)
+    if (has_repeats or is_series) and all(topology.parse(label_of(key)) for key, _ in pairs):
+        raise InputError(
+            f"{option('domains')} seems to give each node its domain",
+            "give each domain a list of its nodes, like {'rack': [node, node]}",
+        )
 
 
 def _box_text(topology: Topology, given: object) -> str:
@@ -109,7 +103,7 @@ def _box_text(topology: Topology, given: object) -> str:
         sides = [sides]
     if isinstance(sides, Sequence) and not isinstance(sides, bytes | bytearray):
         is_flat = all(isinstance(side, int | str) for side in sides)
-        grid = _grid(topology)
+        grid = objects.grid_of(topology)
         if is_flat and grid is not None and len(sides) == len(grid.shape):
             return "x".join(map(str, sides))
     raise objects.wrong_type(
@@ -127,6 +121,7 @@ def _groups(
     if given is None:
         return _racks(topology, level), {}
     if (pairs := objects.keyed_values(given)) is not None:
+        _refuse_inverted(topology, pairs, objects.is_series(given))
         return _named(topology, pairs, encoding), {}
     if not isinstance(given, str | os.PathLike):
         return _boxes(topology, _box_text(topology, given)), {}

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
 
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 Faults: TypeAlias = PathLike | Iterable[object] | None
 
+_SELECT_NODES = "numpy.extract(mask, network.nodes)"
 _GIVE_TRUTH = "give True for what has failed and False for the rest, or list only the faults"
 
 
@@ -67,7 +69,7 @@ def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]
     values = [objects.native(value) for _, value in pairs]
     # As in dict.fromkeys(nodes) and in a Counter, such values take nothing back.
     are_remarks = all(value is None or isinstance(value, Mapping) for value in values)
-    are_counts = all(isinstance(value, Real) and float(value) >= 1 for value in values)
+    are_counts = all(isinstance(value, int | float) and value >= 1 for value in values)
     if are_remarks or are_counts:
         return keys
     # 0 and 1 are not taken for truth values: in a vector of states, 1 is what works.
@@ -101,18 +103,33 @@ def _mask_error(given: object, place: str, selection: str) -> InputError:
     return InputError(f"{place}: this looks like a mask", f"name what it marks, as in {selection}")
 
 
-def _is_node_mask(topology: Topology, items: list[object]) -> bool:
-    """Whether `items` mark nodes with truth values, or every node with 0 or 1."""
+def _is_node_mask(topology: Topology, given: object, items: list[object]) -> bool:
+    """Whether the `items` of `given` mark nodes with truth values, or with 0 and 1."""
     from subrel.io.node_states.fault_list import marks_every_node
 
     scalars = objects.flattened(items)
     if any(isinstance(scalar, bool) and not topology.parse(str(scalar)) for scalar in scalars):
         return _are_marks(scalars)
+    # A Series may mark just the nodes of its index. A list of labels seldom has repeats.
+    if objects.is_series(given) and _are_marks(items) and len(set(items)) < len(items):
+        return True
     if not marks_every_node(topology, list(map(label_of, scalars))):
         return False
     # Rows of coordinates may hold as many numbers, as [[0, 1], [1, 1]] does on mesh:2x2.
     nodes = [topology.parse(label_of(item)) for item in items]
     return None in nodes or len(set(nodes)) < len(nodes)
+
+
+def _is_nonzero_result(topology: Topology, given: object) -> bool:
+    """Whether `given` could be from numpy.nonzero(mask), and then mean other nodes."""
+    grid = objects.grid_of(topology)
+    dimensions = 1 if grid is None else len(grid.shape)
+    if not isinstance(given, tuple) or len(given) not in (1, dimensions):
+        return False
+    if not all(isinstance(axis, np.ndarray) and axis.shape == given[0].shape for axis in given):
+        return False
+    axes = np.array(given)
+    return axes.ndim == 2 and axes.dtype.kind == "i" and not np.array_equal(axes, axes.T)
 
 
 def nodes_and_links(
@@ -124,8 +141,13 @@ def nodes_and_links(
     if isinstance(given, str | os.PathLike):
         return _in_text(topology, given, place, encoding)
     items = _listed(given, place)
-    if _is_node_mask(topology, items):
-        raise _mask_error(given, place, "numpy.extract(mask, network.nodes)")
+    if _is_node_mask(topology, given, items):
+        raise _mask_error(given, place, _SELECT_NODES)
+    if _is_nonzero_result(topology, given):
+        raise InputError(
+            f"{place}: each array in this tuple could be a node, or an axis as from numpy.nonzero",
+            f"put nodes in a list, or name what a mask marks, as in {_SELECT_NODES}",
+        )
     nodes: list[Node] = []
     links: list[Link] = []
     with objects.blaming(place):

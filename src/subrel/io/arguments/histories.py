@@ -34,7 +34,7 @@ def read_past(
     if not isinstance(path, str | os.PathLike):
         advice = "save the faults in a table headed node,start,end"
         raise objects.wrong_type(option("history"), path, "a path", advice)
-    if place not in ("names", "random"):
+    if str(place) not in ("names", "random"):
         raise InputError(f"{option('place')} must be names or random, not {quote(place)}")
     history = read_history(path, encoding, topology.parse)
     names = history.names

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from subrel.errors import option, quote
+from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
 from subrel.io.text import PathLike
 from subrel.model import limits
@@ -40,6 +40,12 @@ def _reliabilities(topology: Topology, given: object, encoding: str | None) -> d
     if pairs is None:
         wanted = "a dictionary or a path"
         raise objects.wrong_type(option("node_p"), given, wanted, _how_to_convert(given))
+    keys = [str(key) for key, _ in pairs]
+    if objects.is_series(given) and keys and keys == list(map(str, range(len(keys)))):
+        raise InputError(
+            f"{option('node_p')}: the index of this Series could only count its rows",
+            "if it names the nodes, add .to_dict(), or else index the Series by its nodes",
+        )
     reliabilities: dict[Node, Fraction] = {}
     with objects.blaming(option("node_p")):
         for key, value in pairs:

@@ -13,6 +13,7 @@ from subrel.io.cells import label_of
 from subrel.networks.cluster import Racks
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
+from subrel.networks.grid import Grid
 from subrel.networks.topology import Topology
 
 
@@ -74,6 +75,13 @@ def flattened(value: object) -> list[object]:
     if not isinstance(value, list):
         return [value]
     return [scalar for part in value for scalar in flattened(part)]
+
+
+def grid_of(topology: Topology) -> Grid | None:
+    """The grid whose coordinates the nodes have, if any."""
+    if isinstance(topology, Racks):
+        return topology.grid
+    return topology if isinstance(topology, Grid) else None
 
 
 def label(topology: Topology, item: object) -> str:
