@@ -15,7 +15,7 @@ from subrel.engines.exact.distributions import JobDistribution
 from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.stopping import Outcome
+from subrel.engines.sampling.sampler import Outcome
 from subrel.errors import TooLargeError, note, option
 from subrel.model import limits
 from subrel.model.case import Case

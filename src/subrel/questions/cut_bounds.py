@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from subrel.engines.exact.choice import of_system
+from subrel.engines.exact.count_engines import of_system
 from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.rare.failure_modes import Survey
 from subrel.model.faults import NODE, Point

@@ -15,7 +15,7 @@ from flint import arb
 from subrel.engines.query import Query
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.plain.pivots import Pivots
-from subrel.engines.sampling.stopping import Outcome
+from subrel.engines.sampling.sampler import Outcome
 from subrel.errors import note, option
 from subrel.model import limits
 from subrel.model.case import Case

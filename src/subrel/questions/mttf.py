@@ -9,10 +9,11 @@ from fractions import Fraction
 from flint import arb
 
 from subrel.engines.query import Query
+from subrel.engines.sampling.intervals import Mean
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.plain.samplers import Mean, MeanLives
-from subrel.engines.sampling.stopping import Sampler
+from subrel.engines.sampling.plain.samplers import MeanLives
+from subrel.engines.sampling.sampler import Sampler
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point

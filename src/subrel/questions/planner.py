@@ -13,14 +13,15 @@ from typing import TypeVar
 from flint import arb
 
 from subrel.engines.bounds import deepening
-from subrel.engines.exact import choice as exact
+from subrel.engines.exact import count_engines as exact
 from subrel.engines.exact import job_engines
 from subrel.engines.exact.distributions import JobDistribution
 from subrel.engines.exact.solution import Solution
 from subrel.engines.plan import Plan, afford, cheapest
 from subrel.engines.query import Engine, Query
-from subrel.engines.sampling import choice as sampling
-from subrel.engines.sampling.plain.samplers import Draws, require_speed
+from subrel.engines.sampling.plain import offers as sampling
+from subrel.engines.sampling.plain.samplers import Draws
+from subrel.engines.sampling.sampler import require_speed
 from subrel.engines.symbolic import sums
 from subrel.model.faults import Point
 from subrel.model.limits import advising

@@ -13,7 +13,7 @@ from flint import arb
 from subrel.engines.bounds import bits_for
 from subrel.engines.bounds.deepening import Goal
 from subrel.engines.query import Query
-from subrel.engines.sampling.stopping import Outcome
+from subrel.engines.sampling.sampler import Outcome
 from subrel.errors import InputError, note, option
 from subrel.model import limits
 from subrel.model.case import Case

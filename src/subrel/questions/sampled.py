@@ -17,7 +17,8 @@ from subrel.engines.sampling.rare import splitting
 from subrel.engines.sampling.rare.annealing import Annealing, Tail
 from subrel.engines.sampling.rare.failure_modes import Survey, survey
 from subrel.engines.sampling.rare.populations import BEYOND, FEW, Populations, distrusted
-from subrel.engines.sampling.stopping import Outcome, Sampler, SamplingBudget, stream
+from subrel.engines.sampling.sampler import Outcome, Sampler
+from subrel.engines.sampling.stopping import SamplingBudget, stream
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance, Point

@@ -14,7 +14,8 @@ from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.stopping import Cut, Outcome, Sampler, SamplingBudget, V
+    from subrel.engines.sampling.sampler import Cut, Outcome, Sampler
+    from subrel.engines.sampling.stopping import SamplingBudget, V
 
 T = TypeVar("T")
 AnyMethod = Literal["auto", Method]

@@ -13,9 +13,8 @@ from scipy.stats import binomtest
 
 import subrel
 from subrel.engines.query import Query
-from subrel.engines.sampling import choice
 from subrel.engines.sampling.line import lines
-from subrel.engines.sampling.plain import lifetimes, samplers
+from subrel.engines.sampling.plain import lifetimes, offers, samplers
 from subrel.engines.sampling.rare.karp_luby import KarpLuby
 
 TRIALS = 20_000
@@ -79,12 +78,12 @@ def test_sliding_minima_against_the_oracle(seed):
     system, _, sets = random_grid(seed)
     rng, js = np.random.default_rng(seed), sorted({1, 1 + seed % len(sets)})
     for faults, engines in [
-        ({"p": "0.6,0.9"}, [choice.by_sliding, choice.by_lifetimes]),
-        ({"p": "0.7,0.95", "link_p": "0.9"}, [choice.by_sliding]),
-        ({"link_p": "0.8,0.9"}, [choice.by_sliding]),
+        ({"p": "0.6,0.9"}, [offers.by_sliding, offers.by_lifetimes]),
+        ({"p": "0.7,0.95", "link_p": "0.9"}, [offers.by_sliding]),
+        ({"link_p": "0.8,0.9"}, [offers.by_sliding]),
         (
             {"fault_count": "1,2", "link_rate": "0.05", "time": 1},
-            [choice.by_sliding, choice.by_strikes],
+            [offers.by_sliding, offers.by_strikes],
         ),
     ]:
         case, points = system._conditions(faults.pop("p", None), faults)
@@ -106,7 +105,7 @@ def test_sliding_minima_against_the_oracle(seed):
                 map(agrees, samplers.Curve(case, line, pairs, plan).batch(rng, TRIALS), truths)
             )
         if mean := float(case.expected_intact(points[0])):
-            for engine in (choice.by_sliding, choice.by_strikes):
+            for engine in (offers.by_sliding, offers.by_strikes):
                 (plan,) = engine(Query(case, 1, points[:1]), shielded=True)
                 (count,) = KarpLuby(case, line, [xs[0]], points[:1], plan).batch(rng, TRIALS)
                 assert agrees(count, float(truths[0]) / mean)
@@ -121,7 +120,7 @@ def test_long_sides_agree_with_strikes_on_the_list(spec):
         Query(case, 1, [point], everywhere=True, among=[1, 5]),
         np.random.default_rng(1),
     )
-    engines = choice.by_strikes, choice.by_sliding, choice.by_lifetimes
+    engines = offers.by_strikes, offers.by_sliding, offers.by_lifetimes
     listed, *others = (next(e(question)).run().lives(rng, 50_000).mean(axis=1) for e in engines)
     assert all(own == pytest.approx(listed, rel=0.02) for own in others)
 

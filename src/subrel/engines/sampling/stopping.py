@@ -7,96 +7,23 @@ shares add up to at most the whole. Small stages plan; one main stage has nine t
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from statistics import NormalDist
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from subrel.engines.sampling.sampler import Cut, Outcome, Sampler, uncut
 from subrel.runtime.deadline import ENDLESS, Deadline
 from subrel.runtime.runner import Runner
 
-BATCH_SECONDS = 0.015
 MOST_TRIALS = 10**15
 _PLANNING_STAGES = 3
 _GRACE = 0.7
 
 V = TypeVar("V")
-
-
-@dataclass(frozen=True)
-class Outcome(Generic[V]):
-    """What a sampler found for one quantity. `errors` are its absolute and relative half-widths.
-
-    `open_trials` are those that a packer could not settle. They make up the share `floor` of the
-    errors, which more trials would not shrink.
-    """
-
-    value: V
-    errors: tuple[float, float]
-    trials: int
-    successes: int | None = None
-    warning: str | None = None
-    reached: bool = False
-    open_trials: int = 0
-    floor: float = 0.0
-
-    def to_shrink(self, atol: float, rtol: float) -> tuple[float, float]:
-        """The errors, scaled so that trials can bring them to the tolerances.
-
-        Beside a floor that is too high for that, they are to bring the rest to a quarter of it.
-        """
-        absolute, relative = (
-            tolerance
-            * error
-            * (1 - self.floor)
-            / max(tolerance - error * self.floor, error * self.floor / 4)
-            if self.floor
-            else error
-            for error, tolerance in zip(
-                (min(own, 1e3) for own in self.errors), (atol, rtol), strict=True
-            )
-        )
-        return absolute, relative
-
-    @property
-    def seen(self) -> bool:
-        """False if every trial had the same outcome."""
-        return self.successes not in (0, self.trials)
-
-
-Cut = Callable[[int, Outcome[V]], Outcome[V]]  # narrows the outcome of that number
-
-
-def uncut(index: int, outcome: Outcome[V]) -> Outcome[V]:
-    """The `Cut` where nothing else is known."""
-    return outcome
-
-
-class Sampler(ABC, Generic[V]):
-    """A source of batches, and the intervals that they give. It must be picklable."""
-
-    name: str
-    key: str  # tells the samplers of one job apart
-    seconds_per_trial: float
-    least_batches = 1
-    margin = 1.05  # on a planned size, for the noise in the stage that it was planned from
-
-    def batch_size(self, trials: int | None) -> int:
-        """The trials of one batch, in a run of `trials` or of an open length."""
-        size = int(min(max(BATCH_SECONDS / self.seconds_per_trial, 1), 2**18))
-        return size - size % 32 if size > 32 else size
-
-    @abstractmethod
-    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        """The numbers that one batch gives."""
-
-    @abstractmethod
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[V]]:
-        """Intervals that each miss with chance `miss`. Every batch starts with its trials."""
 
 
 @dataclass(frozen=True)

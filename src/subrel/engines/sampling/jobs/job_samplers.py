@@ -13,10 +13,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from subrel.engines.sampling.intervals import Mean, bracket, mean_between, totals
 from subrel.engines.sampling.jobs import job_counter
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.plain import samplers
-from subrel.engines.sampling.stopping import Outcome, Sampler, stream
+from subrel.engines.sampling.sampler import Outcome, Sampler, require_speed, sampler_key
+from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.sets import Array
@@ -25,14 +26,6 @@ from subrel.numeric.interval import Interval
 V = TypeVar("V")
 Pairs = Counter[tuple[int, int]]  # trials, by how many jobs surely fit and how many at most
 _SECONDS_PER_FLIP, _SECONDS_PER_HOLDER = 6e-8, 6e-9
-
-
-def bracket(surely: int, possibly: int, trials: int, miss: float) -> Outcome[Interval]:
-    """The interval for a chance from two counts of successes."""
-    low, high = (samplers.clopper_pearson(count, trials, miss) for count in (surely, possibly))
-    interval, gap = low if surely == possibly else Interval(low.low, high.high), possibly - surely
-    floor = min(gap / trials / 2 / interval.errors()[0], 1.0)
-    return Outcome(interval, interval.errors(), trials, surely, open_trials=gap, floor=floor)
 
 
 class _Counted(Sampler[V]):
@@ -44,7 +37,7 @@ class _Counted(Sampler[V]):
         self.xs, self.columns = np.unique(xs, return_inverse=True)
         self.draws = job_counter.JobDraws(case, line, self.xs.tolist(), wanted)
         self.name, self.seconds_per_trial = self.draws.name, self.draws.seconds_per_trial
-        samplers.require_speed(self.seconds_per_trial)
+        require_speed(self.seconds_per_trial)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         low, high = np.moveaxis(self.draws.counts(rng, trials), -1, 0)
@@ -72,7 +65,7 @@ class JobCurve(_Counted[Interval]):
     """R on a line, at each of the `cells` of an x and a J."""
 
     def __init__(self, case: Case, line: Line, cells: Sequence[tuple[float, int]]) -> None:
-        self.js, self.key = [j for _, j in cells], samplers.fingerprint(case, line, cells)
+        self.js, self.key = [j for _, j in cells], sampler_key(case, line, cells)
         super().__init__(case, line, [x for x, _ in cells], (min(self.js), max(self.js)))
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
@@ -92,7 +85,7 @@ class Sample:
     """The trials at one point, and the interval for their mean."""
 
     pairs: Pairs
-    mean: samplers.Mean
+    mean: Mean
     miss: float
 
 
@@ -103,7 +96,7 @@ class Capacities(_Counted[Sample]):
         self, case: Case, line: Line, xs: Sequence[float], sure: int, per_job: int
     ) -> None:
         super().__init__(case, line, xs, job_counter.ANY)
-        self.sure, self.per_job, self.key = sure, per_job, samplers.fingerprint(case, line, xs)
+        self.sure, self.per_job, self.key = sure, per_job, sampler_key(case, line, xs)
         self.least_batches = -(-100 // self.batch_size(None))
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Sample]]:
@@ -118,7 +111,7 @@ class Capacities(_Counted[Sample]):
                 [sum(n * pair[end] ** k for pair, n in pairs.items()) for k in (1, 2)]
                 for end in (0, 1)
             ]
-            mean = samplers.mean_between(sums[0], sums[1], pairs.total(), miss, most)
+            mean = mean_between(sums[0], sums[1], pairs.total(), miss, most)
             opened = sum(count for (low, high), count in pairs.items() if low < high)
             half = (mean.value.upper - mean.value.lower) / 2
             errors = half, half / max(mean.value.value, 1)
@@ -127,15 +120,15 @@ class Capacities(_Counted[Sample]):
         return found
 
 
-class JobMeanLives(Sampler[samplers.Mean]):
+class JobMeanLives(Sampler[Mean]):
     """For each J, the mean of the x for which at least J fit."""
 
     def __init__(self, case: Case, line: Line, js: Sequence[int]) -> None:
         self.draws, self.js = job_counter.JobDraws(case, line, [], (min(js), max(js))), list(js)
         self.name, self.seconds_per_trial = self.draws.name, self.draws.seconds_per_trial
-        samplers.require_speed(self.seconds_per_trial)
+        require_speed(self.seconds_per_trial)
         self.key, self.least_batches = (
-            samplers.fingerprint(case, line, js),
+            sampler_key(case, line, js),
             -(-100 // self.batch_size(None)),
         )
 
@@ -145,10 +138,10 @@ class JobMeanLives(Sampler[samplers.Mean]):
         sums = [(lives[..., end] ** k).sum(axis=0) for end in (0, 1) for k in (1, 2)]
         return list(np.column_stack([*sums, opened]).ravel().tolist())
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[samplers.Mean]]:
-        trials, *sums = samplers.totals(batches)
+    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Mean]]:
+        trials, *sums = totals(batches)
         return [
-            replace(samplers.mean_between(own[:2], own[2:4], trials, miss), open_trials=int(own[4]))
+            replace(mean_between(own[:2], own[2:4], trials, miss), open_trials=int(own[4]))
             for own in np.reshape(sums, (-1, 5)).tolist()
         ]
 
@@ -162,7 +155,7 @@ class JobPivots(Sampler[Interval]):
         self.holders, self.fails = case.system.holders, -np.expm1(-case.system.hazards(point))
         self.counter, self.jobs = job_counter.JobCounter(case.listed_rule), jobs
         self.counter.allowance //= 16
-        self.key, rng = samplers.fingerprint(case, point, jobs), stream(0)
+        self.key, rng = sampler_key(case, point, jobs), stream(0)
         flips = _SECONDS_PER_FLIP * len(self.fails) + _SECONDS_PER_HOLDER * self.holders.nnz
         self._trials(rng, tally := self.counter.fresh(rng), 4)
         self.seconds_per_trial = (
@@ -190,7 +183,7 @@ class JobPivots(Sampler[Interval]):
         return [*surely.sum(axis=0).tolist(), *possibly.sum(axis=0).tolist()]
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        trials, *counts = samplers.totals(batches)
+        trials, *counts = totals(batches)
         pairs = list(zip(counts, counts[len(counts) // 2 :], strict=False))
         found = {pair: bracket(*pair, trials, miss) for pair in set(pairs)}
         return [found[pair] for pair in pairs]

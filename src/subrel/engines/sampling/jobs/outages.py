@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from subrel.engines.sampling.jobs import job_counter, job_samplers
+from subrel.engines.sampling.intervals import bracket, totals
+from subrel.engines.sampling.jobs import job_counter
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.plain import samplers, sliding, strikes
-from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.engines.sampling.plain import sliding, strikes
+from subrel.engines.sampling.sampler import Outcome, Sampler, require_speed, sampler_key
 from subrel.model.case import Case
 from subrel.numeric.interval import Interval
 
@@ -26,16 +27,16 @@ class Outages(Sampler[Interval]):
     draws: strikes.Struck | job_counter.JobDraws
 
     def __init__(self, case: Case, line: Line, at_least: int) -> None:
-        self.at_least, self.key = at_least, samplers.fingerprint(case, line, at_least, self.name)
+        self.at_least, self.key = at_least, sampler_key(case, line, at_least, self.name)
         if not case.rule.additive:
             self.draws = job_counter.JobDraws(case, line, [0, 1], (at_least, at_least), whole=True)
             self.seconds_per_trial = self.draws.seconds_per_trial
-            samplers.require_speed(self.seconds_per_trial)
+            require_speed(self.seconds_per_trial)
             return
         given = case, line, [at_least], 0.0, True
         listed, slid = strikes.seconds_per_trial(*given), sliding.seconds_per_trial(*given)
         self.seconds_per_trial = min(listed, slid)
-        samplers.require_speed(self.seconds_per_trial)
+        require_speed(self.seconds_per_trial)
         self.draws = (strikes.Strikes if listed < slid else sliding.Sliding)(*given)
         self.draws.most = 1
 
@@ -46,5 +47,5 @@ class Outages(Sampler[Interval]):
         return [int((now[0] & ~then[1]).sum()), int((now[1] & ~then[0]).sum())]
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        trials, surely, possibly = samplers.totals(batches)
-        return [job_samplers.bracket(surely, possibly, trials, miss)]
+        trials, surely, possibly = totals(batches)
+        return [bracket(surely, possibly, trials, miss)]

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from subrel.engines.sampling.plain import samplers
-from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.engines.sampling.intervals import binomial_outcomes
+from subrel.engines.sampling.sampler import Outcome, Sampler, sampler_key
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.numeric.interval import Interval
@@ -25,7 +25,7 @@ class Pivots(Sampler[Interval]):
         system = case.system
         self.members, self.holders = system.members, system.holders
         self.fails = -np.expm1(-system.hazards(point))[:, None]
-        self.at_least, self.key = at_least, samplers.fingerprint(case, point, at_least)
+        self.at_least, self.key = at_least, sampler_key(case, point, at_least)
         rows = system.atoms + system.count
         self.seconds_per_trial = 1e-9 * (_NS_PER_MEMBER * system.members.nnz + _NS_PER_ROW * rows)
 
@@ -41,4 +41,4 @@ class Pivots(Sampler[Interval]):
         return list(((swing >= margin) & (failed != works)).sum(axis=1).tolist())
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        return samplers.binomial_outcomes(batches, miss)
+        return binomial_outcomes(batches, miss)

@@ -23,9 +23,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from subrel.engines.sampling.plain import samplers
 from subrel.engines.sampling.rare.populations import BEYOND, LEAST_PARTICLES, NOTHING, Populations
-from subrel.engines.sampling.stopping import Outcome, stream
+from subrel.engines.sampling.sampler import Outcome, sampler_key
+from subrel.engines.sampling.stopping import stream
 from subrel.errors import TooLargeError
 from subrel.model.case import Case
 from subrel.model.faults import Point
@@ -262,9 +262,7 @@ class Annealing(Populations):
         )
         self.scouts = [self.tail.scout(rng, needs) for needs in (None, *hidden)]
         self.ways = [self.tail.usual_way(self.scouts[0])[0], *hidden]
-        self.key = samplers.fingerprint(
-            case, point, at_least, climb, [w.tolist() for w in self.ways]
-        )
+        self.key = sampler_key(case, point, at_least, climb, [w.tolist() for w in self.ways])
         masses = np.array([self.tail.parts(s, self.ways)[i] for i, s in enumerate(self.scouts)])
         self.shares = np.exp((masses - masses.max()) / 2) + 0.04
         self.shares /= self.shares.sum()

@@ -14,9 +14,10 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.plan import Plan
+from subrel.engines.sampling.intervals import clopper_pearson, totals
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.plain import samplers, strikes
-from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.engines.sampling.plain import strikes
+from subrel.engines.sampling.sampler import Outcome, Sampler, require_speed, sampler_key
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.numeric.balls import evaluate_to_precision
@@ -40,9 +41,9 @@ class KarpLuby(Sampler[Interval]):
         points: Sequence[Point],
         plan: Plan[strikes.Struck],
     ) -> None:
-        samplers.require_speed(plan.seconds)
+        require_speed(plan.seconds)
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
-        self.xs, self.key = np.array(xs), samplers.fingerprint(case, line, xs)
+        self.xs, self.key = np.array(xs), sampler_key(case, line, xs)
         means = evaluate_to_precision(lambda: tuple(map(case.expected_intact, points)))
         self.means = [tuple(map(int, mean.mid().man_exp())) for mean in means]  # picklable
         words, self.shares = case.structure, None
@@ -65,10 +66,10 @@ class KarpLuby(Sampler[Interval]):
         return list((trials - self.draws.outlasting(rng, taken, self.xs)).tolist())
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        trials, *counts = samplers.totals(batches)
+        trials, *counts = totals(batches)
         found = []
         for count, mean in zip(counts, self.means, strict=True):
-            share = samplers.clopper_pearson(count, trials, miss)
+            share = clopper_pearson(count, trials, miss)
             with precision(192):
                 scale = arb(mean) * arb(1, 2.0**-80)
                 low, high = (Bound.of(scale * end.reliability) for end in (share.low, share.high))

@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.sampling import quantiles
-from subrel.engines.sampling.stopping import Outcome, Sampler
+from subrel.engines.sampling.sampler import Outcome, Sampler
 from subrel.errors import option
 from subrel.model.sets import Array
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval

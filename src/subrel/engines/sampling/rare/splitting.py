@@ -21,7 +21,7 @@ import numpy as np
 
 from subrel.engines.sampling import source
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.plain import samplers, strikes
+from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.rare.populations import (
     BEYOND,
     LEAST_PARTICLES,
@@ -29,7 +29,8 @@ from subrel.engines.sampling.rare.populations import (
     NOTHING,
     Populations,
 )
-from subrel.engines.sampling.stopping import Outcome, stream
+from subrel.engines.sampling.sampler import Outcome, sampler_key
+from subrel.engines.sampling.stopping import stream
 from subrel.errors import TooLargeError, option
 from subrel.model import limits
 from subrel.model.case import Case
@@ -105,7 +106,7 @@ class Splitting(Populations):
     @staticmethod
     def key_for(case: Case, line: Line, xs: Sequence[float], at_least: int, climb: bool) -> str:
         """The `key` of such a sampler, which is costly to make."""
-        return samplers.fingerprint(case, line, xs, at_least, climb)
+        return sampler_key(case, line, xs, at_least, climb)
 
     def _masses(self, means: Array) -> tuple[Array, Array]:
         """ln of the mass at each level and beyond it: one row for each mean."""
