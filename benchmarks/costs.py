@@ -7,13 +7,14 @@ import numpy as np
 from common import header, rise, row
 
 import subrel
+from subrel.engines import registry
 from subrel.engines.exact import boards, coordinates, subsets
-from subrel.engines.query import Query
+from subrel.engines.query import Query, TailQuery
+from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import samplers
 from subrel.engines.sampling.plain.pivots import Pivots
 from subrel.engines.symbolic import sums
-from subrel.questions import planner
 from subrel.runtime.runner import Runner
 
 
@@ -37,10 +38,13 @@ def reaching(question):
     """Those that reach the question."""
     case, points = question.case, question.points
     ((line, xs),) = lines(case, points).items()
-    for plan in (plan for engine in planner.DRAWS for plan in engine(question)):
+    for plan in REGISTRY.routes(registry.DRAWS, question):
         yield samplers.Curve(case, line, [(xs[0], 1)], plan)
-    yield from (plan.run() for engine in planner.LOW_TAILS for plan in engine(question))
-    yield from (plan.run()(False, 1) for engine in planner.TAILS for plan in engine(question))
+    yield from (plan.run() for plan in REGISTRY.routes(registry.LOW_TAIL_SAMPLER, question))
+    yield from (
+        plan.run()
+        for plan in REGISTRY.routes(registry.TAIL_SAMPLER, TailQuery(case, 1, points, seed=1))
+    )
     yield Pivots(case, points[0], 1)
 
 

@@ -6,17 +6,18 @@ import numpy as np
 from common import baseline_rate, header, in_child, rise, row, timed
 
 import subrel
+from subrel.engines import registry
 from subrel.engines.query import Query
+from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import samplers
-from subrel.questions import planner
 
 
 def rate(system, name):
     """Trials a second of one sampler on one thread, or None where it does not apply."""
     case, points = system._conditions(None, {"q": rise(system, 25)})
     ((line, xs),) = lines(case, points).items()
-    plans = (plan for engine in planner.DRAWS for plan in engine(Query(case, 1, points)))
+    plans = REGISTRY.routes(registry.DRAWS, Query(case, 1, points))
     plan = next(plan for plan in plans if plan.name == name)
     if math.isinf(plan.seconds):
         return None

@@ -211,5 +211,5 @@ def test_a_parallel_link_is_a_spare():
 
 
 def test_subgraph_search_has_a_budget():
-    with pytest.raises(subrel.TooLargeError, match="--budget"):
+    with pytest.raises(subrel.TooLargeError, match="`budget`"):
         subrel.network("hypercube:8").subnetworks(pattern="torus:15", budget=0.1)

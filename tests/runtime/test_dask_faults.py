@@ -97,7 +97,7 @@ def test_a_batch_that_kills_its_workers_is_one_error():
     strict = {"distributed.scheduler.allowed-failures": 1}
     with config.set(strict), LocalCluster(n_workers=2, **LOCAL) as local, Client(local) as client:
         batches = run(client, deadly, 1)
-        with pytest.raises(subrel.SubrelError, match=r"2 of its.*allowed-failures.*--checkpoint"):
+        with pytest.raises(subrel.SubrelError, match=r"2 of its.*allowed-failures.*`checkpoint`"):
             list(batches)
 
 

@@ -144,6 +144,11 @@ class Point:
         """Points are looked up often, and fractions are slow to hash."""
         return hash((self.chances[:2], self.time, self.fault_count))
 
+    def repaired(self, kinds: Iterable[int]) -> dict[int, Repaired]:
+        """The chances of those of the classes `kinds` whose elements are repaired."""
+        chances = ((kind, self.chances[kind]) for kind in sorted(kinds))
+        return {kind: chance for kind, chance in chances if isinstance(chance, Repaired)}
+
     def powers(self, kind: int, exponents: Iterable[int]) -> dict[int, arb]:
         """For each e, the chance that e given elements of class `kind` all work."""
         if kind == NODE and self.fault_count is not None:

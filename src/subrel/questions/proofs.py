@@ -1,132 +1,145 @@
-"""Gathering what exact values and proven bounds are made from, within a budget of time."""
+"""Proven bounds on R, from as many ingredients as a budget of time buys."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import islice
 
-from subrel.engines.bounds import Bounds, row_structures
-from subrel.engines.bounds.deepening import Goal
-from subrel.engines.plan import Plan, afford, cheapest
-from subrel.engines.query import Query
-from subrel.engines.symbolic import sums
+from subrel.engines import registry
+from subrel.engines.bounds.best import Bounds
+from subrel.engines.bounds.classical import Truncations
+from subrel.engines.bounds.deepening import Goal, Tightener
+from subrel.engines.plan import Route, afford
+from subrel.engines.query import Query, SeriesQuery
+from subrel.engines.registry import REGISTRY
 from subrel.errors import option
 from subrel.model.case import Case
-from subrel.model.faults import Point
 from subrel.model.listing import Unlisted
 from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
-from subrel.questions import planner
-from subrel.runtime.deadline import ENDLESS, Deadline
+from subrel.questions.settings import Run
+from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
 
+DEFAULT_ORDER = 2  # of Bonferroni's pair
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
+_MOST_PARTS = 12
 _WIDE = 0.025  # a half-width at which slower exact parts are worth their time
+_LOWER_THE_ORDER = f"lower {option('order')} or {option('at_least')}"
+
 _SUMS = Memo[list[Polynomial]]()
+
+
+def _series_up_to(order: int) -> str:
+    return f"inclusion-exclusion up to sets of {order} subnetworks"
 
 
 def first_sums(case: Case, order: int, budget: float, runner: Runner) -> list[Polynomial]:
     """S_1, ..., S_`order`, or a refusal."""
     if case.count == 0:
         return []
-    what = f"inclusion-exclusion up to sets of {order} subnetworks"
-    advice = f"lower {option('order')} or {option('at_least')}"
-    plan = planner.best(planner.SUMS, Query(case, min(order, case.count), runner=runner))
-    return afford(plan, budget, what, advice).run()[:order]
+    route = REGISTRY.best(registry.SUMS, Query(case, min(order, case.count), runner=runner))
+    return afford(route, budget, _series_up_to(order), _LOWER_THE_ORDER).run()[:order]
 
 
-def _affordable_sums(case: Case, highest: int, seconds: float) -> list[Polynomial]:
-    best, reached = None, 0
-    for order in range(2, min(highest, case.count) + 1):
-        plan = cheapest(sums.plans(case, order))
-        if plan is None or plan.seconds > seconds:
-            break
-        best, reached = plan, order
-    if best is None:
-        return []
-    return _SUMS.get(case, best.run, reached)
+def truncations(case: Case, at_least: int, run: Run) -> Route[Truncations]:
+    """The plan for Bonferroni's pair of the order that `run` asks for, or a refusal."""
+    order = run.settings.order or DEFAULT_ORDER
+    query = SeriesQuery(case, at_least, runner=run.runner, order=order)
+    route = REGISTRY.best(registry.TRUNCATIONS, query)
+    what = _series_up_to(at_least + order - 1)
+    return afford(route, run.settings.exact_seconds, what, _LOWER_THE_ORDER)
 
 
-def _add_rows(bounds: Bounds, points: Sequence[Point], seconds: float, runner: Runner) -> bool:
-    """Solve further parts while each is cheap. Returns whether there were any."""
-    words, rows = bounds.case.node_structure, list(bounds.rows)
-    for part in list(row_structures(words) if words else ())[len(rows) : 12]:
-        plan = planner.best(planner.VALUES, Query(Case(Unlisted(part)), 1, points, runner))
-        if plan is None or plan.seconds > seconds:
-            break
-        rows.append(plan.run().at)
-    more, bounds.rows = len(rows) > len(bounds.rows), rows
-    return more
+class Prover:
+    """Bounds for one J at the points of a query. Each method gives an interval for each point.
 
+    An ingredient that no engine supplies under the case's rule is simply left out.
+    """
 
-def tightest(
-    case: Case,
-    at_least: int,
-    points: Sequence[Point],
-    order: int | None,
-    budget: float,
-    runner: Runner,
-) -> list[Interval]:
-    """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
-    if not case.rule.additive:
-        return instant(case, at_least, points, ENDLESS)
-    if order is None:
-        known = _affordable_sums(case, _HIGHEST_ORDER + at_least - 1, budget / 60)
-    else:
-        known = first_sums(case, order + at_least - 1, budget, runner)
-    bounds = Bounds(case, at_least, known, pair_steps=budget * 1e7)
-    _add_rows(bounds, points, budget / 60, runner)
-    intervals = [bounds.at(point) for point in points]
-    wide = [i for i, interval in enumerate(intervals) if interval.errors()[0] > _WIDE]
-    if wide and at_least == 1 and _add_rows(bounds, points, budget / 3, runner):
-        for index, interval in enumerate(intervals):
-            if interval.errors()[0] > _WIDE / 20:
-                intervals[index] = bounds.at(points[index])
-    return intervals
+    def __init__(self, query: Query) -> None:
+        self.query = query
+        self.route = REGISTRY.require(registry.INEQUALITIES, query)
 
+    def instant(self, deadline: Deadline) -> list[Interval]:
+        """The bounds that need no preparation to speak of."""
+        return self._evaluated(replace(self.route.run(), pair_steps=3e6), deadline)
 
-def quick(
-    case: Case,
-    at_least: int,
-    points: Sequence[Point],
-    enough: Callable[[Interval], bool],
-    runner: Runner,
-    deadline: Deadline,
-    rows: bool = True,
-) -> list[Interval]:
-    """Bounds in a fraction of a second: from pairs first, and from more where those fall short."""
-    if not deadline.left or not case.rule.additive:
-        return instant(case, at_least, points, deadline)
-    bounds = Bounds(case, at_least, _affordable_sums(case, 2, 0.3), pair_steps=3e7)
-    intervals = [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in points]
-    short = [i for i, interval in enumerate(intervals) if deadline.left and not enough(interval)]
-    if short and case.structure is not None and len(short) <= 1000:
-        bounds.sums = _affordable_sums(case, 5 + at_least, 0.05)
-        _add_rows(bounds, points, 0.02 if rows else 0, runner)
-        for index in short:
-            intervals[index] = bounds.at(points[index]) if deadline.left else intervals[index]
-    return intervals
+    def quick(
+        self, enough: Callable[[Interval], bool], deadline: Deadline, with_parts: bool = True
+    ) -> list[Interval]:
+        """Bounds in a fraction of a second: from pairs, and from more where those fall short."""
+        if not deadline.left:
+            return self.instant(deadline)
+        query = self.query
+        bounds = replace(self.route.run(), sums=self._affordable_sums(2, 0.3), pair_steps=3e7)
+        intervals = self._evaluated(bounds, deadline)
+        short = [
+            i for i, interval in enumerate(intervals) if deadline.left and not enough(interval)
+        ]
+        if short and query.case.structure is not None and len(short) <= 1000:
+            bounds.sums = self._affordable_sums(5 + query.at_least, 0.05)
+            self.add_parts(bounds, 0.02 if with_parts else 0)
+            for index in short:
+                if deadline.left:
+                    intervals[index] = bounds.at(query.points[index])
+        return intervals
 
+    def tightest(self, order: int | None, budget: float) -> list[Interval]:
+        """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
+        query = self.query
+        if order is not None and REGISTRY.supplies(registry.SUMS, query.case.rule):
+            sums = first_sums(query.case, order + query.at_least - 1, budget, query.runner)
+        else:
+            sums = self._affordable_sums(_HIGHEST_ORDER + query.at_least - 1, budget / 60)
+        bounds = replace(self.route.run(), sums=sums, pair_steps=budget * 1e7)
+        self.add_parts(bounds, budget / 60)
+        intervals = [bounds.at(point) for point in query.points]
+        any_wide = any(interval.errors()[0] > _WIDE for interval in intervals)
+        if any_wide and query.at_least == 1 and self.add_parts(bounds, budget / 3):
+            for index, interval in enumerate(intervals):
+                if interval.errors()[0] > _WIDE / 20:
+                    intervals[index] = bounds.at(query.points[index])
+        return intervals
 
-def deepening(query: Query, seconds: float) -> Plan[partial[list[Interval]]] | None:
-    """An engine that tightens bounds, and needs at most half of `seconds` to begin."""
-    plan = planner.best(planner.BOUNDS, query)
-    return plan if plan is not None and plan.seconds <= seconds / 2 else None
+    def tightening(self, seconds: float) -> Route[Tightener] | None:
+        """An engine that tightens bounds, and needs at most half of `seconds` to begin."""
+        route = REGISTRY.best(registry.TIGHTENING, self.query)
+        return route if route is not None and route.seconds <= seconds / 2 else None
 
+    def tightened(self, known: Sequence[Interval], goal: Goal) -> list[Interval]:
+        """The `known` bounds, tightened for as long as `goal` says."""
+        route = self.tightening(goal.seconds) if goal.deadline.left else None
+        if route is None:
+            return list(known)
+        tighten = route.run()
+        return tighten(known, replace(goal, seconds=goal.seconds - route.seconds))
 
-def deeper(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interval]:
-    """The `known` bounds, tightened for as long as `goal` says."""
-    plan = deepening(query, goal.seconds) if goal.deadline.left else None
-    if plan is None:
-        return list(known)
-    return plan.run()(known, replace(goal, seconds=goal.seconds - plan.seconds))
+    def add_parts(self, bounds: Bounds, seconds: float) -> bool:
+        """Solve further parts of a family while each is cheap. Returns whether there were any."""
+        solved = len(bounds.rows)
+        for part in islice(bounds.useful_parts(), solved, _MOST_PARTS):
+            query = Query(Case(Unlisted(part)), 1, self.query.points, self.query.runner)
+            route = REGISTRY.best(registry.VALUE, query)
+            if route is None or route.seconds > seconds:
+                break
+            bounds.rows = [*bounds.rows, route.run().at]
+        return len(bounds.rows) > solved
 
+    def _evaluated(self, bounds: Bounds, deadline: Deadline) -> list[Interval]:
+        return [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in self.query.points]
 
-def instant(
-    case: Case, at_least: int, points: Sequence[Point], deadline: Deadline
-) -> list[Interval]:
-    """The bounds that need no preparation to speak of."""
-    bounds = Bounds(case, at_least, pair_steps=3e6)
-    return [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in points]
+    def _affordable_sums(self, highest: int, seconds: float) -> list[Polynomial]:
+        """The most sums, up to S_`highest`, that take at most `seconds`."""
+        case = self.query.case
+        affordable = None
+        reached = 0
+        for order in range(2, min(highest, case.count) + 1):
+            route = REGISTRY.best(registry.FIRST_SUMS, replace(self.query, at_least=order))
+            if route is None or route.seconds > seconds:
+                break
+            affordable = route
+            reached = order
+        return [] if affordable is None else _SUMS.get(case, affordable.run, reached)

@@ -3,82 +3,69 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from flint import arb
 
-from subrel.engines.bounds import bits_for
+from subrel.engines import registry
+from subrel.engines.bounds.classical import RawPair
 from subrel.engines.bounds.deepening import Goal
-from subrel.engines.query import Query
+from subrel.engines.exact.solution import Solution
+from subrel.engines.query import Query, Target
+from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.sampler import Outcome
-from subrel.errors import InputError, note, option
+from subrel.errors import InputError, option
 from subrel.model import limits
-from subrel.model.case import Case
+from subrel.model.case import Case, Reduced
 from subrel.model.faults import NODE, Point
-from subrel.model.polynomial import Polynomial, inclusion_exclusion
-from subrel.numeric.balls import binomial_tails, evaluate_to_precision, from_log_unreliability
+from subrel.numeric.balls import evaluate_to_precision
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
-from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
-from subrel.questions import planner, proofs, repair
+from subrel.questions import driver, outages, proofs
+from subrel.questions.driver import Part, Quantity, Solved
 from subrel.questions.placement import fault_free
 from subrel.questions.points import PointFields, point_fields
-from subrel.questions.sampled import Cell, Sampling
-from subrel.questions.settings import DEFAULT_CONFIDENCE, MORE_TIME, OPEN, Run, Settings
+from subrel.questions.sampled import CurveSampling
+from subrel.questions.settings import DEFAULT_CONFIDENCE, Run, Settings
+from subrel.questions.shortfalls import note_shortfalls, note_unsampled
 from subrel.results.answers import Estimate
-from subrel.results.record import Guarantee, Method
+from subrel.results.provenance import Provenance
 from subrel.runtime.deadline import Deadline
 
-_GUARANTEES: dict[Method, Guarantee] = {
-    "exact": "exact",
-    "bounds": "proven",
-    "bonferroni": "proven",
-    "independent": "none",
-    "monte-carlo": "confidence",
-    "rare-event": "confidence",
-}
-_TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _UNPLACED = "nothing fails at a point, but the packer cannot tell whether so many fit"
-_TIGHTER = f"see what {option('method', 'bounds')} proves"
 _SECONDS_PER_RESULT = 3e-4
-_CHECK_SECONDS = 0.05
-_NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
+_CHECK_SECONDS = 0.05  # for bounds that only check a sample
 
 
-@dataclass(frozen=True)
-class Answer:
-    """What a method found for one cell. `raw` is Bonferroni's pair, with its midpoint between."""
+def reliability(
+    case: Case, points: Sequence[Point], at_least: Sequence[int], run: Run
+) -> list[Estimate]:
+    """An estimate for each J and each point. With repair, each has its outages too."""
+    limits.require(len(points) * len(at_least), limits.POINTS, "results", "ask for fewer")
+    targets = [Target(point, j) for j in at_least for point in points]
+    settings = run.settings
+    run = run.for_results(len(set(targets)), _SECONDS_PER_RESULT)
+    asked = _case_for_method(case, max(at_least), settings)
+    has_repair = outages.applies(points[0])
 
-    interval: Interval
-    method: Method
-    engine: str | None = None
-    raw: tuple[Real, Real, Real] | None = None
-    tried: int | None = None  # the trials, where sampling was needed
-    successes: int | None = None
-    open_trials: int = 0
-    reached: bool | None = None
-    warning: str | None = None
-    remedy: str | None = None  # for a precision that was not reached
+    quantity = Reliability(settings)
+    solved = driver.solve(quantity, asked, targets, run.share(1 / 2) if has_repair else run)
+    places = {point: _Place.of(case, point) for point in dict.fromkeys(points)}
+    estimates = {}
+    for each in solved:
+        raw = quantity.raw_pairs.get(each.target)
+        estimates[each.target] = _estimate(each, places[each.target.point], raw, settings)
 
-
-Answers = Iterator[tuple[Cell, Answer]]
-
-
-@dataclass(frozen=True)
-class _Place:
-    """What the estimates at one point share. Segments of racks have no `mean`."""
-
-    fields: PointFields
-    mean: arb | None
-    expected_intact: Real | None
-
-    @classmethod
-    def of(cls, case: Case, point: Point) -> _Place:
-        mean = expected_intact(case.without_rule, point) if case.counts_whole_subnetworks else None
-        return cls(point_fields(case, point), mean, None if mean is None else Real.of(mean))
+    of_outages: list[Provenance] = []
+    if has_repair:
+        rest = replace(run, default_seconds=run.default_seconds / 2)
+        estimates, of_outages = outages.added_to(estimates, asked, rest)
+    provenances = [each.provenance for each in solved]
+    note_unsampled(provenances + of_outages, settings)
+    note_shortfalls(provenances, settings)
+    return [estimates[target] for target in targets]
 
 
 def expected_intact(case: Case, point: Point) -> arb:
@@ -86,48 +73,11 @@ def expected_intact(case: Case, point: Point) -> arb:
     return evaluate_to_precision(lambda: (case.expected_intact(point),))[0]
 
 
-def reliability(
-    case: Case, points: Sequence[Point], at_least: Sequence[int], job: Run
-) -> list[Estimate]:
-    """An estimate for each J and each point."""
-    limits.require(len(points) * len(at_least), limits.POINTS, "results", "ask for fewer")
-    cells = list(dict.fromkeys((point, j) for j in at_least for point in points))
-    settings, job = job.settings, job.for_results(len(cells), _SECONDS_PER_RESULT)
-    route = {"bonferroni": _bonferroni, "independent": _independent}.get(
-        settings.method, _uncertain
-    )
-    cases = {j: _case_for(case, j, settings) for j in at_least}
-    parts, answers = list(dict.fromkeys(cases.values())), dict[Cell, Answer]()
-    for own, turn in job.turns(parts, later=1 if repair.applies(points[0]) else 0):
-        answers.update(route(own, [cell for cell in cells if cases[cell[1]] is own], turn))
-    places = {point: _Place.of(case, point) for point in dict.fromkeys(points)}
-    estimates = [
-        _estimate(j, places[point], answers[point, j], job) for j in at_least for point in points
-    ]
-    if repair.applies(points[0]):
-        asked = [(cases[j], point) for j in at_least for point in points]
-        estimates = repair.with_outages(
-            estimates, asked, replace(job, default_seconds=job.default_seconds / 2)
-        )
-    sampled = any(own.outage_guarantee == "confidence" for own in estimates)
-    if (
-        settings.method == "auto"
-        and not sampled
-        and all(answer.tried is None for answer in answers.values())
-    ):
-        settings.note_unsampled()
-    remedies = [answer.remedy for answer in answers.values() if answer.reached is False]
-    settings.note_unreached(remedies, len(answers))
-    for warning in dict.fromkeys(e.warning for e in estimates if e.warning):
-        note(warning)
-    return estimates
-
-
-def _case_for(case: Case, at_least: int, settings: Settings) -> Case:
-    """Some methods know no rule. They serve J = 1, on the list of subnetworks."""
-    if case.rule.additive or settings.method not in ("bonferroni", "independent", "rare-event"):
-        return case.for_jobs(at_least)
-    if at_least > 1:
+def _case_for_method(case: Case, largest_j: int, settings: Settings) -> Case:
+    """A method that has no engine for the rule serves J = 1, on the list of subnetworks."""
+    if settings.method == "auto" or REGISTRY.has_method(settings.method, case.rule):
+        return case
+    if largest_j > 1:
         raise InputError(
             f"{option('method', settings.method)} counts subnetworks that may overlap",
             f"for disjoint ones use {option('method', 'auto')}, exact, bounds or monte-carlo",
@@ -135,22 +85,209 @@ def _case_for(case: Case, at_least: int, settings: Settings) -> Case:
     return case.without_rule
 
 
-def _estimate(at_least: int, place: _Place, answer: Answer, job: Run) -> Estimate:
-    """The one way out for an answer. By Markov's inequality, R is at most the mean over J."""
-    interval, guarantee, settings = answer.interval, _GUARANTEES[answer.method], job.settings
-    most = (
-        place.mean / at_least
-        if place.mean is not None and guarantee in ("proven", "confidence")
-        else None
-    )
-    if most is not None and most < interval.high.reliability:
-        ceiling = UNIT_INTERVAL.with_upper(Bound.of(most, "markov"))
-        interval = interval.within(ceiling) or ceiling
+class Reliability(Quantity[Interval]):
+    """The chance that at least J jobs fit. `raw_pairs` gains Bonferroni's pairs as they are."""
+
+    name = "the exact value"
+    solutions = registry.VALUE
+    samplers = registry.CURVE_SAMPLER
+    if_not_exact = f"use {option('method', 'bounds')} or {option('method', 'auto')}"
+    has_fallback = True  # proven bounds
+
+    def __init__(self, settings: Settings) -> None:
+        # The papers' methods give their formulas' values, even where the truth is plain to see.
+        self.follows_papers = settings.method in ("bonferroni", "independent")
+        self.raw_pairs: dict[Target, RawPair] = {}
+
+    def reduce(self, case: Case, target: Target) -> Reduced:
+        if self.follows_papers:
+            return Reduced(case, 0)
+        return super().reduce(case, target)
+
+    def certain(self, part: Part, target: Target) -> Solved[Interval] | None:
+        case = part.case
+        point, wanted = target
+        if self.follows_papers:
+            return None
+        if not 0 < wanted <= case.max_jobs:
+            return _known(target, wanted <= 0, part.run)
+        if not any(case.sizes):  # nothing can fail, so only the placement is in question
+            placed, at_most = fault_free(case)
+            if placed < wanted <= at_most:
+                return Solved(target, UNIT_INTERVAL, Provenance("bounds", warning=_UNPLACED))
+            return _known(target, wanted <= placed, part.run)
+        if point.fault_count is not None:
+            if case.failing == {NODE} and point.fault_count <= case.packing.total() - wanted:
+                return _known(target, True, part.run)  # too few faults to hit a packing
+            if case.expected_intact(point) == 0:
+                return _known(target, False, part.run)
+        return None
+
+    def grows_harder(self, case: Case) -> bool:
+        return not case.has_independent_jobs  # a binomial tail is slow only near its mean
+
+    def evaluate(self, part: Part, solution: Solution, target: Target) -> Iterator[Interval]:
+        yield Interval.exactly(*evaluate_to_precision(partial(solution.at, target.point)))
+
+    def prove(self, part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+        method = part.run.settings.method
+        if method == "bonferroni":
+            return self._bonferroni(part, targets)
+        if method == "independent":
+            return _independent(part, targets)
+        if method == "bounds":
+            return self._tightest(part, targets)
+        if method == "monte-carlo":
+            return iter(())
+        return _before_sampling(part, targets)
+
+    def sample(
+        self, part: Part, targets: Sequence[Target], proven: Mapping[Target, Solved[Interval]]
+    ) -> Iterator[Solved[Interval]]:
+        bounds = {target: each.value for target, each in proven.items()}
+        return CurveSampling(part.case, part.run, bounds).solve(targets)
+
+    def read(self, part: Part, outcome: Outcome[Interval], target: Target) -> Interval:
+        return outcome.value
+
+    def _bonferroni(self, part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+        for at_least, group in driver.by_j(targets).items():
+            route = proofs.truncations(part.case, at_least, part.run)
+            pair = route.run()
+            for target in group:
+                interval, self.raw_pairs[target] = pair.at(target.point)
+                yield Solved(target, interval, Provenance(route.method))
+
+    def _tightest(self, part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+        """The bounds that the whole budget buys."""
+        run = part.run
+        settings = run.settings
+        asked = run.sampling_budget()
+        goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, run.deadline)
+        if not REGISTRY.supplies(registry.TIGHTENING, part.case.rule):
+            # Nothing else can spend the budget, so an exact value is worth its time.
+            auto = replace(run, settings=replace(settings, method="auto", budget=goal.seconds))
+            solved = list(driver.exact_values(self, replace(part, run=auto), targets))
+            yield from map(_as_bounds, solved)
+            targets = driver.unsolved(targets, solved)
+        for prover, group in _provers(part, targets):
+            known = prover.tightest(settings.order, goal.seconds)
+            provenance = Provenance(prover.route.method, remedy=f"raise {option('budget')}")
+            for target, interval in zip(group, prover.tightened(known, goal), strict=True):
+                if settings.atol or settings.rtol:
+                    reached = interval.meets(goal.atol, goal.rtol)
+                    provenance = replace(provenance, precision_reached=reached)
+                yield Solved(target, interval, provenance)
+
+
+def _known(target: Target, works: bool, run: Run) -> Solved[Interval]:
+    """A certain outcome. It meets the promise of any method, so it takes the one asked for."""
+    settings = run.settings
+    end = Bound.of(arb(int(works)), "certain")
+    provenance = Provenance("exact" if settings.method == "auto" else settings.method, "certain")
+    if provenance.guarantee == "confidence":
+        provenance = replace(
+            provenance,
+            trials=settings.trials or 0,
+            seed=run.seed,
+            confidence=settings.confidence or DEFAULT_CONFIDENCE,
+            precision_reached=True,
+        )
+    return Solved(target, Interval(end, end, end), provenance)
+
+
+def _as_bounds(exact: Solved[Interval]) -> Solved[Interval]:
+    end = replace(exact.value.low, source="exact")
+    return Solved(exact.target, Interval(end, end, end), replace(exact.provenance, method="bounds"))
+
+
+def _provers(part: Part, targets: Sequence[Target]) -> Iterator[tuple[proofs.Prover, list[Target]]]:
+    """A prover for each J, with its targets."""
+    for at_least, group in driver.by_j(targets).items():
+        points = [target.point for target in group]
+        yield proofs.Prover(Query(part.case, at_least, points, part.run.runner)), group
+
+
+def _independent(part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+    for at_least, group in driver.by_j(targets).items():
+        route = REGISTRY.require(registry.APPROXIMATION, Query(part.case, at_least))
+        approximate = route.run()
+        for target in group:
+            yield Solved(target, approximate(target.point), Provenance(route.method))
+
+
+def _before_sampling(part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+    """The bounds that may spare `auto` a sample, and that check a rare-event estimate."""
+    asked = part.run.sampling_budget()
+    may_settle = part.run.settings.method == "auto"
+    deadline = part.run.deadline.share(1 / 3)
+    for prover, group in _provers(part, targets):
+        intervals = _affordable_bounds(prover, part.run, deadline)
+        for target, interval in zip(group, intervals, strict=True):
+            is_known = interval is not UNIT_INTERVAL
+            reached = may_settle and is_known and interval.meets(asked.atol, asked.rtol)
+            provenance = Provenance(prover.route.method, precision_reached=reached)
+            yield Solved(target, interval, provenance)
+
+
+def _affordable_bounds(prover: proofs.Prover, run: Run, deadline: Deadline) -> list[Interval]:
+    """Bounds in a quarter of the time that plain sampling is predicted to need."""
+    query = prover.query
+    asked = run.sampling_budget()
+    may_tighten = asked.inheritance.allows_tightening
+    if run.settings.method == "rare-event":
+        seconds = _CHECK_SECONDS
+        known = prover.instant(deadline)
+    else:
+        first = replace(query, points=query.points[:1], everywhere=True)
+        trial = REGISTRY.best(registry.DRAWS, first)
+        trials = asked.trials or 1 / asked.atol**2
+        sampling_seconds = math.inf if trial is None else trial.seconds * trials
+        seconds = min(max(sampling_seconds / 4, _CHECK_SECONDS), run.settings.exact_seconds)
+        # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
+        words = query.case.structure
+        skips_parts = may_tighten and words and words.m > 1 and prover.tightening(seconds)
+        enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
+        known = prover.quick(enough, deadline, with_parts=not skips_parts)
+    if not may_tighten:
+        return known
+    return prover.tightened(known, Goal(asked.atol, asked.rtol, seconds, deadline))
+
+
+@dataclass(frozen=True)
+class _Place:
+    """What the estimates at one point share. Segments of racks have no `mean` number intact."""
+
+    fields: PointFields
+    mean: arb | None
+    expected_intact: Real | None
+
+    @classmethod
+    def of(cls, case: Case, point: Point) -> _Place:
+        if not case.counts_whole_subnetworks:
+            return cls(point_fields(case, point), None, None)
+        mean = expected_intact(case.without_rule, point)
+        return cls(point_fields(case, point), mean, Real.of(mean))
+
+
+def _estimate(
+    solved: Solved[Interval], place: _Place, raw: RawPair | None, settings: Settings
+) -> Estimate:
+    """The one way out for a value of R."""
+    interval = solved.value
+    provenance = solved.provenance
+    at_least = solved.target.at_least
+    if place.mean is not None and provenance.guarantee in ("proven", "confidence"):
+        most = place.mean / at_least  # Markov's inequality
+        if most < interval.high.reliability:
+            markov = UNIT_INTERVAL.with_upper(Bound.of(most, "markov"))
+            interval = interval.within(markov) or markov
     works, fails = interval.printed()
-    bounds, sampled = answer.method == "bounds", guarantee == "confidence"
-    raw_lower, raw_midpoint, raw_upper = answer.raw or (None, None, None)
+    names_sources = provenance.method == "bounds"
+    raw_lower, raw_midpoint, raw_upper = raw or (None, None, None)
     return Estimate(
         **place.fields,
+        **provenance.fields_for(Estimate),
         at_least=at_least,
         reliability=works.value,
         lower=works.lower,
@@ -158,258 +295,12 @@ def _estimate(at_least: int, place: _Place, answer: Answer, job: Run) -> Estimat
         unreliability=fails.value,
         unreliability_lower=fails.lower,
         unreliability_upper=fails.upper,
-        method=answer.method,
-        guarantee=guarantee,
         expected_intact=place.expected_intact,
-        engine=answer.engine,
-        lower_from=interval.low.source if bounds else None,
-        upper_from=interval.high.source if bounds else None,
-        order=(settings.order or 2) if answer.raw else None,
+        lower_from=interval.low.source if names_sources else None,
+        upper_from=interval.high.source if names_sources else None,
+        order=(settings.order or proofs.DEFAULT_ORDER) if raw else None,
         raw_lower=raw_lower,
         raw_upper=raw_upper,
         raw_midpoint=raw_midpoint,
-        trials=answer.tried if sampled else None,
-        successes=answer.successes,
-        open_trials=answer.open_trials or None,
-        seed=job.seed if sampled else None,
-        confidence=(settings.confidence or DEFAULT_CONFIDENCE) if sampled else None,
-        precision_reached=answer.reached,
-        warning=answer.warning,
         value_is=interval.stand_in,
     )
-
-
-def _by_j(cells: Sequence[Cell]) -> dict[int, list[Point]]:
-    points: dict[int, list[Point]] = defaultdict(list)
-    for point, j in cells:
-        points[j].append(point)
-    return points
-
-
-def _uncertain(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
-    """Settle what needs no engine, and hand the rest on in groups that share a reduced case."""
-    groups: dict[tuple[Case, int], list[Cell]] = defaultdict(list)
-    for point, j in cells:
-        rest, sure = case.conditioned_on(point)
-        if (known := _settled(rest, j - sure, point)) is None:
-            groups[rest, sure].append((point, j - sure))
-        else:
-            yield (point, j), _certain(known, job) if isinstance(known, bool) else known
-    for (rest, sure), turn in job.turns(list(groups)):
-        for (point, wanted), answer in _solve(rest, groups[rest, sure], turn):
-            yield (point, wanted + sure), answer
-
-
-def _settled(case: Case, wanted: int, point: Point) -> bool | Answer | None:
-    """Whether `wanted` subnetworks fit, if chance has no say in that."""
-    if not 0 < wanted <= case.max_jobs:
-        return wanted <= 0
-    if not case.rule.additive and not any(case.sizes):
-        low, high = fault_free(case)
-        return (
-            Answer(UNIT_INTERVAL, "bounds", warning=_UNPLACED)
-            if low < wanted <= high
-            else wanted <= low
-        )
-    if (faults := point.fault_count) is None:
-        return None
-    if case.failing == {NODE} and faults <= case.packing.total() - wanted:
-        return True  # too few faults to hit a packing
-    return False if case.expected_intact(point) == 0 else None
-
-
-def _certain(works: bool, job: Run) -> Answer:
-    end, settings = Bound.of(arb(int(works)), "certain"), job.settings
-    method = "exact" if settings.method == "auto" else settings.method
-    answer = Answer(Interval(end, end, end), method, "certain")
-    if _GUARANTEES[answer.method] == "confidence":
-        return replace(answer, tried=settings.trials or 0, reached=True)
-    return answer
-
-
-def _solve(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
-    if job.settings.method == "bounds":
-        yield from _bounds(case, cells, job)
-        return
-    answers, proven = dict(_exact(case, cells, job)), {}
-    asked, deadline = job.effort(), job.deadline.share(1 / 3)
-    for j, points in _by_j([cell for cell in cells if cell not in answers]).items():
-        intervals = _before_sampling(Query(case, j, points, job.runner), job, deadline)
-        for point, interval in zip(points, intervals, strict=False):
-            settles = job.settings.method == "auto" and interval is not UNIT_INTERVAL
-            if settles and interval.meets(asked.atol, asked.rtol):
-                answers[point, j] = Answer(interval, "bounds", reached=True)
-            else:
-                proven[point, j] = interval
-    yield from answers.items()
-    if pending := [cell for cell in cells if cell not in answers]:
-        sampling = Sampling(case, job.settings.method, job.effort(), proven)
-        yield from _sample(sampling, pending, job.settings)
-
-
-def _bounds(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
-    settings, asked = job.settings, job.effort()
-    goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, job.deadline)
-    if not case.rule.additive:  # few bounds know a rule, so an exact value is worth its time
-        solving = replace(job, settings=replace(settings, method="auto", budget=goal.seconds))
-        solved = dict(_exact(case, cells, solving))
-        for cell, answer in solved.items():
-            end = replace(answer.interval.low, source="exact")
-            yield cell, Answer(Interval(end, end, end), "bounds", answer.engine)
-        cells = [cell for cell in cells if cell not in solved]
-    for j, points in _by_j(cells).items():
-        known = proofs.tightest(case, j, points, settings.order, goal.seconds, job.runner)
-        intervals = proofs.deeper(Query(case, j, points, job.runner), known, goal)
-        for point, interval in zip(points, intervals, strict=True):
-            reached = (
-                interval.meets(goal.atol, goal.rtol) if settings.atol or settings.rtol else None
-            )
-            yield (
-                (point, j),
-                Answer(interval, "bounds", reached=reached, remedy=f"raise {option('budget')}"),
-            )
-
-
-def _before_sampling(query: Query, job: Run, deadline: Deadline) -> list[Interval]:
-    """The bounds that may spare `auto` a sample, and that check a rare-event estimate.
-
-    They may take a quarter of what plain sampling is predicted to need.
-    """
-    case, j, points, asked = query.case, query.at_least, query.points, job.effort()
-    if job.settings.method == "monte-carlo":
-        return []
-    if not case.rule.additive:
-        return proofs.instant(case, j, points, deadline)
-    # The samples that a release without these bounds stored are of the points that it had left.
-    inherited = job.runner.store.inherited if job.runner.store else []
-    deepens = not inherited or any(task.startswith("decay") for task in inherited)
-    if job.settings.method == "rare-event":
-        known, seconds = proofs.instant(case, j, points, deadline), _CHECK_SECONDS
-    else:
-        first = replace(query, points=points[:1], everywhere=True)
-        trial = planner.best(planner.DRAWS, first, 0)
-        sample = math.inf if trial is None else trial.seconds * (asked.trials or 1 / asked.atol**2)
-        seconds = min(max(sample / 4, _CHECK_SECONDS), job.settings.exact_seconds)
-        # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
-        spared = (
-            deepens and case.structure and case.structure.m > 1 and proofs.deepening(query, seconds)
-        )
-        enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
-        known = proofs.quick(case, j, points, enough, job.runner, deadline, rows=not spared)
-    goal = Goal(asked.atol, asked.rtol, seconds, deadline)
-    return proofs.deeper(query, known, goal) if deepens else known
-
-
-def _exact(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
-    """The exact values that the budget and the clock allow."""
-    by_j, advice = _by_j(cells), f"use {option('method', 'bounds')} or {option('method', 'auto')}"
-    among = sorted(by_j)
-    for j, points in sorted(by_j.items()):
-        if not job.deadline.left and j > among[0]:
-            return
-        query = Query(case, j, points, job.runner, among=among)
-        found = planner.exactly(planner.VALUES, query, job.settings, "the exact value", advice)
-        if found is None:
-            if j > 1 and not case.has_independent_jobs:
-                return  # a larger J is no easier
-            continue
-        (engine, solution), deadline = found, Deadline.after(max(job.deadline.left, 0.2))
-        for point in points:
-            if deadline.left:
-                value = Interval.exactly(*evaluate_to_precision(partial(solution.at, point)))
-                yield (point, j), Answer(value, "exact", engine)
-
-
-def _sample(sampling: Sampling, cells: Sequence[Cell], settings: Settings) -> Answers:
-    sampling.run(cells)
-    for cell in cells:
-        bounds, result = sampling.proven.get(cell, UNIT_INTERVAL), sampling.results.get(cell)
-        unsampled = Answer(bounds, "bounds", tried=0, reached=False)
-        if result is None and cell in sampling.too_large:
-            yield cell, replace(unsampled, warning=_TOO_LARGE, remedy=_TIGHTER)
-        elif result is None:
-            yield cell, replace(unsampled, warning=_NO_TIME, remedy=MORE_TIME)
-        else:
-            found = result.outcome
-            remedy = None if found.reached else _remedy(sampling, cell, found, settings)
-            if found.value is bounds and settings.method == "auto":
-                yield cell, replace(unsampled, reached=found.reached, remedy=remedy)
-                continue
-            answer = Answer(
-                found.value,
-                result.method,
-                result.engine,
-                tried=found.trials,
-                successes=found.successes,
-                open_trials=found.open_trials,
-                reached=found.reached,
-                warning=found.warning,
-                remedy=remedy,
-            )
-            yield cell, answer
-
-
-def _remedy(
-    sampling: Sampling, cell: Cell, found: Outcome[Interval], settings: Settings
-) -> str | None:
-    """More of the same where that is known to help, or else another way that reaches the cell."""
-    tighter = (
-        None if not sampling.case.rule.additive and cell[1] > 1 else _TIGHTER
-    )  # no more is proven there
-    if cell in sampling.hopeless:
-        return tighter
-    if found.floor > 0.5:
-        return OPEN
-    if found.seen or not sampling.reaches_tail(cell, found):
-        return settings.remedy(found.trials, found.seen) or tighter
-    if settings.method == "monte-carlo" or settings.trials is not None:
-        return f"use {option('method', 'rare-event')} in a tail"
-    return MORE_TIME
-
-
-def truncations(case: Case, at_least: int, order: int, job: Run) -> tuple[Polynomial, Polynomial]:
-    """The series cut after `order` - 1 and after `order` terms: the lower one, then the upper."""
-    known = proofs.first_sums(case, at_least + order - 1, job.settings.exact_seconds, job.runner)
-    even, odd = sorted((order - 1, order), key=lambda terms: terms % 2)
-    return inclusion_exclusion(known, at_least, even), inclusion_exclusion(known, at_least, odd)
-
-
-def _bonferroni(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
-    order = job.settings.order or 2
-    for j, points in _by_j(cells).items():
-        pair = truncations(case, j, order, job)
-        for point in points:
-            with precision(2 * bits_for(case, point) + 2 * min(order, case.count)):
-                low, high = (Bound.of(cut.at(point)) for cut in pair)
-                middle = (low.reliability + high.reliability) / 2
-                raw = Real.of(low.reliability, -1), Real.of(middle), Real.of(high.reliability, 1)
-            yield (
-                (point, j),
-                Answer(UNIT_INTERVAL.with_lower(low).with_upper(high), "bonferroni", raw=raw),
-            )
-
-
-def _independent(case: Case, cells: Sequence[Cell], job: Run) -> Answers:
-    """The papers' approximation, which treats the subnetworks as independent."""
-    if len(case.sizes) > 1 and any(j > 1 for _, j in cells):
-        raise InputError(
-            f"{option('method', 'independent')} with {option('at_least')} needs subnetworks that "
-            "are all alike",
-            f"use {option('method', 'auto')}",
-        )
-
-    def value(point: Point, j: int) -> tuple[arb, arb]:
-        chances = case.chances(point)
-        certain = sum(n for c, n in zip(chances, case.sizes.values(), strict=True) if c == 1)
-        if certain >= j or j > case.count or all(chance == 0 for chance in chances):
-            return arb(int(certain >= j)), arb(int(certain < j))
-        if j > 1:
-            return binomial_tails(case.count, j, -chances[0].log())
-        logs = (n * (-c).log1p() for c, n in zip(chances, case.sizes.values(), strict=True))
-        return from_log_unreliability(sum(logs, arb(0)))
-
-    for cell in cells:
-        approximation = replace(
-            UNIT_INTERVAL, best=Bound(*evaluate_to_precision(partial(value, *cell)))
-        )
-        yield cell, Answer(approximation, "independent")

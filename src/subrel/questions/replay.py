@@ -55,7 +55,7 @@ def _changes(past: FaultHistory) -> tuple[Array, Array, Array]:
     return times[order], nodes[order], steps[order]
 
 
-def _timeline(case: Case, past: FaultHistory, at_least: int, job: Run) -> Timeline:
+def _timeline(case: Case, past: FaultHistory, at_least: int, run: Run) -> Timeline:
     moments, nodes, steps = _changes(past)
     times = np.unique(np.r_[past.start, moments, past.end])
     stops = moments.searchsorted(times[:-1], "right")
@@ -67,7 +67,7 @@ def _timeline(case: Case, past: FaultHistory, at_least: int, job: Run) -> Timeli
             job_counter.ANY,
         )
         share = (
-            (job.settings.max_time or _PACKER_SECONDS) / job_counter.SECONDS_PER_STEP / len(stops)
+            (run.settings.max_time or _PACKER_SECONDS) / job_counter.SECONDS_PER_STEP / len(stops)
         )
         if isinstance(case.rule, Packing) and share < counter.allowance / 8:
             wanted = (at_least, at_least)  # there is time to settle only what the job needs
@@ -78,17 +78,14 @@ def _timeline(case: Case, past: FaultHistory, at_least: int, job: Run) -> Timeli
             partial(counter.follow, tally, case.system.holders, events, held, wanted),
             needs=Needs.KERNELS,
         )
-    counted = (
-        "disjoint subnetworks that fit"
-        if not case.rule.additive or case.disjoint
-        else "intact subnetworks"
-    )
+    may_overlap = case.rule.additive and not case.disjoint
+    counted = "intact subnetworks" if may_overlap else "disjoint subnetworks that fit"
     return Timeline(times, down, counts, counted)
 
 
-def replay(case: Case, past: FaultHistory, at_least: int, job: Run) -> Replay:
+def replay(case: Case, past: FaultHistory, at_least: int, run: Run) -> Replay:
     """The job needs `at_least` subnetworks of `case`."""
-    line = _timeline(case, past, at_least, job)
+    line = _timeline(case, past, at_least, run)
     lengths, span = np.diff(line.times), past.end - past.start
     short, surely_short = (line.counts < at_least).T
     edges = line.times[np.flatnonzero(np.diff(np.r_[False, short, False]))]
@@ -99,7 +96,7 @@ def replay(case: Case, past: FaultHistory, at_least: int, job: Run) -> Replay:
     )
     q = min(math.fsum(lengths * line.down) / span / case.node_count, 1.0)
     point = Point((Chance(1 - Fraction(repr(q))), SURE), nodes=case.node_count)
-    quiet = replace(job, settings=replace(job.settings, seed=None))
+    quiet = replace(run, settings=replace(run.settings, seed=None))
     (independent,) = reliability(case, [point], [at_least], quiet)
     texts, exact = independent.to_text(6), bool((short == surely_short).all())
     return Replay(
@@ -123,7 +120,7 @@ def replay(case: Case, past: FaultHistory, at_least: int, job: Run) -> Replay:
         independent_upper=independent.upper,
         independent_unreliability=independent.unreliability,
         independent_guarantee=independent.guarantee,
-        seed=job.seed if past.shuffled else independent.seed,
+        seed=run.seed if past.shuffled else independent.seed,
         _timeline=line,
         _shown={
             "independent": texts["reliability"],

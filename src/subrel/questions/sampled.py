@@ -1,295 +1,392 @@
-"""Choosing samplers for the points of a curve, and sharing the time among them."""
+"""Sampling a curve of R: choosing a sampler for each point, and sharing the time among them.
+
+A short pilot sorts the points. Those in the middle get plain sampling, and those in a tail a
+rare-event sampler, whose estimate is then checked against all else that is known.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
-from subrel.engines.query import Query
-from subrel.engines.sampling.jobs import job_samplers
-from subrel.engines.sampling.line import Line, lines
-from subrel.engines.sampling.plain import samplers
-from subrel.engines.sampling.rare import splitting
-from subrel.engines.sampling.rare.annealing import Annealing, Tail
+from subrel.engines import registry
+from subrel.engines.inheritance import PILOT_STREAM
+from subrel.engines.plan import Route
+from subrel.engines.query import Query, TailQuery, Target
+from subrel.engines.registry import REGISTRY
+from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.rare.annealing import Tail
 from subrel.engines.sampling.rare.failure_modes import Survey, survey
-from subrel.engines.sampling.rare.populations import BEYOND, FEW, Populations, distrusted
+from subrel.engines.sampling.rare.populations import Doubt, distrusted, out_of_reach
+from subrel.engines.sampling.rare.splitting import Splitting
 from subrel.engines.sampling.sampler import Outcome, Sampler
-from subrel.engines.sampling.stopping import SamplingBudget, stream
+from subrel.engines.sampling.stopping import stream
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance, Point
+from subrel.model.sets import Array
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
-from subrel.questions import planner
 from subrel.questions.cut_bounds import floors
-from subrel.results.record import Method
+from subrel.questions.driver import Solved, of_sample
+from subrel.questions.settings import Run
+from subrel.questions.shortfalls import MORE_TIME, remedy_for
+from subrel.results.provenance import Provenance
 from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.runner import interruptible
 
-Cell = tuple[Point, int]  # a point and a J
-Work = tuple[list[Cell], Callable[[], Sampler[Interval]]]
+SamplerRoute = Route[Sampler[Interval]]
 
-_ONLY_NODES = (
-    f"with {option('fault_count')}, such a tail is sampled only where nodes alone fail; use "
-    f"{option('method', 'auto')}"
-)
-_PILOT_STREAM = 1000
 _PILOT_SECONDS = 0.1
 _PLAIN_SECONDS = 3.0  # `auto` leaves plain sampling where a tail would need longer
 _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to this size
+_TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
+_NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
+_TIGHTER = f"see what {option('method', 'bounds')} proves"
 
 
-def _plain(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
-    def make(line: Line, xs: Mapping[int, float]) -> Sampler[Interval]:
-        if not case.rule.additive:
-            return job_samplers.JobCurve(case, line, [(x, cells[i][1]) for i, x in xs.items()])
-        among, farthest = sorted({cells[i][1] for i in xs}), max(xs, key=xs.__getitem__)
-        plan = planner.draws(Query(case, among[0], [cells[farthest][0]], among=among))
-        return samplers.Curve(case, line, [(x, cells[i][1]) for i, x in xs.items()], plan)
+class Side(Enum):
+    """Where on the curve a target lies."""
 
-    for line, xs in lines(case, [point for point, _ in cells]).items():
-        yield [cells[i] for i in xs], partial(make, line, xs)
+    LOW_TAIL = auto()
+    MIDDLE = auto()
+    HIGH_TAIL = auto()
 
 
-def _shielded(case: Case, cells: Sequence[Cell]) -> Iterator[Work]:
-    for xs in lines(case, [point for point, _ in cells]).values():
-        for part in [list(xs)] if len(case.sizes) == 1 else [[i] for i in xs]:
-            query = Query(case, 1, [cells[i][0] for i in part])
-            if plan := planner.best(planner.LOW_TAILS, query):
-                yield [cells[i] for i in part], plan.run
+class _Work(NamedTuple):
+    """Targets that one sampler serves. Even its `plan` can be slow to make, so that is put off."""
+
+    targets: list[Target]
+    plan: Callable[[], SamplerRoute]
+
+    def prepare(self) -> tuple[SamplerRoute, Sampler[Interval]]:
+        route = self.plan()
+        return route, route.run()
 
 
-def _splitting_seconds(case: Case, cell: Cell) -> float:
-    plan = planner.best(planner.TAILS, Query(case, cell[1], [cell[0]]))
-    return math.inf if plan is None else plan.seconds
+def _planned(targets: list[Target], route: SamplerRoute) -> _Work:
+    return _Work(targets, lambda: route)
 
 
 @dataclass(frozen=True)
-class Sampled:
-    """What one sampler found for a cell, cut to the proven bounds."""
+class _Sample:
+    """What one sampler found for a target, cut to the proven bounds."""
 
-    method: Method
-    engine: str
+    route: SamplerRoute
+    sampler: Sampler[Interval]
     outcome: Outcome[Interval]
 
 
-class Sampling:
-    """The sampling of some cells of a case.
+class CurveSampling:
+    """The sampling of some targets of a case.
 
-    `proven` holds the bounds known for them, and gains those found on the way. A cell that is not
-    in `results` afterwards had no time, or is in `too_large`.
+    `proven` holds the bounds known for them, and gains those found on the way.
     """
 
-    def __init__(
-        self, case: Case, method: str, effort: SamplingBudget, proven: dict[Cell, Interval]
-    ) -> None:
-        self.case, self.method, self.effort, self.proven = case, method, effort, proven
-        self.results: dict[Cell, Sampled] = {}
-        self.too_large: set[Cell] = set()
-        self.hopeless: set[Cell] = set()  # in a doubt that more populations would not remove
+    def __init__(self, case: Case, run: Run, proven: dict[Target, Interval]) -> None:
+        self.case = case
+        self.settings = run.settings
+        self.budget = run.sampling_budget()
+        self.proven = proven
+        self.is_auto = run.settings.method == "auto"
+        self.has_tail_samplers = REGISTRY.has_method("rare-event", case.rule)
+        self.samples: dict[Target, _Sample] = {}
+        self.too_large: set[Target] = set()
+        self.hopeless: set[Target] = set()  # in a doubt that more populations would not remove
 
-    def reaches_tail(self, cell: Cell, plainly: Outcome[Interval]) -> bool:
-        """Whether rare-event sampling takes a cell whose plain sample had only one outcome."""
-        if not self.case.rule.additive:
-            return False
-        shielded = plainly.successes == 0 and cell[1] == 1
-        return shielded or _splitting_seconds(self.case, cell) < math.inf
+    def solve(self, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+        """A value for each target: a sample's, or else the proven bounds."""
+        self._sample(targets)
+        return map(self._solved, targets)
 
-    def run(self, cells: Sequence[Cell]) -> None:
-        """Sample `cells`: plainly, or where that cannot reach, as rare events."""
-        low: list[Cell] = []
-        middle, high = list(cells), low
-        unhurried = (
-            self.case.rule.additive
-            and self.effort.trials is None
-            and self._can_go_on(self.effort.deadline)
-        )
-        if self.method == "rare-event" or (
-            self.method == "auto" and unhurried and self._may_split()
-        ):
-            low, middle, high = self._sides(cells)
-        tails: dict[tuple[int, bool], list[Cell]] = {}
-        for climb, own in ((True, [cell for cell in low if cell[1] > 1]), (False, high)):
-            for cell in own:
-                tails.setdefault((cell[1], climb), []).append(cell)
-        # In `auto`, plain sampling carries those cells along, in case a tail is not trusted.
-        carried = {c for own in tails.values() for c in own} if self.method == "auto" else set()
-        plainly, deadline = {*middle, *carried}, self.effort.deadline
-        shielded = list(_shielded(self.case, [cell for cell in low if cell[1] == 1]))
-        work = list(_plain(self.case, [cell for cell in cells if cell in plainly]))
-        self.effort = self.effort.graced()
-        self._take_all(work, deadline.share(0.5 if tails or shielded else 1), carried)
+    # Choosing samplers
+
+    def _sample(self, targets: Sequence[Target]) -> None:
+        sides = self._sides(targets)
+        low = [target for target in targets if sides[target] is Side.LOW_TAIL]
+        # The targets for populations, by their J and by whether it is R that is tiny.
+        tails: dict[tuple[int, bool], list[Target]] = defaultdict(list)
+        for target in low:
+            if target.at_least > 1:
+                tails[target.at_least, True].append(target)
+        for target in targets:
+            if sides[target] is Side.HIGH_TAIL:
+                tails[target.at_least, False].append(target)
+        # In `auto`, plain sampling carries those along, in case a tail is not trusted.
+        carried = set().union(*tails.values()) if self.is_auto else set()
+        plainly = [
+            target for target in targets if sides[target] is Side.MIDDLE or target in carried
+        ]
+        shielded = list(self._shielded([target for target in low if target.at_least == 1]))
+
+        deadline = self.budget.deadline
+        self.budget = self.budget.graced()
+        plain_share = 0.5 if tails or shielded else 1
+        self._take_all(self._plain(plainly), deadline.share(plain_share), carried)
         self._take_all(shielded, deadline.share(0.25 if tails else 1))
-        for index, ((at_least, climb), own) in enumerate(tails.items()):
-            with self._attempt(own):
-                self._tail(own, at_least, climb, _turn(deadline, len(tails) - index))
+        for done, ((_, climb), in_tail) in enumerate(tails.items()):
+            with self._attempt(in_tail):
+                self._tail(in_tail, climb, _turn(deadline, len(tails) - done))
 
-    def _may_split(self) -> bool:
-        """Not if another release stored samples of all cells together, and no pilot."""
-        tasks = self.effort.runner.store.inherited if self.effort.runner.store else []
-        streams = {task.split()[2] for task in tasks if not task.startswith(("decay", "boards"))}
-        return not streams or str(_PILOT_STREAM) in streams
+    def _on_lines(self, targets: Sequence[Target]) -> list[list[Target]]:
+        by_line = lines(self.case, [target.point for target in targets])
+        return [[targets[index] for index in xs] for xs in by_line.values()]
+
+    def _plain(self, targets: Sequence[Target]) -> list[_Work]:
+        plan = partial(REGISTRY.require, registry.CURVE_SAMPLER)
+        return [
+            _Work(on_line, partial(plan, Query.about(self.case, on_line)))
+            for on_line in self._on_lines(targets)
+        ]
+
+    def _shielded(self, targets: Sequence[Target]) -> Iterator[_Work]:
+        for on_line in self._on_lines(targets):
+            # Unlike subnetworks are shielded with chances that differ from point to point.
+            groups = [on_line] if len(self.case.sizes) == 1 else [[target] for target in on_line]
+            for group in groups:
+                if route := REGISTRY.best(registry.LOW_TAIL_SAMPLER, Query.about(self.case, group)):
+                    yield _planned(group, route)
+
+    def _tail_seconds(self, target: Target) -> float:
+        route = REGISTRY.best(registry.TAIL_SAMPLER, TailQuery.about(self.case, [target]))
+        return math.inf if route is None else route.seconds
+
+    def _wants_pilot(self) -> bool:
+        if self.settings.method == "rare-event":
+            return True
+        budget = self.budget
+        return (
+            self.is_auto
+            and self.has_tail_samplers
+            and budget.trials is None
+            and self._can_go_on(budget.deadline)
+            and budget.inheritance.allows_pilot
+        )
+
+    def _sides(self, targets: Sequence[Target]) -> dict[Target, Side]:
+        """Where each target lies, by a pilot run. One that the pilot misses is in the middle."""
+        sides = dict.fromkeys(targets, Side.MIDDLE)
+        if not self._wants_pilot():
+            return sides
+        seconds = _PILOT_SECONDS if self.is_auto else _PILOT_SECONDS / 10
+        deadline = Deadline.after(max(self.budget.deadline.left / 4, 0.3))
+        pilot = replace(self.budget, trials=None, deadline=deadline).graced()
+        seen: dict[Target, Outcome[Interval]] = {}
+        for work in self._plain(targets):
+            if pilot.deadline.left:
+                with self._attempt(work.targets):
+                    _, sampler = work.prepare()
+                    trials = max(int(seconds / sampler.seconds_per_trial), 20)
+                    stage = pilot.stage(sampler, PILOT_STREAM, trials)
+                    outcomes = pilot.finish(stage, 0.5, patient=not seen)
+                    seen.update(zip(work.targets, outcomes, strict=False))
+        return sides | {target: self._side(target, seen[target]) for target in seen}
+
+    def _side(self, target: Target, pilot: Outcome[Interval]) -> Side:
+        successes = pilot.successes or 0
+        rarer = min(successes, pilot.trials - successes)
+        tail = Side.LOW_TAIL if successes == rarer else Side.HIGH_TAIL
+        if not self.is_auto:
+            return tail
+        # Plain sampling needs about 4 / rtol^2 of the rarer outcome.
+        in_time = rarer * _PLAIN_SECONDS / _PILOT_SECONDS
+        if in_time > 4 / self.budget.rtol**2 or rarer > pilot.trials / 50:
+            return Side.MIDDLE
+        needs_populations = tail is Side.HIGH_TAIL or target.at_least > 1
+        if needs_populations and self._tail_seconds(target) > self.budget.planned_seconds:
+            return Side.MIDDLE
+        return tail
+
+    # Running them
 
     def _can_go_on(self, deadline: Deadline) -> bool:
         """Whether there is time left, or a checkpoint that may hold the batches."""
-        return deadline.left > 0 or self.effort.runner.store is not None
+        return deadline.left > 0 or self.budget.runner.store is not None
 
     @contextmanager
-    def _attempt(self, cells: Sequence[Cell]) -> Iterator[None]:
-        """Leave `cells` without a result if time runs out, or in `auto` if they are too large."""
+    def _attempt(self, targets: Sequence[Target]) -> Iterator[None]:
+        """Leave `targets` without a sample if time runs out, or in `auto` if they are too large."""
         try:
             yield
         except OutOfTime:
             pass
         except TooLargeError:
-            if self.method != "auto":
+            if not self.is_auto:
                 raise
-            self.too_large.update(cells)
-
-    def _sides(self, cells: Sequence[Cell]) -> tuple[list[Cell], list[Cell], list[Cell]]:
-        """The cells in the low tail, between the tails, and in the high tail, by a pilot run."""
-        always, effort = self.method == "rare-event", self.effort
-        seconds = _PILOT_SECONDS / 10 if always else _PILOT_SECONDS
-        work, deadline = (
-            list(_plain(self.case, cells)),
-            Deadline.after(max(effort.deadline.left / 4, 0.3)),
-        )
-        pilot = replace(effort, trials=None, deadline=deadline).graced()
-        seen: dict[Cell, Outcome[Interval]] = {}
-        for own, make in work:
-            if pilot.deadline.left:
-                with self._attempt(own):
-                    sampler = make()
-                    trials = max(int(seconds / sampler.seconds_per_trial), 20)
-                    stage = pilot.stage(sampler, _PILOT_STREAM, trials)
-                    seen.update(zip(own, pilot.finish(stage, 0.5, patient=not seen), strict=False))
-        sides: tuple[list[Cell], list[Cell], list[Cell]] = ([], [], [])
-        for cell in cells:
-            if cell not in seen:
-                sides[1].append(cell)
-                continue
-            trials, successes = seen[cell].trials, seen[cell].successes or 0
-            rare = min(successes, trials - successes)
-            # Plain sampling needs about 4 / rtol^2 of the rarer outcome.
-            enough = rare * _PLAIN_SECONDS / seconds > 4 / effort.rtol**2 or rare > trials / 50
-            side = 1 if enough and not always else 0 if successes == rare else 2
-            splits = side == 2 or (side == 0 and cell[1] > 1)
-            if (
-                splits
-                and not always
-                and _splitting_seconds(self.case, cell) > effort.planned_seconds
-            ):
-                side = 1
-            sides[side].append(cell)
-        return sides
+            self.too_large.update(targets)
 
     def _take_all(
-        self, work: Sequence[Work], deadline: Deadline, carried: Collection[Cell] = ()
+        self, works: Sequence[_Work], deadline: Deadline, carried: Collection[Target] = ()
     ) -> None:
-        for index, (cells, make) in enumerate(work):
-            with self._attempt(cells):
-                own = _turn(deadline, len(work) - index)
-                preparing = own if own.left > self.effort.grace.left else self.effort.grace
-                self._take(cells, interruptible(make, preparing), own, carried)
+        grace = self.budget.grace
+        for done, work in enumerate(works):
+            with self._attempt(work.targets):
+                turn = _turn(deadline, len(works) - done)
+                preparing = turn if turn.left > grace.left else grace
+                route, sampler = interruptible(work.prepare, preparing)
+                self._take(work.targets, route, sampler, turn, carried)
 
     def _take(
         self,
-        cells: list[Cell],
+        targets: list[Target],
+        route: SamplerRoute,
         sampler: Sampler[Interval],
         deadline: Deadline,
-        carried: Collection[Cell],
+        carried: Collection[Target],
     ) -> None:
-        effort = replace(self.effort, deadline=deadline)
-        method: Method = (
-            "monte-carlo"
-            if isinstance(sampler, samplers.Curve | job_samplers.JobCurve)
-            else "rare-event"
-        )
-        climb = sampler.climb if isinstance(sampler, Populations) else None
+        budget = replace(self.budget, deadline=deadline)
+        climb = sampler.climb
 
         def narrowed(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
-            cut = _cut(outcome, self.proven.get(cells[index]), climb)
-            # A cell that is only carried along counts as having no relative error.
-            return replace(cut, errors=(cut.errors[0], 0)) if cells[index] in carried else cut
+            cut = _cut(outcome, self.proven.get(targets[index]), climb)
+            if targets[index] in carried:  # it counts as having no relative error
+                return replace(cut, errors=(cut.errors[0], 0))
+            return cut
 
-        for cell, found in zip(cells, effort.run(sampler, narrowed), strict=False):
-            if cell in carried:
-                found = replace(found, reached=found.value.meets(effort.atol, effort.rtol))
-            earlier = self.results.get(cell)
-            if earlier and climb is not None and _falls_short(found, earlier.outcome.value, climb):
-                found = self._doubted(cell, found, climb, "two samplers disagree")
-            if found.warning and not found.warning.endswith(FEW):
-                self.hopeless.add(cell)
-            if earlier is None or found.warning is None or self.method != "auto":
-                self.results[cell] = Sampled(method, sampler.name, found)
+        for target, outcome in zip(targets, budget.run(sampler, narrowed), strict=False):
+            if target in carried:
+                outcome = replace(outcome, reached=outcome.value.meets(budget.atol, budget.rtol))
+            earlier = self.samples.get(target)
+            if (
+                earlier
+                and climb is not None
+                and _falls_short(outcome, earlier.outcome.value, climb)
+            ):
+                outcome = self._doubted(target, outcome, climb, Doubt.DISAGREEMENT)
+            if outcome.hopeless:
+                self.hopeless.add(target)
+            if earlier is None or outcome.warning is None or not self.is_auto:
+                self.samples[target] = _Sample(route, sampler, outcome)
 
     def _doubted(
-        self, cell: Cell, found: Outcome[Interval], climb: bool, doubt: str
+        self, target: Target, outcome: Outcome[Interval], climb: bool, doubt: Doubt
     ) -> Outcome[Interval]:
-        return _cut(distrusted(found, climb, doubt), self.proven.get(cell), climb)
+        return _cut(distrusted(outcome, climb, doubt), self.proven.get(target), climb)
 
-    def _tail(self, cells: list[Cell], at_least: int, climb: bool, deadline: Deadline) -> None:
-        """Splitting, or annealing where a survey finds ways that splitting would miss."""
+    # Tails
+
+    def _tail(self, targets: list[Target], climb: bool, deadline: Deadline) -> None:
+        """Sample targets of one J in one tail, and doubt what misses a way that a survey finds."""
         if not self._can_go_on(deadline):
             raise OutOfTime
-        case, seed, points = self.case, self.effort.seed, [point for point, _ in cells]
-        if _splitting_seconds(case, cells[0]) == math.inf:
-            mixed = points[0].fault_count is not None and len(case.failing) > 1
-            raise TooLargeError(_ONLY_NODES if mixed else BEYOND)
-        surveys = self._surveys(cells, at_least, climb, deadline)
-        hidden = [way for found in surveys for way in found.hidden]
-        annealed = hidden and points[0].fault_count is None
-        work: list[Work] = []
-        for line, xs in lines(case, points, through_zero=True).items():
-            key = splitting.Splitting.key_for(case, line, list(xs.values()), at_least, climb)
-            plan = planner.best(planner.TAILS, Query(case, at_least, [points[i] for i in xs]))
-            if plan and (not annealed or self.effort.inherited(key)):
-                work.append(([cells[i] for i in xs], partial(plan.run(), climb, seed)))
-        for cell in cells if annealed else ():
-            work.append(([cell], partial(Annealing, case, *cell, climb, hidden, seed)))
-        earlier = {cell: self.results.get(cell) for cell in cells}
-        self._take_all(work, deadline)
-        for cell, before in earlier.items():
-            now = self.results.get(cell)
-            missed = hidden and now is not None and now.engine == splitting.Splitting.name
-            if now is not before and now and (missed or any(found.unmet for found in surveys)):
-                doubt = "a likely fault set was found that no population meets"
-                self.hopeless.add(cell)
-                marked = replace(now, outcome=self._doubted(cell, now.outcome, climb, doubt))
-                self.results[cell] = before if before and self.method == "auto" else marked
+        if self._tail_seconds(targets[0]) == math.inf:
+            raise self._beyond_tail_samplers(targets[0].point)
+        surveys = self._surveys(targets, climb, deadline)
+        modes = [mode for each in surveys for mode in each.hidden]
+        earlier = {target: self.samples.get(target) for target in targets}
+        self._take_all(list(self._tail_work(targets, climb, modes)), deadline)
 
-    def _surveys(
-        self, cells: list[Cell], at_least: int, climb: bool, deadline: Deadline
-    ) -> list[Survey]:
+        is_unmet = any(each.unmet for each in surveys)
+        for target, before in earlier.items():
+            now = self.samples.get(target)
+            if now is None or now is before:
+                continue
+            if is_unmet or (modes and isinstance(now.sampler, Splitting)):
+                self.hopeless.add(target)
+                doubted = self._doubted(target, now.outcome, climb, Doubt.UNMET_CUT)
+                keeps_plain = before if self.is_auto else None
+                self.samples[target] = keeps_plain or replace(now, outcome=doubted)
+
+    def _beyond_tail_samplers(self, point: Point) -> TooLargeError:
+        if point.fault_count is not None and len(self.case.failing) > 1:
+            return TooLargeError(
+                f"with {option('fault_count')}, such a tail is sampled only where nodes alone fail",
+                f"use {option('method', 'auto')}",
+            )
+        return out_of_reach()
+
+    def _tail_work(self, targets: list[Target], climb: bool, modes: list[Array]) -> Iterator[_Work]:
+        """One sampler for each line; or, to follow failure `modes`, one for each point."""
+        case = self.case
+        query_for = partial(TailQuery.about, case, climb=climb, seed=self.budget.seed)
+        follows_modes = bool(modes) and targets[0].point.fault_count is None
+        points = [target.point for target in targets]
+        for line, xs in lines(case, points, through_zero=True).items():
+            on_line = [targets[index] for index in xs]
+            key = Splitting.key_for(case, line, list(xs.values()), targets[0].at_least, climb)
+            if follows_modes and not self.budget.inheritance.stages(key):
+                continue
+            if route := REGISTRY.best(registry.TAIL_SAMPLER, query_for(on_line)):
+                yield _planned(on_line, route)
+        if follows_modes:
+            for target in targets:
+                query = query_for([target], failure_modes=modes)
+                yield _planned([target], REGISTRY.require(registry.TAIL_SAMPLER, query))
+
+    def _surveys(self, targets: list[Target], climb: bool, deadline: Deadline) -> list[Survey]:
         """Search at the deepest point, and halfway there. What is found is also proven."""
-        case, effort = self.case, self.effort
-        if case.structure is not None and (
-            len(case.failing) == 1 or (case.memberships or 1e99) > _SURVEYED_MEMBERSHIPS
-        ):
+        case, budget = self.case, self.budget
+        is_long = (case.memberships or math.inf) > _SURVEYED_MEMBERSHIPS
+        if case.structure is not None and (len(case.failing) == 1 or is_long):
             return []  # all atoms are alike, so none can make a way of its own
-        points = sorted(
-            (point for point, _ in cells),
-            key=lambda point: sum(
-                chance.rough_hazard for chance in point.chances[:2] if not chance.dead
-            ),
-            reverse=climb,
-        )
+        at_least = targets[0].at_least
+        points = [target.point for target in targets]
+        by_depth = sorted(points, key=_node_and_link_hazard, reverse=climb)
+        surveyed = [by_depth[0], by_depth[len(by_depth) // 2]]
         if points[0].fault_count is not None:
-            points = list(_independent_near(points[0], points[len(points) // 2], climb))
-        negligible = min(effort.rtol / 30, 0.003, 0.3 / (effort.trials or 1) ** 0.5)
+            surveyed = list(_independent_near(surveyed[0], surveyed[1], climb))
+        negligible = min(budget.rtol / 30, 0.003, 0.3 / (budget.trials or 1) ** 0.5)
         surveys: list[Survey] = []
-        for point in dict.fromkeys([points[0], points[len(points) // 2]]):
-            tail, rng = Tail(case, point, at_least, climb), stream(effort.seed, 0, 0, 1)
-            known = [way for found in surveys for way in found.hidden]
-            surveys.append(interruptible(partial(survey, tail, rng, negligible, known), deadline))
-            for floor in floors(case.system, at_least, climb, surveys[-1], [p for p, _ in cells]):
-                for cell in (cell for cell in cells if deadline.left):
-                    bounds, end = self.proven.get(cell, UNIT_INTERVAL), floor(cell[0])
-                    self.proven[cell] = bounds.with_lower(end) if climb else bounds.with_upper(end)
+        for point in dict.fromkeys(surveyed):
+            tail = Tail(case, point, at_least, climb)
+            known = [mode for each in surveys for mode in each.hidden]
+            search = partial(survey, tail, stream(budget.seed, 0, 0, 1), negligible, known)
+            surveys.append(interruptible(search, deadline))
+            for floor in floors(case.system, at_least, climb, surveys[-1], points):
+                for target in targets:
+                    if deadline.left:
+                        bounds = self.proven.get(target, UNIT_INTERVAL)
+                        tightened = bounds.with_lower if climb else bounds.with_upper
+                        self.proven[target] = tightened(floor(target.point))
         return surveys
+
+    # Labelling
+
+    def _solved(self, target: Target) -> Solved[Interval]:
+        bounds = self.proven.get(target, UNIT_INTERVAL)
+        unsampled = Provenance("bounds", precision_reached=False, needed_sampling=True)
+        sample = self.samples.get(target)
+        if sample is None and target in self.too_large:
+            return Solved(target, bounds, replace(unsampled, warning=_TOO_LARGE, remedy=_TIGHTER))
+        if sample is None:
+            return Solved(target, bounds, replace(unsampled, warning=_NO_TIME, remedy=MORE_TIME))
+        outcome = sample.outcome
+        if outcome.value is bounds and self.is_auto:  # the sample added nothing to them
+            provenance = replace(unsampled, precision_reached=outcome.reached)
+        else:
+            provenance = of_sample(
+                sample.route, sample.sampler, outcome, self.budget, self.settings
+            )
+        if not outcome.reached:
+            provenance = replace(provenance, remedy=self._remedy(target, outcome))
+        return Solved(target, outcome.value, provenance)
+
+    def _remedy(self, target: Target, outcome: Outcome[Interval]) -> str | None:
+        """More of the same where that is known to help, or else another way that reaches it."""
+        proves_more = target.at_least == 1 or REGISTRY.supplies(registry.SUMS, self.case.rule)
+        tighter = _TIGHTER if proves_more else None
+        if target in self.hopeless:
+            return tighter
+        if outcome.seen or outcome.is_mostly_open or not self._reaches_tail(target, outcome):
+            return remedy_for(outcome, self.settings) or tighter
+        if self.settings.method == "monte-carlo" or self.settings.trials is not None:
+            return f"use {option('method', 'rare-event')} in a tail"
+        return MORE_TIME
+
+    def _reaches_tail(self, target: Target, plainly: Outcome[Interval]) -> bool:
+        """Whether rare-event sampling takes a target whose plain sample had only one outcome."""
+        can_shield = plainly.successes == 0 and target.at_least == 1
+        return self.has_tail_samplers and (can_shield or self._tail_seconds(target) < math.inf)
+
+
+def _node_and_link_hazard(point: Point) -> float:
+    return sum(chance.rough_hazard for chance in point.chances[:2] if not chance.dead)
 
 
 def _independent_near(deepest: Point, middle: Point, climb: bool) -> Iterator[Point]:
@@ -323,7 +420,7 @@ def _cut(
     if bounds is None:
         return outcome
     if climb is not None and _falls_short(outcome, bounds, climb):
-        outcome = distrusted(outcome, climb, "it is below a proven bound")
+        outcome = distrusted(outcome, climb, Doubt.REFUTED)
     interval = outcome.value.within(bounds)
     if interval is None or (interval.low is bounds.low and interval.high is bounds.high):
         interval = bounds

@@ -1,30 +1,27 @@
-"""How hard to try, and the job that carries that out."""
+"""How hard to try, and the run that carries that out."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Literal
 
-from subrel.errors import TooLargeError, note, option
+from subrel.errors import note, option
 from subrel.model import identity, limits
 from subrel.results.record import Method
 from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.sampler import Cut, Outcome, Sampler
-    from subrel.engines.sampling.stopping import SamplingBudget, V
+    from subrel.engines.sampling.stopping import SamplingBudget
 
-T = TypeVar("T")
 AnyMethod = Literal["auto", Method]
 
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
 DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
-MORE_TIME = f"raise {option('max_time')}"
-OPEN = "accept the width that comes from the trials which the packer left open"
+_SHORTEST_TURN = 1.0  # seconds of sampling, where no time was set
 _OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
 
@@ -57,29 +54,10 @@ class Settings:
             [self.method, self.order, self.trials, self.seed, self.confidence, self.atol, self.rtol]
         )
 
-    def note_unsampled(self) -> None:
-        """Say so if options for sampling were given and nothing needed sampling."""
-        names = ("trials", "seed", "confidence")
-        if given := [option(name) for name in names if getattr(self, name) is not None]:
-            note(f"nothing had to be sampled, so {', '.join(given)} had no effect", routine=True)
-
-    def remedy(self, trials: int, seen: bool) -> str | None:
-        """What would make a result of `trials` trials more precise, if anything is known to.
-
-        `seen` says whether they had both outcomes. If not, there is no telling how many would.
-        """
-        if self.trials is not None and trials >= self.trials:
-            return f"raise {option('trials')}" if seen else None
-        return MORE_TIME if seen else None
-
-    def note_unreached(self, remedies: Sequence[str | None], total: int) -> None:
-        """Say so if results are less precise than was asked. There is a remedy for each."""
-        if remedies and (self.trials is None or self.atol or self.rtol or MORE_TIME in remedies):
-            advice = ", or ".join(dict.fromkeys(filter(None, remedies)))
-            note(
-                f"the precision was not reached in {len(remedies)} of {total} results; "
-                + (advice or "what is left to know is too rare to sample")
-            )
+    @property
+    def may_sample(self) -> bool:
+        """Whether the method allows sampling."""
+        return self.method in ("auto", "monte-carlo", "rare-event")
 
 
 @dataclass(frozen=True)
@@ -95,7 +73,9 @@ class Run:
     deadline: Deadline
     default_seconds: float = DEFAULT_MAX_TIME
 
-    def effort(self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL) -> SamplingBudget:
+    def sampling_budget(
+        self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL
+    ) -> SamplingBudget:
         """What sampling is to do from now on.
 
         A set number of trials, or a checkpoint, lifts the default time limit.
@@ -116,36 +96,19 @@ class Run:
             runner=self.runner,
         )
 
-    def sample(
-        self, effort: SamplingBudget, sampler: Sampler[V], cut: Cut[V] = lambda _, same: same
-    ) -> list[Outcome[V]]:
-        """The outcomes of the only sampler that a question has, with a note if they fall short."""
-        outcomes = effort.graced().run(sampler, cut)
-        if not outcomes:
-            raise TooLargeError(
-                "not even one trial ended in the time allowed", f"raise {option('max_time')}"
-            )
-        remedies = [
-            OPEN if o.floor > 0.5 else self.settings.remedy(o.trials, o.seen)
-            for o in outcomes
-            if not o.reached
-        ]
-        self.settings.note_unreached(remedies, len(outcomes))
-        return outcomes
+    def share(self, part: float) -> Run:
+        """The run for work that may take this `part` of the time."""
+        seconds = max(self.default_seconds * part, _SHORTEST_TURN)
+        return replace(self, deadline=self.deadline.share(part), default_seconds=seconds)
 
-    def turns(self, parts: Sequence[T], later: int = 0) -> Iterator[tuple[T, Run]]:
-        """Each of `parts` with a job for it, which shares the time with them and `later` others."""
+    def turns(self, count: int) -> Iterator[Run]:
+        """A run for each of `count` pieces of work. Time that one leaves goes to the later ones."""
         whole = Deadline.after(self.default_seconds)
-        for index, part in enumerate(parts):
-            share = 1 / (len(parts) + later - index)
-            seconds = whole.left * share
-            yield (
-                part,
-                replace(self, deadline=self.deadline.share(share), default_seconds=max(seconds, 1)),
-            )
+        for waiting in range(count, 0, -1):
+            yield replace(self, default_seconds=whole.left).share(1 / waiting)
 
     def for_results(self, count: int, seconds_each: float) -> Run:
-        """The job with time set aside to work out and write `count` results."""
+        """The run with time set aside to work out and write `count` results."""
         seconds = count * seconds_each
         if seconds > (self.settings.max_time or math.inf) + _OVERRUN:
             note(

@@ -18,7 +18,7 @@ from subrel.model.polynomial import Polynomial
 from subrel.numeric.balls import ball
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
-from subrel.questions.reliability import truncations
+from subrel.questions.proofs import truncations
 from subrel.questions.settings import Run
 from subrel.results.answers import Validity
 
@@ -75,11 +75,11 @@ def _first_failure(choices: Sequence[Polynomial], link: arb) -> arb | None:
 
 
 def validity(
-    case: Case, at_least: int, gap: Fraction, rate: Fraction | None, link: Chance, job: Run
+    case: Case, at_least: int, gap: Fraction, rate: Fraction | None, link: Chance, run: Run
 ) -> Validity:
     """The ranges of p for the bounds of orders R - 1 and R."""
-    order = job.settings.order or 2
-    low, high = truncations(case, at_least, order, job)
+    pair = truncations(case, at_least, run).run()
+    order, low, high = pair.order, pair.lower, pair.upper
     one, mix = Polynomial({(0, 0): 1}), Polynomial.combination
     top, bottom = gap.numerator, gap.denominator
     # A series that is not cut at all is R itself, which needs no proof to lie in [0, 1].

@@ -9,7 +9,9 @@ from oracle import SMALL, encloses
 from scipy.optimize import linprog
 
 import subrel
-from subrel.engines.bounds import Bounds, bits_for, janson, moments
+from subrel.engines.bounds import janson, moments
+from subrel.engines.bounds.best import CountingBounds, bits_for
+from subrel.engines.query import Query
 from subrel.numeric.balls import ball
 from subrel.questions import proofs
 from subrel.runtime.runner import Runner
@@ -20,8 +22,8 @@ PS = ["0.02", "0.5", "0.8", "0.97", "0.9999"]
 def check_every_bound(system, at_least, true, order, p=None, **words):
     """Each bound on its own, not just the best. Returns their names."""
     case, (point,) = system._conditions(p, words)
-    bounds = Bounds(case, at_least, proofs.first_sums(case, order, 60, Runner()))
-    proofs._add_rows(bounds, [point], 1, Runner())
+    bounds = CountingBounds(case, at_least, proofs.first_sums(case, order, 60, Runner()))
+    proofs.Prover(Query(case, at_least, [point])).add_parts(bounds, 1)
     names = set()
     with ctx.workprec(bits_for(case, point)):
         for side, end in bounds.candidates(point):

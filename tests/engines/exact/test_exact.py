@@ -6,12 +6,13 @@ import pytest
 from oracle import SMALL, encloses, exactly
 
 import subrel
+from subrel.engines import registry
 from subrel.engines.exact import boards
 from subrel.engines.query import Query
+from subrel.engines.registry import REGISTRY
 from subrel.model.structure import WordStructure
 from subrel.numeric.balls import evaluate_to_precision
 from subrel.numeric.interval import Interval
-from subrel.questions import planner
 from subrel.runtime.runner import Runner, Threads
 
 
@@ -21,7 +22,7 @@ def every_engine(system, at_least, p=None, **words):
     found = {}
     for everywhere in (False, True):
         question = Query(case, at_least, [point], everywhere=everywhere)
-        for plan in (plan for engine in planner.VALUES for plan in engine(question)):
+        for plan in REGISTRY.routes(registry.VALUE, question):
             if plan.seconds < 5:
                 solution = plan.run()
                 value = Interval.exactly(
@@ -138,5 +139,5 @@ def test_cubes_at_sizes_that_cannot_be_listed():
 
 
 def test_out_of_reach_is_refused_with_an_estimate():
-    with pytest.raises(subrel.TooLargeError, match=r"about \d+ days .*--method bounds.*--budget"):
+    with pytest.raises(subrel.TooLargeError, match=r"about \d+ days .*method='bounds'.*`budget`"):
         subrel.network("nk-star:10,9").subnetworks().reliability(0.9999, method="exact")

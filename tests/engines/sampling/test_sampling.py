@@ -10,12 +10,13 @@ from oracle import SMALL, encloses
 from scipy.stats import binomtest
 
 import subrel
+from subrel.engines import registry
 from subrel.engines.query import Query
+from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling import lanes
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import lifetime_kernel, samplers
 from subrel.engines.sampling.plain.minima import Minima
-from subrel.questions import planner
 from subrel.runtime.jit import kernel
 
 SURE = 1 - 1e-6
@@ -24,7 +25,7 @@ SURE = 1 - 1e-6
 def plan_of(name, case, points, js, everywhere=False):
     """The plan of one plain sampler, whether or not it is the faster."""
     question = Query(case, min(js), points, everywhere=everywhere, among=sorted(js))
-    return next(plan for own in planner.DRAWS for plan in own(question) if plan.name == name)
+    return next(plan for plan in REGISTRY.routes(registry.DRAWS, question) if plan.name == name)
 
 
 def check_sampler(name, system, truth, js, p=None, **words):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import chain
 
 from flint import arb
@@ -12,11 +13,13 @@ from flint import arb
 from subrel.engines.bounds import covers, janson, moments
 from subrel.engines.bounds import rows as parts
 from subrel.engines.bounds.moments import SidedBound
+from subrel.engines.plan import Plan
+from subrel.engines.query import Query
 from subrel.model.case import Case
 from subrel.model.faults import NODE, Point
 from subrel.model.layouts import Composition
 from subrel.model.polynomial import Polynomial
-from subrel.model.rules import Quota
+from subrel.model.structure import WordStructure
 from subrel.numeric.balls import binomial_tails, from_log_unreliability
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
@@ -30,10 +33,10 @@ def bits_for(case: Case, point: Point) -> int:
 
 
 @dataclass
-class Bounds:
-    """Bounds for one case. More ingredients never hurt.
+class Bounds(ABC):
+    """Bounds for one case. More ingredients never hurt, and a subclass uses those that it can.
 
-    `sums` holds S_1, S_2, ... and `rows` the solutions of `row_structures`, as far as known.
+    `sums` holds S_1, S_2, ... and `rows` the solutions of `useful_parts`, as far as known.
     """
 
     case: Case
@@ -41,7 +44,11 @@ class Bounds:
     sums: Sequence[Polynomial] = ()
     rows: parts.Rows = ()
     pair_steps: float = 3e8  # the most work to spend on finding overlapping pairs
-    _by_pairs: janson.ByPairs | None = field(default=None, init=False)
+
+    @classmethod
+    def offers(cls, query: Query) -> Iterator[Plan[Bounds]]:
+        """These bounds, which cost nothing until they are given ingredients."""
+        yield Plan("inequalities", 0, partial(cls, query.case, query.at_least))
 
     def at(self, point: Point) -> Interval:
         """The tightest interval, whose ends name their sources."""
@@ -54,43 +61,22 @@ class Bounds:
     def candidates(self, point: Point) -> Iterator[SidedBound]:
         """Every bound, at the current precision."""
         chances = dict(zip(self.case.sizes, self.case.chances(point), strict=True))
-        sums = [self.case.expected_intact(point), *(s.at(point) for s in self.sums[1:])]
-        yield from self._packing(point, chances) if self.case.packing else ()
-        if not self.case.rule.additive:
-            yield from self._under_rule(point, chances, sums[0])
-            return
-        yield from moments.bonferroni(sums, self.at_least)
-        if len(sums) == self.case.count:
-            *_, (side, exact) = moments.bonferroni(sums, self.at_least)
-            yield -side, exact
-        yield from moments.counting(sums, self.at_least, self.case.count)
-        for_one = chain(
-            self._products(point, chances) if point.fault_count is None else (),
-            moments.optimal(sums, self.case.count) if 1 < len(sums) < self.case.count else (),
-            self._from_rows(point),
-        )
-        # What bounds "at least one" from above bounds "at least J" too.
-        yield from (bound for bound in for_one if self.at_least == 1 or bound[0] > 0)
+        if self.case.packing:
+            yield from self._packing(point, chances)
+        yield from self._for_rule(point, chances)
 
-    def _under_rule(
-        self, point: Point, chances: dict[Composition, arb], mean: arb
-    ) -> Iterator[SidedBound]:
-        """J jobs need enough intact subnetworks, and enough working nodes."""
-        case, rule = self.case, self.case.rule
-        needed = self.at_least * (rule.size if isinstance(rule, Quota) else 1)
-        yield 1, Bound.of(mean / needed, "markov")
-        nodes, total = (
-            needed * min(dict(sizes).get(NODE, 0) for sizes in case.sizes),
-            case.totals[NODE],
-        )
-        if point.fault_count is not None:
-            if nodes > case.node_count - point.fault_count:
-                yield 1, Bound.of(arb(0), "volume")
-            return
-        if 0 < nodes <= total <= 10**7:
-            yield 1, Bound(*binomial_tails(total, nodes, point.chances[NODE].hazard()), "volume")
-        logs = (count * (-chances[sizes]).log1p() for sizes, count in case.sizes.items())
-        yield 1, _end(sum(logs, arb(0)), "harris")
+    def useful_parts(self) -> Iterable[WordStructure]:
+        """Ever larger parts of a family whose exact values would tighten these bounds."""
+        return ()
+
+    @abstractmethod
+    def _for_rule(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
+        """The bounds that hold only under the rules that the subclass serves."""
+
+    def _harris(self, chances: dict[Composition, arb]) -> SidedBound:
+        """Subnetworks are intact together no less often than if they were independent."""
+        logs = (count * (-chances[sizes]).log1p() for sizes, count in self.case.sizes.items())
+        return 1, _end(sum(logs, arb(0)), "harris")
 
     def _packing(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
         """Disjoint subnetworks fail independently, or under a fault count negatively associated."""
@@ -109,10 +95,52 @@ class Bounds:
             divergence = share * (share / least).log() + rest * (rest / (1 - least)).log()
             yield -1, _end(-count * divergence, "packing")
 
+
+class JobBounds(Bounds):
+    """J jobs side by side need enough intact subnetworks, and enough working nodes."""
+
+    def _for_rule(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
+        case = self.case
+        subnetworks = self.at_least * case.rule.subnetworks_per_job
+        yield 1, Bound.of(case.expected_intact(point) / subnetworks, "markov")
+        nodes = subnetworks * min(dict(sizes).get(NODE, 0) for sizes in case.sizes)
+        if point.fault_count is not None:
+            if nodes > case.node_count - point.fault_count:
+                yield 1, Bound.of(arb(0), "volume")
+            return
+        total = case.totals[NODE]
+        if 0 < nodes <= total <= 10**7:
+            yield 1, Bound(*binomial_tails(total, nodes, point.chances[NODE].hazard()), "volume")
+        yield self._harris(chances)
+
+
+class CountingBounds(Bounds):
+    """Bounds on the number of intact subnetworks, from its moments and from their overlaps."""
+
+    _by_pairs: janson.ByPairs | None = None
+
+    def useful_parts(self) -> Iterable[WordStructure]:
+        words = self.case.node_structure
+        return () if words is None else parts.row_structures(words)
+
+    def _for_rule(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
+        sums = [self.case.expected_intact(point), *(s.at(point) for s in self.sums[1:])]
+        yield from moments.bonferroni(sums, self.at_least)
+        if len(sums) == self.case.count:
+            *_, (side, exact) = moments.bonferroni(sums, self.at_least)
+            yield -side, exact
+        yield from moments.counting(sums, self.at_least, self.case.count)
+        for_one = chain(
+            self._products(point, chances) if point.fault_count is None else (),
+            moments.optimal(sums, self.case.count) if 1 < len(sums) < self.case.count else (),
+            self._from_rows(point),
+        )
+        # What bounds "at least one" from above bounds "at least J" too.
+        yield from (bound for bound in for_one if self.at_least == 1 or bound[0] > 0)
+
     def _products(self, point: Point, chances: dict[Composition, arb]) -> Iterator[SidedBound]:
         case = self.case
-        logs = (count * (-chances[sizes]).log1p() for sizes, count in case.sizes.items())
-        yield 1, _end(sum(logs, arb(0)), "harris")
+        yield self._harris(chances)
         for name, floor in covers.unreliability_floors(case, point):
             yield 1, Bound(1 - floor, floor, name)
         if self._by_groups is not None:

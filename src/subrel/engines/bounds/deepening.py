@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -40,6 +40,9 @@ class Goal:
     deadline: Deadline
 
 
+Tightener = Callable[[Sequence[Interval], Goal], list[Interval]]  # as `tighten`, for one query
+
+
 @dataclass
 class _Descent:
     """The rounds of one point. `history` has the steps of each, and the width after it."""
@@ -66,14 +69,13 @@ class _Descent:
         return bool(earlier) and width > _LEAST_PROGRESS * earlier[-1]
 
 
-def plans(query: Query) -> Iterator[Plan[partial[list[Interval]]]]:
+def plans(query: Query) -> Iterator[Plan[Tightener]]:
     """For J = 1 and independent faults. The time is that of listing and of the first round."""
     case, size = query.case, query.case.memberships
-    plain = query.at_least == 1 and case.rule.additive
-    if plain and query.points[0].fault_count is None and size is not None:
+    if query.at_least == 1 and query.points[0].fault_count is None and size is not None:
         pairs = size * size / case.node_count * len(query.points)
         seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * size + pairs)
-        yield Plan("correlation decay", seconds, lambda: partial(tighten, query), "proven")
+        yield Plan("correlation decay", seconds, lambda: partial(tighten, query))
 
 
 def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interval]:

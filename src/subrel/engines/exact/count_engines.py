@@ -7,16 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from flint import arb
-
 from subrel.engines.exact import boards, coordinates, frontier, subsets
 from subrel.engines.exact.disjoint import Disjoint
-from subrel.engines.exact.solution import Expanded, Parallel, SignedUnions, Solution
+from subrel.engines.exact.solution import Expanded, Parallel, SignedUnions, Slopes, Solution
 from subrel.engines.plan import Plan, cheapest
 from subrel.engines.query import Query
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
-from subrel.model.faults import Point
 from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.sets import SetSystem
@@ -94,7 +91,7 @@ def all_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
         yield _subset_sums(case.system)
 
 
-def slopes(query: Query) -> Iterator[Plan[Callable[[Point], list[arb]]]]:
+def slopes(query: Query) -> Iterator[Plan[Slopes]]:
     """Each atom's importance: R with it working minus R with it failed."""
     case = query.case
     if _worth_listing(case) and (plan := _diagram(case.system, query.at_least)):

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from flint import arb
 
 from subrel.engines.exact import coordinates, fullest, nested, placements, subsets
 from subrel.engines.exact.distributions import (
@@ -17,12 +16,12 @@ from subrel.engines.exact.distributions import (
     SeriesAlgebra,
     Tails,
 )
+from subrel.engines.exact.solution import Slopes
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
 from subrel.errors import TooLargeError, option
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.faults import Point
 from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial
 from subrel.model.rules import BestPartition, Packing, Quota
@@ -31,7 +30,6 @@ _NESTED, _FRONTIER = "product over racks", "frontier of placements"
 _PROBE_STEPS = 5e6
 _SECONDS_PER_TERM, _SECONDS_PER_SLOPE = 1.5e-6, 1e-5
 _SECONDS_PER_STATE, _SECONDS_PER_COUNT, _SECONDS_PER_STATE_TERM = 3e-6, 2e-7, 4e-9
-Slopes = Callable[[Point], list[arb]]
 
 _POLYNOMIALS = Memo[JobDistribution]()  # this and the next by the name of the engine
 _POINTWISE = Memo[JobDistribution]()

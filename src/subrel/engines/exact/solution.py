@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from flint import arb, fmpz_mpoly_ctx
 
@@ -14,6 +14,9 @@ from subrel.model.polynomial import Polynomial
 # The signed number of sets of subnetworks, by (how many subnetworks, nodes in their union).
 # Without `by_order` the first is always 0. The sign is that of inclusion-exclusion.
 SignedUnions = dict[tuple[int, int], int]
+
+Slopes = Callable[[Point], Sequence[arb]]  # each atom's importance
+Importances: TypeAlias = arb | Slopes  # or one number, where all nodes matter alike
 
 
 class Solution(Protocol):

@@ -66,3 +66,11 @@ def lines(
             line = Line((0.0,) * len(hazards), tuple(h / x for h in hazards))
         found[line][index] = x
     return found
+
+
+def only_line(
+    case: Case, points: Sequence[Point], through_zero: bool = False
+) -> tuple[Line, list[float]]:
+    """The line that all of `points` lie on, and the x of each."""
+    ((line, xs),) = lines(case, points, through_zero).items()
+    return line, list(xs.values())

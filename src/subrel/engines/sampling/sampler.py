@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ BATCH_SECONDS = 0.015
 SLOWEST_TRIAL = 5.0
 
 V = TypeVar("V")
+W = TypeVar("W")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Outcome(Generic[V]):
     reached: bool = False
     open_trials: int = 0
     floor: float = 0.0
+    hopeless: bool = False  # more trials would not lift the `warning`
+
+    def with_value(self, value: W) -> Outcome[W]:
+        """This outcome with its value in another form."""
+        return replace(cast("Outcome[W]", self), value=value)
 
     def to_shrink(self, atol: float, rtol: float) -> tuple[float, float]:
         """The errors, scaled so that trials can bring them to the tolerances.
@@ -55,6 +61,11 @@ class Outcome(Generic[V]):
             )
         )
         return absolute, relative
+
+    @property
+    def is_mostly_open(self) -> bool:
+        """Whether the open trials make up most of the errors."""
+        return self.floor > 0.5
 
     @property
     def seen(self) -> bool:
@@ -76,6 +87,8 @@ class Sampler(ABC, Generic[V]):
     name: str
     key: str  # tells the samplers of one job apart
     seconds_per_trial: float
+    # Set where the interval is only asymptotic: True if it is of a tiny R, False of a tiny 1 - R.
+    climb: bool | None = None
     least_batches = 1
     margin = 1.05  # on a planned size, for the noise in the stage that it was planned from
 

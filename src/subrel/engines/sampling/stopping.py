@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from statistics import NormalDist
 from typing import Any, TypeVar
 
 import numpy as np
 
+from subrel.engines.inheritance import Inheritance
 from subrel.engines.sampling.sampler import Cut, Outcome, Sampler, uncut
 from subrel.runtime.deadline import ENDLESS, Deadline
 from subrel.runtime.runner import Runner
@@ -75,21 +77,21 @@ class SamplingBudget:
     grace: Deadline = ENDLESS
 
     def graced(self) -> SamplingBudget:
-        """This effort, with a moment from now on for first batches, even if no time is left."""
+        """This budget, with a moment from now on for first batches, even if no time is left."""
         return replace(self, grace=Deadline.after(max(self.deadline.left, _GRACE)))
 
-    def inherited(self, key: str) -> dict[int, tuple[str, int, int]]:
-        """The stages that another release stored for a sampler: name, trials and batch size.
-
-        They are kept as they were planned, whatever this release would plan, so that they count.
-        """
-        tasks = map(str.split, self.runner.store.inherited if self.runner.store else ())
-        return {int(t[2]): (t[0], int(t[3]), int(t[4])) for t in tasks if t[1] == key}
+    @cached_property
+    def inheritance(self) -> Inheritance:
+        """What another release stored."""
+        return Inheritance(self.runner)
 
     def stage(self, sampler: Sampler[V], stream: int, trials: int) -> Stage:
-        """The stage of `trials` trials that draws from `stream`."""
+        """The stage of `trials` trials that draws from `stream`.
+
+        One that another release stored stays as that release planned it, so that it counts.
+        """
         planned = (sampler.name, trials, sampler.batch_size(self.trials))
-        name, trials, size = self.inherited(sampler.key).get(stream, planned)
+        name, trials, size = self.inheritance.stages(sampler.key).get(stream, planned)
         return Stage(name, sampler, self.seed, stream, trials, size)
 
     def finish(self, stage: Stage, miss: float, patient: bool) -> list[Outcome[Any]]:
@@ -119,7 +121,7 @@ class SamplingBudget:
         size, best = sampler.batch_size(None), list[Outcome[V]]()
         trials, number, mains = size * max(2, sampler.least_batches), 1, 0
         is_main = 8 * trials * sampler.seconds_per_trial > self.planned_seconds  # no time to plan
-        while trials or number in self.inherited(sampler.key):
+        while trials or number in self.inheritance.stages(sampler.key):
             stage = self.stage(sampler, number, trials)
             part = _main_share(mains) if is_main else 0.01
             found = self.finish(stage, miss * part, patient=not best)

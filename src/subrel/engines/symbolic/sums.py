@@ -12,6 +12,7 @@ from itertools import combinations_with_replacement, permutations
 import numpy as np
 
 from subrel.engines.plan import Plan
+from subrel.engines.query import Query
 from subrel.engines.symbolic import shapes
 from subrel.model import limits
 from subrel.model.case import Case
@@ -26,6 +27,11 @@ _SECONDS_PER_COMPILED_STEP, _SECONDS_TO_LOAD = 1.5e-9, 0.5
 
 # The composition of a sum of c times an intersection that fixes j positions, given as (j, c) pairs.
 MakeUp = Callable[[Iterable[tuple[int, int]]], Exponents]
+
+
+def offers(query: Query) -> Iterator[Plan[list[Polynomial]]]:
+    """Plans for S_1 to S_J."""
+    return plans(query.case, query.at_least)
 
 
 def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:

@@ -144,6 +144,23 @@ def best_of(tally: Tally) -> list[int]:
     return list(np.flatnonzero(tally.best).tolist())
 
 
+def _strikes_per_trial(case: Case, line: Line, xs: Sequence[float]) -> float:
+    return sum(strikes.expected_strikes(case, line, 1, max(xs, default=math.inf)))
+
+
+def seconds_to_count(case: Case, line: Line, xs: Sequence[float]) -> float:
+    """The predicted time of a trial of `JobDraws`, without that of a packer.
+
+    It is infinite where the subnetworks are too many.
+    """
+    slots = source.slots(case)
+    if slots > source.MOST_SLOTS or not (case.structure or case.memberships):
+        return math.inf
+    counting = _SECONDS_PER_TRIAL + _SECONDS_PER_SLOT * slots * (1 + len(xs))
+    each_strike = source.seconds_per_strike(case) + _SECONDS_PER_CHANGE
+    return counting + _strikes_per_trial(case, line, xs) * each_strike
+
+
 class JobDraws:
     """Draws the counts along a line: at `xs`, or with none of those for as long as they last.
 
@@ -170,15 +187,14 @@ class JobDraws:
             self.xs[:] = 0
         # Where a fault can make room, a count that has fallen too low may rise again.
         self.wanted = wanted if case.rule.monotone else (1, wanted[1])
-        struck = sum(strikes.expected_strikes(case, line, 1, max(xs, default=math.inf)))
+        struck = _strikes_per_trial(case, line, xs)
         self.counter = self._counter(case)
         share = _STEPS_PER_TRIAL / (len(xs) or struck + 1)
         # A life has many counts, each of which starts from the one before.
         self.counter.allowance = int(min(self.counter.allowance / (1 if len(xs) else 8), share))
         if not isinstance(case.rule, Packing):
             self.name = "tallies"
-        self.seconds_per_trial = _SECONDS_PER_TRIAL + _SECONDS_PER_SLOT * self.slots * (1 + len(xs))
-        self.seconds_per_trial += struck * (source.seconds_per_strike(case) + _SECONDS_PER_CHANGE)
+        self.seconds_per_trial = seconds_to_count(case, line, xs)
         if isinstance(case.rule, Packing) and self.seconds_per_trial < 1:
             self.seconds_per_trial += self._scout()
 

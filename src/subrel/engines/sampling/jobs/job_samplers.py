@@ -16,6 +16,7 @@ import numpy as np
 from subrel.engines.sampling.intervals import Mean, bracket, mean_between, totals
 from subrel.engines.sampling.jobs import job_counter
 from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.outages import Outages, outage_line
 from subrel.engines.sampling.sampler import Outcome, Sampler, require_speed, sampler_key
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
@@ -116,7 +117,7 @@ class Capacities(_Counted[Sample]):
             half = (mean.value.upper - mean.value.lower) / 2
             errors = half, half / max(mean.value.value, 1)
             sample = Sample(pairs, mean.value, miss)
-            found.append(Outcome(sample, errors, mean.trials, open_trials=opened, floor=mean.floor))
+            found.append(replace(mean.with_value(sample), errors=errors, open_trials=opened))
         return found
 
 
@@ -146,6 +147,12 @@ class JobMeanLives(Sampler[Mean]):
         ]
 
 
+def seconds_to_flip(case: Case) -> float:
+    """The predicted time of a trial of `JobPivots`, without that of a packer."""
+    system = case.system
+    return 2e-5 + (_SECONDS_PER_FLIP * system.atoms + _SECONDS_PER_HOLDER * int(system.holders.nnz))
+
+
 class JobPivots(Sampler[Interval]):
     """For each atom, the chance that J fit with it and not without it. Each is flipped in turn."""
 
@@ -156,10 +163,9 @@ class JobPivots(Sampler[Interval]):
         self.counter, self.jobs = job_counter.JobCounter(case.listed_rule), jobs
         self.counter.allowance //= 16
         self.key, rng = sampler_key(case, point, jobs), stream(0)
-        flips = _SECONDS_PER_FLIP * len(self.fails) + _SECONDS_PER_HOLDER * self.holders.nnz
         self._trials(rng, tally := self.counter.fresh(rng), 4)
         self.seconds_per_trial = (
-            2e-5 + flips + job_counter.SECONDS_PER_STEP * job_counter.steps_of(tally) / 4
+            seconds_to_flip(case) + job_counter.SECONDS_PER_STEP * job_counter.steps_of(tally) / 4
         )
 
     def _trials(self, rng: np.random.Generator, tally: Any, trials: int) -> Array:
@@ -187,3 +193,22 @@ class JobPivots(Sampler[Interval]):
         pairs = list(zip(counts, counts[len(counts) // 2 :], strict=False))
         found = {pair: bracket(*pair, trials, miss) for pair in set(pairs)}
         return [found[pair] for pair in pairs]
+
+
+class JobOutages(Outages):
+    """Outages under a rule: the jobs are counted before the next strike, and after it."""
+
+    def __init__(self, case: Case, point: Point, at_least: int) -> None:
+        line = outage_line(case, point)
+        self.at_least = at_least
+        self.draws = job_counter.JobDraws(case, line, [0, 1], (at_least, at_least), whole=True)
+        self.seconds_per_trial = self.draws.seconds_per_trial
+        require_speed(self.seconds_per_trial)
+        super().__init__(case, point, at_least, self.draws.rate)
+
+    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
+        # Each of the two is [end, trial]: whether J surely fit, and whether they may.
+        now, then = np.moveaxis(self.draws.counts(rng, trials) >= self.at_least, 0, -1)
+        surely = now[0] & ~then[1]
+        possibly = now[1] & ~then[0]
+        return [int(surely.sum()), int(possibly.sum())]

@@ -1,72 +1,95 @@
-"""Which samplers reach a question whose points lie on one line, and what each would cost."""
+"""The plans of the plain samplers, for a query whose points lie on one line."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
-from subrel.engines.plan import Plan, cheapest
-from subrel.engines.query import Query
-from subrel.engines.sampling.line import Line, lines
-from subrel.engines.sampling.plain import sliding, strikes
-from subrel.engines.sampling.plain.lifetimes import SHORT_LIST, Lifetimes, seconds_per_trial
+from subrel.engines.plan import Plan
+from subrel.engines.query import Planner, Query
+from subrel.engines.sampling.intervals import Mean
+from subrel.engines.sampling.line import Line, only_line
+from subrel.engines.sampling.outages import ScaledChance, outage_line
+from subrel.engines.sampling.plain import lifetimes, samplers, sliding, strikes
+from subrel.engines.sampling.plain.pivots import Pivots, seconds_per_pivot_trial
 from subrel.engines.sampling.plain.samplers import Draws
-from subrel.engines.sampling.rare import splitting
-from subrel.engines.sampling.rare.karp_luby import KarpLuby
-from subrel.model.case import Case
-
-
-def _line(query: Query, through_zero: bool = False) -> tuple[Line, list[float]]:
-    ((line, xs),) = lines(query.case, query.points, through_zero).items()
-    return line, list(xs.values())
-
-
-def _avoids_list(query: Query) -> bool:
-    """Whether sliding minima serve, and the list of boxes is too long to be worth a thought."""
-    short = (query.case.memberships or math.inf) <= SHORT_LIST
-    return not short and any(plan.seconds < math.inf for plan in by_sliding(query))
+from subrel.engines.sampling.sampler import Sampler
+from subrel.numeric.interval import Interval
 
 
 def by_lifetimes(query: Query) -> Iterator[Plan[Draws]]:
-    """A lifetime for each atom."""
-    given = query.case, _line(query)[0], query.values_of_j
-    yield Plan(Lifetimes.name, seconds_per_trial(*given), partial(Lifetimes, *given), "confidence")
-
-
-def _given(query: Query) -> tuple[Case, Line, Sequence[int], float]:
-    line, xs = _line(query)
-    return query.case, line, query.values_of_j, math.inf if query.everywhere else max(xs)
+    """Trials that draw a lifetime for each atom."""
+    line, _ = only_line(query.case, query.points)
+    given = query.case, line, query.values_of_j
+    make = partial(lifetimes.Lifetimes, *given)
+    yield Plan(lifetimes.Lifetimes.name, lifetimes.seconds_per_trial(*given), make)
 
 
 def by_strikes(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.Struck]]:
-    """Faults one after the other."""
-    if not _avoids_list(query):
-        given = *_given(query), shielded
-        make = partial(strikes.Strikes, *given)
-        yield Plan(strikes.Strikes.name, strikes.seconds_per_trial(*given), make, "confidence")
+    """Trials that draw faults one after the other."""
+    long_list = (query.case.memberships or math.inf) > lifetimes.SHORT_LIST
+    if long_list and any(plan.seconds < math.inf for plan in by_sliding(query)):
+        return  # even to predict the time, the boxes would have to be listed
+    yield _strikes(query, *_reach(query), shielded)
 
 
 def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.Struck]]:
-    """Faults on a grid, and sliding minima over them."""
+    """Trials that draw faults on a grid, and take sliding minima over them."""
     if query.case.boxes is not None:
-        given = *_given(query), shielded
-        make = partial(sliding.Sliding, *given)
-        yield Plan(sliding.Sliding.name, sliding.seconds_per_trial(*given), make, "confidence")
+        yield _sliding(query, *_reach(query), shielded)
 
 
-def by_shielding(query: Query) -> Iterator[Plan[KarpLuby]]:
-    """For a tiny R with J = 1."""
-    plan = cheapest([*by_strikes(query, True), *by_sliding(query, True)], 0)
-    if query.at_least == 1 and plan is not None:
-        make = partial(KarpLuby, query.case, *_line(query), query.points, plan)
-        yield Plan(KarpLuby.name, plan.seconds, make, "confidence")
+def _reach(query: Query) -> tuple[Line, float]:
+    """The query's line, and the x up to which a trial must be followed."""
+    line, xs = only_line(query.case, query.points)
+    return line, math.inf if query.everywhere else max(xs)
 
 
-def by_splitting(query: Query) -> Iterator[Plan[Callable[[bool, int], splitting.Splitting]]]:
-    """For either tail. What it gives takes `climb` and a seed."""
-    case, (line, xs) = query.case, _line(query, through_zero=True)
-    seconds = splitting.seconds_per_particle(case, line, query.at_least) * splitting.SMALLEST_RUN
-    make = partial(splitting.Splitting, case, line, xs, query.at_least)
-    if seconds <= splitting.SLOWEST_RUN and not any(line.static):
-        yield Plan(splitting.Splitting.name, seconds, lambda: make, "confidence")
+def _strikes(query: Query, line: Line, farthest: float, shielded: bool) -> Plan[strikes.Struck]:
+    given = query.case, line, query.values_of_j, farthest, shielded
+    make = partial(strikes.Strikes, *given)
+    return Plan(strikes.Strikes.name, strikes.seconds_per_trial(*given), make)
+
+
+def _sliding(query: Query, line: Line, farthest: float, shielded: bool) -> Plan[strikes.Struck]:
+    given = query.case, line, query.values_of_j, farthest, shielded
+    make = partial(sliding.Sliding, *given)
+    return Plan(sliding.Sliding.name, sliding.seconds_per_trial(*given), make)
+
+
+def curve(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Interval]]]:
+    """R at each target, from the fastest trials that reach the farthest point."""
+    line, xs = only_line(query.case, query.points)
+    farthest = query.points[xs.index(max(xs))]
+    plan = draws(Query(query.case, query.at_least, [farthest], among=query.among))
+    if plan is not None:
+        pairs = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
+        yield Plan(plan.name, plan.seconds, partial(samplers.Curve, query.case, line, pairs, plan))
+
+
+def mean_lives(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Mean]]]:
+    """The mean life for each J, from the fastest trials that are followed to their end."""
+    line, _ = only_line(query.case, query.points)
+    plan = draws(replace(query, everywhere=True))
+    if plan is not None:
+        make = partial(samplers.MeanLives, query.case, line, query.values_of_j, plan)
+        yield Plan(plan.name, plan.seconds, make)
+
+
+def pivots(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
+    """The importance of each atom at one point."""
+    (point,) = query.points
+    make = partial(Pivots, query.case, point, query.at_least)
+    yield Plan(Pivots.name, seconds_per_pivot_trial(query.case), make)
+
+
+def outages(query: Query) -> Iterator[Plan[Sampler[ScaledChance]]]:
+    """The rate of outages at one point."""
+    (point,) = query.points
+    line = outage_line(query.case, point)
+    for planned in (_sliding, _strikes):
+        plan = planned(query, line, farthest=0.0, shielded=True)
+        make = partial(samplers.StrikeOutages, query.case, point, query.at_least, plan)
+        yield Plan(plan.name, plan.seconds, make)

@@ -16,6 +16,13 @@ from subrel.numeric.interval import Interval
 _NS_PER_MEMBER, _NS_PER_ROW = 1, 15
 
 
+def seconds_per_pivot_trial(case: Case) -> float:
+    """The predicted time of a trial."""
+    system = case.system
+    rows = system.atoms + system.count
+    return 1e-9 * (_NS_PER_MEMBER * int(system.members.nnz) + _NS_PER_ROW * rows)
+
+
 class Pivots(Sampler[Interval]):
     """For each atom, the chance that the system works with it and fails without it."""
 
@@ -26,8 +33,7 @@ class Pivots(Sampler[Interval]):
         self.members, self.holders = system.members, system.holders
         self.fails = -np.expm1(-system.hazards(point))[:, None]
         self.at_least, self.key = at_least, sampler_key(case, point, at_least)
-        rows = system.atoms + system.count
-        self.seconds_per_trial = 1e-9 * (_NS_PER_MEMBER * system.members.nnz + _NS_PER_ROW * rows)
+        self.seconds_per_trial = seconds_per_pivot_trial(case)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         failed = rng.random((len(self.fails), trials)) < self.fails

@@ -1,21 +1,37 @@
-"""Plain Monte Carlo for a curve or for mean lives."""
+"""Plain Monte Carlo for a curve, for mean lives and for outages."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from subrel.engines.plan import Plan
 from subrel.engines.sampling.intervals import Mean, binomial_outcomes, mean_between, totals
 from subrel.engines.sampling.line import Line
-from subrel.engines.sampling.plain import lifetimes, strikes
-from subrel.engines.sampling.sampler import Outcome, Sampler, sampler_key
+from subrel.engines.sampling.outages import Outages
+from subrel.engines.sampling.plain import strikes
+from subrel.engines.sampling.sampler import Outcome, Sampler, require_speed, sampler_key
 from subrel.model.case import Case
+from subrel.model.faults import Point
+from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 
-Draws = lifetimes.Lifetimes | strikes.Struck
+
+class Draws(Protocol):
+    """Trials along a line, for the values of J that it was made for. It must be picklable.
+
+    In a trial, the system's *life* is the x at which fewer than J subnetworks are left intact.
+    """
+
+    name: str
+
+    def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
+        """[J, x]: how many of the trials outlive each of the rising `xs`."""
+
+    def lives(self, rng: np.random.Generator, trials: int) -> Array:
+        """[J, trial]: values whose mean is that of the life."""
 
 
 class Curve(Sampler[Interval]):
@@ -26,6 +42,7 @@ class Curve(Sampler[Interval]):
     ) -> None:
         self.xs, self.columns = np.unique([x for x, _ in pairs], return_inverse=True)
         _, self.rows = np.unique([j for _, j in pairs], return_inverse=True)
+        require_speed(plan.seconds)
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.name, self.key = self.draws.name, sampler_key(case, line, pairs)
 
@@ -40,6 +57,7 @@ class MeanLives(Sampler[Mean]):
     """The mean life along a line for each J."""
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int], plan: Plan[Draws]) -> None:
+        require_speed(plan.seconds)
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.name, self.key = self.draws.name, sampler_key(case, line, at_least)
         self.least_batches = -(-200 // self.batch_size(None))
@@ -52,3 +70,18 @@ class MeanLives(Sampler[Mean]):
         trials, *sums = totals(batches)
         pairs = zip(sums, sums[len(sums) // 2 :], strict=False)
         return [mean_between(pair, pair, trials, miss) for pair in pairs]
+
+
+class StrikeOutages(Outages):
+    """Outages where every intact subnetwork counts. `plan` is for shielded strikes."""
+
+    def __init__(self, case: Case, point: Point, at_least: int, plan: Plan[strikes.Struck]) -> None:
+        require_speed(plan.seconds)
+        self.seconds_per_trial = plan.seconds
+        self.draws = plan.run()
+        self.draws.most = 1  # only the next strike matters
+        super().__init__(case, point, at_least, self.draws.rate)
+
+    def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
+        begun = int((self.draws.raw(rng, trials) == 1).sum())
+        return [begun, begun]

@@ -23,10 +23,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from subrel.engines.sampling.rare.populations import BEYOND, LEAST_PARTICLES, NOTHING, Populations
+from subrel.engines.sampling.rare.populations import (
+    LEAST_PARTICLES,
+    NOTHING,
+    Populations,
+    out_of_reach,
+)
 from subrel.engines.sampling.sampler import Outcome, sampler_key
 from subrel.engines.sampling.stopping import stream
-from subrel.errors import TooLargeError
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.sets import Array
@@ -62,7 +66,7 @@ class Tail:
         self.system, self.at_least, self.climb = case.system, at_least, climb
         self.hazards = np.minimum(self.system.hazards(point), 1e100)
         if self.hazards.min() < 1e-300:
-            raise TooLargeError(BEYOND)
+            raise out_of_reach()
         self.degrees, self.target = np.diff(self.system.holders.indptr), self._scaled(0.0)
 
     def _scaled(self, log_factor: float) -> Array:

@@ -7,13 +7,14 @@ its far end is given up: such estimates err by being too low.
 from __future__ import annotations
 
 import math
+from enum import Enum
 
 import numpy as np
 from flint import arb
 
 from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.sampler import Outcome, Sampler
-from subrel.errors import option
+from subrel.errors import TooLargeError, option
 from subrel.model.sets import Array
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
@@ -22,9 +23,17 @@ LEAST_PARTICLES = 16
 LEAST_POPULATIONS = 32
 NOTHING = -1e300  # ln 0, in a form that JSON holds
 UNTRUSTED = "the rare-event estimate cannot be trusted, so one end is only a proven bound: "
-BEYOND = f"this case is beyond rare-event sampling; use {option('method', 'auto')}"
 _POPULATION_SECONDS = 0.02
-FEW = "a few populations carry it"
+
+
+class Doubt(Enum):
+    """Why an estimate is not trusted. More populations can remove only the first."""
+
+    FEW = "a few populations carry it"
+    DIED_OUT = "the populations died out where rarer fault sets may matter"
+    DISAGREEMENT = "two samplers disagree"
+    UNMET_CUT = "a likely fault set was found that no population meets"
+    REFUTED = "it is below a proven bound"
 
 
 class Populations(Sampler[Interval]):
@@ -47,7 +56,8 @@ class Populations(Sampler[Interval]):
         """From ln of each population's estimate, and ln of the most that all have left out."""
         scale, count = float(logs.max()), len(logs)
         if scale <= NOTHING or count < 2:
-            return Outcome(UNIT_INTERVAL, UNIT_INTERVAL.errors(), trials, warning=UNTRUSTED + FEW)
+            warning = UNTRUSTED + Doubt.FEW.value
+            return Outcome(UNIT_INTERVAL, UNIT_INTERVAL.errors(), trials, warning=warning)
         values = np.exp(logs - scale)
         mean, spread = float(values.mean()), float(values.std(ddof=1))
         skew = float((((values - mean) / spread) ** 3).mean()) if spread > 1e-9 else 0.0
@@ -58,9 +68,9 @@ class Populations(Sampler[Interval]):
         down, up = (min(steps * error + 1e-9, 600) for steps in (quantile, quantile + lean))
         unseen, doubt = math.exp(min(log_unseen - scale, 600)), None
         if values.sum() ** 2 / (values**2).sum() < 16 or count < 10 * skew**2:
-            doubt = FEW
+            doubt = Doubt.FEW
         elif unseen > 0.05 * mean:
-            doubt = "the populations died out where rarer fault sets may matter"
+            doubt = Doubt.DIED_OUT
         with precision(192):
             ends = (mean * math.exp(-down), mean * math.exp(up) + unseen, mean)
             low, high, best = (Bound.of(arb(scale).exp() * end) for end in ends)
@@ -70,10 +80,23 @@ class Populations(Sampler[Interval]):
         return distrusted(found, self.climb, doubt) if doubt else found
 
 
-def distrusted(found: Outcome[Interval], climb: bool, doubt: str) -> Outcome[Interval]:
+def out_of_reach() -> TooLargeError:
+    """The refusal of a case whose populations would take too long."""
+    return TooLargeError(
+        "this case is beyond rare-event sampling", f"use {option('method', 'auto')}"
+    )
+
+
+def distrusted(found: Outcome[Interval], climb: bool, doubt: Doubt) -> Outcome[Interval]:
     """`found`, marked and without its far end."""
     low, high = (
         (found.value.low, UNIT_INTERVAL.high) if climb else (UNIT_INTERVAL.low, found.value.high)
     )
     interval = Interval(low, high, found.value.best)
-    return Outcome(interval, interval.errors(), found.trials, warning=UNTRUSTED + doubt)
+    return Outcome(
+        interval,
+        interval.errors(),
+        found.trials,
+        warning=UNTRUSTED + doubt.value,
+        hopeless=doubt is not Doubt.FEW,
+    )

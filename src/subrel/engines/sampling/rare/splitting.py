@@ -23,15 +23,15 @@ from subrel.engines.sampling import source
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.rare.populations import (
-    BEYOND,
     LEAST_PARTICLES,
     LEAST_POPULATIONS,
     NOTHING,
     Populations,
+    out_of_reach,
 )
 from subrel.engines.sampling.sampler import Outcome, sampler_key
 from subrel.engines.sampling.stopping import stream
-from subrel.errors import TooLargeError, option
+from subrel.errors import option
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.sets import Array
@@ -73,7 +73,7 @@ class Splitting(Populations):
         self.means, self.counts = np.array(xs), line.counts
         self.means *= 1 if line.counts else source.total_hazard(case, line.direction)
         if self.seconds_per_trial * SMALLEST_RUN > SLOWEST_RUN or self.means.min() < 1e-300:
-            raise TooLargeError(BEYOND)
+            raise out_of_reach()
         self.draws = strikes.Strikes(case, line, [at_least], math.inf)
         self.at_least, self.climb = at_least, climb
         self.positions = case.structure.positions if case.structure else 0

@@ -1,0 +1,59 @@
+"""The rate at which outages begin, as the chance that the next fault begins one.
+
+Faults come at the total rate H of all elements, if one that is down may be struck in vain. So the
+rate is H times the chance that the system works now, and not after one more strike.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from subrel.engines.sampling.intervals import bracket, totals
+from subrel.engines.sampling.line import Line
+from subrel.engines.sampling.sampler import Outcome, Sampler, sampler_key
+from subrel.model.case import Case
+from subrel.model.faults import Point
+from subrel.numeric.interval import Interval
+
+
+class ScaledChance(NamedTuple):
+    """A rate, as the interval for a `chance` times an exact `scale`."""
+
+    chance: Interval
+    scale: Fraction
+
+
+def _fastest_rate(case: Case, point: Point) -> Fraction:
+    return max(chance.failure for chance in point.repaired(case.failing).values())
+
+
+def outage_line(case: Case, point: Point) -> Line:
+    """The present hazards as the static part, and the failure rates as the direction."""
+    fastest = _fastest_rate(case, point)
+    static = [0.0] * case.classes
+    direction = [0.0] * case.classes
+    for kind in case.failing:
+        static[kind] = point.chances[kind].rough_hazard
+    for kind, chance in point.repaired(case.failing).items():
+        direction[kind] = float(chance.failure / fastest)
+    return Line(tuple(static), tuple(direction))
+
+
+class Outages(Sampler[ScaledChance]):
+    """A batch counts the trials in which the next fault surely begins an outage, and possibly does.
+
+    `strike_rate` is H, in units of the fastest failure rate.
+    """
+
+    name = "outages"
+
+    def __init__(self, case: Case, point: Point, at_least: int, strike_rate: float) -> None:
+        self.key = sampler_key(case, outage_line(case, point), at_least, self.name)
+        self.scale = Fraction(strike_rate) * _fastest_rate(case, point)
+
+    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[ScaledChance]]:
+        trials, surely, possibly = totals(batches)
+        chance = bracket(surely, possibly, trials, miss)
+        return [chance.with_value(ScaledChance(chance.value, self.scale))]

@@ -1,0 +1,298 @@
+"""The one way from a case to labelled values, for every quantity that engines compute.
+
+`solve` takes these steps, and each gets only the targets that those before it have left:
+
+1. Reduce the case to what is uncertain at the target's point.
+2. Settle what chance has no say in.
+3. Solve exactly, if the method allows it and a plan is within the budget.
+4. Prove bounds, which may already be as narrow as was asked.
+5. Sample.
+
+A `Quantity` says what each step means for it. A value's method is that of the plan that gave it.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, TypeVar
+
+from subrel.engines.engine import Product
+from subrel.engines.plan import Route, afford
+from subrel.engines.query import Query, Target
+from subrel.engines.registry import REGISTRY
+from subrel.engines.sampling.line import lines
+from subrel.engines.sampling.sampler import Cut, Outcome, Sampler, uncut
+from subrel.engines.sampling.stopping import SamplingBudget
+from subrel.errors import TooLargeError, option
+from subrel.model.case import Case, Reduced
+from subrel.model.limits import advising
+from subrel.questions.settings import Run, Settings
+from subrel.questions.shortfalls import MORE_TIME, note_shortfalls, note_unsampled, remedy_for
+from subrel.results.provenance import Provenance
+from subrel.runtime.deadline import ENDLESS, Deadline
+
+V = TypeVar("V")
+T = TypeVar("T")
+
+_TO_EVALUATE = 0.2  # seconds past the deadline, so that a solution just found is not wasted
+
+
+@dataclass(frozen=True)
+class Solved(Generic[V]):
+    """A value at a target, and how it was found."""
+
+    target: Target
+    value: V
+    provenance: Provenance
+
+
+@dataclass(frozen=True)
+class Part:
+    """A reduced case, with the run for it. `sure` more jobs fit beside it at all its points.
+
+    The J of a part's target counts only the jobs beyond those.
+    """
+
+    case: Case
+    sure: int
+    run: Run
+
+    def as_asked(self, target: Target) -> Target:
+        """A target of this part, with the J of the whole case."""
+        return Target(target.point, target.at_least + self.sure)
+
+
+class Quantity(ABC, Generic[V]):
+    """What the driver needs to know of a question. `V` is the type of its values.
+
+    A subclass names two products of the registry, and says how to read what they give.
+    """
+
+    name: ClassVar[str]  # in a refusal: "the exact MTTF" would take too long
+    solutions: ClassVar[Product[Query, Any]]
+    samplers: ClassVar[Product[Any, Sampler[Any]]]
+    if_not_exact: ClassVar[str] = f"use {option('method', 'monte-carlo')}"
+    if_not_sampled: ClassVar[str] = "choose a smaller case"
+    # Whether the question still has an answer for a target that gets no exact value and no sample.
+    has_fallback: ClassVar[bool] = False
+
+    def reduce(self, case: Case, target: Target) -> Reduced:
+        """The case that engines are asked about."""
+        return case.for_jobs(target.at_least).conditioned_on(target.point)
+
+    def certain(self, part: Part, target: Target) -> Solved[V] | None:
+        """The value, if it needs no engine."""
+        return None
+
+    def may_be_exact(self, part: Part, target: Target) -> bool:
+        """Whether to look for an exact value."""
+        return True
+
+    def exact_query(self, part: Part, query: Query) -> Query:
+        """What exact engines are asked, from the usual `query` for one J at its points."""
+        return query
+
+    def grows_harder(self, case: Case) -> bool:
+        """Whether no larger J is in reach of exact engines, once one above 1 is not."""
+        return True
+
+    @abstractmethod
+    def evaluate(self, part: Part, solution: Any, target: Target) -> Iterable[V]:
+        """The value at `target`, from an exact engine's `solution`. Importance has many."""
+
+    def prove(self, part: Part, targets: Sequence[Target]) -> Iterable[Solved[V]]:
+        """What is known without a sample. It is final if the precision or the method says so."""
+        return ()
+
+    def sample(
+        self, part: Part, targets: Sequence[Target], proven: Mapping[Target, Solved[V]]
+    ) -> Iterable[Solved[V]]:
+        """Sampled values. By default each of the `sample_groups` gets the fastest sampler."""
+        return sample_by_groups(self, part, targets)
+
+    def sample_groups(self, part: Part, targets: Sequence[Target]) -> list[list[Target]]:
+        """The targets that one sample serves: by default, those on one line."""
+        by_line = lines(part.case, [target.point for target in targets])
+        return [[targets[index] for index in xs] for xs in by_line.values()]
+
+    def sample_query(self, part: Part, targets: Sequence[Target]) -> Query:
+        """What samplers are asked."""
+        return Query.about(part.case, targets)
+
+    def sampling_budget(self, run: Run) -> SamplingBudget:
+        """The precision and the time that sampling gets."""
+        return run.sampling_budget()
+
+    def cut(self, part: Part, targets: Sequence[Target]) -> Cut[Any]:
+        """How to narrow a sampler's outcomes by what is proven."""
+        return uncut
+
+    @abstractmethod
+    def read(self, part: Part, outcome: Outcome[Any], target: Target) -> V:
+        """The value in a sampler's outcome."""
+
+
+def answer(
+    quantity: Quantity[V], case: Case, targets: Iterable[Target], run: Run
+) -> list[Solved[V]]:
+    """`solve`, with notes to the user on what fell short."""
+    solved = solve(quantity, case, targets, run)
+    provenances = [each.provenance for each in solved]
+    note_unsampled(provenances, run.settings)
+    note_shortfalls(provenances, run.settings)
+    return solved
+
+
+def solve(
+    quantity: Quantity[V], case: Case, targets: Iterable[Target], run: Run
+) -> list[Solved[V]]:
+    """The values at the distinct `targets`, in no set order."""
+    solved: list[Solved[V]] = []
+    uncertain: dict[Reduced, list[Target]] = defaultdict(list)
+    for asked in dict.fromkeys(targets):
+        reduced = quantity.reduce(case, asked)
+        target = Target(asked.point, asked.at_least - reduced.sure)
+        certain = quantity.certain(Part(*reduced, run), target)
+        if certain is None:
+            uncertain[reduced].append(target)
+        else:
+            solved.append(replace(certain, target=asked))
+    for reduced, turn in zip(uncertain, run.turns(len(uncertain)), strict=True):
+        part = Part(*reduced, turn)
+        for each in _solve_part(quantity, part, uncertain[reduced]):
+            solved.append(Solved(part.as_asked(each.target), each.value, each.provenance))
+    return solved
+
+
+def _solve_part(quantity: Quantity[V], part: Part, targets: list[Target]) -> list[Solved[V]]:
+    may_sample = part.run.settings.may_sample
+    solved = list(exact_values(quantity, part, targets))
+    targets = unsolved(targets, solved)
+
+    proven = {each.target: each for each in quantity.prove(part, targets)} if targets else {}
+    for each in proven.values():
+        if each.provenance.precision_reached or not may_sample:
+            solved.append(each)
+    targets = unsolved(targets, solved)
+
+    if targets and may_sample:
+        solved += quantity.sample(part, targets, proven)
+    return solved
+
+
+def unsolved(targets: Iterable[Target], solved: Iterable[Solved[V]]) -> list[Target]:
+    """Those of `targets` that have no value yet."""
+    done = {each.target for each in solved}
+    return [target for target in targets if target not in done]
+
+
+def by_j(targets: Iterable[Target]) -> dict[int, list[Target]]:
+    """The targets of each J."""
+    grouped: dict[int, list[Target]] = defaultdict(list)
+    for target in targets:
+        grouped[target.at_least].append(target)
+    return grouped
+
+
+def _exact_route(
+    product: Product[Query, T], query: Query, settings: Settings, what: str, advice: str
+) -> Route[T] | None:
+    """The fastest exact plan, if the method and the budget call for one.
+
+    The method ``exact`` gets a refusal that ends in `advice`, where ``auto`` gets None.
+    """
+    if settings.method not in ("auto", "exact"):
+        return None
+    route = REGISTRY.best(product, query)
+    if settings.method == "auto" and (route is None or route.seconds > settings.exact_seconds):
+        return None
+    return afford(route, settings.exact_seconds, what, advice)
+
+
+def exact_values(
+    quantity: Quantity[V], part: Part, targets: Sequence[Target]
+) -> Iterator[Solved[V]]:
+    """The exact values that the method, the budget and the deadline allow, from the least J up."""
+    case, run = part.case, part.run
+    groups = by_j(target for target in targets if quantity.may_be_exact(part, target))
+    among = sorted(groups)
+    for at_least in among:
+        is_late = at_least > among[0] and not run.deadline.left
+        # Closed forms are quicker than the sample that would have to replace them.
+        if is_late and (quantity.has_fallback or not case.has_independent_jobs):
+            return
+        points = [target.point for target in groups[at_least]]
+        query = quantity.exact_query(part, Query(case, at_least, points, run.runner, among=among))
+        advice = quantity.if_not_exact
+        route = _exact_route(quantity.solutions, query, run.settings, quantity.name, advice)
+        if route is None:
+            if at_least > 1 and quantity.grows_harder(case):
+                return
+            continue
+        with advising(advice):
+            solution = route.run()
+        provenance = Provenance(route.method, route.name)
+        deadline = ENDLESS
+        if quantity.has_fallback:
+            deadline = Deadline.after(max(run.deadline.left, _TO_EVALUATE))
+        for target in groups[at_least]:
+            if deadline.left:
+                for value in quantity.evaluate(part, solution, target):
+                    yield Solved(target, value, provenance)
+
+
+def sample_by_groups(
+    quantity: Quantity[V], part: Part, targets: Sequence[Target]
+) -> Iterator[Solved[V]]:
+    """One sample for each group of targets. The groups share the time."""
+    groups = quantity.sample_groups(part, targets)
+    budget = None
+    for done, group in enumerate(groups):
+        if quantity.has_fallback and budget is not None and not budget.deadline.left:
+            return
+        try:
+            with advising(quantity.if_not_sampled):
+                route = REGISTRY.require(quantity.samplers, quantity.sample_query(part, group))
+                sampler = route.run()
+            cut = quantity.cut(part, group)
+            # The default time begins only now, since listing a system for a sampler can be slow.
+            budget = budget or quantity.sampling_budget(part.run)
+            turn = replace(budget, deadline=budget.deadline.share(1 / (len(groups) - done)))
+            outcomes = turn.graced().run(sampler, cut)
+            if not outcomes:
+                raise TooLargeError("not even one trial ended in the time allowed", MORE_TIME)
+        except TooLargeError:
+            if quantity.has_fallback:
+                continue
+            raise
+        per_target = len(outcomes) // len(group)
+        for index, outcome in enumerate(outcomes):
+            target = group[index // per_target]
+            provenance = of_sample(route, sampler, outcome, budget, part.run.settings)
+            yield Solved(target, quantity.read(part, outcome, target), provenance)
+
+
+def of_sample(
+    route: Route[Any],
+    sampler: Sampler[Any],
+    outcome: Outcome[Any],
+    budget: SamplingBudget,
+    settings: Settings,
+) -> Provenance:
+    """The provenance of a sampler's outcome."""
+    return Provenance(
+        method=route.method,
+        engine=sampler.name,
+        trials=outcome.trials,
+        successes=outcome.successes,
+        open_trials=outcome.open_trials or None,
+        seed=budget.seed,
+        confidence=budget.confidence,
+        precision_reached=outcome.reached,
+        warning=outcome.warning,
+        remedy=None if outcome.reached else remedy_for(outcome, settings),
+        needed_sampling=True,
+    )
