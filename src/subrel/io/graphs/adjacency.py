@@ -104,7 +104,7 @@ def _evidence(table: Table, heads: Array, rows: Array, others: Array, led: bool)
     return Evidence.SOME if is_ragged or is_spread or is_tree else Evidence.NONE
 
 
-def adjacency_list(table: Table, told: FormatHints) -> Iterator[Reading]:
+def adjacency_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Each row is a node and then its neighbours."""
     if not len(table) or not table.widths.all():
         raise InputError(f"{table.name} is no adjacency list", "begin each row with its node")
@@ -113,7 +113,7 @@ def adjacency_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     first = Column(body, 0)
     if not first.is_full:
         raise body.error(body.row(first.codes.argmin()), "this row does not begin with its node")
-    if not (told.format or led or said or first.is_unique):
+    if not (hints.format or led or said or first.is_unique):
         return
     rows, codes = body.filled(1)
     for filler in ("NA", "NaN"):  # in the short rows of R and pandas
@@ -131,7 +131,7 @@ def adjacency_list(table: Table, told: FormatHints) -> Iterator[Reading]:
         one_way(np.column_stack([heads[rows], others])),
         remarks=heading_remark(table, body),
         evidence=evidence,
-        mention=told.from_option("adjlist"),
+        mention=hints.from_option("adjlist"),
     )
 
 
@@ -147,10 +147,10 @@ def _whole_numbers(table: Table) -> tuple[Array, Array]:
     return rows, np.where(whole, values, 0).astype(np.int32)[codes]
 
 
-def neighbour_rows(table: Table, told: FormatHints) -> Iterator[Reading]:
+def neighbour_rows(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Row i lists the neighbours of node i. A number below the first node's fills short rows."""
     rows, values = _whole_numbers(table)
-    size, mention = len(table), told.from_option("neighbours")
+    size, mention = len(table), hints.from_option("neighbours")
     # Symmetric lists name each node as often as it has neighbours, so the sums tell the start.
     start = int(values.max(initial=0) == size or (values.all() and values.sum() != rows.sum()))
     if not size or values.min(initial=0) < start - 1 or values.max(initial=0) >= start + size:
@@ -167,12 +167,12 @@ def neighbour_rows(table: Table, told: FormatHints) -> Iterator[Reading]:
             evidence = Evidence.SOME if is_filled else Evidence.NONE
     elif table.place == "item" and table.is_ragged and (pairs[:, 0] != pairs[:, 1]).all():
         evidence = Evidence.SOME
-    if evidence or told.format:
+    if evidence or hints.format:
         form = f"the neighbours of nodes {start}, {start + 1}, ..."
         yield Reading(form, numbered(size, start), pairs, evidence=evidence, mention=mention)
 
 
-def metis(table: Table, told: FormatHints) -> Iterator[Reading]:
+def metis(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """The counts of nodes and links, and then line i lists the neighbours of node i, from 1."""
     first = table.row(0) if len(table) else Row(1, [])
     header = re.fullmatch(
@@ -199,8 +199,8 @@ def metis(table: Table, told: FormatHints) -> Iterator[Reading]:
         )
     yield Reading(
         "METIS",
-        numbered(size, 1) if count or told.format else [],
+        numbered(size, 1) if count or hints.format else [],
         pairs[pairs[:, 0] < pairs[:, 1]],
         evidence=Evidence.PROOF if count else Evidence.NONE,
-        mention=told.from_option("metis"),
+        mention=hints.from_option("metis"),
     )

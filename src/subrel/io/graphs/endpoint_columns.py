@@ -200,16 +200,16 @@ def _past_row_names(ends: Ends) -> Ends:
     return ends
 
 
-def find_ends(table: Table, told: FormatHints, is_node: IsNode = lambda _: False) -> Ends:
+def find_ends(table: Table, hints: FormatHints, is_node: IsNode = lambda _: False) -> Ends:
     """The links of a table. `is_node` tells labels from titles, where the nodes are known."""
     if not len(table):
         return Ends(table, (0, 1))
     if not table.widths.all():  # only JSON has empty rows
         raise table.error(table.row(table.widths.argmin()), "a link needs two nodes, and has none")
-    header, chosen = told.find(table) if told.columns else (None, [])
-    if told.columns and (len(chosen) != 2 or chosen[0] == chosen[1]):
+    header, chosen = hints.find(table) if hints.columns else (None, [])
+    if hints.columns and (len(chosen) != 2 or chosen[0] == chosen[1]):
         raise InputError(
-            f"{told.columns_option()} takes the two columns of a link's ends, like 1,3"
+            f"{hints.columns_option()} takes the two columns of a link's ends, like 1,3"
         )
     if header:
         ends = _past_row_names(Ends(table.below(header), (chosen[0], chosen[1]), header, True))

@@ -44,18 +44,18 @@ def load(text: str, name: str, **hooks: Any) -> object:
     raise InputError(problem)
 
 
-def _rows(name: str, rows: Iterable[Items], told: FormatHints) -> Reading:
+def _rows(name: str, rows: Iterable[Items], hints: FormatHints) -> Reading:
     found = node_link.table_of(name, rows)
-    if told.format == "adjlist":  # in JSON, a row seldom begins with its own node
+    if hints.format == "adjlist":  # in JSON, a row seldom begins with its own node
         try:
-            return tables.read(found, replace(told, format=None), ("adjlist",))
+            return tables.read(found, replace(hints, format=None), ("adjlist",))
         except InputError:
-            told = replace(told, format="neighbours")
-    reading = tables.read(found, told, node_link.ROW_FORMATS)
+            hints = replace(hints, format="neighbours")
+    reading = tables.read(found, hints, node_link.ROW_FORMATS)
     return replace(reading, form=f"{reading.form}, in JSON")
 
 
-def _frame(name: str, data: Fields, told: FormatHints) -> Reading | None:
+def _frame(name: str, data: Fields, hints: FormatHints) -> Reading | None:
     """A frame by columns, of links or of a matrix."""
     keys, indices, columns = list(map(label_of, data)), [], []
     for value in data.values():
@@ -64,14 +64,14 @@ def _frame(name: str, data: Fields, told: FormatHints) -> Reading | None:
     is_flat = not any(isinstance(cell, dict) for column in columns for cell in column)
     if not is_flat or len(set(map(len, columns))) != 1 or indices.count(indices[0]) < len(keys):
         return None
-    if told.format in (None, "edgelist") and (told.columns or headers.end_columns(keys)):
-        return _rows(name, [keys, *zip(*columns, strict=True)], told)
-    if told.format in (None, "matrix") and len(columns[0]) == len(keys):
+    if hints.format in (None, "edgelist") and (hints.columns or headers.end_columns(keys)):
+        return _rows(name, [keys, *zip(*columns, strict=True)], hints)
+    if hints.format in (None, "matrix") and len(columns[0]) == len(keys):
         rows = ([key, *column] for key, column in zip(keys, columns, strict=True))
-        return _rows(name, [["", *(indices[0] or keys)], *rows], told)
+        return _rows(name, [["", *(indices[0] or keys)], *rows], hints)
     is_unnamed = keys == numbered(len(keys), 0) and len(columns[0]) > len(keys) > 1
-    if is_unnamed and told.format != "adjlist":
-        return _rows(name, zip(*columns, strict=True), told)
+    if is_unnamed and hints.format != "adjlist":
+        return _rows(name, zip(*columns, strict=True), hints)
     return None
 
 
@@ -89,49 +89,49 @@ def _neighbours(value: object, known: set[str]) -> list[object]:
     return found
 
 
-def _adjacency(name: str, data: Fields, told: FormatHints) -> Reading:
+def _adjacency(name: str, data: Fields, hints: FormatHints) -> Reading:
     """Each node with its neighbours."""
     keys = list(map(label_of, data))
     known, lists = set(keys), zip(keys, data.values(), strict=True)
     links: Links = [(key, other) for key, value in lists for other in _neighbours(value, known)]
-    if any(other is None for _, other in links) or told.format not in (None, "adjlist"):
+    if any(other is None for _, other in links) or hints.format not in (None, "adjlist"):
         raise InputError(
-            f"{name} is no {told.format or 'network'}", "give each node its neighbours"
+            f"{name} is no {hints.format or 'network'}", "give each node its neighbours"
         )
-    if told.columns:
+    if hints.columns:
         raise InputError(
-            f"{name} has no columns of one length", f"leave out {told.columns_option()}"
+            f"{name} has no columns of one length", f"leave out {hints.columns_option()}"
         )
     others = dict.fromkeys(label_of(other) for _, other in links)
-    if not told.format and 2 * len(known.intersection(others)) < min(len(known), len(others)):
+    if not hints.format and 2 * len(known.intersection(others)) < min(len(known), len(others)):
         raise InputError(
             f"{name} has keys that its lists do not name, so it may be no network",
-            f"if each key is a node with its neighbours, add {told.from_option('adjlist')}",
+            f"if each key is a node with its neighbours, add {hints.from_option('adjlist')}",
         )
     nodes = list(dict.fromkeys(keys) | others)
     reading = node_link.reading(name, "an adjacency list, in JSON", nodes, links)
     return replace(reading, pairs=one_way(reading.pairs))
 
 
-def _records(name: str, data: Items, told: FormatHints) -> Reading:
+def _records(name: str, data: Items, hints: FormatHints) -> Reading:
     """Cytoscape's elements, or a frame by rows."""
     if all(isinstance(item, dict) and isinstance(item.get("data"), dict) for item in data):
-        return node_link.cytoscape(name, {"elements": data}, told)
+        return node_link.cytoscape(name, {"elements": data}, hints)
     keys = sorted(fields(data[0]), key=lambda key: key != "_row")  # R's names of rows come first
-    if told.columns or headers.end_columns(list(map(str, keys))):
+    if hints.columns or headers.end_columns(list(map(str, keys))):
         return node_link.reading(
-            name, "a list of links, in JSON", [], node_link.ends(name, data, told)
+            name, "a list of links, in JSON", [], node_link.ends(name, data, hints)
         )
     if len(data) != len(keys) - ("_row" in keys):
         raise InputError(
             f"{name}: no two keys of {quote(data[0])} name the ends of a link",
-            f"if two hold them, give those to {told.columns_option()}",
+            f"if two hold them, give those to {hints.columns_option()}",
         )
     rows = ([fields(item).get(key) for key in keys] for item in data)
-    return _rows(name, [keys, *rows], told)
+    return _rows(name, [keys, *rows], hints)
 
 
-def _unwrapped(name: str, data: Fields, told: FormatHints) -> Reading | None:
+def _unwrapped(name: str, data: Fields, hints: FormatHints) -> Reading | None:
     """The network under a key such as "matrix", with the labels that stand beside it."""
     for key, implied in _WRAPPERS.items():
         inner = data.get(key)
@@ -139,7 +139,7 @@ def _unwrapped(name: str, data: Fields, told: FormatHints) -> Reading | None:
         is_nested = parts and all(is_list(part) or isinstance(part, dict) for part in parts)
         if not (is_nested or (inner and isinstance(inner, dict))):
             continue
-        reading = read(inner, name, replace(told, format=told.format or implied))
+        reading = read(inner, name, replace(hints, format=hints.format or implied))
         labels = node_link.items(first(data, "nodes", "labels", "names"))
         if list(reading.labels) != numbered(len(labels), 0):
             return reading
@@ -148,34 +148,34 @@ def _unwrapped(name: str, data: Fields, told: FormatHints) -> Reading | None:
     return None
 
 
-def _object(name: str, data: Fields, told: FormatHints) -> Reading:
-    if found := node_link.by_keys(name, data, told):
+def _object(name: str, data: Fields, hints: FormatHints) -> Reading:
+    if found := node_link.by_keys(name, data, hints):
         return found
     columns, rows, index = (node_link.items(data.get(key)) for key in ("columns", "data", "index"))
     if columns and rows:  # the split form of pandas
         names = index if len(index) == len(rows) else range(len(rows))
         body = ([key, *node_link.items(row)] for key, row in zip(names, rows, strict=True))
-        return _rows(name, [["", *columns], *body], told)
-    if found := _unwrapped(name, data, told):
+        return _rows(name, [["", *columns], *body], hints)
+    if found := _unwrapped(name, data, hints):
         return found
     if not data or not all(is_list(value) or isinstance(value, dict) for value in data.values()):
         raise InputError(
             f"{name} holds no network that is read",
             "give nodes and links, a list of pairs, a matrix, or each node with its neighbours",
         )
-    return _frame(name, data, told) or _adjacency(name, data, told)
+    return _frame(name, data, hints) or _adjacency(name, data, hints)
 
 
-def read(data: object, name: str, told: FormatHints) -> Reading:
+def read(data: object, name: str, hints: FormatHints) -> Reading:
     """The network in a value."""
     items = node_link.items(data)
     try:
         if isinstance(data, dict):
-            return _object(name, data, told)
+            return _object(name, data, hints)
         if items and all(isinstance(item, dict) for item in items):
-            return _records(name, items, told)
+            return _records(name, items, hints)
         if any(map(is_list, items)):  # MATLAB and R write a list of one as that one
-            return _rows(name, (item if is_list(item) else [item] for item in items), told)
+            return _rows(name, (item if is_list(item) else [item] for item in items), hints)
     except RecursionError:
         raise InputError(f"{name} nests too deeply") from None
     raise InputError(f"{name} must be node-link JSON, or a list of pairs like [[1, 2], [2, 3]]")

@@ -69,20 +69,20 @@ def _doubt(ends: Ends, is_sure: bool) -> InputError | None:
     return ends.body.error(doubt.row, doubt.problem, doubt.advice) if doubt else None
 
 
-def edge_list(table: Table, told: FormatHints) -> Iterator[Reading]:
+def edge_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Each row is a link. Where the ends or the first link could be elsewhere, each way counts."""
-    ends, mention = find_ends(table, told), told.from_option("edgelist")
+    ends, mention = find_ends(table, hints), hints.from_option("edgelist")
     plain, body = _reading(table, ends, Evidence.PROOF, mention), ends.body
-    if told.format or not len(body):
+    if hints.format or not len(body):
         yield plain
         return
-    is_sure = ends.named and (body.width <= ends.headed or bool(told.columns))
+    is_sure = ends.named and (body.width <= ends.headed or bool(hints.columns))
     doubt, others = _doubt(ends, is_sure), [] if is_sure else edge_list_checks.other_ends(ends)
     for columns in [*others, ends.columns] if others and not doubt else others:
         rival = replace(ends, columns=columns)
         objection = _doubt(replace(rival, named=True), is_sure=not body.is_ragged)
         if objection is None:
-            mention = told.columns_option(columns[0] + 1, columns[1] + 1)
+            mention = hints.columns_option(columns[0] + 1, columns[1] + 1)
             yield replace(_reading(table, rival, Evidence.SOME, mention), picks_columns=True)
         elif body.is_ragged:
             raise doubt or objection
@@ -91,7 +91,7 @@ def edge_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     if ends.may_be_headed and not others:
         names = [body.row(0).cell(column) for column in ends.columns]
         below = _reading(table, replace(ends, body=body[1:]), Evidence.SOME, "")
-        mention = told.columns_option(*names)
+        mention = hints.columns_option(*names)
         yield replace(below, form="a header above links", mention=mention, picks_columns=True)
         yield replace(plain, form="a link like the rest", evidence=Evidence.SOME)
     elif not others:
@@ -100,7 +100,7 @@ def edge_list(table: Table, told: FormatHints) -> Iterator[Reading]:
         yield plain if is_sure else replace(plain, evidence=Evidence.GOOD)
 
 
-def counted_list(table: Table, told: FormatHints) -> Iterator[Reading]:
+def counted_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """The numbers of nodes and of links, on one line or two, and then a link in each row."""
     lines = 2 if len(table) > 2 and (table.widths[:2] == 1).all() else 1
     head, body = Column(table, table[:lines].filled()[1]), table[lines:]
@@ -114,7 +114,7 @@ def counted_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     if not (len(body) and head.is_whole and (is_pair or len(counts) == 1)):
         raise wrong
     ends = find_ends(body, FormatHints())
-    reading = _reading(table, ends, Evidence.NONE, told.from_option("counted"))
+    reading = _reading(table, ends, Evidence.NONE, hints.from_option("counted"))
     ids, size, labels = ends.both.values, counts[0], reading.labels
     start = 0 if ids.min() == 0 else 1
     if is_pair and ends.both.is_whole and ids.max() < start + size < np.inf:
@@ -131,7 +131,7 @@ def counted_list(table: Table, told: FormatHints) -> Iterator[Reading]:
     yield replace(reading, form="links below their counts", labels=labels, evidence=evidence)
 
 
-def edge_index(table: Table, told: FormatHints) -> Iterator[Reading]:
+def edge_index(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Two rows, and a link in each column."""
     top = Column(table, table[:1].filled()[1])
     is_headed = len(table) == 3 and table.width > 3 and top.counts_rows
@@ -155,7 +155,7 @@ def edge_index(table: Table, told: FormatHints) -> Iterator[Reading]:
         evidence = Evidence.PROOF
     elif size > 2 and is_wired:
         evidence = Evidence.SOME
-    mention = told.from_option("edge-index")
+    mention = hints.from_option("edge-index")
     yield Reading(
         "an edge index", labels, pairs, is_symmetric(pairs), evidence=evidence, mention=mention
     )

@@ -143,7 +143,7 @@ def _labelled(name: str, found: _Layout, matrix: Array) -> tuple[list[str], Arra
     )
 
 
-def adjacency_matrix(table: Table, told: FormatHints) -> Iterator[Reading]:
+def adjacency_matrix(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Every entry but 0 is a link."""
     wrong = InputError(
         f"{table.name} is no adjacency matrix",
@@ -167,7 +167,7 @@ def adjacency_matrix(table: Table, told: FormatHints) -> Iterator[Reading]:
     is_link_list = evidence < Evidence.PROOF and headers.end_columns(found.over or ())
     if not matched and (is_adjacency_list or is_link_list):
         evidence = Evidence.NONE
-    is_doubtful = evidence < Evidence.PROOF and not told.format
+    is_doubtful = evidence < Evidence.PROOF and not hints.format
     yield Reading(
         "an adjacency matrix" + (", if every number but 0 is a link" if is_doubtful else ""),
         labels,
@@ -175,5 +175,5 @@ def adjacency_matrix(table: Table, told: FormatHints) -> Iterator[Reading]:
         arcs=directed,
         remarks=[] if found.over or found.before else ["nodes are numbered from 0"],
         evidence=evidence,
-        mention=told.from_option("matrix"),
+        mention=hints.from_option("matrix"),
     )

@@ -53,27 +53,27 @@ def table_of(name: str, rows: Iterable[Items]) -> table.Table:
     return table.of_items(name, (["" if x is None else label_of(x) for x in row] for row in kept))
 
 
-def _by_shape(name: str, rows: Items, told: FormatHints) -> Links:
+def _by_shape(name: str, rows: Items, hints: FormatHints) -> Links:
     """The links in lists that may be other than a link each: an edge index, or a matrix."""
-    found = tables.read(table_of(name, map(items, rows)), told, ROW_FORMATS)
+    found = tables.read(table_of(name, map(items, rows)), hints, ROW_FORMATS)
     return [(found.labels[a], found.labels[b]) for a, b in found.pairs.tolist()]
 
 
-def ends(name: str, listed: object, told: FormatHints) -> Links:
+def ends(name: str, listed: object, hints: FormatHints) -> Links:
     """The two ends of each link, from pairs, from records, or from an edge index."""
     if not is_list(listed):
         raise InputError(f"{name} needs a list of links, like [[1, 2], [2, 3]]")
     rows = items(listed)
     widths = {sum(not isinstance(cell, dict) for cell in items(row)) for row in rows}
     is_wide = max(widths, default=0) > 2 and (len(widths) > 1 or 1 < len(rows) <= max(widths))
-    if (is_wide and all(map(is_list, rows))) or told.format not in (None, "edgelist"):
-        return _by_shape(name, rows, told)
+    if (is_wide and all(map(is_list, rows))) or hints.format not in (None, "edgelist"):
+        return _by_shape(name, rows, hints)
     keys = list(fields(rows[0])) if rows else []
     named, placed = headers.end_columns(list(map(str, keys))) or (), (0, 1)
-    if told.columns:
-        _, chosen = told.find(table_of(name, [keys or items(row) for row in rows[:1]]))
+    if hints.columns:
+        _, chosen = hints.find(table_of(name, [keys or items(row) for row in rows[:1]]))
         if len(chosen) != 2:
-            raise InputError(f"{told.columns_option()} takes the two keys of a link's ends")
+            raise InputError(f"{hints.columns_option()} takes the two keys of a link's ends")
         named = placed = (chosen[0], chosen[1])
     wanted = [keys[column] for column in named] if keys and named else ["source", "target"]
     links: Links = []
@@ -116,7 +116,7 @@ def reading(name: str, form: str, listed: object, links: Links, shown: bool = Fa
     return of_named(name, form, nodes, pairs, shown=shown)
 
 
-def cytoscape(name: str, data: Fields, told: FormatHints) -> Reading:
+def cytoscape(name: str, data: Fields, hints: FormatHints) -> Reading:
     """Elements in one list, or in one for nodes and one for links."""
     elements = data["elements"]
     if isinstance(elements, dict):
@@ -127,7 +127,7 @@ def cytoscape(name: str, data: Fields, told: FormatHints) -> Reading:
     boxes = {label_of(fields(node)["parent"]) for node in nodes if "parent" in fields(node)}
     nodes = [node for node in nodes if label_of(fields(node).get("id")) not in boxes]
     is_desktop = any("SUID" in fields(node) for node in nodes)  # its ids are not shown
-    found = reading(name, "Cytoscape JSON", nodes, ends(name, edges, told), is_desktop)
+    found = reading(name, "Cytoscape JSON", nodes, ends(name, edges, hints), is_desktop)
     directed, parallel = (data.get(key) is not False for key in ("directed", "multigraph"))
     return replace(found, arcs=directed, parallel=parallel)
 
@@ -138,7 +138,7 @@ def _counted(name: str, form: str, size: object, links: Links) -> Reading:
     return replace(reading(name, form, nodes, links), arcs=True)
 
 
-def _qiskit(name: str, data: Fields, told: FormatHints) -> Reading:
+def _qiskit(name: str, data: Fields, hints: FormatHints) -> Reading:
     """A backend's configuration, or its properties."""
     size, pairs = first(data, "n_qubits", "num_qubits"), data.get("coupling_map")
     if "coupling_map" not in data and is_list(qubits := data.get("qubits")):
@@ -146,24 +146,24 @@ def _qiskit(name: str, data: Fields, told: FormatHints) -> Reading:
         size, pairs = len(qubits), [pair for pair in acted if len(pair) == 2]
     if pairs is None:
         raise InputError(f"{name} is a Qiskit backend without a coupling map", "give a device's")
-    return _counted(name, "a Qiskit backend", size, ends(name, pairs, told))
+    return _counted(name, "a Qiskit backend", size, ends(name, pairs, hints))
 
 
-def by_keys(name: str, data: Fields, told: FormatHints) -> Reading | None:
+def by_keys(name: str, data: Fields, hints: FormatHints) -> Reading | None:
     """The network in an object whose keys say what it is, if they do."""
     if "coupling_map" in data or "backend_name" in data:
-        return _qiskit(name, data, told)
+        return _qiskit(name, data, hints)
     if "elements" in data:
-        return cytoscape(name, data, told)
+        return cytoscape(name, data, hints)
     if "edge_index" in data:
-        is_index = len(items(data["edge_index"])) == 2 and not told.format
-        told = replace(told, format="edge-index") if is_index else told
-        pairs = ends(name, data["edge_index"], told)
+        is_index = len(items(data["edge_index"])) == 2 and not hints.format
+        hints = replace(hints, format="edge-index") if is_index else hints
+        pairs = ends(name, data["edge_index"], hints)
         return _counted(name, "an edge index, in JSON", data.get("num_nodes"), pairs)
     nodes, links = first(data, "nodes", "vertices"), first(data, "links", "edges", "edge_list")
     directed, lists = data.get("directed") is True, items(data.get("adjacency"))
     if links is not None:
-        pairs = ends(name, links, told)
+        pairs = ends(name, links, hints)
     elif lists and len(lists) == len(items(nodes)) and "multigraph" in data:
         # NetworkX's adjacency_data lists each link at both ends.
         rows, directed = zip(items(nodes), lists, strict=True), True

@@ -67,13 +67,13 @@ _CLUSTER = re.compile(
 )
 
 
-def _format_name(told: FormatHints) -> str | None:
-    if told.format is None:
+def _format_name(hints: FormatHints) -> str | None:
+    if hints.format is None:
         return None
-    if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", str(told.format).lower())):
+    if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", str(hints.format).lower())):
         return name
     raise InputError(
-        f"{told.from_option()} {quote(told.format)} is no format", f"use {', '.join(FORMATS)}"
+        f"{hints.from_option()} {quote(hints.format)} is no format", f"use {', '.join(FORMATS)}"
     )
 
 
@@ -82,9 +82,9 @@ def _announced_kind(text: str) -> str | None:
     return None if _OBJECT.match(text) else sniff.kind_of(text)
 
 
-def read_network(text: str, name: str, told: FormatHints, ending: str = "") -> Reading:
+def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> Reading:
     """The reading of a file's text."""
-    said = _format_name(told)
+    said = _format_name(hints)
     kind = _announced_kind(text)
     if kind == sniff.XML and ending == ".graphml":  # its root may follow long comments
         kind = sniff.GRAPHML
@@ -96,16 +96,16 @@ def read_network(text: str, name: str, told: FormatHints, ending: str = "") -> R
             f"{name} is {unread}, which is not read as a network", "give GraphML or a list of links"
         )
     if said in tables.READERS and announced:
-        raise InputError(f"{name} is {kind}", f"leave out {told.from_option(told.format)}")
+        raise InputError(f"{name} is {kind}", f"leave out {hints.from_option(hints.format)}")
     form = said or announced or _ENDINGS.get(ending)
-    if told.columns and form not in (None, "edgelist", "json"):
+    if hints.columns and form not in (None, "edgelist", "json"):
         raise InputError(
-            f"{told.columns_option()} picks the ends in a list of links, "
+            f"{hints.columns_option()} picks the ends in a list of links, "
             f"and {name} is read as {form}"
         )
     if form in _MARKED:
         return _MARKED[form][1](text, name)
-    told = replace(told, format=None if form == "json" else form)
+    hints = replace(hints, format=None if form == "json" else form)
     is_json = form == "json" or _OBJECT.match(text)
     if is_json or re.match(r"\s*+\[\s*+\[", text):
         try:
@@ -114,17 +114,17 @@ def read_network(text: str, name: str, told: FormatHints, ending: str = "") -> R
             if is_json:
                 raise
         else:
-            return json_forms.read(data, name, told)
-    return tables.read(table.parse(text, name), told)
+            return json_forms.read(data, name, hints)
+    return tables.read(table.parse(text, name), hints)
 
 
-def read_graph(path: PathLike, told: FormatHints, encoding: str | None = None) -> Graph:
+def read_graph(path: PathLike, hints: FormatHints, encoding: str | None = None) -> Graph:
     """The graph in a file. One note says what was read."""
     name, text = shown(path), read_text(path, encoding)
-    if told.format is None and (kind := _announced_kind(text)) in sniff.CLUSTERS:
+    if hints.format is None and (kind := _announced_kind(text)) in sniff.CLUSTERS:
         raise InputError(f"{name} is {kind}, and no network of links", f"write cluster:{name}")
     try:
-        reading = read_network(text, name, told, Path(path).suffix.lower())
+        reading = read_network(text, name, hints, Path(path).suffix.lower())
     except InputError as error:
         if _CLUSTER.search(text, 0, 20_000):
             raise error.adding_advice(f"for a cluster's racks, write cluster:{name}") from None

@@ -24,18 +24,18 @@ READERS: dict[str, Callable[[Table, FormatHints], Iterator[Reading]]] = {
 }
 
 
-def read(table: Table, told: FormatHints, formats: Sequence[str] = tuple(READERS)) -> Reading:
+def read(table: Table, hints: FormatHints, formats: Sequence[str] = tuple(READERS)) -> Reading:
     """The network in a table, in the format that the user names or else in one of `formats`."""
-    if told.format or told.columns:
-        return next(READERS[told.format or "edgelist"](table, told))
+    if hints.format or hints.columns:
+        return next(READERS[hints.format or "edgelist"](table, hints))
     readings: list[Reading] = []
     refusal = InputError(
-        f"{table.name} is in no format that is read", f"{told.from_option()} names one"
+        f"{table.name} is in no format that is read", f"{hints.from_option()} names one"
     )
     is_list = True  # whether the first of the formats, the likeliest, has no objection
     for name in formats:
         try:
-            for found in READERS[name](table, told):
+            for found in READERS[name](table, hints):
                 readings += [found] if found.evidence else []
         except InputError as error:
             if name == formats[0]:

@@ -105,14 +105,14 @@ def _expanded(sets: Table) -> Iterator[Row]:
         yield Row(row.line, [name for names in lists for name in names])
 
 
-def subnetworks(table: Table, told: FormatHints) -> ListedSubnetworks:
+def subnetworks(table: Table, hints: FormatHints) -> ListedSubnetworks:
     """One subnetwork for each row, over the elements that the rows name."""
-    if told.format not in (None, "sets", "matrix") or (told.format == "matrix" and told.columns):
+    if hints.format not in (None, "sets", "matrix") or (hints.format == "matrix" and hints.columns):
         raise InputError(
             f"sets:FILE takes {option('from_', 'sets')}, or {option('from_', 'matrix')} without "
             f"{option('columns')}"
         )
-    found = set_rows(table, told) if len(table) else None
+    found = set_rows(table, hints) if len(table) else None
     if not found or not found.sets:
         raise InputError(
             f"{table.name} lists no subnetwork", "give the elements of one on each line"
@@ -126,14 +126,14 @@ def subnetworks(table: Table, told: FormatHints) -> ListedSubnetworks:
     doubts = [] if found.picked else [_column_doubts(sets, is_titled)]
     remarks = []
     if _has_hosts(sets):
-        sets = sets if told.format else sets.with_rows(_expanded(sets))
+        sets = sets if hints.format else sets.with_rows(_expanded(sets))
         kept = f"warning: with {option('from_')}, a host list is one element"
-        remarks.append(kept if told.format else "host lists are expanded")
+        remarks.append(kept if hints.format else "host lists are expanded")
     labels, places = sets.as_labels(sets.filled()[1])
-    for check in [] if told.format else [*doubts, _element_doubts(sets, labels)]:
+    for check in [] if hints.format else [*doubts, _element_doubts(sets, labels)]:
         for doubt in check:
             raise table.error(doubt.row, doubt.problem, f"{doubt.advice}, or {EVERY_CELL}")
-    if not told.format and (twins := misspelt(labels)):
+    if not hints.format and (twins := misspelt(labels)):
         raise InputError(
             f"{table.name}: {twins}",
             f"{SPELL_ALIKE}, or if they are two, add {option('from_', 'sets')}",

@@ -199,7 +199,7 @@ def _marks(body: Table, first: int, names: list[str]) -> list[Row]:
     return rows
 
 
-def _by_incidence(table: Table, told: FormatHints) -> SetRows | None:
+def _by_incidence(table: Table, hints: FormatHints) -> SetRows | None:
     """The sets of a matrix of 0 and 1 with a column for each element, and perhaps their names."""
     values = entries(table)
     for headed, first in ((False, 0), (True, 0), (False, 1), (True, 1)):
@@ -215,27 +215,27 @@ def _by_incidence(table: Table, told: FormatHints) -> SetRows | None:
             raise table.error(table.row(0), "this matrix has a set in each column", "transpose it")
         is_named = headed and not any(map(is_number, names)) and (size > 2 or not _role(names[0]))
         is_listed = not first or Column(body, 0).counts_rows or bool(corner and _role(corner))
-        if told.format or (is_named and is_listed):
+        if hints.format or (is_named and is_listed):
             return SetRows(body, _marks(body, first, names), True, "an incidence matrix")
         if is_named or (size > 2 and len(body) > 1 and (body.widths == first + size).all()):
             advice = f"if each row is a set, add {option('from_', 'matrix')}"
             raise table.error(table.row(0), "this looks like an incidence matrix", advice)
-    if told.format:
+    if hints.format:
         raise InputError(
             f"{table.name} is no incidence matrix", "give a row of 0 and 1 for each set"
         )
     return None
 
 
-def set_rows(table: Table, told: FormatHints) -> SetRows:
+def set_rows(table: Table, hints: FormatHints) -> SetRows:
     """The sets in a table."""
-    if told.format != "sets" and not told.columns and (found := _by_incidence(table, told)):
+    if hints.format != "sets" and not hints.columns and (found := _by_incidence(table, hints)):
         return found
-    header, columns = told.find(table) if told.columns else (None, [])
-    header = header or (None if told.format else _header(table))
-    body = table.below(header) if header else table[0 if told.format else _count_titles(table) :]
+    header, columns = hints.find(table) if hints.columns else (None, [])
+    header = header or (None if hints.format else _header(table))
+    body = table.below(header) if header else table[0 if hints.format else _count_titles(table) :]
     if header and not columns:
         columns = _member_columns(body, header)
     if columns:
         return SetRows(body, _in_columns(body, header, columns), len(columns) < body.width)
-    return SetRows(body, body.rows if told.format else _without_bullets(body.rows), False)
+    return SetRows(body, body.rows if hints.format else _without_bullets(body.rows), False)
