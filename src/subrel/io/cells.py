@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from subrel.errors import quote
-from subrel.io.lines import SPREADSHEET_ERROR
 from subrel.model.hostlist import BRACKET
 
+SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"
 MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|<NA>|-?inf")
 RANGE = re.compile(r"\[\d++(?:[-,]|$)", re.MULTILINE)  # as in cn[1-3]
 SPELL_ALIKE = "spell them alike"  # the advice for what `misspelt` finds

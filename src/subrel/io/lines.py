@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from subrel.io.cells import SPREADSHEET_ERROR
 from subrel.model.hostlist import BRACKET
 
 DELIMITERS = "\t;|,"
@@ -21,7 +22,6 @@ _PYTHON_STRING = re.compile(r"(?<=[\s{\[(,])'([^'\n]*+)'(?=\s*+[,:}\])])")
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     {"、": ",", "\u3000": " ", "\xa0": " ", "\u202f": " ", "\u200b": ""}
 )
-SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"
 _COMMENT = re.compile(rf"\s*+(?!{SPREADSHEET_ERROR})(?:[#＃%]|//|```)++\s*+(.*)")
 _TRAILING_COMMENT = re.compile(rf"\s(?!{SPREADSHEET_ERROR})(?:#|//)(?!\d).*")
 _RULE = re.compile(r"[\s|+:]*+---[-\s|+:]*+")  # under the header of a printed table
