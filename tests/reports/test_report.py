@@ -4,11 +4,14 @@ import re
 import shlex
 import shutil
 import subprocess
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 import subrel
+from subrel.api import runs
+from subrel.runtime.runner import Threads
 
 
 def commands(page):
@@ -16,35 +19,101 @@ def commands(page):
     return [shlex.split(html.unescape(re.sub("<[^>]+>", "", line))) for line in found]
 
 
+def read(name):
+    return list(csv.DictReader(Path(f"study/{name}.csv").read_text().splitlines()))
+
+
+def text_of_page():
+    return html.unescape(Path("study/report.html").read_text())
+
+
+def tables_with_commands():
+    """Each table's name, with the first command below it."""
+    pieces = re.split(r"(<pre.*?</pre>)", Path("study/report.html").read_text(), flags=re.S)
+    for above, line in zip(pieces[::2], pieces[1::2], strict=False):
+        (command,) = commands(line)
+        yield list(dict.fromkeys(re.findall(r"([\w-]+)\.csv</a>", above))), command
+
+
+def numbers_in(value):
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from numbers_in(part)
+    elif isinstance(value, int | Decimal):
+        yield Decimal(value)
+
+
+# The columns of a report that hold an answer
+ANSWERS = ("R", "1 - R", "mean", "MTTF", "importance", "outage rate", "holds from 0 up to p")
+
+
 @pytest.mark.parametrize(
-    ("words", "tables"),
+    "words",
     [
-        (
-            "arrangement:4,2 --link-p 0.99",
-            {"curve-known": "R", "curve-sampled": "R", "mttf-disjoint": "MTTF"},
-        ),
-        (
-            "racks:3x5 --segment 2 --rate 0.01 --repair-rate 1 --domain-rate 0.001",
-            {"capacity-curve": "mean", "importance": "importance"},
-        ),
+        "arrangement:4,2 --link-p 0.99 --at-least 2 --budget 5",
+        "racks:3x5 --segment 2 --rate 0.01 --repair-rate 1 --domain-rate 0.001",
+        "racks:3x4 --segment 2 --job-nodes 4 --at-least 2 --fault-count 0:4 --workers 1",
+        "mesh:3x3 --block 2x2 --at-least 2 -p 0.9",
+        "ring.csv --columns a,b --pattern mesh:2 --at-least 2 --disjoint --budget 70 -q 0.1",
+        "sets:sets.txt --at-least 2 --node-p nodes.csv --encoding utf-8 --rate 1",
     ],
 )
-def test_each_command_repeats_its_numbers(words, tables, cli):
+def test_each_command_runs_and_repeats_its_numbers(words, cli, write):
+    write("a,b\n1,2\n2,3\n3,4\n4,5\n5,1\n", "ring.csv")
+    write("x y\ny z\nz w v\n", "sets.txt")
+    write("x,0.5\n", "nodes.csv")
     result = cli(f"report {words} --out study --format json")
     assert result.json == {"report": str(Path("study/report.html")), "out_of_reach": []}
     assert "part 1 of" in result.err
-    printed = []
-    for program, *line in commands(Path("study/report.html").read_text()):
-        again = cli(*line, *(["--format", "csv"] if line[0] not in ("info", "draw") else []))
+    compared = 0
+    for names, (program, *line) in tables_with_commands():
+        again = cli(*line, "--format", "json")
         assert (program, again.code) == ("subrel", 0), (line, again.err)
-        printed.append(again.out)
-    for name, column in tables.items():
-        values = [
-            row[column]
-            for row in csv.DictReader(Path(f"study/{name}.csv").read_text().splitlines())
-        ]
-        assert len(values) > 2
-        assert any(all(f",{value}," in out for value in values) for out in printed)
+        printed = set(numbers_in(again.json))
+        cells = [row.get(column) for name in names for row in read(name) for column in ANSWERS]
+        shown = {Decimal(cell) for cell in cells if cell}
+        assert shown <= printed, line
+        compared += len(shown)
+    assert compared > 5
+
+
+@pytest.mark.parametrize(
+    ("words", "jobs"),
+    [
+        ("mesh:3x4 --block 2x2 --at-least 2 --disjoint", 1),
+        ("mesh:4x4 --block 2x2 --at-least 3 --aligned", 1),
+        ("racks:2x5 --segment 2 --at-least 3", 1),
+        ("racks:2x5 --segment 2 --job-nodes 2 --at-least 3", 3),
+    ],
+)
+def test_capacity_and_risk_are_about_the_same_jobs(words, jobs, cli):
+    assert cli(f"report {words} -p 0.9 --out study").code == 0
+    (enough,) = (row for row in read("law-tails") if int(row["jobs"]) == jobs)
+    risk = re.search(r"the chance that [^.]* is (0\.\d+) \(exact\)", text_of_page())[1]
+    assert 1 - float(enough["at least so many"]) == pytest.approx(float(risk), rel=1e-3)
+    assert "They overlap" not in text_of_page()
+
+
+def test_subnetworks_that_may_overlap_are_not_counted_as_disjoint_jobs(cli):
+    cli("report mesh:3x3 --block 2x2 --at-least 2 -p 0.9 --out study")
+    page = text_of_page()
+    assert "fewer than 2 subnetworks, which may overlap, are intact is 0.1991 (exact)" in page
+    assert "single subnetworks that fit side by side is 0.8765 (exact)" in page
+    assert "jobs that fit" not in page
+
+
+def test_the_workers_reach_every_run_of_a_report(tmp_path, monkeypatch):
+    asked = []
+    monkeypatch.setattr(runs, "Threads", lambda workers: asked.append(workers) or Threads(workers))
+    subrel.report("mesh:3", block=2, workers=1, out=tmp_path)
+    assert set(asked) == {1}
+
+
+def test_how_a_file_was_read_is_said_once_and_not_on_the_page(cli, write):
+    write("0,0.5\n", "nodes.csv")
+    result = cli("report mesh:3 --block 2 -p 0.9 --node-p nodes.csv --out study")
+    assert result.err.count("note: read ") == 1
+    assert "Note:" not in text_of_page()
 
 
 def test_a_part_that_is_out_of_reach_says_why(tmp_path):

@@ -14,7 +14,7 @@ from subrel.numeric.real import Real
 from subrel.options.calls import Call
 from subrel.options.entries import METHODS, Group
 from subrel.options.keywords import parse, read
-from subrel.options.table import OPTIONS, names
+from subrel.options.table import FAILURE_RATES, OPTIONS, names
 from subrel.results.display import Rows
 
 _OF_THE_NETWORK = names(Group.NETWORK)
@@ -97,8 +97,8 @@ def _names_subnetworks(call: Call, opened: Network) -> bool:
 def _info(call: Call, opened: Network) -> Reply:
     """Any option on links says that links fail. Without subnetworks, the graph's facts."""
     link_faults = call.among(call.command.extras)
-    if "link_rate" in link_faults:
-        link_faults["time"] = 1
+    if call.among(FAILURE_RATES):
+        link_faults["time"] = 1  # a rate is refused without one
     read(FaultModel, link_faults)  # only to check them
     if link_faults or "links" in call.given:
         return _ask_system(call.changed(links=True), opened)

@@ -41,6 +41,7 @@ class _Trials:
         self.limits = limits
         self.deadline = Deadline.after(limits.max_time)
         self.unsure = False
+        self._any_fits = False
         self._placements: dict[Shape, Search] = {}
 
     def fits(self, shape: Shape) -> bool:
@@ -49,6 +50,8 @@ class _Trials:
             verdict = self._verdict(shape)
         if verdict is None:
             self.unsure = True
+        elif verdict:
+            self._any_fits = True
         return bool(verdict)
 
     def result(self, shape: Shape) -> Search:
@@ -74,8 +77,15 @@ class _Trials:
         needed = requirement.needed
         if subnetworks.count(True, False) < needed:
             return False
-        if not requirement.side_by_side:
-            return self._search(requirement, 0, 0).survives
+        if subnetworks.parts is None:  # then counting the intact ones is quick
+            intact, _ = subnetworks.intact(*self.faults, 0)
+            if intact < needed or needed == 1 or not requirement.side_by_side:
+                return intact >= needed
+        if (subnetworks.size or 0) * needed > subnetworks.node_count - len(set(self.faults[0])):
+            return False
+        if self._any_fits and not self.deadline.left:  # even the listing would take time
+            return None
+
         cases = Cases(subnetworks)
         rule = cases.side_by_side(cases.alike(links=self.faults[1] is not None), requirement).rule
         if not isinstance(rule, Packing):  # only a packing takes time

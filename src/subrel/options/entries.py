@@ -8,6 +8,7 @@ from enum import Enum, Flag, auto
 from typing import Any, Literal, NamedTuple
 
 from subrel.errors import option
+from subrel.options.parsers import switch
 
 METHODS = ("auto", "exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event")
 
@@ -64,6 +65,8 @@ class Option:
 
     def parse(self, value: object) -> Any:
         """The value as the library uses it. Raises `InputError` for a wrong one."""
+        if self.value is None:
+            return switch(value, option(self.name))
         if self.parser is None:
             return value
         return self.parser(value, option(self.name))

@@ -47,6 +47,13 @@ def seed(value: Number | Generator, name: str) -> int:
     return numbers.whole_number(drawn, name, 0, 2**128)
 
 
+def switch(value: object, name: str) -> bool:
+    """On or off."""
+    if not numbers.is_single(value):
+        raise InputError(f"{name} takes True or False, not {quote(value)}")
+    return bool(value)
+
+
 def text(value: object, name: str) -> str:
     """Any value, as text."""
     return str(value)
@@ -69,7 +76,7 @@ def sides(value: object, name: str) -> str:
 
 def columns(value: str | Sequence[str | int], name: str) -> tuple[str, ...]:
     """Columns of a table, by name or by number."""
-    if not isinstance(value, Iterable):
+    if not isinstance(value, str) and numbers.is_single(value):
         raise InputError(f"{name} takes names or numbers, like 1,3", f"not {quote(value)}")
     listed = value.split(",") if isinstance(value, str) else value
     return tuple(str(column).strip() for column in listed)

@@ -20,7 +20,13 @@ _WHAT_MUST_SURVIVE = [
     Option("aligned", None, "The box lies only at multiples of its size.", Group.SHAPE),
     Option("pattern", "NETWORK", "A copy of this graph. Extra links are allowed.", Group.SHAPE),
     Option("induced", None, "The copy may have no extra links.", Group.SHAPE),
-    Option("copies", "standard|all", "Which copies of the smaller network count.", Group.SHAPE),
+    Option(
+        "copies",
+        "standard|all",
+        "Which copies of the smaller network count.",
+        Group.SHAPE,
+        parsers.text,
+    ),
     Option(
         "at_least",
         "J",
@@ -31,7 +37,13 @@ _WHAT_MUST_SURVIVE = [
         many=True,
     ),
     Option("disjoint", None, "The subnetworks share no node.", Group.SHAPE),
-    Option("policy", "best|first-fit", "How disjoint ones are chosen. Default best.", Group.SHAPE),
+    Option(
+        "policy",
+        "best|first-fit",
+        "How disjoint ones are chosen. Default best.",
+        Group.SHAPE,
+        parsers.text,
+    ),
     Option(
         "positions",
         "3,4|any",
@@ -362,6 +374,7 @@ _SYSTEM = names(Group.NETWORK, Group.SHAPE)
 _SYSTEM_WITHOUT_J = _SYSTEM - names("at_least")
 _EFFORT = names(Group.RUNNING, Group.SAMPLING)
 _INDEPENDENT_FAULTS = names(Group.FAULTS) - names("fault_count")
+_LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.element == "link")
 _FAULT_LISTS = names("faults", "link_faults", "encoding")
 _NO_ROWS = ("table", "json")
 
@@ -374,7 +387,7 @@ _COMMANDS = [
         api="System.info",
         opening=_SYSTEM,
         keywords=names("links"),
-        extras=names("link_p", "link_rate"),
+        extras=_LINK_FAULTS,
         view="info",
         formats=_NO_ROWS,
     ),

@@ -146,7 +146,10 @@ def _fewest(study: StudyContext, links: bool) -> Iterator[pages.Block]:
     if found.at_least > 1:
         kind = "disjoint subnetworks" if study.requirement.side_by_side else "subnetworks"
         left = f"fewer than {found.at_least:,} {kind}"
-    text = f"With the worst luck, {count} faulty {found.elements} leave {left} ({found.guarantee})."
+    cause = f"{count} faulty {found.elements} leave"
+    if count == "1":
+        cause = f"one faulty {found.elements.removesuffix('s')} leaves"
+    text = f"With the worst luck, {cause} {left} ({found.guarantee})."
     study.summary.append(pages.Paragraph(text))
     more = len(found.faults) - _MOST_FAULTS_SHOWN
     faults = ", ".join(found.faults[:_MOST_FAULTS_SHOWN]) + (

@@ -88,10 +88,10 @@ def _outcomes(study: StudyContext) -> tuple[str, str]:
     requirement = study.requirement
     if requirement.jobs > 1:
         jobs = f"{requirement.jobs:,} jobs fit side by side"
-        return jobs, f"fewer than {jobs}"
+        return f"at least {jobs}", f"fewer than {jobs}"
     if common.may_overlap(study):
         intact = f"{requirement.needed:,} subnetworks, which may overlap, are intact"
-        return intact, f"fewer than {intact}"
+        return f"at least {intact}", f"fewer than {intact}"
     return "a job has a place", "a job has no place"
 
 
