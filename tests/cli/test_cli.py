@@ -71,6 +71,7 @@ def test_a_positive_value_is_never_printed_as_0(cli):
         ("info nk-stra:7,4", "did you mean nk-star"),
         ("info nk-star", "nk-star:N,K"),
         ("info nk-star:99999,9999", "over the limit"),
+        ("info racks:2x2 --pattern missing.gml", "takes no --pattern"),
         ("info missing.gml", "cannot read"),
         ("reliability star:4 -p 1.5", "from 0 to 1"),
         ("reliability star:4 -p -0.1", "from 0 to 1"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from subrel.api import exports
@@ -234,10 +235,9 @@ class Network:
                 )
             shape.check_network(topology)
             return System(shape, shape.requirement(self._listed, sharing))
-        shape.check_network(topology)
         pattern = options.get("pattern")
-        opened = None if pattern is None else self._open_pattern(pattern, shape)
-        return System(shape, shape.requirement(shape.subnetworks_in(topology, opened), sharing))
+        opener = None if pattern is None else partial(self._open_pattern, pattern, shape)
+        return System(shape, shape.requirement(shape.subnetworks_in(topology, opener), sharing))
 
     def _open_pattern(self, pattern: Source, shape: Shape) -> Topology:
         description = FileDescription(

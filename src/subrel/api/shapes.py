@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -167,13 +168,15 @@ class Shape(FileDescription):
                     f"{option(name)} needs {what}, and {topology.name} is none", "leave it out"
                 )
 
-    def subnetworks_in(self, topology: Topology, pattern: Topology | None = None) -> Subnetworks:
-        """The subnetworks of this shape. `pattern` is the network that ``self.pattern`` names."""
+    def subnetworks_in(
+        self, topology: Topology, open_pattern: Callable[[], Topology] | None = None
+    ) -> Subnetworks:
+        """The subnetworks of this shape. `open_pattern` gives the network that `pattern` names."""
         self.check_network(topology)
         if isinstance(topology, Cluster):
             return self._in_cluster(topology)
-        if pattern is not None:
-            return PatternSubnetworks(topology, pattern, self.induced, self.budget)
+        if open_pattern is not None:
+            return PatternSubnetworks(topology, open_pattern(), self.induced, self.budget)
         if self.block is not None and isinstance(topology, Grid):
             sides = parse_shape(self.block, option("block"))
             return Blocks(topology, sides, self.rotate, self.aligned)
