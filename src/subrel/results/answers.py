@@ -11,7 +11,10 @@ from typing import Literal, NotRequired, TypedDict
 from subrel.numeric.digits import Known, chance_text
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
+from subrel.results.display import text_of
 from subrel.results.record import Guarantee, Method, Record
+
+_POINT_NAMES = ("p", "time", "fault_count", "link_p", "domain_p")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +27,11 @@ class AtPoint(Record):
     fault_count: int | None = None
     link_p: Real | None = None
     domain_p: Real | None = None
+
+    def _point_text(self) -> str:
+        """The fields that tell this point from the others of a curve, for a `repr`."""
+        named = ((name, getattr(self, name)) for name in _POINT_NAMES)
+        return ", ".join(f"{name}={text_of(x, 12)}" for name, x in named if x is not None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,12 +105,14 @@ class Estimate(AtPoint):
         return float(self.reliability)
 
     def __repr__(self) -> str:
+        asked = self._point_text()
+        if self.at_least != 1:
+            asked += f", at_least={self.at_least}"
         value = self._known(15 if self.guarantee == "exact" else 6)["reliability"]
-        interval = f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
-        return (
-            f"<Estimate p={self.p.text(12)}: R{' ' if value[0] in '<>' else '='}{value}"
-            f"{interval if self.guarantee in ('proven', 'confidence') else ''} ({self.guarantee})>"
-        )
+        answer = f"R {value}" if value[0] in "<>" else f"R={value}"
+        if self.guarantee in ("proven", "confidence"):
+            answer += f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
+        return f"<Estimate {asked}: {answer} ({self.guarantee})>"
 
     def _known(self, digits: int) -> dict[str, str]:
         works, fails = known_pair(self)

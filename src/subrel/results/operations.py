@@ -64,7 +64,12 @@ class Capacity(AtPoint):
         exact = self.guarantee == "exact"
         interval = "" if exact else f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
         mean = self.to_text(15 if exact else 6, ["distribution", "tails"])["mean"]
-        return f"<Capacity p={self.p.text(12)}: mean {mean}{interval} ({self.guarantee})>"
+        asked = self._point_text()
+        if self.per_job != 1:
+            asked += f", per_job={self.per_job}"
+        if self.policy != "best":
+            asked += f", policy={self.policy!r}"
+        return f"<Capacity {asked}: mean {mean}{interval} ({self.guarantee})>"
 
     def likely(self, most: int = 30) -> list[dict[str, object]]:
         """Rows for a table: up to `most` of the counts that hold nearly all of the weight."""
