@@ -15,6 +15,7 @@ lint: .venv/lint.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/import_circles.py subrel
 
 # The examples of the README and the manual, and Dask, on the lowest versions that pyproject.toml
 # allows. Some of those have wheels for Python 3.11 only.
