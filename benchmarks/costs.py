@@ -30,7 +30,7 @@ def compare(engine, label, predicted, work):
 def question_on(spec, **shape):
     """The question at the middle of a curve's rise."""
     system = subrel.network(spec).subnetworks(**shape)
-    case, points = system._conditions(None, {"q": rise(system, 3)[1:2]})
+    case, points = system._cases.at_points({"q": rise(system, 3)[1:2]})
     return Query(case, 1, points)
 
 

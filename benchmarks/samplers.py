@@ -15,7 +15,7 @@ from subrel.engines.sampling.plain import samplers
 
 def rate(system, name):
     """Trials a second of one sampler on one thread, or None where it does not apply."""
-    case, points = system._conditions(None, {"q": rise(system, 25)})
+    case, points = system._cases.at_points({"q": rise(system, 25)})
     ((line, xs),) = lines(case, points).items()
     plans = REGISTRY.routes(registry.DRAWS, Query(case, 1, points))
     plan = next(plan for plan in plans if plan.name == name)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import cases
 import numpy as np
 import oracle
 import pytest
@@ -84,7 +85,7 @@ def test_annealing_is_unbiased_whatever_the_ways(seed, listed):
     sets, rng = oracle.random_sets(seed), np.random.default_rng(seed)
     table, at_least = {min(sets[0]): "0.8"}, 1 + seed % min(3, len(sets))
     for p, climb in (("0.97", False), ("0.05", True)):
-        case, (point,) = listed(sets)._conditions(p, {"node_p": table})
+        case, (point,) = cases.at_points(listed(sets), p, {"node_p": table})
         hidden = [rng.uniform(0.05, 1, Tail(case, point, at_least, climb).system.atoms)]
         sampler = Annealing(case, point, at_least, climb, hidden, seed)
         batches = ([200, *sampler.batch(rng, 200)] for _ in range(40))

@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction
 
+import cases
 import numpy as np
 import oracle
 import pytest
@@ -21,7 +22,7 @@ PS = ["0.02", "0.5", "0.8", "0.97", "0.9999"]
 
 def check_every_bound(system, at_least, true, order, p=None, **words):
     """Each bound on its own, not just the best. Returns their names."""
-    case, (point,) = system._conditions(p, words)
+    case, (point,) = cases.at_points(system, p, words)
     bounds = CountingBounds(case, at_least, proofs.first_sums(case, order, 60, Runner()))
     proofs.Prover(Query(case, at_least, [point])).add_parts(bounds, 1)
     names = set()

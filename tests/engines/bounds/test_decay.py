@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import cases
 import numpy as np
 import oracle
 import pytest
@@ -13,7 +14,7 @@ THRESHOLDS = [1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9, 0.0]
 
 
 def at_depth(system, threshold, p, most_steps=10**9, **faults):
-    case, (point,) = system._conditions(p, faults)
+    case, (point,) = cases.at_points(system, p, faults)
     recursion = Recursion(case.system)
     task = Round("test", recursion, recursion.works(point), threshold, 2, most_steps)
     return oracle.as_estimate(task.interval([task(0), task(1)]))

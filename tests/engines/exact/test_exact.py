@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction
 
+import cases
 import oracle
 import pytest
 from oracle import SMALL, encloses, exactly
@@ -18,7 +19,7 @@ from subrel.runtime.runner import Runner, Threads
 
 def every_engine(system, at_least, p=None, **words):
     """What each exact engine that applies gives, by its name."""
-    case, (point,) = system._conditions(p, words)
+    case, (point,) = cases.at_points(system, p, words)
     found = {}
     for everywhere in (False, True):
         question = Query(case, at_least, [point], everywhere=everywhere)

@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 from itertools import combinations
 
+import cases
 import oracle
 import pytest
 
@@ -14,7 +15,7 @@ from subrel.numeric.balls import evaluate_to_precision
 
 
 def polynomials(engine, system, links=False):
-    case = system._ruled(system._case(links=links))
+    case = cases.side_by_side(system, cases.alike(system, links=links))
     js = range(1, case.max_jobs + 1)
     (plan,) = engine(Query(case, 1, everywhere=True, among=js))
     return [plan.run().solution(j).polynomial() for j in js]
@@ -42,7 +43,7 @@ def test_structure_agrees_with_the_subsets_of_a_listed_packing(spec, positions):
     assert polynomials(job_engines.from_structure, system) == expected
     if positions is None:  # the fullest line is the best packing
         listed = subrel.network(spec).subnetworks(disjoint=True, policy="first-fit")
-        case = listed._ruled(listed._case())
+        case = cases.side_by_side(listed, cases.alike(listed))
         best = case.with_rule(type(case.rule)(case.rule.claims))
         (plan,) = job_engines.from_subsets(Query(best, 1, everywhere=True))
         assert [plan.run().solution(j + 1).polynomial() for j in range(len(expected))] == expected
@@ -97,8 +98,8 @@ def test_nested_domains_and_slurm_s_rule(seed, write):
         if len({node[1] for node in own}) <= -(-size // 2)
     ]
     system = cluster.subnetworks(job_nodes=size)
-    case, (point,) = system._conditions("0.8", {"domains": domains, "domain_p": "0.9"})
-    (plan,) = job_engines.from_tree(Query(system._ruled(case), 1, [point]))
+    case, (point,) = cases.at_points(system, "0.8", {"domains": domains, "domain_p": "0.9"})
+    (plan,) = job_engines.from_tree(Query(cases.side_by_side(system, case), 1, [point]))
     true = oracle.reliability(jobs, "0.8", node_p=dict.fromkeys(domains, "0.9"))
     works, fails = evaluate_to_precision(lambda: plan.run().solution(1).at(point))
     assert (float(works), float(fails)) == pytest.approx((true, 1 - true), rel=1e-14)

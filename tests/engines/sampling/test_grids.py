@@ -5,6 +5,7 @@ import random
 import tracemalloc
 from itertools import permutations, product
 
+import cases
 import networkx as nx
 import numpy as np
 import oracle
@@ -57,7 +58,7 @@ def test_the_structure_agrees_with_the_list(seed):
     by_nodes = {frozenset(x for x in own if isinstance(x, str)): own for own in sets}
     assert sorted(map(sorted, members.values())) == sorted(map(sorted, by_nodes))
     for nodes, links in ((True, False), (True, True), (False, True)):
-        case = system._case(nodes, links)
+        case = cases.alike(system, nodes, links)
         own = [{x for x in s if (nodes if isinstance(x, str) else links)} for s in sets]
         assert case.disjoint == (sum(map(len, own)) == len(set().union(*own)))
         sizes = sorted(sum(n for _, n in sizes) for sizes in case.sizes.elements())
@@ -86,7 +87,7 @@ def test_sliding_minima_against_the_oracle(seed):
             [offers.by_sliding, offers.by_strikes],
         ),
     ]:
-        case, points = system._conditions(faults.pop("p", None), faults)
+        case, points = cases.at_points(system, faults.pop("p", None), faults)
         ((line, xs),) = lines(case, points).items()
 
         def truth(point, j):
@@ -115,7 +116,7 @@ def test_sliding_minima_against_the_oracle(seed):
 def test_long_sides_agree_with_strikes_on_the_list(spec):
     block = "2x3x6" if spec.count("x") == 2 else "7x6"
     system = subrel.network(spec).subnetworks(block=block, rotate=True)
-    case, (point,) = system._conditions(None, {"rate": 1, "time": 1})
+    case, (point,) = cases.at_points(system, None, {"rate": 1, "time": 1})
     question, rng = (
         Query(case, 1, [point], everywhere=True, among=[1, 5]),
         np.random.default_rng(1),
@@ -135,7 +136,7 @@ def test_short_lifetimes_keep_each_chance_exactly():
 def test_the_faults_that_make_up_for_rounding_are_drawn():
     """The limit is 1 here where 1.9 is needed, so without them 1 - R would be halved."""
     system = subrel.network("mesh:41").subnetworks(block="40")
-    case, points = system._conditions(None, {"q": 1.9 / 2**16})
+    case, points = cases.at_points(system, None, {"q": 1.9 / 2**16})
     ((line, xs),) = lines(case, points).items()
     (count,) = lifetimes.Lifetimes(case, line, [1]).survivors(
         np.random.default_rng(1), 10**6, np.array([xs[0]])

@@ -1,5 +1,6 @@
 """The packer against HiGHS, and its samples against exact laws."""
 
+import cases
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
@@ -30,7 +31,7 @@ def optimum(claims):
 )
 def test_the_two_ends_hold_the_optimum_with_any_effort(spec, shape, q):
     system, rng = subrel.network(spec).subnetworks(**shape), np.random.default_rng(1)
-    rule, closed = system._ruled(system._case()).rule, 0
+    rule, closed = cases.side_by_side(system, cases.alike(system)).rule, 0
     holders, counters = (
         rule.claims.T.tocsr(),
         [job_counter.JobCounter(rule, 10**k) for k in (2, 4, 5, 7)],

@@ -3,6 +3,7 @@
 import logging
 
 import calibration
+import cases
 import numpy as np
 import oracle
 import pytest
@@ -30,7 +31,7 @@ def plan_of(name, case, points, js, everywhere=False):
 
 def check_sampler(name, system, truth, js, p=None, **words):
     """One sampler, forced, against `truth(point, j)`."""
-    case, points = system._conditions(p, words)
+    case, points = cases.at_points(system, p, words)
     for line, xs in lines(case, points).items():
         plan = plan_of(name, case, [points[i] for i in xs], js)
         sampler = samplers.Curve(case, line, [(x, j) for j in js for x in xs.values()], plan)
@@ -219,7 +220,7 @@ def test_a_curve_without_the_graph_agrees_with_the_bounds():
 @pytest.mark.parametrize("rates", [{"rate": 2}, {"rate": 2, "link_rate": 1}])
 def test_mean_lives(name, rates):
     system = subrel.network("nk-star:5,3").subnetworks()
-    case, points = system._conditions(None, {**rates, "time": 1})
+    case, points = cases.at_points(system, None, {**rates, "time": 1})
     sampler = samplers.MeanLives(
         case,
         next(iter(lines(case, points))),

@@ -4,6 +4,7 @@ import subprocess
 from collections import Counter
 from itertools import combinations
 
+import cases
 import oracle
 import pytest
 import sympy
@@ -63,7 +64,7 @@ def test_closed_forms_against_plain_enumeration(spec, m, order):
     formula, expected = subrel.formula(family, m, order), plain_sum(masks(spec, m), order)
     assert dict(formula.at(bound=False, **sizes)) == expected
     assert sum(kind["count"] for kind in formula.types(**sizes)) == expected.total()
-    case = subrel.network(spec).subnetworks(m)._case()
+    case = cases.alike(subrel.network(spec).subnetworks(m))
     for plan in sums.plans(case, order):
         assert {e: c for (e, _), c in plan.run()[-1].terms.items()} == expected, plan.name
 
@@ -83,7 +84,7 @@ def test_sizes_at_which_every_shape_occurs(spec, m, order):
 )
 def test_the_checksum_at_small_sizes(n, m, order):
     spec = f"balanced-hypercube:{n}"
-    plan = next(sums.plans(subrel.network(spec).subnetworks(m)._case(), order))
+    plan = next(sums.plans(cases.alike(subrel.network(spec).subnetworks(m)), order))
     assert plan.name in ("shapes", "pairs of groups")
     assert {e: c for (e, _), c in plan.run()[-1].terms.items()} == plain_sum(masks(spec, m), order)
 
@@ -95,7 +96,7 @@ def test_cut_series_of_listed_systems(seed, listed):
     for order in range(1, len(sets) + 2):
         assert system.polynomial(order).terms == oracle.cut_series(sets, order)
     for order in range(2, len(sets) + 1):
-        for plan in sums.plans(system._case(), order):
+        for plan in sums.plans(cases.alike(system), order):
             found = [{e: c for (e, _), c in each.terms.items()} for each in plan.run()]
             assert found == oracle.sums(sets, order), plan.name
 
