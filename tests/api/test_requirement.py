@@ -163,7 +163,7 @@ def test_the_sizes_of_a_largest_search_share_its_time(faulty_torus, monkeypatch)
     monkeypatch.setattr(STOPWATCH, "read", lambda stops=0: sum(granted))
     monkeypatch.setattr(largest, "what_is_left", slow_search)
     assert network.search(faults, largest=True, disjoint=True, at_least=7, max_time=30).survives
-    assert len(granted) > 1
+    assert sum(seconds > 1 for seconds in granted) > 2  # no size took it all
     assert sum(granted) <= 30 + 1e-9
 
 
