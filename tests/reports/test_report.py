@@ -102,6 +102,14 @@ def test_subnetworks_that_may_overlap_are_not_counted_as_disjoint_jobs(cli):
     assert "jobs that fit" not in page
 
 
+def test_on_rings_the_ranking_is_for_jobs_that_may_share_a_ring(cli, write):
+    """Three jobs fit on one ring, where three segments of one job never would."""
+    write("- topology: t\n  ring:\n    rings:\n      - ring: a\n        nodes: a[1-6]\n", "t.yaml")
+    assert cli("report cluster:t.yaml --segment 2 -p 0.99 --out study").code == 0
+    assert "for 3 job(s)" in text_of_page()
+    assert float(read("importance")[0]["importance"]) == pytest.approx(0.99**5)
+
+
 def test_the_workers_reach_every_run_of_a_report(tmp_path, monkeypatch):
     asked = []
     monkeypatch.setattr(runs, "Threads", lambda workers: asked.append(workers) or Threads(workers))
