@@ -24,7 +24,7 @@ from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.rare.annealing import Tail
 from subrel.engines.sampling.rare.failure_modes import Survey, survey
-from subrel.engines.sampling.rare.populations import Doubt, distrusted, out_of_reach
+from subrel.engines.sampling.rare.populations import Distrust, distrusted, out_of_reach
 from subrel.engines.sampling.rare.splitting import Splitting
 from subrel.engines.sampling.sampler import Outcome, Sampler
 from subrel.engines.sampling.stopping import stream
@@ -59,7 +59,7 @@ class Side(Enum):
     HIGH_TAIL = auto()
 
 
-class _Work(NamedTuple):
+class _Assignment(NamedTuple):
     """Targets that one sampler serves. Even its `plan` can be slow to make, so that is put off."""
 
     targets: list[Target]
@@ -70,8 +70,8 @@ class _Work(NamedTuple):
         return route, route.run()
 
 
-def _planned(targets: list[Target], route: SamplerRoute) -> _Work:
-    return _Work(targets, lambda: route)
+def _planned(targets: list[Target], route: SamplerRoute) -> _Assignment:
+    return _Assignment(targets, lambda: route)
 
 
 @dataclass(frozen=True)
@@ -138,14 +138,14 @@ class CurveSampling:
         by_line = lines(self.case, [target.point for target in targets])
         return [[targets[index] for index in xs] for xs in by_line.values()]
 
-    def _plain(self, targets: Sequence[Target]) -> list[_Work]:
+    def _plain(self, targets: Sequence[Target]) -> list[_Assignment]:
         plan = partial(REGISTRY.require, registry.CURVE_SAMPLER)
         return [
-            _Work(on_line, partial(plan, Query.about(self.case, on_line)))
+            _Assignment(on_line, partial(plan, Query.about(self.case, on_line)))
             for on_line in self._on_lines(targets)
         ]
 
-    def _shielded(self, targets: Sequence[Target]) -> Iterator[_Work]:
+    def _shielded(self, targets: Sequence[Target]) -> Iterator[_Assignment]:
         for on_line in self._on_lines(targets):
             # Unlike subnetworks are shielded with chances that differ from point to point.
             groups = [on_line] if len(self.case.sizes) == 1 else [[target] for target in on_line]
@@ -222,7 +222,7 @@ class CurveSampling:
             self.too_large.update(targets)
 
     def _take_all(
-        self, works: Sequence[_Work], deadline: Deadline, carried: Collection[Target] = ()
+        self, works: Sequence[_Assignment], deadline: Deadline, carried: Collection[Target] = ()
     ) -> None:
         grace = self.budget.grace
         for done, work in enumerate(works):
@@ -258,14 +258,14 @@ class CurveSampling:
                 and climb is not None
                 and _falls_short(outcome, earlier.outcome.value, climb)
             ):
-                outcome = self._doubted(target, outcome, climb, Doubt.DISAGREEMENT)
+                outcome = self._doubted(target, outcome, climb, Distrust.DISAGREEMENT)
             if outcome.hopeless:
                 self.hopeless.add(target)
             if earlier is None or outcome.warning is None or not self.is_auto:
                 self.samples[target] = _Sample(route, sampler, outcome)
 
     def _doubted(
-        self, target: Target, outcome: Outcome[Interval], climb: bool, doubt: Doubt
+        self, target: Target, outcome: Outcome[Interval], climb: bool, doubt: Distrust
     ) -> Outcome[Interval]:
         return _cut(distrusted(outcome, climb, doubt), self.proven.get(target), climb)
 
@@ -289,7 +289,7 @@ class CurveSampling:
                 continue
             if is_unmet or (modes and isinstance(now.sampler, Splitting)):
                 self.hopeless.add(target)
-                doubted = self._doubted(target, now.outcome, climb, Doubt.UNMET_CUT)
+                doubted = self._doubted(target, now.outcome, climb, Distrust.UNMET_CUT)
                 keeps_plain = before if self.is_auto else None
                 self.samples[target] = keeps_plain or replace(now, outcome=doubted)
 
@@ -301,7 +301,9 @@ class CurveSampling:
             )
         return out_of_reach()
 
-    def _tail_work(self, targets: list[Target], climb: bool, modes: list[Array]) -> Iterator[_Work]:
+    def _tail_work(
+        self, targets: list[Target], climb: bool, modes: list[Array]
+    ) -> Iterator[_Assignment]:
         """One sampler for each line; or, to follow failure `modes`, one for each point."""
         case = self.case
         query_for = partial(TailQuery.about, case, climb=climb, seed=self.budget.seed)
@@ -420,7 +422,7 @@ def _cut(
     if bounds is None:
         return outcome
     if climb is not None and _falls_short(outcome, bounds, climb):
-        outcome = distrusted(outcome, climb, Doubt.REFUTED)
+        outcome = distrusted(outcome, climb, Distrust.REFUTED)
     interval = outcome.value.within(bounds)
     if interval is None or (interval.low is bounds.low and interval.high is bounds.high):
         interval = bounds

@@ -26,7 +26,7 @@ UNTRUSTED = "the rare-event estimate cannot be trusted, so one end is only a pro
 _POPULATION_SECONDS = 0.02
 
 
-class Doubt(Enum):
+class Distrust(Enum):
     """Why an estimate is not trusted. More populations can remove only the first."""
 
     FEW = "a few populations carry it"
@@ -56,7 +56,7 @@ class Populations(Sampler[Interval]):
         """From ln of each population's estimate, and ln of the most that all have left out."""
         scale, count = float(logs.max()), len(logs)
         if scale <= NOTHING or count < 2:
-            warning = UNTRUSTED + Doubt.FEW.value
+            warning = UNTRUSTED + Distrust.FEW.value
             return Outcome(UNIT_INTERVAL, UNIT_INTERVAL.errors(), trials, warning=warning)
         values = np.exp(logs - scale)
         mean, spread = float(values.mean()), float(values.std(ddof=1))
@@ -68,9 +68,9 @@ class Populations(Sampler[Interval]):
         down, up = (min(steps * error + 1e-9, 600) for steps in (quantile, quantile + lean))
         unseen, doubt = math.exp(min(log_unseen - scale, 600)), None
         if values.sum() ** 2 / (values**2).sum() < 16 or count < 10 * skew**2:
-            doubt = Doubt.FEW
+            doubt = Distrust.FEW
         elif unseen > 0.05 * mean:
-            doubt = Doubt.DIED_OUT
+            doubt = Distrust.DIED_OUT
         with precision(192):
             ends = (mean * math.exp(-down), mean * math.exp(up) + unseen, mean)
             low, high, best = (Bound.of(arb(scale).exp() * end) for end in ends)
@@ -87,7 +87,7 @@ def out_of_reach() -> TooLargeError:
     )
 
 
-def distrusted(found: Outcome[Interval], climb: bool, doubt: Doubt) -> Outcome[Interval]:
+def distrusted(found: Outcome[Interval], climb: bool, doubt: Distrust) -> Outcome[Interval]:
     """`found`, marked and without its far end."""
     low, high = (
         (found.value.low, UNIT_INTERVAL.high) if climb else (UNIT_INTERVAL.low, found.value.high)
@@ -98,5 +98,5 @@ def distrusted(found: Outcome[Interval], climb: bool, doubt: Doubt) -> Outcome[I
         interval.errors(),
         found.trials,
         warning=UNTRUSTED + doubt.value,
-        hopeless=doubt is not Doubt.FEW,
+        hopeless=doubt is not Distrust.FEW,
     )
