@@ -29,6 +29,7 @@ COMMANDS = [
     f"reliability sets:hub.txt -p 0.6 --node-p hub.csv {RARE}",
     f"reliability mesh:4x4 --block 2x2 --rate 1 --repair-rate 5 {SAMPLED}",
     f"reliability mesh:4x4 --block 2x2 --disjoint --at-least 2 -p 0.9 {SAMPLED}",
+    f"reliability racks:2x4 --segment 3 --rate 1 --repair-rate 5 {SAMPLED}",
     "reliability nk-star:7,4 -m 2 -p 0.78 --method bounds",
     f"capacity mesh:4x4 --block 2x2 -p 0.9 {SAMPLED}",
     f"mttf mesh:4x4 --block 2x2 --rate 1 {SAMPLED}",
