@@ -15,7 +15,7 @@ from subrel.api.shapes import Shape
 from subrel.cli import parser
 from subrel.cli.views import VIEWS
 from subrel.errors import flag
-from subrel.model.faults import FaultModel
+from subrel.model.faults import WAYS_TO_FAIL, FaultModel
 from subrel.options.calls import Call
 from subrel.options.entries import METHODS, Group
 from subrel.options.keywords import takes
@@ -180,3 +180,11 @@ def test_workers_are_taken_checked_and_change_nothing(words, cli):
     limited = cli(words, "--workers", 1)
     assert (limited.code, limited.out) == (0, cli(words).out)
     assert "--workers must be a whole number" in cli(words, "--workers", 0).err
+
+
+@pytest.mark.parametrize("element", WAYS_TO_FAIL)
+def test_the_fault_model_knows_every_option_on_an_element(element):
+    """One that it did not know would be taken for absent, and its elements for perfect."""
+    fields = {field.name for field in dataclasses.fields(FaultModel)}
+    in_table = {name for name in fields if OPTIONS[name].element == element}
+    assert in_table == set(WAYS_TO_FAIL[element])

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from subrel.errors import plain
 from subrel.io.writers.output import to_table
+from subrel.model.faults import WAYS_TO_FAIL
 from subrel.numeric.real import Real
 from subrel.results.answers import (
     Check,
@@ -86,7 +87,13 @@ def results(
 
 def _unasked(given: Collection[str]) -> set[str]:
     """The fields of a point that the user's options do not make worth reading."""
-    return ({"q"} - {*given}) | (set() if {"p", "rate"} & {*given} else {"p"})
+    hidden = {"p", "q"}
+    if "q" in given:
+        hidden.remove("q")
+    # These two have columns of their own. Any other option on nodes shows in p.
+    if set(given).intersection(WAYS_TO_FAIL["node"]) - {"q", "fault_count"}:
+        hidden.remove("p")
+    return hidden
 
 
 def estimates(found: Sequence[Estimate], given: Collection[str]) -> str:

@@ -195,6 +195,14 @@ class Point:
         return value
 
 
+# For each kind of element, the fields of `FaultModel` that say how it fails. One at most is given.
+WAYS_TO_FAIL = {
+    "node": ("p", "q", "rate", "fault_count"),
+    "link": ("link_p", "link_rate"),
+    "domain": ("domain_p", "domain_rate"),
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class FaultModel:
     """How things fail, as the user's options say it. None stands for an option not given."""
@@ -211,15 +219,10 @@ class FaultModel:
     repair_rate: Fraction | None = None
 
     def __post_init__(self) -> None:
-        if len(self._for_nodes) > 1:
-            given = " and ".join(self._for_nodes)
-            raise InputError(f"{given} each say how nodes fail", "give one of them")
-        for part in ("link", "domain"):
-            if getattr(self, f"{part}_p") and getattr(self, f"{part}_rate"):
-                raise InputError(
-                    f"{option(part + '_p')} and {option(part + '_rate')} each say how {part}s fail",
-                    "give one of them",
-                )
+        for element in WAYS_TO_FAIL:
+            if len(given := self._given_for(element)) > 1:
+                names = " and ".join(map(option, given))
+                raise InputError(f"{names} each say how {element}s fail", "give one of them")
         timed = bool(self.rate or self.link_rate or self.domain_rate)
         if timed and self.time is None and self.repair_rate is None:
             raise InputError(
@@ -237,24 +240,23 @@ class FaultModel:
                 f"use {option('rate')}",
             )
 
-    @property
-    def _for_nodes(self) -> list[str]:
-        return [option(name) for name in ("p", "q", "rate", "fault_count") if getattr(self, name)]
+    def _given_for(self, element: str) -> list[str]:
+        return [name for name in WAYS_TO_FAIL[element] if getattr(self, name) is not None]
 
     @property
     def nodes_fail(self) -> bool:
         """Whether an option covers the nodes."""
-        return bool(self._for_nodes)
+        return bool(self._given_for("node"))
 
     @property
     def links_fail(self) -> bool:
         """Whether an option covers the links."""
-        return self.link_p is not None or self.link_rate is not None
+        return bool(self._given_for("link"))
 
     @property
     def domains_fail(self) -> bool:
         """Whether an option covers the domains."""
-        return self.domain_p is not None or self.domain_rate is not None
+        return bool(self._given_for("domain"))
 
     def points(self, nodes: int, listed: tuple[Chance, ...] = ()) -> list[Point]:
         """Every combination of the values given.

@@ -15,6 +15,7 @@ import numpy as np
 
 from subrel.api.system import System
 from subrel.errors import InputError, TooLargeError, collecting_notes, option
+from subrel.model.faults import WAYS_TO_FAIL
 from subrel.model.numbers import is_single, show
 from subrel.options.entries import Group, Measure
 from subrel.options.keywords import parse
@@ -76,6 +77,8 @@ class Conditions:
             self.swept = fixed[0]
         else:
             self.swept = "p"
+        if OPTIONS[self.swept].measure is None:  # it has a scale of its own, so p stands in for it
+            self.swept = "p"
         self._measure = OPTIONS[self.swept].measure
 
     def without(self, name: str) -> Conditions:
@@ -95,7 +98,9 @@ class Conditions:
     @cached_property
     def _others(self) -> Given:
         """The options that stay as they are along a curve."""
-        gone = {self.swept, *(("p", "q") if self.swept in ("p", "q") else ())}
+        gone = {self.swept}
+        if self.swept in ("p", "q"):
+            gone |= {name for name in WAYS_TO_FAIL["node"] if OPTIONS[name].many}
         if self.swept == "p" and self.repaired:  # the curve is that of the nodes' availability
             gone |= (
                 {"rate"}
