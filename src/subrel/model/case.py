@@ -53,7 +53,7 @@ class Case(Memoising):
 
     Attributes:
         node_classes: Each node's class, where nodes differ.
-        classes: The number of classes, those of `domains` included.
+        classes: The number of classes: the nodes, the links, and any of a table or of domains.
         rule: How the intact subnetworks become jobs. `with_rule` sets it.
         decided: The classes whose state is known. `conditioned_on` sets it.
         rows: The subnetworks that are left, if not all. `conditioned_on` sets it.
@@ -68,7 +68,7 @@ class Case(Memoising):
     rule: Rule = COUNTING
     decided: frozenset[int] = frozenset()
     rows: Array | None = None
-    _counted: Case | None = field(default=None, repr=False)  # what `with_rule` began with
+    _before_rule: Case | None = field(default=None, repr=False)  # what `with_rule` began with
 
     # The elements
 
@@ -171,7 +171,7 @@ class Case(Memoising):
 
     @cached_property
     def disjoint(self) -> bool:
-        """Whether no element that can fail lies in two subnetworks."""
+        """Whether no element that can fail lies in two subnetworks, whatever the rule."""
         return self.layout.is_disjoint()
 
     @cached_property
@@ -189,11 +189,14 @@ class Case(Memoising):
     # The rule
 
     def with_rule(self, rule: Rule, listing: Listing | None = None) -> Case:
-        """The same faults under `rule`, which may count the subnetworks of another `listing`."""
+        """The same faults under `rule`, which may count the subnetworks of another `listing`.
+
+        Where the layout is then a list, the case keeps the rule in its listed form.
+        """
         counted = self.without_rule
         if rule.additive and listing is None:
             return counted
-        case = replace(counted, listing=listing or self.listing, rule=rule, _counted=counted)
+        case = replace(counted, listing=listing or self.listing, rule=rule, _before_rule=counted)
         if case.declared:
             return case
         return replace(case, rule=rule.listed(case.count))
@@ -201,7 +204,7 @@ class Case(Memoising):
     @property
     def without_rule(self) -> Case:
         """The case that `with_rule` began with, in which every intact subnetwork counts."""
-        return self._counted or self
+        return self._before_rule or self
 
     @property
     def counts_whole_subnetworks(self) -> bool:
@@ -277,7 +280,8 @@ class Case(Memoising):
 
     def _reduced(self, perfect: frozenset[int], dead: frozenset[int]) -> Reduced:
         additive = self.rule.additive
-        if not perfect and not dead and not (additive and () in self.sizes):
+        some_cannot_fail = additive and () in self.sizes  # their composition is empty
+        if not perfect and not dead and not some_cannot_fail:
             return Reduced(self, 0)
         rest = replace(self, decided=self.decided | perfect | dead)
         if self.declared:

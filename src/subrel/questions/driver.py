@@ -76,7 +76,8 @@ class Quantity(ABC, Generic[V]):
     samplers: ClassVar[Product[Any, Sampler[Any]]]
     if_not_exact: ClassVar[str] = f"use {option('method', 'monte-carlo')}"
     if_not_sampled: ClassVar[str] = "choose a smaller case"
-    # Whether the question still has an answer for a target that gets no exact value and no sample.
+    # Whether the question can do without a value at some target. If so, the driver leaves out a
+    # target that is out of time or too large, where it would otherwise overrun or refuse.
     has_fallback: ClassVar[bool] = False
 
     def reduce(self, case: Case, target: Target) -> Reduced:
@@ -96,7 +97,7 @@ class Quantity(ABC, Generic[V]):
         return query
 
     def grows_harder(self, case: Case) -> bool:
-        """Whether no larger J is in reach of exact engines, once one above 1 is not."""
+        """Whether exact work grows with J. If so, the first J > 1 out of reach ends the search."""
         return True
 
     @abstractmethod
@@ -149,19 +150,19 @@ def answer(
 def solve(
     quantity: Quantity[V], case: Case, targets: Iterable[Target], run: Run
 ) -> list[Solved[V]]:
-    """The values at the distinct `targets`, in no set order."""
+    """The values at the distinct `targets`, in no set order. With a fallback, some may lack one."""
     solved: list[Solved[V]] = []
     uncertain: dict[Reduced, list[Target]] = defaultdict(list)
     for asked in dict.fromkeys(targets):
         reduced = quantity.reduce(case, asked)
         target = Target(asked.point, asked.at_least - reduced.sure)
-        certain = quantity.certain(Part(*reduced, run), target)
+        certain = quantity.certain(Part(reduced.case, reduced.sure, run), target)
         if certain is None:
             uncertain[reduced].append(target)
         else:
             solved.append(replace(certain, target=asked))
     for reduced, turn in zip(uncertain, run.turns(len(uncertain)), strict=True):
-        part = Part(*reduced, turn)
+        part = Part(reduced.case, reduced.sure, turn)
         for each in _solve_part(quantity, part, uncertain[reduced]):
             solved.append(Solved(part.as_asked(each.target), each.value, each.provenance))
     return solved
@@ -174,7 +175,8 @@ def _solve_part(quantity: Quantity[V], part: Part, targets: list[Target]) -> lis
 
     proven = {each.target: each for each in quantity.prove(part, targets)} if targets else {}
     for each in proven.values():
-        if each.provenance.precision_reached or not may_sample:
+        is_final = each.provenance.precision_reached or not may_sample
+        if is_final:
             solved.append(each)
     targets = unsolved(targets, solved)
 
@@ -221,8 +223,9 @@ def exact_values(
     among = sorted(groups)
     for at_least in among:
         is_late = at_least > among[0] and not run.deadline.left
-        # Closed forms are quicker than the sample that would have to replace them.
-        if is_late and (quantity.has_fallback or not case.has_independent_jobs):
+        # Independent jobs have closed forms, which are quicker than a sample in their place.
+        beats_a_late_sample = case.has_independent_jobs and not quantity.has_fallback
+        if is_late and not beats_a_late_sample:
             return
         points = [target.point for target in groups[at_least]]
         query = quantity.exact_query(part, Query(case, at_least, points, run.runner, among=among))
@@ -260,8 +263,8 @@ def sample_by_groups(
             cut = quantity.cut(part, group)
             # The default time begins only now, since listing a system for a sampler can be slow.
             budget = budget or quantity.sampling_budget(part.run)
-            turn = replace(budget, deadline=budget.deadline.share(1 / (len(groups) - done)))
-            outcomes = turn.graced().run(sampler, cut)
+            deadline = budget.deadline.share(1 / (len(groups) - done))
+            outcomes = replace(budget, deadline=deadline).graced().run(sampler, cut)
             if not outcomes:
                 raise TooLargeError("not even one trial ended in the time allowed", MORE_TIME)
         except TooLargeError:
