@@ -14,6 +14,7 @@ from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.identity import task_key
 from subrel.model.limits import duration
+from subrel.runtime.preload import Needs
 
 BATCH_SECONDS = 0.015
 SLOWEST_TRIAL = 5.0
@@ -89,6 +90,7 @@ class Sampler(ABC, Generic[V]):
     seconds_per_trial: float
     # Set where the interval is only asymptotic: True if it is of a tiny R, False of a tiny 1 - R.
     climb: bool | None = None
+    needs = Needs.ALL  # what its batches import
     least_batches = 1
     margin = 1.05  # on a planned size, for the noise in the stage that it was planned from
 

@@ -19,6 +19,7 @@ import numpy as np
 from subrel.engines.inheritance import Inheritance
 from subrel.engines.sampling.sampler import Cut, Outcome, Sampler, uncut
 from subrel.runtime.deadline import ENDLESS, Deadline
+from subrel.runtime.preload import Needs
 from subrel.runtime.runner import Runner
 
 MOST_TRIALS = 10**15
@@ -42,6 +43,10 @@ class Stage:
     @property
     def key(self) -> str:
         return f"{self.name} {self.sampler.key} {self.stream} {self.trials} {self.size}"
+
+    @property
+    def needs(self) -> Needs:
+        return self.sampler.needs
 
     def __call__(self, batch: int) -> list[Any]:
         trials = min(self.size, self.trials - batch * self.size)

@@ -12,6 +12,7 @@ from subrel.engines.sampling.sampler import Outcome, Sampler, sampler_key
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.numeric.interval import Interval
+from subrel.runtime.preload import Needs
 
 _NS_PER_MEMBER, _NS_PER_ROW = 1, 15
 
@@ -27,6 +28,7 @@ class Pivots(Sampler[Interval]):
     """For each atom, the chance that the system works with it and fails without it."""
 
     name = "pivots"
+    needs = Needs.SCIPY
 
     def __init__(self, case: Case, point: Point, at_least: int) -> None:
         system = case.system
