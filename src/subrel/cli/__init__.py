@@ -3,11 +3,16 @@
 This module is the process around the command. It loads the rest only once Ctrl-C is in hand.
 """
 
+import gc
 import io
 import os
 import sys
 
 from subrel.cli.exit_codes import INTERRUPTED
+
+# New objects between two searches for cycles. At Python's 700, a tenth of a short run goes to
+# searching modules that have just been imported and will never be freed.
+_OBJECTS_PER_COLLECTION = 30_000
 
 
 def _leave(*_: object) -> None:
@@ -57,10 +62,12 @@ def _run() -> int:
 
 def main() -> None:
     """The entry point."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         code = _run()
     except KeyboardInterrupt:
         code = INTERRUPTED
     if code == INTERRUPTED:
         _leave()
+    gc.freeze()  # spares Python one more search of every module as it exits
     sys.exit(code)
