@@ -11,6 +11,7 @@ from functools import partial
 from flint import arb
 
 from subrel.engines.bounds import best, classical, deepening
+from subrel.engines.bounds.tightening import Tightener
 from subrel.engines.engine import Product, Registry
 from subrel.engines.exact import count_engines, derived, job_engines
 from subrel.engines.exact.distributions import JobDistribution
@@ -83,7 +84,8 @@ INEQUALITIES = Product[Query, best.Bounds]("bounds")
 _add(INEQUALITIES, best.CountingBounds.offers, "bounds", COUNTING)
 _add(INEQUALITIES, best.JobBounds.offers, "bounds", SIDE_BY_SIDE)
 
-TIGHTENING = Product[Query, deepening.Tightener]("bounds that tighten with time")
+# All of these run, in this order, and each begins with what those before it have proven.
+TIGHTENING = Product[Query, Tightener]("bounds that tighten with time")
 _add(TIGHTENING, deepening.plans, "bounds", COUNTING)
 
 TRUNCATIONS = Product[SeriesQuery, classical.Truncations]("Bonferroni's pair")

@@ -9,7 +9,7 @@ from itertools import islice
 from subrel.engines import registry
 from subrel.engines.bounds.best import Bounds
 from subrel.engines.bounds.classical import Truncations
-from subrel.engines.bounds.deepening import Goal, Tightener
+from subrel.engines.bounds.tightening import Goal, Tightener
 from subrel.engines.plan import Route, afford
 from subrel.engines.query import Query, SeriesQuery
 from subrel.engines.registry import REGISTRY
@@ -104,18 +104,29 @@ class Prover:
                     intervals[index] = bounds.at(query.points[index])
         return intervals
 
-    def tightening(self, seconds: float) -> Route[Tightener] | None:
-        """An engine that tightens bounds, and needs at most half of `seconds` to begin."""
-        route = REGISTRY.best(registry.TIGHTENING, self.query)
-        return route if route is not None and route.seconds <= seconds / 2 else None
+    def tighteners(self, seconds: float) -> list[Route[Tightener]]:
+        """The engines that tighten bounds, and need at most half of `seconds` to begin."""
+        routes = REGISTRY.routes(registry.TIGHTENING, self.query)
+        return [route for route in routes if route.seconds <= seconds / 2]
 
     def tightened(self, known: Sequence[Interval], goal: Goal) -> list[Interval]:
-        """The `known` bounds, tightened for as long as `goal` says."""
-        route = self.tightening(goal.seconds) if goal.deadline.left else None
-        if route is None:
-            return list(known)
-        tighten = route.run()
-        return tighten(known, replace(goal, seconds=goal.seconds - route.seconds))
+        """The `known` bounds, tightened for as long as `goal` says.
+
+        The engines take turns. Each may use an equal share of the seconds that are still left.
+        """
+        intervals = list(known)
+        left = goal.seconds
+        routes = self.tighteners(goal.seconds)
+        for done, route in enumerate(routes):
+            if not goal.deadline.left or all(map(goal.is_met, intervals)):
+                break
+            waiting = len(routes) - done
+            seconds = left / waiting - route.seconds
+            if seconds > 0:
+                turn = replace(goal, seconds=seconds, deadline=goal.deadline.share(1 / waiting))
+                intervals, spent = route.run()(intervals, turn)
+                left -= route.seconds + spent
+        return intervals
 
     def add_parts(self, bounds: Bounds, seconds: float) -> bool:
         """Solve further parts of a family while each is cheap. Returns whether there were any."""

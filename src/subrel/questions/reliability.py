@@ -10,8 +10,9 @@ from functools import partial
 from flint import arb
 
 from subrel.engines import registry
+from subrel.engines.bounds import deepening
 from subrel.engines.bounds.classical import RawPair
-from subrel.engines.bounds.deepening import Goal
+from subrel.engines.bounds.tightening import Goal
 from subrel.engines.exact.solution import Solution
 from subrel.engines.query import Query, Target
 from subrel.engines.registry import REGISTRY
@@ -246,7 +247,8 @@ def _affordable_bounds(prover: proofs.Prover, run: Run, deadline: Deadline) -> l
         seconds = min(max(sampling_seconds / 4, _CHECK_SECONDS), run.settings.exact_seconds)
         # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
         words = query.case.structure
-        skips_parts = may_tighten and words and words.m > 1 and prover.tightening(seconds)
+        has_decay = any(route.name == deepening.NAME for route in prover.tighteners(seconds))
+        skips_parts = may_tighten and words and words.m > 1 and has_decay
         enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
         known = prover.quick(enough, deadline, with_parts=not skips_parts)
     if not may_tighten:

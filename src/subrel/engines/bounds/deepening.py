@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from subrel.engines.bounds.decay import LEAST_CHANCE, Recursion, Round
+from subrel.engines.bounds.tightening import Goal, Tightened, Tightener
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
 from subrel.model.identity import task_key
@@ -20,6 +21,7 @@ from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 from subrel.runtime.deadline import Deadline
 
+NAME = "correlation decay"
 SECONDS_PER_STEP = 3e-9
 _STEPS_PER_MEMBERSHIP = 100  # to list a system
 _STEPS_PER_BATCH, _STEPS_PER_CALL = 2e7, 2e5
@@ -28,19 +30,6 @@ _FAIR_SHARE = 0.1  # of the budget is divided equally among the points, before t
 _TRIAL_SHARE = 0.03  # of the budget goes to a point before it is given up for lack of progress
 _LEAST_PROGRESS = 0.93  # eight times the work must bring the width down to this share
 _RECURSION = Memo[Recursion]()
-
-
-@dataclass(frozen=True)
-class Goal:
-    """The half-widths to reach, the predicted seconds to spend on one core, and a deadline."""
-
-    atol: float
-    rtol: float
-    seconds: float
-    deadline: Deadline
-
-
-Tightener = Callable[[Sequence[Interval], Goal], list[Interval]]  # as `tighten`, for one query
 
 
 @dataclass
@@ -75,19 +64,17 @@ def plans(query: Query) -> Iterator[Plan[Tightener]]:
     if query.at_least == 1 and query.points[0].fault_count is None and size is not None:
         pairs = size * size / case.node_count * len(query.points)
         seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * size + pairs)
-        yield Plan("correlation decay", seconds, lambda: partial(tighten, query))
+        yield Plan(NAME, seconds, lambda: partial(tighten, query))
 
 
-def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interval]:
+def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> Tightened:
     """The `known` bounds for the question's points, made as tight as `goal` asks or allows."""
     case, found = query.case, list(known)
     recursion = _RECURSION.get(case, lambda: Recursion(case.system))
     budget = left = goal.seconds / SECONDS_PER_STEP
     descents: dict[int, _Descent] = {}
     fair = _FAIR_SHARE * budget / len(found)
-    queue = [
-        (-math.inf, 0.0, i) for i, own in enumerate(found) if not own.meets(goal.atol, goal.rtol)
-    ]
+    queue = [(-math.inf, 0.0, i) for i, own in enumerate(found) if not goal.is_met(own)]
     while queue and left > 0 and goal.deadline.left:
         index = heapq.heappop(queue)[-1]
         if index not in descents:
@@ -104,10 +91,10 @@ def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> list[Interva
         left -= _deepen(own, recursion, expected, left, query, goal.deadline)
         found[index] = own.interval
         hopeless = own.stalled and own.spent > _TRIAL_SHARE * budget
-        if not (hopeless or own.interval.meets(goal.atol, goal.rtol) or len(own.history) > 60):
+        if not (hopeless or goal.is_met(own.interval) or len(own.history) > 60):
             need = math.inf if own.spent < fair else max(own.interval.errors()[0] / goal.atol, 1)
             heapq.heappush(queue, (-need, own.spent, index))
-    return found
+    return Tightened(found, (budget - left) * SECONDS_PER_STEP)
 
 
 def _deepen(

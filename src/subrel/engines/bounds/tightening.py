@@ -1,0 +1,40 @@
+"""What the engines have in common that tighten bounds for as long as they are given time.
+
+Their time is predicted from counts of work and never read from the clock, so the digits depend on
+the budget and not on the machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from subrel.numeric.interval import Interval
+from subrel.runtime.deadline import Deadline
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The half-widths to reach, the predicted `seconds` to spend on one core, and a deadline."""
+
+    atol: float
+    rtol: float
+    seconds: float
+    deadline: Deadline
+
+    def is_met(self, interval: Interval) -> bool:
+        """Whether `interval` is narrow enough."""
+        return interval.meets(self.atol, self.rtol)
+
+
+class Tightened(NamedTuple):
+    """An interval for each point of a query, and the predicted seconds that they took."""
+
+    intervals: list[Interval]
+    seconds: float
+
+
+# From the intervals that are known to some that are no wider. It stops early where it is of no
+# help, so that the next engine gets the time.
+Tightener = Callable[[Sequence[Interval], Goal], Tightened]
