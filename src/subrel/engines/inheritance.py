@@ -4,6 +4,7 @@ Its batches must count, so this release follows that one's route wherever its ow
 is the only place that reads the keys of stored tasks. In format 1 they are:
 
     decay <hash of the point> <threshold> <batches> <steps>
+    branching <hash of the point and J> <threshold> <split> <batches> <steps>
     boards <rows>x<columns> <by order> <batches>
     <sampler's name> <sampler's key> <stream> <trials> <trials of a batch>
 """
@@ -15,6 +16,7 @@ from typing import NamedTuple
 from subrel.runtime.runner import Runner
 
 PILOT_STREAM = 1000  # the stream of the short sample that sorts points into tails
+_NOT_SAMPLING = ("decay", "branching", "boards")
 
 
 class StoredStage(NamedTuple):
@@ -30,11 +32,12 @@ class Inheritance:
 
     def __init__(self, runner: Runner) -> None:
         tasks = [key.split() for key in runner.store.inherited] if runner.store else []
-        self._is_empty = not tasks
+        self._is_first_edition = runner.store is not None and runner.store.routes == 1
+        self._has_tasks = bool(tasks)
         self._has_decay = any(words[0] == "decay" for words in tasks)
         self._stages: dict[str, dict[int, StoredStage]] = {}
         for words in tasks:
-            if words[0] not in ("decay", "boards"):
+            if words[0] not in _NOT_SAMPLING:
                 name, sampler, stream, trials, batch_size = words
                 stage = StoredStage(name, int(trials), int(batch_size))
                 self._stages.setdefault(sampler, {})[int(stream)] = stage
@@ -44,9 +47,18 @@ class Inheritance:
         return self._stages.get(sampler_key, {})
 
     @property
+    def has_first_routes(self) -> bool:
+        """Whether the job follows release 0.2 or an earlier one.
+
+        Those tighten bounds by correlation decay alone, and search only two points of a curve for
+        ways into a tail. What later engines prove may check such a job's sample, but not steer it.
+        """
+        return self._is_first_edition
+
+    @property
     def allows_tightening(self) -> bool:
         """Not if the release sampled without such bounds: they would settle some of its points."""
-        return self._is_empty or self._has_decay
+        return self._has_decay or not (self._is_first_edition and self._has_tasks)
 
     @property
     def allows_pilot(self) -> bool:

@@ -1,6 +1,7 @@
 """Checkpoints: the finished batches of one job, one JSON record a line.
 
-The first line holds the format's version, the job's hash, its seed and the release that began it.
+The first line holds the format's version, the job's hash, its seed, the release that began it, and
+that release's edition of the routes.
 Each later line holds a task, a batch number, that batch's numbers and a checksum. Lines are only
 appended, so a crash can tear the last one alone. A run resumes by taking batches from the file
 instead of computing them.
@@ -23,6 +24,9 @@ from subrel.errors import InputError, SubrelError, note, plain
 from subrel.runtime.release import release
 
 VERSION = 1
+# Raise this when new engines or new choices would send a job past batches that a release stored.
+# `engines.inheritance` says what each edition allows. A header without it is of the first.
+ROUTES = 2
 _OPENING = b'{"format": "subrel-checkpoint", '
 # On Windows no other program can read a locked byte, so ours lies far beyond the records.
 _LOCKED_BYTE = 2**31 - 2
@@ -44,6 +48,7 @@ class Checkpoint:
         self._places: dict[tuple[str, int], tuple[int, int]] = {}
         self._end, self._synced, self._release = 0, time.monotonic(), release()
         self.inherited: list[str] = []
+        self.routes = ROUTES
         try:
             self._file = open(path, "a+b", buffering=0)  # noqa: SIM115 (closed by __exit__)
         except OSError as error:
@@ -58,6 +63,7 @@ class Checkpoint:
                     "job": job,
                     "seed": seed,
                     "release": release(),
+                    "routes": ROUTES,
                 }
                 self._append(header)
         except BaseException:
@@ -119,6 +125,7 @@ class Checkpoint:
             header = json.loads(line)
             version, own, self.seed = header["version"], header["job"], int(header["seed"])
             self._release = str(header.get("release", "subrel 0.1.0"))
+            self.routes = int(header.get("routes", 1))
         except (ValueError, KeyError, TypeError):
             raise InputError(
                 f"{self.name}, line 1: the header is damaged", "name a new file"

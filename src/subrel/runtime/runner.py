@@ -56,6 +56,7 @@ class Store(Protocol):
     """Finished batches that outlive the process."""
 
     inherited: list[str]  # the keys of the tasks that it holds, if another release began it
+    routes: int  # the edition of the routes that its job follows
 
     def get(self, key: str, batch: int) -> list[Any] | None: ...
 
