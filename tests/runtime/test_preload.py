@@ -31,6 +31,7 @@ COMMANDS = [
     f"reliability mesh:4x4 --block 2x2 --disjoint --at-least 2 -p 0.9 {SAMPLED}",
     f"reliability racks:2x4 --segment 3 --rate 1 --repair-rate 5 {SAMPLED}",
     "reliability nk-star:7,4 -m 2 -p 0.78 --method bounds",
+    "reliability hypercube:6 -m 2 -p 0.9999 --method bounds --budget 0.1",
     f"capacity mesh:4x4 --block 2x2 -p 0.9 {SAMPLED}",
     f"mttf mesh:4x4 --block 2x2 --rate 1 {SAMPLED}",
     f"mttf mesh:4x4 --block 2x2 --disjoint --at-least 2 --rate 1 {SAMPLED}",

@@ -53,6 +53,10 @@ def truncations(case: Case, at_least: int, run: Run) -> Route[Truncations]:
     return afford(route, run.settings.exact_seconds, what, _LOWER_THE_ORDER)
 
 
+def _is_worth_a_turn(intervals: Sequence[Interval], goal: Goal) -> bool:
+    return goal.deadline.left > 0 and not all(map(goal.is_met, intervals))
+
+
 class Prover:
     """Bounds for one J at the points of a query. Each method gives an interval for each point.
 
@@ -112,20 +116,26 @@ class Prover:
     def tightened(self, known: Sequence[Interval], goal: Goal) -> list[Interval]:
         """The `known` bounds, tightened for as long as `goal` says.
 
-        The engines take turns. Each may use an equal share of the seconds that are still left.
+        The engines take turns. Each may use an equal share of the seconds that are still left, and
+        one that can resume gets what the later ones leave.
         """
         intervals = list(known)
         left = goal.seconds
         routes = self.tighteners(goal.seconds)
+        unfinished: list[Tightener] = []
         for done, route in enumerate(routes):
-            if not goal.deadline.left or all(map(goal.is_met, intervals)):
-                break
-            waiting = len(routes) - done
-            seconds = left / waiting - route.seconds
-            if seconds > 0:
-                turn = replace(goal, seconds=seconds, deadline=goal.deadline.share(1 / waiting))
-                intervals, spent = route.run()(intervals, turn)
+            share = 1 / (len(routes) - done)
+            seconds = left * share - route.seconds
+            if seconds > 0 and _is_worth_a_turn(intervals, goal):
+                turn = replace(goal, seconds=seconds, deadline=goal.deadline.share(share))
+                intervals, spent, resume = route.run()(intervals, turn)
                 left -= route.seconds + spent
+                if resume is not None and share < 1:
+                    unfinished.append(resume)
+        for resume in unfinished:
+            if left > 0 and _is_worth_a_turn(intervals, goal):
+                intervals, spent, _ = resume(intervals, replace(goal, seconds=left, reserve=0))
+                left -= spent
         return intervals
 
     def add_parts(self, bounds: Bounds, seconds: float) -> bool:

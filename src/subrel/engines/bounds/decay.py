@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from subrel.engines.bounds.tightening import NOTHING
 from subrel.model.faults import Point
 from subrel.model.sets import Array, SetSystem, entries
 from subrel.numeric.balls import from_log_unreliability
@@ -30,7 +31,6 @@ SOURCE = "correlation-decay"
 LEAST_CHANCE = 1e-280  # of a subnetwork: the kernel's rounding is relative only above this
 _DEEPEST = 200
 _ROOM = 2**20  # on the stacks, beyond what one frame can need
-_NOTHING = -1e300  # ln 0, in a form that JSON holds
 
 
 class Recursion:
@@ -114,7 +114,7 @@ class Round:
         roots = np.arange(batch, self.recursion.count, self.batches)
         ends, steps = self.recursion.enclose(self.works, roots, self.threshold, self.most_steps)
         with np.errstate(divide="ignore"):
-            return [steps, *np.maximum(np.log1p(-ends).sum(axis=0), _NOTHING).tolist()]
+            return [steps, *np.maximum(np.log1p(-ends).sum(axis=0), NOTHING).tolist()]
 
     def interval(self, batches: list[list[Any]]) -> Interval:
         """The bounds from all batches. Logarithms and their sums get slack for their rounding."""
@@ -122,6 +122,6 @@ class Round:
         with precision(128):
             most, least = (sum((arb(own[i]) for own in batches), arb(0)) for i in (1, 2))
             low = Bound(*from_log_unreliability(most * (1 - arb(slack))), SOURCE)
-            if least <= _NOTHING:
+            if least <= NOTHING:
                 return UNIT_INTERVAL.with_lower(low)
             return Interval(low, Bound(*from_log_unreliability(least * (1 + arb(slack))), SOURCE))

@@ -13,15 +13,21 @@ from typing import NamedTuple
 from subrel.numeric.interval import Interval
 from subrel.runtime.deadline import Deadline
 
+NOTHING = -1e300  # ln 0, in a form that JSON holds
+
 
 @dataclass(frozen=True)
 class Goal:
-    """The half-widths to reach, the predicted `seconds` to spend on one core, and a deadline."""
+    """The half-widths to reach, the predicted `seconds` to spend on one core, and a deadline.
+
+    An engine may go on for `reserve` seconds more, where it predicts that it then meets the goal.
+    """
 
     atol: float
     rtol: float
     seconds: float
     deadline: Deadline
+    reserve: float = 0.0
 
     def is_met(self, interval: Interval) -> bool:
         """Whether `interval` is narrow enough."""
@@ -29,10 +35,14 @@ class Goal:
 
 
 class Tightened(NamedTuple):
-    """An interval for each point of a query, and the predicted seconds that they took."""
+    """An interval for each point of a query, and the predicted seconds that they took.
+
+    An engine that stopped only for lack of seconds may offer to `resume` where it left off.
+    """
 
     intervals: list[Interval]
     seconds: float
+    resume: Tightener | None = None
 
 
 # From the intervals that are known to some that are no wider. It stops early where it is of no
