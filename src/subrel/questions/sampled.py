@@ -17,6 +17,7 @@ from functools import partial
 from typing import NamedTuple
 
 from subrel.engines import registry
+from subrel.engines.bounds.tightening import Goal
 from subrel.engines.inheritance import PILOT_STREAM
 from subrel.engines.plan import Route
 from subrel.engines.query import Query, TailQuery, Target
@@ -34,17 +35,20 @@ from subrel.model.faults import NODE, Chance, Point
 from subrel.model.sets import Array
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.questions.cut_bounds import floors
-from subrel.questions.driver import Solved, of_sample
-from subrel.questions.settings import Run
+from subrel.questions.driver import Solved, by_j, of_sample
+from subrel.questions.proofs import Prover
+from subrel.questions.settings import CHEAP_SECONDS, Run
 from subrel.questions.shortfalls import MORE_TIME, remedy_for
 from subrel.results.provenance import Provenance
 from subrel.runtime.deadline import Deadline, OutOfTime
-from subrel.runtime.runner import interruptible
+from subrel.runtime.runner import Runner, interruptible
 
 SamplerRoute = Route[Sampler[Interval]]
 
 _PILOT_SECONDS = 0.1
 _PLAIN_SECONDS = 3.0  # `auto` leaves plain sampling where a tail would need longer
+_LEAST_CHECK_SECONDS = 0.2  # on one core; about what the smallest run of a tail sampler takes
+_HIGH_TAIL = 0.001  # a 1 - R that plain sampling serves poorly
 _SURVEYED_MEMBERSHIPS = 1_000_000  # a family is listed, to be searched, up to this size
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
@@ -91,24 +95,30 @@ class CurveSampling:
 
     def __init__(self, case: Case, run: Run, proven: dict[Target, Interval]) -> None:
         self.case = case
+        self.run = run
         self.settings = run.settings
         self.budget = run.sampling_budget()
         self.proven = proven
         self.is_auto = run.settings.method == "auto"
         self.has_tail_samplers = REGISTRY.has_method("rare-event", case.rule)
         self.samples: dict[Target, _Sample] = {}
+        self.settled: set[Target] = set()  # by a proof, so that `auto` needs no sample
         self.too_large: set[Target] = set()
         self.hopeless: set[Target] = set()  # in a doubt that more populations would not remove
 
     def solve(self, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
         """A value for each target: a sample's, or else the proven bounds."""
         self._sample(targets)
+        if self.settings.method != "monte-carlo":
+            self._prove_after_sampling([each for each in targets if self._wants_more_proof(each)])
         return map(self._solved, targets)
 
     # Choosing samplers
 
     def _sample(self, targets: Sequence[Target]) -> None:
         sides = self._sides(targets)
+        self._prove_before_sampling([each for each in targets if sides[each] is Side.HIGH_TAIL])
+        targets = [target for target in targets if target not in self.settled]
         low = [target for target in targets if sides[target] is Side.LOW_TAIL]
         # The targets for populations, by their J and by whether it is R that is tiny.
         tails: dict[tuple[int, bool], list[Target]] = defaultdict(list)
@@ -348,10 +358,72 @@ class CurveSampling:
                         self.proven[target] = tightened(floor(target.point))
         return surveys
 
+    # Proofs of a tiny 1 - R
+
+    def _prove_before_sampling(self, targets: list[Target]) -> None:
+        """Give proofs about the time that the sampler would take. They check it, or spare it.
+
+        In `auto`, a proof that is on course to need no sample gets the time of an exact engine.
+        """
+        if not targets or self.budget.inheritance.has_first_routes:
+            return
+        seconds = max(self._tail_seconds(targets[0]), _LEAST_CHECK_SECONDS)
+        seconds = min(seconds, self.settings.exact_seconds)
+        reserve = self.settings.exact_seconds if self.is_auto else 0
+        deadline = self.run.deadline.share(1 / 2)
+        goal = Goal(self.budget.atol, self.budget.rtol, seconds, deadline, reserve)
+        self._prove(targets, goal, self.budget.runner)
+        self.budget = self.run.sampling_budget()  # the default time for sampling begins only now
+
+    def _wants_more_proof(self, target: Target) -> bool:
+        """Whether `target` may lie in the high tail, and sampling has not served it well."""
+        if target in self.settled:
+            return False
+        sample = self.samples.get(target)
+        if sample is None:
+            return bool(self.proven.get(target, UNIT_INTERVAL).high.unreliability < _HIGH_TAIL)
+        outcome = sample.outcome
+        if not outcome.value.high.unreliability < _HIGH_TAIL:
+            return False
+        if sample.sampler.climb is False and self.budget.inheritance.has_first_routes:
+            return True  # nothing has checked it yet
+        if self.settings.trials is not None:
+            return outcome.warning is not None
+        return not outcome.reached
+
+    def _prove_after_sampling(self, targets: list[Target]) -> None:
+        """Give proofs the time of an exact engine, and judge the samples again."""
+        runner = self.budget.runner
+        if self.budget.inheritance.has_first_routes:  # its checkpoint is not to gain new tasks
+            runner = Runner(runner.executor, None, runner.progress)
+        seconds = min(self.settings.exact_seconds, self.settings.budget or CHEAP_SECONDS)
+        goal = Goal(self.budget.atol, self.budget.rtol, seconds, self.run.deadline)
+        self._prove(targets, goal, runner)
+        for target in targets:
+            if sample := self.samples.get(target):
+                outcome = _cut(sample.outcome, self.proven.get(target), sample.sampler.climb)
+                reached = outcome.value.meets(self.budget.atol, self.budget.rtol)
+                self.samples[target] = replace(sample, outcome=replace(outcome, reached=reached))
+
+    def _prove(self, targets: list[Target], whole: Goal, runner: Runner) -> None:
+        groups = by_j(targets)
+        for at_least, group in groups.items():
+            share = 1 / len(groups)
+            goal = replace(whole, seconds=whole.seconds * share, reserve=whole.reserve * share)
+            prover = Prover(Query(self.case, at_least, [each.point for each in group], runner))
+            known = [self.proven.get(target, UNIT_INTERVAL) for target in group]
+            for target, interval in zip(group, prover.tightened(known, goal), strict=True):
+                self.proven[target] = interval
+                if self.is_auto and goal.is_met(interval):
+                    self.settled.add(target)
+
     # Labelling
 
     def _solved(self, target: Target) -> Solved[Interval]:
         bounds = self.proven.get(target, UNIT_INTERVAL)
+        if target in self.settled:
+            proof = Provenance("bounds", precision_reached=True, needed_sampling=True)  # a pilot
+            return Solved(target, bounds, proof)
         unsampled = Provenance("bounds", precision_reached=False, needed_sampling=True)
         sample = self.samples.get(target)
         if sample is None and target in self.too_large:
