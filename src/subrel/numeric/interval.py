@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from flint import arb
 
@@ -131,6 +131,23 @@ class Interval:
 
 
 UNIT_INTERVAL = Interval(Bound(arb(0), arb(1), "trivial"), Bound(arb(1), arb(0), "trivial"))
+
+
+class MeanInterval(NamedTuple):
+    """A mean in its interval."""
+
+    value: arb
+    lower: arb
+    upper: arb
+
+    def within(self, least: arb, most: arb) -> MeanInterval:
+        """This interval cut to proven bounds. If it misses them, they take its place."""
+        lower = self.lower.max(least).lower()
+        upper = self.upper.min(most).upper()
+        if lower > upper:
+            lower = least.lower()
+            upper = most.upper()
+        return MeanInterval(min(max(self.value.mid(), lower), upper), lower, upper)
 
 
 def _sharp(end: Bound) -> bool:

@@ -11,12 +11,15 @@ from flint import arb
 from subrel.engines import registry
 from subrel.engines.query import Query, Target
 from subrel.engines.sampling.intervals import Mean
-from subrel.engines.sampling.sampler import Outcome
+from subrel.engines.sampling.life_bounds import most_mean_life
+from subrel.engines.sampling.sampler import Cut, Outcome
 from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
+from subrel.numeric.balls import ball
 from subrel.numeric.digits import Known
+from subrel.numeric.interval import MeanInterval
 from subrel.numeric.real import Real
 from subrel.questions import driver
 from subrel.questions.driver import Part, Quantity, Solved
@@ -77,11 +80,41 @@ class MeanLife(Quantity[Known]):
     def sampling_budget(self, run: Run) -> SamplingBudget:
         return run.sampling_budget(rtol=DEFAULT_RTOL)
 
+    def cut(self, part: Part, targets: Sequence[Target]) -> Cut[Mean]:
+        def cut(index: int, outcome: Outcome[Mean]) -> Outcome[Mean]:
+            # The packer can be slow, so it is asked only where no trial had a life at all.
+            if not outcome.seen and targets[index].at_least > most_jobs(part.case):
+                return Outcome(Mean(0.0, 0.0, 0.0), (0.0, 0.0), outcome.trials)
+            return outcome
+
+        return cut
+
     def read(self, part: Part, outcome: Outcome[Mean], target: Target) -> Known:
         # A line measures time in units of one over the highest rate.
         rate = max(target.point.chances[kind].rate for kind in part.case.failing)
-        mean, lower, upper = (Fraction(end) / rate for end in outcome.value)
-        return Known(Real(mean), Real(lower, side=-1), Real(upper, side=1))
+        mean = MeanInterval(*(ball(Fraction(end) / rate) for end in outcome.value))
+        has_fixed_chances = not all(target.point.chances[kind].rate for kind in part.case.failing)
+        if has_fixed_chances or not outcome.seen:
+            # The sampler has allowed for rare long lives, maybe for more than there can be.
+            mean = mean.within(arb(0), _most_mean_life(part.case, target))
+        lower = Real.of(mean.lower, -1)
+        upper = Real.of(mean.upper, 1)
+        if not outcome.seen:
+            return Known(Real.of(mean.upper / 2), lower, upper, estimated=False)
+        return Known(Real.of(mean.value), lower, upper, estimated=not outcome.open_trials)
+
+
+def _most_mean_life(case: Case, target: Target) -> arb:
+    """A proven upper bound on the mean time to failure."""
+    fixed = [arb(0)] * case.classes
+    rates = [arb(0)] * case.classes
+    for kind in case.failing:
+        chance = target.point.chances[kind]
+        if chance.rate:
+            rates[kind] = ball(chance.rate)
+        else:
+            fixed[kind] = chance.hazard()
+    return most_mean_life(case, target.at_least, fixed, rates)
 
 
 def _exactly(value: arb) -> Known:
@@ -95,5 +128,5 @@ def _result(solved: Solved[Known]) -> MeanTime:
         mttf=solved.value.value,
         lower=solved.value.lower,
         upper=solved.value.upper,
-        value_is="midpoint" if solved.provenance.open_trials else None,
+        value_is=None if solved.value.estimated else "midpoint",
     )

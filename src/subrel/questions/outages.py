@@ -158,8 +158,11 @@ class OutageRate(Quantity[OutageFigures]):
         chance, scale = outcome.value
         known, _ = chance.printed()
         rate, lower, upper = (Fraction(end) * scale for end in known[:3])
+        if outcome.successes == outcome.trials:  # every fault began an outage
+            rate = scale
+        saw_none = not outcome.successes and not outcome.open_trials
         most = _most_rate(part.case, target.point, estimate)
-        if chance.placeholder is not None or (most is not None and rate > most):
+        if saw_none or (most is not None and rate > most):
             # The sample gives no estimate, so only an upper end is known.
             highest = most if most is not None and most <= upper else Real(upper, side=1)
             return OutageFigures(outage_rate_lower=Real(0), outage_rate_upper=highest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from flint import arb
@@ -12,6 +13,8 @@ from subrel.engines.sampling import quantiles
 from subrel.engines.sampling.sampler import Outcome
 from subrel.numeric.interval import Bound, Interval
 from subrel.numeric.precision import precision
+
+_RULE_OF_THREE = 3  # at 95%, an outcome that no trial had is expected in at most so many
 
 
 def totals(batches: Iterator[list[Any]]) -> list[Any]:
@@ -63,22 +66,41 @@ class Mean(NamedTuple):
 
 
 def mean_between(
-    low: Sequence[float], high: Sequence[float], trials: int, miss: float, most: float | None = None
+    low: Sequence[float],
+    high: Sequence[float],
+    trials: int,
+    miss: float,
+    most: float | None = None,
+    unseen: float = 0.0,
 ) -> Outcome[Mean]:
     """Student's interval, from the sums and the sums of squares of a lower and an upper value.
 
-    It allows for outcomes too rare to have been seen: 0, and `most` or else twice the mean.
+    It allows for outcomes too rare to have been seen. Below, those are 0. Above, they are `most` if
+    no value exceeds that; or else twice the mean, and also values whose mean is `unseen`.
     """
-    freedom, ends = max(trials - 1, 1), []
-    quantile, unseen = quantiles.student(freedom, miss), 3 if most is None else math.log(2 / miss)
-    for total, squares in (low, high):
+    freedom = max(trials - 1, 1)
+    quantile = quantiles.student(freedom, miss)
+
+    def mean_and_error(total: float, squares: float) -> tuple[float, float]:
         variance = max(squares - total * (total / trials), 0) / freedom
-        ends.append((total / trials, quantile * math.sqrt(variance / trials)))
-    (lower, down), (upper, up) = ends
-    value, above = (lower + upper) / 2, upper if most is None else most - upper
-    down, up = down + unseen * lower / trials, up + unseen * above / trials
+        return total / trials, quantile * math.sqrt(variance / trials)
+
+    lower, down = mean_and_error(*low)
+    upper, up = mean_and_error(*high)
+    # An outcome that is expected in so many trials is absent with a chance of at most miss / 2.
+    absent = math.log(2 / miss)
+    if most is None:
+        down += _RULE_OF_THREE * lower / trials
+        up += (_RULE_OF_THREE * upper + absent * unseen) / trials
+    else:
+        down += absent * lower / trials
+        up += absent * (most - upper) / trials
+    value = (lower + upper) / 2
     half = (upper - lower) / 2 + (down + up) / 2
     mean = Mean(value, max(lower - down, 0), min(upper + up, math.inf if most is None else most))
     warning = None if trials >= 100 else "too few trials to trust the interval"
     floor = (upper - lower) / 2 / half if half else 0.0
-    return Outcome(mean, (0.0, half / (value or 1)), trials, warning=warning, floor=floor)
+    outcome = Outcome(mean, (0.0, half / (value or 1)), trials, warning=warning, floor=floor)
+    if unseen and not value:  # every trial gave 0, so not even the size of the mean is known
+        return replace(outcome, errors=(0.0, math.inf), successes=0)
+    return outcome

@@ -6,7 +6,7 @@ rate is H times the chance that the system works now, and not after one more str
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -44,14 +44,16 @@ def outage_line(case: Case, point: Point) -> Line:
 class Outages(Sampler[ScaledChance]):
     """A batch counts the trials in which the next fault surely begins an outage, and possibly does.
 
-    `strike_rate` is H, in units of the fastest failure rate.
+    `struck` has, by class, the number of elements that strikes fall on.
     """
 
     name = "outages"
 
-    def __init__(self, case: Case, point: Point, at_least: int, strike_rate: float) -> None:
+    def __init__(self, case: Case, point: Point, at_least: int, struck: Sequence[int]) -> None:
         self.key = sampler_key(case, outage_line(case, point), at_least, self.name)
-        self.scale = Fraction(strike_rate) * _fastest_rate(case, point)
+        repaired = point.repaired(case.failing)
+        rates = (struck[kind] * chance.failure for kind, chance in repaired.items())
+        self.scale = sum(rates, Fraction(0))  # H
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[ScaledChance]]:
         trials, surely, possibly = totals(batches)

@@ -87,10 +87,14 @@ def slots(case: Case) -> int:
     return case.count if words is None else words.group_count * int(words.symbols**words.m)
 
 
+def struck_totals(case: Case) -> list[int]:
+    """By class, the elements that strikes fall on: those that can destroy a subnetwork."""
+    return case.totals if case.structure else case.system.totals
+
+
 def total_hazard(case: Case, hazards: tuple[float, ...]) -> float:
     """The hazard of all elements that can destroy a subnetwork, and so the rate of strikes."""
-    totals = case.totals if case.structure else case.system.totals
-    return float(sum(map(mul, totals, hazards)))
+    return float(sum(map(mul, struck_totals(case), hazards)))
 
 
 def build(case: Case, hazards: tuple[float, ...], all_nodes: bool = False) -> Source:

@@ -13,8 +13,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from subrel.engines.sampling import source
 from subrel.engines.sampling.intervals import Mean, bracket, mean_between, totals
 from subrel.engines.sampling.jobs import job_counter
+from subrel.engines.sampling.life_bounds import unseen_life
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.outages import Outages, outage_line
 from subrel.engines.sampling.sampler import Outcome, Sampler, require_speed, sampler_key
@@ -132,6 +134,7 @@ class JobMeanLives(Sampler[Mean]):
             sampler_key(case, line, js),
             -(-100 // self.batch_size(None)),
         )
+        self.unseen = [unseen_life(case, line, j) for j in js]
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         lives = self.draws.lives(rng, trials)[:, self.js]
@@ -141,10 +144,11 @@ class JobMeanLives(Sampler[Mean]):
 
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Mean]]:
         trials, *sums = totals(batches)
-        return [
-            replace(mean_between(own[:2], own[2:4], trials, miss), open_trials=int(own[4]))
-            for own in np.reshape(sums, (-1, 5)).tolist()
-        ]
+        outcomes = []
+        for row, unseen in zip(np.reshape(sums, (-1, 5)).tolist(), self.unseen, strict=True):
+            mean = mean_between(row[:2], row[2:4], trials, miss, unseen=unseen)
+            outcomes.append(replace(mean, open_trials=int(row[4])))
+        return outcomes
 
 
 def seconds_to_flip(case: Case) -> float:
@@ -204,7 +208,7 @@ class JobOutages(Outages):
         self.draws = job_counter.JobDraws(case, line, [0, 1], (at_least, at_least), whole=True)
         self.seconds_per_trial = self.draws.seconds_per_trial
         require_speed(self.seconds_per_trial)
-        super().__init__(case, point, at_least, self.draws.rate)
+        super().__init__(case, point, at_least, source.struck_totals(case))
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         # Each of the two is [end, trial]: whether J surely fit, and whether they may.

@@ -9,6 +9,7 @@ import numpy as np
 
 from subrel.engines.plan import Plan
 from subrel.engines.sampling.intervals import Mean, binomial_outcomes, mean_between, totals
+from subrel.engines.sampling.life_bounds import unseen_life
 from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.outages import Outages
 from subrel.engines.sampling.plain import strikes
@@ -61,6 +62,7 @@ class MeanLives(Sampler[Mean]):
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
         self.name, self.key = self.draws.name, sampler_key(case, line, at_least)
         self.least_batches = -(-200 // self.batch_size(None))
+        self.unseen = [unseen_life(case, line, j) for j in at_least]
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         lives = self.draws.lives(rng, trials)
@@ -69,7 +71,10 @@ class MeanLives(Sampler[Mean]):
     def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Mean]]:
         trials, *sums = totals(batches)
         pairs = zip(sums, sums[len(sums) // 2 :], strict=False)
-        return [mean_between(pair, pair, trials, miss) for pair in pairs]
+        return [
+            mean_between(pair, pair, trials, miss, unseen=unseen)
+            for pair, unseen in zip(pairs, self.unseen, strict=True)
+        ]
 
 
 class StrikeOutages(Outages):
@@ -80,7 +85,7 @@ class StrikeOutages(Outages):
         self.seconds_per_trial = plan.seconds
         self.draws = plan.run()
         self.draws.most = 1  # only the next strike matters
-        super().__init__(case, point, at_least, self.draws.rate)
+        super().__init__(case, point, at_least, self.draws.totals)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         begun = int((self.draws.raw(rng, trials) == 1).sum())

@@ -136,6 +136,7 @@ class Sliding(strikes.Struck):
         assert case.boxes is not None
         self.memory = memory = _Memory(case, case.boxes)
         kinds = [LINK if layer else NODE for layer in memory.layers]
+        self.totals = [case.node_count * kinds.count(kind) for kind in (NODE, LINK)]
         self.shares = np.array([line.static, line.direction])[:, kinds].cumsum(axis=1)
         first, self.rate = (self.shares[:, -1] * case.node_count).tolist()
         self.first = min(first, 1e15)

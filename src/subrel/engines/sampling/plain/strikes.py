@@ -74,9 +74,11 @@ class Struck(ABC):
     """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact.
 
     `first` is the mean number of static strikes, and `rate` that of swept ones for each unit of x.
+    `totals` has, by class, the number of elements that they fall on.
     """
 
     name: str
+    totals: list[int]
     first: float
     rate: float
 
@@ -135,6 +137,7 @@ class Strikes(Struck):
     ) -> None:
         self.swept = source.build(case, line.direction, line.counts)
         self.static = source.build(case, line.static) if any(line.static) else self.swept
+        self.totals = source.struck_totals(case)
         self.rate = source.total_hazard(case, line.direction)
         self.first = min(source.total_hazard(case, line.static), 1e15)
         super().__init__(case, line, at_least, farthest, shielded)

@@ -1,0 +1,58 @@
+"""Upper bounds on the mean time for which J jobs fit, from Markov's inequality.
+
+J jobs need some number k of intact subnetworks among those that wear out. Let one of these work at
+time 0 with the chance a, and then fail at the rate h. So R(t) <= sum a exp(-h t) / k, and the mean
+time is at most sum a / (h k). Also R(t) <= min(1, M exp(-h t)) for the least h and M = sum a / k,
+whose integral is (1 + ln M) / h if M > 1.
+
+Elements with a fixed chance, or first fit, can make a long life too rare for a sample to show.
+These bounds say how much such lives can add to its mean.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+from flint import arb
+
+from subrel.engines.sampling.line import Line
+from subrel.model.case import Case
+from subrel.numeric.precision import precision
+
+
+def most_mean_life(case: Case, at_least: int, fixed: Sequence[arb], rates: Sequence[arb]) -> arb:
+    """A bound on the mean life, if each class has a `fixed` hazard and then fails at its rate.
+
+    The subnetworks that never wear out must be too few for `at_least` jobs.
+    """
+    needed = at_least * case.rule.subnetworks_per_job
+    wearing = []  # for each composition: the mean number that work at time 0, and their rate
+    for composition, count in case.sizes.items():
+        rate = sum((size * rates[kind] for kind, size in composition), arb(0))
+        hazard = sum((size * fixed[kind] for kind, size in composition), arb(0))
+        if rate == 0:
+            needed -= count
+        else:
+            wearing.append((count * (-hazard).exp(), rate))
+    if not wearing:
+        return arb(0)
+    needed = max(needed, 1)
+    by_sum = sum((working / rate for working, rate in wearing), arb(0)) / needed
+    surplus = sum((working for working, _ in wearing), arb(0)) / needed  # M
+    least_rate = reduce(arb.min, (rate for _, rate in wearing))
+    by_least_rate = (1 + surplus.max(arb(1)).log()) / least_rate
+    return by_sum.min(by_least_rate)
+
+
+def unseen_life(case: Case, line: Line, at_least: int) -> float:
+    """What a sample along `line` allows for lives that it has not seen: their greatest mean.
+
+    It is 0 where no chance is fixed and no fault helps. A life's standard deviation is then at most
+    its mean (Barlow and Proschan 1975), so the sample itself tells their size.
+    """
+    if not any(line.static) and case.rule.monotone:
+        return 0.0
+    with precision(64):
+        all_work = [arb(0)] * len(line.static)
+        return float(most_mean_life(case, at_least, all_work, list(map(arb, line.direction))))
