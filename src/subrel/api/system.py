@@ -243,7 +243,7 @@ class System:
     def expected_intact(
         self, p: Numbers | None = None, **options: Unpack[FaultOptions[Numbers]]
     ) -> Real | list[Real]:
-        """The exact mean number of intact subnetworks.
+        """The exact mean number of intact subnetworks; for segments, of those that fit together.
 
         Args:
             p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate,
@@ -254,17 +254,24 @@ class System:
 
         Raises:
             InputError: A value is out of range, or the options contradict each other.
+            TooLargeError: The mean number of segments is out of exact reach.
 
         Example:
             >>> import subrel
             >>> subrel.network("hypercube:2").subnetworks().expected_intact([0.5, 1])
             [1, 4]
         """
+        from subrel.questions.capacity import exact_means
         from subrel.questions.reliability import expected_intact
 
         given = {**options, "p": p}
         case, points = self._cases.at_points(given)
-        means = [Real.of(expected_intact(case, point)) for point in points]
+        if self._subnetworks.parts is None:
+            means = [Real.of(expected_intact(case, point)) for point in points]
+        else:  # any nodes of a rack make a segment, so the intact ones are far more than fit
+            case = self._cases.side_by_side(case, self.requirement)
+            with running(Settings(method="exact"), case) as run:
+                means = exact_means(case, points, run)
         return means if has_list(given) else means[0]
 
     @answers("polynomial")

@@ -15,11 +15,12 @@ from subrel.engines.query import CapacityQuery, Query, Target
 from subrel.engines.sampling.jobs import job_samplers
 from subrel.engines.sampling.sampler import Outcome
 from subrel.engines.sampling.stopping import SamplingBudget
-from subrel.errors import option
+from subrel.errors import TooLargeError, option
 from subrel.model import limits
 from subrel.model.case import Case, Reduced
 from subrel.model.faults import Point
 from subrel.numeric.balls import ball, evaluate_to_precision
+from subrel.numeric.interval import MeanInterval
 from subrel.numeric.real import Real
 from subrel.questions import driver
 from subrel.questions.driver import Part, Quantity, Solved
@@ -66,6 +67,16 @@ def capacity(case: Case, points: Sequence[Point], jobs: Jobs, run: Run) -> list[
     solved = driver.answer(JobsThatFit(jobs.per_job), case, map(Target, points), run)
     results = {each.target.point: _result(case, jobs, each) for each in solved}
     return [results[point] for point in points]
+
+
+def exact_means(case: Case, points: Sequence[Point], run: Run) -> list[Real]:
+    """The mean number of subnetworks that fit at each point. `run` has the method ``exact``."""
+    quantity = _SubnetworksThatFit(per_job=1)
+    solved = driver.solve(quantity, case, map(Target, points), run)
+    if any(each.provenance.method != "exact" for each in solved):
+        raise TooLargeError("it is not known how many subnetworks fit", quantity.if_not_exact)
+    means = {each.target.point: Real.of(each.value.mean) for each in solved}
+    return [means[point] for point in points]
 
 
 class JobsThatFit(Quantity[JobCounts]):
@@ -140,8 +151,31 @@ class JobsThatFit(Quantity[JobCounts]):
         for jobs in range(max(fewest, 1), most + 2):
             known, _ = job_samplers.at_least(sample.pairs, jobs, sample.miss).value.printed()
             tails.append((jobs, known.lower, known.upper))
-        mean, lower, upper = map(arb, sample.mean)
-        return JobCounts(mean, lower, upper, chances, tails)
+        mean = MeanInterval(*map(arb, sample.mean))
+        if part.run.settings.method == "auto":
+            mean = mean.within(*self._bounds_on_mean(part, target.point))
+        return JobCounts(*mean, chances, tails)
+
+    def _bounds_on_mean(self, part: Part, point: Point) -> tuple[arb, arb]:
+        """Proven bounds on the mean number of jobs, which need no trial.
+
+        The intact subnetworks of one fixed packing always fit, and no more than all intact ones do.
+        """
+        case = part.case
+        chances = dict(zip(case.sizes, case.chances(point), strict=True))
+        packed = sum((count * chances[sizes] for sizes, count in case.packing.items()), arb(0))
+        intact = case.expected_intact(point) / case.rule.subnetworks_per_job
+        left_over = self.per_job - 1  # at most so many subnetworks make no whole job
+        least = (part.sure + packed - left_over) / self.per_job
+        most = (part.sure + intact) / self.per_job
+        return max(least.lower(), arb(0)), most
+
+
+class _SubnetworksThatFit(JobsThatFit):
+    """The same law, for a question that has no method but the exact one."""
+
+    name = "the exact mean number that fit"
+    if_not_exact = "ask capacity for it"
 
 
 def _result(case: Case, jobs: Jobs, solved: Solved[JobCounts]) -> Capacity:

@@ -1,0 +1,77 @@
+"""Mean times to failure, where a sample can miss the lives that make up the mean."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+import subrel
+
+SAMPLED = {"method": "monte-carlo", "trials": 2000, "seed": 3}
+
+
+def harmonic(first, last):
+    return sum(1 / count for count in range(first, last + 1))
+
+
+@pytest.mark.parametrize("works", ["1e-7", "1e-400"])
+def test_a_sample_without_any_life_holds_the_mean(works):
+    # The rack is there with the chance `works`, and then lasts until 3 of its 5 nodes have failed.
+    system = subrel.network("racks:1x5").subnetworks(segment=3)
+    sampled = system.mttf(2, domain_p=works, **SAMPLED)
+    truth = Fraction(works) * Fraction(harmonic(3, 5)) / 2
+    assert sampled.lower == 0
+    assert truth < Fraction(str(sampled.upper)) < 3 * truth
+    assert (sampled.value_is, sampled.precision_reached) == ("midpoint", False)
+
+
+@pytest.mark.parametrize("rule", [{}, {"disjoint": True}])
+@pytest.mark.parametrize("block", ["1x2", "2x2"])
+def test_no_rule_calls_a_sample_without_any_life_precise(block, rule):
+    system = subrel.network("mesh:2x4").subnetworks(block=block, at_least=2, **rule)
+    faults = {"rate": 1, "domains": "2x2", "domain_p": 1e-9}
+    exact = system.mttf(**faults, method="exact")
+    sampled = system.mttf(**faults, method="monte-carlo", seed=1)
+    assert sampled.lower <= exact.mttf <= sampled.upper < 1e-8
+    assert not sampled.precision_reached
+
+
+def test_a_long_life_that_no_trial_had_is_allowed_for(write):
+    # The set of many lasts 1/200 on average. n0 lasts 200 times as long, but is seldom there.
+    many = [f"n{index}" for index in range(1, 201)]
+    sets = write("n0\n" + ",".join(many) + "\n")
+    domains = write("domain,node,p\nrare,n0,0.0005\n", "domains.csv")
+    system = subrel.network(f"sets:{sets}").subnetworks()
+    truth = 1 / 200 + 0.0005 * (1 - 1 / 201)
+    for seed in range(12):
+        sampled = system.mttf(1, domains=domains, **SAMPLED | {"seed": seed})
+        assert sampled.lower <= truth <= sampled.upper < 1.2 * truth
+
+
+def test_first_fit_may_place_the_jobs_only_after_a_rare_run_of_faults(write):
+    # Each of the first sets blocks both of the last, which must outlive them all.
+    left, right = ([f"{side}{index}" for index in range(20)] for side in "lr")
+    rows = [[f"x{index}", "l0", "r0"] for index in range(4)] + [left, right]
+    sets = write("".join(",".join(row) + "\n" for row in rows))
+    system = subrel.network(f"sets:{sets}").subnetworks(
+        disjoint=True, policy="first-fit", at_least=2
+    )
+    truth = 1 / (40 * math.comb(44, 4))  # the integral of exp(-40 t) (1 - exp(-t))^4
+    sampled = system.mttf(1, **SAMPLED)
+    assert sampled.lower <= truth <= sampled.upper
+
+
+def test_jobs_that_never_fit_have_no_life():
+    # Nine nodes have room for two boxes of four, but every box holds the centre.
+    system = subrel.network("mesh:3x3").subnetworks(block="2x2", disjoint=True, at_least=2)
+    sampled = system.mttf(1, link_rate=1, domains="3x3", domain_p=0.5, **SAMPLED)
+    assert (sampled.mttf, sampled.upper, sampled.precision_reached) == (0, 0, True)
+
+
+@pytest.mark.parametrize("nodes", [5, 70])
+def test_the_mean_number_of_segments_is_of_those_that_fit(nodes, cli):
+    words = f"mttf racks:3x{nodes} --segment {nodes - 1} --rate 0.5 --time 0,0.02 --format json"
+    p = math.exp(-0.01)
+    rack_has_one = p**nodes + nodes * p ** (nodes - 1) * (1 - p)
+    means = [float(row["expected_intact"]) for row in cli(words).json["expected"]]
+    assert means == pytest.approx([3, 3 * rack_has_one], rel=1e-13)
