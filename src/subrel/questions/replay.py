@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
+from decimal import localcontext
 from fractions import Fraction
 from functools import partial
 
@@ -12,6 +12,7 @@ import numpy as np
 from subrel.engines.sampling.jobs import job_counter
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
+from subrel.model.clock import EXACT, Clock
 from subrel.model.faults import SURE, Chance, Point
 from subrel.model.rules import Packing
 from subrel.model.sets import Array
@@ -34,6 +35,7 @@ class FaultHistory:
     ends: Array
     start: float
     end: float
+    clock: Clock
     unit: str | None
     origin: str | None
     shuffled: bool  # whether the names were put on random nodes
@@ -86,31 +88,36 @@ def _timeline(case: Case, past: FaultHistory, at_least: int, run: Run) -> Timeli
 def replay(case: Case, past: FaultHistory, at_least: int, run: Run) -> Replay:
     """The job needs `at_least` subnetworks of `case`."""
     line = _timeline(case, past, at_least, run)
-    lengths, span = np.diff(line.times), past.end - past.start
     short, surely_short = (line.counts < at_least).T
-    edges = line.times[np.flatnonzero(np.diff(np.r_[False, short, False]))]
-    outages = edges[1::2] - edges[::2]
-    lower, upper = (
-        max(1 - math.fsum(lengths[own]) / span, 0.0) if not own.all() else 0.0
-        for own in (short, surely_short)
-    )
-    q = min(math.fsum(lengths * line.down) / span / case.node_count, 1.0)
-    point = Point((Chance(1 - Fraction(repr(q))), SURE), nodes=case.node_count)
+    edges = np.flatnonzero(np.diff(np.r_[False, short, False]))
+    ticks = np.array(list(map(past.clock.ticks, line.times.tolist())))
+    with localcontext(EXACT):
+        lengths = np.diff(ticks)
+        outages = ticks[edges[1::2]] - ticks[edges[::2]]
+        span = Fraction(lengths.sum())
+        lost = Fraction(outages.sum())
+        surely_lost = Fraction(lengths[surely_short].sum())
+        node_time_lost = Fraction((lengths * line.down.astype(object)).sum())
+    unit = past.clock.ticks_per_unit
+
+    node_availability = 1 - node_time_lost / span / case.node_count
+    point = Point((Chance(node_availability), SURE), nodes=case.node_count)
     quiet = replace(run, settings=replace(run.settings, seed=None))
     (independent,) = reliability(case, [point], [at_least], quiet)
-    texts, exact = independent.to_text(6), bool((short == surely_short).all())
+    texts = independent.to_text(6)
+    exact = bool((short == surely_short).all())
     return Replay(
-        start=Real(Fraction(repr(past.start))),
-        end=Real(Fraction(repr(past.end))),
+        start=Real(Fraction(ticks[0]) / unit),
+        end=Real(Fraction(ticks[-1]) / unit),
         unit=past.unit,
         origin=past.origin,
         at_least=at_least,
-        availability=Real(lower),
-        lower=Real(lower),
-        upper=Real(upper),
+        availability=Real(1 - lost / span),
+        lower=Real(1 - lost / span, side=-1),
+        upper=Real(1 - surely_lost / span, side=1),
         outages=len(outages),
-        mean_outage=Real(math.fsum(outages) / max(len(outages), 1)),
-        longest_outage=Real(float(outages.max(initial=0))),
+        mean_outage=Real(lost / max(len(outages), 1) / unit),
+        longest_outage=Real(Fraction(outages.max(initial=0)) / unit),
         method="exact" if exact else "bounds",
         guarantee="exact" if exact else "proven",
         node_availability=independent.p,

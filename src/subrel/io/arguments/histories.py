@@ -11,8 +11,10 @@ import numpy as np
 from subrel.engines.sampling.stopping import stream
 from subrel.errors import InputError, note, option, quote
 from subrel.io.arguments import objects
+from subrel.io.cells import is_number
 from subrel.io.histories.history import read_history
 from subrel.io.text import PathLike
+from subrel.model.clock import exact_time
 from subrel.model.numbers import Number
 from subrel.networks.cluster import Cluster
 from subrel.networks.topology import Topology
@@ -71,9 +73,11 @@ def read_past(
     )
     if not start < end:
         raise InputError(
-            f"the window from {start:g} to {end:g} is empty",
+            f"the window from {start:.15g} to {end:.15g} is empty",
             f"give an earlier {option('start')} or a later {option('end')}",
         )
+    typed = (str(given).strip() for given in window if given is not None)
+    clock = history.clock.knowing(map(exact_time, filter(is_number, typed)))
     known = nodes[history.node] >= 0
     return FaultHistory(
         nodes=nodes[history.node][known],
@@ -81,6 +85,7 @@ def read_past(
         ends=history.end[known],
         start=start,
         end=end,
+        clock=clock,
         unit=history.unit,
         origin=history.origin.isoformat() if history.origin else None,
         shuffled=place == "random",

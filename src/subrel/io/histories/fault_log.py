@@ -20,6 +20,7 @@ from subrel.io.histories import times
 from subrel.io.notes import counted, heading_remark, tally
 from subrel.io.slurm_table import SlurmTable
 from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.model.clock import Clock
 from subrel.model.sets import Array
 
 _STARTS = headers.vocabulary("start started begin began from since down failed")
@@ -42,6 +43,7 @@ class Log:
     start: Array = field(init=False)
     end: Array = field(init=False)
     origin: datetime | None = field(init=False)
+    clock: Clock = field(init=False)
     is_fault: Array = field(init=False)
     remarks: list[str] = field(default_factory=list)
 
@@ -57,10 +59,13 @@ class Log:
         """The times in some columns that stand one after the other."""
         self.is_fault = np.ones(len(self.nodes), bool)
         try:
-            values, self.origin = times.scale(cells)
+            values, self.origin, long_numbers = times.scale(cells)
         except times.BadTime as error:
             row = cells.index(error.cell) % len(self.nodes)
             raise self.located(row, InputError.caused_by(error)) from None
+        self.clock = Clock(has_dates=self.origin is not None).knowing(sorted(long_numbers))
+        if len(self.clock.written) < len(long_numbers):
+            self.remarks.append("warning: some times agree in 15 digits or more, and count as one")
         return values
 
     def keep_down(self, said: Sequence[str]) -> None:

@@ -17,6 +17,7 @@ from subrel.io.histories.fault_log import Log
 from subrel.io.notes import counted, summary
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
+from subrel.model.clock import Clock
 from subrel.model.sets import Array
 
 MOST_BYTES = 2**30  # a million events in indented JSON take 300 MB
@@ -29,7 +30,8 @@ class History:
     """One entry of `node`, `start` and `end` for each fault, not merged and not sorted.
 
     `node` counts in `names`. An open start is -inf, and an open end inf. `first` and `last` are
-    the extremes of all times in the file. Dates have the `unit` hours, since `origin`.
+    the extremes of all times in the file. Dates have the `unit` hours, since `origin`. `clock`
+    gives each time exactly.
     """
 
     names: list[str]
@@ -38,6 +40,7 @@ class History:
     end: Array
     first: float
     last: float
+    clock: Clock
     unit: str | None = None
     origin: datetime | None = None
 
@@ -129,6 +132,7 @@ def read_history(
         end=np.nan_to_num(log.end[rows], nan=math.inf),
         first=float(np.nanmin(both)),
         last=float(np.nanmax(both)),
+        clock=log.clock,
         unit="hours" if log.origin else None,
         origin=log.origin,
     )

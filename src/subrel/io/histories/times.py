@@ -6,15 +6,19 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 from itertools import compress, repeat
+from typing import NamedTuple
 
 import numpy as np
 
 from subrel.errors import InputError, quote
 from subrel.io.cells import is_number, value_of
+from subrel.model.clock import exact_time
 from subrel.model.sets import Array
 
 HOUR = timedelta(hours=1)
+_SURE_DIGITS = 15  # a decimal of so many digits is what its double prints as
 _ISO = "write dates like 2026-01-31T08:00:00"
 _OPEN = re.compile(r"(?i)|-|unknown|none|null|n/?a|na[nt]|<na>|open|ongoing|[-+]?inf|9999-12-31.*")
 _STRICT = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:.*)?|\d{8}T\d{4}.*")
@@ -89,13 +93,28 @@ def _hours(cells: Sequence[str]) -> tuple[Array, datetime]:
     return np.fromiter(((own - origin) / HOUR for own in dates), float, len(dates)), origin
 
 
-def scale(cells: Sequence[str]) -> tuple[Array, datetime | None]:
-    """Each cell as a time, or NaN if it leaves the time open; and for dates their origin."""
+class Scale(NamedTuple):
+    """The times in some cells. NaN stands for one that is left open.
+
+    Attributes:
+        origin: For dates, the earliest.
+        long_numbers: Those with more digits than a double is sure to keep.
+    """
+
+    times: Array
+    origin: datetime | None
+    long_numbers: set[Decimal]
+
+
+def scale(cells: Sequence[str]) -> Scale:
+    """Each cell as a time."""
     marks = ["0" <= cell < "9" or not _OPEN.fullmatch(cell) for cell in cells]
     is_given, given = np.array(marks, bool), list(compress(cells, marks))
     values, origin = np.full(len(cells), math.nan), None
+    long_numbers: set[Decimal] = set()
     if given and is_number(given[0]):
         values[is_given] = _numbers(given)
+        long_numbers = {exact_time(cell) for cell in given if len(cell) > _SURE_DIGITS}
     elif given:
         values[is_given], origin = _hours(given)
-    return values, origin
+    return Scale(values, origin, long_numbers)

@@ -1,0 +1,54 @@
+"""A replay's lengths of time are exact, and its bounds are the right way round."""
+
+from fractions import Fraction
+
+import pytest
+
+import subrel
+
+
+@pytest.fixture
+def replay(write):
+    """Replays faults of the first of two nodes, for a job that needs both."""
+
+    def run(spans, **window):
+        rows = "".join(f"0-0;{start};{end}\n" for start, end in spans)
+        system = subrel.network("racks:1x2").subnetworks(segment=2)
+        return system.replay(write("node;start;end\n" + rows, "faults.csv"), **window)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        lambda tenths: f"{tenths / 10}",
+        lambda tenths: f"{1_800_000_000 + tenths / 10}",
+        lambda tenths: f"1800000000.{tenths:02}0000001",
+        lambda tenths: f"{1_800_000_000_000_000_000 + 1001 * tenths}",  # no double holds these
+        lambda tenths: f"2025-06-01T00:00:00.{tenths:02}",
+    ],
+)
+def test_shares_of_time_do_not_depend_on_the_origin(time, replay):
+    spans = [(time(1), time(4)), (time(7), time(8))]
+    if "T" in time(0):  # the origin of dates is the earliest in the file
+        spans.append(("2001-01-01T00:00:00", "2001-01-02T00:00:00"))
+    past = replay(spans, start=time(0), end=time(10))
+    assert (str(past.availability), str(past.node_availability)) == ("0.6", "0.8")
+    assert Fraction(past.lower) <= Fraction(3, 5) <= Fraction(past.upper)
+    assert past.longest_outage / past.mean_outage == pytest.approx(1.5, rel=1e-15)
+
+
+def test_lengths_keep_their_digits(replay):
+    past = replay([("1800000000,123456789", "1800000000,123556791")], start=0, end=2e9)
+    assert str(past.longest_outage) == str(past.mean_outage) == "0.000100002"
+
+
+def test_a_window_in_hours_on_a_history_of_dates(replay):
+    past = replay([("2025-06-01T00:00:00", "2025-06-01T00:06:00")], end="0.4000000000001")
+    assert (str(past.end), str(past.longest_outage)) == ("0.4000000000001", "0.1")
+
+
+def test_times_that_no_double_tells_apart_are_named(replay, caplog):
+    replay([(10**18, 10**18 + 1), (10**18 + 5000, 10**18 + 9000)])
+    assert "count as one" in caplog.text
