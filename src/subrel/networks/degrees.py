@@ -32,6 +32,24 @@ Steps = tuple[int, ...]  # how far each parameter is above its least value
 
 
 @lru_cache(64)
+def check_family(family: type[Family], m: int) -> None:
+    """Refuse a family whose subnetworks, at some size, are not the network `m` sizes down.
+
+    This is the check that a single network passes, on all the small ones.
+    """
+    least = dict(zip(family.parameters, family.least, strict=True))
+    least[family.word_length] += m
+    # With a spare symbol, the alphabet must also grow by m.
+    for sizes in product(*(range(low, low + m + _BOX) for low in least.values())):
+        try:
+            network = family(*sizes)
+            smaller = network.smaller(m)
+        except (InputError, TooLargeError):  # the family has no such member
+            continue
+        network.check_copies(smaller, m)
+
+
+@lru_cache(64)
 def outline_with_links(family: type[Family], m: int, order: int) -> SymbolicStructure:
     """The family's outline, with the degrees in intersections of up to `order` subnetworks."""
     outline = family.outline(m)

@@ -138,6 +138,14 @@ class Family(Topology):
         shrinks = {self.word_length, self.alphabet} if self.distinct else {self.word_length}
         return type(self)(*(v - m if name in shrinks else v for name, v in self.values.items()))
 
+    def check_copies(self, smaller: Family, m: int) -> None:
+        """Refuse a family in which fixing `m` positions does not leave the network `smaller`."""
+        if self.structure(m).subnetwork_sizes != (smaller.node_count, smaller.link_count):
+            raise InputError(
+                f"fixing {m} position(s) of {self.name} does not leave {smaller.name}",
+                "check the family's skipped and groups",
+            )
+
     def fixable(self, m: int) -> list[int]:
         """The positions that some subnetwork fixes."""
         groups = self.groups(self.length, m)

@@ -7,7 +7,6 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from subrel.errors import InputError
 from subrel.model import limits
 from subrel.model.sets import Incidence, incidence
 from subrel.model.structure import Group, WordStructure
@@ -26,11 +25,7 @@ class StandardSubnetworks(Subnetworks):
         self.m, self.structure = m, family.structure(m)
         self.fixable = family.fixable(m)
         smaller = family.smaller(m)
-        if self.structure.subnetwork_sizes != (smaller.node_count, smaller.link_count):
-            raise InputError(
-                f"fixing {m} position(s) of {family.name} does not leave {smaller.name}",
-                "check the family's skipped and groups",
-            )
+        family.check_copies(smaller, m)
         self.description = f"a standard copy of {smaller.name} (m = {m})"
         example = self._name(next(self.positions()), family.first_node()[:m])
         self.notation = f"a subnetwork has X at its free positions, like {example}"

@@ -13,7 +13,7 @@ from subrel.errors import InputError, option
 from subrel.model.numbers import whole_number
 from subrel.model.polynomial import Polynomial
 from subrel.model.structure import SymbolicStructure
-from subrel.networks.degrees import outline_with_links
+from subrel.networks.degrees import check_family, outline_with_links
 from subrel.networks.family import Family
 from subrel.results.display import html_table
 
@@ -92,6 +92,7 @@ class Formula:
     ) -> Formula:
         """Enumerate the intersection types, if that is predicted to take at most `budget` s."""
         outline = family.outline(m)
+        check_family(family, m)
         plan = Plan(
             "shapes",
             closed_form.seconds(outline, order),
