@@ -24,7 +24,7 @@ lowest: $(LOWEST)/stamp
 		tests/test_docs.py tests/runtime/test_workers.py
 
 bench: .venv/bench.stamp
-	for name in start_up costs lifetimes grids samplers exact bounds packing operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in start_up costs lifetimes grids samplers exact bounds tails packing operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
