@@ -28,11 +28,16 @@ from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.numeric.precision import precision
 
 SECONDS_PER_STEP = 1.4e-9
-MOST_MEMBERSHIPS = 2_000_000  # beyond this, a minute would not visit ten thousand nodes
+MOST_MEMBERSHIPS = 2**32 - 1  # the kernel counts them in 32 bits
 
+# A family or a grid is listed for branching only up to this size. Its atoms are much alike, so no
+# few cuts rule it, and a minute would not visit ten thousand nodes.
+_MOST_TO_LIST = 2_000_000
 _STEPS_TO_LIST = 250  # for each membership
+_STEPS_TO_COPY = 20  # the same, if the list is there
 _STEPS_TO_CALL = 300_000  # and ten for each membership, to set up a batch
 _STEPS_PER_BATCH = 50_000_000
+_ROOTS_PER_BATCH = 500
 _MOST_BATCHES = 48
 _SHARED_WORK = 1 / 8  # of a batch's steps go to the nodes that every batch walks
 _NO_TAIL = 0.01  # where 1 - R is surely above this, correlation decay does better
@@ -55,7 +60,12 @@ def plans(query: Query) -> Iterator[Plan[Tightener]]:
         return
     if query.points[0].fault_count is not None or Inheritance(query.runner).has_first_routes:
         return
-    seconds = SECONDS_PER_STEP * _STEPS_TO_LIST * memberships
+    if not query.case.declared:
+        seconds = SECONDS_PER_STEP * _STEPS_TO_COPY * memberships
+    elif memberships <= _MOST_TO_LIST:
+        seconds = SECONDS_PER_STEP * _STEPS_TO_LIST * memberships
+    else:
+        return
     yield Plan(branching.SOURCE, seconds, lambda: partial(_tighten, query, {}))
 
 
@@ -196,8 +206,9 @@ class _Search:
         threshold = _GRID * math.floor(min(last.threshold - drop, last.largest_open) / _GRID)
 
         expected = growth * last.steps
-        # An even number suits two cores.
-        batches = min(2 * round(expected / _STEPS_PER_BATCH), _MOST_BATCHES)
+        # Every batch begins at the root, which is costly in a large system.
+        steps_per_batch = max(_STEPS_PER_BATCH, _ROOTS_PER_BATCH * self.rounds[0].steps)
+        batches = min(2 * round(expected / steps_per_batch), _MOST_BATCHES)  # even, for two cores
         if batches == 0:
             batches = 1
             split = WHOLE_TREE
