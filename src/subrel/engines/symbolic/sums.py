@@ -6,14 +6,15 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import combinations_with_replacement, permutations
 
 import numpy as np
 
+from subrel.engines.inheritance import Inheritance
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
-from subrel.engines.symbolic import shapes
+from subrel.engines.symbolic import rooks, shapes
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
@@ -21,6 +22,8 @@ from subrel.model.polynomial import Exponents, Polynomial
 from subrel.model.sets import SetSystem
 from subrel.model.structure import WordStructure
 
+_ROOKS = "rook numbers"
+_QUICK_SHAPES = 8  # the order up to which the shapes for m = 1 take a quarter of a second
 _SECONDS_PER_BIT, _SECONDS_PER_SIZE, _SECONDS_PER_OVERLAP = 2e-9, 1e-7, 1e-8
 _SECONDS_PER_TERM, _SECONDS_PER_STEP = 1e-6, 6e-7
 _SECONDS_PER_COMPILED_STEP, _SECONDS_TO_LOAD = 1.5e-9, 0.5
@@ -31,7 +34,10 @@ MakeUp = Callable[[Iterable[tuple[int, int]]], Exponents]
 
 def offers(query: Query) -> Iterator[Plan[list[Polynomial]]]:
     """Plans for S_1 to S_J."""
-    return plans(query.case, query.at_least)
+    for plan in plans(query.case, query.at_least):
+        # Rook numbers are quicker than the boards of which an earlier release may have stored some.
+        if plan.name != _ROOKS or not Inheritance(query.runner).has_first_routes:
+            yield plan
 
 
 def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
@@ -44,6 +50,9 @@ def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
             yield Plan("closed form", cost, lambda: [_independent(case, r) for r in orders])
     elif words is not None and (composition := _make_up(case, words, order)):
         yield _from_structure(case, words, composition, order)
+        if words.m == 1 and words.distinct and _QUICK_SHAPES < order <= rooks.HIGHEST_ORDER:
+            by_rooks = partial(_count_by_rooks, words, composition)
+            yield Plan(_ROOKS, rooks.seconds(order), lambda: [by_rooks(r) for r in orders])
     size = case.memberships
     if order > 1 and size is not None and size <= 10**7:
         yield from _listed(case.system, order)
@@ -118,6 +127,14 @@ def _count(
             terms[union] += weight * math.perm(words.positions, a) * symbols
     times = shapes.multiple(rules, order)
     return Polynomial({union: count // times for union, count in terms.items()})
+
+
+def _count_by_rooks(words: WordStructure, composition: MakeUp, order: int) -> Polynomial:
+    census = rooks.census(rooks.Board(words.group_count, words.symbols), order)
+    return Polynomial.total(
+        (composition((j, ways if j % 2 else -ways) for j, ways in enumerate(numbers, 1)), count)
+        for numbers, count in census.items()
+    )
 
 
 def _count_with_checksum(
