@@ -10,7 +10,7 @@ from functools import partial
 
 from flint import arb
 
-from subrel.engines.bounds import best, branching_rounds, classical, deepening
+from subrel.engines.bounds import best, branching_rounds, classical, deepening, mixture
 from subrel.engines.bounds.tightening import Tightener
 from subrel.engines.engine import Product, Registry
 from subrel.engines.exact import count_engines, derived, job_engines
@@ -86,6 +86,7 @@ _add(INEQUALITIES, best.JobBounds.offers, "bounds", SIDE_BY_SIDE)
 
 # All of these run, in this order, and each begins with what those before it have proven.
 TIGHTENING = Product[Query, Tightener]("bounds that tighten with time")
+_add(TIGHTENING, partial(mixture.plans, REGISTRY.planner(FIRST_SUMS)), "bounds", COUNTING)
 _add(TIGHTENING, branching_rounds.plans, "bounds", COUNTING)
 _add(TIGHTENING, deepening.plans, "bounds", COUNTING)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from subrel.engines import registry
+from subrel.engines.bounds import mixture
 from subrel.engines.bounds.best import Bounds
 from subrel.engines.bounds.classical import Truncations
 from subrel.engines.bounds.tightening import Goal, Tightener
@@ -92,15 +93,25 @@ class Prover:
         return intervals
 
     def tightest(self, order: int | None, budget: float) -> list[Interval]:
-        """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
+        """The best bounds that a small share of `budget` buys; more is spent only on wide gaps.
+
+        No sample follows these, and `order` limits the sums in `tightened` too.
+        """
         query = self.query
-        if order is not None and REGISTRY.supplies(registry.SUMS, query.case.rule):
-            sums = first_sums(query.case, order + query.at_least - 1, budget, query.runner)
+        highest = None if order is None else order + query.at_least - 1
+        self.query = mixture.FinalQuery(
+            query.case, query.at_least, query.points, query.runner, highest_order=highest
+        )
+        if highest is not None and REGISTRY.supplies(registry.SUMS, query.case.rule):
+            sums = first_sums(query.case, highest, budget, query.runner)
         else:
             sums = self._affordable_sums(_HIGHEST_ORDER + query.at_least - 1, budget / 60)
         bounds = replace(self.route.run(), sums=sums, pair_steps=budget * 1e7)
         self.add_parts(bounds, budget / 60)
         intervals = [bounds.at(point) for point in query.points]
+        is_mixed = any(route.name == mixture.NAME for route in self.tighteners(budget))
+        if is_mixed and order is None and mixture.is_strongest(query):
+            return intervals  # mixed moments make better use of the time than slow parts
         any_wide = any(interval.errors()[0] > _WIDE for interval in intervals)
         if any_wide and query.at_least == 1 and self.add_parts(bounds, budget / 3):
             for index, interval in enumerate(intervals):
