@@ -1,13 +1,14 @@
 """The gaps of `--method bounds` with the default budget, on all cores.
 
 Targets: 0.02 over a curve of 25 points; at its worst point alone 0.01, and 0.002 for the first and
-the fourth case; 0.05 and 0.2 on the tori; and a factor of 10 in the tail.
+the fourth case; 0.05 and 0.2 on the tori; and a factor of 10 in the tail. On families that
+cannot be listed: 0.002 over the whole curve for the first and 0.01 for the others, within 60 s.
 """
 
 import logging
 from functools import partial
 
-from common import OVERLAPPING, header, rise, row, timed
+from common import OVERLAPPING, header, in_child, rise, row, timed
 
 import subrel
 
@@ -30,6 +31,23 @@ for spec, m in OVERLAPPING:
     pair = max(map(gap, system.reliability(q=qs, method="bonferroni")))
     cells = f"{gap(worst):.4f}", f"{seconds:.0f}", f"{worst.p:.3f}", f"{gap(alone):.4f}"
     row(f"`{spec} -m {m}`", *cells, f"{own_seconds:.1f}", f"{pair:.0f}")
+
+# Each family runs in a process of its own, since sums are kept. The finer curve then looks between
+# the 25 points, and beyond their ends.
+CURVES = """
+import logging; logging.disable()
+system = subrel.network({spec!r}).subnetworks()
+qs = rise(system, 25)
+curve, seconds = timed(lambda: system.reliability(q=qs, method="bounds"))
+finer = system.reliability(q=np.geomspace(qs[0] / 4, qs[-1] * 2, 400), method="bounds")
+worst = max(finer, key=lambda each: each.upper - each.lower)
+widest = max(each.upper - each.lower for each in curve)
+result = widest, seconds, worst.upper - worst.lower, float(worst.q), worst.lower_from
+"""
+header("case", "widest of 25 points", "s", "widest of 400", "at q", "from")
+for spec in ["nk-star:10,9", "nk-star:20,18", "arrangement:14,11"]:
+    (widest, seconds, finer, q, source), _ = in_child(CURVES.format(spec=spec))
+    row(f"`{spec}`", f"{widest:.5f}", f"{seconds:.0f}", f"{finer:.5f}", f"{q:.2g}", f"`{source}`")
 
 header("case", "p", "proven", "gap", "s")
 for spec, block, p in [("torus:16x16", "4x4", 0.75), ("torus:8x8x8", "4x4x2", 0.85)]:

@@ -219,13 +219,13 @@ class _Rounds:
         with precision(_WINDOW_BITS + len(sums) * case.count.bit_length()):
             for condition, places in by_condition.items():
                 counts = sorted({faults for place in places for faults in place.window.counts})
-                given = {}
+                by_count = {}
                 for faults, moments in zip(counts, condition.values(sums, counts), strict=True):
                     self._check_deadline()
-                    given[faults] = self._given(condition, faults, moments)
+                    by_count[faults] = self._bounds_given(condition, faults, moments)
                 for place in places:
                     self._check_deadline()
-                    mixed = place.window.mix(given, f"mixed-moments-{len(sums)}")
+                    mixed = place.window.mix(by_count, f"mixed-moments-{len(sums)}")
                     place.mixed_gap = 2 * mixed.errors()[0]
                     place.interval = place.interval.with_lower(mixed.low).with_upper(mixed.high)
         return served
@@ -254,7 +254,7 @@ class _Rounds:
                 served.append(place)
         return served
 
-    def _given(self, condition: Condition, faults: int, moments: list[arb]) -> Interval:
+    def _bounds_given(self, condition: Condition, faults: int, moments: list[arb]) -> Interval:
         """Bounds on R given so many faults, from the `moments` given the same."""
         case = self.query.case
         at_least = self.query.at_least
