@@ -1,9 +1,11 @@
 from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 import cases
+import networkx as nx
 import oracle
 import pytest
 from hypothesis import given
@@ -72,6 +74,14 @@ def test_bounds_hold_under_a_fault_count(sets, order, data):
     faults = data.draw(st.integers(0, len(nodes)))
     true = oracle.with_fault_count(sets, nodes, faults, at_least)
     check(true, system, at_least, order, fault_count=faults)
+
+
+@pytest.mark.parametrize("faults", range(8))
+def test_a_fault_count_includes_nodes_that_no_subnetwork_holds(faults):
+    graph = nx.lollipop_graph(4, 3)  # four triangles, and a tail
+    system = subrel.network(graph).subnetworks(pattern=nx.cycle_graph(3))
+    triangles = [frozenset(nodes) for nodes in combinations(range(4), 3)]
+    check(oracle.with_fault_count(triangles, graph, faults), system, 1, 4, fault_count=faults)
 
 
 @given(
@@ -163,6 +173,15 @@ def test_a_point_where_other_bounds_are_far_tighter_is_soon_given_up():
 def test_nothing_is_done_after_the_deadline():
     system = subrel.network("nk-star:20,18").subnetworks()
     assert mixed(system, q=7e-17, deadline=Deadline.after(0)).intervals == [UNIT_INTERVAL]
+
+
+def test_a_distant_deadline_changes_no_digit():
+    system = subrel.network("nk-star:20,18").subnetworks()
+    ends = [
+        vars(as_estimate(mixed(system, order=6, q=7e-17, deadline=deadline).intervals[0]))
+        for deadline in (ENDLESS, Deadline.after(1e5))
+    ]
+    assert ends[0] == ends[1]
 
 
 def test_a_job_of_an_earlier_release_keeps_its_route():

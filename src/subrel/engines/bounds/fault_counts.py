@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -60,18 +60,21 @@ class Condition:
         """The values of `polynomials` given each number of faults in `counts`, which must rise."""
         terms = [self._by_size(polynomial) for polynomial in polynomials]
         outside = [[self.total - size for size in by_size] for by_size in terms]
+        outside_balls = [list(map(arb, row)) for row in outside]
+        # With f faults placed: each coefficient times (N - e)_f, and (N)_f.
         products = [list(by_size.values()) for by_size in terms]
         whole = arb(1)
         placed = 0
         for faults in counts:
             more = faults - placed
             whole *= _falling(self.total - placed, more)
-            for index, free in enumerate(outside):
-                pairs = zip(products[index], free, strict=True)
+            for index, row in enumerate(products):
+                factors: Iterable[arb]
                 if more == 1:  # the usual step, on which most of the time is spent
-                    products[index] = [term * (n - placed) for term, n in pairs]
+                    factors = map(arb(-placed).__add__, outside_balls[index])
                 else:
-                    products[index] = [term * _falling(n - placed, more) for term, n in pairs]
+                    factors = (_falling(free - placed, more) for free in outside[index])
+                products[index] = list(map(arb.__mul__, row, factors))
             placed = faults
             yield [sum(row, arb(0)) / whole for row in products]
 
