@@ -1,17 +1,15 @@
 """How often 95% intervals cover the exact value, for each sampler and for the stopping rule.
 
-It exits with 1 if a case covers less often than sampling error can explain.
+It exits with 1 if a case covers less often than sampling error can explain. `tail_calibration`
+does the same for a tiny 1 - R on generated systems.
 """
 
 import argparse
 import logging
 import sys
-import tempfile
-from pathlib import Path
 
 from common import header, row
 from scipy.stats import binom
-from separate_ways import lines, racks, single, stars
 
 import subrel
 
@@ -77,36 +75,6 @@ CASES = {
     "mean time": (("nk-star:5,4", {}), None, {**PLAIN, "trials": 4000}, None),
 }
 
-HUB = single(1) * single(30)
-# name: system, how things fail, the method; at the default precision
-WAYS = {
-    "one likely cut": (single(5) * stars(51), "0.01", "auto"),
-    "many unlikely cuts": (lines(6) * stars(51), "0.01", "auto"),
-    "controllers and racks": (single(6) * racks(40, 50), "0.012", "rare-event"),
-    "a hub": (HUB, "0.4", "rare-event"),
-}
-WAYS |= {f"{name}, sets removed": (s.thinned(4), *rest) for name, (s, *rest) in WAYS.items()}
-WAYS["two ways of equal weight"] = (single(6) * racks(30, 40), "0.0125", "rare-event")
-WAYS["beside a spare"] = ((lines(5) * racks(30, 40)) | racks(3, 10), "0.004", "rare-event")
-
-
-def separate_ways(name, seeds):
-    """How many of the seeds hold the exact value, are marked, and reach the precision."""
-    sets, q, method = WAYS[name]
-    true, options = float(sets.fails(q)), {"q": q, "method": method}
-    if name.startswith("a hub"):
-        options["node_p"], rest = {HUB.sets[0][0]: "0.9999999"}, float(q) ** len(sets.sets)
-        true = 1e-7 + rest - 1e-7 * rest
-    with tempfile.TemporaryDirectory() as folder:
-        system = subrel.network(sets.write(Path(folder, "sets.txt"))).subnetworks()
-    found = [system.reliability(seed=seed, **options) for seed in seeds]
-    slack = 1 + 1e-8  # for systems with sets removed
-    return (
-        sum(e.unreliability_lower / slack <= true <= e.unreliability_upper * slack for e in found),
-        sum(e.warning is not None for e in found),
-        sum(e.precision_reached for e in found),
-    )
-
 
 def covered(name, seeds):
     """How many of the seeds give an interval that holds the exact value."""
@@ -138,18 +106,14 @@ def fewest(seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=400)
-    parser.add_argument("cases", nargs="*", default=[*CASES, *WAYS])
+    parser.add_argument("cases", nargs="*", default=list(CASES))
     arguments = parser.parse_args()
     logging.getLogger("subrel").setLevel(logging.ERROR)
     header("case", f"covered, of {arguments.seeds}", "rate")
     counts = []
-    for name in (name for name in arguments.cases if name in CASES):
+    for name in arguments.cases:
         counts.append(covered(name, range(arguments.seeds)))
         row(name, counts[-1], f"{counts[-1] / arguments.seeds:.1%}")
-    header("separate ways", f"covered, of {arguments.seeds}", "marked", "precision reached")
-    for name in (name for name in arguments.cases if name in WAYS):
-        row(name, *(found := separate_ways(name, range(arguments.seeds))))
-        counts.append(found[0])
     sys.exit(min(counts) < fewest(arguments.seeds))
 
 

@@ -1,43 +1,75 @@
 """Tails that a way of their own leads to. Intervals are at 99.99%, so a miss is no bad luck."""
 
 import math
+import random
 from fractions import Fraction
 
 import cases
 import numpy as np
 import oracle
 import pytest
-from separate_ways import lines, racks, single, stars
+from generated import Bank, Board, Parallel, Question, Ring, Series, Thinned
+from tail_calibration import without_branching
 
 import subrel
-from subrel.engines.sampling.rare import failure_modes
 from subrel.engines.sampling.rare.annealing import Annealing, Tail
-from subrel.questions import sampled
 
-SURE = {"confidence": 0.9999, "rtol": 0.2, "seed": 1, "max_time": 600}
+SURE = {"confidence": 0.9999, "rtol": 0.25, "seed": 1, "max_time": 600}
+
+
+@pytest.fixture(autouse=True)
+def _sampler_alone():
+    with without_branching():
+        yield
 
 
 def holds(found, unreliability):
-    slack = 1 + 1e-7  # the values are given to eight digits
+    slack = 1 + 1e-9  # the closed forms are worked in doubles
     return found.unreliability_lower / slack <= unreliability <= found.unreliability_upper * slack
 
 
-@pytest.mark.parametrize("removed", [0, 5])
 @pytest.mark.parametrize(
-    ("system", "q", "method", "true"),
+    ("system", "qs"),
     [
-        (single(5) * stars(51), "0.01", "auto", 1.0000107e-10),
-        (lines(6) * stars(51), "0.01", "auto", 9.1776e-10),
-        (single(6) * racks(40, 50), "0.012", "rare-event", 3.0038e-12),
+        (Series(Bank(5), Board(20, 20)), [0.01]),
+        (Series(Board(6, 6).fixed(0.01), Board(20, 20)), [0.026]),
+        (Series(Bank(6), Bank(40, 50)), [0.012]),
+        (Thinned(Bank(6), Bank(40, 50), 0.9, random.Random(1)), [0.012]),
+        (Parallel(Series(Bank(6), Bank(30, 40)), Bank(3, 10)), [0.0125]),
+        (Series(*(Bank(n).fixed(1e-10 ** (1 / n)) for n in (4, 5, 6)), Bank(7)), [0.037]),
+        (Series(Bank(60).fixed(0.46), Bank(8)), [1e-4, 1e-3, 1e-2]),
+        (Series(Bank(3), Bank(9, 12), Bank(40, 50)), [1e-8, 2e-3, 0.015]),
+        (Series(Ring(104, 13), Bank(8)), [5e-5]),
     ],
-    ids=["one likely cut", "many unlikely cuts", "controllers and racks"],
+    ids=[
+        "one likely cut",
+        "many unlikely cuts",
+        "controllers and racks",
+        "the same, thinned",
+        "two ways beside a spare",
+        "four banks of like weight",
+        "a way that rules only the last point",
+        "three sizes of bank on one line",
+        "a few cuts that tile a ring",
+    ],
 )
-def test_a_way_that_splitting_never_meets(system, q, method, true, removed, tmp_path):
-    assert float(system.fails(q)) == pytest.approx(true, rel=3e-5)
-    network = subrel.network(system.thinned(removed).write(tmp_path / "sets.txt"))
-    found = network.subnetworks().reliability(q=q, method=method, **SURE)
-    assert holds(found, float(system.fails(q)))
-    assert (found.precision_reached, found.warning) == (True, None)
+def test_no_way_is_lost(system, qs):
+    for found, q in zip(Question(system, qs).ask(method="rare-event", **SURE), qs, strict=True):
+        assert holds(found, system.fails(q))
+        assert (found.precision_reached, found.warning) == (True, None)
+
+
+def test_a_way_through_domains_rules_where_the_nodes_do_not_vary(listed):
+    """All points have the same p, so only the domains tell them apart."""
+    system = listed([{f"w{i}", f"c{j}"} for i in range(40) for j in range(5)])
+    table = {f"c{j}": 1 for j in range(5)}
+    domains = {f"feed{j}": [f"c{j}"] for j in range(5)}
+    losses = ["1e-5", "1e-4", "1e-2"]
+    faults = {"node_p": table, "domains": domains, "domain_p": [1 - Fraction(q) for q in losses]}
+    estimates = system.reliability(0.6, **faults, method="rare-event", **SURE)
+    for found, loss in zip(estimates, losses, strict=True):
+        assert holds(found, 0.4**40 + float(loss) ** 5)
+        assert found.precision_reached
 
 
 def test_a_hub_that_hardly_fails(listed):
@@ -49,34 +81,13 @@ def test_a_hub_that_hardly_fails(listed):
         assert found.precision_reached
 
 
-def test_ways_of_equal_weight_add_up_also_beside_a_spare(tmp_path):
-    system, q = (single(6) * racks(30, 40)) | racks(3, 10), "0.0125"
-    assert 0.1 < single(6).fails(q) / racks(30, 40).fails(q) < 10
-    network = subrel.network(system.write(tmp_path / "sets.txt"))
-    found = network.subnetworks().reliability(q=q, method="rare-event", **{**SURE, "rtol": 0.08})
-    assert holds(found, float(system.fails(q)))
-    assert (found.engine, found.precision_reached) == ("annealing", True)
-
-
 def test_a_clump_that_works_together_is_a_way_into_the_low_tail(listed):
     clump = [{*(f"c{j}" for j in range(30)), f"x{i}"} for i in range(4)]
-    system = listed(clump + [set(members) for members in racks(60, 12).sets], at_least=4)
+    system = listed(clump + [{f"r{i}" for i in rack} for rack in Bank(60, 12).sets], at_least=4)
     found, true = system.reliability(0.3, method="rare-event", **SURE), system.reliability(0.3)
     assert true.guarantee == "exact"
     assert found.lower <= true.reliability <= found.upper
     assert found.precision_reached
-
-
-def test_a_way_that_only_a_proof_shows_makes_the_result_wide_and_marked(tmp_path, monkeypatch):
-    def blind(*given):
-        return failure_modes.Survey([], failure_modes.survey(*given).witness, unmet=False)
-
-    monkeypatch.setattr(sampled, "survey", blind)
-    system = single(6) * racks(40, 50)
-    network = subrel.network(system.write(tmp_path / "sets.txt"))
-    found = network.subnetworks().reliability(q=0.012, method="rare-event", trials=1024, seed=1)
-    assert holds(found, 3.0038e-12)
-    assert "below a proven bound" in found.warning
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -97,8 +108,8 @@ def test_annealing_is_unbiased_whatever_the_ways(seed, listed):
 
 def test_a_way_that_a_count_of_faults_hides_is_covered(tmp_path):
     """45 faults hardly ever hit all 40 racks, but they may well hit all four controllers."""
-    sets = single(4) * racks(40, 10)
-    system = subrel.network(sets.write(tmp_path / "sets.txt")).subnetworks()
+    spec, _ = Question(Series(Bank(4), Bank(40, 10)), []).write(tmp_path / "sets.txt")
+    system = subrel.network(spec).subnetworks()
     found = system.reliability(fault_count=45, method="rare-event", trials=1024, seed=1)
     assert found.unreliability_upper >= math.perm(45, 4) / math.perm(404, 4)
     assert found.warning

@@ -15,6 +15,8 @@ SAMPLED = "--method monte-carlo --trials 200 --seed 1"
 RARE = "--method rare-event --trials 256 --seed 1"
 FILES = {
     "hub.txt": "".join(f"hub n{i}\n" for i in range(30)),
+    "clump.txt": "".join(f"c0 c1 c2 c3 c4 c5 c6 c7 x{i}\n" for i in range(4))
+    + "".join(f"a{i} b{i} d{i} e{i}\n" for i in range(30)),
     "hub.csv": "node,q\nhub,1e-7\n",
     "history.csv": "node,start,end\n0-0,1,2\n",
 }
@@ -27,6 +29,7 @@ COMMANDS = [
     f"reliability mesh:6x6 --block 2x2 -p 0.1 {RARE}",
     f"reliability nk-star:7,5 -p 0.999 {RARE}",
     f"reliability sets:hub.txt -p 0.6 --node-p hub.csv {RARE}",
+    f"reliability sets:clump.txt -p 0.03 --at-least 4 {RARE}",
     f"reliability mesh:4x4 --block 2x2 --rate 1 --repair-rate 5 {SAMPLED}",
     f"reliability mesh:4x4 --block 2x2 --disjoint --at-least 2 -p 0.9 {SAMPLED}",
     f"reliability racks:2x4 --segment 3 --rate 1 --repair-rate 5 {SAMPLED}",

@@ -1,7 +1,14 @@
 """Proven lower bounds on a tail, from the ways into it that a search has found.
 
-The tail can only shrink if all atoms outside a way are taken to work against it: to be perfect for
-a tiny 1 - R, and dead for a tiny R. What is left is often small enough to solve exactly.
+**A union of cuts.** Order the cuts C_1, C_2, ... The event that C_i is the first to fail has the
+chance P(C_i) P(no C_j - C_i fails, j < i). Each of those events only gains from an atom that
+works, so by Harris's inequality (1960) their chances may be multiplied:
+
+    1 - R >= sum over i of P(C_i) times the product over j < i of (1 - P(C_j - C_i)).
+
+**A part of the system.** The tail can only shrink if all atoms outside a way are taken to work
+against it: to be perfect for a tiny 1 - R, and dead for a tiny R. What is left is often small
+enough to solve exactly.
 """
 
 from __future__ import annotations
@@ -16,14 +23,40 @@ from flint import arb
 
 from subrel.engines.exact.count_engines import of_system
 from subrel.engines.exact.solution import Solution
+from subrel.engines.sampling.rare.cuts import Cuts, costs_of
 from subrel.engines.sampling.rare.failure_modes import Survey
 from subrel.model.faults import NODE, Point
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
 from subrel.numeric.balls import evaluate_to_precision
 from subrel.numeric.interval import Bound
+from subrel.numeric.precision import precision
 
 _MOST_ATOMS, _MOST_SECONDS = 150, 0.3
 SOURCE = "ways"
+_MOST_CUTS, _FEWEST_CUTS = 512, 32
+_MOST_PAIRS = 2**21  # of cuts, over all points of a curve: a twentieth of a second
+_UNITS_PER_NAT = 2**30
+_ROUNDING = 1e-9  # in nats; 512 logarithms of at most 21 and their sums are off by far less
+
+
+def union_floor(cuts: Cuts, hazards: Array, points: int = 1) -> Bound:
+    """An upper bound on R from the likeliest of `cuts`, for one of so many `points` of a curve."""
+    most = min(max(math.isqrt(_MOST_PAIRS // points), _FEWEST_CUTS), _MOST_CUTS)
+    costs = costs_of(hazards)
+    atoms = cuts.likeliest(costs, most).atoms.astype(np.int64)
+    # Each cost is raised to a whole number of units, by more than its rounding error. That makes
+    # the atoms a little more reliable, which keeps the bound, and the sums of costs exact.
+    units = np.ceil(costs * _UNITS_PER_NAT).astype(np.int64) + 1
+    whole = atoms @ units
+    shared = (atoms.multiply(units).tocsr() @ atoms.T).toarray()
+    later, earlier = np.tril_indices(len(whole), -1)
+    rests = (whole[earlier] - shared[later, earlier]) / _UNITS_PER_NAT
+    with np.errstate(divide="ignore"):  # a cut that holds an earlier one adds nothing
+        log_first = np.bincount(later, np.log(-np.expm1(-rests)), len(whole))
+    log_share = np.logaddexp.reduce((whole[0] - whole) / _UNITS_PER_NAT + log_first)
+    with precision(128):
+        chance = (arb(float(log_share)) - _ROUNDING - arb(int(whole[0])) / _UNITS_PER_NAT).exp()
+        return Bound.of(chance, SOURCE).mirrored()
 
 
 def floors(
@@ -36,7 +69,14 @@ def floors(
         Counter(entries(system.weights[found.witness])),
         climb,
     )
-    ways = [way > 0 for way in found.hidden]
+    yield from part_floors(system, at_least, climb, [way > 0 for way in found.hidden], points)
+
+
+def part_floors(
+    system: SetSystem, at_least: int, climb: bool, ways: list[Array], points: Sequence[Point]
+) -> Iterator[Callable[[Point], Bound]]:
+    """Such bounds from the atoms that each of `ways` marks, and from all of those together."""
+    counted = points[0].fault_count is not None
     for inside in [*ways, *([np.any(ways, axis=0)] if len(ways) > 1 else [])]:
         if inside.sum() <= _MOST_ATOMS:
             part, wanted = _part(system, at_least, climb, inside)

@@ -102,6 +102,10 @@ class Tail:
     def _drawn(self, rng: np.random.Generator, logs: Array, particles: int) -> tuple[Crowd, Array]:
         return self._crowd(rng.random((particles, len(logs))) < np.exp(logs))
 
+    def _share_inside(self, rng: np.random.Generator, logs: Array) -> float:
+        """The share of a few particles that lie in the event, at these chances."""
+        return float(self._drawn(rng, logs, LEAST_PARTICLES)[1].mean())
+
     def _advance(
         self, rng: np.random.Generator, crowd: Crowd, before: Array, after: Array
     ) -> tuple[Array, Array]:
@@ -120,7 +124,7 @@ class Tail:
         """Where a population starts: for the way that `needs` those atoms, or the usual one."""
 
         def common(logs: Array) -> bool:
-            return bool(self._drawn(rng, logs, LEAST_PARTICLES)[1].mean() >= _COMMON)
+            return self._share_inside(rng, logs) >= _COMMON
 
         if needs is None:
             logs = np.log(self.hazards)

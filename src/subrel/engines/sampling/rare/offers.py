@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 from subrel.engines.plan import Plan, cheapest
@@ -11,9 +12,18 @@ from subrel.engines.sampling.line import Line, only_line
 from subrel.engines.sampling.plain.offers import by_sliding, by_strikes
 from subrel.engines.sampling.rare import splitting
 from subrel.engines.sampling.rare.annealing import Annealing
+from subrel.engines.sampling.rare.cooling import Cooling
 from subrel.engines.sampling.rare.karp_luby import KarpLuby
+from subrel.engines.sampling.rare.ways import Ways
 from subrel.engines.sampling.sampler import Sampler
 from subrel.numeric.interval import Interval
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyedQuery(TailQuery):
+    """A query for a tiny 1 - R at one point, whose likely cuts and `ways` are known."""
+
+    ways: Ways
 
 
 def by_shielding(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
@@ -28,6 +38,8 @@ def by_shielding(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
 
 def by_splitting(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
     """For either tail, where a population meets every way into it on its own."""
+    if isinstance(query, SurveyedQuery):
+        return
     line, xs = only_line(query.case, query.points, through_zero=True)
     seconds = _smallest_run(query, line)
     if not query.failure_modes and seconds <= splitting.SLOWEST_RUN and not any(line.static):
@@ -38,9 +50,13 @@ def by_splitting(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
 def by_annealing(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
     """For either tail at one point, with a population for each of the query's failure modes.
 
-    Its own time is known only from a scouting run, so that of splitting stands in for it.
+    Unless they have been scouted, its own time is not known, and that of splitting stands in.
     """
-    if query.failure_modes:
+    if isinstance(query, SurveyedQuery):
+        sampler = Cooling(query.case, query.points[0], query.ways)
+        seconds = sampler.seconds_per_trial * sampler.least_particles * sampler.least_batches
+        yield Plan(sampler.name, seconds, lambda: sampler)
+    elif query.failure_modes:
         (point,) = query.points
         line, _ = only_line(query.case, query.points, through_zero=True)
         given = query.case, point, query.at_least, query.climb, query.failure_modes, query.seed

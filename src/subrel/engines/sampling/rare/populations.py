@@ -23,17 +23,21 @@ LEAST_PARTICLES = 16
 LEAST_POPULATIONS = 32
 NOTHING = -1e300  # ln 0, in a form that JSON holds
 UNTRUSTED = "the rare-event estimate cannot be trusted, so one end is only a proven bound: "
-_POPULATION_SECONDS = 0.02
+LEFT_OUT = "the rare-event estimate cannot be trusted, so it is not given: "
 
 
 class Distrust(Enum):
-    """Why an estimate is not trusted. More populations can remove only the first."""
+    """Why an estimate is not trusted. More populations can remove `FEW` and `TOO_HIGH`."""
 
     FEW = "a few populations carry it"
     DIED_OUT = "the populations died out where rarer fault sets may matter"
     DISAGREEMENT = "two samplers disagree"
     UNMET_CUT = "a likely fault set was found that no population meets"
     REFUTED = "it is below a proven bound"
+    TOO_HIGH = "it is above a proven bound"
+
+
+_REFUTATIONS = (Distrust.REFUTED, Distrust.TOO_HIGH)
 
 
 class Populations(Sampler[Interval]):
@@ -44,16 +48,26 @@ class Populations(Sampler[Interval]):
     climb: bool
     least_particles = LEAST_PARTICLES
     most_particles: int
+    population_seconds = 0.02
+    harmless_excess = 0.0  # skew is no alarm if no population adds this share to the mean
 
     def batch_size(self, trials: int | None) -> int:
-        size = max(_POPULATION_SECONDS / self.seconds_per_trial, self.least_particles)
+        size = max(self.population_seconds / self.seconds_per_trial, self.least_particles)
         size = int(min(size, self.most_particles))
         return size if trials is None else -(-trials // max(self.least_batches, -(-trials // size)))
 
     def outcome(
-        self, logs: Array, trials: int, miss: float, log_unseen: float = NOTHING
+        self,
+        logs: Array,
+        trials: int,
+        miss: float,
+        log_unseen: float = NOTHING,
+        allowance: float = 0.0,
     ) -> Outcome[Interval]:
-        """From ln of each population's estimate, and ln of the most that all have left out."""
+        """From ln of each population's estimate, and ln of the most that all have left out.
+
+        `allowance` is a relative error that their spread cannot show. It widens both ends.
+        """
         scale, count = float(logs.max()), len(logs)
         if scale <= NOTHING or count < 2:
             warning = UNTRUSTED + Distrust.FEW.value
@@ -65,9 +79,11 @@ class Populations(Sampler[Interval]):
         # runs that miss are those that saw too little skew, so at least a log-normal's is assumed.
         quantile, error = quantiles.student(count - 1, miss), spread / mean / math.sqrt(count)
         lean = max(skew, 3 * spread / mean) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
-        down, up = (min(steps * error + 1e-9, 600) for steps in (quantile, quantile + lean))
+        reaches = (steps * error + 1e-9 + allowance for steps in (quantile, quantile + lean))
+        down, up = (min(reach, 600) for reach in reaches)
         unseen, doubt = math.exp(min(log_unseen - scale, 600)), None
-        if values.sum() ** 2 / (values**2).sum() < 16 or count < 10 * skew**2:
+        is_skewed = count < 10 * skew**2 and (1 / mean - 1) / count >= self.harmless_excess
+        if values.sum() ** 2 / (values**2).sum() < 16 or is_skewed:
             doubt = Distrust.FEW
         elif unseen > 0.05 * mean:
             doubt = Distrust.DIED_OUT
@@ -97,6 +113,6 @@ def distrusted(found: Outcome[Interval], climb: bool, doubt: Distrust) -> Outcom
         interval,
         interval.errors(),
         found.trials,
-        warning=UNTRUSTED + doubt.value,
-        hopeless=doubt is not Distrust.FEW,
+        warning=(LEFT_OUT if doubt in _REFUTATIONS else UNTRUSTED) + doubt.value,
+        hopeless=doubt not in (Distrust.FEW, Distrust.TOO_HIGH),
     )

@@ -1,0 +1,52 @@
+"""Annealing beside listed cuts, against exact values. Intervals are at 99.999%."""
+
+from dataclasses import replace
+
+import cases
+import numpy as np
+import oracle
+import pytest
+
+from subrel.engines.sampling.rare.cooling import Cooling
+from subrel.engines.sampling.rare.cuts import find_cuts
+from subrel.engines.sampling.rare.masked_tail import MaskedTail
+from subrel.engines.sampling.rare.ways import Way, find_ways
+
+
+@pytest.mark.parametrize("listed_cuts", [0, 2])
+@pytest.mark.parametrize("seed", range(12))
+def test_it_is_unbiased_whatever_the_ways_and_the_cuts(seed, listed_cuts, listed):
+    """A way drawn at random shares the states out in some arbitrary manner."""
+    sets = oracle.random_sets(seed)
+    rng = np.random.default_rng(seed)
+    table = {min(sets[0]): "0.7"}
+    at_least = 1 + seed % min(3, len(sets))
+    case, (point,) = cases.at_points(listed(sets), "0.95", {"node_p": table})
+    tail = MaskedTail(case, point, at_least)
+    finds = find_cuts(case.system, at_least, [-tail.target], rng)
+    survey = find_ways(tail, finds, rng, 1e-3)
+    needs = rng.uniform(0.05, 1, case.system.atoms)
+    arbitrary = Way(needs, tail.passage(rng, tail.start(rng, needs), 32))
+    cuts = finds.cuts.likeliest(-tail.target, listed_cuts)
+    sampler = Cooling(case, point, replace(survey, ways=[*survey.ways, arbitrary], cuts=cuts))
+
+    batches = ([500, *sampler.batch(rng, 500)] for _ in range(60))
+    _, fails = sampler.outcomes(batches, 1e-5)[0].value.printed()
+    true = 1 - oracle.reliability(sets, "0.95", at_least, node_p=table)
+    assert fails.lower <= true <= fails.upper
+    assert fails.upper - fails.lower < 0.3 * true
+
+
+@pytest.mark.parametrize("at_least", [1, 70])
+def test_masks_of_several_words(at_least, listed):
+    """130 pairs on a ring: the bits beyond the last of them must not count as intact."""
+    system = listed([{f"n{i}", f"n{(i + 1) % 130}"} for i in range(130)], at_least)
+    p = "0.5" if at_least == 1 else "0.93"
+    case, (point,) = cases.at_points(system, p, {})
+    tail = MaskedTail(case, point, at_least)
+    rng = np.random.default_rng(1)
+    start = tail.start(rng, None)
+    marks = tail.passage(rng, start, 64).marks
+    estimates = np.exp([tail.passage(rng, start, 200, marks).log_mass for _ in range(20)])
+    true = system.reliability(p, method="exact").unreliability
+    assert estimates.mean() == pytest.approx(true, rel=0.1, abs=0)
