@@ -40,7 +40,9 @@ def test_the_generator_s_closed_forms_agree_with_the_exact_engines(system):
         assert system.fails(q) == pytest.approx(exact.unreliability, rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize(("mode", "seeds"), [("rare-event", range(1, 12)), ("default", range(15, 19))])
+@pytest.mark.parametrize(
+    ("mode", "seeds"), [("rare-event", range(1, 12)), ("default", range(15, 19))]
+)
 def test_generated_systems_are_covered(mode, seeds):
     """A quick part of `tail_calibration`. Few trials keep it short, and the clock decides none."""
     options = {"trials": 1500} if mode == "rare-event" else {"rtol": 0.5, "max_time": 600}

@@ -239,9 +239,10 @@ class CurveSampling:
 
     def _stands_as_released(self, target: Target, floor: Bound) -> bool:
         """Whether an earlier release's job keeps its answer, since `floor` does not refute it."""
-        if not (self.budget.inheritance.has_first_routes and self.samples.has_trusted_tail(target)):
+        sample = self.samples.best.get(target)
+        if sample is None or not self.budget.inheritance.has_first_routes:
             return False
-        return not floor.below(self.samples.best[target].outcome.value.low)
+        return not floor.below(sample.outcome.value.low)
 
     def _prove(self, targets: list[Target], whole: Goal, runner: Runner) -> None:
         groups = by_j(targets)
