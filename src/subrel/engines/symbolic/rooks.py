@@ -2,7 +2,7 @@
 
 A subnetwork is a cell of the board of positions by symbols. Some cells share nodes exactly when no
 two are in one row or column. So the size of a union follows from the *rook numbers*: the ways to
-choose j such cells from the set (Kaplansky and Riordan 1946).
+choose j such cells from the set.
 
 A set of cells is a bipartite graph on rows and columns, and its rook polynomial is the product of
 those of its components. So only connected graphs are enumerated, which are far fewer than the
