@@ -48,3 +48,16 @@ def listed(write):
         return subrel.network(f"sets:{path}").subnetworks(at_least=at_least)
 
     return system
+
+
+@pytest.fixture
+def tight_fit(write):
+    """Jobs of 6 nodes on at most two of four blocks, which have 4, 4, 2 and 2 nodes.
+
+    Two jobs fit just if all 12 nodes work. Taking the fullest blocks first places only one, so
+    every count of these jobs is left open between 1 and 2.
+    """
+    blocks = {"a": "n[01-04]", "b": "n[05-08]", "c": "n[09-10]", "d": "n[11-12]"}
+    lines = [f"BlockName={name} Nodes={nodes}\n" for name, nodes in blocks.items()]
+    network = subrel.network(f"cluster:{write(''.join(lines) + 'BlockSizes=4,16', 'tight.conf')}")
+    return lambda jobs=1: network.subnetworks(job_nodes=6, at_least=jobs, disjoint=True)

@@ -38,3 +38,9 @@ def test_the_cut_interval_holds_the_exact_mean(network, shape, per_job, faults):
     exact = system.capacity(**faults, per_job=per_job, method="exact")
     sampled = system.capacity(**faults, per_job=per_job, **FEW)
     assert sampled.lower <= exact.mean <= sampled.upper
+
+
+def test_an_open_placement_without_faults_is_not_exact(tight_fit):
+    law = tight_fit().capacity(1)
+    assert (law.lower, law.upper, law.guarantee, law.value_is) == (1, 2, "proven", "midpoint")
+    assert (law.goodput_lower, law.goodput_upper) == (0.5, 1)

@@ -52,3 +52,10 @@ def test_a_window_in_hours_on_a_history_of_dates(replay):
 def test_times_that_no_double_tells_apart_are_named(replay, caplog):
     replay([(10**18, 10**18 + 1), (10**18 + 5000, 10**18 + 9000)])
     assert "count as one" in caplog.text
+
+
+def test_open_times_count_as_outages_except_in_the_upper_end(tight_fit, write):
+    history = write("node,start,end\nn01,2,5\n", "faults.csv")
+    past = tight_fit(2).replay(history, start=0, end=10)
+    assert (past.lower, past.availability, past.upper) == pytest.approx((0, 0, 0.7))
+    assert (past.method, past.guarantee) == ("bounds", "proven")

@@ -1,0 +1,38 @@
+"""Confidence intervals from counts and sums, against the chances that they promise."""
+
+import pytest
+from scipy import stats
+
+from subrel.engines.sampling.intervals import bracket, mean_between
+
+
+def test_open_trials_lie_between_two_exact_intervals():
+    works, _ = bracket(surely=30, possibly=45, trials=100, miss=0.05).value.printed()
+    assert works.lower == pytest.approx(stats.binomtest(30, 100).proportion_ci().low)
+    assert works.upper == pytest.approx(stats.binomtest(45, 100).proportion_ci().high)
+
+
+@pytest.mark.parametrize("miss", [0.05, 1e-4])
+@pytest.mark.parametrize("value", [0, 3, 8])
+def test_a_sample_of_one_value_allows_for_all_that_it_may_have_missed(value, miss):
+    trials = 500
+    sums = (value * trials, value**2 * trials)
+    mean = mean_between(sums, sums, trials, miss, most=8).value
+    # Another value with this chance is absent from the sample with the chance miss / 2.
+    rare = 1 - (miss / 2) ** (1 / trials)
+    assert value * (1 - 1.1 * rare) <= mean.lower <= value * (1 - rare)
+    assert value + (8 - value) * rare <= mean.upper <= value + (8 - value) * 1.1 * rare
+
+
+def test_a_large_sample_has_student_s_interval_at_each_end():
+    trials = 10**8
+    # Half of the lower values are 1 and half 3. The upper values are 2 and 6.
+    mean = mean_between((2 * trials, 5 * trials), (4 * trials, 20 * trials), trials, 0.05).value
+    errors = (2 - mean.lower, mean.upper - 4)
+    assert errors == pytest.approx((1.96e-4, 2 * 1.96e-4), rel=1e-3)
+
+
+@pytest.mark.parametrize(("trials", "is_doubted"), [(2, True), (99, True), (100, False)])
+def test_a_small_sample_is_marked(trials, is_doubted):
+    sums = (2 * trials, 5 * trials)
+    assert (mean_between(sums, sums, trials, 0.05).warning is not None) is is_doubted

@@ -1,0 +1,28 @@
+"""Ends round outward, as doubles and as text, at any size."""
+
+from fractions import Fraction
+
+import pytest
+from flint import arb
+from hypothesis import given
+from hypothesis import strategies as st
+
+from subrel.numeric.real import Real
+
+
+@given(
+    st.fractions(min_value=Fraction(1, 1000), max_value=1000),
+    st.sampled_from([0, -60, 60, -1070, -1100, -5000]),
+    st.integers(1, 17),
+)
+def test_the_ends_hold_the_value(scale, shift, digits):
+    value = scale * Fraction(2) ** shift
+    lower = Real(scale, shift, side=-1)
+    upper = Real(scale, shift, side=1)
+    assert Fraction(lower) <= value <= Fraction(upper)
+    assert Fraction(lower.text(digits)) <= value <= Fraction(upper.text(digits))
+
+
+@pytest.mark.parametrize(("side", "end"), [(-1, 0.75), (0, 1), (1, 1.25)])
+def test_the_ends_of_a_ball_take_in_its_radius(side, end):
+    assert Real.of(arb(1, 0.25), side) == pytest.approx(end)
