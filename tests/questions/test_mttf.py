@@ -75,3 +75,27 @@ def test_the_mean_number_of_segments_is_of_those_that_fit(nodes, cli):
     rack_has_one = p**nodes + nodes * p ** (nodes - 1) * (1 - p)
     means = [float(row["expected_intact"]) for row in cli(words).json["expected"]]
     assert means == pytest.approx([3, 3 * rack_has_one], rel=1e-13)
+
+
+def test_a_short_sample_is_no_wider_than_a_fixed_packing_proves():
+    # Of the 16 aligned boxes, each of which fails at the rate 8, three must be left.
+    system = subrel.network("torus:8x8").subnetworks(block="2x2", disjoint=True, at_least=3)
+    sampled = system.mttf(2, trials=2, seed=1, budget=1e-9)
+    assert sampled.lower == pytest.approx(harmonic(3, 16) / 8)
+
+
+@pytest.mark.parametrize("at_least", [1, 2, 4])
+@pytest.mark.parametrize(
+    "faults", [{}, {"link_rate": 3}, {"domains": "2x2", "domain_p": 0.3}], ids=str
+)
+@pytest.mark.parametrize(
+    "shape",
+    [{}, {"aligned": True}, {"disjoint": True}, {"disjoint": True, "policy": "first-fit"}],
+    ids=str,
+)
+def test_the_cut_interval_holds_the_exact_mean(shape, faults, at_least):
+    system = subrel.network("mesh:4x4").subnetworks(block="2x2", at_least=at_least, **shape)
+    exact = system.mttf(2, **faults, method="exact")
+    sampled = system.mttf(2, **faults, trials=2, seed=1, budget=1e-9, confidence=1 - 1e-9)
+    assert sampled.lower <= exact.upper
+    assert exact.lower <= sampled.upper

@@ -93,3 +93,10 @@ def test_threads_give_the_digits_of_serial_calls(monkeypatch):
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(digits, calls())) == serial
     assert (ctx.prec, logger.filters, logger.level) == (20, [], logging.NOTSET)
+
+
+def test_out_of_time_r_still_has_the_bounds_that_cost_nothing():
+    # Fewer than 2 of the 16 aligned boxes are intact with a chance of 1.4e-10.
+    system = subrel.network("torus:8x8").subnetworks(block="2x2", disjoint=True, at_least=2)
+    hurried = system.reliability(0.95, max_time=1e-9, budget=1e-9)
+    assert hurried.unreliability_upper < 1.4e-10

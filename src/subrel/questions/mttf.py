@@ -11,7 +11,7 @@ from flint import arb
 from subrel.engines import registry
 from subrel.engines.query import Query, Target
 from subrel.engines.sampling.intervals import Mean
-from subrel.engines.sampling.life_bounds import most_mean_life
+from subrel.engines.sampling.life_bounds import least_mean_life, most_mean_life
 from subrel.engines.sampling.sampler import Cut, Outcome
 from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import InputError, note, option
@@ -94,18 +94,18 @@ class MeanLife(Quantity[Known]):
         rate = max(target.point.chances[kind].rate for kind in part.case.failing)
         mean = MeanInterval(*(ball(Fraction(end) / rate) for end in outcome.value))
         has_fixed_chances = not all(target.point.chances[kind].rate for kind in part.case.failing)
-        if has_fixed_chances or not outcome.seen:
-            # The sampler has allowed for rare long lives, maybe for more than there can be.
-            mean = mean.within(arb(0), _most_mean_life(part.case, target))
+        # With those, the sampler has allowed for rare long lives, maybe for more than there can be.
+        if has_fixed_chances or not outcome.seen or part.run.settings.method == "auto":
+            mean = mean.within(*_bounds_on_mean(part.case, target))
         lower = Real.of(mean.lower, -1)
         upper = Real.of(mean.upper, 1)
         if not outcome.seen:
-            return Known(Real.of(mean.upper / 2), lower, upper, estimated=False)
+            return Known(Real.of((mean.lower + mean.upper) / 2), lower, upper, estimated=False)
         return Known(Real.of(mean.value), lower, upper, estimated=not outcome.open_trials)
 
 
-def _most_mean_life(case: Case, target: Target) -> arb:
-    """A proven upper bound on the mean time to failure."""
+def _bounds_on_mean(case: Case, target: Target) -> tuple[arb, arb]:
+    """Proven bounds on the mean time to failure, which need no trial."""
     fixed = [arb(0)] * case.classes
     rates = [arb(0)] * case.classes
     for kind in case.failing:
@@ -114,7 +114,9 @@ def _most_mean_life(case: Case, target: Target) -> arb:
             rates[kind] = ball(chance.rate)
         else:
             fixed[kind] = chance.hazard()
-    return most_mean_life(case, target.at_least, fixed, rates)
+    least = least_mean_life(case, target.at_least, fixed, rates)
+    most = most_mean_life(case, target.at_least, fixed, rates)
+    return least, most
 
 
 def _exactly(value: arb) -> Known:

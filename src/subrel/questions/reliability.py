@@ -37,6 +37,8 @@ from subrel.runtime.deadline import Deadline
 
 _UNPLACED = "nothing fails at a point, but the packer cannot tell whether so many fit"
 _SECONDS_PER_RESULT = 3e-4
+_GRACE_SECONDS = 0.05  # past the deadline, for all J together
+_QUICK_LIST = 20_000  # subnetworks; a packing of so many is found in a fraction of a second
 _CHECK_SECONDS = 0.05  # for bounds that only check a sample
 
 
@@ -222,8 +224,14 @@ def _before_sampling(part: Part, targets: Sequence[Target]) -> Iterator[Solved[I
     asked = part.run.sampling_budget()
     may_settle = part.run.settings.method == "auto"
     deadline = part.run.deadline.share(1 / 3)
+    grace = None
     for prover, group in _provers(part, targets):
         intervals = _affordable_bounds(prover, part.run, deadline)
+        is_quick = part.case.declared or part.case.count <= _QUICK_LIST
+        if is_quick and all(interval is UNIT_INTERVAL for interval in intervals):
+            # Time ran out before any point had even the bounds that cost next to nothing.
+            grace = grace or Deadline.after(_GRACE_SECONDS)
+            intervals = prover.instant(grace)
         for target, interval in zip(group, intervals, strict=True):
             is_known = interval is not UNIT_INTERVAL
             reached = may_settle and is_known and interval.meets(asked.atol, asked.rtol)

@@ -1,12 +1,16 @@
-"""Upper bounds on the mean time for which J jobs fit, from Markov's inequality.
+"""Bounds on the mean time for which J jobs fit.
 
-J jobs need some number k of intact subnetworks among those that wear out. Let one of these work at
-time 0 with the chance a, and then fail at the rate h. So R(t) <= sum a exp(-h t) / k, and the mean
-time is at most sum a / (h k). Also R(t) <= min(1, M exp(-h t)) for the least h and M = sum a / k,
-whose integral is (1 + ln M) / h if M > 1.
+From below: of n subnetworks that share no element and each fail at a rate of at most h, J are left
+for a mean time of at least (1/J + ... + 1/n) / h.
+
+From above: J jobs need some number k of intact subnetworks among those that wear out. Let one of
+these work at time 0 with the chance a, and then fail at the rate h. By Markov's inequality,
+R(t) <= sum a exp(-h t) / k, so the mean time is at most sum a / (h k). Also
+R(t) <= min(1, M exp(-h t)) for the least h and M = sum a / k. If M > 1, that integrates to
+(1 + ln M) / h.
 
 Elements with a fixed chance, or first fit, can make a long life too rare for a sample to show.
-These bounds say how much such lives can add to its mean.
+The upper bound says how much such lives can add to its mean.
 """
 
 from __future__ import annotations
@@ -18,19 +22,37 @@ from flint import arb
 
 from subrel.engines.sampling.line import Line
 from subrel.model.case import Case
+from subrel.model.layouts import Composition
 from subrel.numeric.precision import precision
 
 
+def _total(composition: Composition, by_class: Sequence[arb]) -> arb:
+    return sum((size * by_class[kind] for kind, size in composition), arb(0))
+
+
+def least_mean_life(case: Case, at_least: int, fixed: Sequence[arb], rates: Sequence[arb]) -> arb:
+    """A lower bound on the mean life, from the part of a packing that surely works at time 0."""
+    count = 0
+    highest_rate = arb(0)
+    for composition, subnetworks in case.packing.items():
+        if _total(composition, fixed) == 0:
+            count += subnetworks
+            highest_rate = highest_rate.max(_total(composition, rates))
+    if count < at_least or not highest_rate > 0:
+        return arb(0)
+    return (arb(count + 1).digamma() - arb(at_least).digamma()) / highest_rate
+
+
 def most_mean_life(case: Case, at_least: int, fixed: Sequence[arb], rates: Sequence[arb]) -> arb:
-    """A bound on the mean life, if each class has a `fixed` hazard and then fails at its rate.
+    """An upper bound on the mean life, if each class has a `fixed` hazard and then its rate.
 
     The subnetworks that never wear out must be too few for `at_least` jobs.
     """
     needed = at_least * case.rule.subnetworks_per_job
     wearing = []  # for each composition: the mean number that work at time 0, and their rate
     for composition, count in case.sizes.items():
-        rate = sum((size * rates[kind] for kind, size in composition), arb(0))
-        hazard = sum((size * fixed[kind] for kind, size in composition), arb(0))
+        rate = _total(composition, rates)
+        hazard = _total(composition, fixed)
         if rate == 0:
             needed -= count
         else:
