@@ -1,5 +1,7 @@
 """A family that `reliability` refuses has no closed form either."""
 
+from itertools import pairwise
+
 import pytest
 
 import subrel
@@ -40,3 +42,20 @@ def test_every_command_refuses_a_family_whose_copies_are_not_its_own(first_wrong
 def test_the_built_in_families_pass(m):
     for name in spec.family_names():
         degrees.check_family(spec.find_family(name), m)
+
+
+def test_link_faults_are_refused_where_only_some_copies_have_the_right_links():
+    class Path(subrel.ArrangementFamily):
+        """Links swap neighbours on the path 2, 1, 3, 4, ..., so fixing 3 cuts two of them."""
+
+        family = "path"
+        least = (2,)
+        skipped = 1
+
+        def shuffles(self):
+            return [[pair] for pair in pairwise([2, 1, *range(3, self.length + 1)])]
+
+    system = subrel.network("path:4").subnetworks()
+    for ask in (system.expected_intact, system.reliability):
+        with pytest.raises(subrel.InputError, match="differ in their number of links"):
+            ask(link_p=0.5)

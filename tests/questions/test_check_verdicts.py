@@ -137,7 +137,7 @@ def test_a_strip_without_a_closed_form_is_not_proven(monkeypatch):
     monkeypatch.setattr("subrel.questions.counterexamples._SWEEP_STEPS", 50_000)
     monkeypatch.setitem(families.REGISTRY, "ends", None)
 
-    class Ends(find_family("nk-bubble-sort")):
+    class Ends(find_family("arrangement")):
         family = "ends"
         groups = find_family("bubble-sort").groups
 

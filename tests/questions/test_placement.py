@@ -1,6 +1,5 @@
 """A placement that may not be the best is never passed off as the best."""
 
-
 import subrel
 from subrel.engines.sampling.jobs import job_counter
 from subrel.questions import placement

@@ -44,6 +44,12 @@ class Cases(Memoising):
         topology = self.subnetworks.topology
         if links and not topology.link_count:
             raise InputError(f"{topology.name} has no links", "leave out the link options")
+        words = self.subnetworks.structure
+        if links and words is not None and not words.has_equal_links:
+            raise InputError(
+                f"the subnetworks of {topology.name} differ in their number of links",
+                "check the family's skipped and groups",
+            )
         return _ALIKE.get(self, lambda: Case(self.subnetworks, nodes, links), (nodes, links))
 
     def at_points(self, options: Mapping[str, Any]) -> tuple[Case, list[Point]]:

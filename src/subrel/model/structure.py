@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, islice
 
 Group = tuple[int, ...]
 
@@ -103,6 +103,14 @@ class WordStructure:
     def subnetwork_sizes(self) -> tuple[int, int]:
         """The nodes and the links of one subnetwork."""
         return self.size(self.m), self.links(next(self.groups()))
+
+    @cached_property
+    def has_equal_links(self) -> bool:
+        """Whether the subnetworks of all groups have equally many links."""
+        if self.degrees(1) is not None:
+            return True
+        _, links = self.subnetwork_sizes
+        return all(self.links(group) == links for group in islice(self.groups(), _MOST_UNIONS))
 
     def meeting(self, shared: int) -> int:
         """How many of a group meet a given subnetwork whose group shares `shared` positions."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from itertools import pairwise
 
 import oracle
 import pytest
@@ -195,7 +196,10 @@ def test_a_user_s_links_are_derived_with_their_range(define):
 
 
 def test_links_that_tell_positions_apart_are_refused_or_listed(define):
-    own = define("star", shuffles=lambda self: [[(i, i + 1)] for i in range(1, self.length)])
+    def along_a_path(self):  # the path of positions is 2, 1, 3, 4, ...
+        return [[pair] for pair in pairwise([2, 1, *range(3, self.length + 1)])]
+
+    own = define("star", shuffles=along_a_path)
     with pytest.raises(subrel.InputError, match="positions alike"):
         subrel.formula("own", links=True)
     assert not list(sums.plans(Case(Unlisted(own(5).structure(1)), links_fail=True), 2))
