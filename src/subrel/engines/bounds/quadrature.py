@@ -5,7 +5,7 @@ mass from J up is E[g(Z)], where g is the polynomial of degree r that meets the 
 If g lies above the step on all of 0..K, that mass is an upper bound; if below, a lower bound. Such
 a support is *feasible*. Where no weight is negative, the measure is a law that attains the bound.
 
-This is the dual simplex method of Prékopa (1990), for the programme of Boros and Prékopa (1989).
+This is the dual simplex method, for the programme of Boros and Prékopa (1989).
 For r = 2 and J = 1 it gives the bound of Dawson and Sankoff (1967). docs/bounds.md has the proof.
 """
 
