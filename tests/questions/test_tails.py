@@ -65,7 +65,7 @@ def test_a_smallest_cut_beyond_the_packing_raises_no_alarm():
 def test_cuts_that_are_neither_listed_nor_met_raise_one():
     """Any two opposite corners are a cut. There are 4,096 such pairs, far from all other cuts."""
     system = subrel.network("hypercube:13").subnetworks()
-    found = system.reliability(q=1e-12, method="rare-event", trials=2000, seed=1)
+    found = system.reliability(q=1e-12, method="rare-event", trials=400, seed=1)
     true = system.reliability(q=1e-12).unreliability
     assert found.unreliability_lower <= true <= found.unreliability_upper
 

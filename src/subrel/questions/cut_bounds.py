@@ -34,7 +34,7 @@ from subrel.numeric.precision import precision
 _MOST_ATOMS, _MOST_SECONDS = 150, 0.3
 SOURCE = "ways"
 _MOST_CUTS, _FEWEST_CUTS = 512, 32
-_MOST_PAIRS = 2**21  # of cuts, over all points of a curve: a twentieth of a second
+_MOST_PAIRS = 2**18  # of cuts, over all points of a curve, which takes about 15 ms
 _UNITS_PER_NAT = 2**30
 _ROUNDING = 1e-9  # in nats; 512 logarithms of at most 21 and their sums are off by far less
 

@@ -24,13 +24,13 @@ from subrel.engines.sampling.sampler import Outcome
 from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import option
 from subrel.model.case import Case
-from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
+from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.questions.driver import Solved, by_j, of_sample
 from subrel.questions.proofs import Prover
 from subrel.questions.samples import Assignment, Samples, turn_of
 from subrel.questions.settings import CHEAP_SECONDS, Run
 from subrel.questions.shortfalls import MORE_TIME, remedy_for
-from subrel.questions.tails import ByCuts, sample_tail, tail_seconds
+from subrel.questions.tails import prove_floors, sample_tail, tail_seconds
 from subrel.results.provenance import Provenance
 from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
@@ -230,19 +230,9 @@ class CurveSampling:
     def _prove_floors(self, targets: list[Target]) -> None:
         """Search for the likely cuts of points that no search has served yet."""
         for group in by_j(targets).values():
-            if self.run.deadline.left and ByCuts.serves(self.case, group):
+            if self.run.deadline.left:
                 with self.samples.attempt(group):
-                    search = ByCuts(self.case, self.samples, group)
-                    for target, floor in search.floors(self.run.deadline):
-                        if not self._stands_as_released(target, floor):
-                            self.samples.prove_floor(target, floor, climb=False)
-
-    def _stands_as_released(self, target: Target, floor: Bound) -> bool:
-        """Whether an earlier release's job keeps its answer, since `floor` does not refute it."""
-        sample = self.samples.best.get(target)
-        if sample is None or not self.budget.inheritance.has_first_routes:
-            return False
-        return not floor.below(sample.outcome.value.low)
+                    prove_floors(self.case, self.samples, group, self.run.deadline)
 
     def _prove(self, targets: list[Target], whole: Goal, runner: Runner) -> None:
         groups = by_j(targets)
@@ -296,7 +286,8 @@ class CurveSampling:
             return f"use {option('method', 'rare-event')} in a tail"
         seconds = self._tail_seconds(target)
         if outcome.successes and seconds > self.budget.planned_seconds:
-            return f"{MORE_TIME} to {math.ceil(seconds)} or more, for rare-event sampling"
+            enough = 2 ** math.ceil(math.log2(2 * seconds))  # a round figure, which points share
+            return f"{MORE_TIME} to {enough} or more, for rare-event sampling"
         return MORE_TIME
 
     def _reaches_tail(self, target: Target, plainly: Outcome[Interval]) -> bool:

@@ -4,14 +4,14 @@ A population can miss a way into the tail, so a survey comes first. What it find
 under the tail, and decides between splitting, which serves a whole line of points, and annealing,
 which follows each way at one point.
 
-- `ByCuts` serves a tiny 1 - R where the subnetworks can be listed and faults are independent.
+- `ByCuts` serves a tiny 1 - R where faults are independent and annealing is in reach.
 - `ByWitnesses` serves all else, and the jobs that an earlier release began.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
@@ -45,6 +45,7 @@ _QUICK_SPLITTING = 1.0  # predicted seconds, up to which annealing is not worth 
 _SPLITTING_BONUS = 4  # splitting's smallest run buys about this much more precision
 _MOST_SEARCHES = 12  # for one curve; its other points lie between those, and get all their cuts
 _LONGER_SEARCH = 10  # times the work of the first one
+_SHORT_CURVE = 8  # points, which annealing serves in the default time
 _NEAR = 1.5  # a survey by witnesses also serves the points with hazards within this factor
 _WITNESS_STREAM, _CUT_STREAM, _WAY_STREAM = 1, 3, 4
 
@@ -69,10 +70,24 @@ def sample_tail(
     """Sample `targets`, which have one J and lie in one tail."""
     if not samples.can_go_on(deadline):
         raise OutOfTime
-    if climb or samples.budget.inheritance.has_first_routes or not ByCuts.serves(case, targets):
+    if climb or samples.budget.inheritance.has_first_routes:
         ByWitnesses(case, samples, targets, climb).sample(deadline)
-    else:
-        ByCuts(case, samples, targets).sample(deadline)
+        return
+    seconds = {target: _annealing_seconds(case, target) for target in targets}
+    in_reach = [target for target in targets if seconds[target] < math.inf]
+    beyond = [target for target in targets if seconds[target] == math.inf]
+    if in_reach:
+        ByCuts(case, samples, in_reach).sample(deadline.share(len(in_reach) / len(targets)))
+    if beyond:
+        prove_floors(case, samples, beyond, deadline)
+        ByWitnesses(case, samples, beyond, climb).sample(deadline)
+
+
+def prove_floors(case: Case, samples: Samples, targets: list[Target], deadline: Deadline) -> None:
+    """Bound 1 - R from below by likely cuts, at those `targets` of one J that allow a search."""
+    searchable = [target for target in targets if cooling.applies(case, target.point)]
+    if searchable:
+        ByCuts(case, samples, searchable).prove_floors(deadline)
 
 
 def _negligible(budget: SamplingBudget) -> float:
@@ -93,7 +108,7 @@ def _total_hazard(case: Case, point: Point) -> float:
 class ByCuts:
     """A tiny 1 - R for one J, surveyed through its likely cuts at every point."""
 
-    finds: Finds  # set by `floors`
+    finds: Finds  # set by `prove_floors`
 
     def __init__(self, case: Case, samples: Samples, targets: list[Target]) -> None:
         self.case = case
@@ -102,11 +117,6 @@ class ByCuts:
         self.at_least = targets[0].at_least
         self.targets = sorted(targets, key=lambda target: _total_hazard(case, target.point))
         self.surveys: dict[Target, Ways] = {}
-
-    @staticmethod
-    def serves(case: Case, targets: Sequence[Target]) -> bool:
-        """Whether the cuts of these targets can be searched for."""
-        return all(cooling.applies(case, target.point) for target in targets)
 
     def _search(self, targets: list[Target], repeats: int, deadline: Deadline) -> Finds:
         system = self.case.system
@@ -119,33 +129,78 @@ class ByCuts:
         hazards = self.case.system.hazards(target.point)
         return cut_bounds.union_floor(finds.cuts, hazards, len(self.targets))
 
-    def floors(self, deadline: Deadline) -> Iterator[tuple[Target, Bound]]:
+    def prove_floors(self, deadline: Deadline) -> None:
         """Search for the likely cuts. The chance that one fails bounds 1 - R from below."""
-        searching = deadline if deadline.left else self.samples.budget.grace
+        searching = max(deadline, self.samples.budget.grace, key=lambda each: each.end)
         self.finds = self._search(self.targets, 1, searching)
-        for done, target in enumerate(self.targets):
-            if deadline.left or not done:
+        for target in self.targets:
+            if searching.left:
                 self.samples.searched.add(target)
-                yield target, self._floor(target, self.finds)
+                floor = self._floor(target, self.finds)
+                if not self._stands_as_released(target, floor):
+                    self.samples.prove_floor(target, floor, climb=False)
+
+    def _stands_as_released(self, target: Target, floor: Bound) -> bool:
+        """Whether an earlier release's job keeps its answer, since `floor` does not refute it."""
+        sample = self.samples.best.get(target)
+        if sample is None or not self.samples.budget.inheritance.has_first_routes:
+            return False
+        return not floor.below(sample.outcome.value.low)
 
     def sample(self, deadline: Deadline) -> None:
         """Splitting where one population meets every way, and annealing where it may not."""
-        for target, floor in self.floors(deadline):
-            self.samples.prove_floor(target, floor, climb=False)
-        for_splitting = []
-        for done, target in enumerate(self.targets):
-            if self._has_one_way(target, deadline):
-                for_splitting.append(target)
-            else:
-                waiting = len(self.targets) - done + bool(for_splitting)
-                self._anneal(target, turn_of(deadline, waiting))
-
-        works = list(self._splitting(for_splitting))
-        share = sum(len(work.targets) for work in works) / max(len(for_splitting), 1)
-        self.samples.take_all(works, deadline.share(share))
-        left = [target for target in for_splitting if not self.samples.has_trusted_tail(target)]
+        self.prove_floors(deadline)
+        works = list(self._splitting(deadline.share(1 / 2)))
+        served = sum(len(work.targets) for work in works) / len(self.targets)
+        self.samples.take_all(works, deadline.share(max(served, 1 / 2)))
+        left = [target for target in self.targets if not self.samples.has_trusted_tail(target)]
         for done, target in enumerate(left):
             self._anneal(target, turn_of(deadline, len(left) - done))
+
+    # Splitting
+
+    def _splitting(self, surveying: Deadline) -> Iterator[Assignment]:
+        """For each line, a sampler for the points that annealing does not serve better."""
+        points = [target.point for target in self.targets]
+        for xs in lines(self.case, points, through_zero=True).values():
+            on_line = [self.targets[index] for index in xs]
+            if self._splitting_route(on_line) is None:
+                continue
+            chosen = [target for target in on_line if self._has_one_way(target, surveying)]
+            if chosen and (route := self._splitting_route(chosen)):
+                yield Assignment.of(chosen, route, has_successor=True)
+
+    def _splitting_route(self, targets: list[Target]) -> SamplerRoute | None:
+        """The plan of splitting for targets on one line, unless annealing is the better buy."""
+        if len(targets) == 1 and not self.case.declared:  # annealing also counts the cuts
+            return None
+        query = TailQuery.about(self.case, targets, seed=self.seed)
+        route = REGISTRY.best(registry.TAIL_SAMPLER, query)
+        annealing = len(targets) * _annealing_seconds(self.case, targets[len(targets) // 2])
+        if route is None or route.seconds > max(_QUICK_SPLITTING, _SPLITTING_BONUS * annealing):
+            return None
+        return route
+
+    def _has_one_way(self, target: Target, deadline: Deadline) -> bool:
+        """Whether splitting can be expected to meet all that matters at `target`."""
+        if _has_like_atoms(self.case):
+            return True
+        nearest = next(reversed(self.surveys.values()), None)
+        hazards = self.case.system.hazards(target.point)
+        if nearest and self._suits_splitting(nearest) and nearest.holds_at(hazards):
+            return True
+        try:
+            return self._suits_splitting(self._survey(target, deadline))
+        except OutOfTime:
+            return False
+
+    def _suits_splitting(self, ways: Ways) -> bool:
+        # Annealing cannot lose a listed cut, so it is the safer of the two where cuts matter. But
+        # the cuts of a grid or a family are alike, and a long curve has no time for it.
+        may_leave_cuts = self.case.declared or len(self.targets) > _SHORT_CURVE
+        return ways.is_one and (may_leave_cuts or not len(ways.cuts))
+
+    # Annealing
 
     def _ways(self, target: Target, finds: Finds, deadline: Deadline) -> Ways:
         tail = MaskedTail(self.case, *target)
@@ -158,49 +213,8 @@ class ByCuts:
             self.surveys[target] = self._ways(target, self.finds, deadline)
         return self.surveys[target]
 
-    def _has_one_way(self, target: Target, deadline: Deadline) -> bool:
-        """Whether splitting can be expected to meet all that matters at `target`."""
-        if _has_like_atoms(self.case) or _annealing_seconds(self.case, target) == math.inf:
-            return True
-        hazards = self.case.system.hazards(target.point)
-        nearest = next(reversed(self.surveys.values()), None)
-        if nearest and self._suits_splitting(nearest) and nearest.holds_at(hazards):
-            return True
-        return self._suits_splitting(self._survey(target, deadline))
-
-    def _suits_splitting(self, ways: Ways) -> bool:
-        # Cuts that matter can compete, and a population may lose one of them. But those of a grid
-        # or a family, or among atoms that are all alike, rise and fall together.
-        is_regular = self.case.declared or not (
-            np.ptp(ways.tail.degrees) or np.ptp(ways.tail.target)
-        )
-        return ways.is_one and (is_regular or not len(ways.cuts))
-
-    def _splitting(self, targets: list[Target]) -> Iterator[Assignment]:
-        """A sampler for each line, unless annealing serves its points better."""
-        points = [target.point for target in targets]
-        for xs in lines(self.case, points, through_zero=True).values():
-            on_line = [targets[index] for index in xs]
-            query = TailQuery.about(self.case, on_line, seed=self.seed)
-            route = REGISTRY.best(registry.TAIL_SAMPLER, query)
-            if route is not None and self._prefers(route, on_line):
-                has_successor = _annealing_seconds(self.case, on_line[0]) < math.inf
-                yield Assignment.of(on_line, route, has_successor)
-
-    def _prefers(self, splitting: SamplerRoute, targets: list[Target]) -> bool:
-        annealing = sum(_annealing_seconds(self.case, target) for target in targets)
-        if len(targets) == 1 and not self.case.declared:  # annealing also counts the cuts
-            return annealing == math.inf
-        return splitting.seconds <= max(_QUICK_SPLITTING, _SPLITTING_BONUS * annealing)
-
     def _anneal(self, target: Target, deadline: Deadline) -> None:
         with self.samples.attempt([target]):
-            if _annealing_seconds(self.case, target) == math.inf:
-                if target in self.samples.doubts:
-                    return
-                if tail_seconds(self.case, target, self.samples.budget) < math.inf:
-                    raise OutOfTime  # splitting had its turn
-                raise out_of_reach()
             self._follow_ways(target, deadline)
             doubt = self.samples.doubts.get(target)
             if doubt and doubt.warning == UNTRUSTED + Distrust.UNMET_CUT.value:
@@ -220,7 +234,7 @@ class ByCuts:
 
     def _prove_by_ways(self, target: Target, ways: Ways) -> None:
         """Where no estimate is trusted, the floor is all there is. So it gets more work."""
-        supports = [way.needs > 0 for way in ways.ways]
+        supports = [way.needs > 0 for way in ways.ways[1:]]
         system = self.case.system
         for floor in cut_bounds.part_floors(system, self.at_least, False, supports, [target.point]):
             self.samples.prove_floor(target, floor(target.point), climb=False)

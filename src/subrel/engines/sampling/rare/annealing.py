@@ -56,7 +56,8 @@ class Passage:
     marks: Array  # how far along each step ended, from 0 to 1
     log_mass: float  # ln of its estimate
     active: Array  # [particle, atom]
-    needs: tuple[Array, Array]  # how often each atom was needed, at the first and the last step
+    needs: Array  # how often each atom was needed at the last step
+    first_needs: Array | None = None  # the same at the first step, if it was recorded
 
 
 class Tail:
@@ -146,7 +147,7 @@ class Tail:
         """One population's passage. Without `marks` it is a scout, which chooses its steps."""
         crowd, inside = self._drawn(rng, start, particles)
         if not inside.any():
-            return Passage(start, np.ones(1), NOTHING, crowd.active, (0 * start, 0 * start))
+            return Passage(start, np.ones(1), NOTHING, crowd.active, 0 * start, 0 * start)
         crowd, log_mass = _resampled(rng, crowd, np.where(inside, 0, -np.inf))
         length = max(float((start - self.target).max()), 1e-9)
         longest = max(_LONGEST_STEP / length, 0.005)
@@ -161,7 +162,7 @@ class Tail:
             reached.append(mark)
             growth = min(max(_SPREAD / (float(weights.std()) + 1e-9), 0.5), 2)
             stride = max(min(stride * growth, longest), 1 / _MOST_STEPS)
-        return Passage(start, np.array(reached[1:]), log_mass, crowd.active, (first, last))
+        return Passage(start, np.array(reached[1:]), log_mass, crowd.active, last, first)
 
     def seconds_per_step(self, logs: Array) -> float:
         """The predicted time of one particle's step at these chances."""
@@ -220,7 +221,8 @@ class Tail:
 
         It did if it ended up needing atoms that it had hardly needed at its start.
         """
-        first, last = map(self.smoothed, scout.needs)
+        last = self.smoothed(scout.needs)
+        first = last if scout.first_needs is None else self.smoothed(scout.first_needs)
         strayed = bool(last[last > 10 * first].sum() > 0.5)
         return first if strayed else last, strayed
 

@@ -32,6 +32,7 @@ from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 
 MOST_MEMBERSHIPS = 1_000_000  # a family or a grid is listed, to be searched, up to this size
+_MOST_LISTED = 5_000_000  # memberships of a list; checking its cuts then takes about a second
 _FEWEST_PARTICLES = 6  # of a way that is small, or that the listed cuts seem to cover
 _FULL_PARTICLES = 32  # of a way that makes up the tail, or one for each step if that is more
 _UNSEEN = 3  # an outcome that n trials have not shown has a chance below 3 / n
@@ -43,8 +44,8 @@ _SECONDS_PER_CUT = 5e-9
 
 def applies(case: Case, point: Point) -> bool:
     """Whether faults are independent, the case can be listed, and its masks fit in memory."""
-    is_long = case.declared and (case.memberships or math.inf) > MOST_MEMBERSHIPS
-    if is_long or point.fault_count is not None:
+    most = MOST_MEMBERSHIPS if case.declared else _MOST_LISTED
+    if (case.memberships or math.inf) > most or point.fault_count is not None:
         return False
     system = case.system
     return system.atoms * mask_words(system) <= MOST_WORDS and system.hazards(point).min() >= 1e-300

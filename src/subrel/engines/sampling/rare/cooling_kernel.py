@@ -243,8 +243,8 @@ def cool(
 
     Returns ln of their estimate of the event's chance. They begin with `scratch.log_weights`.
     `marks` say how far along each step ends, up to 1. A negative one is chosen from the spread of
-    the last weights, and written back. `needs` counts how often each atom was needed: its first
-    row in the first step, and its second in the last.
+    the last weights, and written back. `needs` counts how often each atom was needed in the
+    last step.
     """
     log_mass = _resample(scratch, failed)
     if log_mass == -math.inf:
@@ -265,14 +265,11 @@ def cool(
                 chance = math.exp(target[atom] + (1 - marks[step]) * drops[atom])
                 scratch.chances[atom] = chance
                 scratch.odds[atom] = chance / max(1 - chance, 1e-300)
-            needs[1, atom] = 0
+            needs[atom] = 0
         for particle in range(len(failed)):
-            paid = _redraw(masks, scratch, failed[particle], drops, needs[1])
+            paid = _redraw(masks, scratch, failed[particle], drops, needs)
             scratch.log_weights[particle] = (reached - marks[step]) * paid
             _move(masks, scratch, failed[particle])
-        if step == 0:
-            for atom in range(len(drops)):
-                needs[0, atom] = needs[1, atom]
         growth = _SPREAD / (_spread(scratch.log_weights) + 1e-9)
         stride = min(stride * min(max(growth, 0.5), 2.0), longest)
         log_mass += _resample(scratch, failed)

@@ -105,11 +105,11 @@ class MaskedTail(Tail):
     def _cooled(self, failed: Array, scratch: Scratch, start: Array, marks: Array) -> Passage:
         from subrel.engines.sampling.rare.cooling_kernel import cool
 
-        needs = np.zeros((2, len(start)))
+        needs = np.zeros(len(start))
         drops = start - self.target
         log_mass = cool(self._masks, scratch, failed, self.target, drops, marks, needs)
-        first, last = needs / len(failed)
-        return Passage(start, marks[marks >= 0], max(log_mass, NOTHING), failed, (first, last))
+        needs /= len(failed)
+        return Passage(start, marks[marks >= 0], max(log_mass, NOTHING), failed, needs)
 
     def passage(
         self, rng: np.random.Generator, start: Array, particles: int, marks: Array | None = None
@@ -125,7 +125,7 @@ class MaskedTail(Tail):
         failed[:, atoms] = True
         marks = np.linspace(0, 1, steps)
         walked = self._cooled(failed, self._scratch(rng, _WALKERS), self.target, marks)
-        return walked.needs[1], walked.active
+        return walked.needs, walked.active
 
     def seconds_per_step(self, logs: Array) -> float:
         return seconds_per_step(self.system, float(np.exp(logs).sum()))

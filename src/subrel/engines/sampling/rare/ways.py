@@ -1,9 +1,12 @@
 """The ways into a tiny 1 - R at one point, from the cuts that a search has found.
 
 A *way* is a kind of fault set, such as all those that break one ring. It is given by how often it
-needs each atom. The *usual* way is the one that a population follows when all hazards are raised
-alike. Any cut that fits no known way starts a short walk, which shows what its way needs, and a
-small population then weighs that way. Every way is kept that is not surely negligible.
+needs each atom. Any cut that fits no known way starts a short walk, which shows what its way needs.
+A small population that starts inside the way then weighs it, and every way is kept that is not
+surely negligible.
+
+The *usual* population starts with all hazards raised alike. It can drift from one way to another,
+so no way is left to it: it only counts the states that fit none.
 """
 
 from __future__ import annotations
@@ -11,6 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -21,11 +25,12 @@ from subrel.engines.sampling.rare.populations import NOTHING
 from subrel.model.sets import Array, incidence, row
 
 _SCOUT_PARTICLES = 20
+_SCOUT_TRIES = 100
 _MOST_WALKS = 32
 _MOST_CUTS = 1024  # each state of a population is held against all of them
 _DISTINCT = 2.0  # in nats: ways that differ by less are one
 _SCOUT_ERROR = 2.5  # in nats: how far a scout may fall short; most are within 1
-_STRAY = 10  # a scout has strayed if it ends up needing some atoms this much more often
+_MET = 0.25  # a usual scout meets a way if it gives it this much of its due share
 
 
 @dataclass(frozen=True)
@@ -41,14 +46,14 @@ class Ways:
     """What makes up a tail.
 
     Attributes:
-        ways: The usual way, and then the others.
+        ways: First the usual population, which needs nothing, and then the ways.
         cuts: The likeliest cuts, or none if they do not matter.
         lone_cuts: The likeliest of those that the search came upon only once.
         log_lone: About ln of the chance that one of these fails.
         log_total: About ln of the tail.
         left_out: The share of the tail that negligible ways and cuts may have.
-        is_one: Whether a population of the usual way meets all the others on its own.
-        margin: In nats, how much likelier the rest could grow before it mattered.
+        is_one: Whether the usual population meets every way on its own.
+        margin: In nats, by how much the ways that it does not meet could grow before they matter.
     """
 
     tail: MaskedTail
@@ -68,16 +73,16 @@ class Ways:
         """
         shifts = np.log(hazards / self.tail.hazards)
         shift = max(shifts.max(), 0) - min(shifts.min(), 0)
-        return bool(shift <= 1 and shift * self.ways[0].needs.sum() <= self.margin)
+        size = max(way.needs.sum() for way in self.ways)
+        return bool(shift <= 1 and shift * size <= self.margin)
 
 
 def log_shares(tail: MaskedTail, failed: Array, ways: list[Array]) -> Array:
     """[state, way]: ln of the share of a state that belongs to a way. The shares add up to 1.
 
-    A state that fits no way better than chance would have it belongs to the usual one.
+    A way that needs nothing gets the states that fit no other way better than chance.
     """
     fits = tail.fits(failed, ways)
-    fits[:, 0] = np.logaddexp(fits[:, 0], 0)
     return np.asarray(fits - np.logaddexp.reduce(fits, axis=1, keepdims=True))
 
 
@@ -92,29 +97,25 @@ def find_ways(tail: MaskedTail, finds: Finds, rng: np.random.Generator, negligib
     costs = -tail.target
     cuts = finds.cuts.likeliest(costs, _MOST_CUTS)
     log_union = cuts.sample_union(rng, costs, 32)
-    usual, end = _usual_way(tail, rng)
-    ways = [usual]
-    log_total = max(usual.scout.log_mass, log_union)
-    dropped = [NOTHING]
-    for needs in _candidates(tail, finds.samples, rng, usual.needs, end):
-        start = tail.start(rng, needs)
-        scout = _scout(tail, rng, start)
-        if scout.log_mass + _SCOUT_ERROR < log_total + math.log(negligible):
-            dropped.append(scout.log_mass)
-            continue
-        ways.append(Way(needs, scout))
-        log_total = max(log_total, scout.log_mass)
+    start = tail.start(rng, None)
+    usual_scouts = [_scout(tail, rng, start) for _ in range(2)]
+    # The lower one counts, since one that met a rare way by luck is far too high.
+    usual = Way(np.zeros(len(costs)), min(usual_scouts, key=lambda scout: scout.log_mass))
+    ends = [tail.smoothed(scout.needs) for scout in usual_scouts]
+    candidates = [
+        Way(needs, _scout(tail, rng, tail.start(rng, needs)))
+        for needs in _candidates(tail, finds.samples, rng, ends)
+    ]
 
-    # The total has grown meanwhile, so more of the ways may be negligible now.
+    log_total = max(log_union, *(way.scout.log_mass for way in [usual, *candidates]))
     log_least = log_total + math.log(negligible) - _SCOUT_ERROR
-    others = sorted(ways[1:], key=lambda way: -way.scout.log_mass)
-    dropped += [way.scout.log_mass for way in others if way.scout.log_mass < log_least]
-    ways = [usual, *(way for way in others if way.scout.log_mass >= log_least)]
-    log_dropped = float(np.logaddexp.reduce(dropped))
-    margin = log_least - log_dropped
+    ways = [usual, *(way for way in candidates if way.scout.log_mass >= log_least)]
+    dropped = [way.scout.log_mass for way in candidates if way.scout.log_mass < log_least]
+    log_dropped = float(np.logaddexp.reduce([NOTHING, *dropped]))
+    unmet = _unmet_share(tail, usual_scouts, ways)
+    margin = min(log_least - log_dropped, math.log(negligible / max(unmet, 1e-300)))
     if log_union < log_least:
         cuts = cuts.likeliest(costs, 0)
-        margin = min(margin, log_least - log_union)
     lone_cuts = finds.lone.likeliest(costs, len(cuts))
     return Ways(
         tail=tail,
@@ -124,33 +125,18 @@ def find_ways(tail: MaskedTail, finds: Finds, rng: np.random.Generator, negligib
         log_lone=lone_cuts.sample_union(rng, costs, 32) if len(lone_cuts) else NOTHING,
         log_total=log_total,
         left_out=negligible + math.exp(log_dropped - log_total),
-        is_one=end is None and _meets_all(tail, ways),
+        is_one=unmet <= negligible,
         margin=margin,
     )
 
 
 def _scout(tail: MaskedTail, rng: np.random.Generator, start: Array) -> Passage:
     """A small population. Its start makes the event common, so it hardly ever takes two tries."""
-    while True:
+    for _ in range(_SCOUT_TRIES):
         passage = tail.passage(rng, start, _SCOUT_PARTICLES)
         if passage.log_mass > NOTHING:
-            return passage
-
-
-def _usual_way(tail: MaskedTail, rng: np.random.Generator) -> tuple[Way, Array | None]:
-    """The usual way; and, if its scout strayed into another way, what that one needs.
-
-    Of two scouts the lower one counts: one that met a rare way by luck is far too high.
-    """
-    start = tail.start(rng, None)
-    scouts = [_scout(tail, rng, start) for _ in range(2)]
-    scout = min(scouts, key=lambda passage: passage.log_mass)
-    first = tail.smoothed(scouts[0].needs[0] + scouts[1].needs[0])
-    last = tail.smoothed(scout.needs[1])
-    first *= last.sum() / max(first.sum(), 1e-9)  # few atoms are needed where the event is common
-    if last[last > _STRAY * first].sum() > 0.5:
-        return Way(first, scout), last
-    return Way(last, scout), None
+            break
+    return passage
 
 
 def _divergences(tail: MaskedTail, ways: Array, other: Array) -> Array:
@@ -168,45 +154,50 @@ def _divergences(tail: MaskedTail, ways: Array, other: Array) -> Array:
 
 
 def _candidates(
-    tail: MaskedTail, samples: Cuts, rng: np.random.Generator, usual: Array, end: Array | None
+    tail: MaskedTail, samples: Cuts, rng: np.random.Generator, ends: list[Array]
 ) -> Iterator[Array]:
-    """What each way needs that differs from the `usual` one and from those before it.
+    """What each distinct way needs: those of `samples`, and then the `ends` of scouts."""
+    some_atom = np.unique(tail.likeness[0], return_index=True)[1]
+    known: list[Array] = []
+    for needs in chain(_walks(tail, samples, rng), ends):
+        way = needs[some_atom]
+        if way.any() and all(_divergences(tail, way[None], other) > _DISTINCT for other in known):
+            known.append(way)
+            yield needs
 
-    The cuts that fit no way yet are tried in turn: now the likeliest, and now the strangest.
-    """
+
+def _walks(tail: MaskedTail, samples: Cuts, rng: np.random.Generator) -> Iterator[Array]:
+    """What walks need, from cuts that fit no walk before: now the likeliest, now the strangest."""
     groups, alike = tail.likeness
     sizes = np.bincount(groups)
     some_atom = np.unique(groups, return_index=True)[1]
     samples = samples.likeliest(-tail.target, len(samples))
     counts = (samples.atoms @ incidence(groups[:, None], len(sizes))).toarray()
     smoothed = counts @ alike / (alike @ sizes)
-
-    known = [usual[some_atom]]
-    if end is not None:
-        known.append(end[some_atom])
-        yield end
-    strangeness = np.min([_divergences(tail, smoothed, way) for way in known], axis=0)
+    strangeness = np.full(len(samples), np.inf)
     for turn in range(_MOST_WALKS):
         if strangeness.max() <= _DISTINCT:
             return
         index = np.argmax(strangeness) if turn % 2 else np.argmax(strangeness > _DISTINCT)
         walked, _ = tail.walk(rng, row(samples.atoms, int(index)))
         needs = tail.smoothed(walked)
-        way = needs[some_atom]
-        for tried in (smoothed[index], way):
+        for tried in (smoothed[index], needs[some_atom]):
             strangeness = np.minimum(strangeness, _divergences(tail, smoothed, tried))
-        if way.any() and all(_divergences(tail, way[None], other) > _DISTINCT for other in known):
-            known.append(way)
-            yield needs
+        yield needs
 
 
-def _meets_all(tail: MaskedTail, ways: list[Way]) -> bool:
-    """Whether the usual way's scout finds at least half as much of each way as its own scout."""
+def _unmet_share(tail: MaskedTail, usual_scouts: list[Passage], ways: list[Way]) -> float:
+    """The share of the tail in ways where a usual scout ends up far too seldom."""
     all_needs = [way.needs for way in ways]
-    usual = ways[0].scout
-    met = log_shares(tail, usual.active, all_needs)
-    for index, way in enumerate(ways[1:], start=1):
-        shares = log_shares(tail, way.scout.active, all_needs)
-        if log_part(way.scout, shares[:, index]) > log_part(usual, met[:, index]) + math.log(2):
-            return False
-    return True
+    parts = [
+        log_part(way.scout, log_shares(tail, way.scout.active, all_needs)[:, index])
+        for index, way in enumerate(ways)
+    ]
+    log_total = np.logaddexp.reduce(parts)
+    due = np.exp(parts - log_total)
+    is_unmet = np.zeros(len(ways), bool)
+    for scout in usual_scouts:
+        if scout.log_mass < log_total - _SCOUT_ERROR:
+            return 1.0
+        is_unmet |= np.exp(log_shares(tail, scout.active, all_needs)).mean(axis=0) < _MET * due
+    return float(due[is_unmet].sum())
