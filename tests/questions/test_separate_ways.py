@@ -12,7 +12,7 @@ from generated import Bank, Board, Parallel, Question, Ring, Series, Thinned
 from tail_calibration import without_branching
 
 import subrel
-from subrel.engines.sampling.rare.annealing import Annealing, Tail
+from subrel.engines.sampling.rare.annealing import Annealing
 
 SURE = {"confidence": 0.9999, "rtol": 0.25, "seed": 1, "max_time": 600}
 
@@ -40,6 +40,7 @@ def holds(found, unreliability):
         (Series(Bank(60).fixed(0.46), Bank(8)), [1e-4, 1e-3, 1e-2]),
         (Series(Bank(3), Bank(9, 12), Bank(40, 50)), [1e-8, 2e-3, 0.015]),
         (Series(Ring(104, 13), Bank(8)), [5e-5]),
+        (Parallel(Bank(2), *(Series(Bank(3), Bank(12).fixed(0.46)) for _ in range(6))), [0.046]),
     ],
     ids=[
         "one likely cut",
@@ -51,6 +52,7 @@ def holds(found, unreliability):
         "a way that rules only the last point",
         "three sizes of bank on one line",
         "a few cuts that tile a ring",
+        "six blocks with two ways each",
     ],
 )
 def test_no_way_is_lost(system, qs):
@@ -97,7 +99,7 @@ def test_annealing_is_unbiased_whatever_the_ways(seed, listed):
     table, at_least = {min(sets[0]): "0.8"}, 1 + seed % min(3, len(sets))
     for p, climb in (("0.97", False), ("0.05", True)):
         case, (point,) = cases.at_points(listed(sets), p, {"node_p": table})
-        hidden = [rng.uniform(0.05, 1, Tail(case, point, at_least, climb).system.atoms)]
+        hidden = [rng.uniform(0.05, 1, case.system.atoms)]
         sampler = Annealing(case, point, at_least, climb, hidden, seed)
         batches = ([200, *sampler.batch(rng, 200)] for _ in range(40))
         works, _ = sampler.outcomes(batches, 1e-5)[0].value.printed()

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -25,10 +25,11 @@ from subrel.engines.exact.count_engines import of_system
 from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.rare.cuts import Cuts, costs_of
 from subrel.engines.sampling.rare.failure_modes import Survey
+from subrel.engines.sampling.rare.ways import Ways
 from subrel.model.faults import NODE, Point
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
 from subrel.numeric.balls import evaluate_to_precision
-from subrel.numeric.interval import Bound
+from subrel.numeric.interval import UNIT_INTERVAL, Bound
 from subrel.numeric.precision import precision
 
 _MOST_ATOMS, _MOST_SECONDS = 150, 0.3
@@ -56,6 +57,25 @@ def union_floor(cuts: Cuts, hazards: Array, points: int = 1) -> Bound:
     log_share = np.logaddexp.reduce((whole[0] - whole) / _UNITS_PER_NAT + log_first)
     with precision(128):
         chance = (arb(float(log_share)) - _ROUNDING - arb(int(whole[0])) / _UNITS_PER_NAT).exp()
+        return Bound.of(chance, SOURCE).mirrored()
+
+
+def floor_of_ways(ways: Ways, point: Point) -> Bound:
+    """The best upper bound on R from the cuts of `ways`, and from the atoms that they need."""
+    tail = ways.tail
+    bounds = UNIT_INTERVAL
+    if len(ways.cuts):
+        bounds = bounds.with_upper(union_floor(ways.cuts, tail.hazards))
+    supports = [way.needs > 0 for way in ways.ways if way.needs.any()]
+    for floor in part_floors(tail.system, tail.at_least, False, supports, [point]):
+        bounds = bounds.with_upper(floor(point))
+    return bounds.high
+
+
+def all_failing(floors: Iterable[Bound]) -> Bound:
+    """An upper bound on R, from one for each of some independent systems that must all fail."""
+    with precision(128):
+        chance = math.prod((floor.unreliability for floor in floors), start=arb(1))
         return Bound.of(chance, SOURCE).mirrored()
 
 

@@ -45,6 +45,7 @@ _QUICK_SPLITTING = 1.0  # predicted seconds, up to which annealing is not worth 
 _SPLITTING_BONUS = 4  # splitting's smallest run buys about this much more precision
 _MOST_SEARCHES = 12  # for one curve; its other points lie between those, and get all their cuts
 _LONGER_SEARCH = 10  # times the work of the first one
+_FEW_POINTS = 4  # on a list, annealing serves so many at least as fast as splitting
 _SHORT_CURVE = 8  # points, which annealing serves in the default time
 _NEAR = 1.5  # a survey by witnesses also serves the points with hazards within this factor
 _WITNESS_STREAM, _CUT_STREAM, _WAY_STREAM = 1, 3, 4
@@ -108,7 +109,7 @@ def _total_hazard(case: Case, point: Point) -> float:
 class ByCuts:
     """A tiny 1 - R for one J, surveyed through its likely cuts at every point."""
 
-    finds: Finds  # set by `prove_floors`
+    finds: list[Finds]  # for each block; `prove_floors` sets it
 
     def __init__(self, case: Case, samples: Samples, targets: list[Target]) -> None:
         self.case = case
@@ -116,18 +117,24 @@ class ByCuts:
         self.seed = samples.budget.seed
         self.at_least = targets[0].at_least
         self.targets = sorted(targets, key=lambda target: _total_hazard(case, target.point))
-        self.surveys: dict[Target, Ways] = {}
+        self.blocks = cooling.blocks(case, self.at_least)
+        self.surveys: dict[Target, list[Ways]] = {}
 
-    def _search(self, targets: list[Target], repeats: int, deadline: Deadline) -> Finds:
-        system = self.case.system
-        costs = (costs_of(system.hazards(target.point)) for target in targets)
-        all_costs = distinct_costs(costs, _MOST_SEARCHES) * repeats
+    def _search(self, targets: list[Target], repeats: int, deadline: Deadline) -> list[Finds]:
         rng = stream(self.seed, 0, 0, _CUT_STREAM)
-        return interruptible(partial(find_cuts, system, self.at_least, all_costs, rng), deadline)
+        finds = []
+        for block in self.blocks:
+            costs = (costs_of(block.hazards(target.point)) for target in targets)
+            all_costs = distinct_costs(costs, _MOST_SEARCHES) * repeats
+            search = partial(find_cuts, block, self.at_least, all_costs, rng)
+            finds.append(interruptible(search, deadline))
+        return finds
 
-    def _floor(self, target: Target, finds: Finds) -> Bound:
-        hazards = self.case.system.hazards(target.point)
-        return cut_bounds.union_floor(finds.cuts, hazards, len(self.targets))
+    def _floor(self, target: Target, finds: list[Finds]) -> Bound:
+        return cut_bounds.all_failing(
+            cut_bounds.union_floor(found.cuts, block.hazards(target.point), len(self.targets))
+            for block, found in zip(self.blocks, finds, strict=True)
+        )
 
     def prove_floors(self, deadline: Deadline) -> None:
         """Search for the likely cuts. The chance that one fails bounds 1 - R from below."""
@@ -172,7 +179,7 @@ class ByCuts:
 
     def _splitting_route(self, targets: list[Target]) -> SamplerRoute | None:
         """The plan of splitting for targets on one line, unless annealing is the better buy."""
-        if len(targets) == 1 and not self.case.declared:  # annealing also counts the cuts
+        if len(targets) <= _FEW_POINTS and not self.case.declared:
             return None
         query = TailQuery.about(self.case, targets, seed=self.seed)
         route = REGISTRY.best(registry.TAIL_SAMPLER, query)
@@ -186,15 +193,15 @@ class ByCuts:
         if _has_like_atoms(self.case):
             return True
         nearest = next(reversed(self.surveys.values()), None)
-        hazards = self.case.system.hazards(target.point)
-        if nearest and self._suits_splitting(nearest) and nearest.holds_at(hazards):
+        if nearest and all(self._suits(ways) and ways.holds_at(target.point) for ways in nearest):
             return True
         try:
-            return self._suits_splitting(self._survey(target, deadline))
+            return all(map(self._suits, self._survey(target, deadline)))
         except OutOfTime:
             return False
 
-    def _suits_splitting(self, ways: Ways) -> bool:
+    def _suits(self, ways: Ways) -> bool:
+        """Whether splitting suits a block with these `ways`."""
         # Annealing cannot lose a listed cut, so it is the safer of the two where cuts matter. But
         # the cuts of a grid or a family are alike, and a long curve has no time for it.
         may_leave_cuts = self.case.declared or len(self.targets) > _SHORT_CURVE
@@ -202,13 +209,16 @@ class ByCuts:
 
     # Annealing
 
-    def _ways(self, target: Target, finds: Finds, deadline: Deadline) -> Ways:
-        tail = MaskedTail(self.case, *target)
+    def _ways(self, target: Target, finds: list[Finds], deadline: Deadline) -> list[Ways]:
         rng = stream(self.seed, 0, 0, _WAY_STREAM)
         negligible = _negligible(self.samples.budget)
-        return interruptible(partial(find_ways, tail, finds, rng, negligible), deadline)
+        ways = []
+        for block, found in zip(self.blocks, finds, strict=True):
+            search = partial(find_ways, MaskedTail(block, *target), found, rng, negligible)
+            ways.append(interruptible(search, deadline))
+        return ways
 
-    def _survey(self, target: Target, deadline: Deadline) -> Ways:
+    def _survey(self, target: Target, deadline: Deadline) -> list[Ways]:
         if target not in self.surveys:
             self.surveys[target] = self._ways(target, self.finds, deadline)
         return self.surveys[target]
@@ -232,12 +242,10 @@ class ByCuts:
         route = REGISTRY.require(registry.TAIL_SAMPLER, query)
         self.samples.take_all([Assignment.of([target], route)], deadline)
 
-    def _prove_by_ways(self, target: Target, ways: Ways) -> None:
+    def _prove_by_ways(self, target: Target, surveys: list[Ways]) -> None:
         """Where no estimate is trusted, the floor is all there is. So it gets more work."""
-        supports = [way.needs > 0 for way in ways.ways[1:]]
-        system = self.case.system
-        for floor in cut_bounds.part_floors(system, self.at_least, False, supports, [target.point]):
-            self.samples.prove_floor(target, floor(target.point), climb=False)
+        floors = (cut_bounds.floor_of_ways(ways, target.point) for ways in surveys)
+        self.samples.prove_floor(target, cut_bounds.all_failing(floors), climb=False)
         self.samples.judge_again(target)
 
 
@@ -308,7 +316,7 @@ class ByWitnesses:
             return []
         surveys: list[Survey] = []
         for point in dict.fromkeys(self._surveyed_points()):
-            tail = Tail(case, point, self.at_least, self.climb)
+            tail = Tail(case.system, point, self.at_least, self.climb)
             known = [mode for each in surveys for mode in each.hidden]
             rng = stream(self.budget.seed, 0, 0, _WITNESS_STREAM)
             search = partial(survey, tail, rng, _negligible(self.budget), known)

@@ -22,13 +22,13 @@ def test_it_is_unbiased_whatever_the_ways_and_the_cuts(seed, listed_cuts, listed
     table = {min(sets[0]): "0.7"}
     at_least = 1 + seed % min(3, len(sets))
     case, (point,) = cases.at_points(listed(sets), "0.95", {"node_p": table})
-    tail = MaskedTail(case, point, at_least)
+    tail = MaskedTail(case.system, point, at_least)
     finds = find_cuts(case.system, at_least, [-tail.target], rng)
     survey = find_ways(tail, finds, rng, 1e-3)
     needs = rng.uniform(0.05, 1, case.system.atoms)
     arbitrary = Way(needs, tail.passage(rng, tail.start(rng, needs), 32))
     cuts = finds.cuts.likeliest(-tail.target, listed_cuts)
-    sampler = Cooling(case, point, replace(survey, ways=[*survey.ways, arbitrary], cuts=cuts))
+    sampler = Cooling(case, point, [replace(survey, ways=[*survey.ways, arbitrary], cuts=cuts)])
 
     batches = ([500, *sampler.batch(rng, 500)] for _ in range(60))
     _, fails = sampler.outcomes(batches, 1e-5)[0].value.printed()
@@ -43,7 +43,7 @@ def test_masks_of_several_words(at_least, listed):
     system = listed([{f"n{i}", f"n{(i + 1) % 130}"} for i in range(130)], at_least)
     p = "0.5" if at_least == 1 else "0.93"
     case, (point,) = cases.at_points(system, p, {})
-    tail = MaskedTail(case, point, at_least)
+    tail = MaskedTail(case.system, point, at_least)
     rng = np.random.default_rng(1)
     start = tail.start(rng, None)
     marks = tail.passage(rng, start, 64).marks

@@ -33,7 +33,7 @@ from subrel.engines.sampling.sampler import Outcome, sampler_key
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.model.sets import Array
+from subrel.model.sets import Array, SetSystem
 from subrel.numeric.interval import Interval
 
 if TYPE_CHECKING:
@@ -61,10 +61,12 @@ class Passage:
 
 
 class Tail:
-    """The rare event of a listed case at one point: R if `climb`, else 1 - R."""
+    """The rare event of a system at one point: R if `climb`, else 1 - R."""
 
-    def __init__(self, case: Case, point: Point, at_least: int, climb: bool) -> None:
-        self.system, self.at_least, self.climb = case.system, at_least, climb
+    def __init__(self, system: SetSystem, point: Point, at_least: int, climb: bool) -> None:
+        self.system = system
+        self.at_least = at_least
+        self.climb = climb
         self.hazards = np.minimum(self.system.hazards(point), 1e100)
         if self.hazards.min() < 1e-300:
             raise out_of_reach()
@@ -265,11 +267,9 @@ class Annealing(Populations):
         hidden: Sequence[Array],
         seed: int,
     ) -> None:
-        self.tail, self.climb, rng = (
-            Tail(case, point, at_least, climb),
-            climb,
-            stream(seed, 0, 0, 2),
-        )
+        self.tail = Tail(case.system, point, at_least, climb)
+        self.climb = climb
+        rng = stream(seed, 0, 0, 2)
         self.scouts = [self.tail.scout(rng, needs) for needs in (None, *hidden)]
         self.ways = [self.tail.usual_way(self.scouts[0])[0], *hidden]
         self.key = sampler_key(case, point, at_least, climb, [w.tolist() for w in self.ways])

@@ -14,7 +14,6 @@ import numpy as np
 
 from subrel.engines.sampling.rare.annealing import Passage, Tail
 from subrel.engines.sampling.rare.populations import LEAST_PARTICLES, NOTHING
-from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.memo import Memo
 from subrel.model.sets import Array, SetSystem
@@ -49,10 +48,10 @@ def _holder_masks(system: SetSystem) -> Array:
 
 
 class MaskedTail(Tail):
-    """The event that fewer than `at_least` subnetworks of a listed case are intact."""
+    """The event that fewer than `at_least` subnetworks of a system are intact."""
 
-    def __init__(self, case: Case, point: Point, at_least: int) -> None:
-        super().__init__(case, point, at_least, climb=False)
+    def __init__(self, system: SetSystem, point: Point, at_least: int) -> None:
+        super().__init__(system, point, at_least, climb=False)
 
     @cached_property
     def _masks(self) -> Masks:

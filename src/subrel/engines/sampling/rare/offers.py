@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -23,7 +23,7 @@ from subrel.numeric.interval import Interval
 class SurveyedQuery(TailQuery):
     """A query for a tiny 1 - R at one point, whose likely cuts and `ways` are known."""
 
-    ways: Ways
+    ways: Sequence[Ways]  # of each independent block
 
 
 def by_shielding(query: Query) -> Iterator[Plan[Sampler[Interval]]]:

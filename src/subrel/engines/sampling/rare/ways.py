@@ -22,6 +22,7 @@ from subrel.engines.sampling.rare.annealing import Passage
 from subrel.engines.sampling.rare.cuts import Cuts, Finds
 from subrel.engines.sampling.rare.masked_tail import MaskedTail
 from subrel.engines.sampling.rare.populations import NOTHING
+from subrel.model.faults import Point
 from subrel.model.sets import Array, incidence, row
 
 _SCOUT_PARTICLES = 20
@@ -66,12 +67,12 @@ class Ways:
     is_one: bool
     margin: float
 
-    def holds_at(self, hazards: Array) -> bool:
-        """Whether all that is negligible here is also negligible at other `hazards`.
+    def holds_at(self, point: Point) -> bool:
+        """Whether all that is negligible here is also negligible at another `point`.
 
         A way that needs k atoms changes by at most the k-th power of a factor on their hazards.
         """
-        shifts = np.log(hazards / self.tail.hazards)
+        shifts = np.log(self.tail.system.hazards(point) / self.tail.hazards)
         shift = max(shifts.max(), 0) - min(shifts.min(), 0)
         size = max(way.needs.sum() for way in self.ways)
         return bool(shift <= 1 and shift * size <= self.margin)
