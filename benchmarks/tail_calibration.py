@@ -2,8 +2,8 @@
 
 Each system of `generated` is asked in three modes: by default, and with the branching turned off
 by `auto` and by `rare-event`. A system is covered if every point of its curve is. The script
-exits with 1 if a mode covers under 93% of the systems, or if an interval without a mark misses by
-more than a factor of 1.5.
+exits with 1 if a mode covers under 93% of the systems, or if an interval without a warning misses
+by more than a factor of 1.5. One that is only marked as wider than was asked gets no such excuse.
 """
 
 import argparse
@@ -88,22 +88,25 @@ class Summary(NamedTuple):
 
     systems: int
     covered: int
-    worst_miss: float  # of an interval without a mark
+    worst_miss: float  # of an interval without a warning
     intervals: int
     sampled: int
     marked: int
+    warned: int
 
     @classmethod
     def of(cls, curves):
         """From the verdicts on each system."""
         verdicts = [verdict for curve in curves for verdict in curve]
+        trusted = [verdict for verdict in verdicts if verdict.estimate.warning is None]
         return cls(
             systems=len(curves),
             covered=sum(all(verdict.miss == 1 for verdict in curve) for curve in curves),
-            worst_miss=max((each.miss for each in verdicts if not each.marked), default=1),
+            worst_miss=max((each.miss for each in trusted), default=1),
             intervals=len(verdicts),
             sampled=sum(verdict.estimate.guarantee == "confidence" for verdict in verdicts),
             marked=sum(verdict.marked for verdict in verdicts),
+            warned=len(verdicts) - len(trusted),
         )
 
     @property
@@ -148,7 +151,9 @@ def main():
             if arguments.verbose or any(verdict.miss > 1 for verdict in verdicts):
                 _describe(trial, mode, verdicts, spent)
 
-    header("mode", "covered", "worst unmarked miss", "intervals", "sampled", "marked", "CPU, s")
+    header(
+        "mode", "covered", "worst miss", "intervals", "sampled", "marked", "warned", "CPU, s each"
+    )
     summaries = {mode: Summary.of(curves[mode]) for mode in arguments.modes}
     for mode, summary in summaries.items():
         row(
@@ -158,6 +163,7 @@ def main():
             summary.intervals,
             f"{summary.sampled / summary.intervals:.0%}",
             f"{summary.marked / summary.intervals:.0%}",
+            f"{summary.warned / summary.intervals:.1%}",
             f"{seconds[mode] / summary.systems:.1f}",
         )
     sys.exit(not all(summary.passes for summary in summaries.values()))

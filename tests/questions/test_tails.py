@@ -18,7 +18,8 @@ FLAKY = {f"{line}-{7 * line % 16}": 0.5 for line in range(16)}
 
 
 @pytest.fixture
-def sampler_alone():
+def sampler_alone(monkeypatch):
+    monkeypatch.setattr("subrel.questions.sampled.CHEAP_SECONDS", 0.01)  # of proofs after a failure
     with without_branching():
         yield
 
@@ -40,15 +41,13 @@ def test_the_generator_s_closed_forms_agree_with_the_exact_engines(system):
         assert system.fails(q) == pytest.approx(exact.unreliability, rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("mode", "seeds"), [("rare-event", range(1, 12)), ("default", range(15, 19))]
-)
+@pytest.mark.parametrize(("mode", "seeds"), [("rare-event", range(16)), ("default", range(16, 20))])
 def test_generated_systems_are_covered(mode, seeds):
-    """A quick part of `tail_calibration`. Few trials keep it short, and the clock decides none."""
-    options = {"trials": 1500} if mode == "rare-event" else {"rtol": 0.5, "max_time": 600}
-    summary = Summary.of([Trial(seed).verdicts(mode, **options) for seed in seeds])
-    assert summary.covered >= 0.75 * summary.systems
+    """A quick part of `tail_calibration`, at a low precision. The clock decides no digit."""
+    summary = Summary.of([Trial(seed).verdicts(mode, rtol=0.5, max_time=600) for seed in seeds])
+    assert summary.covered >= summary.systems - 2
     assert summary.worst_miss <= WORST_MISS
+    assert summary.warned <= summary.intervals / 10  # a warning must not be the way to pass
 
 
 @pytest.mark.usefixtures("sampler_alone")
@@ -68,6 +67,7 @@ def test_cuts_that_are_neither_listed_nor_met_raise_one():
     found = system.reliability(q=1e-12, method="rare-event", trials=400, seed=1)
     true = system.reliability(q=1e-12).unreliability
     assert found.unreliability_lower <= true <= found.unreliability_upper
+    assert found.warning
 
 
 @pytest.mark.usefixtures("sampler_alone")

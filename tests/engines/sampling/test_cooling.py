@@ -28,7 +28,8 @@ def test_it_is_unbiased_whatever_the_ways_and_the_cuts(seed, listed_cuts, listed
     needs = rng.uniform(0.05, 1, case.system.atoms)
     arbitrary = Way(needs, tail.passage(rng, tail.start(rng, needs), 32))
     cuts = finds.cuts.likeliest(-tail.target, listed_cuts)
-    sampler = Cooling(case, point, [replace(survey, ways=[*survey.ways, arbitrary], cuts=cuts)])
+    survey = replace(survey, ways=[*survey.ways, arbitrary], cuts=cuts)
+    sampler = Cooling(case, point, [survey], seed)
 
     batches = ([500, *sampler.batch(rng, 500)] for _ in range(60))
     _, fails = sampler.outcomes(batches, 1e-5)[0].value.printed()

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ from subrel.engines.sampling.rare.populations import (
 )
 from subrel.engines.sampling.rare.ways import Ways, log_part, log_shares
 from subrel.engines.sampling.sampler import Outcome, sampler_key
+from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.sets import Array, SetSystem
@@ -40,6 +42,10 @@ _MOST_LISTED = 5_000_000  # memberships of a list; checking its cuts then takes 
 _MOST_BLOCKS = 12  # each costs a search and a survey; any others are sampled together
 _FEWEST_PARTICLES = 6  # of a way that is small, or that the listed cuts seem to cover
 _FULL_PARTICLES = 32  # of a way that makes up the tail, or one for each step if that is more
+_MAIN_SHARE = 0.2  # of the tail: the variance of such a way is worth a look
+_WIDE_SPREAD = 0.45  # of ln of populations' estimates; beyond it their skew often raises an alarm
+_MOST_PARTS = 5  # into which a step is then cut
+_SLOWED_SECONDS = 0.1  # for one population, so that 32 still fit in the default time
 _UNSEEN = 3  # an outcome that n trials have not shown has a chance below 3 / n
 # Cuts that were found once raise an alarm if they have this share of the tail, so many particles
 # should have met them, and yet the populations' estimate of them is too low by this factor.
@@ -95,7 +101,7 @@ def blocks(case: Case, at_least: int) -> list[SetSystem]:
 class _Block:
     """The populations of one block, and the number of `particles` that each way should get."""
 
-    def __init__(self, survey: Ways) -> None:
+    def __init__(self, survey: Ways, rng: np.random.Generator) -> None:
         self.survey = survey
         self.tail = survey.tail
         self.needs = [way.needs for way in survey.ways]
@@ -103,25 +109,43 @@ class _Block:
         # A way gets particles by the square root of what it may add to the listed cuts.
         particles = []
         masses = []
+        self.paths = []  # each way's scout, with the steps that its populations take
         for index, way in enumerate(survey.ways):
             shares = log_shares(self.tail, way.scout.active, self.needs)[:, index]
             masses.append(math.exp(log_part(way.scout, shares) - survey.log_total))
             outside = math.exp(self._log_rest(way.scout, index) - survey.log_total)
             full = max(_FULL_PARTICLES, len(way.scout.marks))
             particles.append(max(full * min(math.sqrt(3 * outside), 1), _FEWEST_PARTICLES))
+            is_main = outside > _MAIN_SHARE
+            self.paths.append(self._slowed(rng, way.scout, full) if is_main else way.scout)
         self.particles = np.array(particles)
         self.masses = np.array(masses) / max(sum(masses), 1)
 
+    def _slowed(self, rng: np.random.Generator, scout: Passage, particles: int) -> Passage:
+        """The path of `scout`, in shorter steps if a few populations on it differ widely.
+
+        That happens where faults block each other's moves. The variance falls with the steps.
+        """
+        affordable = _SLOWED_SECONDS / (particles * self.tail.seconds_per_passage(scout))
+        if affordable < 2:
+            return scout
+        trials = (self.tail.passage(rng, scout.start, particles, scout.marks) for _ in range(6))
+        spread = np.std([max(each.log_mass, scout.log_mass - 10) for each in trials], ddof=1)
+        parts = int(min(1 + (spread / _WIDE_SPREAD) ** 2, affordable, _MOST_PARTS))
+        steps = len(scout.marks)
+        places = np.arange(1, parts * steps + 1) / parts
+        return replace(scout, marks=np.interp(places, np.arange(steps + 1), np.r_[0, scout.marks]))
+
     def seconds(self) -> float:
         """The predicted time of populations of the planned sizes."""
-        passages = [self.tail.seconds_per_passage(way.scout) for way in self.survey.ways]
+        passages = [self.tail.seconds_per_passage(path) for path in self.paths]
         checks = _SECONDS_PER_CUT * len(self.survey.cuts)
         return float(self.particles @ (np.array(passages) + checks))
 
     def identity(self) -> list[object]:
         """What its batches depend on."""
-        ways = [(way.needs.tolist(), way.scout.marks.tolist()) for way in self.survey.ways]
-        return [self.survey.cuts.fingerprint(), ways]
+        arrays = [*self.needs, *(path.marks for path in self.paths), self.particles]
+        return [self.survey.cuts.fingerprint(), [array.tolist() for array in arrays]]
 
     def _log_rest(self, passage: Passage, index: int) -> float:
         """ln of a population's estimate of what way `index` has outside the listed cuts."""
@@ -141,9 +165,9 @@ class _Block:
             trials = math.ceil(scale * self.particles.sum())
             parts.append(cuts.sample_union(rng, -self.tail.target, trials))
         met = []
-        for index, way in enumerate(self.survey.ways):
+        for index, path in enumerate(self.paths):
             particles = math.ceil(scale * self.particles[index])
-            passage = self.tail.passage(rng, way.scout.start, particles, way.scout.marks)
+            passage = self.tail.passage(rng, path.start, particles, path.marks)
             parts.append(self._log_rest(passage, index))
             is_met = self.survey.lone_cuts.contained_in(passage.active) > 0
             met.append(log_part(passage, np.where(is_met, 0, -np.inf)))
@@ -177,8 +201,9 @@ class Cooling(Populations):
     population_seconds = 0.005
     harmless_excess = 0.01
 
-    def __init__(self, case: Case, point: Point, surveys: Sequence[Ways]) -> None:
-        self.blocks = [_Block(survey) for survey in surveys]
+    def __init__(self, case: Case, point: Point, surveys: Sequence[Ways], seed: int) -> None:
+        rng = stream(seed, 0, 0, 2)
+        self.blocks = [_Block(survey, rng) for survey in surveys]
         self.least_particles = math.ceil(sum(block.particles.sum() for block in self.blocks))
         self.most_particles = max(2**24 // case.system.atoms, LEAST_PARTICLES)
         seconds = sum(block.seconds() for block in self.blocks)

@@ -12,7 +12,7 @@ from subrel.engines.sampling.line import Line, only_line
 from subrel.engines.sampling.plain.offers import by_sliding, by_strikes
 from subrel.engines.sampling.rare import splitting
 from subrel.engines.sampling.rare.annealing import Annealing
-from subrel.engines.sampling.rare.cooling import Cooling
+from subrel.engines.sampling.rare.cooling import Cooling, seconds_per_particle
 from subrel.engines.sampling.rare.karp_luby import KarpLuby
 from subrel.engines.sampling.rare.ways import Ways
 from subrel.engines.sampling.sampler import Sampler
@@ -50,12 +50,14 @@ def by_splitting(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
 def by_annealing(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
     """For either tail at one point, with a population for each of the query's failure modes.
 
-    Unless they have been scouted, its own time is not known, and that of splitting stands in.
+    For modes from `failure_modes`, the time of splitting stands in for its own.
     """
     if isinstance(query, SurveyedQuery):
-        sampler = Cooling(query.case, query.points[0], query.ways)
-        seconds = sampler.seconds_per_trial * sampler.least_particles * sampler.least_batches
-        yield Plan(sampler.name, seconds, lambda: sampler)
+        (point,) = query.points
+        seconds = splitting.SMALLEST_RUN * seconds_per_particle(query.case, point, query.at_least)
+        yield Plan(
+            Cooling.name, seconds, partial(Cooling, query.case, point, query.ways, query.seed)
+        )
     elif query.failure_modes:
         (point,) = query.points
         line, _ = only_line(query.case, query.points, through_zero=True)
