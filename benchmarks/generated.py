@@ -378,7 +378,8 @@ def _chances_for(part, aim, factors):
         fails = part.none_intact(chances(log_scale), range(len(part.sets)))
         return math.log(max(fails, 1e-300) / aim)
 
-    low, high = math.log(1e-9), math.log(0.6)
+    low = math.log(1e-9)
+    high = math.log(0.6)
     if not excess(low) < 0 < excess(high):
         return None
     return [_rounded(chance) for chance in chances(brentq(excess, low, high, xtol=0.003))]

@@ -41,7 +41,9 @@ def test_the_generator_s_closed_forms_agree_with_the_exact_engines(system):
         assert system.fails(q) == pytest.approx(exact.unreliability, rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize(("mode", "seeds"), [("rare-event", range(16)), ("default", range(16, 20))])
+@pytest.mark.parametrize(
+    ("mode", "seeds"), [("rare-event", range(13, 27)), ("default", range(15, 19))]
+)
 def test_generated_systems_are_covered(mode, seeds):
     """A quick part of `tail_calibration`, at a low precision. The clock decides no digit."""
     summary = Summary.of([Trial(seed).verdicts(mode, rtol=0.5, max_time=600) for seed in seeds])

@@ -132,8 +132,8 @@ class ByCuts:
 
     def _floor(self, target: Target, finds: list[Finds]) -> Bound:
         return cut_bounds.all_failing(
-            cut_bounds.union_floor(found.cuts, block.hazards(target.point), len(self.targets))
-            for block, found in zip(self.blocks, finds, strict=True)
+            cut_bounds.union_floor(in_block.cuts, block.hazards(target.point), len(self.targets))
+            for block, in_block in zip(self.blocks, finds, strict=True)
         )
 
     def prove_floors(self, deadline: Deadline) -> None:
@@ -213,8 +213,8 @@ class ByCuts:
         rng = stream(self.seed, 0, 0, _WAY_STREAM)
         negligible = _negligible(self.samples.budget)
         ways = []
-        for block, found in zip(self.blocks, finds, strict=True):
-            search = partial(find_ways, MaskedTail(block, *target), found, rng, negligible)
+        for block, in_block in zip(self.blocks, finds, strict=True):
+            search = partial(find_ways, MaskedTail(block, *target), in_block, rng, negligible)
             ways.append(interruptible(search, deadline))
         return ways
 
@@ -317,13 +317,13 @@ class ByWitnesses:
         surveys: list[Survey] = []
         for point in dict.fromkeys(self._surveyed_points()):
             tail = Tail(case.system, point, self.at_least, self.climb)
-            known = [mode for each in surveys for mode in each.hidden]
+            modes = [mode for each in surveys for mode in each.hidden]
             rng = stream(self.budget.seed, 0, 0, _WITNESS_STREAM)
-            search = partial(survey, tail, rng, _negligible(self.budget), known)
+            search = partial(survey, tail, rng, _negligible(self.budget), modes)
             surveys.append(interruptible(search, deadline))
-            found = surveys[-1]
+            latest = surveys[-1]
             for floor in cut_bounds.floors(
-                case.system, self.at_least, self.climb, found, self.points
+                case.system, self.at_least, self.climb, latest, self.points
             ):
                 for target in self.targets:
                     if deadline.left:

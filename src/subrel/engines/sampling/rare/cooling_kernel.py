@@ -193,14 +193,14 @@ def _resample(scratch: Scratch, failed: Array) -> float:
         for atom in range(failed.shape[1]):
             scratch.copies[particle, atom] = failed[particle, atom]
     mark = uniform(scratch.state)
-    given = 0
+    filled = 0
     for parent in range(last + 1):
         mark += math.exp(log_weights[parent] - top) * count / total
         end = count if parent == last else min(int(mark), count)
-        for child in range(given, end):
+        for child in range(filled, end):
             for atom in range(failed.shape[1]):
                 failed[child, atom] = scratch.copies[parent, atom]
-        given = end
+        filled = end
     return top + math.log(total / count)
 
 

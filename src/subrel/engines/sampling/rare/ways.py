@@ -159,11 +159,13 @@ def _candidates(
 ) -> Iterator[Array]:
     """What each distinct way needs: those of `samples`, and then the `ends` of scouts."""
     some_atom = np.unique(tail.likeness[0], return_index=True)[1]
-    known: list[Array] = []
+    distinct: list[Array] = []
     for needs in chain(_walks(tail, samples, rng), ends):
         way = needs[some_atom]
-        if way.any() and all(_divergences(tail, way[None], other) > _DISTINCT for other in known):
-            known.append(way)
+        if way.any() and all(
+            _divergences(tail, way[None], other) > _DISTINCT for other in distinct
+        ):
+            distinct.append(way)
             yield needs
 
 
