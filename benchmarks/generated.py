@@ -360,8 +360,9 @@ def _aims(rng, system, tail):
     if isinstance(system, Part):
         return [tail * 10 ** rng.uniform(-1.3, 0)]
     if isinstance(system, Parallel):
-        power = rng.uniform(0.3, 0.7)
-        tails = [tail**power, tail ** (1 - power)]
+        others = len(system.systems) - 1
+        power = rng.uniform(0.3, 0.7) / others
+        tails = [tail**power] * others + [tail ** (1 - power * others)]
     else:
         tails = [tail] * len(system.systems)
     pairs = zip(system.systems, tails, strict=True)

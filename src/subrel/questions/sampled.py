@@ -225,7 +225,15 @@ class CurveSampling:
         if self.has_tail_samplers:
             self._prove_floors([each for each in targets if each not in self.samples.searched])
         for target in targets:
-            self.samples.judge_again(target)
+            if not self._stands_as_released(target):
+                self.samples.judge_again(target)
+
+    def _stands_as_released(self, target: Target) -> bool:
+        """Whether an earlier release's job keeps its estimate, since no proof refutes it."""
+        if not (self.budget.inheritance.has_first_routes and self.samples.has_trusted_tail(target)):
+            return False
+        bounds = self.proven.get(target, UNIT_INTERVAL)
+        return self.samples.best[target].outcome.value.within(bounds) is not None
 
     def _prove_floors(self, targets: list[Target]) -> None:
         """Search for the likely cuts of points that no search has served yet."""

@@ -143,16 +143,7 @@ class ByCuts:
         for target in self.targets:
             if searching.left:
                 self.samples.searched.add(target)
-                floor = self._floor(target, self.finds)
-                if not self._stands_as_released(target, floor):
-                    self.samples.prove_floor(target, floor, climb=False)
-
-    def _stands_as_released(self, target: Target, floor: Bound) -> bool:
-        """Whether an earlier release's job keeps its answer, since `floor` does not refute it."""
-        sample = self.samples.best.get(target)
-        if sample is None or not self.samples.budget.inheritance.has_first_routes:
-            return False
-        return not floor.below(sample.outcome.value.low)
+                self.samples.prove_floor(target, self._floor(target, self.finds), climb=False)
 
     def sample(self, deadline: Deadline) -> None:
         """Splitting where one population meets every way, and annealing where it may not."""
