@@ -10,6 +10,7 @@ import sys
 
 from common import header, row
 from scipy.stats import binom
+from tail_calibration import without_branching
 
 import subrel
 
@@ -76,6 +77,7 @@ CASES = {
 }
 
 
+@without_branching()  # its proven bounds would cover in the samplers' place
 def covered(name, seeds):
     """How many of the seeds give an interval that holds the exact value."""
     (spec, shape), faults, sampling, engine = CASES[name]
@@ -88,9 +90,9 @@ def covered(name, seeds):
     true, hits, annealed = system.reliability(method="exact", **faults), 0, 0
     for seed in seeds:
         found = system.reliability(seed=seed, **faults, **sampling)
-        # The survey is random too, and may hand a run to annealing. Its interval counts as well.
+        # About one run of splitting in 40 is not trusted, and annealing then takes its place.
         annealed += (handed := (engine, found.engine) == ("splitting", "annealing"))
-        assert found.engine == engine or (handed and annealed <= len(seeds) // 20), found.engine
+        assert found.engine == engine or (handed and annealed <= 1 + len(seeds) // 20), found.engine
         if true.reliability < 0.5:
             hits += found.lower <= true.reliability <= found.upper
         else:

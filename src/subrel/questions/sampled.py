@@ -190,6 +190,8 @@ class CurveSampling:
         if not targets or self.budget.inheritance.has_first_routes:
             return
         seconds = max(self._tail_seconds(targets[0]), _LEAST_CHECK_SECONDS)
+        if not self.is_auto:  # a proof cannot spare the sample, so all its time comes on top
+            seconds /= 2
         seconds = min(seconds, self.settings.exact_seconds)
         reserve = self.settings.exact_seconds if self.is_auto else 0
         deadline = self.run.deadline.share(1 / 2)
