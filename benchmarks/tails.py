@@ -63,7 +63,8 @@ def pairs_and_controllers():
     workers = bank("w", 80)
     pairs = random.Random(1).sample(list(itertools.combinations(workers, 2)), 160)
     system = listed((*pair, controller) for pair in pairs for controller in bank("c", 6))
-    return system, {"q": [1e-6, 1e-5, 1e-3], "node_p": dict.fromkeys(workers, 0.75)}, None
+    works = {worker: 0.75 for pair in pairs for worker in pair}
+    return system, {"q": [1e-6, 1e-5, 1e-3], "node_p": works}, None
 
 
 def cube():

@@ -12,6 +12,7 @@ import csv
 import io
 import json
 import shutil
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,8 @@ PROVEN = {"boards-of-rows": (0.90109738844819009, 0.96644729895240745)}
 
 D915EAA = FOLDER / "d915eaa"
 D915EAA_JOBS = record.read(D915EAA / "jobs.json")
+# The true 1 - R, where a proof refutes the release's interval: a hub, or all of 30 nodes.
+D915EAA_MISSED = {"annealing": Decimal("1e-7") + (1 - Decimal("1e-7")) * Decimal("0.4") ** 30}
 
 
 def place(line):
@@ -130,7 +133,13 @@ def resume_d915eaa(tmp_path, monkeypatch):
         path.write_bytes(stored)
         answer = record.answer(f"{job['command']} --checkpoint job.jsonl")
         assert answer["code"] == 0, answer["notes"]
-        assert list(record.differences(job["output"], answer["output"])) == []
+        if name in D915EAA_MISSED:
+            (result,) = answer["output"]["results"]
+            true = D915EAA_MISSED[name]
+            assert result["unreliability_lower"] <= true <= result["unreliability_upper"]
+            assert result["trials"] == job["output"]["results"][0]["trials"]
+        else:
+            assert list(record.differences(job["output"], answer["output"])) == []
         return gained(path, stored)
 
     return run
