@@ -26,6 +26,7 @@ from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.real import Real
 from subrel.questions import driver, outages, proofs
 from subrel.questions.driver import Part, Quantity, Solved
+from subrel.questions.likely_cuts import with_floors
 from subrel.questions.placement import fault_free
 from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import CurveSampling
@@ -176,7 +177,10 @@ class Reliability(Quantity[Interval]):
         for prover, group in _provers(part, targets):
             known = prover.tightest(settings.order, goal.seconds)
             provenance = Provenance(prover.route.method, remedy=f"raise {option('budget')}")
-            for target, interval in zip(group, prover.tightened(known, goal), strict=True):
+            intervals = prover.tightened(known, goal)
+            if REGISTRY.has_method("rare-event", part.case.rule):
+                intervals = with_floors(prover.query, intervals, goal.seconds)
+            for target, interval in zip(group, intervals, strict=True):
                 if settings.atol or settings.rtol:
                     reached = interval.meets(goal.atol, goal.rtol)
                     provenance = replace(provenance, precision_reached=reached)

@@ -23,7 +23,7 @@ from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.rare import cooling
 from subrel.engines.sampling.rare.annealing import Tail
-from subrel.engines.sampling.rare.cuts import Finds, costs_of, distinct_costs, find_cuts
+from subrel.engines.sampling.rare.cuts import Finds
 from subrel.engines.sampling.rare.failure_modes import Survey, survey
 from subrel.engines.sampling.rare.masked_tail import MaskedTail
 from subrel.engines.sampling.rare.offers import SurveyedQuery
@@ -37,18 +37,19 @@ from subrel.model.faults import NODE, Chance, Point
 from subrel.model.sets import Array
 from subrel.numeric.interval import Bound
 from subrel.questions import cut_bounds
+from subrel.questions.likely_cuts import CutSearch
 from subrel.questions.samples import Assignment, SamplerRoute, Samples, turn_of
 from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.runner import interruptible
 
 _QUICK_SPLITTING = 1.0  # predicted seconds, up to which annealing is not worth a thought
 _SPLITTING_BONUS = 4  # splitting's smallest run buys about this much more precision
-_MOST_SEARCHES = 12  # for one curve; its other points lie between those, and get all their cuts
 _LONGER_SEARCH = 10  # times the work of the first one
 _FEW_POINTS = 4  # on a list, annealing serves so many at least as fast as splitting
 _SHORT_CURVE = 8  # points, which annealing serves in the default time
 _NEAR = 1.5  # a survey by witnesses also serves the points with hazards within this factor
-_WITNESS_STREAM, _CUT_STREAM, _WAY_STREAM = 1, 3, 4
+_WITNESS_STREAM = 1
+_WAY_STREAM = 4
 
 
 def tail_seconds(case: Case, target: Target, budget: SamplingBudget) -> float:
@@ -117,24 +118,14 @@ class ByCuts:
         self.seed = samples.budget.seed
         self.at_least = targets[0].at_least
         self.targets = sorted(targets, key=lambda target: _total_hazard(case, target.point))
-        self.blocks = cooling.blocks(case, self.at_least)
+        self.search = CutSearch(case, self.at_least, self.seed)
         self.surveys: dict[Target, list[Ways]] = {}
 
     def _search(self, targets: list[Target], repeats: int, deadline: Deadline) -> list[Finds]:
-        rng = stream(self.seed, 0, 0, _CUT_STREAM)
-        finds = []
-        for block in self.blocks:
-            costs = (costs_of(block.hazards(target.point)) for target in targets)
-            all_costs = distinct_costs(costs, _MOST_SEARCHES) * repeats
-            search = partial(find_cuts, block, self.at_least, all_costs, rng)
-            finds.append(interruptible(search, deadline))
-        return finds
+        return self.search.find([target.point for target in targets], repeats, deadline)
 
     def _floor(self, target: Target, finds: list[Finds]) -> Bound:
-        return cut_bounds.all_failing(
-            cut_bounds.union_floor(in_block.cuts, block.hazards(target.point), len(self.targets))
-            for block, in_block in zip(self.blocks, finds, strict=True)
-        )
+        return self.search.floor(finds, target.point, len(self.targets))
 
     def prove_floors(self, deadline: Deadline) -> None:
         """Search for the likely cuts. The chance that one fails bounds 1 - R from below."""
@@ -204,7 +195,7 @@ class ByCuts:
         rng = stream(self.seed, 0, 0, _WAY_STREAM)
         negligible = _negligible(self.samples.budget)
         ways = []
-        for block, in_block in zip(self.blocks, finds, strict=True):
+        for block, in_block in zip(self.search.blocks, finds, strict=True):
             search = partial(find_ways, MaskedTail(block, *target), in_block, rng, negligible)
             ways.append(interruptible(search, deadline))
         return ways
