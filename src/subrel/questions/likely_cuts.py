@@ -45,8 +45,8 @@ class CutSearch:
     def floor(self, finds: list[Finds], point: Point, among: int) -> Bound:
         """An upper bound on R at `point`, which shares the work with `among` points in all."""
         return cut_bounds.all_failing(
-            cut_bounds.union_floor(found.cuts, block.hazards(point), among)
-            for block, found in zip(self.blocks, finds, strict=True)
+            cut_bounds.union_floor(block_finds.cuts, block.hazards(point), among)
+            for block, block_finds in zip(self.blocks, finds, strict=True)
         )
 
 
