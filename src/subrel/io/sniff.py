@@ -7,6 +7,7 @@ import re
 GRAPHML, GML, DIMACS, PAJEK = "GraphML", "GML", "a DIMACS graph", "a Pajek network"
 MATRIX_MARKET, GRAPH6, XML = "a Matrix Market file", "graph6", "XML"
 SLURM, SLURM_YAML = "a Slurm topology", "Slurm's topology.yaml"
+SLURM_SETTINGS = "Slurm's settings or scontrol's text"
 KUBERNETES, YAML = "a file of Kubernetes", "YAML"
 CLUSTERS = (SLURM, SLURM_YAML, KUBERNETES)
 
@@ -27,7 +28,7 @@ _MARKS = {
     SLURM: r"(?i)^[ \t]*+(?:(?:Switch|Block|Ring)Name|BlockSizes)[ \t]*+=|"
     + _COMMENTS
     + r"include[ \t]++\S*[./]",
-    "Slurm's settings or scontrol's text": r"(?i)^[ \t]*+(?:Node|Partition)Name=",
+    SLURM_SETTINGS: r"(?i)^[ \t]*+(?:Node|Partition)Name=",
     KUBERNETES: r"^(?:- )?(?:apiVersion: ++\S|kind: ++\W?(?:Node|List|NodeList)\b)",
     SLURM_YAML: r"^(?:[ \t]*+-[ \t{]++| ++)topology: ",
     "GDF": r"\A\s*+nodedef>",
