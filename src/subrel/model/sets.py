@@ -116,6 +116,13 @@ class SetSystem(Memoising):
         return np.asarray(self.weights @ np.array([c.rough_hazard for c in point.chances]))
 
     @cached_property
+    def atom_compositions(self) -> tuple[list[tuple[tuple[int, int], ...]], Array]:
+        """The distinct compositions of the atoms, and for each atom the index of its own."""
+        numbers: dict[tuple[tuple[int, int], ...], int] = {}
+        indices = [numbers.setdefault(pairs, len(numbers)) for pairs in entries(self.weights)]
+        return list(numbers), np.array(indices, np.int64)
+
+    @cached_property
     def overlap_steps(self) -> int | None:
         """The steps that `overlaps` takes, or None if its result may not fit in memory."""
         steps = int((np.diff(self.holders.indptr).astype(np.int64) ** 2).sum())

@@ -21,7 +21,7 @@ from flint import arb
 from subrel.engines.bounds.tightening import NOTHING
 from subrel.errors import SubrelError
 from subrel.model.faults import Point
-from subrel.model.sets import Array, SetSystem, entries
+from subrel.model.sets import Array, SetSystem
 from subrel.numeric.interval import Bound, Interval
 from subrel.numeric.precision import precision
 from subrel.runtime.preload import Needs
@@ -45,11 +45,7 @@ class Tree:
         self.members = system.members.indices.astype(np.uint32)
         self.holder_starts = system.holders.indptr.astype(np.uint32)
         self.holders = system.holders.indices.astype(np.uint32)
-        numbers: dict[tuple[tuple[int, int], ...], int] = {}
-        self.composition_of = [
-            numbers.setdefault(composition, len(numbers)) for composition in entries(system.weights)
-        ]
-        self.compositions = list(numbers)
+        self.compositions, self.composition_of = system.atom_compositions
 
     def hazards(self, point: Point) -> Array | None:
         """Each atom's hazard as the nearest double, or None if doubles cannot hold them all."""

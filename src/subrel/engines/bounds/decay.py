@@ -21,7 +21,7 @@ from flint import arb
 
 from subrel.engines.bounds.tightening import NOTHING
 from subrel.model.faults import Point
-from subrel.model.sets import Array, SetSystem, entries
+from subrel.model.sets import Array, SetSystem
 from subrel.numeric.balls import from_log_unreliability
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.precision import precision
@@ -45,15 +45,13 @@ class Recursion:
         self.holders = holders.indices.astype(np.uint32)
         self.member_slots = np.empty(members.nnz, np.uint32)
         self.member_slots[np.argsort(members.indices, kind="stable")] = np.arange(members.nnz)
-        numbers: dict[tuple[tuple[int, int], ...], int] = {}
-        self.make_up_of = [numbers.setdefault(own, len(numbers)) for own in entries(system.weights)]
-        self.compositions = list(numbers)
+        self.compositions, self.composition_of = system.atom_compositions
 
     def works(self, point: Point) -> Array:
         """Each atom's chance, as the nearest double."""
         with precision(256):
             chances = [float((-point.hazard(own)).exp().mid()) for own in self.compositions]
-        return np.array(chances)[self.make_up_of]
+        return np.array(chances)[self.composition_of]
 
     def chances(self, works: Array) -> Array:
         """Each set's chance to be intact."""
