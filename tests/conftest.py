@@ -7,6 +7,7 @@ from hypothesis import settings
 
 import subrel
 from subrel.cli.run import run
+from subrel.networks import family, spec
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
@@ -25,6 +26,15 @@ def cli(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(code=code, out=out, err=err, json=data)
 
     return call
+
+
+@pytest.fixture
+def restored_families():
+    """Forgets the families that a test defines or replaces."""
+    known = {name: family.REGISTRY[name] for name in spec.family_names()}
+    yield
+    family.REGISTRY.clear()
+    family.REGISTRY.update(known)
 
 
 @pytest.fixture

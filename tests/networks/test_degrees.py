@@ -5,15 +5,9 @@ from itertools import pairwise
 import pytest
 
 import subrel
-from subrel.networks import degrees, family, spec
+from subrel.networks import degrees, spec
 
-
-@pytest.fixture(autouse=True)
-def registry():
-    known = {name: family.REGISTRY[name] for name in spec.family_names()}
-    yield
-    family.REGISTRY.clear()
-    family.REGISTRY.update(known)
+pytestmark = pytest.mark.usefixtures("restored_families")
 
 
 @pytest.mark.parametrize("first_wrong", [3, 9])

@@ -17,12 +17,7 @@ class Own(subrel.CubeFamily):
 """
 
 
-@pytest.fixture(autouse=True)
-def registry():
-    known = {name: family.REGISTRY[name] for name in spec.family_names()}
-    yield
-    family.REGISTRY.clear()
-    family.REGISTRY.update(known)
+pytestmark = pytest.mark.usefixtures("restored_families")
 
 
 def test_a_file_s_family_replaces_a_built_in_one(write):
