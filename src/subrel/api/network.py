@@ -118,9 +118,9 @@ def reads_file(source: object) -> bool:
 def _open(source: Source, description: FileDescription, is_pattern: bool = False) -> Network:
     """With `is_pattern`, the options of a pattern describe this file."""
     if isinstance(source, str | os.PathLike) and reads_file(source):
-        from subrel.io import headers, table
         from subrel.io.graphs import recognition
         from subrel.io.set_lists import set_list
+        from subrel.io.tables import headers, table
 
         told = headers.FormatHints(description.from_, description.columns, is_pattern)
         if isinstance(source, str) and source.startswith("sets:"):
@@ -140,7 +140,7 @@ def _open(source: Source, description: FileDescription, is_pattern: bool = False
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
         )
     if description.from_ or description.columns:
-        from subrel.io.headers import FormatHints
+        from subrel.io.tables.headers import FormatHints
 
         hints = FormatHints(is_pattern=is_pattern)
         given = hints.from_option() if description.from_ else hints.columns_option()

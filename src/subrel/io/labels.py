@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from subrel.errors import InputError, quote
-from subrel.io import headers, states
-from subrel.io.cells import RANGE, is_number, whole_number
-from subrel.io.columns import Column
-from subrel.io.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
+from subrel.io import states
+from subrel.io.tables import headers
+from subrel.io.tables.cells import RANGE, is_number, whole_number
+from subrel.io.tables.columns import Column
+from subrel.io.tables.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
 from subrel.model import hostlist
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from subrel.errors import note, plain, quote
-from subrel.io.table import Table
+from subrel.io.tables.table import Table
 
 _MOST_NAMED = 30
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Collection
 
 from subrel.errors import option, quote
-from subrel.io import headers
-from subrel.io.cells import is_number, value_of
-from subrel.io.table import Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import is_number, value_of
+from subrel.io.tables.table import Row, Table
 
 _MENDED = headers.vocabulary("repaired resolved fixed recovered restored")
 _UP = _MENDED + headers.vocabulary(

@@ -13,7 +13,7 @@ import numpy as np
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
 from subrel.io.arguments.faults import nodes_and_links
-from subrel.io.cells import label_of
+from subrel.io.tables.cells import label_of
 from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.domains import Domains

@@ -11,13 +11,13 @@ import numpy as np
 
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
-from subrel.io.cells import label_of
+from subrel.io.tables.cells import label_of
 from subrel.io.text import STANDARD_INPUT, PathLike, read_text, shown
 from subrel.networks.topology import Link, Node, Topology
 
 # The readers of tables are imported where they are used, since most commands start without them.
 if TYPE_CHECKING:
-    from subrel.io.table import Table
+    from subrel.io.tables.table import Table
 
 Faults: TypeAlias = PathLike | Iterable[object] | None
 
@@ -31,7 +31,8 @@ def _is_file(given: PathLike) -> bool:
 
 def _table(given: PathLike, place: str, topology: Topology, encoding: str | None) -> Table:
     """The table in a file, or in the text that was typed at `place`."""
-    from subrel.io import labels, table
+    from subrel.io import labels
+    from subrel.io.tables import table
 
     if _is_file(given):
         return table.read(given, encoding)
@@ -49,8 +50,8 @@ def _in_text(
     topology: Topology, given: PathLike, place: str, encoding: str | None
 ) -> tuple[list[Node], list[Link]]:
     """The faults in typed text, in a scheduler's listing, or in any other file."""
-    from subrel.io import table
     from subrel.io.node_states import fault_list, scheduler
+    from subrel.io.tables import table
 
     if not _is_file(given):
         return fault_list.faults(_table(given, place, topology, encoding), topology)
@@ -63,7 +64,8 @@ def _in_text(
 
 def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]:
     """The keys of a dictionary that have failed. Its values are read as a column headed fault."""
-    from subrel.io import states, table
+    from subrel.io import states
+    from subrel.io.tables import table
 
     keys = [objects.native(key) for key, _ in pairs]
     values = [objects.native(value) for _, value in pairs]

@@ -11,8 +11,8 @@ import numpy as np
 from subrel.engines.sampling.stopping import stream
 from subrel.errors import InputError, note, option, quote
 from subrel.io.arguments import objects
-from subrel.io.cells import is_number
 from subrel.io.histories.history import read_history
+from subrel.io.tables.cells import is_number
 from subrel.io.text import PathLike
 from subrel.model.clock import exact_time
 from subrel.model.numbers import Number

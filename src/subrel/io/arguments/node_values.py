@@ -31,8 +31,9 @@ def _how_to_convert(given: object) -> str:
 
 
 def _reliabilities(topology: Topology, given: object, encoding: str | None) -> dict[Node, Fraction]:
-    from subrel.io import labels, table
+    from subrel.io import labels
     from subrel.io.node_states import node_table
+    from subrel.io.tables import table
 
     if isinstance(given, str | os.PathLike):
         return node_table.node_values(table.read(given, encoding), topology)

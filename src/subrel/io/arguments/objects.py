@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io.cells import label_of
+from subrel.io.tables.cells import label_of
 from subrel.networks.cluster import Racks
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from subrel.errors import InputError, option, quote
 from subrel.io.clusters import slurm
-from subrel.io.lines import unix_lines
+from subrel.io.tables.lines import unix_lines
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.wiring import ClusterSpec
 

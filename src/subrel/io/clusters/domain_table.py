@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from subrel.errors import InputError, quote
-from subrel.io import headers, table
-from subrel.io.cells import SPELL_ALIKE, misspelt
-from subrel.io.columns import Column
 from subrel.io.labels import NodeRows, at, find, find_joined, is_hosts, listing, nodes_at, picked
 from subrel.io.node_states.node_table import ADVICE, reliability
 from subrel.io.notes import counted, tell
-from subrel.io.table import Row, Table
+from subrel.io.tables import headers, table
+from subrel.io.tables.cells import SPELL_ALIKE, misspelt
+from subrel.io.tables.columns import Column
+from subrel.io.tables.table import Row, Table
 from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.numbers import show

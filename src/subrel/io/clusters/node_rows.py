@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from subrel.errors import InputError, option, quote
-from subrel.io import headers, states
-from subrel.io.cells import MISSING, SPELL_ALIKE, misspelt, whole_number
+from subrel.io import states
 from subrel.io.clusters.levels import Levels
-from subrel.io.columns import Column
 from subrel.io.labels import at, check_hosts, picked
 from subrel.io.notes import counted, some, tell
-from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import MISSING, SPELL_ALIKE, misspelt, whole_number
+from subrel.io.tables.columns import Column
+from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model import hostlist
 from subrel.networks.wiring import ClusterSpec
 

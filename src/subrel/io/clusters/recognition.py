@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from subrel.errors import InputError, option
-from subrel.io import documents, sniff, table
+from subrel.io import documents, sniff
 from subrel.io.clusters import conf, labelled, node_rows, topology_yaml
 from subrel.io.node_states import sinfo
+from subrel.io.tables import table
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.wiring import ClusterSpec
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from subrel.errors import InputError
-from subrel.io import headers
-from subrel.io.cells import is_number
-from subrel.io.columns import Column
 from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered, one_way
-from subrel.io.headers import FormatHints
 from subrel.io.notes import heading_remark
-from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import is_number
+from subrel.io.tables.columns import Column
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model.sets import Array
 
 _LED = re.compile(r"([^:]+?) ?(?::|->|--|=>|→) ?([^:]*)")

@@ -12,11 +12,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from subrel.errors import quote
-from subrel.io import headers, states
-from subrel.io.cells import RANGE, scheme
-from subrel.io.columns import Column
+from subrel.io import states
 from subrel.io.graphs.endpoint_columns import MOST_COLUMNS, Ends
-from subrel.io.table import Doubt
+from subrel.io.tables import headers
+from subrel.io.tables.cells import RANGE, scheme
+from subrel.io.tables.columns import Column
+from subrel.io.tables.table import Doubt
 
 _IF_LINKS = "if its rows are links, head the two columns source,target"
 _FEW_ENDS = 40  # among more measurements, some agree by chance

@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io import headers
-from subrel.io.cells import MISSING, is_number, scheme, shape
-from subrel.io.columns import Column
-from subrel.io.headers import FormatHints
-from subrel.io.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import MISSING, is_number, scheme, shape
+from subrel.io.tables.columns import Column
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
 from subrel.model.sets import Array
 
 MOST_COLUMNS = 20  # among which the ends are sought, where no header names them

@@ -12,12 +12,12 @@ from dataclasses import replace
 from typing import Any
 
 from subrel.errors import InputError, quote
-from subrel.io import headers
-from subrel.io.cells import label_of
 from subrel.io.graphs import node_link, tables
 from subrel.io.graphs.node_link import Fields, Items, Links, fields, first, is_list
 from subrel.io.graphs.reading import Reading, numbered, one_way
-from subrel.io.headers import FormatHints
+from subrel.io.tables import headers
+from subrel.io.tables.cells import label_of
+from subrel.io.tables.headers import FormatHints
 
 # Keys that only wrap a network, and the format that they imply
 _WRAPPERS = {

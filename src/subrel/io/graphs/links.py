@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from subrel.errors import InputError
-from subrel.io import headers
-from subrel.io.columns import Column
 from subrel.io.graphs import edge_list_checks
 from subrel.io.graphs.endpoint_columns import Ends, find_ends
 from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered
-from subrel.io.headers import FormatHints
 from subrel.io.notes import heading_remark
-from subrel.io.table import Table
+from subrel.io.tables import headers
+from subrel.io.tables.columns import Column
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.table import Table
 
 LONE_NODE = "node: "  # a comment that names a node without links, as a JSON string
 

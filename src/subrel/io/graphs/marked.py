@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io import sniff, table
+from subrel.io import sniff
 from subrel.io.graphs.reading import Reading, numbered, of_named
-from subrel.io.lines import unix_lines
+from subrel.io.tables import table
+from subrel.io.tables.lines import unix_lines
 from subrel.model import limits
 from subrel.model.sets import Array
 

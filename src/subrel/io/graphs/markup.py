@@ -13,8 +13,8 @@ import numpy as np
 from subrel.errors import InputError, quote
 from subrel.io import sniff
 from subrel.io.graphs.reading import Reading, clash, of_named
-from subrel.io.lines import unix_lines
 from subrel.io.notes import counted
+from subrel.io.tables.lines import unix_lines
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

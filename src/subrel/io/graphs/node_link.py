@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import TypeAlias, TypeGuard
 
 from subrel.errors import InputError, quote
-from subrel.io import headers, table
-from subrel.io.cells import label_of
 from subrel.io.graphs import tables
 from subrel.io.graphs.reading import Reading, clash, numbered, of_named
-from subrel.io.headers import FormatHints
+from subrel.io.tables import headers, table
+from subrel.io.tables.cells import label_of
+from subrel.io.tables.headers import FormatHints
 
 Items: TypeAlias = Sequence[object]
 Fields: TypeAlias = Mapping[object, object]

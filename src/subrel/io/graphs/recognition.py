@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subrel.errors import InputError, note, plain, quote
-from subrel.io import sniff, table
-from subrel.io.cells import label_of
+from subrel.io import sniff
 from subrel.io.graphs import json_forms, marked, markup, tables
 from subrel.io.graphs.reading import Reading, of_named
-from subrel.io.headers import FormatHints
+from subrel.io.tables import table
+from subrel.io.tables.cells import label_of
+from subrel.io.tables.headers import FormatHints
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.graph import Graph
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from subrel.errors import InputError
-from subrel.io.cells import SPELL_ALIKE, misspelt
 from subrel.io.graphs import adjacency, links, matrix
 from subrel.io.graphs.reading import Evidence, Reading
-from subrel.io.headers import FormatHints
-from subrel.io.table import Table
+from subrel.io.tables.cells import SPELL_ALIKE, misspelt
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.table import Table
 
 # A reader raises an error for a table that cannot be in its format.
 READERS: dict[str, Callable[[Table, FormatHints], Iterator[Reading]]] = {

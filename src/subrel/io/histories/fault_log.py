@@ -14,12 +14,13 @@ from typing import Any
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io import headers, states, table
-from subrel.io.cells import label_of
+from subrel.io import states
 from subrel.io.histories import times
 from subrel.io.notes import counted, heading_remark, tally
 from subrel.io.slurm_table import SlurmTable
-from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables import headers, table
+from subrel.io.tables.cells import label_of
+from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
 from subrel.model.clock import Clock
 from subrel.model.sets import Array
 

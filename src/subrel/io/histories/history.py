@@ -10,11 +10,12 @@ from datetime import datetime
 import numpy as np
 
 from subrel.errors import InputError, note, quote
-from subrel.io import documents, slurm_table, table
-from subrel.io.cells import MISSING, is_number, whole_number
+from subrel.io import documents, slurm_table
 from subrel.io.histories import fault_log, times
 from subrel.io.histories.fault_log import Log
 from subrel.io.notes import counted, summary
+from subrel.io.tables import table
+from subrel.io.tables.cells import MISSING, is_number, whole_number
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
 from subrel.model.clock import Clock

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io.cells import is_number, value_of
+from subrel.io.tables.cells import is_number, value_of
 from subrel.model.clock import exact_time
 from subrel.model.sets import Array
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 
 from subrel.errors import InputError, option, quote
-from subrel.io import headers, states
-from subrel.io.cells import is_number, value_of, whole_number
-from subrel.io.columns import Column
+from subrel.io import states
 from subrel.io.graphs.endpoint_columns import find_ends
-from subrel.io.headers import FormatHints
 from subrel.io.labels import at, find, find_joined, is_hosts, listing, nodes_in, picked
 from subrel.io.notes import counted, tell
-from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import is_number, value_of, whole_number
+from subrel.io.tables.columns import Column
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
 from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 

@@ -6,8 +6,7 @@ import re
 from fractions import Fraction
 
 from subrel.errors import InputError, quote
-from subrel.io import headers, states
-from subrel.io.cells import is_number
+from subrel.io import states
 from subrel.io.labels import (
     NodeRows,
     at,
@@ -20,7 +19,9 @@ from subrel.io.labels import (
     picked,
 )
 from subrel.io.notes import counted, tell
-from subrel.io.table import Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import is_number
+from subrel.io.tables.table import Row, Table
 from subrel.model.numbers import number, probabilities, show
 from subrel.networks.topology import Node, Topology
 

@@ -8,12 +8,12 @@ from collections.abc import Collection, Sequence
 
 from subrel.errors import InputError, note, quote
 from subrel.io import documents, kubernetes, sniff
-from subrel.io.cells import scheme
 from subrel.io.labels import is_hosts
 from subrel.io.node_states import sinfo
 from subrel.io.node_states.sinfo import State
 from subrel.io.notes import counted, summary, tally
 from subrel.io.slurm_table import SlurmTable
+from subrel.io.tables.cells import scheme
 from subrel.model import limits
 from subrel.networks.topology import Node, Topology
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from subrel.errors import InputError, quote
 from subrel.io import slurm_table, states
 from subrel.io.documents import dig, listed
-from subrel.io.lines import unix_lines
 from subrel.io.slurm_table import SlurmTable
+from subrel.io.tables.lines import unix_lines
 from subrel.model import hostlist
 
 State = tuple[str, str, bool]  # a node, its state as printed, and whether it is up

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from subrel.errors import InputError, option, quote
-from subrel.io.cells import RANGE, SPELL_ALIKE, is_number, misspelt, scheme, value_of
-from subrel.io.columns import Column
-from subrel.io.headers import FormatHints
 from subrel.io.labels import at, check_hosts
 from subrel.io.notes import counted, tell
 from subrel.io.set_lists.set_rows import EVERY_CELL, SET_NAME, set_rows
-from subrel.io.table import SAMPLE, Doubt, Row, Table
+from subrel.io.tables.cells import RANGE, SPELL_ALIKE, is_number, misspelt, scheme, value_of
+from subrel.io.tables.columns import Column
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.table import SAMPLE, Doubt, Row, Table
 from subrel.model import hostlist
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedSubnetworks, check_listing

@@ -10,13 +10,13 @@ from enum import Enum, auto
 import numpy as np
 
 from subrel.errors import InputError, option, quote
-from subrel.io import headers
-from subrel.io.cells import is_number, scheme, shape
-from subrel.io.columns import Column
 from subrel.io.graphs.matrix import entries
-from subrel.io.headers import FormatHints
-from subrel.io.lines import hide_ranges, revealed
-from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables import headers
+from subrel.io.tables.cells import is_number, scheme, shape
+from subrel.io.tables.columns import Column
+from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.lines import hide_ranges, revealed
+from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
 
 EVERY_CELL = f"if every cell is an element, add {option('from_', 'sets')}"
 _SET = "(?:min(?:imal)?)?(?:(?:cut|path|tie)?set|cut|path)|subnetwork|partition|mcs|block|group|job"

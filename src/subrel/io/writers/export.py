@@ -12,10 +12,10 @@ from html import escape
 from flint import arb
 
 from subrel.errors import InputError, plain
-from subrel.io.cells import guard_cell
 from subrel.io.graphs.links import LONE_NODE
 from subrel.io.graphs.recognition import read_network
-from subrel.io.headers import FormatHints
+from subrel.io.tables.cells import guard_cell
+from subrel.io.tables.headers import FormatHints
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.sets import entries, row

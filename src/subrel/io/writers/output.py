@@ -33,7 +33,7 @@ def to_json(value: object, indent: str = "") -> str:
 
 def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
     """CSV with a header."""
-    from subrel.io.cells import guard_cell
+    from subrel.io.tables.cells import guard_cell
 
     out, columns = io.StringIO(), columns or columns_of(rows)
     writer = csv.writer(out, lineterminator="\n")

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from subrel.io.cells import scheme, shape
-from subrel.io.table import SAMPLE, Table
+from subrel.io.tables.cells import scheme, shape
+from subrel.io.tables.table import SAMPLE, Table
 from subrel.model.sets import Array
 
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from subrel.errors import InputError, option, quote
-from subrel.io.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
 
 
 def vocabulary(text: str) -> tuple[str, ...]:

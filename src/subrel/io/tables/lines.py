@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from subrel.io.cells import SPREADSHEET_ERROR
+from subrel.io.tables.cells import SPREADSHEET_ERROR
 from subrel.model.hostlist import BRACKET
 
 DELIMITERS = "\t;|,"

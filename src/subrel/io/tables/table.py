@@ -19,8 +19,8 @@ import numpy as np
 
 from subrel.errors import InputError, quote
 from subrel.io import sniff
-from subrel.io.cells import MISSING, unguard_cell, value_of, whole_number
-from subrel.io.lines import DELIMITERS, GROUP, Unclosed, logical_lines, revealed
+from subrel.io.tables.cells import MISSING, unguard_cell, value_of, whole_number
+from subrel.io.tables.lines import DELIMITERS, GROUP, Unclosed, logical_lines, revealed
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model.sets import Array
 
