@@ -120,11 +120,12 @@ def _open(source: Source, description: FileDescription, is_pattern: bool = False
     if isinstance(source, str | os.PathLike) and reads_file(source):
         from subrel.io.graphs import recognition
         from subrel.io.set_lists import set_list
-        from subrel.io.tables import headers, table
+        from subrel.io.tables import reading
+        from subrel.io.tables.hints import FormatHints
 
-        told = headers.FormatHints(description.from_, description.columns, is_pattern)
+        told = FormatHints(description.from_, description.columns, is_pattern)
         if isinstance(source, str) and source.startswith("sets:"):
-            listed = set_list.subnetworks(table.read(source[5:], description.encoding), told)
+            listed = set_list.subnetworks(reading.read(source[5:], description.encoding), told)
             return Network(listed.topology, listed)
         return Network(recognition.read_graph(source, told, description.encoding))
     if isinstance(source, str):
@@ -140,7 +141,7 @@ def _open(source: Source, description: FileDescription, is_pattern: bool = False
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
         )
     if description.from_ or description.columns:
-        from subrel.io.tables.headers import FormatHints
+        from subrel.io.tables.hints import FormatHints
 
         hints = FormatHints(is_pattern=is_pattern)
         given = hints.from_option() if description.from_ else hints.columns_option()

@@ -13,7 +13,8 @@ from subrel.io import states
 from subrel.io.tables import headers
 from subrel.io.tables.cells import RANGE, is_number, whole_number
 from subrel.io.tables.columns import Column
-from subrel.io.tables.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model import hostlist
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
@@ -153,7 +154,7 @@ def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) 
     check_hosts(table)
     count = _count_titles(table, topology, is_data) if table.place else 0
     body, titles = table[count:], table[:count].rows
-    header = titles[-1] if titles else table.commented_header()
+    header = titles[-1] if titles else commented_header(table)
     if header is None or not len(body) or (len(header.cells) < 2 and header.cells != ["x"]):
         return NodeRows(body, titles)
     is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from subrel.errors import InputError
+from subrel.io.tables.heading import MOST_TITLE_ROWS
 from subrel.io.tables.lines import unix_lines
-from subrel.io.tables.table import MOST_TITLE_ROWS
 
 _RULE = re.compile(r"\s*+-++(?: ++-++)++\s*+")
 

@@ -32,10 +32,10 @@ def _is_file(given: PathLike) -> bool:
 def _table(given: PathLike, place: str, topology: Topology, encoding: str | None) -> Table:
     """The table in a file, or in the text that was typed at `place`."""
     from subrel.io import labels
-    from subrel.io.tables import table
+    from subrel.io.tables import delimited, reading
 
     if _is_file(given):
-        return table.read(given, encoding)
+        return reading.read(given, encoding)
     text = os.fspath(given)
     if re.search(r"\.[a-zA-Z]{2,8}$", text):
         is_node = topology.parse(text.split(",")[-1].strip()) or labels.is_hosts(topology, text)
@@ -43,7 +43,7 @@ def _table(given: PathLike, place: str, topology: Topology, encoding: str | None
             raise InputError(
                 f"{place} {quote(text)} is neither a file nor a node", "check the path"
             )
-    return table.parse(text, place, place="")
+    return delimited.parse(text, place, place="")
 
 
 def _in_text(
@@ -51,7 +51,7 @@ def _in_text(
 ) -> tuple[list[Node], list[Link]]:
     """The faults in typed text, in a scheduler's listing, or in any other file."""
     from subrel.io.node_states import fault_list, scheduler
-    from subrel.io.tables import table
+    from subrel.io.tables import reading
 
     if not _is_file(given):
         return fault_list.faults(_table(given, place, topology, encoding), topology)
@@ -59,7 +59,7 @@ def _in_text(
     name = shown(given)
     if (down := scheduler.faults(text, name, topology)) is not None:
         return down, []
-    return fault_list.faults(table.of_text(text, name), topology)
+    return fault_list.faults(reading.of_text(text, name), topology)
 
 
 def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]:

@@ -33,10 +33,10 @@ def _how_to_convert(given: object) -> str:
 def _reliabilities(topology: Topology, given: object, encoding: str | None) -> dict[Node, Fraction]:
     from subrel.io import labels
     from subrel.io.node_states import node_table
-    from subrel.io.tables import table
+    from subrel.io.tables import reading
 
     if isinstance(given, str | os.PathLike):
-        return node_table.node_values(table.read(given, encoding), topology)
+        return node_table.node_values(reading.read(given, encoding), topology)
     pairs = objects.keyed_values(given)
     if pairs is None:
         wanted = "a dictionary or a path"

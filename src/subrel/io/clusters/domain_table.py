@@ -10,7 +10,7 @@ from subrel.errors import InputError, quote
 from subrel.io.labels import NodeRows, at, find, find_joined, is_hosts, listing, nodes_at, picked
 from subrel.io.node_states.node_table import ADVICE, reliability
 from subrel.io.notes import counted, tell
-from subrel.io.tables import headers, table
+from subrel.io.tables import headers, reading
 from subrel.io.tables.cells import SPELL_ALIKE, misspelt
 from subrel.io.tables.columns import Column
 from subrel.io.tables.table import Row, Table
@@ -66,7 +66,7 @@ def read_domains(
     """The domains in a table ``node,domain[,p]``, in its order. A node may be in several."""
     advice = "a table of domains needs the nodes listed, so choose a smaller network"
     limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
-    whole = table.read(path, encoding)
+    whole = reading.read(path, encoding)
 
     def is_data(row: Row) -> object:
         named = any(find(topology, cell) or is_hosts(topology, cell) for cell in row.filled)

@@ -14,7 +14,8 @@ from subrel.io.notes import counted, some, tell
 from subrel.io.tables import headers
 from subrel.io.tables.cells import MISSING, SPELL_ALIKE, misspelt, whole_number
 from subrel.io.tables.columns import Column
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.table import Row, Table
 from subrel.model import hostlist
 from subrel.networks.wiring import ClusterSpec
 
@@ -41,7 +42,7 @@ def _misfit(table: Table, row: Row) -> tuple[bool, bool]:
 
 def _header(table: Table) -> tuple[Row, int] | None:
     """The header, and its column of nodes."""
-    early = filter(None, [*table[:MOST_TITLE_ROWS].rows, table.commented_header()])
+    early = filter(None, [*table[:MOST_TITLE_ROWS].rows, commented_header(table)])
     named = [(row, headers.find_columns(row, headers.NODES)) for row in early if row.filled[1:]]
     found = [(row, columns[0]) for row, columns in named if columns]
     # A title may hold the word too. It has a number, or does not line up with the rows.

@@ -13,8 +13,9 @@ from subrel.io.notes import heading_remark
 from subrel.io.tables import headers
 from subrel.io.tables.cells import is_number
 from subrel.io.tables.columns import Column
-from subrel.io.tables.headers import FormatHints
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS
+from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.table import Row, Table
 from subrel.model.sets import Array
 
 _LED = re.compile(r"([^:]+?) ?(?::|->|--|=>|→) ?([^:]*)")

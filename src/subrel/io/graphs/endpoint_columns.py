@@ -15,8 +15,9 @@ from subrel.errors import InputError, quote
 from subrel.io.tables import headers
 from subrel.io.tables.cells import MISSING, is_number, scheme, shape
 from subrel.io.tables.columns import Column
-from subrel.io.tables.headers import FormatHints
-from subrel.io.tables.table import MOST_TITLE_ROWS, SAMPLE, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model.sets import Array
 
 MOST_COLUMNS = 20  # among which the ends are sought, where no header names them
@@ -119,7 +120,7 @@ def _by_header(table: Table, is_node: IsNode) -> Ends | None:
             problem = "this link stands above the header"
             raise table.error(table.row(linked.argmax()), problem, "move it down")
         return ends
-    comment = table.commented_header()
+    comment = commented_header(table)
     columns = headers.end_columns(comment.cells) if comment else None
     if comment and columns and len(comment.cells) in (2, table.width):
         return Ends(table, columns, comment, named=True)

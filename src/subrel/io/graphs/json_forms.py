@@ -17,7 +17,7 @@ from subrel.io.graphs.node_link import Fields, Items, Links, fields, first, is_l
 from subrel.io.graphs.reading import Reading, numbered, one_way
 from subrel.io.tables import headers
 from subrel.io.tables.cells import label_of
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 
 # Keys that only wrap a network, and the format that they imply
 _WRAPPERS = {

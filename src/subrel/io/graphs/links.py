@@ -16,7 +16,7 @@ from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered
 from subrel.io.notes import heading_remark
 from subrel.io.tables import headers
 from subrel.io.tables.columns import Column
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import Table
 
 LONE_NODE = "node: "  # a comment that names a node without links, as a JSON string

@@ -11,7 +11,7 @@ import numpy as np
 from subrel.errors import InputError, quote
 from subrel.io import sniff
 from subrel.io.graphs.reading import Reading, numbered, of_named
-from subrel.io.tables import table
+from subrel.io.tables import delimited, table
 from subrel.io.tables.lines import unix_lines
 from subrel.model import limits
 from subrel.model.sets import Array
@@ -34,7 +34,7 @@ def dimacs(text: str, name: str) -> Reading:
     """A line ``p edge N M``, and then ``e`` lines for links or ``a`` lines for arcs."""
     # Comments, and lines on nodes, become empty lines, which keep the others' numbers.
     text = re.sub(r"(?m)^[ \t]*+[cnvxd]\b.*", "", unix_lines(text).replace("\t", " "))
-    rows = table.parse(text, name)
+    rows = delimited.parse(text, name)
     first = rows.row(0) if len(rows) else table.Row(1, [])
     header = re.fullmatch(f"p (?!w?cnf)[a-z]+ {_COUNT} {_COUNT}", str(first))
     if not header:

@@ -13,8 +13,9 @@ from subrel.errors import InputError
 from subrel.io.graphs.reading import Evidence, Reading, numbered
 from subrel.io.tables import headers
 from subrel.io.tables.cells import is_number, whole_number
-from subrel.io.tables.headers import FormatHints
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS
+from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.table import Row, Table
 from subrel.model.sets import Array
 
 _ENTRIES = dict.fromkeys(("", "false", "inf", "nan", "na", "-", "."), 0.0) | {"true": 1.0, "x": 1.0}

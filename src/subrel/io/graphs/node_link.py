@@ -11,7 +11,7 @@ from subrel.io.graphs import tables
 from subrel.io.graphs.reading import Reading, clash, numbered, of_named
 from subrel.io.tables import headers, table
 from subrel.io.tables.cells import label_of
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 
 Items: TypeAlias = Sequence[object]
 Fields: TypeAlias = Mapping[object, object]

@@ -16,9 +16,9 @@ from subrel.errors import InputError, note, plain, quote
 from subrel.io import sniff
 from subrel.io.graphs import json_forms, marked, markup, tables
 from subrel.io.graphs.reading import Reading, of_named
-from subrel.io.tables import table
+from subrel.io.tables import delimited
 from subrel.io.tables.cells import label_of
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.graph import Graph
 
@@ -116,7 +116,7 @@ def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> 
                 raise
         else:
             return json_forms.read(data, name, hints)
-    return tables.read(table.parse(text, name), hints)
+    return tables.read(delimited.parse(text, name), hints)
 
 
 def read_graph(path: PathLike, hints: FormatHints, encoding: str | None = None) -> Graph:

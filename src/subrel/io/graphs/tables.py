@@ -9,7 +9,7 @@ from subrel.errors import InputError
 from subrel.io.graphs import adjacency, links, matrix
 from subrel.io.graphs.reading import Evidence, Reading
 from subrel.io.tables.cells import SPELL_ALIKE, misspelt
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import Table
 
 # A reader raises an error for a table that cannot be in its format.

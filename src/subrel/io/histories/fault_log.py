@@ -20,7 +20,8 @@ from subrel.io.notes import counted, heading_remark, tally
 from subrel.io.slurm_table import SlurmTable
 from subrel.io.tables import headers, table
 from subrel.io.tables.cells import label_of
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.table import Row, Table
 from subrel.model.clock import Clock
 from subrel.model.sets import Array
 
@@ -97,7 +98,7 @@ def _time_columns(row: Row) -> tuple[int, int] | None:
 
 def of_table(whole: Table) -> Log:
     """The faults in a table headed ``node,start,end``."""
-    for header in filter(None, [*whole[:MOST_TITLE_ROWS].rows, whole.commented_header()]):
+    for header in filter(None, [*whole[:MOST_TITLE_ROWS].rows, commented_header(whole)]):
         node, spans = headers.find_columns(header, headers.NODES), _time_columns(header)
         if node and spans:
             break

@@ -14,7 +14,7 @@ from subrel.io import documents, slurm_table
 from subrel.io.histories import fault_log, times
 from subrel.io.histories.fault_log import Log
 from subrel.io.notes import counted, summary
-from subrel.io.tables import table
+from subrel.io.tables import reading
 from subrel.io.tables.cells import MISSING, is_number, whole_number
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
@@ -74,7 +74,7 @@ def _log(path: PathLike, encoding: str | None) -> Log:
     found = slurm_table.find(text, name, "NodeName")
     if found and (found.barred or found.spans):
         return fault_log.of_sacctmgr(found)
-    return fault_log.of_table(table.of_text(text, name))
+    return fault_log.of_table(reading.of_text(text, name))
 
 
 def _nodes(log: Log, is_node: IsNode) -> tuple[list[str], Array, Array]:

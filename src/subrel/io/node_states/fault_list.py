@@ -12,8 +12,9 @@ from subrel.io.notes import counted, tell
 from subrel.io.tables import headers
 from subrel.io.tables.cells import is_number, value_of, whole_number
 from subrel.io.tables.columns import Column
-from subrel.io.tables.headers import FormatHints
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.table import Row, Table
 from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 
@@ -102,7 +103,7 @@ def _unheaded_column(body: Table, topology: Topology) -> list[int] | None:
 
 
 def _is_headed_as_links(table: Table, topology: Topology) -> bool:
-    for row in filter(None, [*table[:MOST_TITLE_ROWS].rows, table.commented_header()]):
+    for row in filter(None, [*table[:MOST_TITLE_ROWS].rows, commented_header(table)]):
         columns = headers.end_columns(row.cells)
         if columns and not any(_known(topology, cell) for cell in row.filled):
             lines_up = not table.is_comment(row) or len(row.cells) == table.width

@@ -14,7 +14,7 @@ from subrel.io.notes import counted, tell
 from subrel.io.set_lists.set_rows import EVERY_CELL, SET_NAME, set_rows
 from subrel.io.tables.cells import RANGE, SPELL_ALIKE, is_number, misspelt, scheme, value_of
 from subrel.io.tables.columns import Column
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import SAMPLE, Doubt, Row, Table
 from subrel.model import hostlist
 from subrel.model.sets import incidence

@@ -14,9 +14,10 @@ from subrel.io.graphs.matrix import entries
 from subrel.io.tables import headers
 from subrel.io.tables.cells import is_number, scheme, shape
 from subrel.io.tables.columns import Column
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.lines import hide_ranges, revealed
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.table import Row, Table
 
 EVERY_CELL = f"if every cell is an element, add {option('from_', 'sets')}"
 _SET = "(?:min(?:imal)?)?(?:(?:cut|path|tie)?set|cut|path)|subnetwork|partition|mcs|block|group|job"
@@ -109,7 +110,7 @@ def _header(table: Table) -> Row | None:
             return line  # such as "minimal cut sets"
         if _is_header(row, below, cells):
             return row
-    comment = table.commented_header()
+    comment = commented_header(table)
     if not comment or not _is_mixed_header(comment):
         return None
     return comment if len(comment.cells) == table.width or comment.cells[0] == "id" else None

@@ -5,10 +5,8 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 
-from subrel.errors import InputError, option, quote
-from subrel.io.tables.table import MOST_TITLE_ROWS, Row, Table
+from subrel.io.tables.table import Row
 
 
 def vocabulary(text: str) -> tuple[str, ...]:
@@ -190,49 +188,3 @@ def find_columns(row: Row, *columns: Collection[str]) -> list[int] | None:
             :1
         ]
     return found if len(found) == len(columns) else None
-
-
-@dataclass(frozen=True)
-class FormatHints:
-    """What the user has said of a file. A pattern's file may have options of its own."""
-
-    format: str | None = None
-    columns: Sequence[str] = ()
-    is_pattern: bool = False
-
-    def from_option(self, format: str | None = None) -> str:
-        """A mention of the option that names this file's format, perhaps with a value."""
-        return option("pattern_from" if self.is_pattern else "from_", format)
-
-    def columns_option(self, *columns: str | int) -> str:
-        """A mention of the option that picks this file's columns, perhaps with a value."""
-        keyword = "pattern_columns" if self.is_pattern else "columns"
-        names = list(map(str, columns))
-        if any("," in name for name in names):  # in one text, such a name would be cut in two
-            return option(keyword, names)
-        return option(keyword, ",".join(names) or None)
-
-    def find(self, table: Table) -> tuple[Row | None, list[int]]:
-        """The chosen columns, and the header if they are chosen by name."""
-        spans = [re.fullmatch(r"([1-9]\d{0,8})(-(\d{0,9}))?", name) for name in self.columns]
-        if all(spans):
-            columns: list[int] = []
-            for span in filter(None, spans):
-                first, last = int(span[1]), int(span[3] or table.width) if span[2] else int(span[1])
-                if not first <= last <= table.width:
-                    raise InputError(
-                        f"{self.columns_option(span[0])} does not fit {table.name}, whose columns "
-                        f"go from 1 to {table.width}"
-                    )
-                columns += range(first - 1, last)
-            return None, columns
-        early = table[:MOST_TITLE_ROWS].rows
-        for row in filter(None, [*early, table.commented_header()]):
-            for form in (str, key):
-                cells = [form(cell) for cell in row.cells]
-                if all(cells.count(form(name)) == 1 for name in self.columns):
-                    return row, [cells.index(form(name)) for name in self.columns]
-        raise InputError(
-            f"{table.name} has no header with one column each for {quote(','.join(self.columns))}",
-            f"give {self.columns_option()} the names in its header, or numbers from 1",
-        )

@@ -1,4 +1,4 @@
-"""The one reader of tables and lists: text as people save or paste it, cut into rows of cells.
+"""Rows of cells, whatever the text was that held them.
 
 Each distinct cell is kept once, as a *word*, and a table holds the words' *codes*. So a question
 about a whole column is one operation on an array. The empty cell has the code 0.
@@ -7,7 +7,6 @@ about a whole column is one operation on an array. The empty cell has the code 0
 from __future__ import annotations
 
 import itertools
-import re
 import unicodedata
 from array import array
 from collections import defaultdict
@@ -18,18 +17,12 @@ from functools import cached_property
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io import sniff
 from subrel.io.tables.cells import MISSING, unguard_cell, value_of, whole_number
-from subrel.io.tables.lines import DELIMITERS, GROUP, Unclosed, logical_lines, revealed
-from subrel.io.text import PathLike, read_text, shown
+from subrel.io.tables.lines import revealed
 from subrel.model.sets import Array
 
-MOST_TITLE_ROWS = 10
 SAMPLE = 5000  # rows or words that stand for all, where a mistake cannot change what is read
-# A last column like 0,95 after a space, or any number with a comma in a row of spaced numbers
-_DECIMAL_COMMA = re.compile(r"(?<=[^,\s] )0,\d++$|^(?:\d++ ++)++\d++,\d++$")
-_SPACED_ARROW = re.compile(r" (?<=\S.)(?:<->|->|--|[-–—]) (?=\S)")
-_END = "\0"  # closes a row; no text holds it
+END_OF_ROW = "\0"  # closes a row; no text holds it
 
 
 class Row:
@@ -142,8 +135,8 @@ class Table:
 
     def with_rows(self, rows: Iterable[Row]) -> Table:
         """A table of the same file that holds `rows`."""
-        pieces = (([*row.cells, _END], (row.line,)) for row in rows)
-        made = _coded(self.name, pieces, tidy=False)
+        pieces = (([*row.cells, END_OF_ROW], (row.line,)) for row in rows)
+        made = coded(self.name, pieces, tidy=False)
         return replace(made, delimiter=self.delimiter, comments=self.comments, place=self.place)
 
     def below(self, header: Row) -> Table:
@@ -161,17 +154,6 @@ class Table:
     def is_comment(self, row: Row) -> bool:
         """Whether a header is a comment."""
         return any(comment.line == row.line for comment in self.comments)
-
-    def commented_header(self) -> Row | None:
-        """The last comment above the first row, cut like a row, as NumPy writes a header."""
-        above = [
-            row for row in self.comments if len(self) and row.line < self.lines[0] and row.filled
-        ]
-        if not above:
-            return None
-        text = re.sub(r"(?i)^(?:columns|fields|format|header):\s*", "", above[-1].cells[0][:2000])
-        mark = next((mark for mark in (self.delimiter, *DELIMITERS) if mark and mark in text), None)
-        return Row(above[-1].line, [cell.strip(' "') for cell in text.split(mark)])
 
     def error(self, row: Row, problem: str, advice: str | None = None) -> InputError:
         """An error that names the place."""
@@ -211,14 +193,15 @@ class Table:
         return labels, places[codes]
 
 
-def _coded(name: str, pieces: Iterable[tuple[list[str], Iterable[int]]], tidy: bool) -> Table:
-    """A table from runs of cells, in which `_END` closes each row, and the lines of those rows."""
-    index: dict[str, int] = defaultdict(itertools.count(1).__next__, {_END: -1, "": 0})
-    coded, lines = array("i"), array("i")
+def coded(name: str, pieces: Iterable[tuple[list[str], Iterable[int]]], tidy: bool) -> Table:
+    """A table from runs of cells, with `END_OF_ROW` after each row, and the lines of those rows."""
+    index: dict[str, int] = defaultdict(itertools.count(1).__next__, {END_OF_ROW: -1, "": 0})
+    cell_codes = array("i")
+    lines = array("i")
     for cells, numbers in pieces:
-        coded.fromlist(list(map(index.__getitem__, cells)))
+        cell_codes.fromlist(list(map(index.__getitem__, cells)))
         lines.extend(numbers)
-    texts, codes = list(index)[1:], np.frombuffer(coded, np.int32)
+    texts, codes = list(index)[1:], np.frombuffer(cell_codes, np.int32)
     index.clear()
     breaks = np.flatnonzero(codes < 0)
     stops = (breaks - np.arange(len(breaks))).astype(np.int32)
@@ -241,85 +224,13 @@ def _tidy(cell: str) -> str:
     return cell.strip()
 
 
-def _names_recur(lines: Sequence[str]) -> bool:
-    """Whether all lines have two words or more, and the first two columns share one."""
-    rows = [line.split() for line in lines]
-    return min(map(len, rows)) > 1 and bool({row[0] for row in rows} & {row[1] for row in rows})
-
-
-def _delimiter(lines: Sequence[str]) -> str:
-    sample = [_DECIMAL_COMMA.sub("_", GROUP.sub("_", line.strip())) for line in lines]
-    counts = {mark: sum(mark in line for line in sample) for mark in DELIMITERS}
-    best = next(mark for mark in DELIMITERS if counts[mark] >= 0.6 * max(counts.values()))
-    spaced = sum(best not in line and len(line.split()) > 1 for line in sample)
-    if counts[best] < max(spaced, 1):
-        return ""
-    in_labels = all(best in word[1:-1] for line in lines for word in line.split()[:2])
-    return "" if in_labels and _names_recur(lines) else best
-
-
-def _cells(run: str, delimiter: str) -> list[str]:
-    """The cells of some lines, with `_END` after each line."""
-    if not delimiter:
-        run = _SPACED_ARROW.sub("--", run) if " -" in run or not run.isascii() else run
-    if "(" in run:  # delimiters inside round brackets belong to a label, as in (3, 4)
-        mark = re.escape(delimiter) if delimiter else r"\s+"
-        marked = re.sub(rf"\([^()]*+\)|({mark})", lambda m: _END if m[1] else m[0], run.strip(" "))
-        return [*marked.split(_END), _END]
-    gap = delimiter or " "
-    return f"{run}{gap}{_END}".replace("\n", f"{gap}{_END}{gap}").split(delimiter or None)
-
-
-def parse(text: str, name: str, place: str = "line") -> Table:
-    """The table in `text`."""
-    comments: list[tuple[int, str]] = []
-    runs = logical_lines(text, comments)
-    try:
-        early, sample = [], []
-        for number, run in runs:
-            early.append((number, run))
-            sample += [line for line in run.split("\n") if line.strip(DELIMITERS + " ")]
-            if len(sample) >= SAMPLE:
-                break
-        declared = re.fullmatch(r"sep=(.)", sample[0].strip(" ")) if sample else None
-        delimiter = declared[1] if declared else _delimiter(sample[:SAMPLE])
-        pieces = (
-            (
-                _cells(run, delimiter),
-                range(number, number + 1 + ("(" not in run and run.count("\n"))),
-            )
-            for number, run in itertools.chain(early, runs)
-        )
-        table = _coded(name, pieces, tidy=True)
-    except Unclosed as error:
-        number, what = error.args
-        where = f", {place} {number}" if place else ""
-        raise InputError(f"{name}{where}: {what} opens here and never closes") from None
-    remarks = [Row(number, [comment]) for number, comment in comments]
-    table = replace(table, delimiter=delimiter, comments=remarks, place=place)
-    return table[table.widths > 0][1 if declared else 0 :]
+def of_rows(name: str, rows: Iterable[tuple[int, list[str]]]) -> Table:
+    """The table of rows that are already cut into cells, each after its line. Empty rows stay."""
+    pieces = (([*cells, END_OF_ROW], (line,)) for line, cells in rows)
+    return replace(coded(name, pieces, tidy=False), delimiter=",")
 
 
 def of_items(name: str, rows: Iterable[list[str]]) -> Table:
-    """The table of lists that are already cut into cells, as in JSON. Empty lists stay."""
-    pieces = (
-        ([*(cell.replace(_END, "") for cell in row), _END], (n,)) for n, row in enumerate(rows, 1)
-    )
-    return replace(_coded(name, pieces, tidy=False), delimiter=",", place="item")
-
-
-def of_text(text: str, name: str) -> Table:
-    """The table in the text of a file, unless that announces another format."""
-    if kind := sniff.kind_of(text):
-        raise InputError(f"{name} is {kind}, and no table", "save the list as text or CSV")
-    if sniff.has_json(text):
-        raise InputError(
-            f"{name} holds JSON in no form that is read here",
-            "remove any lines around it, or save the list as text or CSV",
-        )
-    return parse(text, name)
-
-
-def read(path: PathLike, encoding: str | None = None) -> Table:
-    """The table in a file."""
-    return of_text(read_text(path, encoding), shown(path))
+    """The table of some lists of cells, as in JSON, whose rows are counted as items."""
+    safe_rows = ([cell.replace(END_OF_ROW, "") for cell in row] for row in rows)
+    return replace(of_rows(name, enumerate(safe_rows, 1)), place="item")

@@ -15,7 +15,7 @@ from subrel.errors import InputError, plain
 from subrel.io.graphs.links import LONE_NODE
 from subrel.io.graphs.recognition import read_network
 from subrel.io.tables.cells import guard_cell
-from subrel.io.tables.headers import FormatHints
+from subrel.io.tables.hints import FormatHints
 from subrel.model.case import Case
 from subrel.model.faults import Point
 from subrel.model.sets import entries, row
