@@ -17,8 +17,7 @@ from subrel.errors import InputError, quote
 from subrel.io import states
 from subrel.io.histories import times
 from subrel.io.notes import counted, heading_remark, tally
-from subrel.io.slurm_table import SlurmTable
-from subrel.io.tables import headers, table
+from subrel.io.tables import headers, heading, table
 from subrel.io.tables.cells import label_of
 from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
 from subrel.io.tables.table import Row, Table
@@ -129,25 +128,19 @@ def of_table(whole: Table) -> Log:
     return log
 
 
-def of_sacctmgr(found: SlurmTable) -> Log:
+def of_sacctmgr(whole: Table, header: Row, is_barred: bool) -> Log:
     """The faults in the output of ``sacctmgr show event``."""
-    node, start = found.column("NODENAME"), found.column("TIMESTART", "START")
-    end, state = found.column("TIMEEND", "END"), found.column("STATE", "REASON")
-    if node is None or start is None or end is None:
-        raise InputError(f"{found.name} lacks the node, the start or the end", _ASK)
-    lines, nodes, starts, ends, said = [], [], [], [], []
-    for line, cells in found.rows():
-        if len(cells) != len(found.header):
-            raise found.error(line, "the cells do not line up with the header", _ASK)
-        lines.append(line)
-        nodes.append(sys.intern(cells[node].strip()))
-        starts.append(cells[start].strip())
-        ends.append(cells[end].strip())
-        said.append("" if state is None else sys.intern(cells[state].strip()))
-    log = Log(found.name, "the events of sacctmgr", "line", lines, nodes)
-    has_states = "STATE" in found.header
+    headed = heading.under(whole, header)
+    columns = headers.find_columns(header, ["nodename"], ["timestart", "start"], ["timeend", "end"])
+    if columns is None:
+        raise InputError(f"{whole.name} lacks the node, the start or the end", _ASK)
+    nodes, starts, ends = map(headed.cells, columns)
+    state = headers.find_columns(header, ["state", "reason"])
+    said = headed.cells(state[0]) if state else [""] * len(nodes)
+    log = Log(whole.name, "the events of sacctmgr", "line", headed.body.lines.tolist(), nodes)
+    has_states = bool(headers.find_columns(header, ["state"]))
     cut = [(nodes, x) for x in dict.fromkeys(nodes) if x.endswith("+") or " " in x]
-    if has_states and not found.barred:  # what is cut off a good state could be a bad one
+    if has_states and not is_barred:  # what is cut off a good state could be a bad one
         cut += [(said, x) for x in set(said) if x.endswith("+") and states.slurm_is_up(x)]
     for column, cell in cut:
         raise log.error(column.index(cell), f"{quote(cell)} is cut short", _ASK)

@@ -10,11 +10,11 @@ from datetime import datetime
 import numpy as np
 
 from subrel.errors import InputError, note, quote
-from subrel.io import documents, slurm_table
+from subrel.io import documents
 from subrel.io.histories import fault_log, times
 from subrel.io.histories.fault_log import Log
 from subrel.io.notes import counted, summary
-from subrel.io.tables import reading
+from subrel.io.tables import heading, printed, reading
 from subrel.io.tables.cells import MISSING, is_number, whole_number
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
@@ -71,9 +71,13 @@ def _log(path: PathLike, encoding: str | None) -> Log:
     text, name = read_text(path, encoding, MOST_BYTES), shown(path)
     if documents.JSON.match(text):
         return fault_log.of_json(text, name)
-    found = slurm_table.find(text, name, "NodeName")
-    if found and (found.barred or found.spans):
-        return fault_log.of_sacctmgr(found)
+    is_barred = "|" in text[:20_000]
+    is_ruled = "-- --" in text[:20_000]
+    if is_barred or is_ruled:
+        events = printed.find(text, name, lambda row: "NodeName" in row.cells)
+        if events is not None:
+            header = next(row for row in heading.early_rows(events) if "NodeName" in row.cells)
+            return fault_log.of_sacctmgr(events, header, is_barred)
     return fault_log.of_table(reading.of_text(text, name))
 
 
