@@ -77,7 +77,7 @@ def _log(path: PathLike, encoding: str | None) -> Log:
         events = printed.find(text, name, lambda row: "NodeName" in row.cells)
         if events is not None:
             header = next(row for row in heading.early_rows(events) if "NodeName" in row.cells)
-            return fault_log.of_sacctmgr(events, header, is_barred)
+            return fault_log.of_sacctmgr(events, header, is_barred=not is_ruled)
     return fault_log.of_table(reading.of_text(text, name))
 
 
