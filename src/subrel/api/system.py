@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack, overload
 
@@ -480,6 +481,7 @@ class System:
         self,
         history: Path,
         *,
+        history_columns: str | Sequence[str | int] | None = None,
         start: Moment = None,
         end: Moment = None,
         place: Place = "names",
@@ -492,7 +494,10 @@ class System:
 
         Args:
             history, encoding: A file of faults with their starts and ends, and its encoding.
-            start, end: The window, as numbers or dates. By default the file's first and last time.
+            history_columns: Its columns for the node, the start and the end, by header or by
+                number from 1.
+            start, end: The window, as numbers or dates. By default the first and the last time of
+                the faults that count.
             place: ``"random"`` puts the history's names on random nodes.
             seed: For that, and for any sample of independent nodes.
             max_time: The seconds for a packer, and for such a sample.
@@ -519,8 +524,11 @@ class System:
 
         case = self._meeting(self._cases.alike())
         settings = read(Settings, {"seed": seed, "max_time": max_time, "workers": workers})
+        columns = parse("history_columns", history_columns)
         with running(settings, case) as run:
-            past = read_past(self._topology, history, (start, end), place, run.seed, encoding)
+            past = read_past(
+                self._topology, history, columns, (start, end), place, run.seed, encoding
+            )
             return replay(case, past, self.requirement.needed, run)
 
     @answers("validity")

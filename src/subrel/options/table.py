@@ -183,6 +183,12 @@ _HOW_THINGS_FAIL = [
         positive,
     ),
     Option("history", "FILE", "Recorded faults: node,start,end, sacctmgr's events, or JSON."),
+    Option(
+        "history_columns",
+        "NODE,START,END",
+        "The history's columns for the node, the start and the end, by header or by number.",
+        parser=parsers.columns,
+    ),
     Option("place", "names|random", "Put the history's names on their own nodes, or at random."),
     Option("links", None, "Links fail: for preclusion instead of nodes, else as well."),
     Option(
@@ -424,7 +430,15 @@ _COMMANDS = [
         api="System.replay",
         opening=_SYSTEM,
         keywords=names(
-            "history", "start", "end", "place", "seed", "max_time", "workers", "encoding"
+            "history",
+            "history_columns",
+            "start",
+            "end",
+            "place",
+            "seed",
+            "max_time",
+            "workers",
+            "encoding",
         ),
         extras=names("plot"),
         needs=Needed("history", "name the recorded faults", "down.csv"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 
@@ -27,6 +28,7 @@ Place = Literal["names", "random"]
 def read_past(
     topology: Topology,
     path: PathLike,
+    columns: Sequence[str] | None,
     window: tuple[Moment, Moment],
     place: Place,
     seed: int,
@@ -38,7 +40,7 @@ def read_past(
         raise objects.wrong_type(option("history"), path, "a path", advice)
     if str(place) not in ("names", "random"):
         raise InputError(f"{option('place')} must be names or random, not {quote(place)}")
-    history = read_history(path, encoding, topology.parse)
+    history = read_history(path, encoding, topology.parse, columns)
     names = history.names
     if place == "random":
         if len(names) > topology.node_count:

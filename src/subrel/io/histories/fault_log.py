@@ -95,10 +95,15 @@ def _time_columns(row: Row) -> tuple[int, int] | None:
     return pairs[0] if pairs and not is_split else None
 
 
-def of_table(whole: Table) -> Log:
-    """The faults in a table headed ``node,start,end``."""
+def of_table(whole: Table, columns: Sequence[str] | None) -> Log:
+    """The faults in a table headed ``node,start,end``, or in these three `columns` of it."""
     for header in filter(None, [*whole[:MOST_TITLE_ROWS].rows, commented_header(whole)]):
-        node, spans = headers.find_columns(header, headers.NODES), _time_columns(header)
+        if columns is None:
+            node, spans = headers.find_columns(header, headers.NODES), _time_columns(header)
+        elif len(columns) == 3 and (chosen := heading.named_columns(header, columns)):
+            node, spans = chosen[:1], (chosen[1], chosen[2])
+        else:
+            continue
         if node and spans:
             break
     else:
@@ -186,7 +191,7 @@ def _paired(keys: Sequence[object], is_start: Sequence[bool], at: Array) -> Arra
     return np.array([[*starts, *[-1] * len(orphans)], [*np.array(ends)[starts], *orphans]], int)
 
 
-def of_json(text: str, name: str) -> Log:
+def of_json(text: str, name: str, columns: Sequence[str] | None) -> Log:
     """The faults in a list of events, paired by their node and their whole type; or of records."""
     from subrel.io.graphs import json_forms
 
@@ -195,7 +200,7 @@ def of_json(text: str, name: str) -> Log:
         keys = list(dict.fromkeys(key for item in items for key in item))[:100]
         rows = ([label_of(item.get(key) or "").strip() for key in keys] for item in items)
         whole = table.of_items(name, [keys, *rows])
-        return of_table(replace(whole, lines=whole.lines - 1))
+        return of_table(replace(whole, lines=whole.lines - 1), columns)
     events: list[Any] = items if isinstance(items, list) else [None]
     for number in (n for n, event in enumerate(events, 1) if not isinstance(event, tuple)):
         raise InputError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -67,18 +67,18 @@ class History:
         return (date - self.origin) / times.HOUR
 
 
-def _log(path: PathLike, encoding: str | None) -> Log:
+def _log(path: PathLike, encoding: str | None, columns: Sequence[str] | None) -> Log:
     text, name = read_text(path, encoding, MOST_BYTES), shown(path)
     if documents.JSON.match(text):
-        return fault_log.of_json(text, name)
+        return fault_log.of_json(text, name, columns)
     is_barred = "|" in text[:20_000]
     is_ruled = "-- --" in text[:20_000]
-    if is_barred or is_ruled:
+    if columns is None and (is_barred or is_ruled):
         events = printed.find(text, name, lambda row: "NodeName" in row.cells)
         if events is not None:
             header = next(row for row in heading.early_rows(events) if "NodeName" in row.cells)
             return fault_log.of_sacctmgr(events, header, is_barred=not is_ruled)
-    return fault_log.of_table(reading.of_text(text, name))
+    return fault_log.of_table(reading.of_text(text, name), columns)
 
 
 def _nodes(log: Log, is_node: IsNode) -> tuple[list[str], Array, Array]:
@@ -115,10 +115,13 @@ def _tell(log: Log, history: History) -> None:
 
 
 def read_history(
-    path: PathLike, encoding: str | None = None, is_node: IsNode = lambda _: False
+    path: PathLike,
+    encoding: str | None = None,
+    is_node: IsNode = lambda _: False,
+    columns: Sequence[str] | None = None,
 ) -> History:
     """The history in a file. A name for which `is_node` holds is never taken for a host list."""
-    log = _log(path, encoding)
+    log = _log(path, encoding, columns)
     both = np.concatenate([log.start, log.end])
     if np.isnan(both).all():
         raise InputError(f"{log.name} holds no time", "give a fault a line, with its start and end")
