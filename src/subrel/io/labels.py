@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from subrel.errors import InputError, quote
 from subrel.io import states
-from subrel.io.tables import headers
+from subrel.io.tables import headers, heading
 from subrel.io.tables.cells import RANGE, is_number, whole_number
 from subrel.io.tables.columns import Column
-from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.heading import Headed
 from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model import hostlist
 from subrel.networks.graph import Graph
@@ -130,44 +130,74 @@ def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | N
 
 @dataclass(frozen=True)
 class NodeRows:
-    """The rows that name nodes, the titles above them, and the header with the node's columns."""
+    """A table whose rows name nodes, with the `columns` of the node if its header tells them."""
 
-    body: Table
+    headed: Headed
     titles: list[Row]
-    header: Row | None = None
     columns: list[int] | None = None
+
+    @property
+    def body(self) -> Table:
+        """The rows below the titles and the header."""
+        return self.headed.body
+
+    @property
+    def header(self) -> Row | None:
+        """The row above the body, unless that is only a title."""
+        return self.headed.header
 
 
 def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> int:
-    early = list(takewhile(lambda row: not is_data(row), table[:MOST_TITLE_ROWS].rows))
-    for count, row in enumerate(early, 1):
+    """How many rows stand above the first that names a node, the header included."""
+    above_data = list(takewhile(lambda row: not is_data(row), heading.early_rows(table)))
+    for count, row in enumerate(above_data, 1):
         is_wide = len(row.cells) >= max(table[count:].width, 2)
         if is_wide and _named_columns(topology, row):
             return count
-    count = len(list(takewhile(lambda row: _is_title(topology, row), early)))
-    is_empty = early and _named_columns(topology, early[-1])
-    return count if count < len(table) or is_empty else 0
+    count = len(list(takewhile(lambda row: _is_title(topology, row), above_data)))
+    is_empty_table = above_data and _named_columns(topology, above_data[-1])
+    return count if count < len(table) or is_empty_table else 0
+
+
+def _heads_no_columns(header: Row, body: Table) -> bool:
+    """Whether a heading is one word, or a phrase such as "faulty nodes"."""
+    if len(header.cells) < 2:
+        return header.cells != ["x"]  # R's name for a vector
+    is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
+    return is_phrase and states.is_up(header.cells[0]) is False
+
+
+def _is_mere_comment(comment: Row, columns: list[int] | None) -> bool:
+    """Whether a comment, such as "failed nodes" or "node list", heads no columns."""
+    if not columns:
+        return True
+    if any(headers.key(cell) in ("nodes", "faults", "links") for cell in comment.cells):
+        return True
+    others = [cell for column, cell in enumerate(comment.cells) if column not in columns]
+    return bool(others) and not any(map(headers.is_property, others))
 
 
 def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> NodeRows:
     """Tell a table's titles and header from its rows. A comment may be the header."""
     check_hosts(table)
-    count = _count_titles(table, topology, is_data) if table.place else 0
-    body, titles = table[count:], table[:count].rows
-    header = titles[-1] if titles else commented_header(table)
-    if header is None or not len(body) or (len(header.cells) < 2 and header.cells != ["x"]):
-        return NodeRows(body, titles)
-    is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
-    if is_phrase and states.is_up(header.cells[0]) is False:  # such as "faulty nodes"
-        return NodeRows(body, titles)
+    count = _count_titles(table, topology, is_data) if table.place else 0  # typed text has none
+    titles = table[:count].rows
+    headed = heading.below_titles(table, count)
+    header = headed.header
+    body = headed.body
+    unheaded = NodeRows(replace(headed, header=None), titles)
+    if header is None or not len(body) or _heads_no_columns(header, body):
+        return unheaded
+
+    if titles and _named_columns(topology, header):
+        body = table.below(header)  # joined files repeat their header
+        if not len(body):
+            return NodeRows(Headed(table, None, body), titles)
     if not body.delimiter and len(header.cells) + 1 == body.width and Column(body, 0).counts_rows:
         header = Row(header.line, ["", *header.cells])  # R heads no column of row numbers
     # With the words of a title, or labels with spaces, the cells do not line up.
     lines_up = (body.widths == len(header.cells)).all() or (titles and body.delimiter)
     columns = _node_columns(body, topology, header) if lines_up else None
-    if not titles:  # a comment such as "failed nodes" or "node list" heads no columns
-        others = [cell for i, cell in enumerate(header.cells) if i not in (columns or ())]
-        is_plural = any(headers.key(cell) in ("nodes", "faults", "links") for cell in header.cells)
-        if not columns or is_plural or (others and not any(map(headers.is_property, others))):
-            return NodeRows(body, titles)
-    return NodeRows(body, titles, header, columns)
+    if not titles and _is_mere_comment(header, columns):
+        return unheaded
+    return NodeRows(Headed(table, header, body), titles, columns)

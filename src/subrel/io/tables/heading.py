@@ -113,6 +113,12 @@ def count_titles(table: Table, begins_with_title: Callable[[Table], object]) -> 
     return count
 
 
+def below_titles(table: Table, count: int) -> Headed:
+    """A table below so many titles. The last of them is its header, or with none, a comment."""
+    header = table.row(count - 1) if count else commented_header(table)
+    return Headed(table, header, table[count:])
+
+
 def columns_option(keyword: str, *columns: str | int) -> str:
     """A mention of an option that picks columns, with these as its value, if there are any."""
     names = list(map(str, columns))
