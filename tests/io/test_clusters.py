@@ -128,7 +128,6 @@ def test_tables(write):
         ("node,rack\nn1 n2,r1", "one node or several"),
         ("node,rack\nn1,r1\nn[1-2],r2", "elsewhere"),
         ("rack,nodes\nr1,18\nr2,16", "count the nodes"),
-        ("node,block,rack\na,b1,r1\nb,b1,r2\nc,b2,r3", "narrow to wide"),
         (files.LISTINGS[4], "goes to `faults`"),
     ],
     ids=lambda text: text[:30],

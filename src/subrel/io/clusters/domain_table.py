@@ -3,24 +3,41 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, note, option, quote
+from subrel.io.clusters.grouping import could_name_groups, describes_nodes
+from subrel.io.clusters.places import place_of
 from subrel.io.labels import NodeRows, at, find, find_joined, is_hosts, listing, nodes_at, picked
+from subrel.io.node_states.chance_columns import refuse_units
 from subrel.io.node_states.node_table import ADVICE, reliability
 from subrel.io.notes import counted, tell
 from subrel.io.tables import headers, reading
-from subrel.io.tables.cells import SPELL_ALIKE, misspelt
+from subrel.io.tables.account import Account
+from subrel.io.tables.cells import SPELL_ALIKE, misspelt, value_of
 from subrel.io.tables.columns import Column
-from subrel.io.tables.table import Row, Table
+from subrel.io.tables.heading import Headed
+from subrel.io.tables.kinds import Kind, kind_of
+from subrel.io.tables.table import Row
 from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.numbers import show
 from subrel.networks.topology import Node, Topology
 
 _HEADERS = headers.vocabulary("domain domains failuredomain faultdomain domainname domainid")
-_REMARK = re.compile("|comments?|notes?|remarks?|description|" + "|".join(headers.NUMBERING))
+# These words describe a node in other tables. Here they may well name what takes it down.
+_CAUSES = headers.vocabulary("name label component cause host server device socket")
+_HARMLESS = (
+    Kind.NUMBERING
+    | Kind.NAME
+    | Kind.POSITION
+    | Kind.EQUIPMENT
+    | Kind.USE
+    | Kind.ADDRESS
+    | Kind.MEASURE
+    | Kind.REMARK
+)
 
 
 @dataclass(frozen=True)
@@ -32,32 +49,89 @@ class Domain:
     reliability: Fraction | None = None
 
 
-def _headed(found: NodeRows, topology: Topology) -> tuple[Row, list[int]]:
-    """The header and the node's columns. Nodes beside words that are no nodes need no header."""
-    body = found.body
-    if found.header and found.columns:
-        return found.header, found.columns
-    is_unclear = Column(body, 1).has_numbers or any(find(topology, x.cell(1)) for x in body.rows)
-    if found.titles or body.width != 2 or is_unclear:
+def _headed(node_rows: NodeRows, topology: Topology) -> tuple[Headed, list[int]]:
+    """The table under its header, and the node's columns.
+
+    Nodes beside names that are no nodes need no header.
+    """
+    body = node_rows.body
+    if node_rows.header and node_rows.columns:
+        return node_rows.headed, node_rows.columns
+    second = Column(body, 1)
+    has_names = not second.has_numbers and could_name_groups(second.sample)
+    has_nodes = any(find(topology, row.cell(1)) for row in body.rows)
+    if node_rows.titles or body.width != 2 or has_nodes or not has_names:
         raise InputError(f"{body.name} has no header that fits", "head it node,domain[,p]")
-    return Row(0, ["node", "domain"]), [0]
+    return replace(node_rows.headed, header=Row(0, ["node", "domain"])), [0]
 
 
-def _columns(body: Table, header: Row, used: list[int]) -> tuple[int, list[int]]:
-    """The column of domains, and those of their chances."""
-    others = [i for i, x in enumerate(header.cells) if not _REMARK.fullmatch(headers.key(x))]
-    others = [i for i in others if i not in used]
-    said = {i: re.sub("(?i)domain", " ", header.cells[i]) for i in others}
-    chances = [i for i in others if headers.means_working(said[i]) is not None]
-    chances = [i for i in chances if headers.key(header.cells[i]) not in _HEADERS]
-    names = [i for i in others if i not in chances]
-    names.sort(key=lambda i: headers.noun(header.cells[i]) not in _HEADERS)
-    if not names:
-        raise body.error(header, "no column names the domain", "head the table node,domain[,p]")
-    if len(names) > 1:
-        problem = f"the header {quote(header.cells[names[1]])} is not understood"
-        raise body.error(header, problem, f"keep one column of domains, and {ADVICE}")
-    return names[0], chances
+def _without_domain(header: str) -> str:
+    """A header such as domain_p, as it would be for a node."""
+    return re.sub("(?i)domain", " ", header)
+
+
+def _is_chance(header: str) -> bool:
+    is_name = headers.key(header) in _HEADERS  # as failure_domain
+    return not is_name and headers.means_working(_without_domain(header)) is not None
+
+
+def _could_be_domain(account: Account, column: int) -> bool:
+    """Whether a column that is not headed domain could name the domains."""
+    header = account.headed.header_of(column)
+    if not header:
+        return False
+    if place_of(header):
+        return True
+    if describes_nodes(header) and headers.noun(header) not in _CAUSES:
+        return False
+    return could_name_groups([cell for cell in account.values(column) if cell])
+
+
+def _domain_column(account: Account) -> int:
+    """The column that is headed domain, or else the only one that could name the domains."""
+    header_of = account.headed.header_of
+    columns = [i for i in account.unused if headers.noun(header_of(i)) in _HEADERS]
+    if not columns:
+        columns = [i for i in account.unused if _could_be_domain(account, i)]
+    if len(columns) > 1:  # a "row" beside another name numbers the rows
+        columns = [i for i in columns if headers.key(header_of(i)) != "row"]
+    if not columns:
+        raise account.refusal(
+            "no column names the domain",
+            "if the nodes with one value in a column fail together, head that column domain",
+        )
+    if len(columns) > 1:
+        raise account.refusal(
+            f"the domains could be in {account.title(columns[0])} or {account.title(columns[1])}",
+            "head only the right column domain, and give a node a row for each of its domains",
+        )
+    (column,) = columns
+    header = header_of(column)
+    if "domain" not in headers.key(header) and not place_of(header):
+        note(
+            f"warning: {account.headed.body.name}: the nodes with one value in the column "
+            f"{account.described(column, 3)} are taken to fail together; "
+            "head it domain to confirm that"
+        )
+    return column
+
+
+def _refuse_other_odds(account: Account, has_chances: bool) -> None:
+    """Refuse an unused column that seems to say how often each domain fails."""
+    for column in account.unused:
+        header = account.headed.header_of(column)
+        cells = [cell for cell in account.values(column) if cell]
+        is_rate = kind_of(_without_domain(header)) is Kind.RATE
+        is_unknown = account.kind(column) is None and not has_chances
+        could_be_chances = all(0 <= value_of(x) <= 1 for x in cells) and not account.is_flag(column)
+        if is_rate or (is_unknown and could_be_chances):
+            raise account.refusal(
+                f"column {account.title(column)} is not understood, "
+                "and may say how often a domain fails",
+                f"{ADVICE} if it holds chances, or else remove it. "
+                f"{option('domain_rate')} gives one rate to all domains without a chance",
+                column,
+            )
 
 
 def read_domains(
@@ -72,12 +146,25 @@ def read_domains(
         named = any(find(topology, cell) or is_hosts(topology, cell) for cell in row.filled)
         return named or find_joined(topology, whole, row.filled[:-1])
 
-    found = listing(whole, topology, is_data)
-    body = found.body
+    node_rows = listing(whole, topology, is_data)
+    body = node_rows.body
     if not len(body):
         raise InputError(f"{whole.name} lists no domain", "give a node and its domain a line")
-    header, columns = _headed(found, topology)
-    column, chances = _columns(body, header, columns)
+    headed, node_columns = _headed(node_rows, topology)
+    header = headed.header
+    assert header is not None
+    if body.width > len(header.cells):
+        row = body.row(body.widths.argmax())
+        raise body.error(row, "this has more cells than the header", "quote lists, and write 0.95")
+
+    chances = [i for i, x in enumerate(header.cells) if i not in node_columns and _is_chance(x)]
+    account = Account(headed, [*node_columns, *chances])
+    column = _domain_column(account)
+    account.use(column)
+    _refuse_other_odds(account, bool(chances))
+    if chances:
+        refuse_units(account)
+
     names, places = body.as_labels(body.column(column))
     if twins := misspelt(names):
         raise InputError(f"{whole.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
@@ -85,14 +172,10 @@ def read_domains(
     values: dict[str, Fraction] = {}
     for row, place in zip(body.rows, places.tolist(), strict=True):
         with at(body, row):
-            if len(row.cells) > len(header.cells):
-                raise InputError(
-                    "this has more cells than the header", "quote lists, and write 0.95"
-                )
             name = names[place]
-            members[name] += nodes_at(topology, body, picked(row, [*columns, column])[:-1])
+            members[name] += nodes_at(topology, body, picked(row, [*node_columns, column])[:-1])
             for i in filter(row.cell, chances):
-                value = reliability(row.cells[i], re.sub("(?i)domain", " ", header.cells[i]))
+                value = reliability(row.cells[i], _without_domain(header.cells[i]))
                 if values.setdefault(name, value) != value:
                     raise InputError(f"the domain {quote(name)} has two values", "keep one")
     domains = tuple(
@@ -104,5 +187,7 @@ def read_domains(
     first = names[0] + (f" with p = {show(values[names[0]])}" if names[0] in values else "")
     blank = len(names) - len(values) if chances else 0
     remarks = [f"no value for {counted(blank, 'domain')}"] if blank else []
+    advice = f"the domains are those in {account.title(column)} alone"
+    remarks += account.close(_HARMLESS, advice)
     tell(whole, body, "failure domains", sizes, first, *remarks)
     return domains

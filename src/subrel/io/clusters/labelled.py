@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from subrel.errors import InputError, note, option, plain, quote
 from subrel.io import kubernetes
+from subrel.io.clusters.grouping import could_name_groups, describes_nodes
 from subrel.io.clusters.levels import Levels
+from subrel.io.clusters.places import Place, place_of
 from subrel.io.documents import dig, listed
-from subrel.io.notes import counted, summary
+from subrel.io.notes import counted, some, summary
 from subrel.networks.wiring import ClusterSpec
 
 _PLACE = "place"
@@ -40,11 +43,59 @@ def _rank(label: str) -> int | None:
     return next((i for i, (form, _) in enumerate(_KNOWN) if re.fullmatch(form, label[:320])), None)
 
 
+# Labels of Kubernetes itself, of device plugins and of node pools do not say where a node is.
+_NO_PLACE = re.compile(
+    r"(?:(?:beta|node|node-role|feature\.node)\.)?kubernetes\.io/.*|(?:nvidia|amd)\.com/.*"
+    r"|.*(?:pool|node-?group)(?:-id|-name)?"
+)
+_NARROWEST_WIDE = _PLACES.split().index("hall|room")  # a rank. No wider place passes for a rack.
+
+
+def _last_part(label: str) -> str:
+    return label.rpartition("/")[2]
+
+
 @dataclass(frozen=True)
 class _LabelLevels(Levels):
     """Levels that are labels. `ranks` has the well-known ones, narrowest first, as in `_KNOWN`."""
 
     ranks: Mapping[str, int]
+
+    def _cutting(self, path: Sequence[str]) -> list[str]:
+        """The other labels that could be places, and that would part some domain of a path."""
+        return [
+            label
+            for label in self.values
+            if label not in self.ranks and not _NO_PLACE.fullmatch(label[:320])
+            if place_of(_last_part(label)) or not describes_nodes(_last_part(label))
+            if could_name_groups(self.names(label)) and not self.is_unique(label)
+            if self.cuts(label, *path)
+        ]
+
+    def lowest(self) -> str:
+        rank = max(self.ranks.values(), default=0)
+        narrowest = [label for label in self.ranks if self.ranks[label] == rank]
+        lowest = self.one_of(narrowest, "it is not clear which level holds the racks")
+        rivals = self._cutting(self.path_within(lowest, self.wider(lowest)))
+        if rank > _NARROWEST_WIDE:
+            is_block = _KNOWN[rank][1] == _PLACE
+            rivals = [x for x in rivals if is_block and place_of(_last_part(x)) is Place.RACK]
+        if not rivals:
+            return lowest
+        shown = [f"{quote(label)} ({some(self.names(label)[:3])})" for label in rivals[:8]]
+        choices = [option("level", label) for label in [*rivals[:8], lowest]]
+        raise InputError(
+            f"{self.name}: the lowest well-known label is {quote(lowest)}, "
+            f"but the racks could be in {', '.join(shown)}",
+            f"give {' or '.join(choices)}",
+        )
+
+    def account_for(self, path: Sequence[str], level: str | None) -> None:
+        if level is None and (cutting := self._cutting(path)):
+            note(
+                f"warning: {self.name}: no use was made of {some(cutting)}, in which the nodes of "
+                f"one {quote(path[-1])} differ; if the racks are there, give {option('level')}"
+            )
 
     def wider(self, level: str) -> Sequence[str]:
         if level not in self.ranks:
@@ -57,22 +108,33 @@ class _LabelLevels(Levels):
         ]
 
 
-def _levels(nodes: dict[str, object], name: str) -> Levels:
-    values: dict[str, dict[int, str]] = {}
-    for index, (title, node) in enumerate(nodes.items()):
+def _of_nodes(nodes: Mapping[str, object], name: str) -> dict[str, Mapping[object, object]]:
+    """The labels of each node of a list."""
+    labels_by_node: dict[str, Mapping[object, object]] = {}
+    for title, node in nodes.items():
         labels = dig(node, "metadata", "labels") or {}
         if not isinstance(labels, dict) or any(isinstance(x, list | dict) for x in labels.values()):
             raise InputError(
                 f"{name}: the labels of {quote(title)} are not text", "write key: value"
             )
+        labels_by_node[title] = labels
+    return labels_by_node
+
+
+def of_labels(nodes: Mapping[str, Mapping[Any, object]], name: str, form: str) -> ClusterSpec:
+    """The cluster whose nodes have these labels. The note calls the file a `form`."""
+    values: dict[str, dict[int, str]] = {}
+    for index, labels in enumerate(nodes.values()):
         for label, value in labels.items():
             if value not in (None, ""):
                 values.setdefault(str(label), {})[index] = str(value)
     ranks = {label: rank for label in values if (rank := _rank(label)) is not None}
     known = sorted(ranks, key=lambda x: (-ranks[x], not x.startswith("topology.kubernetes.io/")))
-    lowest = [label for label in known if ranks[label] == ranks[known[0]]]
     values = {label: values[label] for label in [*known, *values]}
-    return _LabelLevels(name, list(nodes), values, lowest, {label: ranks[label] for label in known})
+    levels = _LabelLevels(name, list(nodes), values, {label: ranks[label] for label in known})
+    remarks = [f"the lowest well-known label is {quote(label)}" for label in known[:1]]
+    note(summary(name, form, counted(len(nodes), "node"), levels.labels[0], *remarks), routine=True)
+    return levels.wiring()
 
 
 def read(documents: Sequence[object], name: str) -> ClusterSpec | None:
@@ -89,7 +151,4 @@ def read(documents: Sequence[object], name: str) -> ClusterSpec | None:
         form, nodes = "a configuration of kind", kubernetes.kind_nodes(documents[0], name)
     if not (nodes := nodes or kubernetes.nodes(documents, name)):
         return None
-    levels = _levels(nodes, name)
-    remarks = [f"the lowest well-known label is {quote(label)}" for label in levels.lowest[:1]]
-    note(summary(name, form, counted(len(nodes), "node"), levels.labels[0], *remarks), routine=True)
-    return levels.wiring()
+    return of_labels(_of_nodes(nodes, name), name, form)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, some
@@ -14,32 +16,55 @@ from subrel.networks.wiring import ClusterSpec, Groups
 
 @dataclass(frozen=True)
 class Levels(ABC):
-    """For each level, the value of each node that has one.
-
-    `lowest` are the levels that could be the default.
-    """
+    """For each level, the value of each node that has one."""
 
     name: str
     labels: Sequence[str]
     values: Mapping[str, Mapping[int, str]]
-    lowest: Sequence[str]
     _by_level: dict[str | None, Groups] = field(default_factory=dict, init=False)
+
+    @abstractmethod
+    def lowest(self) -> str:
+        """The level of the racks, unless the user names one."""
 
     @abstractmethod
     def wider(self, level: str) -> Sequence[str]:
         """The levels that hold `level`, the nearest first."""
 
+    @abstractmethod
+    def account_for(self, path: Sequence[str], level: str | None) -> None:
+        """Tell the user what became of each level, once the option `level` has led to `path`."""
+
+    def names(self, level: str) -> list[str]:
+        """The distinct values of a level."""
+        return list(dict.fromkeys(self.values[level].values()))
+
+    def is_unique(self, level: str) -> bool:
+        """Whether several nodes have a value on a level, and no two have the same."""
+        return 1 < len(self.values[level]) == len(self.names(level))
+
+    def cuts(self, other: str, *path: str) -> bool:
+        """Whether some domain of a path has nodes with different values of `other`."""
+        keys = self.domains([other, *path])
+        return len(keys) > len({key[1:] for key in keys})
+
+    def divides(self, other: str, level: str) -> bool:
+        """Whether `other` is the narrower: it cuts `level`, and `level` does not cut it."""
+        return self.cuts(other, level) and not self.cuts(level, other)
+
     def domains(self, path: Sequence[str]) -> dict[tuple[str, ...], list[int]]:
         """The nodes that have a value on each level of a path, by those values."""
-        found: dict[tuple[str, ...], list[int]] = {}
-        columns = [self.values[level] for level in path]
-        for node in columns[-1]:
-            if all(key := tuple(column.get(node, "") for column in columns)):
-                found.setdefault(key, []).append(node)
-        return found
+        nodes = self.values[path[-1]]
+        columns = [map(self.values[level].get, nodes) for level in path]
+        domains: dict[Any, list[int]] = defaultdict(list)
+        for node, key in zip(nodes, zip(*columns, strict=True), strict=True):
+            domains[key].append(node)
+        return {key: members for key, members in domains.items() if None not in key}
 
-    def _one_of(self, levels: Sequence[str], problem: str) -> str:
+    def one_of(self, levels: Sequence[str], problem: str) -> str:
         """The first of some levels, if all part the nodes in the same way."""
+        if len(levels) == 1:
+            return levels[0]
         if len({str(list(self.domains([level]).values())) for level in levels}) != 1:
             choices = some(levels or self.values)
             raise InputError(f"{self.name}: {problem}", f"give {option('level')} one of {choices}")
@@ -49,18 +74,17 @@ class Levels(ABC):
         """The level with this name, or else with this last part."""
         if text in self.values:
             return text
-        starts = ("", ".*/", ".*[-./_ ]")
-        patterns = (re.compile(start + re.escape(text), re.IGNORECASE) for start in starts)
-        matches = (list(filter(pattern.fullmatch, self.values)) for pattern in patterns)
-        found = next(filter(None, matches), list[str]())
-        return self._one_of(found, f"{quote(text)} names {'several' if found else 'no'} levels")
+        for start in ("", ".*/", ".*[-./_ ]"):
+            pattern = re.compile(start + re.escape(text), re.IGNORECASE)
+            if levels := list(filter(pattern.fullmatch, self.values)):
+                return self.one_of(levels, f"{quote(text)} names several levels")
+        return self.one_of([], f"{quote(text)} names no levels")
 
-    def _path(self, level: str) -> list[str]:
-        """A level below each wider one that tells two of its domains apart."""
+    def path_within(self, level: str, wider: Sequence[str]) -> list[str]:
+        """A level below each of the `wider` ones that tells two of its domains apart."""
         path = [level]
-        for other in self.wider(level):
-            keys = self.domains([other, *path])
-            if len(keys) > len({key[1:] for key in keys}):
+        for other in wider:
+            if self.cuts(other, *path):
                 path.insert(0, other)
         return path
 
@@ -74,26 +98,29 @@ class Levels(ABC):
         if level is not None and "," in level and level not in self.values:
             path = [self._named(part.strip()) for part in level.removesuffix(",").split(",")]
         else:
-            unclear = "it is not clear which level holds the racks"
-            lowest = self._one_of(self.lowest, unclear) if level is None else self._named(level)
-            path = self._path(lowest)
-        found, said = self.domains(path), quote(path[-1])
-        if not found:
+            lowest = self.lowest() if level is None else self._named(level)
+            path = self.path_within(lowest, self.wider(lowest))
+        racks = self.domains(path)
+        if not racks:
             raise InputError(
                 f"{self.name}: no node has a value for {some(path)}", f"change {option('level')}"
             )
-        remarks = [f"a rack is a {said} within its {some(path[-2::-1])}"] if path[1:] else []
-        held = {node for nodes in found.values() for node in nodes}
+        self.account_for(path, level)
+
+        remarks = []
+        if len(path) > 1:
+            remarks.append(f"a rack is a {quote(path[-1])} within its {some(path[-2::-1])}")
+        held = {node for nodes in racks.values() for node in nodes}
         if loose := [label for node, label in enumerate(self.labels) if node not in held]:
             remarks.append(
                 f"no rack holds {counted(len(loose), 'node')} without a value for {some(path)}, "
                 f"such as {quote(loose[0])}"
             )
         if remarks:
-            note(f"{self.name} has {counted(len(found), 'rack')}: {'; '.join(remarks)}")
+            note(f"{self.name} has {counted(len(racks), 'rack')}: {'; '.join(remarks)}")
         return {
             "/".join(repr(x) if "/" in x and path[1:] else x for x in key): nodes
-            for key, nodes in found.items()
+            for key, nodes in racks.items()
         }
 
     def wiring(self) -> ClusterSpec:

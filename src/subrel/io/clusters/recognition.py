@@ -6,7 +6,6 @@ from subrel.errors import InputError, option
 from subrel.io import documents, sniff
 from subrel.io.clusters import conf, labelled, node_rows, topology_yaml
 from subrel.io.node_states import sinfo
-from subrel.io.tables import delimited
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.wiring import ClusterSpec
 
@@ -37,6 +36,6 @@ def read_cluster(
         raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster", _READ)
     if sinfo.table(text, name):
         raise InputError(f"{name} is the output of sinfo, which goes to {option('faults')}", _READ)
-    if wiring := node_rows.read(delimited.parse(text, name)):
+    if wiring := node_rows.read(text, name):
         return wiring
     raise InputError(f"{name} is in no format of clusters, or lacks its header", _READ)

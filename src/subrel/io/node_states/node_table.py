@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 from subrel.errors import InputError, quote
@@ -18,15 +19,20 @@ from subrel.io.labels import (
     nodes_in,
     picked,
 )
+from subrel.io.node_states.chance_columns import refuse_down_nodes, refuse_units
 from subrel.io.notes import counted, tell
 from subrel.io.tables import headers
+from subrel.io.tables.account import Account
 from subrel.io.tables.cells import is_number
+from subrel.io.tables.kinds import Kind
 from subrel.io.tables.table import Row, Table
 from subrel.model.numbers import number, probabilities, show
 from subrel.networks.topology import Node, Topology
 
 ADVICE = "head the column p for a reliability, or q for a chance to fail"
 _NO_RELIABILITY = {*headers.vocabulary("rate rates failures mtbf mttf lambda risk"), *headers.FAILS}
+_HARMLESS = ~(Kind.STATE | Kind.CHANCE | Kind.RATE | Kind.TIME)
+_ROUNDING = Fraction(1, 2000)  # p = 0.9987 and an unavailability of 0.001 are one chance
 
 
 def _node_and_value(
@@ -41,73 +47,108 @@ def _node_and_value(
     return None
 
 
-def _by_position(table: Table, topology: Topology, cells: list[str]) -> tuple[list[Node], str]:
-    """The nodes and their value, where no header names their columns."""
-    found = _node_and_value(table, topology, cells)
-    if found is None:
-        if len(cells) > 1 and is_number(cells[-1]):
+def _by_position(
+    table: Table, topology: Topology, row: Row, first: int
+) -> tuple[list[Node], list[int]]:
+    """The nodes that begin in the column `first`, and the columns that they and their value take.
+
+    This is for rows whose header does not name those columns.
+    """
+    columns = [column for column in range(first, len(row.cells)) if row.cells[column]]
+    cells = [row.cells[column] for column in columns]
+    reading = _node_and_value(table, topology, cells)
+    if reading is None:
+        if len(cells) > 1 and is_number(cells[-1]):  # then the error should name the node
             nodes_in(topology, cells[0] if table.delimiter else " ".join(cells[:-1]))
         raise InputError(f"a row needs a node and its reliability, not {quote(' '.join(cells))}")
-    value, *extras = cells[found[1] :]
+    nodes, place = reading
+    value, *extras = cells[place:]
     if table.delimiter == "," and value.isdigit() and re.fullmatch(r"\d+%?", "".join(extras[:1])):
         raise InputError(f"{quote(','.join(cells))} may hold a decimal comma", "write 0.95")
     if any(re.fullmatch(r"0?[.,]\d+|[\d.,]+ ?%", extra) for extra in extras):
-        raise InputError("several columns could be the reliability", "add the header node,p")
-    return found[0], value
+        raise InputError(
+            f"several columns could be the reliability in {quote(row)}", "add the header node,p"
+        )
+    return nodes, columns[: place + 1]
 
 
-def _value_columns(found: NodeRows) -> dict[int, str]:
+def _value_columns(node_rows: NodeRows) -> dict[int, str]:
     """The columns that a header calls reliabilities or chances to fail, with their headers."""
-    header = found.header
-    if not header or not found.columns:
+    if not node_rows.header or not node_rows.columns:
         return {}
-    others = {i: cell for i, cell in enumerate(header.cells) if i not in found.columns and cell}
-    known = {i: cell for i, cell in others.items() if headers.means_working(cell) is not None}
-    plain = {i: x for i, x in known.items() if headers.key(x) in ("p", "q", "reliability")}
-    return plain or known
+    chances = {
+        column: cell
+        for column, cell in enumerate(node_rows.header.cells)
+        if column not in node_rows.columns and headers.means_working(cell) is not None
+    }
+    plain = {i: x for i, x in chances.items() if headers.key(x) in ("p", "q", "reliability")}
+    return plain or chances
 
 
-def _value_header(found: NodeRows) -> str:
-    """What the heading says of the number after the node, where it does not name its column."""
-    body, header = found.body, found.header
-    if header and not headers.is_default_header(header):
-        # Cut at spaces, a header falls into its words.
-        cells = [cell for i, cell in enumerate(header.cells) if i not in (found.columns or [0])]
-        text = " ".join(cells[-1:] if body.delimiter and not found.columns else cells)
-        if headers.means_working(text) is not None:
-            return text
-        if found.columns or body.delimiter or headers.noun(header.cells[0]) in headers.NODES:
-            raise body.error(header, f"the header {quote(text)} is not understood", ADVICE)
-    for row in [*found.titles, *(row for row in body.comments if row.line < body.lines[0])]:
-        text, said = str(row), set(headers.words(str(row)))
-        is_chance = said & {*headers.CHANCES} or states.is_up(text) is None  # unlike "# faulty"
+def _meaning_in_header(node_rows: NodeRows) -> str | None:
+    """What a header that names no column of chances says of the number after the node."""
+    header = node_rows.header
+    if not header or headers.is_default_header(header):
+        return None
+    is_delimited = bool(node_rows.body.delimiter)
+    cells = [cell for i, cell in enumerate(header.cells) if i not in (node_rows.columns or [0])]
+    if is_delimited and not node_rows.columns:
+        cells = cells[-1:]
+    text = " ".join(cells)  # cut at spaces, "failure probability" has fallen into its words
+    if headers.means_working(text) is not None:
+        return text
+    if node_rows.columns or is_delimited or headers.noun(header.cells[0]) in headers.NODES:
+        problem = f"the header {quote(text)} is not understood"
+        raise Account(node_rows.headed).refusal(problem, ADVICE, row=header)
+    return None
+
+
+def _meaning_in_titles(node_rows: NodeRows) -> str | None:
+    """The title or comment above the rows that says what their numbers are, if there is one."""
+    body = node_rows.body
+    comments = [row for row in body.comments if row.line < body.lines[0]]
+    for row in [*node_rows.titles, *comments]:
+        text = str(row)
+        words = set(headers.words(text))
+        is_chance = words & {*headers.CHANCES} or states.is_up(text) is None  # unlike "# faulty"
         if is_chance and headers.means_working(text) is not None:
             return text
         is_header = re.fullmatch(r"(?i)node\s*[,;\t][^,;\t]+", text)
-        if (is_header or said & _NO_RELIABILITY) and not said & {
-            "p",
-            "reliability",
-            "reliabilities",
-        }:
-            raise body.error(
-                row, f"{quote(text)} names no reliability", f"add a header, and {ADVICE}"
-            )
-    return "p"
+        names_reliability = words & {"p", "reliability", "reliabilities"}
+        if (is_header or words & _NO_RELIABILITY) and not names_reliability:
+            problem = f"{quote(text)} names no reliability"
+            raise body.error(row, problem, f"add a header, and {ADVICE}")
+    return None
 
 
-def _node_and_texts(
-    found: NodeRows, topology: Topology, row: Row, columns: list[int]
-) -> tuple[list[Node], list[str]]:
-    """The nodes of a row, and its cells in the `columns` of values, or else the one after it."""
-    if not (columns and found.columns and found.header):
-        cells = row.cells[found.columns[0] if found.columns else 0 :]
-        nodes, text = _by_position(found.body, topology, [cell for cell in cells if cell])
-        return nodes, [text]
-    if len(row.cells) > len(found.header.cells) and len(found.header.cells) > 2:
+def _fits_header(node_rows: NodeRows, row: Row) -> bool:
+    """Whether a row has no more cells than the header. Below node,p it may have."""
+    assert node_rows.header is not None
+    width = len(node_rows.header.cells)
+    if len(row.cells) > width > 2:
         raise InputError("this has more cells than the header", "write 0.95, not 0,95")
-    if len(row.cells) > len(found.header.cells):
-        return _node_and_texts(found, topology, row, [])
-    return nodes_at(topology, found.body, picked(row, found.columns)), picked(row, columns)
+    return len(row.cells) <= width
+
+
+def _refuse_second_chances(account: Account, by_line: dict[int, Fraction]) -> None:
+    """Refuse an unused column of chances that contradicts the reliability on some line."""
+    for column in account.unused:
+        header = account.headed.header_of(column)
+        if headers.means_working(header) is None or account.is_flag(column):
+            continue
+        try:
+            chances = {x: reliability(x, header) for x in account.values(column) if x}
+        except InputError:
+            continue  # such as the hours below "downtime"
+        for row in account.headed.body.rows:
+            cell = row.cell(column)
+            if cell and abs(chances[cell] - by_line[row.line]) > _ROUNDING:
+                raise account.refusal(
+                    f"column {quote(header)} gives the node a second chance, which differs",
+                    "remove the column that is not meant",
+                    column,
+                    row,
+                )
 
 
 def reliability(text: str, header: str) -> Fraction:
@@ -127,6 +168,18 @@ def add_value(
             raise InputError(f"{quote(topology.label(node))} is listed with two values")
 
 
+def _account_for(node_rows: NodeRows, used: set[int], by_line: dict[int, Fraction]) -> list[str]:
+    """Refuse or name the columns that are not `used`. Returns remarks for the note."""
+    headed = node_rows.headed
+    if not node_rows.columns and not headed.body.delimiter:
+        headed = replace(headed, header=None)  # its words do not line up with the cells
+    account = Account(headed, used)
+    refuse_units(account)
+    refuse_down_nodes(account, {line for line, value in by_line.items() if value > 0})
+    _refuse_second_chances(account, by_line)
+    return account.close(_HARMLESS)
+
+
 def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
     """The reliability of each node that a table lists, also where it holds chances to fail."""
 
@@ -136,19 +189,40 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
         named = named or is_hosts(topology, row.filled[0])
         return valued or named or _node_and_value(table, topology, row.filled)
 
-    found = listing(table, topology, is_data)
-    if not len(found.body):
+    node_rows = listing(table, topology, is_data)
+    body = node_rows.body
+    if not len(body):
         raise InputError(f"{table.name} lists no node", "give a node and its reliability a line")
-    columns, values = _value_columns(found), dict[Node, Fraction]()
-    header = next(iter(columns.values()), None) or _value_header(found)
-    for row in found.body.rows:
+    node_columns = node_rows.columns or [0]
+    value_columns = _value_columns(node_rows)
+    if value_columns:
+        meaning = next(iter(value_columns.values()))
+    else:
+        meaning = _meaning_in_header(node_rows) or _meaning_in_titles(node_rows) or "p"
+
+    values: dict[Node, Fraction] = {}
+    by_line: dict[int, Fraction] = {}
+    left_over: set[int] = set()  # the columns in which some row has a further cell
+    for row in body.rows:
         with at(table, row):
-            nodes, texts = _node_and_texts(found, topology, row, list(columns))
-            for text, own in zip(texts, columns.values() or [header], strict=True):
-                add_value(topology, nodes, reliability(text, own), values)
+            if value_columns and _fits_header(node_rows, row):
+                used = [*node_columns, *value_columns]
+                nodes = nodes_at(topology, body, picked(row, node_columns))
+                cells = picked(row, list(value_columns))
+                chances = list(map(reliability, cells, value_columns.values()))
+            else:
+                nodes, used = _by_position(body, topology, row, node_columns[0])
+                chances = [reliability(row.cells[used[-1]], meaning)]
+            for chance in chances:
+                add_value(topology, nodes, chance, values)
+        by_line[row.line] = chances[0]
+        if len(row.filled) > len(used):
+            left_over.update(i for i, cell in enumerate(row.cells) if cell and i not in used)
+
+    remarks = _account_for(node_rows, set(range(body.width)) - left_over, by_line)
     node, value = next(iter(values.items()))
-    works = headers.means_working(header)
+    works = headers.means_working(meaning)
     form = "the reliabilities of nodes" if works else "the chances that nodes fail"
     first = f"{topology.label(node)} with p = {show(value)}"
-    tell(table, found.body, form, counted(len(values), "node"), first)
+    tell(table, body, form, counted(len(values), "node"), first, *remarks)
     return values
