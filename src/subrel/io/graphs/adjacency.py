@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from subrel.errors import InputError
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered, one_way
 from subrel.io.notes import heading_remark
 from subrel.io.tables import headers
@@ -39,7 +40,7 @@ def _without_heading(table: Table) -> tuple[Table, bool]:
         is_alone = (cells.counts == own.counts)[own.codes].all() and not own.has_numbers
         is_alone &= not re.match(r"\d", row.cell(0))
         named = any(_NEIGHBOURS.search(headers.key(cell)) for cell in row.cells[:9])
-        known = headers.noun(row.cell(0)) in headers.NODES or headers.end_columns(row.cells)
+        known = headers.noun(row.cell(0)) in headers.NODES or end_columns(row.cells)
         if not (is_alone and (named or known or is_number(last.cell(0).partition(":")[0]))):
             return table[index:], said
         said = named

@@ -14,6 +14,7 @@ import numpy as np
 from subrel.errors import quote
 from subrel.io import states
 from subrel.io.graphs.endpoint_columns import MOST_COLUMNS, Ends
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.tables import headers
 from subrel.io.tables.cells import RANGE, scheme
 from subrel.io.tables.columns import Column
@@ -136,7 +137,7 @@ def of_sections(ends: Ends) -> Iterator[Doubt]:
     alone = (ends.both.counts[ends.codes] == 1) & is_text
     for index in np.flatnonzero(alone.all(axis=1))[:MOST_COLUMNS]:
         row = body.row(index)
-        if is_text.sum() == 2 or (headers.end_columns(row.cells) and str(row) == scheme(str(row))):
+        if is_text.sum() == 2 or (end_columns(row.cells) and str(row) == scheme(str(row))):
             yield Doubt(row, "this looks like a heading among the links", "put # before it")
     last = body.row(-1)
     is_total = is_text.sum() == 1 and re.match("(?i)total|sum|count|end", last.filled[0])

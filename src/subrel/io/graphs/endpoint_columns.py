@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from subrel.errors import InputError, quote
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.tables import headers
 from subrel.io.tables.cells import MISSING, is_number, scheme, shape
 from subrel.io.tables.columns import Column
@@ -105,7 +106,7 @@ def _heads_numbers(row: Row, below: Table) -> bool:
 def _by_header(table: Table, is_node: IsNode) -> Ends | None:
     """The ends that an early row, or the comment above the rows, names."""
     for index, row in enumerate(table[:MOST_TITLE_ROWS].rows):
-        columns = headers.end_columns(row.cells)
+        columns = end_columns(row.cells)
         if not columns or any(map(is_number, row.cells)):
             continue
         ends, above = Ends(table.below(row), columns, row, named=True), Ends(table[:index], columns)
@@ -121,7 +122,7 @@ def _by_header(table: Table, is_node: IsNode) -> Ends | None:
             raise table.error(table.row(linked.argmax()), problem, "move it down")
         return ends
     comment = commented_header(table)
-    columns = headers.end_columns(comment.cells) if comment else None
+    columns = end_columns(comment.cells) if comment else None
     if comment and columns and len(comment.cells) in (2, table.width):
         return Ends(table, columns, comment, named=True)
     return None

@@ -13,9 +13,9 @@ from typing import Any
 
 from subrel.errors import InputError, quote
 from subrel.io.graphs import node_link, tables
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.node_link import Fields, Items, Links, fields, first, is_list
 from subrel.io.graphs.reading import Reading, numbered, one_way
-from subrel.io.tables import headers
 from subrel.io.tables.cells import label_of
 from subrel.io.tables.hints import FormatHints
 
@@ -64,7 +64,7 @@ def _frame(name: str, data: Fields, hints: FormatHints) -> Reading | None:
     is_flat = not any(isinstance(cell, dict) for column in columns for cell in column)
     if not is_flat or len(set(map(len, columns))) != 1 or indices.count(indices[0]) < len(keys):
         return None
-    if hints.format in (None, "edgelist") and (hints.columns or headers.end_columns(keys)):
+    if hints.format in (None, "edgelist") and (hints.columns or end_columns(keys)):
         return _rows(name, [keys, *zip(*columns, strict=True)], hints)
     if hints.format in (None, "matrix") and len(columns[0]) == len(keys):
         rows = ([key, *column] for key, column in zip(keys, columns, strict=True))
@@ -118,7 +118,7 @@ def _records(name: str, data: Items, hints: FormatHints) -> Reading:
     if all(isinstance(item, dict) and isinstance(item.get("data"), dict) for item in data):
         return node_link.cytoscape(name, {"elements": data}, hints)
     keys = sorted(fields(data[0]), key=lambda key: key != "_row")  # R's names of rows come first
-    if hints.columns or headers.end_columns(list(map(str, keys))):
+    if hints.columns or end_columns(list(map(str, keys))):
         return node_link.reading(
             name, "a list of links, in JSON", [], node_link.ends(name, data, hints)
         )

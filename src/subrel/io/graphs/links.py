@@ -12,9 +12,9 @@ import numpy as np
 from subrel.errors import InputError
 from subrel.io.graphs import edge_list_checks
 from subrel.io.graphs.endpoint_columns import Ends, find_ends
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered
 from subrel.io.notes import heading_remark
-from subrel.io.tables import headers
 from subrel.io.tables.columns import Column
 from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import Table
@@ -141,7 +141,7 @@ def edge_index(table: Table, hints: FormatHints) -> Iterator[Reading]:
     codes = body.filled()[1].reshape(2, -1).T
     names = table.words.of(codes[0])
     is_named = len(codes) > 2 and min(map(len, names)) > 1 and names[0].isalpha()
-    is_named = is_named and bool(headers.end_columns(names))
+    is_named = is_named and bool(end_columns(names))
     codes = codes[1:] if is_named or (is_headed and not table.row(0).cells[0]) else codes
     labels, pairs = body.as_labels(codes)
     both, size = Column(body, codes), len(codes)

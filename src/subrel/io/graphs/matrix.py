@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from subrel.errors import InputError
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.reading import Evidence, Reading, numbered
-from subrel.io.tables import headers
 from subrel.io.tables.cells import is_number, whole_number
 from subrel.io.tables.heading import MOST_TITLE_ROWS
 from subrel.io.tables.hints import FormatHints
@@ -165,7 +165,7 @@ def adjacency_matrix(table: Table, hints: FormatHints) -> Iterator[Reading]:
         evidence = Evidence.SOME
     has_gaps = (found.body.widths < found.first + len(matrix)).any()
     is_adjacency_list = has_gaps and (directed or matrix.max() != 1)
-    is_link_list = evidence < Evidence.PROOF and headers.end_columns(found.over or ())
+    is_link_list = evidence < Evidence.PROOF and end_columns(found.over or ())
     if not matched and (is_adjacency_list or is_link_list):
         evidence = Evidence.NONE
     is_doubtful = evidence < Evidence.PROOF and not hints.format

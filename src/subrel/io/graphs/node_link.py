@@ -8,8 +8,9 @@ from typing import TypeAlias, TypeGuard
 
 from subrel.errors import InputError, quote
 from subrel.io.graphs import tables
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.reading import Reading, clash, numbered, of_named
-from subrel.io.tables import headers, table
+from subrel.io.tables import table
 from subrel.io.tables.cells import label_of
 from subrel.io.tables.hints import FormatHints
 
@@ -69,7 +70,7 @@ def ends(name: str, listed: object, hints: FormatHints) -> Links:
     if (is_wide and all(map(is_list, rows))) or hints.format not in (None, "edgelist"):
         return _by_shape(name, rows, hints)
     keys = list(fields(rows[0])) if rows else []
-    named, placed = headers.end_columns(list(map(str, keys))) or (), (0, 1)
+    named, placed = end_columns(list(map(str, keys))) or (), (0, 1)
     if hints.columns:
         _, chosen = hints.find(table_of(name, [keys or items(row) for row in rows[:1]]))
         if len(chosen) != 2:

@@ -7,6 +7,7 @@ import re
 from subrel.errors import InputError, option, quote
 from subrel.io import states
 from subrel.io.graphs.endpoint_columns import find_ends
+from subrel.io.graphs.link_headers import end_columns
 from subrel.io.labels import at, find, find_joined, is_hosts, listing, nodes_in, picked
 from subrel.io.notes import counted, tell
 from subrel.io.tables import headers
@@ -104,7 +105,7 @@ def _unheaded_column(body: Table, topology: Topology) -> list[int] | None:
 
 def _is_headed_as_links(table: Table, topology: Topology) -> bool:
     for row in filter(None, [*table[:MOST_TITLE_ROWS].rows, commented_header(table)]):
-        columns = headers.end_columns(row.cells)
+        columns = end_columns(row.cells)
         if columns and not any(_known(topology, cell) for cell in row.filled):
             lines_up = not table.is_comment(row) or len(row.cells) == table.width
             has_nodes = all(find(topology, table.row(-1).cell(column)) for column in columns)
