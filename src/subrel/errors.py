@@ -42,7 +42,9 @@ def option(name: str, value: object = None) -> str:
     as_keyword = f"`{name}`" if value is None else f"{name}={value!r}"
     as_flag = flag(name)
     if value is not None and value is not True:  # a switch takes no value on the command line
-        as_flag += f" {_shell_word(value)}"
+        word = _shell_word(value)
+        looks_like_a_flag = word.lstrip("'").startswith("-") and word != "-"
+        as_flag += f"={word}" if looks_like_a_flag else f" {word}"
     return _OPEN + _BETWEEN.join([name, as_keyword, as_flag]) + _CLOSE
 
 

@@ -45,15 +45,26 @@ class Call:
         >>> Call.of("info", "mesh:4x4", rotate=True, block=(2, 3), links=False).line()
         'subrel info mesh:4x4 --block 2,3 --rotate'
         """
-        words = ["subrel", self.command.name, _as_text(self.argument)]
+        argument = _as_text(self.argument)
+        if _looks_like_a_flag(argument):  # only a path can begin so
+            argument = f"./{argument}"
+        words = ["subrel", self.command.name, argument]
         for name, entry in OPTIONS.items():
             if name not in self.given:
                 continue
             if entry.value is not None:
-                words += [flag(name), _as_text(self.given[name])]
+                value = _as_text(self.given[name])
+                if _looks_like_a_flag(value):
+                    words.append(f"{flag(name)}={value}")
+                else:
+                    words += [flag(name), value]
             elif self.given[name]:
                 words.append(flag(name))
         return shlex.join(words)
+
+
+def _looks_like_a_flag(word: str) -> bool:
+    return word.startswith("-") and word != "-"  # a dash alone is the standard input
 
 
 def given_only(options: Mapping[str, Any]) -> dict[str, Any]:
