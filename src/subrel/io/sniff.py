@@ -12,6 +12,21 @@ KUBERNETES, YAML = "a file of Kubernetes", "YAML"
 CLUSTERS = (SLURM, SLURM_YAML, KUBERNETES)
 
 _COMMENTS = r"\A(?:\s*+(?:#|%|//).*+)*+\s*+"
+INFINIBAND = {
+    # switchguid=0xa1(a1), or: Switch 36 "S-a1", or with -p: SW 1 4 0x00000000000000a1 4x
+    "the output of ibnetdiscover": r"^(?:sysimg|switch|ca|rt)guid=0x"
+    + r'|^(?:Switch|Ca|Rt)[ \t]++\d++[ \t]++"[SHR]-[0-9a-f]++"'
+    + r"|^(?:SW|CA)[ \t]++\d++[ \t]++\d++[ \t]++0x[0-9a-f]++[ \t]++\d++x",
+    # 1 4[  ] ==( 4X 25.78125 Gbps Active/ LinkUp)==> 2 1[  ] "n1 mlx5_0" ( )
+    "the output of iblinkinfo": r"\] ++==\([^()\n]*+\)==>",
+    # Switch : 0x00000000000000a1 ports 36 "leaf1" enhanced port 0 lid 1 lmc 0
+    "the output of ibnodes, ibswitches or ibhosts": r"^(?:Switch|Ca|Rt|Router)[ \t]*+: "
+    + r"0x[0-9a-f]++ ports \d",
+    # START_NODES in a .db_csv, { SW Ports:24 SystemGUID:... in a .lst, or the head of another file
+    "a file of ibdiagnet": r"^START_(?:NODES|PORTS|LINKS|RUN_INFO)$"
+    + r"|^\{ (?:SW|CA)(?:-SM)? Ports:|(?i:^# This database file was .*by IBDIAG)",
+    "the output of ibstat": r"^CA '[^'\n]++'\n++\s++CA type:",
+}
 _MARKS = {
     "a Git LFS pointer (git lfs pull fetches the data)": r"\Aversion https://git-lfs",
     "an HTML page": r"(?i)\A\s*+<(?:!doctype html|html)",
@@ -25,12 +40,13 @@ _MARKS = {
     "a DIMACS formula": r"^p[ \t]++w?cnf[ \t]++\d",
     DIMACS: r"\A(?:\s*+[c#%](?:[^\w\n].*+|$))*+\s*+p[ \t]++[a-z]{2,}[ \t]++\d++[ \t]++\d",
     "Graphviz DOT": _COMMENTS + r'(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|\w++)?\s*+\{',
-    SLURM: r"(?i)^[ \t]*+(?:(?:Switch|Block|Ring)Name|BlockSizes)[ \t]*+=|"
+    SLURM: r"(?i)^[ \t]*+(?:(?:Switch|Block|Ring|Torus)Name|BlockSizes|AggregatedBlock)[ \t]*+=|"
     + _COMMENTS
     + r"include[ \t]++\S*[./]",
     SLURM_SETTINGS: r"(?i)^[ \t]*+(?:Node|Partition)Name=",
     KUBERNETES: r"^(?:- )?(?:apiVersion: ++\S|kind: ++\W?(?:Node|List|NodeList)\b)",
     SLURM_YAML: r"^(?:[ \t]*+-[ \t{]++| ++)topology: ",
+    **INFINIBAND,
     "GDF": r"\A\s*+nodedef>",
     "UCINET DL": r"(?i)\A\s*+dl\b[\s,]++n\s*+=",
     "a LEDA graph": r"^LEDA\.GRAPH",

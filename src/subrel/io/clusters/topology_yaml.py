@@ -104,10 +104,25 @@ def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[s
     return topology, entries[topology]
 
 
+def _is_empty(value: object) -> bool:
+    """Whether a value says nothing, as ``{}``, ``false`` or ``{switches: []}``."""
+    if isinstance(value, dict):
+        return all(map(_is_empty, value.values()))
+    return not value or str(value).lower() in ("false", "no", "off")
+
+
+def _kinds_in_use(entry: _Entry) -> list[str]:
+    """The kinds that an entry fills in. When Slurm prints one, it leaves the others empty."""
+    kinds = [kind for kind in _KINDS if not _is_empty(entry.fields.get(kind))]
+    if not kinds and isinstance(entry.fields.get("flat"), dict):  # it has nothing to fill in
+        return ["flat"]
+    return kinds
+
+
 def read(items: Sequence[object], name: str, topology: str | None) -> ClusterSpec:
     """The topology of this name, or else the default one, or else the only one."""
     title, entry = _chosen(items, name, topology)
-    kinds = [kind for kind in _KINDS if entry.fields.get(kind) not in (None, False, "false")]
+    kinds = _kinds_in_use(entry)
     if len(kinds) != 1:
         raise InputError(f"{entry.where}: give it exactly one of {', '.join(_KINDS)}")
     if kinds == ["flat"]:
