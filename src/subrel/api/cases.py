@@ -97,9 +97,13 @@ class Cases(Memoising):
         """`case` under the rule by which the requirement's subnetworks fit side by side."""
         if not case.count:
             return case
-        # The number of jobs has no bearing on the rule, and a rule serves all tables of faults.
-        sharing = replace(requirement.sharing, disjoint=True)
-        key = (sharing, requirement.one_from_each_ring, case.links_fail)
+        if requirement.in_one_fabric:
+            note(
+                "by default Slurm keeps all segments of a job under one top switch, and "
+                f"{self.subnetworks.topology.name} has several; {option('level', 1)} lets a job "
+                "span them"
+            )
+        key = (requirement.rule_key, case.links_fail)  # a rule serves all tables of faults
         rule, parts = _RULES.get(self, lambda: requirement.rule(case.links_fail), key)
         return _RULED.get(case, lambda: case.with_rule(rule, parts), rule)
 
@@ -116,7 +120,7 @@ class Cases(Memoising):
         largest.check()
         # One subnetwork needs no rule, unless the rule is what builds it from parts.
         if requirement.side_by_side and (largest.needed > 1 or self.subnetworks.parts is not None):
-            case = self.side_by_side(case, requirement)
+            case = self.side_by_side(case, largest)
             if largest.needed > case.max_jobs > 0:
                 note(
                     f"no more than {case.max_jobs:,} disjoint subnetworks fit, even without faults"
@@ -132,7 +136,9 @@ class Cases(Memoising):
         if isinstance(given, str) and given.strip() == "all":
             most = case.count
             if requirement.side_by_side:
-                most = most_jobs(self.side_by_side(case, requirement))
+                most = most_jobs(
+                    self.side_by_side(case, requirement.with_j(2))
+                )  # the rule for several
             most //= requirement.with_j(1).needed
             what = f"values of {option('at_least')}"
             limits.require(most, limits.POINTS, what, "give a list instead")

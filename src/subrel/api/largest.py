@@ -14,6 +14,7 @@ from subrel.api.shapes import Shape
 from subrel.engines.optimize.largest_box import largest_box
 from subrel.errors import InputError, collecting_notes, option
 from subrel.model.rules import Packing
+from subrel.networks import block_rule
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, shape_text
@@ -190,6 +191,10 @@ def _segments(cluster: Cluster, shape: Shape, faults: Faults) -> Iterator[Shape]
     working[cluster.node_indices(faults[0])] = False
     racks = cluster.racks(shape.level).values()
     fullest = max((int(working[list(rack)].sum()) for rack in racks), default=0)
+    if cluster.wiring.rule == "block" and shape.level is None:
+        for size in block_rule.sizes_that_may_fit(cluster.wiring, working, shape.at_least):
+            yield replace(shape, segment=size)
+        fullest = min(fullest, cluster.wiring.block_sizes[0])  # the larger sizes are done
     only_boxes = cluster.wiring.rule == "torus" and shape.level is None
     for size in range(min(fullest, int(working.sum()) // shape.at_least), 0, -1):
         if not only_boxes or size in cluster.wiring.boxes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Literal, TypedDict
 
@@ -9,6 +10,7 @@ from subrel.errors import InputError, option, quote
 from subrel.model.listing import Listing
 from subrel.model.numbers import Numbers
 from subrel.model.rules import Rule
+from subrel.networks.cluster import shared_node
 from subrel.networks.copies import Subnetworks
 from subrel.networks.partitions import rule_for
 from subrel.results.operations import Policy
@@ -124,6 +126,28 @@ class Requirement:
         return of_one_job and bool(self.subnetworks.rings)
 
     @property
+    def in_one_fabric(self) -> bool:
+        """Whether a job has several segments, and must keep them under one of several roots."""
+        return self.per_job > 1 and self.subnetworks.fabrics is not None
+
+    @property
+    def per_job_in_fabrics(self) -> int | None:
+        """`per_job` if fabrics count their whole jobs. None if one job takes the fullest."""
+        if self.in_one_fabric and self.j_counts_jobs and self._node_in_two_fabrics is None:
+            return self.per_job
+        return None
+
+    @property
+    def _node_in_two_fabrics(self) -> int | None:
+        return shared_node((self.subnetworks.fabrics or {}).values())
+
+    @property
+    def rule_key(self) -> Hashable:
+        """What `rule` depends on. The number of jobs has no bearing on it."""
+        sharing = replace(self.sharing, disjoint=True)
+        return sharing, self.one_from_each_ring, self.in_one_fabric, self.per_job_in_fabrics
+
+    @property
     def way_to_one(self) -> str:
         """The advice for a question that takes only one subnetwork, where several are needed."""
         causes = []
@@ -145,16 +169,25 @@ class Requirement:
                 "on rings, only one job of several segments can be placed",
                 "ask reliability about that",
             )
+        if self.jobs > 1 and self.in_one_fabric and self._node_in_two_fabrics is not None:
+            label = self.subnetworks.topology.labels[self._node_in_two_fabrics]
+            raise InputError(
+                f"{quote(label)} lies under two top switches with different nodes, so only one job "
+                "of several segments can be placed",
+                f"ask reliability about that, or add {option('level', 1)} to let jobs span them",
+            )
 
     def rule(self, links: bool) -> tuple[Rule, Listing | None]:
         """The rule for subnetworks side by side, and the parts that it counts in their place."""
         subnetworks = self.subnetworks
+        if subnetworks.parts is not None and self.sharing.first_fit:
+            raise InputError(
+                "any nodes of a rack will do, so no policy is needed",
+                f"leave out {option('policy')}",
+            )
+        if self.in_one_fabric:
+            return subnetworks.parts_in_fabrics(self.per_job_in_fabrics)
         if subnetworks.parts is not None:
-            if self.sharing.first_fit:
-                raise InputError(
-                    "any nodes of a rack will do, so no policy is needed",
-                    f"leave out {option('policy')}",
-                )
             return subnetworks.parts
         if self.one_from_each_ring:
             return subnetworks.in_one_job(self.sharing.first_fit), None

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.identity import job_hash
+from subrel.networks.copies import Subnetworks
 from subrel.options.keywords import check_method, read
 from subrel.options.table import COMMANDS
 from subrel.questions.settings import Run, Settings
@@ -44,6 +45,8 @@ def running(
     # A fresh seed is short enough to type again, and for JSON readers to keep whole.
     seed, store = int.from_bytes(os.urandom(4)) if settings.seed is None else settings.seed, None
     with ExitStack() as stack:
+        if isinstance(case.listing, Subnetworks):
+            stack.enter_context(case.listing.explaining_size())
         executor: Executor = Threads(settings.workers)
         if settings.scheduler is not None:
             from subrel.runtime import dask

@@ -32,7 +32,13 @@ def what_is_left(
     if requirement.side_by_side and case.count:
         case = cases.side_by_side(case, requirement)
         return search.side_by_side(
-            subnetworks, case, faults, requirement.needed, limits.limit, limits.max_time
+            subnetworks,
+            case,
+            faults,
+            requirement.jobs,
+            requirement.per_job,
+            limits.limit,
+            limits.max_time,
         )
     intact = search.search(subnetworks, faults, requirement.needed, limits.limit)
     if requirement.side_by_side:  # there is no subnetwork, so the empty placement is the best

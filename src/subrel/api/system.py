@@ -270,7 +270,7 @@ class System:
         if self._subnetworks.parts is None:
             means = [Real.of(expected_intact(case, point)) for point in points]
         else:  # any nodes of a rack make a segment, so the intact ones are far more than fit
-            case = self._cases.side_by_side(case, self.requirement)
+            case = self._cases.side_by_side(case, replace(self.requirement, per_job=1))
             with running(Settings(method="exact"), case) as run:
                 means = exact_means(case, points, run)
         return means if has_list(given) else means[0]

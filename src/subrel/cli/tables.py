@@ -161,11 +161,10 @@ def search(found: Search) -> str:
         size = found.block or ("a segment" if found.m is None else f"m = {found.m}")
         known = "" if found.guarantee == "exact" else " known"
         lines.append(f"the largest{known} is {size}, with {found.subnetwork_nodes:,} node(s)")
-    lines += [
-        head,
-        *found.subnetworks,
-        *([f"--nodelist={found.nodelist}"] if found.nodelist else []),
-    ]
+    lines += [head, *found.subnetworks]
+    if found.sbatch is not None:
+        # A script takes the last line, so that must not be a name that could pass for an option.
+        lines += found.sbatch or ["there is no line for sbatch"]
     return "\n".join(map(plain, lines))
 
 

@@ -16,6 +16,9 @@ _ITEM = re.compile(r"(?:[^\s,\[]|\[[^\[\]]*+\]?)++")
 _PARTS = re.compile(r"\[([^\[\]]*+)\]")
 _RANGE = re.compile(r"([0-9]{1,18})(?:-([0-9]{1,18}))?")
 _NUMBERED = re.compile(r"(.*[^0-9])([0-9]{1,18})")
+# No shell gives these characters a meaning inside a word. A slash would make sbatch read a file.
+_PLAIN_NAME = re.compile(rf"[A-Za-z0-9_][A-Za-z0-9_.:@+-]{{0,{LONGEST_NAME - 1}}}")
+_RESERVED = ("ALL", "DEFAULT")  # in Slurm these stand for no single node
 _LONGEST_RANGE = 65_536  # that Slurm takes
 
 Span = tuple[int, int, int]  # the first number, the last, and the width that they are padded to
@@ -25,6 +28,15 @@ def is_list(text: str) -> bool:
     """Whether a cell reads as a host list. Numbers with commas are coordinates or decimals."""
     has_names = "," in text and "(" not in text and any(map(str.isalpha, text))
     return has_names or ("[" in text and bool(BRACKET.search(text)))
+
+
+def is_plain(name: str) -> bool:
+    """Whether Slurm takes a name for one node, and a shell passes it on unchanged.
+
+    >>> [is_plain(name) for name in ("gpu-01.example.org", "$(id)", "-n1", "a b", "ALL")]
+    [True, False, False, False, False]
+    """
+    return bool(_PLAIN_NAME.fullmatch(name)) and name.upper() not in _RESERVED
 
 
 def _span(item: str, text: str) -> Span:

@@ -7,10 +7,10 @@ one of the three forms that kernels know: `Quota`, `FullestBin` or `Packing`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar, TypeAlias
+from functools import cached_property, reduce
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -122,17 +122,52 @@ class BestPartition(Rule):
 
 
 @dataclass(frozen=True, eq=False)
+class Fabrics:
+    """Sets of the zones of a `Quota`, such as the leaf switches under each top switch of a tree.
+
+    The quota then counts segments, and all segments of one job lie in one fabric. Without
+    `per_job` there is one job, so only the fullest fabric counts, and fabrics may share zones.
+    With it, each fabric counts the segments of its whole jobs, and no two share a zone.
+    """
+
+    zones: Incidence  # [fabric, zone]
+    per_job: int | None = None
+
+    def __iter__(self) -> Iterator[Array]:
+        """The zones of each fabric."""
+        return (row(self.zones, fabric) for fabric in range(self.zones.shape[0]))
+
+    @property
+    def overlap(self) -> bool:
+        """Whether a zone lies in two fabrics."""
+        return len(np.unique(self.zones.indices)) < len(self.zones.indices)
+
+    def usable(self, segments: Iterable[Any]) -> Any:
+        """How many segments count, if each fabric holds so many. These may be arrays."""
+        if self.per_job is None:
+            return reduce(np.maximum, segments)
+        return sum(count // self.per_job * self.per_job for count in segments)
+
+    @property
+    def identity(self) -> str:
+        """The text by which checkpoints know them."""
+        digest = identity.digest([self.zones.indptr, self.zones.indices])
+        return f"Fabrics({self.per_job}, {digest})"
+
+
+@dataclass(frozen=True, eq=False)
 class Quota(Rule):
     """A job takes `size` intact subnetworks from at most `spread` bins of one zone.
 
     In a cluster these subnetworks are single nodes, a bin is a rack or a block, and a zone holds
-    the bins that one job may draw on. The jobs of all zones add up.
+    the bins that one job may draw on. The jobs of all zones add up, unless `fabrics` part them.
     """
 
     bins: Array  # [subnetwork, 0]: its bin
     zones: Array  # for each bin, rising
     size: int = 1
     spread: int = 1
+    fabrics: Fabrics | None = None
 
     def listed(self, subnetworks: int) -> Quota:
         return self
@@ -152,7 +187,10 @@ class Quota(Rule):
         return np.asarray((np.bincount(self.zones) > self.spread) & (self.spread < self.size))
 
     def max_jobs(self, subnetworks: int) -> int:
-        return int((np.bincount(self.zones, self.fills) // self.size).sum())
+        by_zone = np.bincount(self.zones, self.fills) // self.size
+        if self.fabrics is None:
+            return int(by_zone.sum())
+        return int(self.fabrics.usable(by_zone[zones].sum() for zones in self.fabrics))
 
     def restrict(self, rows: Array) -> Quota:
         """The rule where only these subnetworks are left."""
@@ -161,7 +199,10 @@ class Quota(Rule):
     @property
     def identity(self) -> str:
         digest = identity.digest([self.bins, self.zones])
-        return f"Quota({self.size}, {self.spread}, False, {digest})"
+        text = f"Quota({self.size}, {self.spread}, False, {digest})"
+        if self.fabrics is None:
+            return text
+        return f"{text} in {self.fabrics.identity}"
 
 
 @dataclass(frozen=True, eq=False)

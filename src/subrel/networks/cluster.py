@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import cached_property, partial
+from itertools import chain
 
 from subrel.errors import InputError, option, quote
 from subrel.model import hostlist, limits
@@ -24,6 +25,13 @@ class Cluster(Graph):
     def racks(self, level: str | None) -> Groups:
         """The racks of a level that hold nodes. Of racks with the same nodes, the first stays."""
         return distinct(self.wiring.racks(level))
+
+    @cached_property
+    def top_switches(self) -> Groups:
+        """The roots of a tree, without any whose nodes all lie under another."""
+        roots = distinct(self.wiring.roots)
+        kept = set(map(tuple, widest(roots.values())))
+        return {name: nodes for name, nodes in roots.items() if tuple(nodes) in kept}
 
     def hosts(self, nodes: Iterable[int]) -> str:
         """These nodes as a host list, or with commas where their labels allow none."""
@@ -79,5 +87,10 @@ def widest(groups: Iterable[Sequence[int]]) -> list[Sequence[int]]:
 
 def overlap(groups: Iterable[Sequence[int]]) -> bool:
     """Whether a node lies in two of the groups."""
-    nodes = [node for members in groups for node in members]
-    return len(nodes) > len(set(nodes))
+    return shared_node(groups) is not None
+
+
+def shared_node(groups: Iterable[Sequence[int]]) -> int | None:
+    """A node that lies in two of the groups, if there is one."""
+    uses = Counter(chain.from_iterable(groups))
+    return next((node for node, count in uses.items() if count > 1), None)

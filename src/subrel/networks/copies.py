@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
 import scipy
 
+from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.boxes import Boxes
 from subrel.model.rules import Packing, Rule
@@ -39,6 +41,8 @@ class Subnetworks(ABC):
     always_side_by_side = False
     # Sets of nodes, from each of which one job takes at most one subnetwork.
     rings: Sequence[Sequence[int]] = ()
+    # Sets of nodes by name, if there are several and all subnetworks of one job lie in one.
+    fabrics: Mapping[str, Sequence[int]] | None = None
 
     @property
     def node_count(self) -> int:
@@ -72,6 +76,22 @@ class Subnetworks(ABC):
         nodes = self.elements(True, False)
         rings = (nodes @ incidence(self.rings, self.node_count).T).sign()
         return Packing(scipy.sparse.hstack([nodes, rings], "csr"), first_fit)
+
+    def parts_in_fabrics(self, per_job: int | None) -> tuple[Rule, Subnetworks]:
+        """`parts`, for jobs of `per_job` subnetworks that each stay in one of `fabrics`.
+
+        None stands for a single job, of any number of subnetworks.
+        """
+        raise InputError(
+            f"{self.topology.name} has several top switches and a node under two leaf switches, "
+            "so a job of several segments cannot be kept under one",
+            f"give each node one leaf switch, or add {option('level', 1)} to let a job span them",
+        )
+
+    @contextmanager
+    def explaining_size(self) -> Iterator[None]:
+        """Let a refusal for its size name the cause, if these subnetworks know a better one."""
+        yield
 
     def names(self, chosen: Sequence[int], links: bool = False) -> list[str]:
         """The names of subnetworks, numbered as in `elements`."""

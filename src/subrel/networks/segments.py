@@ -5,20 +5,23 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, combinations
 
 import numpy as np
-from flint import fmpz_poly
 
-from subrel.errors import InputError, note, option
-from subrel.model.rules import Quota
+from subrel.errors import InputError, TooLargeError, note, option, quote
+from subrel.model.rules import Fabrics, Quota, Rule
 from subrel.model.sets import Incidence, incidence, row
-from subrel.networks.cluster import Cluster, distinct, overlap, widest
+from subrel.networks import block_rule
+from subrel.networks.block_rule import Zone
+from subrel.networks.cluster import Cluster, shared_node, widest
 from subrel.networks.copies import ListedSubnetworks, Subnetworks, check_listing
 
-Zone = Sequence[Sequence[int]]  # its bins, each as its nodes
 _NOTATION = "a subnetwork is named by a host list"
+_TOP_SWITCH = "top switch"
 
 
 class Segments(Subnetworks):
@@ -61,22 +64,23 @@ class Segments(Subnetworks):
     def parts(self) -> tuple[Quota, Subnetworks]:
         return self.quota, self.nodes
 
+    def parts_in_fabrics(self, per_job: int | None) -> tuple[Rule, Subnetworks]:
+        assert self.fabrics is not None
+        leaves = incidence([nodes for (nodes,) in self.zones], self.node_count)
+        in_common = incidence(list(self.fabrics.values()), self.node_count) @ leaves.T
+        if (in_common.data < np.diff(leaves.indptr)[in_common.indices]).any():
+            # Only part of a leaf switch lies under some top switch, by way of a smaller leaf.
+            return super().parts_in_fabrics(per_job)
+        fabrics = Fabrics(in_common.sign().sorted_indices(), per_job)
+        return replace(self.quota, fabrics=fabrics), self.nodes
+
     @cached_property
     def _count(self) -> int:
-        total = 0
-        for fills, times in Counter(tuple(map(len, zone)) for zone in self.zones).items():
-            if len(fills) <= self.spread:
-                total += times * math.comb(sum(fills), self._size)
-                continue
-            ways = [fmpz_poly(1), *[fmpz_poly(0)] * self.spread]  # by the bins touched
-            for fill in fills:
-                touched = fmpz_poly([1, 1]) ** fill - 1
-                ways[1:] = [
-                    a + b.mul_low(touched, self._size + 1)
-                    for a, b in zip(ways[1:], ways, strict=False)
-                ]
-            total += times * sum(int(own[self._size]) for own in ways)
-        return total
+        zones = Counter(tuple(map(len, zone)) for zone in self.zones)
+        return sum(
+            times * _sets_on_few_bins(fills, self._size, self.spread)
+            for fills, times in zones.items()
+        )
 
     def count(self, nodes: bool, links: bool) -> int:
         return self._count
@@ -106,6 +110,33 @@ class Segments(Subnetworks):
         return [self.topology.hosts(row(self._listed, index)) for index in chosen]
 
 
+def _sets_on_few_bins(fills: Sequence[int], size: int, spread: int) -> int:
+    """The number of sets of `size` nodes that touch at most `spread` of the bins with `fills`.
+
+    Each choice of i of the B bins holds C(its nodes, size) sets. By inclusion-exclusion it counts
+    (-1)^(spread - i) C(B - i - 1, spread - i) times.
+    """
+    if len(fills) <= spread:
+        return math.comb(sum(fills), size)
+    choices = Counter({(0, sum(fills)): 1})  # by the bins left out, and the nodes of the others
+    for fill, equal_bins in Counter(fills).items():
+        following = Counter[tuple[int, int]]()
+        for (left_out, nodes), ways in choices.items():
+            for more in range(equal_bins + 1):
+                if nodes - more * fill < size:
+                    break
+                following[left_out + more, nodes - more * fill] += ways * math.comb(
+                    equal_bins, more
+                )
+        choices = following
+    times_counted = Counter[int]()  # by the nodes of a choice
+    for (left_out, nodes), ways in choices.items():
+        unused = spread - (len(fills) - left_out)
+        if unused >= 0:
+            times_counted[nodes] += ways * (-1) ** unused * math.comb(left_out - 1, unused)
+    return sum(times * math.comb(nodes, size) for nodes, times in times_counted.items())
+
+
 class Placements(ListedSubnetworks):
     """Sets of nodes that a cluster lists. A job's segments take at most one of each of `rings`."""
 
@@ -127,76 +158,112 @@ class Placements(ListedSubnetworks):
         return [self.topology.hosts(row(self.node_sets, index)) for index in rows]
 
 
-def _within(
-    cluster: Cluster, zones: Sequence[Zone], size: int, spread: int, description: str
-) -> Subnetworks:
-    """Segments, which must be listed where a node lies in two bins."""
-    found = Segments(cluster, zones, size, spread, description)
-    if not overlap(chain.from_iterable(zones)):
-        return found
-    elements = found.elements(True, False)
-    subsets = (row(elements, index).tolist() for index in range(elements.shape[0]))
-    return Placements(cluster, (own for own in subsets if len(set(own)) == size), description)
+class _OnSharedNodes(Placements):
+    """Segments that must all be listed, since the node `shared` lies in two bins."""
+
+    def __init__(self, segments: Segments, shared: int, bin_name: str) -> None:
+        self._label = segments.topology.labels[shared]
+        self._bin_name = bin_name
+        with self.explaining_size():
+            elements = segments.elements(True, False)
+        rows = (row(elements, index).tolist() for index in range(elements.shape[0]))
+        # A row that takes the shared node from both of its bins is one node short.
+        whole = (nodes for nodes in rows if len(set(nodes)) == segments.size)
+        super().__init__(segments.topology, whole, segments.description)
+
+    @contextmanager
+    def explaining_size(self) -> Iterator[None]:
+        try:
+            yield
+        except TooLargeError as error:
+            cause = (
+                f"{quote(self._label)} lies in more than one {self._bin_name}, so every possible "
+                "set of nodes must be listed, and "
+            )
+            advice = f"or put each node in one {self._bin_name}"
+            if self._bin_name == _TOP_SWITCH:
+                advice = f"or add {option('segment', 1)}, which needs no list for one job"
+            raise error.reworded(before=cause).adding_advice(advice) from None
+
+
+def _within(segments: Segments, bin_name: str) -> Subnetworks:
+    """The `segments`, or their list if a node lies in two bins."""
+    shared = shared_node(chain.from_iterable(segments.zones))
+    if shared is None:
+        return segments
+    return _OnSharedNodes(segments, shared, bin_name)
 
 
 def _in_one(
-    cluster: Cluster, racks: Iterable[Sequence[int]], size: int, description: str
+    cluster: Cluster, racks: Iterable[Sequence[int]], size: int, description: str, bin_name: str
 ) -> Subnetworks:
-    return _within(cluster, [[own] for own in widest(racks)], size, 1, description)
+    zones = [[nodes] for nodes in widest(racks)]
+    return _within(Segments(cluster, zones, size, 1, description), bin_name)
 
 
-def _in_blocks(cluster: Cluster, size: int, what: str) -> Subnetworks:
-    """Slurm's rule: within one block of the next size up, and on few blocks of the size below."""
-    base, sizes = list(cluster.wiring.racks(None).values()), cluster.wiring.block_sizes
-    below = max(own for own in sizes if own < size) // sizes[0]
-    above = min((own // sizes[0] for own in sizes if own >= size), default=len(base))
-    zones = [
-        [
-            sorted({*chain.from_iterable(base[i : min(i + below, start + above)])})
-            for i in range(start, min(start + above, len(base)), below)
-        ]
-        for start in range(0, len(base), above)
-    ]
-    spread = -(-size // (below * sizes[0]))
-    return _within(cluster, zones, size, spread, f"{what} by Slurm's rule for blocks")
+def _on_rings(cluster: Cluster, size: int, what: str, segment: bool) -> Subnetworks:
+    rings = list(cluster.wiring.racks(None).values()) if segment else []
+    return Placements(cluster, cluster.wiring.arcs(size), f"{what} along a ring", rings)
+
+
+def _in_toruses(cluster: Cluster, size: int, what: str) -> Subnetworks:
+    boxes = cluster.wiring.boxes
+    if size not in boxes:
+        volumes = ", ".join(map(str, sorted(boxes))) or "none"
+        note(f"Slurm takes only the sizes of the placements in {cluster.name}: {volumes}")
+    return Placements(cluster, boxes.get(size, {}).values(), f"{what} in a placement of a torus")
+
+
+def _under_one_top_switch(cluster: Cluster, size: int, what: str) -> Subnetworks:
+    tops = cluster.top_switches.values()
+    if max(map(len, tops)) < size <= cluster.node_count:
+        note(
+            f"by default Slurm keeps a job under one top switch, and none has {size:,} nodes; "
+            f"add {option('segment', 1)} and {option('level', 1)} to let it span them"
+        )
+    return _in_one(cluster, tops, size, f"{what} under one switch", _TOP_SWITCH)
+
+
+def _across_blocks(cluster: Cluster, size: int, what: str, segment: bool) -> Subnetworks:
+    wiring = cluster.wiring
+    if segment and size <= max(map(len, wiring.racks(None).values())):
+        note(
+            f"a segment of {size:,} is above the first block size, {wiring.block_sizes[0]:,}, so "
+            f"Slurm may spread it over base blocks; {option('level', 1)} holds it to one"
+        )
+    zones = block_rule.zones(wiring, size)
+    spread = block_rule.spread(wiring, size)
+    description = f"{what} by Slurm's rule for blocks"
+    return _within(Segments(cluster, zones, size, spread, description), "block")
 
 
 def copies_of(cluster: Cluster, size: int, level: str | None, segment: bool) -> Subnetworks:
-    """The subnetworks of `size` nodes that a `segment` may take, or else a whole job."""
-    wiring, what = (
-        cluster.wiring,
-        f"a {'segment' if segment else 'job'} of {size} node{'s' * (size > 1)}",
-    )
-    rule = wiring.rule if level is None else None
+    """The subnetworks of `size` nodes that a `segment` may take, or else a whole job.
+
+    A `level` sets the rule of the cluster's file aside.
+    """
+    what = f"a {'segment' if segment else 'job'} of {size} node{'s' * (size > 1)}"
+    if level is not None:
+        domain = f"domain of level {level}"
+        return _in_one(
+            cluster, cluster.racks(level).values(), size, f"{what} in one {domain}", domain
+        )
+    rule = cluster.wiring.rule
     if rule == "ring":
-        rings = list(wiring.racks(None).values())
-        arcs = (
-            [*own, *own][i : i + size] for own in rings if len(own) >= size for i in range(len(own))
-        )
-        return Placements(cluster, arcs, f"{what} along a ring", rings if segment else ())
+        return _on_rings(cluster, size, what, segment)
     if rule == "torus":
-        if size not in wiring.boxes:
-            volumes = ", ".join(map(str, sorted(wiring.boxes))) or "none"
-            note(f"Slurm takes only the sizes of the placements in {cluster.name}: {volumes}")
-        return Placements(
-            cluster, wiring.boxes.get(size, {}).values(), f"{what} in a placement of a torus"
-        )
+        return _in_toruses(cluster, size, what)
     if rule == "tree" and not segment:
-        return _in_one(cluster, distinct(wiring.roots).values(), size, f"{what} under one switch")
-    if not segment and wiring.rule is None and level is None:
+        return _under_one_top_switch(cluster, size, what)
+    if rule == "block" and size > cluster.wiring.block_sizes[0]:
+        return _across_blocks(cluster, size, what, segment)
+    if rule is None and not segment:
         raise InputError(
             f"{cluster.name} has no rule for a job",
             f"add {option('segment', size)} for one rack, {option('segment', 1)} for any nodes, "
             "or a size between",
         )
-    racks = cluster.racks(level).values()
-    if rule == "block" and size > max(
-        wiring.block_sizes[0], *(map(len, racks) if segment else [0])
-    ):
-        return _in_blocks(cluster, size, what)
-    return _in_one(
-        cluster,
-        racks,
-        size,
-        f"{what} in one {'rack' if level is None else f'domain of level {level}'}",
-    )
+    in_racks = _in_one(cluster, cluster.racks(None).values(), size, f"{what} in one rack", "rack")
+    if rule == "tree" and len(cluster.top_switches) > 1:
+        in_racks.fabrics = cluster.top_switches
+    return in_racks

@@ -25,3 +25,12 @@ class ClusterSpec:
     roots: Groups = field(default_factory=dict)  # a tree's switches without a parent
     block_sizes: Sequence[int] = ()  # rising
     boxes: Mapping[int, Groups] = field(default_factory=dict)  # a torus's placements, by volume
+
+    def arcs(self, size: int) -> list[list[int]]:
+        """If the racks are rings: the runs of `size` nodes along each, from every start."""
+        return [
+            [*ring, *ring][start : start + size]
+            for ring in self.racks(None).values()
+            if len(ring) >= size
+            for start in range(len(ring))
+        ]

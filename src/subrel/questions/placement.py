@@ -14,7 +14,7 @@ from subrel.engines.optimize.solver import minimise
 from subrel.errors import SubrelError, TooLargeError
 from subrel.model.case import Case
 from subrel.model.memo import Memo
-from subrel.model.rules import FullestBin, ListedRule, Packing, Quota
+from subrel.model.rules import Fabrics, FullestBin, ListedRule, Packing, Quota
 from subrel.model.sets import Array
 from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.preload import Needs
@@ -56,17 +56,36 @@ def _by_quota(rule: Quota, intact: Array) -> Placement:
     zones: dict[int, dict[int, list[int]]] = {}
     for index, own in zip(rows.tolist(), rule.bins[rows, 0].tolist(), strict=True):
         zones.setdefault(int(rule.zones[own]), {}).setdefault(own, []).append(index)
-    jobs, upper = list[list[int]](), 0
+    by_zone: dict[int, list[list[int]]] = {}
+    upper = 0
     for zone, held in zones.items():
-        bins, before = list(held.values()), len(jobs)
+        bins = list(held.values())
         room = sum(map(len, bins)) // rule.size
         if rule.tight[zone]:
-            jobs += _from_the_fullest(bins, rule)
+            by_zone[zone] = list(_from_the_fullest(bins, rule))
         else:
             every = [index for own in bins for index in own]
-            jobs += [every[i * rule.size : (i + 1) * rule.size] for i in range(room)]
-        upper += room if len(jobs) > before else 0
-    return Placement(jobs, upper)
+            by_zone[zone] = [every[i * rule.size : (i + 1) * rule.size] for i in range(room)]
+        if by_zone[zone]:
+            upper += room
+    if rule.fabrics is None:
+        return Placement([job for jobs in by_zone.values() for job in jobs], upper)
+    segments = _in_fabrics(rule.fabrics, by_zone)
+    return Placement(segments, len(segments))  # no zone of a tree is tight, so none is left open
+
+
+def _in_fabrics(fabrics: Fabrics, by_zone: dict[int, list[list[int]]]) -> list[list[int]]:
+    """Those of each zone's segments that count, with the segments of one job in a row."""
+    by_fabric = [
+        [segment for zone in zones.tolist() for segment in by_zone.get(zone, [])]
+        for zones in fabrics
+    ]
+    if fabrics.per_job is None:
+        return max(by_fabric, key=len)
+    in_whole_jobs = []
+    for segments in by_fabric:
+        in_whole_jobs += segments[: fabrics.usable([len(segments)])]
+    return in_whole_jobs
 
 
 def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], int]:

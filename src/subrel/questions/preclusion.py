@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import heapq
-from itertools import groupby
+from collections.abc import Iterable
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 import scipy
@@ -11,7 +12,7 @@ import scipy
 from subrel.engines.optimize.solver import Rows, minimise
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
-from subrel.model.rules import BestPartition, Packing, Quota
+from subrel.model.rules import BestPartition, Fabrics, Packing, Quota
 from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
 from subrel.networks.copies import Subnetworks
 from subrel.networks.standard import StandardSubnetworks
@@ -154,7 +155,7 @@ def _against_placements(case: Case, spared: int, max_time: float) -> tuple[int, 
 
 def _against_quota(system: SetSystem, rule: Quota, spared: int) -> tuple[int, Array]:
     """In a zone, faults do most in its fullest bin, and its first job is the cheapest to lose."""
-    losses: list[tuple[int, int, list[int]]] = []  # the cost, the turn and the nodes of each
+    losses: dict[int, list[list[int]]] = {}  # by zone, the faults that take each further job
     order = np.argsort(rule.bins[:, 0], kind="stable")
     every = np.split(system.members.indices[order], rule.fills.cumsum()[:-1])
     for zone, own in groupby(zip(rule.zones.tolist(), every, strict=True), lambda pair: pair[0]):
@@ -166,11 +167,47 @@ def _against_quota(system: SetSystem, rule: Quota, spared: int) -> tuple[int, Ar
                 "preclusion knows Slurm's rule for blocks for one job",
                 f"leave out {option('at_least')}",
             )
+        losses[zone] = []
         for left in reversed(range(1 if rule.tight[zone] else jobs)):
             faults = []
             while sum(sorted(map(len, bins))[-spread:]) >= (left + 1) * rule.size:
                 faults.append(max(bins, key=len).pop())
-            losses += [(len(faults), len(losses), faults)] if faults else []
-    taken = sorted(losses)[: max(len(losses) - spared, 0)]
-    atoms = np.array([node for _, _, faults in taken for node in faults], int)
+            if faults:
+                losses[zone].append(faults)
+    if rule.fabrics is None:
+        taken = _cheapest(chain.from_iterable(losses.values()), spared)
+    else:
+        taken = _against_fabrics(rule.fabrics, losses, spared)
+    atoms = np.array([node for faults in taken for node in faults], int)
     return len(atoms), atoms
+
+
+def _cheapest(losses: Iterable[list[int]], spared: int) -> list[list[int]]:
+    """All but the `spared` losses that take the most faults, the cheapest first."""
+    by_cost = sorted(losses, key=len)
+    return by_cost[: max(len(by_cost) - spared, 0)]
+
+
+def _against_fabrics(
+    fabrics: Fabrics, losses: dict[int, list[list[int]]], spared: int
+) -> list[list[int]]:
+    """The cheapest of each zone's `losses` of a segment that leave at most `spared` that count."""
+    if fabrics.overlap:
+        raise InputError(
+            "preclusion needs top switches that share no leaf switch",
+            f"add {option('level', 1)}, which lets a job span them",
+        )
+    by_fabric = [
+        sorted((faults for zone in zones.tolist() for faults in losses[zone]), key=len)
+        for zones in fabrics
+    ]
+    per_job = fabrics.per_job
+    if per_job is None:  # no fabric may keep enough
+        return [faults for segments in by_fabric for faults in _cheapest(segments, spared)]
+    # A fabric loses its first job with its spare segments and one more, and then one per `per_job`.
+    job_losses = []
+    for segments in by_fabric:
+        ends = range(len(segments) % per_job + 1, len(segments) + 1, per_job)
+        for start, end in pairwise([0, *ends]):
+            job_losses.append(list(chain.from_iterable(segments[start:end])))
+    return _cheapest(job_losses, spared // per_job)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
+from itertools import chain
 
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.rules import BestPartition
 from subrel.model.sets import Incidence, incidence, row
+from subrel.networks import sbatch
 from subrel.networks.cluster import Cluster
 from subrel.networks.copies import Subnetworks
 from subrel.networks.partitions import FixedSubnetworks
@@ -75,9 +75,19 @@ def placed(
 
 
 def side_by_side(
-    copies: Subnetworks, case: Case, faults: Faults, at_least: int, limit: int, seconds: float
+    copies: Subnetworks,
+    case: Case,
+    faults: Faults,
+    jobs: int,
+    per_job: int,
+    limit: int,
+    seconds: float,
 ) -> Search:
-    """As many disjoint intact subnetworks as the rule of `case` allows."""
+    """As many disjoint intact subnetworks as the rule of `case` allows.
+
+    They are enough if `jobs` jobs each get `per_job` of them.
+    """
+    at_least = jobs * per_job
     cluster = copies.topology if isinstance(copies.topology, Cluster) else None
     if case.rule.additive and cluster is None:
         plain = search(copies, faults, at_least, limit)
@@ -90,7 +100,11 @@ def side_by_side(
         _result(copies, faults, at_least, len(names), names[:limit]), upper=found.upper
     )
     if cluster is not None and result.survives:
-        result = replace(result, nodelist=cluster.hosts(np.unique(elements[:at_least].indices)))
+        segments = [row(elements, index).tolist() for index in range(at_least)]
+        by_job = [segments[first : first + per_job] for first in range(0, at_least, per_job)]
+        nodelist = sbatch.host_list(cluster, chain.from_iterable(segments))
+        lines = [] if nodelist is None else sbatch.lines(cluster, by_job)
+        result = replace(result, nodelist=nodelist, sbatch=lines)
     if result.count == found.upper or not case.rule.monotone:
         return result
     survives = None if result.count < at_least <= found.upper else result.survives

@@ -147,8 +147,10 @@ def _telling(study: StudyContext) -> tuple[Given, Given, str]:
         chances = np.cumsum([float(chance) for _, chance in law.distribution])
         jobs = max(int(chances.searchsorted(0.5)), 1)
         shape = {"at_least": jobs}
-        if study.requirement.one_from_each_ring:
-            # J is to count jobs here, which may share a ring, and not the segments of one job.
+        if study.requirement.one_from_each_ring or (
+            subnetworks.fabrics and not study.requirement.j_counts_jobs
+        ):
+            # J is to count jobs here, and not the segments of one, which rings and fabrics bind.
             shape["job_nodes"] = subnetworks.size or 1
         return shape, point, f" for {jobs:,} job(s), the median number that fit"
     if conditions.chosen:

@@ -294,7 +294,9 @@ class Search(Record):
         at_least, survives: How many are needed, and whether that many are left, if that is known.
         subnetworks, complete: The names of those counted, and whether all are named.
         method, guarantee: ``exact``; or ``bounds`` and ``proven`` if more might be placed.
-        nodelist: In a cluster, the host list of the first `at_least`.
+        nodelist: In a cluster, the host list of the first `at_least`, if their names are plain.
+        sbatch: In a cluster, the options that give each job its nodes. The list is empty if Slurm
+            could not be told them.
         m, block, subnetwork_nodes: For the largest subnetwork: its size, and its number of nodes.
     """
 
@@ -312,6 +314,7 @@ class Search(Record):
     block: str | None = None
     subnetwork_nodes: int | None = None
     nodelist: str | None = None
+    sbatch: list[str] | None = None
     subnetworks: list[str]
 
     _rising = (("count", "upper"),)

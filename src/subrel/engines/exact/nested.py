@@ -10,7 +10,8 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial, reduce
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,8 @@ from subrel.model.rules import Quota
 from subrel.model.sets import Array, SetSystem, entries, row
 
 _SECONDS_PER_BRANCH, _SECONDS_PER_COEFFICIENT = 1e-5, 1e-5
-_ATOM, _ZONE, _BIN = range(3)  # of two branches over the same subnetworks, the first is the wider
+# Of two branches over the same subnetworks, the one of the earlier sort is the wider.
+_ATOM, _FABRIC, _ZONE, _BIN = range(4)
 
 
 class Branch(NamedTuple):
@@ -32,12 +34,17 @@ class Branch(NamedTuple):
 
     With none below, it is a subnetwork. With a `size`, it is a zone of a `Quota`, and with a
     `spread` too its branches are the zone's bins, and it holds one job or none.
+
+    A fabric rounds its count down to a multiple of `per_job`. Where a single job must choose among
+    fabrics, a branch above them counts only the `fullest` of its branches.
     """
 
     sizes: Composition = ()
     below: tuple[tuple[int, int], ...] = ()
     size: int = 1
     spread: int = 0
+    per_job: int = 1
+    fullest: bool = False
 
 
 class Tree:
@@ -114,15 +121,38 @@ def _inner(algebra: SeriesAlgebra, branch: Branch, below: list[tuple[Series, int
     if branch.spread:
         fits, misses = _fits(algebra, branch, [law for law, count in below for _ in range(count)])
         return algebra.join([misses, fits])
+    if branch.fullest:
+        laws = (law for law, count in below for _ in range(count))
+        return reduce(partial(_larger, algebra), laws)
     factors = [law**count for law, count in below]
     while len(factors) > 1:  # in pairs, which keeps them short
         factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
+    if branch.per_job > 1:
+        jobs = _divided(algebra, factors[0], branch.per_job)
+        between = [0] * (branch.per_job - 1)  # the chances of the counts that are no multiples
+        return algebra.join([each for chance in jobs for each in (chance, *between)])
     if branch.size == 1:
         return factors[0]
-    chances = algebra.split(factors[0])
-    return algebra.join(
-        [sum(chances[i : i + branch.size]) for i in range(0, len(chances), branch.size)]
-    )
+    return algebra.join(_divided(algebra, factors[0], branch.size))
+
+
+def _divided(algebra: SeriesAlgebra, law: Series, divisor: int) -> list[Series]:
+    """The chance of each value of a count that is divided by `divisor` and rounded down."""
+    chances = algebra.split(law)
+    return [sum(chances[i : i + divisor]) for i in range(0, len(chances), divisor)]
+
+
+def _larger(algebra: SeriesAlgebra, first: Series, second: Series) -> Series:
+    """The law of the larger of two independent counts. Nothing is subtracted, so tails are kept."""
+    chances = []
+    first_below: Series = 0
+    second_below: Series = 0
+    pairs = zip_longest(algebra.split(first), algebra.split(second), fillvalue=0)
+    for first_here, second_here in pairs:
+        chances.append(first_here * (second_below + second_here) + first_below * second_here)
+        first_below = first_below + first_here
+        second_below = second_below + second_here
+    return algebra.join(chances)
 
 
 def _fits(algebra: SeriesAlgebra, zone: Branch, bins: list[Series]) -> tuple[Series, Series]:
@@ -160,6 +190,10 @@ def _groups(system: SetSystem, quota: Quota) -> Iterator[tuple[Array, int, int]]
     for atom in np.flatnonzero(np.diff(system.holders.indptr) > 1).tolist():
         yield row(system.holders, atom), _ATOM, atom
     bins = quota.bins[:, 0]
+    for fabric, zones in enumerate(quota.fabrics or ()):
+        members = np.flatnonzero(np.isin(quota.zones[bins], zones))
+        if len(members):
+            yield members, _FABRIC, fabric
     tight = np.where(quota.tight[quota.zones[bins]], bins, -1)
     for sort, owners in ((_ZONE, quota.zones[bins]), (_BIN, tight)) if quota.size > 1 else ():
         order = np.argsort(owners, kind="stable")
@@ -196,6 +230,9 @@ def build(case: Case) -> Tree | None:
     leaves = [tree.add(Branch(compositions[atom] if atom >= 0 else ())) for atom in atoms.tolist()]
     for group, leaf in zip(owner.tolist(), leaves, strict=True):
         below[group][leaf] += 1
+    in_fabric = [False]  # for each group, whether it is a fabric or lies in one
+    for (_, sort, _), parent in zip(groups[1:], parents[1:], strict=True):
+        in_fabric.append(sort == _FABRIC or in_fabric[parent])
     numbers = [0] * len(groups)
     for index, (_, sort, own) in reversed(list(enumerate(groups))):
         branch = Branch(
@@ -204,6 +241,11 @@ def build(case: Case) -> Tree | None:
         if sort == _ZONE:
             binds = quota.tight[own] and below[index].total() > quota.spread
             branch = branch._replace(size=quota.size, spread=quota.spread if binds else 0)
+        if quota.fabrics is not None:
+            if quota.fabrics.per_job is None:
+                branch = branch._replace(fullest=not in_fabric[index])
+            elif sort == _FABRIC:
+                branch = branch._replace(per_job=quota.fabrics.per_job)
         numbers[index] = tree.root = tree.add(branch)
         below[parents[index]][tree.root] += 1
     paths: list[tuple[int, ...]] = [(tree.root,)]

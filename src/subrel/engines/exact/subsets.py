@@ -72,6 +72,16 @@ def _jobs(rule: ListedRule, count: int) -> Array:
 
     if isinstance(rule, FullestBin):
         return reduce(np.maximum, intact_by_owner(rule.bins), jobs)
+    if isinstance(rule, Quota) and rule.fabrics is not None:
+        zone_of = rule.zones[rule.bins[:, 0]]
+
+        def segments_in(zones: Array) -> Array:
+            in_zones = (np.int32(bits[zone_of == zone].sum()) for zone in zones)
+            sets = np.arange(2**count, dtype=np.int32)
+            intact = (np.bitwise_count(sets & members).astype(np.int32) for members in in_zones)
+            return sum((nodes // rule.size for nodes in intact), np.zeros_like(sets))
+
+        return np.asarray(rule.fabrics.usable(map(segments_in, rule.fabrics)), np.uint8)
     if isinstance(rule, Quota):
         size = min(rule.size, 99)  # fits a byte, and is above any count here
         for intact in intact_by_owner(rule.zones[rule.bins]):

@@ -13,8 +13,8 @@ from subrel.engines.sampling.line import Line
 from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
-from subrel.model.rules import BestPartition, FullestBin, ListedRule, Packing, Quota
-from subrel.model.sets import Array, Incidence
+from subrel.model.rules import BestPartition, Fabrics, FullestBin, ListedRule, Packing, Quota
+from subrel.model.sets import Array, Incidence, incidence
 
 if TYPE_CHECKING:
     from subrel.engines.sampling.jobs.tally_kernel import Tally
@@ -60,6 +60,7 @@ class JobCounter:
         from subrel.engines.sampling.jobs.tally_kernel import Bins
 
         zones = int(quota.zones[-1]) + 1
+        fabrics = quota.fabrics or Fabrics(incidence([], zones))
         return Bins(
             bins=np.ascontiguousarray(quota.bins, np.int64),
             zones=quota.zones.astype(np.int64),
@@ -74,6 +75,9 @@ class JobCounter:
             size=quota.size,
             spread=quota.spread,
             fullest=fullest,
+            fabric_starts=fabrics.zones.indptr.astype(np.int64),
+            fabric_zones=fabrics.zones.indices.astype(np.int64),
+            per_job=fabrics.per_job or 0,
         )
 
     def _packer(self, rule: Packing, rng: np.random.Generator) -> Tally:

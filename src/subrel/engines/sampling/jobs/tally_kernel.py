@@ -33,6 +33,9 @@ class Bins(NamedTuple):
     size: int
     spread: int
     fullest: bool
+    fabric_starts: Array  # into `fabric_zones`; a single entry if there are no fabrics
+    fabric_zones: Array
+    per_job: int  # that of the fabrics, or 0 if only the fullest counts
 
 
 Tally = Bins | Packer
@@ -74,6 +77,21 @@ def _greedily(fills: Array, size: int, spread: int) -> int:
         jobs += 1
 
 
+@helper
+def _in_fabrics(tally: Bins, end: int) -> int:
+    """The segments that count where a job stays in one fabric. `end` is LOW or HIGH."""
+    usable = 0
+    for fabric in range(len(tally.fabric_starts) - 1):
+        segments = 0
+        for index in range(tally.fabric_starts[fabric], tally.fabric_starts[fabric + 1]):
+            segments += tally.counts[tally.fabric_zones[index], end]
+        if tally.per_job:
+            usable += segments - segments % tally.per_job
+        else:
+            usable = max(usable, segments)
+    return usable
+
+
 def _count_bins(tally: Bins, cover: Array, least: int, most: int) -> tuple[int, int]:
     for zone in tally.stale[: tally.kept[STALE]]:
         first, end, total, largest = tally.zone_starts[zone], tally.zone_starts[zone + 1], 0, 0
@@ -88,6 +106,8 @@ def _count_bins(tally: Bins, cover: Array, least: int, most: int) -> tuple[int, 
         tally.kept[HIGH] += high - tally.counts[zone, HIGH]
         tally.counts[zone, LOW], tally.counts[zone, HIGH], tally.is_stale[zone] = low, high, False
     tally.kept[STALE] = 0
+    if len(tally.fabric_starts) > 1:
+        return _in_fabrics(tally, LOW), _in_fabrics(tally, HIGH)
     return tally.kept[LOW], tally.kept[HIGH]
 
 
