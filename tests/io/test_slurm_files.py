@@ -159,3 +159,8 @@ def test_the_tools_of_infiniband_are_named(text, tool, cli, write):
         refusal = cli(f"info {network}")
         assert refusal.code == 2
         assert tool in refusal.err
+
+
+def test_named_columns_still_read_the_ports_of_ibnetdiscover(cli, write):
+    write("".join(f"CA {lid} 1 0x7{lid} 4x EDR - SW 2 {lid} 0x55\n" for lid in (4, 5)), "ports.txt")
+    assert cli("export ports.txt --columns 2,9 --to csv").out.split()[1:] == ["4,2", "2,5"]

@@ -89,6 +89,8 @@ def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> 
     kind = _announced_kind(text)
     if kind == sniff.XML and ending == ".graphml":  # its root may follow long comments
         kind = sniff.GRAPHML
+    if kind in sniff.INFINIBAND and hints.columns:  # some of these are tables of links
+        kind = None
     announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
     if said == "matrix" and announced == "matrix-market":
         said = announced
