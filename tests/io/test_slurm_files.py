@@ -98,6 +98,7 @@ def test_printed_rings_and_trees(write, caplog):
         (TREE.replace("Level=1", "Level=top"), "no whole number"),
         (TREE.replace("LinkSpeed=1 Nodes=c[1-2]", "LinkSpeed= Nodes=c[1-2]"), "another key"),
         ("SwitchName=a Nodes=c1\nSwitchName=b,Nodes=c2", "another key"),
+        ('SwitchName=a Nodes=c1\nSwitchName="b Nodes=c2"', "another key"),
         ("RingName=r Nodes=c[1-4] RingSize=3", "RingSize"),
         ("TorusName=t Dims=2x1x1 Nodes=c[1-2]\n  TorusName=t Anchors=1", "give topology.yaml"),
     ],
@@ -163,4 +164,4 @@ def test_the_tools_of_infiniband_are_named(text, tool, cli, write):
 
 def test_named_columns_still_read_the_ports_of_ibnetdiscover(cli, write):
     write("".join(f"CA {lid} 1 0x7{lid} 4x EDR - SW 2 {lid} 0x55\n" for lid in (4, 5)), "ports.txt")
-    assert cli("export ports.txt --columns 2,9 --to csv").out.split()[1:] == ["4,2", "2,5"]
+    assert cli("export ports.txt --columns 2,9 --to csv").out.split()[1:] == ["4,0x55", "0x55,5"]

@@ -90,13 +90,14 @@ def _pairs(where: str, line: str) -> dict[str, str]:
         if not pair or pair[1].lower() in pairs:
             problem = f"{quote(line[place:].strip())} is no new Key=value"
             raise InputError(f"{where}: {problem}", "give each key once, and no spaces in a list")
+        value = pair[2] or pair[3] or ""
         # In `LinkSpeed= Nodes=n1` and `LinkSpeed=1,Nodes=n1`, a value swallows the next pair.
-        if "=" in (pair[3] or ""):
+        if "=" in value:
             raise InputError(
-                f"{where}: the value of {pair[1]} is {quote(pair[3])}, which holds another key",
+                f"{where}: the value of {pair[1]} is {quote(value)}, which holds another key",
                 "give each key a value, and put spaces between the pairs",
             )
-        pairs[pair[1].lower()] = pair[2] or pair[3] or ""
+        pairs[pair[1].lower()] = value
         place = pair.end()
     return pairs
 
