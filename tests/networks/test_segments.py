@@ -196,6 +196,15 @@ def test_the_largest_segment_and_the_number_of_segments(cluster, seed):
     )
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_bound_on_a_placement_across_blocks(cluster, seed):
+    rng = random.Random(seed)
+    machine = Blocks([rng.choice([1, 1, 2, 3]) for _ in range(6)], [2])
+    for size in (3, 4):
+        result = cluster(machine).subnetworks(segment=size).search()
+        assert result.count <= machine.counter(size, 1)(machine.nodes) <= result.upper
+
+
 def test_the_largest_segment_on_many_blocks(cli, write):
     write(Blocks([18] * 300, [18]).text, "t.conf")
     faults = names(range(0, 40 * 18, 18))

@@ -32,6 +32,7 @@ def texts(tree):
 
 def test_no_message_outside_the_command_line_has_a_literal_flag():
     modules = [path for path in SOURCE.rglob("*.py") if path.parent != SOURCE / "cli"]
+    modules.remove(SOURCE / "networks" / "sbatch.py")  # its flags are those of Slurm
     assert len(modules) > 100
     literal = [
         f"{path.relative_to(SOURCE)}:{text.lineno}: {text.value}"

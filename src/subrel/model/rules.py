@@ -205,6 +205,19 @@ class Quota(Rule):
         return f"{text} in {self.fabrics.identity}"
 
 
+def room_on_few_bins(in_fullest_bins: Sequence[int], size: int, spread: int, most: int) -> int:
+    """A bound, up to `most`, on the jobs of a `Quota` that fit in one zone.
+
+    `in_fullest_bins` has the subnetworks of its fullest bin, of the two fullest, and so on. Any k
+    jobs touch at most k * `spread` bins, which must hold them.
+    """
+    for jobs in range(1, most + 1):
+        touched = min(jobs * spread, len(in_fullest_bins))
+        if in_fullest_bins[touched - 1] < jobs * size:
+            return jobs - 1
+    return most
+
+
 @dataclass(frozen=True, eq=False)
 class FullestBin(Rule):
     """All jobs come from one bin, and each takes one of its intact subnetworks."""

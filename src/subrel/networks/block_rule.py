@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain
 
+from subrel.model.rules import room_on_few_bins
 from subrel.model.sets import Array
 from subrel.networks.wiring import ClusterSpec
 
@@ -59,15 +60,9 @@ def sizes_that_may_fit(wiring: ClusterSpec, working: Array, segments: int) -> It
             in_fullest_bins.append(list(accumulate(sorted(fills, reverse=True))))
         for size in sizes:
             bins = spread(wiring, size)
-            if sum(_room(held, size, bins, segments) for held in in_fullest_bins) >= segments:
+            if (
+                sum(room_on_few_bins(held, size, bins, segments) for held in in_fullest_bins)
+                >= segments
+            ):
                 yield size
         largest = bin_size
-
-
-def _room(in_fullest_bins: Sequence[int], size: int, bins: int, enough: int) -> int:
-    """At most so many segments fit in a zone, or `enough`: k of them touch at most k * `bins`."""
-    for segments in range(1, enough + 1):
-        touched = min(segments * bins, len(in_fullest_bins))
-        if in_fullest_bins[touched - 1] < segments * size:
-            return segments - 1
-    return enough

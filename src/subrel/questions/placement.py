@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 import scipy
@@ -14,7 +15,7 @@ from subrel.engines.optimize.solver import minimise
 from subrel.errors import SubrelError, TooLargeError
 from subrel.model.case import Case
 from subrel.model.memo import Memo
-from subrel.model.rules import Fabrics, FullestBin, ListedRule, Packing, Quota
+from subrel.model.rules import Fabrics, FullestBin, ListedRule, Packing, Quota, room_on_few_bins
 from subrel.model.sets import Array
 from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.preload import Needs
@@ -62,12 +63,13 @@ def _by_quota(rule: Quota, intact: Array) -> Placement:
         bins = list(held.values())
         room = sum(map(len, bins)) // rule.size
         if rule.tight[zone]:
+            in_fullest_bins = list(accumulate(sorted(map(len, bins), reverse=True)))
+            room = room_on_few_bins(in_fullest_bins, rule.size, rule.spread, room)
             by_zone[zone] = list(_from_the_fullest(bins, rule))
         else:
             every = [index for own in bins for index in own]
             by_zone[zone] = [every[i * rule.size : (i + 1) * rule.size] for i in range(room)]
-        if by_zone[zone]:
-            upper += room
+        upper += room
     if rule.fabrics is None:
         return Placement([job for jobs in by_zone.values() for job in jobs], upper)
     segments = _in_fabrics(rule.fabrics, by_zone)
