@@ -34,16 +34,17 @@ _WORDS = {
     Kind.NAME: "node nodelist host hostname hostnames nodename nodehost name server device",
     Kind.STATE: "state status health condition statecomplete",
     Kind.RATE: "rate mtbf mttf mttr fit afr lambda",
-    Kind.TIME: "time timestamp date day year when since age start end duration created updated "
-    "seen timelimit",
+    Kind.TIME: "time timestamp date hour day week month year when since age start end duration "
+    "created updated warranty seen timelimit",
     Kind.PLACE: "region zone datacenter datacentre site building hall room location core spine "
     "superblock row block subblock pod leaf switch rack cabinet chassis enclosure domain cluster",
-    Kind.POSITION: "slot port position u socket bay face",
+    Kind.POSITION: "slot port position pos u ru rackunit socket bay face",
     Kind.EQUIPMENT: "type kind class category model vendor manufacturer make platform serial sku "
     "arch architecture os opsys image kernel version runtime firmware bios cpu ncpu cores threads "
-    "sockets gpu ngpus ncores ncpus gres memory mem memtot ram disk feature component asset",
+    "sockets gpu ngpus ncores ncpus gres memory mem memtot ram disk feature component asset "
+    "supplier maker oem brand generation gen",
     Kind.USE: "user owner tenant project account group role partition queue reservation job njobs "
-    "load tag label",
+    "load tag label team department customer pool",
     Kind.ADDRESS: "ip ipv4 ipv6 address addr mac url guid uuid",
     Kind.MEASURE: "weight cost price length distance bandwidth speed latency capacity size count",
     Kind.REMARK: "reason why cause comment note remark description desc detail message ticket "
@@ -71,4 +72,9 @@ def kind_of(header: str) -> Kind | None:
     if headers.means_working(header) is not None:
         return Kind.CHANCE
     nouns = [word for word in headers.words(header) if word not in _FORMS and word.isalpha()]
-    return _kind_of_word(nouns[-1]) if nouns else None
+    kinds = [_kind_of_word(noun) for noun in nouns]
+    if not kinds:
+        return None
+    if Kind.RATE in kinds and kinds[-1] in (Kind.TIME, None):  # its unit follows, as in mtbf_hours
+        return Kind.RATE
+    return kinds[-1]
