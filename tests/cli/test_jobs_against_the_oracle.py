@@ -83,7 +83,7 @@ def clustered(rng, write):
 
     def fits(taken):
         touched = {i for i, own in enumerate(blocks) if taken & {*own}}
-        if segment or size <= sizes[0]:
+        if size <= sizes[0]:  # for a segment as for a job
             return len(touched) == 1
         below = max(s for s in sizes if s < size)
         above = min((s for s in sizes if s >= size), default=10**6)
