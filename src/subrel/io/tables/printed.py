@@ -8,20 +8,23 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from subrel.errors import InputError
 from subrel.io.tables.heading import MOST_TITLE_ROWS
 from subrel.io.tables.lines import unix_lines
-from subrel.io.tables.table import Row, Table, of_rows
+from subrel.io.tables.table import END_OF_ROW, Row, Table, coded, of_rows
 
 IsHeader = Callable[[Row], object]
 Line = tuple[int, str]  # its number, and its text
+Piece = tuple[list[str], Iterable[int]]  # some rows as `coded` takes them: cells, and lines
 
 _RULE = re.compile(r"\s*+[-=]{3,}+\s*+|\s*+-++(?: ++-++)++\s*+")  # under the header
 _FREE_TEXT = "REASON"
 _MAY_BE_BLANK = ("RESERVATION", _FREE_TEXT)
 _LONGEST_ALIGNED_LINE = 10_000
+_RUN_LENGTH = 500  # lines that are cut at once
 
 
 class Misfit(InputError):
@@ -34,10 +37,9 @@ def _header_cells(line: str) -> list[str]:
     return line.split()
 
 
-def _body_lines(lines: Sequence[str], start: int, header: Sequence[str]) -> Iterator[Line]:
-    """The lines from the index `start` on, without comments and repeats of the heading."""
-    heading = set(lines[:start])  # sinfo repeats it for each of several clusters
-    for number, line in enumerate(lines[start:], start + 1):
+def _body_lines(lines: Iterable[Line], heading: set[str], header: Sequence[str]) -> Iterator[Line]:
+    """The lines without comments, and without the `heading`, which sinfo may repeat."""
+    for number, line in lines:
         if not line.strip() or line in heading or line.startswith("CLUSTER: "):
             continue
         if line.startswith("#") and header[0] != _FREE_TEXT:
@@ -126,25 +128,58 @@ def _cut(
         yield number, list(map(str.strip, cells))
 
 
-def _rows_from(name: str, lines: Sequence[str], index: int) -> Iterator[tuple[int, list[str]]]:
+def _pieces(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Piece]:
+    return (([*cells, END_OF_ROW], (number,)) for number, cells in rows)
+
+
+def _is_regular(run: Sequence[str], heading: set[str], header: Sequence[str]) -> bool:
+    """Whether each of some lines is a row with a bar between its cells, and perhaps one after."""
+    text = "\n" + "\n".join(run)
+    comment = "\n#" if _FREE_TEXT in header else "#"
+    if comment in text or "\nCLUSTER: " in text or not heading.isdisjoint(run):
+        return False
+    bars = {line.count("|") for line in run}
+    if bars == {len(header)}:
+        return all(line.endswith("|") for line in run)
+    return bars == {len(header) - 1} and len(header) > 1
+
+
+def _barred(name: str, lines: Sequence[str], start: int, header: Sequence[str]) -> Iterator[Piece]:
+    """The rows from the index `start` on, cut at their bars. A history may have a million."""
+    heading = set(lines[:start])
+    for first in range(start, len(lines), _RUN_LENGTH):
+        run = lines[first : first + _RUN_LENGTH]
+        if _is_regular(run, heading, header):
+            cells = f"|{END_OF_ROW}|".join(run).split("|")
+            yield [*map(str.strip, cells), END_OF_ROW], range(first + 1, first + 1 + len(run))
+        else:
+            body = list(_body_lines(enumerate(run, first + 1), heading, header))
+            yield from _pieces(_cut(name, body, header, is_barred=True))
+
+
+def _pieces_from(name: str, lines: Sequence[str], index: int) -> Iterator[Piece]:
     """The header, which is the line with this index, and the rows below it."""
     header_line = lines[index]
     header = _header_cells(header_line)
     in_capitals = [cell.upper() for cell in header]
     next_line = "".join(lines[index + 1 : index + 2])
     has_rule = bool(_RULE.fullmatch(next_line))
-    body = list(_body_lines(lines, index + 1 + has_rule, in_capitals))
+    start = index + 1 + has_rule
 
-    is_barred = "|" in header_line
     spans = _ruled_spans(next_line) if has_rule else []
-    if not spans and not is_barred and any(len(line.split()) != len(header) for _, line in body):
+    if "|" in header_line and not spans:
+        yield from _pieces([(index + 1, header)])
+        yield from _barred(name, lines, start, in_capitals)
+        return
+    body = list(_body_lines(enumerate(lines[start:], start + 1), set(lines[:start]), in_capitals))
+    if not spans and any(len(line.split()) != len(header) for _, line in body):
         spans = _aligned_spans(header_line, [line for _, line in body])
     if spans:
         for number, line in [(index + 1, header_line), *body]:
-            yield number, [line[span].strip() for span in spans]
+            yield [*(line[span].strip() for span in spans), END_OF_ROW], (number,)
     else:
-        yield index + 1, header
-        yield from _cut(name, body, in_capitals, is_barred)
+        yield from _pieces([(index + 1, header)])
+        yield from _pieces(_cut(name, body, in_capitals, is_barred=False))
 
 
 def find(text: str, name: str, is_header: IsHeader) -> Table | None:
@@ -159,8 +194,9 @@ def find(text: str, name: str, is_header: IsHeader) -> Table | None:
         if cells and cells[0][:1].isalpha() and is_header(Row(index + 1, cells)):
             numbered = enumerate(early_lines[:index], 1)
             titles = [(number, [title.strip()]) for number, title in numbered if title.strip()]
-            rows = _rows_from(name, unix_lines(text).split("\n"), index)
-            return of_rows(name, itertools.chain(titles, rows))
+            rows = _pieces_from(name, unix_lines(text).split("\n"), index)
+            table = coded(name, itertools.chain(_pieces(titles), rows), tidy=False)
+            return replace(table, delimiter=",")
     return None
 
 
@@ -171,7 +207,7 @@ def without_header(text: str, name: str, header: Sequence[str]) -> Table:
         Misfit: A row cannot be lined up with that header.
     """
     in_capitals = [cell.upper() for cell in header]
-    body = list(_body_lines(unix_lines(text).split("\n"), 0, in_capitals))
+    body = list(_body_lines(enumerate(unix_lines(text).split("\n"), 1), set(), in_capitals))
     is_barred = all(line.count("|") >= len(header) - 1 for _, line in body)
     rows = _cut(name, body, in_capitals, is_barred)
     return of_rows(name, itertools.chain([(0, list(header))], rows))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from subrel.errors import InputError, quote
 from subrel.io.tables.cells import label_of
@@ -103,6 +104,8 @@ def of_nodes(text: str, name: str) -> Table | None:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, str):  # nearly all are, and label_of is slow
+        return value.replace(END_OF_ROW, "").strip()
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -112,8 +115,9 @@ def _cell(value: object) -> str:
 
 def of_objects(name: str, objects: Iterable[Mapping[str, object]]) -> Table:
     """The table of a list of JSON objects, whose rows are counted as items."""
+    key_cell = cache(_cell)
     records = [
-        (number, {_cell(key): _cell(value) for key, value in values.items()})
+        (number, {key_cell(key): _cell(value) for key, value in values.items()})
         for number, values in enumerate(objects, 1)
     ]
     return replace(_table(name, records), place="item")
