@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
@@ -16,6 +16,7 @@ from subrel.api.signatures import Columns, FileOptions, NetworkOptions, Path
 from subrel.api.system import System
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments.faults import Faults, read_faults
+from subrel.io.node_states.hints import StateHints
 from subrel.model import limits
 from subrel.model.numbers import Number
 from subrel.networks import spec
@@ -256,6 +257,8 @@ class Network:
         faults: Faults = None,
         *,
         link_faults: Faults = None,
+        state_columns: Columns | None = None,
+        up: str | Iterable[str] | None = None,
         largest: bool = False,
         limit: Number | None = None,
         max_time: Number | None = None,
@@ -266,7 +269,8 @@ class Network:
         """Search as `System.search` does, but with `largest` without first choosing a size.
 
         Args:
-            faults, link_faults, largest, limit, max_time, workers, encoding: As in `System.search`.
+            faults, link_faults, state_columns, up, largest, limit, max_time, workers, encoding: As
+                in `System.search`.
             m, copies, block, rotate, aligned, pattern, induced, pattern_from, pattern_columns,
                 from_, columns, segment, level, job_nodes, at_least, disjoint, policy, positions,
                 budget: As in `subnetworks`.
@@ -286,6 +290,8 @@ class Network:
             return self.subnetworks(m, **options).search(
                 faults,
                 link_faults=link_faults,
+                state_columns=state_columns,
+                up=up,
                 limit=limit,
                 max_time=max_time,
                 workers=workers,
@@ -298,7 +304,8 @@ class Network:
             )
         shape = read(Shape, {**options, "m": m})
         sharing = read(Sharing, options)
-        faulty = read_faults(self._topology, faults, link_faults, encoding)
+        hints = read(StateHints, {"state_columns": state_columns, "up": up})
+        faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
         limits = read(SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers})
         result = find_largest(self._topology, shape, sharing, faulty, limits)
         note_unnamed(result)
@@ -365,13 +372,15 @@ class Network:
         *,
         faults: Faults = None,
         link_faults: Faults = None,
+        state_columns: Columns | None = None,
+        up: str | Iterable[str] | None = None,
         encoding: str | None = None,
         ax: Axes | None = None,
     ) -> Figure:
         """Draw the graph and its faults.
 
         Args:
-            path, faults, link_faults, encoding, ax: As in `System.draw`.
+            path, faults, link_faults, state_columns, up, encoding, ax: As in `System.draw`.
 
         Returns:
             The figure.
@@ -384,5 +393,6 @@ class Network:
             >>> network("mesh:2x2").draw(faults=["0-1"]).axes[0].get_title()
             'mesh:2x2'
         """
-        found = read_faults(self._topology, faults, link_faults, encoding)
+        hints = read(StateHints, {"state_columns": state_columns, "up": up})
+        found = read_faults(self._topology, faults, link_faults, encoding, hints)
         return exports.drawing(self._topology, found, None, path, ax)

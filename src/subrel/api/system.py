@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack, overload
 
@@ -14,6 +14,7 @@ from subrel.api.runs import read_settings, running
 from subrel.api.searches import SearchLimits, note_unnamed, what_is_left
 from subrel.api.shapes import Shape
 from subrel.api.signatures import (
+    Columns,
     FaultOptions,
     LifeOptions,
     Path,
@@ -24,6 +25,7 @@ from subrel.api.signatures import (
 )
 from subrel.errors import InputError, note, option
 from subrel.io.arguments.faults import Faults, read_faults
+from subrel.io.node_states.hints import StateHints
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Chance, FaultModel
@@ -585,6 +587,8 @@ class System:
         faults: Faults = None,
         *,
         link_faults: Faults = None,
+        state_columns: Columns | None = None,
+        up: str | Iterable[str] | None = None,
         largest: bool = False,
         limit: Number | None = None,
         max_time: Number | None = None,
@@ -596,6 +600,9 @@ class System:
         Args:
             faults: Faulty nodes, and links written ``a--b``: a list, text, or a file's path.
             link_faults: Faulty links, likewise or as pairs.
+            state_columns: The columns of the file `faults` that hold the node and its state, by
+                header or by number. With the node's alone, every row is a fault.
+            up: The states in that file that count as up. Every other state is then down.
             largest: Try every size in place of this system's own, and take the largest that fits.
             max_time: After so many seconds, settle for a placement and an upper value. Default 5.
                 With `largest`, all sizes share them.
@@ -620,7 +627,8 @@ class System:
                 f"{option('max_time')} limits the search for a placement",
                 f"add {option('disjoint')}",
             )
-        faulty = read_faults(self._topology, faults, link_faults, encoding)
+        hints = read(StateHints, {"state_columns": state_columns, "up": up})
+        faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
         bounds = read(SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers})
         if largest:
             sizeless = replace(
@@ -755,6 +763,8 @@ class System:
         *,
         faults: Faults = None,
         link_faults: Faults = None,
+        state_columns: Columns | None = None,
+        up: str | Iterable[str] | None = None,
         encoding: str | None = None,
         ax: Axes | None = None,
     ) -> Figure:
@@ -762,7 +772,7 @@ class System:
 
         Args:
             path: A .png, .svg or .pdf file to save the figure to, if any.
-            faults, link_faults, encoding: As in `search`.
+            faults, link_faults, state_columns, up, encoding: As in `search`.
             ax: Axes to draw on.
 
         Returns:
@@ -777,7 +787,8 @@ class System:
             >>> subrel.network("hypercube:2").subnetworks().draw(faults="00").axes[0].get_title()
             'hypercube:2: 2 of 4 subnetworks intact'
         """
-        faulty = read_faults(self._topology, faults, link_faults, encoding)
+        hints = read(StateHints, {"state_columns": state_columns, "up": up})
+        faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
         exports.check_drawing(self._topology)
         case = self._cases.alike(links=faulty[1] is not None)
         placing = None

@@ -1,4 +1,4 @@
-"""The nodes in what Kubernetes prints: their names, labels and states."""
+"""The nodes in what Kubernetes prints, by their names."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from subrel.errors import InputError, quote
-from subrel.io.documents import dig, is_true, listed
+from subrel.io.documents import dig, listed
 
 FORM = "a Kubernetes node list"
 ADVICE = "give the output of kubectl get nodes -o json"
@@ -24,16 +24,12 @@ def nodes(documents: Sequence[object], name: str) -> dict[str, object] | None:
             kind = dig(item, "kind") or str(dig(top, "kind") or "").removesuffix("List") or "Node"
             label = dig(item, "metadata", "name")
             if kind != "Node":
-                raise InputError(
-                    f"{name} holds a {quote(kind)} of Kubernetes, no Node", f"{ADVICE}"
-                )
+                raise InputError(f"{name} holds a {quote(kind)} of Kubernetes, no Node", ADVICE)
             if not label or not isinstance(label, str) or label in found:
-                raise InputError(
-                    f"{name}: node {len(found) + 1} has no name of its own", f"{ADVICE}"
-                )
+                raise InputError(f"{name}: node {len(found) + 1} has no name of its own", ADVICE)
             found[label] = item
     if not found:
-        raise InputError(f"{name} lists no node", f"{ADVICE}")
+        raise InputError(f"{name} lists no node", ADVICE)
     return found
 
 
@@ -49,17 +45,3 @@ def kind_nodes(config: object, name: str) -> dict[str, object]:
         number = counts[role] if counts[role] > 1 else ""
         found[f"{dig(config, 'name') or 'kind'}-{role}{number}"] = {"metadata": item}
     return found
-
-
-def state(node: object, where: str) -> str:
-    """Ready, or why no pod can be placed on a node."""
-    conditions = listed(dig(node, "status", "conditions"))
-    ready = [str(dig(own, "status")) for own in conditions if dig(own, "type") == "Ready"]
-    if not ready:
-        return "no Ready condition"
-    if any(status.lower() not in ("true", "false", "unknown") for status in ready):
-        raise InputError(f"{where}: Ready is {quote(ready[0])}", "write True, False or Unknown")
-    if any(status.lower() != "true" for status in ready):
-        return "NotReady"
-    is_cordoned = is_true(dig(node, "spec", "unschedulable"), f"{where}: unschedulable")
-    return "cordoned" if is_cordoned else "Ready"

@@ -1,142 +1,173 @@
-"""Columns that say of each row whether it is up or down."""
+"""What the words for the state of a node or a link mean: up, down, or neither for sure."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from enum import Enum, auto
 
-from subrel.errors import option, quote
 from subrel.io.tables import headers
-from subrel.io.tables.cells import is_number, value_of
-from subrel.io.tables.table import Row, Table
+
+
+class State(Enum):
+    """Whether a job can be placed on a node, now or once it is free or awake."""
+
+    UP = auto()
+    DOWN = auto()
+    UNKNOWN = auto()
+
+
+HEADERS = ("state", "status", "health", "condition")
 
 _MENDED = headers.vocabulary("repaired resolved fixed recovered restored")
-_UP = _MENDED + headers.vocabulary(
-    "up ok okay good healthy alive online working operational available ready running active "
-    "normal pass passed idle alloc allocated mix mixed comp completing busy free connected "
-    "plnd resv"
+_HEALTHY = headers.vocabulary(
+    "up ok okay good healthy alive online working operational available ready active normal pass "
+    "passed connected responding reachable schedulable enabled"
 )
-_DOWN = headers.vocabulary(
-    "down fail failed failing failure fault faulty dead offline broken bad error unhealthy "
-    "unavailable unreachable inactive lost crashed disconnected disabled drain drained draining "
-    "drng maint maintenance"
+# A node in such a state works. But one that is not idle, or not busy, may work just as well.
+_OCCUPANCY = headers.vocabulary(
+    "idle alloc allocated mix mixed comp completing busy free running plnd resv"
 )
-_SLURM = dict.fromkeys(
-    headers.vocabulary(
-        "idle alloc allocated mix mixed comp completing plnd planned resv reserved block blocked "
-        "cloud pow_dn pow_up power_down power_up powered_down powering_down powering_up "
-        "reboot_requested reboot_canceled dynamic dynamic_norm dynamic_future external resume "
-        "undrain"
-    ),
-    True,
-) | dict.fromkeys(
-    headers.vocabulary(
-        "down drain drained drng draining fail failg failing inval invalid invalid_reg error err "
-        "no_respond not_responding maint maintenance boot reboot reboot_issued futr future unk "
-        "unknown npc perfctrs power_drain"
-    ),
-    False,
+_UP = _MENDED + _HEALTHY + _OCCUPANCY
+_FAULTS = headers.vocabulary("failure failures fault faults error errors")
+_DOWN = _FAULTS + headers.vocabulary(
+    "down fail failed failing faulty dead offline broken bad unhealthy unavailable unavail "
+    "unreachable unreach inactive lost crashed disconnected disabled drain drained draining drng "
+    "maint maintenance cordoned unschedulable quarantined excluded"
 )
-_TRUTH = {
-    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "t"), True),
-    **dict.fromkeys(("0", "0.0", "false", "no", "n", "f"), False),
-}
-HEADERS = ("state", "status", "health", "condition")
+_NEGATIONS = ("not", "no", "non")
 _FILLERS = headers.vocabulary("is has was at on node nodes link links host hosts flag list")
-# Headers of columns that tell more of a fault, and not whether there is one
-_REMARKS = re.compile(
-    "reason|why|cause|comment|note|remark|desc|detail|messag|type|class|kind|categ|compon|ticket|"
-    "owner|user|rack|slot|port|socket|row|site|loc|zone|partition|group|role|gpu|id$|name|num|"
-    "when|day|date|time|since|age$|原因|备注"
+
+_SLURM_UP = headers.vocabulary(
+    "idle alloc allocated mix mixed comp completing plnd planned resv reserved block blocked "
+    "cloud pow_dn pow_up power_down power_up powered_down powering_down powering_up "
+    "reboot_requested reboot_canceled dynamic dynamic_norm dynamic_future external resume undrain"
 )
+_SLURM_DOWN = headers.vocabulary(
+    "down drain drained drng draining fail failg failing inval invalid invalid_reg error err "
+    "no_respond not_responding maint maintenance boot reboot reboot_issued futr future unk "
+    "unknown npc perfctrs power_drain"
+)
+_SLURM = dict.fromkeys(_SLURM_UP, State.UP) | dict.fromkeys(_SLURM_DOWN, State.DOWN)
+_SLURM_MARKS = "*~#!%$@^+-"
+_SLURM_MARKS_OF_DOWN = "*$^"  # silent, in maintenance, rebooting
+_ASLEEP = ("powering_up", "powering_down", "powered_down")
+
+
+def worst(parts: Iterable[State]) -> State:
+    """The state of a node that is in several states at once."""
+    distinct = set(parts)
+    if State.DOWN in distinct:
+        return State.DOWN
+    return State.UP if distinct == {State.UP} else State.UNKNOWN
+
+
+def slurm_state(text: str) -> State:
+    """The meaning of a state as Slurm prints it: with a mark after it, or with flags.
+
+    Both forms of one state agree. sinfo prints a waking node as ``idle#``, whether it responds or
+    not, and an idle node that is to reboot as ``reboot``.
+
+    >>> [slurm_state(text).name for text in ("idle~", "IDLE+DRAIN", "mix*", "fine")]
+    ['UP', 'DOWN', 'DOWN', 'UNKNOWN']
+    """
+    bare = text.rstrip(_SLURM_MARKS)
+    marks = text[len(bare) :]
+    base, *flags = bare.lower().split("+")
+    if base not in _SLURM:
+        return State.UNKNOWN
+    if any(mark in marks for mark in _SLURM_MARKS_OF_DOWN):
+        return State.DOWN
+    if base == "idle" and "reboot_requested" in flags:
+        return State.DOWN
+    if any(flag in _ASLEEP for flag in flags):
+        flags = [flag for flag in flags if flag != "not_responding"]
+    return worst(_SLURM.get(word, State.UNKNOWN) for word in [base, *flags])
+
+
+def parts_of(text: str) -> list[str]:
+    """The states that one cell joins, as ``NotReady,SchedulingDisabled`` and ``IDLE+DRAIN`` do."""
+    return [part.strip() for part in re.split(r"[,;]|\+(?=\w)", text)]
+
+
+def _words(text: str) -> list[str]:
+    return [word for word in headers.words(text) if word not in _FILLERS]
+
+
+def _negated(words: list[str]) -> State:
+    """The meaning of the words after "not" or "no"."""
+    if words and words[0] in _UP:
+        return State.DOWN  # the negation ends here, as in "not ready scheduling disabled"
+    if len(words) == 1 and words[0] in _DOWN:
+        return State.UP
+    is_one_fault = not any(word in _UP + _DOWN for word in words[:-1])
+    if words and words[-1] in _FAULTS and is_one_fault:  # as in "no disk error"
+        return State.UP
+    return State.UNKNOWN
+
+
+def _single_state(text: str) -> State:
+    words = _words(text)
+    if words and words[0] in _NEGATIONS:
+        return _negated(words[1:])
+    if words and all(word in _UP for word in words):
+        return State.DOWN if text.endswith("*") else State.UP  # Slurm's mark of a silent node
+    if any(word in _DOWN for word in words) and not any(word in _NEGATIONS for word in words):
+        return State.DOWN
+    return State.UNKNOWN
+
+
+def state_of(text: str) -> State:
+    """The meaning of a state in plain words, or in those of Slurm or Kubernetes.
+
+    >>> [state_of(text).name for text in ("ok", "NotReady,SchedulingDisabled", "degraded")]
+    ['UP', 'DOWN', 'UNKNOWN']
+    """
+    # A bare word of Slurm's, such as "blocked", may mean something else in another file.
+    if not text.isalpha() and (state := slurm_state(text)) is not State.UNKNOWN:
+        return state
+    words = _words(text)
+    if any(word in _MENDED for word in words) and any(word in _DOWN for word in words):
+        return State.UNKNOWN  # as in "failed, repaired"
+    return worst(_single_state(part) for part in parts_of(text) if part)
+
+
+def states_of_column(cells: Collection[str]) -> dict[str, State]:
+    """The meaning of each distinct cell of a column of states. Its other cells can settle one."""
+    in_slurm = {cell: slurm_state(cell) for cell in cells}
+    surely_up = [x for x in cells if in_slurm[x] is State.UP and not x.lower().startswith("block")]
+    if surely_up and State.UNKNOWN not in in_slurm.values():
+        return in_slurm
+    states = {cell: state_of(cell) for cell in cells}
+    if any(_words(cell)[:1] == ["ready"] for cell in cells):
+        # kubectl prints "Unknown" for a node that reports nothing.
+        states |= {cell: State.DOWN for cell in cells if parts_of(cell)[0] == "Unknown"}
+    return states
+
+
+def meaning_of_true(header: str) -> State:
+    """What a true value says of a node, under a header such as ``is_up`` or ``drain``."""
+    words = headers.words(header)
+    if "was" in words or any(word in _OCCUPANCY for word in words):
+        return State.UNKNOWN
+    if (state := state_of(header)) is not State.UNKNOWN:
+        return state
+    means_working = headers.means_working(header)
+    if means_working is None:
+        return State.UNKNOWN
+    return State.UP if means_working else State.DOWN
+
+
+def says_mended(header: str) -> bool:
+    """Whether a header, such as ``resolved``, is about the end of a fault."""
+    return any(word in _MENDED for word in headers.words(header))
 
 
 def is_up(cell: str) -> bool | None:
-    """Whether a state is a working one; None if it is not known.
-
-    >>> [is_up(state) for state in ("idle~", "IDLE+DRAIN", "idle*", "NotReady", "degraded")]
-    [True, False, False, False, None]
-    """
-    if not cell.isalpha() and (known := slurm_is_up(cell)) is not None:
-        return known
-    said = [word for word in headers.words(cell) if word not in _FILLERS]
-    if said[:1] in (["not"], ["no"], ["non"]):
-        opposite = is_up(" ".join(said[1:]))
-        return None if opposite is None else not opposite
-    if said and all(word in _UP for word in said):
-        return not cell.endswith("*")  # Slurm's mark of a node that does not respond
-    is_plain = not any(word in ("not", "no", *_MENDED) for word in said)
-    return False if is_plain and any(word in _DOWN for word in said) else None
+    """`state_of` as a truth value."""
+    return {State.UP: True, State.DOWN: False}.get(state_of(cell))
 
 
 def slurm_is_up(state: str) -> bool | None:
-    """Whether Slurm can give a node in this state to a job, now or once it is free or awake.
-
-    >>> [slurm_is_up(state) for state in ("idle~", "IDLE+POWERED_DOWN", "mix*", "plnd", "fine")]
-    [True, True, False, True, None]
-    """
-    bare = state.rstrip("*~#!%$@^+-")
-    said = [_SLURM.get(word) for word in bare.lower().split("+")]
-    if False in said or (said[0] and {*"*$^"} & {*state[len(bare) :]}):
-        return False if said[0] is not None else None
-    return None if None in said else True
-
-
-def _meanings(table: Table, column: int, header: str) -> dict[str, bool] | None:
-    """Whether each distinct cell of a column says up. None for a column that holds no states."""
-    cells: dict[str, Row] = {}
-    for row in table.rows:
-        cells.setdefault(row.cell(column), row)
-    is_titled = any(word in HEADERS for word in headers.words(header)[-1:])
-    chance, says_up = headers.means_working(header), is_up(header)
-    true_is_up = chance if says_up is None else says_up
-    is_binary = all(cell.lower() in _TRUTH for cell in cells if cell)
-    if is_binary and true_is_up is not None and "" not in cells:
-        return {cell: _TRUTH[cell.lower()] == true_is_up for cell in cells}
-    has_chances = all(0 <= value_of(cell) <= 1 for cell in cells) and not is_binary
-    if (chance is not None and any(map(is_number, cells))) or (has_chances and not header):
-        problem = f"column {column + 1} looks like chances"
-        raise table.error(table.row(0), problem, f"give such a table to {option('node_p')}")
-    states = {cell: is_up(cell) for cell in cells}
-    # Under a header that is not known, two or three values that repeat could be states.
-    is_few = 1 < len(cells) <= 3 and len(cells) < len(table) and bool(header) and says_up is None
-    is_tally = "0" in cells and re.search("error|fail|fault", header.lower())
-    is_few |= is_binary and len(cells) > 1
-    is_flag = is_tally or (is_few and not _REMARKS.search(header.lower()))
-    # Under a header such as "fault", the cells describe faults, unless some say that there is none.
-    has_gaps = says_up is False and any(cell.lower() in ("", "none", "-") for cell in cells)
-    if not (is_titled or is_flag or says_up or has_gaps or any(states.values())) or {*cells} == {
-        ""
-    }:
-        return None
-    for cell, state in states.items():
-        if state is None:
-            raise table.error(
-                cells[cell],
-                f"{quote(cell)} in column {column + 1} could mean up or down",
-                "write up or down, or head 0 and 1 with failed or up, "
-                "or list only the faults without this column",
-            )
-    return {cell: bool(state) for cell, state in states.items()}
-
-
-def down_rows(table: Table, header: Row | None, used: Collection[int]) -> list[Row]:
-    """The rows that are not up in every column of states. The columns `used` name the elements."""
-    others = [column for column in range(min(table.width, 200)) if column not in used]
-    names = {column: header.cell(column) if header else "" for column in others}
-    if header:
-        names = {i: x for i, x in names.items() if headers.key(x) not in ("", *headers.NUMBERING)}
-    titled = {column: name for column, name in names.items() if headers.key(name) in HEADERS}
-    found = {column: _meanings(table, column, name) for column, name in (titled or names).items()}
-    columns = {column: meanings for column, meanings in found.items() if meanings}
-    seen: dict[tuple[str, ...], bool] = {}
-    down = []
-    for row in table.rows:
-        up = bool(columns) and all(meanings[row.cell(i)] for i, meanings in columns.items())
-        element = tuple(row.cell(column) for column in used)
-        if seen.setdefault(element, up) != up:
-            problem = f"{quote(' '.join(element))} is both up and down"
-            raise table.error(row, problem, "keep only its latest row")
-        if not up:
-            down.append(row)
-    return down
+    """`slurm_state` as a truth value."""
+    return {State.UP: True, State.DOWN: False}.get(slurm_state(state))

@@ -82,6 +82,17 @@ def columns(value: str | Sequence[str | int], name: str) -> tuple[str, ...]:
     return tuple(str(column).strip() for column in listed)
 
 
+def states(value: object, name: str) -> tuple[str, ...]:
+    """States of nodes, as text with commas or as a collection."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        listed = [str(state).strip() for state in value]
+    else:
+        listed = [state.strip() for state in str(value).split(",")]
+    if not listed or "..." in listed:  # an error's advice leaves the dots to be filled in
+        raise InputError(f"{name} is not filled in", "name each state that counts as up")
+    return tuple(listed)
+
+
 def positions(value: Numbers, name: str) -> tuple[int, ...] | Literal["any"]:
     """Positions of a word, which the user counts from 1 and the library from 0."""
     if isinstance(value, str) and value.strip() == "any":

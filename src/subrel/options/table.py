@@ -194,7 +194,19 @@ _HOW_THINGS_FAIL = [
     Option(
         "faults",
         "LIST|FILE",
-        "Faulty nodes, links a--b, or a listing by sinfo; - for standard input.",
+        "Faulty nodes, links a--b, or a scheduler's table of states; - for standard input.",
+    ),
+    Option(
+        "state_columns",
+        "NODE,STATE",
+        f"The columns of {option('faults')} for the node and its state, by header or by number.",
+        parser=parsers.columns,
+    ),
+    Option(
+        "up",
+        "free,job-busy",
+        "The states that count as up. Every other state is then down.",
+        parser=parsers.states,
     ),
     Option("link_faults", "LIST|FILE", "Faulty links: a--b, or two nodes on a line."),
 ]
@@ -381,7 +393,7 @@ _SYSTEM_WITHOUT_J = _SYSTEM - names("at_least")
 _EFFORT = names(Group.RUNNING, Group.SAMPLING)
 _INDEPENDENT_FAULTS = names(Group.FAULTS) - names("fault_count")
 _LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.element == "link")
-_FAULT_LISTS = names("faults", "link_faults", "encoding")
+_FAULT_LISTS = names("faults", "link_faults", "state_columns", "up", "encoding")
 _NO_ROWS = ("table", "json")
 
 _COMMANDS = [

@@ -11,6 +11,7 @@ import numpy as np
 
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
+from subrel.io.node_states.hints import StateHints
 from subrel.io.tables.cells import label_of
 from subrel.io.text import STANDARD_INPUT, PathLike, read_text, shown
 from subrel.networks.topology import Link, Node, Topology
@@ -47,25 +48,24 @@ def _table(given: PathLike, place: str, topology: Topology, encoding: str | None
 
 
 def _in_text(
-    topology: Topology, given: PathLike, place: str, encoding: str | None
+    topology: Topology, given: PathLike, place: str, encoding: str | None, hints: StateHints | None
 ) -> tuple[list[Node], list[Link]]:
     """The faults in typed text, in a scheduler's listing, or in any other file."""
-    from subrel.io.node_states import fault_list, scheduler
-    from subrel.io.tables import reading
+    from subrel.io.node_states import fault_list, recognition
 
-    if not _is_file(given):
-        return fault_list.faults(_table(given, place, topology, encoding), topology)
-    text = read_text(given, encoding)
-    name = shown(given)
-    if (down := scheduler.faults(text, name, topology)) is not None:
-        return down, []
-    return fault_list.faults(reading.of_text(text, name), topology)
+    if _is_file(given):
+        faults = recognition.read(read_text(given, encoding), shown(given), topology, hints)
+    else:
+        faults = fault_list.read(_table(given, place, topology, encoding), topology)
+    return faults.nodes, faults.links
 
 
 def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]:
     """The keys of a dictionary that have failed. Its values are read as a column headed fault."""
-    from subrel.io import states
+    from subrel.io.node_states.state_columns import row_states
     from subrel.io.tables import table
+    from subrel.io.tables.account import Account
+    from subrel.io.tables.heading import Headed
 
     keys = [objects.native(key) for key, _ in pairs]
     values = [objects.native(value) for _, value in pairs]
@@ -78,11 +78,13 @@ def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]
     if not any(all(isinstance(value, kind) for value in values) for kind in (bool, str)):
         raise InputError(f"{place}: the values could mean up or down", _GIVE_TRUTH)
     rows = ([label_of(key), str(value)] for key, value in zip(keys, values, strict=True))
+    body = table.of_items(place, rows)
+    account = Account(Headed(body, table.Row(0, ["node", "fault"]), body), [0])
     try:
-        down = states.down_rows(table.of_items(place, rows), table.Row(0, ["node", "fault"]), [0])
+        verdict = row_states(account, [0])
     except InputError as error:
         raise error.advising(_GIVE_TRUTH) from None
-    return [keys[row.line - 1] for row in down]
+    return [key for key, is_up in zip(keys, verdict.is_up, strict=True) if not is_up]
 
 
 def _listed(given: object, place: str) -> list[object]:
@@ -107,7 +109,7 @@ def _mask_error(given: object, place: str, selection: str) -> InputError:
 
 def _is_node_mask(topology: Topology, given: object, items: list[object]) -> bool:
     """Whether the `items` of `given` mark nodes with truth values, or with 0 and 1."""
-    from subrel.io.node_states.fault_list import marks_every_node
+    from subrel.io.node_states.faults import marks_every_node
 
     scalars = objects.flattened(items)
     if any(isinstance(scalar, bool) and not topology.parse(str(scalar)) for scalar in scalars):
@@ -135,13 +137,20 @@ def _is_nonzero_result(topology: Topology, given: object) -> bool:
 
 
 def nodes_and_links(
-    topology: Topology, given: object, place: str, encoding: str | None
+    topology: Topology,
+    given: object,
+    place: str,
+    encoding: str | None,
+    hints: StateHints | None = None,
 ) -> tuple[list[Node], list[Link]]:
-    """The nodes and links that a file, typed text or a collection names. Errors name `place`."""
-    from subrel.io.node_states.fault_list import add_fault
+    """The nodes and links that a file, typed text or a collection names.
+
+    Errors name `place`. `hints` is None where the user can give none.
+    """
+    from subrel.io.node_states.faults import FaultSet
 
     if isinstance(given, str | os.PathLike):
-        return _in_text(topology, given, place, encoding)
+        return _in_text(topology, given, place, encoding, hints)
     items = _listed(given, place)
     if _is_node_mask(topology, given, items):
         raise _mask_error(given, place, _SELECT_NODES)
@@ -150,12 +159,11 @@ def nodes_and_links(
             f"{place}: each array in this tuple could be a node, or an axis as from numpy.nonzero",
             f"put nodes in a list, or name what a mask marks, as in {_SELECT_NODES}",
         )
-    nodes: list[Node] = []
-    links: list[Link] = []
+    faults = FaultSet()
     with objects.blaming(place):
         for item in items:
-            add_fault(topology, objects.label(topology, item), (nodes, links))
-    return nodes, links
+            faults.add(topology, objects.label(topology, item))
+    return faults.nodes, faults.links
 
 
 def _link(topology: Topology, item: object) -> Link:
@@ -173,7 +181,7 @@ def _links(topology: Topology, given: object, encoding: str | None) -> list[Link
 
     place = option("link_faults")
     if isinstance(given, str | os.PathLike):
-        return fault_list.link_faults(_table(given, place, topology, encoding), topology)
+        return fault_list.read_links(_table(given, place, topology, encoding), topology)
     items = _listed(given, place)
     if len(items) == topology.link_count > 0 and _are_marks(items):
         raise _mask_error(given, place, "numpy.compress(mask, network.links, axis=0)")
@@ -182,13 +190,23 @@ def _links(topology: Topology, given: object, encoding: str | None) -> list[Link
 
 
 def read_faults(
-    topology: Topology, faults: Faults, link_faults: Faults, encoding: str | None
+    topology: Topology,
+    faults: Faults,
+    link_faults: Faults,
+    encoding: str | None,
+    hints: StateHints | None = None,
 ) -> tuple[list[Node], list[Link] | None]:
     """The faulty nodes and links. The links are None if nothing says that links can fail."""
+    hints = hints or StateHints()
+    if hints and not (isinstance(faults, str | os.PathLike) and _is_file(faults)):
+        raise InputError(
+            f"{hints.mention} describes a file, and {option('faults')} names none",
+            "check the path, or leave it out",
+        )
     nodes: list[Node] = []
     links: list[Link] = []
     if faults is not None:
-        nodes, links = nodes_and_links(topology, faults, option("faults"), encoding)
+        nodes, links = nodes_and_links(topology, faults, option("faults"), encoding, hints)
     if link_faults is not None:
         return nodes, links + _links(topology, link_faults, encoding)
     return nodes, links or None

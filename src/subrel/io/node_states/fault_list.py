@@ -1,179 +1,239 @@
-"""Lists of faulty nodes and links."""
+"""Lists and tables of faulty nodes and links, whoever wrote them."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, replace
+from itertools import compress
 
-from subrel.errors import InputError, option, quote
-from subrel.io import states
-from subrel.io.graphs.endpoint_columns import find_ends
-from subrel.io.graphs.link_headers import end_columns
-from subrel.io.labels import at, find, find_joined, is_hosts, listing, nodes_in, picked
-from subrel.io.notes import counted, tell
-from subrel.io.tables import headers
-from subrel.io.tables.cells import is_number, value_of, whole_number
+from subrel.errors import InputError, option
+from subrel.io import labels, states
+from subrel.io.labels import at, find, find_joined, picked
+from subrel.io.node_states import link_list
+from subrel.io.node_states.faults import (
+    FaultSet,
+    check_unheaded,
+    is_fault,
+    remarks_on_columns,
+    tell_faults,
+)
+from subrel.io.node_states.hints import StateHints
+from subrel.io.node_states.listing import StateListing, count_column, down_nodes, entries_of_table
+from subrel.io.node_states.state_columns import HARMLESS, RowStates, row_states
+from subrel.io.notes import heading_remark
+from subrel.io.states import State
+from subrel.io.tables import headers, heading
+from subrel.io.tables.account import Account
+from subrel.io.tables.cells import is_number, scheme
 from subrel.io.tables.columns import Column
-from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
-from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.heading import Headed
 from subrel.io.tables.table import Row, Table
-from subrel.networks.family import Family
-from subrel.networks.topology import Link, Node, Topology
+from subrel.model import hostlist
+from subrel.networks.graph import Graph
+from subrel.networks.topology import Link, Topology
 
-Found = tuple[list[Node], list[Link]]
-
-
-def _known(topology: Topology, cell: str) -> bool:
-    return bool(find(topology, cell) or topology.split_link(cell) or is_hosts(topology, cell))
-
-
-def add_fault(topology: Topology, text: str, found: Found) -> None:
-    """Add the node, or else the link, or else the nodes of the host list that `text` names."""
-    if node := find(topology, text):
-        found[0].append(node)
-    elif ends := topology.split_link(text) or (text.count("--") == 1 and text.split("--")):
-        found[1].append(topology.link(*ends))
-    else:
-        found[0].extend(nodes_in(topology, text))
+_GENERAL_WAY = (
+    f"if this is a table of states, add {option('state_columns', 'NODE,STATE')} with its headers "
+    f"or numbers, and {option('up')} with the states that count as up"
+)
 
 
-def _add_row(table: Table, topology: Topology, cells: list[str], found: Found) -> None:
-    """A row holds a fault in each cell, or one node in all its cells, or several in one cell."""
-    whole = find_joined(topology, table, cells) if len(cells) > 1 else None
-    if (
-        whole
-        and isinstance(topology, Family)
-        and all(len(cell) == topology.length for cell in cells)
-    ):
-        whole = None if all(find(topology, cell) for cell in cells) else whole  # 00,01 is two nodes
-    if whole and all(_known(topology, cell) for cell in cells):
-        raise InputError(f"{quote(' '.join(cells))} could be one node or several", "use quotes")
-    if whole:
-        found[0].append(whole)
-        return
-    for cell in cells:
-        parts = [cell] if _known(topology, cell) else re.split(r"[\s,;]+", cell)
-        for part in parts if any(find(topology, x) for x in parts) and "[" not in cell else [cell]:
-            add_fault(topology, part, found)
+@dataclass(frozen=True)
+class _Layout:
+    """Where a table has its faults.
+
+    Attributes:
+        elements: The columns that name a row's node or link. With none, every cell names one.
+        chosen: The columns of states, if the user has picked them.
+    """
+
+    headed: Headed
+    elements: list[int]
+    chosen: list[int] | None = None
 
 
-def _tell(table: Table, body: Table, topology: Topology, found: Found, *remarks: str) -> None:
-    nodes, links = found
-    kinds = {"faulty node": len(set(nodes)), "faulty link": len(set(links))}
-    sizes = ", ".join(counted(count, kind) for kind, count in kinds.items() if count)
-    first = "--".join(map(topology.label, nodes[:1] or links[0][:2])) if sizes else None
-    tell(table, body, "a list of faults", sizes or "no fault", first, *remarks)
+def _layout_by_choice(table: Table, topology: Topology, hints: StateHints) -> _Layout:
+    """The columns that the user picks. If they go by numbers, the header is still to be found."""
+    labels.check_hosts(table)
+    header, columns = heading.choose_columns(table, hints.state_columns, "state_columns")
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{option('state_columns')} names a column twice", "name each once")
+    node, *chosen = columns
+    if header is not None:
+        return _Layout(heading.under(table, header), [node], chosen)
+
+    def begins_with_title(rest: Table) -> bool:
+        row = rest.row(0)
+        if any(is_fault(topology, cell) for cell in row.filled if not is_number(cell)):
+            return False
+        if is_fault(topology, row.cell(node)):
+            return False
+        # A node that the network lacks has a number in its name, or a state like other rows.
+        is_numbered = any(map(str.isdigit, row.cell(node))) and len(row.cells) == rest.width
+        has_state = any(row.cell(x) and Column(rest[1:], x).holds(row.cell(x)) for x in chosen)
+        return not is_numbered and not has_state
+
+    count = heading.count_titles(table, begins_with_title)
+    return _Layout(heading.under(table, table.row(count - 1) if count else None), [node], chosen)
 
 
-def _up_remark(body: Table, down: list[Row]) -> list[str]:
-    up = len(body) - len(down)
-    return [f"left out {counted(up, 'row')} marked as up"] if up else []
+def _looks_like(cell: str, label: str) -> bool:
+    """Whether a cell is formed like a node's label, as n9 is like n1."""
+    return scheme(cell) == scheme(label) and scheme(cell) != cell and not is_number(cell)
 
 
-def marks_every_node(topology: Topology, cells: list[str]) -> bool:
-    """Whether the cells could be a 0 or 1 for each node. Of two nodes, they are the labels."""
-    if not len(cells) == topology.node_count > 2:
-        return False
-    return all(value_of(cell) in (0, 1) for cell in cells)
-
-
-def _check_unheaded(table: Table, body: Table, topology: Topology) -> None:
-    """Refuse a list of what works, and a 0 or 1 for every node."""
-    for title in table[: len(table) - len(body)].rows[-1:]:
-        if states.is_up(str(title)) or (table.delimiter and any(map(states.is_up, title.cells))):
-            raise table.error(title, "this heads what works", "list only what has failed")
-    for part in (body, body[-1:]):
-        is_marked = marks_every_node(topology, part.words.of(part.filled()[1]))
-        if is_marked and not (body.width > 1 and find_joined(topology, body, body.row(0).filled)):
-            raise table.error(part.row(0), "this marks every node 0 or 1", "name the faults")
-
-
-def _unheaded_column(body: Table, topology: Topology) -> list[int] | None:
-    """The first column, if the others only describe its faults. None if every cell is a fault."""
+def _unheaded_columns(body: Table, topology: Topology, hints: StateHints) -> list[int]:
+    """The first column, if the others only describe its faults. Else every cell is a fault."""
     rows = body.rows
     if not rows or not body.place or min(len(row.filled) for row in rows) < 2:
-        return None
+        return []
     is_marked = len(rows) > 2 and Column(body, 0).is_unique and Column(body, 1).is_among(0, 1)
     if is_marked and body.width == 2 and not find_joined(topology, body, rows[0].cells):
+        if hints.up:
+            return [0]
         problem = "the second column could hold nodes or states"
         raise body.error(rows[0], problem, "give one fault a line, or a header like node,failed")
-    known = [[_known(topology, cell) for cell in row.filled] for row in rows]
-    is_described = len(rows) > 1 or states.is_up(rows[0].filled[1]) is not None
-    if is_described and all(first and not any(others) for first, *others in known):
-        return [rows[0].cells.index(rows[0].filled[0])]
-    return None
+    if len(rows) == 1 and not hints.up and states.state_of(rows[0].filled[1]) is State.UNKNOWN:
+        return []
+    if not any(is_fault(topology, row.filled[0]) for row in rows):
+        return []
+    for first, *others in (row.filled for row in rows):
+        if any(is_fault(topology, cell) or _looks_like(cell, first) for cell in others):
+            return []
+    return [rows[0].cells.index(rows[0].filled[0])]
 
 
-def _is_headed_as_links(table: Table, topology: Topology) -> bool:
-    for row in filter(None, [*table[:MOST_TITLE_ROWS].rows, commented_header(table)]):
-        columns = end_columns(row.cells)
-        if columns and not any(_known(topology, cell) for cell in row.filled):
-            lines_up = not table.is_comment(row) or len(row.cells) == table.width
-            has_nodes = all(find(topology, table.row(-1).cell(column)) for column in columns)
-            return lines_up and (has_nodes or not headers.find_columns(row, headers.NODES))
-    return False
-
-
-def faults(table: Table, topology: Topology) -> Found:
-    """The faulty nodes and links that a list names. A row whose state is up names none."""
-    if _is_headed_as_links(table, topology):
-        return [], _pairs(table, topology)
-
+def _layout_by_evidence(table: Table, topology: Topology, hints: StateHints) -> _Layout:
     def is_data(row: Row) -> object:
         if headers.is_default_header(row) and not row.cells[0] and table.column(0)[1:].all():
             return False
         cells = [row.filled[0], *(cell for cell in row.filled if not is_number(cell))]
-        return any(_known(topology, c) for c in cells) or find_joined(topology, table, row.filled)
+        names_faults = any(is_fault(topology, cell) for cell in cells)
+        return names_faults or find_joined(topology, table, row.filled)
 
-    listed = listing(table, topology, is_data)
-    body, header = listed.body, listed.header if listed.columns else None
-    if not header:
-        _check_unheaded(table, body, topology)
-    columns = listed.columns or _unheaded_column(body, topology)
-    rows = states.down_rows(body, header, columns) if columns else body.rows
-    found: Found = ([], [])
-    for row in rows:
-        with at(table, row):
-            if header and len(row.cells) > len(header.cells):
-                raise InputError("this has more cells than the header", "give one fault a line")
-            _add_row(table, topology, picked(row, columns) if columns else row.filled, found)
-    remarks = _up_remark(body, rows)
-    if columns and body.width > len(columns):
-        remarks.insert(0, f"they are in column {','.join(str(i + 1) for i in columns)}")
-    _tell(table, body, topology, found, *remarks)
-    return found
+    rows = labels.listing(table, topology, is_data)
+    if rows.columns:
+        return _Layout(rows.headed, rows.columns)
+    headed = replace(rows.headed, header=None)
+    check_unheaded(headed, topology)
+    return _Layout(headed, _unheaded_columns(headed.body, topology, hints))
 
 
-def _pairs(table: Table, topology: Topology) -> list[Link]:
-    """The links in a table with their two ends in each row."""
-    ends, links = find_ends(table, FormatHints(), lambda cell: find(topology, cell)), []
-    body, header = ends.body, ends.header
-    if ends.may_be_headed:
-        problem = f"{quote(body.row(0))} is no link and no known header"
-        raise body.error(body.row(0), problem, "head the two columns source,target")
-    if not ends.named:
-        _check_unheaded(table, body, topology)
-    rows = states.down_rows(body, header, ends.columns)
-    for row in rows:
-        with at(table, row):
-            extras = [cell for cell in row.cells[max(*ends.columns, ends.headed - 1) + 1 :] if cell]
-            is_weight = len(extras) == 1 and is_number(extras[0]) and not body.is_ragged
-            if extras and not is_weight and all(find(topology, cell) for cell in extras):
-                raise InputError("this lists more than two nodes", "give one link a line")
-            cells = picked(row, ends.columns)
-            first, second = (c if topology.parse(c) else whole_number(c) or c for c in cells)
-            links.append(topology.link(first, second))
-    _tell(table, body, topology, ([], links), *_up_remark(body, rows))
-    return links
+def _listed_share(layout: _Layout, topology: Topology) -> float:
+    """The share of the network's nodes that the rows name."""
+    if len(layout.elements) > 1:
+        return len(layout.headed.body) / topology.node_count
+    count = 0
+    for cell in set(layout.headed.cells(layout.elements[0])):
+        if find(topology, cell):
+            count += 1
+        elif labels.is_hosts(topology, cell):
+            count += sum(bool(topology.parse(name)) for name in hostlist.expand(cell))
+    return count / topology.node_count
 
 
-def link_faults(table: Table, topology: Topology) -> list[Link]:
+def _is_from_a_scheduler(
+    layout: _Layout, verdict: RowStates, topology: Topology, hints: StateHints
+) -> bool:
+    """Whether a command printed these states. In a typed table, an unknown node is a mistake."""
+    if not verdict.columns or len(layout.elements) > 1 or not isinstance(topology, Graph):
+        return False
+    cells = set(layout.headed.cells(layout.elements[0]))
+    if not all(re.fullmatch(r"[\w.,\[\]-]*", cell) and "--" not in cell for cell in cells):
+        return False
+    if any(is_number(cell) or topology.split_link(cell) for cell in cells):
+        return False
+    header = layout.headed.header
+    is_printout = header is not None and str(header).isupper() and len(header.cells) > 2
+    return bool(hints) or is_printout or (header is not None and header.line == 0)
+
+
+def _as_listing(
+    layout: _Layout, account: Account, verdict: RowStates, topology: Topology
+) -> FaultSet:
+    headed = layout.headed
+    (node,) = layout.elements
+    if (counts := count_column(headed, node)) is not None:
+        account.use(counts)
+    advice = f"check the first column of {option('state_columns')}, or print whole lists of nodes"
+    entries = entries_of_table(headed, node, verdict, topology, advice)
+    remarks = [f"the states are in column {', '.join(map(account.title, verdict.columns))}"]
+    remarks += heading_remark(headed.whole, headed.body) if headed.whole.lines[0] else []
+    remarks += account.close(HARMLESS, f"name any that holds states in {option('state_columns')}")
+    listing = StateListing(headed.body.name, "a table of states", entries, remarks)
+    return FaultSet(down_nodes(listing, topology))
+
+
+def _in_every_cell(headed: Headed, topology: Topology, hints: StateHints | None) -> FaultSet:
+    body = headed.body
+    if hints and len(body):
+        problem = f"it is not clear which column holds the states that {option('up')} names"
+        advice = f"add {option('state_columns', 'NODE,STATE')} with their headers or numbers"
+        raise Account(headed).refusal(problem, advice)
+    faults = FaultSet()
+    try:
+        for row in body.rows:
+            with at(body, row):
+                faults.add_row(topology, body, row.filled)
+    except InputError as error:
+        is_table = hints is not None and body.place and body.width > 1
+        if is_table and any(map(str.isalpha, body.words.texts)):
+            columns = Account(replace(headed, body=headed.whole)).overview()
+            raise error.reworded(after=f". {columns}").adding_advice(_GENERAL_WAY) from None
+        raise
+    tell_faults(headed, topology, faults)
+    return faults
+
+
+def read(table: Table, topology: Topology, hints: StateHints | None = None) -> FaultSet:
+    """The faulty nodes and links that a table names. A row whose state is up names none.
+
+    `hints` is None where the user can give none.
+    """
+    told = hints or StateHints()
+    if not len(table):
+        layout = _Layout(heading.under(table, None), [])
+    elif told.state_columns:
+        layout = _layout_by_choice(table, topology, told)
+    elif not told and link_list.is_headed_as_links(table, topology):
+        return FaultSet(links=link_list.read(table, topology))
+    else:
+        layout = _layout_by_evidence(table, topology, told)
+    headed = layout.headed
+    if not layout.elements:
+        return _in_every_cell(headed, topology, hints)
+
+    body = headed.body
+    if headed.header and (too_wide := body.widths > len(headed.header.cells)).any():
+        problem = "this has more cells than the header"
+        raise body.error(body.row(too_wide.argmax()), problem, "give one fault a line")
+    account = Account(headed, layout.elements)
+    share = _listed_share(layout, topology) if account.unused else 0
+    verdict = row_states(account, layout.elements, hints, layout.chosen, share)
+    if _is_from_a_scheduler(layout, verdict, topology, told):
+        return _as_listing(layout, account, verdict, topology)
+
+    faults = FaultSet()
+    for row in compress(body.rows, ~verdict.is_up):
+        with at(body, row):
+            faults.add_row(topology, body, picked(row, layout.elements))
+    remarks = []
+    if body.width > len(layout.elements):
+        remarks.append(f"they are in column {','.join(str(x + 1) for x in layout.elements)}")
+    advice = None if hints is None else f"name any that holds states in {option('state_columns')}"
+    remarks += remarks_on_columns(account, verdict, advice)
+    tell_faults(headed, topology, faults, *remarks)
+    return faults
+
+
+def read_links(table: Table, topology: Topology) -> list[Link]:
     """The faulty links that a list names, as ``a--b`` or as two cells of a row."""
     firsts = (row.filled[0] for row in table.rows)
     if not any(topology.split_link(cell) and not find(topology, cell) for cell in firsts):
-        return _pairs(table, topology)
-    nodes, links = faults(table, topology)
-    if nodes:
+        return link_list.read(table, topology)
+    faults = read(table, topology)
+    if faults.nodes:
         raise InputError(
             f"{table.name} mixes links and nodes", f"give such a list to {option('faults')}"
         )
-    return links
+    return faults.links

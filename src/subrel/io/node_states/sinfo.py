@@ -1,108 +1,248 @@
-"""The states of nodes in what Slurm prints: the layouts of sinfo, and three forms of JSON."""
+"""The states of nodes in what Slurm prints: sinfo, scontrol show nodes, and three forms of JSON."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
-from subrel.errors import InputError, quote
-from subrel.io import slurm_table, states
+import numpy as np
+
+from subrel.errors import InputError, note, option, quote
+from subrel.io import states
 from subrel.io.documents import dig, listed
-from subrel.io.slurm_table import SlurmTable
+from subrel.io.node_states.hints import StateHints
+from subrel.io.node_states.listing import Entry, StateListing, entries_of_table
+from subrel.io.node_states.state_columns import HARMLESS, Judge, meaning_by_hints
+from subrel.io.notes import counted
+from subrel.io.states import State
+from subrel.io.tables import headers, heading, printed
+from subrel.io.tables.account import Account
+from subrel.io.tables.heading import Headed
 from subrel.io.tables.lines import unix_lines
+from subrel.io.tables.table import Row, Table
 from subrel.model import hostlist
+from subrel.networks.topology import Topology
 
-State = tuple[str, str, bool]  # a node, its state as printed, and whether it is up
-
-_ADVICE = "give the output of sinfo -a -h -N -o '%N %T'"
-_NODES = ("NODELIST", "HOSTNAMES")
-_REASON_ROW = re.compile(r".* (?:\d{4}-\d\d-\d\dT[\d:]{8}|Unknown) ++\S++")
-
-
-def table(text: str, name: str) -> SlurmTable | None:
-    """The table in a text, if sinfo printed it, with its header or without."""
-    found = slurm_table.find(text, name, *_NODES, "NODELIST(REASON)")
-    if found and found.column("STATE", "STATECOMPLETE", "REASON", "PARTITION", "JOBID") is not None:
-        return found
-    text = unix_lines(text)
-    lines = [line.strip() for line in text.split("\n") if line.strip()]
-    if lines and all(_REASON_ROW.fullmatch(line[:10_000]) for line in lines):
-        return SlurmTable(name, text, ["REASON", "USER", "TIMESTAMP", "NODELIST"])
-    said = set()
-    for words in (line.split() for line in lines if line[0] != "#"):
-        if len(words) != 2 or states.slurm_is_up(words[1]) is None:
-            return None
-        said.add(words[1].lower())
-    # A list of nodes that are just "down" is likelier typed, and then every name must be right.
-    return SlurmTable(name, text, ["NODELIST", "STATE"]) if said - {"down", "fail"} else None
-
-
-def _is_up(state: str) -> bool:
-    up = states.slurm_is_up(state)
-    up = states.is_up(state) if up is None and re.fullmatch(r"[^\W_]+", state) else up
-    if up is None:
-        raise InputError(f"the state {quote(state)} could mean up or down", "write idle or down")
-    return up
-
-
-def _row(cells: dict[str, str]) -> list[State]:
-    text = cells.get("NODELIST", cells.get("HOSTNAMES", ""))
-    names, count = hostlist.expand(text), cells.get("NODES", "")
-    if not names or not all(re.fullmatch(r"[\w.-]+", name) for name in names):
-        raise InputError(f"{quote(text)} is no list of nodes", _ADVICE)
-    if count.isdecimal() and count != str(len(names)):
-        raise InputError(f"{quote(text)} does not name {count} nodes, so it is cut", _ADVICE)
-    state = cells.get("STATECOMPLETE", cells.get("STATE"))
-    if state is None:  # sinfo -R lists only what is down, drained or failing
-        up = cells["REASON"] == "none" and cells.get("USER", "Unknown") == "Unknown"
-        state = "without a reason" if up else "listed with a reason"
-    else:
-        up = _is_up(state)
-    return [(name, state, up) for name in names]
+ADVICE = "give the output of sinfo -a -F -h -N -o '%N %T'"
+_WHY_UNLISTED = "sinfo hides FUTURE nodes without -F, and some partitions without -a"
+_NODE_COLUMNS = ("NODELIST", "HOSTNAMES", "NODENAME")
+_STATE_COLUMNS = ("STATECOMPLETE", "STATE")
+# The other columns of sinfo, and keys of scontrol. None has a bearing on a node's state.
+_OTHER_COLUMNS = headers.vocabulary(
+    "PARTITION AVAIL TIMELIMIT NODES REASON USER TIMESTAMP RESERVATION ACTIVE_FEATURES CPUS "
+    "AVAIL_FEATURES AVAIL_FE TMP_DISK FREE_MEM GROUPS OVERSUBSCRIBE OVERSUBS MEMORY NODE_ADDR "
+    "PRIO_TIER ROOT JOB_SIZE VERSION WEIGHT S:C:T NODES(A/I) NODES(A/I/O/T) CPUS(A/I/O/T) GRES "
+    "GRES_USED MAX_CPUS_PER_NODE PRIO_JOB_FACTOR DEFAULTTIME PREEMPT_MODE CPU_LOAD ALLOCNODES "
+    "CLUSTER SOCKETS CORES THREADS COMMENT EXTRA "
+    "ARCH CORESPERSOCKET CPUALLOC CPUEFCTV CPUTOT CPULOAD AVAILABLEFEATURES ACTIVEFEATURES "
+    "GRESDRAIN GRESUSED NODEADDR NODEHOSTNAME BCASTADDR PORT OS REALMEMORY ALLOCMEM FREEMEM BOARDS "
+    "CORESPECCOUNT CPUSPECLIST MEMSPECLIMIT THREADSPERCORE TMPDISK OWNER MCS_LABEL NEXTSTATE "
+    "PARTITIONS BOOTTIME SLURMDSTARTTIME LASTBUSYTIME RESUMEAFTERTIME CFGTRES ALLOCTRES CAPWATTS "
+    "CURRENTWATTS AVEWATTS EXTSENSORSJOULES EXTSENSORSWATTS EXTSENSORSTEMP INSTANCEID "
+    "INSTANCETYPE RESERVATIONNAME TOPOLOGY"
+)
+_AVAIL = r"(?:up|down|drain|inact(?:ive)?)"
+# What sinfo -h prints in its standard layouts: the header that it leaves out, and a line
+_LAYOUTS = {
+    # Not responding  slurm  2026-01-01T00:00:00  n[2-3]
+    "REASON USER TIMESTAMP NODELIST": r".* (?:\d{4}-\d\d-\d\dT[\d:]{8}|Unknown) ++\S++",
+    # batch*  up  1-00:00:00  3  idle  n[1,3-4]
+    "PARTITION AVAIL TIMELIMIT NODES STATE NODELIST": (
+        rf"\S++ ++{_AVAIL} ++(?:infinite|n/a|[-\d:]++) ++\d++ ++(?:(?P<state>\S++) ++\S++|n/a)"
+    ),
+    # n1  1  batch*  idle
+    "NODELIST NODES PARTITION STATE": r"\S++ ++1 ++\S++ ++(?P<state>\S++)",
+    # n1 idle
+    "NODELIST STATE": r"\S++\s++(?P<state>\S++)",
+}
 
 
-def of_table(found: SlurmTable) -> Iterator[State]:
-    """The state of each node in each row."""
-    if "JOBID" in found.header or found.column("STATE", "STATECOMPLETE", "REASON") is None:
-        raise InputError(f"{found.name} does not give the state of each node", _ADVICE)
-    rows, columns = list(found.rows()), {key: found.header.index(key) for key in found.header}
-    nodes = found.column(*_NODES) or 0
-    hostlist.check_size(cell for _, cells in rows for cell in cells[nodes : nodes + 1])
-    for line, cells in rows:
-        own = {key: cells[i].strip() for key, i in columns.items() if i < len(cells)}
-        if "n/a" in map(str.strip, cells) and own.get("NODES", "0") == "0":
-            continue  # a partition without nodes
-        try:
-            if len(cells) != len(found.header):
-                raise InputError("the cells do not line up with the header", _ADVICE)
-            yield from _row(own)
-        except InputError as error:
-            raise found.located(line, error) from None
+def _is_header(row: Row) -> bool:
+    """Whether sinfo or squeue printed this header. Flux's has NNODES, and states of its own."""
+    in_capitals = {cell.upper() for cell in row.cells}
+    has_nodes = {"NODELIST", "HOSTNAMES", "NODELIST(REASON)"}.intersection(row.cells)
+    is_slurms = in_capitals.intersection([*_STATE_COLUMNS, "REASON", "PARTITION", "JOBID"])
+    return bool(has_nodes and is_slurms) and "NNODES" not in in_capitals
 
 
-def of_json(data: object, name: str) -> list[State] | None:
-    """The state of each node. None if a value is in none of Slurm's forms."""
-    groups, nodes = dig(data, "sinfo"), dig(data, "nodes")
-    rows: list[tuple[object, list[object]]]
+def _missing_header(text: str) -> list[str] | None:
+    """The header of the layout that all lines of a text are in, if there is one."""
+    lines = [line.strip() for line in unix_lines(text).split("\n") if line.strip()]
+    for header, layout in _LAYOUTS.items():
+        may_have_comments = not header.startswith("REASON")
+        rows = [line for line in lines if not (may_have_comments and line[0] == "#")]
+        if not rows or not re.fullmatch(layout, rows[0][:100_000]):
+            continue
+        matches = [re.fullmatch(layout, row) for row in rows]
+        if not all(matches):
+            continue
+        words = {(match.groupdict().get("state") or "idle").lower() for match in matches if match}
+        # A list of nodes that are just "down" is likelier typed, and then every name must be right.
+        is_typed = header.startswith("NODELIST") and words <= {"down", "fail"}
+        if not is_typed and State.UNKNOWN not in map(states.slurm_state, words):
+            return header.split()
+    return None
+
+
+def table(text: str, name: str) -> Table | None:
+    """The table in a text, if sinfo printed it. Without a header, it gets one on line 0."""
+    try:
+        if (with_header := printed.find(text, name, _is_header)) is not None:
+            return with_header
+        header = _missing_header(text)
+        return printed.without_header(text, name, header) if header else None
+    except printed.Misfit as error:
+        raise error.advising(ADVICE) from None
+
+
+def _column(headed: Headed, *names: str) -> int | None:
+    """The first of these columns that a table has."""
+    assert headed.header is not None
+    in_capitals = [cell.upper() for cell in headed.header.cells]
+    return next((in_capitals.index(name) for name in names if name in in_capitals), None)
+
+
+def _meaning(state: str) -> State:
+    """That of Slurm's word, or else of a plain word such as "failed" in a table like sinfo's."""
+    meaning = states.slurm_state(state)
+    if meaning is State.UNKNOWN and re.fullmatch(r"[^\W_]+", state):
+        return states.state_of(state)
+    return meaning
+
+
+def _without_empty_partitions(headed: Headed) -> Headed:
+    """Such a partition has a row with no nodes, whose state is n/a."""
+    counts = _column(headed, "NODES")
+    keeps = [
+        "n/a" not in row.cells or (counts is not None and row.cell(counts) != "0")
+        for row in headed.body.rows
+    ]
+    return Headed(headed.whole, headed.header, headed.body[np.array(keeps, bool)])
+
+
+def _by_reasons(headed: Headed, entries: list[Entry]) -> list[Entry]:
+    """sinfo -R prints no state, and lists only what is down, drained or failing.
+
+    Other layouts print the reason "none" from the user "Unknown" for a node that works.
+    """
+    nodes = _column(headed, *_NODE_COLUMNS)
+    reasons = _column(headed, "REASON")
+    users = _column(headed, "USER")
+    assert nodes is not None
+    assert reasons is not None
+    with_reason = set()
+    for row in headed.body.rows:
+        if row.cell(reasons) != "none" or (users is not None and row.cell(users) != "Unknown"):
+            with_reason.update(hostlist.expand(row.cell(nodes)))
+    return [
+        Entry(node, "listed with a reason", False)
+        if node in with_reason
+        else Entry(node, "without a reason", True)
+        for node, _, _ in entries
+    ]
+
+
+def _warn_of_closed_partitions(headed: Headed, entries: list[Entry]) -> None:
+    """A node may work, and still get no job since each of its partitions is down."""
+    nodes = _column(headed, *_NODE_COLUMNS)
+    availability = _column(headed, "AVAIL")
+    if nodes is None or availability is None or set(headed.cells(availability)) <= {"up"}:
+        return
+    open_rows = (row for row in headed.body.rows if row.cell(availability) == "up")
+    offered = {node for row in open_rows for node in hostlist.expand(row.cell(nodes))}
+    shut = list(dict.fromkeys(x.node for x in entries if x.is_up and x.node not in offered))
+    if shut:
+        note(
+            f"warning: {headed.body.name}: by the column 'AVAIL', no partition that is up holds "
+            f"{counted(len(shut), 'node')} counted as up, such as {quote(shut[0])}"
+        )
+
+
+def _listing(headed: Headed, form: str, topology: Topology, hints: StateHints) -> StateListing:
+    """The nodes in a table whose headers are Slurm's."""
+    assert headed.header is not None
+    headed = _without_empty_partitions(headed)
+    nodes = _column(headed, *_NODE_COLUMNS)
+    state = _column(headed, *_STATE_COLUMNS)
+    has_states = state is not None or (_column(headed, "REASON") is not None and not hints.up)
+    if nodes is None or not has_states or _column(headed, "JOBID") is not None:
+        raise Account(headed).refusal("this does not give the state of each node", ADVICE)
+
+    known = (*_NODE_COLUMNS, *_STATE_COLUMNS, *_OTHER_COLUMNS)
+    columns = range(headed.body.width)
+    account = Account(headed, (x for x in columns if headed.header_of(x).upper() in known))
+    judge = Judge(account, [nodes], hints)
+    if state is not None:
+        judge.use(state, {cell: _meaning(cell) for cell in account.values(state)})
+    judge.check_others()
+    entries = entries_of_table(headed, nodes, judge.verdict(), topology, ADVICE)
+    if state is None:
+        entries = _by_reasons(headed, entries)
+    _warn_of_closed_partitions(headed, entries)
+    return StateListing(headed.body.name, form, entries, account.close(HARMLESS), _WHY_UNLISTED)
+
+
+def of_table(whole: Table, topology: Topology, hints: StateHints) -> StateListing:
+    """The nodes in what `table` returns."""
+    found = heading.find_header(whole, _is_header)
+    if found is None:  # the rule of dashes below the header has cut it in another way
+        raise InputError(f"{whole.name}: the cells do not line up with the header", ADVICE)
+    return _listing(found[0], "the output of sinfo", topology, hints)
+
+
+def of_settings(records: Table, topology: Topology, hints: StateHints) -> StateListing:
+    """The nodes in the records that scontrol show nodes prints."""
+    headed = heading.under(records, records.row(0))
+    # slurm.conf has such lines too, but counts CPUs under other keys, and sets State=UNKNOWN.
+    if _column(headed, "CPUS", "PROCS", "PARTITIONNAME") is not None:
+        raise InputError(f"{records.name} holds Slurm's settings, and no present states", ADVICE)
+    return _listing(headed, "the output of scontrol show nodes", topology, hints)
+
+
+def _groups_in_json(data: object) -> list[tuple[list[object], list[object]]] | None:
+    """For each node or group of nodes, its names, and its state with any flags."""
+    groups = dig(data, "sinfo")
     if isinstance(groups, list):
-        rows = [(dig(x, "nodes", "nodes"), listed(dig(x, "node", "state"))) for x in groups]
-        rows = [row for row, x in zip(rows, groups, strict=True) if dig(x, "nodes", "total") != 0]
-    elif isinstance(nodes, list) and (not nodes or any(isinstance(x, dict) for x in nodes)):
-        keys = ("state", "state_flags")
-        rows = [(dig(x, "name"), [s for key in keys for s in listed(dig(x, key))]) for x in nodes]
-    else:
+        return [
+            (listed(dig(group, "nodes", "nodes")), listed(dig(group, "node", "state")))
+            for group in groups
+            if dig(group, "nodes", "total") != 0
+        ]
+    nodes = dig(data, "nodes")
+    if isinstance(nodes, list) and (not nodes or any(isinstance(node, dict) for node in nodes)):
+        # Slurm 21.08 keeps the flags apart from the state.
+        return [
+            (listed(dig(x, "name")), listed(dig(x, "state")) + listed(dig(x, "state_flags")))
+            for x in nodes
+        ]
+    return None
+
+
+def _entries_of_group(names: list[object], flags: list[object], hints: StateHints) -> list[Entry]:
+    if not (flags and names and all(text and isinstance(text, str) for text in names)):
+        raise InputError("a name or a state is missing", ADVICE)
+    state = "+".join(map(str, flags))
+    meaning = meaning_by_hints(hints, state) if hints.up else _meaning(state)
+    if meaning is State.UNKNOWN:
+        raise InputError(
+            f"the state {quote(state)} could mean up or down",
+            f"name each state and flag that is up, as in {option('up', 'idle,mixed,...')}",
+        )
+    nodes = (node for text in names for node in hostlist.expand(str(text)))
+    return [Entry(node, state, meaning is State.UP) for node in nodes]
+
+
+def of_json(data: object, name: str, hints: StateHints) -> StateListing | None:
+    """The nodes in a value of JSON. None if that is in none of Slurm's forms."""
+    groups = _groups_in_json(data)
+    if groups is None:
         return None
     if dig(data, "errors"):
         raise InputError(f"{name} reports errors, so nodes may be missing", "ask Slurm again")
-    hostlist.check_size(str(text) for names, _ in rows for text in listed(names))
-    found = []
-    for number, (names, flags) in enumerate(rows, 1):
-        texts, state = listed(names), "+".join(map(str, flags))
+    hostlist.check_size(str(text) for names, _ in groups for text in names)
+    entries = []
+    for number, (names, flags) in enumerate(groups, 1):
         try:
-            if not (flags and texts and all(text and isinstance(text, str) for text in texts)):
-                raise InputError("a name or a state is missing", _ADVICE)
-            up = _is_up(state)
-            found += [(node, state, up) for text in texts for node in hostlist.expand(str(text))]
+            entries += _entries_of_group(names, flags, hints)
         except InputError as error:
             raise error.reworded(before=f"{name}, item {number}: ") from None
-    return found
+    return StateListing(name, "Slurm's node JSON", entries, why_unlisted=_WHY_UNLISTED)

@@ -20,8 +20,8 @@ _MOST_COLUMNS_SHOWN = 16
 _VALUES_SHOWN = 3  # of each column, where many columns are shown
 _VALUES_SHOWN_OF_ONE = 12
 _TRUTH = {
-    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "t"), True),
-    **dict.fromkeys(("0", "0.0", "false", "no", "n", "f"), False),
+    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "t", "✔", "✓"), True),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n", "f", "✗", "✘"), False),
 }
 
 
@@ -97,15 +97,19 @@ class Account:
             shown.append(f"and {len(columns) - len(shown):,} more")
         return ", ".join(shown)
 
+    def overview(self, column: int | None = None) -> str:
+        """A sentence that shows the columns and their values, the most of those of `column`."""
+        header = self.headed.header
+        width = max(self.headed.body.width, len(header.cells) if header else 0)
+        return f"The columns are {self._list(list(range(width)), column)}" if width else ""
+
     def refusal(
         self, problem: str, advice: str, column: int | None = None, row: Row | None = None
     ) -> InputError:
         """An error that also shows the columns and their values, the most of those of `column`."""
         body = self.headed.body
-        header = self.headed.header
-        width = max(body.width, len(header.cells) if header else 0)
-        if width:
-            problem += f". The columns are {self._list(list(range(width)), column)}"
+        if overview := self.overview(column):
+            problem += f". {overview}"
         if row is not None:
             return body.error(row, problem, advice)
         return InputError(f"{body.name}: {problem}", advice)

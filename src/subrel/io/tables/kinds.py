@@ -44,7 +44,7 @@ _WORDS = {
     "sockets gpu ngpus ncores ncpus gres memory mem memtot ram disk feature component asset "
     "supplier maker oem brand generation gen",
     Kind.USE: "user owner tenant project account group role partition queue reservation job njobs "
-    "load tag label team department customer pool",
+    "load tag label team department customer pool run ssusp ususp rsv",
     Kind.ADDRESS: "ip ipv4 ipv6 address addr mac url guid uuid",
     Kind.MEASURE: "weight cost price length distance bandwidth speed latency capacity size count",
     Kind.REMARK: "reason why cause comment note remark description desc detail message ticket "

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 
 from subrel.errors import InputError
 from subrel.io import sniff
@@ -30,9 +29,13 @@ def _as_printed(text: str, name: str, is_header: IsHeader) -> Table | None:
         is_bare = len(row.cells) > 1 and not any(re.search('[,;"]', cell) for cell in row.cells)
         return is_bare and is_header(row)
 
-    with suppress(printed.Misfit):
-        return printed.find(text, name, is_bare_header)
-    return None
+    try:
+        table = printed.find(text, name, is_bare_header)
+    except printed.Misfit:
+        return None
+    if table and any(cell.endswith((",", ";")) for cell in table.words.of(table.column(0))):
+        return None  # only a title stands above such rows as "n1, down"
+    return table
 
 
 def of_text(text: str, name: str, is_header: IsHeader | None = None) -> Table:
