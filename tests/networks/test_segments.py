@@ -205,6 +205,11 @@ def test_the_bound_on_a_placement_across_blocks(cluster, seed):
         assert result.count <= machine.counter(size, 1)(machine.nodes) <= result.upper
 
 
+def test_the_largest_segment_may_have_a_listed_size(cluster):
+    network = cluster(Blocks([2, 2, 0, 0, 1], [2, 4, 8]))  # the fifth node is in another block of 8
+    assert network.subnetworks(segment=1).search(largest=True).subnetwork_nodes == 4
+
+
 def test_the_largest_segment_on_many_blocks(cli, write):
     write(Blocks([18] * 300, [18]).text, "t.conf")
     faults = names(range(0, 40 * 18, 18))
