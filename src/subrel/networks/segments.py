@@ -19,6 +19,7 @@ from subrel.networks import block_rule
 from subrel.networks.block_rule import Zone
 from subrel.networks.cluster import Cluster, shared_node, widest
 from subrel.networks.copies import ListedSubnetworks, Subnetworks, check_listing
+from subrel.networks.wiring import UnclearRacks
 
 _NOTATION = "a subnetwork is named by a host list"
 _TOP_SWITCH = "top switch"
@@ -263,7 +264,13 @@ def copies_of(cluster: Cluster, size: int, level: str | None, segment: bool) -> 
             f"add {option('segment', size)} for one rack, {option('segment', 1)} for any nodes, "
             "or a size between",
         )
-    in_racks = _in_one(cluster, cluster.racks(None).values(), size, f"{what} in one rack", "rack")
+    try:
+        racks: Iterable[Sequence[int]] = cluster.racks(None).values()
+    except UnclearRacks:
+        if size > 1:
+            raise
+        racks = [range(cluster.node_count)]  # a single node fits, whichever the racks are
+    in_racks = _in_one(cluster, racks, size, f"{what} in one rack", "rack")
     if rule == "tree" and len(cluster.top_switches) > 1:
         in_racks.fabrics = cluster.top_switches
     return in_racks

@@ -6,7 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from subrel.errors import InputError
+
 Groups: TypeAlias = Mapping[str, Sequence[int]]  # nodes, by the name of what holds them
+
+
+class UnclearRacks(InputError):
+    """A file lists the nodes of a cluster, but leaves open which of them share a rack."""
 
 
 @dataclass(frozen=True, kw_only=True)
