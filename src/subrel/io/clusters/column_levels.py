@@ -42,12 +42,12 @@ class ColumnLevels(Levels):
 
     @cached_property
     def _places(self) -> dict[str, Place]:
-        """The columns that are named as places. A "row" that numbers the table's rows is none."""
+        """The columns named as places, but for a "row" or "location" of each node alone."""
         places = {level: place for level in self._outward if (place := place_of(level))}
         return {
             level: place
             for level, place in places.items()
-            if place <= Place.SWITCH or len(places) == 1 or not self.is_unique(level)
+            if place not in (Place.BLOCK, Place.ROOM) or not self.is_unique(level)
         }
 
     @cached_property
@@ -130,19 +130,27 @@ class ColumnLevels(Levels):
             level
             for level in cutting
             if level in self._between(place) and self._follows_node(place)
+            if not self._tells_nodes_apart(level, place)
             if self._is_numbered(level) or (self.divides(level, place) and not self._is_inventory)
         ]
+
+    def _tells_nodes_apart(self, other: str, *path: str) -> bool:
+        """Whether `other` would leave each node alone, as its height in the rack would."""
+        return len(self.domains([other, *path])) == len(self.labels)
 
     def _is_numbered(self, level: str) -> bool:
         return are_numbered(self.names(level))
 
     def _is_narrowest(self, level: str, place: str | None) -> bool:
         """Whether the table begins its levels with the unknown column `level`, below `place`."""
-        if not self._is_numbered(level):
-            # The 8, 8, 16 below MAX in a scheduler's listing are counts.
-            could_count = self._is_inventory and all(map(str.isdigit, self.names(level)))
-            if could_count or not self._follows_node(level):
+        # The numbers below MAX or RUN in a scheduler's listing are counts.
+        if self._is_inventory and all(map(str.isdigit, self.names(level))):
+            is_one_of_many = len(self._unknown) > 1 and not self._follows_node(level)
+            counts_from_0 = sorted(self.names(level)) == ["0", "1"]
+            if is_one_of_many or not (self._is_numbered(level) or counts_from_0):
                 return False
+        if not self._is_numbered(level) and not self._follows_node(level):
+            return False
         beyond = self._beyond(level)
         if place is not None:
             if self._places[place] <= Place.SWITCH:
@@ -189,12 +197,20 @@ class ColumnLevels(Levels):
             return False
         if level not in self._places:
             return True
+        if self._tells_nodes_apart(other, level):
+            return False
         return self._follows_node(other) and (self._is_numbered(other) or not self._is_inventory)
+
+    def _lies_within(self, other: str, level: str) -> bool:
+        """Whether the cells show that `other` is the narrower, whatever the headers suggest."""
+        if self._places.get(level) is Place.RACK and self._holds(other, level):
+            return False  # R1 in two sites is two racks, even if each site has only that one
+        return len(self.names(level)) > 1 and self.divides(other, level)
 
     def wider(self, level: str) -> Sequence[str]:
         if level in self._descriptions:
             return []
-        others = [x for x in self._outward if x != level and not self.divides(x, level)]
+        others = [x for x in self._outward if x != level and not self._lies_within(x, level)]
         holders = [other for other in others if self._holds(other, level)]
         holders.sort(key=self._places.__getitem__)
         for other in others:
@@ -203,7 +219,7 @@ class ColumnLevels(Levels):
                 continue
             if other in holders:
                 # A "location" such as U1, U2, U1, U2 would leave each node alone in its rack.
-                if len(self.domains([other, *path])) == len(self.labels):
+                if self._tells_nodes_apart(other, *path):
                     raise self._one_rack_or_several(other, path)
             elif other in self._unknown and self._starts_anew(level, other):
                 holders.append(other)
@@ -214,7 +230,8 @@ class ColumnLevels(Levels):
     # What the user is told
 
     def _refusal(self, problem: str, advice: str) -> InputError:
-        return Account(self.headed).refusal(problem, advice)
+        error = Account(self.headed).refusal(problem, advice)
+        return self.unclear(error, [*self._places, *self._unknown])
 
     def _one_rack_or_several(self, other: str, path: Sequence[str]) -> InputError:
         return self._refusal(

@@ -28,6 +28,7 @@ from subrel.networks.topology import Node, Topology
 _HEADERS = headers.vocabulary("domain domains failuredomain faultdomain domainname domainid")
 # These words describe a node in other tables. Here they may well name what takes it down.
 _CAUSES = headers.vocabulary("name label component cause host server device socket")
+_SHARED = re.compile("domain|psu|pdu|powersupply|feed|cooling|ccf|srlg")  # plainly a common cause
 _HARMLESS = (
     Kind.NUMBERING
     | Kind.NAME
@@ -107,7 +108,7 @@ def _domain_column(account: Account) -> int:
         )
     (column,) = columns
     header = header_of(column)
-    if "domain" not in headers.key(header) and not place_of(header):
+    if not place_of(header) and not _SHARED.search(headers.key(header)):
         note(
             f"warning: {account.headed.body.name}: the nodes with one value in the column "
             f"{account.described(column, 3)} are taken to fail together; "

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 
 from subrel.io import states
+from subrel.io.clusters.places import nouns_of
 from subrel.io.tables import headers
 from subrel.io.tables.account import truth_of
 from subrel.io.tables.cells import scheme
@@ -16,7 +17,7 @@ _QUANTITY = re.compile(
     | [-+]?[\d.]+e-\d+ | -\d+                       # 1e-4, -1
     | (?:[\d.]+\ ?(?:[smhdy%]|days?|years?|[kKMGT]i?B?|k?W))+   # 3d4h, 64Gi, 700 W
     | \d{4}-\d\d-\d\d.* | \d+/\d+/\d{4}.*           # 2026-01-31, 1/31/2026
-    | v\d+\.\d+.*                                   # v1.31.2
+    | v\d+\.\d+.* | \d+\.\d+\.\d+-.*               # v1.31.2, 6.8.0-generic
     """,
     re.VERBOSE,
 )
@@ -28,8 +29,11 @@ _OPEN_NOUNS = ("group", "bay")
 def describes_nodes(header: str) -> bool:
     """Whether a header names something that a node has, such as a vendor, an age or a state."""
     kind = kind_of(header)
-    if kind is Kind.PLACE or headers.key(header).endswith(_OPEN_NOUNS):
+    if kind is Kind.PLACE:
         return False
+    nouns = nouns_of(header)
+    if nouns and nouns[-1] in _OPEN_NOUNS:  # the word before decides, as in "tenant group"
+        return kind_of(" ".join(nouns[:-1])) in (Kind.USE, Kind.EQUIPMENT)
     if kind is not None or headers.noun(header) in headers.NODES:
         return True
     return states.is_up(header) is not None  # as "drain" above yes and no

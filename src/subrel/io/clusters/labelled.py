@@ -14,6 +14,7 @@ from subrel.io.clusters.levels import Levels
 from subrel.io.clusters.places import Place, place_of
 from subrel.io.documents import dig, listed
 from subrel.io.notes import counted, some, summary
+from subrel.io.tables.kinds import Kind, kind_of
 from subrel.networks.wiring import ClusterSpec
 
 _PLACE = "place"
@@ -55,6 +56,16 @@ def _last_part(label: str) -> str:
     return label.rpartition("/")[2]
 
 
+def _could_be_place(label: str) -> bool:
+    """Whether the name of a label leaves open that it says where a node is."""
+    if _NO_PLACE.fullmatch(label[:320]):
+        return False
+    name = _last_part(label)
+    # Several nodes that share an id or an address, as in fabric-uuid, share some hardware.
+    is_identifier = kind_of(name) in (Kind.NUMBERING, Kind.NAME, Kind.ADDRESS)
+    return is_identifier or place_of(name) is not None or not describes_nodes(name)
+
+
 @dataclass(frozen=True)
 class _LabelLevels(Levels):
     """Levels that are labels. `ranks` has the well-known ones, narrowest first, as in `_KNOWN`."""
@@ -66,8 +77,7 @@ class _LabelLevels(Levels):
         return [
             label
             for label in self.values
-            if label not in self.ranks and not _NO_PLACE.fullmatch(label[:320])
-            if place_of(_last_part(label)) or not describes_nodes(_last_part(label))
+            if label not in self.ranks and _could_be_place(label)
             if could_name_groups(self.names(label)) and not self.is_unique(label)
             if self.cuts(label, *path)
         ]
@@ -84,11 +94,12 @@ class _LabelLevels(Levels):
             return lowest
         shown = [f"{quote(label)} ({some(self.names(label)[:3])})" for label in rivals[:8]]
         choices = [option("level", label) for label in [*rivals[:8], lowest]]
-        raise InputError(
+        error = InputError(
             f"{self.name}: the lowest well-known label is {quote(lowest)}, "
             f"but the racks could be in {', '.join(shown)}",
             f"give {' or '.join(choices)}",
         )
+        raise self.unclear(error, [lowest])
 
     def account_for(self, path: Sequence[str], level: str | None) -> None:
         if level is None and (cutting := self._cutting(path)):

@@ -11,7 +11,7 @@ from typing import Any
 
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, some
-from subrel.networks.wiring import ClusterSpec, Groups
+from subrel.networks.wiring import ClusterSpec, Groups, UnclearRacks
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,15 @@ class Levels(ABC):
             choices = some(levels or self.values)
             raise InputError(f"{self.name}: {problem}", f"give {option('level')} one of {choices}")
         return levels[0]
+
+    def unclear(self, error: InputError, levels: Sequence[str]) -> InputError:
+        """The `error` that any of `levels` could hold the racks.
+
+        If each node has a value on all of them, it lies in some rack, whichever is meant.
+        """
+        if all(len(self.values[level]) == len(self.labels) for level in levels):
+            return UnclearRacks.caused_by(error)
+        return error
 
     def _named(self, text: str) -> str:
         """The level with this name, or else with this last part."""

@@ -25,12 +25,13 @@ def _node_columns(row: Row) -> list[int] | None:
     return headers.find_columns(row, headers.NODES) if len(row.filled) > 1 else None
 
 
-def _signs_of_a_title(headed: Headed) -> tuple[bool, bool]:
-    """Whether a header has a number, as "Node list 2026" does, and whether it misfits the rows."""
+def _signs_of_a_title(headed: Headed) -> tuple[bool, bool, bool]:
+    """Whether a header has a number, misfits the rows, and names no place, as "Node list 2" may."""
     assert headed.header is not None
-    width = len(headed.header.cells)
-    misfits = width < headed.body[:1].width or width > headed.whole[-1:].width + 1
-    return any(map(str.isdigit, str(headed.header))), misfits
+    cells = headed.header.cells
+    has_number = any(map(str.isdigit, str(headed.header)))
+    misfits = len(cells) < headed.body[:1].width or len(cells) > headed.whole[-1:].width + 1
+    return has_number, misfits, not any(map(place_of, cells))
 
 
 def _names(body: Table, header: Row, row: Row, column: int) -> list[str]:

@@ -36,14 +36,19 @@ _PLACES = {word: place for place, words in _WORDS.items() for word in words.spli
 _FORMS = headers.vocabulary("id name no nr num number label code guid uuid")
 
 
+def nouns_of(header: str) -> list[str]:
+    """The words of a header that say what its column holds."""
+    words = headers.words(header.partition("(")[0])
+    return [word for word in words if word.isalpha() and word not in _FORMS]
+
+
 def place_of(header: str) -> Place | None:
     """The place that a header names with its last noun, if it names one.
 
     >>> [place_of(header) for header in ("Rack Name", "Data Center", "rack unit")]
     [<Place.RACK: 2>, <Place.SITE: 7>, None]
     """
-    before_remark = header.partition("(")[0]
-    nouns = [word for word in headers.words(before_remark) if word.isalpha() and word not in _FORMS]
+    nouns = nouns_of(header)
     if not nouns or "per" in nouns or "in" in nouns:  # as in "GPUs per rack"
         return None
     if nouns == ["racks"]:

@@ -36,6 +36,16 @@ def _has_spans(account: Account, column: int) -> bool:
     return len(cells) > 1 and all(_SPAN.fullmatch(cell[:100]) for cell in cells)
 
 
+def _mixes_meanings(account: Account, column: int) -> bool:
+    """Whether a column calls some rows' numbers a "reliability" and others' a "failure" or so."""
+    cells = _filled(account, column)
+    if all(states.is_up(cell) is not None for cell in cells):  # "up" and "down" are states
+        return False
+    if any(headers.means_working(cell) is None for cell in cells):
+        return False
+    return len(set(map(headers.means_working, cells))) > 1
+
+
 def refuse_units(account: Account) -> None:
     """Refuse an unused column that puts the chances on another scale, or on several."""
     for column in account.unused:
@@ -46,6 +56,12 @@ def refuse_units(account: Account) -> None:
             raise account.refusal(
                 f"column {title} seems to give the unit of the chances",
                 "write each chance like 0.95 or 95%, and remove that column",
+                column,
+            )
+        if _mixes_meanings(account, column):
+            raise account.refusal(
+                f"by column {title}, the rows mix chances to work and to fail",
+                "give each row the chance that the header names, and remove that column",
                 column,
             )
         if _has_spans(account, column):

@@ -1,0 +1,98 @@
+"""Which column of a table names the failure domains, and what becomes of the others."""
+
+import random
+import re
+from fractions import Fraction
+
+import pytest
+from added_columns import FILLINGS, LAYOUTS, table, with_column
+
+import subrel
+from subrel.io.clusters.domain_table import Domain, read_domains
+from subrel.networks.graph import Graph
+
+NODES = "g1 g2 g3 g4 g5"
+NETWORK = Graph("five", NODES.split(), ())
+NAMES = "a a b b b"
+CHANCES = "0.5 0.5 0.75 0.75 0.75"
+PLAIN = (Domain("a", (0, 1)), Domain("b", (2, 3, 4)))
+WITH_CHANCES = (Domain("a", (0, 1), Fraction(1, 2)), Domain("b", (2, 3, 4), Fraction(3, 4)))
+
+
+def domains(write, columns, layout=","):
+    return read_domains(write(table(columns, layout)), NETWORK)
+
+
+@pytest.mark.parametrize("header", ["rack", "PDU", "fault domain", "group", "name", "circuit"])
+def test_the_only_name_is_the_domain(header, write, caplog):
+    assert domains(write, {"node": NODES, "vendor": "x y x y x", header: NAMES}) == PLAIN
+    is_in_doubt = header in ("group", "name", "circuit")
+    assert ("taken to fail together" in caplog.text) == is_in_doubt
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("vendor", NAMES),
+        ("tenant", NAMES),
+        ("age", "1 1 2 2 2"),
+        ("mtbf_hours", "900 900 800 800 800"),
+        ("state", "up up down down down"),
+        ("now", "up up down down down"),
+        ("wear", CHANCES),
+    ],
+)
+def test_a_description_is_the_domain_only_once_it_is_headed_so(header, cells, write):
+    with pytest.raises(subrel.InputError, match=f"no column names .*'{header}'") as refusal:
+        domains(write, {"node": NODES, header: cells})
+    advised = refusal.value.advice.split()[-1]
+    members = [domain.nodes for domain in domains(write, {"node": NODES, advised: cells})]
+    assert members == [(0, 1), (2, 3, 4)]
+
+
+def test_two_columns_that_could_be_the_domain(write, caplog):
+    with pytest.raises(subrel.InputError, match=r"'pdu' or 'rack'.*right column domain"):
+        domains(write, {"node": NODES, "pdu": NAMES, "rack": "k k k l l"})
+    assert domains(write, {"node": NODES, "domain": NAMES, "rack": "k k k l l"}) == PLAIN
+    assert "no use was made of the column 'rack'" in caplog.text
+
+
+@pytest.mark.parametrize("header", ["MTBF (h)", "failure_rate_per_hour", "domain rate", "odds"])
+def test_a_rate_beside_the_domain_is_not_dropped(header, write):
+    with pytest.raises(subrel.InputError, match="how often a domain fails") as refusal:
+        domains(write, {"node": NODES, "domain": NAMES, header: CHANCES})
+    advised = re.search(r"head the column (\w+)", refusal.value.advice)[1]
+    assert domains(write, {"node": NODES, "domain": NAMES, advised: CHANCES}) == WITH_CHANCES
+
+
+def test_chances_for_different_spans(write):
+    with pytest.raises(subrel.InputError, match="different spans"):
+        domains(write, {"node": NODES, "domain": NAMES, "p": CHANCES, "days": "1 1 7 7 7"})
+
+
+def test_states_without_a_header_are_no_domains(write):
+    with pytest.raises(subrel.InputError, match="head it"):
+        read_domains(write("g1 up\ng2 down\n"), NETWORK)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("filling", FILLINGS)
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"node": NODES, "domain": NAMES}, PLAIN),
+        ({"psu": NAMES, "p": CHANCES, "host": NODES}, WITH_CHANCES),
+    ],
+)
+def test_an_added_column_is_named_and_changes_nothing(
+    columns, expected, filling, layout, write, caplog
+):
+    rng = random.Random(f"{columns} {filling} {layout}")
+    for place in range(len(columns) + 1):
+        caplog.clear()
+        try:
+            assert domains(write, with_column(columns, place, filling, rng), layout) == expected
+        except subrel.InputError as error:
+            assert "zorb" in error.problem
+        else:
+            assert "no use was made of the column 'zorb'" in caplog.text
