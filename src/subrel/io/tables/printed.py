@@ -72,10 +72,16 @@ def _aligned_spans(header_line: str, lines: Sequence[str]) -> list[slice]:
 
     spans: list[slice] = []
     for run in re.finditer(b"x+", ink):
-        if header_line[run.start() : run.end()].strip():
-            spans.append(slice(run.start(), run.end()))
-        elif spans and run.start() == spans[-1].stop + 1:  # a further word, as in "Ubuntu 24.04"
-            spans[-1] = slice(spans[-1].start, run.end())
+        span = slice(run.start(), run.end())
+        title = header_line[span].strip()
+        is_close = bool(spans) and span.start == spans[-1].stop + 1
+        is_empty = not any(line[span].strip() for line in lines)
+        # A further word of a cell, as in "Ubuntu 24.04", or of a header, as in "Rack Unit".
+        # Commands print their headers in capitals, also above a column that is all blank.
+        if is_close and (not title or (is_empty and not title.isupper())):
+            spans[-1] = slice(spans[-1].start, span.stop)
+        elif title:
+            spans.append(span)
         else:
             return []
 
