@@ -58,6 +58,12 @@ nodes:
 RACKS = (
     "node,rack,block,state\nn[1,2],r1,b1,up\nn3,r1,b2,up\nn4,r2,b2,down\nn5,r2,b1,up\nn6,,b1,up\n"
 )
+INVENTORIES = [
+    "Name,Status,Site,Rack,Vendor,Loop\nn1,up,a,r1,x,l1\nn2,up,a,r1,y,l2\nn3,up,b,r1,x,l1\n",
+    "node,loop,wing\nn1,l1,e\nn2,l1,e\nn3,l2,e\nn4,l1,w\nn5,l1,w\n",
+    "NAME   STATUS   ROLES   RACK\nn1     Ready    a,b\nn2     Ready    a       r1\n",
+    "NAME   STATUS   LABELS\nn1     Ready    zone=a,cell=1\nn2     Ready    zone=a,cell=1\n",
+]
 DOMAINS = "node,domain,q\nn[1-2],psu,0.1\nn2,fan,\nn3,psu,10%\n"
 
 

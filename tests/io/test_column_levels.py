@@ -200,5 +200,10 @@ def test_kubectl_with_blank_labels(write):
     assert racks(write(KUBECTL)) == "w1 w3 | w2"
 
 
+def test_an_aligned_header_of_two_words(write):
+    text = "Name   Rack Unit   Cabinet\na      1           k1\nb      2           k1\n"
+    assert racks(write(text)) == "a b"
+
+
 def test_a_title_as_wide_as_the_header(write):
     assert racks(write("Node list\nnode rack\na k1\nb k1\nc k2\n")) == "a b | c"

@@ -26,6 +26,7 @@ LISTS = [
     ",node,P(fail)\n0,1,0.1\n1,2,0.2\n",
     '"node" "q"\n"1" 1 0.2\n"2" 0 0.1\n',
     "# source target up\n0 1 0\n1 2 1\n",
+    "node,p,availability,state,hours\n0,0.9,0.9,up,24\n1,0,0,down,24\n",
     "x,y,p\n0,1,0.5\n1,1,0.9\n",
     "id,prob,event1,event2\n1,0.1,a,b\n2,0.2,a,\n",
     'set,elements\nS,"a, b"\nS,c\n',
@@ -119,6 +120,8 @@ READERS = [
         lambda path: hostlist.compress(hostlist.expand(path.read_text("utf-8"))),
     ),
     ("n[1-2],n4\nn[2,3]\n", lambda path: subrel.network(f"sets:{path}")),
+    *((text, lambda path: read_cluster(path).racks(None)) for text in files.INVENTORIES),
+    ("node,pdu,age,p,days\nn1,a,3,0.9,7\nn2,b,4,0.8,7\n", lambda path: read_domains(path, FOUR)),
 ]
 
 
