@@ -119,22 +119,25 @@ def _sets_on_few_bins(fills: Sequence[int], size: int, spread: int) -> int:
     """
     if len(fills) <= spread:
         return math.comb(sum(fills), size)
-    choices = Counter({(0, sum(fills)): 1})  # by the bins left out, and the nodes of the others
-    for fill, equal_bins in Counter(fills).items():
+    choices = Counter({(0, 0): 1})  # by the bins that are chosen, and their nodes
+    nodes_to_come = sum(fills)
+    for fill, equal_bins in sorted(Counter(fills).items(), reverse=True):
+        nodes_to_come -= fill * equal_bins
+        binomials = [math.comb(equal_bins, more) for more in range(min(equal_bins, spread) + 1)]
         following = Counter[tuple[int, int]]()
-        for (left_out, nodes), ways in choices.items():
-            for more in range(equal_bins + 1):
-                if nodes - more * fill < size:
+        for (chosen, nodes), ways in choices.items():
+            for more in reversed(range(min(equal_bins, spread - chosen) + 1)):
+                held = nodes + more * fill
+                # No later bin is fuller than these, so this choice can gain at most so many nodes.
+                gain = min(nodes_to_come, (spread - chosen - more) * fill)
+                if held + gain < size:
                     break
-                following[left_out + more, nodes - more * fill] += ways * math.comb(
-                    equal_bins, more
-                )
+                following[chosen + more, held] += ways * binomials[more]
         choices = following
     times_counted = Counter[int]()  # by the nodes of a choice
-    for (left_out, nodes), ways in choices.items():
-        unused = spread - (len(fills) - left_out)
-        if unused >= 0:
-            times_counted[nodes] += ways * (-1) ** unused * math.comb(left_out - 1, unused)
+    for (chosen, nodes), ways in choices.items():
+        unused = spread - chosen
+        times_counted[nodes] += ways * (-1) ** unused * math.comb(len(fills) - chosen - 1, unused)
     return sum(times * math.comb(nodes, size) for nodes, times in times_counted.items())
 
 
