@@ -31,7 +31,7 @@ def test_lists_that_only_look_like_sinfo(text, write, caplog):
 
 def test_the_note_names_the_differences(write, caplog):
     PAIRS.search(write("n1 idle\nn2 down*\nn3 idle~\nlogin idle"))
-    for part in ("down: 1 down*", "left out 1 node", "does not list 1 of", "'n4'"):
+    for part in ("down: 1 down*", "left out 1 node", "does not list 1 of", "'n4'", "-F"):
         assert part in caplog.messages[-1]
 
 
@@ -64,3 +64,9 @@ def test_standard_input_is_read_once(cli, write, monkeypatch):
     assert "read standard input as the output of sinfo" in result.err
     with pytest.raises(subrel.InputError, match="only once"):
         PAIRS.search("-")
+
+
+def test_a_node_whose_partitions_are_all_down_is_named(write, caplog):
+    listing = "a up 5:00 3 idle n[1-3]\nb down 5:00 2 idle n[3-4]"
+    assert len(PAIRS.search(write(listing)).subnetworks) == 4
+    assert "holds 1 node counted as up, such as 'n4'" in caplog.messages[-2]

@@ -35,6 +35,7 @@ _DOWN = _FAULTS + headers.vocabulary(
     "unreachable unreach inactive lost crashed disconnected disabled drain drained draining drng "
     "maint maintenance cordoned unschedulable quarantined excluded"
 )
+_OTHER_TIMES = headers.vocabulary("was previous prev prior old former next desired")
 _NEGATIONS = ("not", "no", "non")
 _FILLERS = headers.vocabulary("is has was at on node nodes link links host hosts flag list")
 
@@ -147,8 +148,7 @@ def states_of_column(cells: Collection[str]) -> dict[str, State]:
 
 def meaning_of_true(header: str) -> State:
     """What a true value says of a node, under a header such as ``is_up`` or ``drain``."""
-    words = headers.words(header)
-    if "was" in words or any(word in _OCCUPANCY for word in words):
+    if is_about_another_time(header) or says_occupied(header):
         return State.UNKNOWN
     if (state := state_of(header)) is not State.UNKNOWN:
         return state
@@ -156,6 +156,16 @@ def meaning_of_true(header: str) -> State:
     if means_working is None:
         return State.UNKNOWN
     return State.UP if means_working else State.DOWN
+
+
+def is_about_another_time(header: str) -> bool:
+    """Whether a header, such as ``previous_state`` or ``was_down``, is not about the present."""
+    return any(word in _OTHER_TIMES for word in headers.words(header))
+
+
+def says_occupied(header: str) -> bool:
+    """Whether a header, such as ``busy`` or ``idle``, is about jobs and not about faults."""
+    return any(word in _OCCUPANCY for word in headers.words(header))
 
 
 def says_mended(header: str) -> bool:

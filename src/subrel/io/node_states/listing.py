@@ -48,10 +48,10 @@ class StateListing:
     why_unlisted: str = ""
 
 
-def _names_in(cell: str, count: str) -> list[str]:
+def _names_in(cell: str, count: str, topology: Topology) -> list[str]:
     """The nodes of one row, which may also say how many they are."""
-    names = hostlist.expand(cell)
-    if not names or not all(re.fullmatch(r"[\w.-]+", name) for name in names):
+    names = [cell] if topology.parse(cell) else hostlist.expand(cell)
+    if not names or not all(re.fullmatch(r"[\w.-]+", x) or topology.parse(x) for x in names):
         raise InputError(f"{quote(cell)} is no list of nodes")
     if count.isdecimal() and count != str(len(names)):
         raise InputError(f"{quote(cell)} does not name {count} nodes, so it is cut")
@@ -77,7 +77,7 @@ def entries_of_table(
         if not cell and count == "0":
             continue  # flux prints a row for each state, even if no node is in it
         try:
-            names = [cell] if topology.parse(cell) else _names_in(cell, count)
+            names = _names_in(cell, count, topology)
         except InputError as error:
             raise headed.body.located(row, error.advising(error.advice or advice)) from None
         state = "/".join(row.cell(column) for column in verdict.columns) or "listed"

@@ -192,8 +192,10 @@ def of_table(whole: Table, topology: Topology, hints: StateHints) -> StateListin
 def of_settings(records: Table, topology: Topology, hints: StateHints) -> StateListing:
     """The nodes in the records that scontrol show nodes prints."""
     headed = heading.under(records, records.row(0))
-    # slurm.conf has such lines too, but counts CPUs under other keys, and sets State=UNKNOWN.
-    if _column(headed, "CPUS", "PROCS", "PARTITIONNAME") is not None:
+    # slurm.conf has such lines too, as  NodeName=n[1-8] CPUs=64 State=UNKNOWN,  but never CPUTot.
+    has_ranges = any("[" in names for names in headed.cells(0))
+    has_setting = _column(headed, "CPUS", "PROCS") is not None or "UNKNOWN" in records.words.texts
+    if _column(headed, "CPUTOT") is None and (has_ranges or has_setting):
         raise InputError(f"{records.name} holds Slurm's settings, and no present states", ADVICE)
     return _listing(headed, "the output of scontrol show nodes", topology, hints)
 

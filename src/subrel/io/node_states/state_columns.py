@@ -49,6 +49,10 @@ _FEW_VALUES = 3  # as in up, down and degraded
 _MOST_COLUMNS = 1000
 
 
+def _is_known(text: str) -> bool:
+    return states.state_of(text) is not State.UNKNOWN
+
+
 def meaning_by_hints(hints: StateHints, cell: str) -> State:
     """Up if the user has named this state, or each of the states that it joins. Else down."""
     named = {state.casefold() for state in hints.up}
@@ -115,7 +119,8 @@ class Judge:
                 "write up or down, or head 0 and 1 with failed or up, "
                 "or list only the faults without this column"
             )
-        others = [other for other in self._meanings if other != column]
+        flags = [other for other in self._open_columns() if self._flag_meanings(other)]
+        others = [other for other in [*self._meanings, *flags] if other != column]
         cells = [cell for other in [*others, column] for cell in self._account.values(other)]
         known = [cell for cell in dict.fromkeys(cells) if states.state_of(cell) is State.UP]
         up = option("up", ",".join([*known[:20], "..."]))
@@ -203,14 +208,19 @@ class Judge:
         kind = self._account.kind(column)
         if self._flag_meanings(column) is not None:
             return True
-        are_chances = all(0 <= value_of(cell) <= 1 for cell in cells)
-        are_chances &= not header and not self._account.is_flag(column)
-        if are_chances or (kind is Kind.CHANCE and any(map(is_number, cells))):
+        if header:
+            are_chances = kind is Kind.CHANCE and any(map(is_number, cells))
+        else:
+            are_chances = all(0 <= value_of(cell) <= 1 for cell in cells)
+        has_gaps = "" in cells and _is_known(header)  # as under "failed", with 1 or nothing
+        if are_chances and not (self._account.is_flag(column) and (has_gaps or not header)):
             raise self._account.refusal(
                 f"column {self._account.title(column)} looks like chances",
                 f"give such a table to {option('node_p')}",
                 row=self._headed.body.row(0),
             )
+        if states.is_about_another_time(header) or states.says_occupied(header):
+            return False
         if kind is Kind.STATE or states.state_of(header) is State.UP:
             return True
         meanings = set(states.states_of_column(cells).values())
@@ -254,23 +264,22 @@ class Judge:
         header = self._headed.header_of(column)
         cells = self._account.values(column)
         kind = self._account.kind(column)
-        if kind is Kind.REMARK:
+        if kind is Kind.REMARK or states.is_about_another_time(header):
             return None
         if self._account.is_flag(column):
             truths = {bool(truth_of(cell)) for cell in cells}
-            if len(truths) > 1 and not (kind and kind in HARMLESS):
+            is_harmless = (kind is not None and kind in HARMLESS) or states.says_occupied(header)
+            if len(truths) > 1 and not is_harmless:
                 return next(cell for cell in cells if truth_of(cell))
             return cells[0] if states.says_mended(header) and truths == {True} else None
-        is_about_health = kind is Kind.STATE or states.meaning_of_true(header) is not State.UNKNOWN
+
+        is_state_word = len(headers.words(header)) == 1 and _is_known(header)
+        is_about_health = len(cells) > 1 and (kind is Kind.STATE or is_state_word)
         # Only a row that is up so far can be wrong, since any one state makes a row down.
         for cell in dict.fromkeys(compress(self._headed.cells(column), is_up)):
-            state = states.state_of(cell)
-            if state is State.DOWN:
-                return cell
-            is_unclear = (
-                state is State.UNKNOWN and cell.lower() not in _NO_FAULT and not is_number(cell)
-            )
-            if is_about_health and is_unclear and len(cells) > 1:
+            if "=" in cell or cell.lower() in _NO_FAULT or is_number(cell):
+                continue  # settings such as mig=disabled, or nothing to tell
+            if states.state_of(cell) is State.DOWN or (is_about_health and not _is_known(cell)):
                 return cell
         return None
 
@@ -278,7 +287,7 @@ class Judge:
         """A cell that may say that its row is no fault, in a table without a column of states."""
         header = self._headed.header_of(column)
         cells = self._account.values(column)
-        unknown = [cell for cell in cells if states.state_of(cell) is State.UNKNOWN]
+        unknown = [cell for cell in cells if not _is_known(cell)]
         if "0" in cells and re.search("error|fail|fault", header.lower()):
             return "0"  # a count of errors
         if states.state_of(header) is State.DOWN:
@@ -316,8 +325,9 @@ class Judge:
         lists_every_node = self._listed_share >= 1 and len(self._headed.body) > 2
         # As qhost prints:  HOSTNAME ARCH NCPU LOAD MEMTOT
         is_printout = str(header).isupper() and len(columns) > 2 and Kind.TIME not in kinds
-        has_numbers = any(is_number(x) for column in columns for x in self._account.values(column))
-        return lists_every_node or (is_printout and has_numbers)
+        unplaced = [x for x in columns if self._account.kind(x) not in (Kind.PLACE, Kind.POSITION)]
+        has_figures = any(is_number(cell) for x in unplaced for cell in self._account.values(x))
+        return lists_every_node or (is_printout and has_figures)
 
     def check_others(self) -> None:
         """Use any flag that says up or down. Refuse a column that could change a row's state."""

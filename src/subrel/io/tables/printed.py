@@ -85,6 +85,9 @@ def _aligned_spans(header_line: str, lines: Sequence[str]) -> list[slice]:
         else:
             return []
 
+    first_cells = (line[spans[0]].strip() for line in lines)
+    if header_line.split()[0].upper() != _FREE_TEXT and any(" " in cell for cell in first_cells):
+        return []  # a row that is not padded, as "n1 up" under NODELIST
     for span in spans:
         left, right = _ends(header_line[span])
         cells = (line[span] for line in lines if line[span].strip())
