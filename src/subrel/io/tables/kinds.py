@@ -46,7 +46,7 @@ _WORDS = {
     Kind.USE: "user owner tenant project account group role partition queue reservation job njobs "
     "load tag label team department customer pool run ssusp ususp rsv",
     Kind.ADDRESS: "ip ipv4 ipv6 address addr mac url guid uuid",
-    Kind.MEASURE: "weight cost price length distance bandwidth speed latency capacity size count",
+    Kind.MEASURE: "weight w cost price length distance bandwidth speed latency capacity size count",
     Kind.REMARK: "reason why cause comment note remark description desc detail message ticket "
     "原因 备注",
 }
