@@ -144,9 +144,7 @@ def test_a_flag_settles_unclear_sets(content, option, value, write):
     assert sets_in(path, **{option: value}) == SETS
 
 
-@pytest.mark.parametrize(
-    "content", ["1 a\n2 a b", "1 2 0\n1 3 4 0", "a*b\na*c", "pump a\nPump b", "a 0.5\nb 0.5"]
-)
+@pytest.mark.parametrize("content", ["1 a\n2 a b", "1 2 0\n1 3 4 0", "a*b\na*c", "a 0.5\nb 0.5"])
 def test_every_cell_can_be_an_element(content, write):
     with pytest.raises(subrel.InputError, match="from_='sets'"):
         sets_in(write(content))

@@ -91,6 +91,28 @@ def test_damaged_networks(name, write):
         check(text, subrel.network, path, columns=rng.choice(["1,2", "3,2", "u,v", "src,dst"]))
 
 
+PRINTOUTS = [
+    "[((0, 0), (0, 1)), ((0, 1), (1, 1))]\n",
+    "Out[2]= Graph[{1 <-> 2, 2 <-> 3 <-> 4}]\n",
+    "[frozenset({'a', 'b'}), frozenset({'c'})]\n",
+    '[[1]]\n[1] "a" "b"\n[3] "c"\n\n$x\n[1] "d"\n',
+    "3 2\n1 5 5\n2 6 7\n3 8 9\n1 2 4\n1 3 4\n",
+    "a_rack,a_device,a_name,b_rack,b_device,b_name\nr,n,e0,r,s,p1\nq,m,e0,r,s,p2\n",
+    '[{"a_host": 1, "a_name": "e", "b_host": 2, "b_name": "e"}]',
+]
+
+
+@pytest.mark.parametrize("whole", PRINTOUTS)
+def test_damaged_printouts(whole, write):
+    rng = random.Random(whole)
+    for _ in range(4 * ROUNDS):
+        text = damaged(whole, rng)
+        path = write(text)
+        check(text, subrel.network, path)
+        check(text, subrel.network, path, from_=rng.choice(["edgelist", "counted", "adjlist"]))
+        check(text, subrel.network, f"sets:{path}")
+
+
 @pytest.mark.parametrize("whole", LISTS)
 def test_damaged_lists(whole, write):
     rng = random.Random(whole)

@@ -121,12 +121,11 @@ def _open(source: Source, description: FileDescription, is_pattern: bool = False
     if isinstance(source, str | os.PathLike) and reads_file(source):
         from subrel.io.graphs import recognition
         from subrel.io.set_lists import set_list
-        from subrel.io.tables import reading
         from subrel.io.tables.hints import FormatHints
 
         told = FormatHints(description.from_, description.columns, is_pattern)
         if isinstance(source, str) and source.startswith("sets:"):
-            listed = set_list.subnetworks(reading.read(source[5:], description.encoding), told)
+            listed = set_list.read(source[5:], told, description.encoding)
             return Network(listed.topology, listed)
         return Network(recognition.read_graph(source, told, description.encoding))
     if isinstance(source, str):

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from subrel.errors import InputError
+from subrel.io.graphs import arrows
 from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered, one_way
 from subrel.io.notes import heading_remark
 from subrel.io.tables import headers
 from subrel.io.tables.cells import is_number
 from subrel.io.tables.columns import Column
-from subrel.io.tables.heading import MOST_TITLE_ROWS
+from subrel.io.tables.heading import count_titles, early_rows
 from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import Row, Table
 from subrel.model.sets import Array
@@ -25,32 +26,38 @@ _NEIGHBOURS = re.compile(
 )
 
 
+def _speaks_of_neighbours(row: Row) -> bool:
+    return any(_NEIGHBOURS.search(headers.key(cell)) for cell in row.cells[:9])
+
+
 def _without_heading(table: Table) -> tuple[Table, bool]:
     """The rows below a title, a header or the counts, and whether that speaks of neighbours."""
-    first, said = table.row(0), False
+    first = str(table.row(0))
     links = (int(table.widths[1:].sum()) - len(table) + 1) // 2
-    if str(first) == f"{len(table) - 1} {links}" and links > 1:
+    if first == f"{len(table) - 1} {links}" and links > 1:
         return table[1:], False
-    cells, last = Column(table, table.filled()[1]), table.row(-1)
-    if str(first) == str(len(table) - 1) and Column(table[1:], 0).counts_rows and len(table) > 3:
+    if first == str(len(table) - 1) and Column(table[1:], 0).counts_rows and len(table) > 3:
         return table[1:], False
-    early = table[: min(MOST_TITLE_ROWS, len(table) - 1)]
-    for index, row in enumerate(early.rows):
-        own = Column(table, early[index : index + 1].filled()[1])
-        is_alone = (cells.counts == own.counts)[own.codes].all() and not own.has_numbers
-        is_alone &= not re.match(r"\d", row.cell(0))
-        named = any(_NEIGHBOURS.search(headers.key(cell)) for cell in row.cells[:9])
-        known = headers.noun(row.cell(0)) in headers.NODES or end_columns(row.cells)
-        if not (is_alone and (named or known or is_number(last.cell(0).partition(":")[0]))):
-            return table[index:], said
-        said = named
-    return table[len(early) :], said
+    all_cells = Column(table, table.filled()[1])
+    nodes_are_numbers = is_number(table.row(-1).cell(0).partition(":")[0])
+
+    def begins_with_title(rest: Table) -> bool:
+        row = rest.row(0)
+        cells = Column(table, rest[:1].filled()[1])
+        recurs = (all_cells.counts != cells.counts)[cells.codes].any()
+        if recurs or cells.has_numbers or re.match(r"\d", row.cell(0)):
+            return False
+        is_header = headers.noun(row.cell(0)) in headers.NODES or bool(end_columns(row.cells))
+        return is_header or _speaks_of_neighbours(row) or nodes_are_numbers
+
+    titles = count_titles(table, begins_with_title)
+    return table[titles:], titles > 0 and _speaks_of_neighbours(table.row(titles - 1))
 
 
 def _cut_up(table: Table) -> tuple[Table, bool]:
     """Rows such as ``a: b, c`` or ``a,"b c"`` with a node in each cell, and if a mark leads."""
     glue = "\t" if table.delimiter else " "
-    early = table[:MOST_TITLE_ROWS].rows
+    early = early_rows(table)
     led = all(_LED.fullmatch(glue.join(row.filled)) for row in early)
     listed = table.width == 2 and any(re.search(r"[,;|\[ ]", row.cell(1)) for row in early)
     if not (led or listed):
@@ -73,6 +80,10 @@ def _cut_up(table: Table) -> tuple[Table, bool]:
 
     cut = (Row(r.line, [r.cell(0), *(p for c in r.cells[1:] for p in parts(c) if p)]) for r in rows)
     return table.with_rows(cut), led
+
+
+def _rises(cells: Column) -> bool:
+    return bool((np.diff(cells.values) > 0).all())
 
 
 def _evidence(table: Table, heads: Array, rows: Array, others: Array, led: bool) -> Evidence:
@@ -101,8 +112,15 @@ def _evidence(table: Table, heads: Array, rows: Array, others: Array, led: bool)
     # Rows of one width are links with weights, unless the weights run through the nodes.
     last = Column(table, table.width - 1).variety
     is_spread = own_rows.min() >= 0 and (last == len(heads) or last > max(6, len(heads) / 2))
-    is_tree = len(heads) > 2 and rest.is_unique and Column(table, table.filled()[1]).is_dense
+    is_numbered = Column(table, table.filled()[1]).is_dense
+    is_tree = len(heads) > 2 and rest.is_unique and is_numbered
+    # The last children of a tree have children too, or are numbered in order. Weights do neither.
+    is_tree = is_tree and (first.shares(Column(table, table.width - 1)) or _rises(rest))
     is_ragged = table.is_ragged and (first.shares(rest) or rest.is_numeric)
+    if is_ragged and table.width == 3 and table.widths.min() == 2 and rest.is_numeric:
+        # Some links may have a weight, as in "1 2" above "2 3 50".
+        third = Column(table, 2)
+        is_ragged = is_numbered or third.shares(first) or third.shares(second)
     return Evidence.SOME if is_ragged or is_spread or is_tree else Evidence.NONE
 
 
@@ -110,6 +128,8 @@ def adjacency_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Each row is a node and then its neighbours."""
     if not len(table) or not table.widths.all():
         raise InputError(f"{table.name} is no adjacency list", "begin each row with its node")
+    if any(map(arrows.has_several_links, early_rows(table))):
+        raise InputError(f"{table.name} is no adjacency list", "give one node a line")
     body, said = _without_heading(table)
     body, led = _cut_up(body)
     first = Column(body, 0)

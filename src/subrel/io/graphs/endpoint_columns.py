@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,17 +11,19 @@ from functools import cached_property
 import numpy as np
 
 from subrel.errors import InputError, quote
-from subrel.io.graphs.link_headers import end_columns
+from subrel.io.graphs import arrows
+from subrel.io.graphs.link_headers import end_columns, names_device, side_columns
 from subrel.io.tables import headers
+from subrel.io.tables.account import Account
 from subrel.io.tables.cells import MISSING, is_number, scheme, shape
 from subrel.io.tables.columns import Column
-from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.heading import Headed, count_titles, early_rows, headings
 from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model.sets import Array
 
 MOST_COLUMNS = 20  # among which the ends are sought, where no header names them
-_ARROW = re.compile(r"(?<=[^-<\s]) ?(?:<->|--?->|--|->) ?(?=\S)")
+_PLAIN_ENDS = headers.vocabulary("source src from target dst dest destination to")
 
 IsNode = Callable[[str], object]
 
@@ -32,7 +33,8 @@ class Ends:
     """The rows of links, and where their ends are.
 
     The columns are `named` if a header or the user says that they are ends. A first row that
-    could as well be a header is in `body`, and `may_be_headed` says so.
+    could as well be a header is in `body`, and `may_be_headed` says so. `has_paths` says that
+    some rows were cut from a line like ``1 -> 2 -> 3``.
     """
 
     body: Table
@@ -41,6 +43,7 @@ class Ends:
     named: bool = False
     titles: int = 0
     may_be_headed: bool = False
+    has_paths: bool = False
 
     @cached_property
     def codes(self) -> Array:
@@ -75,6 +78,10 @@ class Ends:
             return 0
         return 0 if all(map(is_number, self.header.filled)) else len(self.header.cells)
 
+    def account(self) -> Account:
+        """An account of the columns, in which only the ends are used."""
+        return Account(Headed(self.body, self.header, self.body), self.columns)
+
 
 class _Early(Enum):
     """What an early row is."""
@@ -103,28 +110,57 @@ def _heads_numbers(row: Row, below: Table) -> bool:
     return len(below) > 0 and any(Column(below, column).is_numeric for column in words)
 
 
+def determines(one: Array, other: Array) -> bool:
+    """Whether equal codes in `one` always stand beside equal codes in `other`."""
+    partner = np.zeros(one.max(initial=0) + 1, other.dtype)
+    partner[one] = other
+    return bool((partner[one] == other).all())
+
+
+def at_devices(ends: Ends) -> Ends:
+    """The ends in the columns of devices, where the header gives each side several columns.
+
+    Beside a_device, the column a_name holds ports, and a_site holds many devices. Such a column
+    stays the end only if it is another name for the device.
+    """
+    assert ends.header is not None
+    devices = []
+    for end, side in zip(ends.columns, side_columns(ends.header.cells, ends.columns), strict=True):
+        columns = [column for stem, column in side.items() if names_device(stem)]
+        is_plain = headers.noun(ends.header.cell(end)) in _PLAIN_ENDS
+        devices.append(end if is_plain or end in columns or not columns else columns[0])
+    if tuple(devices) == ends.columns or devices[0] == devices[1]:
+        return ends
+    moved = replace(ends, columns=(devices[0], devices[1]))
+    is_one_to_one = determines(ends.codes, moved.codes) and determines(moved.codes, ends.codes)
+    # Where each device has a single link, its port is one to one with it too.
+    return ends if is_one_to_one and not ends.both.is_unique else moved
+
+
+def _marks_ends(row: Row) -> tuple[int, int] | None:
+    return None if any(map(is_number, row.cells)) else end_columns(row.cells)
+
+
 def _by_header(table: Table, is_node: IsNode) -> Ends | None:
     """The ends that an early row, or the comment above the rows, names."""
-    for index, row in enumerate(table[:MOST_TITLE_ROWS].rows):
-        columns = end_columns(row.cells)
-        if not columns or any(map(is_number, row.cells)):
-            continue
-        ends, above = Ends(table.below(row), columns, row, named=True), Ends(table[:index], columns)
-        names = [row.cells[column] for column in columns]
+    for headed, columns in headings(table, _marks_ends):
+        header = headed.header
+        assert header is not None
+        ends = Ends(headed.body, columns, header, named=True)
+        if table.is_comment(header):
+            return at_devices(ends) if len(header.cells) in (2, table.width) else None
+        above = Ends(table[table.lines < header.line], columns)
+        names = [header.cells[column] for column in columns]
         is_link = any(
             is_node(x) or _is_label(x, ends.both) or _is_label(x, above.both) for x in names
         )
-        if is_link and names != ["source", "target"] and not _heads_numbers(row, ends.body):
+        if is_link and names != ["source", "target"] and not _heads_numbers(header, ends.body):
             continue
         linked = ((ends.both.counts[above.codes] > 0) & (above.codes > 0)).all(axis=1)
         if linked.any():
             problem = "this link stands above the header"
             raise table.error(table.row(linked.argmax()), problem, "move it down")
-        return ends
-    comment = commented_header(table)
-    columns = end_columns(comment.cells) if comment else None
-    if comment and columns and len(comment.cells) in (2, table.width):
-        return Ends(table, columns, comment, named=True)
+        return at_devices(ends)
     return None
 
 
@@ -134,7 +170,7 @@ def _early_row(table: Table, chosen: Sequence[int], is_node: IsNode) -> _Early:
     ends = [row.cell(column) for column in chosen] or row.filled[:2]
     columns = (chosen[0], chosen[1]) if chosen else (0, 1)
     rest = Ends(below if chosen else below.squeezed(), columns)
-    late = rest.body[min(MOST_TITLE_ROWS, len(below) // 2) :][:SAMPLE]
+    late = rest.body[min(len(early_rows(below)), len(below) // 2) :][:SAMPLE]
     nodes, width = Ends(late, columns).both, Counter(late.squeezed().widths.tolist())
     is_wide = len(row.filled) == width.most_common(1)[0][0]
     if len(row.filled) > 1 and row.filled == list(map(str, range(len(row.filled)))):
@@ -145,6 +181,8 @@ def _early_row(table: Table, chosen: Sequence[int], is_node: IsNode) -> _Early:
         return _Early.LINK
     if any(rest.both.holds(cell) for cell in row.filled[:MOST_COLUMNS] if not is_number(cell)):
         return _Early.LINK
+    if is_wide and any(is_number(cell) and rest.both.holds(cell) for cell in ends):
+        return _Early.LINK  # as "s 1" above "1 2"
     if nodes.is_numeric:
         return _Early.LINK if is_wide and any(map(is_number, ends)) else _Early.TITLE
     if not is_wide:
@@ -166,17 +204,28 @@ def _early_row(table: Table, chosen: Sequence[int], is_node: IsNode) -> _Early:
 
 def _by_position(table: Table, chosen: Sequence[int], is_node: IsNode) -> Ends:
     """The `chosen` columns, or else the first two that may hold nodes."""
-    if all(_ARROW.search(row.cell(0)) for row in table[len(table) // 2 :][:MOST_TITLE_ROWS].rows):
-        rows = (Row(row.line, _ARROW.split(row.cell(0)) + row.cells[1:]) for row in table.rows)
-        table = table.with_rows(rows)
-    count, kind = 0, _Early.LINK if table.place == "item" and table.width == 2 else _Early.TITLE
-    while kind == _Early.TITLE and count < min(MOST_TITLE_ROWS, len(table) - 1):
-        kind = _early_row(table[count:], chosen, is_node)
-        count += kind in (_Early.TITLE, _Early.HEADER)
-    body, header = table[count:], table.row(count - 1) if count else None
+    has_paths = False
+    if arrows.are_used(table):
+        has_paths = arrows.has_paths(table)
+        table = arrows.one_link_a_row(table)
+    count = 0
+    kind = _Early.LINK
+    if table.place != "item" or table.width != 2:  # JSON's pairs are all links
+        count = count_titles(table, lambda rest: _early_row(rest, chosen, is_node) is _Early.TITLE)
+        if count < len(table) - 1:
+            kind = _early_row(table[count:], chosen, is_node)
+    if kind is _Early.HEADER:
+        count += 1
+    body = table[count:]
+    header = table.row(count - 1) if count else None
     if header and len(header.cells) != body.width and not headers.is_default_header(header):
         header = None  # only a title
-    ends = Ends(body, (0, 1), header, titles=count, may_be_headed=kind == _Early.HEADER_OR_LINK)
+    if header and header.cells[-1].endswith(("=", ":")):
+        header = None  # a title such as MATLAB's "ans ="
+    may_be_headed = kind is _Early.HEADER_OR_LINK
+    ends = Ends(
+        body, (0, 1), header, titles=count, may_be_headed=may_be_headed, has_paths=has_paths
+    )
     if chosen:
         return replace(ends, named=True)
     used = [i for i in range(min(body.width, MOST_COLUMNS)) if body.column(i).any()] or [0]

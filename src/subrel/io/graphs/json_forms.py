@@ -13,9 +13,11 @@ from typing import Any
 
 from subrel.errors import InputError, quote
 from subrel.io.graphs import node_link, tables
+from subrel.io.graphs.endpoint_columns import at_devices
 from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.node_link import Fields, Items, Links, fields, first, is_list
 from subrel.io.graphs.reading import Reading, numbered, one_way
+from subrel.io.tables.account import Account
 from subrel.io.tables.cells import label_of
 from subrel.io.tables.hints import FormatHints
 
@@ -113,15 +115,24 @@ def _adjacency(name: str, data: Fields, hints: FormatHints) -> Reading:
     return replace(reading, pairs=one_way(reading.pairs))
 
 
+def _account(name: str, records: Items, hints: FormatHints) -> Account | None:
+    """The account of the keys in records of links, as if they were the columns of a table."""
+    keys = list(dict.fromkeys(key for record in records for key in fields(record)))
+    columns = end_columns(list(map(str, keys)))
+    if hints.columns or columns is None or len(keys) == 2:
+        return None
+    return at_devices(node_link.records_as_ends(name, keys, records, columns)).account()
+
+
 def _records(name: str, data: Items, hints: FormatHints) -> Reading:
     """Cytoscape's elements, or a frame by rows."""
     if all(isinstance(item, dict) and isinstance(item.get("data"), dict) for item in data):
         return node_link.cytoscape(name, {"elements": data}, hints)
     keys = sorted(fields(data[0]), key=lambda key: key != "_row")  # R's names of rows come first
     if hints.columns or end_columns(list(map(str, keys))):
-        return node_link.reading(
-            name, "a list of links, in JSON", [], node_link.ends(name, data, hints)
-        )
+        links = node_link.ends(name, data, hints)
+        reading = node_link.reading(name, "a list of links, in JSON", [], links)
+        return replace(reading, account=_account(name, data, hints))
     if len(data) != len(keys) - ("_row" in keys):
         raise InputError(
             f"{name}: no two keys of {quote(data[0])} name the ends of a link",

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from subrel.io.tables.headers import noun, vocabulary
+from subrel.io.tables.headers import noun, vocabulary, words
 
 # The two sides of a link, as headers mark them, the most telling first
 _SIDES = [
@@ -24,6 +24,14 @@ _NODE = re.compile(
     "|label|system)*"
 )
 _PARTNERS = vocabulary("peer switch uplink parent neighbor neighbour connectedto")
+_DEVICE = re.compile(
+    "(?:node|vertex|device|host|server|switch|router|machine|system|sys|qubit)(?:name|id|label)?"
+)
+# Any of the first may stand beside any of the second, as in src,node2.
+_FIRST_ENDS = vocabulary("source src from node1 nodea sourceid sourcenode fromnode start tail")
+_SECOND_ENDS = vocabulary(
+    "target dst dest destination to node2 nodeb targetid targetnode tonode end head"
+)
 _NOT_A_NODE = re.compile("port|int|^if|time|date|lat|lon|rack|slot|type|weight|^[xyz]$|^$")
 
 
@@ -55,6 +63,8 @@ def _marked_pairs(keys: Sequence[str]) -> Iterator[tuple[tuple[int, ...], int, i
         is_partner = other in (f"peer{one}", f"remote{one}", *_PARTNERS) and other != one
         if is_partner and one not in ("", "id", "name", "label") and _NODE.fullmatch(one):
             yield (False, len(_SIDES), i), i, j
+        if one in _FIRST_ENDS and other in _SECOND_ENDS and "node" not in keys:
+            yield (True, len(_SIDES), i), i, j
 
 
 def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
@@ -65,3 +75,27 @@ def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
     """
     best = min(_marked_pairs([noun(cell) for cell in cells[:100]]), default=None)
     return (best[1], best[2]) if best else None
+
+
+def side_columns(cells: Sequence[str], ends: tuple[int, int]) -> list[dict[str, int]]:
+    """For each side of a link, its columns by what their headers say after the mark of the side.
+
+    >>> side_columns(["a_rack", "a_name", "b_rack", "b_name", "cable"], (1, 3))
+    [{'rack': 0, 'name': 1}, {'rack': 2, 'name': 3}]
+    """
+    header_words = [words(cell) for cell in cells[:100]]
+    sides = []
+    for end, other_end in (ends, ends[::-1]):
+        mark = next((word for word in header_words[end] if word not in header_words[other_end]), "")
+        columns: dict[str, int] = {}
+        for column, header in enumerate(header_words):
+            if mark in header:
+                stem = "".join(word for word in header if word not in (mark, "side"))
+                columns.setdefault(stem, column)
+        sides.append(columns)
+    return sides
+
+
+def names_device(stem: str) -> bool:
+    """Whether a header, without the mark of its side, can mean only the node itself."""
+    return bool(_DEVICE.fullmatch(stem))

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-import itertools
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from subrel.errors import InputError
+from subrel.errors import InputError, quote
 from subrel.io.graphs import edge_list_checks
-from subrel.io.graphs.endpoint_columns import Ends, find_ends
-from subrel.io.graphs.link_headers import end_columns
+from subrel.io.graphs.edge_list_checks import Garbling, Suspicion
+from subrel.io.graphs.endpoint_columns import Ends, determines, find_ends
+from subrel.io.graphs.link_headers import end_columns, names_device, side_columns
 from subrel.io.graphs.reading import Evidence, Reading, is_symmetric, numbered
 from subrel.io.notes import heading_remark
 from subrel.io.tables.columns import Column
 from subrel.io.tables.hints import FormatHints
-from subrel.io.tables.table import Table
+from subrel.io.tables.kinds import Kind, kind_of
+from subrel.io.tables.table import Doubt, Table
 
 LONE_NODE = "node: "  # a comment that names a node without links, as a JSON string
+# A count of links in a title or a comment, as in "# Nodes: 34 Edges: 78" and "34 nodes, 78 links"
+_STATED_LINKS = re.compile(
+    r"(?i)\b(?:edges|links) ?[:=] ?(\d[\d,]{0,17})"
+    r"|(?<![\w,.])(\d[\d,]{0,17}) (?:edges|links)\b(?! ?[:=])"
+)
+_COORDINATES = ("row", "col", "column", "x", "y", "z", "layer")
 
 
 def _lone_nodes(table: Table) -> Iterator[str]:
@@ -29,6 +37,16 @@ def _lone_nodes(table: Table) -> Iterator[str]:
                 yield json.loads(row.cell(0).removeprefix(LONE_NODE))
             except ValueError:
                 raise table.error(row, 'write a node without links as # node: "label"') from None
+
+
+def _miscounts(table: Table, ends: Ends) -> Iterator[str]:
+    """A warning for a count of links, in a title or a comment, that the rows do not bear out."""
+    titles = table[table.lines < ends.body.lines[0]].rows if len(ends.body) else []
+    stated = [_STATED_LINKS.search(str(row)[:500]) for row in [*titles, *table.comments[:20]]]
+    counts = [int((match[1] or match[2]).replace(",", "")) for match in stated if match]
+    rows = len(ends.body)
+    if counts and not {rows, 2 * rows, rows / 2} & {*counts, sum(counts)}:
+        yield f"its heading speaks of {counts[0]:,} links, but {rows:,} are listed"
 
 
 def _reading(table: Table, ends: Ends, evidence: Evidence, mention: str) -> Reading:
@@ -48,11 +66,47 @@ def _reading(table: Table, ends: Ends, evidence: Evidence, mention: str) -> Read
         remarks=remarks,
         evidence=evidence,
         mention=mention,
+        warnings=list(_miscounts(table, ends)),
+        account=ends.account(),
     )
 
 
-def _doubt(ends: Ends, is_sure: bool) -> InputError | None:
-    """The first doubt that a header, or the strict form of JSON, does not settle."""
+def check_sides(ends: Ends, hints: FormatHints) -> None:
+    """Refuse ends that a further column of each side splits, as a rack splits its node 1."""
+    if ends.header is None or not ends.named or hints.columns or ends.body.width < 4:
+        return
+    first_side, second_side = side_columns(ends.header.cells, ends.columns)
+    end_stem = next((stem for stem, at in first_side.items() if at == ends.columns[0]), "")
+    for stem, column in first_side.items():
+        if column == ends.columns[0] or stem not in second_side:
+            continue
+        kind = kind_of(stem)
+        is_place = kind is Kind.PLACE or stem in _COORDINATES
+        # Beside a_name, a column such as a_box could hold the nodes themselves.
+        could_be_node = kind is None and end_stem in ("name", "label") and not names_device(stem)
+        other = Ends(ends.body, (column, second_side[stem]))
+        is_filled = other.codes > 0
+        if not (is_place or could_be_node):
+            continue
+        if determines(ends.codes[is_filled], other.codes[is_filled]):
+            continue
+        account = ends.account()
+        chosen, rival = (
+            hints.columns_option(*map(account.headed.choice_of, pair.columns))
+            for pair in (ends, other)
+        )
+        raise account.refusal(
+            f"one label in column {account.title(ends.columns[0])} or its partner has several "
+            f"values of {quote(stem)}, so it could mean several nodes",
+            f"if it is one node, add {chosen}; "
+            f"if {quote(stem)} alone names the nodes, add {rival}; "
+            "if it takes both, join them into one label",
+            row=ends.header,
+        )
+
+
+def _findings(ends: Ends, is_sure: bool) -> tuple[Doubt | None, list[str]]:
+    """The first doubt that a header, or the strict form of JSON, does not settle, and warnings."""
     is_pairs = ends.body.place == "item" and ends.body.width == 2
     checks = [] if is_pairs else [edge_list_checks.of_labels, edge_list_checks.of_absent]
     if not is_sure:
@@ -61,61 +115,140 @@ def _doubt(ends: Ends, is_sure: bool) -> InputError | None:
         checks += [edge_list_checks.of_numbers]
     elif not ends.named:
         checks += [
+            edge_list_checks.of_counts,
             edge_list_checks.of_sections,
             edge_list_checks.of_numbers,
+            edge_list_checks.of_header,
             edge_list_checks.of_wiring,
         ]
-    doubt = next(itertools.chain.from_iterable(check(ends) for check in checks), None)
-    return ends.body.error(doubt.row, doubt.problem, doubt.advice) if doubt else None
+    warnings = []
+    for check in checks:
+        for finding in check(ends):
+            if not isinstance(finding, Suspicion):
+                return finding, []
+            warnings.append(finding.problem)
+    return None, warnings
+
+
+def _refusal(ends: Ends, doubt: Doubt, hints: FormatHints) -> InputError:
+    """The error for a doubt, with the option that overrules it."""
+    account = ends.account()
+    first, second = map(account.title, ends.columns)
+    as_links = f"if each row links its cells in columns {first} and {second}"
+    as_links += f", add {hints.from_option('edgelist')}"
+    advice = f"{doubt.advice}, or {as_links}" if doubt.advice else as_links
+    if isinstance(doubt, Garbling):
+        return ends.body.error(doubt.row, doubt.problem, doubt.advice)
+    if not ends.headed:  # the row itself shows all there is
+        return ends.body.error(doubt.row, doubt.problem, advice)
+    if account.unused and not ends.named:
+        advice += f"; {hints.columns_option()} picks two other columns"
+    return account.refusal(doubt.problem, advice, row=doubt.row)
+
+
+def _by_columns(
+    table: Table, ends: Ends, others: list[tuple[int, int]], hints: FormatHints
+) -> Iterator[Reading]:
+    """A reading for each pair of columns that could hold the ends."""
+    for columns in others:
+        rival = replace(ends, columns=columns, named=True)
+        objection, _ = _findings(rival, is_sure=not ends.body.is_ragged)
+        if objection is None:
+            mention = hints.columns_option(columns[0] + 1, columns[1] + 1)
+            yield replace(_reading(table, rival, Evidence.SOME, mention), picks_columns=True)
+        elif ends.body.is_ragged:
+            raise _refusal(ends, _findings(ends, is_sure=False)[0] or objection, hints)
 
 
 def edge_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """Each row is a link. Where the ends or the first link could be elsewhere, each way counts."""
-    ends, mention = find_ends(table, hints), hints.from_option("edgelist")
-    plain, body = _reading(table, ends, Evidence.PROOF, mention), ends.body
+    ends = find_ends(table, hints)
+    body = ends.body
+    plain = _reading(table, ends, Evidence.PROOF, hints.from_option("edgelist"))
     if hints.format or not len(body):
         yield plain
         return
+    check_sides(ends, hints)
     is_sure = ends.named and (body.width <= ends.headed or bool(hints.columns))
-    doubt, others = _doubt(ends, is_sure), [] if is_sure else edge_list_checks.other_ends(ends)
-    for columns in [*others, ends.columns] if others and not doubt else others:
-        rival = replace(ends, columns=columns)
-        objection = _doubt(replace(rival, named=True), is_sure=not body.is_ragged)
-        if objection is None:
-            mention = hints.columns_option(columns[0] + 1, columns[1] + 1)
-            yield replace(_reading(table, rival, Evidence.SOME, mention), picks_columns=True)
-        elif body.is_ragged:
-            raise doubt or objection
+    doubt, warnings = _findings(ends, is_sure)
+    others = [] if is_sure else edge_list_checks.other_ends(ends)
+    if others:
+        yield from _by_columns(table, ends, others if doubt else [*others, ends.columns], hints)
     if doubt:
-        raise doubt
-    if ends.may_be_headed and not others:
+        raise _refusal(ends, doubt, hints)
+    if others:
+        return
+    if ends.has_paths:  # in a textbook, 1 -> 2 -> 3 lists the neighbours of node 1
+        yield replace(plain, form="paths, with a link for each arrow", evidence=Evidence.SOME)
+    elif ends.may_be_headed:
         names = [body.row(0).cell(column) for column in ends.columns]
-        below = _reading(table, replace(ends, body=body[1:]), Evidence.SOME, "")
+        below = _reading(table, replace(ends, body=body[1:], header=body.row(0)), Evidence.SOME, "")
         mention = hints.columns_option(*names)
         yield replace(below, form="a header above links", mention=mention, picks_columns=True)
         yield replace(plain, form="a link like the rest", evidence=Evidence.SOME)
-    elif not others:
-        remarks = [*plain.remarks, *edge_list_checks.warnings(ends)]
-        plain = replace(plain, remarks=remarks, is_unheaded=ends.header is None)
-        yield plain if is_sure else replace(plain, evidence=Evidence.GOOD)
+    else:
+        evidence = Evidence.PROOF if is_sure else Evidence.GOOD
+        yield replace(plain, warnings=[*plain.warnings, *warnings], evidence=evidence)
+
+
+def _below_nodes(table: Table, body: Table, node_count: int, mention: str) -> Reading | None:
+    """The links below a row for each node, which has its label or else only its coordinates."""
+    node_rows = body[:node_count]
+    ends = find_ends(body[node_count:], FormatHints())
+    reading = _reading(table, ends, Evidence.NONE, mention)
+    names = Column(node_rows, 0)
+    is_named = names.is_unique and ends.both.share_in(names) == 1
+    if is_named:
+        nodes, _ = node_rows.as_labels(names.codes)
+    else:
+        nodes = numbered(node_count, 0 if "0" in reading.labels else 1)
+    if not set(reading.labels) <= set(nodes):
+        return None
+    evidence = Evidence.NONE
+    is_listed = names.counts_rows or (is_named and not names.has_numbers)
+    has_coordinates = Column(body, node_rows.filled()[1]).has_fractions
+    is_both_ways = is_symmetric(np.column_stack([body.column(0), body.column(1)]))
+    if node_count > 2 and (is_listed or has_coordinates) and not is_both_ways:
+        # Only rows of another width show that the counts and the nodes are no links.
+        is_unlike = (node_rows.widths != table.widths[0]).all()
+        evidence = Evidence.PROOF if is_listed and is_unlike else Evidence.SOME
+    return replace(
+        reading,
+        form="nodes and links below their counts",
+        labels=list(dict.fromkeys([*reading.labels, *nodes])),
+        remarks=[f"the {node_count:,} rows below the counts are the nodes"],
+        evidence=evidence,
+    )
 
 
 def counted_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
     """The numbers of nodes and of links, on one line or two, and then a link in each row."""
     lines = 2 if len(table) > 2 and (table.widths[:2] == 1).all() else 1
-    head, body = Column(table, table[:lines].filled()[1]), table[lines:]
+    head = Column(table, table[:lines].filled()[1])
+    body = table[lines:]
     counts = head.values.tolist()
     if len(counts) == 3 and counts[0] == counts[1]:  # the size of a sparse matrix
         del counts[0]
     wrong = InputError(
         f"{table.name} does not begin with the numbers of its nodes and links, like 6 7"
     )
+    if not (len(body) and head.is_whole and len(counts) in (1, 2)):
+        raise wrong
+    mention = hints.from_option("counted")
     is_pair = len(counts) == 2 and len(body) in (counts[1], 2 * counts[1])
-    if not (len(body) and head.is_whole and (is_pair or len(counts) == 1)):
+    if len(counts) == 2 and min(counts) > 0 and len(body) == sum(counts):
+        below_nodes = _below_nodes(table, body, int(counts[0]), mention)
+        # With as many nodes as links, the rows could also be each link in both directions.
+        if below_nodes and (below_nodes.evidence or not is_pair):
+            yield below_nodes
+            return
+    if len(counts) == 2 and not is_pair:
         raise wrong
     ends = find_ends(body, FormatHints())
-    reading = _reading(table, ends, Evidence.NONE, hints.from_option("counted"))
-    ids, size, labels = ends.both.values, counts[0], reading.labels
+    reading = _reading(table, ends, Evidence.NONE, mention)
+    ids = ends.both.values
+    size = counts[0]
+    labels = reading.labels
     start = 0 if ids.min() == 0 else 1
     if is_pair and ends.both.is_whole and ids.max() < start + size < np.inf:
         labels = list(dict.fromkeys([*labels, *numbered(int(size), start)]))

@@ -13,7 +13,7 @@ from subrel.errors import InputError
 from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.reading import Evidence, Reading, numbered
 from subrel.io.tables.cells import is_number, whole_number
-from subrel.io.tables.heading import MOST_TITLE_ROWS
+from subrel.io.tables.heading import early_rows
 from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import Row, Table
 from subrel.model.sets import Array
@@ -150,9 +150,11 @@ def adjacency_matrix(table: Table, hints: FormatHints) -> Iterator[Reading]:
         f"{table.name} is no adjacency matrix",
         "that has as many rows as columns of numbers, beside any labels",
     )
-    if len(table) > table.width + MOST_TITLE_ROWS:
+    most_skipped = min(len(early_rows(table)), len(table) - 1)  # titles, and the labels of columns
+    if len(table) > table.width + most_skipped:
         raise wrong
-    values, skips = entries(table), reversed(range(min(MOST_TITLE_ROWS + 1, len(table))))
+    values = entries(table)
+    skips = range(most_skipped, -1, -1)
     layouts = filter(None, (_layout(table, skipped, values) for skipped in skips))
     if (found := min(layouts, key=lambda layout: layout.titles, default=None)) is None:
         raise wrong

@@ -8,7 +8,9 @@ from typing import TypeAlias, TypeGuard
 
 from subrel.errors import InputError, quote
 from subrel.io.graphs import tables
-from subrel.io.graphs.link_headers import end_columns
+from subrel.io.graphs.endpoint_columns import Ends, at_devices
+from subrel.io.graphs.link_headers import end_columns, side_columns
+from subrel.io.graphs.links import check_sides
 from subrel.io.graphs.reading import Reading, clash, numbered, of_named
 from subrel.io.tables import table
 from subrel.io.tables.cells import label_of
@@ -60,6 +62,24 @@ def _by_shape(name: str, rows: Items, hints: FormatHints) -> Links:
     return [(found.labels[a], found.labels[b]) for a, b in found.pairs.tolist()]
 
 
+def records_as_ends(name: str, keys: Items, records: Items, columns: tuple[int, int]) -> Ends:
+    """Records as a table under their keys, with the ends of links in two of its columns."""
+    cells = ([fields(record).get(key) for key in keys] for record in records)
+    body = table_of(name, (["" if isinstance(x, dict) else x for x in row] for row in cells))
+    return Ends(body, columns, table.Row(1, list(map(str, keys))), named=True)
+
+
+def _device_keys(
+    name: str, keys: Items, records: Items, columns: tuple[int, int], hints: FormatHints
+) -> tuple[int, int]:
+    """The keys of the ends, where each side of a link may have several, as in a table."""
+    if len(side_columns(list(map(str, keys)), columns)[0]) < 2:
+        return columns
+    devices = at_devices(records_as_ends(name, keys, records, columns))
+    check_sides(devices, hints)
+    return devices.columns
+
+
 def ends(name: str, listed: object, hints: FormatHints) -> Links:
     """The two ends of each link, from pairs, from records, or from an edge index."""
     if not is_list(listed):
@@ -70,12 +90,15 @@ def ends(name: str, listed: object, hints: FormatHints) -> Links:
     if (is_wide and all(map(is_list, rows))) or hints.format not in (None, "edgelist"):
         return _by_shape(name, rows, hints)
     keys = list(fields(rows[0])) if rows else []
-    named, placed = end_columns(list(map(str, keys))) or (), (0, 1)
+    named = end_columns(list(map(str, keys)))
+    placed = (0, 1)
     if hints.columns:
         _, chosen = hints.find(table_of(name, [keys or items(row) for row in rows[:1]]))
         if len(chosen) != 2:
             raise InputError(f"{hints.columns_option()} takes the two keys of a link's ends")
         named = placed = (chosen[0], chosen[1])
+    elif named and len(keys) > 3:
+        named = _device_keys(name, keys, rows, named, hints)
     wanted = [keys[column] for column in named] if keys and named else ["source", "target"]
     links: Links = []
     for number, item in enumerate(rows, 1):

@@ -10,6 +10,7 @@ import numpy as np
 
 from subrel.errors import InputError, quote
 from subrel.io.notes import counted, summary
+from subrel.io.tables.account import Account
 from subrel.model import limits
 from subrel.model.sets import Array
 from subrel.networks.graph import Graph
@@ -30,7 +31,8 @@ class Reading:
 
     `arcs` marks the pairs that have a direction; opposite arcs are one link. A link that is given
     twice counts once, unless the format has `parallel` links. `mention` names the option and
-    the value that ask for this reading.
+    the value that ask for this reading. A list of links has an `account` of its columns, which is
+    closed only if this reading is taken.
     """
 
     form: str
@@ -44,7 +46,8 @@ class Reading:
     evidence: Evidence = Evidence.PROOF
     mention: str = ""
     picks_columns: bool = False  # whether that option picks columns, and not a format
-    is_unheaded: bool = False  # a plain list of links, in which any spelling is a label
+    warnings: Sequence[str] = ()
+    account: Account | None = None
 
     def _links(self) -> Array:
         """The pairs, without each arc that only returns along another."""

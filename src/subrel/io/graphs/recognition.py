@@ -16,9 +16,12 @@ from subrel.errors import InputError, note, plain, quote
 from subrel.io import sniff
 from subrel.io.graphs import json_forms, marked, markup, tables
 from subrel.io.graphs.reading import Reading, of_named
-from subrel.io.tables import delimited
+from subrel.io.notes import some
+from subrel.io.tables import delimited, literals
 from subrel.io.tables.cells import label_of
 from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.kinds import Kind, kind_of
+from subrel.io.tables.lines import attribute_names
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.graph import Graph
 
@@ -57,6 +60,8 @@ _UNREAD = {
     **dict.fromkeys((".dot", ".gv"), "Graphviz DOT"),
     **{ending: ending[1:].upper() for ending in (".gexf", ".tgf", ".lgl")},
 }
+# What a link may have that changes neither the network nor the chance that the link works
+_HARMLESS = ~(Kind.NAME | Kind.STATE | Kind.CHANCE | Kind.RATE)
 _MISSING_KEYS = ("nan", "<NA>", "NaT")  # how the empty cells of a pandas frame print
 _OBJECT = re.compile(
     r"""\s*+(?:\{\s*+(?:"[^"]*+"|'[^']*+'|\d++|\([^()]*+\))\s*+:|\[\s*+\{\s*+"[^"]*+"\s*+:)"""
@@ -118,7 +123,21 @@ def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> 
                 raise
         else:
             return json_forms.read(data, name, hints)
-    return tables.read(delimited.parse(text, name), hints)
+    return _read_table(text, name, hints)
+
+
+def _read_table(text: str, name: str, hints: FormatHints) -> Reading:
+    """The reading of a table or a print-out, with a word on any attributes of its links."""
+    bare = literals.plain_spelling(text)
+    table = literals.parse(bare, name)
+    reading = tables.read(delimited.parse(bare, name) if table is None else table, hints)
+    attributes = attribute_names(text)
+    if not attributes:
+        return reading
+    if all((kind_of(attribute) or Kind.STATE) in _HARMLESS for attribute in attributes):
+        return replace(reading, remarks=[*reading.remarks, f"not needed: {some(attributes)}"])
+    warning = f"no use was made of the attributes {some(attributes)}"
+    return replace(reading, warnings=[*reading.warnings, warning])
 
 
 def read_graph(path: PathLike, hints: FormatHints, encoding: str | None = None) -> Graph:
@@ -133,6 +152,10 @@ def read_graph(path: PathLike, hints: FormatHints, encoding: str | None = None) 
             raise error.adding_advice(f"for a cluster's racks, write cluster:{name}") from None
         raise
     graph = reading.graph(name)
+    if reading.warnings:
+        note(f"warning: {name}: {'; '.join(reading.warnings)}")
+    if reading.account:
+        reading = replace(reading, remarks=[*reading.remarks, *reading.account.close(_HARMLESS)])
     note(reading.summary(graph), routine=True)
     return graph
 

@@ -46,18 +46,14 @@ def read(table: Table, hints: FormatHints, formats: Sequence[str] = tuple(READER
     best = max(readings, key=lambda found: found.evidence)
     if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
         if table.place == "line" and (twins := misspelt(best.labels)):
-            if not best.is_unheaded:
-                raise InputError(
-                    f"{table.name}: {twins}",
-                    f"{SPELL_ALIKE}, or if they are two, add {best.mention}",
-                )
-            return replace(
-                best, remarks=[*best.remarks, f"warning: {twins}; {SPELL_ALIKE} if they are"]
-            )
+            return replace(best, warnings=[*best.warnings, f"{twins}; {SPELL_ALIKE} if they are"])
         return best
     choices = " or ".join(f"{found.form} ({found.mention})" for found in readings)
     offers_columns = any(reading.picks_columns for reading in readings)
     if not is_list and best.evidence == Evidence.SOME and not offers_columns:
         raise refusal.adding_advice(f"or say that it is {choices}")
     advice = "add the option that fits" if len(readings) > 1 else "add that option if it is"
-    raise table.error(table.row(0), f"this could be {choices}", advice)
+    problem = f"this could be {choices}"
+    if best.picks_columns and best.account and best.account.unused:
+        raise best.account.refusal(problem, advice, row=table.row(0))
+    raise table.error(table.row(0), problem, advice)

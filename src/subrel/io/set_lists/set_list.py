@@ -8,14 +8,26 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subrel.errors import InputError, option, quote
+from subrel.errors import InputError, note, option, quote
 from subrel.io.labels import at, check_hosts
-from subrel.io.notes import counted, tell
+from subrel.io.notes import counted, some, tell
 from subrel.io.set_lists.set_rows import EVERY_CELL, SET_NAME, set_rows
-from subrel.io.tables.cells import RANGE, SPELL_ALIKE, is_number, misspelt, scheme, value_of
+from subrel.io.tables import literals, reading
+from subrel.io.tables.cells import (
+    RANGE,
+    SPELL_ALIKE,
+    is_number,
+    is_unbalanced,
+    misspelt,
+    scheme,
+    value_of,
+)
 from subrel.io.tables.columns import Column
 from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.kinds import Kind
+from subrel.io.tables.lines import attribute_names
 from subrel.io.tables.table import SAMPLE, Doubt, Row, Table
+from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
 from subrel.model.sets import incidence
 from subrel.networks.copies import ListedSubnetworks, check_listing
@@ -23,7 +35,9 @@ from subrel.networks.graph import Graph
 
 _SKIP_FIRST_COLUMN = f"{option('columns', '2-')} leaves it out"
 _JOINED = re.compile(r"\s*[*·&+,;]\s*|\s+")
-_NO_ELEMENT = re.compile(r":$|: |\w=\S|^[-=*&+·]+$|^\d+[.)] |^(?:AND|OR)$")
+_NO_ELEMENT = re.compile(r":$|: |\w=\S|^[-=*&+·∧∩]+$|^\d+[.)] |^(?:AND|OR|and)$|^\[\d+\]$")
+_SETTING = re.compile(r"\w+=\w+")
+_HARMLESS = Kind.NUMBERING | Kind.CHANCE | Kind.RATE | Kind.TIME | Kind.MEASURE | Kind.REMARK
 
 
 def _column_doubts(sets: Table, is_titled: bool) -> Iterator[Doubt]:
@@ -66,9 +80,11 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Iterator[Doubt]:
     is_dotted = (
         not np.isnan(values).any() and ((values > 1) & (values != np.floor(values))).any()
     )  # as 2.1
+    are_settings = all(map(_SETTING.fullmatch, known))  # as "pump=off valve=shut"
+    leads_negative = (Column(sets, 0).values < 0).any()  # a negated event, where no filler stands
     for (label, own), value in zip(pieces.items(), values.tolist(), strict=True):
         is_product = sets.width == 1 and max(uses[piece] for piece in own) > 1
-        is_open = any(label.count(left) != label.count(right) for left, right in ("[]", "{}"))
+        is_filler = value < 0 and not leads_negative
         if RANGE.search(label):
             problem = "could be an indexed name or a host list"
             advice = "write a list like n[1-3,5]"
@@ -78,10 +94,10 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Iterator[Doubt]:
         elif label[0] == "(" and len(labels) < len(known):
             problem = "could be one element or several"
             advice = "write coordinates like 3-0"
-        elif is_open or _NO_ELEMENT.search(label):
+        elif is_unbalanced(label) or (_NO_ELEMENT.search(label) and not are_settings):
             problem = "looks like a name or an operator"
             advice = "list only the elements"
-        elif (0 < value < 1 and not is_dotted) or value < 0 or (is_number(label) and "%" in label):
+        elif (0 < value < 1 and not is_dotted) or is_filler or (is_number(label) and "%" in label):
             problem = "looks like a chance or a filler"
             advice = f"give {option('columns')} the columns of elements"
         else:
@@ -105,7 +121,38 @@ def _expanded(sets: Table) -> Iterator[Row]:
         yield Row(row.line, [name for names in lists for name in names])
 
 
-def subnetworks(table: Table, hints: FormatHints) -> ListedSubnetworks:
+def _warnings(sets: Table, labels: Sequence[str]) -> Iterator[str]:
+    """What is odd in a list of sets, but too little to refuse it."""
+    if sets.width == 1:
+        yield (
+            f"every set has one element, as {quote(labels[0])}; if those are products, put commas "
+            "or spaces between their elements"
+        )
+    elif sets.widths[0] == 1 and str(sets.row(0)) == str(len(sets) - 1):
+        yield f"the first set, {quote(sets.row(0))}, could count the others"
+    elif len(sets) == 1 and all(label.startswith("(") for label in labels):
+        yield f"there is only one set, and {quote(labels[0])} could itself be one"
+    for row in sets[:SAMPLE].rows:
+        if len(set(row.cells)) < len(row.cells):
+            yield f"the set {quote(row)} names an element twice"
+            break
+    if twins := misspelt(labels):
+        yield f"{twins}; {SPELL_ALIKE} if they are"
+
+
+def read(path: PathLike, hints: FormatHints, encoding: str | None = None) -> ListedSubnetworks:
+    """The subnetworks in a file, which holds a table or a print-out of nested lists."""
+    name = shown(path)
+    text = read_text(path, encoding)
+    bare = literals.plain_spelling(text)
+    table = literals.parse(bare, name)
+    listed = _subnetworks(reading.of_text(bare, name) if table is None else table, hints)
+    if attributes := attribute_names(text):
+        note(f"warning: {name}: no use was made of the attributes {some(attributes)}")
+    return listed
+
+
+def _subnetworks(table: Table, hints: FormatHints) -> ListedSubnetworks:
     """One subnetwork for each row, over the elements that the rows name."""
     if hints.format not in (None, "sets", "matrix") or (hints.format == "matrix" and hints.columns):
         raise InputError(
@@ -133,11 +180,10 @@ def subnetworks(table: Table, hints: FormatHints) -> ListedSubnetworks:
     for check in [] if hints.format else [*doubts, _element_doubts(sets, labels)]:
         for doubt in check:
             raise table.error(doubt.row, doubt.problem, f"{doubt.advice}, or {EVERY_CELL}")
-    if not hints.format and (twins := misspelt(labels)):
-        raise InputError(
-            f"{table.name}: {twins}",
-            f"{SPELL_ALIKE}, or if they are two, add {option('from_', 'sets')}",
-        )
+    if not hints.format and (warnings := list(_warnings(sets, labels))):
+        note(f"warning: {table.name}: {'; '.join(warnings)}")
+    if found.account:
+        remarks += found.account.close(_HARMLESS, f"{option('columns')} picks the elements")
     members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
     graph = Graph(f"sets:{table.name}", labels, ())
     check_listing(graph, len(members), sum(map(len, members)), links=False)

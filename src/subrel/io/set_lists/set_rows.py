@@ -12,9 +12,10 @@ import numpy as np
 from subrel.errors import InputError, option, quote
 from subrel.io.graphs.matrix import entries
 from subrel.io.tables import headers
+from subrel.io.tables.account import Account
 from subrel.io.tables.cells import is_number, scheme, shape
 from subrel.io.tables.columns import Column
-from subrel.io.tables.heading import MOST_TITLE_ROWS, commented_header
+from subrel.io.tables.heading import Headed, columns_option, count_titles, find_header
 from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.lines import hide_ranges, revealed
 from subrel.io.tables.table import Row, Table
@@ -46,13 +47,15 @@ class _Role(Enum):
 class SetRows:
     """The rows of a table below its heading, and the sets in them.
 
-    They are `picked` if a header or the user has said which cells are elements.
+    They are `picked` if a header or the user has said which cells are elements. The `account`
+    then has the other columns.
     """
 
     body: Table
     sets: list[Row]
     picked: bool
     form: str = "a list of sets"
+    account: Account | None = None
 
 
 def _role(cell: str) -> _Role | None:
@@ -93,65 +96,91 @@ def _is_header(row: Row, below: Table, cells: Column) -> bool:
     return len(known) == len(row.filled) or (is_wide and bool(known))
 
 
+def _as_header(row: Row, table: Table) -> Row | None:
+    """The header that an early row is, if it is one. A phrase counts as one cell."""
+    below = table[table.lines > row.line]
+    if not len(below):
+        return None
+    cells = Column(below, below.filled()[1])
+    is_counted = row.filled == list(map(str, range(len(row.filled))))  # as pandas heads columns
+    if is_counted and table.delimiter and len(row.cells) == below.width > 1:
+        return row if not row.cells[0] or not cells.has_numbers else None
+    if _is_set(row, cells):
+        return None
+    phrase = Row(row.line, [str(row)])
+    is_phrase = not table.delimiter and re.fullmatch(r"\D{3,}", str(row))
+    if is_phrase and _roles(phrase) == [_Role.MEMBER]:
+        return phrase  # such as "minimal cut sets"
+    return row if _is_header(row, below, cells) else None
+
+
+def _is_set(row: Row, cells_below: Column) -> bool:
+    """Whether a row begins with a number, or has a cell that recurs. No header does."""
+    return is_number(row.filled[0]) or any(map(cells_below.holds, row.filled[:100]))
+
+
 def _header(table: Table) -> Row | None:
     """An early row like ``partition, node1, node2``, or such a comment."""
     if len(table) == 1:  # all that an export without sets has
         return table.row(0) if _is_mixed_header(table.row(0)) else None
-    for index, row in enumerate(table[: min(MOST_TITLE_ROWS, len(table) - 1)].rows):
-        below, line = table[index + 1 :], Row(row.line, [str(row)])
-        cells = Column(below, below.filled()[1])
-        is_counted = row.filled == list(map(str, range(len(row.filled))))  # as pandas heads columns
-        if is_counted and table.delimiter and len(row.cells) == below.width > 1:
-            return row if not row.cells[0] or not cells.has_numbers else None
-        if is_number(row.filled[0]) or any(map(cells.holds, row.filled[:100])):
-            break
-        is_phrase = not table.delimiter and re.fullmatch(r"\D{3,}", str(row))
-        if is_phrase and _roles(line) == [_Role.MEMBER]:
-            return line  # such as "minimal cut sets"
-        if _is_header(row, below, cells):
-            return row
-    comment = commented_header(table)
-    if not comment or not _is_mixed_header(comment):
-        return None
-    return comment if len(comment.cells) == table.width or comment.cells[0] == "id" else None
+    headings = count_titles(
+        table, lambda rest: not _is_set(rest.row(0), Column(rest, rest[1:].filled()[1]))
+    )
+    first_set = table.row(headings)
+
+    def as_header(row: Row) -> Row | None:
+        if table.is_comment(row):
+            lines_up = len(row.cells) == table.width or row.cells[0] == "id"
+            return row if lines_up and _is_mixed_header(row) else None
+        return _as_header(row, table) if row.line <= first_set.line else None
+
+    header = find_header(table, as_header)
+    return header[1] if header else None
 
 
-def _member_columns(body: Table, header: Row) -> list[int]:
+def _member_columns(account: Account, header: Row) -> list[int]:
     """The columns of elements. If the last column holds some, so do the cells beyond it."""
     roles = _roles(header)
-    if None in roles or _Role.MEMBER not in roles:
-        unknown = header.cells[roles.index(None)] if None in roles else str(header)
-        raise body.error(
-            header,
-            f"the header {quote(unknown)} is not understood",
-            f"give {option('columns')} the names or numbers of the columns of elements, "
-            f"or {EVERY_CELL}",
-        )
+    width = account.headed.body.width
     columns = [column for column, role in enumerate(roles) if role == _Role.MEMBER]
-    return columns + list(range(len(roles), body.width) if roles[-1] == _Role.MEMBER else ())
+    if None not in roles and columns:
+        return columns + list(range(len(roles), width) if roles[-1] == _Role.MEMBER else ())
+    unknown = [column for column, role in enumerate(roles) if role is None]
+    problem = f"the header {quote(header.cells[unknown[0]] if unknown else header)}"
+    advice = f"give {option('columns')} the names or numbers of the columns of elements"
+    # A column headed "partition" may hold whole sets, or only name those in the unknown columns.
+    has_members = any(_role(header.cells[column]) is not _Role.NAME for column in columns)
+    choices = [
+        columns_option("columns", *map(account.headed.choice_of, choice))
+        for choice in ([columns] if has_members else [columns, unknown])
+        if choice
+    ]
+    if choices:
+        advice += f", as in {' or '.join(choices)}"
+    raise account.refusal(f"{problem} is not understood", f"{advice}, or {EVERY_CELL}", row=header)
 
 
 def _count_titles(table: Table) -> int:
     """Without a header, a title is an early row whose cells neither recur nor look like others."""
     seen = Counter(table.words.of(table.filled()[1]))
     shapes = Column(table, table[len(table) // 2 :].filled()[1]).shapes
-    early = table[: min(MOST_TITLE_ROWS, len(table) - 1)].rows
-    for count, row in enumerate(early):
+
+    def begins_with_title(rest: Table) -> bool:
+        row = rest.row(0)
         if is_number(row.filled[0]) or any(seen[c] > 1 and not is_number(c) for c in row.filled):
-            return count
-        if shapes != {"0"}:
-            odd = [scheme(cell) for cell in row.filled if shape(cell) not in shapes]
-            if len(odd) == len(row.filled) or len(set(odd)) < len(odd):
-                raise table.error(
-                    row,
-                    "this could be a heading or a subnetwork",
-                    f"put # before a title, give {option('columns')} a header's names, "
-                    f"or {EVERY_CELL}",
-                )
-            return count
-        if any(seen[cell] > 1 for cell in row.filled) and len(row.filled[0]) < 3:
-            return count
-    return len(early)
+            return False
+        if shapes == {"0"}:  # above sets of numbers, words are a title, but "s 1" is a set
+            return len(row.filled[0]) > 2 or all(seen[cell] == 1 for cell in row.filled)
+        odd = [scheme(cell) for cell in row.filled if shape(cell) not in shapes]
+        if len(odd) == len(row.filled) or len(set(odd)) < len(odd):
+            raise table.error(
+                row,
+                "this could be a heading or a subnetwork",
+                f"put # before a title, give {option('columns')} a header's names, or {EVERY_CELL}",
+            )
+        return False
+
+    return count_titles(table, begins_with_title)
 
 
 def _without_bullets(rows: list[Row]) -> list[Row]:
@@ -235,8 +264,15 @@ def set_rows(table: Table, hints: FormatHints) -> SetRows:
     header, columns = hints.find(table) if hints.columns else (None, [])
     header = header or (None if hints.format else _header(table))
     body = table.below(header) if header else table[0 if hints.format else _count_titles(table) :]
+    account = Account(Headed(table, header, body))
     if header and not columns:
-        columns = _member_columns(body, header)
-    if columns:
-        return SetRows(body, _in_columns(body, header, columns), len(columns) < body.width)
-    return SetRows(body, body.rows if hints.format else _without_bullets(body.rows), False)
+        columns = _member_columns(account, header)
+    if not columns:
+        return SetRows(body, body.rows if hints.format else _without_bullets(body.rows), False)
+    # The note shows the header, and so names the columns of names and measures.
+    roles = _roles(header) if header else []
+    account.use(
+        *columns, *(i for i, role in enumerate(roles) if role in (_Role.NAME, _Role.MEASURE))
+    )
+    sets = _in_columns(body, header, columns)
+    return SetRows(body, sets, len(columns) < body.width, account=account)

@@ -53,6 +53,11 @@ def shape(cell: str) -> str:
     return re.sub(r"[^\W\d_]+(?: [^\W\d_]+)*", "a", scheme(whole_number(cell) or cell))
 
 
+def is_unbalanced(label: str) -> bool:
+    """Whether a label has a bracket without its partner, as a piece of a nested list does."""
+    return any(label.count(pair[0]) != label.count(pair[1]) for pair in ("()", "[]", "{}"))
+
+
 def misspelt(labels: Sequence[str]) -> str | None:
     """What is wrong if two labels differ only in case or a full stop, and few others do."""
     spellings: dict[str, str] = {}

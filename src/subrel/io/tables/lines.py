@@ -38,6 +38,7 @@ _NEEDLESS_QUOTES = re.compile(
 _OPENS = re.compile(r"\s*+(?:\w++\s*+=\s*+)?[{\[]")
 # What NetworkX writes after a link, NumPy around an array, MATLAB after a row, and R beside one
 _ATTRIBUTES = re.compile(r"[ \t]\{(?<=[^\s=,{]..)(?:[^{}:\n]*+:[^{}\n]*+)?\}[ \t]*+$", re.MULTILINE)
+_ATTRIBUTE_NAME = re.compile(r"""(?:\{['"]?|, ['"])(\w[\w -]*+)['"]?: """)
 _ARRAY = re.compile(
     r"(?:\w++ ?= ?)?(?:\w++\.)?(?:array|matrix|tensor)\((\[[^()]*\])(?:,\s*dtype=[\w.]+)?\)\s*"
 )
@@ -104,6 +105,13 @@ def unix_lines(text: str) -> str:
     for ending in ("\r\r\n", "\r\n", "\r", "\u2028", "\x85"):
         text = text.replace(ending, "\n")
     return text
+
+
+def attribute_names(text: str) -> list[str]:
+    """The keys in braces such as ``{'weight': 3}``, which NetworkX writes after a link."""
+    if "}" not in text:
+        return []
+    return list(dict.fromkeys(_ATTRIBUTE_NAME.findall(text)))
 
 
 def logical_lines(text: str, comments: list[tuple[int, str]]) -> Numbered:

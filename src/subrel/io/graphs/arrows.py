@@ -1,0 +1,43 @@
+"""Links that are written with an arrow or a dash, as ``a -> b``, perhaps several on a line."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+
+from subrel.io.tables.heading import early_rows
+from subrel.io.tables.table import Row, Table
+
+_ARROW = re.compile(r"(?<=[^-<\s]) ?(?:<->|--?->|--|->) ?(?=\S)")
+
+
+def are_used(table: Table) -> bool:
+    """Whether the rows, below any titles, begin with such a link."""
+    return all(_ARROW.search(row.cell(0)) for row in early_rows(table[len(table) // 2 :]))
+
+
+def has_several_links(row: Row) -> bool:
+    """Whether more than one cell is such a link, as in ``1 -> 2, 2 -> 3``."""
+    return sum(bool(_ARROW.search(cell)) for cell in row.cells) > 1
+
+
+def has_paths(table: Table) -> bool:
+    """Whether a cell has several arrows, as in ``1 -> 2 -> 3``."""
+    return any(len(_ARROW.findall(word)) > 1 for word in table.words.texts)
+
+
+def _links(row: Row) -> Iterator[Row]:
+    """A row for each arrow. The cells without one follow the ends of every link."""
+    if not _ARROW.search(row.cell(0)):
+        yield row
+        return
+    extras = [cell for cell in row.cells if not _ARROW.search(cell)]
+    for cell in row.cells:
+        for ends in itertools.pairwise(_ARROW.split(cell)):
+            yield Row(row.line, [*ends, *extras])
+
+
+def one_link_a_row(table: Table) -> Table:
+    """The table with the ends of each arrow in the first two columns."""
+    return table.with_rows(link for row in table.rows for link in _links(row))
