@@ -137,6 +137,15 @@ READERS = [
         (x, read_history)
         for x in (files.SPANS, files.DATES, files.BARRED, files.ALIGNED, files.TRACE)
     ),
+    *(
+        (text, read_history)
+        for text in (
+            files.BARRED.split("\n", 1)[1],
+            "host;from;to;duration;planned\nn1;13 Jan 26 8:00 PM UTC;1/14/26 9:00 +0000;13;no\n",
+            "cluster,node,start date,start time,end date,end time\na,n1,2026-01-01,8:00,,\n",
+        )
+    ),
+    ("n1 1 2 down\nn2 3 4 down\n", lambda path: read_history(path, columns=["1", "2", "3"])),
     (
         "n[01-03,7]x[1-2],m",
         lambda path: hostlist.compress(hostlist.expand(path.read_text("utf-8"))),

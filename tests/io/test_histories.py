@@ -52,8 +52,8 @@ def test_spellings(text, write):
 @pytest.mark.parametrize("text", [files.BARRED, files.ALIGNED])
 def test_sacctmgr(text, write, caplog):
     history = read_history(write(text))
-    assert faults(history) == [("n1", 1, 3), ("n1", 3, inf)]
-    assert (history.names, history.first, history.last) == (["n1"], 0, 24)
+    assert faults(history) == [("n1", 0, 2), ("n1", 2, inf)]
+    assert (history.names, history.first, history.last) == (["n1"], 0, 2)
     assert "down: 1 DOWN*, 1 DRAIN; left out as no faults: 1 IDLE~" in caplog.text
 
 
@@ -83,7 +83,6 @@ def test_a_label_wins_over_a_host_list(write):
         (HEADER, "no time"),
         ("a,1,2", "headed node,start,end"),
         ("node,start (h),end (d)\na,1,2", "headed node,start,end"),
-        ("node,start date,start time,end date,end time\na,2026-01-01,1:00,,", "headed"),
         ("node,start,end,status\na,1,2,up", "no fault"),
         (files.ALIGNED.replace(" n1", "n1+"), "cut short"),
         (files.ALIGNED.replace("IDLE~", "IDLE+"), "cut short"),

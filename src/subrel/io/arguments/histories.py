@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,7 +14,8 @@ import numpy as np
 from subrel.engines.sampling.stopping import stream
 from subrel.errors import InputError, note, option, quote
 from subrel.io.arguments import objects
-from subrel.io.histories.history import read_history
+from subrel.io.histories.history import History, read_history
+from subrel.io.notes import counted
 from subrel.io.tables.cells import is_number
 from subrel.io.text import PathLike
 from subrel.model.clock import exact_time
@@ -23,6 +26,63 @@ from subrel.questions.replay import FaultHistory
 
 Moment = Number | datetime | None
 Place = Literal["names", "random"]
+
+
+def _other_spellings(name: str) -> list[str]:
+    """A host's name without its domain, in either case, and with more or fewer leading zeros."""
+    short = name.partition(".")[0]
+    spellings = [short, short.lower(), short.upper()]
+    if numbered := re.fullmatch(r"(.*\D)(\d{1,9})", short):
+        spellings += [f"{numbered[1]}{int(numbered[2]):0{width}}" for width in range(1, 6)]
+    return spellings
+
+
+def _strangers(topology: Topology, names: list[str]) -> list[str]:
+    """The names that are no nodes, if their faults may be left out.
+
+    A scheduler also logs nodes outside a cluster's topology, such as those of other partitions.
+    """
+    strangers = [name for name in names if topology.parse(name) is None]
+    if not strangers:
+        return []
+    at_random = f"for a history of another machine, add {option('place', 'random')}"
+    if not isinstance(topology, Cluster) or len(strangers) == len(names):
+        raise InputError(
+            f"{quote(strangers[0])} in the history is not a node of {topology.name}",
+            f"correct the names, or, {at_random}",
+        )
+    for name in strangers:
+        if twins := list(filter(topology.parse, _other_spellings(name))):
+            raise InputError(
+                f"{quote(name)} in the history is not a node of {topology.name}, "
+                f"but {quote(twins[0])} is",
+                "spell them alike, or remove its rows if it is another node",
+            )
+    note(
+        f"left out {counted(len(strangers), 'node')} that {topology.name} lacks, such as "
+        f"{quote(strangers[0])}, and kept {len(names) - len(strangers):,}"
+    )
+    return strangers
+
+
+def _window(history: History, start: Moment, end: Moment) -> tuple[float, float]:
+    """The times between which the faults count: those given, or else the faults' own extremes."""
+    first = history.first if start is None else history.moment(str(start), option("start"))
+    last = history.last if end is None else history.moment(str(end), option("end"))
+    if not first < last:
+        advice = f"give an earlier {option('start')} or a later {option('end')}"
+        raise InputError(f"the window from {first:.15g} to {last:.15g} is empty", advice)
+    beyond = []
+    if start is None and history.earlier:
+        beyond.append(f"back to {history.earlier}")
+    if end is None and history.later:
+        beyond.append(f"on to {history.later}")
+    if beyond:
+        note(
+            f"warning: rows that are left out reach {' and '.join(beyond)}, and do not set the "
+            f"window; give {option('start')} and {option('end')} for the time that was recorded"
+        )
+    return first, last
 
 
 def read_past(
@@ -40,51 +100,27 @@ def read_past(
         raise objects.wrong_type(option("history"), path, "a path", advice)
     if str(place) not in ("names", "random"):
         raise InputError(f"{option('place')} must be names or random, not {quote(place)}")
-    history = read_history(path, encoding, topology.parse, columns)
-    names = history.names
     if place == "random":
-        if len(names) > topology.node_count:
+        history = read_history(path, encoding, topology.parse, columns)
+        count = len(history.names)
+        if count > topology.node_count:
             raise InputError(
-                f"the history names {len(names):,} nodes, more than {topology.name} has",
+                f"the history names {count:,} nodes, more than {topology.name} has",
                 "choose a larger network",
             )
-        nodes = stream(seed, 0).choice(min(topology.node_count, 2**62), len(names), replace=False)
+        nodes = stream(seed, 0).choice(min(topology.node_count, 2**62), count, replace=False)
     else:
-        parsed = list(map(topology.parse, names))
-        strangers = [name for name, node in zip(names, parsed, strict=True) if node is None]
-        # A scheduler also logs nodes outside its topology, such as those for logging in.
-        if len(strangers) > (len(names) / 2 if isinstance(topology, Cluster) else 0):
-            raise InputError(
-                f"{quote(strangers[0])} in the history is not a node of {topology.name}",
-                f"correct the names, or add {option('place', 'random')}",
-            )
-        if strangers:
-            note(
-                f"left out {len(strangers):,} node(s) that {topology.name} lacks, such as "
-                f"{quote(strangers[0])}"
-            )
-        nodes = np.full(len(names), -1)
-        nodes[[node is not None for node in parsed]] = topology.node_indices(
-            [n for n in parsed if n]
-        )
-    start, end = (
-        default if given is None else history.moment(str(given), flag)
-        for given, default, flag in zip(
-            window, (history.first, history.last), (option("start"), option("end")), strict=True
-        )
-    )
-    if not start < end:
-        raise InputError(
-            f"the window from {start:.15g} to {end:.15g} is empty",
-            f"give an earlier {option('start')} or a later {option('end')}",
-        )
+        left_out = partial(_strangers, topology)
+        history = read_history(path, encoding, topology.parse, columns, left_out)
+        named = list(filter(None, map(topology.parse, history.names)))
+        nodes = np.array(topology.node_indices(named), np.int64)
+    start, end = _window(history, *window)
     typed = (str(given).strip() for given in window if given is not None)
     clock = history.clock.knowing(map(exact_time, filter(is_number, typed)))
-    known = nodes[history.node] >= 0
     return FaultHistory(
-        nodes=nodes[history.node][known],
-        starts=history.start[known],
-        ends=history.end[known],
+        nodes=nodes[history.node],
+        starts=history.start,
+        ends=history.end,
         start=start,
         end=end,
         clock=clock,
