@@ -141,14 +141,19 @@ class ColumnLevels(Levels):
     def _is_numbered(self, level: str) -> bool:
         return are_numbered(self.names(level))
 
+    def _could_be_counts(self, level: str) -> bool:
+        """Whether a column of an inventory could count something, as MAX does in LSF's bhosts."""
+        if not self._is_inventory or not _are_numbers(self.names(level)):
+            return False
+        has_more_numbers = any(_are_numbers(self.names(other)) for other in self._beyond(level))
+        if has_more_numbers and not self._follows_node(level):
+            return True
+        return not self._is_numbered(level) and sorted(self.names(level)) != ["0", "1"]
+
     def _is_narrowest(self, level: str, place: str | None) -> bool:
         """Whether the table begins its levels with the unknown column `level`, below `place`."""
-        # The numbers below MAX or RUN in a scheduler's listing are counts.
-        if self._is_inventory and all(map(str.isdigit, self.names(level))):
-            is_one_of_many = len(self._unknown) > 1 and not self._follows_node(level)
-            counts_from_0 = sorted(self.names(level)) == ["0", "1"]
-            if is_one_of_many or not (self._is_numbered(level) or counts_from_0):
-                return False
+        if self._could_be_counts(level):
+            return False
         if not self._is_numbered(level) and not self._follows_node(level):
             return False
         beyond = self._beyond(level)
@@ -267,6 +272,10 @@ class ColumnLevels(Levels):
         if others := [other for other in self._places if other != path[-1]]:
             remarks.insert(0, f"other levels: {some(others)}")
         note("; ".join([racks, *remarks]), routine=True)
+
+
+def _are_numbers(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(map(str.isdigit, cells))
 
 
 def _are_runs(groups: Sequence[Sequence[int]]) -> bool:
