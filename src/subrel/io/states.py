@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable
 from enum import Enum, auto
+from functools import lru_cache
 
 from subrel.io.tables import headers
 
@@ -36,6 +37,7 @@ _DOWN = _FAULTS + headers.vocabulary(
     "maint maintenance cordoned unschedulable quarantined excluded"
 )
 _OTHER_TIMES = headers.vocabulary("was previous prev prior old former next desired")
+_DIGITS = re.compile(r"\d+")
 _NEGATIONS = ("not", "no", "non")
 _FILLERS = headers.vocabulary("is has was at on node nodes link links host hosts flag list")
 
@@ -124,6 +126,11 @@ def state_of(text: str) -> State:
     >>> [state_of(text).name for text in ("ok", "NotReady,SchedulingDisabled", "degraded")]
     ['UP', 'DOWN', 'UNKNOWN']
     """
+    return _state_of_words(_DIGITS.sub("0", text))
+
+
+@lru_cache(maxsize=4096)  # cells such as serial numbers and dates differ only in their digits
+def _state_of_words(text: str) -> State:
     # A bare word of Slurm's, such as "blocked", may mean something else in another file.
     if not text.isalpha() and (state := slurm_state(text)) is not State.UNKNOWN:
         return state
@@ -135,12 +142,13 @@ def state_of(text: str) -> State:
 
 def states_of_column(cells: Collection[str]) -> dict[str, State]:
     """The meaning of each distinct cell of a column of states. Its other cells can settle one."""
-    in_slurm = {cell: slurm_state(cell) for cell in cells}
-    surely_up = [x for x in cells if in_slurm[x] is State.UP and not x.lower().startswith("block")]
-    if surely_up and State.UNKNOWN not in in_slurm.values():
-        return in_slurm
+    if all(slurm_state(cell) is not State.UNKNOWN for cell in cells):
+        in_slurm = {cell: slurm_state(cell) for cell in cells}
+        up_cells = [cell for cell in cells if in_slurm[cell] is State.UP]
+        if any(not cell.lower().startswith("block") for cell in up_cells):
+            return in_slurm
     states = {cell: state_of(cell) for cell in cells}
-    if any(_words(cell)[:1] == ["ready"] for cell in cells):
+    if any(cell.startswith(("Ready", "NotReady")) for cell in cells):
         # kubectl prints "Unknown" for a node that reports nothing.
         states |= {cell: State.DOWN for cell in cells if parts_of(cell)[0] == "Unknown"}
     return states

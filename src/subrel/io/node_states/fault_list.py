@@ -32,6 +32,7 @@ from subrel.model import hostlist
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Link, Topology
 
+_HOSTS = re.compile(r"[\w.,\[\]-]*")
 _GENERAL_WAY = (
     f"if this is a table of states, add {option('state_columns', 'NODE,STATE')} with its headers "
     f"or numbers, and {option('up')} with the states that count as up"
@@ -79,7 +80,9 @@ def _layout_by_choice(table: Table, topology: Topology, hints: StateHints) -> _L
 
 def _looks_like(cell: str, label: str) -> bool:
     """Whether a cell is formed like a node's label, as n9 is like n1."""
-    return scheme(cell) == scheme(label) and scheme(cell) != cell and not is_number(cell)
+    if cell[:1] != label[:1] or is_number(cell):
+        return False
+    return scheme(cell) == scheme(label) != cell
 
 
 def _unheaded_columns(body: Table, topology: Topology, hints: StateHints) -> list[int]:
@@ -138,14 +141,16 @@ def _is_from_a_scheduler(
     """Whether a command printed these states. In a typed table, an unknown node is a mistake."""
     if not verdict.columns or len(layout.elements) > 1 or not isinstance(topology, Graph):
         return False
-    cells = set(layout.headed.cells(layout.elements[0]))
-    if not all(re.fullmatch(r"[\w.,\[\]-]*", cell) and "--" not in cell for cell in cells):
-        return False
-    if any(is_number(cell) or topology.split_link(cell) for cell in cells):
-        return False
     header = layout.headed.header
     is_printout = header is not None and str(header).isupper() and len(header.cells) > 2
-    return bool(hints) or is_printout or (header is not None and header.line == 0)
+    is_of_records = header is not None and header.line == 0
+    if not (hints or is_printout or is_of_records):
+        return False
+    for cell in set(layout.headed.cells(layout.elements[0])):
+        is_link = "-" in cell and ("--" in cell or topology.split_link(cell))
+        if is_link or is_number(cell) or not _HOSTS.fullmatch(cell):
+            return False
+    return True
 
 
 def _as_listing(

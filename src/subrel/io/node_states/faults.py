@@ -19,6 +19,9 @@ from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 
 
+_SEPARATORS = re.compile(r"[\s,;]+")
+
+
 def is_fault(topology: Topology, cell: str) -> bool:
     """Whether a cell names a node, a link or a host list of the network."""
     return bool(find(topology, cell) or topology.split_link(cell) or is_hosts(topology, cell))
@@ -46,8 +49,8 @@ class FaultSet:
             self.nodes.append(node)
             return
         for cell in cells:
-            parts = re.split(r"[\s,;]+", cell)
-            is_several = "[" not in cell and not is_fault(topology, cell)
+            parts = _SEPARATORS.split(cell)
+            is_several = len(parts) > 1 and "[" not in cell and not is_fault(topology, cell)
             if not (is_several and any(find(topology, part) for part in parts)):
                 parts = [cell]
             for part in parts:

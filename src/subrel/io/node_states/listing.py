@@ -19,6 +19,7 @@ from subrel.networks.topology import Node, Topology
 _SERVICE_NODE = re.compile(
     "(?i)login|head|front|admin|mgmt|master|control|service|gateway|dtn|vi[sz]"
 )
+_HOST = re.compile(r"[\w.-]+")
 # The columns in which sinfo and flux count the nodes of a row
 _COUNTS = ("NODES", "NNODES")
 
@@ -50,9 +51,12 @@ class StateListing:
 
 def _names_in(cell: str, count: str, topology: Topology) -> list[str]:
     """The nodes of one row, which may also say how many they are."""
-    names = [cell] if topology.parse(cell) else hostlist.expand(cell)
-    if not names or not all(re.fullmatch(r"[\w.-]+", x) or topology.parse(x) for x in names):
-        raise InputError(f"{quote(cell)} is no list of nodes")
+    if _HOST.fullmatch(cell) or topology.parse(cell):
+        names = [cell]
+    else:
+        names = hostlist.expand(cell)
+        if not names or not all(map(_HOST.fullmatch, names)):
+            raise InputError(f"{quote(cell)} is no list of nodes")
     if count.isdecimal() and count != str(len(names)):
         raise InputError(f"{quote(cell)} does not name {count} nodes, so it is cut")
     return names
@@ -68,20 +72,26 @@ def entries_of_table(
     headed: Headed, node_column: int, verdict: RowStates, topology: Topology, advice: str
 ) -> list[Entry]:
     """An entry for each node of each row. `advice` says how to print the table so that it fits."""
-    hostlist.check_size(headed.cells(node_column))
-    counts = count_column(headed, node_column)
+    cells = headed.cells(node_column)
+    hostlist.check_size(cells)
+    counting = count_column(headed, node_column)
+    counts = [""] * len(cells) if counting is None else headed.cells(counting)
+    states = ["listed"] * len(cells)
+    if verdict.columns:
+        states = list(map("/".join, zip(*map(headed.cells, verdict.columns), strict=True)))
+
     entries = []
-    for row, is_up in zip(headed.body.rows, verdict.is_up.tolist(), strict=True):
-        cell = row.cell(node_column)
-        count = "" if counts is None else row.cell(counts)
+    rows = zip(cells, counts, states, verdict.is_up.tolist(), strict=True)
+    for index, (cell, count, state, is_up) in enumerate(rows):
         if not cell and count == "0":
             continue  # flux prints a row for each state, even if no node is in it
         try:
             names = _names_in(cell, count, topology)
         except InputError as error:
+            row = headed.body.row(index)
             raise headed.body.located(row, error.advising(error.advice or advice)) from None
-        state = "/".join(row.cell(column) for column in verdict.columns) or "listed"
-        entries += [Entry(name, state, is_up) for name in names]
+        for name in names:
+            entries.append(Entry(name, state, is_up))
     return entries
 
 

@@ -19,6 +19,9 @@ from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.networks.topology import Topology
 
 
+_IN_NO_HOST = re.compile(r"[^\w.-]")
+
+
 def _of_documents(loaded: list[object], name: str, hints: StateHints) -> StateListing | None:
     """The listing in the JSON of Slurm, or in the JSON or YAML of Kubernetes."""
     listing = sinfo.of_json(loaded[0], name, hints) if loaded else None
@@ -39,19 +42,23 @@ def _only_looks_like_sinfo(table: Table, topology: Topology) -> bool:
     def names_nodes(text: str) -> bool:
         return bool(topology.parse(text)) or is_hosts(topology, text)
 
-    header, *rows = table.rows
+    header = table.row(0)
     if header.line > 0:
         return False
+    body = table[1:]
     if header.cells[0] == "REASON":  # as is "n2 down 2026-01-01T00:00:00 fan"
+        rows = body.rows
         begin_with_nodes = all(names_nodes(row.filled[0].split()[0]) for row in rows)
         return begin_with_nodes and not names_nodes(rows[-1].filled[-1])
     if header.cells[0] != "NODELIST":
         return False
-    for first, second, *_ in (row.cells for row in rows):
+    firsts = body.words.of(body.column(0))
+    seconds = body.words.of(body.column(1))
+    for first, second in zip(firsts, seconds, strict=True):
         if topology.parse(second):
             return True
         if topology.parse(first):
-            if re.search(r"[^\w.-]", first):  # a label that no host could have
+            if _IN_NO_HOST.search(first):
                 return True
         elif topology.split_link(first):
             return True

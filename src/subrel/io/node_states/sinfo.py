@@ -111,6 +111,8 @@ def _meaning(state: str) -> State:
 
 def _without_empty_partitions(headed: Headed) -> Headed:
     """Such a partition has a row with no nodes, whose state is n/a."""
+    if "n/a" not in headed.body.words.texts:
+        return headed
     counts = _column(headed, "NODES")
     keeps = [
         "n/a" not in row.cells or (counts is not None and row.cell(counts) != "0")

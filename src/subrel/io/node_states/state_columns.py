@@ -287,19 +287,21 @@ class Judge:
         """A cell that may say that its row is no fault, in a table without a column of states."""
         header = self._headed.header_of(column)
         cells = self._account.values(column)
-        unknown = [cell for cell in cells if not _is_known(cell)]
         if "0" in cells and re.search("error|fail|fault", header.lower()):
             return "0"  # a count of errors
         if states.state_of(header) is State.DOWN:
             # Under "fault" the cells describe faults, unless some say that there is none.
             is_flag = self._account.is_flag(column)
             return next((x for x in cells if is_flag or x.lower() in _NO_FAULT), None)
-        if not unknown or self._tells_more(column):
+        if self._tells_more(column):
+            return None
+        unknown = [cell for cell in cells if not _is_known(cell)]
+        if not unknown:
             return None
         if self._account.is_flag(column) and len(cells) > 1:
             return unknown[0]
 
-        words = {word for cell in cells for word in headers.words(cell)}
+        words = set(re.findall("[a-z]+", " ".join(cells).lower()))
         if words.intersection(_CAUSES):
             return None
         if words.intersection(_OCCUPIED):
