@@ -81,3 +81,9 @@ def test_one_name_in_two_clusters_is_refused_only_if_it_counts(cli):
     assert "keep the rows of one" in refusal(cli, HEADER + FAULTS + FAULTS.replace("hpc", "lab"))
     strangers = LEFT_OUT[2] + LEFT_OUT[2].replace("hpc", "lab")
     assert availability(cli, HEADER + FAULTS + strangers) == 0.75
+
+
+def test_columns_by_number_keep_the_rules_for_events(cli):
+    for header in (HEADER, ""):
+        text = header + "".join(LEFT_OUT) + FAULTS
+        assert availability(cli, text, "--history-columns 2,3,4") == 0.75

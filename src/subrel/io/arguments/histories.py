@@ -115,7 +115,7 @@ def read_past(
         named = list(filter(None, map(topology.parse, history.names)))
         nodes = np.array(topology.node_indices(named), np.int64)
     start, end = _window(history, *window)
-    typed = (str(given).strip() for given in window if given is not None)
+    typed = (str(moment).strip() for moment in window if moment is not None)
     clock = history.clock.knowing(map(exact_time, filter(is_number, typed)))
     return FaultHistory(
         nodes=nodes[history.node],

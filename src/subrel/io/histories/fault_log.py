@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from subrel.errors import InputError
-from subrel.io import states
 from subrel.io.histories import times
 from subrel.io.histories.dates import BadTime
 from subrel.io.notes import tally
+from subrel.io.states import State, slurm_state
 from subrel.io.tables.account import Account
 from subrel.io.tables.table import Row, Table
 from subrel.model.sets import Array
@@ -72,12 +72,12 @@ class Log:
 
     def unknown_states(self, column: int) -> list[str]:
         """The cells of the faults in a column that are no states of Slurm."""
-        return [state for state in self._tally(column) if slurm_is_up(state) is None]
+        return [state for state in self._tally(column) if slurm_state(state) is State.UNKNOWN]
 
     def keep_down(self, column: int) -> None:
         """Leave out the entries that have one of Slurm's good states in this column."""
         counts = self._tally(column)
-        up = Counter({state: count for state, count in counts.items() if slurm_is_up(state)})
+        up = Counter({state: counts[state] for state in counts if slurm_state(state) is State.UP})
         self.account.use(column)
         self.is_fault &= ~self.has(column, set(up))
         if down := counts - up:
@@ -87,11 +87,6 @@ class Log:
 
     def _tally(self, column: int) -> Counter[str]:
         return Counter(self.body.words.of(self.codes(column)[self.is_fault]))
-
-
-def slurm_is_up(state: str) -> bool | None:
-    """Whether a node in this state of Slurm is up. None for any other word."""
-    return states.slurm_is_up(state)
 
 
 def scale_of(body: Table, cells: list[str]) -> times.Scale:

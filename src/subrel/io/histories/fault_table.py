@@ -310,8 +310,8 @@ def entries(whole: Table, names: Sequence[str] | None) -> Log:
     """An entry for each row of a table, from the columns with these `names` or with known ones."""
     if names is not None:
         headed, columns = _picked(whole, names)
-    elif known := heading.find_header(whole, _known_columns):
-        headed, columns = known
+    elif by_header := heading.find_header(whole, _known_columns):
+        headed, columns = by_header
     else:
         raise _no_history(whole, "no header names a node, a start and an end in one unit")
     _check_widths(headed, columns)

@@ -15,8 +15,9 @@ import numpy as np
 
 from subrel.errors import note, quote
 from subrel.io import states
-from subrel.io.histories.fault_log import Log, slurm_is_up
+from subrel.io.histories.fault_log import Log
 from subrel.io.histories.fault_table import TIME_OF_DAY
+from subrel.io.states import State, slurm_state
 from subrel.io.tables import headers
 from subrel.io.tables.account import truth_of
 from subrel.io.tables.cells import value_of
@@ -43,7 +44,8 @@ _EXCUSES = re.compile(
 _ASSURANCES = re.compile("unplanned|unscheduled|real(?:fault)?|valid|confirmed|included?|counted")
 _MACHINES = headers.vocabulary("cluster system machine site datacenter datacentre")
 _ZONES = headers.vocabulary("tz timezone utcoffset")
-_OTHER_MOMENTS = {"prev", "previous", "old", "before", "after", "next", "current", "final"}
+_OTHER_MOMENTS = {"before", "after", "current", "final"}  # than that of the fault
+_MOST_STATES = 100  # a column with more distinct words is free text
 _DURATIONS = {"duration", "downtime", "elapsed"}
 # With these the duration is still the fault's. A planned_duration or a job_duration is not.
 _DURATION_WORDS = _DURATIONS | {
@@ -123,30 +125,39 @@ def _check_flag(faults: _Faults, column: int) -> None:
             faults.doubt(column, faults.first_with(column, false), problem, _EDIT_ROWS)
 
 
+def _up_states(cells: list[str], is_headed_state: bool) -> list[str]:
+    """The cells that say that a node is up. Slurm's words, such as cloud, need more evidence."""
+    up = [cell for cell in cells if cell.lower() in (*_WORKING, *_PERHAPS_WORKING)]
+    if is_headed_state or State.UNKNOWN not in map(slurm_state, filter(None, cells)):
+        up += [cell for cell in cells if slurm_state(cell) is State.UP]
+    return up
+
+
 def _check_states(faults: _Faults, column: int) -> None:
     """A column of words, some of which may be states such as up, idle or cancelled."""
     kind = faults.log.account.kind(column)
     header = faults.header(column)
     cells = faults.cells(column)
-    if kind is Kind.REMARK or len(cells) > 100 or _OTHER_MOMENTS & {*headers.words(header)}:
+    if kind is Kind.REMARK or len(cells) > _MOST_STATES:
+        return
+    if states.is_about_another_time(header) or _OTHER_MOMENTS & {*headers.words(header)}:
         return
     problem = "could mean no fault"
     working = [cell for cell in cells if cell.lower() in _WORKING]
+    up = _up_states(cells, kind is Kind.STATE)
+    down = [x for x in cells if slurm_state(x) is State.DOWN or x.lower() in headers.FAILS]
     excused = [cell for cell in cells if _EXCUSES.fullmatch(headers.key(cell))]
-    up = [cell for cell in cells if cell.lower() in _PERHAPS_WORKING] + working
-    if kind is Kind.STATE or all(slurm_is_up(cell) is not None for cell in cells if cell):
-        up += filter(slurm_is_up, cells)
-    has_down = any(slurm_is_up(cell) is False or cell.lower() in headers.FAILS for cell in cells)
+
     if working and headers.noun(header) in states.HEADERS:
         faults.contradiction(column, faults.first_with(column, working), problem, _EDIT_FILE)
-    elif up and has_down and not header:
+    elif up and down and not header:  # such a table is never read unless it is confirmed
         faults.contradiction(column, faults.first_with(column, up), problem, _EDIT_FILE)
-    elif (up and has_down) or (working and kind is Kind.STATE):
+    elif (up and down) or (working and kind is Kind.STATE):
         faults.doubt(column, faults.first_with(column, up), problem, _EDIT_ROWS)
     elif excused and len(cells) > 1:
         entry = faults.first_with(column, excused)
         # A node in maintenance is down, but a fault that was cancelled or is only planned is none.
-        if kind is Kind.STATE and any(slurm_is_up(cell) is not False for cell in excused):
+        if kind is Kind.STATE and not set(excused) <= set(down):
             faults.doubt(column, entry, problem, _EDIT_ROWS)
         else:
             faults.warn(column, entry, problem)

@@ -9,9 +9,10 @@ import numpy as np
 
 from subrel.errors import note, option, quote
 from subrel.io.histories import fault_table, times
-from subrel.io.histories.fault_log import Log, slurm_is_up
+from subrel.io.histories.fault_log import Log
 from subrel.io.histories.fault_table import SACCTMGR
 from subrel.io.notes import counted
+from subrel.io.states import State, slurm_state
 from subrel.io.tables import headers, printed
 from subrel.io.tables.lines import unix_lines
 from subrel.io.tables.table import Table
@@ -38,7 +39,7 @@ def _missing_header(lines: Sequence[str]) -> list[str] | None:
     if not events or not all(events):
         return None
     for event in filter(None, events):
-        if event["node"] and slurm_is_up(event["state"]) is None:
+        if event["node"] and slurm_state(event["state"]) is State.UNKNOWN:
             return None
     header = ["NodeName", "TimeStart", "TimeEnd", "State", "Reason"]
     if all(event and event["cluster"] for event in events):
@@ -69,10 +70,9 @@ def _refuse_cut_cells(log: Log, state_column: int | None, is_ruled: bool) -> Non
     names = log.account.values(log.node_column)
     cut = [(log.node_column, name) for name in names if name.endswith("+") or " " in name]
     if is_ruled and state_column is not None:  # what is cut off a good state could be a bad one
-        states = log.account.values(state_column)
-        cut += [
-            (state_column, state) for state in states if state[-1:] == "+" and slurm_is_up(state)
-        ]
+        for state in log.account.values(state_column):
+            if state.endswith("+") and slurm_state(state) is State.UP:
+                cut.append((state_column, state))
     if cut:
         column, cell = cut[0]
         raise log.error(log.has(column, {cell}).argmax(), f"{quote(cell)} is cut short", _ASK)
@@ -103,6 +103,8 @@ def read(text: str, name: str, columns: Sequence[str] | None) -> Log | None:
     log = fault_table.entries(whole, columns)
     log.form = "the events of sacctmgr"
     header = log.account.headed.header
+    if header and header.line == 0:
+        log.remarks = [f"it has no header, so the columns are taken for {', '.join(header.filled)}"]
     keys = [headers.key(cell) for cell in header.cells] if header else []
     state_column = keys.index("state") if "state" in keys else None
     _refuse_cut_cells(log, state_column, is_ruled=bool(_RULED.search(head)))

@@ -150,14 +150,14 @@ def _of_dates(cells: Sequence[str]) -> tuple[Scale, Array]:
 def scale(cells: Sequence[str]) -> Scale:
     """Each cell as a time."""
     # Most cells begin with a digit from 1 to 8, and so need no closer look.
-    is_given = ["1" <= cell < "9" or not _OPEN.fullmatch(cell) for cell in cells]
-    given = list(compress(cells, is_given))
-    if given and not is_number(given[0]):
-        of_given, is_placeholder = _of_dates(given)
+    is_filled = ["1" <= cell < "9" or not _OPEN.fullmatch(cell) for cell in cells]
+    filled = list(compress(cells, is_filled))
+    if filled and not is_number(filled[0]):
+        of_filled, is_placeholder = _of_dates(filled)
         times = np.full(len(cells), "NaT", _DATES)
     else:
-        of_given, is_placeholder = _of_numbers(given)
+        of_filled, is_placeholder = _of_numbers(filled)
         times = np.full(len(cells), math.nan)
-    times[np.flatnonzero(is_given)[~is_placeholder]] = of_given.times[~is_placeholder]
-    placeholders = dict.fromkeys(given[index] for index in np.flatnonzero(is_placeholder))
-    return replace(of_given, times=times, placeholders=list(placeholders))
+    times[np.flatnonzero(is_filled)[~is_placeholder]] = of_filled.times[~is_placeholder]
+    placeholders = dict.fromkeys(filled[index] for index in np.flatnonzero(is_placeholder))
+    return replace(of_filled, times=times, placeholders=list(placeholders))
