@@ -18,7 +18,6 @@ from subrel.io.tables.table import Table
 from subrel.networks.family import Family
 from subrel.networks.topology import Link, Node, Topology
 
-
 _SEPARATORS = re.compile(r"[\s,;]+")
 
 

@@ -18,7 +18,6 @@ from subrel.io.tables.kinds import Kind, kind_of
 from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.networks.topology import Topology
 
-
 _IN_NO_HOST = re.compile(r"[^\w.-]")
 
 
