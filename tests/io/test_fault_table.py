@@ -113,6 +113,10 @@ def test_a_count_of_nodes_is_not_taken_for_a_name(cli):
         "gpu1,2025-06-01,8:00,2025-06-01,10:00\ngpu2,2025-06-01,23:00,2025-06-02,0:00\n",
         "node,start_date,end_date,start_hour,end_hour\n"
         "gpu1,2025-06-01,2025-06-01,8,10\ngpu2,2025-06-01,2025-06-02,23,0\n",
+        "node,start date,end date,start time,end time\n"
+        "gpu1,2025-06-01,2025-06-01,8:00,10:00\ngpu2,2025-06-01,2025-06-02,23:00,0:00\n",
+        "node from time to time\n"
+        "gpu1 2025-06-01 8:00 2025-06-01 10:00\ngpu2 2025-06-01 23:00 2025-06-02 0:00\n",
         "node start end\ngpu1 0 2\ngpu2 15 16\n",
         "NODE  START  END  REASON\ngpu1  0      1    a fan, again\n"
         "gpu3         2\ngpu2  15     16   x\n",

@@ -265,19 +265,19 @@ def _in_proportion(lengths: Array, others: Array) -> bool:
 def _hour_column(headed: Headed, column: int) -> int | None:
     """The column with the times of day for a column of bare dates, if there is one.
 
-    It is the next column, or for ``start date`` one headed ``start time`` or ``start hour``.
+    For ``start date`` it is headed ``start time`` or ``start hour``. Or else it is the next column,
+    if that has no header, or one that says only ``time``.
     """
     if any(":" in day or is_number(day) for day in _sample(headed, column)):
         return None
-    side = set(headers.words(headed.header_of(column))) - {"date"}
-    for other in range(min(headed.body.width, 100)):
-        words = set(headers.words(headed.header_of(other)))
-        is_named = bool(side) and words in (side | {"time"}, side | {"hour"})
-        is_next = other == column + 1 and not words & {"duration", "downtime", "elapsed"}
-        if other == column or not (is_named or is_next):
-            continue
+    side = set(headers.words(headed.header_of(column))) - {"date", "day"}
+    words = [set(headers.words(headed.header_of(i))) for i in range(min(headed.body.width, 100))]
+    candidates = [i for i, cell in enumerate(words) if side and side ^ cell in ({"time"}, {"hour"})]
+    if set(headers.words(headed.header_of(column + 1))) <= {"time"}:
+        candidates.append(column + 1)
+    for other in candidates:
         cells = _sample(headed, other)
-        if "hour" in words and is_named:
+        if "hour" in headers.words(headed.header_of(other)):
             cells = list(map(_with_minutes, cells))
         if cells and all(map(TIME_OF_DAY.fullmatch, cells)):
             return other
@@ -293,7 +293,8 @@ def _time_cells(account: Account, columns: Columns) -> list[str]:
     headed = account.headed
     start_hours = _hour_column(headed, columns.start)
     end_hours = _hour_column(headed, columns.end)
-    if start_hours is None or (end_hours is None and _sample(headed, columns.end)):
+    lacks_end_hours = end_hours in (None, start_hours) and _sample(headed, columns.end)
+    if start_hours is None or lacks_end_hours:
         return headed.cells(columns.start) + headed.cells(columns.end)
     cells = []
     for days, hours in ((columns.start, start_hours), (columns.end, end_hours)):
