@@ -88,6 +88,8 @@ def test_counts_that_the_rows_contradict_are_refused(content, write):
         ("1 2\n2 3 50\n3 4 60\n", "1--2 2--3 3--4", "column 3"),
         ("1 2 6\n2 3 5\n3 4 7\n", "1--2 2--3 3--4", "column 3"),
         ("# Nodes: 9 Edges: 12\n1 2\n2 3\n", "1--2 2--3", "12 links, but 2 are listed"),
+        ("a--b,see c -> d\nb--c,new\n", "a--b b--c", "column 3"),
+        ("source_id,target_id,source_host,target_host\n1,2,a,a\n", "1--2", "'source_host'"),
         ("u,v,state\na,b,up\nb,c,planned\n", "a--b b--c", r"'state' \('up', 'planned'\)"),
         ("a b {'p': 0.9}\nb c {'p': 0.8}\n", "a--b b--c", "attributes p"),
         ('[{"from": 1, "to": 2, "spare": true}]', "1--2", "'spare'"),
@@ -101,6 +103,10 @@ def test_what_is_only_odd_is_read_with_a_warning(content, expected, warning, wri
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
+        ("c[1] c[2]\nc[2] c[3]\n", "c[1]--c[2] c[2]--c[3]"),
+        ("c(1) c(2)\nc(2) c(3)\n", "c(1)--c(2) c(2)--c(3)"),
+        ("[(4, 5), (4, 6)]\n[(4, 5), (5, 6)]\n", "4--5 4--6 5--6"),
+        ("4 -> 5 -> 6\n5 -> 4\n6 -> 4\n", "4--5 4--6"),
         ("s 4\n4 5\n5 t\n", "4--s 4--5 5--t"),
         ("src,node2\nn1,n2\nn2,n3\n", "n1--n2 n2--n3"),
         ("ans =\n\n  4  5\n  5  6\n", "4--5 5--6"),
@@ -134,7 +140,8 @@ RACKS = "src_rack,src_node,dst_rack,dst_node\nr1,1,r2,2\nr2,1,r3,3\n"
 @pytest.mark.parametrize(
     ("content", "readings"),
     [
-        ("4 -> 5 -> 6\n6 -> 7\n", ["4--5 5--6 6--7"]),
+        ("4 -> 5 -> 6\n6 -> 7\n", ["4--5 5--6 6--7", "4--5 4--6 6--7"]),
+        ("src_row,src_col,dst_row,dst_col\n0,0,1,0\n1,1,2,1\n", ["0--1 1--2"]),
         ("3 2\n1 40\n2 50\n3 60\n1 2\n1 3\n", ["1--2 1--3", "2--3 1--40 2--50 3--60 1--2 1--3"]),
         (RACKS, ["1--2 1--3", "r1--r2 r2--r3"]),
         ("a_box,a_name,b_box,b_name\nx,e0,y,e1\ny,e0,z,e1\n", ["x--y y--z", "e0--e1"]),

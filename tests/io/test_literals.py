@@ -95,3 +95,8 @@ def test_no_flag_is_advised_that_would_garble_a_line(content, write):
     with pytest.raises(subrel.InputError, match="one link a line") as refusal:
         subrel.network(write(content))
     assert not refusal.value.options
+
+
+def test_a_number_in_brackets_could_be_a_node(write):
+    with pytest.raises(subrel.InputError, match="could be a node or number the row"):
+        subrel.network(write("[1] 2 3\n[2] 3 4\n"))

@@ -74,7 +74,7 @@ def _cut_up(table: Table) -> tuple[Table, bool]:
 
     def parts(cell: str) -> list[str]:
         cell = cell if cell in heads else cell.strip("[]{} ")
-        found = [part.strip(" '") for part in re.split(r"[,;|]|->", cell)]
+        found = [part.strip(" '") for part in re.split(r"[,;|]|->|--", cell)]
         spaced = cell.split()
         return [cell] if cell in heads else spaced if heads.issuperset(spaced) else found
 

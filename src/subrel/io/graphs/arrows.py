@@ -10,6 +10,7 @@ from subrel.io.tables.heading import early_rows
 from subrel.io.tables.table import Row, Table
 
 _ARROW = re.compile(r"(?<=[^-<\s]) ?(?:<->|--?->|--|->) ?(?=\S)")
+_TWO_ARROWS = re.compile(rf"{_ARROW.pattern}.+?{_ARROW.pattern}")
 
 
 def are_used(table: Table) -> bool:
@@ -24,17 +25,26 @@ def has_several_links(row: Row) -> bool:
 
 def has_paths(table: Table) -> bool:
     """Whether a cell has several arrows, as in ``1 -> 2 -> 3``."""
-    return any(len(_ARROW.findall(word)) > 1 for word in table.words.texts)
+    return bool(_TWO_ARROWS.search("\n".join(table.words.texts)))
 
 
 def _links(row: Row) -> Iterator[Row]:
     """A row for each arrow. The cells without one follow the ends of every link."""
-    if not _ARROW.search(row.cell(0)):
+    paths = [_ARROW.split(cell) for cell in row.cells]
+    if len(paths[0]) == 1:
         yield row
         return
-    extras = [cell for cell in row.cells if not _ARROW.search(cell)]
-    for cell in row.cells:
-        for ends in itertools.pairwise(_ARROW.split(cell)):
+    # Beside "a--b", the cell "see c -> d" is a remark.
+    labels_have_spaces = " " in "".join(paths[0])
+    linked = []
+    extras = []
+    for cell, path in zip(row.cells, paths, strict=True):
+        if len(path) > 1 and (labels_have_spaces or " " not in "".join(path)):
+            linked.append(path)
+        else:
+            extras.append(cell)
+    for path in linked:
+        for ends in itertools.pairwise(path):
             yield Row(row.line, [*ends, *extras])
 
 

@@ -23,7 +23,8 @@ from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model.sets import Array
 
 MOST_COLUMNS = 20  # among which the ends are sought, where no header names them
-_PLAIN_ENDS = headers.vocabulary("source src from target dst dest destination to")
+# Headers that are the ends, whatever else a side has
+_PLAIN_ENDS = headers.vocabulary("source src from sourceid target dst dest destination to targetid")
 
 IsNode = Callable[[str], object]
 

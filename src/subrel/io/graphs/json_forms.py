@@ -20,6 +20,7 @@ from subrel.io.graphs.reading import Reading, numbered, one_way
 from subrel.io.tables.account import Account
 from subrel.io.tables.cells import label_of
 from subrel.io.tables.hints import FormatHints
+from subrel.io.tables.table import SAMPLE
 
 # Keys that only wrap a network, and the format that they imply
 _WRAPPERS = {
@@ -117,11 +118,12 @@ def _adjacency(name: str, data: Fields, hints: FormatHints) -> Reading:
 
 def _account(name: str, records: Items, hints: FormatHints) -> Account | None:
     """The account of the keys in records of links, as if they were the columns of a table."""
-    keys = list(dict.fromkeys(key for record in records for key in fields(record)))
+    sample = records[:SAMPLE]  # the keys of the first records stand for those of all
+    keys = list(dict.fromkeys(key for record in sample for key in fields(record)))
     columns = end_columns(list(map(str, keys)))
     if hints.columns or columns is None or len(keys) == 2:
         return None
-    return at_devices(node_link.records_as_ends(name, keys, records, columns)).account()
+    return at_devices(node_link.records_as_ends(name, keys, sample, columns)).account()
 
 
 def _records(name: str, data: Items, hints: FormatHints) -> Reading:

@@ -27,7 +27,7 @@ _STATED_LINKS = re.compile(
     r"(?i)\b(?:edges|links) ?[:=] ?(\d[\d,]{0,17})"
     r"|(?<![\w,.])(\d[\d,]{0,17}) (?:edges|links)\b(?! ?[:=])"
 )
-_COORDINATES = ("row", "col", "column", "x", "y", "z", "layer")
+_COORDINATES = {"row", "col", "column", "x", "y", "z", "layer"}
 
 
 def _lone_nodes(table: Table) -> Iterator[str]:
@@ -81,7 +81,7 @@ def check_sides(ends: Ends, hints: FormatHints) -> None:
         if column == ends.columns[0] or stem not in second_side:
             continue
         kind = kind_of(stem)
-        is_place = kind is Kind.PLACE or stem in _COORDINATES
+        is_place = kind is Kind.PLACE or {stem, end_stem} <= _COORDINATES
         # Beside a_name, a column such as a_box could hold the nodes themselves.
         could_be_node = kind is None and end_stem in ("name", "label") and not names_device(stem)
         other = Ends(ends.body, (column, second_side[stem]))

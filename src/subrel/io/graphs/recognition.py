@@ -129,7 +129,7 @@ def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> 
 def _read_table(text: str, name: str, hints: FormatHints) -> Reading:
     """The reading of a table or a print-out, with a word on any attributes of its links."""
     bare = literals.plain_spelling(text)
-    table = literals.parse(bare, name)
+    table = literals.parse(bare, name, are_links=True)
     reading = tables.read(delimited.parse(bare, name) if table is None else table, hints)
     attributes = attribute_names(text)
     if not attributes:

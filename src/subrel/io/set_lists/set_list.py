@@ -35,7 +35,9 @@ from subrel.networks.graph import Graph
 
 _SKIP_FIRST_COLUMN = f"{option('columns', '2-')} leaves it out"
 _JOINED = re.compile(r"\s*[*·&+,;]\s*|\s+")
-_NO_ELEMENT = re.compile(r":$|: |\w=\S|^[-=*&+·∧∩]+$|^\d+[.)] |^(?:AND|OR|and)$|^\[\d+\]$")
+_NO_ELEMENT = re.compile(
+    r":$|: |\w=\S|^[-=*&+·∧∩]+$|^\d+[.)] |^(?:AND|OR|and)$|^\[\d+\]$|^[a-z]\)$"
+)
 _SETTING = re.compile(r"\w+=\w+")
 _HARMLESS = Kind.NUMBERING | Kind.CHANCE | Kind.RATE | Kind.TIME | Kind.MEASURE | Kind.REMARK
 
@@ -145,7 +147,7 @@ def read(path: PathLike, hints: FormatHints, encoding: str | None = None) -> Lis
     name = shown(path)
     text = read_text(path, encoding)
     bare = literals.plain_spelling(text)
-    table = literals.parse(bare, name)
+    table = literals.parse(bare, name, are_links=False)
     listed = _subnetworks(reading.of_text(bare, name) if table is None else table, hints)
     if attributes := attribute_names(text):
         note(f"warning: {name}: no use was made of the attributes {some(attributes)}")

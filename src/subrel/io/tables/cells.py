@@ -55,7 +55,11 @@ def shape(cell: str) -> str:
 
 def is_unbalanced(label: str) -> bool:
     """Whether a label has a bracket without its partner, as a piece of a nested list does."""
-    return any(label.count(pair[0]) != label.count(pair[1]) for pair in ("()", "[]", "{}"))
+    if label.count("[") != label.count("]") or label.count("{") != label.count("}"):
+        return True
+    opening = label.count("(")
+    closing = label.count(")")
+    return opening != closing and opening + closing > 1  # "Rome (IT" is a name that was cut short
 
 
 def misspelt(labels: Sequence[str]) -> str | None:

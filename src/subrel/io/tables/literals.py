@@ -17,7 +17,7 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _MOST_DEPTH = 20
 # The types and functions that stand before a bracket in Python, R, Julia and Wolfram
 _TYPE = (
-    r"(?:(?:frozen)?set|Set|list|List|tuple|c|(?:np\.)?array|Graph|(?:Und|D)irectedEdge|Edge"
+    r"(?:(?:frozen)?set|Set|list|List|tuple|c(?=\()|(?:np\.)?array|Graph|(?:Und|D)irectedEdge"
     r"|\w*Edge(?:Data)?View)"
 )
 # What a prompt or an assignment puts first, as in "Out[3]= " and "cuts <- "
@@ -42,7 +42,7 @@ _HEAD = 10_000  # characters that show the form of a file
 _ATTRIBUTES = re.compile(r",\s*+\{(?:[^{}:]*+:[^{}]*+)?\}(?=\))")  # as in (1, 2, {'weight': 3})
 
 _R_NAME = re.compile(r"\[\[\d++\]\]|\$\S.*")
-_R_VALUES = re.compile(r"\[(\d{1,9})\]\s++(\S.*)")
+_R_VALUES = re.compile(r"\[(\d{1,9})\]\s++([^\s\[].*)")
 _R_START = re.compile(r"(?m)^ *+\[1\] ")
 _R_CELL = re.compile(r'"([^"]*+)"|(\S++)')
 _IGRAPH_TITLE = re.compile(r"\+ \d++/\d++ (?:vert|edge).*:")  # + 2/4 vertices, from 1a2b3c:
@@ -107,33 +107,35 @@ def _outer_groups(text: str) -> list[_Group] | None:
     return whole.groups if len(open_groups) == 1 else None
 
 
-def _tuples_are_labels(rows: list[_Group]) -> bool:
+def _tuples_are_labels(rows: list[_Group], are_links: bool) -> bool:
     """Whether several lines such as ``{(0, 0), (0, 1)}`` are a row each, and no lists of rows."""
     tuples = [inner for row in rows for inner in row.groups]
     if any(inner.opening != "(" for inner in tuples):
         return False
     if all(row.opening == "(" for row in rows):
         return True
-    # No list names one link or set twice, and none of those has one node twice.
-    labels = list(map(_label, tuples))
+    # No link and no set has one node twice, but a node of a grid may be (0, 0).
     repeats_within = any(len(set(map(_label, inner.items))) < len(inner.items) for inner in tuples)
-    return repeats_within or len(set(labels)) < len(labels)
+    if are_links:
+        return repeats_within and all(len(row.items) == 2 for row in rows)
+    labels = list(map(_label, tuples))
+    return repeats_within or len(set(labels)) < len(labels)  # elements recur, and sets do not
 
 
-def _nested_rows(text: str) -> Rows | None:
+def _nested_rows(text: str, are_links: bool) -> Rows | None:
     """The rows of one list of lists, or of several lists."""
     outer = _outer_groups(text)
-    if not outer:
-        return None
+    if not outer or len({group.line for group in outer}) < len(outer):
+        return None  # several on one line are labels, as in "c(1) c(2)"
     rows = [group.unwrapped() for group in outer]
     if len(rows) == 1 and len(rows[0].groups) == len(rows[0].items):
         rows = [row.unwrapped() for row in rows[0].groups]
-    elif any(row.groups for row in rows) and not _tuples_are_labels(rows):
+    elif any(row.groups for row in rows) and not _tuples_are_labels(rows, are_links):
         return None
     return [(row.line, list(map(_label, row.items))) for row in rows]
 
 
-def _r_rows(text: str, name: str) -> Rows | None:
+def _r_rows(text: str, name: str, are_links: bool) -> Rows | None:
     """The vectors that R prints. Each line begins with the place of its first value, as [1]."""
     lines: list[tuple[int, int, list[str]]] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -149,8 +151,15 @@ def _r_rows(text: str, name: str) -> Rows | None:
                     "print only a list of vectors",
                 )
             return None
-    if [place for _, place, _ in lines] == list(range(1, len(lines) + 1)):
-        return [(number, cells) for number, _, cells in lines]  # the lines are only numbered
+    places = [place for _, place, _ in lines]
+    if len(lines) > 1 and places in (list(range(len(lines))), list(range(1, len(lines) + 1))):
+        # The lines are only numbered.
+        if are_links and any(len(cells) > 1 for _, _, cells in lines):
+            raise InputError(
+                f"{name}, line {lines[0][0]}: [{places[0]}] could be a node or number the row",
+                "remove the brackets around nodes, or the numbers of rows",
+            )
+        return [(number, cells) for number, _, cells in lines]
     rows: Rows = []
     for number, place, cells in lines:
         if place == 1:
@@ -173,22 +182,22 @@ def plain_spelling(text: str) -> str:
         text = _ATTRIBUTES.sub("", text)
     if "Edge]" in text or not text.isascii():
         text = _WOLFRAM_ARROW.sub("<->", text)
-    if text.lstrip().startswith("Out"):
+    if re.match(r"\s*+Out ?\[", text):
         text = _ASSIGNED.sub("", text, count=1)
     return text
 
 
-def parse(text: str, name: str) -> Table | None:
-    """The table in a text, if that is such a print-out."""
+def parse(text: str, name: str, *, are_links: bool) -> Table | None:
+    """The table in a text, if that is such a print-out. Its rows `are_links`, or else sets."""
     if not re.search(_OPENS, text[:_HEAD]):
         return None
     text = _COMMENT.sub("", unix_lines(text))
     rows = None
     if _R_START.search(text, 0, _HEAD):
-        rows = _r_rows(text, name)
+        rows = _r_rows(text, name, are_links)
     elif _NOT_PLAIN.search(text, 0, _HEAD):
         text = _ASSIGNED.sub(lambda assigned: "\n" * assigned[0].count("\n"), text)
-        rows = _nested_rows(text) if _BEGINS_WITH_LIST.match(text) else None
+        rows = _nested_rows(text, are_links) if _BEGINS_WITH_LIST.match(text) else None
     if rows is None:
         return None
     table = of_rows(name, rows)
