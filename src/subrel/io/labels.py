@@ -89,14 +89,14 @@ def _is_title(topology: Topology, row: Row) -> bool:
         return True
     if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
         headed = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
-        is_state = row.filled[-1].isalpha() and states.is_up(row.filled[-1]) is not None
+        is_state = row.filled[-1].isalpha() and states.is_known(row.filled[-1])
         valued = headers.means_working(row.filled[-1]) is not None and not is_state
         return headed or valued or len(text.split()) > 3 or text.endswith(":")
     return bool(re.search(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$", text.lower()))
 
 
 def _may_hold_nodes(name: str) -> bool:
-    is_state = states.is_up(name) is not None or headers.key(name) in states.HEADERS
+    is_state = states.is_known(name) or headers.key(name) in states.HEADERS
     return not is_state and headers.means_working(name) is None
 
 
@@ -164,7 +164,7 @@ def _heads_no_columns(header: Row, body: Table) -> bool:
     if len(header.cells) < 2:
         return header.cells != ["x"]  # R's name for a vector
     is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
-    return is_phrase and states.is_up(header.cells[0]) is False
+    return is_phrase and states.state_of(header.cells[0]) is states.State.DOWN
 
 
 def _is_mere_comment(comment: Row, columns: list[int] | None) -> bool:

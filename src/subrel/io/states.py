@@ -140,6 +140,11 @@ def _state_of_words(text: str) -> State:
     return worst(_single_state(part) for part in parts_of(text) if part)
 
 
+def is_known(text: str) -> bool:
+    """Whether a text is a state that surely means up, or surely down."""
+    return state_of(text) is not State.UNKNOWN
+
+
 def states_of_column(cells: Collection[str]) -> dict[str, State]:
     """The meaning of each distinct cell of a column of states. Its other cells can settle one."""
     if all(slurm_state(cell) is not State.UNKNOWN for cell in cells):
@@ -179,13 +184,3 @@ def says_occupied(header: str) -> bool:
 def says_mended(header: str) -> bool:
     """Whether a header, such as ``resolved``, is about the end of a fault."""
     return any(word in _MENDED for word in headers.words(header))
-
-
-def is_up(cell: str) -> bool | None:
-    """`state_of` as a truth value."""
-    return {State.UP: True, State.DOWN: False}.get(state_of(cell))
-
-
-def slurm_is_up(state: str) -> bool | None:
-    """`slurm_state` as a truth value."""
-    return {State.UP: True, State.DOWN: False}.get(slurm_state(state))

@@ -36,7 +36,7 @@ def describes_nodes(header: str) -> bool:
         return kind_of(" ".join(nouns[:-1])) in (Kind.USE, Kind.EQUIPMENT)
     if kind is not None or headers.noun(header) in headers.NODES:
         return True
-    return states.is_up(header) is not None  # as "drain" above yes and no
+    return states.is_known(header)  # as "drain" above yes and no
 
 
 def could_name_groups(cells: Collection[str]) -> bool:
@@ -48,7 +48,7 @@ def could_name_groups(cells: Collection[str]) -> bool:
     judged = [cell[:100] for cell in list(cells)[:_CELLS_JUDGED]]
     if all(truth_of(cell) is not None and not cell.isdigit() for cell in judged):
         return False
-    if all(states.is_up(cell) is not None and not cell[-1:].isdigit() for cell in judged):
+    if all(states.is_known(cell) and not cell[-1:].isdigit() for cell in judged):
         return False
     # Whole numbers may stand among quantities, as 0 does among rates.
     others = [cell for cell in judged if not cell.isdigit()]

@@ -113,7 +113,8 @@ def of_absent(ends: Ends) -> Findings:
     is_melted = size > 2 and len(body) == size * size and ends.first.variety == size
     for index in range(min(body.width, MOST_COLUMNS)):
         name = ends.header.cell(index) if ends.header else ""
-        is_said = states.is_up(name) or headers.key(name) in ("exists", "adjacent", "linked")
+        says_up = states.state_of(name) is states.State.UP
+        is_said = says_up or headers.key(name) in ("exists", "adjacent", "linked")
         if (is_melted or is_said) and index not in ends.columns:
             for word in sorted(Column(body, index).sample):
                 if word.lower() in ("0", "0.0", "false", "no"):
@@ -301,7 +302,7 @@ def of_wiring(ends: Ends) -> Findings:
         yield Suspicion(f"there is only one link, and {quote(row.filled[0])} could itself be one")
     if not first.is_unique or len(body) < 2:
         return
-    if all(word.isalpha() and states.is_up(word) is not None for word in second.sample):
+    if all(word.isalpha() and states.is_known(word) for word in second.sample):
         yield Doubt(row, "this looks like a table of nodes and their states")
     if second.is_numeric and all(re.fullmatch(r"\(\d+, ?\d+\)", word) for word in first.sample):
         problem = "this looks like the entries of a sparse matrix"

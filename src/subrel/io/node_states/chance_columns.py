@@ -39,7 +39,7 @@ def _has_spans(account: Account, column: int) -> bool:
 def _mixes_meanings(account: Account, column: int) -> bool:
     """Whether a column calls some rows' numbers a "reliability" and others' a "failure" or so."""
     cells = _filled(account, column)
-    if all(states.is_up(cell) is not None for cell in cells):  # "up" and "down" are states
+    if all(states.is_known(cell) for cell in cells):  # "up" and "down" are states
         return False
     if any(headers.means_working(cell) is None for cell in cells):
         return False
@@ -75,13 +75,13 @@ def refuse_units(account: Account) -> None:
 def _cells_that_say_down(account: Account, column: int) -> list[str]:
     """The cells of a column of states that say that a node is down. Other columns have none."""
     cells = _filled(account, column)
-    true_is_up = states.is_up(account.headed.header_of(column))
-    if true_is_up is not None and account.is_flag(column):  # as 0 and 1 below "failed"
-        return [cell for cell in cells if truth_of(cell) != true_is_up]
+    when_true = states.meaning_of_true(account.headed.header_of(column))
+    if when_true is not states.State.UNKNOWN and account.is_flag(column):  # as below "failed"
+        return [cell for cell in cells if truth_of(cell) == (when_true is states.State.DOWN)]
     kind = account.kind(column)
-    holds_states = kind is None and all(states.is_up(cell) is not None for cell in cells)
+    holds_states = kind is None and all(states.is_known(cell) for cell in cells)
     if kind is Kind.STATE or holds_states:
-        return [cell for cell in cells if states.is_up(cell) is False]
+        return [cell for cell in cells if states.state_of(cell) is states.State.DOWN]
     return []
 
 

@@ -110,7 +110,7 @@ def _meaning_in_titles(node_rows: NodeRows) -> str | None:
     for row in [*node_rows.titles, *comments]:
         text = str(row)
         words = set(headers.words(text))
-        is_chance = words & {*headers.CHANCES} or states.is_up(text) is None  # unlike "# faulty"
+        is_chance = words & {*headers.CHANCES} or not states.is_known(text)  # unlike "# faulty"
         if is_chance and headers.means_working(text) is not None:
             return text
         is_header = re.fullmatch(r"(?i)node\s*[,;\t][^,;\t]+", text)

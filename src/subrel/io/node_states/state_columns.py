@@ -49,10 +49,6 @@ _FEW_VALUES = 3  # as in up, down and degraded
 _MOST_COLUMNS = 1000
 
 
-def _is_known(text: str) -> bool:
-    return states.state_of(text) is not State.UNKNOWN
-
-
 def meaning_by_hints(hints: StateHints, cell: str) -> State:
     """Up if the user has named this state, or each of the states that it joins. Else down."""
     named = {state.casefold() for state in hints.up}
@@ -212,7 +208,7 @@ class Judge:
             are_chances = kind is Kind.CHANCE and any(map(is_number, cells))
         else:
             are_chances = all(0 <= value_of(cell) <= 1 for cell in cells)
-        has_gaps = "" in cells and _is_known(header)  # as under "failed", with 1 or nothing
+        has_gaps = "" in cells and states.is_known(header)  # as under "failed", with 1 or nothing
         if are_chances and not (self._account.is_flag(column) and (has_gaps or not header)):
             raise self._account.refusal(
                 f"column {self._account.title(column)} looks like chances",
@@ -273,13 +269,15 @@ class Judge:
                 return next(cell for cell in cells if truth_of(cell))
             return cells[0] if states.says_mended(header) and truths == {True} else None
 
-        is_state_word = len(headers.words(header)) == 1 and _is_known(header)
+        is_state_word = len(headers.words(header)) == 1 and states.is_known(header)
         is_about_health = len(cells) > 1 and (kind is Kind.STATE or is_state_word)
         # Only a row that is up so far can be wrong, since any one state makes a row down.
         for cell in dict.fromkeys(compress(self._headed.cells(column), is_up)):
             if "=" in cell or cell.lower() in _NO_FAULT or is_number(cell):
                 continue  # settings such as mig=disabled, or nothing to tell
-            if states.state_of(cell) is State.DOWN or (is_about_health and not _is_known(cell)):
+            if states.state_of(cell) is State.DOWN or (
+                is_about_health and not states.is_known(cell)
+            ):
                 return cell
         return None
 
@@ -295,7 +293,7 @@ class Judge:
             return next((x for x in cells if is_flag or x.lower() in _NO_FAULT), None)
         if self._tells_more(column):
             return None
-        unknown = [cell for cell in cells if not _is_known(cell)]
+        unknown = [cell for cell in cells if not states.is_known(cell)]
         if not unknown:
             return None
         if self._account.is_flag(column) and len(cells) > 1:
