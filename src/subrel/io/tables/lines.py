@@ -109,7 +109,7 @@ def unix_lines(text: str) -> str:
 
 def attribute_names(text: str) -> list[str]:
     """The keys in braces such as ``{'weight': 3}``, which NetworkX writes after a link."""
-    if "}" not in text:
+    if "}" not in text or ":" not in text:
         return []
     return list(dict.fromkeys(_ATTRIBUTE_NAME.findall(text)))
 
