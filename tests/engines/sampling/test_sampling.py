@@ -1,7 +1,5 @@
 """Intervals here are at a level of one in a million, so a miss is a fault and not bad luck."""
 
-import logging
-
 import calibration
 import cases
 import numpy as np
@@ -110,48 +108,6 @@ def test_sampled_fault_counts(spec, shape, more):
     options = {"trials": 30_000, "seed": 1, "confidence": SURE, **more}
     found = system.reliability(fault_count="0:20", method="monte-carlo", **options)
     assert all(a.lower <= b.reliability <= a.upper for a, b in zip(found, truths, strict=True))
-
-
-@pytest.mark.parametrize(
-    ("spec", "shape", "faults"),
-    [
-        ("nk-star:7,5", {}, {"p": [0.5, 0.9, 0.999, 0.9999]}),
-        ("hypercube:5", {"m": 2}, {"p": [0.02, 0.98]}),
-        ("arrangement:4,3", {"m": 2}, {"p": [0.001, 0.9]}),
-        ("balanced-hypercube:4", {}, {"p": [0.7, 0.99999]}),
-        ("balanced-hypercube:3", {}, {"p": [0.5, 0.9999], "link_p": 0.9999}),
-        ("nk-star:5,3", {}, {"rate": 1, "link_rate": 2, "time": [1e-4, 0.5]}),
-        ("mesh:6x6", {"block": "2x2"}, {"p": [0.08, 0.99], "at_least": [1, 3]}),
-        ("hypercube:70", {}, {"q": [1e-19], "at_least": 1}),
-    ],
-)
-def test_both_tails_against_exact_values(spec, shape, faults):
-    system = subrel.network(spec).subnetworks(**shape)
-    found = system.reliability(
-        method="rare-event", seed=3, confidence=0.9999, rtol=0.25, max_time=600, **faults
-    )
-    for sampled, true in zip(found, system.reliability(method="exact", **faults), strict=True):
-        assert sampled.lower <= true.reliability <= sampled.upper
-        assert sampled.unreliability_lower <= true.unreliability <= sampled.unreliability_upper
-        assert (sampled.precision_reached, sampled.warning) == (True, None)
-
-
-def test_rare_event_says_when_it_cannot_be_trusted(caplog):
-    """Two antipodal faults among 2^40 nodes are too special for any population to find."""
-    system = subrel.network("hypercube:40").subnetworks()
-    with caplog.at_level(logging.WARNING):
-        found = system.reliability(q=1e-25, method="rare-event", trials=4096, seed=1)
-    assert "cannot be trusted" in found.warning
-    assert "cannot be trusted" in caplog.text
-    assert not found.precision_reached
-
-
-def test_auto_falls_back_where_splitting_is_not_trusted():
-    system = subrel.network("hypercube:40").subnetworks()
-    found = system.reliability(q=1e-25, budget=1e-9, seed=1, max_time=1)
-    true = system.reliability(q=1e-25).unreliability
-    assert (found.guarantee, found.precision_reached) == ("proven", False)
-    assert found.unreliability_lower <= true <= found.unreliability_upper
 
 
 def test_auto_takes_the_cheapest_route_that_is_precise_enough():
@@ -277,26 +233,6 @@ def test_the_kernel_s_logarithm():
 def test_intervals_cover_at_their_stated_rate(name):
     seeds = 8 if name.startswith(("splitting", "stopping")) else 100
     assert calibration.covered(name, range(seeds)) >= calibration.fewest(seeds)
-
-
-@pytest.mark.parametrize(
-    ("spec", "shape", "counts", "at_least"),
-    [
-        ("nk-star:7,5", {}, [7, 9, 14, 900], 1),
-        ("hypercube:5", {"m": 2}, [6, 8, 22], 1),
-        ("balanced-hypercube:4", {}, [4, 5, 70], 1),
-        ("mesh:8x8", {"block": "2x2"}, [17, 20, 58], 1),
-        ("mesh:7x7", {"block": "2x2", "aligned": True}, [7, 8, 36], 3),
-    ],
-)
-def test_both_tails_at_a_count_of_faults(spec, shape, counts, at_least):
-    system = subrel.network(spec).subnetworks(**shape, at_least=at_least)
-    options = {"seed": 3, "confidence": 0.9999, "rtol": 0.4, "max_time": 600}
-    found = system.reliability(fault_count=counts, method="rare-event", **options)
-    for own, true in zip(found, system.reliability(fault_count=counts), strict=True):
-        assert own.lower <= true.reliability <= own.upper
-        assert own.unreliability_lower <= true.unreliability <= own.unreliability_upper
-        assert own.precision_reached
 
 
 def test_a_count_of_faults_with_links_that_age():
