@@ -93,12 +93,12 @@ def check_drawing(topology: Topology) -> None:
     limits.require(topology.node_count, MOST_NODES, "nodes to draw", "choose a smaller network")
 
 
-def shading(copies: Subnetworks, placing: Case | None, faults: search.Faults) -> Shading:
+def shading(copies: Subnetworks, placing: Case | None, faults: search.FailedElements) -> Shading:
     """The intact subnetworks, or a placement by the rule of `placing`."""
     from subrel.plots.drawing import NAMED, Shading
 
     if placing is not None:
-        found, names, elements = search.placed(copies, placing, faults, DEFAULT_MAX_TIME)
+        found, names, elements = search.named_placement(copies, placing, faults, DEFAULT_MAX_TIME)
         bound = "" if len(names) == found.upper else f", of at most {found.upper:,}"
         return Shading(f"{len(names):,} placed side by side{bound}", elements, names, "placed")
     elements, (count, names) = (
@@ -112,7 +112,7 @@ def shading(copies: Subnetworks, placing: Case | None, faults: search.Faults) ->
 
 def drawing(
     topology: Topology,
-    faults: search.Faults,
+    faults: search.FailedElements,
     shaded: Shading | None,
     path: Path | None,
     axes: Axes | None,

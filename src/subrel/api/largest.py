@@ -20,7 +20,7 @@ from subrel.networks.family import Family
 from subrel.networks.grid import Grid, shape_text
 from subrel.networks.topology import Topology
 from subrel.questions.placement import place
-from subrel.questions.search import Faults
+from subrel.questions.search import FailedElements
 from subrel.results.answers import Search
 from subrel.runtime.deadline import Deadline
 
@@ -34,7 +34,7 @@ class _Trials:
     """
 
     def __init__(
-        self, topology: Topology, sharing: Sharing, faults: Faults, limits: SearchLimits
+        self, topology: Topology, sharing: Sharing, faults: FailedElements, limits: SearchLimits
     ) -> None:
         self.topology = topology
         self.sharing = sharing
@@ -106,7 +106,7 @@ class _Trials:
 
 
 def largest(
-    topology: Topology, shape: Shape, sharing: Sharing, faults: Faults, limits: SearchLimits
+    topology: Topology, shape: Shape, sharing: Sharing, faults: FailedElements, limits: SearchLimits
 ) -> Search:
     """The search for the largest size of which J are left. `shape` names no size."""
     shape.check_network(topology)
@@ -185,7 +185,7 @@ def _least_m(family: Family, shape: Shape, trials: _Trials) -> Search | None:
     return None
 
 
-def _segments(cluster: Cluster, shape: Shape, faults: Faults) -> Iterator[Shape]:
+def _segments(cluster: Cluster, shape: Shape, faults: FailedElements) -> Iterator[Shape]:
     """The sizes of segments, from the largest that could fit."""
     working = np.ones(cluster.node_count, bool)
     working[cluster.node_indices(faults[0])] = False

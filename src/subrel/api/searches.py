@@ -22,7 +22,7 @@ class SearchLimits:
 
 
 def what_is_left(
-    cases: Cases, requirement: Requirement, faults: search.Faults, limits: SearchLimits
+    cases: Cases, requirement: Requirement, faults: search.FailedElements, limits: SearchLimits
 ) -> Search:
     """The intact subnetworks, or a placement if they must lie side by side."""
     subnetworks = requirement.subnetworks

@@ -465,14 +465,14 @@ class System:
             >>> subrel.network("hypercube:4").subnetworks(m=2).capacity(0.9)
             <Capacity p=0.9: mean 3.00727867872728 (exact)>
         """
-        from subrel.questions.capacity import Jobs, capacity
+        from subrel.questions.capacity import CountedJobs, capacity
 
         job = self.requirement.for_capacity(parse("per_job", per_job))
         given = {**options, "p": p}
         case, points = self._cases.at_points(given)
         settings = read_settings("capacity", method, options)
         case = self._cases.side_by_side(case, job)
-        jobs = Jobs(job.per_job, self._subnetworks.size, job.sharing.policy or "best")
+        jobs = CountedJobs(job.per_job, self._subnetworks.size, job.sharing.policy or "best")
         with running(settings, case, lambda mark: ("capacity", mark, points, job.per_job)) as run:
             laws = capacity(case, points, jobs, run)
         return Records(laws) if has_list(given) else laws[0]

@@ -37,7 +37,7 @@ _LOOSEST_ATOL = 1e3  # jobs; a sampler plans with no larger error
 
 
 @dataclass(frozen=True)
-class Jobs:
+class CountedJobs:
     """What is counted: jobs of `per_job` subnetworks of `size` nodes, if these are all alike."""
 
     per_job: int
@@ -59,7 +59,7 @@ class JobCounts:
     tails: list[tuple[int, Real, Real]] | None = None
 
 
-def capacity(case: Case, points: Sequence[Point], jobs: Jobs, run: Run) -> list[Capacity]:
+def capacity(case: Case, points: Sequence[Point], jobs: CountedJobs, run: Run) -> list[Capacity]:
     """The distribution at each point."""
     size = (case.max_jobs + 1) * len(points)
     advice = f"ask reliability for some values of {option('at_least')}"
@@ -178,7 +178,7 @@ class _SubnetworksThatFit(JobsThatFit):
     if_not_exact = "ask capacity for it"
 
 
-def _result(case: Case, jobs: Jobs, solved: Solved[JobCounts]) -> Capacity:
+def _result(case: Case, jobs: CountedJobs, solved: Solved[JobCounts]) -> Capacity:
     counts = solved.value
     provenance = solved.provenance
     is_midpoint = provenance.open_trials or provenance.method == "bounds"

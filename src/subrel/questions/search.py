@@ -21,17 +21,19 @@ from subrel.questions.placement import Placement, place
 from subrel.results.answers import Search
 
 DEFAULT_LIMIT = 1_000_000
-Faults = tuple[Sequence[Node], Sequence[Link] | None]  # the links are None if they cannot fail
+FailedElements = tuple[
+    Sequence[Node], Sequence[Link] | None
+]  # the links are None if they cannot fail
 _MOST_GROUPS = 20_000
 
 
-def search(copies: Subnetworks, faults: Faults, at_least: int, limit: int) -> Search:
+def search(copies: Subnetworks, faults: FailedElements, at_least: int, limit: int) -> Search:
     """The intact subnetworks."""
     return _result(copies, faults, at_least, *copies.intact(*faults, limit))
 
 
 def _result(
-    copies: Subnetworks, faults: Faults, at_least: int, count: int, names: list[str]
+    copies: Subnetworks, faults: FailedElements, at_least: int, count: int, names: list[str]
 ) -> Search:
     return Search(
         count=count,
@@ -46,7 +48,7 @@ def _result(
 
 
 def _fullest(
-    copies: StandardSubnetworks, rule: BestPartition, faults: Faults, limit: int
+    copies: StandardSubnetworks, rule: BestPartition, faults: FailedElements, limit: int
 ) -> tuple[int, list[str]]:
     """The fullest line of a family, which is not listed."""
     limits.require(rule.words.group_count, _MOST_GROUPS, "partitions", "choose a smaller m")
@@ -61,8 +63,8 @@ def _fullest(
     return (len(column), column[:limit]) if len(column) > count else (count, names)
 
 
-def placed(
-    copies: Subnetworks, case: Case, faults: Faults, seconds: float
+def named_placement(
+    copies: Subnetworks, case: Case, faults: FailedElements, seconds: float
 ) -> tuple[Placement, list[str], Incidence]:
     """A placement under the rule of `case`, with the name and the elements of each job."""
     units, links = case.listing, faults[1] is not None
@@ -77,7 +79,7 @@ def placed(
 def side_by_side(
     copies: Subnetworks,
     case: Case,
-    faults: Faults,
+    faults: FailedElements,
     jobs: int,
     per_job: int,
     limit: int,
@@ -95,7 +97,7 @@ def side_by_side(
     if isinstance(case.rule, BestPartition) and isinstance(copies, StandardSubnetworks):
         count, names = _fullest(copies, case.rule, faults, limit)
         return replace(_result(copies, faults, at_least, count, names), upper=count)
-    found, names, elements = placed(copies, case, faults, seconds)
+    found, names, elements = named_placement(copies, case, faults, seconds)
     result = replace(
         _result(copies, faults, at_least, len(names), names[:limit]), upper=found.upper
     )
