@@ -10,7 +10,7 @@ from functools import partial
 
 from flint import arb
 
-from subrel.engines.bounds import best, branching_rounds, classical, deepening, mixture
+from subrel.engines.bounds import best, branching_rounds, classical, decay_rounds, mixture
 from subrel.engines.bounds.tightening import Tightener
 from subrel.engines.engine import Product, Registry
 from subrel.engines.exact import count_engines, derived, job_engines
@@ -88,7 +88,7 @@ _add(INEQUALITIES, best.JobBounds.offers, "bounds", SIDE_BY_SIDE)
 TIGHTENING = Product[Query, Tightener]("bounds that tighten with time")
 _add(TIGHTENING, partial(mixture.plans, REGISTRY.planner(FIRST_SUMS)), "bounds", COUNTING)
 _add(TIGHTENING, branching_rounds.plans, "bounds", COUNTING)
-_add(TIGHTENING, deepening.plans, "bounds", COUNTING)
+_add(TIGHTENING, decay_rounds.plans, "bounds", COUNTING)
 
 TRUNCATIONS = Product[SeriesQuery, classical.Truncations]("Bonferroni's pair")
 _add(TRUNCATIONS, partial(classical.bonferroni, REGISTRY.planner(SUMS)), "bonferroni", COUNTING)

@@ -21,7 +21,7 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from subrel.engines.exact.count_engines import of_system
+from subrel.engines.exact.count_engines import plan_for_system
 from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.rare.cuts import Cuts, costs_of
 from subrel.engines.sampling.rare.failure_modes import Survey
@@ -101,7 +101,7 @@ def part_floors(
         if inside.sum() <= _MOST_ATOMS:
             part, wanted = _part(system, at_least, climb, inside)
             plan = (
-                of_system(part, wanted, None if counted else len(points))
+                plan_for_system(part, wanted, None if counted else len(points))
                 if 0 < wanted <= part.count
                 else None
             )

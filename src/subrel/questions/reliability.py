@@ -10,8 +10,8 @@ from functools import partial
 from flint import arb
 
 from subrel.engines import registry
-from subrel.engines.bounds import deepening
-from subrel.engines.bounds.classical import RawPair
+from subrel.engines.bounds import decay_rounds
+from subrel.engines.bounds.classical import UnclippedBounds
 from subrel.engines.bounds.tightening import Goal
 from subrel.engines.exact.solution import Solution
 from subrel.engines.query import Query, Target
@@ -101,7 +101,7 @@ class Reliability(Quantity[Interval]):
     def __init__(self, settings: Settings) -> None:
         # The papers' methods give their formulas' values, even where the truth is plain to see.
         self.follows_papers = settings.method in ("bonferroni", "independent")
-        self.raw_pairs: dict[Target, RawPair] = {}
+        self.raw_pairs: dict[Target, UnclippedBounds] = {}
 
     def reduce(self, case: Case, target: Target) -> Reduced:
         if self.follows_papers:
@@ -259,7 +259,7 @@ def _affordable_bounds(prover: proofs.Prover, run: Run, deadline: Deadline) -> l
         seconds = min(max(sampling_seconds / 4, _CHECK_SECONDS), run.settings.exact_seconds)
         # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
         words = query.case.structure
-        has_decay = any(route.name == deepening.NAME for route in prover.tighteners(seconds))
+        has_decay = any(route.name == decay_rounds.NAME for route in prover.tighteners(seconds))
         skips_parts = may_tighten and words and words.m > 1 and has_decay
         enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
         known = prover.quick(enough, deadline, with_parts=not skips_parts)
@@ -285,7 +285,7 @@ class _Place:
 
 
 def _estimate(
-    solved: Solved[Interval], place: _Place, raw: RawPair | None, settings: Settings
+    solved: Solved[Interval], place: _Place, raw: UnclippedBounds | None, settings: Settings
 ) -> Estimate:
     """The one way out for a value of R."""
     interval = solved.value

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from subrel.engines.bounds.tightening import NOTHING
+from subrel.engines.bounds.tightening import LOG_ZERO
 from subrel.errors import SubrelError
 from subrel.model.faults import Point
 from subrel.model.sets import Array, SetSystem
@@ -132,7 +132,7 @@ class Round:
             slack_offset=float(_EXPONENT_RANGE + (tree.atoms if self.at_least > 1 else 0)),
         )
         sums = np.zeros(2, kernel.SUM)
-        sums["reference"] = NOTHING
+        sums["reference"] = LOG_ZERO
         steps, subtrees, largest_open = kernel.walk(system, state, limits, sums)
         lower, upper = sums.tolist()
         return [steps, subtrees, largest_open, list(lower), list(upper)]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subrel.engines.bounds.tightening import NOTHING
+from subrel.engines.bounds.tightening import LOG_ZERO
 from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline, kernel
 
@@ -233,7 +233,7 @@ def _log_too_few(system: System, state: State, picked: int, needed: int) -> tupl
     log_intact = state.log_intact
     log_intact[0] = 0.0
     for count in range(1, needed):
-        log_intact[count] = NOTHING
+        log_intact[count] = LOG_ZERO
     steps = 0
     for index in range(picked):
         start = system.member_starts[state.picks[index]]
@@ -311,7 +311,7 @@ def walk(system: System, state: State, limits: Limits, sums: Array) -> tuple[int
     log_weight = 0.0
     steps = 0
     dealt = 0
-    largest_open = NOTHING
+    largest_open = LOG_ZERO
     while True:
         # Judge the node. With J safe subnetworks the system cannot fail, and it adds nothing.
         opens = False

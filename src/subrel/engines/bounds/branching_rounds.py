@@ -16,7 +16,7 @@ from flint import arb
 
 from subrel.engines.bounds import branching
 from subrel.engines.bounds.branching import WHOLE_TREE, Round, Tree, Walked
-from subrel.engines.bounds.tightening import NOTHING, Goal, Tightened, Tightener
+from subrel.engines.bounds.tightening import LOG_ZERO, Goal, Tightened, Tightener
 from subrel.engines.inheritance import Inheritance
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
@@ -239,7 +239,7 @@ class _Search:
         if largest_open >= task.threshold:
             self._step_back(task)
             return
-        self.can_go_on = largest_open > NOTHING  # or else every leaf is settled
+        self.can_go_on = largest_open > LOG_ZERO  # or else every leaf is settled
         if self.rounds:
             self._adapt_drop(self.rounds[-1].threshold - task.threshold, steps)
         log_width = self.interval.log_width()

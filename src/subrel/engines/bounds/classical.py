@@ -21,7 +21,7 @@ from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 
 Approximation = Callable[[Point], Interval]  # all of [0, 1], with a best value
-RawPair = tuple[Real, Real, Real]  # the lower bound, the midpoint and the upper bound
+UnclippedBounds = tuple[Real, Real, Real]  # the lower bound, the midpoint and the upper bound
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Truncations:
     lower: Polynomial
     upper: Polynomial
 
-    def at(self, point: Point) -> tuple[Interval, RawPair]:
+    def at(self, point: Point) -> tuple[Interval, UnclippedBounds]:
         """The bounds cut to [0, 1], and as they are."""
         with precision(2 * bits_for(self.case, point) + 2 * min(self.order, self.case.count)):
             lower = Bound.of(self.lower.at(point))

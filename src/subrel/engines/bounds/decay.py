@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from subrel.engines.bounds.tightening import NOTHING
+from subrel.engines.bounds.tightening import LOG_ZERO
 from subrel.model.faults import Point
 from subrel.model.sets import Array, SetSystem
 from subrel.numeric.balls import from_log_unreliability
@@ -112,7 +112,7 @@ class Round:
         roots = np.arange(batch, self.recursion.count, self.batches)
         ends, steps = self.recursion.enclose(self.works, roots, self.threshold, self.most_steps)
         with np.errstate(divide="ignore"):
-            return [steps, *np.maximum(np.log1p(-ends).sum(axis=0), NOTHING).tolist()]
+            return [steps, *np.maximum(np.log1p(-ends).sum(axis=0), LOG_ZERO).tolist()]
 
     def interval(self, batches: list[list[Any]]) -> Interval:
         """The bounds from all batches. Logarithms and their sums get slack for their rounding."""
@@ -120,6 +120,6 @@ class Round:
         with precision(128):
             most, least = (sum((arb(own[i]) for own in batches), arb(0)) for i in (1, 2))
             low = Bound(*from_log_unreliability(most * (1 - arb(slack))), SOURCE)
-            if least <= NOTHING:
+            if least <= LOG_ZERO:
                 return UNIT_INTERVAL.with_lower(low)
             return Interval(low, Bound(*from_log_unreliability(least * (1 + arb(slack))), SOURCE))

@@ -18,7 +18,7 @@ from functools import cached_property, partial
 
 from flint import arb
 
-from subrel.engines.bounds import deepening
+from subrel.engines.bounds import decay_rounds
 from subrel.engines.bounds.fault_counts import Condition, Window
 from subrel.engines.bounds.quadrature import MomentProblem
 from subrel.engines.bounds.tightening import Goal, Tightened, Tightener
@@ -94,7 +94,7 @@ def tighten(
 
 def _share(query: Query, goal: Goal) -> float:
     """The part of the goal's seconds that is worth spending here."""
-    has_decay = any(plan.seconds <= goal.seconds for plan in deepening.plans(query))
+    has_decay = any(plan.seconds <= goal.seconds for plan in decay_rounds.plans(query))
     if has_decay and not is_strongest(query):
         return _SHARE_BESIDE_DECAY
     if not isinstance(query, FinalQuery):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from subrel.numeric.interval import Interval
 from subrel.runtime.deadline import Deadline
 
-NOTHING = -1e300  # ln 0, in a form that JSON holds
+LOG_ZERO = -1e300  # ln 0, in a form that JSON holds
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def from_parts(query: Query) -> Iterator[Plan[Solution]]:
         yield Plan("independent parts", sum(plan.seconds for plan in found), run)
 
 
-def of_system(system: SetSystem, at_least: int, points: int | None) -> Plan[Solution] | None:
+def plan_for_system(system: SetSystem, at_least: int, points: int | None) -> Plan[Solution] | None:
     """The cheapest plan for R at some `points`, or everywhere, of a system that is no case."""
     return cheapest(_explicit(system, at_least, points))
 

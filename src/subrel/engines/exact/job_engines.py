@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from subrel.engines.exact import coordinates, fullest, nested, placements, subsets
+from subrel.engines.exact import board_lines, coordinates, nested, placements, subsets
 from subrel.engines.exact.distributions import (
     JobDistribution,
     Pointwise,
@@ -58,8 +58,8 @@ def from_structure(query: Query) -> Iterator[Plan[JobDistribution]]:
         return
     if words.distinct:
         js = query.values_of_j
-        seconds = sum(fullest.seconds(rule, j) for j in js[:64]) / min(len(js), 64)
-        yield _tails(query, "lines of boards", seconds, partial(fullest.tails, rule))
+        seconds = sum(board_lines.seconds(rule, j) for j in js[:64]) / min(len(js), 64)
+        yield _tails(query, "lines of boards", seconds, partial(board_lines.tails, rule))
         return
 
     def tail(at_least: int) -> Polynomial:
