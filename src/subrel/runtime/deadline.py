@@ -1,4 +1,4 @@
-"""The time that a job has left. Loading and compiling kernels is not on the clock."""
+"""The time that a run has left. Loading and compiling kernels is not on the clock."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ from subrel.numeric.precision import waiting
 
 T = TypeVar("T")
 
-_GLANCE = 0.05  # the shortest wait between two looks at a clock that may be stopped
+# The shortest wait, in seconds. While the stopwatch is paused the time left does not shrink, so
+# without a floor a nearly spent deadline would be polled in a busy loop. The size is a choice.
+_SHORTEST_WAIT = 0.05
 
 
 class OutOfTime(Exception):
@@ -22,29 +24,48 @@ class OutOfTime(Exception):
 
 
 class _Stopwatch:
-    """Seconds that pass while no thread has stopped it."""
+    """Counts the seconds that pass while no thread has paused it. Pauses may nest and overlap."""
 
     def __init__(self) -> None:
-        self._lock, self._stops = threading.Lock(), 0
-        self._counted, self._since = 0.0, time.monotonic()
+        self._lock = threading.Lock()
+        self._pauses = 0  # begun and not yet ended
+        self._seconds = 0.0  # counted up to `_updated_at`
+        self._updated_at = time.monotonic()
 
-    def read(self, stops: int = 0) -> float:
-        """The reading. `stops` is 1 to stop the watch, and -1 to take that back."""
+    def _update(self) -> None:
+        """Bring the count up to now. The caller holds the lock."""
+        now = time.monotonic()
+        if not self._pauses:
+            self._seconds += now - self._updated_at
+        self._updated_at = now
+
+    def read(self) -> float:
+        """The seconds counted so far."""
         with self._lock:
-            now = time.monotonic()
-            if not self._stops:
-                self._counted += now - self._since
-            self._since, self._stops = now, max(self._stops + stops, 0)
-            return self._counted
+            self._update()
+            return self._seconds
+
+    def pause(self) -> None:
+        """Stop counting until the matching `resume`."""
+        with self._lock:
+            self._update()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        """End one pause."""
+        with self._lock:
+            self._update()
+            # Numba may report the end of a compilation that began before we listened.
+            self._pauses = max(self._pauses - 1, 0)
 
     @contextmanager
-    def stopped(self) -> Iterator[None]:
+    def paused(self) -> Iterator[None]:
         """Leave out the time of the block."""
-        self.read(stops=1)
+        self.pause()
         try:
             yield
         finally:
-            self.read(stops=-1)
+            self.resume()
 
 
 STOPWATCH = _Stopwatch()
@@ -52,13 +73,13 @@ STOPWATCH = _Stopwatch()
 
 @dataclass(frozen=True)
 class Deadline:
-    """A deadline, as a reading of `STOPWATCH`."""
+    """The reading of `STOPWATCH` at which work must end."""
 
     end: float = math.inf
 
     @classmethod
     def after(cls, seconds: float | None) -> Deadline:
-        """A deadline `seconds` from now, or none."""
+        """A deadline `seconds` from now. With None, it never comes."""
         return cls() if seconds is None else cls(STOPWATCH.read() + seconds)
 
     @property
@@ -66,18 +87,22 @@ class Deadline:
         """The seconds left."""
         return max(self.end - STOPWATCH.read(), 0.0)
 
-    def share(self, part: float) -> Deadline:
-        """The deadline of work that may take `part` of the time left."""
-        return Deadline.after(self.left * part)
+    def share(self, fraction: float) -> Deadline:
+        """The deadline of work that may take `fraction` of the time left."""
+        return Deadline.after(self.left * fraction)
 
-    def wait(self, result: Callable[[float | None], T]) -> T:
-        """``result(timeout)``. Raises `OutOfTime` if the deadline comes first."""
+    def wait(self, get_result: Callable[[float | None], T]) -> T:
+        """What `get_result` returns. Raises `OutOfTime` if the deadline comes first.
+
+        `get_result` takes a timeout and may raise `TimeoutError`, as `Future.result` does.
+        """
         with waiting():
             while self.left:
+                timeout = None if self.end == math.inf else max(self.left, _SHORTEST_WAIT)
                 try:
-                    return result(None if self.end == math.inf else max(self.left, _GLANCE))
+                    return get_result(timeout)
                 except TimeoutError:
-                    continue
+                    continue  # time may still be left, if the stopwatch was paused meanwhile
         raise OutOfTime
 
 

@@ -36,7 +36,7 @@ class Needs(Flag):
 def preload(needs: Needs) -> None:
     """Import all that `needs` stands for. The time is not on the job's clock."""
     modules = list(_NUMPY)
-    with IMPORT_LOCK, STOPWATCH.stopped():
+    with IMPORT_LOCK, STOPWATCH.paused():
         if Needs.KERNELS in needs:
             modules += kernel_modules()
         if Needs.SCIPY in needs:
