@@ -17,7 +17,7 @@ from subrel.cli.views import VIEWS
 from subrel.errors import flag
 from subrel.model.faults import WAYS_TO_FAIL, FaultModel
 from subrel.options.calls import Call
-from subrel.options.entries import METHODS, Group
+from subrel.options.entries import METHODS, OptionGroup
 from subrel.options.keywords import takes
 from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS, SECTIONS, names
 from subrel.questions.settings import AnyMethod, Settings
@@ -71,9 +71,9 @@ def test_every_method_that_a_command_calls_checks_its_keywords():
 
 def test_no_option_is_parsed_and_then_dropped():
     files = {"node_p", "domains", "encoding"}  # read once the network is known
-    assert names(Group.FAULTS) - files <= fields(FaultModel)
-    assert names(Group.SHAPE) <= fields(Shape, Sharing)
-    assert names(Group.RUNNING, Group.SAMPLING) - {"rng"} <= fields(Settings)
+    assert names(OptionGroup.FAULTS) - files <= fields(FaultModel)
+    assert names(OptionGroup.SHAPE) <= fields(Shape, Sharing)
+    assert names(OptionGroup.RUNNING, OptionGroup.SAMPLING) - {"rng"} <= fields(Settings)
 
 
 def test_each_option_stands_once_and_has_a_command():

@@ -12,13 +12,15 @@ from subrel.errors import InputError, note, option
 from subrel.model.faults import FaultModel
 from subrel.numeric.real import Real
 from subrel.options.calls import Call
-from subrel.options.entries import METHODS, Group
+from subrel.options.entries import METHODS, OptionGroup
 from subrel.options.keywords import parse, read
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 from subrel.results.display import Rows
 
-_OF_THE_NETWORK = names(Group.NETWORK)
-_DESCRIBING_A_FILE = _OF_THE_NETWORK & names(Group.SHAPE)  # the network's, or else the pattern's
+_OF_THE_NETWORK = names(OptionGroup.NETWORK)
+_DESCRIBING_A_FILE = _OF_THE_NETWORK & names(
+    OptionGroup.SHAPE
+)  # the network's, or else the pattern's
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def _note_idle_encoding(call: Call) -> None:
 
 def _inputs(call: Call) -> set[str]:
     """The given options that say something of the case, and not of the run or the output."""
-    return call.given.keys() & (call.command.keywords - names(Group.RUNNING))
+    return call.given.keys() & (call.command.keywords - names(OptionGroup.RUNNING))
 
 
 def _ask_system(call: Call, opened: Network) -> Reply:
@@ -126,7 +128,7 @@ def _mttf(call: Call, opened: Network) -> Reply:
     further: dict[str, Rows] = {}
     if "time" in call.given:
         times = parse("time", call.given["time"])
-        means = system.expected_intact(time=list(times), **call.among(names(Group.LIFETIMES)))
+        means = system.expected_intact(time=list(times), **call.among(names(OptionGroup.LIFETIMES)))
         further["expected"] = [
             {"time": Real(time), "expected_intact": mean, "guarantee": "exact"}
             for time, mean in zip(times, means, strict=True)

@@ -25,7 +25,7 @@ from subrel.networks.copies import ListedSubnetworks
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
-from subrel.options.entries import Group
+from subrel.options.entries import OptionGroup
 from subrel.options.keywords import read, takes
 from subrel.options.table import COMMANDS, names
 from subrel.results.answers import Info, Search
@@ -56,7 +56,7 @@ class ShapeOptions(FileOptions, SharingOptions, total=False):
     budget: Number | None
 
 
-@takes(names(Group.NETWORK))
+@takes(names(OptionGroup.NETWORK))
 def network(
     source: Source, *, format: str | None = None, **options: Unpack[NetworkOptions]
 ) -> Network:
@@ -191,7 +191,7 @@ class Network:
         topology = self._topology
         return self._listed is not None or (isinstance(topology, Family) and topology.largest_m > 0)
 
-    @takes(names(Group.SHAPE))
+    @takes(names(OptionGroup.SHAPE))
     def subnetworks(self, m: Number | None = None, **options: Unpack[ShapeOptions]) -> System:
         """Say what must survive: one shape, from `m`, `block`, `pattern` or `segment`.
 
@@ -250,7 +250,7 @@ class Network:
         second = isinstance(self._topology, Graph) or shape.pattern_from or shape.pattern_columns
         return _open(pattern, description, bool(second))._topology
 
-    @takes(names(Group.SHAPE) | COMMANDS["search"].keywords)
+    @takes(names(OptionGroup.SHAPE) | COMMANDS["search"].keywords)
     def search(
         self,
         faults: Faults = None,

@@ -38,7 +38,7 @@ from subrel.model.numbers import (
 from subrel.model.sets import row
 from subrel.numeric.precision import with_flint_lock
 from subrel.numeric.real import Real
-from subrel.options.entries import Group
+from subrel.options.entries import OptionGroup
 from subrel.options.keywords import answers, has_list, parse, read, takes
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 from subrel.questions.settings import AnyMethod, Settings
@@ -241,7 +241,7 @@ class System:
         self, p: Numbers | None = ..., **options: Unpack[FaultOptions[Numbers]]
     ) -> list[Real]: ...
 
-    @takes(names(Group.FAULTS))
+    @takes(names(OptionGroup.FAULTS))
     @with_flint_lock
     def expected_intact(
         self, p: Numbers | None = None, **options: Unpack[FaultOptions[Numbers]]

@@ -13,7 +13,7 @@ from subrel.options.parsers import switch
 METHODS = ("auto", "exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event")
 
 
-class Group(Flag):
+class OptionGroup(Flag):
     """Options that commands take together. An option may be in several groups, or in none."""
 
     NONE = 0
@@ -55,7 +55,7 @@ class Option:
     name: str
     value: str | None
     help: str
-    groups: Group = Group.NONE
+    groups: OptionGroup = OptionGroup.NONE
     parser: Callable[[Any, str], object] | None = None
     many: bool = False
     methods: tuple[str, ...] = METHODS

@@ -7,24 +7,26 @@ from subrel.errors import option
 from subrel.model import limits
 from subrel.model.numbers import positive, probabilities, probability, times
 from subrel.options import parsers
-from subrel.options.entries import METHODS, Argument, Command, Group, Measure, Needed, Option
+from subrel.options.entries import METHODS, Argument, Command, Measure, Needed, Option, OptionGroup
 from subrel.options.parsers import amount, whole
 
 _SAMPLERS = ("auto", "monte-carlo", "rare-event")
 _PROVERS = ("auto", "exact", "bounds", "bonferroni")
 
 _WHAT_MUST_SURVIVE = [
-    Option("m", "M", "A subnetwork M sizes down. Default 1.", Group.SHAPE),
-    Option("block", "2x2", "A box in a mesh or torus.", Group.SHAPE, parsers.sides),
-    Option("rotate", None, "The box may lie in any orientation.", Group.SHAPE),
-    Option("aligned", None, "The box lies only at multiples of its size.", Group.SHAPE),
-    Option("pattern", "NETWORK", "A copy of this graph. Extra links are allowed.", Group.SHAPE),
-    Option("induced", None, "The copy may have no extra links.", Group.SHAPE),
+    Option("m", "M", "A subnetwork M sizes down. Default 1.", OptionGroup.SHAPE),
+    Option("block", "2x2", "A box in a mesh or torus.", OptionGroup.SHAPE, parsers.sides),
+    Option("rotate", None, "The box may lie in any orientation.", OptionGroup.SHAPE),
+    Option("aligned", None, "The box lies only at multiples of its size.", OptionGroup.SHAPE),
+    Option(
+        "pattern", "NETWORK", "A copy of this graph. Extra links are allowed.", OptionGroup.SHAPE
+    ),
+    Option("induced", None, "The copy may have no extra links.", OptionGroup.SHAPE),
     Option(
         "copies",
         "standard|all",
         "Which copies of the smaller network count.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         parsers.text,
     ),
     Option(
@@ -32,44 +34,44 @@ _WHAT_MUST_SURVIVE = [
         "J",
         f"J must be intact; without {option('disjoint')} they may overlap. For reliability and "
         "mttf also a list, or all.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         whole(1, 10**100),  # a question that takes it as a keyword reads the list itself
         many=True,
     ),
-    Option("disjoint", None, "The subnetworks share no node.", Group.SHAPE),
+    Option("disjoint", None, "The subnetworks share no node.", OptionGroup.SHAPE),
     Option(
         "policy",
         "best|first-fit",
         "How disjoint ones are chosen. Default best.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         parsers.text,
     ),
     Option(
         "positions",
         "3,4|any",
         "Only subnetworks that fix these positions count; or any one set of positions.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         parsers.positions,
     ),
     Option(
         "segment",
         "S",
         "In a cluster: any S working nodes of one rack.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         whole(1, limits.LISTED_NODES),
     ),
     Option(
         "level",
         "NAME",
         "Which domain is the rack: a column, a label or a height.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         parsers.text,
     ),
     Option(
         "job_nodes",
         "N",
         "A job of N nodes: N/S segments, or by the file's own rule.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         whole(1, limits.LISTED_NODES),
     ),
     Option("per_job", "J", "Count jobs of J subnetworks each.", parser=whole(1, 10**9)),
@@ -81,7 +83,7 @@ _HOW_THINGS_FAIL = [
         "p",
         "P",
         "Node reliability: 0.9, 99.9%, 0.9,0.95 or start:stop:count.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
         probabilities,
         many=True,
         measure=Measure.CHANCE_TO_WORK,
@@ -91,7 +93,7 @@ _HOW_THINGS_FAIL = [
         "q",
         "Q",
         "The same, as the chance of failure.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
         probabilities,
         many=True,
         measure=Measure.CHANCE_TO_FAIL,
@@ -101,7 +103,7 @@ _HOW_THINGS_FAIL = [
         "rate",
         "L",
         "Node failure rate, so that p = exp(-L t).",
-        Group.FAULTS | Group.LIFETIMES,
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
         positive,
         measure=Measure.FAILURE_RATE,
         element="node",
@@ -110,7 +112,7 @@ _HOW_THINGS_FAIL = [
         "time",
         "T",
         "Times, as a list or a range.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
         times,
         many=True,
         measure=Measure.TIME,
@@ -119,7 +121,7 @@ _HOW_THINGS_FAIL = [
         "fault_count",
         "F",
         "Exactly F faulty nodes, at random; a list or a range.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
         parsers.counts,
         many=True,
         measure=Measure.FAULT_COUNT,
@@ -129,7 +131,7 @@ _HOW_THINGS_FAIL = [
         "link_p",
         "P",
         "Link reliability. Without a node option, only links fail.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
         probabilities,
         many=True,
         measure=Measure.CHANCE_TO_WORK,
@@ -139,7 +141,7 @@ _HOW_THINGS_FAIL = [
         "link_rate",
         "L",
         "Link failure rate.",
-        Group.FAULTS | Group.LIFETIMES,
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
         positive,
         measure=Measure.FAILURE_RATE,
         element="link",
@@ -148,13 +150,13 @@ _HOW_THINGS_FAIL = [
         "node_p",
         "FILE",
         f"A reliability for each node; {option('p')} covers those not listed.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
     ),
     Option(
         "domain_p",
         "P",
         "The reliability of each domain; in a cluster, of each rack.",
-        Group.FAULTS | Group.LIFETIMES,
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
         probabilities,
         many=True,
         measure=Measure.CHANCE_TO_WORK,
@@ -164,7 +166,7 @@ _HOW_THINGS_FAIL = [
         "domain_rate",
         "L",
         "The failure rate of each domain.",
-        Group.FAULTS | Group.LIFETIMES,
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
         positive,
         measure=Measure.FAILURE_RATE,
         element="domain",
@@ -173,13 +175,13 @@ _HOW_THINGS_FAIL = [
         "domains",
         "FILE|2x2",
         "The domains: a table node,domain[,p], or boxes of a grid.",
-        Group.FAULTS | Group.LIFETIMES,
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
     ),
     Option(
         "repair_rate",
         "M",
         f"Each element is repaired. Without {option('time')}, the steady state.",
-        Group.FAULTS,
+        OptionGroup.FAULTS,
         positive,
     ),
     Option("history", "FILE", "Recorded faults: node,start,end, sacctmgr's events, or JSON."),
@@ -217,7 +219,7 @@ _METHOD = [
         "NAME",
         "auto, exact or monte-carlo; for reliability also bounds, bonferroni, independent "
         "or rare-event.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
     ),
     Option(
         "order",
@@ -233,7 +235,7 @@ _METHOD = [
         "trials",
         "N",
         "Sample this many trials, instead of until the precision is reached.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         whole(1, 10**15),
         methods=_SAMPLERS,
     ),
@@ -241,7 +243,7 @@ _METHOD = [
         "seed",
         "N",
         "The same seed gives the same digits.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         parsers.seed,
         methods=_SAMPLERS,
     ),
@@ -249,14 +251,14 @@ _METHOD = [
         "rng",
         "GENERATOR",
         f"Another name for {option('seed')}. It may be a NumPy generator.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         has_flag=False,
     ),
     Option(
         "confidence",
         "C",
         "The level of sampled intervals. Default 0.95.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         parsers.confidence,
         methods=_SAMPLERS,
     ),
@@ -264,7 +266,7 @@ _METHOD = [
         "atol",
         "A",
         "The half-width wanted. Default 0.001.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         amount,
         methods=(*_SAMPLERS, "bounds"),
     ),
@@ -273,7 +275,7 @@ _METHOD = [
         "R",
         "The half-width wanted, over the smaller of R and 1 - R. Default 0.1; for a mean 0.001 "
         "of it.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         amount,
         methods=(*_SAMPLERS, "bounds"),
     ),
@@ -281,7 +283,7 @@ _METHOD = [
         "max_time",
         "SECONDS",
         "Stop then. Default 8 for sampling, 5 for search and 30 for preclusion.",
-        Group.SAMPLING,
+        OptionGroup.SAMPLING,
         amount,
         methods=_SAMPLERS,
     ),
@@ -289,19 +291,21 @@ _METHOD = [
         "budget",
         "SECONDS",
         "The longest predicted time for exact work, bounds or a subgraph search. Default 60.",
-        Group.SHAPE | Group.RUNNING,
+        OptionGroup.SHAPE | OptionGroup.RUNNING,
         amount,
         methods=_PROVERS,
     ),
-    Option("workers", "N", "The most threads. Default all cores.", Group.RUNNING, whole(1, 1024)),
+    Option(
+        "workers", "N", "The most threads. Default all cores.", OptionGroup.RUNNING, whole(1, 1024)
+    ),
     Option(
         "checkpoint",
         "FILE",
         "Keep finished batches here; the same command resumes.",
-        Group.RUNNING,
+        OptionGroup.RUNNING,
         parsers.path,
     ),
-    Option("scheduler", "ADDRESS", "Run batches on this Dask scheduler.", Group.RUNNING),
+    Option("scheduler", "ADDRESS", "Run batches on this Dask scheduler.", OptionGroup.RUNNING),
 ]
 
 _OTHERS = [
@@ -324,38 +328,38 @@ _OTHERS = [
         "FORMAT",
         "What a network file is: edgelist, counted, edge-index, matrix, adjlist, neighbours, "
         "metis, dimacs, pajek, matrix-market, graphml, gml, graph6 or json.",
-        Group.NETWORK | Group.SHAPE,
+        OptionGroup.NETWORK | OptionGroup.SHAPE,
         parsers.text,
     ),
     Option(
         "columns",
         "A,B",
         "The columns of a link's ends or a set's elements, by name or number.",
-        Group.NETWORK | Group.SHAPE,
+        OptionGroup.NETWORK | OptionGroup.SHAPE,
         parsers.columns,
     ),
     Option(
         "pattern_from",
         "FORMAT",
         f"{option('from_')} for the pattern, if the network is a file too.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         parsers.text,
     ),
     Option(
         "pattern_columns",
         "A,B",
         f"{option('columns')} for the pattern, likewise.",
-        Group.SHAPE,
+        OptionGroup.SHAPE,
         parsers.columns,
     ),
-    Option("topology", "NAME", "Which entry of a topology.yaml to take.", Group.NETWORK),
+    Option("topology", "NAME", "Which entry of a topology.yaml to take.", OptionGroup.NETWORK),
     Option("load", "FILE.py", "Run this file first, for the families that it defines."),
     Option("format", "FORM", "The form of the output."),
     Option(
         "encoding",
         "NAME",
         "The encoding of input files that do not mark theirs.",
-        Group.NETWORK | Group.SHAPE | Group.FAULTS | Group.LIFETIMES,
+        OptionGroup.NETWORK | OptionGroup.SHAPE | OptionGroup.FAULTS | OptionGroup.LIFETIMES,
     ),
 ]
 
@@ -371,11 +375,11 @@ OF_EVERY_COMMAND = frozenset({"format", "load"})
 FAILURE_RATES = [name for name, entry in OPTIONS.items() if entry.measure is Measure.FAILURE_RATE]
 
 
-def names(*members: Group | str) -> frozenset[str]:
+def names(*members: OptionGroup | str) -> frozenset[str]:
     """The keywords of these options, and of all options in these groups."""
     keywords = set()
     for member in members:
-        if isinstance(member, Group):
+        if isinstance(member, OptionGroup):
             keywords |= {name for name, entry in OPTIONS.items() if entry.groups & member}
         else:
             keywords.add(OPTIONS[member].name)
@@ -388,10 +392,10 @@ _NETWORK = Argument(
     "cluster:FILE.",
 )
 _FAMILY = Argument("FAMILY", "A family without sizes, such as nk-star.")
-_SYSTEM = names(Group.NETWORK, Group.SHAPE)
+_SYSTEM = names(OptionGroup.NETWORK, OptionGroup.SHAPE)
 _SYSTEM_WITHOUT_J = _SYSTEM - names("at_least")
-_EFFORT = names(Group.RUNNING, Group.SAMPLING)
-_INDEPENDENT_FAULTS = names(Group.FAULTS) - names("fault_count")
+_EFFORT = names(OptionGroup.RUNNING, OptionGroup.SAMPLING)
+_INDEPENDENT_FAULTS = names(OptionGroup.FAULTS) - names("fault_count")
 _LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.element == "link")
 _FAULT_LISTS = names("faults", "link_faults", "state_columns", "up", "encoding")
 _NO_ROWS = ("table", "json")
@@ -416,7 +420,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.reliability",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(Group.FAULTS, "at_least", "order") | _EFFORT,
+        keywords=names(OptionGroup.FAULTS, "at_least", "order") | _EFFORT,
         extras=names("plot"),
         methods=METHODS,
         view="estimates",
@@ -429,7 +433,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.capacity",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(Group.FAULTS, "per_job") | _EFFORT,
+        keywords=names(OptionGroup.FAULTS, "per_job") | _EFFORT,
         extras=names("plot"),
         view="capacities",
         plot_title="Capacity for",
@@ -464,7 +468,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.polynomial",
         opening=_SYSTEM,
-        keywords=names(Group.RUNNING, "order", "links", "p", "link_p"),
+        keywords=names(OptionGroup.RUNNING, "order", "links", "p", "link_p"),
         view="polynomial",
     ),
     Command(
@@ -496,7 +500,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.mttf",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(Group.LIFETIMES, "at_least") | (_EFFORT - names("atol")),
+        keywords=names(OptionGroup.LIFETIMES, "at_least") | (_EFFORT - names("atol")),
         refused=names("atol"),
         extras=names("time"),
         view="mean times",
@@ -577,7 +581,7 @@ _COMMANDS = [
         example="racks:8x18 --segment 16 --out study",
         argument=_NETWORK,
         api="report",
-        keywords=_SYSTEM | names(Group.FAULTS, "out", "seed", "workers"),
+        keywords=_SYSTEM | names(OptionGroup.FAULTS, "out", "seed", "workers"),
         needs=Needed("out", "name a folder for the report", "study"),
         view="report",
         formats=_NO_ROWS,

@@ -17,7 +17,7 @@ from subrel.api.system import System
 from subrel.errors import InputError, TooLargeError, collecting_notes, option
 from subrel.model.faults import WAYS_TO_FAIL
 from subrel.model.numbers import is_single, show
-from subrel.options.entries import Group, Measure
+from subrel.options.entries import Measure, OptionGroup
 from subrel.options.keywords import parse
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 
@@ -204,7 +204,7 @@ class Conditions:
         """The options for a mean time. Without a rate, a node's mean life is the unit."""
         if not self.rates:
             return {"rate": 1}
-        kept = names(Group.LIFETIMES)
+        kept = names(OptionGroup.LIFETIMES)
         return {name: value for name, value in self.point.items() if name in kept}
 
     def in_words(self, given: Given) -> str:

@@ -23,7 +23,7 @@ from subrel.model.limits import DEFAULT_BUDGET
 from subrel.model.numbers import whole_number
 from subrel.networks.plugins import LOADED_FROM
 from subrel.options.calls import Call
-from subrel.options.entries import Group
+from subrel.options.entries import OptionGroup
 from subrel.options.keywords import parse
 from subrel.options.table import COMMANDS, names
 from subrel.reports.conditions import Conditions, Given
@@ -64,14 +64,16 @@ class StudyContext:
         self.seed = whole_number(call.given.get("seed", 1), option("seed"), 0, 2**53)
         self.workers = parse("workers", call.given.get("workers"))
         # Every question of the study inherits these, as far as its command takes them.
-        self.opening = call.among(names(Group.NETWORK, Group.SHAPE))
+        self.opening = call.among(names(OptionGroup.NETWORK, OptionGroup.SHAPE))
         self._searches = calls.searches(call)
         self._systems: dict[str, System] = {}
         self.network = network(self.source, **calls.network_options(call))
         self.system = self._system(Call.of("info", self.source, **self.opening))
         self.requirement = self.system.requirement
         self.info = self.system.info()
-        self.conditions = Conditions(self.system, call.among(names(Group.FAULTS)), self.workers)
+        self.conditions = Conditions(
+            self.system, call.among(names(OptionGroup.FAULTS)), self.workers
+        )
         self._check_faults()
         self.summary: list[pages.Block] = []
         self.out_of_reach: list[str] = []
