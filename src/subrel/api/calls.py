@@ -34,14 +34,14 @@ class Reply:
 
 def network_options(call: Call) -> dict[str, Any]:
     """The keywords for `network`. If only the pattern is a file, those on a file are its."""
-    if reads_file(call.given.get("pattern")) and not reads_file(call.argument):
+    if reads_file(call.options.get("pattern")) and not reads_file(call.argument):
         return call.among(_OF_THE_NETWORK - _DESCRIBING_A_FILE)
     return call.among(_OF_THE_NETWORK)
 
 
 def shape_options(call: Call) -> dict[str, Any]:
     """The keywords for `Network.subnetworks`."""
-    if "budget" in call.given and "budget" not in call.command.keywords and not searches(call):
+    if "budget" in call.options and "budget" not in call.command.keywords and not searches(call):
         raise InputError(
             f"{option('budget')} limits a subgraph search here",
             f"add {option('pattern')}, or leave it out",
@@ -61,7 +61,7 @@ def question_options(call: Call) -> dict[str, Any]:
 
 def searches(call: Call) -> bool:
     """Whether the subnetworks are found by a subgraph search."""
-    return "pattern" in call.given or call.given.get("copies") == "all"
+    return "pattern" in call.options or call.options.get("copies") == "all"
 
 
 def answer(call: Call) -> Reply:
@@ -72,9 +72,9 @@ def answer(call: Call) -> Reply:
 
 
 def _note_idle_encoding(call: Call) -> None:
-    if "encoding" not in call.given:
+    if "encoding" not in call.options:
         return
-    if reads_file(call.argument) or reads_file(call.given.get("pattern")):
+    if reads_file(call.argument) or reads_file(call.options.get("pattern")):
         return
     if not any("FILE" in (OPTIONS[name].value or "") for name in _inputs(call)):
         note(f"{option('encoding')} had no effect, since no file was read")
@@ -82,7 +82,7 @@ def _note_idle_encoding(call: Call) -> None:
 
 def _inputs(call: Call) -> set[str]:
     """The given options that say something of the case, and not of the run or the output."""
-    return call.given.keys() & (call.command.keywords - names(OptionGroup.RUNNING))
+    return call.options.keys() & (call.command.keywords - names(OptionGroup.RUNNING))
 
 
 def _ask_system(call: Call, opened: Network) -> Reply:
@@ -102,7 +102,7 @@ def _info(call: Call, opened: Network) -> Reply:
     if call.among(FAILURE_RATES):
         link_faults["time"] = 1  # a rate is refused without one
     read(FaultModel, link_faults)  # only to check them
-    if link_faults or "links" in call.given:
+    if link_faults or "links" in call.options:
         return _ask_system(call.changed(links=True), opened)
     if _names_subnetworks(call, opened):
         return _ask_system(call, opened)
@@ -116,7 +116,7 @@ def _info(call: Call, opened: Network) -> Reply:
 
 def _search(call: Call, opened: Network) -> Reply:
     """A search for the largest subnetwork needs no size."""
-    if "largest" not in call.given:
+    if "largest" not in call.options:
         return _ask_system(call, opened)
     largest = opened.search(**shape_options(call) | question_options(call))
     return Reply(largest, f"the largest subnetwork in {opened.name}")
@@ -126,8 +126,8 @@ def _mttf(call: Call, opened: Network) -> Reply:
     """With times, also the mean number of subnetworks that are intact at each."""
     system = opened.subnetworks(**shape_options(call))
     further: dict[str, Rows] = {}
-    if "time" in call.given:
-        times = parse("time", call.given["time"])
+    if "time" in call.options:
+        times = parse("time", call.options["time"])
         means = system.expected_intact(time=list(times), **call.among(names(OptionGroup.LIFETIMES)))
         further["expected"] = [
             {"time": Real(time), "expected_intact": mean, "guarantee": "exact"}
@@ -138,7 +138,7 @@ def _mttf(call: Call, opened: Network) -> Reply:
 
 def _importance(call: Call, opened: Network) -> Reply:
     """Perhaps only the first few."""
-    top = parse("top", call.given.get("top"))
+    top = parse("top", call.options.get("top"))
     reply = _ask_system(call, opened)
     return Reply(reply.result[:top], reply.about)
 
@@ -148,13 +148,13 @@ def _draw(call: Call, opened: Network) -> Reply:
     drawn = (
         opened.subnetworks(**shape_options(call)) if _names_subnetworks(call, opened) else opened
     )
-    return Reply(drawn.draw(call.given.get("out"), **question_options(call)))
+    return Reply(drawn.draw(call.options.get("out"), **question_options(call)))
 
 
 def _export(call: Call, opened: Network) -> Reply:
     """The kind of file and its text. DIMACS holds a case, and the other kinds the graph alone."""
-    path = call.given.get("out")
-    to = call.given.get("to")
+    path = call.options.get("out")
+    to = call.options.get("to")
     of_a_case = list(call.among(call.command.options - call.command.extras - _OF_THE_NETWORK))
     if of_a_case and path is None and to is None:
         to = "dimacs"

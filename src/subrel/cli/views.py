@@ -76,7 +76,7 @@ class _InfoView(_BareView):
 
 class _EstimatesView(_ListView):
     def table(self) -> str:
-        return tables.estimates(self.results, self.call.given)
+        return tables.estimates(self.results, self.call.options)
 
 
 class _CapacitiesView(_ListView):
@@ -84,7 +84,7 @@ class _CapacitiesView(_ListView):
         return tables.wide(self.results)
 
     def table(self) -> str:
-        return tables.capacities(self.results, self.call.given)
+        return tables.capacities(self.results, self.call.options)
 
 
 class _MeanTimesView(_ListView):
@@ -182,10 +182,10 @@ class _VerdictView(_BareView):
 
 class _PictureView(View):
     def table(self) -> str:
-        return f"wrote {plain(self.call.given['out'])}"
+        return f"wrote {plain(self.call.options['out'])}"
 
     def json(self) -> str:
-        return to_json({"file": self.call.given["out"]})
+        return to_json({"file": self.call.options["out"]})
 
 
 class _ExportView(View):
@@ -193,7 +193,7 @@ class _ExportView(View):
         super().__init__(call, reply)
         self.kind: str = self.result[0]
         self.text: str = self.result[1]
-        self.path = call.given.get("out")
+        self.path = call.options.get("out")
 
     def table(self) -> str:
         if self.path:

@@ -20,10 +20,10 @@ class Call:
 
     command: Command
     argument: Any
-    given: Mapping[str, Any]
+    options: Mapping[str, Any]
 
     def __post_init__(self) -> None:
-        for name in self.given:
+        for name in self.options:
             check_taken(self.command, name)
 
     @classmethod
@@ -33,11 +33,11 @@ class Call:
 
     def changed(self, **options: object) -> Call:
         """This call with more options, or other values. None leaves an option out."""
-        return replace(self, given=given_only({**self.given, **options}))
+        return replace(self, options=given_only({**self.options, **options}))
 
     def among(self, names: Collection[str]) -> dict[str, Any]:
         """Those of the options `names` that are given."""
-        return {name: value for name, value in self.given.items() if name in names}
+        return {name: value for name, value in self.options.items() if name in names}
 
     def line(self) -> str:
         """The call for a shell.
@@ -50,15 +50,15 @@ class Call:
             argument = f"./{argument}"
         words = ["subrel", self.command.name, argument]
         for name, entry in OPTIONS.items():
-            if name not in self.given:
+            if name not in self.options:
                 continue
             if entry.value is not None:
-                value = _as_text(self.given[name])
+                value = _as_text(self.options[name])
                 if _looks_like_a_flag(value):
                     words.append(f"{flag(name)}={value}")
                 else:
                     words += [flag(name), value]
-            elif self.given[name]:
+            elif self.options[name]:
                 words.append(flag(name))
         return shlex.join(words)
 

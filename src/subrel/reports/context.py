@@ -57,12 +57,12 @@ class StudyContext:
     """The case that a call of ``report`` names. Parts add their main findings to `summary`."""
 
     def __init__(self, call: Call) -> None:
-        if "budget" in call.given and not calls.searches(call):
+        if "budget" in call.options and not calls.searches(call):
             note(f"{option('budget')} had no effect, since no subgraph search was needed")
             call = call.changed(budget=None)
         self.source = call.argument
-        self.seed = whole_number(call.given.get("seed", 1), option("seed"), 0, 2**53)
-        self.workers = parse("workers", call.given.get("workers"))
+        self.seed = whole_number(call.options.get("seed", 1), option("seed"), 0, 2**53)
+        self.workers = parse("workers", call.options.get("workers"))
         # Every question of the study inherits these, as far as its command takes them.
         self.opening = call.among(names(OptionGroup.NETWORK, OptionGroup.SHAPE))
         self._searches = calls.searches(call)
