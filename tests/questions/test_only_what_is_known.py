@@ -13,7 +13,7 @@ from scipy.stats import binom
 
 import subrel
 from subrel.engines.sampling import quantiles
-from subrel.numeric.digits import Known
+from subrel.numeric.digits import Bracketed
 from subrel.numeric.real import Real
 
 
@@ -55,7 +55,7 @@ def test_the_gate():
     ],
 )
 def test_known_digits(numbers, estimated, text):
-    assert Known(*map(Real, numbers), estimated).text(6) == text
+    assert Bracketed(*map(Real, numbers), estimated).text(6) == text
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from subrel.numeric.real import Real
 _WIDEST_RATIO = 10  # between the ends of an interval whose value is still worth writing
 
 
-class Known(NamedTuple):
+class Bracketed(NamedTuple):
     """A value that is not negative, in its interval. Unless `estimated`, it is only a stand-in."""
 
     value: Real
@@ -41,9 +41,9 @@ class Known(NamedTuple):
     def text(self, most: int) -> str:
         """The value to at most `most` digits, or else what is known of it.
 
-        >>> Known(Real(0.5616), Real(0.5575), Real(0.5657), estimated=False).text(6)
+        >>> Bracketed(Real(0.5616), Real(0.5575), Real(0.5657), estimated=False).text(6)
         '0.56'
-        >>> Known(Real(8e-106), Real(1e-300), Real(1.69e-105, side=1), estimated=False).text(6)
+        >>> Bracketed(Real(8e-106), Real(1e-300), Real(1.69e-105, side=1), estimated=False).text(6)
         '< 1.7e-105'
         """
         if (digits := self.digits) >= 1:
@@ -53,10 +53,10 @@ class Known(NamedTuple):
         return f"{self.lower.text(2)} to {self.upper.text(2)}"
 
 
-def chance_text(chance: Known, complement: Known, most: int) -> str:
+def chance_text(chance: Bracketed, complement: Bracketed, most: int) -> str:
     """A probability, through its complement where its own digits would hide that.
 
-    >>> chance_text(Known(*[Real(1 - 1e-20)] * 3), Known(*[Real(1e-20)] * 3), 15)
+    >>> chance_text(Bracketed(*[Real(1 - 1e-20)] * 3), Bracketed(*[Real(1e-20)] * 3), 15)
     '1 - 1e-20'
     """
     if chance.lower > 0.9 and complement.upper.log10 > -math.inf:

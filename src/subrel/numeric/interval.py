@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from flint import arb
 
-from subrel.numeric.digits import Known
+from subrel.numeric.digits import Bracketed
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 
@@ -116,7 +116,7 @@ class Interval:
         absolute, relative = self.errors()
         return absolute <= atol and relative <= rtol
 
-    def printed(self, factor: arb | int = 1) -> tuple[Known, Known]:
+    def printed(self, factor: arb | int = 1) -> tuple[Bracketed, Bracketed]:
         """R times a `factor` from 0 to 1, and 1 - R: rounded outward and kept within [0, 1]."""
         with precision(128):
             ends = (self.best or self.placeholder or self.centre(), self.low, self.high)
@@ -124,10 +124,10 @@ class Interval:
             rest, most, least = (end.unreliability for end in ends)
         return self._known(value, low, high), self._known(rest, least, most)
 
-    def _known(self, value: arb, low: arb, high: arb) -> Known:
+    def _known(self, value: arb, low: arb, high: arb) -> Bracketed:
         # A ball that is too coarse to lie clearly inside an end gives way to that end.
         value = low if value.contains(low) else high if value.contains(high) else value
-        return Known(_unit(value, 0), _unit(low, -1), _unit(high, 1), self.best is not None)
+        return Bracketed(_unit(value, 0), _unit(low, -1), _unit(high, 1), self.best is not None)
 
 
 UNIT_INTERVAL = Interval(Bound(arb(0), arb(1), "trivial"), Bound(arb(1), arb(0), "trivial"))

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from subrel.errors import InputError
-from subrel.numeric.digits import Known
+from subrel.numeric.digits import Bracketed
 from subrel.plots.canvas import COLOURS, literal, new_figure, style
-from subrel.results.answers import AtPoint, Estimate, known_pair
+from subrel.results.answers import AtPoint, Estimate, bracketed_pair
 
 R = TypeVar("R", bound=AtPoint)
 _AXES = {
@@ -131,14 +131,14 @@ def draw_beside(axes: Any, known: Sequence[Estimate], sampled: Sequence[Estimate
     put_legend_below(axes)
 
 
-def _shows(known: Known) -> bool:
+def _shows(known: Bracketed) -> bool:
     """Whether a value is worth a point on a logarithmic scale."""
     return known.upper.log10 - known.lower.log10 < (1 if known.estimated else 0.3) or (
         not known.upper.exceeds(known.lower)
     )
 
 
-def _depth(known: Known) -> float:
+def _depth(known: Bracketed) -> float:
     """The logarithm of a value, or else of the most that it can be."""
     return (known.value if _shows(known) else known.upper).log10
 
@@ -149,13 +149,13 @@ def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
 
     along, curves = series_of(estimates)
     along = label_abscissae(estimates, along, axes)
-    logs = [_depth(known) for e in estimates for known in known_pair(e)]
+    logs = [_depth(known) for e in estimates for known in bracketed_pair(e)]
     floor = min((x for x in logs if math.isfinite(x)), default=-1.0)
     floor = max(floor, _DEEPEST) if sum(x > _DEEPEST for x in logs) > 0.6 * len(logs) else floor
     floor = 1.08 * floor - 0.5
     for index, curve in enumerate(curves.values()):
         colour, xs = COLOURS[index % len(COLOURS)], [float(getattr(e, along)) for e in curve]
-        sides = zip(*map(known_pair, curve), strict=True)
+        sides = zip(*map(bracketed_pair, curve), strict=True)
         for name, dashes, side in zip(("R", "1 − R"), ("-", "--"), sides, strict=True):
             value, low, high = ([max(k[i].log10, 2 * floor) for k in side] for i in range(3))
             # Where the value says little, the band alone shows what is known.
@@ -189,7 +189,7 @@ def figure_of(estimates: Sequence[Estimate], title: str, axes: Any = None) -> An
         draw_curves(axes, estimates)
         axes.set_title(literal(title))
         return axes.figure
-    smaller = (min(map(_depth, known_pair(e))) for e in estimates)
+    smaller = (min(map(_depth, bracketed_pair(e))) for e in estimates)
     deep = len(estimates) > 1 and any(-math.inf < value < -3 for value in smaller)
     figure = new_figure(10 if deep else 6.4, 4.8)
     panels = figure.subplots(1, 1 + deep, squeeze=False)[0]

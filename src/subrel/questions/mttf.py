@@ -18,7 +18,7 @@ from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
 from subrel.numeric.balls import ball
-from subrel.numeric.digits import Known
+from subrel.numeric.digits import Bracketed
 from subrel.numeric.interval import MeanInterval
 from subrel.numeric.real import Real
 from subrel.questions import driver
@@ -59,14 +59,14 @@ def _refuse_endless(case: Case, unit_time: Point, at_least: int) -> None:
         )
 
 
-class MeanLife(Quantity[Known]):
+class MeanLife(Quantity[Bracketed]):
     """The mean time to failure. Every target has the point at time 1."""
 
     name = "the exact MTTF"
     solutions = registry.MEAN_TIME
     samplers = registry.LIFE_SAMPLER
 
-    def certain(self, part: Part, target: Target) -> Solved[Known] | None:
+    def certain(self, part: Part, target: Target) -> Solved[Bracketed] | None:
         if target.at_least > part.case.max_jobs:
             return Solved(target, _exactly(arb(0)), Provenance("exact"))
         return None
@@ -74,7 +74,7 @@ class MeanLife(Quantity[Known]):
     def exact_query(self, part: Part, query: Query) -> Query:
         return replace(query, everywhere=True)
 
-    def evaluate(self, part: Part, solution: arb, target: Target) -> Iterator[Known]:
+    def evaluate(self, part: Part, solution: arb, target: Target) -> Iterator[Bracketed]:
         yield _exactly(solution)
 
     def sampling_budget(self, run: Run) -> SamplingBudget:
@@ -89,7 +89,7 @@ class MeanLife(Quantity[Known]):
 
         return cut
 
-    def read(self, part: Part, outcome: Outcome[Mean], target: Target) -> Known:
+    def read(self, part: Part, outcome: Outcome[Mean], target: Target) -> Bracketed:
         # A line measures time in units of one over the highest rate.
         rate = max(target.point.chances[kind].rate for kind in part.case.failing)
         mean = MeanInterval(*(ball(Fraction(end) / rate) for end in outcome.value))
@@ -100,8 +100,8 @@ class MeanLife(Quantity[Known]):
         lower = Real.of(mean.lower, -1)
         upper = Real.of(mean.upper, 1)
         if not outcome.seen:
-            return Known(Real.of((mean.lower + mean.upper) / 2), lower, upper, estimated=False)
-        return Known(Real.of(mean.value), lower, upper, estimated=not outcome.open_trials)
+            return Bracketed(Real.of((mean.lower + mean.upper) / 2), lower, upper, estimated=False)
+        return Bracketed(Real.of(mean.value), lower, upper, estimated=not outcome.open_trials)
 
 
 def _bounds_on_mean(case: Case, target: Target) -> tuple[arb, arb]:
@@ -119,11 +119,11 @@ def _bounds_on_mean(case: Case, target: Target) -> tuple[arb, arb]:
     return least, most
 
 
-def _exactly(value: arb) -> Known:
-    return Known(Real.of(value), Real.of(value, -1), Real.of(value, 1))
+def _exactly(value: arb) -> Bracketed:
+    return Bracketed(Real.of(value), Real.of(value, -1), Real.of(value, 1))
 
 
-def _result(solved: Solved[Known]) -> MeanTime:
+def _result(solved: Solved[Bracketed]) -> MeanTime:
     return MeanTime(
         **solved.provenance.fields_for(MeanTime),
         at_least=solved.target.at_least,

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import Literal, NotRequired, TypedDict
 
-from subrel.numeric.digits import Known, chance_text
+from subrel.numeric.digits import Bracketed, chance_text
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
 from subrel.results.display import text_of
@@ -115,25 +115,25 @@ class Estimate(AtPoint):
         return f"<Estimate {asked}: {answer} ({self.guarantee})>"
 
     def _known(self, digits: int) -> dict[str, str]:
-        works, fails = known_pair(self)
+        works, fails = bracketed_pair(self)
         return {
             "reliability": chance_text(works, fails, digits),
             "unreliability": chance_text(fails, works, digits),
         } | {
-            name: Known(*ends).text(digits)
+            name: Bracketed(*ends).text(digits)
             for name in ("outage_rate", "mean_outage")
             if None not in (ends := [getattr(self, name + end) for end in ("", "_lower", "_upper")])
         }
 
 
-def known_pair(estimate: Estimate) -> tuple[Known, Known]:
+def bracketed_pair(estimate: Estimate) -> tuple[Bracketed, Bracketed]:
     """What is known of R and of 1 - R. An approximation is taken at its word."""
     works, fails, estimated = estimate.reliability, estimate.unreliability, not estimate.value_is
     if estimate.guarantee in ("exact", "none"):
-        return Known(works, works, works), Known(fails, fails, fails)
+        return Bracketed(works, works, works), Bracketed(fails, fails, fails)
     return (
-        Known(works, estimate.lower, estimate.upper, estimated),
-        Known(fails, estimate.unreliability_lower, estimate.unreliability_upper, estimated),
+        Bracketed(works, estimate.lower, estimate.upper, estimated),
+        Bracketed(fails, estimate.unreliability_lower, estimate.unreliability_upper, estimated),
     )
 
 
@@ -168,7 +168,7 @@ class MeanTime(Record):
         return float(self.mttf)
 
     def _known(self, digits: int) -> dict[str, str]:
-        known = Known(self.mttf, self.lower, self.upper, not self.value_is)
+        known = Bracketed(self.mttf, self.lower, self.upper, not self.value_is)
         return {} if self.guarantee == "exact" else {"mttf": known.text(digits)}
 
 
@@ -199,7 +199,7 @@ class Importance(Record):
     _rising = (("lower", "importance", "upper"),)
 
     def _known(self, digits: int) -> dict[str, str]:
-        known = Known(self.importance, self.lower, self.upper, not self.value_is)
+        known = Bracketed(self.importance, self.lower, self.upper, not self.value_is)
         return {} if self.guarantee == "exact" else {"importance": known.text(digits)}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TYPE_CHECKING, Literal
 
-from subrel.numeric.digits import Known, chance_text
+from subrel.numeric.digits import Bracketed, chance_text
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
 from subrel.results.answers import AtPoint
@@ -79,7 +79,7 @@ class Capacity(AtPoint):
         ends, rows = {count: own for count, *own in self.tails or ()}, []
         for count in counts[:: -(-len(counts) // most)]:
             enough, fewer = (
-                Known(own, own, own)
+                Bracketed(own, own, own)
                 for own in (Real(min(above[count], 1)), Real(min(below[count], 1)))
             )
             row = {
@@ -102,7 +102,7 @@ class Capacity(AtPoint):
             "goodput": (self.goodput, self.goodput_lower, self.goodput_upper),
         }
         return {
-            name: Known(value, low, high, not self.value_is).text(digits)
+            name: Bracketed(value, low, high, not self.value_is).text(digits)
             for name, (value, low, high) in triples.items()
             if self.guarantee != "exact"
             and value is not None
