@@ -15,7 +15,7 @@ from subrel.options.calls import Call
 from subrel.options.entries import METHODS, OptionGroup
 from subrel.options.keywords import parse, read
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
-from subrel.results.display import Rows
+from subrel.results.display import OutputRows
 
 _OF_THE_NETWORK = names(OptionGroup.NETWORK)
 _DESCRIBING_A_FILE = _OF_THE_NETWORK & names(
@@ -29,7 +29,7 @@ class Reply:
 
     result: Any
     about: str = ""
-    further: Mapping[str, Rows] = field(default_factory=dict)
+    further: Mapping[str, OutputRows] = field(default_factory=dict)
 
 
 def network_options(call: Call) -> dict[str, Any]:
@@ -125,7 +125,7 @@ def _search(call: Call, opened: Network) -> Reply:
 def _mttf(call: Call, opened: Network) -> Reply:
     """With times, also the mean number of subnetworks that are intact at each."""
     system = opened.subnetworks(**shape_options(call))
-    further: dict[str, Rows] = {}
+    further: dict[str, OutputRows] = {}
     if "time" in call.options:
         times = parse("time", call.options["time"])
         means = system.expected_intact(time=list(times), **call.among(names(OptionGroup.LIFETIMES)))

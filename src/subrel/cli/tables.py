@@ -18,7 +18,7 @@ from subrel.results.answers import (
     Search,
     Validity,
 )
-from subrel.results.display import Rows, text_of
+from subrel.results.display import OutputRows, text_of
 from subrel.results.operations import Capacity, Replay
 
 _ENDS = ("lower", "upper", "unreliability_lower", "unreliability_upper")
@@ -120,7 +120,7 @@ def capacities(found: Sequence[Capacity], given: Collection[str]) -> str:
     return "\n".join([summary, "", to_table(rows), *more])
 
 
-def wide(found: Sequence[Capacity]) -> Rows:
+def wide(found: Sequence[Capacity]) -> OutputRows:
     """One row for each point, with a column for the chance of each count."""
     longest = max(len(law.distribution) for law in found)
     return [
@@ -187,7 +187,7 @@ def polynomial(found: ReliabilityPolynomial, links: bool) -> str:
     )
 
 
-def validity(found: Validity) -> Rows:
+def validity(found: Validity) -> OutputRows:
     """One row for each condition."""
     return [
         {

@@ -13,7 +13,7 @@ from subrel.cli import tables
 from subrel.errors import note, plain
 from subrel.io.writers.output import to_csv, to_json, to_table
 from subrel.options.calls import Call
-from subrel.results.display import Rows
+from subrel.results.display import OutputRows
 
 
 class View:
@@ -32,7 +32,7 @@ class View:
         """The results as a list, even if there is only one."""
         return self.result if isinstance(self.result, list) else [self.result]
 
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return [result.to_dict() for result in self.results]
 
     def fields(self) -> Mapping[str, object]:
@@ -80,7 +80,7 @@ class _EstimatesView(_ListView):
 
 
 class _CapacitiesView(_ListView):
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return tables.wide(self.results)
 
     def table(self) -> str:
@@ -110,7 +110,7 @@ class _PolynomialView(View):
         exponents = ["node_exponent", "link_exponent"] if self.links else ["exponent"]
         self.columns = [*exponents, "coefficient"]
 
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return [dict(zip(self.columns, term, strict=True)) for term in self.result.terms]
 
     def table(self) -> str:
@@ -125,7 +125,7 @@ class _PolynomialView(View):
 class _SearchView(View):
     columns = ("subnetwork",)
 
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return [{"subnetwork": name} for name in self.result.subnetworks]
 
     def table(self) -> str:
@@ -133,7 +133,7 @@ class _SearchView(View):
 
 
 class _ValidityView(View):
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return tables.validity(self.result)
 
     def table(self) -> str:
@@ -143,7 +143,7 @@ class _ValidityView(View):
 class _PreclusionView(View):
     columns = ("fault",)
 
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return [{"fault": fault} for fault in self.result.faults]
 
     def table(self) -> str:
@@ -155,7 +155,7 @@ class _FormulaView(View):
     def orders(self) -> range:
         return range(1, self.result.order + 1)
 
-    def rows(self) -> Rows:
+    def rows(self) -> OutputRows:
         return [row for order in self.orders for row in self.result.types(order)]
 
     def table(self) -> str:

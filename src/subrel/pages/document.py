@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from subrel.engines.symbolic import typesetting
-from subrel.results.display import Rows, columns_of, text_of
+from subrel.results.display import OutputRows, columns_of, text_of
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -94,7 +94,7 @@ class DataTable:
     """
 
     name: str
-    rows: Rows
+    rows: OutputRows
     caption: Text = ""
     marked: Collection[int] = ()
     digits: int = 7
@@ -112,7 +112,7 @@ class Figure:
     name: str
     figure: matplotlib.figure.Figure
     caption: Text = ""
-    rows: Rows = ()
+    rows: OutputRows = ()
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from subrel.io.writers.writing import check_writable, write_file
 from subrel.numeric.precision import with_flint_lock
 from subrel.pages import as_html, as_latex, figures
 from subrel.pages.document import DataTable, Document, Figure, Section, Shown, Span, bare
-from subrel.results.display import Rows
+from subrel.results.display import OutputRows
 
 PAGE, SOURCE = "report.html", "report.tex"
 
@@ -61,7 +61,7 @@ def _check_names(names: list[str]) -> None:
             raise ValueError(f"{name!r} is taken, or holds more than a to z, digits and dashes")
 
 
-def _csv(rows: Rows) -> str:
+def _csv(rows: OutputRows) -> str:
     def cell(value: object) -> object:
         value = value.value if isinstance(value, Shown) else value
         return bare(value) if isinstance(value, Span | list | tuple) else value

@@ -8,8 +8,7 @@ from flint import fmpz
 
 from subrel.numeric.real import Real
 
-Row = Mapping[str, object]
-Rows = Sequence[Row]
+OutputRows = Sequence[Mapping[str, object]]
 
 
 def text_of(value: object, digits: int = 17) -> str:
@@ -23,7 +22,7 @@ def text_of(value: object, digits: int = 17) -> str:
     return "" if value is None else str(value)
 
 
-def columns_of(rows: Rows) -> list[str]:
+def columns_of(rows: OutputRows) -> list[str]:
     """The keys that any row has, in the order of the rows' own."""
     columns: list[str] = []
     for keys in dict.fromkeys(tuple(row) for row in rows):
@@ -35,7 +34,7 @@ def columns_of(rows: Rows) -> list[str]:
     return columns
 
 
-def html_table(rows: Rows, digits: int = 15) -> str:
+def html_table(rows: OutputRows, digits: int = 15) -> str:
     """A table."""
     from html import escape
 

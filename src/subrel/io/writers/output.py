@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from subrel.errors import plain
 from subrel.numeric.real import Real
-from subrel.results.display import Rows, columns_of, text_of
+from subrel.results.display import OutputRows, columns_of, text_of
 from subrel.results.record import Record
 
 
@@ -31,7 +31,7 @@ def to_json(value: object, indent: str = "") -> str:
     return text_of(value) if isinstance(value, int) else json.dumps(value)
 
 
-def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
+def to_csv(rows: OutputRows, columns: Sequence[str] = ()) -> str:
     """CSV with a header."""
     from subrel.io.tables.cells import guard_cell
 
@@ -44,7 +44,7 @@ def to_csv(rows: Rows, columns: Sequence[str] = ()) -> str:
     return out.getvalue().removesuffix("\n")
 
 
-def to_table(rows: Rows, digits: int = 15) -> str:
+def to_table(rows: OutputRows, digits: int = 15) -> str:
     """Aligned columns under a header."""
     columns = columns_of(rows)
     lines = [columns, *([plain(text_of(row.get(c), digits)) for c in columns] for row in rows)]
