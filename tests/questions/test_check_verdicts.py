@@ -11,7 +11,7 @@ import pytest
 import subrel
 from subrel.engines.symbolic import notation
 from subrel.engines.symbolic.regions import Region
-from subrel.engines.symbolic.work import Work
+from subrel.engines.symbolic.work import WorkLimit
 from subrel.networks import family as families
 from subrel.networks.spec import find_family
 from subrel.questions.claim import Claim
@@ -228,7 +228,7 @@ def is_proven(family, formula, text, about):
     least, tree = tuple(formula.least.values()), notation.parse(text, "pnk")
     claim = Claim(find_family(family), formula, least, tree, about, None, 10)
     try:
-        return claim.gap(Region.above(least, range(len(least))), Work(150_000)) is None
+        return claim.gap(Region.above(least, range(len(least))), WorkLimit(150_000)) is None
     except notation.Undefined:
         return False
 

@@ -18,7 +18,7 @@ from subrel.model.memo import Memo, Memoising
 from subrel.model.numbers import Numbers, whole_number, whole_numbers
 from subrel.model.rules import Rule
 from subrel.model.sets import Array
-from subrel.networks.copies import Subnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.options.keywords import read
 from subrel.questions.placement import most_jobs
 

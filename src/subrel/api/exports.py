@@ -13,7 +13,7 @@ from subrel.errors import InputError, option, quote
 from subrel.io.writers.writing import check_writable, write_file, write_text
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.networks.copies import Subnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.networks.topology import Topology
 from subrel.numeric.precision import with_flint_lock
 from subrel.plots import canvas

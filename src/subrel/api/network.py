@@ -21,9 +21,9 @@ from subrel.model import limits
 from subrel.model.numbers import Number
 from subrel.networks import spec
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import ListedSubnetworks
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
+from subrel.networks.subnetworks import ListedSubnetworks
 from subrel.networks.topology import Topology
 from subrel.options.entries import OptionGroup
 from subrel.options.keywords import read, takes

@@ -11,8 +11,8 @@ from subrel.model.listing import Listing
 from subrel.model.numbers import Numbers
 from subrel.model.rules import Rule
 from subrel.networks.cluster import shared_node
-from subrel.networks.copies import Subnetworks
 from subrel.networks.partitions import rule_for
+from subrel.networks.subnetworks import Subnetworks
 from subrel.results.operations import Policy
 
 

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.identity import job_hash
-from subrel.networks.copies import Subnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.options.keywords import check_method, read
 from subrel.options.table import COMMANDS
 from subrel.questions.settings import Run, Settings

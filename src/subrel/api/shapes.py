@@ -12,13 +12,13 @@ from subrel.model import limits
 from subrel.model.numbers import Number, whole_number
 from subrel.networks.blocks import Blocks
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import Subnetworks
 from subrel.networks.family import Family
 from subrel.networks.grid import Grid, parse_shape
 from subrel.networks.partitions import FixedSubnetworks
 from subrel.networks.patterns import PatternSubnetworks
-from subrel.networks.segments import copies_of
+from subrel.networks.segments import cluster_subnetworks
 from subrel.networks.standard import StandardSubnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.networks.topology import Topology
 
 
@@ -129,10 +129,10 @@ class Shape(FileDescription):
                 f"{option('segment')} is above {option('job_nodes')}, so it has no effect, as in "
                 "Slurm"
             )
-            return copies_of(
+            return cluster_subnetworks(
                 cluster, self.job_nodes, self.level, segment=cluster.wiring.rule is None
             )
-        return copies_of(cluster, size, self.level, segment=self.segment is not None)
+        return cluster_subnetworks(cluster, size, self.level, segment=self.segment is not None)
 
     def _in_family(self, family: Family) -> Subnetworks:
         name, largest = family.name, family.largest_m

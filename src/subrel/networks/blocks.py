@@ -13,8 +13,8 @@ from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.boxes import Boxes, Sides
 from subrel.model.sets import Array, Incidence, incidence
-from subrel.networks.copies import Subnetworks, check_listing
 from subrel.networks.grid import Grid, points_of, shape_text
+from subrel.networks.subnetworks import Subnetworks, check_listing
 from subrel.networks.topology import Link, Node
 
 _MOST_ORIENTATIONS = 100_000

@@ -12,7 +12,7 @@ from subrel.model import hostlist, limits
 from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node
-from subrel.networks.wiring import ClusterSpec, Groups
+from subrel.networks.wiring import ClusterSpec, NamedNodeSets
 
 
 class Cluster(Graph):
@@ -22,12 +22,12 @@ class Cluster(Graph):
         super().__init__(wiring.name, wiring.labels, ())
         self.wiring = wiring
 
-    def racks(self, level: str | None) -> Groups:
+    def racks(self, level: str | None) -> NamedNodeSets:
         """The racks of a level that hold nodes. Of racks with the same nodes, the first stays."""
         return distinct(self.wiring.racks(level))
 
     @cached_property
-    def top_switches(self) -> Groups:
+    def top_switches(self) -> NamedNodeSets:
         """The roots of a tree, without any whose nodes all lie under another."""
         roots = distinct(self.wiring.roots)
         kept = set(map(tuple, widest(roots.values())))
@@ -62,7 +62,7 @@ class Racks(Cluster):
         return place and (place[0] * self.grid.shape[1] + place[1],)
 
 
-def _equal_racks(count: int, size: int, level: str | None) -> Groups:
+def _equal_racks(count: int, size: int, level: str | None) -> NamedNodeSets:
     if level not in (None, "rack"):
         raise InputError(
             f"racks:{count}x{size} has no level {quote(level)}", f"leave out {option('level')}"
@@ -70,7 +70,7 @@ def _equal_racks(count: int, size: int, level: str | None) -> Groups:
     return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
 
 
-def distinct(groups: Groups) -> Groups:
+def distinct(groups: NamedNodeSets) -> NamedNodeSets:
     """The groups that hold nodes, without repeats."""
     names = {frozenset(nodes): name for name, nodes in reversed(list(groups.items())) if len(nodes)}
     return {name: groups[name] for name in groups if names.get(frozenset(groups[name])) == name}

@@ -9,8 +9,8 @@ from subrel.errors import InputError, option
 from subrel.model.case import Case
 from subrel.model.rules import COUNTING, BestPartition, Packing, Rule
 from subrel.model.structure import Group
-from subrel.networks.copies import Subnetworks
 from subrel.networks.standard import StandardSubnetworks
+from subrel.networks.subnetworks import Subnetworks
 
 
 class FixedSubnetworks(StandardSubnetworks):

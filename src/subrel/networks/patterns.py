@@ -10,7 +10,7 @@ import scipy
 from subrel.errors import InputError, TooLargeError, option
 from subrel.model import limits
 from subrel.model.sets import Array, Incidence, incidence, row
-from subrel.networks.copies import ListedSubnetworks, check_listing
+from subrel.networks.subnetworks import ListedSubnetworks, check_listing
 from subrel.networks.topology import Topology
 
 PATTERN_NODES = 2000

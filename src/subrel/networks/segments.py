@@ -18,7 +18,7 @@ from subrel.model.sets import Incidence, incidence, row
 from subrel.networks import block_rule
 from subrel.networks.block_rule import Zone
 from subrel.networks.cluster import Cluster, shared_node, widest
-from subrel.networks.copies import ListedSubnetworks, Subnetworks, check_listing
+from subrel.networks.subnetworks import ListedSubnetworks, Subnetworks, check_listing
 from subrel.networks.wiring import UnclearRacks
 
 _NOTATION = "a subnetwork is named by a host list"
@@ -241,7 +241,9 @@ def _across_blocks(cluster: Cluster, size: int, what: str, segment: bool) -> Sub
     return _within(Segments(cluster, zones, size, spread, description), "block")
 
 
-def copies_of(cluster: Cluster, size: int, level: str | None, segment: bool) -> Subnetworks:
+def cluster_subnetworks(
+    cluster: Cluster, size: int, level: str | None, segment: bool
+) -> Subnetworks:
     """The subnetworks of `size` nodes that a `segment` may take, or else a whole job.
 
     A `level` sets the rule of the cluster's file aside.

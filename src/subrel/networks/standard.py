@@ -10,8 +10,8 @@ import numpy as np
 from subrel.model import limits
 from subrel.model.sets import Incidence, incidence
 from subrel.model.structure import Group, WordStructure
-from subrel.networks.copies import Subnetworks, check_listing
 from subrel.networks.family import Family
+from subrel.networks.subnetworks import Subnetworks, check_listing
 from subrel.networks.topology import Link, Node
 
 

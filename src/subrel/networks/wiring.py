@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from subrel.errors import InputError
 
-Groups: TypeAlias = Mapping[str, Sequence[int]]  # nodes, by the name of what holds them
+NamedNodeSets: TypeAlias = Mapping[str, Sequence[int]]  # nodes, by the name of what holds them
 
 
 class UnclearRacks(InputError):
@@ -26,11 +26,13 @@ class ClusterSpec:
 
     name: str
     labels: Sequence[str]
-    racks: Callable[[str | None], Groups]
+    racks: Callable[[str | None], NamedNodeSets]
     rule: Literal["tree", "block", "ring", "torus"] | None = None
-    roots: Groups = field(default_factory=dict)  # a tree's switches without a parent
+    roots: NamedNodeSets = field(default_factory=dict)  # a tree's switches without a parent
     block_sizes: Sequence[int] = ()  # rising
-    boxes: Mapping[int, Groups] = field(default_factory=dict)  # a torus's placements, by volume
+    boxes: Mapping[int, NamedNodeSets] = field(
+        default_factory=dict
+    )  # a torus's placements, by volume
 
     def arcs(self, size: int) -> list[list[int]]:
         """If the racks are rings: the runs of `size` nodes along each, from every start."""

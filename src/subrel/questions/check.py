@@ -14,7 +14,7 @@ from subrel.engines.symbolic import notation
 from subrel.engines.symbolic.extent import Extent
 from subrel.engines.symbolic.notation import CONSTANT, Terms, Undefined, chances_in
 from subrel.engines.symbolic.regions import Region, Sizes
-from subrel.engines.symbolic.work import OutOfReach, Work
+from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.errors import InputError, option, quote
 from subrel.networks.family import Family
 from subrel.questions import counterexamples
@@ -101,7 +101,7 @@ def _likeliest(claim_of: Callable[[str], Claim], first: Sequence[Sizes]) -> str:
     """What a formula most resembles, at a large size if it can be evaluated there."""
     for sizes in first[-1], first[len(first) // 2], first[0]:
         with suppress(OutOfReach, Undefined):
-            sides = {about: claim_of(about).sides(sizes, Work()) for about in ("sum", "bound")}
+            sides = {about: claim_of(about).sides(sizes, WorkLimit()) for about in ("sum", "bound")}
             if sides["sum"][0].keys() == {CONSTANT}:
                 return "count"
             return min(sides, key=lambda x: len(sides[x][0].items() ^ sides[x][1].items()))
@@ -109,14 +109,14 @@ def _likeliest(claim_of: Callable[[str], Claim], first: Sequence[Sizes]) -> str:
 
 
 def _decide(claim: Claim, first: Sequence[Sizes], proof_steps: int) -> Check:
-    work, refusal, needed = Work(_FIRST_STEPS), None, 0
+    work, refusal, needed = WorkLimit(_FIRST_STEPS), None, 0
     try:
         for sizes in first:
-            claim.holds_at(sizes, work if claim.tested else Work())
+            claim.holds_at(sizes, work if claim.tested else WorkLimit())
     except OutOfReach as error:
         refusal = error
     if not claim.failures:
-        gap = claim.gap(Region.above(claim.least, range(len(claim.least))), Work(proof_steps))
+        gap = claim.gap(Region.above(claim.least, range(len(claim.least))), WorkLimit(proof_steps))
         if gap is None:
             return _result(claim, proven=True)
         if refusal and not claim.tested:

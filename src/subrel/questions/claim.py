@@ -8,9 +8,9 @@ from functools import cache
 
 from subrel.engines.symbolic import notation
 from subrel.engines.symbolic.normal_form import Algebra
-from subrel.engines.symbolic.notation import CONSTANT, Evaluator, Terms, Tree, Undefined
+from subrel.engines.symbolic.notation import CONSTANT, Evaluator, SyntaxTree, Terms, Undefined
 from subrel.engines.symbolic.regions import Region, Sizes, first_gap
-from subrel.engines.symbolic.work import OutOfReach, Work
+from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.errors import InputError, TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.listing import Listing, Unlisted
@@ -36,7 +36,7 @@ class Claim:
         family: type[Family],
         formula: Formula,
         least: Sizes,
-        tree: Tree,
+        tree: SyntaxTree,
         about: str,
         kind: str | None,
         budget: float,
@@ -84,7 +84,7 @@ class Claim:
             return math.inf, sizes
         return math.perm(symbols, length) if outline.distinct else symbols**length, sizes
 
-    def sides(self, sizes: Sizes, work: Work) -> tuple[Terms, Terms]:
+    def sides(self, sizes: Sizes, work: WorkLimit) -> tuple[Terms, Terms]:
         """The claimed and the true polynomial at one size."""
         work.spend(_STEPS_A_SIZE)
         if max(sizes) > LARGEST:
@@ -128,7 +128,7 @@ class Claim:
         terms: Terms = {(a, b): c for each in found for (a, b), c in each.terms.items()}
         return {CONSTANT: sum(terms.values())} if terms and self.about == "count" else terms
 
-    def holds_at(self, sizes: Sizes, work: Work) -> bool:
+    def holds_at(self, sizes: Sizes, work: WorkLimit) -> bool:
         """Whether it holds at one size, as it does at a size that has no network."""
         if sizes not in self.tested and self.valid(sizes):
             claimed, true = self.sides(sizes, work)
@@ -137,7 +137,7 @@ class Claim:
                 self.failures[sizes] = claimed, true
         return sizes not in self.failures
 
-    def gap(self, whole: Region, work: Work) -> Region | None:
+    def gap(self, whole: Region, work: WorkLimit) -> Region | None:
         """None if the claim is proven on `whole`; or else the part at which the proof stopped."""
 
         def proven(region: Region) -> bool:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import count, product
 
 from subrel.engines.symbolic.regions import Region, Sizes
-from subrel.engines.symbolic.work import OutOfReach, Work
+from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.questions.claim import LARGEST, Claim
 
 _PROBE_STEPS, _SWEEP_STEPS, _DESCENT_STEPS = 700_000, 2_500_000, 3_000_000
@@ -47,12 +47,12 @@ def search(claim: Claim, marks: Collection[int], top: int) -> None:
     """Test around `marks`, at ever larger sizes, and everywhere up to `top`, until one fails."""
     doubling = [max(claim.least) << times for times in range(2, 11)]
     for values in sorted(mark for mark in marks if mark < LARGEST), doubling:
-        work = Work(_PROBE_STEPS)
+        work = WorkLimit(_PROBE_STEPS)
         for sizes in (sizes for mark in values for sizes in _around(claim, mark)):
             with suppress(OutOfReach):
                 if not claim.holds_at(sizes, work):
                     return
-    work = Work(_SWEEP_STEPS)
+    work = WorkLimit(_SWEEP_STEPS)
     with suppress(OutOfReach):
         for own in range(max(claim.least), top + 1):
             work.spend(1)
@@ -66,7 +66,7 @@ def smallest(claim: Claim) -> tuple[Sizes, bool]:
     A row holds the sizes with one word length. Each row is proven, or tested as far as it could
     hold a smaller counterexample.
     """
-    outline, work = claim.outline, Work(_DESCENT_STEPS)
+    outline, work = claim.outline, WorkLimit(_DESCENT_STEPS)
     best, axis = min(map(claim.rank, claim.failures)), outline.parameters.index(outline.length)
     free = [i for i in range(len(claim.least)) if i != axis]
     sure = len(free) <= 1
@@ -85,7 +85,7 @@ def smallest(claim: Claim) -> tuple[Sizes, bool]:
                 if claim.rank(sizes) >= best or not claim.holds_at(sizes, work):
                     break
                 if step == _BEFORE_ROW_PROOF:
-                    allowance = Work(share := min(_ROW_PROOF_STEPS, work.left))
+                    allowance = WorkLimit(share := min(_ROW_PROOF_STEPS, work.left))
                     gap = claim.gap(Region.above(sizes, free), allowance)
                     work.spend(share - allowance.left)
                     if gap is None:

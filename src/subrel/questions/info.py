@@ -18,7 +18,7 @@ from subrel.errors import TooLargeError, flag
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
-from subrel.networks.copies import Subnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.results.answers import Info
 from subrel.results.record import Method
 

@@ -14,8 +14,8 @@ from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.rules import BestPartition, Fabrics, Packing, Quota
 from subrel.model.sets import Array, Incidence, SetSystem, incidence, row
-from subrel.networks.copies import Subnetworks
 from subrel.networks.standard import StandardSubnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.questions.placement import place
 from subrel.results.answers import Preclusion
 from subrel.runtime.deadline import Deadline

@@ -13,9 +13,9 @@ from subrel.model.rules import BestPartition
 from subrel.model.sets import Incidence, incidence, row
 from subrel.networks import sbatch
 from subrel.networks.cluster import Cluster
-from subrel.networks.copies import Subnetworks
 from subrel.networks.partitions import FixedSubnetworks
 from subrel.networks.standard import StandardSubnetworks
+from subrel.networks.subnetworks import Subnetworks
 from subrel.networks.topology import Link, Node
 from subrel.questions.placement import Placement, place
 from subrel.results.answers import Search

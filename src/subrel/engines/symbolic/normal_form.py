@@ -21,7 +21,7 @@ from itertools import product
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from subrel.engines.symbolic.regions import Cut, Region
-from subrel.engines.symbolic.work import OutOfReach, Work
+from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 
 _SYMBOLS = 12
 _MOST_TERMS = 100_000  # that a polynomial of given degrees could have
@@ -83,7 +83,7 @@ class Algebra:
     A method raises `Cut` if its answer varies over the region, and `OutOfReach` if it has none.
     """
 
-    def __init__(self, region: Region, work: Work) -> None:
+    def __init__(self, region: Region, work: WorkLimit) -> None:
         self.region, self.work, self.variables = region, work, len(region.directions)
         self.ring = fmpz_mpoly_ctx.get(("x", self.variables + _SYMBOLS), "lex")
         self.one, self.generators = self.ring.constant(1), self.ring.gens()

@@ -15,13 +15,13 @@ from functools import partial
 from typing import Any, cast
 
 from subrel.engines.symbolic.normal_form import Algebra, Form, Scalar
-from subrel.engines.symbolic.work import OutOfReach, Work
+from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.errors import InputError, TooLargeError, quote
 
 LONGEST = 200_000
 _DEEPEST = 40
 
-Tree = tuple[Any, ...]  # an operator's name followed by its operands
+SyntaxTree = tuple[Any, ...]  # an operator's name followed by its operands
 Rational = Fraction | int
 Terms = dict[tuple[Rational, Rational], Rational]  # a sum of c * p^a * r^b, by (a, b)
 Powers = tuple[Scalar, Scalar]
@@ -63,13 +63,13 @@ class _FormulaParser:
         if not self.take(token):
             raise self.fail(f"'{token}'")
 
-    def sum(self) -> Tree:
+    def sum(self) -> SyntaxTree:
         terms = [(self.take("+", "-") or "+", self.product())]
         while sign := self.take("+", "-"):
             terms.append((sign, self.product()))
         return terms[0][1] if len(terms) == 1 and terms[0][0] == "+" else ("+", *terms)
 
-    def product(self) -> Tree:
+    def product(self) -> SyntaxTree:
         factors = [("*", self.power())]
         while True:
             implied = self.next.isalpha() or self.next in _CLOSING
@@ -79,7 +79,7 @@ class _FormulaParser:
                 return factors[0][1] if len(factors) == 1 else ("*", *factors)
             factors.append((operator, self.power()))
 
-    def power(self) -> Tree:
+    def power(self) -> SyntaxTree:
         self.depth += 1
         if self.depth > _DEEPEST:
             raise TooLargeError(f"the formula nests deeper than {_DEEPEST} levels", "flatten it")
@@ -91,7 +91,7 @@ class _FormulaParser:
         self.depth -= 1
         return tree
 
-    def atom(self) -> Tree:
+    def atom(self) -> SyntaxTree:
         if opening := self.take(*_CLOSING):
             tree = self.sum()
             self.expect(_CLOSING[opening])
@@ -107,7 +107,7 @@ class _FormulaParser:
         names = ", ".join({**_CHANCES, **dict.fromkeys(self.names)})
         raise self.fail(f"a whole number, {names}, C(a,b), A(a,b), sum() or '('")
 
-    def call(self, name: str) -> Tree:
+    def call(self, name: str) -> SyntaxTree:
         self.expect("(")
         if name != "sum":
             arguments = [self.sum()]
@@ -130,7 +130,7 @@ class _FormulaParser:
         return ("sum", index, *parts)
 
 
-def parse(text: str, names: Collection[str], longest: int = LONGEST) -> Tree:
+def parse(text: str, names: Collection[str], longest: int = LONGEST) -> SyntaxTree:
     """The tree of a formula in p, r and the sizes `names`."""
     if len(text) > longest:
         raise TooLargeError(f"the formula is longer than {longest:,} characters", "shorten it")
@@ -141,14 +141,14 @@ def parse(text: str, names: Collection[str], longest: int = LONGEST) -> Tree:
     return tree
 
 
-def operands_of(tree: Tree) -> list[Tree]:
+def operands_of(tree: SyntaxTree) -> list[SyntaxTree]:
     """The formulas that an operator applies to."""
     if tree[0] in ("+", "*"):
         return [operand for _, operand in tree[1:]]
     return [operand for operand in tree[1:] if isinstance(operand, tuple)]
 
 
-def names_in(tree: Tree, kinds: Collection[str] = ("name", "chance")) -> Iterator[str]:
+def names_in(tree: SyntaxTree, kinds: Collection[str] = ("name", "chance")) -> Iterator[str]:
     """The variables that occur."""
     if tree[0] in kinds:
         yield tree[1]
@@ -156,7 +156,7 @@ def names_in(tree: Tree, kinds: Collection[str] = ("name", "chance")) -> Iterato
         yield from names_in(operand, kinds)
 
 
-def chances_in(tree: Tree) -> set[str]:
+def chances_in(tree: SyntaxTree) -> set[str]:
     """Which of the reliabilities p and r occur."""
     return set(names_in(tree, ["chance"]))
 
@@ -172,22 +172,22 @@ class _UndefinedExponent(Undefined):
 class Evaluator:
     """Evaluates formulas to polynomials in p and r, within one allowance of work."""
 
-    def __init__(self, work: Work | None = None) -> None:
-        self.work = work or Work()
+    def __init__(self, work: WorkLimit | None = None) -> None:
+        self.work = work or WorkLimit()
         self.scope: Mapping[str, Scalar] = {}
-        self.known: dict[Tree, Forms] = {}
+        self.known: dict[SyntaxTree, Forms] = {}
 
-    def value(self, tree: Tree, sizes: Mapping[str, int]) -> Terms:
+    def value(self, tree: SyntaxTree, sizes: Mapping[str, int]) -> Terms:
         """The formula at the given values of its sizes, and of p or r if those are given."""
         return cast(Terms, self.form(tree, sizes))
 
-    def form(self, tree: Tree, scope: Mapping[str, Scalar]) -> Forms:
+    def form(self, tree: SyntaxTree, scope: Mapping[str, Scalar]) -> Forms:
         """The formula's normal form, which is its value at every size that `scope` stands for."""
         if scope != self.scope:
             self.scope, self.known = scope, {}
         return self._evaluate(tree)
 
-    def _evaluate(self, tree: Tree) -> Forms:
+    def _evaluate(self, tree: SyntaxTree) -> Forms:
         self.work.spend(2)
         if tree[0] == "number":
             return _constant(tree[1])
@@ -199,7 +199,7 @@ class Evaluator:
             found = self.known[tree] = self._operation(tree)
         return found
 
-    def _operation(self, tree: Tree) -> Forms:
+    def _operation(self, tree: SyntaxTree) -> Forms:
         operator, *operands = tree
         if operator in ("+", "*"):
             return self._add(operands) if operator == "+" else self._product(operands)
@@ -215,19 +215,19 @@ class Evaluator:
             raise error.caused_by(cause) from None
         return self._power(base, exponent)
 
-    def _defined(self, tree: Tree) -> Forms:
+    def _defined(self, tree: SyntaxTree) -> Forms:
         """The value of a part that no count of 0 can excuse."""
         try:
             return self._evaluate(tree)
         except _UndefinedExponent as cause:
             raise Undefined(str(cause)) from None
 
-    def _number(self, tree: Tree, place: str) -> Scalar:
+    def _number(self, tree: SyntaxTree, place: str) -> Scalar:
         if (value := self._defined(tree)).keys() - {CONSTANT}:
             raise InputError(f"the formula has {min(chances_in(tree))} in {place}")
         return value.get(CONSTANT, 0)
 
-    def _whole(self, tree: Tree) -> int | Form:
+    def _whole(self, tree: SyntaxTree) -> int | Form:
         return _whole(self._number(tree, "C, A, ! or the ends of a sum; take it out"))
 
     def _function(self, name: str, top: int | Form, bottom: int | Form = 0) -> Scalar:
@@ -246,7 +246,7 @@ class Evaluator:
         self.work.fits((min(bottom, top - bottom) if name == "C" else bottom) * top.bit_length())
         return (math.comb if name == "C" else math.perm)(top, bottom)
 
-    def _sum(self, index: str, first: Tree, last: Tree, body: Tree) -> Forms:
+    def _sum(self, index: str, first: SyntaxTree, last: SyntaxTree, body: SyntaxTree) -> Forms:
         low = self._whole(first)
         length = self._whole(last) + -low + 1
         if isinstance(length, Form):
@@ -258,7 +258,7 @@ class Evaluator:
         parts = _all(partial(Evaluator(self.work).form, body, scope) for scope in scopes)
         return self._collect(term for part in parts for term in part.items())
 
-    def _add(self, terms: list[tuple[str, Tree]]) -> Forms:
+    def _add(self, terms: list[tuple[str, SyntaxTree]]) -> Forms:
         parts = _all(partial(self._evaluate, term) for _, term in terms)
         return self._collect(
             (exponent, c if sign == "+" else -c)
@@ -280,7 +280,7 @@ class Evaluator:
             self.work.fits(bits)
         return number.numerator if number.denominator == 1 else number
 
-    def _product(self, factors: list[tuple[str, Tree]]) -> Forms:
+    def _product(self, factors: list[tuple[str, SyntaxTree]]) -> Forms:
         """A term whose count is 0 is absent, so it may have the exponent (n-4)! at n = 3."""
         result: Forms = {CONSTANT: 1}
         undefined = None

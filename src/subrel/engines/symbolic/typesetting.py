@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from subrel.engines.symbolic.notation import Tree, parse
+from subrel.engines.symbolic.notation import SyntaxTree, parse
 
 _ATOMS = ("number", "name", "chance", "C", "A")
 
@@ -23,7 +23,7 @@ def relation(text: str) -> str:
     return text.replace("<=", r"\le").replace(">=", r"\ge")
 
 
-def _set(tree: Tree) -> str:
+def _set(tree: SyntaxTree) -> str:
     operator, *operands = tree
     if operator == "+":
         terms = [(sign, _bracketed(own, own[0] == "+")) for sign, own in operands]
@@ -48,7 +48,7 @@ def _set(tree: Tree) -> str:
     return str(operands[0])
 
 
-def _product(factors: list[tuple[str, Tree]]) -> str:
+def _product(factors: list[tuple[str, SyntaxTree]]) -> str:
     """A divisor goes under all that comes before it."""
     text = ""
     for place, (operator, factor) in enumerate(factors):
@@ -64,16 +64,16 @@ def _product(factors: list[tuple[str, Tree]]) -> str:
     return text
 
 
-def _ends_in_sum(tree: Tree) -> bool:
+def _ends_in_sum(tree: SyntaxTree) -> bool:
     """Whether a factor to the right would seem to stand under a sign of summation."""
     return bool(tree[0] == "sum" or (tree[0] == "*" and _ends_in_sum(tree[-1][1])))
 
 
-def _atom(tree: Tree) -> str:
+def _atom(tree: SyntaxTree) -> str:
     return _bracketed(tree, tree[0] not in _ATOMS)
 
 
-def _bracketed(tree: Tree, needed: bool) -> str:
+def _bracketed(tree: SyntaxTree, needed: bool) -> str:
     """Large brackets have a fixed size, since a line cannot break between ones that stretch."""
     text = _set(tree)
     if not needed:

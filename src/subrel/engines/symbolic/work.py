@@ -9,7 +9,7 @@ class OutOfReach(TooLargeError):
     """A formula cannot be worked out here within the limits."""
 
 
-class Work:
+class WorkLimit:
     """An allowance of steps, each of about a microsecond."""
 
     def __init__(self, steps: int = 5_000_000) -> None:

@@ -22,14 +22,14 @@ from subrel.model.sets import incidence
 from subrel.networks.cluster import Cluster, overlap
 from subrel.networks.grid import parse_shape, shape_text
 from subrel.networks.topology import Topology
-from subrel.networks.wiring import Groups
+from subrel.networks.wiring import NamedNodeSets
 
 DomainsGiven: TypeAlias = PathLike | Sequence[int] | Mapping[str, Iterable[object]]
 
 _BOX = re.compile(r"[\d\sxX×*,]+")
 
 
-def _boxes(topology: Topology, text: str) -> Groups:
+def _boxes(topology: Topology, text: str) -> NamedNodeSets:
     """Aligned boxes, cut short where the grid ends."""
     grid = objects.grid_of(topology)
     sides = parse_shape(text, option("domains"))
@@ -44,7 +44,7 @@ def _boxes(topology: Topology, text: str) -> Groups:
     return groups
 
 
-def _racks(topology: Topology, level: str | None) -> Groups:
+def _racks(topology: Topology, level: str | None) -> NamedNodeSets:
     """The racks of a cluster, which are the domains unless others are given."""
     if not isinstance(topology, Cluster):
         raise InputError(
@@ -70,7 +70,9 @@ def _members(topology: Topology, name: str, given: object, encoding: str | None)
     return sorted(set(topology.node_indices(nodes).tolist()))
 
 
-def _named(topology: Topology, pairs: list[tuple[object, object]], encoding: str | None) -> Groups:
+def _named(
+    topology: Topology, pairs: list[tuple[object, object]], encoding: str | None
+) -> NamedNodeSets:
     """The domains of a dictionary from their names to their nodes."""
     groups: dict[str, list[int]] = {}
     for key, members in pairs:
@@ -116,7 +118,7 @@ def _box_text(topology: Topology, given: object) -> str:
 
 def _groups(
     topology: Topology, given: object, level: str | None, encoding: str | None
-) -> tuple[Groups, dict[str, Fraction]]:
+) -> tuple[NamedNodeSets, dict[str, Fraction]]:
     """The nodes of each domain, and the chances of those that have their own."""
     if given is None:
         return _racks(topology, level), {}

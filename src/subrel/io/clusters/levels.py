@@ -11,7 +11,7 @@ from typing import Any
 
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, some
-from subrel.networks.wiring import ClusterSpec, Groups, UnclearRacks
+from subrel.networks.wiring import ClusterSpec, NamedNodeSets, UnclearRacks
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Levels(ABC):
     name: str
     labels: Sequence[str]
     values: Mapping[str, Mapping[int, str]]
-    _by_level: dict[str | None, Groups] = field(default_factory=dict, init=False)
+    _by_level: dict[str | None, NamedNodeSets] = field(default_factory=dict, init=False)
 
     @abstractmethod
     def lowest(self) -> str:
@@ -97,13 +97,13 @@ class Levels(ABC):
                 path.insert(0, other)
         return path
 
-    def racks(self, level: str | None) -> Groups:
+    def racks(self, level: str | None) -> NamedNodeSets:
         """The domains of a level, or of a path such as ``block,rack``."""
         if level not in self._by_level:  # so that each level gives its note once
             self._by_level[level] = self._find_racks(level)
         return self._by_level[level]
 
-    def _find_racks(self, level: str | None) -> Groups:
+    def _find_racks(self, level: str | None) -> NamedNodeSets:
         if level is not None and "," in level and level not in self.values:
             path = [self._named(part.strip()) for part in level.removesuffix(",").split(",")]
         else:

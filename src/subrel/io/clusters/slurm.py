@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, summary
 from subrel.model import hostlist, limits
-from subrel.networks.wiring import ClusterSpec, Groups
+from subrel.networks.wiring import ClusterSpec, NamedNodeSets
 
 _LONGEST_RING = 16
 _DEFAULT_MULTIPLES = (1, 2, 4, 8, 16)
@@ -90,10 +90,10 @@ class OneLevel:
     """The racks of the file `name`, which calls them `things` and has no wider domains."""
 
     name: str
-    groups: Groups
+    groups: NamedNodeSets
     things: str
 
-    def racks(self, level: str | None) -> Groups:
+    def racks(self, level: str | None) -> NamedNodeSets:
         """The racks, if `level` is the lowest."""
         if level not in (None, "1"):
             raise InputError(
@@ -129,9 +129,9 @@ class _SwitchTree:
         self.children = {unit.name: unit.expand(unit.children) for unit in units}
         self.heights = _heights(units, self.children)
         self.top = max(self.heights.values(), default=1)
-        self._by_height: dict[int, Groups] = {}
+        self._by_height: dict[int, NamedNodeSets] = {}
 
-    def racks(self, level: str | None) -> Groups:
+    def racks(self, level: str | None) -> NamedNodeSets:
         """The nodes below each switch of the height `level`."""
         if level is not None and level not in map(str, range(1, self.top + 1)):
             raise InputError(
@@ -143,7 +143,7 @@ class _SwitchTree:
             self._by_height[height] = self._highest(height)
         return self._by_height[height]
 
-    def _highest(self, height: int) -> Groups:
+    def _highest(self, height: int) -> NamedNodeSets:
         """The highest switches up to a height, so that a short branch is not left out."""
         low = [switch for switch in self.children if self.heights[switch] <= height]
         covered = {child for switch in low for child in self.children[switch]}
@@ -192,10 +192,10 @@ class _BlockLevels:
     """The `base` blocks of the file `name`, and the `sizes` of its blocks, rising."""
 
     name: str
-    base: Groups
+    base: NamedNodeSets
     sizes: Sequence[int]
 
-    def racks(self, level: str | None) -> Groups:
+    def racks(self, level: str | None) -> NamedNodeSets:
         """The blocks of the size `level`: aligned runs of base blocks, in the file's order."""
         if level in (None, "1"):
             return self.base

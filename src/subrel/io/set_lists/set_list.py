@@ -30,8 +30,8 @@ from subrel.io.tables.table import SAMPLE, Doubt, Row, Table
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
 from subrel.model.sets import incidence
-from subrel.networks.copies import ListedSubnetworks, check_listing
 from subrel.networks.graph import Graph
+from subrel.networks.subnetworks import ListedSubnetworks, check_listing
 
 _SKIP_FIRST_COLUMN = f"{option('columns', '2-')} leaves it out"
 _JOINED = re.compile(r"\s*[*·&+,;]\s*|\s+")
