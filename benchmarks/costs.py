@@ -39,7 +39,7 @@ def reaching(question):
     case, points = question.case, question.points
     ((line, xs),) = lines(case, points).items()
     for plan in REGISTRY.routes(registry.DRAWS, question):
-        yield samplers.Curve(case, line, [(xs[0], 1)], plan)
+        yield samplers.ReliabilityCurve(case, line, [(xs[0], 1)], plan)
     yield from (plan.run() for plan in REGISTRY.routes(registry.LOW_TAIL_SAMPLER, question))
     yield from (
         plan.run()

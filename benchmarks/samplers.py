@@ -21,7 +21,7 @@ def rate(system, name):
     plan = next(plan for plan in plans if plan.name == name)
     if math.isinf(plan.seconds):
         return None
-    sampler = samplers.Curve(case, line, [(x, 1) for x in xs.values()], plan)
+    sampler = samplers.ReliabilityCurve(case, line, [(x, 1) for x in xs.values()], plan)
     trials = sampler.batch_size(None)
     return trials / timed(lambda: sampler.batch(np.random.default_rng(1), trials), 9)[1]
 

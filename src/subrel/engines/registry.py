@@ -19,7 +19,7 @@ from subrel.engines.exact.solution import Importances, Solution
 from subrel.engines.query import CapacityQuery, Query, SeriesQuery, TailQuery
 from subrel.engines.sampling.intervals import Mean
 from subrel.engines.sampling.jobs import offers as jobs
-from subrel.engines.sampling.jobs.job_samplers import Sample
+from subrel.engines.sampling.jobs.job_samplers import JobSample
 from subrel.engines.sampling.outages import ScaledChance
 from subrel.engines.sampling.plain import offers as plain
 from subrel.engines.sampling.plain.samplers import Draws
@@ -119,7 +119,7 @@ OUTAGE_SAMPLER = Product[Query, Sampler[ScaledChance]]("a sample of outages", go
 _add(OUTAGE_SAMPLER, plain.outages, "monte-carlo", COUNTING)
 _add(OUTAGE_SAMPLER, jobs.outages, "monte-carlo", SIDE_BY_SIDE)
 
-CAPACITY_SAMPLER = Product[CapacityQuery, Sampler[Sample]]("a sample of jobs", good_enough=0)
+CAPACITY_SAMPLER = Product[CapacityQuery, Sampler[JobSample]]("a sample of jobs", good_enough=0)
 _add(CAPACITY_SAMPLER, jobs.capacities, "monte-carlo", EVERY_RULE)
 
 LOW_TAIL_SAMPLER = Product[Query, Sampler[Interval]]("a sample of a tiny R", good_enough=0)

@@ -137,19 +137,23 @@ class JobsThatFit(Quantity[JobCounts]):
         # The default rtol would overrule an atol that is given alone.
         return replace(run.sampling_budget(rtol=1.0), atol=min(atol, _LOOSEST_ATOL))
 
-    def read(self, part: Part, outcome: Outcome[job_samplers.Sample], target: Target) -> JobCounts:
+    def read(
+        self, part: Part, outcome: Outcome[job_samplers.JobSample], target: Target
+    ) -> JobCounts:
         sample = outcome.value
-        fewest = min(placed for placed, _ in sample.pairs)
-        most = max(at_most for _, at_most in sample.pairs)
+        fewest = min(placed for placed, _ in sample.histogram)
+        most = max(at_most for _, at_most in sample.histogram)
         halves = [0] * (most + 1)  # an open trial gives half to each of its ends
-        for ends, trials in sample.pairs.items():
+        for ends, trials in sample.histogram.items():
             for jobs in ends:
                 halves[jobs] += trials
         chances = [Real(Fraction(half, 2 * outcome.trials)) for half in halves]
         # The numbers below and above those seen share an interval with the first and last here.
         tails = []
         for jobs in range(max(fewest, 1), most + 2):
-            known, _ = job_samplers.at_least(sample.pairs, jobs, sample.miss).value.printed()
+            known, _ = job_samplers.chance_of_at_least(
+                sample.histogram, jobs, sample.alpha
+            ).value.printed()
             tails.append((jobs, known.lower, known.upper))
         mean = MeanInterval(*map(arb, sample.mean))
         if part.run.settings.method == "auto":

@@ -264,7 +264,7 @@ def sample_by_groups(
             # The default time begins only now, since listing a system for a sampler can be slow.
             budget = budget or quantity.sampling_budget(part.run)
             deadline = budget.deadline.share(1 / (len(groups) - done))
-            outcomes = replace(budget, deadline=deadline).graced().run(sampler, cut)
+            outcomes = replace(budget, deadline=deadline).with_grace().run(sampler, cut)
             if not outcomes:
                 raise TooLargeError("not even one trial ended in the time allowed", MORE_TIME)
         except TooLargeError:

@@ -104,13 +104,13 @@ def _by_packing(rule: Packing, seconds: float, enough: int) -> tuple[list[int], 
     )
     with suppress(OutOfTime, TooLargeError):
         counter = job_counter.JobCounter(rule, max(steps, 10**6))
-        tally, nothing = counter.fresh(stream(0)), scipy.sparse.csr_array((0, count))
+        tally, nothing = counter.new_tally(stream(0)), scipy.sparse.csr_array((0, count))
         work = partial(counter.follow, tally, nothing, np.empty(0), np.zeros(1), (1, enough))
         ((low, high),) = interruptible(
             work, Deadline.after(deadline.left + 1), Needs.KERNELS
         ).tolist()
         chosen, upper = (
-            (chosen if low <= len(chosen) else job_counter.best_of(tally)),
+            (chosen if low <= len(chosen) else job_counter.best_placement(tally)),
             min(upper, high),
         )
     if len(chosen) < min(upper, enough):

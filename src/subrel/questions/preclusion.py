@@ -9,7 +9,7 @@ from itertools import chain, groupby, pairwise
 import numpy as np
 import scipy
 
-from subrel.engines.optimize.solver import Rows, minimise
+from subrel.engines.optimize.solver import ConstraintRows, minimise
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
 from subrel.model.rules import BestPartition, Fabrics, Packing, Quota
@@ -113,7 +113,7 @@ def _fewest(
     # One variable an atom, and where some may be spared, one a subnetwork that says so.
     extra = 0 if families is None else system.count
     hit = scipy.sparse.hstack([system.members, scipy.sparse.eye_array(system.count, extra)], "csr")
-    rows: list[Rows] = [(hit, 1, np.inf)]
+    rows: list[ConstraintRows] = [(hit, 1, np.inf)]
     if families is not None:
         blank = scipy.sparse.csr_array((families.shape[0], system.atoms))
         rows.append((scipy.sparse.hstack([blank, families], "csr"), 0, spared))

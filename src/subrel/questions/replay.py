@@ -66,7 +66,7 @@ def _timeline(case: Case, past: FaultHistory, at_least: int, run: Run) -> Timeli
         atoms, counter, wanted = (
             case.system.atom_of[nodes],
             job_counter.JobCounter(case.listed_rule),
-            job_counter.ANY,
+            job_counter.ALL_COUNTS,
         )
         share = (
             (run.settings.max_time or _PACKER_SECONDS) / job_counter.SECONDS_PER_STEP / len(stops)
@@ -75,7 +75,7 @@ def _timeline(case: Case, past: FaultHistory, at_least: int, run: Run) -> Timeli
             wanted = (at_least, at_least)  # there is time to settle only what the job needs
         counter.allowance = int(min(counter.allowance, max(share, counter.allowance / 8)))
         events, held = (steps * (atoms + 1))[atoms >= 0], np.r_[0, (atoms >= 0).cumsum()][stops]
-        tally = counter.fresh(stream(0))
+        tally = counter.new_tally(stream(0))
         counts = interruptible(
             partial(counter.follow, tally, case.system.holders, events, held, wanted),
             needs=Needs.KERNELS,

@@ -20,7 +20,7 @@ from subrel.engines.query import Query, Target
 from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.rare.populations import LEFT_OUT, UNTRUSTED
-from subrel.engines.sampling.sampler import Outcome
+from subrel.engines.sampling.sampler import Outcome, TailSide
 from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import option
 from subrel.model.case import Case
@@ -103,7 +103,7 @@ class CurveSampling:
         shielded = list(self._shielded([target for target in low if target.at_least == 1]))
 
         deadline = self.budget.deadline
-        self.samples.budget = self.budget.graced()
+        self.samples.budget = self.budget.with_grace()
         plain_share = 0.5 if tails or shielded else 1
         self.samples.take_all(self._plain(plainly), deadline.share(plain_share), carried)
         self.samples.take_all(shielded, deadline.share(0.25 if tails else 1))
@@ -153,7 +153,7 @@ class CurveSampling:
             return sides
         seconds = _PILOT_SECONDS if self.is_auto else _PILOT_SECONDS / 10
         deadline = Deadline.after(max(self.budget.deadline.left / 4, 0.3))
-        pilot = replace(self.budget, trials=None, deadline=deadline).graced()
+        pilot = replace(self.budget, trials=None, deadline=deadline).with_grace()
         seen: dict[Target, Outcome[Interval]] = {}
         for work in self._plain(targets):
             if pilot.deadline.left:
@@ -210,7 +210,10 @@ class CurveSampling:
         outcome = sample.outcome
         if not outcome.value.high.unreliability < _HIGH_TAIL:
             return False
-        if sample.sampler.climb is False and self.budget.inheritance.has_first_routes:
+        if (
+            sample.sampler.tail_side is TailSide.UNRELIABILITY
+            and self.budget.inheritance.has_first_routes
+        ):
             return True  # nothing has checked it yet
         if self.settings.trials is not None:
             return outcome.warning is not None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from subrel.engines.plan import Route
 from subrel.engines.query import Target
 from subrel.engines.sampling.rare.populations import Distrust, distrusted
-from subrel.engines.sampling.sampler import Outcome, Sampler
+from subrel.engines.sampling.sampler import Outcome, Sampler, TailSide
 from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import TooLargeError
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
@@ -84,7 +84,7 @@ class Samples:
     def has_trusted_tail(self, target: Target) -> bool:
         """Whether populations have served `target`, and nothing speaks against them."""
         sample = self.best.get(target)
-        return bool(sample and sample.sampler.climb is not None and not sample.outcome.warning)
+        return bool(sample and sample.sampler.tail_side and not sample.outcome.warning)
 
     def prove_floor(self, target: Target, floor: Bound, climb: bool) -> None:
         """Add a bound on a tail from below: on R with `climb`, and else on 1 - R."""
@@ -129,7 +129,7 @@ class Samples:
         given_up: dict[int, Outcome[Interval]] = {}
 
         def narrowed(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
-            outcome = cut(outcome, self.proven.get(work.targets[index]), sampler.climb)
+            outcome = cut(outcome, self.proven.get(work.targets[index]), sampler.tail_side)
             given_up.pop(index, None)
             if work.targets[index] in carried:  # it counts as having no relative error
                 return replace(outcome, errors=(outcome.errors[0], 0))
@@ -149,11 +149,11 @@ class Samples:
     def add(self, target: Target, sample: Sample) -> None:
         """Keep `sample`, unless it is not trusted and `auto` has another."""
         earlier = self.best.get(target)
-        climb = sample.sampler.climb
+        side = sample.sampler.tail_side
         if (
             earlier
-            and climb is not None
-            and _falls_short(sample.outcome, earlier.outcome.value, climb)
+            and side is not None
+            and _falls_short(sample.outcome, earlier.outcome.value, side is TailSide.RELIABILITY)
         ):
             sample = self.doubted(target, sample, Distrust.DISAGREEMENT)
         if sample.outcome.warning is None:
@@ -165,14 +165,14 @@ class Samples:
 
     def doubted(self, target: Target, sample: Sample, doubt: Distrust) -> Sample:
         """A sample of populations, marked and without its far end."""
-        climb = bool(sample.sampler.climb)
-        outcome = distrusted(sample.outcome, climb, doubt)
-        return replace(sample, outcome=cut(outcome, self.proven.get(target), climb))
+        side = sample.sampler.tail_side
+        outcome = distrusted(sample.outcome, side is TailSide.RELIABILITY, doubt)
+        return replace(sample, outcome=cut(outcome, self.proven.get(target), side))
 
     def judge_again(self, target: Target) -> None:
         """Cut the sample of `target` to the bounds that have been proven since."""
         if sample := self.best.get(target):
-            outcome = cut(sample.outcome, self.proven.get(target), sample.sampler.climb)
+            outcome = cut(sample.outcome, self.proven.get(target), sample.sampler.tail_side)
             reached = outcome.value.meets(self.budget.atol, self.budget.rtol)
             self.best[target] = replace(sample, outcome=replace(outcome, reached=reached))
             if outcome.warning is not None:
@@ -190,17 +190,18 @@ def _falls_short(found: Outcome[Interval], other: Interval, climb: bool) -> bool
 
 
 def cut(
-    outcome: Outcome[Interval], bounds: Interval | None, climb: bool | None
+    outcome: Outcome[Interval], bounds: Interval | None, side: TailSide | None
 ) -> Outcome[Interval]:
     """Cutting a confidence interval to proven bounds keeps its coverage.
 
-    One that misses the bounds gives way to them, with its value. `climb` is None for an exact
+    One that misses the bounds gives way to them, with its value. `side` is None for an exact
     interval, which does so only by the chance it admits.
     """
     if bounds is None:
         return outcome
     interval = outcome.value.within(bounds)
-    if interval is None and climb is not None:
+    if interval is None and side is not None:
+        climb = side is TailSide.RELIABILITY
         doubt = Distrust.REFUTED if _falls_short(outcome, bounds, climb) else Distrust.TOO_HIGH
         outcome = distrusted(outcome, climb, doubt)
     if interval is None or (interval.low is bounds.low and interval.high is bounds.high):

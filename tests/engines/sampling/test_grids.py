@@ -103,7 +103,11 @@ def test_sliding_minima_against_the_oracle(seed):
         for engine in engines:
             (plan,) = engine(Query(case, 1, points, among=js))
             assert all(
-                map(agrees, samplers.Curve(case, line, pairs, plan).batch(rng, TRIALS), truths)
+                map(
+                    agrees,
+                    samplers.ReliabilityCurve(case, line, pairs, plan).batch(rng, TRIALS),
+                    truths,
+                )
             )
         if mean := float(case.expected_intact(points[0])):
             for engine in (offers.by_sliding, offers.by_strikes):

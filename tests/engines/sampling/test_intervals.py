@@ -7,19 +7,19 @@ from subrel.engines.sampling.intervals import bracket, mean_between
 
 
 def test_open_trials_lie_between_two_exact_intervals():
-    works, _ = bracket(surely=30, possibly=45, trials=100, miss=0.05).value.printed()
+    works, _ = bracket(surely=30, possibly=45, trials=100, alpha=0.05).value.printed()
     assert works.lower == pytest.approx(stats.binomtest(30, 100).proportion_ci().low)
     assert works.upper == pytest.approx(stats.binomtest(45, 100).proportion_ci().high)
 
 
-@pytest.mark.parametrize("miss", [0.05, 1e-4])
+@pytest.mark.parametrize("alpha", [0.05, 1e-4])
 @pytest.mark.parametrize("value", [0, 3, 8])
-def test_a_sample_of_one_value_allows_for_all_that_it_may_have_missed(value, miss):
+def test_a_sample_of_one_value_allows_for_all_that_it_may_have_missed(value, alpha):
     trials = 500
     sums = (value * trials, value**2 * trials)
-    mean = mean_between(sums, sums, trials, miss, most=8).value
-    # Another value with this chance is absent from the sample with the chance miss / 2.
-    rare = 1 - (miss / 2) ** (1 / trials)
+    mean = mean_between(sums, sums, trials, alpha, most=8).value
+    # Another value with this chance is absent from the sample with the chance alpha / 2.
+    rare = 1 - (alpha / 2) ** (1 / trials)
     assert value * (1 - 1.1 * rare) <= mean.lower <= value * (1 - rare)
     assert value + (8 - value) * rare <= mean.upper <= value + (8 - value) * 1.1 * rare
 

@@ -40,12 +40,12 @@ def test_the_two_ends_hold_the_optimum_with_any_effort(spec, shape, q):
         down = np.flatnonzero(rng.random(holders.shape[0]) < q)
         best = optimum(rule.claims[np.flatnonzero(holders[down].sum(axis=0) == 0)])
         for counter in counters:
-            tally = counter.fresh(rng)
+            tally = counter.new_tally(rng)
             # Other faults come and go first, so that the packer starts from what it has kept.
             others = 1 + rng.integers(holders.shape[0], size=3)
             events, stops = np.r_[down + 1, others, -others], len(down) + np.array([3, 6])
             low, high = counter.follow(tally, holders, events, stops)[-1]
-            placed = rule.claims[job_counter.best_of(tally)]
+            placed = rule.claims[job_counter.best_placement(tally)]
             assert placed.shape[0] == low <= best <= high
             assert len(set(placed.indices) - set(down)) == placed.nnz
         closed += low == high

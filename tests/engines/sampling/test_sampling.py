@@ -32,7 +32,9 @@ def check_sampler(name, system, truth, js, p=None, **words):
     case, points = cases.at_points(system, p, words)
     for line, xs in lines(case, points).items():
         plan = plan_of(name, case, [points[i] for i in xs], js)
-        sampler = samplers.Curve(case, line, [(x, j) for j in js for x in xs.values()], plan)
+        sampler = samplers.ReliabilityCurve(
+            case, line, [(x, j) for j in js for x in xs.values()], plan
+        )
         counts = sampler.batch(np.random.default_rng(1), 30_001)
         for count, (j, index) in zip(counts, [(j, i) for j in js for i in xs], strict=True):
             assert binomtest(count, 30_001, float(truth(points[index], j))).pvalue > 1e-6

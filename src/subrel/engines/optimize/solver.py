@@ -12,12 +12,14 @@ from subrel.runtime.deadline import Deadline, OutOfTime
 from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
-Rows = tuple[Incidence, "Array | float", "Array | float"]  # a matrix, and the ends for its product
+ConstraintRows = tuple[
+    Incidence, "Array | float", "Array | float"
+]  # a matrix, and the ends for its product
 _ENTRIES_PER_SECOND = 100_000  # beyond this the solver's first steps outlast its time limit
 
 
 def minimise(
-    costs: Array, constraints: Sequence[Rows], seconds: float
+    costs: Array, constraints: Sequence[ConstraintRows], seconds: float
 ) -> tuple[Array | None, float]:
     """The best vector of 0 and 1 that was found in time, if any, and a lower bound on the cost.
 

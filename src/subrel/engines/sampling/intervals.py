@@ -25,7 +25,7 @@ def totals(batches: Iterator[list[Any]]) -> list[Any]:
     return sums
 
 
-def clopper_pearson(successes: int, trials: int, miss: float) -> Interval:
+def clopper_pearson(successes: int, trials: int, alpha: float) -> Interval:
     """The exact binomial interval, worked on the rarer side so that both tails keep their digits.
 
     With no success, or no failure, it has no best value. Half a trial stands in for the missing
@@ -33,25 +33,25 @@ def clopper_pearson(successes: int, trials: int, miss: float) -> Interval:
     """
     rare = min(successes, trials - successes)
     with precision(192):
-        low, high = (Bound.of(arb(end)) for end in quantiles.binomial_ends(rare, trials, miss))
+        low, high = (Bound.of(arb(end)) for end in quantiles.binomial_ends(rare, trials, alpha))
         share = Bound.of(arb(rare or 0.5) / trials)
     interval = Interval(low, high, best=share) if rare else Interval(low, high, placeholder=share)
     return interval if rare == successes else interval.mirrored()
 
 
-def binomial_outcomes(batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+def binomial_outcomes(batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
     """An exact interval for each of the batches' counts of successes."""
     trials, *counts = totals(batches)
-    intervals = {count: clopper_pearson(count, trials, miss) for count in set(counts)}
+    intervals = {count: clopper_pearson(count, trials, alpha) for count in set(counts)}
     found = {
         k: Outcome(interval, interval.errors(), trials, k) for k, interval in intervals.items()
     }
     return [found[k] for k in counts]
 
 
-def bracket(surely: int, possibly: int, trials: int, miss: float) -> Outcome[Interval]:
+def bracket(surely: int, possibly: int, trials: int, alpha: float) -> Outcome[Interval]:
     """The interval for a chance from two counts of successes."""
-    low, high = (clopper_pearson(count, trials, miss) for count in (surely, possibly))
+    low, high = (clopper_pearson(count, trials, alpha) for count in (surely, possibly))
     interval, gap = low if surely == possibly else Interval(low.low, high.high), possibly - surely
     floor = min(gap / trials / 2 / interval.errors()[0], 1.0)
     return Outcome(interval, interval.errors(), trials, surely, open_trials=gap, floor=floor)
@@ -69,7 +69,7 @@ def mean_between(
     low: Sequence[float],
     high: Sequence[float],
     trials: int,
-    miss: float,
+    alpha: float,
     most: float | None = None,
     unseen: float = 0.0,
 ) -> Outcome[Mean]:
@@ -79,7 +79,7 @@ def mean_between(
     no value exceeds that; or else twice the mean, and also values whose mean is `unseen`.
     """
     freedom = max(trials - 1, 1)
-    quantile = quantiles.student(freedom, miss)
+    quantile = quantiles.student(freedom, alpha)
 
     def mean_and_error(total: float, squares: float) -> tuple[float, float]:
         variance = max(squares - total * (total / trials), 0) / freedom
@@ -87,8 +87,8 @@ def mean_between(
 
     lower, down = mean_and_error(*low)
     upper, up = mean_and_error(*high)
-    # An outcome that is expected in so many trials is absent with a chance of at most miss / 2.
-    absent = math.log(2 / miss)
+    # An outcome that is expected in so many trials is absent with a chance of at most alpha / 2.
+    absent = math.log(2 / alpha)
     if most is None:
         down += _RULE_OF_THREE * lower / trials
         up += (_RULE_OF_THREE * upper + absent * unseen) / trials

@@ -55,7 +55,7 @@ class Outages(Sampler[ScaledChance]):
         rates = (struck[kind] * chance.failure for kind, chance in repaired.items())
         self.scale = sum(rates, Fraction(0))  # H
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[ScaledChance]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[ScaledChance]]:
         trials, surely, possibly = totals(batches)
-        chance = bracket(surely, possibly, trials, miss)
+        chance = bracket(surely, possibly, trials, alpha)
         return [chance.with_value(ScaledChance(chance.value, self.scale))]

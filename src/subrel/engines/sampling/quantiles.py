@@ -21,11 +21,11 @@ def _checked(tail: Callable[[float], float], chance: float, guess: float, most: 
     return low if rising else high  # the side that widens the interval
 
 
-def binomial_ends(count: int, trials: int, miss: float) -> tuple[float, float]:
+def binomial_ends(count: int, trials: int, alpha: float) -> tuple[float, float]:
     """The ends of Clopper and Pearson's interval, for a `count` below `trials`."""
     from scipy.special import betainc, betaincc, betainccinv, betaincinv
 
-    rest, tail, low = trials - count, miss / 2, 0.0
+    rest, tail, low = trials - count, alpha / 2, 0.0
     if count:
         guess = betaincinv(count, rest + 1, tail)
         low = _checked(lambda x: betainc(count, rest + 1, x), tail, guess, 1.0)
@@ -33,8 +33,8 @@ def binomial_ends(count: int, trials: int, miss: float) -> tuple[float, float]:
     return low, _checked(lambda x: betaincc(count + 1, rest, x), tail, guess, 1.0)
 
 
-def student(freedom: int, miss: float) -> float:
+def student(freedom: int, alpha: float) -> float:
     """The half-width of Student's interval, in standard errors."""
     from scipy.special import stdtr, stdtrit
 
-    return _checked(lambda x: stdtr(freedom, -x), miss / 2, -stdtrit(freedom, miss / 2), 1e100)
+    return _checked(lambda x: stdtr(freedom, -x), alpha / 2, -stdtrit(freedom, alpha / 2), 1e100)

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -82,17 +83,30 @@ def uncut(index: int, outcome: Outcome[V]) -> Outcome[V]:
     return outcome
 
 
+class TailSide(Enum):
+    """Which of R and 1 - R is tiny."""
+
+    RELIABILITY = auto()
+    UNRELIABILITY = auto()
+
+
 class Sampler(ABC, Generic[V]):
     """A source of batches, and the intervals that they give. It must be picklable."""
 
     name: str
     key: str  # tells the samplers of one job apart
     seconds_per_trial: float
-    # Set where the interval is only asymptotic: True if it is of a tiny R, False of a tiny 1 - R.
-    climb: bool | None = None
     needs = Needs.ALL  # what its batches import
     least_batches = 1
     margin = 1.05  # on a planned size, for the noise in the stage that it was planned from
+
+    @property
+    def tail_side(self) -> TailSide | None:
+        """The tail that a sampler of populations estimates, with an asymptotic interval.
+
+        None for a sampler whose trials are independent.
+        """
+        return None
 
     def batch_size(self, trials: int | None) -> int:
         """The trials of one batch, in a run of `trials` or of an open length."""
@@ -104,7 +118,7 @@ class Sampler(ABC, Generic[V]):
         """The numbers that one batch gives."""
 
     @abstractmethod
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[V]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[V]]:
         """Intervals that each miss with chance `miss`. Every batch starts with its trials."""
 
 

@@ -81,7 +81,7 @@ class SamplingBudget:
     runner: Runner
     grace: Deadline = ENDLESS
 
-    def graced(self) -> SamplingBudget:
+    def with_grace(self) -> SamplingBudget:
         """This budget, with a moment from now on for first batches, even if no time is left."""
         return replace(self, grace=Deadline.after(max(self.deadline.left, _GRACE)))
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from subrel.engines.sampling.jobs.tally_kernel import Tally
 
 SECONDS_PER_STEP = 1.2e-9
-ANY = (1, 2**40)  # the counts that are wanted, where all are
+ALL_COUNTS = (1, 2**40)  # the counts that are wanted, where all are
 _SECONDS_PER_TRIAL, _SECONDS_PER_SLOT, _SECONDS_PER_CHANGE = 1e-7, 1e-9, 1e-8
 _PASSES = 1500  # a trial's packing may take this many steps for each claim of an atom
 _LEAST_STEPS, _MOST_STEPS = 10**6, 2 * 10**8  # for one count
@@ -47,7 +47,7 @@ class JobCounter:
         else:
             self.fills = rule.fills if fills is None else fills
 
-    def fresh(self, rng: np.random.Generator) -> Tally:
+    def new_tally(self, rng: np.random.Generator) -> Tally:
         """A state for the kernels."""
         if isinstance(self.rule, Packing):
             return self._packer(self.rule, rng)
@@ -118,7 +118,7 @@ class JobCounter:
         holders: Incidence,
         events: Array,
         stops: Array,
-        wanted: tuple[int, int] = ANY,
+        wanted: tuple[int, int] = ALL_COUNTS,
     ) -> Array:
         """[stop, end]: the counts after the first ``stops[i]`` of the `events`; see the kernel."""
         from subrel.engines.sampling.jobs.tally_kernel import follow
@@ -140,7 +140,7 @@ def steps_of(tally: Tally) -> int:
     return int(tally.kept[STEPS]) if isinstance(tally, Packer) else 0
 
 
-def best_of(tally: Tally) -> list[int]:
+def best_placement(tally: Tally) -> list[int]:
     """The sets of a packer's best placement."""
     from subrel.engines.sampling.jobs.packer_kernel import Packer
 
@@ -219,7 +219,7 @@ class JobDraws:
         """The predicted time of a trial's packing, from the steps of a few."""
         rng, steps, trials = stream(0), 0, 0
         while trials < 64 and steps * SECONDS_PER_STEP < 0.03:
-            tally = self.counter.fresh(rng)
+            tally = self.counter.new_tally(rng)
             self._run(rng, tally, 1 + trials)
             steps, trials = steps + steps_of(tally), 2 * trials + 1
         return SECONDS_PER_STEP * steps / trials
@@ -244,7 +244,7 @@ class JobDraws:
 
     def counts(self, rng: np.random.Generator, trials: int) -> Array:
         """[trial, x, end]: how many jobs surely fit, and how many at most."""
-        return self._run(rng, self.counter.fresh(rng), trials)
+        return self._run(rng, self.counter.new_tally(rng), trials)
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:
         """[trial, J, end]: values with the mean of the x for which at least J fit."""

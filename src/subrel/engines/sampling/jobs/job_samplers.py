@@ -71,38 +71,39 @@ class JobCurve(_Counted[Interval]):
         self.js, self.key = [j for _, j in cells], sampler_key(case, line, cells)
         super().__init__(case, line, [x for x, _ in cells], (min(self.js), max(self.js)))
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         return [
-            at_least(pairs, j, miss) for pairs, j in zip(self.pairs(batches), self.js, strict=True)
+            chance_of_at_least(pairs, j, alpha)
+            for pairs, j in zip(self.pairs(batches), self.js, strict=True)
         ]
 
 
-def at_least(pairs: Pairs, jobs: int, miss: float) -> Outcome[Interval]:
+def chance_of_at_least(pairs: Pairs, jobs: int, alpha: float) -> Outcome[Interval]:
     """The chance that so many fit."""
     surely, possibly = (sum(n for pair, n in pairs.items() if pair[end] >= jobs) for end in (0, 1))
-    return bracket(surely, possibly, pairs.total(), miss)
+    return bracket(surely, possibly, pairs.total(), alpha)
 
 
 @dataclass(frozen=True)
-class Sample:
+class JobSample:
     """The trials at one point, and the interval for their mean."""
 
-    pairs: Pairs
+    histogram: Pairs
     mean: Mean
-    miss: float
+    alpha: float
 
 
-class Capacities(_Counted[Sample]):
+class Capacities(_Counted[JobSample]):
     """The law of the jobs at the points `xs`, if `sure` more fit and a job takes `per_job`."""
 
     def __init__(
         self, case: Case, line: Line, xs: Sequence[float], sure: int, per_job: int
     ) -> None:
-        super().__init__(case, line, xs, job_counter.ANY)
+        super().__init__(case, line, xs, job_counter.ALL_COUNTS)
         self.sure, self.per_job, self.key = sure, per_job, sampler_key(case, line, xs)
         self.least_batches = -(-100 // self.batch_size(None))
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Sample]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[JobSample]]:
         found, most = [], (self.draws.max_jobs + self.sure) // self.per_job
         for own in self.pairs(batches):
             pairs = Pairs()
@@ -114,11 +115,11 @@ class Capacities(_Counted[Sample]):
                 [sum(n * pair[end] ** k for pair, n in pairs.items()) for k in (1, 2)]
                 for end in (0, 1)
             ]
-            mean = mean_between(sums[0], sums[1], pairs.total(), miss, most)
+            mean = mean_between(sums[0], sums[1], pairs.total(), alpha, most)
             opened = sum(count for (low, high), count in pairs.items() if low < high)
             half = (mean.value.upper - mean.value.lower) / 2
             errors = half, half / max(mean.value.value, 1)
-            sample = Sample(pairs, mean.value, miss)
+            sample = JobSample(pairs, mean.value, alpha)
             found.append(replace(mean.with_value(sample), errors=errors, open_trials=opened))
         return found
 
@@ -142,11 +143,11 @@ class JobMeanLives(Sampler[Mean]):
         sums = [(lives[..., end] ** k).sum(axis=0) for end in (0, 1) for k in (1, 2)]
         return list(np.column_stack([*sums, opened]).ravel().tolist())
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Mean]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Mean]]:
         trials, *sums = totals(batches)
         outcomes = []
         for row, unseen in zip(np.reshape(sums, (-1, 5)).tolist(), self.unseen, strict=True):
-            mean = mean_between(row[:2], row[2:4], trials, miss, unseen=unseen)
+            mean = mean_between(row[:2], row[2:4], trials, alpha, unseen=unseen)
             outcomes.append(replace(mean, open_trials=int(row[4])))
         return outcomes
 
@@ -167,7 +168,7 @@ class JobPivots(Sampler[Interval]):
         self.counter, self.jobs = job_counter.JobCounter(case.listed_rule), jobs
         self.counter.allowance //= 16
         self.key, rng = sampler_key(case, point, jobs), stream(0)
-        self._trials(rng, tally := self.counter.fresh(rng), 4)
+        self._trials(rng, tally := self.counter.new_tally(rng), 4)
         self.seconds_per_trial = (
             seconds_to_flip(case) + job_counter.SECONDS_PER_STEP * job_counter.steps_of(tally) / 4
         )
@@ -188,14 +189,14 @@ class JobPivots(Sampler[Interval]):
         return np.array(found)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        fit = self._trials(rng, self.counter.fresh(rng), trials)
+        fit = self._trials(rng, self.counter.new_tally(rng), trials)
         surely, possibly = fit[..., 0] & ~fit[..., 3], fit[..., 1] & ~fit[..., 2]
         return [*surely.sum(axis=0).tolist(), *possibly.sum(axis=0).tolist()]
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         trials, *counts = totals(batches)
         pairs = list(zip(counts, counts[len(counts) // 2 :], strict=False))
-        found = {pair: bracket(*pair, trials, miss) for pair in set(pairs)}
+        found = {pair: bracket(*pair, trials, alpha) for pair in set(pairs)}
         return [found[pair] for pair in pairs]
 
 

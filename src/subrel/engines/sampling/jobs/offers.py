@@ -29,7 +29,7 @@ def curve(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
     yield Plan(_NAME, seconds_to_count(query.case, line, xs), make)
 
 
-def capacities(query: CapacityQuery) -> Iterator[Plan[Sampler[job_samplers.Sample]]]:
+def capacities(query: CapacityQuery) -> Iterator[Plan[Sampler[job_samplers.JobSample]]]:
     """The distribution of the number of jobs at each point."""
     line, xs = only_line(query.case, query.points)
     make = partial(job_samplers.Capacities, query.case, line, xs, query.sure, query.per_job)

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from subrel.engines.sampling.jobs.packer_kernel import CEILING, Packer, pack
-from subrel.engines.sampling.plain.strike_kernel import Scratch, is_new_node, strike
+from subrel.engines.sampling.plain.strike_kernel import StrikeScratch, is_new_node, strike
 from subrel.engines.sampling.randomness import uniform
 from subrel.engines.sampling.source import Source
 from subrel.model.sets import Array
@@ -191,7 +191,7 @@ def sample(
     tally: Tally,
     cover: Array,
     sweep: StrikePlan,
-    scratch: Scratch,
+    scratch: StrikeScratch,
     xs: Array,
     wanted: tuple[int, int],
     found: Array,

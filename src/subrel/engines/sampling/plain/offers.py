@@ -27,7 +27,7 @@ def by_lifetimes(query: Query) -> Iterator[Plan[Draws]]:
     yield Plan(lifetimes.Lifetimes.name, lifetimes.seconds_per_trial(*given), make)
 
 
-def by_strikes(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.Struck]]:
+def by_strikes(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.StrikeDraws]]:
     """Trials that draw faults one after the other."""
     long_list = (query.case.memberships or math.inf) > lifetimes.SHORT_LIST
     if long_list and any(plan.seconds < math.inf for plan in by_sliding(query)):
@@ -35,7 +35,7 @@ def by_strikes(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.St
     yield _strikes(query, *_reach(query), shielded)
 
 
-def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.Struck]]:
+def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.StrikeDraws]]:
     """Trials that draw faults on a grid, and take sliding minima over them."""
     if query.case.boxes is not None:
         yield _sliding(query, *_reach(query), shielded)
@@ -47,13 +47,17 @@ def _reach(query: Query) -> tuple[Line, float]:
     return line, math.inf if query.everywhere else max(xs)
 
 
-def _strikes(query: Query, line: Line, farthest: float, shielded: bool) -> Plan[strikes.Struck]:
+def _strikes(
+    query: Query, line: Line, farthest: float, shielded: bool
+) -> Plan[strikes.StrikeDraws]:
     given = query.case, line, query.values_of_j, farthest, shielded
     make = partial(strikes.Strikes, *given)
     return Plan(strikes.Strikes.name, strikes.seconds_per_trial(*given), make)
 
 
-def _sliding(query: Query, line: Line, farthest: float, shielded: bool) -> Plan[strikes.Struck]:
+def _sliding(
+    query: Query, line: Line, farthest: float, shielded: bool
+) -> Plan[strikes.StrikeDraws]:
     given = query.case, line, query.values_of_j, farthest, shielded
     make = partial(sliding.Sliding, *given)
     return Plan(sliding.Sliding.name, sliding.seconds_per_trial(*given), make)
@@ -66,7 +70,11 @@ def curve(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Interval
     plan = draws(Query(query.case, query.at_least, [farthest], among=query.among))
     if plan is not None:
         pairs = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
-        yield Plan(plan.name, plan.seconds, partial(samplers.Curve, query.case, line, pairs, plan))
+        yield Plan(
+            plan.name,
+            plan.seconds,
+            partial(samplers.ReliabilityCurve, query.case, line, pairs, plan),
+        )
 
 
 def mean_lives(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Mean]]]:

@@ -48,5 +48,5 @@ class Pivots(Sampler[Interval]):
         margin = np.where(works, intact - self.at_least + 1, self.at_least - intact)
         return list(((swing >= margin) & (failed != works)).sum(axis=1).tolist())
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        return binomial_outcomes(batches, miss)
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
+        return binomial_outcomes(batches, alpha)

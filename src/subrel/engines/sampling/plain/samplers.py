@@ -35,7 +35,7 @@ class Draws(Protocol):
         """[J, trial]: values whose mean is that of the life."""
 
 
-class Curve(Sampler[Interval]):
+class ReliabilityCurve(Sampler[Interval]):
     """R on a line, at each of the `pairs` of an x and a J. `plan` has the Js in rising order."""
 
     def __init__(
@@ -50,8 +50,8 @@ class Curve(Sampler[Interval]):
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         return list(self.draws.survivors(rng, trials, self.xs)[self.rows, self.columns].tolist())
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
-        return binomial_outcomes(batches, miss)
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
+        return binomial_outcomes(batches, alpha)
 
 
 class MeanLives(Sampler[Mean]):
@@ -68,11 +68,11 @@ class MeanLives(Sampler[Mean]):
         lives = self.draws.lives(rng, trials)
         return [*lives.sum(axis=1).tolist(), *(lives**2).sum(axis=1).tolist()]
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Mean]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Mean]]:
         trials, *sums = totals(batches)
         pairs = zip(sums, sums[len(sums) // 2 :], strict=False)
         return [
-            mean_between(pair, pair, trials, miss, unseen=unseen)
+            mean_between(pair, pair, trials, alpha, unseen=unseen)
             for pair, unseen in zip(pairs, self.unseen, strict=True)
         ]
 
@@ -80,7 +80,9 @@ class MeanLives(Sampler[Mean]):
 class StrikeOutages(Outages):
     """Outages where every intact subnetwork counts. `plan` is for shielded strikes."""
 
-    def __init__(self, case: Case, point: Point, at_least: int, plan: Plan[strikes.Struck]) -> None:
+    def __init__(
+        self, case: Case, point: Point, at_least: int, plan: Plan[strikes.StrikeDraws]
+    ) -> None:
         require_speed(plan.seconds)
         self.seconds_per_trial = plan.seconds
         self.draws = plan.run()
@@ -88,5 +90,5 @@ class StrikeOutages(Outages):
         super().__init__(case, point, at_least, self.draws.totals)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        begun = int((self.draws.raw(rng, trials) == 1).sum())
+        begun = int((self.draws.strike_counts(rng, trials) == 1).sum())
         return [begun, begun]

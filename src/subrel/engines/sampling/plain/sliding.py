@@ -120,7 +120,7 @@ def seconds_per_trial(
     return 1e-9 * time
 
 
-class Sliding(strikes.Struck):
+class Sliding(strikes.StrikeDraws):
     """Strikes fall on whole layers, and so also where a mesh has no link; those do nothing."""
 
     name = "sliding-minima"

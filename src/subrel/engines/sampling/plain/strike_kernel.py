@@ -21,7 +21,7 @@ from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, inline, kernel
 
 
-class Scratch(NamedTuple):
+class StrikeScratch(NamedTuple):
     """Working arrays for drawing strikes."""
 
     state: Array
@@ -30,11 +30,11 @@ class Scratch(NamedTuple):
     hits: Array
 
 
-def scratch_for(rng: np.random.Generator, *sources: Source) -> Scratch:
+def scratch_for(rng: np.random.Generator, *sources: Source) -> StrikeScratch:
     """Fresh working arrays for sources of one case, seeded from `rng`."""
     first = sources[0]
     symbols, length = (first.symbols, first.positions) if isinstance(first, WordSource) else (0, 0)
-    return Scratch(
+    return StrikeScratch(
         state=fresh_state(rng),
         deck=np.arange(symbols, dtype=np.int32),
         code=np.zeros(1 + length, np.int32),
@@ -43,7 +43,7 @@ def scratch_for(rng: np.random.Generator, *sources: Source) -> Scratch:
 
 
 @inline
-def draw_entry(source: Source, scratch: Scratch) -> int:
+def draw_entry(source: Source, scratch: StrikeScratch) -> int:
     """A random entry, by hazard."""
     if len(source.keep) == 1:
         return 0
@@ -64,7 +64,7 @@ def passes_checksum(source: WordSource, code: Array) -> bool:
 
 @inline
 def _draw_symbols(
-    source: WordSource, scratch: Scratch, first: int, last: int, bits: np.uint64
+    source: WordSource, scratch: StrikeScratch, first: int, last: int, bits: np.uint64
 ) -> None:
     """Fill positions `first` to `last` - 1 with the digits of one random number."""
     word, deck, symbols = scratch.code[1:], scratch.deck, U(source.symbols)
@@ -79,11 +79,11 @@ def _draw_symbols(
         word[here] = deck[here] = chosen
 
 
-def _draw_atom(source: AtomSource, scratch: Scratch) -> None:
+def _draw_atom(source: AtomSource, scratch: StrikeScratch) -> None:
     scratch.code[0] = draw_entry(source, scratch)
 
 
-def _draw_word(source: WordSource, scratch: Scratch) -> None:
+def _draw_word(source: WordSource, scratch: StrikeScratch) -> None:
     scratch.code[0] = draw_entry(source, scratch)
     while True:
         first = 0
@@ -138,7 +138,7 @@ expand = by_type(_expand_atom, _expand_word)
 
 
 @inline
-def is_new_node(source: Source, scratch: Scratch, seen: Array, stamp: int) -> bool:
+def is_new_node(source: Source, scratch: StrikeScratch, seen: Array, stamp: int) -> bool:
     """Whether the strike falls on a node not struck before. `seen` is a hash table of the words
     or atoms struck, with rows (stamp, key, how many of its nodes)."""
     key = U(0)
@@ -174,7 +174,7 @@ def _mark(hits: Array, marks: Array, stamp: int) -> int:
 
 
 @inline
-def strike(source: Source, scratch: Scratch) -> int:
+def strike(source: Source, scratch: StrikeScratch) -> int:
     """Draw a strike, and list the subnetworks that it hits. Returns how many there are."""
     draw(source, scratch)
     return expand(source, scratch.code, scratch.hits)
@@ -184,7 +184,7 @@ def strike(source: Source, scratch: Scratch) -> int:
 def count_strikes(
     static: Source,
     swept: Source,
-    scratch: Scratch,
+    scratch: StrikeScratch,
     marks: Array,
     seen: Array,
     first: Array,

@@ -70,7 +70,7 @@ def seconds_per_trial(
     return _SECONDS_PER_LEVEL * len(at_least) + strikes * each
 
 
-class Struck(ABC):
+class StrikeDraws(ABC):
     """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact.
 
     `first` is the mean number of static strikes, and `rate` that of swept ones for each unit of x.
@@ -100,13 +100,13 @@ class Struck(ABC):
     ) -> Array:
         """For each trial's row of falling `levels`, the strikes until fewer are intact."""
 
-    def raw(self, rng: np.random.Generator, trials: int) -> Array:
+    def strike_counts(self, rng: np.random.Generator, trials: int) -> Array:
         """The strikes of each trial: one row for each J."""
         return self.strikes(rng, np.tile(-self.levels, (trials, 1))).T[self.rows]
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:
         """Values with the mean of the system's life: one row for each J."""
-        return self.raw(rng, trials) / self.rate
+        return self.strike_counts(rng, trials) / self.rate
 
     def outlasting(self, rng: np.random.Generator, strikes: Array, xs: Array) -> Array:
         """How many of the trials that took `strikes` outlive each x."""
@@ -119,10 +119,10 @@ class Struck(ABC):
 
     def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
         """How many trials outlive each x: one row for each J."""
-        return np.array([self.outlasting(rng, row, xs) for row in self.raw(rng, trials)])
+        return np.array([self.outlasting(rng, row, xs) for row in self.strike_counts(rng, trials)])
 
 
-class Strikes(Struck):
+class Strikes(StrikeDraws):
     """Strikes from a `Source`, on a family or a list of subnetworks."""
 
     name = "strikes"

@@ -291,7 +291,7 @@ class Annealing(Populations):
             parts.append(max(float(self.tail.parts(passage, self.ways)[index]), NOTHING))
         return parts
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         table = np.array(list(batches))
         totals = np.logaddexp.reduce(table[:, 1:], axis=1)
-        return [self.outcome(totals, int(table[:, 0].sum()), miss)]
+        return [self.outcome(totals, int(table[:, 0].sum()), alpha)]

@@ -216,14 +216,14 @@ class Cooling(Populations):
         scale = trials / self.least_particles
         return [number for block in self.blocks for number in block.sample(rng, scale)]
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         table = np.array(list(batches))
         trials = int(table[:, 0].sum())
         scale = trials / self.least_particles
         estimates = table[:, 1::2]
         met = table[:, 2::2]
         allowance = sum(block.allowance(scale) for block in self.blocks)
-        outcome = self.outcome(estimates.sum(axis=1), trials, miss, allowance=allowance)
+        outcome = self.outcome(estimates.sum(axis=1), trials, alpha, allowance=allowance)
         for index, block in enumerate(self.blocks):
             means = _log_mean(estimates[:, index]), _log_mean(met[:, index])
             if block.misses_lone_cuts(*means, scale):

@@ -39,7 +39,7 @@ class KarpLuby(Sampler[Interval]):
         line: Line,
         xs: Sequence[float],
         points: Sequence[Point],
-        plan: Plan[strikes.Struck],
+        plan: Plan[strikes.StrikeDraws],
     ) -> None:
         require_speed(plan.seconds)
         self.draws, self.seconds_per_trial = plan.run(), plan.seconds
@@ -65,11 +65,11 @@ class KarpLuby(Sampler[Interval]):
         taken = self.draws.strikes(rng, allowed + 1, shielded)[:, 0]
         return list((trials - self.draws.outlasting(rng, taken, self.xs)).tolist())
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         trials, *counts = totals(batches)
         found = []
         for count, mean in zip(counts, self.means, strict=True):
-            share = clopper_pearson(count, trials, miss)
+            share = clopper_pearson(count, trials, alpha)
             with precision(192):
                 scale = arb(mean) * arb(1, 2.0**-80)
                 low, high = (Bound.of(scale * end.reliability) for end in (share.low, share.high))

@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from subrel.engines.sampling import quantiles
-from subrel.engines.sampling.sampler import Outcome, Sampler
+from subrel.engines.sampling.sampler import Outcome, Sampler, TailSide
 from subrel.errors import TooLargeError, option
 from subrel.model.sets import Array
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
@@ -51,6 +51,10 @@ class Populations(Sampler[Interval]):
     population_seconds = 0.02
     harmless_excess = 0.0  # skew is no alarm if no population adds this share to the mean
 
+    @property
+    def tail_side(self) -> TailSide:
+        return TailSide.RELIABILITY if self.climb else TailSide.UNRELIABILITY
+
     def batch_size(self, trials: int | None) -> int:
         size = max(self.population_seconds / self.seconds_per_trial, self.least_particles)
         size = int(min(size, self.most_particles))
@@ -60,7 +64,7 @@ class Populations(Sampler[Interval]):
         self,
         logs: Array,
         trials: int,
-        miss: float,
+        alpha: float,
         log_unseen: float = NOTHING,
         allowance: float = 0.0,
     ) -> Outcome[Interval]:
@@ -77,7 +81,7 @@ class Populations(Sampler[Interval]):
         skew = float((((values - mean) / spread) ** 3).mean()) if spread > 1e-9 else 0.0
         # Estimates lean to the right, so the upper end gets Cornish and Fisher's correction. The
         # runs that miss are those that saw too little skew, so at least a log-normal's is assumed.
-        quantile, error = quantiles.student(count - 1, miss), spread / mean / math.sqrt(count)
+        quantile, error = quantiles.student(count - 1, alpha), spread / mean / math.sqrt(count)
         lean = max(skew, 3 * spread / mean) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
         reaches = (steps * error + 1e-9 + allowance for steps in (quantile, quantile + lean))
         down, up = (min(reach, 600) for reach in reaches)

@@ -84,7 +84,7 @@ class Splitting(Populations):
             -((at_least - 1 - case.count) // source.most_hits(self.draws.swept)),
         )
         rng = stream(seed, 0, 0, 0)
-        self.start = int(np.median(self.draws.raw(rng, 101))) - (1 if climb else 0)
+        self.start = int(np.median(self.draws.strike_counts(rng, 101))) - (1 if climb else 0)
         edge = float(self.means.max() if climb else self.means.min())
         top = int(min(max(edge + 10 * math.sqrt(edge) + 30, self.start + 1), MOST_STRIKES))
         if line.counts:
@@ -148,7 +148,7 @@ class Splitting(Populations):
 
         logs, (gain, rest) = self._passage(rng, trials), self._masses(self.means)
         # On the near side of the start, plain trials are good enough.
-        taken, repeats = np.unique(self.draws.raw(rng, trials), return_counts=True)
+        taken, repeats = np.unique(self.draws.strike_counts(rng, trials), return_counts=True)
         means = self.means[:, None]
         if self.counts:
             near = (
@@ -172,7 +172,7 @@ class Splitting(Populations):
         )
         return [len(logs), int(ended), *np.maximum(np.r_[values, beyond], NOTHING).tolist()]
 
-    def outcomes(self, batches: Iterator[list[Any]], miss: float) -> list[Outcome[Interval]]:
+    def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         table = np.array(list(batches))
         particles, depth, ended = table[:, 0], table[:, 1], table[:, 2] > 0
         values, beyond = np.split(table[:, 3:], 2, axis=1)
@@ -184,5 +184,5 @@ class Splitting(Populations):
             lost = np.logaddexp.reduce(beyond + np.log(unseen / len(unseen))[:, None])
         trials = int(particles.sum())
         return [
-            self.outcome(own, trials, miss, far) for own, far in zip(values.T, lost, strict=True)
+            self.outcome(own, trials, alpha, far) for own, far in zip(values.T, lost, strict=True)
         ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subrel.engines.sampling.plain.strike_kernel import (
-    Scratch,
+    StrikeScratch,
     draw,
     draw_entry,
     expand,
@@ -43,7 +43,7 @@ def _copy(source: Array, target: Array) -> None:
 
 @helper
 def _apply(
-    source: Source, scratch: Scratch, code: Array, cover: Array, step: int, freed: Array
+    source: Source, scratch: StrikeScratch, code: Array, cover: Array, step: int, freed: Array
 ) -> int:
     """Add (`step` 1) or take out (-1) a strike. Returns how many subnetworks change state."""
     changed, alone = 0, 0 if step > 0 else 1
@@ -57,7 +57,9 @@ def _apply(
 
 
 @helper
-def _hits_covered(source: Source, scratch: Scratch, code: Array, cover: Array, times: int) -> int:
+def _hits_covered(
+    source: Source, scratch: StrikeScratch, code: Array, cover: Array, times: int
+) -> int:
     """How many of the subnetworks that a strike hits are hit exactly `times` times."""
     count = 0
     for i in range(expand(source, code, scratch.hits)):
@@ -65,7 +67,9 @@ def _hits_covered(source: Source, scratch: Scratch, code: Array, cover: Array, t
     return count
 
 
-def _atom_inside(source: AtomSource, scratch: Scratch, particles: Population, freed: int) -> None:
+def _atom_inside(
+    source: AtomSource, scratch: StrikeScratch, particles: Population, freed: int
+) -> None:
     """Draw a strike inside one of the freed subnetworks."""
     subnetwork = particles.freed[below(scratch.state, freed)]
     low, high = source.member_starts[subnetwork], source.member_starts[subnetwork + 1]
@@ -78,7 +82,9 @@ def _atom_inside(source: AtomSource, scratch: Scratch, particles: Population, fr
     scratch.code[0] = source.members[low]
 
 
-def _word_inside(source: WordSource, scratch: Scratch, particles: Population, freed: int) -> None:
+def _word_inside(
+    source: WordSource, scratch: StrikeScratch, particles: Population, freed: int
+) -> None:
     """Draw a strike inside all of the freed subnetworks."""
     for position in range(source.positions):
         particles.fixed[position] = -1
@@ -105,7 +111,7 @@ _draw_inside = by_type(_atom_inside, _word_inside)
 
 
 @helper
-def _is_free(source: Source, scratch: Scratch, codes: Array, skipped: int) -> bool:
+def _is_free(source: Source, scratch: StrikeScratch, codes: Array, skipped: int) -> bool:
     """Whether the strike drawn falls on another node than those of `codes`, one `skipped`."""
     same = 0
     for index in range(len(codes)):
@@ -119,7 +125,7 @@ def _is_free(source: Source, scratch: Scratch, codes: Array, skipped: int) -> bo
 @inline
 def _move(
     source: Source,
-    scratch: Scratch,
+    scratch: StrikeScratch,
     particles: Population,
     i: int,
     strikes: int,
@@ -149,7 +155,7 @@ def _move(
 
 
 @inline
-def _add(source: Source, scratch: Scratch, particles: Population, i: int, index: int) -> None:
+def _add(source: Source, scratch: StrikeScratch, particles: Population, i: int, index: int) -> None:
     while True:
         draw(source, scratch)
         if not particles.distinct or _is_free(source, scratch, particles.codes[i, :index], -1):
@@ -162,7 +168,12 @@ def _add(source: Source, scratch: Scratch, particles: Population, i: int, index:
 
 @inline
 def _remove(
-    source: Source, scratch: Scratch, particles: Population, i: int, strikes: int, at_least: int
+    source: Source,
+    scratch: StrikeScratch,
+    particles: Population,
+    i: int,
+    strikes: int,
+    at_least: int,
 ) -> float:
     """Take out a spare strike. Returns the share of the strikes tested that were spare."""
     tests, start, spare, chosen = min(strikes, _TESTS), below(scratch.state, strikes), 0, 0
@@ -184,7 +195,7 @@ def _remove(
 
 
 @helper
-def _resample(scratch: Scratch, particles: Population, strikes: int) -> float:
+def _resample(scratch: StrikeScratch, particles: Population, strikes: int) -> float:
     """Systematic resampling, in place. Returns the mean weight."""
     size, total, last = len(particles.weights), 0.0, 0
     for i in range(size):
@@ -212,7 +223,7 @@ def _resample(scratch: Scratch, particles: Population, strikes: int) -> float:
 @kernel
 def passage(
     source: Source,
-    scratch: Scratch,
+    scratch: StrikeScratch,
     particles: Population,
     at_least: int,
     start: int,
