@@ -10,7 +10,7 @@ from generated import Bank, Board, KOutOfN, Parallel, Question, Ring, Series, Th
 from tail_calibration import WORST_MISS, Summary, Trial, without_branching
 
 import subrel
-from subrel.engines.sampling.rare.populations import NOTHING
+from subrel.engines.sampling.rare.populations import LOG_ZERO
 from subrel.questions import tails
 
 SURE = {"confidence": 0.9999, "rtol": 0.3, "seed": 1, "max_time": 600}
@@ -89,7 +89,9 @@ def blind_survey(monkeypatch):
     def blind(tail, *given):
         ways = find_ways(tail, *given)
         nothing = ways.cuts.among([])
-        return replace(ways, ways=ways.ways[:1], cuts=nothing, lone_cuts=nothing, log_lone=NOTHING)
+        return replace(
+            ways, ways=ways.ways[:1], cuts=nothing, singleton_cuts=nothing, log_singletons=LOG_ZERO
+        )
 
     monkeypatch.setattr(tails, "find_ways", blind)
 

@@ -62,7 +62,7 @@ def running(
         terminal = sys.stderr is not None and sys.stderr.isatty()
         runner = Runner(executor, store, _progress_bar if terminal else None)
         yield Run(settings, runner, seed, Deadline.after(settings.max_time))
-        if not runner.used and not runner.plain:
+        if not runner.used and not runner.is_skippable:
             note(
                 f"this answer needed no batches, so {option('checkpoint')} and "
                 f"{option('scheduler')} had no effect"

@@ -24,8 +24,8 @@ from flint import arb
 from subrel.engines.exact.count_engines import plan_for_system
 from subrel.engines.exact.solution import Solution
 from subrel.engines.sampling.rare.cuts import Cuts, costs_of
-from subrel.engines.sampling.rare.failure_modes import Survey
-from subrel.engines.sampling.rare.ways import Ways
+from subrel.engines.sampling.rare.ways import WaySurvey
+from subrel.engines.sampling.rare.witnesses import Survey
 from subrel.model.faults import NODE, Point
 from subrel.model.sets import Array, SetSystem, entries, equal_rows
 from subrel.numeric.balls import evaluate_to_precision
@@ -60,13 +60,13 @@ def union_floor(cuts: Cuts, hazards: Array, points: int = 1) -> Bound:
         return Bound.of(chance, SOURCE).mirrored()
 
 
-def floor_of_ways(ways: Ways, point: Point) -> Bound:
+def floor_of_ways(ways: WaySurvey, point: Point) -> Bound:
     """The best upper bound on R from the cuts of `ways`, and from the atoms that they need."""
     tail = ways.tail
     bounds = UNIT_INTERVAL
     if len(ways.cuts):
         bounds = bounds.with_upper(union_floor(ways.cuts, tail.hazards))
-    supports = [way.needs > 0 for way in ways.ways if way.needs.any()]
+    supports = [way.criticality > 0 for way in ways.ways if way.criticality.any()]
     for floor in part_floors(tail.system, tail.at_least, False, supports, [point]):
         bounds = bounds.with_upper(floor(point))
     return bounds.high

@@ -7,7 +7,7 @@ from functools import partial
 
 from subrel.engines.query import Query
 from subrel.engines.sampling.rare import cooling
-from subrel.engines.sampling.rare.cuts import Finds, costs_of, distinct_costs, find_cuts
+from subrel.engines.sampling.rare.cuts import CutPool, costs_of, distinct_costs, find_cuts
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
 from subrel.model.faults import Point
@@ -31,7 +31,7 @@ class CutSearch:
         self.seed = seed
         self.blocks = cooling.blocks(case, at_least)
 
-    def find(self, points: Sequence[Point], repeats: int, deadline: Deadline) -> list[Finds]:
+    def find(self, points: Sequence[Point], repeats: int, deadline: Deadline) -> list[CutPool]:
         """The cuts of each block, from so many searches for each kind of point."""
         rng = stream(self.seed, 0, 0, _CUT_STREAM)
         finds = []
@@ -42,7 +42,7 @@ class CutSearch:
             finds.append(interruptible(search, deadline))
         return finds
 
-    def floor(self, finds: list[Finds], point: Point, among: int) -> Bound:
+    def floor(self, finds: list[CutPool], point: Point, among: int) -> Bound:
         """An upper bound on R at `point`, which shares the work with `among` points in all."""
         return cut_bounds.all_failing(
             cut_bounds.union_floor(block_finds.cuts, block.hazards(point), among)

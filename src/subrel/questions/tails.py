@@ -23,13 +23,13 @@ from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.rare import cooling
 from subrel.engines.sampling.rare.annealing import Tail
-from subrel.engines.sampling.rare.cuts import Finds
-from subrel.engines.sampling.rare.failure_modes import Survey, survey
+from subrel.engines.sampling.rare.cuts import CutPool
 from subrel.engines.sampling.rare.masked_tail import MaskedTail
 from subrel.engines.sampling.rare.offers import SurveyedQuery
 from subrel.engines.sampling.rare.populations import UNTRUSTED, Distrust, out_of_reach
 from subrel.engines.sampling.rare.splitting import SLOWEST_RUN, SMALLEST_RUN, Splitting
-from subrel.engines.sampling.rare.ways import Ways, find_ways
+from subrel.engines.sampling.rare.ways import WaySurvey, find_ways
+from subrel.engines.sampling.rare.witnesses import Survey, survey
 from subrel.engines.sampling.stopping import SamplingBudget, stream
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
@@ -110,7 +110,7 @@ def _total_hazard(case: Case, point: Point) -> float:
 class ByCuts:
     """A tiny 1 - R for one J, surveyed through its likely cuts at every point."""
 
-    finds: list[Finds]  # for each block; `prove_floors` sets it
+    finds: list[CutPool]  # for each block; `prove_floors` sets it
 
     def __init__(self, case: Case, samples: Samples, targets: list[Target]) -> None:
         self.case = case
@@ -119,12 +119,12 @@ class ByCuts:
         self.at_least = targets[0].at_least
         self.targets = sorted(targets, key=lambda target: _total_hazard(case, target.point))
         self.search = CutSearch(case, self.at_least, self.seed)
-        self.surveys: dict[Target, list[Ways]] = {}
+        self.surveys: dict[Target, list[WaySurvey]] = {}
 
-    def _search(self, targets: list[Target], repeats: int, deadline: Deadline) -> list[Finds]:
+    def _search(self, targets: list[Target], repeats: int, deadline: Deadline) -> list[CutPool]:
         return self.search.find([target.point for target in targets], repeats, deadline)
 
-    def _floor(self, target: Target, finds: list[Finds]) -> Bound:
+    def _floor(self, target: Target, finds: list[CutPool]) -> Bound:
         return self.search.floor(finds, target.point, len(self.targets))
 
     def prove_floors(self, deadline: Deadline) -> None:
@@ -182,16 +182,16 @@ class ByCuts:
         except OutOfTime:
             return False
 
-    def _suits(self, ways: Ways) -> bool:
+    def _suits(self, ways: WaySurvey) -> bool:
         """Whether splitting suits a block with these `ways`."""
         # Annealing cannot lose a listed cut, so it is the safer of the two where cuts matter. But
         # the cuts of a grid or a family are alike, and a long curve has no time for it.
         may_leave_cuts = self.case.declared or len(self.targets) > _SHORT_CURVE
-        return ways.is_one and (may_leave_cuts or not len(ways.cuts))
+        return ways.is_unimodal and (may_leave_cuts or not len(ways.cuts))
 
     # Annealing
 
-    def _ways(self, target: Target, finds: list[Finds], deadline: Deadline) -> list[Ways]:
+    def _ways(self, target: Target, finds: list[CutPool], deadline: Deadline) -> list[WaySurvey]:
         rng = stream(self.seed, 0, 0, _WAY_STREAM)
         negligible = _negligible(self.samples.budget)
         ways = []
@@ -200,7 +200,7 @@ class ByCuts:
             ways.append(interruptible(search, deadline))
         return ways
 
-    def _survey(self, target: Target, deadline: Deadline) -> list[Ways]:
+    def _survey(self, target: Target, deadline: Deadline) -> list[WaySurvey]:
         if target not in self.surveys:
             self.surveys[target] = self._ways(target, self.finds, deadline)
         return self.surveys[target]
@@ -224,7 +224,7 @@ class ByCuts:
         route = REGISTRY.require(registry.TAIL_SAMPLER, query)
         self.samples.take_all([Assignment.of([target], route)], deadline)
 
-    def _prove_by_ways(self, target: Target, surveys: list[Ways]) -> None:
+    def _prove_by_ways(self, target: Target, surveys: list[WaySurvey]) -> None:
         """Where no estimate is trusted, the floor is all there is. So it gets more work."""
         floors = (cut_bounds.floor_of_ways(ways, target.point) for ways in surveys)
         self.samples.prove_floor(target, cut_bounds.all_failing(floors), climb=False)
@@ -232,7 +232,7 @@ class ByCuts:
 
 
 class ByWitnesses:
-    """A tail for one J, surveyed by the greedy search of `failure_modes`."""
+    """A tail for one J, surveyed by the greedy search of `witnesses`."""
 
     def __init__(self, case: Case, samples: Samples, targets: list[Target], climb: bool) -> None:
         self.case = case

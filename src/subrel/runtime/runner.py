@@ -150,7 +150,7 @@ class Runner:
         return isinstance(self.executor, Threads)
 
     @property
-    def plain(self) -> bool:
+    def is_skippable(self) -> bool:
         """Whether a tiny job may skip the runner without the user noticing."""
         return self.store is None and self.local
 

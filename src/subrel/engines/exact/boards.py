@@ -163,7 +163,7 @@ def signed_unions(words: WordStructure, by_order: bool, runner: Runner) -> Signe
     """The terms of inclusion-exclusion."""
     rows, columns, predicted = words.positions, words.symbols, seconds(words, by_order)
     task = _Boards(rows, columns, by_order, np.zeros((1, 0), np.int64), 1)
-    if predicted < 0.05 and runner.plain:
+    if predicted < 0.05 and runner.is_skippable:
         results = iter([task(0)])
     else:
         batches, prefixes = min(_MOST_BATCHES, 4 + int(predicted * 10)), task.prefixes

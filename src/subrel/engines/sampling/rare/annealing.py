@@ -25,7 +25,7 @@ import numpy as np
 
 from subrel.engines.sampling.rare.populations import (
     LEAST_PARTICLES,
-    NOTHING,
+    LOG_ZERO,
     Populations,
     out_of_reach,
 )
@@ -149,7 +149,7 @@ class Tail:
         """One population's passage. Without `marks` it is a scout, which chooses its steps."""
         crowd, inside = self._drawn(rng, start, particles)
         if not inside.any():
-            return Passage(start, np.ones(1), NOTHING, crowd.active, 0 * start, 0 * start)
+            return Passage(start, np.ones(1), LOG_ZERO, crowd.active, 0 * start, 0 * start)
         crowd, log_mass = _resampled(rng, crowd, np.where(inside, 0, -np.inf))
         length = max(float((start - self.target).max()), 1e-9)
         longest = max(_LONGEST_STEP / length, 0.005)
@@ -180,7 +180,7 @@ class Tail:
         start = self.start(rng, needs)
         size = boost * int(min(max(_SCOUT_WORK / self.seconds_per_step(start), 16), 96))
         tried = (self.passage(rng, start, size) for _ in range(20))
-        alive = (passage for passage in tried if passage.log_mass > NOTHING)
+        alive = (passage for passage in tried if passage.log_mass > LOG_ZERO)
         return min((next(alive), next(alive)), key=lambda passage: passage.log_mass)
 
     def walk(self, rng: np.random.Generator, atoms: Array, steps: int) -> tuple[Array, Array]:
@@ -288,7 +288,7 @@ class Annealing(Populations):
         parts = []
         for index, (scout, share) in enumerate(zip(self.scouts, self.shares, strict=True)):
             passage = self.tail.passage(rng, scout.start, math.ceil(share * trials), scout.marks)
-            parts.append(max(float(self.tail.parts(passage, self.ways)[index]), NOTHING))
+            parts.append(max(float(self.tail.parts(passage, self.ways)[index]), LOG_ZERO))
         return parts
 
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:

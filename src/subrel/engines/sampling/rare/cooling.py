@@ -29,7 +29,7 @@ from subrel.engines.sampling.rare.populations import (
     Populations,
     distrusted,
 )
-from subrel.engines.sampling.rare.ways import Ways, log_part, log_shares
+from subrel.engines.sampling.rare.ways import WaySurvey, log_part, log_shares
 from subrel.engines.sampling.sampler import Outcome, sampler_key
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
@@ -101,10 +101,10 @@ def blocks(case: Case, at_least: int) -> list[SetSystem]:
 class _Block:
     """The populations of one block, and the number of `particles` that each way should get."""
 
-    def __init__(self, survey: Ways, rng: np.random.Generator) -> None:
+    def __init__(self, survey: WaySurvey, rng: np.random.Generator) -> None:
         self.survey = survey
         self.tail = survey.tail
-        self.needs = [way.needs for way in survey.ways]
+        self.needs = [way.criticality for way in survey.ways]
 
         # A way gets particles by the square root of what it may add to the listed cuts.
         particles = []
@@ -169,7 +169,7 @@ class _Block:
             particles = math.ceil(scale * self.particles[index])
             passage = self.tail.passage(rng, path.start, particles, path.marks)
             parts.append(self._log_rest(passage, index))
-            is_met = self.survey.lone_cuts.contained_in(passage.active) > 0
+            is_met = self.survey.singleton_cuts.contained_in(passage.active) > 0
             met.append(log_part(passage, np.where(is_met, 0, -np.inf)))
         return float(np.logaddexp.reduce(parts)), float(np.logaddexp.reduce(met))
 
@@ -188,9 +188,9 @@ class _Block:
         Cuts that the search came upon only once suggest more that it never saw (Good 1953). The
         populations must count those, and they cannot if they fail to meet the listed ones.
         """
-        share = math.exp(min(self.survey.log_lone - log_total, 0))
+        share = math.exp(min(self.survey.log_singletons - log_total, 0))
         is_telling = share > _LONE_SHARE and share * scale * self.particles.sum() > _LONE_HITS
-        return bool(is_telling and log_met < self.survey.log_lone - math.log(_LONE_SHORTFALL))
+        return bool(is_telling and log_met < self.survey.log_singletons - math.log(_LONE_SHORTFALL))
 
 
 class Cooling(Populations):
@@ -201,7 +201,7 @@ class Cooling(Populations):
     population_seconds = 0.005
     harmless_excess = 0.01
 
-    def __init__(self, case: Case, point: Point, surveys: Sequence[Ways], seed: int) -> None:
+    def __init__(self, case: Case, point: Point, surveys: Sequence[WaySurvey], seed: int) -> None:
         rng = stream(seed, 0, 0, 2)
         self.blocks = [_Block(survey, rng) for survey in surveys]
         self.least_particles = math.ceil(sum(block.particles.sum() for block in self.blocks))

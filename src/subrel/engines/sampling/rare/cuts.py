@@ -114,7 +114,7 @@ class Cuts:
 
 
 @dataclass(frozen=True)
-class Finds:
+class CutPool:
     """What a search found.
 
     Attributes:
@@ -148,7 +148,7 @@ def distinct_costs(costs_at_points: Iterable[Array], most: int) -> list[Array]:
 
 def find_cuts(
     system: SetSystem, at_least: int, all_costs: Sequence[Array], rng: np.random.Generator
-) -> Finds:
+) -> CutPool:
     """Search under each of `all_costs`, and pool the cuts: a cut is one at every point."""
     searcher = _Searcher(system, at_least, rng)
     samples: list[Array] = []
@@ -172,7 +172,7 @@ def find_cuts(
     sightings = Counter(atoms.tobytes() for atoms in samples + neighbours)
     is_sample = {atoms.tobytes() for atoms in samples}
     names = [row(cuts.atoms, index).astype(np.int32).tobytes() for index in range(len(cuts))]
-    return Finds(
+    return CutPool(
         cuts=cuts,
         samples=cuts.among([name in is_sample for name in names]),
         lone=cuts.among([sightings[name] == 1 for name in names]),

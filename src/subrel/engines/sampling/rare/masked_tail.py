@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from subrel.engines.sampling.rare.annealing import Passage, Tail
-from subrel.engines.sampling.rare.populations import LEAST_PARTICLES, NOTHING
+from subrel.engines.sampling.rare.populations import LEAST_PARTICLES, LOG_ZERO
 from subrel.model.faults import Point
 from subrel.model.memo import Memo
 from subrel.model.sets import Array, SetSystem
@@ -108,7 +108,7 @@ class MaskedTail(Tail):
         drops = start - self.target
         log_mass = cool(self._masks, scratch, failed, self.target, drops, marks, needs)
         needs /= len(failed)
-        return Passage(start, marks[marks >= 0], max(log_mass, NOTHING), failed, needs)
+        return Passage(start, marks[marks >= 0], max(log_mass, LOG_ZERO), failed, needs)
 
     def passage(
         self, rng: np.random.Generator, start: Array, particles: int, marks: Array | None = None

@@ -14,7 +14,7 @@ from subrel.engines.sampling.rare import splitting
 from subrel.engines.sampling.rare.annealing import Annealing
 from subrel.engines.sampling.rare.cooling import Cooling, seconds_per_particle
 from subrel.engines.sampling.rare.karp_luby import KarpLuby
-from subrel.engines.sampling.rare.ways import Ways
+from subrel.engines.sampling.rare.ways import WaySurvey
 from subrel.engines.sampling.sampler import Sampler
 from subrel.numeric.interval import Interval
 
@@ -23,7 +23,7 @@ from subrel.numeric.interval import Interval
 class SurveyedQuery(TailQuery):
     """A query for a tiny 1 - R at one point, whose likely cuts and `ways` are known."""
 
-    ways: Sequence[Ways]  # of each independent block
+    ways: Sequence[WaySurvey]  # of each independent block
 
 
 def by_shielding(query: Query) -> Iterator[Plan[Sampler[Interval]]]:

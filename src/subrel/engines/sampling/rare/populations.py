@@ -21,7 +21,7 @@ from subrel.numeric.precision import precision
 
 LEAST_PARTICLES = 16
 LEAST_POPULATIONS = 32
-NOTHING = -1e300  # ln 0, in a form that JSON holds
+LOG_ZERO = -1e300  # ln 0, in a form that JSON holds
 UNTRUSTED = "the rare-event estimate cannot be trusted, so one end is only a proven bound: "
 LEFT_OUT = "the rare-event estimate cannot be trusted, so it is not given: "
 
@@ -65,7 +65,7 @@ class Populations(Sampler[Interval]):
         logs: Array,
         trials: int,
         alpha: float,
-        log_unseen: float = NOTHING,
+        log_unseen: float = LOG_ZERO,
         allowance: float = 0.0,
     ) -> Outcome[Interval]:
         """From ln of each population's estimate, and ln of the most that all have left out.
@@ -73,7 +73,7 @@ class Populations(Sampler[Interval]):
         `allowance` is a relative error that their spread cannot show. It widens both ends.
         """
         scale, count = float(logs.max()), len(logs)
-        if scale <= NOTHING or count < 2:
+        if scale <= LOG_ZERO or count < 2:
             warning = UNTRUSTED + Distrust.FEW.value
             return Outcome(UNIT_INTERVAL, UNIT_INTERVAL.errors(), trials, warning=warning)
         values = np.exp(logs - scale)

@@ -25,7 +25,7 @@ from subrel.engines.sampling.plain import strikes
 from subrel.engines.sampling.rare.populations import (
     LEAST_PARTICLES,
     LEAST_POPULATIONS,
-    NOTHING,
+    LOG_ZERO,
     Populations,
     out_of_reach,
 )
@@ -170,7 +170,7 @@ class Splitting(Populations):
             last >= 0
             and logs[last] + self.rest[0, last] < (logs + self.gain[0, : last + 1]).max() - 9
         )
-        return [len(logs), int(ended), *np.maximum(np.r_[values, beyond], NOTHING).tolist()]
+        return [len(logs), int(ended), *np.maximum(np.r_[values, beyond], LOG_ZERO).tolist()]
 
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         table = np.array(list(batches))

@@ -19,9 +19,9 @@ from itertools import chain
 import numpy as np
 
 from subrel.engines.sampling.rare.annealing import Passage
-from subrel.engines.sampling.rare.cuts import Cuts, Finds
+from subrel.engines.sampling.rare.cuts import CutPool, Cuts
 from subrel.engines.sampling.rare.masked_tail import MaskedTail
-from subrel.engines.sampling.rare.populations import NOTHING
+from subrel.engines.sampling.rare.populations import LOG_ZERO
 from subrel.model.faults import Point
 from subrel.model.sets import Array, incidence, row
 
@@ -38,33 +38,33 @@ _MET = 0.25  # a usual scout meets a way if it gives it this much of its due sha
 class Way:
     """How often a way needs each atom, and a small population that has followed it."""
 
-    needs: Array
+    criticality: Array
     scout: Passage
 
 
 @dataclass(frozen=True)
-class Ways:
+class WaySurvey:
     """What makes up a tail.
 
     Attributes:
         ways: First the usual population, which needs nothing, and then the ways.
         cuts: The likeliest cuts, or none if they do not matter.
-        lone_cuts: The likeliest of those that the search came upon only once.
-        log_lone: About ln of the chance that one of these fails.
+        singleton_cuts: The likeliest of those that the search came upon only once.
+        log_singletons: About ln of the chance that one of these fails.
         log_total: About ln of the tail.
         left_out: The share of the tail that negligible ways and cuts may have.
-        is_one: Whether the usual population meets every way on its own.
+        is_unimodal: Whether the usual population meets every way on its own.
         margin: In nats, by how much the ways that it does not meet could grow before they matter.
     """
 
     tail: MaskedTail
     ways: list[Way]
     cuts: Cuts
-    lone_cuts: Cuts
-    log_lone: float
+    singleton_cuts: Cuts
+    log_singletons: float
     log_total: float
     left_out: float
-    is_one: bool
+    is_unimodal: bool
     margin: float
 
     def holds_at(self, point: Point) -> bool:
@@ -74,7 +74,7 @@ class Ways:
         """
         shifts = np.log(self.tail.system.hazards(point) / self.tail.hazards)
         shift = max(shifts.max(), 0) - min(shifts.min(), 0)
-        size = max(way.needs.sum() for way in self.ways)
+        size = max(way.criticality.sum() for way in self.ways)
         return bool(shift <= 1 and shift * size <= self.margin)
 
 
@@ -90,10 +90,12 @@ def log_shares(tail: MaskedTail, failed: Array, ways: list[Array]) -> Array:
 def log_part(passage: Passage, shares: Array) -> float:
     """ln of a population's estimate, if its states count with the shares exp(`shares`)."""
     part = passage.log_mass + np.logaddexp.reduce(shares) - math.log(len(shares))
-    return max(float(part), NOTHING)
+    return max(float(part), LOG_ZERO)
 
 
-def find_ways(tail: MaskedTail, finds: Finds, rng: np.random.Generator, negligible: float) -> Ways:
+def find_ways(
+    tail: MaskedTail, finds: CutPool, rng: np.random.Generator, negligible: float
+) -> WaySurvey:
     """The ways at the point of `tail`, but for those with a `negligible` share of it."""
     costs = -tail.target
     cuts = finds.cuts.likeliest(costs, _MOST_CUTS)
@@ -112,21 +114,23 @@ def find_ways(tail: MaskedTail, finds: Finds, rng: np.random.Generator, negligib
     log_least = log_total + math.log(negligible) - _SCOUT_ERROR
     ways = [usual, *(way for way in candidates if way.scout.log_mass >= log_least)]
     dropped = [way.scout.log_mass for way in candidates if way.scout.log_mass < log_least]
-    log_dropped = float(np.logaddexp.reduce([NOTHING, *dropped]))
+    log_dropped = float(np.logaddexp.reduce([LOG_ZERO, *dropped]))
     unmet = _unmet_share(tail, usual_scouts, ways)
     margin = min(log_least - log_dropped, math.log(negligible / max(unmet, 1e-300)))
     if log_union < log_least:
         cuts = cuts.likeliest(costs, 0)
-    lone_cuts = finds.lone.likeliest(costs, len(cuts))
-    return Ways(
+    singleton_cuts = finds.lone.likeliest(costs, len(cuts))
+    return WaySurvey(
         tail=tail,
         ways=ways,
         cuts=cuts,
-        lone_cuts=lone_cuts,
-        log_lone=lone_cuts.sample_union(rng, costs, 32) if len(lone_cuts) else NOTHING,
+        singleton_cuts=singleton_cuts,
+        log_singletons=singleton_cuts.sample_union(rng, costs, 32)
+        if len(singleton_cuts)
+        else LOG_ZERO,
         log_total=log_total,
         left_out=negligible + math.exp(log_dropped - log_total),
-        is_one=unmet <= negligible,
+        is_unimodal=unmet <= negligible,
         margin=margin,
     )
 
@@ -135,7 +139,7 @@ def _scout(tail: MaskedTail, rng: np.random.Generator, start: Array) -> Passage:
     """A small population. Its start makes the event common, so it hardly ever takes two tries."""
     for _ in range(_SCOUT_TRIES):
         passage = tail.passage(rng, start, _SCOUT_PARTICLES)
-        if passage.log_mass > NOTHING:
+        if passage.log_mass > LOG_ZERO:
             break
     return passage
 
@@ -191,7 +195,7 @@ def _walks(tail: MaskedTail, samples: Cuts, rng: np.random.Generator) -> Iterato
 
 def _unmet_share(tail: MaskedTail, usual_scouts: list[Passage], ways: list[Way]) -> float:
     """The share of the tail in ways where a usual scout ends up far too seldom."""
-    all_needs = [way.needs for way in ways]
+    all_needs = [way.criticality for way in ways]
     parts = [
         log_part(way.scout, log_shares(tail, way.scout.active, all_needs)[:, index])
         for index, way in enumerate(ways)

@@ -66,7 +66,7 @@ def _greedy_union(tail: Tail, costs: Array) -> Array:
 
 
 def _explore(tail: Tail, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
-    """Ways, each with a witness. Every witness leads to searches that bar a part of it."""
+    """WaySurvey, each with a witness. Every witness leads to searches that bar a part of it."""
     groups, alike = tail.likeness
     greedy, odds = _greedy_union if tail.climb else _greedy_cut, 1e-3 - tail.target
     queue, tried = deque([odds, np.ones(len(odds))]), set()
