@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from subrel.api.signatures import Path
 from subrel.errors import InputError, option, quote
+from subrel.io.text import PathLike
 from subrel.io.writers.writing import check_writable, write_file, write_text
 from subrel.model import limits
 from subrel.model.case import Case
@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 
 MOST_NODES = 400
 GraphKind: TypeAlias = Literal["graphml", "edgelist", "csv"]
-Kind: TypeAlias = Literal[GraphKind, "dimacs"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
+ExportKind: TypeAlias = Literal[GraphKind, "dimacs"]
+KINDS: tuple[ExportKind, ...] = get_args(ExportKind)
 _ENDINGS = {
     "graphml": (".graphml", ".xml"),
     "edgelist": (".edgelist", ".edges", ".txt", ".tsv"),
@@ -40,7 +40,7 @@ _ENDINGS = {
 }
 
 
-def kind_of(path: Path | None, to: str | None) -> Kind:
+def kind_of(path: PathLike | None, to: str | None) -> ExportKind:
     """The kind of file to export: `to`, or else what the path's ending says."""
     ending = ".graphml" if path is None else os.path.splitext(path)[1].lower()
     for kind in KINDS:
@@ -52,14 +52,14 @@ def kind_of(path: Path | None, to: str | None) -> Kind:
     )
 
 
-def written(text: str, path: Path | None) -> str:
+def written(text: str, path: PathLike | None) -> str:
     """`text`, after writing it to `path` if there is one."""
     if path is not None:
         write_text(path, text)
     return text
 
 
-def graph(topology: Topology, path: Path | None, to: str | None) -> str:
+def graph(topology: Topology, path: PathLike | None, to: str | None) -> str:
     """A network as a graph file."""
     from subrel.io.writers import export
 
@@ -71,14 +71,14 @@ def graph(topology: Topology, path: Path | None, to: str | None) -> str:
     return written(export.link_list(topology, "," if kind == "csv" else "\t"), path)
 
 
-def check_picture(path: Path) -> None:
+def check_picture(path: PathLike) -> None:
     """Refuse, before any work, a path that a picture could not be saved to."""
     canvas.check_format(os.fspath(path))
     check_writable(path)
 
 
 @with_flint_lock  # Matplotlib and the filters for warnings are not made for threads either
-def picture(make: Callable[[], Figure], path: Path | None) -> Figure:
+def picture(make: Callable[[], Figure], path: PathLike | None) -> Figure:
     """The figure that `make` draws, after saving it to `path` if there is one."""
     if path is not None:
         check_picture(path)
@@ -114,7 +114,7 @@ def drawing(
     topology: Topology,
     faults: search.FailedElements,
     shaded: Shading | None,
-    path: Path | None,
+    path: PathLike | None,
     axes: Axes | None,
 ) -> Figure:
     """A picture of a network."""
@@ -126,7 +126,7 @@ def drawing(
 
 def plot(
     estimates: Estimate | Sequence[Estimate] | Capacity | Sequence[Capacity] | Replay,
-    path: Path | None = None,
+    path: PathLike | None = None,
     *,
     title: str = "",
     ax: Axes | None = None,

@@ -12,11 +12,12 @@ from subrel.api.largest import largest as find_largest
 from subrel.api.requirement import Sharing, SharingOptions
 from subrel.api.searches import SearchLimits, note_unnamed
 from subrel.api.shapes import FileDescription, Shape
-from subrel.api.signatures import Columns, FileOptions, NetworkOptions, Path
+from subrel.api.signatures import Columns, FileOptions, NetworkOptions
 from subrel.api.system import System
 from subrel.errors import InputError, option, quote
 from subrel.io.arguments.faults import Faults, read_faults
 from subrel.io.node_states.hints import StateHints
+from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.numbers import Number
 from subrel.networks import spec
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Source: TypeAlias = "Path | Network | networkx.Graph[Any]"
+NetworkSource: TypeAlias = "PathLike | Network | networkx.Graph[Any]"
 
 
 class ShapeOptions(FileOptions, SharingOptions, total=False):
@@ -44,7 +45,7 @@ class ShapeOptions(FileOptions, SharingOptions, total=False):
     block: str | int | Sequence[int] | None
     rotate: bool
     aligned: bool
-    pattern: Source | None
+    pattern: NetworkSource | None
     pattern_from: str | None
     pattern_columns: Columns | None
     induced: bool
@@ -58,7 +59,7 @@ class ShapeOptions(FileOptions, SharingOptions, total=False):
 
 @takes(names(OptionGroup.NETWORK))
 def network(
-    source: Source, *, format: str | None = None, **options: Unpack[NetworkOptions]
+    source: NetworkSource, *, format: str | None = None, **options: Unpack[NetworkOptions]
 ) -> Network:
     """Open a network.
 
@@ -116,7 +117,7 @@ def reads_file(source: object) -> bool:
     return os.path.exists(source) or os.path.splitext(source)[1][1:].isalpha() or "/" in source
 
 
-def _open(source: Source, description: FileDescription, is_pattern: bool = False) -> Network:
+def _open(source: NetworkSource, description: FileDescription, is_pattern: bool = False) -> Network:
     """With `is_pattern`, the options of a pattern describe this file."""
     if isinstance(source, str | os.PathLike) and reads_file(source):
         from subrel.io.graphs import recognition
@@ -240,7 +241,7 @@ class Network:
         opener = None if pattern is None else partial(self._open_pattern, pattern, shape)
         return System(shape, shape.requirement(shape.subnetworks_in(topology, opener), sharing))
 
-    def _open_pattern(self, pattern: Source, shape: Shape) -> Topology:
+    def _open_pattern(self, pattern: NetworkSource, shape: Shape) -> Topology:
         description = FileDescription(
             encoding=shape.encoding,
             from_=shape.pattern_from or shape.from_,
@@ -342,7 +343,7 @@ class Network:
         """
         return self._topology.to_networkx()
 
-    def export(self, path: Path | None = None, *, to: exports.GraphKind | None = None) -> str:
+    def export(self, path: PathLike | None = None, *, to: exports.GraphKind | None = None) -> str:
         """Write the graph.
 
         Args:
@@ -367,7 +368,7 @@ class Network:
 
     def draw(
         self,
-        path: Path | None = None,
+        path: PathLike | None = None,
         *,
         faults: Faults = None,
         link_faults: Faults = None,

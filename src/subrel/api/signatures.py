@@ -4,22 +4,21 @@
 here again, and a test holds the two together.
 """
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Generic, Literal, TypeAlias, TypedDict, TypeVar
 
+from subrel.io.arguments.domains import DomainsGiven
+from subrel.io.arguments.node_values import NodeValues
+from subrel.io.text import PathLike
 from subrel.model.numbers import Number
 
 if TYPE_CHECKING:
     from distributed import Client
     from numpy.random import Generator
 
-Path: TypeAlias = str | os.PathLike[str]
 Columns: TypeAlias = str | Sequence[str | int]
-NodeValues: TypeAlias = Path | Mapping[Any, Number]
-DomainsGiven: TypeAlias = Path | Sequence[int] | Mapping[str, Iterable[object]]
 Scalar: TypeAlias = float | Fraction | Decimal  # unlike text, it is surely one number
 PlainMethod: TypeAlias = Literal["auto", "exact", "monte-carlo"]
 V = TypeVar("V")
@@ -61,7 +60,7 @@ class RunOptions(TypedDict, total=False):
 
     budget: Number | None
     workers: Number | None
-    checkpoint: Path | None
+    checkpoint: PathLike | None
     scheduler: "str | Client | None"
 
 

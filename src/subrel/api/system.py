@@ -17,7 +17,6 @@ from subrel.api.signatures import (
     Columns,
     FaultOptions,
     LifeOptions,
-    Path,
     PlainMethod,
     PointOptions,
     RunOptions,
@@ -26,6 +25,7 @@ from subrel.api.signatures import (
 from subrel.errors import InputError, note, option
 from subrel.io.arguments.faults import Faults, read_faults
 from subrel.io.node_states.hints import StateHints
+from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Chance, FaultModel
@@ -481,7 +481,7 @@ class System:
     @with_flint_lock
     def replay(
         self,
-        history: Path,
+        history: PathLike,
         *,
         history_columns: str | Sequence[str | int] | None = None,
         start: Moment = None,
@@ -724,7 +724,7 @@ class System:
     @with_flint_lock
     def export(
         self,
-        path: Path | None = None,
+        path: PathLike | None = None,
         p: Number | None = None,
         **options: Unpack[FaultOptions[Number]],
     ) -> str:
@@ -759,7 +759,7 @@ class System:
     @answers("draw")
     def draw(
         self,
-        path: Path | None = None,
+        path: PathLike | None = None,
         *,
         faults: Faults = None,
         link_faults: Faults = None,

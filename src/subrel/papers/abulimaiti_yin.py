@@ -7,7 +7,7 @@ import numpy as np
 from subrel.api.formulas import formula
 from subrel.api.network import network
 from subrel.pages import Math, with_relations
-from subrel.papers.section import PaperSection, Row, panels, share_legend
+from subrel.papers.section import PaperRow, PaperSection, panels, share_legend
 from subrel.plots.canvas import COLOURS, style
 
 
@@ -74,7 +74,7 @@ def _curves(section: PaperSection) -> None:
         "The bounds at work", "The paper plots no results; these sizes are chosen here."
     )
     figure, axes = panels(2)
-    rows: list[Row] = []
+    rows: list[PaperRow] = []
     for panel, spec, start in zip(
         axes, ("balanced-hypercube:4", "godan:6"), (0.88, 0.94), strict=True
     ):

@@ -10,7 +10,7 @@ import numpy as np
 from subrel.api.network import network
 from subrel.numeric.real import Real
 from subrel.pages import Math
-from subrel.papers.section import PaperSection, Row, panels, share_legend, terms, value
+from subrel.papers.section import PaperRow, PaperSection, panels, share_legend, terms, value
 from subrel.plots.canvas import COLOURS, style
 
 _TRIALS = 10_000
@@ -57,7 +57,7 @@ def _figure_2(section: PaperSection) -> None:
         ],
     )
     figure, axes = panels(4)
-    rows: list[Row] = []
+    rows: list[PaperRow] = []
     gaps = []
     for panel, (n, k, m) in zip(axes, section.published["cases"], strict=True):
         graph = network(f"nk-bubble-sort:{n},{k}")
@@ -114,7 +114,7 @@ def _mean_times(section: PaperSection) -> None:
         ],
     )
     figure, axes = panels(4)
-    rows: list[Row] = []
+    rows: list[PaperRow] = []
     checks = []
     for panel, (n, k, m) in zip(axes, published["cases"], strict=True):
         graph = network(f"nk-bubble-sort:{n},{k}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from subrel.api.network import network
-from subrel.papers.section import PaperSection, Row, panels, share_legend
+from subrel.papers.section import PaperRow, PaperSection, panels, share_legend
 from subrel.plots.canvas import COLOURS, style
 
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within")
@@ -40,7 +40,7 @@ def build(section: PaperSection) -> None:
     _figure_2(section)
 
 
-def _searches(section: PaperSection) -> list[Row]:
+def _searches(section: PaperSection) -> list[PaperRow]:
     rows = []
     for index, case in enumerate(section.published["searches"]):
         for m, text in enumerate(case["intact"], 1):
@@ -60,7 +60,7 @@ def _figure_2(section: PaperSection) -> None:
         "the rise of each curve.",
     )
     figure, axes = panels(8)
-    rows: list[Row] = []
+    rows: list[PaperRow] = []
     for panel, (n, k, m, *_) in zip(axes, section.published["table_2"], strict=True):
         system = network(f"nk-star:{n},{k}").subnetworks(m)
         size = system.info().subnetwork_nodes or 1

@@ -10,7 +10,7 @@ import numpy as np
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
 from subrel.pages import Math
-from subrel.papers.section import PaperSection, Row, panels, share_legend, value
+from subrel.papers.section import PaperRow, PaperSection, panels, share_legend, value
 from subrel.plots.canvas import COLOURS, new_figure, style
 from subrel.results.record import Method
 
@@ -90,7 +90,7 @@ def _figure_4(section: PaperSection) -> None:
         "here: the sizes of Table 1, at rates that give a like curve.",
     )
     figure, axes = panels(4)
-    rows: list[Row] = []
+    rows: list[PaperRow] = []
     checks = []
     for panel, case in zip(axes, section.published["figure_4"], strict=True):
         system, rate = network(case["network"]).subnetworks(), case["rate"]

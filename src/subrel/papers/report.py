@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from subrel import pages
 from subrel.options.calls import Call
 from subrel.pages import DataTable, Link, Math, Paragraph
-from subrel.papers.section import PaperSection, Row
+from subrel.papers.section import PaperRow, PaperSection
 
 _INTRODUCTION = (
     "Each published value stands beside the value that subrel computes. Computed values are exact "
@@ -56,7 +56,7 @@ def _paper(section: PaperSection) -> pages.Section:
 
 
 def _differences(section: PaperSection) -> pages.Section:
-    by_reason: dict[str, list[Row]] = defaultdict(list)
+    by_reason: dict[str, list[PaperRow]] = defaultdict(list)
     for own in section.differences:
         by_reason[own.reason].append(
             {"item": own.item, "published": own.published, "computed": own.computed}

@@ -19,7 +19,7 @@ from subrel.numeric.real import Real
 from subrel.pages import Math, with_relations
 from subrel.plots.canvas import new_figure
 
-Row = dict[str, Any]
+PaperRow = dict[str, Any]
 AGREES, DIFFERS = "agrees", "differs"
 _LONGEST_FORMULA = 120  # characters; a longer one stands below its table, under a name
 
@@ -54,7 +54,7 @@ class PaperSection:
 
     def compare(
         self, item: str, published: object, computed: object, agrees: bool, why: str = ""
-    ) -> Row:
+    ) -> PaperRow:
         """A row of a comparison. `why` is the key of the reason to give if the two differ."""
         self.compared += 1
         if isinstance(published, Math) and len(published.text) > _LONGEST_FORMULA:
@@ -66,14 +66,14 @@ class PaperSection:
             self.differences.append(Difference(item, published, computed, reason))
         return {**row, "verdict": AGREES if agrees else DIFFERS}
 
-    def digits(self, item: str, published: str, computed: Real, why: str = "") -> Row:
+    def digits(self, item: str, published: str, computed: Real, why: str = "") -> PaperRow:
         """Compare a printed number, which may be rounded or cut."""
         printed = Decimal(published)
         unit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
         excess = (Decimal(computed.text()) - printed) * (1 if printed >= 0 else -1)
         return self.compare(item, published, computed, -unit / 2 <= excess < unit, why)
 
-    def claim(self, claim: Mapping[str, Any], **more: Any) -> Row:
+    def claim(self, claim: Mapping[str, Any], **more: Any) -> PaperRow:
         """Check one of the paper's closed forms."""
         options = {k: v for k, v in {**claim, **more}.items() if k not in ("item", "why")}
         result = check(**options)
@@ -93,7 +93,7 @@ class PaperSection:
         printed = Math.of(options["formula"])
         return self.compare(item, printed, found, result.holds, claim.get("why", ""))
 
-    def copies(self, item: str, spec: str, m: int, formula: str, why: str = "") -> Row:
+    def copies(self, item: str, spec: str, m: int, formula: str, why: str = "") -> PaperRow:
         """Compare a published number of subnetworks with what subgraph search finds."""
         sizes = dict(zip("nk", map(int, spec.split(":")[1].split(",")), strict=False))
         claimed = value(formula, **sizes, m=m)
@@ -102,7 +102,7 @@ class PaperSection:
             f"{item}: copies in {spec}, m = {m}", claimed, found, claimed == found, why
         )
 
-    def table(self, name: str, rows: Sequence[Row]) -> None:
+    def table(self, name: str, rows: Sequence[PaperRow]) -> None:
         """Add a table, in which rows that differ stand out, and the formulas that it names."""
         marked = {index for index, row in enumerate(rows) if row.get("verdict") == DIFFERS}
         self._blocks.append(pages.DataTable(f"{self.name}-{name}", rows, marked=marked))
@@ -112,7 +112,7 @@ class PaperSection:
             if any(row.get("published") is short for row in rows)
         ]
 
-    def figure(self, name: str, caption: str, figure: Any, rows: Sequence[Row] = ()) -> None:
+    def figure(self, name: str, caption: str, figure: Any, rows: Sequence[PaperRow] = ()) -> None:
         """Add a figure with its numbers."""
         exports.picture(lambda: figure, self.folder / f"{self.name}-{name}.png")
         self._blocks.append(pages.Figure(f"{self.name}-{name}", figure, caption, rows))

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from subrel.api.network import network
 from subrel.numeric.real import Real
 from subrel.pages import Math
-from subrel.papers.section import PaperSection, Row, both_sides, terms
+from subrel.papers.section import PaperRow, PaperSection, both_sides, terms
 from subrel.plots.canvas import COLOURS, new_figure, style
 
 
@@ -47,7 +47,7 @@ def build(section: PaperSection) -> None:
     _tables(section)
 
 
-def _polynomial(section: PaperSection, entry: dict[str, Any]) -> Row:
+def _polynomial(section: PaperSection, entry: dict[str, Any]) -> PaperRow:
     found = network(entry["network"]).subnetworks().polynomial(entry.get("order")).terms
     printed, true = dict(terms(entry["text"])), {term[0]: term[1] for term in found}
     wrong = [e for e in sorted({*printed, *true}) if printed.get(e) != true.get(e)]
@@ -99,7 +99,7 @@ def _crossing(section: PaperSection) -> None:
     section.table("crossings", rows)
 
 
-def _sampled(section: PaperSection, item: str, printed: str, exact: Real) -> Row:
+def _sampled(section: PaperSection, item: str, printed: str, exact: Real) -> PaperRow:
     """A published sample of 1,000 trials agrees if it is within three standard errors."""
     spread = 3 * math.sqrt(exact * (1 - exact) / 1000) + 5e-4
     return section.compare(

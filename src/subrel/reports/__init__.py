@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from subrel.api.network import ShapeOptions, Source
-from subrel.api.signatures import FaultOptions, Path
+from subrel.api.network import NetworkSource, ShapeOptions
+from subrel.api.signatures import FaultOptions
+from subrel.io.text import PathLike
 from subrel.model.numbers import Number, Numbers
 from subrel.networks.standard import StandardSubnetworks
 from subrel.numeric.precision import with_flint_lock
@@ -25,9 +26,9 @@ class ReportOptions(ShapeOptions, FaultOptions[Numbers], total=False):
 @answers("report")
 @with_flint_lock
 def report(
-    source: Source,
+    source: NetworkSource,
     *,
-    out: Path,
+    out: PathLike,
     m: Number | None = None,
     p: Numbers | None = None,
     **options: Unpack[ReportOptions],

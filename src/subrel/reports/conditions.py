@@ -21,7 +21,7 @@ from subrel.options.entries import Measure, OptionGroup
 from subrel.options.keywords import parse
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 
-Given: TypeAlias = dict[str, Any]
+OptionValues: TypeAlias = dict[str, Any]
 _DEFAULT_P = "0.99"
 
 
@@ -46,7 +46,7 @@ class Conditions:
         chosen: Whether the user gave nothing, so that the study chooses all points.
     """
 
-    def __init__(self, system: System, given: Given, workers: int | None) -> None:
+    def __init__(self, system: System, given: OptionValues, workers: int | None) -> None:
         self.system = system
         self.workers = workers
         self.subnetworks = system.requirement.subnetworks
@@ -87,7 +87,7 @@ class Conditions:
         return Conditions(self.system, others, self.workers)
 
     @property
-    def completed(self) -> Given:
+    def completed(self) -> OptionValues:
         """The user's options, with a stand-in for the one that the study will choose."""
         if self._lacks_nodes:
             return self.given | {"p": 1}
@@ -96,7 +96,7 @@ class Conditions:
         return self.given
 
     @cached_property
-    def _others(self) -> Given:
+    def _others(self) -> OptionValues:
         """The options that stay as they are along a curve."""
         gone = {self.swept}
         if self.swept in ("p", "q"):
@@ -109,7 +109,7 @@ class Conditions:
             )
         return {name: own for name, own in self.given.items() if name not in gone}
 
-    def _option(self, values: list[Decimal], count: int | None = None) -> Given:
+    def _option(self, values: list[Decimal], count: int | None = None) -> OptionValues:
         """The options for these values of `_value`, or for `count` from the first to the last."""
         name = self.swept
         if name in ("p", "q"):
@@ -131,11 +131,11 @@ class Conditions:
             return Decimal(round(fails * self.subnetworks.node_count))
         return _rounded(fails) if fails < 0.9 else 1 - _rounded(math.exp(-hazard), 1)
 
-    def at(self, hazards: list[float]) -> Given:
+    def at(self, hazards: list[float]) -> OptionValues:
         """The options for these hazards."""
         return self._option(list(dict.fromkeys(map(self._value, hazards))))
 
-    def between(self, low: float, high: float, count: int) -> Given:
+    def between(self, low: float, high: float, count: int) -> OptionValues:
         """The options for a curve over these hazards, unless the user has listed its points."""
         if self.listed:
             return self.given
@@ -185,12 +185,12 @@ class Conditions:
                     found = low, _, high = own[max(first - 1, 0)], own[middle], own[last]
         return found
 
-    def curve(self, count: int) -> Given:
+    def curve(self, count: int) -> OptionValues:
         """The options for a curve of about `count` points."""
         return self.between(self.fall[0], self.fall[2], count)
 
     @cached_property
-    def point(self) -> Given:
+    def point(self) -> OptionValues:
         """The options for one point: the user's, the middle of the user's list, or a default."""
         if self.listed:
             values = parse(self.listed, self.given[self.listed])
@@ -200,14 +200,14 @@ class Conditions:
         return self.given | ({"p": _DEFAULT_P} if self._lacks_nodes else {})
 
     @property
-    def lives(self) -> Given:
+    def lives(self) -> OptionValues:
         """The options for a mean time. Without a rate, a node's mean life is the unit."""
         if not self.rates:
             return {"rate": 1}
         kept = names(OptionGroup.LIFETIMES)
         return {name: value for name, value in self.point.items() if name in kept}
 
-    def in_words(self, given: Given) -> str:
+    def in_words(self, given: OptionValues) -> str:
         """Options on how things fail, for a sentence."""
         forms = {"p": "p = {}", "q": "q = {}", "time": "time {}", "fault_count": "{} faulty nodes"}
         said = (

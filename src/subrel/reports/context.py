@@ -26,7 +26,7 @@ from subrel.options.calls import Call
 from subrel.options.entries import OptionGroup
 from subrel.options.keywords import parse
 from subrel.options.table import COMMANDS, names
-from subrel.reports.conditions import Conditions, Given
+from subrel.reports.conditions import Conditions, OptionValues
 from subrel.runtime.deadline import STOPWATCH
 from subrel.runtime.release import version
 
@@ -38,7 +38,7 @@ _LEGEND = (
     f"gives its numbers again, to the digit unless {flag('max_time')} cuts a sample short."
 )
 
-Part = tuple[str, Callable[["StudyContext"], Iterable[pages.Block]]]
+ReportPart = tuple[str, Callable[["StudyContext"], Iterable[pages.Block]]]
 
 
 class Finding(NamedTuple):
@@ -123,7 +123,7 @@ class StudyContext:
         """A plain sample of as many trials as about `seconds` allow."""
         options |= {"method": "monte-carlo", "seed": self.seed}
         trials = _TRIALS[0]
-        limit: Given = {"max_time": seconds}  # only the first round has an unknown pace
+        limit: OptionValues = {"max_time": seconds}  # only the first round has an unknown pace
         while True:
             start = STOPWATCH.read()
             finding = self.ask(command, **options, trials=trials, **limit)
@@ -154,7 +154,7 @@ class StudyContext:
             self.out_of_reach.append(f"{what}: {error.advising(None).command_message()}")
             yield pages.Omission(f"{self.out_of_reach[-1]}.")
 
-    def write(self, parts: Sequence[Part]) -> pages.Document:
+    def write(self, parts: Sequence[ReportPart]) -> pages.Document:
         """The document with these parts."""
         sections = []
         for number, (title, build) in enumerate(parts, 1):

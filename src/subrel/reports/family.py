@@ -17,8 +17,8 @@ from subrel.pages import Math, Paragraph
 from subrel.plots import canvas, curves
 from subrel.reports import common
 from subrel.reports.common import table
-from subrel.reports.conditions import Given
-from subrel.reports.context import Finding, Part, StudyContext
+from subrel.reports.conditions import OptionValues
+from subrel.reports.context import Finding, ReportPart, StudyContext
 from subrel.results.answers import Estimate
 
 _DRAWN_NODES = 27
@@ -128,7 +128,7 @@ def validity(study: StudyContext) -> Iterator[pages.Block]:
     yield from finding.footer()
 
 
-def _known(study: StudyContext, given: Given) -> Finding:
+def _known(study: StudyContext, given: OptionValues) -> Finding:
     try:
         return study.ask("reliability", **given, method="exact", budget=10)
     except TooLargeError:
@@ -165,7 +165,7 @@ def curve(study: StudyContext) -> Iterator[pages.Block]:
     study.summary.append(Paragraph(f"At {where}, R is {common.stated(middle, 'reliability')}."))
 
 
-def _tail(study: StudyContext, near: int, given: Given) -> Iterator[pages.Block]:
+def _tail(study: StudyContext, near: int, given: OptionValues) -> Iterator[pages.Block]:
     finding = study.ask("reliability", **given, seed=study.seed, max_time=12)
     columns = *common.varying(finding), *(common.BOTH_SIDES[3:] if near else common.BOTH_SIDES[:3])
     own = table(f"tail-near-{near}", finding.results, columns, "1 - R." if near else "R.")
@@ -185,7 +185,7 @@ def tails(study: StudyContext) -> Iterator[pages.Block]:
 
 
 def _lives(
-    study: StudyContext, title: str, shape: Given, seconds: float = 4
+    study: StudyContext, title: str, shape: OptionValues, seconds: float = 4
 ) -> Iterator[pages.Block]:
     copies, free = _copies(study), dict.fromkeys(("disjoint", "policy", "positions"))
     js = common.some_of(copies.structure.group_size)
@@ -217,7 +217,7 @@ def mean_times(study: StudyContext) -> Iterator[pages.Block]:
     )
     first, *others = islice(StandardSubnetworks(copies.family, copies.m).positions(), 2)
     fixed = ",".join(str(position + 1) for position in first)
-    shapes: list[tuple[str, Given, float]] = [
+    shapes: list[tuple[str, OptionValues, float]] = [
         ("Overlapping subnetworks", {}, 4),
         ("Disjoint subnetworks", {"disjoint": True}, 20),
         ("Liberal partition: the positions that serve best", {"positions": "any"}, 4),
@@ -233,7 +233,7 @@ def mean_times(study: StudyContext) -> Iterator[pages.Block]:
         yield from study.attempt(title, _lives(study, title, shape, seconds))
 
 
-PARTS: list[Part] = [
+PARTS: list[ReportPart] = [
     ("The network", definition),
     ("Intersection types and closed forms", closed_forms),
     ("Where the classical bounds are valid", validity),

@@ -13,8 +13,8 @@ from subrel.options.keywords import parse
 from subrel.pages import Paragraph
 from subrel.reports import common
 from subrel.reports.common import table
-from subrel.reports.conditions import Given
-from subrel.reports.context import Part, StudyContext
+from subrel.reports.conditions import OptionValues
+from subrel.reports.context import ReportPart, StudyContext
 from subrel.results.answers import Estimate
 from subrel.results.operations import Capacity
 
@@ -37,7 +37,7 @@ def capacity(study: StudyContext) -> Iterator[pages.Block]:
     requirement = study.requirement
     where = conditions.in_words(conditions.point)
     counted = "jobs"
-    job: Given = {}
+    job: OptionValues = {}
     if common.may_overlap(study):
         # Capacity gives each job disjoint subnetworks, and those would be other jobs than ours.
         counted = "single subnetworks"
@@ -134,7 +134,7 @@ def risk(study: StudyContext) -> Iterator[pages.Block]:
         yield from finding.footer()
 
 
-def _telling(study: StudyContext) -> tuple[Given, Given, str]:
+def _telling(study: StudyContext) -> tuple[OptionValues, OptionValues, str]:
     """A shape and a point at which elements have a say, and the words for them."""
     conditions = study.conditions
     subnetworks = study.requirement.subnetworks
@@ -183,7 +183,7 @@ def elements(study: StudyContext) -> Iterator[pages.Block]:
     yield from finding.footer(top=_MOST_ROWS)
 
 
-PARTS: list[Part] = [
+PARTS: list[ReportPart] = [
     ("The machine", machine),
     ("Capacity", capacity),
     ("Risk", risk),
