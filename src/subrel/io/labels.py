@@ -46,8 +46,8 @@ def nodes_in(topology: Topology, text: str) -> list[Node]:
 
 def check_hosts(table: Table) -> None:
     """Refuse a table whose host lists expand too far."""
-    if any("[" in word for word in table.words.texts):
-        hostlist.check_size(table.words.of(table.filled()[1]))
+    if any("[" in word for word in table.strings.texts):
+        hostlist.check_size(table.strings.of(table.filled()[1]))
 
 
 def find_joined(topology: Topology, table: Table, cells: Sequence[str]) -> Node | None:
@@ -90,14 +90,14 @@ def _is_title(topology: Topology, row: Row) -> bool:
     if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
         headed = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
         is_state = row.filled[-1].isalpha() and states.is_known(row.filled[-1])
-        valued = headers.means_working(row.filled[-1]) is not None and not is_state
+        valued = headers.chance_meant(row.filled[-1]) is not None and not is_state
         return headed or valued or len(text.split()) > 3 or text.endswith(":")
     return bool(re.search(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$", text.lower()))
 
 
 def _may_hold_nodes(name: str) -> bool:
     is_state = states.is_known(name) or headers.key(name) in states.HEADERS
-    return not is_state and headers.means_working(name) is None
+    return not is_state and headers.chance_meant(name) is None
 
 
 def _named_columns(topology: Topology, header: Row) -> list[int] | None:
@@ -180,7 +180,7 @@ def _is_mere_comment(comment: Row, columns: list[int] | None) -> bool:
 def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> NodeRows:
     """Tell a table's titles and header from its rows. A comment may be the header."""
     check_hosts(table)
-    count = _count_titles(table, topology, is_data) if table.place else 0  # typed text has none
+    count = _count_titles(table, topology, is_data) if table.row_noun else 0  # typed text has none
     titles = table[:count].rows
     headed = heading.below_titles(table, count)
     header = headed.header

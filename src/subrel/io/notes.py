@@ -48,7 +48,7 @@ def heading_remark(table: Table, body: Table) -> list[str]:
 
 def tell(table: Table, body: Table, form: str, sizes: str, first: str | None, *more: str) -> None:
     """Give the note for a table whose rows are `body`, unless it was typed as an option."""
-    if table.place:
+    if table.row_noun:
         note(
             summary(table.name, form, sizes, first, *heading_remark(table, body), *more),
             routine=True,

@@ -165,10 +165,10 @@ def meaning_of_true(header: str) -> State:
         return State.UNKNOWN
     if (state := state_of(header)) is not State.UNKNOWN:
         return state
-    means_working = headers.means_working(header)
-    if means_working is None:
+    chance = headers.chance_meant(header)
+    if chance is None:
         return State.UNKNOWN
-    return State.UP if means_working else State.DOWN
+    return State.UP if chance is headers.ChanceOf.WORKING else State.DOWN
 
 
 def is_about_another_time(header: str) -> bool:

@@ -44,7 +44,7 @@ def _table(given: PathLike, place: str, topology: Topology, encoding: str | None
             raise InputError(
                 f"{place} {quote(text)} is neither a file nor a node", "check the path"
             )
-    return delimited.parse(text, place, place="")
+    return delimited.parse(text, place, row_noun="")
 
 
 def _in_text(

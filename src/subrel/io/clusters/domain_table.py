@@ -73,7 +73,7 @@ def _without_domain(header: str) -> str:
 
 def _is_chance(header: str) -> bool:
     is_name = headers.key(header) in _HEADERS  # as failure_domain
-    return not is_name and headers.means_working(_without_domain(header)) is not None
+    return not is_name and headers.chance_meant(_without_domain(header)) is not None
 
 
 def _could_be_domain(account: Account, column: int) -> bool:

@@ -110,7 +110,7 @@ def _evidence(table: Table, heads: Array, rows: Array, others: Array, led: bool)
     if not first.is_unique or len(np.unique(pairs, axis=0)) < len(pairs):
         return Evidence.NONE
     # Rows of one width are links with weights, unless the weights run through the nodes.
-    last = Column(table, table.width - 1).variety
+    last = Column(table, table.width - 1).distinct_count
     is_spread = own_rows.min() >= 0 and (last == len(heads) or last > max(6, len(heads) / 2))
     is_numbered = Column(table, table.filled()[1]).is_dense
     is_tree = len(heads) > 2 and rest.is_unique and is_numbered
@@ -139,8 +139,8 @@ def adjacency_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
         return
     rows, codes = body.filled(1)
     for filler in ("NA", "NaN"):  # in the short rows of R and pandas
-        if filler in body.words.texts and not first.holds(filler) and not body.is_ragged:
-            kept = codes != body.words.texts.index(filler)
+        if filler in body.strings.texts and not first.holds(filler) and not body.is_ragged:
+            kept = codes != body.strings.texts.index(filler)
             rows, codes = rows[kept], codes[kept]
     labels, places = body.as_labels(np.concatenate([first.codes, codes]))
     heads, others = places[: len(body)], places[len(body) :]
@@ -160,7 +160,7 @@ def adjacency_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
 def _whole_numbers(table: Table) -> tuple[Array, Array]:
     """Each filled cell's row and value."""
     rows, codes = table.filled()
-    values = table.words.values
+    values = table.strings.values
     whole = (np.abs(values) < 2**31) & (values == np.floor(values))
     if not whole[codes].all():
         raise table.error(
@@ -187,7 +187,7 @@ def neighbour_rows(table: Table, hints: FormatHints) -> Iterator[Reading]:
         if (table.widths == 2).all():  # as for a ring or a path, and as for any list of links
             is_filled = size > 3 and (values[::2] >= start).all()
             evidence = Evidence.SOME if is_filled else Evidence.NONE
-    elif table.place == "item" and table.is_ragged and (pairs[:, 0] != pairs[:, 1]).all():
+    elif table.row_noun == "item" and table.is_ragged and (pairs[:, 0] != pairs[:, 1]).all():
         evidence = Evidence.SOME
     if evidence or hints.format:
         form = f"the neighbours of nodes {start}, {start + 1}, ..."

@@ -25,7 +25,7 @@ def has_several_links(row: Row) -> bool:
 
 def has_paths(table: Table) -> bool:
     """Whether a cell has several arrows, as in ``1 -> 2 -> 3``."""
-    return bool(_TWO_ARROWS.search("\n".join(table.words.texts)))
+    return bool(_TWO_ARROWS.search("\n".join(table.strings.texts)))
 
 
 def _links(row: Row) -> Iterator[Row]:

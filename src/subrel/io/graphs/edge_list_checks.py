@@ -76,8 +76,8 @@ def of_labels(ends: Ends) -> Findings:
     body = ends.body
     one = ends.first.counts > 0
     other = ends.second.counts > 0
-    is_text = np.isnan(body.words.values)
-    labels = body.words.of(np.flatnonzero((one != other) & is_text))
+    is_text = np.isnan(body.strings.values)
+    labels = body.strings.of(np.flatnonzero((one != other) & is_text))
     text = "\n".join(labels)
 
     def doubt(label: str, what: str) -> Doubt:
@@ -97,9 +97,9 @@ def of_labels(ends: Ends) -> Findings:
         elif label and (what == _DATE or not ends.named):
             yield Suspicion(f"the node {quote(label)} looks like {what}")
     if re.search("[,;| ]", text):
-        known = set(body.words.of(np.flatnonzero(one | other)))
+        known = set(body.strings.of(np.flatnonzero(one | other)))
         has_marks = any(re.search("[,;|]", label) for label in ends.first.sample)
-        for label in body.words.of(np.flatnonzero(other & ~one & is_text)):
+        for label in body.strings.of(np.flatnonzero(other & ~one & is_text)):
             parts = re.split(r"[,;|] ?| ", label.strip("[]{}"))
             is_joined = not has_marks and re.search(r"\w[,;|]\w", label)
             if len(parts) > 1 and (is_joined or known.issuperset(parts)):
@@ -109,8 +109,8 @@ def of_labels(ends: Ends) -> Findings:
 
 def of_absent(ends: Ends) -> Findings:
     """A column that says of each pair of nodes whether it is a link."""
-    body, size = ends.body, ends.both.variety
-    is_melted = size > 2 and len(body) == size * size and ends.first.variety == size
+    body, size = ends.body, ends.both.distinct_count
+    is_melted = size > 2 and len(body) == size * size and ends.first.distinct_count == size
     for index in range(min(body.width, MOST_COLUMNS)):
         name = ends.header.cell(index) if ends.header else ""
         says_up = states.state_of(name) is states.State.UP
@@ -135,7 +135,7 @@ def of_matrix(ends: Ends) -> Findings:
     if len(body) > 1 and is_marked and not is_weighted:
         problem = f"this looks like a matrix of {len(body)} rows and {body.width} columns"
         yield Doubt(row, problem, "an adjacency matrix has the same nodes along both sides")
-    if extras.is_numeric and not ends.headed and body.width > 4 and body.width >= len(body):
+    if extras.is_numeric and not ends.header_width and body.width > 4 and body.width >= len(body):
         yield Doubt(row, "this is a table of numbers, as wide as it is long")
     repeats = len(np.unique(ends.loops)) < len(ends.loops)
     if len(ends.loops) > max(1, len(body) / 5) and (body.width > 3 or repeats):
@@ -145,7 +145,7 @@ def of_matrix(ends: Ends) -> Findings:
 def of_extras(ends: Ends) -> Findings:
     """Cells after the ends, and under no header, that may be nodes too."""
     body = ends.body
-    rows, codes = body.filled(max(max(ends.columns) + 1, ends.headed))
+    rows, codes = body.filled(max(max(ends.columns) + 1, ends.header_width))
     if not len(rows):
         return
     row, extras = body.row(rows[0]), Column(body, codes)
@@ -163,7 +163,7 @@ def of_extras(ends: Ends) -> Findings:
             yield Garbling(row, "each row counts the cells that follow", "leave the counts out")
     if not body.delimiter and not extras.is_numeric:
         place = np.isnan(extras.values).argmax()
-        problem = f"{quote(body.words.texts[codes[place]])} could be part of a label or an extra"
+        problem = f"{quote(body.strings.texts[codes[place]])} could be part of a label or an extra"
         advice = "separate the cells with commas or tabs, quote the labels, or add a header"
         yield Doubt(body.row(rows[place]), f"{problem} column", advice)
 
@@ -179,9 +179,9 @@ def of_counts(ends: Ends) -> Findings:
     if not all(map(str.isdecimal, row.filled)) or len(row.filled) > 3:
         return
     node_count = ends.first.values[0]
-    link_count = body.words.values[body.column(len(row.cells) - 1)[0]]
+    link_count = body.strings.values[body.column(len(row.cells) - 1)[0]]
     below = Column(body, ends.codes[1:])
-    counts_nodes = below.variety == node_count
+    counts_nodes = below.distinct_count == node_count
     counts_links = len(body) - 1 in (link_count, 2 * link_count)
     is_unlike = not (body.widths[1:] == body.widths[0]).any() or not below.has_numbers
     if is_unlike:
@@ -213,7 +213,7 @@ def of_sections(ends: Ends) -> Findings:
             yield Doubt(
                 body.row(0), "nodes are listed above the links, as in TGF", "keep only the links"
             )
-    is_text = np.isnan(body.words.values)[ends.codes]
+    is_text = np.isnan(body.strings.values)[ends.codes]
     alone = (ends.both.counts[ends.codes] == 1) & is_text
     for index in np.flatnonzero(alone.all(axis=1))[:MOST_COLUMNS]:
         row = body.row(index)
@@ -236,7 +236,7 @@ def of_numbers(ends: Ends) -> Findings:
     if both.is_whole or not both.has_numbers:
         return
     values = both.values
-    seldom = len(values) > 2 and both.variety > 0.75 * len(values)
+    seldom = len(values) > 2 and both.distinct_count > 0.75 * len(values)
     is_mixed = ends.first.has_fractions != ends.second.has_fractions and not shares
     is_measure = both.has_fractions and (seldom or is_mixed or (np.abs(values) <= 1).all())
     # Labels such as 1.2 recur at both ends, or else count from 1.1 without wide gaps.
@@ -277,7 +277,7 @@ def _heads_properties(ends: Ends, names: list[str]) -> bool:
 def of_header(ends: Ends) -> Findings:
     """A header that does not mark the two columns as the sides of a link."""
     header = ends.header
-    if header is None or not ends.headed:
+    if header is None or not ends.header_width:
         return
     names = [header.cell(column) for column in ends.columns]
     if [name.lower() for name in names] == ["a", "b"]:
@@ -318,7 +318,7 @@ def of_wiring(ends: Ends) -> Findings:
 
 def _wiring(ends: Ends) -> float:
     """The share of the ends that recur in the other column. It is 0 if links loop or repeat."""
-    keys = ends.first.codes.astype(np.int64) * len(ends.body.words.texts) + ends.second.codes
+    keys = ends.first.codes.astype(np.int64) * len(ends.body.strings.texts) + ends.second.codes
     if len(ends.loops) or len(np.unique(keys)) < len(keys):
         return 0
     return (ends.first.share_in(ends.second) + ends.second.share_in(ends.first)) / 2
@@ -360,7 +360,7 @@ def _other_names(ends: Ends) -> Iterator[tuple[int, int]]:
     columns, wired, alike = {}, [], []
     for index in range(left, min(body.width, MOST_COLUMNS)):
         column, name = Column(body, index), ends.header.cell(index) if ends.header else ""
-        is_property = ends.headed and headers.is_property(name)
+        is_property = ends.header_width and headers.is_property(name)
         if column.is_full and not column.has_fractions and not is_property:
             columns[index] = column
     for (i, one), (j, other) in itertools.combinations(columns.items(), 2):
@@ -368,14 +368,14 @@ def _other_names(ends: Ends) -> Iterator[tuple[int, int]]:
         if (i, j) == ends.columns or not one.is_like(other) or is_detail:
             continue
         # A few words, or one last value for all rows, describe the links.
-        is_few = other.variety < second.variety or first.shapes != {"a"}
+        is_few = other.distinct_count < second.distinct_count or first.shapes != {"a"}
         is_remark = is_few and other.shapes == {"a"}
         is_remark |= other.is_constant and body.width == right + 2
         # So do numbers that never recur, as the weights in "x 1 275", unless an end is a mere tag.
         is_remark |= other.is_numeric and not (first.is_constant or second.is_constant)
         if one.shares(other):
             wired += [(i, j)] if np.mean(one.codes == other.codes) < 0.5 else []
-        elif not is_remark and not (ends.headed and first.is_unique):
+        elif not is_remark and not (ends.header_width and first.is_unique):
             alike += [(i, j)] if i == left or first.is_unique or not first.is_like(second) else []
     yield from wired
     yield from (pair for pair in alike if not wired or pair[0] == left)
@@ -389,6 +389,6 @@ def other_ends(ends: Ends) -> list[tuple[int, int]]:
     if Column(body, body.filled(ends.columns[0] + 1)[1]).is_among(-1, 0, 1):
         return []
     if ends.both.is_whole:
-        rivals = [*_other_numbers(ends), *(_better_wired(ends) if ends.headed else ())]
+        rivals = [*_other_numbers(ends), *(_better_wired(ends) if ends.header_width else ())]
         return list(dict.fromkeys(rivals))[:4]
     return [] if ends.first.shares(ends.second) else list(_other_names(ends))[:4]

@@ -73,7 +73,7 @@ class Ends:
         return loops
 
     @property
-    def headed(self) -> int:
+    def header_width(self) -> int:
         """How many columns have a header that does more than number them."""
         if self.header is None or headers.is_default_header(self.header):
             return 0
@@ -211,7 +211,7 @@ def _by_position(table: Table, chosen: Sequence[int], is_node: IsNode) -> Ends:
         table = arrows.one_link_a_row(table)
     count = 0
     kind = _Early.LINK
-    if table.place != "item" or table.width != 2:  # JSON's pairs are all links
+    if table.row_noun != "item" or table.width != 2:  # JSON's pairs are all links
         count = count_titles(table, lambda rest: _early_row(rest, chosen, is_node) is _Early.TITLE)
         if count < len(table) - 1:
             kind = _early_row(table[count:], chosen, is_node)
@@ -273,7 +273,7 @@ def find_ends(table: Table, hints: FormatHints, is_node: IsNode = lambda _: Fals
         row = body.row(complete.argmin())
         raise body.error(row, f"a link needs two nodes, not {quote(row)}")
     is_spaced = ends.header and not body.delimiter and not body.is_comment(ends.header)
-    if ends.named and is_spaced and 0 < ends.headed < body.width and (header or not chosen):
+    if ends.named and is_spaced and 0 < ends.header_width < body.width and (header or not chosen):
         row = body.row(body.widths.argmax())
         raise body.error(row, "this has more cells than the header", "quote labels with spaces")
     return ends

@@ -107,7 +107,7 @@ def check_sides(ends: Ends, hints: FormatHints) -> None:
 
 def _findings(ends: Ends, is_sure: bool) -> tuple[Doubt | None, list[str]]:
     """The first doubt that a header, or the strict form of JSON, does not settle, and warnings."""
-    is_pairs = ends.body.place == "item" and ends.body.width == 2
+    is_pairs = ends.body.row_noun == "item" and ends.body.width == 2
     checks = [] if is_pairs else [edge_list_checks.of_labels, edge_list_checks.of_absent]
     if not is_sure:
         checks += [edge_list_checks.of_matrix, edge_list_checks.of_extras]
@@ -139,7 +139,7 @@ def _refusal(ends: Ends, doubt: Doubt, hints: FormatHints) -> InputError:
     advice = f"{doubt.advice}, or {as_links}" if doubt.advice else as_links
     if isinstance(doubt, Garbling):
         return ends.body.error(doubt.row, doubt.problem, doubt.advice)
-    if not ends.headed:  # the row itself shows all there is
+    if not ends.header_width:  # the row itself shows all there is
         return ends.body.error(doubt.row, doubt.problem, advice)
     if account.unused and not ends.named:
         advice += f"; {hints.columns_option()} picks two other columns"
@@ -169,7 +169,7 @@ def edge_list(table: Table, hints: FormatHints) -> Iterator[Reading]:
         yield plain
         return
     check_sides(ends, hints)
-    is_sure = ends.named and (body.width <= ends.headed or bool(hints.columns))
+    is_sure = ends.named and (body.width <= ends.header_width or bool(hints.columns))
     doubt, warnings = _findings(ends, is_sure)
     others = [] if is_sure else edge_list_checks.other_ends(ends)
     if others:
@@ -272,7 +272,7 @@ def edge_index(table: Table, hints: FormatHints) -> Iterator[Reading]:
     if len(body) != 2 or not body.width or (body.squeezed().widths != body.width).any():
         raise InputError(f"{table.name} is no edge index", "that is two rows of the same length")
     codes = body.filled()[1].reshape(2, -1).T
-    names = table.words.of(codes[0])
+    names = table.strings.of(codes[0])
     is_named = len(codes) > 2 and min(map(len, names)) > 1 and names[0].isalpha()
     is_named = is_named and bool(end_columns(names))
     codes = codes[1:] if is_named or (is_headed and not table.row(0).cells[0]) else codes

@@ -22,7 +22,7 @@ _COUNT = "([0-9]{1,18})"
 
 def _ends(rows: table.Table, first: int, size: int) -> Array:
     """The indices of the nodes, numbered from 1, in the column `first` and the next."""
-    ends = rows.words.values[np.column_stack([rows.column(first), rows.column(first + 1)])]
+    ends = rows.strings.values[np.column_stack([rows.column(first), rows.column(first + 1)])]
     valid = ((ends >= 1) & (ends <= size) & (ends == np.floor(ends))).all(axis=1)
     if not valid.all():
         row = rows.row(valid.argmin())
@@ -40,7 +40,7 @@ def dimacs(text: str, name: str) -> Reading:
     if not header:
         raise rows.error(first, "a DIMACS graph begins with a line like p edge 6 7")
     labels, count, rows = numbered(int(header[1]), 1), int(header[2]), rows[1:]
-    marks = set(rows.words.of(np.unique(rows.column(0))))
+    marks = set(rows.strings.of(np.unique(rows.column(0))))
     if marks & {"e", "a"} and len(marks) > 1:
         row = rows.first_with(min(marks - {"e"} or marks))
         raise rows.error(row, "the links of a DIMACS graph all begin with e, or all with a")

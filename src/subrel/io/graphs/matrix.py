@@ -23,9 +23,9 @@ _ENTRIES = dict.fromkeys(("", "false", "inf", "nan", "na", "-", "."), 0.0) | {"t
 
 def entries(table: Table) -> Array:
     """Each word of a table as the entry of a matrix, or NaN."""
-    values = table.words.values.copy()
+    values = table.strings.values.copy()
     others = np.flatnonzero(np.isnan(values))
-    values[others] = [_ENTRIES.get(word.lower(), math.nan) for word in table.words.of(others)]
+    values[others] = [_ENTRIES.get(word.lower(), math.nan) for word in table.strings.of(others)]
     return values
 
 
@@ -75,11 +75,11 @@ def _layout(table: Table, skipped: int, values: Array) -> _Layout | None:
     first = max(body.width, len(last.cells) if table.delimiter else 0) - size
     if first < 0 or not body.widths.all() or np.isnan(values[body.filled(first)[1]]).any():
         return None
-    if (body.widths < first + size).any() and (not table.delimiter or table.place == "item"):
+    if (body.widths < first + size).any() and (not table.delimiter or table.row_noun == "item"):
         return None  # only a sheet leaves cells empty
     if any(body.column(margin).any() for margin in range(first - 1)):
         return None
-    before = _names(table.words.of(body.column(first - 1)), size) if first else None
+    before = _names(table.strings.of(body.column(first - 1)), size) if first else None
     if first and not before and body.column(first - 1).any():
         return None
     corner, over = "".join(last.cells[:-size]), _names(last.cells[-size:], size)
@@ -116,8 +116,8 @@ def _evidence(matrix: Array, labelled: bool) -> Evidence:
 
 def _lacks_entries(table: Table, codes: Array, linked: Array) -> bool:
     """Whether an empty cell or NaN stands among zeros, and so is not just another way to say 0."""
-    is_false = np.array([word.lower() == "false" for word in table.words.texts])
-    unsaid = ~linked & (np.isnan(table.words.values) & ~is_false)[codes]
+    is_false = np.array([word.lower() == "false" for word in table.strings.texts])
+    unsaid = ~linked & (np.isnan(table.strings.values) & ~is_false)[codes]
     upper, zeros = np.triu(np.ones(codes.shape, bool), 1), ~linked & ~unsaid
     halves = [half for half in (upper, upper.T) if not unsaid[half].all()]  # one may be left out
     return any(unsaid[half].any() for half in halves) and any(zeros[half].any() for half in halves)

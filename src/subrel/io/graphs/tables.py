@@ -45,7 +45,7 @@ def read(table: Table, hints: FormatHints, formats: Sequence[str] = tuple(READER
         raise refusal
     best = max(readings, key=lambda found: found.evidence)
     if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
-        if table.place == "line" and (twins := misspelt(best.labels)):
+        if table.row_noun == "line" and (twins := misspelt(best.labels)):
             return replace(best, warnings=[*best.warnings, f"{twins}; {SPELL_ALIKE} if they are"])
         return best
     choices = " or ".join(f"{found.form} ({found.mention})" for found in readings)

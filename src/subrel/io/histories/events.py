@@ -76,7 +76,7 @@ def _table_of(name: str, events: Sequence[Event]) -> Table:
     # One run of cells is much faster to code than a million rows.
     cells = [END_OF_ROW] * (2 * len(events) + 2)
     cells[::2] = ["node_id", *(event[0].replace(END_OF_ROW, "") for event in events)]
-    return replace(coded(name, [(cells, range(len(events) + 1))], tidy=False), place="item")
+    return replace(coded(name, [(cells, range(len(events) + 1))], tidy=False), row_noun="item")
 
 
 def _of_events(name: str, events: Sequence[Event]) -> Log:

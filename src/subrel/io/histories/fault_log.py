@@ -59,7 +59,7 @@ class Log:
     def has(self, column: int, cells: set[str]) -> Array:
         """Whether each entry has one of these `cells` in a column."""
         codes = self.codes(column)
-        texts = self.body.words.texts
+        texts = self.body.strings.texts
         return np.isin(codes, [code for code in np.unique(codes).tolist() if texts[code] in cells])
 
     def row(self, entry: int | np.integer) -> Row:
@@ -86,7 +86,7 @@ class Log:
             self.remarks.append(f"left out as no faults: {tally(up)}")
 
     def _tally(self, column: int) -> Counter[str]:
-        return Counter(self.body.words.of(self.codes(column)[self.is_fault]))
+        return Counter(self.body.strings.of(self.codes(column)[self.is_fault]))
 
 
 def scale_of(body: Table, cells: list[str]) -> times.Scale:

@@ -75,7 +75,7 @@ def is_header(row: Row, names: Sequence[str] | None) -> bool:
 def _sample(headed: Headed, column: int) -> list[str]:
     """The first distinct cells of a column that are not empty."""
     codes = headed.body[:SAMPLE].column(column)
-    return headed.body.words.of(np.unique(codes[codes > 0]))
+    return headed.body.strings.of(np.unique(codes[codes > 0]))
 
 
 def _may_be_a_count(headed: Headed, column: int) -> bool:

@@ -103,10 +103,10 @@ def _nodes(log: Log, is_node: IsNode) -> tuple[list[str], Array, Array]:
     """The names, and for each fault its entry and its node. A host list gives several faults."""
     entries = np.flatnonzero(log.is_fault)
     codes = log.codes(log.node_column)[entries]
-    texts = log.body.words.texts
+    texts = log.body.strings.texts
     cells = {code: texts[code] for code in dict.fromkeys(codes.tolist())}
     if any("[" in cell for cell in cells.values()):
-        hostlist.check_size(log.body.words.of(codes))
+        hostlist.check_size(log.body.strings.of(codes))
     index: dict[str, int] = {}
     nodes_of: dict[int, list[int]] = {}
     for code, cell in cells.items():

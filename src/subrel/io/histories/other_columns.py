@@ -68,7 +68,7 @@ class _Faults:
 
     def cells(self, column: int) -> list[str]:
         """Their distinct cells in a column."""
-        return self.log.body.words.of(np.unique(self.log.codes(column)[self.entries]))
+        return self.log.body.strings.of(np.unique(self.log.codes(column)[self.entries]))
 
     def first_with(self, column: int, cells: list[str]) -> int:
         """The first entry that has one of these cells."""
@@ -100,7 +100,7 @@ class _Faults:
         row = self.log.row(entry)
         self.log.account.use(column)
         note(
-            f"warning: {body.name}, {body.place} {row.line}: {quote(row.cell(column))} in the "
+            f"warning: {body.name}, {body.row_noun} {row.line}: {quote(row.cell(column))} in the "
             f"column {self.log.account.title(column)} {problem}; every such row counts as a fault"
         )
 
@@ -113,10 +113,10 @@ def _check_flag(faults: _Faults, column: int) -> None:
     false = [cell for cell in cells if truth_of(cell) is False]
     problem = "could mean no fault"
 
-    true_is_up = headers.means_working(" ".join(words)) if len("".join(words)) > 1 else None
-    if true_is_up is False and false:
+    chance = headers.chance_meant(" ".join(words)) if len("".join(words)) > 1 else None
+    if chance is headers.ChanceOf.FAILING and false:
         faults.contradiction(column, faults.first_with(column, false), problem, _EDIT_FILE)
-    elif true_is_up and true:  # or else that the node is up again by now
+    elif chance is headers.ChanceOf.WORKING and true:  # or else that the node is up again by now
         faults.doubt(column, faults.first_with(column, true), problem, _EDIT_ROWS)
     elif len(cells) > 1:
         if true and any(map(_EXCUSES.fullmatch, [*words, "".join(words)])):
@@ -180,7 +180,7 @@ def _check_place(faults: _Faults, column: int) -> None:
     has_moved = places != first_places
     if has_moved.any():
         entry = entries[has_moved.argmax()]
-        other = quote(faults.log.body.words.texts[first_places[has_moved.argmax()]])
+        other = quote(faults.log.body.strings.texts[first_places[has_moved.argmax()]])
         problem = f"has a node of the same name as one in {other}"
         if is_machine:
             advice = "keep the rows of one machine, or remove this column if they are of one"
@@ -210,7 +210,7 @@ def _check_duration(faults: _Faults, column: int) -> None:
     """A column of durations, which in some unit must be the time from each start to its end."""
     log = faults.log
     codes, places = np.unique(log.codes(column)[faults.entries], return_inverse=True)
-    cells = log.body.words.of(codes)
+    cells = log.body.strings.of(codes)
     lengths = (log.end - log.start)[faults.entries]
     if log.scale.has_dates:
         lengths = lengths / np.timedelta64(1, "s")

@@ -41,9 +41,9 @@ def _mixes_meanings(account: Account, column: int) -> bool:
     cells = _filled(account, column)
     if all(states.is_known(cell) for cell in cells):  # "up" and "down" are states
         return False
-    if any(headers.means_working(cell) is None for cell in cells):
+    if any(headers.chance_meant(cell) is None for cell in cells):
         return False
-    return len(set(map(headers.means_working, cells))) > 1
+    return len(set(map(headers.chance_meant, cells))) > 1
 
 
 def refuse_units(account: Account) -> None:

@@ -88,7 +88,7 @@ def _looks_like(cell: str, label: str) -> bool:
 def _unheaded_columns(body: Table, topology: Topology, hints: StateHints) -> list[int]:
     """The first column, if the others only describe its faults. Else every cell is a fault."""
     rows = body.rows
-    if not rows or not body.place or min(len(row.filled) for row in rows) < 2:
+    if not rows or not body.row_noun or min(len(row.filled) for row in rows) < 2:
         return []
     is_marked = len(rows) > 2 and Column(body, 0).is_unique and Column(body, 1).is_among(0, 1)
     if is_marked and body.width == 2 and not find_joined(topology, body, rows[0].cells):
@@ -181,8 +181,8 @@ def _in_every_cell(headed: Headed, topology: Topology, hints: StateHints | None)
             with at(body, row):
                 faults.add_row(topology, body, row.filled)
     except InputError as error:
-        is_table = hints is not None and body.place and body.width > 1
-        if is_table and any(map(str.isalpha, body.words.texts)):
+        is_table = hints is not None and body.row_noun and body.width > 1
+        if is_table and any(map(str.isalpha, body.strings.texts)):
             columns = Account(replace(headed, body=headed.whole)).overview()
             raise error.reworded(after=f". {columns}").adding_advice(_GENERAL_WAY) from None
         raise

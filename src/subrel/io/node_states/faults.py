@@ -85,7 +85,7 @@ def check_unheaded(headed: Headed, topology: Topology) -> None:
         if State.UP in map(states.state_of, texts):
             raise body.error(title, "this heads what works", "list only what has failed")
     for part in (body, body[-1:]):
-        is_marked = marks_every_node(topology, part.words.of(part.filled()[1]))
+        is_marked = marks_every_node(topology, part.strings.of(part.filled()[1]))
         if is_marked and not (body.width > 1 and find_joined(topology, body, body.row(0).filled)):
             raise body.error(part.row(0), "this marks every node 0 or 1", "name the faults")
 

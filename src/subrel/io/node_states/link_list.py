@@ -61,7 +61,9 @@ def read(table: Table, topology: Topology) -> list[Link]:
     links = []
     for row in compress(body.rows, ~verdict.is_up):
         with at(table, row):
-            extras = [cell for cell in row.cells[max(*ends.columns, ends.headed - 1) + 1 :] if cell]
+            extras = [
+                cell for cell in row.cells[max(*ends.columns, ends.header_width - 1) + 1 :] if cell
+            ]
             is_weight = len(extras) == 1 and is_number(extras[0]) and not body.is_ragged
             if extras and not is_weight and all(find(topology, cell) for cell in extras):
                 raise InputError("this lists more than two nodes", "give one link a line")

@@ -79,7 +79,7 @@ def _value_columns(node_rows: NodeRows) -> dict[int, str]:
     chances = {
         column: cell
         for column, cell in enumerate(node_rows.header.cells)
-        if column not in node_rows.columns and headers.means_working(cell) is not None
+        if column not in node_rows.columns and headers.chance_meant(cell) is not None
     }
     plain = {i: x for i, x in chances.items() if headers.key(x) in ("p", "q", "reliability")}
     return plain or chances
@@ -95,7 +95,7 @@ def _meaning_in_header(node_rows: NodeRows) -> str | None:
     if is_delimited and not node_rows.columns:
         cells = cells[-1:]
     text = " ".join(cells)  # cut at spaces, "failure probability" has fallen into its words
-    if headers.means_working(text) is not None:
+    if headers.chance_meant(text) is not None:
         return text
     if node_rows.columns or is_delimited or headers.noun(header.cells[0]) in headers.NODES:
         problem = f"the header {quote(text)} is not understood"
@@ -111,7 +111,7 @@ def _meaning_in_titles(node_rows: NodeRows) -> str | None:
         text = str(row)
         words = set(headers.words(text))
         is_chance = words & {*headers.CHANCES} or not states.is_known(text)  # unlike "# faulty"
-        if is_chance and headers.means_working(text) is not None:
+        if is_chance and headers.chance_meant(text) is not None:
             return text
         is_header = re.fullmatch(r"(?i)node\s*[,;\t][^,;\t]+", text)
         names_reliability = words & {"p", "reliability", "reliabilities"}
@@ -134,7 +134,7 @@ def _refuse_second_chances(account: Account, by_line: dict[int, Fraction]) -> No
     """Refuse an unused column of chances that contradicts the reliability on some line."""
     for column in account.unused:
         header = account.headed.header_of(column)
-        if headers.means_working(header) is None or account.is_flag(column):
+        if headers.chance_meant(header) is None or account.is_flag(column):
             continue
         try:
             chances = {x: reliability(x, header) for x in account.values(column) if x}
@@ -152,11 +152,11 @@ def _refuse_second_chances(account: Account, by_line: dict[int, Fraction]) -> No
 
 
 def reliability(text: str, header: str) -> Fraction:
-    """The chance to work, from a cell below a header that `means_working` understands."""
+    """The chance to work, from a cell below a header that `chance_meant` understands."""
     percent = {"%", "percent", "pct", "percentage"}.intersection(headers.words(header))
     text = text.replace(",", ".") + ("%" if percent and "%" not in text else "")
     (value,) = probabilities(number(text, "the value"), "the value")
-    return value if headers.means_working(header) else 1 - value
+    return value if headers.chance_meant(header) is headers.ChanceOf.WORKING else 1 - value
 
 
 def add_value(
@@ -221,7 +221,7 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
 
     remarks = _account_for(node_rows, set(range(body.width)) - left_over, by_line)
     node, value = next(iter(values.items()))
-    works = headers.means_working(meaning)
+    works = headers.chance_meant(meaning) is headers.ChanceOf.WORKING
     form = "the reliabilities of nodes" if works else "the chances that nodes fail"
     first = f"{topology.label(node)} with p = {show(value)}"
     tell(table, body, form, counted(len(values), "node"), first, *remarks)

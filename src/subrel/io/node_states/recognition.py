@@ -51,8 +51,8 @@ def _only_looks_like_sinfo(table: Table, topology: Topology) -> bool:
         return begin_with_nodes and not names_nodes(rows[-1].filled[-1])
     if header.cells[0] != "NODELIST":
         return False
-    firsts = body.words.of(body.column(0))
-    seconds = body.words.of(body.column(1))
+    firsts = body.strings.of(body.column(0))
+    seconds = body.strings.of(body.column(1))
     for first, second in zip(firsts, seconds, strict=True):
         if topology.parse(second):
             return True
@@ -78,7 +78,7 @@ def _is_cut_inside_cells(table: Table, topology: Topology, hints: StateHints) ->
 
 def _with_whole_negations(table: Table) -> Table:
     """The table with "not" and the state after it in one cell, where spaces had parted them."""
-    if table.delimiter or not {"not", "Not", "NOT"}.intersection(table.words.texts):
+    if table.delimiter or not {"not", "Not", "NOT"}.intersection(table.strings.texts):
         return table
     rows = []
     for row in table.rows:

@@ -111,7 +111,7 @@ def _meaning(state: str) -> State:
 
 def _without_empty_partitions(headed: Headed) -> Headed:
     """Such a partition has a row with no nodes, whose state is n/a."""
-    if "n/a" not in headed.body.words.texts:
+    if "n/a" not in headed.body.strings.texts:
         return headed
     counts = _column(headed, "NODES")
     keeps = [
@@ -196,7 +196,7 @@ def of_settings(records: Table, topology: Topology, hints: StateHints) -> StateL
     headed = heading.under(records, records.row(0))
     # slurm.conf has such lines too, as  NodeName=n[1-8] CPUs=64 State=UNKNOWN,  but never CPUTot.
     has_ranges = any("[" in names for names in headed.cells(0))
-    has_setting = _column(headed, "CPUS", "PROCS") is not None or "UNKNOWN" in records.words.texts
+    has_setting = _column(headed, "CPUS", "PROCS") is not None or "UNKNOWN" in records.strings.texts
     if _column(headed, "CPUTOT") is None and (has_ranges or has_setting):
         raise InputError(f"{records.name} holds Slurm's settings, and no present states", ADVICE)
     return _listing(headed, "the output of scontrol show nodes", topology, hints)

@@ -57,7 +57,7 @@ def _column_doubts(sets: Table, is_titled: bool) -> Iterator[Doubt]:
     if (first.values == sets.widths - 1).all() and (is_varied or not first.is_like(rest)):
         yield Doubt(row, "the first cell could be the size of the set", _SKIP_FIRST_COLUMN)
     below = sets[1:]
-    sizes = sorted((len(below), Column(below, below.filled()[1]).variety))
+    sizes = sorted((len(below), Column(below, below.filled()[1]).distinct_count))
     is_telling = len(below) > 4 or (len(below) > 1 and below.is_ragged)
     if is_telling and sorted(map(value_of, row.cells)) == sizes:
         yield Doubt(row, "this could count the sets and their elements", "put # before it")
@@ -109,7 +109,7 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Iterator[Doubt]:
 
 def _has_hosts(sets: Table) -> bool:
     """Whether brackets hold host lists. In x[3] alone, or beside x[2,1], they hold indices."""
-    found = [own for word in sets.words.texts for own in hostlist.BRACKET.findall(word)]
+    found = [own for word in sets.strings.texts for own in hostlist.BRACKET.findall(word)]
     lists = ([(len(x), x) for x in own[1:-1].split(",")] for own in found)
     is_rising = all(own == sorted(set(own)) for own in lists)
     return any("-" in own for own in found) or (is_rising and any("," in own for own in found))

@@ -65,7 +65,7 @@ def _role(cell: str) -> _Role | None:
     if _NAME.fullmatch(word):
         return _Role.NAME
     is_measure = said[0] in _MEASURES or said[-1] in _MEASURES
-    return _Role.MEASURE if is_measure or headers.means_working(cell) is not None else None
+    return _Role.MEASURE if is_measure or headers.chance_meant(cell) is not None else None
 
 
 def _roles(header: Row) -> list[_Role | None]:
@@ -162,7 +162,7 @@ def _member_columns(account: Account, header: Row) -> list[int]:
 
 def _count_titles(table: Table) -> int:
     """Without a header, a title is an early row whose cells neither recur nor look like others."""
-    seen = Counter(table.words.of(table.filled()[1]))
+    seen = Counter(table.strings.of(table.filled()[1]))
     shapes = Column(table, table[len(table) // 2 :].filled()[1]).shapes
 
     def begins_with_title(rest: Table) -> bool:

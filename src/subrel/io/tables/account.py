@@ -54,7 +54,7 @@ class Account:
         if column not in self._values:
             body = self.headed.body
             codes, first_rows = np.unique(body.column(column), return_index=True)
-            self._values[column] = body.words.of(codes[np.argsort(first_rows)])
+            self._values[column] = body.strings.of(codes[np.argsort(first_rows)])
         return self._values[column]
 
     def is_flag(self, column: int) -> bool:

@@ -15,29 +15,29 @@ class Column:
     """Some cells of a table, by their codes."""
 
     def __init__(self, table: Table, cells: int | Array) -> None:
-        self._words = table.words
+        self._strings = table.strings
         self.codes = table.column(cells) if isinstance(cells, int) else cells.ravel()
 
     @property
     def values(self) -> Array:
         """The cells as numbers, or NaN."""
-        values: Array = self._words.values[self.codes]
+        values: Array = self._strings.values[self.codes]
         return values
 
     @cached_property
     def counts(self) -> Array:
         """How often each word of the table is here."""
-        return np.bincount(self.codes, minlength=len(self._words.texts))
+        return np.bincount(self.codes, minlength=len(self._strings.texts))
 
     @cached_property
     def _distinct_values(self) -> Array:
-        values: Array = self._words.values[self.counts > 0]
+        values: Array = self._strings.values[self.counts > 0]
         return values
 
     @cached_property
     def sample(self) -> set[str]:
         """The words of the first cells."""
-        return set(self._words.of(self.codes[:SAMPLE])) - {""}
+        return set(self._strings.of(self.codes[:SAMPLE])) - {""}
 
     @cached_property
     def shapes(self) -> set[str]:
@@ -88,14 +88,14 @@ class Column:
         return bool(self.counts.max() <= 1)
 
     @property
-    def variety(self) -> int:
+    def distinct_count(self) -> int:
         """How many different cells there are."""
         return len(self._distinct_values)
 
     @property
     def is_constant(self) -> bool:
         """Whether all cells are the same."""
-        return self.variety == 1
+        return self.distinct_count == 1
 
     @property
     def counts_rows(self) -> bool:
@@ -104,7 +104,7 @@ class Column:
 
     def holds(self, word: str) -> bool:
         """Whether `word` is among the cells."""
-        return word in self._words.texts and bool(self.counts[self._words.texts.index(word)])
+        return word in self._strings.texts and bool(self.counts[self._strings.texts.index(word)])
 
     def is_among(self, *values: float) -> bool:
         """Whether every cell is one of these numbers."""

@@ -49,7 +49,7 @@ def _cells(run: str, delimiter: str) -> list[str]:
     )
 
 
-def parse(text: str, name: str, place: str = "line", delimiter: str | None = None) -> Table:
+def parse(text: str, name: str, row_noun: str = "line", delimiter: str | None = None) -> Table:
     """The table in `text`. The `delimiter` is found unless it is given, with "" for white space."""
     comments: list[tuple[int, str]] = []
     runs = logical_lines(text, comments)
@@ -75,8 +75,8 @@ def parse(text: str, name: str, place: str = "line", delimiter: str | None = Non
         table = coded(name, pieces, tidy=True)
     except Unclosed as error:
         number, what = error.args
-        where = f", {place} {number}" if place else ""
+        where = f", {row_noun} {number}" if row_noun else ""
         raise InputError(f"{name}{where}: {what} opens here and never closes") from None
     remarks = [Row(number, [comment]) for number, comment in comments]
-    table = replace(table, delimiter=delimiter, comments=remarks, place=place)
+    table = replace(table, delimiter=delimiter, comments=remarks, row_noun=row_noun)
     return table[table.widths > 0][1 if declared else 0 :]

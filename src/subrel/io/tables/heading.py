@@ -44,7 +44,7 @@ class Headed:
 
     def cells(self, column: int) -> list[str]:
         """The cells of one column of the body."""
-        return self.body.words.of(self.body.column(column))
+        return self.body.strings.of(self.body.column(column))
 
     def row_with(self, column: int, cell: str) -> Row:
         """The first row of the body that has `cell` in `column`."""

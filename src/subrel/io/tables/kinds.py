@@ -69,7 +69,7 @@ def kind_of(header: str) -> Kind | None:
     """
     if kind := _kind_of_word(headers.noun(header)):
         return kind
-    if headers.means_working(header) is not None:
+    if headers.chance_meant(header) is not None:
         return Kind.CHANCE
     nouns = [word for word in headers.words(header) if word not in _FORMS and word.isalpha()]
     kinds = [_kind_of_word(noun) for noun in nouns]

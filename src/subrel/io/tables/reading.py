@@ -33,7 +33,7 @@ def _as_printed(text: str, name: str, is_header: IsHeader) -> Table | None:
         table = printed.find(text, name, is_bare_header)
     except printed.Misfit:
         return None
-    if table and any(cell.endswith((",", ";")) for cell in table.words.of(table.column(0))):
+    if table and any(cell.endswith((",", ";")) for cell in table.strings.of(table.column(0))):
         return None  # only a title stands above such rows as "n1, down"
     return table
 

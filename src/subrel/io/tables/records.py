@@ -120,4 +120,4 @@ def of_objects(name: str, objects: Iterable[Mapping[str, object]]) -> Table:
         (number, {key_cell(key): _cell(value) for key, value in values.items()})
         for number, values in enumerate(objects, 1)
     ]
-    return replace(_table(name, records), place="item")
+    return replace(_table(name, records), row_noun="item")

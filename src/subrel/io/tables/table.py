@@ -72,14 +72,14 @@ class Table:
     """Rows without blank lines and comments. A row ends with its last filled cell."""
 
     name: str
-    words: StringPool
+    strings: StringPool
     codes: Array
     starts: Array  # of each row in `codes`
     widths: Array
     lines: Array
     delimiter: str = ""  # "" for white space
     comments: Sequence[Row] = field(default=())
-    place: str = "line"  # what `lines` counts: "item" in JSON, and "" for text that is no file
+    row_noun: str = "line"  # what `lines` counts: "item" in JSON, and "" for text that is no file
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -91,13 +91,13 @@ class Table:
     def row(self, index: int | np.integer) -> Row:
         """One row."""
         codes = self.codes[self.starts[index] :][: self.widths[index]]
-        return Row(int(self.lines[index]), self.words.of(codes))
+        return Row(int(self.lines[index]), self.strings.of(codes))
 
     @cached_property
     def rows(self) -> list[Row]:
         """All rows. For a table that may be long, use its columns."""
         start = self.starts.min(initial=len(self.codes))
-        cells = self.words.of(self.codes[start : (self.starts + self.widths).max(initial=0)])
+        cells = self.strings.of(self.codes[start : (self.starts + self.widths).max(initial=0)])
         places = np.column_stack([self.lines, self.starts - start, self.widths]).tolist()
         return [Row(line, cells[place : place + width]) for line, place, width in places]
 
@@ -137,7 +137,9 @@ class Table:
         """A table of the same file that holds `rows`."""
         pieces = (([*row.cells, END_OF_ROW], (row.line,)) for row in rows)
         made = coded(self.name, pieces, tidy=False)
-        return replace(made, delimiter=self.delimiter, comments=self.comments, place=self.place)
+        return replace(
+            made, delimiter=self.delimiter, comments=self.comments, row_noun=self.row_noun
+        )
 
     def below(self, header: Row) -> Table:
         """The rows below a header, without its repeats."""
@@ -161,23 +163,23 @@ class Table:
 
     def located(self, row: Row, error: InputError) -> InputError:
         """The error of one row, with the file and the line before its problem."""
-        place = f", {self.place} {row.line}" if self.place else ""
+        place = f", {self.row_noun} {row.line}" if self.row_noun else ""
         return error.reworded(before=f"{self.name}{place}: ")
 
     def first_with(self, word: str) -> Row:
         """The first row that holds `word`."""
         rows, codes = self.filled()
-        return self.row(rows[np.argmax(codes == self.words.texts.index(word))])
+        return self.row(rows[np.argmax(codes == self.strings.texts.index(word))])
 
     def as_labels(self, codes: Array) -> tuple[list[str], Array]:
         """The labels among `codes` in the order of their first use, and each code's label.
 
         If all are whole numbers, 7.0 is the same as 7.
         """
-        first = np.full(len(self.words.texts), codes.size, np.int32)
+        first = np.full(len(self.strings.texts), codes.size, np.int32)
         np.minimum.at(first, codes.ravel(), np.arange(codes.size, dtype=np.int32))
         used = np.argsort(first)[: np.count_nonzero(first < codes.size)]
-        labels, places = self.words.of(used), np.zeros(len(first), np.int32)
+        labels, places = self.strings.of(used), np.zeros(len(first), np.int32)
         places[used] = np.arange(len(used))
         others = list(itertools.filterfalse(str.isdigit, labels))
         missing = next(filter(MISSING.fullmatch, others), None)
@@ -233,4 +235,4 @@ def of_rows(name: str, rows: Iterable[tuple[int, list[str]]]) -> Table:
 def of_items(name: str, rows: Iterable[list[str]]) -> Table:
     """The table of some lists of cells, as in JSON, whose rows are counted as items."""
     safe_rows = ([cell.replace(END_OF_ROW, "") for cell in row] for row in rows)
-    return replace(of_rows(name, enumerate(safe_rows, 1)), place="item")
+    return replace(of_rows(name, enumerate(safe_rows, 1)), row_noun="item")
