@@ -228,7 +228,9 @@ def is_proven(family, formula, text, about):
     least, tree = tuple(formula.least.values()), notation.parse(text, "pnk")
     claim = Claim(find_family(family), formula, least, tree, about, None, 10)
     try:
-        return claim.gap(Region.above(least, range(len(least))), WorkLimit(150_000)) is None
+        return (
+            claim.unproven_part(Region.above(least, range(len(least))), WorkLimit(150_000)) is None
+        )
     except notation.Undefined:
         return False
 

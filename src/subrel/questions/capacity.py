@@ -24,7 +24,7 @@ from subrel.numeric.interval import MeanInterval
 from subrel.numeric.real import Real
 from subrel.questions import driver
 from subrel.questions.driver import Part, Quantity, Solved
-from subrel.questions.placement import fault_free
+from subrel.questions.placement import jobs_without_faults
 from subrel.questions.points import point_fields
 from subrel.questions.settings import Run
 from subrel.results.operations import Capacity, Policy
@@ -98,7 +98,9 @@ class JobsThatFit(Quantity[JobCounts]):
     def certain(self, part: Part, target: Target) -> Solved[JobCounts] | None:
         if part.case.max_jobs and any(part.case.sizes):
             return None
-        placed, at_most = ((part.sure + end) // self.per_job for end in fault_free(part.case))
+        placed, at_most = (
+            (part.sure + end) // self.per_job for end in jobs_without_faults(part.case)
+        )
         # If the packer leaves a gap, each end gets half of the weight.
         chances = [Real([placed, at_most].count(jobs) / 2) for jobs in range(at_most + 1)]
         counts = JobCounts(arb(placed + at_most) / 2, arb(placed), arb(at_most), chances)

@@ -18,35 +18,17 @@ from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.errors import InputError, option, quote
 from subrel.networks.family import Family
 from subrel.questions import counterexamples
-from subrel.questions.claim import LARGEST, Claim
+from subrel.questions.claim import LARGEST_SIZE, Claim
 from subrel.questions.formula import Formula
 from subrel.results.answers import Check
 
 CLAIMS = ("auto", "sum", "bound", "count")
-_FIRST_STEPS = 500_000
-_PROOF_STEPS, _PROOF_STEPS_A_CHARACTER = 1_500_000, 200
+# Allowances of work, in steps of evaluation. They are choices that trade reach against waiting.
+_SMALL_SIZES_STEPS = 500_000
+_PROOF_STEPS = 1_500_000
+_PROOF_STEPS_PER_CHARACTER = 200  # a longer formula gets more
+_SHORTEST_SWEEP = 64  # without a proof, all sizes up to this one at least are to be tested
 _LONGEST_INTEGER = 12_000  # bits; Python's JSON reader refuses much more
-
-
-def _least(family: type[Family], m: int, start: str | None) -> dict[str, int]:
-    least = dict(zip(family.parameters, family.least, strict=True))
-    least[family.word_length] += m
-    for part in [] if start is None else start.split(","):
-        match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,4})\s*", part)
-        if not match or match[1] not in least:
-            raise InputError(
-                f"{option('start')} takes the least sizes, like n=4, not {quote(start)}"
-            )
-        least[match[1]] = max(least[match[1]], int(match[2]))
-    return least
-
-
-def _first_sizes(claim: Claim) -> list[Sizes]:
-    """Small sizes, from the fewest nodes. They pass order * m, the degree of the true counts."""
-    degree = claim.formula.order * claim.formula.m
-    most = max(12, 2 * degree + 4, max(claim.least) + degree + 3)
-    box = product(*(range(low, min(most, low + 40) + 1) for low in claim.least))
-    return sorted(filter(claim.valid, box), key=claim.rank)
 
 
 def check(
@@ -54,131 +36,204 @@ def check(
     m: int,
     order: int,
     text: str,
-    claim: str,
-    kind: str | None,
+    quantity: str,
+    type_name: str | None,
     start: str | None,
     links: bool,
     budget: float,
 ) -> Check:
-    """Compare `text` with S_`order`, with the bound of that order, or with a count.
+    """Compare `text` with a `quantity`: S_`order`, the bound of that order, or a count.
 
-    A count is the number of all sets of `order` subnetworks, or of those of the type `kind`.
+    A count is the number of all sets of `order` subnetworks, or of those of one intersection type.
     Links fail if `links` says so or `text` has r. Nodes fail unless it has r alone.
     """
-    if claim not in CLAIMS:
-        raise InputError(f"{option('claim')} {quote(claim)} is unknown", f"use {', '.join(CLAIMS)}")
-    if kind is not None and claim not in ("auto", "count"):
+    if quantity not in CLAIMS:
+        raise InputError(
+            f"{option('claim')} {quote(quantity)} is unknown", f"use {', '.join(CLAIMS)}"
+        )
+    if type_name is not None and quantity not in ("auto", "count"):
         raise InputError(f"{option('type')} names a count, so leave out {option('claim')}")
-    tree = notation.parse(text, ["m", *family.parameters])
-    if claim == "auto" and (kind is not None or not chances_in(tree)):
-        claim = "count"
-    links = claim != "count" and (links or "r" in chances_in(tree))  # faults change no count
-    formula, least = Formula.derive(family, m, order, budget, links), _least(family, m, start)
-    if kind is not None:
-        kinds = [row["type"] for row in formula.types()]
-        if kind not in kinds:
-            raise InputError(
-                f"{option('type')} must be {kinds[0]} to {kinds[-1]}", "'subrel formula' lists them"
-            )
-        least = {name: max(value, formula.least[name]) for name, value in least.items()}
-    if (outline := family.outline(m)).spare_symbol:
-        least[str(outline.symbols)] = max(least[str(outline.symbols)], least[outline.length] + 1)
+    expression = notation.parse(text, ["m", *family.parameters])
+    if quantity == "auto" and (type_name is not None or not chances_in(expression)):
+        quantity = "count"
+    if quantity == "count":
+        links = False  # faults change no count
+    elif "r" in chances_in(expression):
+        links = True
+    formula = Formula.derive(family, m, order, budget, links)
 
-    def claim_of(about: str) -> Claim:
-        return Claim(family, formula, tuple(least.values()), tree, about, kind, budget)
+    least = _least_sizes(family, m, start)
+    if type_name is not None:
+        _require_type(formula, type_name)
+        # Types are known only in the range of the closed forms.
+        least = {name: max(low, formula.least[name]) for name, low in least.items()}
+    structure = family.outline(m)
+    if structure.spare_symbol:
+        symbols = str(structure.symbols)
+        least[symbols] = max(least[symbols], least[structure.length] + 1)
 
-    if not (first := _first_sizes(claim_of("count"))):
+    def claim_about(quantity: str) -> Claim:
+        lows = tuple(least.values())
+        return Claim(family, formula, lows, expression, quantity, type_name, budget)
+
+    small_sizes = _small_sizes(claim_about("count"))
+    if not small_sizes:
         raise InputError(
             f"{family.family} has no size small enough to check",
             f"lower {option('m')} or {option('start')}",
         )
-    if claim == "auto":
-        claim = _likeliest(claim_of, first)
-    return _decide(claim_of(claim), first, _PROOF_STEPS + _PROOF_STEPS_A_CHARACTER * len(text))
+    if quantity == "auto":
+        quantity = _guess_quantity(claim_about, small_sizes)
+    proof_steps = _PROOF_STEPS + _PROOF_STEPS_PER_CHARACTER * len(text)
+    return _decide(claim_about(quantity), small_sizes, proof_steps)
 
 
-def _likeliest(claim_of: Callable[[str], Claim], first: Sequence[Sizes]) -> str:
-    """What a formula most resembles, at a large size if it can be evaluated there."""
-    for sizes in first[-1], first[len(first) // 2], first[0]:
+def _least_sizes(family: type[Family], m: int, start: str | None) -> dict[str, int]:
+    """The least value of each parameter: the family's for this m, or a larger one in `start`."""
+    least = dict(zip(family.parameters, family.least, strict=True))
+    least[family.word_length] += m
+    if start is None:
+        return least
+    for condition in start.split(","):  # "n=4, k>=3"
+        match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,4})\s*", condition)
+        if not match or match[1] not in least:
+            raise InputError(
+                f"{option('start')} takes the least sizes, like n=4, not {quote(start)}"
+            )
+        name, digits = match.groups()
+        least[name] = max(least[name], int(digits))
+    return least
+
+
+def _require_type(formula: Formula, type_name: str) -> None:
+    names = [row["type"] for row in formula.types()]
+    if type_name not in names:
+        raise InputError(
+            f"{option('type')} must be {names[0]} to {names[-1]}", "'subrel formula' lists them"
+        )
+
+
+def _small_sizes(claim: Claim) -> list[Sizes]:
+    """The sizes to test first, from the fewest nodes up.
+
+    They pass order * m, the degree of the true counts, so that most wrong counts show here.
+    """
+    degree = claim.formula.order * claim.formula.m
+    largest = max(12, 2 * degree + 4, max(claim.least) + degree + 3)
+    ranges = (range(low, min(largest, low + 40) + 1) for low in claim.least)
+    return sorted(filter(claim.is_valid, product(*ranges)), key=claim.rank)
+
+
+def _guess_quantity(claim_about: Callable[[str], Claim], small_sizes: Sequence[Sizes]) -> str:
+    """The quantity that a formula most resembles, at a large size if it can be evaluated there."""
+    for sizes in small_sizes[-1], small_sizes[len(small_sizes) // 2], small_sizes[0]:
         with suppress(OutOfReach, Undefined):
-            sides = {about: claim_of(about).sides(sizes, WorkLimit()) for about in ("sum", "bound")}
-            if sides["sum"][0].keys() == {CONSTANT}:
+            claimed, true_sum = claim_about("sum").claimed_and_true(sizes, WorkLimit())
+            _, true_bound = claim_about("bound").claimed_and_true(sizes, WorkLimit())
+            if claimed.keys() == {CONSTANT}:
                 return "count"
-            return min(sides, key=lambda x: len(sides[x][0].items() ^ sides[x][1].items()))
+            terms_unlike_sum = len(claimed.items() ^ true_sum.items())
+            terms_unlike_bound = len(claimed.items() ^ true_bound.items())
+            return "bound" if terms_unlike_bound < terms_unlike_sum else "sum"
     return "sum"
 
 
-def _decide(claim: Claim, first: Sequence[Sizes], proof_steps: int) -> Check:
-    work, refusal, needed = WorkLimit(_FIRST_STEPS), None, 0
+def _decide(claim: Claim, small_sizes: Sequence[Sizes], proof_steps: int) -> Check:
+    """Test the small sizes, then try a proof, and without one search for a counterexample."""
+    work = WorkLimit(_SMALL_SIZES_STEPS)
+    refusal = None
     try:
-        for sizes in first:
+        for sizes in small_sizes:
+            # The very first size has an allowance of its own.
             claim.holds_at(sizes, work if claim.tested else WorkLimit())
     except OutOfReach as error:
         refusal = error
-    if not claim.failures:
-        gap = claim.gap(Region.above(claim.least, range(len(claim.least))), WorkLimit(proof_steps))
-        if gap is None:
-            return _result(claim, proven=True)
-        if refusal and not claim.tested:
-            raise refusal
-        extent = Extent(claim.tree, {"m": claim.formula.m})
-        marks = {*extent.constants, *gap.origin, extent.degree}
-        needed = max(extent.constants) + extent.degree + max(map(max, first))
-        if not claim.failures:
-            counterexamples.search(claim, marks, max(needed, 64))
-    return _result(claim, proven=False, needed=needed)
-
-
-def _result(claim: Claim, *, proven: bool, needed: int = 0) -> Check:
-    """`needed` is the size up to which a claim without a proof should have been tested."""
-    failing, warning = None, None
     if claim.failures:
-        failing, sure = counterexamples.smallest(claim)
-        warning = None if sure else "some smaller sizes were out of reach, and may fail too"
-    top = counterexamples.covered(claim)
-    if not proven and failing is None and (top or 0) < needed:
-        far = f"sizes up to {needed}" if needed < LARGEST else "far larger sizes"
+        return _verdict(claim, is_proven=False)
+
+    all_sizes = Region.above(claim.least, range(len(claim.least)))
+    unproven = claim.unproven_part(all_sizes, WorkLimit(proof_steps))
+    if unproven is None:
+        return _verdict(claim, is_proven=True)
+    if refusal and not claim.tested:
+        raise refusal
+
+    # A term such as C(n - 100, 50) is 0 until n passes the formula's constants and its degree.
+    extent = Extent(claim.expression, {"m": claim.formula.m})
+    needed_size = max(extent.constants) + extent.degree + max(map(max, small_sizes))
+    if not claim.failures:  # the proof may have met one
+        suspects = {*extent.constants, *unproven.origin, extent.degree}
+        counterexamples.search(claim, suspects, max(needed_size, _SHORTEST_SWEEP))
+    return _verdict(claim, is_proven=False, needed_size=needed_size)
+
+
+def _verdict(claim: Claim, *, is_proven: bool, needed_size: int = 0) -> Check:
+    """The result of a check. A claim without a proof should be tested up to `needed_size`."""
+    counterexample = None
+    differences = None
+    warning = None
+    if claim.failures:
+        sizes, is_smallest = counterexamples.smallest(claim)
+        counterexample = claim.named(sizes)
+        differences = _differences(claim, *claim.failures[sizes])
+        if not is_smallest:
+            warning = "some smaller sizes were out of reach, and may fail too"
+    is_decided = is_proven or counterexample is not None
+    tested_up_to = counterexamples.tested_up_to(claim)
+    if not is_decided and (tested_up_to or 0) < needed_size:
+        far = f"sizes up to {needed_size}" if needed_size < LARGEST_SIZE else "far larger sizes"
         warning = f"its degree and constants call for {far}, and not all of those are in reach"
     return Check(
-        holds=failing is None,
-        claim=claim.about,
-        sizes=_all_sizes(claim) if proven else _tested_sizes(claim, top),
+        holds=counterexample is None,
+        claim=claim.quantity,
+        sizes=_all_sizes_text(claim) if is_proven else _tested_sizes_text(claim, tested_up_to),
         sizes_checked=len(claim.tested),
         sizes_failing=len(claim.failures),
-        counterexample=None if failing is None else claim.named(failing),
-        differences=None if failing is None else _differences(claim, *claim.failures[failing]),
-        guarantee="exact" if proven or failing else "none",
+        counterexample=counterexample,
+        differences=differences,
+        guarantee="exact" if is_decided else "none",
         warning=warning,
         faults=claim.faults,
     )
 
 
-def _all_sizes(claim: Claim) -> str:
+def _all_sizes_text(claim: Claim) -> str:
     ranges = (f"{name} >= {low}" for name, low in claim.named(claim.least).items())
     return f"every valid size with {' and '.join(ranges)}"
 
 
-def _tested_sizes(claim: Claim, top: int | None) -> str:
-    beyond = [max(sizes) for sizes in claim.tested if top is None or max(sizes) > top]
-    if top is None:
-        return f"some sizes up to {max(beyond)}"
-    ranges = (f"{name} from {low} to {top}" for name, low in claim.named(claim.least).items())
-    further = f", and {len(beyond)} more up to {max(beyond)}" if beyond else ""
-    return f"every valid size with {' and '.join(ranges)}{further}"
+def _tested_sizes_text(claim: Claim, tested_up_to: int | None) -> str:
+    maxima = [max(sizes) for sizes in claim.tested]
+    if tested_up_to is None:
+        return f"some sizes up to {max(maxima)}"
+    least = claim.named(claim.least)
+    ranges = (f"{name} from {low} to {tested_up_to}" for name, low in least.items())
+    text = f"every valid size with {' and '.join(ranges)}"
+    beyond = [maximum for maximum in maxima if maximum > tested_up_to]
+    if beyond:
+        text += f", and {len(beyond)} more up to {max(beyond)}"
+    return text
 
 
 def _differences(claim: Claim, claimed: Terms, true: Terms) -> list[dict[str, int | str]]:
-    def shown(value: Fraction | int) -> int | str:
-        if value.denominator == 1 and value.numerator.bit_length() <= _LONGEST_INTEGER:
-            return int(value)
-        return str(fmpq(value.numerator, value.denominator))
-
-    rows, links = [], claim.formula.links or "r" in chances_in(claim.tree)
-    for key in sorted({*claimed, *true}):
-        if claimed.get(key) != true.get(key):
-            row = {"exponent": key[0]}
-            if links:
-                row["link_exponent"] = key[1]
-            row |= {"claimed": claimed.get(key, 0), "true": true.get(key, 0)}
-            rows.append({name: shown(value) for name, value in row.items()})
+    """A row for each power at which the two polynomials have different coefficients."""
+    has_links = claim.formula.links or "r" in chances_in(claim.expression)
+    rows = []
+    for exponents in sorted({*claimed, *true}):
+        if claimed.get(exponents) == true.get(exponents):
+            continue
+        node_exponent, link_exponent = exponents
+        row = {"exponent": _for_json(node_exponent)}
+        if has_links:
+            row["link_exponent"] = _for_json(link_exponent)
+        row["claimed"] = _for_json(claimed.get(exponents, 0))
+        row["true"] = _for_json(true.get(exponents, 0))
+        rows.append(row)
     return rows
+
+
+def _for_json(number: Fraction | int) -> int | str:
+    """An integer as it is; a fraction, or an integer that is too long, as text."""
+    if number.denominator == 1 and number.numerator.bit_length() <= _LONGEST_INTEGER:
+        return int(number)
+    return str(fmpq(number.numerator, number.denominator))

@@ -1,99 +1,134 @@
-"""Where to test a claim that has no proof, and how to be sure of its smallest counterexample."""
+"""Where to test a claim that has no proof, and how to be sure of its smallest counterexample.
+
+A *size* has a value for each parameter of the family, such as (n, k). The `Claim` records every
+size that is tested, and those at which it fails.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import count, product
 
 from subrel.engines.symbolic.regions import Region, Sizes
 from subrel.engines.symbolic.work import OutOfReach, WorkLimit
-from subrel.questions.claim import LARGEST, Claim
+from subrel.questions.claim import LARGEST_SIZE, Claim
 
-_PROBE_STEPS, _SWEEP_STEPS, _DESCENT_STEPS = 700_000, 2_500_000, 3_000_000
-_ROW_PROOF_STEPS = 300_000
-_BEFORE_ROW_PROOF = 16  # sizes that are cheaper to test than to prove
-
-
-def _shell(claim: Claim, top: int) -> Iterator[Sizes]:
-    """The sizes whose largest parameter is `top`."""
-    for index in range(len(claim.least)):
-        ranges = [range(low, top + (i > index)) for i, low in enumerate(claim.least)]
-        ranges[index] = range(top, top + 1)
-        yield from product(*ranges)
+# Allowances of work, in steps of evaluation. They are choices that trade reach against waiting.
+_PROBE_STEPS = 700_000  # for each of the two passes over scattered sizes
+_SWEEP_STEPS = 2_500_000  # for testing all sizes in turn
+_DESCENT_STEPS = 3_000_000  # for the way down to the smallest counterexample
+_ROW_PROOF_STEPS = 300_000  # of those, for the proof of one row
+_BEFORE_ROW_PROOF = 16  # so many sizes of a row are cheaper to test than to prove
 
 
-def covered(claim: Claim) -> int | None:
-    """The largest value up to which every valid size has been tested, if there is one."""
-    last = None
-    for top in range(max(claim.least), max(map(max, claim.tested), default=0) + 1):
-        if any(claim.valid(sizes) and sizes not in claim.tested for sizes in _shell(claim, top)):
-            break
-        last = top
-    return last
+def _sizes_with_maximum(claim: Claim, maximum: int) -> Iterator[Sizes]:
+    """The sizes whose largest parameter is `maximum`, each once."""
+    for first_at_maximum in range(len(claim.least)):
+        before = [range(low, maximum) for low in claim.least[:first_at_maximum]]
+        after = [range(low, maximum + 1) for low in claim.least[first_at_maximum + 1 :]]
+        yield from product(*before, [maximum], *after)
 
 
-def _around(claim: Claim, mark: int) -> Iterator[Sizes]:
-    """Sizes with one parameter near `mark`, and each other one small or near it."""
-    for value in range(mark - 1, mark + 4):
-        choices = [
-            [x for x in (low, low + 1, value - 1, value, value + 1, 2 * value) if x >= low]
-            for low in claim.least
-        ]
-        yield from (sizes for sizes in product(*choices) if value in sizes)
+def tested_up_to(claim: Claim) -> int | None:
+    """The largest N, if any, such that all valid sizes with parameters up to N have been tested."""
+    largest_tested = max(map(max, claim.tested), default=0)
+    complete = None
+    for maximum in range(max(claim.least), largest_tested + 1):
+        for sizes in _sizes_with_maximum(claim, maximum):
+            if claim.is_valid(sizes) and sizes not in claim.tested:
+                return complete
+        complete = maximum
+    return complete
 
 
-def search(claim: Claim, marks: Collection[int], top: int) -> None:
-    """Test around `marks`, at ever larger sizes, and everywhere up to `top`, until one fails."""
-    doubling = [max(claim.least) << times for times in range(2, 11)]
-    for values in sorted(mark for mark in marks if mark < LARGEST), doubling:
-        work = WorkLimit(_PROBE_STEPS)
-        for sizes in (sizes for mark in values for sizes in _around(claim, mark)):
+def _sizes_near(claim: Claim, suspect: int) -> Iterator[Sizes]:
+    """Sizes with one parameter near `suspect`, and each other one small, near it, or twice it."""
+    for near in range(suspect - 1, suspect + 4):
+        choices = []
+        for low in claim.least:
+            candidates = (low, low + 1, near - 1, near, near + 1, 2 * near)
+            choices.append([candidate for candidate in candidates if candidate >= low])
+        yield from (sizes for sizes in product(*choices) if near in sizes)
+
+
+def _fails_near(claim: Claim, suspects: list[int]) -> bool:
+    """Whether the claim fails at a size near one of `suspects`, as far as those are in reach."""
+    work = WorkLimit(_PROBE_STEPS)
+    for suspect in suspects:
+        for sizes in _sizes_near(claim, suspect):
             with suppress(OutOfReach):
                 if not claim.holds_at(sizes, work):
-                    return
+                    return True
+    return False
+
+
+def search(claim: Claim, suspects: Collection[int], sweep_to: int) -> None:
+    """Test the claim until it fails, or the allowances are spent.
+
+    First come the sizes near `suspects`, which are values at which a formula may change its
+    behaviour. Then come sizes that double, and then all with parameters up to `sweep_to`.
+    """
+    if _fails_near(claim, sorted(suspect for suspect in suspects if suspect < LARGEST_SIZE)):
+        return
+    if _fails_near(claim, [max(claim.least) * 2**doublings for doublings in range(2, 11)]):
+        return
     work = WorkLimit(_SWEEP_STEPS)
     with suppress(OutOfReach):
-        for own in range(max(claim.least), top + 1):
+        for maximum in range(max(claim.least), sweep_to + 1):
             work.spend(1)
-            if not all(claim.holds_at(sizes, work) for sizes in _shell(claim, own)):
+            if not all(
+                claim.holds_at(sizes, work) for sizes in _sizes_with_maximum(claim, maximum)
+            ):
                 return
 
 
 def smallest(claim: Claim) -> tuple[Sizes, bool]:
-    """The failing size with the fewest nodes that can be found, and whether none has fewer.
+    """The failing size with the fewest nodes that can be found, and whether surely none has fewer.
 
-    A row holds the sizes with one word length. Each row is proven, or tested as far as it could
-    hold a smaller counterexample.
+    The claim must have failed somewhere. A *row* holds the sizes with one word length, such as all
+    (n, 3) of the (n, k)-star graph. Each row is proven, or tested as far as it could hold a smaller
+    counterexample.
     """
-    outline, work = claim.outline, WorkLimit(_DESCENT_STEPS)
-    best, axis = min(map(claim.rank, claim.failures)), outline.parameters.index(outline.length)
-    free = [i for i in range(len(claim.least)) if i != axis]
-    sure = len(free) <= 1
+    structure = claim.structure
+    length_index = structure.parameters.index(structure.length)
+    free = [index for index in range(len(claim.least)) if index != length_index]
+    is_sure = len(free) <= 1  # with more, a row is tested only along its diagonal
 
-    def row(length: int) -> Iterator[Sizes]:
-        for step in count() if free else [0]:
-            least = [max(low, (length + 1) * outline.spare_symbol) for low in claim.least]
-            yield tuple(length if i == axis else low + step for i, low in enumerate(least))
+    def size_in_row(length: int, step: int) -> Sizes:
+        fewest_symbols = length + 1 if structure.spare_symbol else 0
+        sizes = [max(low, fewest_symbols) + step for low in claim.least]
+        sizes[length_index] = length
+        return tuple(sizes)
 
-    for length in count(claim.least[axis]):
-        if claim.rank(next(row(length))) >= best:
+    work = WorkLimit(_DESCENT_STEPS)
+    best_rank = min(map(claim.rank, claim.failures))
+    for length in count(claim.least[length_index]):
+        if claim.rank(size_in_row(length, 0)) >= best_rank:
             break
         try:
-            for step, sizes in enumerate(row(length)):
+            for step in count() if free else [0]:
+                sizes = size_in_row(length, step)
                 work.spend(1)
-                if claim.rank(sizes) >= best or not claim.holds_at(sizes, work):
+                if claim.rank(sizes) >= best_rank or not claim.holds_at(sizes, work):
                     break
-                if step == _BEFORE_ROW_PROOF:
-                    allowance = WorkLimit(share := min(_ROW_PROOF_STEPS, work.left))
-                    gap = claim.gap(Region.above(sizes, free), allowance)
-                    work.spend(share - allowance.left)
-                    if gap is None:
-                        break
+                if step == _BEFORE_ROW_PROOF and _proves(claim, Region.above(sizes, free), work):
+                    break
         except OutOfReach:
-            sure = False
+            is_sure = False
             if not free or work.left < _ROW_PROOF_STEPS:
                 break
         finally:
-            best = min(map(claim.rank, claim.failures))
-    return best[1], sure and best[0] < float("inf")
+            best_rank = min(map(claim.rank, claim.failures))
+    node_count, best_sizes = best_rank
+    return best_sizes, is_sure and node_count < math.inf
+
+
+def _proves(claim: Claim, rest_of_row: Region, work: WorkLimit) -> bool:
+    """Whether a limited share of `work` proves the claim on `rest_of_row`."""
+    steps = min(_ROW_PROOF_STEPS, work.left)
+    allowance = WorkLimit(steps)
+    unproven = claim.unproven_part(rest_of_row, allowance)
+    work.spend(steps - allowance.left)
+    return unproven is None

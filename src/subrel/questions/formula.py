@@ -28,9 +28,11 @@ _PREAMBLE = r"""\documentclass{article}
 \setlength{\lineskip}{6pt}
 \begin{document}
 \raggedright"""
-_LINKS = (
+_NOTE_ON_LINKS = (
     "A node works with the chance $p$, and a link with $r$. For link faults alone, set $p = 1$."
 )
+_LARGEST_SIZE = 10**6  # at which a closed form is turned into numbers
+_WIDEST_PADDING = 60  # characters; a longer cell does not widen its column
 
 
 class IntersectionType(TypedDict):
@@ -45,7 +47,9 @@ class IntersectionType(TypedDict):
     links: NotRequired[int | str | None]
 
 
-class _Form(TypedDict):
+class _ClosedForm(TypedDict):
+    """One sum or one bound in `Formula.to_dict`."""
+
     order: int
     holds_for: str
     text: str
@@ -53,15 +57,17 @@ class _Form(TypedDict):
     bound: NotRequired[str]
 
 
-class _Forms(TypedDict):
+class _ClosedForms(TypedDict):
+    """What `Formula.to_dict` returns."""
+
     family: str
     m: int
     order: int
     links: NotRequired[bool]
     holds_for: str
     guarantee: str
-    sums: list[_Form]
-    bounds: list[_Form]
+    sums: list[_ClosedForm]
+    bounds: list[_ClosedForm]
 
 
 @dataclass(frozen=True)
@@ -99,28 +105,37 @@ class Formula:
             lambda: [closed_form.intersection_types(outline, r) for r in range(1, order + 1)],
         )
         afford(plan, budget, "this formula", f"lower {option('order')} or {option('m')}")
-        whole = outline_with_links(family, m, order) if links else outline
-        least = closed_form.least_sizes(whole, order)
-        return cls(family.family, m, order, least, whole, plan.run(), links)
+        structure = outline_with_links(family, m, order) if links else outline
+        least = closed_form.least_sizes(structure, order)
+        return cls(family.family, m, order, least, structure, plan.run(), links)
 
     @cached_property
     def _sums(self) -> list[dict[closed_form.Union, closed_form.Count]]:
+        """For each r from 1, how many sets of r subnetworks have a union of each size."""
         return [closed_form.by_union(types) for types in self._types]
 
     def _repr_html_(self) -> str:
-        return html_table([row for r in self._orders(None) for row in self.types(r)])
+        return html_table([row for r in self._orders() for row in self.types(r)])
 
-    def _range(self, order: int) -> str:
-        outline, least = self._outline, closed_form.least_sizes(self._outline, order)
+    def _valid_range(self, order: int) -> str:
+        """The sizes at which the closed form of S_`order` holds, such as "2 <= k <= n - 1"."""
+        outline = self._outline
+        least = closed_form.least_sizes(outline, order)
         if outline.spare_symbol:
             return f"{least[outline.length]} <= {outline.length} <= {outline.symbols} - 1"
         return " and ".join(f"{name} >= {value}" for name, value in least.items())
 
-    def _orders(self, order: int | None) -> range:
-        last = self.order if order is None else whole_number(order, "order", 1, self.order)
-        return range(1, last + 1)
+    def _checked_order(self, order: int | None) -> int:
+        """The `order` that a caller gave, or else the highest."""
+        if order is None:
+            return self.order
+        return whole_number(order, "order", 1, self.order)
 
-    def _terms(self, order: int) -> list[str]:
+    def _orders(self, order: int | None = None) -> range:
+        """The values of r from 1 to `order`."""
+        return range(1, self._checked_order(order) + 1)
+
+    def _term_texts(self, order: int) -> list[str]:
         return printing.Printer(self._outline).terms(self._sums[order - 1])
 
     def sum(self, order: int | None = None) -> sympy.Expr:
@@ -130,7 +145,7 @@ class Formula:
         >>> subrel.formula("star").sum(1).subs({"n": 4})
         12*p**6
         """
-        return printing.symbolic(self._outline, self._sums[self._orders(order)[-1] - 1])
+        return printing.symbolic(self._outline, self._sums[self._checked_order(order) - 1])
 
     def bound(self, order: int | None = None) -> sympy.Expr:
         """S_1 - S_2 + ... to `order` terms, for SymPy: an upper bound if odd, else a lower one."""
@@ -150,41 +165,58 @@ class Formula:
         >>> subrel.formula("star", links=True).at(1, n=4)
         [(6, 6, 12)]
         """
-        orders = self._orders(order)
-        least, outline = closed_form.least_sizes(self._outline, orders[-1]), self._outline
-        fits = set(sizes) == set(least) and all(least[x] <= sizes[x] <= 10**6 for x in least)
-        if not fits or (
-            outline.spare_symbol and sizes[outline.length] >= sizes[str(outline.symbols)]
-        ):
-            raise InputError(f"give the sizes by name, with {self._range(orders[-1])}")
-        terms = Polynomial.total(
-            (exponents, -count if bound and r % 2 == 0 else count)
-            for r in (orders if bound else orders[-1:])
-            for exponents, count in closed_form.terms_at(outline, self._sums[r - 1], sizes)
-        ).terms
-        return [(*exponents, count) for exponents, count in sorted(terms.items())]
+        order = self._checked_order(order)
+        self._require_in_range(order, sizes)
+        alternating_signs = {r: (-1) ** (r + 1) for r in self._orders(order)}
+        signs = alternating_signs if bound else {order: 1}
+        polynomial = Polynomial.total(
+            (exponents, sign * count)
+            for r, sign in signs.items()
+            for exponents, count in closed_form.terms_at(self._outline, self._sums[r - 1], sizes)
+        )
+        return [(*exponents, count) for exponents, count in sorted(polynomial.terms.items())]
+
+    def _require_in_range(self, order: int, sizes: dict[str, int]) -> None:
+        """Refuse `sizes` at which the closed form of S_`order` does not hold."""
+        outline = self._outline
+        least = closed_form.least_sizes(outline, order)
+        is_in_range = set(sizes) == set(least) and all(
+            least[name] <= sizes[name] <= _LARGEST_SIZE for name in least
+        )
+        if is_in_range and outline.spare_symbol:
+            is_in_range = sizes[outline.length] < sizes[str(outline.symbols)]
+        if not is_in_range:
+            raise InputError(f"give the sizes by name, with {self._valid_range(order)}")
 
     def types(self, order: int | None = None, **sizes: int) -> list[IntersectionType]:
         """The intersection types of `order` subnetworks; with `sizes`, as numbers."""
-        r, printer = self._orders(order)[-1], printing.Printer(self._outline)
+        r = self._checked_order(order)
+        printer = printing.Printer(self._outline)
         if sizes:
-            self.at(r, bound=False, **sizes)  # checks them
+            self.at(r, bound=False, **sizes)  # refuses sizes that are out of range
         rows: list[IntersectionType] = []
-        for index, kind in enumerate(self._types[r - 1], 1):
+        for number, intersection in enumerate(self._types[r - 1], 1):
+            union = intersection.union
             count: int | str
-            union: Sequence[int | str | None]
+            nodes_and_links: Sequence[int | str | None]
             if sizes:
-                found = closed_form.terms_at(self._outline, {kind.union: kind.count}, sizes)
-                union, count = next(found, ((None, None), 0))
+                terms = closed_form.terms_at(self._outline, {union: intersection.count}, sizes)
+                # A type that does not occur at these sizes has no term.
+                nodes_and_links, count = next(terms, ((None, None), 0))
             else:
-                count = printer.count(kind.count)
-                union = printer.union(kind.union), printer.links(kind.union) if self.links else None
-            pattern = kind.describe(self.m)
-            rows.append(
-                {"type": f"{r}.{index}", "pattern": pattern, "count": count, "union": union[0]}
-            )
+                count = printer.count(intersection.count)
+                nodes_and_links = [printer.union(union)]
+                if self.links:
+                    nodes_and_links.append(printer.links(union))
+            row: IntersectionType = {
+                "type": f"{r}.{number}",
+                "pattern": intersection.describe(self.m),
+                "count": count,
+                "union": nodes_and_links[0],
+            }
             if self.links:
-                rows[-1]["links"] = union[1]
+                row["links"] = nodes_and_links[1]
+            rows.append(row)
         return rows
 
     @cached_property
@@ -196,20 +228,20 @@ class Formula:
             "number of positions that it fixes."
         )
 
-    def to_dict(self) -> _Forms:
+    def to_dict(self) -> _ClosedForms:
         """The closed forms as text, in the notation that `check` reads."""
-        orders = self._orders(None)
-        texts = [" + ".join(self._terms(r)) for r in orders]
-        forms: _Forms = {
+        orders = self._orders()
+        texts = [" + ".join(self._term_texts(r)) for r in orders]
+        forms: _ClosedForms = {
             "family": self.family,
             "m": self.m,
             "order": self.order,
-            "holds_for": self._range(self.order),
+            "holds_for": self._valid_range(self.order),
             "guarantee": "exact",
             "sums": [
                 {
                     "order": r,
-                    "holds_for": self._range(r),
+                    "holds_for": self._valid_range(r),
                     "text": texts[r - 1],
                     "types": self.types(r),
                 }
@@ -219,7 +251,7 @@ class Formula:
                 {
                     "order": r,
                     "bound": "upper" if r % 2 else "lower",
-                    "holds_for": self._range(r),
+                    "holds_for": self._valid_range(r),
                     "text": _alternating(f"({text})" for text in texts[:r]),
                 }
                 for r in orders
@@ -231,18 +263,18 @@ class Formula:
 
     def __str__(self) -> str:
         lines = [
-            f"{self.family}, m = {self.m}. Exact closed forms; a term whose count is 0 is absent.",
-            *([_LINKS.replace("$", "")] if self.links else []),
-            self._legend,
+            f"{self.family}, m = {self.m}. Exact closed forms; a term whose count is 0 is absent."
         ]
-        for r in self._orders(None):
-            lines += ["", f"For {self._range(r)}:", f"S{r} = " + "\n   + ".join(self._terms(r))]
+        if self.links:
+            lines.append(_NOTE_ON_LINKS.replace("$", ""))
+        lines.append(self._legend)
+        for r in self._orders():
+            terms = "\n   + ".join(self._term_texts(r))
             series = _alternating(f"S{i}" for i in range(1, r + 1))
-            lines += [f"R {'<=' if r % 2 else '>='} {series}  (proven)", ""]
-            rows = self.types(r)
-            table = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
-            widths = [min(max(map(len, column)), 60) for column in zip(*table, strict=True)]
-            lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+            relation = "<=" if r % 2 else ">="
+            lines += ["", f"For {self._valid_range(r)}:", f"S{r} = {terms}"]
+            lines += [f"R {relation} {series}  (proven)", ""]
+            lines += _table_lines(self.types(r))
         return "\n".join(lines)
 
     def latex(self) -> str:
@@ -252,13 +284,14 @@ class Formula:
             return typesetting.latex(str(text), self.least)
 
         lines = [_PREAMBLE, rf"\section*{{{self.family}, $m={self.m}$}}"]
-        lines += [_LINKS] if self.links else []
+        if self.links:
+            lines.append(_NOTE_ON_LINKS)
         lines.append(f"A term whose count is 0 is absent. {self._legend}")
-        for r in self._orders(None):
-            holds = typesetting.relation(self._range(r))
+        for r in self._orders():
+            holds = typesetting.relation(self._valid_range(r))
             series = _alternating(f"S_{{{i}}}" for i in range(1, r + 1))
             relation = r"\le" if r % 2 else r"\ge"
-            terms = "\n  + ".join(map(typeset, self._terms(r)))
+            terms = "\n  + ".join(map(typeset, self._term_texts(r)))
             lines += [
                 rf"\subsection*{{Order {r}, for ${holds.replace(' and ', '$ and $')}$}}",
                 rf"$\displaystyle S_{{{r}}} = {terms}$",
@@ -273,5 +306,14 @@ class Formula:
         return "\n\n".join([*lines, r"\end{document}"])
 
 
-def _alternating(parts: Iterator[str]) -> str:
-    return printing.signed_sum(((-1) ** i, part) for i, part in enumerate(parts))
+def _table_lines(types: list[IntersectionType]) -> list[str]:
+    """An indented table of intersection types, under a header."""
+    header = list(types[0])
+    table = [header, *([str(cell) for cell in row.values()] for row in types)]
+    widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*table, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+
+
+def _alternating(terms: Iterator[str]) -> str:
+    """The text "a - b + c - ..." for the `terms` a, b, c, ..."""
+    return printing.signed_sum(((-1) ** i, term) for i, term in enumerate(terms))

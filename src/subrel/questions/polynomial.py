@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Literal
 
 from subrel.engines import registry
 from subrel.engines.bounds.best import bits_for
@@ -25,45 +26,59 @@ from subrel.results.answers import PolynomialValue, ReliabilityPolynomial
 def polynomial(
     case: Case, at_least: int, points: Sequence[Point], run: Run
 ) -> ReliabilityPolynomial:
-    """The polynomial of a case, with its values at `points`."""
+    """The polynomial of a case, with its values at `points`.
+
+    With an order in the settings, inclusion-exclusion is cut after so many terms. That gives an
+    upper bound if the order is odd, and a lower one if it is even.
+    """
     order = run.settings.order
-    links = case.links_fail
     if order is not None and not REGISTRY.supplies(registry.SUMS, case.rule):
         if at_least > 1:
             raise InputError(
                 f"{option('order')} cuts the series for subnetworks that may overlap",
                 "leave it out",
             )
-        case = case.without_rule
+        case = case.without_rule  # one job fits just if one subnetwork is intact
+    bound: Literal["lower", "upper"] | None = None
     if order is not None and at_least + order <= case.count:
         sums = proofs.first_sums(case, at_least + order - 1, run.settings.exact_seconds, run.runner)
         series = inclusion_exclusion(sums, at_least, order)
-        side = 1 if order % 2 else -1
+        bound = "upper" if order % 2 else "lower"
     else:
-        series = _whole(case, at_least, run)
-        side = 0
+        series = _whole_polynomial(case, at_least, run)
 
-    def row(point: Point) -> PolynomialValue:
-        with precision(2 * bits_for(case, point)):
-            value = (
-                series.at(point) if side else evaluate_to_precision(lambda: (series.at(point),))[0]
-            )
-        p, link_p = (point.chances[kind].printed()[0] for kind in (NODE, LINK))
-        if links:
-            return {"p": p, "link_p": link_p, "value": Real.of(value, side)}
-        return {"p": p, "value": Real.of(value, side)}
-
+    variables = 2 if case.links_fail else 1
     return ReliabilityPolynomial(
-        terms=[(*key[: 2 if links else 1], value) for key, value in sorted(series.terms.items())],
+        terms=[
+            (*exponents[:variables], coefficient)
+            for exponents, coefficient in sorted(series.terms.items())
+        ],
         at_least=at_least,
         order=order,
-        guarantee="proven" if side else "exact",
-        bound="upper" if side > 0 else "lower" if side else None,
-        values=[row(point) for point in points] or None,
+        guarantee="proven" if bound else "exact",
+        bound=bound,
+        values=[_value_at(case, series, bound, point) for point in points] or None,
     )
 
 
-def _whole(case: Case, at_least: int, run: Run) -> Polynomial:
+def _value_at(case: Case, series: Polynomial, bound: str | None, point: Point) -> PolynomialValue:
+    """The value of `series` at `point`. A `bound` is rounded so that it stays one."""
+    with precision(2 * bits_for(case, point)):
+        if bound is None:
+            (value,) = evaluate_to_precision(lambda: (series.at(point),))
+            side = 0
+        else:
+            value = series.at(point)
+            side = 1 if bound == "upper" else -1
+    p, _ = point.chances[NODE].printed()
+    if case.links_fail:
+        link_p, _ = point.chances[LINK].printed()
+        return {"p": p, "link_p": link_p, "value": Real.of(value, side)}
+    return {"p": p, "value": Real.of(value, side)}
+
+
+def _whole_polynomial(case: Case, at_least: int, run: Run) -> Polynomial:
+    """R itself, from the fastest exact engine, or a refusal."""
     if at_least > case.max_jobs:
         return Polynomial()
     advice = "ask reliability for values"

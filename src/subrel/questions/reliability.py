@@ -27,7 +27,7 @@ from subrel.numeric.real import Real
 from subrel.questions import driver, outages, proofs
 from subrel.questions.driver import Part, Quantity, Solved
 from subrel.questions.likely_cuts import with_floors
-from subrel.questions.placement import fault_free
+from subrel.questions.placement import jobs_without_faults
 from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import CurveSampling
 from subrel.questions.settings import DEFAULT_CONFIDENCE, Run, Settings
@@ -116,7 +116,7 @@ class Reliability(Quantity[Interval]):
         if not 0 < wanted <= case.max_jobs:
             return _known(target, wanted <= 0, part.run)
         if not any(case.sizes):  # nothing can fail, so only the placement is in question
-            placed, at_most = fault_free(case)
+            placed, at_most = jobs_without_faults(case)
             if placed < wanted <= at_most:
                 return Solved(target, UNIT_INTERVAL, Provenance("bounds", warning=_UNPLACED))
             return _known(target, wanted <= placed, part.run)

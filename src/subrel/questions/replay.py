@@ -23,12 +23,17 @@ from subrel.results.operations import Replay, Timeline
 from subrel.runtime.preload import Needs
 from subrel.runtime.runner import interruptible
 
-_PACKER_SECONDS = 10.0  # shared among the times at which something changes
+_PACKER_SECONDS = 10.0  # by default; shared among the times at which something changes
+_DOWN = 1
+_UP = -1
 
 
 @dataclass(frozen=True)
 class FaultHistory:
-    """Faults, each with its node, start and end, and the window in which they count."""
+    """Recorded faults. Fault i keeps the node `nodes[i]` down from `starts[i]` to `ends[i]`.
+
+    Only the window from `start` to `end` counts. `clock` turns a time into exact ticks.
+    """
 
     nodes: Array
     starts: Array
@@ -41,76 +46,101 @@ class FaultHistory:
     shuffled: bool  # whether the names were put on random nodes
 
 
-def _changes(past: FaultHistory) -> tuple[Array, Array, Array]:
-    """In the order of time: when a node goes down (1) or comes up (-1), which node, and which way.
+def _state_changes(history: FaultHistory) -> tuple[Array, Array, Array]:
+    """The time, the node and the direction (`_DOWN` or `_UP`) of each change, in order of time.
 
     A node is down while any of its faults is open, so faults that overlap or touch are one.
     """
-    starts, ends = np.maximum(past.starts, past.start), np.minimum(past.ends, past.end)
-    kept = starts < ends
-    times, nodes = np.r_[starts[kept], ends[kept]], np.tile(past.nodes[kept], 2)
-    steps = np.repeat([1, -1], kept.sum())
-    order = np.lexsort((-steps, times, nodes))
-    open_faults = steps[order].cumsum()
-    order = order[open_faults == (steps[order] > 0)]
+    starts = np.maximum(history.starts, history.start)
+    ends = np.minimum(history.ends, history.end)
+    in_window = starts < ends
+    times = np.r_[starts[in_window], ends[in_window]]
+    nodes = np.tile(history.nodes[in_window], 2)
+    directions = np.repeat([_DOWN, _UP], in_window.sum())
+
+    # By node, then by time, with starts before ends. Each node's directions add up to 0, so the
+    # running sum is the number of open faults of the node at hand.
+    order = np.lexsort((-directions, times, nodes))
+    open_faults = directions[order].cumsum()
+    opens_the_first = (directions[order] == _DOWN) & (open_faults == 1)
+    closes_the_last = open_faults == 0
+    order = order[opens_the_first | closes_the_last]
     order = order[np.argsort(times[order], kind="stable")]
-    return times[order], nodes[order], steps[order]
+    return times[order], nodes[order], directions[order]
 
 
-def _timeline(case: Case, past: FaultHistory, at_least: int, run: Run) -> Timeline:
-    moments, nodes, steps = _changes(past)
-    times = np.unique(np.r_[past.start, moments, past.end])
-    stops = moments.searchsorted(times[:-1], "right")
-    down, counts = np.r_[0, steps.cumsum()][stops], np.zeros((len(stops), 2), np.int64)
+def _timeline(case: Case, history: FaultHistory, at_least: int, run: Run) -> Timeline:
+    """The window cut into periods without a change, with the nodes down and the jobs in each."""
+    change_times, nodes, directions = _state_changes(history)
+    times = np.unique(np.r_[history.start, change_times, history.end])
+    changes_so_far = change_times.searchsorted(times[:-1], "right")  # for each period
+    periods = len(changes_so_far)
+    nodes_down = np.r_[0, directions.cumsum()][changes_so_far]
+
+    counts = np.zeros((periods, 2), np.int64)  # the jobs that surely fit, and the most that may
     if case.count:
-        atoms, counter, wanted = (
-            case.system.atom_of[nodes],
-            job_counter.JobCounter(case.listed_rule),
-            job_counter.ALL_COUNTS,
-        )
-        share = (
-            (run.settings.max_time or _PACKER_SECONDS) / job_counter.SECONDS_PER_STEP / len(stops)
-        )
-        if isinstance(case.rule, Packing) and share < counter.allowance / 8:
-            wanted = (at_least, at_least)  # there is time to settle only what the job needs
-        counter.allowance = int(min(counter.allowance, max(share, counter.allowance / 8)))
-        events, held = (steps * (atoms + 1))[atoms >= 0], np.r_[0, (atoms >= 0).cumsum()][stops]
+        atoms = case.system.atom_of[nodes]
+        counter, wanted = _counter_for(case, at_least, periods, run)
+        # The counter's event a + 1 is a fault of atom a, and -(a + 1) its end.
+        in_an_atom = atoms >= 0
+        events = (directions * (atoms + 1))[in_an_atom]
+        events_so_far = np.r_[0, in_an_atom.cumsum()][changes_so_far]
         tally = counter.new_tally(stream(0))
-        counts = interruptible(
-            partial(counter.follow, tally, case.system.holders, events, held, wanted),
-            needs=Needs.KERNELS,
-        )
+        follow = partial(counter.follow, tally, case.system.holders, events, events_so_far, wanted)
+        counts = interruptible(follow, needs=Needs.KERNELS)
     may_overlap = case.rule.additive and not case.disjoint
     counted = "intact subnetworks" if may_overlap else "disjoint subnetworks that fit"
-    return Timeline(times, down, counts, counted)
+    return Timeline(times, nodes_down, counts, counted)
 
 
-def replay(case: Case, past: FaultHistory, at_least: int, run: Run) -> Replay:
-    """The job needs `at_least` subnetworks of `case`."""
-    line = _timeline(case, past, at_least, run)
-    short, surely_short = (line.counts < at_least).T
-    edges = np.flatnonzero(np.diff(np.r_[False, short, False]))
-    ticks = np.array(list(map(past.clock.ticks, line.times.tolist())))
+def _counter_for(
+    case: Case, at_least: int, periods: int, run: Run
+) -> tuple[job_counter.JobCounter, tuple[int, int]]:
+    """A counter with its share of the time for each period, and the counts it is to tell apart."""
+    counter = job_counter.JobCounter(case.listed_rule)
+    seconds = run.settings.max_time or _PACKER_SECONDS
+    steps_per_period = seconds / job_counter.SECONDS_PER_STEP / periods
+    least_steps = counter.allowance / 8
+    wanted = job_counter.ALL_COUNTS
+    if isinstance(case.rule, Packing) and steps_per_period < least_steps:
+        wanted = (at_least, at_least)  # there is time to settle only what the job needs
+    counter.allowance = int(min(counter.allowance, max(steps_per_period, least_steps)))
+    return counter, wanted
+
+
+def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay:
+    """The availability and the outages, in `history`, of a job that needs `at_least` subnetworks.
+
+    Where the packer cannot tell whether the job fits, it counts as down, but for the upper bound.
+    """
+    timeline = _timeline(case, history, at_least, run)
+    maybe_down, surely_down = (timeline.counts < at_least).T
+    switches = np.flatnonzero(np.diff(np.r_[False, maybe_down, False]))
+    outage_starts = switches[::2]
+    outage_ends = switches[1::2]
+    ticks = np.array(list(map(history.clock.ticks, timeline.times.tolist())))
     with localcontext(EXACT):
         lengths = np.diff(ticks)
-        outages = ticks[edges[1::2]] - ticks[edges[::2]]
+        outages = ticks[outage_ends] - ticks[outage_starts]
         span = Fraction(lengths.sum())
         lost = Fraction(outages.sum())
-        surely_lost = Fraction(lengths[surely_short].sum())
-        node_time_lost = Fraction((lengths * line.down.astype(object)).sum())
-    unit = past.clock.ticks_per_unit
+        surely_lost = Fraction(lengths[surely_down].sum())
+        node_time_lost = Fraction((lengths * timeline.down.astype(object)).sum())
+    unit = history.clock.ticks_per_unit
 
+    # What independent nodes of the same mean availability would give.
     node_availability = 1 - node_time_lost / span / case.node_count
     point = Point((Chance(node_availability), SURE), nodes=case.node_count)
+    # The seed may be meant for shuffling the names, so no note is to say that it had no effect.
     quiet = replace(run, settings=replace(run.settings, seed=None))
     (independent,) = reliability(case, [point], [at_least], quiet)
     texts = independent.to_text(6)
-    exact = bool((short == surely_short).all())
+    is_exact = bool((maybe_down == surely_down).all())
     return Replay(
         start=Real(Fraction(ticks[0]) / unit),
         end=Real(Fraction(ticks[-1]) / unit),
-        unit=past.unit,
-        origin=past.origin,
+        unit=history.unit,
+        origin=history.origin,
         at_least=at_least,
         availability=Real(1 - lost / span),
         lower=Real(1 - lost / span, side=-1),
@@ -118,17 +148,17 @@ def replay(case: Case, past: FaultHistory, at_least: int, run: Run) -> Replay:
         outages=len(outages),
         mean_outage=Real(lost / max(len(outages), 1) / unit),
         longest_outage=Real(Fraction(outages.max(initial=0)) / unit),
-        method="exact" if exact else "bounds",
-        guarantee="exact" if exact else "proven",
+        method="exact" if is_exact else "bounds",
+        guarantee="exact" if is_exact else "proven",
         node_availability=independent.p,
-        most_down=int(line.down.max()),
+        most_down=int(timeline.down.max()),
         independent=independent.reliability,
         independent_lower=independent.lower,
         independent_upper=independent.upper,
         independent_unreliability=independent.unreliability,
         independent_guarantee=independent.guarantee,
-        seed=run.seed if past.shuffled else independent.seed,
-        _timeline=line,
+        seed=run.seed if history.shuffled else independent.seed,
+        _timeline=timeline,
         _shown={
             "independent": texts["reliability"],
             "independent_unreliability": texts["unreliability"],

@@ -20,64 +20,21 @@ from subrel.networks.topology import Link, Node
 from subrel.questions.placement import Placement, place
 from subrel.results.answers import Search
 
-DEFAULT_LIMIT = 1_000_000
-FailedElements = tuple[
-    Sequence[Node], Sequence[Link] | None
-]  # the links are None if they cannot fail
-_MOST_GROUPS = 20_000
+# The faulty nodes, and the faulty links. Those are None where links cannot fail.
+FailedElements = tuple[Sequence[Node], Sequence[Link] | None]
+
+DEFAULT_LIMIT = 1_000_000  # names in one result
+_MOST_PARTITIONS = 20_000  # each is searched in turn
 
 
-def search(copies: Subnetworks, faults: FailedElements, at_least: int, limit: int) -> Search:
-    """The intact subnetworks."""
-    return _result(copies, faults, at_least, *copies.intact(*faults, limit))
-
-
-def _result(
-    copies: Subnetworks, faults: FailedElements, at_least: int, count: int, names: list[str]
-) -> Search:
-    return Search(
-        count=count,
-        total=copies.count(True, faults[1] is not None),
-        faulty_nodes=len(set(faults[0])),
-        faulty_links=len(set(faults[1] or ())),
-        at_least=at_least,
-        survives=count >= at_least,
-        complete=count == len(names),
-        subnetworks=names,
-    )
-
-
-def _fullest(
-    copies: StandardSubnetworks, rule: BestPartition, faults: FailedElements, limit: int
-) -> tuple[int, list[str]]:
-    """The fullest line of a family, which is not listed."""
-    limits.require(rule.words.group_count, _MOST_GROUPS, "partitions", "choose a smaller m")
-    groups = [FixedSubnetworks(copies, group) for group in copies.positions()]
-    count, names = max(groups, key=lambda own: own.intact(*faults, 0)[0]).intact(*faults, limit)
-    columns: dict[str, list[str]] = defaultdict(list)
-    for name in (
-        copies.intact(*faults, rule.words.count)[1] if rule.columns and count < len(groups) else ()
-    ):
-        columns[name.replace("X", "").strip("-")].append(name)
-    column = max(columns.values(), key=len, default=[])
-    return (len(column), column[:limit]) if len(column) > count else (count, names)
-
-
-def named_placement(
-    copies: Subnetworks, case: Case, faults: FailedElements, seconds: float
-) -> tuple[Placement, list[str], Incidence]:
-    """A placement under the rule of `case`, with the name and the elements of each job."""
-    units, links = case.listing, faults[1] is not None
-    assert isinstance(units, Subnetworks)
-    found = place(case.listed_rule, units.spared(*faults), seconds)
-    elements = incidence(found.jobs, case.count) @ units.elements(True, links)
-    if isinstance(cluster := copies.topology, Cluster):
-        return found, [cluster.hosts(row(elements, i)) for i in range(len(found.jobs))], elements
-    return found, copies.names([job[0] for job in found.jobs], links), elements
+def search(subnetworks: Subnetworks, faults: FailedElements, at_least: int, limit: int) -> Search:
+    """The number of intact subnetworks, and the names of the first `limit` of them."""
+    count, names = subnetworks.intact(*faults, limit)
+    return _result(subnetworks, faults, at_least, count, names)
 
 
 def side_by_side(
-    copies: Subnetworks,
+    subnetworks: Subnetworks,
     case: Case,
     faults: FailedElements,
     jobs: int,
@@ -90,24 +47,89 @@ def side_by_side(
     They are enough if `jobs` jobs each get `per_job` of them.
     """
     at_least = jobs * per_job
-    cluster = copies.topology if isinstance(copies.topology, Cluster) else None
+    cluster = subnetworks.topology if isinstance(subnetworks.topology, Cluster) else None
     if case.rule.additive and cluster is None:
-        plain = search(copies, faults, at_least, limit)
-        return replace(plain, upper=plain.count)
-    if isinstance(case.rule, BestPartition) and isinstance(copies, StandardSubnetworks):
-        count, names = _fullest(copies, case.rule, faults, limit)
-        return replace(_result(copies, faults, at_least, count, names), upper=count)
-    found, names, elements = named_placement(copies, case, faults, seconds)
-    result = replace(
-        _result(copies, faults, at_least, len(names), names[:limit]), upper=found.upper
-    )
-    if cluster is not None and result.survives:
+        all_intact = search(subnetworks, faults, at_least, limit)
+        return replace(all_intact, upper=all_intact.count)
+    if isinstance(case.rule, BestPartition) and isinstance(subnetworks, StandardSubnetworks):
+        count, names = _in_best_partition(subnetworks, case.rule, faults, limit)
+        return replace(_result(subnetworks, faults, at_least, count, names), upper=count)
+
+    placement, names, elements = named_placement(subnetworks, case, faults, seconds)
+    placed = _result(subnetworks, faults, at_least, len(names), names[:limit])
+    placed = replace(placed, upper=placement.upper)
+    if cluster is not None and placed.survives:
         segments = [row(elements, index).tolist() for index in range(at_least)]
         by_job = [segments[first : first + per_job] for first in range(0, at_least, per_job)]
         nodelist = sbatch.host_list(cluster, chain.from_iterable(segments))
         lines = [] if nodelist is None else sbatch.lines(cluster, by_job)
-        result = replace(result, nodelist=nodelist, sbatch=lines)
-    if result.count == found.upper or not case.rule.monotone:
-        return result
-    survives = None if result.count < at_least <= found.upper else result.survives
-    return replace(result, method="bounds", guarantee="proven", survives=survives)
+        placed = replace(placed, nodelist=nodelist, sbatch=lines)
+    # First fit has one answer, so its count is exact even where more might fit.
+    if placed.count == placement.upper or not case.rule.monotone:
+        return placed
+    is_undecided = placed.count < at_least <= placement.upper
+    survives = None if is_undecided else placed.survives
+    return replace(placed, method="bounds", guarantee="proven", survives=survives)
+
+
+def named_placement(
+    subnetworks: Subnetworks, case: Case, faults: FailedElements, seconds: float
+) -> tuple[Placement, list[str], Incidence]:
+    """A placement under the rule of `case`, with the name and the elements of each job."""
+    units = case.listing  # what the rule places: in a cluster, these may be single nodes
+    assert isinstance(units, Subnetworks)
+    _, faulty_links = faults
+    links_fail = faulty_links is not None
+    placement = place(case.listed_rule, units.spared(*faults), seconds)
+    elements = incidence(placement.jobs, case.count) @ units.elements(True, links_fail)
+    topology = subnetworks.topology
+    if isinstance(topology, Cluster):
+        names = [topology.hosts(row(elements, job)) for job in range(len(placement.jobs))]
+    else:
+        names = subnetworks.names([job[0] for job in placement.jobs], links_fail)
+    return placement, names, elements
+
+
+def _in_best_partition(
+    subnetworks: StandardSubnetworks, rule: BestPartition, faults: FailedElements, limit: int
+) -> tuple[int, list[str]]:
+    """The most intact subnetworks in one partition or column of a family, and `limit` names.
+
+    A *column* holds the subnetworks that fix one symbol, each at another position: 1XX, X1X, XX1.
+    """
+    limits.require(rule.words.group_count, _MOST_PARTITIONS, "partitions", "choose a smaller m")
+    partitions = [FixedSubnetworks(subnetworks, group) for group in subnetworks.positions()]
+
+    def intact_count(partition: FixedSubnetworks) -> int:
+        count, _ = partition.intact(*faults, 0)
+        return count
+
+    count, names = max(partitions, key=intact_count).intact(*faults, limit)
+    # A column has one subnetwork of each partition, so it cannot beat a count of so many.
+    if not rule.columns or count >= len(partitions):
+        return count, names
+    columns: dict[str, list[str]] = defaultdict(list)
+    _, all_intact = subnetworks.intact(*faults, rule.words.count)
+    for name in all_intact:
+        symbol = name.replace("X", "").strip("-")
+        columns[symbol].append(name)
+    best_column = max(columns.values(), key=len, default=[])
+    if len(best_column) > count:
+        return len(best_column), best_column[:limit]
+    return count, names
+
+
+def _result(
+    subnetworks: Subnetworks, faults: FailedElements, at_least: int, count: int, names: list[str]
+) -> Search:
+    faulty_nodes, faulty_links = faults
+    return Search(
+        count=count,
+        total=subnetworks.count(True, faulty_links is not None),
+        faulty_nodes=len(set(faulty_nodes)),
+        faulty_links=len(set(faulty_links or ())),
+        at_least=at_least,
+        survives=count >= at_least,
+        complete=count == len(names),
+        subnetworks=names,
+    )

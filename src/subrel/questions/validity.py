@@ -1,7 +1,8 @@
-"""Up to which p the papers' pair of bounds means something.
+"""Up to which p Bonferroni's pair of bounds, as the papers use it, means something.
 
-Each condition says that a polynomial is not negative. The search walks up from p = 0 and proves
-the condition on every step, so it finds the first failure even where there are several.
+Each condition, such as "the upper bound is at most 1", says that a polynomial in p is not negative.
+The search walks up from p = 0 and proves the condition on every step, so it finds the first failure
+even where there are several. It works with the hazard h = -ln p, which falls from infinity to 0.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from fractions import Fraction
 
 from flint import arb
 
+from subrel.engines.bounds.classical import Truncations
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.model.faults import Chance
@@ -22,88 +24,136 @@ from subrel.questions.proofs import truncations
 from subrel.questions.settings import Run
 from subrel.results.answers import Validity
 
-_MOST_STEPS = 20_000_000  # evaluations of one term
+_MOST_STEPS = 20_000_000  # evaluations of one term; a choice, to refuse and not to hang
+_LARGEST_HAZARD = 10**7  # a condition that is not proven beyond this is taken to fail from p = 0
+_RESOLUTION = 1e-17  # relative, since 17 digits are given
 
 
-class _Curve:
-    """A polynomial over its lowest power of p, as a function of the hazard h = -ln p."""
+class _ExponentialSum:
+    """A polynomial over its lowest power of p, as a function f(h) = sum of c exp(-e h).
 
-    def __init__(self, polynomial: Polynomial, link: arb) -> None:
-        merged: dict[int, arb] = {}
+    `terms` has the pairs (e, c). The least e is 0, so f tends to a constant as p tends to 0.
+    """
+
+    def __init__(self, polynomial: Polynomial, link_reliability: arb) -> None:
+        coefficients: dict[int, arb] = {}
         for (nodes, links), coefficient in polynomial.terms.items():
-            merged[nodes] = merged.get(nodes, 0) + coefficient * link**links
-        merged = {exponent: c for exponent, c in merged.items() if c != 0}
-        self.terms = [(exponent - min(merged), c) for exponent, c in merged.items()]
+            coefficients[nodes] = coefficients.get(nodes, 0) + coefficient * link_reliability**links
+        nonzero = {exponent: c for exponent, c in coefficients.items() if c != 0}
+        lowest = min(nonzero, default=0)
+        self.terms = [(exponent - lowest, c) for exponent, c in nonzero.items()]
 
-    def holds_beyond(self, hazard: arb) -> bool:
-        """Whether it is surely not negative from `hazard` on."""
-        worst = (c * (-e * hazard).exp() for e, c in self.terms if not e or not c > 0)
+    def is_nonnegative_beyond(self, hazard: arb) -> bool:
+        """Whether f is surely not negative from `hazard` on."""
+        # A positive term may fade to 0, unless it is the constant. A negative one is worst here.
+        worst = (c * (-e * hazard).exp() for e, c in self.terms if e == 0 or not c > 0)
         return bool(sum(worst, arb(0)) >= 0)
 
-    def holds_between(self, near: arb, far: arb) -> bool:
-        """Whether it is surely not negative there: it sags below its chord by (width^2/8) f''."""
-        at_near = at_far = bend = arb(0)
+    def is_nonnegative_between(self, low: arb, high: arb) -> bool:
+        """Whether f is surely not negative between two hazards.
+
+        It sags below its chord by at most (high - low)^2 / 8 times the largest f''.
+        """
+        at_low = at_high = second_derivative = arb(0)
         for exponent, coefficient in self.terms:
-            first, second = (coefficient * (-exponent * h).exp() for h in (near, far))
-            at_near, at_far = at_near + first, at_far + second
-            bend += exponent**2 * first.max(second)
-        return bool(at_near.min(at_far) - (far - near) ** 2 / 8 * bend.max(0) >= 0)
+            term_at_low = coefficient * (-exponent * low).exp()
+            term_at_high = coefficient * (-exponent * high).exp()
+            at_low += term_at_low
+            at_high += term_at_high
+            second_derivative += exponent**2 * term_at_low.max(term_at_high)
+        sag = (high - low) ** 2 / 8 * second_derivative.max(0)
+        return bool(at_low.min(at_high) - sag >= 0)
 
 
-def _first_failure(choices: Sequence[Polynomial], link: arb) -> arb | None:
-    """The least hazard from which on one of `choices` is not negative; None if there is none."""
-    curves = [_Curve(choice, link) for choice in choices]
-    reach = max((exponent for curve in curves for exponent, _ in curve.terms), default=0) + 1
-    hazard, share = (1 / arb(reach)).mid(), 0.25
-    while not any(curve.holds_beyond(hazard) for curve in curves):
+def _least_valid_hazard(alternatives: Sequence[Polynomial], link_reliability: arb) -> arb | None:
+    """The least hazard from which on, at each p, one of `alternatives` is proven not negative.
+
+    It is None if there is no such hazard.
+    """
+    functions = [_ExponentialSum(polynomial, link_reliability) for polynomial in alternatives]
+    exponents = [exponent for function in functions for exponent, _ in function.terms]
+    scale = max(exponents, default=0) + 1  # the fastest term changes over a hazard of 1 / scale
+
+    hazard = (1 / arb(scale)).mid()
+    while not any(function.is_nonnegative_beyond(hazard) for function in functions):
         hazard *= 2
-        if hazard > 10**7:
+        if hazard > _LARGEST_HAZARD:
             return None
-    for _ in range(_MOST_STEPS // (10 + 10 * sum(len(curve.terms) for curve in curves))):
-        if any(curve.holds_between(arb(0), hazard) for curve in curves):
+
+    # The condition is proven from `hazard` on. Lower that, by steps that grow while they succeed.
+    relative_step = 0.25
+    for _ in range(_MOST_STEPS // (10 + 10 * len(exponents))):
+        if any(function.is_nonnegative_between(arb(0), hazard) for function in functions):
             return arb(0)
-        if share < 1e-17 or hazard * reach < 1e-17:
+        if relative_step < _RESOLUTION or hazard * scale < _RESOLUTION:
             return hazard
-        nearer = (hazard - hazard * share).mid()
-        if any(curve.holds_between(nearer, hazard) for curve in curves):
-            hazard, share = nearer, min(2 * share, 0.5)
+        lower = (hazard - hazard * relative_step).mid()
+        if any(function.is_nonnegative_between(lower, hazard) for function in functions):
+            hazard = lower
+            relative_step = min(2 * relative_step, 0.5)
         else:
-            share /= 4
+            relative_step /= 4
     raise TooLargeError(
         "the terms of this order cancel too much to follow", f"lower {option('order')}"
     )
 
 
+def _conditions(
+    pair: Truncations, subnetworks: int, at_least: int, gap: Fraction
+) -> dict[str, list[Polynomial]]:
+    """For each field of `Validity`, polynomials of which at least one must not be negative."""
+    one = Polynomial({(0, 0): 1})
+    combination = Polynomial.combination
+    # An odd number of terms gives the upper bound, and an even number the lower one.
+    if pair.order % 2:
+        lower_terms = pair.order - 1
+        upper_terms = pair.order
+    else:
+        lower_terms = pair.order
+        upper_terms = pair.order - 1
+    # A series that is not cut at all is R itself, which needs no proof to lie in [0, 1].
+    lower_is_whole = at_least + lower_terms > subnetworks
+    upper_is_whole = at_least + upper_terms > subnetworks
+    return {
+        "lower_nonnegative": [one if lower_is_whole else pair.lower],
+        "upper_at_most_one": [one if upper_is_whole else combination([(1, one), (-1, pair.upper)])],
+        # Cut to [0, 1], the gap is the least of four differences. Each is scaled to whole numbers.
+        "gap_within": [
+            combination([(gap.numerator, one), (-gap.denominator, upper), (gap.denominator, lower)])
+            for upper in (pair.upper, one)
+            for lower in (pair.lower, Polynomial())
+        ],
+        "midpoint_nonnegative": [
+            one if lower_is_whole else combination([(1, pair.lower), (1, pair.upper)])
+        ],
+    }
+
+
+def _p_of(hazard: arb | None) -> Real:
+    """exp(-`hazard`), rounded down, with 17 digits beyond its leading nines. None gives 0."""
+    if hazard is None:
+        return Real(0)
+    nines = 0 if hazard == 0 else max(0, -int(Real.of(hazard).log10) - 2)
+    return Real.of((-hazard).exp(), -1, 17 + nines)
+
+
 def validity(
     case: Case, at_least: int, gap: Fraction, rate: Fraction | None, link: Chance, run: Run
 ) -> Validity:
-    """The ranges of p for the bounds of orders R - 1 and R."""
+    """The largest p up to which each condition holds, for the pair of the order that `run` asks.
+
+    With a failure `rate`, each p is also given as the time at which a node has that reliability.
+    """
     pair = truncations(case, at_least, run).run()
-    order, low, high = pair.order, pair.lower, pair.upper
-    one, mix = Polynomial({(0, 0): 1}), Polynomial.combination
-    top, bottom = gap.numerator, gap.denominator
-    # A series that is not cut at all is R itself, which needs no proof to lie in [0, 1].
-    low_is_whole, high_is_whole = (
-        at_least + order - (order % 2 != odd) > case.count for odd in (False, True)
-    )
-    conditions = {
-        "lower_nonnegative": [one if low_is_whole else low],
-        "upper_at_most_one": [one if high_is_whole else mix([(1, one), (-1, high)])],
-        # Cut to [0, 1], the gap is the least of four differences.
-        "gap_within": [
-            mix([(top, one), (-bottom, upper), (bottom, lower)])
-            for upper in (high, one)
-            for lower in (low, Polynomial())
-        ],
-        "midpoint_nonnegative": [one if low_is_whole else mix([(1, low), (1, high)])],
-    }
-    ends = {}
+    conditions = _conditions(pair, case.count, at_least, gap)
+    largest_p = {}
     times = {}
     with precision(256 + 2 * case.node_count.bit_length()):
-        for name, choices in conditions.items():
-            hazard = _first_failure(choices, link.works())
-            nines = 0 if hazard is None or hazard == 0 else max(0, -int(Real.of(hazard).log10) - 2)
-            ends[name] = Real(0) if hazard is None else Real.of((-hazard).exp(), -1, 17 + nines)
+        for name, alternatives in conditions.items():
+            hazard = _least_valid_hazard(alternatives, link.works())
+            largest_p[name] = _p_of(hazard)
             if rate is not None:
                 times[name] = None if hazard is None else Real.of(hazard / ball(rate), 1)
-    return Validity(order=order, gap=Real(gap), times=times or None, guarantee="proven", **ends)
+    return Validity(
+        order=pair.order, gap=Real(gap), times=times or None, guarantee="proven", **largest_p
+    )
