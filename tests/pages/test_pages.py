@@ -15,11 +15,11 @@ from subrel import pages
 from subrel.pages import (
     Code,
     CommandLine,
+    CrossReference,
     DataTable,
     Display,
     Document,
     Figure,
-    Link,
     Math,
     Omission,
     Paragraph,
@@ -78,7 +78,9 @@ def awkward():
         Section(" ".join(LABELS), labels),
         Section("Sizes", [Section("In", sizes)], "sizes"),
     ]
-    return Document(ASCII[0] + ASCII[2], [Paragraph(["See ", Link("sizes", "sizes")])], sections)
+    return Document(
+        ASCII[0] + ASCII[2], [Paragraph(["See ", CrossReference("sizes", "sizes")])], sections
+    )
 
 
 @pytest.fixture(scope="module")

@@ -15,16 +15,16 @@ from subrel.pages.document import (
     Block,
     Code,
     CommandLine,
+    CrossReference,
     DataTable,
     Display,
     Document,
     Figure,
-    Link,
+    Inline,
     Math,
     Omission,
     Paragraph,
     Section,
-    Span,
     bare,
     spans,
 )
@@ -71,10 +71,10 @@ def _formula(latex: str) -> str:
     return "".join(f'<span class="term">{term}</span>' for term in terms)
 
 
-def _span(span: Span) -> str:
+def _span(span: Inline) -> str:
     if isinstance(span, Math):
         return _formula(span.latex)
-    if isinstance(span, Link):
+    if isinstance(span, CrossReference):
         return f'<a href="#{_escape(span.name)}">{_escape(span.text)}</a>'
     return f"<code>{_escape(span.text)}</code>" if isinstance(span, Code) else _escape(span)
 
@@ -103,7 +103,7 @@ def _caption(block: DataTable | Figure) -> str:
     return f"<figcaption>{text}</figcaption>" if text else ""
 
 
-def _cell(cell: list[Span]) -> str:
+def _cell(cell: list[Inline]) -> str:
     length = sum(
         min(len(bare(s)), len(s.latex)) if isinstance(s, Math) else len(bare(s)) for s in cell
     )

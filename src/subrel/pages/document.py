@@ -38,15 +38,15 @@ class Math:
 
 
 @dataclass(frozen=True)
-class Link:
+class CrossReference:
     """Text that leads to the section with this `name`."""
 
     text: str
     name: str
 
 
-Span: TypeAlias = str | Code | Math | Link
-Text: TypeAlias = Span | Sequence[Span]
+Inline: TypeAlias = str | Code | Math | CrossReference
+Text: TypeAlias = Inline | Sequence[Inline]
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class DataTable:
     marked: Collection[int] = ()
     digits: int = 7
 
-    def cells(self) -> tuple[list[str], list[list[list[Span]]]]:
+    def cells(self) -> tuple[list[str], list[list[list[Inline]]]]:
         """The header, and the spans of each cell of each row."""
         columns = columns_of(self.rows)
         return columns, [[spans(row.get(c), self.digits) for c in columns] for row in self.rows]
@@ -117,7 +117,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading and what is under it, which may be further sections. `name` is for a `Link`."""
+    """A heading and what is under it, which may be further sections. `name` is for a `CrossReference`."""
 
     title: Text
     blocks: Sequence[Block]
@@ -144,7 +144,7 @@ class Document:
                 waiting += reversed(block.blocks)
 
 
-def with_relations(text: str) -> list[Span]:
+def with_relations(text: str) -> list[Inline]:
     """The program's own text, such as a formula's range, with its relations as mathematics.
 
     >>> [span.latex for span in with_relations("for 2 <= k <= n - 1 and m = 2")[1::2]]
@@ -158,13 +158,13 @@ def with_relations(text: str) -> list[Span]:
     ]
 
 
-def spans(value: object, digits: int = 17) -> list[Span]:
+def spans(value: object, digits: int = 17) -> list[Inline]:
     """A `Text`, or the value of a cell, as a list."""
     if isinstance(value, list | tuple):
         return [span for part in value for span in spans(part, digits)]
     if isinstance(value, Shown):
         return [value.text]
-    own = value if isinstance(value, Span) else text_of(value, digits)
+    own = value if isinstance(value, Inline) else text_of(value, digits)
     return [own] if own else []
 
 

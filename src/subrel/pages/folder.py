@@ -14,7 +14,7 @@ from subrel.io.writers.output import to_csv
 from subrel.io.writers.writing import check_writable, write_file
 from subrel.numeric.precision import with_flint_lock
 from subrel.pages import as_html, as_latex, figures
-from subrel.pages.document import DataTable, Document, Figure, Section, Shown, Span, bare
+from subrel.pages.document import DataTable, Document, Figure, Inline, Section, Shown, bare
 from subrel.results.display import OutputRows
 
 PAGE, SOURCE = "report.html", "report.tex"
@@ -64,6 +64,6 @@ def _check_names(names: list[str]) -> None:
 def _csv(rows: OutputRows) -> str:
     def cell(value: object) -> object:
         value = value.value if isinstance(value, Shown) else value
-        return bare(value) if isinstance(value, Span | list | tuple) else value
+        return bare(value) if isinstance(value, Inline | list | tuple) else value
 
     return to_csv([{column: cell(value) for column, value in row.items()} for row in rows]) + "\n"

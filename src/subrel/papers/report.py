@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from subrel import pages
 from subrel.options.calls import Call
-from subrel.pages import DataTable, Link, Math, Paragraph
+from subrel.pages import CrossReference, DataTable, Math, Paragraph
 from subrel.papers.section import PaperRow, PaperSection
 
 _INTRODUCTION = (
@@ -31,7 +31,7 @@ def document(sections: Sequence[PaperSection], seed: int) -> pages.Document:
     """The whole report."""
     counts = [
         {
-            "paper": Link(s.published["title"], s.name),
+            "paper": CrossReference(s.published["title"], s.name),
             "items compared": s.compared,
             "differ": len(s.differences),
         }
