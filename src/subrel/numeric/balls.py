@@ -1,4 +1,9 @@
-"""Ball arithmetic: numbers that carry a proven error, and the loop that makes it small."""
+"""Ball arithmetic: numbers that carry a proven error, and the loop that makes it small.
+
+A *ball* is FLINT's `arb`: a midpoint and a radius that together enclose the true value. A
+comparison of balls is true only if it holds for all their points, so `a < b` and `a >= b` can both
+be false.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -11,8 +16,10 @@ from subrel.numeric.precision import precision
 
 Balls = TypeVar("Balls", bound=tuple[arb, ...])
 
+# These three are choices. 90 bits are 27 digits, well beyond the 17 that are printed.
 SURE_BITS = 90
-_MOST_BITS = 2**18
+_MOST_BITS = 2**18  # an evaluation that needs more is refused, since it would be slow
+_MOST_TERMS = 2_000_000  # of a binomial tail; past them, its ball is widened to take in 1
 
 
 def ball(value: Fraction) -> arb:
@@ -25,9 +32,9 @@ def evaluate_to_precision(compute: Callable[[], Balls]) -> Balls:
     bits = 192
     while bits <= _MOST_BITS:
         with precision(bits):
-            values = compute()
-            if all(v.is_finite() and v.rel_accuracy_bits() >= SURE_BITS for v in values):
-                return values
+            balls = compute()
+            if all(x.is_finite() and x.rel_accuracy_bits() >= SURE_BITS for x in balls):
+                return balls
         bits *= 3
     raise TooLargeError(
         f"the digits of this value are not sure even at {_MOST_BITS:,} bits",
@@ -37,11 +44,14 @@ def evaluate_to_precision(compute: Callable[[], Balls]) -> Balls:
 
 def log_complement(chance: arb, hazard: arb) -> arb:
     """ln(1 - `chance`) for `chance` = exp(-`hazard`), accurate near both 0 and 1."""
-    return (-chance).log1p() if chance < 0.5 else (-(-hazard).expm1()).log()
+    if chance < 0.5:
+        return (-chance).log1p()
+    complement = -(-hazard).expm1()
+    return complement.log()
 
 
 def from_log_unreliability(logarithm: arb) -> tuple[arb, arb]:
-    """R and 1 - R, each in its own right, from ln(1 - R)."""
+    """R and 1 - R from ln(1 - R). Neither comes from a subtraction, so both keep their digits."""
     return -logarithm.expm1(), logarithm.exp()
 
 
@@ -51,32 +61,43 @@ def log_binomial(total: int, chosen: int) -> arb:
 
 
 def binomial_tails(count: int, at_least: int, hazard: arb) -> tuple[arb, arb]:
-    """P(Z >= `at_least`) and its complement, for Z binomial with chance exp(-`hazard`).
+    """P(Z >= `at_least`) and P(Z < `at_least`), for the number Z of successes in `count` trials.
 
-    The smaller tail is summed outward from its edge. Its terms fall by a shrinking ratio, so a
-    geometric series encloses what is left.
+    Each trial succeeds with the chance exp(-`hazard`). Only the tail that lies away from the mean
+    is summed, and the other is 1 minus it.
     """
     chance = (-hazard).exp()
-    log_miss = log_complement(chance, hazard)
+    log_failure = log_complement(chance, hazard)
     if at_least == 1:
-        return from_log_unreliability(count * log_miss)
-    upper = bool(at_least > count * chance)
-    # Seen from the other side, the lower tail is the upper tail of the misses.
-    start, log_hit, log_other = (
-        (at_least, -hazard, log_miss) if upper else (count - at_least + 1, log_miss, -hazard)
-    )
-    term = (log_binomial(count, start) + start * log_hit + (count - start) * log_other).exp()
-    odds, total, negligible = (log_hit - log_other).exp(), term, arb(2) ** -max(ctx.prec - 82, 110)
-    for index in range(start, min(count, start + 2_000_000)):
-        ratio = odds * (count - index) / (index + 1)
+        return from_log_unreliability(count * log_failure)
+    if at_least > count * chance:
+        enough = _upper_tail(count, at_least, -hazard, log_failure)
+        return enough, 1 - enough
+    # Too few successes are at least count - at_least + 1 failures.
+    too_few = _upper_tail(count, count - at_least + 1, log_failure, -hazard)
+    return 1 - too_few, too_few
+
+
+def _upper_tail(n: int, start: int, log_p: arb, log_q: arb) -> arb:
+    """The sum of C(n, k) p^k q^(n - k) over k from `start` to n, where q = 1 - p.
+
+    The ratio of a term to the one before it falls as k rises. Once that ratio is below 1, a
+    geometric series bounds all terms that are left, and the sum can end early.
+    """
+    term = (log_binomial(n, start) + start * log_p + (n - start) * log_q).exp()
+    total = term
+    odds = (log_p - log_q).exp()
+    # This is below 2^-SURE_BITS, and shrinks further as the precision rises.
+    negligible = arb(2) ** -max(ctx.prec - 82, 110)
+    for k in range(start, min(n, start + _MOST_TERMS)):
+        ratio = odds * (n - k) / (k + 1)
         term *= ratio
         if ratio < 1 and term < total.abs_upper() * negligible * (1 - ratio):
-            total += arb(0).union(term / (1 - ratio))
-            break
+            remainder = arb(0).union(term / (1 - ratio))
+            return total + remainder
         total += term
         if not total.is_finite():
-            break
-    else:
-        if start + 2_000_000 < count:
-            total = total.union(arb(1))
-    return (total, 1 - total) if upper else (1 - total, total)
+            return total
+    if start + _MOST_TERMS < n:
+        return total.union(arb(1))  # terms are left, but no chance is above 1
+    return total

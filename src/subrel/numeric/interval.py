@@ -1,4 +1,7 @@
-"""Intervals for a probability, in which the probability and its complement both keep digits."""
+"""Intervals for a probability R, in which R and 1 - R both keep their digits.
+
+Near R = 1 a subtraction would lose 1 - R, so each end of an interval holds both numbers as balls.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,10 @@ StandIn = Literal["midpoint", "placeholder"]
 
 @dataclass(frozen=True)
 class Bound:
-    """One end of an interval, as enclosures of a bound on R and of one minus that bound."""
+    """An end of an interval, or a value inside one: balls for R there, and for 1 - R.
+
+    `source` names the bound that gave an end, for `lower_from` and `upper_from` of a result.
+    """
 
     reliability: arb
     unreliability: arb
@@ -27,11 +33,11 @@ class Bound:
 
     @classmethod
     def of(cls, reliability: arb, source: str = "") -> Bound:
-        """An end from R alone, for where 1 - R cannot be had in its own right."""
+        """An end from R alone, for where 1 - R can only be had by subtraction."""
         return cls(reliability, 1 - reliability, source)
 
     def mirrored(self) -> Bound:
-        """The same end for the opposite event."""
+        """This end for the opposite event: R and 1 - R change places."""
         return Bound(self.unreliability, self.reliability, self.source)
 
     def below(self, other: Bound) -> bool:
@@ -43,7 +49,12 @@ class Bound:
 
 @dataclass(frozen=True)
 class Interval:
-    """An interval for R, with a `best` value inside it, or else perhaps a `placeholder`."""
+    """An interval for R, from `low` to `high`.
+
+    Attributes:
+        best: The exact value, or an estimate. Bounds alone have none.
+        placeholder: What is printed instead where a sample had only one outcome. See `StandIn`.
+    """
 
     low: Bound
     high: Bound
@@ -52,43 +63,62 @@ class Interval:
 
     @classmethod
     def exactly(cls, reliability: arb, unreliability: arb) -> Interval:
-        """A single value."""
+        """The interval that holds only this value of R."""
         end = Bound(reliability, unreliability)
         return cls(end, end, end)
 
     def mirrored(self) -> Interval:
         """The interval for the opposite event."""
-        inner = (end and end.mirrored() for end in (self.best, self.placeholder))
-        return Interval(self.high.mirrored(), self.low.mirrored(), *inner)
+        return Interval(
+            low=self.high.mirrored(),
+            high=self.low.mirrored(),
+            best=None if self.best is None else self.best.mirrored(),
+            placeholder=None if self.placeholder is None else self.placeholder.mirrored(),
+        )
 
     def with_lower(self, end: Bound) -> Interval:
         """The interval with `end` as its lower end, if that is tighter."""
-        return replace(self, low=end) if self.low.below(end) and _sharp(end) else self
+        if self.low.below(end) and _is_finite(end):
+            return replace(self, low=end)
+        return self
 
     def with_upper(self, end: Bound) -> Interval:
         """The interval with `end` as its upper end, if that is tighter."""
-        return replace(self, high=end) if end.below(self.high) and _sharp(end) else self
+        if end.below(self.high) and _is_finite(end):
+            return replace(self, high=end)
+        return self
 
     def within(self, proven: Interval) -> Interval | None:
         """This interval cut to `proven`, or None if the two do not meet."""
         if self.high.below(proven.low) or proven.high.below(self.low):
             return None
         cut = self.with_lower(proven.low).with_upper(proven.high)
-        return Interval(cut.low, cut.high, cut._nearest(cut.best), cut._nearest(cut.placeholder))
+        return Interval(cut.low, cut.high, cut._clamped(cut.best), cut._clamped(cut.placeholder))
 
-    def _nearest(self, end: Bound | None) -> Bound | None:
-        if end is None:
+    def _clamped(self, inner: Bound | None) -> Bound | None:
+        """`inner`, or the nearer end of the interval if it lies outside."""
+        if inner is None:
             return None
-        return self.low if end.below(self.low) else self.high if self.high.below(end) else end
+        if inner.below(self.low):
+            return self.low
+        if self.high.below(inner):
+            return self.high
+        return inner
 
     @property
     def stand_in(self) -> StandIn | None:
         """What the printed value is, if it is no estimate."""
-        return None if self.best else "placeholder" if self.placeholder else "midpoint"
+        if self.best is not None:
+            return None
+        if self.placeholder is not None:
+            return "placeholder"
+        return "midpoint"
 
     def centre(self) -> Bound:
         """The best value, or else the midpoint."""
-        return self.best or Bound(
+        if self.best is not None:
+            return self.best
+        return Bound(
             (self.low.reliability + self.high.reliability) / 2,
             (self.low.unreliability + self.high.unreliability) / 2,
         )
@@ -98,17 +128,22 @@ class Interval:
         with precision(64):
             centre = self.centre()
             if centre.reliability < 0.5:
-                size, width = centre.reliability, self.high.reliability - self.low.reliability
+                smaller = centre.reliability
+                width = self.high.reliability - self.low.reliability
             else:
-                size, width = centre.unreliability, self.low.unreliability - self.high.unreliability
-            half = width.abs_upper() / 2
-            return float(half), 0.0 if half == 0 else float((half / size.mid()).mid())
+                smaller = centre.unreliability
+                width = self.low.unreliability - self.high.unreliability
+            half_width = width.abs_upper() / 2
+            if half_width == 0:
+                return 0.0, 0.0
+            return float(half_width), float((half_width / smaller.mid()).mid())
 
     def log_width(self) -> float:
-        """ln of the ratio of the odds at the two ends, which shrinks with the gap in any tail."""
+        """The width in the log-odds ln(R / (1 - R)), which shows a gap in either tail."""
         with precision(64):
-            odds = [end.reliability / end.unreliability for end in (self.high, self.low)]
-            width = (odds[0] / odds[1]).log()
+            high_odds = self.high.reliability / self.high.unreliability
+            low_odds = self.low.reliability / self.low.unreliability
+            width = (high_odds / low_odds).log()
         return float(width) if width.is_finite() else math.inf
 
     def meets(self, atol: float, rtol: float) -> bool:
@@ -119,15 +154,27 @@ class Interval:
     def printed(self, factor: arb | int = 1) -> tuple[Bracketed, Bracketed]:
         """R times a `factor` from 0 to 1, and 1 - R: rounded outward and kept within [0, 1]."""
         with precision(128):
-            ends = (self.best or self.placeholder or self.centre(), self.low, self.high)
-            value, low, high = (end.reliability * factor for end in ends)
-            rest, most, least = (end.unreliability for end in ends)
-        return self._known(value, low, high), self._known(rest, least, most)
+            shown = self.best or self.placeholder or self.centre()
+            reliability = shown.reliability * factor
+            lower = self.low.reliability * factor
+            upper = self.high.reliability * factor
+        return (
+            self._rounded(reliability, lower, upper),
+            self._rounded(shown.unreliability, self.high.unreliability, self.low.unreliability),
+        )
 
-    def _known(self, value: arb, low: arb, high: arb) -> Bracketed:
+    def _rounded(self, chance: arb, lower: arb, upper: arb) -> Bracketed:
         # A ball that is too coarse to lie clearly inside an end gives way to that end.
-        value = low if value.contains(low) else high if value.contains(high) else value
-        return Bracketed(_unit(value, 0), _unit(low, -1), _unit(high, 1), self.best is not None)
+        if chance.contains(lower):
+            chance = lower
+        elif chance.contains(upper):
+            chance = upper
+        return Bracketed(
+            _as_probability(chance, side=0),
+            _as_probability(lower, side=-1),
+            _as_probability(upper, side=1),
+            estimated=self.best is not None,
+        )
 
 
 UNIT_INTERVAL = Interval(Bound(arb(0), arb(1), "trivial"), Bound(arb(1), arb(0), "trivial"))
@@ -147,15 +194,20 @@ class MeanInterval(NamedTuple):
         if lower > upper:
             lower = least.lower()
             upper = most.upper()
-        return MeanInterval(min(max(self.value.mid(), lower), upper), lower, upper)
+        mean = min(max(self.value.mid(), lower), upper)
+        return MeanInterval(mean, lower, upper)
 
 
-def _sharp(end: Bound) -> bool:
+def _is_finite(end: Bound) -> bool:
     return bool(end.reliability.is_finite() and end.unreliability.is_finite())
 
 
-def _unit(value: arb, side: int) -> Real:
-    found = Real.of(value, side)
-    if found >= 1:
-        return Real(1) if side or found > 1 else found
-    return Real(0) if math.isnan(found.log10) else found  # NaN stands for below 0
+def _as_probability(chance: arb, side: int) -> Real:
+    """`Real.of(chance, side)`, cut to [0, 1]."""
+    rounded = Real.of(chance, side)
+    # A value whose double is 1 may be a little less. It keeps those digits unless it is an end.
+    if rounded > 1 or (rounded >= 1 and side != 0):
+        return Real(1)
+    if math.isnan(rounded.log10):  # below 0, even if too small for a double to show it
+        return Real(0)
+    return rounded

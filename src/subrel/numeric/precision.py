@@ -1,7 +1,7 @@
 """The working precision of ball arithmetic, made safe for threads.
 
-FLINT has one precision for the whole process. So threads take turns: one holds the turn while it
-is inside `precision`, and gives it up while it waits for compiled work or for a cluster.
+FLINT has one precision for the whole process. So a thread holds a lock while it is inside
+`precision`, and releases it while it waits for compiled work or for a cluster.
 """
 
 from __future__ import annotations
@@ -21,49 +21,55 @@ _DEFAULT_BITS = 128
 _LOCK = threading.Lock()
 
 
-class _Turn(threading.local):
+class _FlintLock(threading.local):
+    """One thread's hold on `_LOCK`. On release, the precision is again what it was before."""
+
     held = False
-    callers_bits = 0
+    bits_before = 0
 
-    def take(self) -> None:
+    def acquire(self) -> None:
         _LOCK.acquire()
-        self.held, self.callers_bits = True, ctx.prec
+        self.held = True
+        self.bits_before = ctx.prec
 
-    def give_up(self) -> None:
-        if self.held:  # Ctrl-C can end the wait for a turn
-            self.held, ctx.prec = False, self.callers_bits
+    def release(self) -> None:
+        if self.held:  # Ctrl-C can end the wait for the lock
+            self.held = False
+            ctx.prec = self.bits_before
             _LOCK.release()
 
 
-_TURN = _Turn()
+_FLINT_LOCK = _FlintLock()
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work with `bits` bits."""
-    outermost = not _TURN.held
-    if outermost:
-        _TURN.take()
-    before, ctx.prec = ctx.prec, bits
+    """Work with balls of `bits` bits, while other threads wait. Such blocks may be nested."""
+    is_outermost = not _FLINT_LOCK.held
+    if is_outermost:
+        _FLINT_LOCK.acquire()
+    outer_bits = ctx.prec
+    ctx.prec = bits
     try:
         yield
     finally:
-        if outermost:
-            _TURN.give_up()
-        elif _TURN.held:
-            ctx.prec = before
+        if is_outermost:
+            _FLINT_LOCK.release()
+        elif _FLINT_LOCK.held:
+            ctx.prec = outer_bits
 
 
 @contextmanager
 def waiting() -> Iterator[None]:
-    """Let other threads compute meanwhile."""
-    held, bits = _TURN.held, ctx.prec
-    _TURN.give_up()
+    """Let other threads compute with balls meanwhile."""
+    was_held = _FLINT_LOCK.held
+    bits = ctx.prec
+    _FLINT_LOCK.release()
     try:
         yield
     finally:
-        if held:
-            _TURN.take()
+        if was_held:
+            _FLINT_LOCK.acquire()
             ctx.prec = bits
 
 
