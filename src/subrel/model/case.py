@@ -1,6 +1,10 @@
 """A case: the subnetworks that matter, which of their elements can fail, and the rule for jobs.
 
 This is all that an engine sees of a network. It never changes; methods give new cases.
+
+An *element* is a node, a link or a failure domain. Elements with one reliability form a *class*,
+whose number is called `kind`. The *composition* of a subnetwork says how many elements of each
+class it holds, counting only those that can fail. J is the number of jobs that must fit.
 """
 
 from __future__ import annotations
@@ -25,7 +29,8 @@ from subrel.model.rules import COUNTING, ListedRule, Rule
 from subrel.model.sets import Array, SetSystem
 from subrel.model.structure import WordStructure
 
-_QUICK_LISTING = 1_000_000  # memberships that are listed in a moment
+# A choice: a list with up to so many memberships is made just to predict a cost.
+_QUICK_LISTING = 1_000_000
 
 
 class Reduced(NamedTuple):
@@ -36,7 +41,7 @@ class Reduced(NamedTuple):
 
 
 class _Factors(NamedTuple):
-    """For each composition: its nodes, its links, and the chance that the rest of it works."""
+    """For each composition: its numbers of nodes and links, and the chance that the rest works."""
 
     nodes: list[int]
     links: list[int]
@@ -54,9 +59,10 @@ class Case(Memoising):
     Attributes:
         node_classes: Each node's class, where nodes differ.
         classes: The number of classes: the nodes, the links, and any of a table or of domains.
+        domains: The failure domains, if there are any.
         rule: How the intact subnetworks become jobs. `with_rule` sets it.
-        decided: The classes whose state is known. `conditioned_on` sets it.
-        rows: The subnetworks that are left, if not all. `conditioned_on` sets it.
+        decided: The classes that surely work or have surely failed. `conditioned_on` sets it.
+        rows: The numbers of the subnetworks that are left, if not all. `conditioned_on` sets it.
     """
 
     listing: Listing
@@ -74,7 +80,7 @@ class Case(Memoising):
 
     @property
     def node_count(self) -> int:
-        """The nodes of the whole network."""
+        """The number of nodes in the whole network."""
         return self.listing.node_count
 
     @cached_property
@@ -92,8 +98,9 @@ class Case(Memoising):
     @cached_property
     def layout(self) -> Layout:
         """The declared structure if engines can use it, and otherwise the list."""
-        alike = self.node_classes is None and self.domains is None and self.rows is None
-        if alike and self.rule.serves_structures:
+        # A structure knows only two classes, and cannot leave a subnetwork out.
+        uniform = self.node_classes is None and self.domains is None and self.rows is None
+        if uniform and self.rule.serves_structures:
             if self.listing.structure is not None:
                 return WordLayout(self.failing, self.listing.structure)
             if self.listing.boxes is not None:
@@ -123,7 +130,7 @@ class Case(Memoising):
 
     @property
     def memberships(self) -> int | None:
-        """The predicted size of `system`, or None if the subnetworks cannot be listed."""
+        """The predicted number of (subnetwork, element) pairs; None if too many to list."""
         try:
             return self.listing.memberships(self.links_fail)
         except TooLargeError:
@@ -136,17 +143,17 @@ class Case(Memoising):
 
     @cached_property
     def structure(self) -> WordStructure | None:
-        """The words, if they are the layout."""
+        """The family's structure of words, or None if the layout is another."""
         return self.layout.words if isinstance(self.layout, WordLayout) else None
 
     @property
     def node_structure(self) -> WordStructure | None:
-        """The words, if they are the layout and links do not fail."""
+        """The family's structure of words, or None if links fail or the layout is another."""
         return None if LINK in self.failing else self.structure
 
     @cached_property
     def boxes(self) -> Boxes | None:
-        """The boxes, if they are the layout."""
+        """The grid's structure of boxes, or None if the layout is another."""
         return self.layout.boxes if isinstance(self.layout, BoxLayout) else None
 
     @cached_property
@@ -161,12 +168,12 @@ class Case(Memoising):
 
     @cached_property
     def totals(self) -> list[int]:
-        """By class, the elements that can destroy a subnetwork; for a grid, at most."""
+        """By class, the number of elements in the union of the subnetworks; for a grid, at most."""
         return self.layout.totals()
 
     @cached_property
     def degree(self) -> float:
-        """About how many subnetworks hold an atom."""
+        """The mean number of subnetworks that hold an element, roughly. It serves predictions."""
         return self.layout.degree()
 
     @cached_property
@@ -176,13 +183,18 @@ class Case(Memoising):
 
     @cached_property
     def packing(self) -> Counter[Composition]:
-        """The compositions of subnetworks that share no element, and each surely make a job."""
+        """The compositions of some subnetworks that share no element, with their numbers.
+
+        Each of these subnetworks makes a job while it is intact.
+        """
         return self.layout.packing(self.rule)
 
     def pairs_within(self, steps: float) -> bool:
         """Whether the overlapping pairs of subnetworks can be found in so many steps."""
-        size = self.memberships
-        if size is None or (size > _QUICK_LISTING and size * self.degree > steps):
+        memberships = self.memberships
+        if memberships is None:
+            return False
+        if memberships > _QUICK_LISTING and memberships * self.degree > steps:
             return False
         return (self.system.overlap_steps or math.inf) <= steps
 
@@ -193,10 +205,10 @@ class Case(Memoising):
 
         Where the layout is then a list, the case keeps the rule in its listed form.
         """
-        counted = self.without_rule
+        base = self.without_rule
         if rule.additive and listing is None:
-            return counted
-        case = replace(counted, listing=listing or self.listing, rule=rule, _before_rule=counted)
+            return base
+        case = replace(base, listing=listing or self.listing, rule=rule, _before_rule=base)
         if case.declared:
             return case
         return replace(case, rule=rule.listed(case.count))
@@ -212,7 +224,10 @@ class Case(Memoising):
         return self.without_rule.listing is self.listing
 
     def for_jobs(self, at_least: int) -> Case:
-        """The case to ask about so many jobs. One job fits whenever a subnetwork is intact."""
+        """The simplest case that has the same chance of `at_least` jobs.
+
+        A single job on one subnetwork fits whenever any is intact, so the rule can be dropped.
+        """
         if at_least == 1 and self.counts_whole_subnetworks and self.rule.subnetworks_per_job == 1:
             return self.without_rule
         return self
@@ -224,7 +239,7 @@ class Case(Memoising):
 
     @cached_property
     def max_jobs(self) -> int:
-        """No J above this can be met."""
+        """An upper bound on the number of jobs that fit."""
         return self.rule.max_jobs(self.count) if self.count else 0
 
     @property
@@ -237,13 +252,13 @@ class Case(Memoising):
     def chances(self, point: Point) -> list[arb]:
         """For each composition in `sizes`, the chance that such a subnetwork is intact."""
         # Along a curve only the nodes and the links change, so the other classes are kept.
-        others = point.chances[LINK + 1 :]
-        factors = _FACTORS.get(self, partial(self._factors, point), (ctx.prec, others))
+        other_chances = point.chances[LINK + 1 :]
+        factors = _FACTORS.get(self, partial(self._factors, point), key=(ctx.prec, other_chances))
         node_powers = point.powers(NODE, factors.nodes)
         link_powers = point.powers(LINK, factors.links)
         return [
-            node_powers[nodes] * link_powers[links] * rest
-            for nodes, links, rest in zip(*factors, strict=True)
+            node_powers[nodes] * link_powers[links] * others_work
+            for nodes, links, others_work in zip(*factors, strict=True)
         ]
 
     def _factors(self, point: Point) -> _Factors:
@@ -269,38 +284,45 @@ class Case(Memoising):
         """
         perfect = frozenset(kind for kind in self.failing if point.chances[kind].sure)
         dead = frozenset(kind for kind in self.failing if point.chances[kind].dead)
-        if LINK in self.failing and not self._has_links:
+        if LINK in self.failing and not self._has_links:  # then their state makes no difference
             perfect |= {LINK}
             dead -= {LINK}
-        return _REDUCED.get(self, partial(self._reduced, perfect, dead), (perfect, dead))
+        return _REDUCED.get(self, partial(self._reduced, perfect, dead), key=(perfect, dead))
 
     @cached_property
     def _has_links(self) -> bool:
         return any(kind == LINK for composition in self.sizes for kind, _ in composition)
 
     def _reduced(self, perfect: frozenset[int], dead: frozenset[int]) -> Reduced:
+        """The case given that the classes `perfect` all work and the classes `dead` all fail."""
         additive = self.rule.additive
         some_cannot_fail = additive and () in self.sizes  # their composition is empty
         if not perfect and not dead and not some_cannot_fail:
-            return Reduced(self, 0)
-        rest = replace(self, decided=self.decided | perfect | dead)
+            return Reduced(self, sure=0)
+        uncertain = replace(self, decided=self.decided | perfect | dead)
+
         if self.declared:
             # The subnetworks of a structure all hold the same classes, so they share their fate.
             if dead:
-                return Reduced(rest._emptied(), 0)
-            if additive and not rest.failing:
-                return Reduced(rest._emptied(), self.count)
-            return Reduced(rest, 0)
-        sizes = self.system.sizes
+                return Reduced(uncertain._emptied(), sure=0)
+            if additive and not uncertain.failing:
+                return Reduced(uncertain._emptied(), sure=self.count)
+            return Reduced(uncertain, sure=0)
+
+        sizes = self.system.sizes  # [subnetwork, class]
         can_work = sizes[:, sorted(dead)].sum(axis=1) == 0
         if not additive:
+            # A subnetwork that cannot fail stays, since it still competes with the others.
             kept = np.flatnonzero(can_work)
-            return Reduced(replace(rest._among(kept), rule=self.listed_rule.restrict(kept)), 0)
-        can_fail = sizes[:, sorted(rest.failing)].sum(axis=1) > 0
+            rule = self.listed_rule.restrict(kept)
+            return Reduced(replace(uncertain._among(kept), rule=rule), sure=0)
+        can_fail = sizes[:, sorted(uncertain.failing)].sum(axis=1) > 0
+        kept = np.flatnonzero(can_work & can_fail)
         sure = int((can_work & ~can_fail).sum())
-        return Reduced(rest._among(np.flatnonzero(can_work & can_fail)), sure)
+        return Reduced(uncertain._among(kept), sure)
 
     def _among(self, kept: Array) -> Case:
+        """The case with only the subnetworks `kept`, which are numbered as rows of `system`."""
         return replace(self, rows=kept if self.rows is None else self.rows[kept])
 
     def _emptied(self) -> Case:
@@ -313,6 +335,8 @@ class Case(Memoising):
 
         With `listed`, a grid goes by its list of boxes, as in the checkpoints of release 0.1.
         """
-        layout = self._list if listed and self.boxes and self.memberships else self.layout
+        layout = self.layout
+        if listed and self.boxes and self.memberships:
+            layout = self._list
         parts = [layout.identity, self.node_count, sorted(self.failing), self.rule.identity]
         return " ".join(map(str, parts)).rstrip()

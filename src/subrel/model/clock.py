@@ -25,7 +25,8 @@ class Clock:
     """Gives each time as an exact number of *ticks*.
 
     For dates a tick is a microsecond, and a time is in hours. For plain numbers a tick is their
-    unit, and a double stands for the decimal that it prints as. `written` has the exceptions.
+    unit, and a double stands for the decimal that it prints as. `written` gives the ticks of the
+    doubles that stand for something else, such as a number with more digits than a double holds.
     """
 
     has_dates: bool = False

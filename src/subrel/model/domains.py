@@ -12,9 +12,14 @@ from subrel.model.sets import Array, Incidence
 
 @dataclass(frozen=True, eq=False)
 class Domains:
-    """For each domain: its name, its nodes, and its class.
+    """The failure domains of a network, such as its racks or power feeds.
 
-    `covered` says whether the last class is that of `--domain-p` or `--domain-rate`.
+    Attributes:
+        names: The name of each domain.
+        nodes: [domain, node]: 1 where the domain holds the node.
+        kinds: The class of each domain.
+        covered: Whether `domain_p` or `domain_rate` gives some domains their chance. Those form
+            the last class.
     """
 
     names: Sequence[str]
@@ -23,8 +28,9 @@ class Domains:
     covered: bool
 
     def added_to(self, elements: Incidence) -> Incidence:
-        """The subnetworks' `elements`, which begin with the nodes, followed by their domains."""
-        touched = (elements[:, : self.nodes.shape[1]] @ self.nodes.T).sign()
+        """The matrix [subnetwork, element] of `elements`, with one more column for each domain."""
+        subnetwork_nodes = elements[:, : self.nodes.shape[1]]  # the nodes come before any links
+        touched = (subnetwork_nodes @ self.nodes.T).sign()
         joined = scipy.sparse.hstack([elements, touched], "csr")
         joined.sort_indices()
         return joined

@@ -1,8 +1,10 @@
 """How things fail.
 
-Elements fall into classes that share one reliability: class 0 is the nodes, class 1 the links,
-and each distinct value in a table of node reliabilities adds a class. Those of failure domains come
-last. A `Point` gives every class its chance to work.
+Elements fall into classes that share one reliability p: class 0 is the nodes, class 1 the links,
+and each distinct value in a table of node reliabilities adds a class. The classes of failure
+domains come last. The number of a class is called `kind`.
+
+A `Point` gives every class its p. The *hazard* of an element is its cumulative hazard, -ln p.
 """
 
 from __future__ import annotations
@@ -18,20 +20,21 @@ from flint import arb
 
 from subrel.errors import InputError, option
 from subrel.model import limits
-from subrel.model.numbers import (
-    whole_numbers,
-)
+from subrel.model.numbers import whole_numbers
 from subrel.numeric.balls import ball, log_binomial
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 
-NODE, LINK = 0, 1
+NODE = 0
+LINK = 1
 _ONE = Fraction(1)
+# A choice: a binomial ratio with up to so many factors is multiplied out, else taken from lgamma.
+_MOST_EXACT_FACTORS = 64
 
 
 @dataclass(frozen=True)
 class Chance:
-    """The chance that an element works: `value`, or exp(-`rate` * `time`)."""
+    """The chance p that an element works: exp(-`rate` * `time`) with a rate, and else `value`."""
 
     value: Fraction = _ONE
     rate: Fraction = Fraction(0)
@@ -40,7 +43,7 @@ class Chance:
     @cached_property
     def sure(self) -> bool:
         """Whether the element never fails."""
-        return self.value == 1 and not self.rate * self.time
+        return self.value == 1 and self.rate * self.time == 0
 
     @property
     def dead(self) -> bool:
@@ -48,12 +51,16 @@ class Chance:
         return self.value == 0
 
     def works(self) -> arb:
-        """p."""
-        return (-self.hazard()).exp() if self.rate else ball(self.value)
+        """The chance p that the element works."""
+        if self.rate:
+            return (-self.hazard()).exp()
+        return ball(self.value)
 
     def fails(self) -> arb:
-        """1 - p, computed in its own right."""
-        return -(-self.hazard()).expm1() if self.rate else ball(1 - self.value)
+        """1 - p, with its digits even where p is near 1."""
+        if self.rate:
+            return -(-self.hazard()).expm1()
+        return ball(1 - self.value)
 
     def hazard(self) -> arb:
         """-ln p. Hazards of independent elements add."""
@@ -65,21 +72,24 @@ class Chance:
 
     @cached_property
     def rough_hazard(self) -> float:
-        """-ln p as a double."""
+        """-ln p as a double. It is infinite only if p = 0."""
+        if self.dead:
+            return math.inf
         with precision(80):
-            return math.inf if self.dead else min(float(self.hazard()), 1e300)
+            return min(float(self.hazard()), 1e300)
 
     @property
     def is_fraction(self) -> bool:
-        """Whether p is `value`."""
+        """Whether p is exactly the fraction `value`."""
         return not self.rate
 
     def printed(self) -> tuple[Real, Real]:
         """p and 1 - p. Leading nines of p do not count against its digits."""
         with precision(128):
             fails = Real(1 - self.value) if self.is_fraction else Real.of(self.fails())
-        digits = 17 + (max(0, math.floor(-fails.log10) - 2) if not self.sure else 0)
-        with precision(4 * digits + 512):
+        leading_nines = 0 if self.sure else math.floor(-fails.log10)
+        digits = 17 + max(0, leading_nines - 2)  # the first two nines do count
+        with precision(4 * digits + 512):  # a digit takes 3.3 bits, and the rest is spare
             if not self.is_fraction:
                 return Real.of(self.works(), digits=digits), fails
         return Real(self.value, digits=digits), fails
@@ -87,10 +97,17 @@ class Chance:
 
 @dataclass(frozen=True)
 class Repaired(Chance):
-    """An element that fails at the rate `failure` and is repaired, and so works with the chance
-    `value` in the steady state. With a `time`, it worked at time 0.
+    """The availability of an element that fails at the rate L and is repaired at the rate M.
 
-    `ahead` looks on by so much time in which nothing is repaired.
+    If it worked at time 0, it works at time t with the chance A + (1 - A) exp(-(L + M) t), where
+    A = M / (L + M) is its availability in the steady state.
+
+    Attributes:
+        value: A.
+        failure: L. The inherited `rate` stays 0.
+        steady: Whether the steady state is meant, and not the time t = `time`.
+        ahead: A further time without repair, through which the element must work too. Outage
+            rates are derivatives by this.
     """
 
     failure: Fraction = Fraction(0)
@@ -99,25 +116,34 @@ class Repaired(Chance):
 
     @cached_property
     def sure(self) -> bool:
-        return not (self.steady or self.time or self.ahead)
+        return not self.steady and self.time == 0 and self.ahead == 0
 
     @property
     def is_fraction(self) -> bool:
         return self.steady and not self.ahead
 
     def works(self) -> arb:
-        return ball(self.value) if self.is_fraction else (-self.hazard()).exp()
+        if self.is_fraction:
+            return ball(self.value)
+        return (-self.hazard()).exp()
 
     def fails(self) -> arb:
-        return ball(1 - self.value) if self.is_fraction else -(-self.hazard()).expm1()
+        if self.is_fraction:
+            return ball(1 - self.value)
+        return -(-self.hazard()).expm1()
 
     def hazard(self) -> arb:
+        hazard_ahead = ball(self.failure * self.ahead)
         if self.steady:
-            return super().hazard() + ball(self.failure * self.ahead)
-        lost = 1 - self.value  # L / (L + M), which the chance to be down nears at the rate L + M
-        decay = -ball(self.failure / lost * self.time)
-        down, works = -ball(lost) * decay.expm1(), ball(self.value) + ball(lost) * decay.exp()
-        return ball(self.failure * self.ahead) - ((-down).log1p() if down < 0.5 else works.log())
+            return super().hazard() + hazard_ahead
+        unavailability = 1 - self.value  # L / (L + M)
+        total_rate = self.failure / unavailability  # L + M
+        exponent = -ball(total_rate * self.time)
+        down = -ball(unavailability) * exponent.expm1()
+        if down < 0.5:  # take the logarithm from the smaller chance, which keeps its digits
+            return hazard_ahead - (-down).log1p()
+        up = ball(self.value) + ball(unavailability) * exponent.exp()
+        return hazard_ahead - up.log()
 
 
 SURE = Chance()
@@ -125,10 +151,10 @@ SURE = Chance()
 
 @dataclass(frozen=True)
 class Point:
-    """One condition of failure.
+    """A chance to work for each class: one point of a reliability curve.
 
-    With `fault_count`, exactly that many of the `nodes` nodes fail, and the chance of class 0 is
-    the share that works.
+    With `fault_count`, nodes do not fail independently. Exactly that many of the `nodes` nodes
+    fail, with all choices equally likely, and the chance of class 0 is the share that works.
     """
 
     chances: tuple[Chance, ...]
@@ -145,31 +171,38 @@ class Point:
         return hash((self.chances[:2], self.time, self.fault_count))
 
     def repaired(self, kinds: Iterable[int]) -> dict[int, Repaired]:
-        """The chances of those of the classes `kinds` whose elements are repaired."""
+        """Each class in `kinds` whose elements are repaired, with its chance."""
         chances = ((kind, self.chances[kind]) for kind in sorted(kinds))
         return {kind: chance for kind, chance in chances if isinstance(chance, Repaired)}
 
     def powers(self, kind: int, exponents: Iterable[int]) -> dict[int, arb]:
-        """For each e, the chance that e given elements of class `kind` all work."""
+        """For each e in `exponents`, the chance that e fixed elements of class `kind` all work."""
         if kind == NODE and self.fault_count is not None:
             return {e: self._spared(e, self.fault_count) for e in set(exponents)}
-        base, value, last = self.chances[kind].works(), arb(1), 0
-        steps: dict[int, arb] = {0: arb(1)}
-        table = {}
+        # Each power is made from the one before. The gaps repeat, so their powers are kept.
+        p = self.chances[kind].works()
+        gap_powers: dict[int, arb] = {0: arb(1)}
+        powers = {}
+        power = arb(1)
+        previous = 0
         for exponent in sorted(set(exponents)):
-            step = exponent - last
-            if step not in steps:
-                steps[step] = base**step
-            table[exponent] = value = value * steps[step]
-            last = exponent
-        return table
+            gap = exponent - previous
+            if gap not in gap_powers:
+                gap_powers[gap] = p**gap
+            power = power * gap_powers[gap]
+            powers[exponent] = power
+            previous = exponent
+        return powers
 
     def _spared(self, size: int, faults: int) -> arb:
-        """C(N - size, faults) / C(N, faults)."""
+        """The chance that `faults` random nodes of all N miss `size` fixed ones.
+
+        It is C(N - size, faults) / C(N, faults), in which `size` and `faults` may change places.
+        """
         if size + faults > self.nodes:
             return arb(0)
         few, many = sorted((size, faults))
-        if few <= 64:
+        if few <= _MOST_EXACT_FACTORS:
             return arb(math.perm(self.nodes - many, few)) / math.perm(self.nodes, few)
         return (log_binomial(self.nodes - many, few) - log_binomial(self.nodes, few)).exp()
 
@@ -177,20 +210,23 @@ class Point:
         """-ln of the chance that a set works, from its (class, number of elements) pairs."""
         total = arb(0)
         for kind, size in sizes:
-            if size and kind == NODE and self.fault_count is not None:
+            if size == 0:
+                continue
+            if kind == NODE and self.fault_count is not None:
                 total -= self._spared(size, self.fault_count).log()
-            elif size:
+            else:
                 total += size * self.chances[kind].hazard()
         return total
 
     def snapped(self, value: arb) -> arb:
-        """A `value` that depends on the nodes alone.
+        """The ball `value`, or exactly 0 where that can be proven.
 
-        With a fault count it is a multiple of 1 / C(N, F), which can prove it 0.
+        `value` must be a sum of whole multiples of chances that depend on the nodes alone. With F
+        faults among N nodes it is then a multiple of 1 / C(N, F), so anything smaller is 0.
         """
         if self.fault_count is not None and value.contains(0):
-            step = (-log_binomial(self.nodes, self.fault_count)).exp()
-            if value.abs_upper() < step:
+            least_nonzero = (-log_binomial(self.nodes, self.fault_count)).exp()
+            if value.abs_upper() < least_nonzero:
                 return arb(0)
         return value
 
@@ -220,16 +256,17 @@ class FaultModel:
 
     def __post_init__(self) -> None:
         for element in WAYS_TO_FAIL:
-            if len(given := self._given_for(element)) > 1:
-                names = " and ".join(map(option, given))
+            keywords = self._options_on(element)
+            if len(keywords) > 1:
+                names = " and ".join(map(option, keywords))
                 raise InputError(f"{names} each say how {element}s fail", "give one of them")
-        timed = bool(self.rate or self.link_rate or self.domain_rate)
-        if timed and self.time is None and self.repair_rate is None:
+        has_failure_rate = bool(self.rate or self.link_rate or self.domain_rate)
+        if has_failure_rate and self.time is None and self.repair_rate is None:
             raise InputError(
                 f"a failure rate needs {option('time')}, like {option('time', '0:200:21')}"
             )
         for name in ("time", "repair_rate"):
-            if getattr(self, name) is not None and not timed:
+            if getattr(self, name) is not None and not has_failure_rate:
                 raise InputError(
                     f"{option(name)} needs a failure rate",
                     f"add {option('rate')} or {option('link_rate')}",
@@ -240,48 +277,62 @@ class FaultModel:
                 f"use {option('rate')}",
             )
 
-    def _given_for(self, element: str) -> list[str]:
+    def _options_on(self, element: str) -> list[str]:
+        """The keywords of the options that are set for `element`, such as "link"."""
         return [name for name in WAYS_TO_FAIL[element] if getattr(self, name) is not None]
 
     @property
     def nodes_fail(self) -> bool:
-        """Whether an option covers the nodes."""
-        return bool(self._given_for("node"))
+        """Whether an option says how nodes fail."""
+        return bool(self._options_on("node"))
 
     @property
     def links_fail(self) -> bool:
-        """Whether an option covers the links."""
-        return bool(self._given_for("link"))
+        """Whether an option says how links fail."""
+        return bool(self._options_on("link"))
 
     @property
     def domains_fail(self) -> bool:
-        """Whether an option covers the domains."""
-        return bool(self._given_for("domain"))
+        """Whether an option says how domains fail."""
+        return bool(self._options_on("domain"))
 
     def points(self, nodes: int, listed: tuple[Chance, ...] = ()) -> list[Point]:
-        """Every combination of the values given.
+        """A point for each combination of the options' values, in a network of `nodes` nodes.
 
-        `listed` holds the classes from 2 on, but for a last one of the domains that options cover.
+        `listed` holds the chances that tables give, for the classes from 2 on. They are the same
+        at every point. If an option says how domains fail, their class follows those.
         """
-        ps = self.p or [1 - q for q in self.q or [Fraction(0)]]
-        node_values: list[tuple[Fraction, int | None]] = [(p, None) for p in ps]
+        times: Sequence[Fraction | None] = self.time or [None]
+        axes = (self.domain_p or [_ONE], self.link_p or [_ONE], self._node_values(nodes), times)
+        limits.require(math.prod(map(len, axes)), limits.POINTS, "points", "ask for fewer")
+        points = []
+        for domain_p, link_p, (node_p, fault_count), time in product(*axes):
+            chances = [
+                self._chance(node_p, self.rate, time),
+                self._chance(link_p, self.link_rate, time),
+                *listed,
+            ]
+            if self.domains_fail:
+                chances.append(self._chance(domain_p, self.domain_rate, time))
+            points.append(Point(tuple(chances), time, fault_count, nodes))
+        return points
+
+    def _node_values(self, nodes: int) -> list[tuple[Fraction, int | None]]:
+        """Each node reliability that is asked for, with the fault count behind it, if any."""
         if self.fault_count is not None:
             counts = whole_numbers(self.fault_count, option("fault_count"), 0, nodes)
-            node_values = [(1 - Fraction(count, nodes), count) for count in counts]
-        times: Sequence[Fraction | None] = self.time or [None]
-        lists = self.domain_p or [_ONE], self.link_p or [_ONE], node_values, times
-        limits.require(math.prod(map(len, lists)), limits.POINTS, "points", "ask for fewer")
-        found = []
-        for domain, link, (node, count), time in product(*lists):
-            own = self._chance(node, self.rate, time), self._chance(link, self.link_rate, time)
-            last = (self._chance(domain, self.domain_rate, time),) if self.domains_fail else ()
-            found.append(Point((*own, *listed, *last), time, count, nodes))
-        return found
+            return [(1 - Fraction(count, nodes), count) for count in counts]
+        if self.p:
+            return [(p, None) for p in self.p]
+        if self.q:
+            return [(1 - q, None) for q in self.q]
+        return [(_ONE, None)]
 
-    def _chance(self, value: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:
+    def _chance(self, p: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:
+        """The chance of a class: from its failure `rate` at `time` if it has one, and else `p`."""
         if rate is None:
-            return Chance(value)
+            return Chance(p)
         if self.repair_rate is None:
             return Chance(rate=rate, time=time or Fraction(0))
-        share = self.repair_rate / (rate + self.repair_rate)
-        return Repaired(share, time=time or Fraction(0), failure=rate, steady=time is None)
+        availability = self.repair_rate / (rate + self.repair_rate)
+        return Repaired(availability, time=time or Fraction(0), failure=rate, steady=time is None)

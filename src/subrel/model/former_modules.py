@@ -16,6 +16,8 @@ _MOVED = {
 
 
 class _FormerModule(ModuleType):
+    """Stands for a former module, and fetches each name from where it is now."""
+
     def __getattr__(self, name: str) -> object:
         if name.startswith("__"):  # tools that walk over all modules must not load anything
             raise AttributeError(name)

@@ -32,7 +32,7 @@ class Identified(Protocol):
 
 
 def labelled(label: str, *values: object, **fields: object) -> str:
-    """The text of a record.
+    """The text of a record with this `label`, written like a call.
 
     >>> labelled("Line", [0.5], counts=False)
     'Line([0.5], counts=False)'
@@ -115,7 +115,7 @@ def digest(arrays: Iterable[NDArray[Any]]) -> str:
 
 
 def job_hash(question: object, settings: str) -> str:
-    """What the first line of a checkpoint knows its job by."""
+    """The hash of a question and its settings, which stands in the first line of a checkpoint."""
     return hashlib.sha256(text((question, settings)).encode()).hexdigest()
 
 

@@ -2,6 +2,7 @@
 
 A *composition* says how many elements of each class a subnetwork holds. Only elements that can fail
 are counted. Words and boxes give the compositions, and all else here, without listing anything.
+`model.structure` explains words, `model.boxes` boxes, and `model.sets` the list and its atoms.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from subrel.model.domains import Domains
 from subrel.model.faults import LINK, NODE
 from subrel.model.listing import Listing
 from subrel.model.rules import Rule
-from subrel.model.sets import Array, SetSystem, entries, row
+from subrel.model.sets import Array, SetSystem, entries, greedy_packing
 from subrel.model.structure import WordStructure
 
 Composition = tuple[tuple[int, int], ...]  # (class, number of elements) pairs
@@ -48,7 +49,7 @@ class Layout(ABC):
 
     @abstractmethod
     def totals(self) -> list[int]:
-        """By class, the elements that can destroy a subnetwork; for boxes, at most."""
+        """By class, the number of elements in the union of the subnetworks; for boxes, at most."""
 
     @abstractmethod
     def is_disjoint(self) -> bool:
@@ -58,7 +59,8 @@ class Layout(ABC):
     def packing(self, rule: Rule) -> Counter[Composition]:
         """The compositions of many subnetworks that share no element.
 
-        Under `rule` each of them makes a job while it is intact, so there may be none.
+        Each must make a job under `rule` while it is intact. If the rule promises that of no
+        subnetwork, the packing is empty.
         """
 
     @property
@@ -67,12 +69,16 @@ class Layout(ABC):
         """The text by which checkpoints know the subnetworks."""
 
     def degree(self) -> float:
-        """About how many subnetworks hold an atom."""
-        held = sum(n * count for composition, count in self.sizes().items() for _, n in composition)
+        """The mean number of subnetworks that hold an element, roughly. It serves predictions."""
+        memberships = 0
+        for composition, subnetworks in self.sizes().items():
+            memberships += subnetworks * sum(n for _, n in composition)
         totals = self.totals()
-        return max(held / sum(totals[kind] for kind in self.failing), 1)
+        elements = sum(totals[kind] for kind in self.failing)
+        return max(memberships / elements, 1)
 
     def _composition(self, nodes: int, links: int) -> Composition:
+        """The composition of a subnetwork with so many nodes and links."""
         counts = ((NODE, nodes), (LINK, links))
         return tuple((kind, n) for kind, n in counts if n and kind in self.failing)
 
@@ -88,14 +94,14 @@ class WordLayout(Layout):
         return self.words.count
 
     @property
-    def _each(self) -> Composition:
+    def _shared_composition(self) -> Composition:
         return self._composition(*self.words.subnetwork_sizes)
 
     def compositions(self) -> Iterator[Composition]:
-        return repeat(self._each, self.count)
+        return repeat(self._shared_composition, self.count)
 
     def sizes(self) -> Counter[Composition]:
-        return Counter({self._each: self.count})
+        return Counter({self._shared_composition: self.count})
 
     def totals(self) -> list[int]:
         degree = sum(links for _, links in self.words.moves)
@@ -105,7 +111,7 @@ class WordLayout(Layout):
         return self.words.group_count == 1
 
     def packing(self, rule: Rule) -> Counter[Composition]:
-        return Counter({self._each: self.words.group_size})  # any one group
+        return Counter({self._shared_composition: self.words.group_size})  # any one group
 
     @property
     def identity(self) -> str:
@@ -123,17 +129,17 @@ class BoxLayout(Layout):
     def count(self) -> int:
         return sum(self.boxes.counts)
 
-    def _of_box(self, sides: Sides) -> Composition:
+    def _box_composition(self, sides: Sides) -> Composition:
         return self._composition(*self.boxes.sizes(sides))
 
     def compositions(self) -> Iterator[Composition]:
-        by_orientation = map(self._of_box, self.boxes.orientations)
+        by_orientation = map(self._box_composition, self.boxes.orientations)
         return chain.from_iterable(map(repeat, by_orientation, self.boxes.counts))
 
     def sizes(self) -> Counter[Composition]:
         sizes: Counter[Composition] = Counter()
         for sides, count in zip(self.boxes.orientations, self.boxes.counts, strict=True):
-            sizes[self._of_box(sides)] += count
+            sizes[self._box_composition(sides)] += count
         return sizes
 
     def totals(self) -> list[int]:
@@ -146,7 +152,7 @@ class BoxLayout(Layout):
         if self.is_disjoint():
             return self.sizes()
         sides, count = self.boxes.tiling()
-        return Counter({self._of_box(sides): count})
+        return Counter({self._box_composition(sides): count})
 
     @property
     def identity(self) -> str:
@@ -177,6 +183,7 @@ class ListLayout(Layout):
     @cached_property
     def system(self) -> SetSystem:
         """The explicit set system."""
+        # The columns are the nodes, then any links, then any domains. `kinds` has their classes.
         elements = self.listing.elements(self.by_nodes, self.with_links)
         kinds = np.full(elements.shape[1], LINK)
         kinds[: self.listing.node_count] = NODE if self.node_classes is None else self.node_classes
@@ -205,13 +212,7 @@ class ListLayout(Layout):
 
     def packing(self, rule: Rule) -> Counter[Composition]:
         system = self.system
-        blocked = np.zeros(system.count, bool)
-        chosen = []
-        for index in rule.packing_order(system):
-            if not blocked[index]:
-                chosen.append(index)
-                for atom in row(system.members, index):
-                    blocked[row(system.holders, atom)] = True
+        chosen = greedy_packing(system.members, system.holders, rule.packing_order(system))
         return Counter(entries(system.sizes[chosen].sorted_indices()))
 
     @property

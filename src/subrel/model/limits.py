@@ -1,4 +1,7 @@
-"""Limits on sizes and predicted times. Each is checked before anything is allocated."""
+"""Limits on sizes and predicted times. Each is checked before anything is allocated.
+
+The limits are choices. They trade reach for a prompt refusal where memory or time would run out.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,10 +14,10 @@ NETWORK_NODES = 10**100
 LISTED_NODES = 4_000_000
 LISTED_LINKS = 20_000_000
 LISTED_SUBNETWORKS = 2_000_000
-LISTED_MEMBERSHIPS = 40_000_000
-POINTS = 100_000
-ENGINE_BYTES = 2**31
-DEFAULT_BUDGET = 60.0
+LISTED_MEMBERSHIPS = 40_000_000  # (subnetwork, element) pairs
+POINTS = 100_000  # of one call, and values of one option
+ENGINE_BYTES = 2**31  # for the tables of one engine
+DEFAULT_BUDGET = 60.0  # predicted seconds
 
 
 def amount(value: float) -> str:
@@ -22,7 +25,8 @@ def amount(value: float) -> str:
     if value < 10**12:
         return f"{round(value):,}"
     exponent = math.floor(math.log10(value))
-    return f"{10 ** (math.log10(value) - exponent):.1f}e+{exponent}"
+    mantissa = 10 ** (math.log10(value) - exponent)  # `value` may be too large for a float
+    return f"{mantissa:.1f}e+{exponent}"
 
 
 def duration(seconds: float) -> str:

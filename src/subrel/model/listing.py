@@ -24,13 +24,16 @@ class Listing(Protocol):
     def node_count(self) -> int: ...
 
     def count(self, nodes: bool, links: bool) -> int:
-        """The number of subnetworks that differ in the elements that can fail."""
+        """The number of subnetworks, as told apart by their `nodes`, their `links` or both."""
 
     def memberships(self, links: bool) -> int:
-        """The predicted size of `elements`. Raises `TooLargeError` beyond the limits."""
+        """The predicted number of ones in `elements`. Raises `TooLargeError` beyond the limits."""
 
     def elements(self, nodes: bool, links: bool) -> Incidence:
-        """The subnetworks over the nodes, followed by the links if `links`."""
+        """The matrix [subnetwork, element], with ``count(nodes, links)`` rows.
+
+        Its columns are all nodes of the network, followed by the links if `links`.
+        """
 
 
 @dataclass(frozen=True)

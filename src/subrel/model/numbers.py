@@ -1,4 +1,7 @@
-"""Reading numbers, lists and ranges as exact decimals."""
+"""Reading numbers, lists and ranges as exact decimals.
+
+Each reader takes the `name` by which an error calls the option.
+"""
 
 import re
 import unicodedata
@@ -16,7 +19,9 @@ Numbers: TypeAlias = Number | Iterable[Number]
 
 _DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d{1,4}))?)\s*(%?)", re.ASCII)
 _RATIO = re.compile(r"(\d+)/(0*[1-9]\d*)", re.ASCII)
-_LONGEST = 400
+# Choices: both allow more than a double holds, and keep exact arithmetic on the number quick.
+_MOST_CHARACTERS = 400
+_LARGEST_EXPONENT = 400
 
 
 def number(value: Number, name: str) -> Fraction:
@@ -27,14 +32,17 @@ def number(value: Number, name: str) -> Fraction:
     """
     if isinstance(value, Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
-    text = unicodedata.normalize("NFKC", str(value)).strip()
-    if len(text) <= _LONGEST:
+    text = unicodedata.normalize("NFKC", str(value)).strip()  # full-width digits become ASCII
+    if len(text) <= _MOST_CHARACTERS:
         if ratio := _RATIO.fullmatch(text):
             return Fraction(int(ratio[1]), int(ratio[2]))
         if match := _DECIMAL.fullmatch(text):
-            if abs(int(match[2] or 0)) > _LONGEST:
-                raise InputError(f"{name}: the exponent of {quote(text)} must be within ±400")
-            return Fraction(match[1]) / (100 if match[3] else 1)
+            decimal, exponent, percent_sign = match.groups()
+            if exponent and abs(int(exponent)) > _LARGEST_EXPONENT:
+                raise InputError(
+                    f"{name}: the exponent of {quote(text)} must be within ±{_LARGEST_EXPONENT}"
+                )
+            return Fraction(decimal) / (100 if percent_sign else 1)
     raise InputError(f"{name}: {quote(value)} is not a number", "write it like 0.95, 95% or 1e-9")
 
 
@@ -53,35 +61,39 @@ def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction
     >>> [float(x) for x in numbers("0.5,0.7:0.9:3", "-p")]
     [0.5, 0.7, 0.8, 0.9]
     """
-    items: Iterable[Number]
+    entries: Iterable[Number]
     if isinstance(values, str):
-        items = unicodedata.normalize("NFKC", values).split(",")
-    elif isinstance(values, Iterable) and not is_single(values):
-        items = values
+        entries = unicodedata.normalize("NFKC", values).split(",")
+    elif not isinstance(values, Iterable):
+        entries = [values]
+    elif is_single(values):  # a NumPy array with no axes
+        entries = [str(values)]
     else:
-        items = [str(values) if isinstance(values, Iterable) else values]
-    result: list[Fraction] = []
-    for item in items:
-        if isinstance(item, str) and ":" in item:
-            result += _range(item, name, whole)
+        entries = values
+    parsed: list[Fraction] = []
+    for entry in entries:
+        if isinstance(entry, str) and ":" in entry:
+            parsed += _range(entry, name, whole)
         else:
-            result.append(number(item, name))
-        limits.require(len(result), limits.POINTS, f"values of {name}", "ask for fewer")
-    if not result:
+            parsed.append(number(entry, name))
+        limits.require(len(parsed), limits.POINTS, f"values of {name}", "ask for fewer")
+    if not parsed:
         raise InputError(f"{name} is empty", "give at least one value")
-    return result
+    return parsed
 
 
 def _range(text: str, name: str, whole: bool) -> list[Fraction]:
+    """The evenly spaced numbers of ``start:stop:count``, with both ends."""
     parts = [number(part, name) for part in text.split(":")]
-    if whole and len(parts) == 2:
+    if whole and len(parts) == 2:  # the count that gives steps of 1
         parts.append(abs(parts[1] - parts[0]) + 1)
     if len(parts) != 3 or parts[2].denominator != 1 or parts[2] < 1:
         raise InputError(
             f"{name}: {quote(text)} is not a range",
             "write start:stop:count, where count is the number of points, like 0.7:0.9:21",
         )
-    start, stop, count = parts[0], parts[1], int(parts[2])
+    start, stop = parts[:2]
+    count = int(parts[2])
     limits.require(count, limits.POINTS, f"values of {name}", "ask for fewer")
     if count == 1 and start != stop:
         raise InputError(f"{name}: the range {quote(text)} needs a count of at least 2")
@@ -95,14 +107,14 @@ def show(value: Fraction) -> str:
 
 def whole_numbers(values: Numbers, name: str, low: int, high: int) -> list[int]:
     """Whole numbers from `low` to `high`."""
-    found = numbers(values, name, whole=True)
-    for value in found:
+    counts = numbers(values, name, whole=True)
+    for value in counts:
         if value.denominator != 1 or not low <= value <= high:
             raise InputError(
                 f"{name} must be a whole number from {low} to {limits.amount(high)}, "
                 f"not {show(value)}"
             )
-    return [int(value) for value in found]
+    return [int(value) for value in counts]
 
 
 def whole_number(value: Number, name: str, low: int, high: int) -> int:
@@ -113,21 +125,21 @@ def whole_number(value: Number, name: str, low: int, high: int) -> int:
 
 
 def positive(value: Number, name: str) -> Fraction:
-    """One number above 0 and within the range of a double."""
-    found = number(value, name)
-    if not Fraction(1, 10**200) <= found <= 10**50:
-        raise InputError(f"{name} must be above 0 (from 1e-200 to 1e50), not {show(found)}")
-    return found
+    """One number from 1e-200 to 1e50, which is well within the range of a double."""
+    amount = number(value, name)
+    if not Fraction(1, 10**200) <= amount <= 10**50:
+        raise InputError(f"{name} must be above 0 (from 1e-200 to 1e50), not {show(amount)}")
+    return amount
 
 
 def probabilities(values: Numbers, name: str) -> list[Fraction]:
     """Numbers from 0 to 1."""
-    found = numbers(values, name)
-    for value in found:
+    chances = numbers(values, name)
+    for value in chances:
         if not 0 <= value <= 1:
             advice = f"for a percentage write {show(value)}%" if 1 < value <= 100 else None
             raise InputError(f"{name} must be from 0 to 1, not {show(value)}", advice)
-    return found
+    return chances
 
 
 def probability(value: Number, name: str) -> Fraction:
@@ -137,9 +149,9 @@ def probability(value: Number, name: str) -> Fraction:
 
 def times(values: Numbers, name: str) -> list[Fraction]:
     """Numbers from 0 to 1e50."""
-    found = numbers(values, name)
-    if min(found) < 0:
-        raise InputError(f"{name} must be 0 or more, not {show(min(found))}")
-    if max(found) > 10**50:
+    moments = numbers(values, name)
+    if min(moments) < 0:
+        raise InputError(f"{name} must be 0 or more, not {show(min(moments))}")
+    if max(moments) > 10**50:
         raise InputError(f"{name} must be at most 1e50", "use a longer unit")
-    return found
+    return moments

@@ -13,28 +13,34 @@ from flint import arb
 
 from subrel.model.faults import NODE, Point
 
-Exponents = tuple[int, ...]
+Exponents = tuple[int, ...]  # of one term, by class
 
 
 class Polynomial:
-    """A sum of terms c * p^e0 * r^e1 * ..., with one exponent a class and whole coefficients."""
+    """A sum of terms c * p^a * r^b * ..., with whole coefficients c.
+
+    There is a variable for each class: p is the reliability of a node, r that of a link, and so on.
+    `terms` maps the exponents (a, b, ...) to c, which is never 0.
+    """
 
     def __init__(self, terms: Mapping[Exponents, int] | None = None) -> None:
-        self.terms = {key: value for key, value in (terms or {}).items() if value}
+        self.terms = {exponents: c for exponents, c in (terms or {}).items() if c}
 
     @classmethod
     def total(cls, terms: Iterable[tuple[Exponents, int]]) -> Polynomial:
         """The sum of `terms`, in which exponents may repeat."""
         sums: dict[Exponents, int] = defaultdict(int)
-        for key, value in terms:
-            sums[key] += value
+        for exponents, c in terms:
+            sums[exponents] += c
         return cls(sums)
 
     @classmethod
     def combination(cls, parts: Iterable[tuple[int, Polynomial]]) -> Polynomial:
         """The sum of factor * polynomial over `parts`."""
         return cls.total(
-            (key, factor * value) for factor, part in parts for key, value in part.terms.items()
+            (exponents, factor * c)
+            for factor, polynomial in parts
+            for exponents, c in polynomial.terms.items()
         )
 
     def __eq__(self, other: object) -> bool:
@@ -44,53 +50,74 @@ class Polynomial:
         return f"Polynomial({dict(sorted(self.terms.items()))})"
 
     @cached_property
-    def _ladder(self) -> tuple[list[int], list[int]] | None:
-        """Where only nodes fail: the gaps between the exponents, and the coefficients."""
-        keys = sorted(self.terms)
-        if not keys or any(map(any, list(zip(*keys, strict=True))[1:])):
+    def _in_p_alone(self) -> tuple[list[int], list[int]] | None:
+        """If p is the only variable: the gaps between the rising exponents, and the coefficients.
+
+        For 3p^2 - p^7 these are [2, 5] and [3, -1].
+        """
+        if not self.terms:
             return None
-        gaps = [b - a for a, b in pairwise([0, *(key[0] for key in keys)])]
-        return gaps, list(map(self.terms.__getitem__, keys))
+        rising = sorted(self.terms)
+        node_exponents, *other_classes = zip(*rising, strict=True)
+        if any(map(any, other_classes)):
+            return None
+        gaps = [later - earlier for earlier, later in pairwise([0, *node_exponents])]
+        return gaps, list(map(self.terms.__getitem__, rising))
 
     def slope(self) -> Polynomial:
         """The derivative by the reliability of the nodes."""
         return Polynomial({(a - 1, *rest): a * c for (a, *rest), c in self.terms.items()})
 
     def integral(self, unit_time: Point) -> arb:
-        """The integral over time: with the rates L and M, c p^a r^b gives c / (a L + b M).
+        """The integral over all time, which for a reliability is the mean time to failure.
 
-        A class without a rate keeps its chance.
+        With the failure rates L and M, the term c p^a r^b gives c / (a L + b M). `unit_time` is the
+        point at time 1, where each hazard is a rate. A class without a rate keeps its chance.
         """
-        rates = [own.hazard() if own.rate else 0 for own in unit_time.chances]
-        fixed = [(kind, own.works()) for kind, own in enumerate(unit_time.chances) if not own.rate]
+        chances = unit_time.chances
+        rates = [chance.hazard() if chance.rate else 0 for chance in chances]
+        fixed = [(kind, chance.works()) for kind, chance in enumerate(chances) if not chance.rate]
         total = arb(0)
-        for key, c in self.terms.items():
-            factor = math.prod(works ** key[kind] for kind, works in fixed if key[kind])
-            total += c * factor / sum(map(mul, key, rates))
+        for exponents, c in self.terms.items():
+            factor = math.prod(p ** exponents[kind] for kind, p in fixed if exponents[kind])
+            total += c * factor / sum(map(mul, exponents, rates))
         return total
 
     def at(self, point: Point) -> arb:
-        """The value at `point`, as a ball at the current precision."""
-        if point.fault_count is None and self._ladder is not None:
-            gaps, coefficients = self._ladder
-            steps = point.powers(NODE, gaps)
-            rungs = accumulate(map(steps.__getitem__, gaps), mul)
-            return sum(map(mul, rungs, coefficients), arb(0))
+        """The value at `point`, as a ball at the current precision.
+
+        With a fault count, p^a stands for the chance that a fixed set of a nodes has no fault.
+        """
+        if point.fault_count is None and self._in_p_alone is not None:
+            # The common case, with no loop in Python: each power of p is made from the one before.
+            gaps, coefficients = self._in_p_alone
+            gap_powers = point.powers(NODE, gaps)
+            powers_of_p = accumulate(map(gap_powers.__getitem__, gaps), mul)
+            return sum(map(mul, powers_of_p, coefficients), arb(0))
+
         terms: Mapping[Exponents, int | arb] = self.terms
-        if point.fault_count is not None:  # the nodes first, since their sums can be proven 0
-            spared, sums = (
-                point.powers(NODE, (key[NODE] for key in terms)),
-                defaultdict[Exponents, arb](arb),
-            )
-            for (nodes, *others), value in terms.items():
-                sums[0, *others] += value * spared[nodes]
-            terms = {key: point.snapped(total) for key, total in sums.items()}
-        values = list(terms.values())
-        for kind, column in enumerate(zip(*terms, strict=True)):
-            if any(column):
-                powers = point.powers(kind, column)
-                values = [powers[e] * value for e, value in zip(column, values, strict=True)]
-        return sum(values, arb(0))
+        if point.fault_count is not None:
+            terms = self._with_nodes_evaluated(point)
+        # Each term begins as its coefficient, and takes in the power of one class at a time.
+        products = list(terms.values())
+        for kind, exponents in enumerate(zip(*terms, strict=True)):
+            if any(exponents):
+                powers = point.powers(kind, exponents)
+                products = [
+                    powers[e] * product for e, product in zip(exponents, products, strict=True)
+                ]
+        return sum(products, arb(0))
+
+    def _with_nodes_evaluated(self, point: Point) -> dict[Exponents, arb]:
+        """The terms in the other classes, once the nodes are put in at a point with a fault count.
+
+        The nodes go first because a coefficient that cancels can then be proven 0.
+        """
+        spared = point.powers(NODE, (exponents[NODE] for exponents in self.terms))
+        coefficients = defaultdict[Exponents, arb](arb)
+        for (nodes, *others), c in self.terms.items():
+            coefficients[0, *others] += c * spared[nodes]
+        return {exponents: point.snapped(c) for exponents, c in coefficients.items()}
 
 
 def inclusion_exclusion(

@@ -2,6 +2,9 @@
 
 Every case has one. The default is `COUNTING`. On an explicit list of subnetworks, each rule takes
 one of the three forms that kernels know: `Quota`, `FullestBin` or `Packing`.
+
+A *bin* is a set of subnetworks that a rule counts together, such as the nodes of a rack. *Groups*
+of positions are explained in `model.structure`, and *atoms* in `model.sets`.
 """
 
 from __future__ import annotations
@@ -16,9 +19,10 @@ import numpy as np
 
 from subrel.errors import option
 from subrel.model import identity, limits
-from subrel.model.sets import Array, Incidence, SetSystem, equal_rows, row
+from subrel.model.sets import Array, Incidence, SetSystem, equal_rows, greedy_packing, row
 from subrel.model.structure import WordStructure
 
+# A choice: a sparse matrix of so many pairs takes about a gigabyte.
 _MOST_OVERLAPS = 150_000_000
 
 ListedRule: TypeAlias = "Quota | FullestBin | Packing"
@@ -51,11 +55,14 @@ class Rule(ABC):
         return 1
 
     def max_jobs(self, subnetworks: int) -> int:
-        """A number of jobs that is never passed on so many subnetworks, of which there are some."""
+        """An upper bound on the jobs that fit in a case with so many subnetworks, at least one."""
         return self.listed(subnetworks).max_jobs(subnetworks)
 
     def packing_order(self, system: SetSystem) -> Sequence[int]:
-        """Subnetworks of which any that are intact and share no atom surely make a job each."""
+        """The candidates for a greedy packing, in the order in which to try them.
+
+        Any of them that are intact and share no atom must make a job each.
+        """
         return []
 
     @property
@@ -72,6 +79,7 @@ class Counting(Rule):
     serves_structures = True
 
     def listed(self, subnetworks: int) -> Quota:
+        # One bin holds them all, and a job takes one.
         return Quota(bins=np.zeros((subnetworks, 1), np.int64), zones=np.zeros(1, np.int64))
 
     def max_jobs(self, subnetworks: int) -> int:
@@ -106,7 +114,11 @@ class BestPartition(Rule):
         return self.in_bins(self.words.group_size)
 
     def in_bins(self, stride: int) -> FullestBin:
-        """The rule on a list in which each group takes `stride` numbers."""
+        """The rule on a list in which subnetwork i belongs to group i // `stride`.
+
+        Each group is a bin. With `columns`, the bins of the symbols follow, and subnetwork i also
+        lies in that of the symbol i % `stride`.
+        """
         group_count = self.words.group_count
         groups, symbols = np.divmod(np.arange(group_count * stride), stride)
         if self.columns:
@@ -114,7 +126,7 @@ class BestPartition(Rule):
         return FullestBin(np.column_stack([groups]))
 
     def max_jobs(self, subnetworks: int) -> int:
-        return self.words.group_size  # a column is no longer, as its symbols are distinct
+        return self.words.group_size  # no column has more: positions <= symbols
 
     @property
     def identity(self) -> str:
@@ -125,9 +137,10 @@ class BestPartition(Rule):
 class Fabrics:
     """Sets of the zones of a `Quota`, such as the leaf switches under each top switch of a tree.
 
-    The quota then counts segments, and all segments of one job lie in one fabric. Without
-    `per_job` there is one job, so only the fullest fabric counts, and fabrics may share zones.
-    With it, each fabric counts the segments of its whole jobs, and no two share a zone.
+    What the quota calls a job is then one *segment* of the user's job, all of whose segments must
+    lie in one fabric. Without `per_job` there is one such job, so only the fullest fabric counts,
+    and fabrics may share zones. Otherwise each job takes `per_job` segments, each fabric counts
+    the segments of its whole jobs, and no two fabrics share a zone.
     """
 
     zones: Incidence  # [fabric, zone]
@@ -143,7 +156,7 @@ class Fabrics:
         return len(np.unique(self.zones.indices)) < len(self.zones.indices)
 
     def usable(self, segments: Iterable[Any]) -> Any:
-        """How many segments count, if each fabric holds so many. These may be arrays."""
+        """How many segments count in all, from the number (or array of numbers) in each fabric."""
         if self.per_job is None:
             return reduce(np.maximum, segments)
         return sum(count // self.per_job * self.per_job for count in segments)
@@ -160,11 +173,11 @@ class Quota(Rule):
     """A job takes `size` intact subnetworks from at most `spread` bins of one zone.
 
     In a cluster these subnetworks are single nodes, a bin is a rack or a block, and a zone holds
-    the bins that one job may draw on. The jobs of all zones add up, unless `fabrics` part them.
+    the bins that one job may draw on. The jobs of all zones add up, unless there are `fabrics`.
     """
 
     bins: Array  # [subnetwork, 0]: its bin
-    zones: Array  # for each bin, rising
+    zones: Array  # [bin]: its zone, in rising order
     size: int = 1
     spread: int = 1
     fabrics: Fabrics | None = None
@@ -178,19 +191,23 @@ class Quota(Rule):
 
     @cached_property
     def fills(self) -> Array:
-        """The subnetworks in each bin."""
+        """The number of subnetworks in each bin."""
         return np.bincount(self.bins.ravel(), minlength=len(self.zones))
 
     @cached_property
     def tight(self) -> Array:
-        """For each zone, whether `spread` can keep a job out of it."""
-        return np.asarray((np.bincount(self.zones) > self.spread) & (self.spread < self.size))
+        """For each zone, whether the limit `spread` matters there.
+
+        It does not if a job may use all bins of the zone, or a bin for each of its subnetworks.
+        """
+        bin_counts = np.bincount(self.zones)
+        return np.asarray((bin_counts > self.spread) & (self.spread < self.size))
 
     def max_jobs(self, subnetworks: int) -> int:
-        by_zone = np.bincount(self.zones, self.fills) // self.size
+        jobs_by_zone = np.bincount(self.zones, weights=self.fills) // self.size
         if self.fabrics is None:
-            return int(by_zone.sum())
-        return int(self.fabrics.usable(by_zone[zones].sum() for zones in self.fabrics))
+            return int(jobs_by_zone.sum())
+        return int(self.fabrics.usable(jobs_by_zone[zones].sum() for zones in self.fabrics))
 
     def restrict(self, rows: Array) -> Quota:
         """The rule where only these subnetworks are left."""
@@ -206,10 +223,10 @@ class Quota(Rule):
 
 
 def room_on_few_bins(in_fullest_bins: Sequence[int], size: int, spread: int, most: int) -> int:
-    """A bound, up to `most`, on the jobs of a `Quota` that fit in one zone.
+    """An upper bound, of at most `most`, on the jobs of a `Quota` that fit in one zone.
 
-    `in_fullest_bins` has the subnetworks of its fullest bin, of the two fullest, and so on. Any k
-    jobs touch at most k * `spread` bins, which must hold them.
+    `in_fullest_bins` has the number of subnetworks in its fullest bin, in the two fullest, and so
+    on. Any k jobs touch at most k * `spread` bins, which must hold k * `size` subnetworks.
     """
     for jobs in range(1, most + 1):
         touched = min(jobs * spread, len(in_fullest_bins))
@@ -229,7 +246,7 @@ class FullestBin(Rule):
 
     @cached_property
     def fills(self) -> Array:
-        """The subnetworks in each bin."""
+        """The number of subnetworks in each bin."""
         return np.bincount(self.bins.ravel(), minlength=1)
 
     def max_jobs(self, subnetworks: int) -> int:
@@ -247,9 +264,11 @@ class FullestBin(Rule):
 
 @dataclass(frozen=True, eq=False)
 class Packing(Rule):
-    """Jobs take subnetworks that share none of their `claims`: as many as can be, or by first fit.
+    """Set packing: jobs take intact subnetworks that share none of their `claims`.
 
-    A claim is mostly a node. It may also be anything else that only one job can hold.
+    A *claim* is anything that only one job can hold, and is mostly a node. The number of jobs is
+    the largest possible. With `first_fit`, it is what comes of going through the subnetworks in
+    order, and taking each one that still fits.
     """
 
     claims: Incidence  # [subnetwork, claim]
@@ -269,46 +288,46 @@ class Packing(Rule):
     def most_by_volume(self) -> int:
         """No more jobs than this fit, as they would need more claims than there are."""
         smallest_first = np.sort(np.diff(self.claims.indptr))
-        room = len(np.unique(self.claims.indices))
-        return int((smallest_first.cumsum() <= room).sum())
+        distinct_claims = len(np.unique(self.claims.indices))
+        return int(np.count_nonzero(smallest_first.cumsum() <= distinct_claims))
 
     def packing_order(self, system: SetSystem) -> Sequence[int]:
         return self.first_placement if self.monotone else []
 
     @cached_property
     def atoms(self) -> tuple[Incidence, Array]:
-        """For each class of claims with the same holders: those holders, and its size."""
-        holders = self.claims.T.tocsr()
-        holders = holders[np.flatnonzero(np.diff(holders.indptr))]
-        first, classes = equal_rows(holders)
-        return holders[first], np.bincount(classes)
+        """The claims, with those that lie in exactly the same subnetworks merged into one atom.
+
+        Returns the matrix [atom, subnetwork], and the number of claims in each atom.
+        """
+        holders = self.claims.T.tocsr()  # [claim, subnetwork]
+        holders = holders[np.flatnonzero(np.diff(holders.indptr))]  # without unused claims
+        first_claims, atom_of = equal_rows(holders)
+        return holders[first_claims], np.bincount(atom_of)
 
     @cached_property
     def overlaps(self) -> Incidence:
         """For each subnetwork, the others that share a claim with it."""
         holders = self.atoms[0].astype(bool)
-        members, count = holders.T.tocsr(), holders.shape[1]
-        probe = members[:: max(count // 50, 1)] @ holders
-        size = probe.nnz / probe.shape[0] * count
+        members = holders.T.tocsr()
+        count = holders.shape[1]
+        # Predict the size from 50 or so evenly spaced subnetworks, before taking the memory.
+        sampled_rows = members[:: max(count // 50, 1)] @ holders
+        predicted_size = sampled_rows.nnz / sampled_rows.shape[0] * count
         advice = f"use {option('policy', 'first-fit')}, or choose a smaller case"
-        limits.require(size, _MOST_OVERLAPS, "overlaps of subnetworks", advice)
-        near = members @ holders
-        near.setdiag(False)
-        near.eliminate_zeros()
-        near.sort_indices()
-        return near
+        limits.require(predicted_size, _MOST_OVERLAPS, "overlaps of subnetworks", advice)
+
+        overlaps = members @ holders
+        overlaps.setdiag(False)
+        overlaps.eliminate_zeros()
+        overlaps.sort_indices()
+        return overlaps
 
     @cached_property
     def first_placement(self) -> list[int]:
-        """What first fit takes where nothing has failed."""
-        holders, chosen = self.atoms[0], []
-        members, blocked = holders.T.tocsr(), np.zeros(self.claims.shape[0], bool)
-        for index in range(len(blocked)):
-            if not blocked[index]:
-                chosen.append(index)
-                for atom in row(members, index):
-                    blocked[row(holders, atom)] = True
-        return chosen
+        """The subnetworks that first fit takes where nothing has failed."""
+        holders, _ = self.atoms
+        return greedy_packing(holders.T.tocsr(), holders, range(self.claims.shape[0]))
 
     def restrict(self, rows: Array) -> Packing:
         """The rule where only these subnetworks are left."""

@@ -8,17 +8,22 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, islice
 
-Group = tuple[int, ...]
+Group = tuple[int, ...]  # positions, from 0, that a subnetwork fixes together
 
-_MOST_UNIONS = 100_000  # of listed groups, that are compared one by one
+# A choice that bounds the time: at most so many groups, or unions of them, are compared one by one.
+_MOST_UNIONS = 100_000
 
 
 @dataclass(frozen=True)
 class WordStructure:
-    """Nodes show words of `positions` symbols, and a subnetwork fixes `m` of the positions.
+    """A family's standard subnetworks: each holds the nodes with given symbols at `m` positions.
 
-    Every allowed word belongs to equally many nodes. With `distinct`, the symbols of a word all
-    differ. With `checksum`, only words whose sum modulo `symbols` is in that set are allowed.
+    A node's *word* is the part of its label that subnetworks may fix: `positions` symbols, from an
+    alphabet of `symbols`. In the (n,k)-star, it is all of the label but the first symbol.
+
+    Every allowed word belongs to equally many of the `nodes` nodes. With `distinct`, the symbols
+    of a word all differ. With `checksum`, only words whose sum modulo `symbols` is in that set are
+    allowed.
 
     A *group* is a set of positions that may be fixed together. Its subnetworks partition the
     nodes. `listed_groups` is None where any `m` positions form a group.
@@ -73,85 +78,128 @@ class WordStructure:
 
     def links(self, fixed: Iterable[int]) -> int:
         """The number of links among the nodes that agree at the positions `fixed`."""
-        mask = sum(1 << position for position in set(fixed))
+        mask = _bit_mask(fixed)
         return self.size(mask.bit_count()) * self._degree(mask) // 2
 
     def _degree(self, fixed: int) -> int:
+        """The number of links at a node that change no position in the bit mask `fixed`."""
         return sum(count for changed, count in self.moves if not changed & fixed)
 
     def degrees(self, order: int) -> dict[int, int] | None:
-        """The links at a node of an intersection of up to `order` subnetworks, by how many more
-        positions than `m` that fixes. None unless it is sure not to matter which those are."""
-        if self.listed_groups is None:
-            links = Counter[int]()
-            for changed, count in self.moves:
-                links[changed] += count
-            alike = Counter((changed.bit_count(), count) for changed, count in (+links).items())
-            if any(sets != math.comb(self.positions, size) for (size, _), sets in alike.items()):
+        """The degree of a node within an intersection of up to `order` subnetworks.
+
+        The entry for j is for an intersection that fixes m + j positions. The answer is None
+        unless the degree is sure to depend on j alone, and not on which positions those are.
+        """
+        unions = self._unions_of_groups(order)
+        if unions is None:
+            return None
+        degrees: dict[int, int] = {}
+        for fixed in unions:
+            extra_positions = fixed.bit_count() - self.m
+            degree = self._degree(fixed)
+            if degrees.setdefault(extra_positions, degree) != degree:
                 return None
-            unions = {2**j - 1 for j in range(self.m, min(order * self.m, self.positions) + 1)}
-        else:
-            unions = masks = {sum(1 << position for position in own) for own in self.listed_groups}
-            for _ in range(min(order, len(masks)) - 1):
-                if len(unions) * len(masks) > _MOST_UNIONS:
-                    return None
-                unions = {a | b for a in unions for b in masks}
-        found = sorted({(fixed.bit_count() - self.m, self._degree(fixed)) for fixed in unions})
-        return dict(found) if len(dict(found)) == len(found) else None
+        return dict(sorted(degrees.items()))
+
+    def _unions_of_groups(self, order: int) -> set[int] | None:
+        """Bit masks that stand for all unions of up to `order` groups; None if too many would."""
+        if self.listed_groups is None:
+            if not self._treats_positions_alike():
+                return None
+            # The first j positions then stand for any j.
+            most_fixed = min(order * self.m, self.positions)
+            return {2**j - 1 for j in range(self.m, most_fixed + 1)}
+        groups = set(map(_bit_mask, self.listed_groups))
+        unions = groups
+        for _ in range(min(order, len(groups)) - 1):
+            if len(unions) * len(groups) > _MOST_UNIONS:
+                return None
+            unions = {union | group for union in unions for group in groups}
+        return unions
+
+    def _treats_positions_alike(self) -> bool:
+        """Whether the number of links that change a set of positions depends on its size alone."""
+        links_by_set = Counter[int]()
+        for changed, count in self.moves:
+            if count:
+                links_by_set[changed] += count
+        # If one set of a size has so many links, all sets of that size must have as many.
+        set_counts = Counter((mask.bit_count(), links) for mask, links in links_by_set.items())
+        return all(
+            sets == math.comb(self.positions, size) for (size, _), sets in set_counts.items()
+        )
 
     @cached_property
     def subnetwork_sizes(self) -> tuple[int, int]:
-        """The nodes and the links of one subnetwork."""
+        """The numbers of nodes and of links in a subnetwork of the first group."""
         return self.size(self.m), self.links(next(self.groups()))
 
     @cached_property
     def has_equal_links(self) -> bool:
-        """Whether the subnetworks of all groups have equally many links."""
+        """Whether all subnetworks have equally many links. At most `_MOST_UNIONS` are compared."""
         if self.degrees(1) is not None:
             return True
         _, links = self.subnetwork_sizes
         return all(self.links(group) == links for group in islice(self.groups(), _MOST_UNIONS))
 
     def meeting(self, shared: int) -> int:
-        """How many of a group meet a given subnetwork whose group shares `shared` positions."""
+        """How many subnetworks of one group share a node with a given subnetwork of another.
+
+        The two groups have `shared` positions in common, so together they fix 2m - `shared`.
+        """
         return self.fillings(2 * self.m - shared) // self.group_size
 
     def group_pairs(self) -> dict[int, int]:
-        """The number of pairs of groups, by the number of positions that they share."""
+        """The number of unordered pairs of groups, by the number of positions that they share."""
         if self.listed_groups is not None:
-            shares = [len({*a} & {*b}) for a, b in combinations(self.listed_groups, 2)]
-            return {shared: shares.count(shared) for shared in set(shares)}
-        rest = self.positions - self.m
-        return {
-            shared: self.group_count
-            * math.comb(self.m, shared)
-            * math.comb(rest, self.m - shared)
-            // 2
-            for shared in range(max(0, self.m - rest), self.m)
-        }
+            overlaps = [len({*a} & {*b}) for a, b in combinations(self.listed_groups, 2)]
+            return {shared: overlaps.count(shared) for shared in set(overlaps)}
+        outside = self.positions - self.m  # the positions that one group leaves free
+        pairs = {}
+        for shared in range(max(0, self.m - outside), self.m):
+            partners = math.comb(self.m, shared) * math.comb(outside, self.m - shared)
+            pairs[shared] = self.group_count * partners // 2
+        return pairs
+
+
+def _bit_mask(positions: Iterable[int]) -> int:
+    return sum(1 << position for position in set(positions))
 
 
 @dataclass(frozen=True)
 class Degree:
-    """The links at a node, as a polynomial: (a power for each parameter, coefficient) pairs."""
+    """The degree of a node, as a polynomial in a family's parameters, such as n and k.
+
+    Each of the `terms` is (the exponent of each parameter, the coefficient).
+    """
 
     terms: tuple[tuple[tuple[int, ...], Fraction], ...]
 
     def at(self, sizes: Sequence[int]) -> Fraction:
         """The value for these values of the parameters."""
-        return sum((c * math.prod(map(pow, sizes, powers)) for powers, c in self.terms), Fraction())
+        total = Fraction(0)
+        for exponents, coefficient in self.terms:
+            total += coefficient * math.prod(map(pow, sizes, exponents))
+        return total
 
 
 @dataclass(frozen=True)
 class SymbolicStructure:
     """`WordStructure` for all sizes at once, in terms of a family's parameters.
 
-    Nodes are words of `length` symbols out of `symbols`, or one in `thinning` of them. The first
-    `skipped` positions are never fixed. `least` holds the smallest value of each parameter, and
-    with `spare_symbol` there are more symbols than positions. If `signed`, each symbol of a word
-    also has one of two signs; that needs a single group.
-
-    Where links fail, `degrees` holds `WordStructure.degrees` for all sizes.
+    Attributes:
+        parameters: The names of the family's sizes, such as n and k.
+        symbols: The size of the alphabet, as a parameter or a number.
+        length: The parameter that gives the number of symbols in a label.
+        skipped: How many leading positions of a label are never fixed.
+        m, distinct, listed_groups: As in `WordStructure`.
+        least: The smallest value of each parameter.
+        spare_symbol: Whether there are always more symbols than positions.
+        thinning: One label in so many is a node; 2 for the even permutations.
+        checksum: Whether the sum of a word's symbols decides if it is allowed.
+        signed: Whether each symbol of a label also has one of two signs. That needs a single group.
+        degrees: Where links fail, the pairs (j, degree) of `WordStructure.degrees` for all sizes.
     """
 
     parameters: tuple[str, ...]
@@ -169,5 +217,5 @@ class SymbolicStructure:
     degrees: tuple[tuple[int, Degree], ...] = ()
 
     def degree(self, fixed: int) -> Degree:
-        """The links at a node of an intersection that fixes so many positions."""
+        """The degree of a node within an intersection that fixes so many positions."""
         return dict(self.degrees)[fixed - self.m]
