@@ -38,19 +38,22 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        """A public name is loaded on its first use, from the first of the homes that has it."""
+        """Load a public name on its first use, from the first of `_HOMES` that has it."""
         from importlib import import_module
 
-        for home in _HOMES if name in __all__ else ():
-            if hasattr(module := import_module(f"subrel.{home}"), name):
-                return globals().setdefault(name, getattr(module, name))
+        if name in __all__:
+            for home in _HOMES:
+                module = import_module(f"subrel.{home}")
+                if hasattr(module, name):
+                    return globals().setdefault(name, getattr(module, name))
         raise AttributeError(f"module 'subrel' has no attribute '{name}'")
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
 
 
-# The light ones come first, and all threads load them in this order.
+# The modules that hold the public names. Those that load quickly come first, and all threads load
+# them in this order.
 _HOMES = (
     "errors",
     "results.answers",

@@ -24,7 +24,7 @@ _MENTION = re.compile(
 
 
 def flag(name: str) -> str:
-    """An option's spelling on the command line."""
+    """The flag of the option with the keyword `name`: ``-p``, ``--max-time`` or ``--from``."""
     if len(name) == 1:
         return f"-{name}"
     return "--" + name.rstrip("_").replace("_", "-")
@@ -44,7 +44,8 @@ def option(name: str, value: object = None) -> str:
     if value is not None and value is not True:  # a switch takes no value on the command line
         word = _shell_word(value)
         looks_like_a_flag = word.lstrip("'").startswith("-") and word != "-"
-        as_flag += f"={word}" if looks_like_a_flag else f" {word}"
+        separator = "=" if looks_like_a_flag else " "
+        as_flag += separator + word
     return _OPEN + _BETWEEN.join([name, as_keyword, as_flag]) + _CLOSE
 
 
@@ -59,12 +60,12 @@ def _shell_word(value: object) -> str:
 
 
 def with_keywords(message: str) -> str:
-    """A message for a caller in Python."""
+    """`message` with its options spelled as keywords, for a caller in Python."""
     return _MENTION.sub(r"\g<as_keyword>", message)
 
 
 def with_flags(message: str) -> str:
-    """A message for a user of the command."""
+    """`message` with its options spelled as flags, for a user of the command."""
     return _MENTION.sub(r"\g<as_flag>", message)
 
 
@@ -112,11 +113,11 @@ class SubrelError(Exception):
 
     def reworded(self, before: str = "", after: str = "") -> Self:
         """This error with text around its problem, such as the line of a file that has it."""
-        return self._with(before + self._problem + after, self._advice)
+        return self._copy_with(before + self._problem + after, self._advice)
 
     def advising(self, advice: str | None) -> Self:
         """This error with other advice, or with none."""
-        return self._with(self._problem, advice)
+        return self._copy_with(self._problem, advice)
 
     def adding_advice(self, advice: str) -> Self:
         """This error with a further way out, after any that it has."""
@@ -124,10 +125,10 @@ class SubrelError(Exception):
             return self.advising(advice)
         return self.advising(f"{self._advice}; {advice}")
 
-    def _with(self, problem: str, advice: str | None) -> Self:
-        twin = copy(self)
-        SubrelError.__init__(twin, problem, advice)
-        return twin
+    def _copy_with(self, problem: str, advice: str | None) -> Self:
+        changed = copy(self)
+        SubrelError.__init__(changed, problem, advice)
+        return changed
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A subclass may take other arguments, so a copy is made without calling its __init__.
@@ -178,11 +179,15 @@ def plain(text: str) -> str:
     """Escape control characters, so that a user's label cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def quote(value: object) -> str:
     """A short quotation of a user's input, for a one-line message."""
-    huge = isinstance(value, int) and value.bit_length() > 4000
-    text = "a very long number" if huge else str(value)
-    return f"'{plain(text if len(text) <= 60 else text[:57] + '...')}'"
+    # Python refuses to write an integer of over 4,300 digits; this stops well short of that.
+    if isinstance(value, int) and value.bit_length() > 4000:
+        return "'a very long number'"
+    text = str(value)
+    if len(text) > 60:
+        text = text[:57] + "..."
+    return f"'{plain(text)}'"

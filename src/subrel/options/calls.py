@@ -16,7 +16,10 @@ from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS
 
 @dataclass(frozen=True)
 class Call:
-    """What a command is given. A value is text as it was typed, or any that the API takes."""
+    """A command with its argument, such as the network, and its options by keyword.
+
+    A value is text as it was typed, or anything that the API takes.
+    """
 
     command: Command
     argument: Any
@@ -29,18 +32,18 @@ class Call:
     @classmethod
     def of(cls, name: str, argument: object, /, **options: object) -> Call:
         """A call of the command `name`. An option that is None or False is left out."""
-        return cls(COMMANDS[name], argument, given_only(options))
+        return cls(COMMANDS[name], argument, _without_unset(options))
 
     def changed(self, **options: object) -> Call:
         """This call with more options, or other values. None leaves an option out."""
-        return replace(self, options=given_only({**self.options, **options}))
+        return replace(self, options=_without_unset({**self.options, **options}))
 
     def among(self, names: Collection[str]) -> dict[str, Any]:
-        """Those of the options `names` that are given."""
+        """The options of this call whose keywords are in `names`."""
         return {name: value for name, value in self.options.items() if name in names}
 
     def line(self) -> str:
-        """The call for a shell.
+        """The call as a line to type into a shell.
 
         >>> Call.of("info", "mesh:4x4", rotate=True, block=(2, 3), links=False).line()
         'subrel info mesh:4x4 --block 2,3 --rotate'
@@ -52,14 +55,15 @@ class Call:
         for name, entry in OPTIONS.items():
             if name not in self.options:
                 continue
-            if entry.value is not None:
-                value = _as_text(self.options[name])
-                if _looks_like_a_flag(value):
-                    words.append(f"{flag(name)}={value}")
-                else:
-                    words += [flag(name), value]
-            elif self.options[name]:
-                words.append(flag(name))
+            if entry.value is None:  # a switch
+                if self.options[name]:
+                    words.append(flag(name))
+                continue
+            value = _as_text(self.options[name])
+            if _looks_like_a_flag(value):
+                words.append(f"{flag(name)}={value}")
+            else:
+                words += [flag(name), value]
         return shlex.join(words)
 
 
@@ -67,7 +71,7 @@ def _looks_like_a_flag(word: str) -> bool:
     return word.startswith("-") and word != "-"  # a dash alone is the standard input
 
 
-def given_only(options: Mapping[str, Any]) -> dict[str, Any]:
+def _without_unset(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options without those that are None, and without switches that are off."""
     return {
         name: value for name, value in options.items() if value is not None and value is not False
@@ -86,7 +90,7 @@ def _as_text(value: Any) -> str:
     """A value as the command takes it. A dictionary or a graph would have to be in a file."""
     if isinstance(value, str | os.PathLike):
         return str(os.fspath(value))
-    if isinstance(value, Mapping) or hasattr(value, "is_multigraph"):
+    if isinstance(value, Mapping) or hasattr(value, "is_multigraph"):  # NetworkX has that
         return "FILE"
     if hasattr(value, "subnetworks"):  # a `Network`, whose name is its spec or its path
         return str(value.name)

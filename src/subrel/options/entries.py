@@ -20,7 +20,7 @@ class OptionGroup(Flag):
     NETWORK = auto()  # how to read the network's file; for `subrel.network`
     SHAPE = auto()  # what must survive; for `Network.subnetworks`
     FAULTS = auto()  # how things fail
-    LIFETIMES = auto()  # those of them that a mean time to failure depends on
+    LIFETIMES = auto()  # the options on faults that a mean time to failure depends on
     RUNNING = auto()  # where, and for how long, work runs
     SAMPLING = auto()  # how to sample
 
@@ -42,13 +42,14 @@ class Option:
     Attributes:
         name: The keyword.
         value: What the help calls its value. A switch has none.
-        help: It names other options through `errors.option`.
+        help: Its line in the help. It names other options through `errors.option`.
         groups: The groups with which commands take it.
-        parser: It takes a value or its text, and the mention to blame. Without one, the value is
-            read where it is used, as a file is once the network is known.
+        parser: A function of the value or its text, and of the option's name for an error. Without
+            one, the value is read where it is used, as a file is once the network is known.
         many: Whether it takes a list, and then gives a result for each value.
         methods: The methods with which it has an effect. It is refused with the others.
-        measure, element: For a fault option, what its value is, and of what.
+        measure: For an option on faults, what its value is, such as a failure rate.
+        element: For an option on faults, the elements that it applies to.
         has_flag: False for a keyword that only Python takes.
     """
 
@@ -94,7 +95,7 @@ class Command:
 
     Attributes:
         name, help, example: For the parser. The example leaves out the command's name.
-        argument: What it is about.
+        argument: The word that follows its name, such as the network.
         api: A method such as ``System.reliability``, or a public function such as ``formula``.
         opening: The options that open the network and say what must survive in it.
         keywords: The options that go to `api`.
@@ -124,7 +125,7 @@ class Command:
 
     @property
     def options(self) -> frozenset[str]:
-        """All that it takes, beside those that every command does."""
+        """The keywords of all its options, except those that every command takes."""
         return self.opening | self.keywords | self.extras
 
     @property

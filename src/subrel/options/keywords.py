@@ -22,7 +22,7 @@ T = TypeVar("T")
 def takes(
     keywords: frozenset[str], refused: frozenset[str] = frozenset()
 ) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Make a function's ``**options`` stand for these options of the table.
+    """Make a function's ``**options`` stand for the options `keywords` of the table.
 
     Any other keyword is refused, as Python does for a plain signature. The options that the
     docstring does not name are added to it, with their help. Those that are `refused` pass too,
@@ -31,12 +31,12 @@ def takes(
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         parameters = inspect.signature(function).parameters.keys() - {"options"}
-        known = keywords | refused | parameters
+        accepted = keywords | refused | parameters
 
         @functools.wraps(function)
         def checked(*arguments: P.args, **options: P.kwargs) -> T:
             for name in options:
-                if name not in known:
+                if name not in accepted:
                     raise TypeError(
                         f"{function.__name__}() got an unexpected keyword argument '{name}'"
                     )
@@ -50,26 +50,27 @@ def takes(
 
 
 def answers(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """`takes`, with the keywords of the command `name`."""
+    """Make a function's ``**options`` stand for the keywords of the command `name`."""
     return takes(COMMANDS[name].keywords, COMMANDS[name].refused)
 
 
 def _with_help(docstring: str, keywords: frozenset[str]) -> str:
     """The docstring with a line at the end of "Args" for each keyword that those lack."""
     head, heading, rest = docstring.partition("Returns:")
-    indent = head.rpartition("\n")[2] + "    "
+    heading_indent = head.rpartition("\n")[2]
+    indent = heading_indent + "    "
     # An entry of "Args" begins with one or more names and a colon.
     entries = re.findall(rf"^{indent}([\w,\s]+):", head, re.MULTILINE)
-    named = set(re.findall(r"\w+", " ".join(entries)))
+    documented = set(re.findall(r"\w+", " ".join(entries)))
     lines = [
         f"{name}={entry.value or True}: {with_keywords(entry.help)}"
         for name, entry in OPTIONS.items()
-        if name in keywords - named
+        if name in keywords - documented
     ]
     if not lines or not heading:
         return docstring
     added = textwrap.indent("\n".join(lines), indent)
-    return f"{head.rstrip()}\n{added}\n\n{indent[4:]}{heading}{rest}"
+    return f"{head.rstrip()}\n{added}\n\n{heading_indent}{heading}{rest}"
 
 
 def parse(name: str, value: object, default: object = None) -> Any:
@@ -77,13 +78,18 @@ def parse(name: str, value: object, default: object = None) -> Any:
     return default if value is None else OPTIONS[name].parse(value)
 
 
-def read(kind: type[T], options: Mapping[str, object]) -> T:
-    """The dataclass `kind`, with each field parsed from the option of its name, if given."""
-    assert dataclasses.is_dataclass(kind)
-    given = [
-        field.name for field in dataclasses.fields(kind) if options.get(field.name) is not None
-    ]
-    return kind(**{name: parse(name, options[name]) for name in given})
+def read(dataclass_type: type[T], options: Mapping[str, object]) -> T:
+    """A `dataclass_type` whose fields are parsed from the `options` of the same names.
+
+    A field whose option is absent or None keeps its default.
+    """
+    assert dataclasses.is_dataclass(dataclass_type)
+    parsed = {
+        field.name: parse(field.name, options[field.name])
+        for field in dataclasses.fields(dataclass_type)
+        if options.get(field.name) is not None
+    }
+    return dataclass_type(**parsed)
 
 
 def has_list(options: Mapping[str, object]) -> bool:

@@ -1,4 +1,7 @@
-"""Parsers of options, beside those of `model.numbers`. Each takes a value and the name to blame."""
+"""Parsers of options. Those of plain numbers are in `model.numbers`.
+
+Each takes a value or its text, and the `name` by which an error calls the option.
+"""
 
 from __future__ import annotations
 
@@ -27,12 +30,12 @@ def counts(values: Numbers, name: str) -> list[Fraction]:
 
 
 def amount(value: Number, name: str) -> float:
-    """A positive time or tolerance."""
+    """A positive time or tolerance. One below 1e-30 counts as 1e-30."""
     return max(float(numbers.positive(value, name)), 1e-30)
 
 
 def confidence(value: Number, name: str) -> float:
-    """The level of an interval."""
+    """The level of a confidence interval."""
     level = numbers.number(value, name)
     if not 0.5 <= level <= 1 - 1e-12:
         raise InputError(
@@ -43,12 +46,13 @@ def confidence(value: Number, name: str) -> float:
 
 def seed(value: Number | Generator, name: str) -> int:
     """A seed, or one that is drawn from a NumPy generator."""
-    drawn = int(value.integers(2**53)) if hasattr(value, "integers") else value
-    return numbers.whole_number(drawn, name, 0, 2**128)
+    if hasattr(value, "integers"):
+        value = int(value.integers(2**53))  # a double holds any integer up to this one
+    return numbers.whole_number(value, name, 0, 2**128)
 
 
 def switch(value: object, name: str) -> bool:
-    """On or off."""
+    """Whether a switch is on. A list is refused."""
     if not numbers.is_single(value):
         raise InputError(f"{name} takes True or False, not {quote(value)}")
     return bool(value)

@@ -10,8 +10,8 @@ from subrel.options import parsers
 from subrel.options.entries import METHODS, Argument, Command, Measure, Needed, Option, OptionGroup
 from subrel.options.parsers import amount, whole
 
-_SAMPLERS = ("auto", "monte-carlo", "rare-event")
-_PROVERS = ("auto", "exact", "bounds", "bonferroni")
+_SAMPLING_METHODS = ("auto", "monte-carlo", "rare-event")
+_PROVING_METHODS = ("auto", "exact", "bounds", "bonferroni")
 
 _WHAT_MUST_SURVIVE = [
     Option("m", "M", "A subnetwork M sizes down. Default 1.", OptionGroup.SHAPE),
@@ -237,7 +237,7 @@ _METHOD = [
         "Sample this many trials, instead of until the precision is reached.",
         OptionGroup.SAMPLING,
         whole(1, 10**15),
-        methods=_SAMPLERS,
+        methods=_SAMPLING_METHODS,
     ),
     Option(
         "seed",
@@ -245,7 +245,7 @@ _METHOD = [
         "The same seed gives the same digits.",
         OptionGroup.SAMPLING,
         parsers.seed,
-        methods=_SAMPLERS,
+        methods=_SAMPLING_METHODS,
     ),
     Option(
         "rng",
@@ -260,7 +260,7 @@ _METHOD = [
         "The level of sampled intervals. Default 0.95.",
         OptionGroup.SAMPLING,
         parsers.confidence,
-        methods=_SAMPLERS,
+        methods=_SAMPLING_METHODS,
     ),
     Option(
         "atol",
@@ -268,7 +268,7 @@ _METHOD = [
         "The half-width wanted. Default 0.001.",
         OptionGroup.SAMPLING,
         amount,
-        methods=(*_SAMPLERS, "bounds"),
+        methods=(*_SAMPLING_METHODS, "bounds"),
     ),
     Option(
         "rtol",
@@ -277,7 +277,7 @@ _METHOD = [
         "of it.",
         OptionGroup.SAMPLING,
         amount,
-        methods=(*_SAMPLERS, "bounds"),
+        methods=(*_SAMPLING_METHODS, "bounds"),
     ),
     Option(
         "max_time",
@@ -285,7 +285,7 @@ _METHOD = [
         "Stop then. Default 8 for sampling, 5 for search and 30 for preclusion.",
         OptionGroup.SAMPLING,
         amount,
-        methods=_SAMPLERS,
+        methods=_SAMPLING_METHODS,
     ),
     Option(
         "budget",
@@ -293,7 +293,7 @@ _METHOD = [
         "The longest predicted time for exact work, bounds or a subgraph search. Default 60.",
         OptionGroup.SHAPE | OptionGroup.RUNNING,
         amount,
-        methods=_PROVERS,
+        methods=_PROVING_METHODS,
     ),
     Option(
         "workers", "N", "The most threads. Default all cores.", OptionGroup.RUNNING, whole(1, 1024)
@@ -394,11 +394,11 @@ _NETWORK = Argument(
 _FAMILY = Argument("FAMILY", "A family without sizes, such as nk-star.")
 _SYSTEM = names(OptionGroup.NETWORK, OptionGroup.SHAPE)
 _SYSTEM_WITHOUT_J = _SYSTEM - names("at_least")
-_EFFORT = names(OptionGroup.RUNNING, OptionGroup.SAMPLING)
+_RUNNING_AND_SAMPLING = names(OptionGroup.RUNNING, OptionGroup.SAMPLING)
 _INDEPENDENT_FAULTS = names(OptionGroup.FAULTS) - names("fault_count")
 _LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.element == "link")
 _FAULT_LISTS = names("faults", "link_faults", "state_columns", "up", "encoding")
-_NO_ROWS = ("table", "json")
+_TABLE_OR_JSON = ("table", "json")
 
 _COMMANDS = [
     Command(
@@ -411,7 +411,7 @@ _COMMANDS = [
         keywords=names("links"),
         extras=_LINK_FAULTS,
         view="info",
-        formats=_NO_ROWS,
+        formats=_TABLE_OR_JSON,
     ),
     Command(
         name="reliability",
@@ -420,7 +420,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.reliability",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(OptionGroup.FAULTS, "at_least", "order") | _EFFORT,
+        keywords=names(OptionGroup.FAULTS, "at_least", "order") | _RUNNING_AND_SAMPLING,
         extras=names("plot"),
         methods=METHODS,
         view="estimates",
@@ -433,7 +433,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.capacity",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(OptionGroup.FAULTS, "per_job") | _EFFORT,
+        keywords=names(OptionGroup.FAULTS, "per_job") | _RUNNING_AND_SAMPLING,
         extras=names("plot"),
         view="capacities",
         plot_title="Capacity for",
@@ -500,7 +500,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.mttf",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(OptionGroup.LIFETIMES, "at_least") | (_EFFORT - names("atol")),
+        keywords=names(OptionGroup.LIFETIMES, "at_least") | (_RUNNING_AND_SAMPLING - names("atol")),
         refused=names("atol"),
         extras=names("time"),
         view="mean times",
@@ -525,7 +525,7 @@ _COMMANDS = [
         keywords=names("m", "order", "formula", "claim", "type", "start", "links", "budget"),
         needs=Needed("formula", "give the claim", '"n(k-1) p^A(n-1,k-1)"'),
         view="verdict",
-        formats=_NO_ROWS,
+        formats=_TABLE_OR_JSON,
     ),
     Command(
         name="preclusion",
@@ -544,7 +544,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.importance",
         opening=_SYSTEM,
-        keywords=_INDEPENDENT_FAULTS | _EFFORT,
+        keywords=_INDEPENDENT_FAULTS | _RUNNING_AND_SAMPLING,
         refused=names("fault_count"),
         extras=names("top"),
         view="importances",
@@ -560,7 +560,7 @@ _COMMANDS = [
         extras=names("out"),
         needs=Needed("out", "name the picture", "network.png"),
         view="picture",
-        formats=_NO_ROWS,
+        formats=_TABLE_OR_JSON,
     ),
     Command(
         name="export",
@@ -573,7 +573,7 @@ _COMMANDS = [
         refused=names("fault_count"),
         extras=names("out", "to"),
         view="export",
-        formats=(*_NO_ROWS, "graphml", "edgelist", "csv", "dimacs"),
+        formats=(*_TABLE_OR_JSON, "graphml", "edgelist", "csv", "dimacs"),
     ),
     Command(
         name="report",
@@ -584,7 +584,7 @@ _COMMANDS = [
         keywords=_SYSTEM | names(OptionGroup.FAULTS, "out", "seed", "workers"),
         needs=Needed("out", "name a folder for the report", "study"),
         view="report",
-        formats=_NO_ROWS,
+        formats=_TABLE_OR_JSON,
     ),
     Command(
         name="reproduce",
@@ -599,7 +599,7 @@ _COMMANDS = [
         keywords=names("out", "seed"),
         needs=Needed("out", "name a folder for the report", "report"),
         view="reproduction",
-        formats=_NO_ROWS,
+        formats=_TABLE_OR_JSON,
     ),
 ]
 COMMANDS = {command.name: command for command in _COMMANDS}

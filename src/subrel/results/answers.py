@@ -19,7 +19,7 @@ _POINT_NAMES = ("p", "time", "fault_count", "link_p", "domain_p")
 
 @dataclass(frozen=True, kw_only=True)
 class AtPoint(Record):
-    """A result for one condition of failure."""
+    """A result at one point: one choice of the reliabilities, the time or the number of faults."""
 
     p: Real
     q: Real
@@ -30,8 +30,12 @@ class AtPoint(Record):
 
     def _point_text(self) -> str:
         """The fields that tell this point from the others of a curve, for a `repr`."""
-        named = ((name, getattr(self, name)) for name in _POINT_NAMES)
-        return ", ".join(f"{name}={text_of(x, 12)}" for name, x in named if x is not None)
+        texts = []
+        for name in _POINT_NAMES:
+            value = getattr(self, name)
+            if value is not None:
+                texts.append(f"{name}={text_of(value, 12)}")
+        return ", ".join(texts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,21 +46,23 @@ class Estimate(AtPoint):
         p, q: A node's chance to work and to fail; with a `fault_count`, the shares that do.
         time, fault_count, link_p, domain_p, at_least: The rest of the question.
         reliability, lower, upper: R and its interval.
-        unreliability, unreliability_lower, unreliability_upper: 1 - R, in its own right.
+        unreliability, unreliability_lower, unreliability_upper: 1 - R and its interval, with
+            their digits even where R rounds to 1.
         method, engine: How it was found.
         guarantee: What the interval is: ``exact``, ``proven`` bounds, a ``confidence`` interval,
             or ``none`` for an approximation, whose interval is [0, 1].
         expected_intact: The exact mean number of intact subnetworks; None for segments of racks.
         lower_from, upper_from: For bounds, the source of each end.
-        order, raw_lower, raw_upper, raw_midpoint: Bonferroni's pair before it is cut.
+        order, raw_lower, raw_upper, raw_midpoint: Bonferroni's bounds before the cut to [0, 1].
         trials, successes, seed, confidence: For a sample.
-        open_trials: Those in which a packer could not tell. They widen the interval.
+        open_trials: The trials in which the search for a placement could not tell whether the jobs
+            fit. They widen the interval.
         precision_reached: Whether `atol` and `rtol` were met.
         warning: Any reason for doubt.
         value_is: Set where the value is no estimate, and only the interval is known.
         outage_rate, mean_outage: With repair: how often the job loses its place, and in the steady
             state for how long.
-        outage_guarantee: What those two are, which need not be what R is.
+        outage_guarantee: The guarantee of those two, which may differ from that of R.
         outage_rate_lower, outage_rate_upper, mean_outage_lower, mean_outage_upper: Their
             intervals, if they are sampled.
     """
@@ -105,32 +111,37 @@ class Estimate(AtPoint):
         return float(self.reliability)
 
     def __repr__(self) -> str:
-        asked = self._point_text()
+        question = self._point_text()
         if self.at_least != 1:
-            asked += f", at_least={self.at_least}"
-        value = self._known(15 if self.guarantee == "exact" else 6)["reliability"]
-        answer = f"R {value}" if value[0] in "<>" else f"R={value}"
+            question += f", at_least={self.at_least}"
+        digits = 15 if self.guarantee == "exact" else 6
+        reliability = self._supported_texts(digits)["reliability"]
+        is_inequality = reliability.startswith(("<", ">"))
+        answer = f"R {reliability}" if is_inequality else f"R={reliability}"
         if self.guarantee in ("proven", "confidence"):
             answer += f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
-        return f"<Estimate {asked}: {answer} ({self.guarantee})>"
+        return f"<Estimate {question}: {answer} ({self.guarantee})>"
 
-    def _known(self, digits: int) -> dict[str, str]:
+    def _supported_texts(self, digits: int) -> dict[str, str]:
         works, fails = bracketed_pair(self)
-        return {
+        texts = {
             "reliability": chance_text(works, fails, digits),
             "unreliability": chance_text(fails, works, digits),
-        } | {
-            name: Bracketed(*ends).text(digits)
-            for name in ("outage_rate", "mean_outage")
-            if None not in (ends := [getattr(self, name + end) for end in ("", "_lower", "_upper")])
         }
+        for name in ("outage_rate", "mean_outage"):
+            value_and_ends = [getattr(self, name + suffix) for suffix in ("", "_lower", "_upper")]
+            if None not in value_and_ends:
+                texts[name] = Bracketed(*value_and_ends).text(digits)
+        return texts
 
 
 def bracketed_pair(estimate: Estimate) -> tuple[Bracketed, Bracketed]:
-    """What is known of R and of 1 - R. An approximation is taken at its word."""
-    works, fails, estimated = estimate.reliability, estimate.unreliability, not estimate.value_is
+    """R and 1 - R, each with its interval. An exact or approximate value is its own interval."""
+    works = estimate.reliability
+    fails = estimate.unreliability
     if estimate.guarantee in ("exact", "none"):
         return Bracketed(works, works, works), Bracketed(fails, fails, fails)
+    estimated = estimate.value_is is None
     return (
         Bracketed(works, estimate.lower, estimate.upper, estimated),
         Bracketed(fails, estimate.unreliability_lower, estimate.unreliability_upper, estimated),
@@ -167,9 +178,11 @@ class MeanTime(Record):
     def __float__(self) -> float:
         return float(self.mttf)
 
-    def _known(self, digits: int) -> dict[str, str]:
-        known = Bracketed(self.mttf, self.lower, self.upper, not self.value_is)
-        return {} if self.guarantee == "exact" else {"mttf": known.text(digits)}
+    def _supported_texts(self, digits: int) -> dict[str, str]:
+        if self.guarantee == "exact":
+            return {}
+        mttf = Bracketed(self.mttf, self.lower, self.upper, self.value_is is None)
+        return {"mttf": mttf.text(digits)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,9 +211,11 @@ class Importance(Record):
 
     _rising = (("lower", "importance", "upper"),)
 
-    def _known(self, digits: int) -> dict[str, str]:
-        known = Bracketed(self.importance, self.lower, self.upper, not self.value_is)
-        return {} if self.guarantee == "exact" else {"importance": known.text(digits)}
+    def _supported_texts(self, digits: int) -> dict[str, str]:
+        if self.guarantee == "exact":
+            return {}
+        importance = Bracketed(self.importance, self.lower, self.upper, self.value_is is None)
+        return {"importance": importance.text(digits)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -260,8 +275,9 @@ class ReliabilityPolynomial(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Validity(Record):
-    """Where Bonferroni's pair means something: each condition is proven from p = 0 up to the
-    value given, and fails just above it.
+    """Up to which p the Bonferroni bounds of two successive orders are of use.
+
+    Each condition is proven from p = 0 up to the value given, and fails just above it.
 
     Attributes:
         order, gap: The question.
@@ -325,7 +341,7 @@ class Preclusion(Record):
     """The fewest faults that leave fewer than `at_least` subnetworks.
 
     Attributes:
-        lower, upper: The fewest lie from one to the other.
+        lower, upper: Proven bounds on that number of faults.
         elements: What fails.
         guarantee: ``exact`` if the two are equal, else ``proven``.
         faults: A checked set of `upper` faults that does it.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TYPE_CHECKING, Literal
@@ -17,10 +18,14 @@ if TYPE_CHECKING:
 
 Policy = Literal["best", "first-fit"]
 
+# Choices that keep a table short: a longer distribution loses its rows of negligible chance.
+_MOST_UNCUT_ROWS = 12
+_NEGLIGIBLE_CHANCE = 1e-6
+
 
 @dataclass(frozen=True, kw_only=True)
 class Capacity(AtPoint):
-    """The law of the number of jobs that fit side by side. ``float()`` gives its mean.
+    """The distribution of the number of jobs that fit side by side. ``float()`` gives its mean.
 
     Attributes:
         p, q, time, fault_count, link_p, domain_p: The point, as in `Estimate`.
@@ -28,7 +33,8 @@ class Capacity(AtPoint):
         mean, lower, upper: The mean number of jobs, and its interval.
         goodput, goodput_lower, goodput_upper: The mean share of all nodes that whole jobs use; None
             if subnetworks differ in size.
-        distribution: (count, chance) pairs. In a sample, an open trial gives half to each end.
+        distribution: (count, chance) pairs. A trial of a sample whose count is only bounded gives
+            half of its weight to each bound.
         tails: For a sample, (count, lower, upper): an interval for the chance of at least so many.
         method, guarantee, engine, trials, open_trials, seed, confidence, precision_reached,
             warning, value_is: As in `Estimate`.
@@ -61,59 +67,74 @@ class Capacity(AtPoint):
         return float(self.mean)
 
     def __repr__(self) -> str:
-        exact = self.guarantee == "exact"
-        interval = "" if exact else f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
-        mean = self.to_text(15 if exact else 6, ["distribution", "tails"])["mean"]
-        asked = self._point_text()
+        question = self._point_text()
         if self.per_job != 1:
-            asked += f", per_job={self.per_job}"
+            question += f", per_job={self.per_job}"
         if self.policy != "best":
-            asked += f", policy={self.policy!r}"
-        return f"<Capacity {asked}: mean {mean}{interval} ({self.guarantee})>"
+            question += f", policy={self.policy!r}"
+        digits = 15 if self.guarantee == "exact" else 6
+        answer = self.to_text(digits, without=["distribution", "tails"])["mean"]
+        if self.guarantee != "exact":
+            answer += f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
+        return f"<Capacity {question}: mean {answer} ({self.guarantee})>"
 
     def likely(self, most: int = 30) -> list[dict[str, object]]:
         """Rows for a table: up to `most` of the counts that hold nearly all of the weight."""
-        chances, digits = [chance for _, chance in self.distribution], 3 if self.trials else 6
-        above, below = list(accumulate(reversed(chances)))[::-1], list(accumulate([0.0, *chances]))
-        counts = [i for i, chance in enumerate(chances) if chance >= 1e-6 or len(chances) <= 12]
-        ends, rows = {count: own for count, *own in self.tails or ()}, []
-        for count in counts[:: -(-len(counts) // most)]:
-            enough, fewer = (
-                Bracketed(own, own, own)
-                for own in (Real(min(above[count], 1)), Real(min(below[count], 1)))
-            )
-            row = {
+        chances = [chance for _, chance in self.distribution]  # for 0 jobs, 1 job, and so on
+        digits = 3 if self.trials else 6
+        # Each tail is summed from its own end, so that a small one keeps its digits.
+        at_least = list(accumulate(reversed(chances)))[::-1]
+        fewer_than = list(accumulate([0.0, *chances]))
+        intervals = {count: (lower, upper) for count, lower, upper in self.tails or ()}
+
+        counts = list(range(len(chances)))
+        if len(counts) > _MOST_UNCUT_ROWS:
+            counts = [count for count in counts if chances[count] >= _NEGLIGIBLE_CHANCE]
+        stride = math.ceil(len(counts) / most)
+
+        rows = []
+        for count in counts[::stride]:
+            enough = _summed_chance(at_least[count])
+            too_few = _summed_chance(fewer_than[count])
+            row: dict[str, object] = {
                 "jobs": count,
                 "chance": chances[count].text(digits),
-                "at least so many": chance_text(enough, fewer, digits),
+                "at least so many": chance_text(enough, too_few, digits),
             }
-            rows.append(
-                row
-                | {
-                    name: end.text(4)
-                    for name, end in zip(("lower", "upper"), ends.get(count, ()), strict=False)
-                }
-            )
+            if count in intervals:
+                lower, upper = intervals[count]
+                row["lower"] = lower.text(4)
+                row["upper"] = upper.text(4)
+            rows.append(row)
         return rows
 
-    def _known(self, digits: int) -> dict[str, str]:
-        triples = {
-            "mean": (self.mean, self.lower, self.upper),
-            "goodput": (self.goodput, self.goodput_lower, self.goodput_upper),
-        }
-        return {
-            name: Bracketed(value, low, high, not self.value_is).text(digits)
-            for name, (value, low, high) in triples.items()
-            if self.guarantee != "exact"
-            and value is not None
-            and low is not None
-            and high is not None
-        }
+    def _supported_texts(self, digits: int) -> dict[str, str]:
+        if self.guarantee == "exact":
+            return {}
+        estimated = self.value_is is None
+        texts = {"mean": Bracketed(self.mean, self.lower, self.upper, estimated).text(digits)}
+        lower = self.goodput_lower
+        upper = self.goodput_upper
+        if self.goodput is not None and lower is not None and upper is not None:
+            texts["goodput"] = Bracketed(self.goodput, lower, upper, estimated).text(digits)
+        return texts
+
+
+def _summed_chance(total: float) -> Bracketed:
+    """A sum of chances as an interval of width 0. Rounding may have carried the sum above 1."""
+    chance = Real(min(total, 1))
+    return Bracketed(chance, chance, chance)
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """From each of `times` to the next: the nodes down, and [time, end] the bounds on the count."""
+    """The course of a replay, for its plot. Row i holds from ``times[i]`` to the next time.
+
+    Attributes:
+        down: The number of nodes that are down.
+        counts: In two columns, a lower and an upper bound on the number of what is `counted`.
+        counted: Words for the plot, such as "intact subnetworks".
+    """
 
     times: Array
     down: Array
@@ -136,8 +157,8 @@ class Replay(Record):
         node_availability, most_down: A node's mean share of time up, and the most down at once.
         independent, independent_lower, independent_upper, independent_guarantee: R if nodes failed
             independently, each with `node_availability`.
-        independent_unreliability: 1 - R for those, in its own right.
-        seed: That of a random placement of the names, or of a sample for `independent`.
+        independent_unreliability: 1 - R for those, with its digits even where R rounds to 1.
+        seed: The seed of a random placement of the names, or of a sample for `independent`.
     """
 
     start: Real
@@ -162,7 +183,7 @@ class Replay(Record):
     independent_guarantee: Guarantee
     seed: int | None
     _timeline: Timeline = field(repr=False, compare=False)
-    _shown: dict[str, str] = field(repr=False, compare=False)
+    _shown: dict[str, str] = field(repr=False, compare=False)  # texts for `_supported_texts`
 
     _rising = (
         ("lower", "availability", "upper"),
@@ -172,5 +193,5 @@ class Replay(Record):
     def __float__(self) -> float:
         return float(self.availability)
 
-    def _known(self, digits: int) -> dict[str, str]:
+    def _supported_texts(self, digits: int) -> dict[str, str]:
         return self._shown

@@ -21,7 +21,10 @@ GUARANTEES: dict[Method, Guarantee] = {
 
 @dataclass(frozen=True)
 class Provenance:
-    """The fields up to `warning` are those of `Estimate`. The last two serve the notes.
+    """The method that gave a value, and the details of its sample if it has one.
+
+    The fields up to `warning` go into the result, and `Estimate` describes them. The last two are
+    for the notes beside the result.
 
     Attributes:
         remedy: What would reach the precision where it was not reached, if that is known.
@@ -45,12 +48,12 @@ class Provenance:
         """What the value's interval is. It follows from the method alone."""
         return GUARANTEES[self.method]
 
-    def fields_for(self, result: type[Record]) -> dict[str, Any]:
-        """The fields that this type of result has, as keywords to make one with."""
-        return {name: getattr(self, name) for name in _shared_names(cast(Hashable, result))}
+    def fields_for(self, result_type: type[Record]) -> dict[str, Any]:
+        """The fields that `result_type` has too, as keywords to make such a result with."""
+        return {name: getattr(self, name) for name in _shared_names(cast(Hashable, result_type))}
 
 
 @cache
-def _shared_names(result: Any) -> list[str]:
+def _shared_names(result_type: Any) -> list[str]:
     offered = {"guarantee", *(field.name for field in fields(Provenance))}
-    return [field.name for field in fields(result) if field.name in offered]
+    return [field.name for field in fields(result_type) if field.name in offered]

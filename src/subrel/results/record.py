@@ -1,4 +1,4 @@
-"""The base of all results, and the gate that each passes when it is made."""
+"""The base of all results, and the checks that each passes when it is made."""
 
 from __future__ import annotations
 
@@ -14,30 +14,34 @@ from subrel.results.display import html_table, text_of
 Guarantee = Literal["exact", "proven", "confidence", "none"]
 Method = Literal["exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
 
-# The user's own numbers, which tables do not shorten.
+# The numbers that the user gave. A table shows them to 12 digits, however short the others are.
 _CONDITIONS = ("p", "q", "link_p", "domain_p", "time")
 _MOST_SHOWN = 60  # rows of a table in a notebook, and items of a list in one of its cells
-_PLAIN = frozenset({type(None), bool, int, float, str, Real})
+_PLAIN_TYPES = frozenset({type(None), bool, int, float, str, Real})
 
 
 @dataclass(frozen=True)
 class Record:
     """A result whose fields are its JSON keys.
 
-    None can be made with a value outside its interval, or with a NumPy scalar in it.
+    It cannot be made with a value outside its interval. NumPy values in it become Python's.
     """
 
-    _rising: ClassVar[tuple[tuple[str, ...], ...]] = ()  # runs of fields that must not fall
+    # Sequences of fields, such as (lower, value, upper), whose values must not fall.
+    _rising: ClassVar[tuple[tuple[str, ...], ...]] = ()
 
     def __post_init__(self) -> None:
-        own = self.__dict__
-        own.update({name: _plain(v) for name, v in own.items() if type(v) not in _PLAIN})
+        values = self.__dict__  # the way to change a frozen dataclass
+        for name, value in values.items():
+            if type(value) not in _PLAIN_TYPES:
+                values[name] = _without_numpy(value)
         for names in self._rising:
-            for low, high in pairwise(name for name in names if own[name] is not None):
-                if not _in_order(own[low], own[high]):
+            present = [name for name in names if values[name] is not None]
+            for low, high in pairwise(present):
+                if not _in_order(values[low], values[high]):
                     raise SubrelError(
-                        f"a result is withheld, since its {low} ({own[low]}) is above its {high} "
-                        f"({own[high]})",
+                        f"a result is withheld, since its {low} ({values[low]}) is above its "
+                        f"{high} ({values[high]})",
                         "this is a fault in subrel, so please report the command",
                     )
 
@@ -47,15 +51,23 @@ class Record:
         return {name: value for name, value in pairs if value is not None and name[0] != "_"}
 
     def to_text(self, digits: int = 15, without: Collection[str] = ()) -> dict[str, str]:
-        """The fields but those in `without` as a table shows them: to `digits` digits, if known."""
-        known = self._known(digits)
-        return {
-            name: known.get(name) or _brief(value, 12 if name in _CONDITIONS else digits)
-            for name, value in self.to_dict().items()
-            if name not in without
-        }
+        """The fields as a table shows them, except those in `without`.
 
-    def _known(self, digits: int) -> dict[str, str]:
+        A number has `digits` digits, or fewer if its interval does not support so many.
+        """
+        supported = self._supported_texts(digits)
+        texts = {}
+        for name, value in self.to_dict().items():
+            if name in without:
+                continue
+            if name in supported:
+                texts[name] = supported[name]
+            else:
+                texts[name] = _cell_text(value, 12 if name in _CONDITIONS else digits)
+        return texts
+
+    def _supported_texts(self, digits: int) -> dict[str, str]:
+        """For each field with an interval, its text to the digits that the interval supports."""
         return {}
 
     def _repr_html_(self) -> str:
@@ -69,30 +81,37 @@ class Records(list[R]):
     """A list of results, which a notebook shows as one table."""
 
     def _repr_html_(self) -> str:
-        more = f"<p>and {len(self) - _MOST_SHOWN:,} more</p>" if len(self) > _MOST_SHOWN else ""
-        return html_table([record.to_text(6) for record in self[:_MOST_SHOWN]]) + more
+        table = html_table([record.to_text(6) for record in self[:_MOST_SHOWN]])
+        if len(self) > _MOST_SHOWN:
+            table += f"<p>and {len(self) - _MOST_SHOWN:,} more</p>"
+        return table
 
 
-def _brief(value: object, digits: int) -> str:
+def _cell_text(value: object, digits: int) -> str:
+    """A field's value on one line. A long list is cut short."""
     if isinstance(value, Mapping):
-        return "; ".join(f"{name}: {_brief(item, digits)}" for name, item in value.items())
+        return "; ".join(f"{name}: {_cell_text(entry, digits)}" for name, entry in value.items())
     if isinstance(value, list):
-        more = [f"and {len(value) - _MOST_SHOWN:,} more"] if len(value) > _MOST_SHOWN else []
-        return ", ".join([*(_brief(item, digits) for item in value[:_MOST_SHOWN]), *more])
+        texts = [_cell_text(entry, digits) for entry in value[:_MOST_SHOWN]]
+        if len(value) > _MOST_SHOWN:
+            texts.append(f"and {len(value) - _MOST_SHOWN:,} more")
+        return ", ".join(texts)
     return text_of(value, digits)
 
 
 def _in_order(low: float, high: float) -> bool:
+    """Whether `low` <= `high`. Two `Real`s with one double are told apart by their exact values."""
     if low == high and isinstance(low, Real) and isinstance(high, Real):
         return not low.exceeds(high)
     return low <= high
 
 
-def _plain(value: object) -> object:
-    if type(value) in _PLAIN:
+def _without_numpy(value: object) -> object:
+    """`value`, with every NumPy scalar or array in it turned into a number or list of Python."""
+    if type(value) in _PLAIN_TYPES:
         return value
     if isinstance(value, list | tuple):
-        return type(value)(map(_plain, value))
+        return type(value)(map(_without_numpy, value))
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _without_numpy(entry) for key, entry in value.items()}
     return value.tolist() if hasattr(value, "tolist") else value
