@@ -31,14 +31,20 @@ from subrel.pages.document import (
 from subrel.pages.figures import Drawn
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_PIXELS_A_POINT, _LEAST_PIXELS_A_POINT = 1.25, 0.75  # a figure scrolls rather than shrink further
-_SHORT_CELL, _LONG_CELL = 22, 60  # characters: never wrapped, and given a wide column
+# The scale of a figure, in pixels for a point. On a narrow screen it scrolls and stays legible.
+_LARGEST_SCALE = 1.25
+_SMALLEST_SCALE = 0.75
+_SHORT_CELL = 22  # characters that are never wrapped: a number with 15 digits and an exponent
+_LONG_CELL = 60  # characters above which a cell gets a wide column
+
+SectionNumber = tuple[int, ...]  # a block's place in each section that holds it, from the outermost
 
 
 def page(document: Document, drawn: Mapping[str, Drawn]) -> str:
-    """The whole page."""
+    """The HTML of a document. `drawn` has its figures by their names."""
     style = (resources.files(__package__) / "page.css").read_text("utf-8")
-    title, writer = _escape(document.title), _Writer(drawn)
+    title = _escape(document.title)
+    writer = _Writer(drawn)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -76,49 +82,65 @@ def _span(span: Inline) -> str:
         return _formula(span.latex)
     if isinstance(span, CrossReference):
         return f'<a href="#{_escape(span.name)}">{_escape(span.text)}</a>'
-    return f"<code>{_escape(span.text)}</code>" if isinstance(span, Code) else _escape(span)
+    if isinstance(span, Code):
+        return f"<code>{_escape(span.text)}</code>"
+    return _escape(span)
 
 
 def _text(text: object) -> str:
     return "".join(map(_span, spans(text)))
 
 
-def _anchor(section: Section, number: tuple[int, ...]) -> str:
+def _anchor(section: Section, number: SectionNumber) -> str:
     return section.name or "_" + ".".join(map(str, number))
 
 
-def _contents(blocks: Sequence[Block], above: tuple[int, ...]) -> str:
-    items = "".join(
-        f'<li><a href="#{_anchor(block, (*above, place))}">{_text(block.title)}</a>'
-        f"{'' if above else _contents(block.blocks, (place,))}</li>"
-        for place, block in enumerate(blocks, 1)
-        if isinstance(block, Section)
-    )
-    return f"<ul>{items}</ul>" if items else ""
+def _contents(blocks: Sequence[Block], above: SectionNumber) -> str:
+    """The table of contents, two levels deep."""
+    entries = []
+    for place, block in enumerate(blocks, 1):
+        if isinstance(block, Section):
+            link = f'<a href="#{_anchor(block, (*above, place))}">{_text(block.title)}</a>'
+            subsections = "" if above else _contents(block.blocks, (place,))
+            entries.append(f"<li>{link}{subsections}</li>")
+    return f"<ul>{''.join(entries)}</ul>" if entries else ""
 
 
 def _caption(block: DataTable | Figure) -> str:
-    file = f'<a href="{block.name}.csv">{block.name}.csv</a>' if block.name and block.rows else ""
-    text = f"{_text(block.caption)} {file}".strip()
+    """A caption, with a link to the CSV file if there is one."""
+    text = _text(block.caption)
+    if block.name and block.rows:
+        text += f' <a href="{block.name}.csv">{block.name}.csv</a>'
+    text = text.strip()
     return f"<figcaption>{text}</figcaption>" if text else ""
 
 
+def _length(span: Inline) -> int:
+    """Roughly how many characters wide a piece of text is."""
+    if isinstance(span, Math):
+        return min(len(bare(span)), len(span.latex))
+    return len(bare(span))
+
+
 def _cell(cell: list[Inline]) -> str:
-    length = sum(
-        min(len(bare(s)), len(s.latex)) if isinstance(s, Math) else len(bare(s)) for s in cell
-    )
-    kind = "short" if length <= _SHORT_CELL else "long" if length > _LONG_CELL else "medium"
-    return f'<td class="{kind}">{_text(cell)}</td>'
+    length = sum(map(_length, cell))
+    if length <= _SHORT_CELL:
+        css_class = "short"
+    elif length <= _LONG_CELL:
+        css_class = "medium"
+    else:
+        css_class = "long"
+    return f'<td class="{css_class}">{_text(cell)}</td>'
 
 
 def _table(table: DataTable) -> str:
     columns, rows = table.cells()
     head = "".join(f"<th>{_escape(column)}</th>" for column in columns)
-    body = "\n".join(
-        ('<tr class="marked">' if index in table.marked else "<tr>")
-        + f"{''.join(map(_cell, row))}</tr>"
-        for index, row in enumerate(rows)
-    )
+    lines = []
+    for index, row in enumerate(rows):
+        opening = '<tr class="marked">' if index in table.marked else "<tr>"
+        lines.append(f"{opening}{''.join(map(_cell, row))}</tr>")
+    body = "\n".join(lines)
     return (
         f'<figure><div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>\n{body}'
         f"</tbody></table></div>{_caption(table)}</figure>"
@@ -126,7 +148,8 @@ def _table(table: DataTable) -> str:
 
 
 def _figure(figure: Figure, drawn: Drawn) -> str:
-    least, most = (drawn.width * scale for scale in (_LEAST_PIXELS_A_POINT, _PIXELS_A_POINT))
+    least = drawn.width * _SMALLEST_SCALE
+    most = drawn.width * _LARGEST_SCALE
     return (
         f'<figure class="picture"><div class="scroll"><svg role="img" '
         f'aria-label="{_escape(bare(figure.caption))}" viewBox="0 0 {drawn.width} {drawn.height}" '
@@ -136,13 +159,17 @@ def _figure(figure: Figure, drawn: Drawn) -> str:
 
 
 class _Writer:
+    """Writes blocks as HTML, with the figures that are `drawn` already."""
+
     def __init__(self, drawn: Mapping[str, Drawn]) -> None:
         self.drawn = drawn
 
-    def blocks(self, blocks: Sequence[Block], above: tuple[int, ...]) -> str:
-        return "\n".join(self.block(own, (*above, i)) for i, own in enumerate(blocks, 1))
+    def blocks(self, blocks: Sequence[Block], above: SectionNumber) -> str:
+        return "\n".join(
+            self.block(block, (*above, place)) for place, block in enumerate(blocks, 1)
+        )
 
-    def block(self, block: Block, number: tuple[int, ...]) -> str:
+    def block(self, block: Block, number: SectionNumber) -> str:
         match block:
             case Section():
                 tag = f"h{min(len(number) + 1, 6)}"
@@ -153,8 +180,10 @@ class _Writer:
             case Display():
                 return f'<div class="display">{_formula(block.latex)}</div>'
             case CommandLine():
-                words = (f'<span class="term">{w}</span>' for w in _escape(block.line).split(" "))
-                return f'<pre class="command">{" ".join(words)}</pre>'
+                # A line may break between words, and not at a flag's dash.
+                words = _escape(block.line).split(" ")
+                boxes = (f'<span class="term">{word}</span>' for word in words)
+                return f'<pre class="command">{" ".join(boxes)}</pre>'
             case Omission():
                 return f'<p class="out-of-reach"><b>Out of reach:</b> {_text(block.reason)}</p>'
             case DataTable():

@@ -23,11 +23,14 @@ from subrel.pages.figures import Drawn
 from subrel.pages.latex_text import formula_words, text
 
 _HEADINGS = ("section", "subsection", "subsubsection")
-_MOST_WIDTH, _MOST_HEIGHT, _MOST_SCALE = 480, 560, 0.65  # of a figure; the first two in points
+# A figure is scaled to fit the page of preamble.tex, in points, with room for its caption.
+_MOST_WIDTH = 480
+_MOST_HEIGHT = 560
+_MOST_SCALE = 0.65  # so that a small figure's labels are no larger than the text
 
 
 def source(document: Document, drawn: Mapping[str, Drawn]) -> str:
-    """The whole file."""
+    """The LaTeX of a document. `drawn` has its figures by their names."""
     parts = [
         (resources.files(__package__) / "preamble.tex").read_text("utf-8") + r"\begin{document}",
         rf"{{\LARGE\bfseries {text(document.title)}\par}}\medskip",
@@ -60,13 +63,16 @@ def _block(block: Block, drawn: Mapping[str, Drawn], depth: int) -> str:
         case DataTable():
             return f"{latex_table.latex(block)}\n{_caption(block)}"
         case Figure():
-            own = drawn[block.name]
-            scale = min(_MOST_WIDTH / own.width, _MOST_HEIGHT / own.height, _MOST_SCALE)
+            size = drawn[block.name]
+            scale = min(_MOST_WIDTH / size.width, _MOST_HEIGHT / size.height, _MOST_SCALE)
             return rf"\includegraphics[scale={scale:.3f}]{{{block.name}.pdf}}{_caption(block)}"
     assert_never(block)
 
 
 def _caption(block: DataTable | Figure) -> str:
-    file = text(Code(f"{block.name}.csv")) if block.name and block.rows else ""
-    caption = f"{text(block.caption)} {file}".strip()
+    """A caption, with the name of the CSV file if there is one."""
+    caption = text(block.caption)
+    if block.name and block.rows:
+        caption += " " + text(Code(f"{block.name}.csv"))
+    caption = caption.strip()
     return rf"\legend{{{caption}}}" if caption else ""

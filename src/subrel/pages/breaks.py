@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.S)
-_OPENING, _CLOSING = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
+_OPENING = ("{", r"\left", r"\begin")
+_CLOSING = ("}", r"\right", r"\end")
 _SIGNS = ("+", "-", "=", "<", ">", r"\le", r"\ge", r"\leq", r"\geq", r"\approx")
 _PRODUCTS = (r"\,", r"\cdot", r"\times")
+# After these, a sign belongs to what follows, as in (-1) or p^-2.
+_BEFORE_AN_OPERAND = (*_SIGNS, *_PRODUCTS, "(", "[", ",", "^", "_")
 _SHORT = 24  # tokens between brackets that stay on one line
 _TINY = 7  # tokens of a formula that never breaks, such as k >= 2
 
@@ -21,27 +24,35 @@ def pieces(latex: str) -> list[list[str]]:
     tokens = _TOKEN.findall(latex)
     if sum(not token.isspace() for token in tokens) <= _TINY:
         return [[latex]]
-    bound, depth, last = _in_short_brackets(tokens), 0, "+"
+    unbreakable = _in_short_brackets(tokens)
+    depth = 0  # of braces and \left...\right, inside which LaTeX cannot be cut
+    previous = "+"  # the last token that is no space
     terms = [[""]]
     for index, token in enumerate(tokens):
-        follows_operand = last not in (*_SIGNS, *_PRODUCTS, "(", "[", ",", "^", "_")
-        if depth == 0 and follows_operand and index not in bound:
-            if token in _SIGNS:
-                terms.append(["{}"])  # keeps the sign a binary one
-            elif token in _PRODUCTS:
-                terms[-1].append("" if token == r"\," else "{}")
-        depth += (token in _OPENING) - (token in _CLOSING)
+        may_break = depth == 0 and previous not in _BEFORE_AN_OPERAND and index not in unbreakable
+        if may_break and token in _SIGNS:
+            terms.append(["{}"])  # the empty group keeps the sign a binary one
+        elif may_break and token in _PRODUCTS:
+            terms[-1].append("" if token == r"\," else "{}")
+        if token in _OPENING:
+            depth += 1
+        elif token in _CLOSING:
+            depth -= 1
         terms[-1][-1] += token
-        last = last if token.isspace() else token
+        if not token.isspace():
+            previous = token
     return [[factor.strip() for factor in term] for term in terms]
 
 
 def _in_short_brackets(tokens: list[str]) -> set[int]:
+    """The indices of the tokens that stand in a short pair of brackets, such as (n - 1)."""
     inside: set[int] = set()
-    starts = []
+    open_brackets = []
     for index, token in enumerate(tokens):
         if token in ("(", "["):
-            starts.append(index)
-        elif token in (")", "]") and starts and index - (start := starts.pop()) <= _SHORT:
-            inside.update(range(start, index))
+            open_brackets.append(index)
+        elif token in (")", "]") and open_brackets:
+            start = open_brackets.pop()
+            if index - start <= _SHORT:
+                inside.update(range(start, index))
     return inside

@@ -100,9 +100,10 @@ class DataTable:
     digits: int = 7
 
     def cells(self) -> tuple[list[str], list[list[list[Inline]]]]:
-        """The header, and the spans of each cell of each row."""
+        """The names of the columns, and for each row and column the pieces of the cell's text."""
         columns = columns_of(self.rows)
-        return columns, [[spans(row.get(c), self.digits) for c in columns] for row in self.rows]
+        body = [[spans(row.get(column), self.digits) for column in columns] for row in self.rows]
+        return columns, body
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading and what is under it, which may be further sections. `name` is for a `CrossReference`."""
+    """A heading and what is under it, perhaps further sections. A cross reference uses `name`."""
 
     title: Text
     blocks: Sequence[Block]
@@ -139,7 +140,8 @@ class Document:
         """All blocks, at any depth, in the order of reading."""
         waiting = [*self.summary, *self.sections][::-1]
         while waiting:
-            yield (block := waiting.pop())
+            block = waiting.pop()
+            yield block
             if isinstance(block, Section):
                 waiting += reversed(block.blocks)
 
@@ -152,6 +154,7 @@ def with_relations(text: str) -> list[Inline]:
     """
     side = r"(?:[a-z]|[0-9]+(?:\.[0-9]+)?)(?: [-+] [0-9]+)?"
     parts = re.split(rf"(?<![\w.])({side}(?: [<>]?= {side})+)\b", text)
+    # The split puts the relations at the odd places.
     return [
         Math(typesetting.relation(part), part) if index % 2 else part
         for index, part in enumerate(parts)
@@ -159,18 +162,23 @@ def with_relations(text: str) -> list[Inline]:
 
 
 def spans(value: object, digits: int = 17) -> list[Inline]:
-    """A `Text`, or the value of a cell, as a list."""
+    """The pieces of a `Text`, or of a cell's value, which is written with so many `digits`."""
     if isinstance(value, list | tuple):
         return [span for part in value for span in spans(part, digits)]
     if isinstance(value, Shown):
         return [value.text]
-    own = value if isinstance(value, Inline) else text_of(value, digits)
-    return [own] if own else []
+    span = value if isinstance(value, Inline) else text_of(value, digits)
+    return [span] if span else []
+
+
+def _bare_span(span: Inline) -> str:
+    if isinstance(span, str):
+        return span
+    if isinstance(span, Math):
+        return span.text or span.latex
+    return span.text
 
 
 def bare(value: object) -> str:
     """A `Text` without its markup."""
-    return "".join(
-        s if isinstance(s, str) else s.text or (s.latex if isinstance(s, Math) else "")
-        for s in spans(value)
-    )
+    return "".join(map(_bare_span, spans(value)))

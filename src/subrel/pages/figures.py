@@ -23,7 +23,7 @@ _SETTINGS: Any = {
 
 @dataclass(frozen=True)
 class Drawn:
-    """`svg` is what stands between the tags of that name. The size is in points."""
+    """A figure as the content of an ``<svg>`` element, with its size in points, and as PDF."""
 
     svg: str
     width: float
@@ -32,10 +32,11 @@ class Drawn:
 
 
 def drawn(block: Figure) -> Drawn:
-    """Both forms of a figure."""
+    """Render a figure as SVG and as PDF."""
     import matplotlib
 
-    svg, pdf = io.BytesIO(), io.BytesIO()
+    svg = io.BytesIO()
+    pdf = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         block.figure.savefig(svg, format="svg", bbox_inches="tight")
@@ -44,12 +45,12 @@ def drawn(block: Figure) -> Drawn:
         )
     if any("missing from" in str(warning.message) for warning in caught):
         note(f"the font of {block.name} lacks some characters; set font.family in matplotlibrc")
-    # Labels are drawn as paths, and their text is in comments alone.
+    # Labels are drawn as paths. Their text, which a user may have written, is only in comments.
     text = re.sub(
         r"<!--.*?-->|<(metadata|style)\b.*?</\1>", "", svg.getvalue().decode(), flags=re.S
     )
     match = re.search(r'<svg[^>]*viewBox="0 0 (\S+) ([^"]+)"[^>]*>(.*)</svg>', text, re.S)
     assert match is not None
-    # All figures of a page share one space of names.
+    # All figures of a page share one space of ids, so each id gets the figure's name before it.
     body = re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{block.name}.", " ".join(match[3].split()))
     return Drawn(body, float(match[1]), float(match[2]), pdf.getvalue())

@@ -17,7 +17,8 @@ from subrel.pages import as_html, as_latex, figures
 from subrel.pages.document import DataTable, Document, Figure, Inline, Section, Shown, bare
 from subrel.results.display import OutputRows
 
-PAGE, SOURCE = "report.html", "report.tex"
+PAGE = "report.html"
+SOURCE = "report.tex"
 
 
 def prepare(folder: PathLike) -> Path:
@@ -38,20 +39,34 @@ def write(document: Document, folder: PathLike) -> Path:
 
     No file is touched before all are rendered.
     """
-    place, blocks = prepare(folder), list(document.blocks())
-    data = [block for block in blocks if isinstance(block, DataTable | Figure)]
-    _check_names([own.name for own in data if own.name or isinstance(own, Figure)])
-    _check_names([own.name for own in blocks if isinstance(own, Section) and own.name])
-    drawn = {own.name: figures.drawn(own) for own in data if isinstance(own, Figure)}
-    texts = {f"{own.name}.csv": _csv(own.rows) for own in data if own.name and own.rows}
-    texts |= {SOURCE: as_latex.source(document, drawn), PAGE: as_html.page(document, drawn)}
-    files = {f"{name}.pdf": own.pdf for name, own in drawn.items()}
-    files |= {name: text.encode() for name, text in texts.items()}
+    directory = prepare(folder)
+    files = _rendered(document)
     for name in files:
-        check_writable(place / name)
+        check_writable(directory / name)
     for name, content in files.items():
-        write_file(place / name, partial(Path.write_bytes, data=content))
-    return place / PAGE
+        write_file(directory / name, partial(Path.write_bytes, data=content))
+    return directory / PAGE
+
+
+def _rendered(document: Document) -> dict[str, bytes]:
+    """The content of each file, by its name. The page comes last, as it links to the others."""
+    blocks = list(document.blocks())
+    with_files = [
+        block
+        for block in blocks
+        if isinstance(block, Figure) or (isinstance(block, DataTable) and block.name)
+    ]
+    _check_names([block.name for block in with_files])
+    _check_names([block.name for block in blocks if isinstance(block, Section) and block.name])
+
+    drawn = {block.name: figures.drawn(block) for block in blocks if isinstance(block, Figure)}
+    files = {f"{name}.pdf": figure.pdf for name, figure in drawn.items()}
+    for block in with_files:
+        if block.rows:
+            files[f"{block.name}.csv"] = _csv(block.rows).encode()
+    files[SOURCE] = as_latex.source(document, drawn).encode()
+    files[PAGE] = as_html.page(document, drawn).encode()
+    return files
 
 
 def _check_names(names: list[str]) -> None:
@@ -62,8 +77,11 @@ def _check_names(names: list[str]) -> None:
 
 
 def _csv(rows: OutputRows) -> str:
+    """Rows as CSV, with all the digits of each value and without markup."""
+
     def cell(value: object) -> object:
-        value = value.value if isinstance(value, Shown) else value
+        if isinstance(value, Shown):
+            value = value.value
         return bare(value) if isinstance(value, Inline | list | tuple) else value
 
     return to_csv([{column: cell(value) for column, value in row.items()} for row in rows]) + "\n"

@@ -1,4 +1,7 @@
-"""Tables that stay on the page: cells wrap, rows go on over pages, and spare columns go below."""
+"""Tables that stay on the page: cells wrap, rows go on over pages, and spare columns go below.
+
+Widths are in units of one digit, in the font of tables.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +11,11 @@ from itertools import zip_longest
 from subrel.pages.document import DataTable
 from subrel.pages.latex_text import LONGEST_WORD, Word, words
 
-# In the width of a digit at the size of tables:
-_LINE, _PADDING, _WRAPPED = 112, 2, 14  # the page; around a cell; the least for a cell that wraps
-_MOST_LINES = 20  # of a row, which cannot break over pages
+_PAGE_WIDTH = 112
+_PADDING = 2  # around a cell
+_LEAST_WRAPPED_WIDTH = 14  # a narrower column would have one word on each line
+_BOLD = 1.15  # how much wider the header's font is
+_MOST_LINES = 20  # of one row, since LaTeX cannot break a row over pages
 
 Cell = list[Word]
 
@@ -18,69 +23,91 @@ Cell = list[Word]
 def latex(table: DataTable) -> str:
     """One ``longtable`` for each run of columns that fits. Each repeats the first column."""
     header, body = table.cells()
-    bold = [[Word(own.latex, 1.15 * own.width) for own in words(name)] for name in header]
-    rows = [bold, *([list(words(cell)) for cell in row] for row in body)]
+    rows = [[_bold(name) for name in header]]
+    rows += [[list(words(cell)) for cell in row] for row in body]
     columns = list(zip(*rows, strict=True))
-    full = [max(1, *(sum(word.width for word in cell) for cell in own)) for own in columns]
-    longest = [max((word.width for cell in own for word in cell), default=1) for own in columns]
-    least = [
-        min(max(word, _WRAPPED), LONGEST_WORD * 1.2, whole)
-        for word, whole in zip(longest, full, strict=True)
-    ]
-    return "\n".join(
-        _longtable(
-            [[row[i] for i in run] for row in rows],
-            _widths([least[i] for i in run], [full[i] for i in run]),
-            table.marked,
-        )
-        for run in _runs(least)
-    )
+    unwrapped = list(map(_unwrapped_width, columns))
+    least = list(map(_least_width, columns))
+
+    longtables = []
+    for run in _runs_that_fit(least):
+        widths = _widths([least[i] for i in run], [unwrapped[i] for i in run])
+        longtables.append(_longtable([[row[i] for i in run] for row in rows], widths, table.marked))
+    return "\n".join(longtables)
 
 
-def _runs(least: Sequence[float]) -> Iterator[list[int]]:
+def _bold(name: str) -> Cell:
+    return [Word(word.latex, _BOLD * word.width) for word in words(name)]
+
+
+def _unwrapped_width(column: Sequence[Cell]) -> float:
+    """The width at which no cell of a column wraps."""
+    return max(1, *(sum(word.width for word in cell) for cell in column))
+
+
+def _least_width(column: Sequence[Cell]) -> float:
+    """The width that a column needs if its cells wrap between words."""
+    longest_word = max((word.width for cell in column for word in cell), default=1)
+    wrapped = max(longest_word, _LEAST_WRAPPED_WIDTH)
+    # Only a formula can be wider than `LONGEST_WORD` in bold, and it is scaled down to fit.
+    return min(wrapped, LONGEST_WORD * 1.2, _unwrapped_width(column))
+
+
+def _runs_that_fit(least_widths: Sequence[float]) -> Iterator[list[int]]:
+    """The columns of each part of a table: the first, and as many further ones as fit the page."""
     run = [0]
-    for column in range(1, len(least)):
-        if sum(least[i] + _PADDING for i in (*run, column)) > _LINE:
+    for column in range(1, len(least_widths)):
+        if sum(least_widths[i] + _PADDING for i in (*run, column)) > _PAGE_WIDTH:
             yield run
             run = [0]
         run.append(column)
-    if least:
+    if least_widths:
         yield run
 
 
-def _widths(least: list[float], full: list[float]) -> list[float]:
-    """The room that is left goes, step by step, to the column that wraps most for its width."""
+def _widths(least: list[float], unwrapped: list[float]) -> list[float]:
+    """The widths of columns. Each digit of spare room goes where it saves the most lines.
+
+    A column of width w takes about unwrapped / w lines, so one more digit saves unwrapped / w².
+    """
     widths = least.copy()
-    for _ in range(int(_LINE - sum(least) - _PADDING * len(least))):
-        if wrapped := [i for i, width in enumerate(widths) if width < full[i]]:
-            widths[max(wrapped, key=lambda i: full[i] / widths[i] ** 2)] += 1
+    spare = int(_PAGE_WIDTH - sum(least) - _PADDING * len(least))
+    for _ in range(spare):
+        wrapping = [i for i, width in enumerate(widths) if width < unwrapped[i]]
+        if wrapping:
+            widths[max(wrapping, key=lambda i: unwrapped[i] / widths[i] ** 2)] += 1
     return widths
 
 
 def _parts(cell: Cell, width: float) -> Iterator[str]:
-    """A cell that could be taller than a page goes on in further rows."""
-    part, used = "", 0.0
+    """A cell's LaTeX in parts of at most `_MOST_LINES` lines, each for a row of its own."""
+    part = ""
+    part_width = 0.0
     for word in cell:
-        if used > _MOST_LINES * width:
+        if part_width > _MOST_LINES * width:
             yield part
-            part, used = "", 0
-        part, used = part + word.latex, used + min(word.width, width)
+            part = ""
+            part_width = 0
+        part += word.latex
+        part_width += min(word.width, width)
     yield part
 
 
-def _row(row: list[Cell], widths: list[float], start: str = "", font: str = "") -> str:
+def _row(row: list[Cell], widths: list[float], colour: str = "", font: str = "") -> str:
+    """A row, which takes several of LaTeX's rows if a cell is very long."""
     lines = zip_longest(*map(_parts, row, widths), fillvalue="")
     return "".join(
-        start + " & ".join(rf"\cell{{{font}{cell}}}" for cell in line) + "\\tabularnewline\n"
+        colour + " & ".join(rf"\cell{{{font}{cell}}}" for cell in line) + "\\tabularnewline\n"
         for line in lines
     )
 
 
 def _longtable(rows: list[list[Cell]], widths: list[float], marked: Collection[int]) -> str:
-    columns = "".join(rf"p{{{width / _LINE:.4f}\textwidth}}" for width in widths)
+    """The table whose header is the first of `rows`. `marked` counts the rows below it."""
+    columns = "".join(rf"p{{{width / _PAGE_WIDTH:.4f}\textwidth}}" for width in widths)
     head = _row(rows[0], widths, font=r"\bfseries ")
     body = "".join(
-        _row(row, widths, r"\rowcolor{marked}" * (index in marked))
+        _row(row, widths, r"\rowcolor{marked}" if index in marked else "")
         for index, row in enumerate(rows[1:])
     )
     return (

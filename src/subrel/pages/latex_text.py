@@ -14,7 +14,7 @@ from subrel.errors import plain
 from subrel.pages import breaks
 from subrel.pages.document import Code, Math, spans
 
-LONGEST_WORD = 26  # a longer one may break anywhere
+LONGEST_WORD = 26  # in the width of a digit; a longer word may break anywhere
 _BREAK = "\\allowbreak%\n"
 
 _COMMANDS = {
@@ -43,6 +43,7 @@ _SYMBOLS |= {
     letter: "\\" + unicodedata.name(letter).split()[-1].lower()
     for letter in "αβγδεζηθικμνξπρστυφχψω"
 }
+# Each combining accent of Unicode, with the letter or sign of its command in LaTeX
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328",
@@ -59,42 +60,71 @@ class Word(NamedTuple):
     width: float
 
 
-def _character(c: str) -> Word:
-    if c in _COMMANDS:
-        return Word(rf"\{_COMMANDS[c]}{{}}", 1.5)
-    if c in _SYMBOLS:
-        return Word(rf"\ensuremath{{{_SYMBOLS[c]}}}", 1.6)
-    if c.isascii():
-        # Braces keep -- and ,, from becoming ligatures.
-        latex = f"\\{c}" if c in "#$%&_{}" else f"{c}{{}}" if c in "-," else c
-        return Word(latex, 2 if c in "MW" else 1.6 if c.isupper() or c in "mw+=#%&@_" else 1.05)
-    letter, *marks = list(unicodedata.normalize("NFD", c))
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return Word(rf"\{_ACCENTS[marks[0]]}{{{letter}}}", _character(letter).width)
-    return Word(f"[U+{ord(c):04X}]", 10)
+def _ascii_character(character: str) -> Word:
+    if character in "#$%&_{}":
+        latex = f"\\{character}"
+    elif character in "-,":
+        latex = f"{character}{{}}"  # keeps -- and ,, from becoming ligatures
+    else:
+        latex = character
+
+    if character in "MW":
+        return Word(latex, 2)
+    if character.isupper() or character in "mw+=#%&@_":
+        return Word(latex, 1.6)
+    return Word(latex, 1.05)
+
+
+def _character(character: str) -> Word:
+    """One character as LaTeX, with a width that errs on the wide side."""
+    if character in _COMMANDS:
+        return Word(rf"\{_COMMANDS[character]}{{}}", 1.5)
+    if character in _SYMBOLS:
+        return Word(rf"\ensuremath{{{_SYMBOLS[character]}}}", 1.6)
+    if character.isascii():
+        return _ascii_character(character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
+    if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
+        return Word(rf"\{_ACCENTS[accents[0]]}{{{letter}}}", _character(letter).width)
+    return Word(f"[U+{ord(character):04X}]", 10)
 
 
 def _plain_words(text: str) -> Iterator[Word]:
-    for word, gap in re.findall(r"([^ ]*)( ?)", unicodedata.normalize("NFC", plain(text))):
-        parts = [_character(c) for c in word]
-        if sum(part.width for part in parts) > LONGEST_WORD:
-            yield from (Word(part.latex + _BREAK, part.width) for part in parts[:-1])
-            parts = parts[-1:]
-        if parts or gap:
-            latex = "".join(part.latex for part in parts)
-            yield Word(latex + gap, sum(part.width for part in parts) + len(gap))
+    """The words of plain text, each with its space. A very long one comes letter by letter."""
+    for word, space in re.findall(r"([^ ]*)( ?)", unicodedata.normalize("NFC", plain(text))):
+        letters = list(map(_character, word))
+        if sum(letter.width for letter in letters) > LONGEST_WORD:
+            yield from (Word(letter.latex + _BREAK, letter.width) for letter in letters[:-1])
+            letters = letters[-1:]
+        if letters or space:
+            latex = "".join(letter.latex for letter in letters)
+            yield Word(latex + space, sum(letter.width for letter in letters) + len(space))
+
+
+def _width_of_factor(factor: str) -> float:
+    """Roughly, from the characters that are no markup."""
+    printed = re.sub(r"\\[A-Za-z]+|[\\{}^_ ]", "", factor)
+    width = 1.1 * len(printed) + 1
+    if re.search(r"\\frac|\\binom", factor):  # two rows of small type
+        width *= 0.7
+    return width
 
 
 def formula_words(latex: str, style: str = "") -> Iterator[Word]:
-    """A line breaks between terms if it can. A factor wider than the line is scaled down."""
+    """The factors of a formula. A line breaks between terms if it can, and else between factors.
+
+    The preamble's command ``fit`` scales down a factor that is wider than the line.
+    """
     terms = breaks.pieces(latex)
     for term in terms:
         for place, factor in enumerate(term, 1):
-            after = r"\penalty200 " if place < len(term) else _BREAK
-            is_last = term is terms[-1] and place == len(term)
-            width = 1.1 * len(re.sub(r"\\[A-Za-z]+|[\\{}^_ ]", "", factor)) + 1
-            width *= 0.7 if re.search(r"\\frac|\\binom", factor) else 1  # two rows of small type
-            yield Word(rf"\fit{{{style}{factor}}}{'' if is_last else after}", width)
+            if place < len(term):
+                after = r"\penalty200 "
+            elif term is not terms[-1]:
+                after = _BREAK
+            else:
+                after = ""
+            yield Word(rf"\fit{{{style}{factor}}}{after}", _width_of_factor(factor))
 
 
 def words(text: object) -> Iterator[Word]:
@@ -103,7 +133,8 @@ def words(text: object) -> Iterator[Word]:
         if isinstance(span, Math):
             yield from formula_words(span.latex)
         elif isinstance(span, Code):
-            yield from (Word(rf"\texttt{{{w.latex}}}", w.width) for w in _plain_words(span.text))
+            for word in _plain_words(span.text):
+                yield Word(rf"\texttt{{{word.latex}}}", word.width)
         else:
             yield from _plain_words(span if isinstance(span, str) else span.text)
 

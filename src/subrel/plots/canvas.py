@@ -11,6 +11,7 @@ from subrel.errors import InputError, note, plain, quote
 FORMATS = (".png", ".svg", ".pdf")
 # Mostly Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#5D3A9B", "#000000", "#999999")
+MOST_MARKED_POINTS = 60  # on a longer curve, the markers and bars of its points would merge
 
 
 def check_format(path: str | Path) -> None:

@@ -24,12 +24,12 @@ from subrel.networks.topology import Topology
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
 
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
 
 def graphml(topology: Topology) -> str:
     """GraphML whose node ids are the labels."""
-    if any(
-        re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", x) for x in topology.labels
-    ):
+    if any(map(_NOT_IN_XML.search, topology.labels)):
         raise InputError("a label holds a control character, which XML cannot", "rename the node")
     breaks = {9: "&#9;", 10: "&#10;", 13: "&#13;"}  # a parser would turn them into spaces
     ids = [f'"{escape(label).translate(breaks)}"' for label in topology.labels]
@@ -47,14 +47,17 @@ def graphml(topology: Topology) -> str:
 
 
 def _cell(label: str) -> str:
+    """A label as a cell of CSV, in quotes unless it is plain."""
     label = guard_cell(label)
     return label if re.fullmatch(r"[-\w.:]+", label) else '"' + label.replace('"', '""') + '"'
 
 
 def link_list(topology: Topology, delimiter: str) -> str:
     """One link a line. It is read back first, and refused if it would not give the same graph."""
-    labels, links = topology.labels, topology.links_array.tolist()
-    cells, linked = [_cell(label) for label in labels], {end for link in links for end in link}
+    labels = topology.labels
+    links = topology.links_array.tolist()
+    cells = [_cell(label) for label in labels]
+    linked = {end for link in links for end in link}
     lines = ["source,target" if delimiter == "," else "# source target"]
     lines += [f"{cells[a]}{delimiter}{cells[b]}" for a, b in links]
     lines += [
@@ -71,6 +74,8 @@ def link_list(topology: Topology, delimiter: str) -> str:
 
 
 def _reads_back(text: str, topology: Topology) -> bool:
+    """Whether reading `text` gives the nodes and links of `topology` again."""
+
     def content(graph: Topology) -> object:
         ends = (frozenset(graph.labels[end] for end in link) for link in graph.links_array.tolist())
         return set(graph.labels), Counter(ends)
@@ -94,23 +99,26 @@ def dimacs(case: Case, point: Point, name: str) -> str:
         "c The weighted model count is the unreliability 1 - R. A true variable works.",
     ]
     with precision(4096):
-        chances, texts = [chance.works() for chance in point.chances], {}
-        for variable, weights in enumerate(entries(system.weights), 1):
-            if weights not in texts:
+        class_chances = [chance.works() for chance in point.chances]
+        weights: dict[object, tuple[str, str]] = {}  # of working and of failing, by composition
+        for variable, composition in enumerate(entries(system.weights), 1):
+            if composition not in weights:
                 works = arb(1)
-                for kind, size in weights:
-                    works *= chances[kind] ** size
-                texts[weights] = [_weight(Real.of(value)) for value in (works, 1 - works)]
-            for literal, text in zip((variable, -variable), texts[weights], strict=True):
-                lines.append(f"c p weight {literal} {text} 0")
-    for index in range(system.count):
-        lines.append(" ".join([*(str(-1 - atom) for atom in row(system.members, index)), "0"]))
+                for element_class, count in composition:
+                    works *= class_chances[element_class] ** count
+                weights[composition] = (_weight(Real.of(works)), _weight(Real.of(1 - works)))
+            when_true, when_false = weights[composition]
+            lines.append(f"c p weight {variable} {when_true} 0")
+            lines.append(f"c p weight {-variable} {when_false} 0")
+    for subnetwork in range(system.count):
+        # Variables count from 1, and a negative literal says that its atom has failed.
+        literals = [str(-1 - atom) for atom in row(system.members, subnetwork)]
+        lines.append(" ".join([*literals, "0"]))
     return "\n".join(lines) + "\n"
 
 
 def _weight(value: Real) -> str:
-    """Thirty digits of a weight. The format of 2021 allows a decimal only nine, so more need a
-    fraction.
+    """A weight to 30 digits. The format allows a decimal only nine places, so more take a fraction.
 
     >>> _weight(Real(Fraction(729, 1000))), _weight(Real(Fraction(1, 10**12)))
     ('0.729', '1/1000000000000')

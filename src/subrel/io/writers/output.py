@@ -13,40 +13,54 @@ from subrel.results.display import OutputRows, columns_of, text_of
 from subrel.results.record import Record
 
 
+def _block(opening: str, lines: list[str], closing: str, indent: str) -> str:
+    """An object or a list of JSON, with one entry on each line."""
+    entries = ",\n".join(f"{indent}  {line}" for line in lines)
+    return f"{opening}\n{entries}\n{indent}{closing}"
+
+
 def to_json(value: object, indent: str = "") -> str:
-    """JSON in which a `Real` is a number with its own digits."""
+    """JSON in which a `Real` keeps its own digits, even beyond the range of a double."""
     inner = indent + "  "
     if isinstance(value, Record):
         value = value.to_dict()
     if isinstance(value, Mapping):
-        items = [f"{inner}{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(items) + f"\n{indent}}}" if items else "{}"
+        lines = [f"{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items()]
+        return _block("{", lines, "}", indent) if lines else "{}"
     if isinstance(value, list | tuple):
         if all(isinstance(item, int | Real) for item in value):
             return f"[{', '.join(map(to_json, value))}]"
-        return "[\n" + ",\n".join(inner + to_json(item, inner) for item in value) + f"\n{indent}]"
+        return _block("[", [to_json(item, inner) for item in value], "]", indent)
     if isinstance(value, Real):
         text = value.text()
-        return f"{text}.0" if text.lstrip("-").isdigit() else text
-    return text_of(value) if isinstance(value, int) else json.dumps(value)
+        looks_whole = text.lstrip("-").isdigit()
+        return f"{text}.0" if looks_whole else text
+    if isinstance(value, int):
+        return text_of(value)
+    return json.dumps(value)
 
 
 def to_csv(rows: OutputRows, columns: Sequence[str] = ()) -> str:
-    """CSV with a header."""
+    """CSV with a header. By default it has every column that some row has."""
     from subrel.io.tables.cells import guard_cell
 
-    out, columns = io.StringIO(), columns or columns_of(rows)
-    writer = csv.writer(out, lineterminator="\n")
+    def cell(value: object) -> str:
+        return guard_cell(plain(value)) if isinstance(value, str) else text_of(value)
+
+    columns = columns or columns_of(rows)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     for row in rows:
-        cells = (row.get(column) for column in columns)
-        writer.writerow(guard_cell(plain(c)) if isinstance(c, str) else text_of(c) for c in cells)
-    return out.getvalue().removesuffix("\n")
+        writer.writerow(cell(row.get(column)) for column in columns)
+    return text.getvalue().removesuffix("\n")
 
 
 def to_table(rows: OutputRows, digits: int = 15) -> str:
     """Aligned columns under a header."""
     columns = columns_of(rows)
-    lines = [columns, *([plain(text_of(row.get(c), digits)) for c in columns] for row in rows)]
-    widths = [max(len(line[i]) for line in lines) for i in range(len(columns))]
+    lines = [columns]
+    for row in rows:
+        lines.append([plain(text_of(row.get(column), digits)) for column in columns])
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

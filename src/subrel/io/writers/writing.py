@@ -36,7 +36,17 @@ def write_file(path: PathLike, write: Callable[[Path], object]) -> None:
         raise SubrelError(f"cannot write {quote(path)}: {error.strerror}") from None
 
 
+def _copy_owner_and_mode(old: os.stat_result, draft: Path) -> None:
+    if hasattr(os, "chown"):
+        # Only root may give a file away, so first try for the group alone.
+        for owner in (-1, old.st_uid):
+            with suppress(OSError):
+                os.chown(draft, owner, old.st_gid)
+    draft.chmod(stat.S_IMODE(old.st_mode))
+
+
 def _replace(target: Path, write: Callable[[Path], object]) -> None:
+    """Fill a draft beside `target`, flush it to the disk, and then rename it in one step."""
     old = target.stat() if target.exists() else None
     draft = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
     try:
@@ -46,10 +56,7 @@ def _replace(target: Path, write: Callable[[Path], object]) -> None:
         with open(draft, "r+b") as file:
             os.fsync(file.fileno())
         if old:
-            for owner in (-1, old.st_uid) if hasattr(os, "chown") else ():
-                with suppress(OSError):  # only root may give a file away
-                    os.chown(draft, owner, old.st_gid)
-            draft.chmod(stat.S_IMODE(old.st_mode))
+            _copy_owner_and_mode(old, draft)
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
