@@ -92,33 +92,6 @@ class Prover:
                     intervals[index] = bounds.at(query.points[index])
         return intervals
 
-    def tightest(self, order: int | None, budget: float) -> list[Interval]:
-        """The best bounds that a small share of `budget` buys; more is spent only on wide gaps.
-
-        No sample follows these, and `order` limits the sums in `tightened` too.
-        """
-        query = self.query
-        highest = None if order is None else order + query.at_least - 1
-        self.query = mixture.FinalQuery(
-            query.case, query.at_least, query.points, query.runner, highest_order=highest
-        )
-        if highest is not None and REGISTRY.supplies(registry.SUMS, query.case.rule):
-            sums = first_sums(query.case, highest, budget, query.runner)
-        else:
-            sums = self._affordable_sums(_HIGHEST_ORDER + query.at_least - 1, budget / 60)
-        bounds = replace(self.route.run(), sums=sums, pair_steps=budget * 1e7)
-        self.add_parts(bounds, budget / 60)
-        intervals = [bounds.at(point) for point in query.points]
-        is_mixed = any(route.name == mixture.NAME for route in self.tighteners(budget))
-        if is_mixed and order is None and mixture.is_strongest(query):
-            return intervals  # mixed moments make better use of the time than slow parts
-        any_wide = any(interval.errors()[0] > _WIDE for interval in intervals)
-        if any_wide and query.at_least == 1 and self.add_parts(bounds, budget / 3):
-            for index, interval in enumerate(intervals):
-                if interval.errors()[0] > _WIDE / 20:
-                    intervals[index] = bounds.at(query.points[index])
-        return intervals
-
     def tighteners(self, seconds: float) -> list[Route[Tightener]]:
         """The engines that tighten bounds, and need at most half of `seconds` to begin."""
         routes = REGISTRY.routes(registry.TIGHTENING, self.query)
@@ -175,3 +148,39 @@ class Prover:
             affordable = route
             reached = order
         return [] if affordable is None else _SUMS.get(case, affordable.run, reached)
+
+
+class FinalProver(Prover):
+    """A prover of bounds that no sample will follow, so that they get the whole budget.
+
+    With an `order`, it uses the sums of so many terms of inclusion-exclusion and no more.
+    """
+
+    def __init__(self, query: Query, order: int | None) -> None:
+        self.highest_sum = None if order is None else order + query.at_least - 1
+        final_query = mixture.FinalQuery(
+            query.case, query.at_least, query.points, query.runner, highest_order=self.highest_sum
+        )
+        super().__init__(final_query)
+
+    def tightest(self, budget: float) -> list[Interval]:
+        """The best bounds that a small share of `budget` buys; more is spent only on wide gaps."""
+        query = self.query
+        if self.highest_sum is not None and REGISTRY.supplies(registry.SUMS, query.case.rule):
+            sums = first_sums(query.case, self.highest_sum, budget, query.runner)
+        else:
+            sums = self._affordable_sums(_HIGHEST_ORDER + query.at_least - 1, budget / 60)
+        bounds = replace(self.route.run(), sums=sums, pair_steps=budget * 1e7)
+        self.add_parts(bounds, budget / 60)
+        intervals = [bounds.at(point) for point in query.points]
+
+        has_mixture = any(route.name == mixture.NAME for route in self.tighteners(budget))
+        if has_mixture and self.highest_sum is None and mixture.is_strongest(query):
+            return intervals  # mixed moments make better use of the time than slow parts
+        half_widths = [interval.errors()[0] for interval in intervals]
+        is_any_wide = any(half_width > _WIDE for half_width in half_widths)
+        if is_any_wide and query.at_least == 1 and self.add_parts(bounds, budget / 3):
+            for index, half_width in enumerate(half_widths):
+                if half_width > _WIDE / 20:
+                    intervals[index] = bounds.at(query.points[index])
+        return intervals

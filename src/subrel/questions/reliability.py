@@ -174,8 +174,9 @@ class Reliability(Quantity[Interval]):
             solved = list(driver.exact_values(self, replace(part, run=auto), targets))
             yield from map(_as_bounds, solved)
             targets = driver.unsolved(targets, solved)
-        for prover, group in _provers(part, targets):
-            known = prover.tightest(settings.order, goal.seconds)
+        for query, group in _queries(part, targets):
+            prover = proofs.FinalProver(query, settings.order)
+            known = prover.tightest(goal.seconds)
             provenance = Provenance(prover.route.method, remedy=f"raise {option('budget')}")
             intervals = prover.tightened(known, goal)
             if REGISTRY.has_method("rare-event", part.case.rule):
@@ -208,11 +209,11 @@ def _as_bounds(exact: Solved[Interval]) -> Solved[Interval]:
     return Solved(exact.target, Interval(end, end, end), replace(exact.provenance, method="bounds"))
 
 
-def _provers(part: Part, targets: Sequence[Target]) -> Iterator[tuple[proofs.Prover, list[Target]]]:
-    """A prover for each J, with its targets."""
+def _queries(part: Part, targets: Sequence[Target]) -> Iterator[tuple[Query, list[Target]]]:
+    """A query for each J, with its targets."""
     for at_least, group in driver.by_j(targets).items():
         points = [target.point for target in group]
-        yield proofs.Prover(Query(part.case, at_least, points, part.run.runner)), group
+        yield Query(part.case, at_least, points, part.run.runner), group
 
 
 def _independent(part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
@@ -229,7 +230,8 @@ def _before_sampling(part: Part, targets: Sequence[Target]) -> Iterator[Solved[I
     may_settle = part.run.settings.method == "auto"
     deadline = part.run.deadline.share(1 / 3)
     grace = None
-    for prover, group in _provers(part, targets):
+    for query, group in _queries(part, targets):
+        prover = proofs.Prover(query)
         intervals = _affordable_bounds(prover, part.run, deadline)
         is_quick = part.case.declared or part.case.count <= _QUICK_LIST
         if is_quick and all(interval is UNIT_INTERVAL for interval in intervals):
