@@ -74,7 +74,7 @@ def _balanced(word):
 
 def _burnt_pancakes(n):
     signs = list(product((1, -1), repeat=n))
-    stacks = (tuple(map(mul, own, w)) for w in permutations(range(1, n + 1)) for own in signs)
+    stacks = (tuple(map(mul, sign, w)) for w in permutations(range(1, n + 1)) for sign in signs)
     flips = ((w, (*(-x for x in w[i::-1]), *w[i + 1 :])) for w in stacks for i in range(n))
     return nx.Graph(tuple("".join(f"{x:+}" for x in w) for w in ends) for ends in flips)
 
@@ -83,7 +83,8 @@ def graph(spec):
     """A family's graph on the labels that subrel uses."""
     name, sizes = spec.split(":")
     first, *rest = map(int, sizes.split(","))
-    n, length = first, (rest or [first])[0]
+    n = first
+    length = rest[0] if rest else first
     if name == "burnt-pancake":
         return _burnt_pancakes(n)
     if name in ("hypercube", "kary-cube", "balanced-hypercube", "hamming"):
@@ -115,11 +116,16 @@ def graph(spec):
 
 def sets_of(spec, m=1, nodes=True, links=False):
     """Each standard subnetwork as the set of its elements that can fail."""
-    whole, found = graph(spec), []
+    whole = graph(spec)
+    sets = []
     for members in subrel.network(spec).subnetworks(m).members().values():
-        inside = map(frozenset, whole.subgraph(members).edges)
-        found.append(frozenset([*(members if nodes else ()), *(inside if links else ())]))
-    return found
+        elements = set()
+        if nodes:
+            elements.update(members)
+        if links:
+            elements.update(map(frozenset, whole.subgraph(members).edges))
+        sets.append(frozenset(elements))
+    return sets
 
 
 def sums(sets, order):
@@ -144,17 +150,20 @@ def distribution(sets, works):
     for element in frozenset().union(*sets):
         kept = sum(1 << i for i, members in enumerate(sets) if element not in members)
         chances[kept] *= Fraction(works(element))
-    states, whole = {2 ** len(sets) - 1: 1}, 1
+    # The chance of each bit mask of intact sets is its weight over one common denominator.
+    weights = {2 ** len(sets) - 1: 1}
+    denominator = 1
     for kept, chance in sorted(chances.items()):
-        following, (up, both) = Counter(), chance.as_integer_ratio()
-        for state, weight in states.items():
-            following[state] += weight * up
-            following[state & kept] += weight * (both - up)
-        states, whole = following, whole * both
+        following = Counter()
+        for intact, weight in weights.items():
+            following[intact] += weight * chance.numerator
+            following[intact & kept] += weight * (chance.denominator - chance.numerator)
+        weights = following
+        denominator *= chance.denominator
     by_count = [0] * (len(sets) + 1)
-    for state, weight in states.items():
-        by_count[state.bit_count()] += weight
-    return [Fraction(weight, whole) for weight in by_count]
+    for intact, weight in weights.items():
+        by_count[intact.bit_count()] += weight
+    return [Fraction(weight, denominator) for weight in by_count]
 
 
 def reliability(sets, p=1, at_least=1, link_p=1, node_p=None):
@@ -178,7 +187,8 @@ def with_fault_count(sets, nodes, faults, at_least=1):
 def random_sets(seed):
     """A small set system with repeats, nesting, lone elements and independent parts."""
     rng = np.random.default_rng(seed)
-    size, count = rng.integers(2, 15), rng.integers(1, 11)
+    size = rng.integers(2, 15)
+    count = rng.integers(1, 11)
     largest = rng.integers(1, min(size, 6) + 1)
     drawn = (rng.choice(size, rng.integers(1, largest + 1), replace=False) for _ in range(count))
     return sorted({frozenset(map(str, members)) for members in drawn}, key=sorted)
@@ -219,28 +229,32 @@ def best_packing(claims):
 
 
 def first_fit(claims):
-    used, count = set(), 0
-    for own in claims:
-        if used.isdisjoint(own):
-            used, count = used | own, count + 1
+    """How many of these sets are taken if each is, unless it meets one taken before."""
+    used = set()
+    count = 0
+    for claim in claims:
+        if used.isdisjoint(claim):
+            used.update(claim)
+            count += 1
     return count
 
 
 def states(sets, works):
     """The exact chance of each tuple of intact sets' numbers, deciding one element at a time."""
-    found = {tuple(range(len(sets))): Fraction(1)}
+    chances = {tuple(range(len(sets))): Fraction(1)}
     for element in frozenset().union(*sets):
-        following, chance = defaultdict(Fraction), Fraction(works(element))
-        for state, weight in found.items():
+        following = defaultdict(Fraction)
+        chance = Fraction(works(element))
+        for state, weight in chances.items():
             following[state] += weight * chance
             following[tuple(i for i in state if element not in sets[i])] += weight * (1 - chance)
-        found = {state: weight for state, weight in following.items() if weight}
-    return found
+        chances = {state: weight for state, weight in following.items() if weight}
+    return chances
 
 
 def law(sets, works, count):
     """The chance of each value of `count`, which is given the numbers of the intact sets."""
-    found = Counter()
+    chances = Counter()
     for state, weight in states(sets, works).items():
-        found[count(state)] += weight
-    return found
+        chances[count(state)] += weight
+    return chances

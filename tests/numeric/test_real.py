@@ -26,3 +26,12 @@ def test_the_ends_hold_the_value(scale, shift, digits):
 @pytest.mark.parametrize(("side", "end"), [(-1, 0.75), (0, 1), (1, 1.25)])
 def test_the_ends_of_a_ball_take_in_its_radius(side, end):
     assert Real.of(arb(1, 0.25), side) == pytest.approx(end)
+
+
+@given(st.fractions(-10, 10), st.integers(-6000, 6000), st.integers(1, 20))
+def test_printed_ends_round_outward(scale, shift, digits):
+    true = scale * Fraction(2) ** shift
+    low, near, high = (Fraction(Real(scale, shift, side).text(digits)) for side in (-1, 0, 1))
+    assert low <= true <= high
+    assert abs(near - true) <= abs(true) * Fraction(501, 10 ** (digits + 2))
+    assert float(Real(scale, shift, -1)) <= true <= float(Real(scale, shift, 1))

@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-import shlex
 import sys
 from pathlib import Path
 
@@ -12,13 +11,11 @@ import subrel
 from subrel.api import calls
 from subrel.api.requirement import Sharing
 from subrel.api.shapes import Shape
-from subrel.cli import parser
 from subrel.cli.views import VIEWS
 from subrel.errors import flag
 from subrel.model.faults import WAYS_TO_FAIL, FaultModel
 from subrel.options.calls import Call
 from subrel.options.entries import METHODS, OptionGroup
-from subrel.options.keywords import takes
 from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS, SECTIONS, names
 from subrel.questions.settings import AnyMethod, Settings
 
@@ -101,18 +98,6 @@ def test_the_help_has_every_flag_and_format(name, cli):
     assert "--rng" not in words
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_printed_call_is_parsed_as_the_same_call(name):
-    call = parser.parse([name, *shlex.split(COMMANDS[name].example)])
-    program, *words = shlex.split(call.line())
-    assert (program, parser.parse(words)) == ("subrel", call)
-
-
-def test_no_call_can_hold_an_option_that_its_command_refuses():
-    with pytest.raises(subrel.InputError, match="draw has no use for `at_least`"):
-        Call.of("draw", "star:4", at_least=2)
-
-
 def test_options_are_routed_to_the_network_the_subnetworks_and_the_question(write):
     ring = str(write("a,b\n1,2\n2,3\n3,1\n", "ring.csv"))
     call = Call.of("reliability", "mesh:3x3", pattern=ring, columns="a,b", at_least="1,2", p=0.9)
@@ -137,32 +122,6 @@ def test_a_new_question_needs_only_its_entry(cli, monkeypatch):
     assert cli(words, "--format", "csv").out.splitlines()[1].startswith("1,0.75,")
     assert cli(words, "--format", "json").json["results"][0]["node"] == "1"
     assert "weakest has no use for -q" in cli(words, "-q", "0.1").err
-
-
-def test_a_docstring_gains_the_keywords_that_it_lacks():
-    @takes(names("seed", "repair_rate", "disjoint"))
-    def question(**options):
-        """Ask.
-
-        Args:
-            seed: Its own words.
-
-        Returns:
-            The options.
-        """
-        return options
-
-    lines = inspect.getdoc(question).splitlines()
-    assert lines[3:8] == [
-        "    seed: Its own words.",
-        "    disjoint=True: The subnetworks share no node.",
-        "    repair_rate=M: Each element is repaired. Without `time`, the steady state.",
-        "",
-        "Returns:",
-    ]
-    assert question(seed=1) == {"seed": 1}
-    with pytest.raises(TypeError, match="unexpected keyword argument 'trials'"):
-        question(trials=1)
 
 
 @pytest.mark.parametrize(

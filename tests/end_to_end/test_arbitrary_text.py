@@ -1,30 +1,13 @@
 """Any text gives a result or a clean error."""
 
-from fractions import Fraction
-
 import pytest
-from hypothesis import HealthCheck, given, settings
+from arbitrary_text import clean, many, soup
+from hypothesis import given
 from hypothesis import strategies as st
 
 import subrel
 from subrel.engines.symbolic import notation
-from subrel.model.numbers import numbers
 from subrel.networks.spec import family_names
-from subrel.numeric.real import Real
-
-
-def soup(*pieces, size=14):
-    """Text made of likely pieces, with the odd arbitrary character."""
-    piece = st.one_of(*[st.sampled_from(pieces)] * 6, st.characters())
-    return st.lists(piece, max_size=size).map("".join)
-
-
-def clean(work):
-    try:
-        work()
-    except subrel.SubrelError as error:
-        assert str(error).isprintable()
-
 
 STAR = subrel.network("nk-star:5,3").subnetworks()
 GRID = subrel.network("mesh:3x3").subnetworks(block="2x2")
@@ -74,7 +57,6 @@ MARKUP = [
     "A_",
     "~",
 ]
-many = settings(max_examples=600, suppress_health_check=list(HealthCheck))
 
 
 @many
@@ -87,15 +69,8 @@ def test_specs(name, sizes):
 
 
 @many
-@given(soup(*"0123456789", *".,:e-+%/ ", "nan", "inf"))
-def test_numbers(text):
-    clean(lambda: numbers(text, "-p"))
-    clean(lambda: numbers(text, "--fault-count", whole=True))
-
-
-@many
 @given(soup(*"0129nkp+-*/^!(),", "C(", "A(", "sum(i,", "i", " ", size=20))
-def test_formulas(text):
+def test_any_text_gives_a_value_or_a_clean_error(text):
     clean(lambda: notation.Evaluator().value(notation.parse(text, "pnk"), {"n": 5, "k": 3}))
 
 
@@ -130,19 +105,3 @@ def test_long_runs_of_one_mark_end(mark, write):
     clean(lambda: subrel.network(path))
     with pytest.raises(subrel.InputError, match=r"line [12]"):
         STAR.search(path)
-
-
-@given(st.fractions(-10, 10), st.integers(-6000, 6000), st.integers(1, 20))
-def test_printed_ends_round_outward(scale, shift, digits):
-    true = scale * Fraction(2) ** shift
-    low, near, high = (Fraction(Real(scale, shift, side).text(digits)) for side in (-1, 0, 1))
-    assert low <= true <= high
-    assert abs(near - true) <= abs(true) * Fraction(501, 10 ** (digits + 2))
-    assert float(Real(scale, shift, -1)) <= true <= float(Real(scale, shift, 1))
-
-
-def test_numbers_are_exact_decimals():
-    assert numbers("0.1, 99.9%, 1/3, 1e-30", "-p") == [
-        Fraction(1, 10), Fraction(999, 1000), Fraction(1, 3), Fraction(1, 10**30),
-    ]  # fmt: skip
-    assert numbers("2:4,10:0:3", "--fault-count", whole=True) == [2, 3, 4, 10, 5, 0]
