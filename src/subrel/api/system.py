@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from subrel.io.arguments.histories import Moment, Place
+    from subrel.io.arguments.histories import Moment, NamePlacing
 
 
 class System:
@@ -486,7 +486,7 @@ class System:
         history_columns: str | Sequence[str | int] | None = None,
         start: Moment = None,
         end: Moment = None,
-        place: Place = "names",
+        place: NamePlacing = "names",
         seed: Number | None = None,
         max_time: Number | None = None,
         workers: Number | None = None,

@@ -14,16 +14,21 @@ from subrel.errors import InputError, plain, quote
 from subrel.model import limits
 
 JSON = re.compile(r'\s*+(?:\[\s*+)?\{\s*+"[^"]*+"\s*+:')
-_DEEPEST = 60
+_DEEPEST = 60  # far above any real file, and far below Python's limit on recursion
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
 class _Builder:
-    """Makes values of the events of one text."""
+    """Builds values from the events that PyYAML's parser gives for one text."""
 
     def __init__(self, events: Iterator[Any], name: str, length: int) -> None:
-        self.events, self.name, self.size, self.limit = events, name, 0, 10**6 + 20 * length
-        self.anchors: dict[str, tuple[object, int]] = {}
+        self.events = events
+        self.name = name
+        # Aliases of aliases let a few lines stand for gigabytes. `size` counts the characters and
+        # values that the text would have with all aliases written out.
+        self.size = 0
+        self.most_size = 10**6 + 20 * length
+        self.anchors: dict[str, tuple[object, int]] = {}  # each one's value, and its size
 
     def error(self, event: Any, problem: str, advice: str) -> InputError:
         return InputError(f"{self.name}, line {event.start_mark.line + 1}: {problem}", advice)
@@ -31,68 +36,88 @@ class _Builder:
     def children(self, depth: int) -> list[object]:
         """The values up to the end of a list, a mapping or a document."""
         values = []
-        while not type(event := next(self.events)).__name__.endswith("EndEvent"):
+        for event in self.events:
+            if type(event).__name__.endswith("EndEvent"):
+                break
             values.append(self.value(event, depth + 1))
         return values
 
-    def mapping(self, event: Any, parts: list[object]) -> dict[object, object]:
-        found: dict[object, object] = {}
-        for key, value in zip(parts[::2], parts[1::2], strict=True):
-            if not isinstance(key, str) or key in found:
+    def mapping(self, event: Any, keys_and_values: list[object]) -> dict[object, object]:
+        """A mapping, with those that its key << merges in. Its own keys win."""
+        mapping: dict[object, object] = {}
+        for key, value in zip(keys_and_values[::2], keys_and_values[1::2], strict=True):
+            if not isinstance(key, str) or key in mapping:
                 raise self.error(event, f"the key {quote(key)} is repeated or no text", "rename it")
-            found[key] = value
-        bases = found.pop("<<", [])
-        for base in bases if isinstance(bases, list) else [bases]:
+            mapping[key] = value
+        bases = mapping.pop("<<", [])
+        if not isinstance(bases, list):
+            bases = [bases]
+        for base in bases:
             if not isinstance(base, dict):
                 raise self.error(event, "<< merges only mappings", "write the keys out")
-            found = base | found
-        return found
+            mapping = base | mapping
+        return mapping
+
+    def alias(self, event: Any) -> object:
+        """The value that an alias such as *name stands for."""
+        if event.anchor not in self.anchors:
+            raise self.error(event, f"no anchor {quote(event.anchor)} ends above", "add it")
+        value, size = self.anchors[event.anchor]
+        self.size += size
+        limits.require(self.size, self.most_size, "characters in YAML", "use fewer aliases")
+        return value
 
     def value(self, event: Any, depth: int) -> object:
-        kind, before = type(event).__name__, self.size
+        """The value that begins with `event`."""
         if depth > _DEEPEST:
             raise self.error(event, "this nests too deeply", "check the brackets")
+        kind = type(event).__name__
         if kind == "AliasEvent":
-            if event.anchor not in self.anchors:
-                raise self.error(event, f"no anchor {quote(event.anchor)} ends above", "add it")
-            value, size = self.anchors[event.anchor]
-            self.size += size
-            limits.require(self.size, self.limit, "characters in YAML", "use fewer aliases")
-            return value
+            return self.alias(event)
+
+        size_before = self.size
         self.size += 1
+        value: object
         if kind == "ScalarEvent":
             self.size += len(event.value)
-            value = None if event.implicit[0] and event.value in _NULLS else event.value
+            is_unquoted = event.implicit[0]
+            value = None if is_unquoted and event.value in _NULLS else event.value
+        elif kind == "MappingStartEvent":
+            value = self.mapping(event, self.children(depth))
         else:
-            parts = self.children(depth)
-            value = self.mapping(event, parts) if kind == "MappingStartEvent" else parts
+            value = self.children(depth)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.size - before
+            self.anchors[event.anchor] = (value, self.size - size_before)
         return value
 
 
+def _not_yaml(name: str, error: Exception) -> InputError:
+    mark = getattr(error, "problem_mark", None)
+    where = f"{name}, line {mark.line + 1}" if mark else name
+    cause = getattr(error, "problem", None) or "a control character"
+    return InputError(
+        f"{where}: this is not YAML ({plain(cause)})", "indent with spaces, and quote host lists"
+    )
+
+
 def load(text: str, name: str) -> list[object]:
-    """The documents in a text that are not empty. JSON is one."""
+    """The documents in a text of YAML that are not empty. A text of JSON is one document."""
     if JSON.match(text):
         from subrel.io.graphs import json_forms
 
         return [json_forms.load(text, name)]
     import yaml
 
-    found: list[object] = []
+    documents: list[object] = []
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         builder = _Builder(events, name, len(text))
         for event in events:
-            found += builder.children(0) if isinstance(event, yaml.DocumentStartEvent) else []
+            if isinstance(event, yaml.DocumentStartEvent):
+                documents += builder.children(0)
     except (yaml.YAMLError, UnicodeError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-        raise InputError(
-            f"{name}{f', line {mark.line + 1}' if mark else ''}: this is not YAML "
-            f"({plain(problem or 'a control character')})",
-            "indent with spaces, and quote host lists",
-        ) from None
-    return [document for document in found if document is not None]
+        raise _not_yaml(name, error) from None
+    return [document for document in documents if document is not None]
 
 
 def dig(value: object, *keys: str) -> object:
@@ -104,12 +129,16 @@ def dig(value: object, *keys: str) -> object:
 
 def listed(value: object) -> list[object]:
     """A value as a list: its items, or itself, or nothing for null."""
-    return value if isinstance(value, list) else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def is_true(value: object, where: str) -> bool:
     """A boolean of JSON or YAML. Null is false."""
-    said = str(value).lower()
-    if said not in ("true", "yes", "on", "1", "false", "no", "off", "0", "none"):
-        raise InputError(f"{where} is {quote(value)}", "write true or false")
-    return said in ("true", "yes", "on", "1")
+    spelling = str(value).lower()
+    if spelling in ("true", "yes", "on", "1"):
+        return True
+    if spelling in ("false", "no", "off", "0", "none"):
+        return False
+    raise InputError(f"{where} is {quote(value)}", "write true or false")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from subrel.errors import InputError, quote
 from subrel.io.documents import dig, listed
@@ -12,36 +12,48 @@ FORM = "a Kubernetes node list"
 ADVICE = "give the output of kubectl get nodes -o json"
 
 
+def _objects(top: object) -> Iterator[tuple[object, object]]:
+    """A single object, or each item of a list, after its kind."""
+    is_list = isinstance(top, dict) and "items" in top
+    items = listed(dig(top, "items")) if is_list else [top]
+    # The API leaves the kind out of the items of a NodeList.
+    kind_of_items = str(dig(top, "kind") or "").removesuffix("List") or "Node"
+    for item in items:
+        yield dig(item, "kind") or kind_of_items, item
+
+
 def nodes(documents: Sequence[object], name: str) -> dict[str, object] | None:
-    """The nodes by their names. None if the documents are not those of Kubernetes."""
+    """The nodes in the file `name`, by their names. None if it is not from Kubernetes."""
     tops = [top for document in documents for top in listed(document)]
     if not any(dig(top, key) for top in tops for key in ("kind", "items", "metadata")):
         return None
-    found: dict[str, object] = {}
+    by_name: dict[str, object] = {}
     for top in tops:
-        is_list = isinstance(top, dict) and "items" in top
-        for item in listed(dig(top, "items")) if is_list else [top]:
-            kind = dig(item, "kind") or str(dig(top, "kind") or "").removesuffix("List") or "Node"
-            label = dig(item, "metadata", "name")
+        for kind, node in _objects(top):
             if kind != "Node":
                 raise InputError(f"{name} holds a {quote(kind)} of Kubernetes, no Node", ADVICE)
-            if not label or not isinstance(label, str) or label in found:
-                raise InputError(f"{name}: node {len(found) + 1} has no name of its own", ADVICE)
-            found[label] = item
-    if not found:
+            label = dig(node, "metadata", "name")
+            if not label or not isinstance(label, str) or label in by_name:
+                raise InputError(f"{name}: node {len(by_name) + 1} has no name of its own", ADVICE)
+            by_name[label] = node
+    if not by_name:
         raise InputError(f"{name} lists no node", ADVICE)
-    return found
+    return by_name
 
 
 def kind_nodes(config: object, name: str) -> dict[str, object]:
-    """The nodes that kind makes of its configuration, under the names that it gives them."""
-    found: dict[str, object] = {}
+    """The nodes that kind, the tool for test clusters, makes of its configuration.
+
+    It names them kind-control-plane, kind-worker, kind-worker2 and so on.
+    """
+    cluster = dig(config, "name") or "kind"
+    by_name: dict[str, object] = {}
     counts = Counter[object]()
-    for item in listed(dig(config, "nodes")) or [{}]:
-        role = dig(item, "role") or "control-plane"
-        if role not in ("control-plane", "worker") or not isinstance(item, dict):
-            raise InputError(f"{name}: {quote(item)} is no node", "give it the role worker")
+    for node in listed(dig(config, "nodes")) or [{}]:  # by default it makes one node
+        role = dig(node, "role") or "control-plane"
+        if role not in ("control-plane", "worker") or not isinstance(node, dict):
+            raise InputError(f"{name}: {quote(node)} is no node", "give it the role worker")
         counts[role] += 1
         number = counts[role] if counts[role] > 1 else ""
-        found[f"{dig(config, 'name') or 'kind'}-{role}{number}"] = {"metadata": item}
-    return found
+        by_name[f"{cluster}-{role}{number}"] = {"metadata": node}
+    return by_name

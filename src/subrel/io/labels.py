@@ -20,6 +20,10 @@ from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node, Topology
 
+# Where labels are numbers, a title has two letters in a row, or is "x y" or "... p". A subnetwork
+# such as 12XX is none.
+_WORDS_AMONG_NUMBERS = re.compile(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$")
+
 
 def find(topology: Topology, text: str) -> Node | None:
     """A node by its label, also where a spreadsheet has written 7 as 7.0."""
@@ -52,9 +56,12 @@ def check_hosts(table: Table) -> None:
 
 def find_joined(topology: Topology, table: Table, cells: Sequence[str]) -> Node | None:
     """One node that takes several cells: coordinates, or a label with spaces."""
+    if len(cells) == 1:
+        return find(topology, cells[0])
+    if not 1 < len(cells) <= 400:  # a family's word has no more positions
+        return None
+    # In a graph, the cells 3,4 are the tuple (3, 4), whose label is 3-4.
     glue = "-" if isinstance(topology, Graph) and table.delimiter else " "
-    if not 1 < len(cells) <= 400:
-        return find(topology, cells[0]) if len(cells) == 1 else None
     return topology.parse(glue.join(whole_number(cell) or cell for cell in cells))
 
 
@@ -81,50 +88,71 @@ def picked(row: Row, columns: Sequence[int]) -> list[str]:
 
 
 def _is_title(topology: Topology, row: Row) -> bool:
-    """Whether a row that names no node is words, and not a mistyped label."""
+    """Whether a row that names no node is a title or a header, and not a mistyped label."""
     text = str(row)
-    if RANGE.search(row.filled[0]):
+    if RANGE.search(row.filled[0]):  # as cn[1-4]
         return False
     if len(row.cells) > 1 and (not row.cells[0] or headers.is_default_header(row)):
-        return True
-    if isinstance(topology, Graph) and not all(map(is_number, topology.labels[:1000])):
-        headed = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
-        is_state = row.filled[-1].isalpha() and states.is_known(row.filled[-1])
-        valued = headers.chance_meant(row.filled[-1]) is not None and not is_state
-        return headed or valued or len(text.split()) > 3 or text.endswith(":")
-    return bool(re.search(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$", text.lower()))
+        return True  # as ",0,1" of pandas, or "V1,V2" of R
+    has_named_nodes = isinstance(topology, Graph) and not all(
+        map(is_number, topology.labels[:1000])
+    )
+    if not has_named_nodes:
+        return bool(_WORDS_AMONG_NUMBERS.search(text.lower()))
+    # Where nodes have names, a word such as "Lima" may be a mistyped one. So more is needed.
+    last = row.filled[-1]
+    heads_nodes = any(headers.noun(cell) in headers.NODES for cell in (text, *row.filled))
+    ends_with_state = last.isalpha() and states.is_known(last)
+    heads_chances = headers.chance_meant(last) is not None and not ends_with_state
+    is_sentence = len(text.split()) > 3 or text.endswith(":")
+    return heads_nodes or heads_chances or is_sentence
 
 
-def _may_hold_nodes(name: str) -> bool:
-    is_state = states.is_known(name) or headers.key(name) in states.HEADERS
-    return not is_state and headers.chance_meant(name) is None
+def _may_hold_nodes(header: str) -> bool:
+    """Whether a header leaves open that its column holds nodes. Under "up", 0 and 1 are none."""
+    heads_states = states.is_known(header) or headers.key(header) in states.HEADERS
+    return not heads_states and headers.chance_meant(header) is None
 
 
 def _named_columns(topology: Topology, header: Row) -> list[int] | None:
-    """The columns that a row heads as a node's, or as its coordinates."""
-    axes = [(axis,) for axis in "xyz"[: len(topology.shape)]] if isinstance(topology, Grid) else []
-    found = headers.find_columns(header, *axes) if axes else None
-    return found or headers.find_columns(header, headers.NODES)
+    """The columns that a row heads as a node's coordinates, or else the one for its label."""
+    if isinstance(topology, Grid):
+        axes = [(axis,) for axis in "xyz"[: len(topology.shape)]]
+        if coordinates := headers.find_columns(header, *axes):
+            return coordinates
+    return headers.find_columns(header, headers.NODES)
+
+
+def _columns_of_nodes(rows: list[Row], topology: Topology, header: Row) -> dict[int, object]:
+    """The columns in which each of some rows names nodes, each with what it names there."""
+
+    def named_by(cell: str) -> object:
+        return find(topology, cell) or (is_hosts(topology, cell) and cell)
+
+    columns: dict[int, object] = {}
+    for column, title in enumerate(header.cells[:100]):
+        named = tuple(named_by(row.cell(column)) for row in rows)
+        if all(named) and _may_hold_nodes(title):
+            columns[column] = named
+    if len(columns) > 1 and not header.cells[0]:  # the row numbers of pandas or R
+        columns.pop(0, None)
+    return columns
 
 
 def _node_columns(body: Table, topology: Topology, header: Row) -> list[int] | None:
     """The columns that hold the node: by their headers, or else the only one that has nodes."""
-    found = _named_columns(topology, header)
-    if found and headers.noun(header.cells[found[0]]) != "id":  # an id may only count the rows
-        return found
-    rows, holding = body[: SAMPLE // 10].rows, {}
-    for column, name in enumerate(header.cells[:100]):
-        cells = (row.cell(column) for row in rows)
-        nodes = tuple(find(topology, x) or (is_hosts(topology, x) and x) for x in cells)
-        if all(nodes) and _may_hold_nodes(name):
-            holding[column] = nodes
-    if len(holding) > 1 and not header.cells[0]:  # the index of pandas or R
-        holding.pop(0, None)
-    if len(set(holding.values())) < 2:
-        return list(holding)[:1] or found
-    spelled = find_joined(topology, body, [rows[0].cell(column) for column in holding])
-    if spelled or headers.is_default_header(header):
-        return list(holding) if spelled else None
+    by_header = _named_columns(topology, header)
+    if by_header and headers.noun(header.cells[by_header[0]]) != "id":  # an id may count the rows
+        return by_header
+    rows = body[: SAMPLE // 10].rows
+    by_cells = _columns_of_nodes(rows, topology, header)
+    all_agree = len(set(by_cells.values())) < 2
+    if all_agree:
+        return list(by_cells)[:1] or by_header
+    if find_joined(topology, body, [rows[0].cell(column) for column in by_cells]):
+        return list(by_cells)  # together they are one node's coordinates
+    if headers.is_default_header(header):
+        return None  # under V1,V2, every cell may name a node
     raise body.error(header, "several columns could hold the node", "head the right one node")
 
 

@@ -21,9 +21,9 @@ def counted(count: int, thing: str) -> str:
 
 
 def some(names: Collection[str]) -> str:
-    """Names for a message, or the first of very many."""
-    more = ", ..." if len(names) > _MOST_NAMED else ""
-    return (", ".join(plain(name[:100]) for name in islice(names, _MOST_NAMED)) or "none") + more
+    """Names for a message, joined by commas. Of very many, only the first are shown."""
+    shown = ", ".join(plain(name[:100]) for name in islice(names, _MOST_NAMED)) or "none"
+    return f"{shown}, ..." if len(names) > _MOST_NAMED else shown
 
 
 def tally(counts: Counter[str]) -> str:
@@ -32,7 +32,11 @@ def tally(counts: Counter[str]) -> str:
 
 
 def summary(name: str, form: str, sizes: str, first: str | None, *remarks: str) -> str:
-    """The text of the note."""
+    """The note on the file `name`, which was read as a `form`, with its `first` entry.
+
+    >>> summary("down.txt", "a list of faults", "2 faulty nodes", "n7", "left out 1 row")
+    "read down.txt as a list of faults: 2 faulty nodes, the first 'n7'; left out 1 row"
+    """
     example = f", the first {quote(first)}" if first else ""
     return "; ".join([f"read {name} as {form}: {sizes}{example}", *remarks])
 

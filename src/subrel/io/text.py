@@ -15,7 +15,7 @@ from subrel.model import limits
 PathLike: TypeAlias = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -33,6 +33,7 @@ _BINARY = {
     (b"\x93NUMPY",): ("a NumPy array file", "save the array with numpy.savetxt"),
     (b"\x80\x04\x95", b"\x80\x05\x95"): ("a pickle, which is never loaded", "save it as text"),
 }
+# ASCII, and the pairs of bytes that GB2312 uses
 _CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*+")
 
 
@@ -47,7 +48,7 @@ def is_file(text: PathLike) -> bool:
 
 
 def _standard_input() -> BinaryIO:
-    """It is closed once it is read, so that a second reader cannot take it for an empty file."""
+    """Standard input as bytes. Reading closes it, so it cannot pass for an empty file later."""
     if sys.stdin is None or sys.stdin.closed:
         raise InputError("standard input is closed, or was read already", "give - only once")
     if hasattr(sys.stdin, "buffer"):
@@ -63,7 +64,8 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
     advice = f"{shown(path)} is too large to read"
     try:
         with piped or open(path, "rb") as file:
-            limits.require(0 if piped else os.fstat(file.fileno()).st_size, limit, "bytes", advice)
+            if not piped:
+                limits.require(os.fstat(file.fileno()).st_size, limit, "bytes", advice)
             data = file.read(limit + 1)  # a pipe reports no size
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "not a valid path"
@@ -72,53 +74,70 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
     return data
 
 
+def _looks_chinese(data: bytes) -> bool:
+    """Chinese text comes in pairs of high bytes. An accent in a Western code page stands alone."""
+    if _CHINESE.fullmatch(data):
+        return True
+    high_bytes = sum(byte > 127 for byte in data)
+    in_runs = 4 * len(re.findall(rb"[\x81-\xfe]{4}", data))
+    return 2 * in_runs > high_bytes
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether a file is UTF-8, perhaps with a stray byte among many more good characters."""
+    lenient = data.decode("utf-8", "replace")
+    broken = lenient.count("\ufffd")
+    beyond_ascii = len(lenient) - len(lenient.encode("ascii", "ignore"))
+    return not broken or beyond_ascii > 4 * broken
+
+
 def _candidates(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
+    """The encodings to try on a file, the likeliest first."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return [encoding]
     head = data[:4096]
     if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([-\w]+)", head[:200]):
         return [declared[1].decode()]
-    if head.count(0) * 8 > len(head):
-        return ["utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"]
-    if data.isascii():
-        return ["utf-8"]
-    lenient = data.decode("utf-8", "replace")
-    broken = lenient.count("\ufffd")
-    if not broken or len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * broken:
-        return ["utf-8"]  # if that fails, it is UTF-8 with a stray byte, and no other encoding
-    # Chinese text comes in pairs of high bytes. An accent in a Western code page stands alone.
-    pairs = _CHINESE.fullmatch(data) or len(re.findall(rb"[\x81-\xfe]{4}", data)) * 8 > sum(
-        byte > 127 for byte in data
-    )
-    return ["utf-8", *(["gb18030"] if pairs else []), "cp1252", "gb18030"]
+    if head.count(0) * 8 > len(head):  # in UTF-16, every other byte of ASCII text is 0
+        zeros_come_first = head[0::2].count(0) > head[1::2].count(0)
+        return ["utf-16-be" if zeros_come_first else "utf-16-le"]
+    if data.isascii() or _is_mostly_utf8(data):
+        return ["utf-8"]  # a stray byte is then an error, and no sign of another encoding
+    if _looks_chinese(data):
+        return ["utf-8", "gb18030", "cp1252", "gb18030"]
+    return ["utf-8", "cp1252", "gb18030"]
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """The text of a file. An encoding that the file does not mark is guessed, with a note."""
+    """The text of the file `name`. An encoding that it does not mark is guessed, with a note."""
     for marks, (kind, advice) in _BINARY.items():
         if data.startswith(marks):
             raise InputError(f"{name} is {kind}", advice)
-    candidates, failure = [encoding] if encoding else _candidates(data), 0
+    candidates = [encoding] if encoding else _candidates(data)
+    bad_byte = 0
     for candidate in candidates:
         try:
             text = data.decode(candidate)
         except UnicodeDecodeError as error:
-            failure = error.start
+            bad_byte = error.start
             continue
         except (LookupError, TypeError, ValueError):
-            given = option("encoding") if encoding else f"{name}: the encoding"
-            raise InputError(f"{given} {quote(candidate)} is unknown", "try utf-8 or gbk") from None
+            source = option("encoding") if encoding else f"{name}: the encoding"
+            raise InputError(
+                f"{source} {quote(candidate)} is unknown", "try utf-8 or gbk"
+            ) from None
         if "\0" in text:
-            failure = data.find(0)
+            bad_byte = data.find(0)
             break
         if candidate != candidates[0]:
             note(
                 f"{name} is not UTF-8 and was read as {candidate}; {option('encoding')} names "
                 "another"
             )
+        # Joined files have byte order marks inside, and DOS ended a file with Ctrl-Z.
         return text.replace("\ufeff", "").rstrip("\x1a")
-    line = data.count(b"\n", 0, failure) + 1
+    line = data.count(b"\n", 0, bad_byte) + 1
     raise InputError(
         f"{name}, line {line}: some bytes here are not text",
         f"save it as UTF-8, or give {option('encoding')}",

@@ -38,12 +38,13 @@ class Shading(NamedTuple):
     state: str
 
 
-def _tint(index: int) -> tuple[float, ...]:
+def _tint(index: int) -> tuple[float, float, float]:
     """A light version of a colour. The second round of the palette is darker."""
     from matplotlib.colors import to_rgb
 
     strength = 0.35 if index < 6 else 0.7
-    return tuple(1 - strength * (1 - part) for part in to_rgb(COLOURS[index % 6]))
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(COLOURS[index % 6]))
+    return red, green, blue
 
 
 class _Picture:

@@ -25,7 +25,7 @@ from subrel.networks.topology import Topology
 from subrel.questions.replay import FaultHistory
 
 Moment = Number | datetime | None
-Place = Literal["names", "random"]
+NamePlacing = Literal["names", "random"]
 
 
 def _other_spellings(name: str) -> list[str]:
@@ -90,7 +90,7 @@ def read_past(
     path: PathLike,
     columns: Sequence[str] | None,
     window: tuple[Moment, Moment],
-    place: Place,
+    place: NamePlacing,
     seed: int,
     encoding: str | None,
 ) -> FaultHistory:

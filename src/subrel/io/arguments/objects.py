@@ -64,10 +64,10 @@ def items(given: object) -> list[object]:
         raise InputError("bytes are no labels", "decode them to text")
     if is_frame(given):
         raise InputError("a data frame is no list", "give one column, or its rows by to_numpy()")
-    given = native(given)
-    if not isinstance(given, Iterable):
-        return [given]
-    return [native(item) for item in given]
+    collection = native(given)
+    if not isinstance(collection, Iterable):
+        return [collection]
+    return [native(item) for item in collection]
 
 
 def flattened(value: object) -> list[object]:

@@ -14,6 +14,7 @@ from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
 from subrel.networks.wiring import ClusterSpec
 
+# Key=value or Key="value", with any spaces around the sign
 _PAIR = re.compile(r'\s*+(\w++)\s*+=\s*+(?:"([^"]*+)"(?!\S)|(\S*+))')
 _CODE = re.compile(r"(?:[^\\#]++|\\.?)*+")  # a line up to its comment
 _INCLUDE = re.compile(r'(?i)include\s++"?([^"]++)"?')
@@ -28,15 +29,14 @@ _KEYS = {
 }
 _MOST_FILES = 500
 
-Lines = Iterator[tuple[str, str]]  # each after its place
-
 
 def _joined(text: str) -> Iterator[tuple[int, str]]:
     """The lines without their comments, and with those that a backslash runs on to."""
     parts: list[str] = []
     for number, line in enumerate([*unix_lines(text).split("\n"), ""], 1):
         code = _CODE.findall(line)[0].rstrip()
-        runs_on = (len(code) - len(code.rstrip("\\"))) % 2
+        backslashes = len(code) - len(code.rstrip("\\"))
+        runs_on = backslashes % 2 == 1  # two stand for one that is meant as it is
         parts.append(code[:-1] if runs_on else code)
         if not runs_on:
             if whole := re.sub(r"\\([\\#])", r"\1", "".join(parts)).strip():
@@ -53,8 +53,8 @@ class _Files:
         self.remarks: list[str] = []
         self._seen: set[str] = set()
 
-    def lines(self, text: str, path: PathLike) -> Lines:
-        """The lines of a file, and of those that it includes."""
+    def lines(self, text: str, path: PathLike) -> Iterator[tuple[str, str]]:
+        """The lines of a file and of those that it includes, each after its file and number."""
         self._seen.add(os.path.realpath(path))
         for number, line in _joined(text):
             where = f"{shown(path)}, line {number}"
@@ -102,7 +102,7 @@ def _pairs(where: str, line: str) -> dict[str, str]:
     return pairs
 
 
-def _line(where: str, pairs: dict[str, str]) -> scontrol.Line:
+def _line(where: str, pairs: dict[str, str]) -> scontrol.ConfLine:
     """What a line defines, if all its keys are known."""
     first, *others = pairs
     if first == "torusname":
@@ -110,7 +110,9 @@ def _line(where: str, pairs: dict[str, str]) -> scontrol.Line:
             f"{where}: scontrol prints a torus without the places of its nodes and boxes",
             "give topology.yaml itself",
         )
-    unknown = [key for key in others if key not in _KEYS[first]] if first in _KEYS else [first]
+    unknown = [first]
+    if first in _KEYS:
+        unknown = [key for key in others if key not in _KEYS[first]]
     if unknown:
         raise InputError(
             f"{where}: the key {quote(unknown[0])} does not belong here",
@@ -119,7 +121,7 @@ def _line(where: str, pairs: dict[str, str]) -> scontrol.Line:
         )
     nodes = pairs.get("nodes", "").replace("(null)", "")
     children = pairs.get("switches", "").replace("(null)", "")
-    return scontrol.Line(slurm.Unit(where, pairs[first], nodes, children), pairs)
+    return scontrol.ConfLine(slurm.Unit(where, pairs[first], nodes, children), pairs)
 
 
 def _chosen_kind(kinds: list[str], name: str, topology: str | None) -> str:
@@ -139,7 +141,7 @@ def read(text: str, path: PathLike, encoding: str | None, topology: str | None) 
     name = shown(path)
     files = _Files(path, encoding)
     sizes: Sequence[int] = []
-    by_kind: dict[str, list[scontrol.Line]] = {}
+    by_kind: dict[str, list[scontrol.ConfLine]] = {}
     aggregated = []
     for where, line in files.lines(text, path):
         pairs = _pairs(where, line)

@@ -135,6 +135,37 @@ def _refuse_other_odds(account: Account, has_chances: bool) -> None:
             )
 
 
+def _domains_in(
+    headed: Headed,
+    topology: Topology,
+    node_columns: list[int],
+    name_column: int,
+    chance_columns: list[int],
+) -> tuple[Domain, ...]:
+    """The domains of a table whose columns are known, in the order of their first rows."""
+    body = headed.body
+    names, name_of_row = body.as_labels(body.column(name_column))
+    if twins := misspelt(names):
+        raise InputError(f"{body.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
+    members: dict[str, list[Node]] = {name: [] for name in names}
+    reliabilities: dict[str, Fraction] = {}
+    for row, index in zip(body.rows, name_of_row.tolist(), strict=True):
+        name = names[index]
+        with at(body, row):
+            *node_cells, _ = picked(row, [*node_columns, name_column])
+            members[name] += nodes_at(topology, body, node_cells)
+            for column in filter(row.cell, chance_columns):
+                chance = reliability(row.cells[column], _without_domain(headed.header_of(column)))
+                if reliabilities.setdefault(name, chance) != chance:
+                    raise InputError(f"the domain {quote(name)} has two values", "keep one")
+
+    domains = []
+    for name, nodes in members.items():
+        indices = sorted(set(topology.node_indices(nodes).tolist()))
+        domains.append(Domain(name, tuple(indices), reliabilities.get(name)))
+    return tuple(domains)
+
+
 def read_domains(
     path: PathLike, topology: Topology, encoding: str | None = None
 ) -> tuple[Domain, ...]:
@@ -166,28 +197,16 @@ def read_domains(
     if chances:
         refuse_units(account)
 
-    names, places = body.as_labels(body.column(column))
-    if twins := misspelt(names):
-        raise InputError(f"{whole.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
-    members: dict[str, list[Node]] = {name: [] for name in names}
-    values: dict[str, Fraction] = {}
-    for row, place in zip(body.rows, places.tolist(), strict=True):
-        with at(body, row):
-            name = names[place]
-            members[name] += nodes_at(topology, body, picked(row, [*node_columns, column])[:-1])
-            for i in filter(row.cell, chances):
-                value = reliability(row.cells[i], _without_domain(header.cells[i]))
-                if values.setdefault(name, value) != value:
-                    raise InputError(f"the domain {quote(name)} has two values", "keep one")
-    domains = tuple(
-        Domain(name, tuple(sorted(set(topology.node_indices(nodes).tolist()))), values.get(name))
-        for name, nodes in members.items()
-    )
+    domains = _domains_in(headed, topology, node_columns, column, chances)
     held = len({node for domain in domains for node in domain.nodes})
     sizes = f"{counted(len(domains), 'domain')} over {counted(held, 'node')}"
-    first = names[0] + (f" with p = {show(values[names[0]])}" if names[0] in values else "")
-    blank = len(names) - len(values) if chances else 0
-    remarks = [f"no value for {counted(blank, 'domain')}"] if blank else []
+    first = domains[0].name
+    if domains[0].reliability is not None:
+        first += f" with p = {show(domains[0].reliability)}"
+    remarks = []
+    without_chance = sum(domain.reliability is None for domain in domains)
+    if chances and without_chance:
+        remarks.append(f"no value for {counted(without_chance, 'domain')}")
     advice = f"the domains are those in {account.title(column)} alone"
     remarks += account.close(_HARMLESS, advice)
     tell(whole, body, "failure domains", sizes, first, *remarks)

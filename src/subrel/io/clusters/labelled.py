@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 from subrel.errors import InputError, note, option, plain, quote
@@ -17,31 +18,53 @@ from subrel.io.notes import counted, some, summary
 from subrel.io.tables.kinds import Kind, kind_of
 from subrel.networks.wiring import ClusterSpec
 
-_PLACE = "place"
+
+class _Hierarchy(Enum):
+    """Which wider labels hold a label.
+
+    A `PLACE` holds all that is narrower. The others hold only their own kind, since an NVLink
+    domain may span racks, and a rack may have two leaf switches.
+    """
+
+    PLACE = auto()
+    FABRIC = auto()
+    RACK = auto()
+    NVLINK = auto()
 
 
-def _word(words: str) -> str:
+def _label_for(words: str) -> str:
+    """The pattern of a label that ends in one of `words`, as example.com/topology-rack does."""
     return rf"(?!node-role)(?:.*/)?(?:[\w-]*topology[-._])?(?:{words})(?:[-_]?(?:id|name))?"
 
 
-# The well-known labels, widest first, each with its hierarchy. A place holds all that is below it,
-# but an NVLink domain may span racks, and a rack may have two leaf switches.
-_PLACES = "region zone datacent(?:er|re)|site building hall|room core spine super-?block row block"
-_KNOWN = (
-    *((_word(words), _PLACE) for words in (*_PLACES.split(), "sub-?block")),
-    *((rf"topology\.k8s\.aws/network-node-layer-{n}", "fabric") for n in range(1, 5)),
-    *((rf"fabric\.topograph\.run/tier-{n}", "fabric") for n in range(9, -1, -1)),
-    (_word("leaf"), "fabric"),
-    (_word("rack"), "rack"),
-    (_word("chassis"), "rack"),
-    (r"network\.topology\.nvidia\.com/accelerator|accelerator\.topograph\.run/domain", "nvlink"),
-    (r"accelerator\.topograph\.run/sub-domain", "nvlink"),
-    (r"nvidia\.com/gpu\.clique", "nvlink"),
+_PLACES = (
+    "region zone datacent(?:er|re)|site building hall|room core spine super-?block row block "
+    "sub-?block"
 )
+# The well-known labels, widest first. A label's *rank* is its place in this list.
+_KNOWN = (
+    *((_label_for(words), _Hierarchy.PLACE) for words in _PLACES.split()),
+    *((rf"topology\.k8s\.aws/network-node-layer-{n}", _Hierarchy.FABRIC) for n in range(1, 5)),
+    *((rf"fabric\.topograph\.run/tier-{n}", _Hierarchy.FABRIC) for n in range(9, -1, -1)),
+    (_label_for("leaf"), _Hierarchy.FABRIC),
+    (_label_for("rack"), _Hierarchy.RACK),
+    (_label_for("chassis"), _Hierarchy.RACK),
+    (
+        r"network\.topology\.nvidia\.com/accelerator|accelerator\.topograph\.run/domain",
+        _Hierarchy.NVLINK,
+    ),
+    (r"accelerator\.topograph\.run/sub-domain", _Hierarchy.NVLINK),
+    (r"nvidia\.com/gpu\.clique", _Hierarchy.NVLINK),
+)
+_LONGEST_LABEL = 320  # Kubernetes allows 253 characters, a slash, and 63 more
 
 
 def _rank(label: str) -> int | None:
-    return next((i for i, (form, _) in enumerate(_KNOWN) if re.fullmatch(form, label[:320])), None)
+    """The place of a well-known label in `_KNOWN`. None for any other label."""
+    for rank, (pattern, _) in enumerate(_KNOWN):
+        if re.fullmatch(pattern, label[:_LONGEST_LABEL]):
+            return rank
+    return None
 
 
 # Labels of Kubernetes itself, of device plugins and of node pools do not say where a node is.
@@ -58,7 +81,7 @@ def _last_part(label: str) -> str:
 
 def _could_be_place(label: str) -> bool:
     """Whether the name of a label leaves open that it says where a node is."""
-    if _NO_PLACE.fullmatch(label[:320]):
+    if _NO_PLACE.fullmatch(label[:_LONGEST_LABEL]):
         return False
     name = _last_part(label)
     # Several nodes that share an id or an address, as in fabric-uuid, share some hardware.
@@ -87,8 +110,8 @@ class _LabelLevels(Levels):
         narrowest = [label for label in self.ranks if self.ranks[label] == rank]
         lowest = self.one_of(narrowest, "it is not clear which level holds the racks")
         rivals = self._cutting(self.path_within(lowest, self.wider(lowest)))
-        if rank > _NARROWEST_WIDE:
-            is_block = _KNOWN[rank][1] == _PLACE
+        if rank > _NARROWEST_WIDE:  # it could be the rack, unless it is a block with racks in it
+            is_block = _KNOWN[rank][1] is _Hierarchy.PLACE
             rivals = [x for x in rivals if is_block and place_of(_last_part(x)) is Place.RACK]
         if not rivals:
             return lowest
@@ -115,7 +138,7 @@ class _LabelLevels(Levels):
         return [
             label
             for label, rank in self.ranks.items()
-            if rank < self.ranks[level] and _KNOWN[rank][1] in (_PLACE, hierarchy)
+            if rank < self.ranks[level] and _KNOWN[rank][1] in (_Hierarchy.PLACE, hierarchy)
         ]
 
 
@@ -140,26 +163,34 @@ def of_labels(nodes: Mapping[str, Mapping[Any, object]], name: str, form: str) -
             if value not in (None, ""):
                 values.setdefault(str(label), {})[index] = str(value)
     ranks = {label: rank for label in values if (rank := _rank(label)) is not None}
-    known = sorted(ranks, key=lambda x: (-ranks[x], not x.startswith("topology.kubernetes.io/")))
-    values = {label: values[label] for label in [*known, *values]}
-    levels = _LabelLevels(name, list(nodes), values, {label: ranks[label] for label in known})
-    remarks = [f"the lowest well-known label is {quote(label)}" for label in known[:1]]
+    # The narrowest first. Of two alike, Kubernetes' own comes first.
+    by_rank = sorted(ranks, key=lambda x: (-ranks[x], not x.startswith("topology.kubernetes.io/")))
+    values = {label: values[label] for label in [*by_rank, *values]}
+    levels = _LabelLevels(name, list(nodes), values, {label: ranks[label] for label in by_rank})
+    remarks = [f"the lowest well-known label is {quote(label)}" for label in by_rank[:1]]
     note(summary(name, form, counted(len(nodes), "node"), levels.labels[0], *remarks), routine=True)
     return levels.wiring()
 
 
+def _no_nodes_in_kueue(topology: object, name: str) -> InputError:
+    """The error for Kueue's Topology, with its levels as the option that a node list would need."""
+    labels = (str(dig(level, "nodeLabel")) for level in listed(dig(topology, "spec", "levels")))
+    path = plain(",".join(labels).removesuffix(",kubernetes.io/hostname")[:500])
+    return InputError(
+        f"{name} is Kueue's Topology, which names no nodes",
+        f"{kubernetes.ADVICE}, with {option('level', path)}",
+    )
+
+
 def read(documents: Sequence[object], name: str) -> ClusterSpec | None:
     """The cluster in a node list or in kind's configuration. None for other documents."""
-    for document in (own for own in documents if dig(own, "kind") == "Topology"):
-        path = ",".join(str(dig(x, "nodeLabel")) for x in listed(dig(document, "spec", "levels")))
-        path = plain(path.removesuffix(",kubernetes.io/hostname")[:500])
-        raise InputError(
-            f"{name} is Kueue's Topology, which names no nodes",
-            f"{kubernetes.ADVICE}, with {option('level', path)}",
-        )
-    form, nodes = kubernetes.FORM, None
+    for document in documents:
+        if dig(document, "kind") == "Topology":
+            raise _no_nodes_in_kueue(document, name)
     if len(documents) == 1 and str(dig(documents[0], "apiVersion")).startswith("kind.x-k8s.io/"):
-        form, nodes = "a configuration of kind", kubernetes.kind_nodes(documents[0], name)
-    if not (nodes := nodes or kubernetes.nodes(documents, name)):
+        of_kind = kubernetes.kind_nodes(documents[0], name)
+        return of_labels(_of_nodes(of_kind, name), name, "a configuration of kind")
+    nodes = kubernetes.nodes(documents, name)
+    if nodes is None:
         return None
-    return of_labels(_of_nodes(nodes, name), name, form)
+    return of_labels(_of_nodes(nodes, name), name, kubernetes.FORM)

@@ -1,4 +1,9 @@
-"""Racks from what each node says of itself, in the columns of a table or in its labels."""
+"""Racks from what each node says of itself, in the columns of a table or in its labels.
+
+A *level* is such a column or label, as "rack" or "site". The nodes that have the same value on a
+level form one of its *domains*. A *path* is several levels, widest first. Its domains are the nodes
+that agree on all of them, so rack R1 in the north is not rack R1 in the south.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +19,21 @@ from subrel.io.notes import counted, some
 from subrel.networks.wiring import ClusterSpec, NamedNodeSets, UnclearRacks
 
 
+def _rack_name(values: Sequence[str]) -> str:
+    """A rack's values on a path, as north/R1. A value with a slash of its own is quoted."""
+    if len(values) == 1:
+        return values[0]
+    return "/".join(repr(value) if "/" in value else value for value in values)
+
+
 @dataclass(frozen=True)
 class Levels(ABC):
-    """For each level, the value of each node that has one."""
+    """The levels of the file `name`.
+
+    Attributes:
+        labels: The name of each node.
+        values: For each level, the value of each node that has one, by the node's index.
+    """
 
     name: str
     labels: Sequence[str]
@@ -65,7 +82,8 @@ class Levels(ABC):
         """The first of some levels, if all part the nodes in the same way."""
         if len(levels) == 1:
             return levels[0]
-        if len({str(list(self.domains([level]).values())) for level in levels}) != 1:
+        partitions = {str(list(self.domains([level]).values())) for level in levels}
+        if len(partitions) != 1:
             choices = some(levels or self.values)
             raise InputError(f"{self.name}: {problem}", f"give {option('level')} one of {choices}")
         return levels[0]
@@ -127,10 +145,7 @@ class Levels(ABC):
             )
         if remarks:
             note(f"{self.name} has {counted(len(racks), 'rack')}: {'; '.join(remarks)}")
-        return {
-            "/".join(repr(x) if "/" in x and path[1:] else x for x in key): nodes
-            for key, nodes in racks.items()
-        }
+        return {_rack_name(values): nodes for values, nodes in racks.items()}
 
     def wiring(self) -> ClusterSpec:
         """The cluster."""

@@ -9,19 +9,21 @@ from subrel.io.node_states import sinfo
 from subrel.io.text import PathLike, read_text, shown
 from subrel.networks.wiring import ClusterSpec
 
-_READ = "give topology.conf, topology.yaml, a Kubernetes node list, or a table headed node,rack"
+_ADVICE = "give topology.conf, topology.yaml, a Kubernetes node list, or a table headed node,rack"
 
 
 def read_cluster(
     path: PathLike, encoding: str | None = None, topology: str | None = None
 ) -> ClusterSpec:
     """The cluster in a file. `topology` picks one of several. One note says what was read."""
-    text, name = read_text(path, encoding), shown(path)
+    text = read_text(path, encoding)
+    name = shown(path)
     kind = "JSON" if documents.JSON.match(text) else sniff.kind_of(text)
     if kind == sniff.SLURM:
         return conf.read(text, path, encoding, topology)
     is_nested = kind in ("JSON", sniff.YAML, sniff.SLURM_YAML, sniff.KUBERNETES)
-    is_nested |= not kind and name.lower().endswith((".yaml", ".yml"))
+    if not kind and name.lower().endswith((".yaml", ".yml")):
+        is_nested = True
     loaded = documents.load(text, name) if is_nested else []
     entries = [entry for document in loaded for entry in documents.listed(document)]
     if any(documents.dig(entry, "topology") for entry in entries):
@@ -33,9 +35,11 @@ def read_cluster(
     if is_nested and (wiring := labelled.read(loaded, name)):
         return wiring
     if kind or is_nested:
-        raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster", _READ)
+        raise InputError(f"{name} is {kind or 'YAML'}, and describes no cluster", _ADVICE)
     if sinfo.table(text, name):
-        raise InputError(f"{name} is the output of sinfo, which goes to {option('faults')}", _READ)
+        raise InputError(
+            f"{name} is the output of sinfo, which goes to {option('faults')}", _ADVICE
+        )
     if wiring := node_rows.read(text, name):
         return wiring
-    raise InputError(f"{name} is in no format of clusters, or lacks its header", _READ)
+    raise InputError(f"{name} is in no format of clusters, or lacks its header", _ADVICE)

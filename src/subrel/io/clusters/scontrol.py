@@ -18,7 +18,7 @@ _WHOLE_OUTPUT = "give the whole output of scontrol show topology, or the topolog
 
 
 @dataclass(frozen=True)
-class Line:
+class ConfLine:
     """A line of either dialect: what it defines, and all its pairs, with keys in lower case."""
 
     unit: slurm.Unit
@@ -49,7 +49,7 @@ def _check_total(whole: slurm.Unit, parts: Sequence[slurm.Unit], remarks: list[s
         )
 
 
-def switches(lines: Sequence[Line], remarks: list[str]) -> list[slurm.Unit]:
+def switches(lines: Sequence[ConfLine], remarks: list[str]) -> list[slurm.Unit]:
     """The switches, of which only leaves keep their nodes.
 
     ``SwitchName=top Level=1 LinkSpeed=1 Nodes=n[1-8] Switches=s[1-2]``
@@ -74,7 +74,7 @@ def switches(lines: Sequence[Line], remarks: list[str]) -> list[slurm.Unit]:
     return units
 
 
-def base_blocks(lines: Sequence[Line]) -> list[slurm.Unit]:
+def base_blocks(lines: Sequence[ConfLine]) -> list[slurm.Unit]:
     """The base blocks in Slurm's order, which decides the larger blocks.
 
     ``BlockName=b2 BlockIndex=1 Nodes=n[5-8] BlockSize=4``
@@ -89,7 +89,10 @@ def base_blocks(lines: Sequence[Line]) -> list[slurm.Unit]:
 
 
 def block_sizes(
-    lines: Sequence[Line], aggregated: Sequence[Line], listed: Sequence[int], remarks: list[str]
+    lines: Sequence[ConfLine],
+    aggregated: Sequence[ConfLine],
+    listed: Sequence[int],
+    remarks: list[str],
 ) -> Sequence[int]:
     """The sizes of blocks: those that are printed, or else those `listed` by BlockSizes.
 
@@ -125,7 +128,7 @@ def block_sizes(
     return listed or sizes
 
 
-def rings(lines: Sequence[Line]) -> list[slurm.Unit]:
+def rings(lines: Sequence[ConfLine]) -> list[slurm.Unit]:
     """The rings.
 
     ``RingName=r1 RingIndex=0 Nodes=n[1-6] RingSize=6``

@@ -7,19 +7,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from subrel.errors import InputError, note, option, quote
 from subrel.io.notes import counted, summary
 from subrel.model import hostlist, limits
 from subrel.networks.wiring import ClusterSpec, NamedNodeSets
 
-_LONGEST_RING = 16
-_DEFAULT_MULTIPLES = (1, 2, 4, 8, 16)
+_LONGEST_RING = 16  # that Slurm takes
+_DEFAULT_MULTIPLES = (1, 2, 4, 8, 16)  # of the base block, which Slurm takes without BlockSizes
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A switch, a block, a ring or a part of a torus, with its host lists and its place."""
+    """A switch, a block, a ring or a part of a torus, as its file defines it.
+
+    `where` is its place in the file, for errors. `nodes` and `children` are host lists.
+    """
 
     where: str
     name: str
@@ -43,10 +47,15 @@ class Unit:
 
 
 class Nodes:
-    """The nodes of one file, numbered as they are met, and what its note is to say."""
+    """The nodes of the file `name`, numbered as they are met.
+
+    `form` says what the file is, and `remarks` gathers what its note is to say.
+    """
 
     def __init__(self, name: str, form: str, remarks: Sequence[str] = ()) -> None:
-        self.name, self.form, self.remarks = name, form, list(remarks)
+        self.name = name
+        self.form = form
+        self.remarks = list(remarks)
         self.index: dict[str, int] = {}
 
     def of(self, unit: Unit) -> list[int]:
@@ -56,33 +65,38 @@ class Nodes:
     def groups(self, units: Sequence[Unit]) -> dict[str, list[int]]:
         """The set of nodes of each unit."""
         hostlist.check_size(text for unit in units for text in (unit.nodes, unit.children))
-        found = {}
+        nodes_by_name = {}
         for unit in units:
-            if not unit.name or unit.name in found:
-                raise unit.error(
-                    f"the name {quote(unit.name)} is empty or repeated", "give another"
-                )
-            found[unit.name] = list(dict.fromkeys(self.of(unit)))
-        return found
+            if not unit.name or unit.name in nodes_by_name:
+                problem = f"the name {quote(unit.name)} is empty or repeated"
+                raise unit.error(problem, "give another")
+            nodes_by_name[unit.name] = list(dict.fromkeys(self.of(unit)))
+        return nodes_by_name
 
-    def told(self, wiring: ClusterSpec, thing: str, *remarks: str) -> ClusterSpec:
-        """Give the note. The lowest racks are each a `thing`."""
-        if not wiring.labels:
-            raise InputError(f"{self.name} names no node", f"give each {thing} its nodes")
-        racks = wiring.racks(None)
-        low, high = min(map(len, racks.values())), max(map(len, racks.values()))
-        each = f"{low:,}" if low == high else f"{low:,} to {high:,}"
-        sizes = f"{counted(len(wiring.labels), 'node')}, {counted(len(racks), thing)} of {each}"
-        uses = Counter(node for nodes in racks.values() for node in nodes)
-        shared = [wiring.labels[node] for node, count in uses.items() if count > 1]
-        if shared:
-            count = counted(len(shared), "node")
-            remarks += (f"warning: {count} in more than one {thing}, such as {quote(shared[0])}",)
-        note(
-            summary(self.name, self.form, sizes, next(iter(racks)), *remarks, *self.remarks),
-            routine=True,
+    def cluster(self, **layout: Any) -> ClusterSpec:
+        """The cluster of these nodes. `layout` has the other fields of a `ClusterSpec`."""
+        return ClusterSpec(name=f"cluster:{self.name}", labels=list(self.index), **layout)
+
+    def tell(self, cluster: ClusterSpec, rack_noun: str, *remarks: str) -> None:
+        """Give the note on the file, in which the lowest racks are called `rack_noun`."""
+        if not cluster.labels:
+            raise InputError(f"{self.name} names no node", f"give each {rack_noun} its nodes")
+        racks = cluster.racks(None)
+        fewest = min(map(len, racks.values()))
+        most = max(map(len, racks.values()))
+        each = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        sizes = (
+            f"{counted(len(cluster.labels), 'node')}, {counted(len(racks), rack_noun)} of {each}"
         )
-        return wiring
+        uses = Counter(node for nodes in racks.values() for node in nodes)
+        if shared := [cluster.labels[node] for node, count in uses.items() if count > 1]:
+            count = counted(len(shared), "node")
+            example = quote(shared[0])
+            remarks += (f"warning: {count} in more than one {rack_noun}, such as {example}",)
+        first_rack = next(iter(racks))
+        note(
+            summary(self.name, self.form, sizes, first_rack, *remarks, *self.remarks), routine=True
+        )
 
 
 @dataclass(frozen=True)
@@ -104,6 +118,7 @@ class OneLevel:
 
 
 def _heights(units: Sequence[Unit], children: dict[str, list[str]]) -> dict[str, int]:
+    """The height of each switch: 1 for a leaf, and else one more than its highest child."""
     for unit in units:
         for child in children[unit.name]:
             if child not in children:
@@ -165,21 +180,18 @@ class _SwitchTree:
 def tree(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     """A tree of switches. One may have several parents, and there may be several roots."""
     switches = _SwitchTree(nodes, units)
-    wiring = ClusterSpec(
-        name=f"cluster:{nodes.name}",
-        labels=list(nodes.index),
-        racks=switches.racks,
-        rule="tree",
-        roots=switches.racks(str(switches.top)),
-    )
-    shape = f"{counted(switches.top, 'level')}, {counted(len(wiring.roots), 'root')}"
-    return nodes.told(wiring, "leaf switch", shape)
+    roots = switches.racks(str(switches.top))
+    cluster = nodes.cluster(racks=switches.racks, rule="tree", roots=roots)
+    shape = f"{counted(switches.top, 'level')}, {counted(len(roots), 'root')}"
+    nodes.tell(cluster, "leaf switch", shape)
+    return cluster
 
 
 def block_sizes(texts: Sequence[str], where: str) -> list[int]:
-    """The listed sizes of blocks, rising."""
+    """The values of BlockSizes, rising. Each must be the first times a power of two."""
     sizes = [int(text) if re.fullmatch("[0-9]{1,9}", text) else 0 for text in texts]
-    if not all(sizes) or not set(sizes) <= {size << j for size in sizes[:1] for j in range(16)}:
+    allowed = {first * 2**doublings for first in sizes[:1] for doublings in range(16)}
+    if 0 in sizes or not allowed.issuperset(sizes):
         raise InputError(
             f"{where}: {quote(','.join(texts))} are no sizes of blocks",
             "make each the first times a power of two, like 18,36,72",
@@ -217,23 +229,26 @@ class _BlockLevels:
 def blocks(nodes: Nodes, units: Sequence[Unit], listed: Sequence[int]) -> ClusterSpec:
     """Base blocks, and larger blocks of the `listed` sizes, or else of Slurm's default ones."""
     base = nodes.groups(units)
-    first = next((len(block) for block in base.values() if block), 0)
-    sizes = tuple(listed or (first * multiple for multiple in _DEFAULT_MULTIPLES))
+    if listed:
+        sizes = tuple(listed)
+    else:
+        base_size = next((len(block) for block in base.values() if block), 0)
+        sizes = tuple(base_size * multiple for multiple in _DEFAULT_MULTIPLES)
     racks = _BlockLevels(nodes.name, base, sizes).racks
-    name, labels = f"cluster:{nodes.name}", list(nodes.index)
-    wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="block", block_sizes=sizes)
-    said = f"block sizes {','.join(map(str, sizes))}{'' if listed else ' by default'}"
-    return nodes.told(wiring, "block", said)
+    cluster = nodes.cluster(racks=racks, rule="block", block_sizes=sizes)
+    remark = f"block sizes {','.join(map(str, sizes))}"
+    nodes.tell(cluster, "block", remark if listed else f"{remark} by default")
+    return cluster
 
 
 def rings(nodes: Nodes, units: Sequence[Unit]) -> ClusterSpec:
     """Rings, each with its nodes in order."""
-    found = nodes.groups(units)
+    nodes_by_ring = nodes.groups(units)
     for unit in units:
-        if not len(found[unit.name]) == len(nodes.of(unit)) <= _LONGEST_RING:
+        length = len(nodes_by_ring[unit.name])
+        has_repeats = len(nodes.of(unit)) > length
+        if has_repeats or length > _LONGEST_RING:
             raise unit.error(f"a ring has at most {_LONGEST_RING} nodes, each once", "shorten it")
-    name = f"cluster:{nodes.name}"
-    racks = OneLevel(nodes.name, found, "rings").racks
-    return nodes.told(
-        ClusterSpec(name=name, labels=list(nodes.index), racks=racks, rule="ring"), "ring"
-    )
+    cluster = nodes.cluster(racks=OneLevel(nodes.name, nodes_by_ring, "rings").racks, rule="ring")
+    nodes.tell(cluster, "ring")
+    return cluster

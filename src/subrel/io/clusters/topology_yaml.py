@@ -16,33 +16,35 @@ _KINDS = ("tree", "block", "ring", "torus3d", "flat")
 
 
 @dataclass(frozen=True)
-class _Entry:
-    """A mapping, and the way to it."""
+class _Mapping:
+    """A mapping of the file. `where` says how to find it, for errors."""
 
     where: str
     fields: dict[str, object]
 
     def text(self, key: str) -> str:
-        """A name or a host list."""
+        """The name or the host list under `key`, or "" if there is none."""
         value = self.fields.get(key)
+        # [n1, n2] is a list of names. But [1-4] may be what YAML has left of a host list.
         if isinstance(value, list) and all(re.match(r"[^\W\d]", str(part)) for part in value):
             value = ",".join(map(str, value))
         if isinstance(value, list | dict | bool):
             raise InputError(f"{self.where}: {key} must be text", "put it in quotes")
         return "" if value is None else str(value)
 
-    def part(self, key: str, *keys: str) -> _Entry:
+    def part(self, key: str, *keys: str) -> _Mapping:
         """The mapping under `key`, which may have `keys`."""
-        return _entry(self.fields.get(key) or {}, f"{self.where}, {key}", *keys)
+        return _mapping(self.fields.get(key) or {}, f"{self.where}, {key}", *keys)
 
-    def parts(self, key: str, *keys: str) -> list[_Entry]:
-        """The same for a list of mappings."""
+    def parts(self, key: str, *keys: str) -> list[_Mapping]:
+        """The list of mappings under `key`, each of which may have `keys`."""
         items = enumerate(listed(self.fields.get(key)), 1)
-        return [_entry(item, f"{self.where}, item {n} of {key}", *keys) for n, item in items]
+        return [_mapping(item, f"{self.where}, item {n} of {key}", *keys) for n, item in items]
 
     def unit(self, key: str) -> slurm.Unit:
-        """What is named under `key`. Of a switch with both, Slurm takes the nodes."""
-        nodes, children = self.text("nodes"), self.text("children")
+        """The unit whose name is under `key`. A switch with nodes has no children in Slurm."""
+        nodes = self.text("nodes")
+        children = self.text("children")
         return slurm.Unit(self.where, self.text(key), nodes, "" if nodes else children)
 
     def triple(self, key: str) -> torus.Triple:
@@ -54,48 +56,62 @@ class _Entry:
         return int(x), int(y), int(z)
 
 
-def _entry(value: object, where: str, *keys: str) -> _Entry:
-    unknown = [key for key in value if key not in keys] if isinstance(value, dict) else [value]
-    if unknown or not isinstance(value, dict):
-        raise InputError(
-            f"{where}: {quote(unknown[0])} does not belong here",
-            f"use the keys {', '.join(keys)}, and quote host lists",
-        )
-    return _Entry(where, value)
+def _mapping(value: object, where: str, *keys: str) -> _Mapping:
+    """A value that must be a mapping with only these keys."""
+
+    def misplaced(stray: object) -> InputError:
+        advice = f"use the keys {', '.join(keys)}, and quote host lists"
+        return InputError(f"{where}: {quote(stray)} does not belong here", advice)
+
+    if not isinstance(value, dict):
+        raise misplaced(value)
+    for key in value:
+        if key not in keys:
+            raise misplaced(key)
+    return _Mapping(where, value)
 
 
-def _torus(entry: _Entry) -> torus.Torus:
-    unit, dims = entry.unit("name"), entry.triple("dims")
-    regions = [
-        torus.TorusRegion(own.unit("name"), own.triple("anchor"), own.triple("dims"))
-        for own in entry.parts("regions", "anchor", "dims", "nodes")
-    ]
-    if regions and unit.nodes:
-        raise unit.error("a torus has nodes or regions, not both", "keep one")
-    placements = [
-        torus.TorusPlacement(
-            own.where, own.triple("dims"), own.triple("anchor_seed"), own.triple("anchor_spacing")
-        )
-        for own in entry.parts("placements", "dims", "anchor_seed", "anchor_spacing")
-    ]
-    return torus.Torus(
-        unit, dims, regions or [torus.TorusRegion(unit, (0, 0, 0), dims)], placements
+def _region(region: _Mapping) -> torus.TorusRegion:
+    return torus.TorusRegion(region.unit("name"), region.triple("anchor"), region.triple("dims"))
+
+
+def _placement(placement: _Mapping) -> torus.TorusPlacement:
+    return torus.TorusPlacement(
+        placement.where,
+        dims=placement.triple("dims"),
+        seed=placement.triple("anchor_seed"),
+        spacing=placement.triple("anchor_spacing"),
     )
 
 
-def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[str, _Entry]:
-    entries: dict[str, _Entry] = {}
+def _torus(entry: _Mapping) -> torus.Torus:
+    unit = entry.unit("name")
+    dims = entry.triple("dims")
+    regions = list(map(_region, entry.parts("regions", "anchor", "dims", "nodes")))
+    if regions and unit.nodes:
+        raise unit.error("a torus has nodes or regions, not both", "keep one")
+    if not regions:  # its nodes fill all of it
+        regions = [torus.TorusRegion(unit, (0, 0, 0), dims)]
+    placements = entry.parts("placements", "dims", "anchor_seed", "anchor_spacing")
+    return torus.Torus(unit, dims, regions, list(map(_placement, placements)))
+
+
+def _chosen(items: Sequence[object], name: str, topology: str | None) -> tuple[str, _Mapping]:
+    """The name and the entry of `topology`, or else of the default one, or of the only one."""
+    entries: dict[str, _Mapping] = {}
     defaults = []
     for number, item in enumerate(items, 1):
-        entry = _entry(item, f"{name}, item {number}", "topology", "cluster_default", *_KINDS)
+        entry = _mapping(item, f"{name}, item {number}", "topology", "cluster_default", *_KINDS)
         title = entry.text("topology")
         if not title or title in entries:
             raise InputError(f"{entry.where}: the topology has no name of its own", "give it one")
-        entries[title] = _Entry(f"{name}, topology {quote(title)}", entry.fields)
+        entries[title] = _Mapping(f"{name}, topology {quote(title)}", entry.fields)
         if is_true(entry.fields.get("cluster_default"), f"{entry.where}: cluster_default"):
             defaults.append(title)
-    if topology is None and (defaults or len(entries) == 1):
-        topology = [*defaults, *entries][0]
+    if topology is None and defaults:
+        topology = defaults[0]
+    elif topology is None and len(entries) == 1:
+        (topology,) = entries
     if topology is None or topology not in entries:
         lacking = "default topology" if topology is None else f"topology {quote(topology)}"
         raise InputError(
@@ -111,7 +127,7 @@ def _is_empty(value: object) -> bool:
     return not value or str(value).lower() in ("false", "no", "off")
 
 
-def _kinds_in_use(entry: _Entry) -> list[str]:
+def _kinds_in_use(entry: _Mapping) -> list[str]:
     """The kinds that an entry fills in. When Slurm prints one, it leaves the others empty."""
     kinds = [kind for kind in _KINDS if not _is_empty(entry.fields.get(kind))]
     if not kinds and isinstance(entry.fields.get("flat"), dict):  # it has nothing to fill in
@@ -120,7 +136,7 @@ def _kinds_in_use(entry: _Entry) -> list[str]:
 
 
 def read(items: Sequence[object], name: str, topology: str | None) -> ClusterSpec:
-    """The topology of this name, or else the default one, or else the only one."""
+    """The cluster in the file `name`, whose top list has these `items`. `topology` picks one."""
     title, entry = _chosen(items, name, topology)
     kinds = _kinds_in_use(entry)
     if len(kinds) != 1:
@@ -130,13 +146,15 @@ def read(items: Sequence[object], name: str, topology: str | None) -> ClusterSpe
             f"{entry.where} is flat, and names no nodes",
             f"pick another with {option('topology')}, or write racks:1xN for N nodes",
         )
-    others = [f"{option('topology')} picks another of its {len(items)}"] if len(items) > 1 else []
-    nodes = slurm.Nodes(name, f"Slurm's {kinds[0]} topology {quote(title)}", others)
+    nodes = slurm.Nodes(name, f"Slurm's {kinds[0]} topology {quote(title)}")
+    if len(items) > 1:
+        nodes.remarks.append(f"{option('topology')} picks another of its {len(items)}")
     if kinds == ["tree"]:
         parts = entry.part("tree", "switches").parts("switches", "switch", "children", "nodes")
-        for part in (part for part in parts if part.text("nodes") and part.text("children")):
-            switch = quote(part.text("switch"))
-            nodes.remarks.append(f"warning: {switch} has nodes, so its children are left out")
+        for part in parts:
+            if part.text("nodes") and part.text("children"):
+                switch = quote(part.text("switch"))
+                nodes.remarks.append(f"warning: {switch} has nodes, so its children are left out")
         return slurm.tree(nodes, [part.unit("switch") for part in parts])
     if kinds == ["block"]:
         block = entry.part("block", "block_sizes", "blocks")

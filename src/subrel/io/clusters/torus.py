@@ -1,4 +1,8 @@
-"""Slurm's toruses: where the nodes sit, and the boxes that a job may take."""
+"""Slurm's toruses: where the nodes sit, and the boxes that a job may take.
+
+A torus has a *cell* for each x, y and z. A cell holds a node, or is a *hole*. A job takes a box of
+cells without a hole, which may wrap around. The box's first corner is its *anchor*.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +35,10 @@ class TorusRegion:
 
 @dataclass(frozen=True)
 class TorusPlacement:
-    """A shape, and where its boxes begin. A spacing of 0 is the shape's own extent."""
+    """Boxes of the size `dims`, whose anchors begin at `seed` and are `spacing` apart.
+
+    A spacing of 0 stands for the box's own length on that axis.
+    """
 
     where: str
     dims: Triple
@@ -39,18 +46,22 @@ class TorusPlacement:
     spacing: Triple
 
     def anchors(self, sides: Triple) -> list[range]:
-        """On each axis, the starts that give different nodes."""
-        found = []
-        for side, extent, seed, gap in zip(sides, self.dims, self.seed, self.spacing, strict=True):
-            if not (1 <= extent <= side and seed < side and gap <= side):
+        """For each axis of a torus with these sides, the starts that give different boxes."""
+        starts = []
+        for side, length, seed, gap in zip(sides, self.dims, self.seed, self.spacing, strict=True):
+            if not (1 <= length <= side and seed < side and gap <= side):
                 raise InputError(
                     f"{self.where}: this does not fit the torus",
                     "keep dims from 1 to its sides, the spacing within them, and the seed below "
                     "them",
                 )
-            step = math.gcd(side, gap or extent)
-            found.append(range(1) if extent == side else range(seed % step, side, step))
-        return found
+            if length == side:  # the box is the same wherever it starts
+                starts.append(range(1))
+            else:
+                # Stepping around a ring of `side` cells reaches the multiples of the gcd.
+                step = math.gcd(side, gap or length)
+                starts.append(range(seed % step, side, step))
+        return starts
 
 
 @dataclass(frozen=True)
@@ -67,69 +78,83 @@ def _grid(torus: Torus, nodes: Nodes) -> Array:
     """The node in each cell, by x, y and z."""
     grid = np.full(torus.dims, _HOLE)
     for region in torus.regions:
-        unit, before, size = region.unit, len(nodes.index), math.prod(region.dims)
-        own = nodes.of(unit)
-        if len(own) != size or not size:
-            raise unit.error(f"{counted(len(own), 'node')} for {size:,} cells", "make dims fit")
-        if len(nodes.index) - before < size:
+        unit = region.unit
+        size = math.prod(region.dims)
+        count_before = len(nodes.index)
+        members = nodes.of(unit)
+        if len(members) != size or not size:
+            raise unit.error(f"{counted(len(members), 'node')} for {size:,} cells", "make dims fit")
+        if len(nodes.index) - count_before < size:
             raise unit.error("a node here has another cell already", "name each once")
-        cells = grid[tuple(map(slice, region.anchor, np.add(region.anchor, region.dims)))]
+        ends = np.add(region.anchor, region.dims)
+        cells = grid[tuple(map(slice, region.anchor, ends))]
         if cells.shape != region.dims or (cells != _HOLE).any():
             raise unit.error("this region overlaps another or leaves the torus", "move its anchor")
-        cells[...] = np.reshape(own, region.dims, order="F")
+        cells[...] = np.reshape(members, region.dims, order="F")
     return grid
 
 
 def _boxes(torus: Torus, grid: Array, placement: TorusPlacement) -> Iterator[tuple[str, list[int]]]:
-    """The boxes without a hole. Two have the same nodes only if they have the same name."""
-    shape, anchors = "x".join(map(str, placement.dims)), placement.anchors(torus.dims)
-    x, y, z = (
-        np.add.outer(starts, np.arange(extent)) % side
-        for starts, extent, side in zip(anchors, placement.dims, torus.dims, strict=True)
+    """The name and the nodes of each box without a hole. Different names have different nodes."""
+    anchors = placement.anchors(torus.dims)
+    # For each axis, the coordinate by [start, offset in the box]
+    xs, ys, zs = (
+        np.add.outer(starts, np.arange(length)) % side
+        for starts, length, side in zip(anchors, placement.dims, torus.dims, strict=True)
     )
+    # By [start in z, y, x, offset in z, y, x], so that x runs fastest, as it does in Slurm
     cells = grid[
-        x[None, None, :, None, None, :],
-        y[None, :, None, None, :, None],
-        z[:, None, None, :, None, None],
-    ].reshape(-1, math.prod(placement.dims))
-    for (c, b, a), box in zip(itertools.product(*anchors[::-1]), cells.tolist(), strict=True):
-        if _HOLE not in box:
-            yield f"{torus.unit.name} {shape} at {a},{b},{c}", box
-
-
-def _check_size(found: Sequence[Torus]) -> None:
-    for torus in (torus for torus in found if not all(torus.dims)):
-        raise torus.unit.error("a torus needs dims", "give x, y and z from 1")
-    cells = sum(math.prod(torus.dims) for torus in found)
-    limits.require(cells, limits.LISTED_NODES, "cells in toruses", "check their dims")
-    hostlist.check_size(region.unit.nodes for torus in found for region in torus.regions)
-    sizes = [
-        (math.prod(map(len, placement.anchors(torus.dims))), math.prod(placement.dims))
-        for torus in found
-        for placement in torus.placements
+        xs[None, None, :, None, None, :],
+        ys[None, :, None, None, :, None],
+        zs[:, None, None, :, None, None],
     ]
-    advice = "keep only the placements that the job can take"
-    limits.require(sum(count for count, _ in sizes), limits.LISTED_SUBNETWORKS, "boxes", advice)
-    limits.require(sum(map(math.prod, sizes)), limits.LISTED_MEMBERSHIPS, "nodes in boxes", advice)
+    boxes = cells.reshape(-1, math.prod(placement.dims)).tolist()
+    shape = "x".join(map(str, placement.dims))
+    for (z, y, x), box in zip(itertools.product(*reversed(anchors)), boxes, strict=True):
+        if _HOLE not in box:
+            yield f"{torus.unit.name} {shape} at {x},{y},{z}", box
 
 
-def toruses(nodes: Nodes, found: Sequence[Torus]) -> ClusterSpec:
-    """Toruses, with the boxes of equal volume pooled."""
-    _check_size(found)
-    groups: dict[str, range] = {}
-    boxes: dict[int, dict[str, list[int]]] = {}
-    for torus in found:
-        title, start = torus.unit.name, len(nodes.index)
-        if not title or title in groups:
-            raise torus.unit.error(f"the name {quote(title)} is empty or repeated", "give another")
-        grid = _grid(torus, nodes)
-        groups[title] = range(start, len(nodes.index))
+def _check_size(all_toruses: Sequence[Torus]) -> None:
+    """Refuse toruses whose cells or boxes would be too many to list."""
+    for torus in all_toruses:
+        if 0 in torus.dims:
+            raise torus.unit.error("a torus needs dims", "give x, y and z from 1")
+    cells = sum(math.prod(torus.dims) for torus in all_toruses)
+    limits.require(cells, limits.LISTED_NODES, "cells in toruses", "check their dims")
+    hostlist.check_size(region.unit.nodes for torus in all_toruses for region in torus.regions)
+
+    boxes = 0
+    nodes_in_boxes = 0
+    for torus in all_toruses:
         for placement in torus.placements:
-            boxes.setdefault(math.prod(placement.dims), {}).update(_boxes(torus, grid, placement))
-    boxes = dict(sorted(boxes.items()))
-    toruses = {title: list(members) for title, members in groups.items()}
-    racks = OneLevel(nodes.name, toruses, "toruses").racks
-    name, labels = f"cluster:{nodes.name}", list(nodes.index)
-    wiring = ClusterSpec(name=name, labels=labels, racks=racks, rule="torus", boxes=boxes)
-    said = ", ".join(f"{len(own):,} of {counted(size, 'node')}" for size, own in boxes.items())
-    return nodes.told(wiring, "torus", f"placements: {said or 'none'}")
+            count = math.prod(map(len, placement.anchors(torus.dims)))
+            boxes += count
+            nodes_in_boxes += count * math.prod(placement.dims)
+    advice = "keep only the placements that the job can take"
+    limits.require(boxes, limits.LISTED_SUBNETWORKS, "boxes", advice)
+    limits.require(nodes_in_boxes, limits.LISTED_MEMBERSHIPS, "nodes in boxes", advice)
+
+
+def toruses(nodes: Nodes, all_toruses: Sequence[Torus]) -> ClusterSpec:
+    """The cluster of some toruses. A job may take any of their boxes that has its size."""
+    _check_size(all_toruses)
+    nodes_by_torus: dict[str, list[int]] = {}
+    boxes_by_size: dict[int, dict[str, list[int]]] = {}
+    for torus in all_toruses:
+        title = torus.unit.name
+        if not title or title in nodes_by_torus:
+            raise torus.unit.error(f"the name {quote(title)} is empty or repeated", "give another")
+        first_node = len(nodes.index)
+        grid = _grid(torus, nodes)
+        nodes_by_torus[title] = list(range(first_node, len(nodes.index)))
+        for placement in torus.placements:
+            boxes = boxes_by_size.setdefault(math.prod(placement.dims), {})
+            boxes.update(_boxes(torus, grid, placement))
+    boxes_by_size = dict(sorted(boxes_by_size.items()))
+
+    racks = OneLevel(nodes.name, nodes_by_torus, "toruses").racks
+    cluster = nodes.cluster(racks=racks, rule="torus", boxes=boxes_by_size)
+    counts = [f"{len(boxes):,} of {counted(size, 'node')}" for size, boxes in boxes_by_size.items()]
+    nodes.tell(cluster, "torus", f"placements: {', '.join(counts) or 'none'}")
+    return cluster

@@ -6,7 +6,7 @@ import sys
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,15 +18,23 @@ from subrel.io.tables.account import Account
 from subrel.io.tables.table import END_OF_ROW, Table, coded
 from subrel.model.sets import Array
 
-# The node, the time, whether it starts a fault, the fault's type, and any further keys
-Event = tuple[str, str, bool, str, dict[str, object] | None]
+
+class FaultEvent(NamedTuple):
+    """The start or the end of a fault. `further` has any keys beyond the four usual ones."""
+
+    node: str
+    time: str
+    is_start: bool
+    fault_type: str
+    further: dict[str, object] | None
+
 
 _STARTS_A_FAULT = {"fault_start": True, "fault_end": False}
 _KEYS = {"node_id", "event_time", "event_type", "fault_type"}
 _NODE_COLUMN = 0
 
 
-def _event(fields: dict[str, object]) -> Event | dict[str, object] | None:
+def _event(fields: dict[str, object]) -> FaultEvent | dict[str, object] | None:
     """An event as a tuple, made while the text is parsed, so that a million take little room.
 
     Other objects stay as they are. One that is only nearly an event becomes None.
@@ -44,11 +52,14 @@ def _event(fields: dict[str, object]) -> Event | dict[str, object] | None:
     further = None
     if not _KEYS.issuperset(fields):
         further = {key: value for key, value in fields.items() if key not in _KEYS}
-    return sys.intern(node), time, is_start, sys.intern(str(kind or "")), further
+    return FaultEvent(sys.intern(node), time, is_start, sys.intern(str(kind or "")), further)
 
 
 def _paired(keys: Sequence[object], is_start: Sequence[bool], at: Array) -> Array:
-    """The events that start and end each fault, or -1. At one time, starts come first."""
+    """Two rows: for each fault the event that starts it, and the one that ends it, or -1 for none.
+
+    An end belongs to the oldest open start with the same key. At one time, starts come first.
+    """
     waiting: dict[object, deque[int]] = defaultdict(deque)
     ends = [-1] * len(keys)
     orphans = []
@@ -68,22 +79,22 @@ def _paired(keys: Sequence[object], is_start: Sequence[bool], at: Array) -> Arra
     return np.stack([first, last])
 
 
-def _table_of(name: str, events: Sequence[Event]) -> Table:
+def _table_of(name: str, events: Sequence[FaultEvent]) -> Table:
     """A row for each event, with its node and, if any event has further keys, with those."""
-    if any(event[4] for event in events):
-        objects = ({"node_id": event[0], **(event[4] or {})} for event in events)
+    if any(event.further for event in events):
+        objects = ({"node_id": event.node, **(event.further or {})} for event in events)
         return records.of_objects(name, objects)
     # One run of cells is much faster to code than a million rows.
     cells = [END_OF_ROW] * (2 * len(events) + 2)
-    cells[::2] = ["node_id", *(event[0].replace(END_OF_ROW, "") for event in events)]
+    cells[::2] = ["node_id", *(event.node.replace(END_OF_ROW, "") for event in events)]
     return replace(coded(name, [(cells, range(len(events) + 1))], tidy=False), row_noun="item")
 
 
-def _of_events(name: str, events: Sequence[Event]) -> Log:
+def _of_events(name: str, events: Sequence[FaultEvent]) -> Log:
     """The faults whose starts and ends are paired by their node and their whole type."""
     whole = _table_of(name, events)
     headed = heading.Headed(whole, whole.row(0), whole[1:])
-    scale = scale_of(headed.body, [event[1] for event in events])
+    scale = scale_of(headed.body, [event.time for event in events])
     is_open = np.isnan(scale.times)
     if is_open.any():
         raise whole.error(
@@ -91,11 +102,11 @@ def _of_events(name: str, events: Sequence[Event]) -> Log:
         )
 
     keys: list[object]
-    if all(event[3] for event in events):
-        keys = [(event[0], event[3]) for event in events]
+    if all(event.fault_type for event in events):
+        keys = [(event.node, event.fault_type) for event in events]
     else:  # an end that does not say which fault it ends may end any
-        keys = [event[0] for event in events]
-    pairs = _paired(keys, [event[2] for event in events], scale.times)
+        keys = [event.node for event in events]
+    pairs = _paired(keys, [event.is_start for event in events], scale.times)
     spans = scale.times[pairs]
     spans[pairs < 0] = None  # which NumPy stores as NaN or NaT
     rows = np.where(pairs[0] < 0, pairs[1], pairs[0])

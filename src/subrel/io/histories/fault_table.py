@@ -36,7 +36,7 @@ _VAGUE = headers.vocabulary("fault label name id link")
 _PLURAL = headers.vocabulary("nodes faultynodes failednodes faults links")
 
 
-class Columns(NamedTuple):
+class HistoryColumns(NamedTuple):
     """The three columns that a history needs."""
 
     node: int
@@ -57,10 +57,10 @@ def _time_pairs(header: Row) -> list[tuple[int, int]]:
     ]
 
 
-def _known_columns(header: Row) -> Columns | None:
+def _known_columns(header: Row) -> HistoryColumns | None:
     node = headers.find_columns(header, headers.NODES)
     pairs = _time_pairs(header)
-    return Columns(node[0], *pairs[0]) if node and pairs else None
+    return HistoryColumns(node[0], *pairs[0]) if node and pairs else None
 
 
 def is_header(row: Row, names: Sequence[str] | None) -> bool:
@@ -168,7 +168,7 @@ def _no_history(whole: Table, problem: str) -> InputError:
     )
 
 
-def _picked(whole: Table, names: Sequence[str]) -> tuple[Headed, Columns]:
+def _picked(whole: Table, names: Sequence[str]) -> tuple[Headed, HistoryColumns]:
     """The columns that the user picks, and the table under its header if it has one."""
     try:
         header, columns = heading.choose_columns(whole, names, _KEYWORD)
@@ -180,11 +180,11 @@ def _picked(whole: Table, names: Sequence[str]) -> tuple[Headed, Columns]:
             "give those of the node, the start and the end, like 1,3,4",
         )
     if header is None:
-        return _under_titles(whole, columns[1:]), Columns(*columns)
-    return heading.under(whole, header), Columns(*columns)
+        return _under_titles(whole, columns[1:]), HistoryColumns(*columns)
+    return heading.under(whole, header), HistoryColumns(*columns)
 
 
-def _check_widths(headed: Headed, columns: Columns) -> None:
+def _check_widths(headed: Headed, columns: HistoryColumns) -> None:
     body = headed.body
     if headed.header is None or headed.header.line == 0:
         return
@@ -198,7 +198,7 @@ def _check_widths(headed: Headed, columns: Columns) -> None:
         raise body.error(body.row(is_odd.argmax()), problem, "use commas, and quote lists")
 
 
-def _check_node_column(account: Account, columns: Columns) -> None:
+def _check_node_column(account: Account, columns: HistoryColumns) -> None:
     """Refuse or warn if the column that was taken for the node's has no sure header."""
     headed = account.headed
     is_vague = headers.noun(headed.header_of(columns.node)) in _VAGUE
@@ -222,7 +222,7 @@ def _check_node_column(account: Account, columns: Columns) -> None:
         )
 
 
-def _check_time_columns(log: Log, columns: Columns) -> None:
+def _check_time_columns(log: Log, columns: HistoryColumns) -> None:
     """Refuse if another start and end give other lengths, and could as well be the faults'."""
     headed = log.account.headed
     assert headed.header is not None
@@ -288,7 +288,7 @@ def _with_minutes(hour: str) -> str:
     return f"{hour}:00" if hour.isdigit() else hour
 
 
-def _time_cells(account: Account, columns: Columns) -> list[str]:
+def _time_cells(account: Account, columns: HistoryColumns) -> list[str]:
     """The starts and then the ends. A date is joined with a time of day from another column."""
     headed = account.headed
     start_hours = _hour_column(headed, columns.start)

@@ -25,7 +25,7 @@ from subrel.model.sets import Array
 
 MOST_BYTES = 2**30  # a million events in indented JSON take 300 MB
 
-IsNode = Callable[[str], object]
+IsLabel = Callable[[str], object]
 LeftOut = Callable[[list[str]], Collection[str]]  # those of a history's names that do not count
 
 
@@ -99,7 +99,7 @@ def _log(path: PathLike, encoding: str | None, columns: Sequence[str] | None) ->
     return fault_table.read(whole, columns)
 
 
-def _nodes(log: Log, is_node: IsNode) -> tuple[list[str], Array, Array]:
+def _nodes(log: Log, is_node: IsLabel) -> tuple[list[str], Array, Array]:
     """The names, and for each fault its entry and its node. A host list gives several faults."""
     entries = np.flatnonzero(log.is_fault)
     codes = log.codes(log.node_column)[entries]
@@ -212,7 +212,7 @@ def _tell(log: Log, history: History) -> None:
 def read_history(
     path: PathLike,
     encoding: str | None = None,
-    is_node: IsNode = lambda _: False,
+    is_node: IsLabel = lambda _: False,
     columns: Sequence[str] | None = None,
     left_out: LeftOut = lambda _: (),
 ) -> History:

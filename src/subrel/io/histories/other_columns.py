@@ -59,7 +59,7 @@ _EDIT_FILE = f"{_EDIT_ROWS}, or this column if all rows are faults"
 
 
 @dataclass(frozen=True)
-class _Faults:
+class _CountedFaults:
     """The faults that count: each one's entry in the `log`, and the number of its node."""
 
     log: Log
@@ -105,7 +105,7 @@ class _Faults:
         )
 
 
-def _check_flag(faults: _Faults, column: int) -> None:
+def _check_flag(faults: _CountedFaults, column: int) -> None:
     """A column of truth values, such as is_fault or planned."""
     words = [word for word in headers.words(faults.header(column)) if word not in ("is", "was")]
     cells = faults.cells(column)
@@ -133,7 +133,7 @@ def _up_states(cells: list[str], is_headed_state: bool) -> list[str]:
     return up
 
 
-def _check_states(faults: _Faults, column: int) -> None:
+def _check_states(faults: _CountedFaults, column: int) -> None:
     """A column of words, some of which may be states such as up, idle or cancelled."""
     kind = faults.log.account.kind(column)
     header = faults.header(column)
@@ -163,7 +163,7 @@ def _check_states(faults: _Faults, column: int) -> None:
             faults.warn(column, entry, problem)
 
 
-def _check_place(faults: _Faults, column: int) -> None:
+def _check_place(faults: _CountedFaults, column: int) -> None:
     """A column such as cluster or rack, in which one name under two values may be two nodes."""
     noun = headers.noun(faults.header(column))
     is_machine = re.sub("(?:id|name|no|num|number)$", "", noun) in _MACHINES
@@ -206,7 +206,7 @@ def _has_only_days(log: Log) -> bool:
     return bool((dates == dates.astype("datetime64[D]")).all())
 
 
-def _check_duration(faults: _Faults, column: int) -> None:
+def _check_duration(faults: _CountedFaults, column: int) -> None:
     """A column of durations, which in some unit must be the time from each start to its end."""
     log = faults.log
     codes, places = np.unique(log.codes(column)[faults.entries], return_inverse=True)
@@ -244,7 +244,7 @@ def _check_duration(faults: _Faults, column: int) -> None:
         log.account.use(column)  # but the duration of an open fault may say when it ended
 
 
-def _check_parts_of_dates(faults: _Faults, column: int) -> None:
+def _check_parts_of_dates(faults: _CountedFaults, column: int) -> None:
     """A column of zones or of times of day, beside dates that lack them."""
     log = faults.log
     cells = [cell for cell in faults.cells(column) if cell]
@@ -264,7 +264,7 @@ def account_for(log: Log, entries: Array, nodes: Array) -> list[str]:
 
     `entries` and `nodes` give the faults that count. What the other rows hold does not matter.
     """
-    faults = _Faults(log, entries, nodes)
+    faults = _CountedFaults(log, entries, nodes)
     for column in log.account.unused[:200]:
         words = set(headers.words(faults.header(column)))
         if words & _DURATIONS and words <= _DURATION_WORDS:

@@ -40,7 +40,7 @@ _GENERAL_WAY = (
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _FaultColumns:
     """Where a table has its faults.
 
     Attributes:
@@ -53,7 +53,7 @@ class _Layout:
     chosen: list[int] | None = None
 
 
-def _layout_by_choice(table: Table, topology: Topology, hints: StateHints) -> _Layout:
+def _layout_by_choice(table: Table, topology: Topology, hints: StateHints) -> _FaultColumns:
     """The columns that the user picks. If they go by numbers, the header is still to be found."""
     labels.check_hosts(table)
     header, columns = heading.choose_columns(table, hints.state_columns, "state_columns")
@@ -61,7 +61,7 @@ def _layout_by_choice(table: Table, topology: Topology, hints: StateHints) -> _L
         raise InputError(f"{option('state_columns')} names a column twice", "name each once")
     node, *chosen = columns
     if header is not None:
-        return _Layout(heading.under(table, header), [node], chosen)
+        return _FaultColumns(heading.under(table, header), [node], chosen)
 
     def begins_with_title(rest: Table) -> bool:
         row = rest.row(0)
@@ -75,7 +75,9 @@ def _layout_by_choice(table: Table, topology: Topology, hints: StateHints) -> _L
         return not is_numbered and not has_state
 
     count = heading.count_titles(table, begins_with_title)
-    return _Layout(heading.under(table, table.row(count - 1) if count else None), [node], chosen)
+    return _FaultColumns(
+        heading.under(table, table.row(count - 1) if count else None), [node], chosen
+    )
 
 
 def _looks_like(cell: str, label: str) -> bool:
@@ -106,7 +108,7 @@ def _unheaded_columns(body: Table, topology: Topology, hints: StateHints) -> lis
     return [rows[0].cells.index(rows[0].filled[0])]
 
 
-def _layout_by_evidence(table: Table, topology: Topology, hints: StateHints) -> _Layout:
+def _layout_by_evidence(table: Table, topology: Topology, hints: StateHints) -> _FaultColumns:
     def is_data(row: Row) -> object:
         if headers.is_default_header(row) and not row.cells[0] and table.column(0)[1:].all():
             return False
@@ -116,13 +118,13 @@ def _layout_by_evidence(table: Table, topology: Topology, hints: StateHints) -> 
 
     rows = labels.listing(table, topology, is_data)
     if rows.columns:
-        return _Layout(rows.headed, rows.columns)
+        return _FaultColumns(rows.headed, rows.columns)
     headed = replace(rows.headed, header=None)
     check_unheaded(headed, topology)
-    return _Layout(headed, _unheaded_columns(headed.body, topology, hints))
+    return _FaultColumns(headed, _unheaded_columns(headed.body, topology, hints))
 
 
-def _listed_share(layout: _Layout, topology: Topology) -> float:
+def _listed_share(layout: _FaultColumns, topology: Topology) -> float:
     """The share of the network's nodes that the rows name."""
     if len(layout.elements) > 1:
         return len(layout.headed.body) / topology.node_count
@@ -136,7 +138,7 @@ def _listed_share(layout: _Layout, topology: Topology) -> float:
 
 
 def _is_from_a_scheduler(
-    layout: _Layout, verdict: RowStates, topology: Topology, hints: StateHints
+    layout: _FaultColumns, verdict: RowStates, topology: Topology, hints: StateHints
 ) -> bool:
     """Whether a command printed these states. In a typed table, an unknown node is a mistake."""
     if not verdict.columns or len(layout.elements) > 1 or not isinstance(topology, Graph):
@@ -154,7 +156,7 @@ def _is_from_a_scheduler(
 
 
 def _as_listing(
-    layout: _Layout, account: Account, verdict: RowStates, topology: Topology
+    layout: _FaultColumns, account: Account, verdict: RowStates, topology: Topology
 ) -> FaultSet:
     headed = layout.headed
     (node,) = layout.elements
@@ -195,15 +197,15 @@ def read(table: Table, topology: Topology, hints: StateHints | None = None) -> F
 
     `hints` is None where the user can give none.
     """
-    told = hints or StateHints()
+    hinted = hints or StateHints()
     if not len(table):
-        layout = _Layout(heading.under(table, None), [])
-    elif told.state_columns:
-        layout = _layout_by_choice(table, topology, told)
-    elif not told and link_list.is_headed_as_links(table, topology):
+        layout = _FaultColumns(heading.under(table, None), [])
+    elif hinted.state_columns:
+        layout = _layout_by_choice(table, topology, hinted)
+    elif not hinted and link_list.is_headed_as_links(table, topology):
         return FaultSet(links=link_list.read(table, topology))
     else:
-        layout = _layout_by_evidence(table, topology, told)
+        layout = _layout_by_evidence(table, topology, hinted)
     headed = layout.headed
     if not layout.elements:
         return _in_every_cell(headed, topology, hints)
@@ -215,7 +217,7 @@ def read(table: Table, topology: Topology, hints: StateHints | None = None) -> F
     account = Account(headed, layout.elements)
     share = _listed_share(layout, topology) if account.unused else 0
     verdict = row_states(account, layout.elements, hints, layout.chosen, share)
-    if _is_from_a_scheduler(layout, verdict, topology, told):
+    if _is_from_a_scheduler(layout, verdict, topology, hinted):
         return _as_listing(layout, account, verdict, topology)
 
     faults = FaultSet()

@@ -13,7 +13,7 @@ from subrel.errors import InputError, note, quote
 from subrel.io import kubernetes
 from subrel.io.documents import dig, is_true, listed
 from subrel.io.node_states.hints import StateHints
-from subrel.io.node_states.listing import Entry, StateListing
+from subrel.io.node_states.listing import ListedNode, StateListing
 from subrel.io.node_states.state_columns import meaning_by_hints
 from subrel.io.notes import counted, some
 from subrel.io.states import State
@@ -77,7 +77,7 @@ def of_nodes(nodes: Mapping[str, object], name: str, hints: StateHints) -> State
     for label, node in nodes.items():
         state = _state(node, f"{name}, {quote(label)}")
         is_up = meaning_by_hints(hints, state) is State.UP if hints.up else state == _READY
-        entries.append(Entry(label, state, is_up))
+        entries.append(ListedNode(label, state, is_up))
 
     doubts = _doubts({entry.node: nodes[entry.node] for entry in entries if entry.is_up})
     rarest_first = sorted(doubts.items(), key=lambda doubt: (len(doubt[1]), doubt[0]))

@@ -34,10 +34,10 @@ def is_headed_as_links(table: Table, topology: Topology) -> bool:
             return None
         return columns
 
-    found = heading.find_header(table, ends_in)
-    if found is None:
+    first_heading = heading.find_header(table, ends_in)
+    if first_heading is None:
         return False
-    headed, columns = found
+    headed, columns = first_heading
     header = headed.header
     assert header is not None
     lines_up = not table.is_comment(header) or len(header.cells) == table.width

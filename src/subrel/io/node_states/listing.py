@@ -24,7 +24,7 @@ _HOST = re.compile(r"[\w.-]+")
 _COUNTS = ("NODES", "NNODES")
 
 
-class Entry(NamedTuple):
+class ListedNode(NamedTuple):
     """A node's name, its state as the scheduler prints it, and whether that is up."""
 
     node: str
@@ -44,7 +44,7 @@ class StateListing:
 
     name: str
     form: str
-    entries: Sequence[Entry]
+    entries: Sequence[ListedNode]
     remarks: Sequence[str] = field(default=())
     why_unlisted: str = ""
 
@@ -70,7 +70,7 @@ def count_column(headed: Headed, node_column: int) -> int | None:
 
 def entries_of_table(
     headed: Headed, node_column: int, verdict: RowStates, topology: Topology, advice: str
-) -> list[Entry]:
+) -> list[ListedNode]:
     """An entry for each node of each row. `advice` says how to print the table so that it fits."""
     cells = headed.cells(node_column)
     hostlist.check_size(cells)
@@ -91,7 +91,7 @@ def entries_of_table(
             row = headed.body.row(index)
             raise headed.body.located(row, error.advising(error.advice or advice)) from None
         for name in names:
-            entries.append(Entry(name, state, is_up))
+            entries.append(ListedNode(name, state, is_up))
     return entries
 
 

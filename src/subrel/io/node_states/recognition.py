@@ -109,23 +109,23 @@ def _any_table(text: str, name: str, topology: Topology, hints: StateHints) -> T
 
 def read(text: str, name: str, topology: Topology, hints: StateHints | None) -> FaultSet:
     """The faulty nodes and links in a text. `hints` is None where the user can give none."""
-    told = hints or StateHints()
+    hinted = hints or StateHints()
     if documents.JSON.match(text) or sniff.kind_of(text) == sniff.KUBERNETES:
         loaded = documents.load(text, name)
-        if listing := _of_documents(loaded, name, told):
+        if listing := _of_documents(loaded, name, hinted):
             return FaultSet(down_nodes(listing, topology))
         objects = loaded[0] if loaded else None
         if isinstance(objects, list) and all(isinstance(item, dict) for item in objects):
             return fault_list.read(records.of_objects(name, objects), topology, hints)
 
     if (table := records.of_nodes(text, name)) is not None:
-        if table.row(0).cells[0] == "NodeName" and not told.state_columns:
-            return FaultSet(down_nodes(sinfo.of_settings(table, topology, told), topology))
+        if table.row(0).cells[0] == "NodeName" and not hinted.state_columns:
+            return FaultSet(down_nodes(sinfo.of_settings(table, topology, hinted), topology))
         return fault_list.read(table, topology, hints)
 
     table = sinfo.table(text, name)
     if table is None or _only_looks_like_sinfo(table, topology):
-        return fault_list.read(_any_table(text, name, topology, told), topology, hints)
-    if told.state_columns:
+        return fault_list.read(_any_table(text, name, topology, hinted), topology, hints)
+    if hinted.state_columns:
         return fault_list.read(table, topology, hints)
-    return FaultSet(down_nodes(sinfo.of_table(table, topology, told), topology))
+    return FaultSet(down_nodes(sinfo.of_table(table, topology, hinted), topology))

@@ -10,7 +10,7 @@ from subrel.errors import InputError, note, option, quote
 from subrel.io import states
 from subrel.io.documents import dig, listed
 from subrel.io.node_states.hints import StateHints
-from subrel.io.node_states.listing import Entry, StateListing, entries_of_table
+from subrel.io.node_states.listing import ListedNode, StateListing, entries_of_table
 from subrel.io.node_states.state_columns import HARMLESS, Judge, meaning_by_hints
 from subrel.io.notes import counted
 from subrel.io.states import State
@@ -121,7 +121,7 @@ def _without_empty_partitions(headed: Headed) -> Headed:
     return Headed(headed.whole, headed.header, headed.body[np.array(keeps, bool)])
 
 
-def _by_reasons(headed: Headed, entries: list[Entry]) -> list[Entry]:
+def _by_reasons(headed: Headed, entries: list[ListedNode]) -> list[ListedNode]:
     """sinfo -R prints no state, and lists only what is down, drained or failing.
 
     Other layouts print the reason "none" from the user "Unknown" for a node that works.
@@ -136,14 +136,14 @@ def _by_reasons(headed: Headed, entries: list[Entry]) -> list[Entry]:
         if row.cell(reasons) != "none" or (users is not None and row.cell(users) != "Unknown"):
             with_reason.update(hostlist.expand(row.cell(nodes)))
     return [
-        Entry(node, "listed with a reason", False)
+        ListedNode(node, "listed with a reason", False)
         if node in with_reason
-        else Entry(node, "without a reason", True)
+        else ListedNode(node, "without a reason", True)
         for node, _, _ in entries
     ]
 
 
-def _warn_of_closed_partitions(headed: Headed, entries: list[Entry]) -> None:
+def _warn_of_closed_partitions(headed: Headed, entries: list[ListedNode]) -> None:
     """A node may work, and still get no job since each of its partitions is down."""
     nodes = _column(headed, *_NODE_COLUMNS)
     availability = _column(headed, "AVAIL")
@@ -169,9 +169,9 @@ def _listing(headed: Headed, form: str, topology: Topology, hints: StateHints) -
     if nodes is None or not has_states or _column(headed, "JOBID") is not None:
         raise Account(headed).refusal("this does not give the state of each node", ADVICE)
 
-    known = (*_NODE_COLUMNS, *_STATE_COLUMNS, *_OTHER_COLUMNS)
+    of_slurm = (*_NODE_COLUMNS, *_STATE_COLUMNS, *_OTHER_COLUMNS)
     columns = range(headed.body.width)
-    account = Account(headed, (x for x in columns if headed.header_of(x).upper() in known))
+    account = Account(headed, (x for x in columns if headed.header_of(x).upper() in of_slurm))
     judge = Judge(account, [nodes], hints)
     if state is not None:
         judge.use(state, {cell: _meaning(cell) for cell in account.values(state)})
@@ -185,10 +185,10 @@ def _listing(headed: Headed, form: str, topology: Topology, hints: StateHints) -
 
 def of_table(whole: Table, topology: Topology, hints: StateHints) -> StateListing:
     """The nodes in what `table` returns."""
-    found = heading.find_header(whole, _is_header)
-    if found is None:  # the rule of dashes below the header has cut it in another way
+    first_heading = heading.find_header(whole, _is_header)
+    if first_heading is None:  # the rule of dashes below the header has cut it in another way
         raise InputError(f"{whole.name}: the cells do not line up with the header", ADVICE)
-    return _listing(found[0], "the output of sinfo", topology, hints)
+    return _listing(first_heading[0], "the output of sinfo", topology, hints)
 
 
 def of_settings(records: Table, topology: Topology, hints: StateHints) -> StateListing:
@@ -221,7 +221,9 @@ def _groups_in_json(data: object) -> list[tuple[list[object], list[object]]] | N
     return None
 
 
-def _entries_of_group(names: list[object], flags: list[object], hints: StateHints) -> list[Entry]:
+def _entries_of_group(
+    names: list[object], flags: list[object], hints: StateHints
+) -> list[ListedNode]:
     if not (flags and names and all(text and isinstance(text, str) for text in names)):
         raise InputError("a name or a state is missing", ADVICE)
     state = "+".join(map(str, flags))
@@ -232,7 +234,7 @@ def _entries_of_group(names: list[object], flags: list[object], hints: StateHint
             f"name each state and flag that is up, as in {option('up', 'idle,mixed,...')}",
         )
     nodes = (node for text in names for node in hostlist.expand(str(text)))
-    return [Entry(node, state, meaning is State.UP) for node in nodes]
+    return [ListedNode(node, state, meaning is State.UP) for node in nodes]
 
 
 def of_json(data: object, name: str, hints: StateHints) -> StateListing | None:

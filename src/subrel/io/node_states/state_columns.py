@@ -118,8 +118,8 @@ class Judge:
         flags = [other for other in self._open_columns() if self._flag_meanings(other)]
         others = [other for other in [*self._meanings, *flags] if other != column]
         cells = [cell for other in [*others, column] for cell in self._account.values(other)]
-        known = [cell for cell in dict.fromkeys(cells) if states.state_of(cell) is State.UP]
-        up = option("up", ",".join([*known[:20], "..."]))
+        surely_up = [cell for cell in dict.fromkeys(cells) if states.state_of(cell) is State.UP]
+        up = option("up", ",".join([*surely_up[:20], "..."]))
         without = "it does not matter" if others else "every row is a fault"
         return (
             f"add {self._options([*others, column])} {up}, with the states that count as up in "
