@@ -3,8 +3,8 @@
 import random
 
 import pytest
+from printouts import BHOSTS, FLUX, KUBECTL, KUBECTL_WIDE, PBSNODES, SCONTROL
 from test_fuzzed_files import check, damaged
-from test_state_columns import BHOSTS, FLUX, KUBECTL, KUBECTL_WIDE, PBSNODES, SCONTROL
 
 import subrel
 from subrel.io.tables import delimited, heading, printed, reading, records

@@ -4,18 +4,31 @@ import random
 import re
 from fractions import Fraction
 
+import cluster_files as files
 import pytest
 from added_columns import FILLINGS, LAYOUTS, table, with_column
 
 import subrel
 from subrel.io.clusters.domain_table import Domain, read_domains
+from subrel.model.hostlist import expand
 from subrel.networks.graph import Graph
+from subrel.networks.spec import parse_spec
 
 NODES = "g1 g2 g3 g4 g5"
+
+
 NETWORK = Graph("five", NODES.split(), ())
+
+
 NAMES = "a a b b b"
+
+
 CHANCES = "0.5 0.5 0.75 0.75 0.75"
+
+
 PLAIN = (Domain("a", (0, 1)), Domain("b", (2, 3, 4)))
+
+
 WITH_CHANCES = (Domain("a", (0, 1), Fraction(1, 2)), Domain("b", (2, 3, 4), Fraction(3, 4)))
 
 
@@ -96,3 +109,32 @@ def test_an_added_column_is_named_and_changes_nothing(
             assert "zorb" in error.problem
         else:
             assert "no use was made of the column 'zorb'" in caplog.text
+
+
+FOUR = Graph("four", expand("n[1-4]"), ())
+
+
+def test_domains(write):
+    expected = (Domain("psu", (0, 1, 2), Fraction(9, 10)), Domain("fan", (1,)))
+    assert read_domains(write(files.DOMAINS), FOUR) == expected
+    assert read_domains(write("n4 a\nn1 a"), FOUR) == (Domain("a", (0, 3)),)
+    mesh = parse_spec("mesh:2x2")
+    assert read_domains(write("x,y,domain\n1,0,7\n1,1,7"), mesh) == (Domain("7", (2, 3)),)
+    assert read_domains(write("domain,node\n0,1-0\n0,1-1"), mesh) == (Domain("0", (2, 3)),)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("node,domain,p\nn1,a,0.9\nn2,a,0.8", "line 3: .* two values"),
+        ("node,domain,failure rate\nn1,a,0.1", "not understood"),
+        ("node,p\nn1,0.9", "no column names"),
+        ("n1,0.9\nn2,0.8", "head it"),
+        ("node,domain,p\nn1,a,0,9", "more cells"),
+        ("node,domain\nn9,a", "not a node"),
+        ("n1 n2\nn3 n4", "head it"),
+    ],
+)
+def test_unclear_domains(text, cause, write):
+    with pytest.raises(subrel.InputError, match=cause):
+        read_domains(write(text), FOUR)

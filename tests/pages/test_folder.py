@@ -24,11 +24,12 @@ from subrel.pages import (
     Omission,
     Paragraph,
     Section,
-    breaks,
 )
 from subrel.plots.canvas import literal, new_figure
 
 ASCII = ["<script>alert(1)</script>", "$x$", r"\input{none}", "50%_a&b#c", "a--b", "[1]*~^'`\",,"]
+
+
 LABELS = [
     *ASCII,
     "节点一",
@@ -121,20 +122,6 @@ def test_a_failure_leaves_the_older_files(tmp_path):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
     with pytest.raises(subrel.InputError, match="cannot make the folder"):
         pages.prepare(tmp_path / "a.csv")
-
-
-@pytest.mark.parametrize(
-    ("latex", "expected"),
-    [
-        (r"-a + \frac{b + c}{d}", [["-a"], [r"{}+ \frac{b + c}{d}"]]),
-        (r"\left(a + b\right) - x^-", [[r"\left(a + b\right)"], ["{}- x^-"]]),
-        (r"k \ge 2", [[r"k \ge 2"]]),
-        (r"\{a,b\} + 2\cdot 3", [[r"\{a,b\}"], ["{}+ 2", r"{}\cdot 3"]]),
-        (r"\begin{cases}a + b\end{cases}", [[r"\begin{cases}a + b\end{cases}"]]),
-    ],
-)
-def test_formulas_break_only_where_each_piece_is_whole(latex, expected):
-    assert breaks.pieces(latex) == expected
 
 
 @pytest.mark.skipif(

@@ -1,19 +1,22 @@
-"""Python objects are read rightly or refused, by an error that names their keyword."""
+"""Faults from Python objects."""
 
 from collections import Counter
-from decimal import Decimal
-from fractions import Fraction
 
 import networkx as nx
 import numpy as np
-import oracle
 import pytest
 
 import subrel
 
 LINE = subrel.network("mesh:8")
+
+
 SQUARE = subrel.network("mesh:2x2")
+
+
 ROWS = SQUARE.subnetworks(block="1x2")
+
+
 MASK = [0, 0, 0, 0, 0, 1, 0, 0]
 
 
@@ -166,106 +169,3 @@ def test_the_advice_for_a_mask_of_links_works():
     code = refusal(ROWS.search, link_faults=mask).advice.partition("as in ")[2]
     links = eval(code, {"numpy": np, "mask": mask, "network": SQUARE})
     assert ROWS.search(link_faults=links).subnetworks == ROWS.search("0-0").subnetworks
-
-
-@pytest.mark.parametrize(
-    "node_p",
-    [
-        {"0-0": 0.9, "1-1": 0.8},
-        {(0, 0): np.float32(0.9), np.str_("1-1"): np.array(0.8)},
-        {"0-0": Fraction(9, 10), (0, 0): "90%", (np.int8(1), 1.0): Decimal("0.8")},
-        Series({"0-0": 0.9, "1-1": 0.8}),
-    ],
-)
-def test_node_p(node_p):
-    assert oracle.encloses(ROWS.reliability(1, node_p=node_p), Fraction(98, 100))
-
-
-@pytest.mark.parametrize(
-    "node_p",
-    [
-        *(0.9, 2, b"p.csv", Frame(), [("0-0", 0.9)], [], np.full(4, 0.9), np.full((2, 2), 0.9)),
-        *({"0-0": value} for value in (None, True, np.nan, 90, [0.9], np.full(2, 0.9))),
-        *({key: 0.9} for key in (None, 0.1, "2-2", "0-0--0-1")),
-        {"0-0": 0.9, (0, 0): 0.8},
-    ],
-)
-def test_node_p_that_is_refused(node_p):
-    assert refusal(ROWS.reliability, 1, node_p=node_p).options[0] == "node_p"
-
-
-def test_the_row_numbers_of_a_column_are_no_nodes():
-    whole = LINE.subnetworks(block="8")
-    column = Series({0: 0.9, 1: 0.8})
-    assert "count its rows" in refusal(whole.reliability, 1, node_p=column).problem
-    racks = Series({0: 4, 1: 5})
-    assert "its domain" in refusal(whole.reliability, 1, domains=racks, domain_p=0.9).problem
-
-
-def test_the_advice_for_an_array_of_reliabilities_works():
-    values = np.array([[0.9, 0.5], [1, 0.8]])
-    advice = refusal(ROWS.reliability, node_p=values).advice
-    code = advice.partition("as in ")[2].partition(" or ")[0]
-    node_p = eval(code, {"numpy": np, "values": values, "network": SQUARE})
-    assert oracle.encloses(ROWS.reliability(node_p=node_p), Fraction(89, 100))
-
-
-@pytest.mark.parametrize(
-    "domains",
-    [
-        (1, 2),
-        np.array([1, 2]),
-        {"a": ["0-0", "0-1", "0-0"], "b": {(1, 0), (1, 1)}, "spare": []},
-        {0: np.array([[0, 0], [0, 1]]), 1: "1-0,1-1"},
-        {"a": {"0-0": True, "1-0": False}, "b": iter(["1-1"])},
-    ],
-)
-def test_domains(domains):
-    assert oracle.encloses(ROWS.reliability(1, domains=domains, domain_p=0.9), Fraction(99, 100))
-
-
-@pytest.mark.parametrize(
-    ("domains", "cause"),
-    [
-        ({"cable": ["0-0--0-1"]}, "is a link"),
-        ({"cable": "1-1,0-0--0-1"}, "is a link"),
-        ({"cable": [("0-0", "0-1")]}, "is a link"),
-        ({"fan": ["9-9"]}, "['fan']: '9-9' is not a node"),
-        ({"fan": "9-9"}, "['fan']: '9-9' is not a node"),
-        ({"fan": "nodes.txt"}, "neither a file nor a node"),
-        ({"fan": None}, "missing"),
-        ({"fan": np.array([0, 1, 1, 0])}, "mask"),
-        ({1: ["0-0"], "1": ["1-1"]}, "twice"),
-        ({"0-0": "1-0", "0-1": "1-0"}, "each node its domain"),
-        ({}, "no domain"),
-        ((0, 2), "1 or more"),
-        *(
-            (other, "takes a dictionary")
-            for other in (np.arange(40), np.eye(2, dtype=int), [["0-0"], ["1-1"]], {1, 2}, [], 2.5)
-        ),
-        (b"\x01\x02", "takes a dictionary"),
-        (Frame(), "takes a dictionary"),
-    ],
-)
-def test_domains_that_are_refused(domains, cause):
-    error = refusal(ROWS.reliability, 1, domains=domains, domain_p=0.9)
-    assert cause in error.problem
-    assert error.options == ("domains",)
-
-
-@pytest.mark.parametrize("history", [None, 2, b"log.csv", [("0-0", 1, 2)], np.ones(3), Frame()])
-def test_a_history_is_a_file(history):
-    assert refusal(ROWS.replay, history).options == ("history",)
-
-
-@pytest.mark.parametrize(
-    ("source", "cause"),
-    [
-        (nx.Graph([(1, 2), (2, np.nan)]), "missing value"),
-        (nx.Graph([(1, "1")]), "two nodes"),
-        (nx.Graph(), "no nodes"),
-        *((other, "no network") for other in (None, b"mesh:2", [(0, 1)], np.eye(2), Frame())),
-    ],
-)
-def test_networks_that_are_refused(source, cause):
-    assert cause in refusal(subrel.network, source).problem

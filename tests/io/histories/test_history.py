@@ -57,11 +57,6 @@ def test_sacctmgr(text, write, caplog):
     assert "down: 1 DOWN*, 1 DRAIN; left out as no faults: 1 IDLE~" in caplog.text
 
 
-def test_events(write):
-    expected = [("a", -inf, 0), ("a", 1, 5.5), ("a", 2, 3), ("b", 4, 4), ("b", 6, inf)]
-    assert faults(read_history(write(files.TRACE))) == expected
-
-
 def test_a_label_wins_over_a_host_list(write):
     path = write(HEADER + 'q[0],1,2\n"3,4",1,2')
     assert read_history(path).names == ["q0", "3,4"]

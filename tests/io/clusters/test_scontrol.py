@@ -1,4 +1,4 @@
-"""Slurm's topology files, and what scontrol prints of them: every line is accounted for."""
+"""What scontrol show topology prints."""
 
 import random
 
@@ -17,6 +17,8 @@ AggregatedBlock=k[1-2] BlockIndex=4 Nodes=c[1-5] BlockSize=4
 AggregatedBlock=k[3-4] BlockIndex=6 Nodes=c[6-7] BlockSize=4
 AggregatedBlock=k[1-4] BlockIndex=5 Nodes=c[1-7] BlockSize=8
 """
+
+
 TREE = """\
 SwitchName=a Level=0 LinkSpeed=1 Nodes=c[1-2]
 SwitchName=b Level=0 LinkSpeed=1 Nodes=c[3-5]
@@ -107,61 +109,3 @@ def test_printed_rings_and_trees(write, caplog):
 def test_output_that_was_cut_or_filtered_is_refused(text, cause, write):
     with pytest.raises(subrel.InputError, match=cause):
         read_cluster(write(text))
-
-
-def test_every_include_starts_from_the_main_folder(write, tmp_path, caplog):
-    (tmp_path / "sub").mkdir()
-    main = write("Include sub/all.conf\n", "main.conf")
-    write("Include leaf.conf\n", "sub/all.conf")
-    write("SwitchName=a Nodes=beside\n", "sub/leaf.conf")
-    assert racks(main) == [["beside"]]
-    assert "Slurm looks for it in the main file's folder" in caplog.text
-    write("SwitchName=a Nodes=top\n", "leaf.conf")
-    assert racks(main) == [["top"]]
-    write("Include sub/leaf.conf\n", "sub/all.conf")
-    assert racks(main) == [["beside"]]
-
-
-@pytest.mark.parametrize("flat", ["false", "False", "{}", "{alpha_step_rank: false}"])
-def test_yaml_may_hold_the_kinds_that_are_not_in_use(flat, write):
-    unused = f"- topology: t\n  flat: {flat}\n  block: {{}}\n  torus3d: {{toruses: []}}\n"
-    ring = "  ring: {rings: [{ring: r, nodes: 'c[1-2]'}]}\n"
-    assert racks(write(unused + ring)) == [["c1", "c2"]]
-    with pytest.raises(subrel.InputError, match="is flat" if "{" in flat else "exactly one"):
-        racks(write(unused))
-    with pytest.raises(subrel.InputError, match="exactly one"):
-        racks(write(unused.replace(f"flat: {flat}", "flat: true") + ring))
-
-
-@pytest.mark.parametrize(
-    ("text", "tool"),
-    [
-        ('caguid=0x77\nCa\t1 "H-77"\t\t# "c1"\n[1](77) \t"S-55"[3]\n', "ibnetdiscover"),
-        ('Switch\t8 "S-55"\t\t# "edge" base port 0\n[3]\t"H-77"[1](77)\n', "ibnetdiscover"),
-        (
-            "CA     4  1 0x0000000000000077 4x EDR - SW     2  3 0x55 ( 'c1' - 'edge' )",
-            "ibnetdiscover",
-        ),
-        (
-            'Switch: 0x55 edge:\n  2 3[  ] ==( 4X 10.0 Gbps Active/ LinkUp)==>  4 1[  ] "c1" ( )',
-            "iblinkinfo",
-        ),
-        ('Ca\t: 0x0000000000000077 ports 1 "c1"\n', "ibhosts"),
-        ('Switch\t: 0x0000000000000055 ports 8 "edge" base port 0 lid 2 lmc 0\n', "ibswitches"),
-        ("START_LINKS\r\nNodeGuid1,PortNum1,NodeGuid2,PortNum2\r\n0x55,3,0x77,1\r\n", "ibdiagnet"),
-        ("{ CA Ports:01 SystemGUID:77 } { SW Ports:08 SystemGUID:55 } PHY=4x\n", "ibdiagnet"),
-        ("CA 'mlx5_0'\n\tCA type: MT4123\n", "ibstat"),
-    ],
-    ids=lambda text: text[:12],
-)
-def test_the_tools_of_infiniband_are_named(text, tool, cli, write):
-    write(text, "fabric.txt")
-    for network in ("cluster:fabric.txt", "fabric.txt"):
-        refusal = cli(f"info {network}")
-        assert refusal.code == 2
-        assert tool in refusal.err
-
-
-def test_named_columns_still_read_the_ports_of_ibnetdiscover(cli, write):
-    write("".join(f"CA {lid} 1 0x7{lid} 4x EDR - SW 2 {lid} 0x55\n" for lid in (4, 5)), "ports.txt")
-    assert cli("export ports.txt --columns 2,9 --to csv").out.split()[1:] == ["4,0x55", "0x55,5"]

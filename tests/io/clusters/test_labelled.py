@@ -3,11 +3,16 @@
 import json
 import re
 
+import cluster_files as files
 import pytest
+import yaml
 
+import subrel
 from subrel.io.clusters.recognition import read_cluster
 
 ZONE = {"topology.kubernetes.io/zone": "z z z z z z"}
+
+
 THIRDS = "a a b b c c"
 
 
@@ -61,3 +66,29 @@ def test_labels_that_are_no_places_leave_the_zone(form, write, caplog):
 def test_a_label_that_cuts_a_known_rack_is_named(write, caplog):
     assert sizes(write(as_json({"a.io/rack": "p p p q q q", "a.io/cell": THIRDS}))) == [3, 3]
     assert "no use was made of a.io/cell" in caplog.text
+
+
+def named(wiring, groups):
+    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
+
+
+def racks(path, level=None, topology=None):
+    wiring = read_cluster(path, None, topology)
+    return named(wiring, wiring.racks(level))
+
+
+@pytest.mark.parametrize("text", [files.NODES, yaml.safe_dump(json.loads(files.NODES))])
+def test_kubernetes(text, write, caplog):
+    path, expected = write(text), {"b1/r1": "n1", "b2/r1": "n2 n3"}
+    for level in (None, "rack", "a.io/topology-rack", "block,topology-rack"):
+        assert racks(path, level) == expected
+    assert "1 node without" in caplog.text
+    assert racks(path, "block") == {"b1": "n1", "b2": "n2 n3"}
+    wiring = read_cluster(write(text.replace("topology-", "my-")))
+    assert len(wiring.labels) == 4
+    with pytest.raises(subrel.InputError, match=r"a\.io/my-rack"):
+        wiring.racks(None)
+
+
+def test_kind(write):
+    assert racks(write(files.KIND)) == {"01": "kind-worker", "1": "kind-worker2"}

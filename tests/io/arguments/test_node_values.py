@@ -1,0 +1,90 @@
+"""The reliabilities of nodes from Python objects."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import oracle
+import pytest
+
+import subrel
+
+LINE = subrel.network("mesh:8")
+
+
+SQUARE = subrel.network("mesh:2x2")
+
+
+ROWS = SQUARE.subnetworks(block="1x2")
+
+
+class Frame:
+    """Like a pandas frame with the default headers, a loop over it gives 0 and 1."""
+
+    columns = (0, 1)
+
+    def __iter__(self):
+        return iter(self.columns)
+
+    def items(self):
+        return [(0, [5, 6]), (1, [6, 7])]
+
+
+class Series:
+    """Like a pandas Series, a loop over it gives its values."""
+
+    def __init__(self, values):
+        self.index = np.array(list(values))
+        self.items = values.items
+        self._values = values.values()
+
+    def __iter__(self):
+        return iter(self._values)
+
+
+def refusal(call, *arguments, **options):
+    with pytest.raises(subrel.InputError) as caught:
+        call(*arguments, **options)
+    return caught.value
+
+
+@pytest.mark.parametrize(
+    "node_p",
+    [
+        {"0-0": 0.9, "1-1": 0.8},
+        {(0, 0): np.float32(0.9), np.str_("1-1"): np.array(0.8)},
+        {"0-0": Fraction(9, 10), (0, 0): "90%", (np.int8(1), 1.0): Decimal("0.8")},
+        Series({"0-0": 0.9, "1-1": 0.8}),
+    ],
+)
+def test_node_p(node_p):
+    assert oracle.encloses(ROWS.reliability(1, node_p=node_p), Fraction(98, 100))
+
+
+@pytest.mark.parametrize(
+    "node_p",
+    [
+        *(0.9, 2, b"p.csv", Frame(), [("0-0", 0.9)], [], np.full(4, 0.9), np.full((2, 2), 0.9)),
+        *({"0-0": value} for value in (None, True, np.nan, 90, [0.9], np.full(2, 0.9))),
+        *({key: 0.9} for key in (None, 0.1, "2-2", "0-0--0-1")),
+        {"0-0": 0.9, (0, 0): 0.8},
+    ],
+)
+def test_node_p_that_is_refused(node_p):
+    assert refusal(ROWS.reliability, 1, node_p=node_p).options[0] == "node_p"
+
+
+def test_the_row_numbers_of_a_column_are_no_nodes():
+    whole = LINE.subnetworks(block="8")
+    column = Series({0: 0.9, 1: 0.8})
+    assert "count its rows" in refusal(whole.reliability, 1, node_p=column).problem
+    racks = Series({0: 4, 1: 5})
+    assert "its domain" in refusal(whole.reliability, 1, domains=racks, domain_p=0.9).problem
+
+
+def test_the_advice_for_an_array_of_reliabilities_works():
+    values = np.array([[0.9, 0.5], [1, 0.8]])
+    advice = refusal(ROWS.reliability, node_p=values).advice
+    code = advice.partition("as in ")[2].partition(" or ")[0]
+    node_p = eval(code, {"numpy": np, "values": values, "network": SQUARE})
+    assert oracle.encloses(ROWS.reliability(node_p=node_p), Fraction(89, 100))

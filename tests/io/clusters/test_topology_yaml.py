@@ -1,0 +1,42 @@
+"""Slurm's topology.yaml."""
+
+import cluster_files as files
+import pytest
+
+import subrel
+from subrel.io.clusters.recognition import read_cluster
+
+
+def named(wiring, groups):
+    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
+
+
+def racks(path, level=None, topology=None):
+    wiring = read_cluster(path, None, topology)
+    return named(wiring, wiring.racks(level))
+
+
+def test_entries_of_yaml(write):
+    path = write(files.YAML)
+    assert racks(path) == {"a": "007 no"}
+    assert racks(path, "2", "tr") == {"no": "n1 n2 n3"}
+    assert racks(path, None, "ri") == {"p": "p3 p1 p2", "q": "007 no"}
+    for name, cause in (("fl", "names no nodes"), ("x", "tr, bl, fl, ri")):
+        with pytest.raises(subrel.InputError, match=cause):
+            racks(path, None, name)
+
+
+def racks_by_name(path):
+    wiring = read_cluster(path)
+    return [[wiring.labels[node] for node in nodes] for nodes in wiring.racks(None).values()]
+
+
+@pytest.mark.parametrize("flat", ["false", "False", "{}", "{alpha_step_rank: false}"])
+def test_yaml_may_hold_the_kinds_that_are_not_in_use(flat, write):
+    unused = f"- topology: t\n  flat: {flat}\n  block: {{}}\n  torus3d: {{toruses: []}}\n"
+    ring = "  ring: {rings: [{ring: r, nodes: 'c[1-2]'}]}\n"
+    assert racks_by_name(write(unused + ring)) == [["c1", "c2"]]
+    with pytest.raises(subrel.InputError, match="is flat" if "{" in flat else "exactly one"):
+        racks_by_name(write(unused))
+    with pytest.raises(subrel.InputError, match="exactly one"):
+        racks_by_name(write(unused.replace(f"flat: {flat}", "flat: true") + ring))
