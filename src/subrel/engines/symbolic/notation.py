@@ -1,7 +1,18 @@
-"""The notation for claimed closed forms: a parser and an exact evaluator.
+"""The notation for claimed closed forms: a recursive-descent parser and an exact evaluator.
 
-Text is only ever parsed. Its length, its nesting, the size of its numbers and the work of
-evaluating it are all limited.
+A formula such as ``2n(n-1) p^(n-1)!`` is a polynomial in the reliabilities p of a node and r of a
+link, whose coefficients and exponents depend on the sizes. Its text is only ever parsed, never
+run. Its length, its nesting, the size of its numbers and the work of evaluating it are limited.
+
+A syntax tree is a tuple that starts with its kind:
+
+    ("number", 3)    ("name", "n")    ("chance", "p")
+    ("+", ("+", a), ("-", b), ...)    a - b
+    ("*", ("*", a), ("/", b), ...)    a / b
+    ("^", a, b)    ("factorial", a)    ("C", a, b)    ("A", a, b)
+    ("sum", "i", first, last, body)
+
+A "name" is a size or the index of a sum, and a "chance" is p or r.
 """
 
 from __future__ import annotations
@@ -14,73 +25,106 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, cast
 
-from subrel.engines.symbolic.normal_form import Algebra, Form, Scalar
+from subrel.engines.symbolic.normal_form import Algebra, NormalForm, SymbolicNumber, WholeNumber
 from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.errors import InputError, TooLargeError, quote
 
-LONGEST = 200_000
-_DEEPEST = 40
+# These limits are choices, far beyond any formula in a paper.
+LONGEST = 200_000  # characters
+_DEEPEST = 40  # levels of nesting, which keeps the parser within Python's limit on recursion
+_MOST_DIGITS = 1000  # of a number in the text
+_CHEAP_BITS = 500  # arithmetic on shorter numbers costs no extra steps
 
-SyntaxTree = tuple[Any, ...]  # an operator's name followed by its operands
+SyntaxTree = tuple[Any, ...]
 Rational = Fraction | int
-Terms = dict[tuple[Rational, Rational], Rational]  # a sum of c * p^a * r^b, by (a, b)
-Powers = tuple[Scalar, Scalar]
-Forms = dict[Powers, Scalar]  # the same on a region of sizes
+# A sum of c * p^a * r^b, as {(a, b): c}, with no c of 0. So the empty dict is 0.
+Terms = dict[tuple[Rational, Rational], Rational]
+# Such a sum on a whole region of sizes, where a, b and c may vary with the size.
+SymbolicExponents = tuple[SymbolicNumber, SymbolicNumber]
+SymbolicTerms = dict[SymbolicExponents, SymbolicNumber]
 
-CONSTANT = (0, 0)
-_CHANCES: dict[str, Powers] = {"p": (1, 0), "r": (0, 1)}  # that a node works, and that a link does
+CONSTANT = (0, 0)  # the exponents of the constant term
+_CHANCES: dict[str, SymbolicExponents] = {"p": (1, 0), "r": (0, 1)}
 _SPELLINGS = str.maketrans({"−": "-", "×": "*", "·": "*"})
-_FUNCTIONS = {"C": 2, "binomial": 2, "A": 2, "factorial": 1, "sum": 4}
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_ARGUMENT_COUNTS = {"C": 2, "binomial": 2, "A": 2, "factorial": 1, "sum": 4}
+_CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 class _FormulaParser:
+    """A parser with one method for each rule of this grammar.
+
+    sum     = ["+" | "-"] product {("+" | "-") product}
+    product = power {["*" | "/"] power}
+    power   = ("-" power | atom) ["!"] [("^" | "**") power]
+    atom    = "(" sum ")" | call | number | name | chance
+    """
+
     def __init__(self, text: str, names: Collection[str]) -> None:
+        # Normalising would silently turn p² into p2.
         if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in set(text)):
             raise InputError("the formula has raised or lowered characters", "write powers as p^2")
         self.text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).rstrip()
-        words = "|".join(map(re.escape, sorted({*_FUNCTIONS, *names}, key=len, reverse=True)))
-        tokens = re.finditer(rf"\s*([0-9]+|{words}|\*\*|\S)", self.text)
-        self.tokens = [(m[1], m.start(1)) for m in tokens]
+        longest_first = sorted({*_ARGUMENT_COUNTS, *names}, key=len, reverse=True)
+        words = "|".join(map(re.escape, longest_first))
+        matches = re.finditer(rf"\s*([0-9]+|{words}|\*\*|\S)", self.text)
+        self.tokens = [(match[1], match.start(1)) for match in matches]  # with where each starts
         self.tokens.append(("", len(self.text)))
-        self.names, self.at, self.depth = [name for name in names if name != "p"], 0, 0
+        self.names = [name for name in names if name != "p"]  # and the indices of open sums
+        self.position = 0
+        self.depth = 0
 
     @property
-    def next(self) -> str:
-        return self.tokens[self.at][0]
+    def next_token(self) -> str:
+        """The token that is next to be read, or "" at the end."""
+        return self.tokens[self.position][0]
 
     def take(self, *wanted: str) -> str:
-        token = self.next if self.next in wanted else ""
-        self.at += bool(token)
+        """Read the next token and return it, if it is one of `wanted`. Otherwise return ""."""
+        token = self.next_token
+        if token not in wanted:
+            return ""
+        self.position += 1
         return token
 
-    def fail(self, wanted: str) -> InputError:
-        start = self.tokens[self.at][1]
-        found = quote(self.text[start : start + 12]) if self.next else "its end"
-        return InputError(f"the formula needs {wanted} at character {start + 1}, not {found}")
+    def error(self, wanted: str) -> InputError:
+        """The error that the next token is not what `wanted` describes."""
+        start = self.tokens[self.position][1]
+        instead = quote(self.text[start : start + 12]) if self.next_token else "its end"
+        return InputError(f"the formula needs {wanted} at character {start + 1}, not {instead}")
 
     def expect(self, token: str) -> None:
         if not self.take(token):
-            raise self.fail(f"'{token}'")
+            raise self.error(f"'{token}'")
 
     def sum(self) -> SyntaxTree:
-        terms = [(self.take("+", "-") or "+", self.product())]
+        first_sign = self.take("+", "-") or "+"
+        first_term = self.product()
+        terms = [(first_sign, first_term)]
         while sign := self.take("+", "-"):
             terms.append((sign, self.product()))
-        return terms[0][1] if len(terms) == 1 and terms[0][0] == "+" else ("+", *terms)
+        if len(terms) == 1 and first_sign == "+":
+            return first_term
+        return ("+", *terms)
 
     def product(self) -> SyntaxTree:
-        factors = [("*", self.power())]
+        first_factor = self.power()
+        factors = [("*", first_factor)]
         while True:
-            implied = self.next.isalpha() or self.next in _CLOSING
-            if implied and factors[-1][0] == "/":
-                raise self.fail("'*' or brackets, since a/b c has two readings,")
-            if not (operator := "*" if implied else self.take("*", "/")):
-                return factors[0][1] if len(factors) == 1 else ("*", *factors)
+            if self.next_token.isalpha() or self.next_token in _CLOSING_BRACKETS:  # as in 2n(n-1)
+                if factors[-1][0] == "/":
+                    raise self.error("'*' or brackets, since a/b c has two readings,")
+                operator = "*"
+            else:
+                operator = self.take("*", "/")
+            if not operator:
+                break
             factors.append((operator, self.power()))
+        if len(factors) == 1:
+            return first_factor
+        return ("*", *factors)
 
     def power(self) -> SyntaxTree:
-        self.depth += 1
+        self.depth += 1  # every recursion passes through here
         if self.depth > _DEEPEST:
             raise TooLargeError(f"the formula nests deeper than {_DEEPEST} levels", "flatten it")
         tree = ("+", ("-", self.power())) if self.take("-") else self.atom()
@@ -92,64 +136,73 @@ class _FormulaParser:
         return tree
 
     def atom(self) -> SyntaxTree:
-        if opening := self.take(*_CLOSING):
+        if opening := self.take(*_CLOSING_BRACKETS):
             tree = self.sum()
-            self.expect(_CLOSING[opening])
+            self.expect(_CLOSING_BRACKETS[opening])
             return tree
-        if name := self.take(*_FUNCTIONS):
-            return self.call(name)
-        if self.next.isascii() and self.next.isdigit() and len(self.next) <= 1000:
-            return ("number", int(self.take(self.next)))
-        if name := self.take(*self.names):  # a size or an index may be called r
+        if function := self.take(*_ARGUMENT_COUNTS):
+            return self.call(function)
+        token = self.next_token
+        if token.isascii() and token.isdigit() and len(token) <= _MOST_DIGITS:
+            return ("number", int(self.take(token)))
+        if name := self.take(*self.names):  # first, since a size or an index may be called r
             return ("name", name)
         if name := self.take(*_CHANCES):
             return ("chance", name)
-        names = ", ".join({**_CHANCES, **dict.fromkeys(self.names)})
-        raise self.fail(f"a whole number, {names}, C(a,b), A(a,b), sum() or '('")
+        variables = ", ".join(dict.fromkeys([*_CHANCES, *self.names]))
+        raise self.error(f"a whole number, {variables}, C(a,b), A(a,b), sum() or '('")
 
-    def call(self, name: str) -> SyntaxTree:
+    def call(self, function: str) -> SyntaxTree:
+        """The bracket with the arguments of a `function` whose name has been read."""
         self.expect("(")
-        if name != "sum":
+        if function == "sum":
+            tree = self.summation()
+        else:
             arguments = [self.sum()]
-            for _ in range(_FUNCTIONS[name] - 1):
+            for _ in range(_ARGUMENT_COUNTS[function] - 1):
                 self.expect(",")
                 arguments.append(self.sum())
-            self.expect(")")
-            return ("C" if name == "binomial" else name, *arguments)
-        index = self.next
-        if len(index) != 1 or not index.islower() or index in ("p", *self.names):
-            raise self.fail("a new one-letter index, as in sum(i, 0, m, ...),")
-        self.at += 1
-        parts = []
-        for place in range(3):
-            self.expect(",")
-            self.names += [index] if place == 2 else []
-            parts.append(self.sum())
-        self.names.pop()
+            tree = ("C" if function == "binomial" else function, *arguments)
         self.expect(")")
-        return ("sum", index, *parts)
+        return tree
+
+    def summation(self) -> SyntaxTree:
+        """The arguments of sum(index, first, last, body). Only the body may use the index."""
+        index = self.next_token
+        if len(index) != 1 or not index.islower() or index in ("p", *self.names):
+            raise self.error("a new one-letter index, as in sum(i, 0, m, ...),")
+        self.take(index)
+        self.expect(",")
+        first = self.sum()
+        self.expect(",")
+        last = self.sum()
+        self.expect(",")
+        self.names.append(index)
+        body = self.sum()
+        self.names.pop()
+        return ("sum", index, first, last, body)
 
 
 def parse(text: str, names: Collection[str], longest: int = LONGEST) -> SyntaxTree:
-    """The tree of a formula in p, r and the sizes `names`."""
+    """The tree of a formula in p, r and the sizes `names`, of at most `longest` characters."""
     if len(text) > longest:
         raise TooLargeError(f"the formula is longer than {longest:,} characters", "shorten it")
     parser = _FormulaParser(text, names)
     tree = parser.sum()
-    if parser.next:
-        raise parser.fail("an operator")
+    if parser.next_token:
+        raise parser.error("an operator")
     return tree
 
 
 def operands_of(tree: SyntaxTree) -> list[SyntaxTree]:
-    """The formulas that an operator applies to."""
+    """The trees directly below `tree`."""
     if tree[0] in ("+", "*"):
         return [operand for _, operand in tree[1:]]
     return [operand for operand in tree[1:] if isinstance(operand, tuple)]
 
 
 def names_in(tree: SyntaxTree, kinds: Collection[str] = ("name", "chance")) -> Iterator[str]:
-    """The variables that occur."""
+    """The variables of these `kinds` that occur in `tree`, with repeats."""
     if tree[0] in kinds:
         yield tree[1]
     for operand in operands_of(tree):
@@ -157,7 +210,7 @@ def names_in(tree: SyntaxTree, kinds: Collection[str] = ("name", "chance")) -> I
 
 
 def chances_in(tree: SyntaxTree) -> set[str]:
-    """Which of the reliabilities p and r occur."""
+    """Which of the reliabilities p and r occur in `tree`."""
     return set(names_in(tree, ["chance"]))
 
 
@@ -166,200 +219,267 @@ class Undefined(InputError):
 
 
 class _UndefinedExponent(Undefined):
-    """A power of p or r has none, which does no harm in a term whose count is 0."""
+    """The exponent of p or r has no value. That does no harm in a term whose count is 0.
+
+    For example, C(n,4) p^(n-4)! is 0 at n = 3.
+    """
 
 
 class Evaluator:
-    """Evaluates formulas to polynomials in p and r, within one allowance of work."""
+    """Evaluates formulas to polynomials in p and r, within one limit on work.
+
+    The same code serves one size, where all numbers are rational, and a whole region of sizes,
+    where they may be `NormalForm`s.
+    """
 
     def __init__(self, work: WorkLimit | None = None) -> None:
         self.work = work or WorkLimit()
-        self.scope: Mapping[str, Scalar] = {}
-        self.known: dict[SyntaxTree, Forms] = {}
+        self._scope: Mapping[str, SymbolicNumber] = {}  # the value of each variable
+        self._cache: dict[SyntaxTree, SymbolicTerms] = {}  # of subtrees, in this scope
 
     def value(self, tree: SyntaxTree, sizes: Mapping[str, int]) -> Terms:
-        """The formula at the given values of its sizes, and of p or r if those are given."""
+        """The formula at these `sizes`, which may also give a value to p or r."""
         return cast(Terms, self.form(tree, sizes))
 
-    def form(self, tree: SyntaxTree, scope: Mapping[str, Scalar]) -> Forms:
+    def form(self, tree: SyntaxTree, scope: Mapping[str, SymbolicNumber]) -> SymbolicTerms:
         """The formula's normal form, which is its value at every size that `scope` stands for."""
-        if scope != self.scope:
-            self.scope, self.known = scope, {}
+        if scope != self._scope:
+            self._scope = scope
+            self._cache = {}
         return self._evaluate(tree)
 
-    def _evaluate(self, tree: SyntaxTree) -> Forms:
+    def _evaluate(self, tree: SyntaxTree) -> SymbolicTerms:
         self.work.spend(2)
-        if tree[0] == "number":
+        kind = tree[0]
+        if kind == "number":
             return _constant(tree[1])
-        if tree[0] == "chance" and tree[1] not in self.scope:
+        if kind == "chance" and tree[1] not in self._scope:
             return {_CHANCES[tree[1]]: 1}
-        if tree[0] in ("name", "chance"):
-            return _constant(self.scope[tree[1]])
-        if (found := self.known.get(tree)) is None:
-            found = self.known[tree] = self._operation(tree)
-        return found
+        if kind in ("name", "chance"):
+            return _constant(self._scope[tree[1]])
+        terms = self._cache.get(tree)
+        if terms is None:
+            terms = self._operation(tree)
+            self._cache[tree] = terms
+        return terms
 
-    def _operation(self, tree: SyntaxTree) -> Forms:
+    def _operation(self, tree: SyntaxTree) -> SymbolicTerms:
+        """The value of a tree that is no leaf."""
         operator, *operands = tree
-        if operator in ("+", "*"):
-            return self._add(operands) if operator == "+" else self._product(operands)
+        if operator == "+":
+            return self._add(operands)
+        if operator == "*":
+            return self._product(operands)
         if operator == "sum":
-            return self._sum(*operands)
-        if operator != "^":
-            return _constant(self._function(operator, *(self._whole(x) for x in operands)))
-        base = self._evaluate(operands[0])
+            return self._summation(*operands)
+        if operator == "factorial":
+            return _constant(self._factorial(self._whole_number(operands[0])))
+        if operator in ("C", "A"):
+            a, b = map(self._whole_number, operands)
+            return _constant(self._selections(a, b, ordered=operator == "A"))
+
+        base_tree, exponent_tree = operands
+        base = self._evaluate(base_tree)
         try:
-            exponent = self._number(operands[1], "an exponent; it must be a polynomial in p and r")
+            exponent = self._number(
+                exponent_tree, "an exponent; it must be a polynomial in p and r"
+            )
         except Undefined as cause:
-            error = _UndefinedExponent if chances_in(operands[0]) else Undefined
+            error = _UndefinedExponent if chances_in(base_tree) else Undefined
             raise error.caused_by(cause) from None
         return self._power(base, exponent)
 
-    def _defined(self, tree: SyntaxTree) -> Forms:
-        """The value of a part that no count of 0 can excuse."""
+    def _evaluate_strictly(self, tree: SyntaxTree) -> SymbolicTerms:
+        """The value of a part, such as a divisor, in which no count of 0 excuses an exponent."""
         try:
             return self._evaluate(tree)
         except _UndefinedExponent as cause:
             raise Undefined(str(cause)) from None
 
-    def _number(self, tree: SyntaxTree, place: str) -> Scalar:
-        if (value := self._defined(tree)).keys() - {CONSTANT}:
+    def _number(self, tree: SyntaxTree, place: str) -> SymbolicNumber:
+        """The value of a part that must be free of p and r. `place` names it in the error."""
+        terms = self._evaluate_strictly(tree)
+        if terms.keys() - {CONSTANT}:
             raise InputError(f"the formula has {min(chances_in(tree))} in {place}")
-        return value.get(CONSTANT, 0)
+        return terms.get(CONSTANT, 0)
 
-    def _whole(self, tree: SyntaxTree) -> int | Form:
-        return _whole(self._number(tree, "C, A, ! or the ends of a sum; take it out"))
+    def _whole_number(self, tree: SyntaxTree) -> WholeNumber:
+        return _require_whole(self._number(tree, "C, A, ! or the ends of a sum; take it out"))
 
-    def _function(self, name: str, top: int | Form, bottom: int | Form = 0) -> Scalar:
-        algebra = _algebra(top, bottom)
-        if name == "factorial":
-            if not (top >= 0 if isinstance(top, int) else top.algebra.nonnegative(top)):
-                raise Undefined("the formula takes the factorial of a negative number")
-            if algebra:
-                return algebra.factorial(top)
-            bottom = top
-        if algebra:
-            return algebra.selections(top, bottom, ordered=name == "A")
-        assert isinstance(top, int) and isinstance(bottom, int)
-        if not 0 <= bottom <= top:
+    def _factorial(self, a: WholeNumber) -> SymbolicNumber:
+        is_defined = a >= 0 if isinstance(a, int) else a.algebra.nonnegative(a)
+        if not is_defined:
+            raise Undefined("the formula takes the factorial of a negative number")
+        if isinstance(a, NormalForm):
+            return a.algebra.factorial(a)
+        return self._selections(a, a, ordered=True)
+
+    def _selections(self, a: WholeNumber, b: WholeNumber, ordered: bool) -> SymbolicNumber:
+        """A(a, b) if `ordered`, or else C(a, b). Both are 0 unless 0 <= b <= a."""
+        if algebra := _algebra_of(a, b):
+            return algebra.selections(a, b, ordered)
+        assert isinstance(a, int) and isinstance(b, int)
+        if not 0 <= b <= a:
             return 0
-        self.work.fits((min(bottom, top - bottom) if name == "C" else bottom) * top.bit_length())
-        return (math.comb if name == "C" else math.perm)(top, bottom)
+        factor_count = b if ordered else min(b, a - b)
+        self.work.spend_on_number(factor_count * a.bit_length())
+        return math.perm(a, b) if ordered else math.comb(a, b)
 
-    def _sum(self, index: str, first: SyntaxTree, last: SyntaxTree, body: SyntaxTree) -> Forms:
-        low = self._whole(first)
-        length = self._whole(last) + -low + 1
-        if isinstance(length, Form):
+    def _summation(
+        self, index: str, first: SyntaxTree, last: SyntaxTree, body: SyntaxTree
+    ) -> SymbolicTerms:
+        """The sum of `body` for `index` from `first` to `last`. Its length must be constant."""
+        start = self._whole_number(first)
+        length = self._whole_number(last) + -start + 1
+        if isinstance(length, NormalForm):
             if length.algebra.nonnegative(length + -1):
                 raise OutOfReach("the formula has a sum of unbounded length")
-            return {}
+            return {}  # it is empty on the whole region
         self.work.spend(10 * max(int(length), 0))
-        scopes = ({**self.scope, index: low + i} for i in range(int(length)))
-        parts = _all(partial(Evaluator(self.work).form, body, scope) for scope in scopes)
-        return self._collect(term for part in parts for term in part.items())
+        scopes = ({**self._scope, index: start + i} for i in range(int(length)))
+        summands = _evaluate_all(
+            partial(Evaluator(self.work).form, body, scope) for scope in scopes
+        )
+        return self._collect(term for summand in summands for term in summand.items())
 
-    def _add(self, terms: list[tuple[str, SyntaxTree]]) -> Forms:
-        parts = _all(partial(self._evaluate, term) for _, term in terms)
+    def _add(self, signed_trees: list[tuple[str, SyntaxTree]]) -> SymbolicTerms:
+        summands = _evaluate_all(partial(self._evaluate, tree) for _, tree in signed_trees)
         return self._collect(
-            (exponent, c if sign == "+" else -c)
-            for (sign, _), part in zip(terms, parts, strict=True)
-            for exponent, c in part.items()
+            (exponents, coefficient if sign == "+" else -coefficient)
+            for (sign, _), summand in zip(signed_trees, summands, strict=True)
+            for exponents, coefficient in summand.items()
         )
 
-    def _collect(self, terms: Iterable[tuple[Powers, Scalar]]) -> Forms:
-        total: Forms = {}
-        for exponent, c in terms:
-            total[exponent] = self._checked(total[exponent] + c if exponent in total else c)
-        return {exponent: c for exponent, c in total.items() if c}
+    def _collect(self, terms: Iterable[tuple[SymbolicExponents, SymbolicNumber]]) -> SymbolicTerms:
+        """Add up the coefficients of equal exponents, and drop those that come to 0."""
+        total: SymbolicTerms = {}
+        for exponents, coefficient in terms:
+            if exponents in total:
+                total[exponents] = self._paid_for(total[exponents] + coefficient)
+            else:
+                total[exponents] = self._paid_for(coefficient)
+        return {exponents: coefficient for exponents, coefficient in total.items() if coefficient}
 
-    def _checked(self, number: Scalar) -> Scalar:
+    def _paid_for(self, number: SymbolicNumber) -> SymbolicNumber:
+        """Pay for a number that has been computed, and return it, as an int if it is one."""
         self.work.spend(1 if isinstance(number, int) else 5)
-        if isinstance(number, Form):
+        if isinstance(number, NormalForm):
             return number
-        if (bits := number.numerator.bit_length() + number.denominator.bit_length()) > 500:
-            self.work.fits(bits)
+        bits = number.numerator.bit_length() + number.denominator.bit_length()
+        if bits > _CHEAP_BITS:
+            self.work.spend_on_number(bits)
         return number.numerator if number.denominator == 1 else number
 
-    def _product(self, factors: list[tuple[str, SyntaxTree]]) -> Forms:
-        """A term whose count is 0 is absent, so it may have the exponent (n-4)! at n = 3."""
-        result: Forms = {CONSTANT: 1}
-        undefined = None
+    def _product(self, factors: list[tuple[str, SyntaxTree]]) -> SymbolicTerms:
+        """The product of `factors`. If it is 0, an undefined exponent of p or r is no error."""
+        product: SymbolicTerms = {CONSTANT: 1}
+        undefined_exponent = None
         for operator, factor in factors:
             if operator == "/":
-                result = self._multiply(result, self._power(self._defined(factor), -1))
-            elif result or not (factor[0] == "^" and factor[1][0] == "chance"):
-                try:
-                    result = self._multiply(result, self._evaluate(factor))
-                except _UndefinedExponent as cause:
-                    undefined = cause
-        if result and undefined:
-            raise undefined
-        return result
+                reciprocal = self._power(self._evaluate_strictly(factor), -1)
+                product = self._multiply(product, reciprocal)
+                continue
+            is_power_of_chance = factor[0] == "^" and factor[1][0] == "chance"
+            if not product and is_power_of_chance:
+                continue  # the count is 0, so the exponent does not matter
+            try:
+                product = self._multiply(product, self._evaluate(factor))
+            except _UndefinedExponent as cause:
+                undefined_exponent = cause  # a later factor may still be 0
+        if product and undefined_exponent:
+            raise undefined_exponent
+        return product
 
-    def _multiply(self, left: Forms, right: Forms) -> Forms:
+    def _multiply(self, left: SymbolicTerms, right: SymbolicTerms) -> SymbolicTerms:
         if left == {CONSTANT: 1}:
             return right
         self.work.spend(2 * len(left) * len(right))
         return self._collect(
-            ((self._plus(a, c), self._plus(b, d)), x * y)
-            for (a, b), x in left.items()
-            for (c, d), y in right.items()
+            ((self._plus(left_a, right_a), self._plus(left_b, right_b)), left_c * right_c)
+            for (left_a, left_b), left_c in left.items()
+            for (right_a, right_b), right_c in right.items()
         )
 
-    def _plus(self, a: Scalar, b: Scalar) -> Scalar:
-        return self._checked(a + b) if a and b else a or b
+    def _plus(self, first: SymbolicNumber, second: SymbolicNumber) -> SymbolicNumber:
+        """The sum of two exponents. Adding 0 is free."""
+        if not first:
+            return second
+        if not second:
+            return first
+        return self._paid_for(first + second)
 
-    def _power(self, base: Forms, exponent: Scalar) -> Forms:
+    def _power(self, base: SymbolicTerms, exponent: SymbolicNumber) -> SymbolicTerms:
         if len(base) <= 1:
-            (a, b), c = next(iter(base.items()), (CONSTANT, 0))
-            scale = 1 if c == 1 else self._checked(self._raised(c, _whole(exponent)))
-            powers = self._checked(a * exponent), b and self._checked(b * exponent)
-            return {powers: scale} if scale else {}
-        if isinstance(times := _whole(exponent), Form):
+            return self._power_of_term(base, exponent)
+        factor_count = _require_whole(exponent)
+        if isinstance(factor_count, NormalForm):
             raise OutOfReach("the formula has a power of unbounded length")
-        if times < 0:
+        if factor_count < 0:
             raise InputError("the formula divides by a sum in p or r", "it must be a polynomial")
-        self.work.spend(100 * times)
-        result: Forms = {CONSTANT: 1}
-        for _ in range(times):
-            result = self._multiply(result, base)
-        return result
+        self.work.spend(100 * factor_count)
+        power: SymbolicTerms = {CONSTANT: 1}
+        for _ in range(factor_count):
+            power = self._multiply(power, base)
+        return power
 
-    def _raised(self, base: Scalar, times: int | Form) -> Scalar:
-        if algebra := _algebra(base, times):
-            return algebra.power(base, times)
-        assert not isinstance(base, Form) and isinstance(times, int)
-        if base == 0 and times < 0:
-            raise Undefined("the formula divides by 0")
-        if base in (0, -1):
-            return int(base ** (times and 2 - times % 2))
-        self.work.fits(abs(times) * (abs(base.numerator) * base.denominator - 1).bit_length())
-        return Fraction(base) ** times
+    def _power_of_term(self, base: SymbolicTerms, exponent: SymbolicNumber) -> SymbolicTerms:
+        """A power of 0 or of one term c * p^a * r^b. If c is 1, the exponent need not be whole."""
+        (a, b), c = next(iter(base.items()), (CONSTANT, 0))
+        if c != 1:
+            c = self._paid_for(self._power_of_number(c, _require_whole(exponent)))
+        a = self._paid_for(a * exponent)
+        if b:
+            b = self._paid_for(b * exponent)
+        return {(a, b): c} if c else {}
+
+    def _power_of_number(self, base: SymbolicNumber, exponent: WholeNumber) -> SymbolicNumber:
+        if algebra := _algebra_of(base, exponent):
+            return algebra.power(base, exponent)
+        assert not isinstance(base, NormalForm) and isinstance(exponent, int)
+        # The powers of 0 and -1 are known at once, however large the exponent.
+        if base == 0:
+            if exponent < 0:
+                raise Undefined("the formula divides by 0")
+            return 1 if exponent == 0 else 0
+        if base == -1:
+            return -1 if exponent % 2 else 1
+        bits_per_factor = (abs(base.numerator) * base.denominator - 1).bit_length()
+        self.work.spend_on_number(abs(exponent) * bits_per_factor)
+        return Fraction(base) ** exponent
 
 
-def _all(parts: Iterable[Callable[[], Forms]]) -> list[Forms]:
-    """The values of a sum's parts. An undefined exponent in one hides no worse fault in another."""
-    values, undefined = [], None
-    for part in parts:
+def _evaluate_all(summands: Iterable[Callable[[], SymbolicTerms]]) -> list[SymbolicTerms]:
+    """The values of the summands of a sum.
+
+    An undefined exponent may still be excused by a factor of 0 outside the sum. So it is raised
+    only at the end, where it cannot hide an error of another summand that has no excuse.
+    """
+    evaluated = []
+    undefined_exponent = None
+    for evaluate in summands:
         try:
-            values.append(part())
+            evaluated.append(evaluate())
         except _UndefinedExponent as cause:
-            undefined = cause
-    if undefined:
-        raise undefined
-    return values
+            undefined_exponent = cause
+    if undefined_exponent:
+        raise undefined_exponent
+    return evaluated
 
 
-def _algebra(*numbers: Scalar) -> Algebra | None:
-    return next((number.algebra for number in numbers if isinstance(number, Form)), None)
+def _algebra_of(*numbers: SymbolicNumber) -> Algebra | None:
+    """The algebra of those `numbers` that vary with the size, or None if all are constant."""
+    for number in numbers:
+        if isinstance(number, NormalForm):
+            return number.algebra
+    return None
 
 
-def _constant(number: Scalar) -> Forms:
+def _constant(number: SymbolicNumber) -> SymbolicTerms:
     return {CONSTANT: number} if number else {}
 
 
-def _whole(number: Scalar) -> int | Form:
-    if isinstance(number, Form):
+def _require_whole(number: SymbolicNumber) -> WholeNumber:
+    if isinstance(number, NormalForm):
         return number.algebra.whole(number)
     if number.denominator != 1:
         raise Undefined("the formula has a fraction where ^, !, C, A or sum needs a whole number")

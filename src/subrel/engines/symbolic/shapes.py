@@ -1,13 +1,23 @@
-"""Sets of r subnetworks, up to renaming positions and symbols.
+"""Sets of r subnetworks of a family, counted up to renaming positions and symbols.
 
-A *shape* writes r subnetworks on positions 0..a-1 and symbols 0..b-1. On d positions and n symbols
-it stands for a fixed multiple of C(d, a) C(n, b) sets. (With independent coordinates each position
-has symbols of its own, and a factor C(n, b_i).) Subnetworks meet exactly when every two agree, and
-then their intersection fixes the union of their positions. So the *pattern* of a shape, which of
-them meet and how many positions that fixes, gives the size of their union at every size.
+The inclusion-exclusion sum S_r needs the size of the union of every set of r subnetworks. A
+subnetwork fixes symbols at m of d positions, and there are n symbols. Renaming the positions or
+the symbols changes no union, so it is enough to enumerate *shapes*: sets of r subnetworks that are
+written on the positions 0..a-1 and the symbols 0..b-1. The pair (a, b) is the shape's *support*.
 
-Shapes grow one subnetwork at a time and carry the number of ways to reach them. Renamings that
-merge two shapes only save work, so the renaming need not be a true canonical form.
+A shape can be put on a network in (d)_a (n)_b ways, where (d)_a is the falling factorial. If the
+symbols of a word may repeat, each position i has b_i symbols of its own, and (n)_b becomes the
+product of the (n)_(b_i). If the family lists its groups of positions, those keep their names, and
+a is 0.
+
+Subnetworks share nodes exactly when every two of them agree, and their intersection then fixes
+all their positions. A shape's *intersection pattern* says which of its subsets share nodes, and
+how many positions each fixes. By inclusion-exclusion that gives the union at every size.
+
+Shapes grow one subnetwork at a time. Invariant: a shape of weight w stands for
+w (d)_a (n)_b / (m!)^r ordered lists of r subnetworks. Shapes that become equal on renaming add
+their weights. That only saves time, so the renaming need not be a true canonical form.
+docs/formulas.md has the background.
 """
 
 from __future__ import annotations
@@ -21,19 +31,32 @@ from itertools import combinations, permutations, product
 
 from subrel.model.structure import Group
 
-Subnetwork = tuple[tuple[int, int], ...]  # (position, symbol) pairs
-Shape = tuple[Subnetwork, ...]
-Pattern = tuple[tuple[int, int], ...]  # (bit mask of subnetworks that meet, positions they fix)
-Span = tuple[int, tuple[int, ...]]  # a, and b or the sorted b_i
-Census = dict[Pattern, dict[Span, int]]
+FixedSymbols = tuple[tuple[int, int], ...]  # a subnetwork, as its (position, symbol) pairs
+SetShape = tuple[FixedSymbols, ...]
+# For each subset that shares nodes: its subnetworks as a bit mask, and how many positions it fixes.
+IntersectionPattern = tuple[tuple[int, int], ...]
+Support = tuple[int, tuple[int, ...]]  # (a, (b,)), or (a, the sorted b_i)
+Census = dict[IntersectionPattern, dict[Support, int]]
 
-UNBOUNDED = 10**6
-_SECONDS_PER_SHAPE, _SECONDS_PER_MEETING, _SECONDS_PER_PAIR = 3e-6, 1e-7, 1e-5
+UNBOUNDED = 10**6  # more positions or symbols than any shape uses
+
+# A rough model of the time, for `seconds`. It only chooses a route, or refuses one.
+_SECONDS_PER_SHAPE = 3e-6
+_SECONDS_PER_INTERSECTION = 1e-7
+_SECONDS_TO_RENAME_A_PAIR = 1e-5  # a (position, symbol) pair
+_INTERSECTION_GROWTH = 1.6  # a shape of r subnetworks has about 1.6^r subsets that share nodes
 
 
 @dataclass(frozen=True)
-class Rules:
-    """How subnetworks may be written. With `groups`, positions are not interchangeable."""
+class ShapeSpace:
+    """The subnetworks that shapes are made of.
+
+    Attributes:
+        m: The positions that a subnetwork fixes.
+        distinct: Whether the symbols of a word all differ.
+        positions, symbols: How many of each a shape may use.
+        groups: The sets of positions that may be fixed together, or None for any m of them.
+    """
 
     m: int
     distinct: bool
@@ -42,206 +65,296 @@ class Rules:
     groups: tuple[Group, ...] | None = None
 
 
-def _usage(rules: Rules, shape: Shape) -> tuple[int, list[int]]:
-    """The positions that a shape uses, and its symbols in all or by position."""
+def _usage(space: ShapeSpace, shape: SetShape) -> tuple[int, list[int]]:
+    """How many positions a shape uses, and how many symbols: [b], or b_i for each position i."""
     cells = {cell for subnetwork in shape for cell in subnetwork}
-    used = len({position for position, _ in cells})
-    if rules.distinct:
-        return used, [len({symbol for _, symbol in cells})]
-    by_position = Counter(position for position, _ in cells)
-    return used, [by_position[p] for p in range(max(by_position, default=-1) + 1)]
+    used_positions = len({position for position, _ in cells})
+    if space.distinct:
+        return used_positions, [len({symbol for _, symbol in cells})]
+    symbols_at = Counter(position for position, _ in cells)
+    last_position = max(symbols_at, default=-1)
+    return used_positions, [symbols_at[position] for position in range(last_position + 1)]
 
 
-def _next_groups(rules: Rules, used: int) -> Iterator[tuple[Group, int]]:
-    """The positions of a further subnetwork, and how many of them are new."""
-    if rules.groups is not None:
-        yield from ((group, 0) for group in rules.groups)
+def _next_groups(space: ShapeSpace, used_positions: int) -> Iterator[tuple[Group, int]]:
+    """The positions that a further subnetwork may fix, and how many of them, the last, are new."""
+    if space.groups is not None:
+        yield from ((group, 0) for group in space.groups)
         return
-    for new in range(min(rules.m, rules.positions - used) + 1):
-        for old in combinations(range(used), rules.m - new):
-            yield (*old, *range(used, used + new)), new
+    for new_count in range(min(space.m, space.positions - used_positions) + 1):
+        new_positions = range(used_positions, used_positions + new_count)
+        for old_positions in combinations(range(used_positions), space.m - new_count):
+            yield (*old_positions, *new_positions), new_count
 
 
 @lru_cache(4096)
-def _distinct_fillings(m: int, new: int, known: int, most: int) -> list[tuple[Group, int, int]]:
-    """Symbols for m positions, the last `new` of them interchangeable, as (symbols, symbols in
-    use afterwards, the order of the symmetry left among the new positions)."""
+def _distinct_fillings(
+    m: int, new_positions: int, used_symbols: int, most_symbols: int
+) -> list[tuple[tuple[int, ...], int, int]]:
+    """The ways to put distinct symbols on m positions, of which the last `new_positions` are new.
+
+    A symbol is *fresh* if it is none of the `used_symbols`. Fresh symbols are interchangeable, and
+    so are new positions, so both appear in rising order only.
+
+    Returns:
+        For each way: the symbols, the number of symbols in use afterwards, and the number of
+        renamings that leave it as it is. Those permute the new positions that have fresh symbols.
+    """
+    old_positions = m - new_positions
     fillings = []
-    for fresh_new, fresh_old in product(range(new + 1), range(m - new + 1)):
-        total = known + fresh_old + fresh_new
-        if total > most:
+    for fresh_at_new, fresh_at_old in product(range(new_positions + 1), range(old_positions + 1)):
+        symbols_after = used_symbols + fresh_at_old + fresh_at_new
+        if symbols_after > most_symbols:
             continue
-        for tail in combinations(range(known), new - fresh_new):
-            free = [symbol for symbol in range(known) if symbol not in tail]
-            for places in combinations(range(m - new), fresh_old):
-                for chosen in permutations(free, m - new - fresh_old):
-                    head = list(chosen)
-                    for index, place in enumerate(places):
-                        head.insert(place, known + index)
-                    symbols = (*head, *tail, *range(known + fresh_old, total))
-                    fillings.append((symbols, total, math.factorial(fresh_new)))
+        symmetries = math.factorial(fresh_at_new)
+        fresh_tail = range(used_symbols + fresh_at_old, symbols_after)
+        for reused_at_new in combinations(range(used_symbols), new_positions - fresh_at_new):
+            available = [symbol for symbol in range(used_symbols) if symbol not in reused_at_new]
+            for fresh_places in combinations(range(old_positions), fresh_at_old):
+                for reused_at_old in permutations(available, old_positions - fresh_at_old):
+                    at_old = list(reused_at_old)
+                    for index, place in enumerate(fresh_places):
+                        at_old.insert(place, used_symbols + index)
+                    symbols = (*at_old, *reused_at_new, *fresh_tail)
+                    fillings.append((symbols, symbols_after, symmetries))
     return fillings
 
 
-def _extensions(rules: Rules, shape: Shape) -> Iterator[tuple[Subnetwork, Span, int]]:
-    """Each further subnetwork, the span afterwards, and m! times its weight."""
-    used, known = _usage(rules, shape)
-    whole = math.factorial(rules.m)
-    for group, new in _next_groups(rules, used):
-        positions = used + new if rules.groups is None else 0
-        if rules.distinct:
-            for symbols, total, twins in _distinct_fillings(rules.m, new, known[0], rules.symbols):
-                if (subnetwork := tuple(zip(group, symbols, strict=True))) not in shape:
-                    yield subnetwork, (positions, (total,)), whole // twins
+def _extensions(space: ShapeSpace, shape: SetShape) -> Iterator[tuple[FixedSymbols, Support, int]]:
+    """Each subnetwork that can join `shape`, the support afterwards, and the factor on the weight.
+
+    The falling factorials count a subnetwork once for each of its symmetries. So the factor is one
+    over their number, times m! to keep it whole.
+    """
+    used_positions, used_symbols = _usage(space, shape)
+    m_factorial = math.factorial(space.m)
+    for group, new_positions in _next_groups(space, used_positions):
+        a = used_positions + new_positions if space.groups is None else 0
+        if space.distinct:
+            fillings = _distinct_fillings(space.m, new_positions, used_symbols[0], space.symbols)
+            for symbols, b, symmetries in fillings:
+                subnetwork = tuple(zip(group, symbols, strict=True))
+                if subnetwork not in shape:
+                    yield subnetwork, (a, (b,)), m_factorial // symmetries
             continue
-        before = known + [0] * (group[-1] + 1 - len(known))
-        for symbols in product(*(range(min(before[p] + 1, rules.symbols)) for p in group)):
-            if (subnetwork := tuple(zip(group, symbols, strict=True))) not in shape:
-                after = before.copy()
-                for position, symbol in subnetwork:
-                    after[position] += 1 if symbol == before[position] else 0
-                span = (positions, tuple(sorted(filter(None, after))))
-                yield subnetwork, span, whole // math.factorial(new)
+
+        # Each position takes one of the symbols that it has had, or the next one.
+        symbols_before = used_symbols + [0] * (group[-1] + 1 - len(used_symbols))
+        choices = (range(min(symbols_before[position] + 1, space.symbols)) for position in group)
+        for symbols in product(*choices):
+            subnetwork = tuple(zip(group, symbols, strict=True))
+            if subnetwork in shape:
+                continue
+            symbols_after = symbols_before.copy()
+            for position, symbol in subnetwork:
+                if symbol == symbols_before[position]:
+                    symbols_after[position] += 1
+            support = (a, tuple(sorted(filter(None, symbols_after))))
+            yield subnetwork, support, m_factorial // math.factorial(new_positions)
 
 
-def _renamed(rules: Rules, shape: Shape) -> Shape:
-    """The shape renamed by colour refinement, which makes most equivalent shapes equal."""
+def _renamed(space: ShapeSpace, shape: SetShape) -> SetShape:
+    """The shape renamed by colour refinement, which makes most equivalent shapes equal.
+
+    A *cell* is one fixed symbol of one subnetwork. In each round, its colour takes in the colours
+    of the cells that share its subnetwork, its position or its symbol.
+    """
+    # Where symbols may repeat, those of different positions have nothing to do with each other.
+    # A position has fewer than 64, since `seconds` allows no more than 40 subnetworks.
     cells = [
-        (index, position, symbol if rules.distinct else position * 64 + symbol)
+        (index, position, symbol if space.distinct else position * 64 + symbol)
         for index, subnetwork in enumerate(shape)
         for position, symbol in subnetwork
     ]
-    colours = [0 if rules.groups is None else position for _, position, _ in cells]
+    colours = [0 if space.groups is None else position for _, position, _ in cells]
     for _ in range(3):
-        a: dict[int, int] = defaultdict(int)
-        b: dict[int, int] = defaultdict(int)
-        c: dict[int, int] = defaultdict(int)
+        of_subnetwork: dict[int, int] = defaultdict(int)
+        of_position: dict[int, int] = defaultdict(int)
+        of_symbol: dict[int, int] = defaultdict(int)
         for (index, position, symbol), colour in zip(cells, colours, strict=True):
-            mixed = (colour + 12345) ** 3 % 2147483647
-            a[index] += mixed
-            b[position] += mixed
-            c[symbol] += mixed
-        colours = [hash((x, a[i], b[p], c[s])) for (i, p, s), x in zip(cells, colours, strict=True)]
-    positions: dict[int, int] = {}
-    symbols: dict[int, dict[int, int]] = defaultdict(dict)
+            scrambled = (colour + 12345) ** 3 % 2147483647  # any hash would do
+            of_subnetwork[index] += scrambled
+            of_position[position] += scrambled
+            of_symbol[symbol] += scrambled
+        colours = [
+            hash((colour, of_subnetwork[index], of_position[position], of_symbol[symbol]))
+            for (index, position, symbol), colour in zip(cells, colours, strict=True)
+        ]
+
+    # Go through the subnetworks by colour, and number positions and symbols as they first appear.
+    ranked_cells = sorted(
+        (of_subnetwork[cell[0]], (cell[0], colour), cell)
+        for colour, cell in zip(colours, cells, strict=True)
+    )
+    position_names: dict[int, int] = {}
+    symbol_names_at: dict[int, dict[int, int]] = defaultdict(dict)
     renamed: list[list[tuple[int, int]]] = [[] for _ in shape]
-    for _, _, (index, position, symbol) in sorted(
-        (a[cell[0]], (cell[0], colour), cell) for colour, cell in zip(colours, cells, strict=True)
-    ):
-        place = position if rules.groups else positions.setdefault(position, len(positions))
-        names = symbols[0 if rules.distinct else place]
-        renamed[index].append((place, names.setdefault(symbol, len(names))))
+    for _, _, (index, position, symbol) in ranked_cells:
+        if space.groups:
+            position_name = position
+        else:
+            position_name = position_names.setdefault(position, len(position_names))
+        symbol_names = symbol_names_at[0 if space.distinct else position_name]
+        symbol_name = symbol_names.setdefault(symbol, len(symbol_names))
+        renamed[index].append((position_name, symbol_name))
     return tuple(sorted(tuple(sorted(subnetwork)) for subnetwork in renamed))
 
 
 @lru_cache(32)
-def shapes(rules: Rules, order: int) -> dict[Shape, int]:
-    """The shapes of `order` subnetworks, each with a weight that `multiple` turns into a count."""
+def shapes(space: ShapeSpace, order: int) -> dict[SetShape, int]:
+    """The shapes of `order` subnetworks, each with its weight."""
     if order == 0:
         return {(): 1}
-    found: dict[Shape, int] = defaultdict(int)
-    for shape, weight in shapes(rules, order - 1).items():
-        for subnetwork, _, ways in _extensions(rules, shape):
-            found[_renamed(rules, (*shape, subnetwork))] += weight * ways
-    return found
+    weights: dict[SetShape, int] = defaultdict(int)
+    for shape, weight in shapes(space, order - 1).items():
+        for subnetwork, _, factor in _extensions(space, shape):
+            weights[_renamed(space, (*shape, subnetwork))] += weight * factor
+    return weights
 
 
-def multiple(rules: Rules, order: int) -> int:
-    """How many times the weights count each set of subnetworks."""
-    return int(math.factorial(rules.m) ** order) * math.factorial(order)
+def overcount(space: ShapeSpace, order: int) -> int:
+    """How many times the weights count each set of r = `order` subnetworks: (m!)^r r!."""
+    return int(math.factorial(space.m) ** order) * math.factorial(order)
 
 
-def _clashes(rules: Rules, shape: Shape, cell: tuple[int, int]) -> int:
-    """The subnetworks of `shape` that share no node with any that has `cell`."""
+def _clashes(space: ShapeSpace, shape: SetShape, cell: tuple[int, int]) -> int:
+    """A bit mask of the subnetworks of `shape` that have no node with this (position, symbol)."""
+    cell_position, cell_symbol = cell
     mask = 0
     for index, subnetwork in enumerate(shape):
         for position, symbol in subnetwork:
-            if position == cell[0] and symbol != cell[1]:
+            if position == cell_position and symbol != cell_symbol:
                 mask |= 1 << index
-            if rules.distinct and symbol == cell[1] and position != cell[0]:
+            if space.distinct and symbol == cell_symbol and position != cell_position:
                 mask |= 1 << index
     return mask
 
 
-def meetings(rules: Rules, shape: Shape) -> list[tuple[int, int]]:
-    """The sets of subnetworks that agree, the empty one first, with the positions they fix.
+def intersections(space: ShapeSpace, shape: SetShape) -> list[tuple[int, int]]:
+    """The subsets of `shape` whose subnetworks all agree, with the empty subset first.
 
-    Both are bit masks.
+    Each is a pair of bit masks: its subnetworks, and the positions that they fix together.
     """
-    found = [(0, 0)]
+    subsets = [(0, 0)]
     for index, subnetwork in enumerate(shape):
-        clashes = positions = 0
+        clashing = 0
+        positions = 0
         for cell in subnetwork:
-            clashes |= _clashes(rules, shape, cell)
+            clashing |= _clashes(space, shape, cell)
             positions |= 1 << cell[0]
-        found += [(s | 1 << index, fixed | positions) for s, fixed in found if not s & clashes]
-    return found
+        subsets += [
+            (members | 1 << index, fixed | positions)
+            for members, fixed in subsets
+            if not members & clashing
+        ]
+    return subsets
 
 
 @lru_cache(32)
-def census(rules: Rules, order: int) -> Census:
-    """How many sets of `order` subnetworks have each pattern, in units of `multiple`.
+def census(space: ShapeSpace, order: int) -> Census:
+    """The total weight of the shapes of `order` subnetworks, by intersection pattern and support.
 
-    The count is the sum over spans of weight * falling(d, a) * prod falling(n, b).
+    The number of sets with a pattern is the sum over its supports of weight * (d)_a (n)_b, divided
+    by `overcount`. The last subnetwork is added here and not by `shapes`, which spares renaming
+    the most numerous shapes.
     """
-    found: Census = defaultdict(lambda: defaultdict(int))
-    for shape, weight in shapes(rules, order - 1).items():
-        clashes: dict[tuple[int, int], int] = {}
-        tally: dict[tuple[int, int], dict[Span, int]] = defaultdict(lambda: defaultdict(int))
-        for subnetwork, span, ways in _extensions(rules, shape):
-            against = positions = 0
+    weights: Census = defaultdict(lambda: defaultdict(int))
+    for shape, weight in shapes(space, order - 1).items():
+        # The pattern depends only on the positions of the last subnetwork, and on those of the
+        # others that it clashes with. So add up the factors by those two bit masks.
+        factors: dict[tuple[int, int], dict[Support, int]] = defaultdict(lambda: defaultdict(int))
+        clashes_of_cell: dict[tuple[int, int], int] = {}
+        for subnetwork, support, factor in _extensions(space, shape):
+            clashing = 0
+            positions = 0
             for cell in subnetwork:
-                if cell not in clashes:
-                    clashes[cell] = _clashes(rules, shape, cell)
-                against |= clashes[cell]
+                if cell not in clashes_of_cell:
+                    clashes_of_cell[cell] = _clashes(space, shape, cell)
+                clashing |= clashes_of_cell[cell]
                 positions |= 1 << cell[0]
-            tally[against, positions][span] += ways
-        old, bit = meetings(rules, shape), 1 << len(shape)
-        base = tuple((members, fixed.bit_count()) for members, fixed in old[1:])
-        for (against, positions), spans in tally.items():
-            added = (
-                (s | bit, (fixed | positions).bit_count()) for s, fixed in old if not s & against
+            factors[clashing, positions][support] += factor
+
+        subsets = intersections(space, shape)
+        last_bit = 1 << len(shape)
+        without_last = tuple((members, fixed.bit_count()) for members, fixed in subsets[1:])
+        for (clashing, positions), factor_by_support in factors.items():
+            with_last = tuple(
+                (members | last_bit, (fixed | positions).bit_count())
+                for members, fixed in subsets
+                if not members & clashing
             )
-            counts = found[base + tuple(added)]
-            for span, ways in spans.items():
-                counts[span] += ways * weight
-    return found
+            weight_by_support = weights[without_last + with_last]
+            for support, factor in factor_by_support.items():
+                weight_by_support[support] += factor * weight
+    return weights
 
 
-def union_terms(pattern: Pattern) -> tuple[tuple[int, int], ...]:
-    """The union as (j, c) pairs: the sum of c times the nodes that agree at j positions."""
-    terms: dict[int, int] = defaultdict(int)
+def union_terms(pattern: IntersectionPattern) -> tuple[tuple[int, int], ...]:
+    """The size of the union by inclusion-exclusion, as pairs (j, c) with rising j.
+
+    It is the sum of c times the number of nodes that have given symbols at j positions.
+    """
+    coefficients: dict[int, int] = defaultdict(int)
     for members, fixed in pattern:
-        terms[fixed] += 1 if members.bit_count() % 2 else -1
-    return tuple(sorted((fixed, count) for fixed, count in terms.items() if count))
+        coefficients[fixed] += 1 if members.bit_count() % 2 else -1
+    return tuple(sorted((j, c) for j, c in coefficients.items() if c))
 
 
-def seconds(rules: Rules, order: int) -> float:
-    """The predicted time of `census` up to `order`, from the spans that shapes will have."""
-    m, total = rules.m, 0.0
-    if order > 40 or m > 12:
+def seconds(space: ShapeSpace, order: int) -> float:
+    """The predicted time of `census` for all orders up to `order`.
+
+    It follows the growth of the shapes, but keeps only their number for each support (a, b).
+    """
+    m = space.m
+    if order > 40 or m > 12:  # far out of reach, and even the prediction would be slow
         return math.inf
-    spans: dict[tuple[int, int], float] = {(0, 0): 1.0}
-    for level in range(1, order + 1):
-        following: dict[tuple[int, int], float] = defaultdict(float)
-        for ((a, b), count), new, fresh in product(spans.items(), range(m + 1), range(m + 1)):
-            groups = (0 if new else len(rules.groups)) if rules.groups else math.comb(a, m - new)
-            if rules.distinct:
-                ways: float = sum(
-                    math.comb(m - new, fresh - k)
-                    * math.comb(b, new - k)
-                    * math.perm(max(b - new + k, 0), m - new - fresh + k)
-                    for k in range(max(0, fresh - m + new), min(new, fresh) + 1)
-                )
-                ways = ways if b + fresh <= rules.symbols else 0
-            else:
-                each = min(b / max(a, 1), rules.symbols - 0.5)
-                ways = math.comb(m - new, fresh - new) * each ** (m - fresh) if fresh >= new else 0
-            if a + new <= rules.positions and groups * ways:
-                following[a + new, b + fresh] += count * groups * ways
-        steps = sum(following.values())
-        sorting = _SECONDS_PER_PAIR * m * level if level < order else 0
-        total += steps * (_SECONDS_PER_SHAPE + _SECONDS_PER_MEETING * 1.6**level + sorting)
+    total = 0.0
+    shape_counts: dict[tuple[int, int], float] = {(0, 0): 1.0}
+    for r in range(1, order + 1):
+        extension_counts: dict[tuple[int, int], float] = defaultdict(float)
+        for (a, b), count in shape_counts.items():
+            for new_positions, fresh_symbols in product(range(m + 1), repeat=2):
+                groups = _group_count(space, a, new_positions)
+                fillings = _filling_count(space, a, b, new_positions, fresh_symbols)
+                if a + new_positions <= space.positions and groups * fillings:
+                    support = (a + new_positions, b + fresh_symbols)
+                    extension_counts[support] += count * groups * fillings
+        renaming = _SECONDS_TO_RENAME_A_PAIR * m * r if r < order else 0
+        intersecting = _SECONDS_PER_INTERSECTION * _INTERSECTION_GROWTH**r
+        total += sum(extension_counts.values()) * (_SECONDS_PER_SHAPE + intersecting + renaming)
         # A shape is reached once for each subnetwork that could come last, and more by symmetry.
-        spans = {span: max(1.0, count / (level * 1.7)) for span, count in following.items()}
+        times_reached = r * 1.7
+        shape_counts = {
+            support: max(1.0, count / times_reached) for support, count in extension_counts.items()
+        }
     return total
+
+
+def _group_count(space: ShapeSpace, used_positions: int, new_positions: int) -> int:
+    """How many of `_next_groups` have so many new positions."""
+    if not space.groups:
+        return math.comb(used_positions, space.m - new_positions)
+    return 0 if new_positions else len(space.groups)
+
+
+def _filling_count(space: ShapeSpace, a: int, b: int, new_positions: int, fresh: int) -> float:
+    """About how many ways a group can be filled with `fresh` symbols beyond the b in use."""
+    old_positions = space.m - new_positions
+    if not space.distinct:
+        if fresh < new_positions:  # every symbol at a new position is fresh
+            return 0
+        symbols_per_position = min(b / max(a, 1), space.symbols - 0.5)
+        fresh_places = math.comb(old_positions, fresh - new_positions)
+        return fresh_places * symbols_per_position ** (space.m - fresh)
+    if b + fresh > space.symbols:
+        return 0
+    count = 0
+    for fresh_at_new in range(max(0, fresh - old_positions), min(new_positions, fresh) + 1):
+        fresh_at_old = fresh - fresh_at_new
+        reused_at_new = new_positions - fresh_at_new
+        count += (
+            math.comb(old_positions, fresh_at_old)
+            * math.comb(b, reused_at_new)
+            * math.perm(max(b - reused_at_new, 0), old_positions - fresh_at_old)
+        )
+    return count

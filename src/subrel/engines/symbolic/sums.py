@@ -1,4 +1,18 @@
-"""The sums S_1 to S_r for one case: from its structure at any size, or from its list."""
+"""The inclusion-exclusion sums S_1 to S_r of one case, as polynomials.
+
+S_r is the sum, over all sets of r subnetworks, of the chance that all r are intact. That chance
+depends only on the *composition* of their union: how many elements of each class it holds. So each
+route here counts the sets of r subnetworks by that composition.
+
+    closed form              r = 1, or disjoint subnetworks that are alike
+    pairs of groups          r = 2 in a family, by the positions that two subnetworks share
+    shapes                   any r in a family, at any size; see `shapes`
+    rook numbers             m = 1 on arrangements, for higher r; see `rooks`
+    overlapping pairs        r = 2 in a list, from a product of sparse matrices
+    all sets of subnetworks  any r in a list; see `union_kernel`
+
+docs/formulas.md has the background.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +29,7 @@ from subrel.engines.inheritance import Inheritance
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
 from subrel.engines.symbolic import rooks, shapes
+from subrel.engines.symbolic.shapes import SetShape, ShapeSpace
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
@@ -24,212 +39,323 @@ from subrel.model.structure import WordStructure
 
 _ROOKS = "rook numbers"
 _QUICK_SHAPES = 8  # the order up to which the shapes for m = 1 take a quarter of a second
-_SECONDS_PER_BIT, _SECONDS_PER_SIZE, _SECONDS_PER_OVERLAP = 2e-9, 1e-7, 1e-8
-_SECONDS_PER_TERM, _SECONDS_PER_STEP = 1e-6, 6e-7
-_SECONDS_PER_COMPILED_STEP, _SECONDS_TO_LOAD = 1.5e-9, 0.5
 
-# The composition of a sum of c times an intersection that fixes j positions, given as (j, c) pairs.
-MakeUp = Callable[[Iterable[tuple[int, int]]], Exponents]
+# Rough times, which only choose a route. benchmarks/costs.py compares that of the compiled walk
+# with the clock.
+_SECONDS_PER_BIT = 2e-9
+_SECONDS_PER_COMPOSITION = 1e-7
+_SECONDS_PER_OVERLAP = 1e-8
+_SECONDS_PER_TERM = 1e-6
+_SECONDS_PER_PYTHON_STEP = 6e-7
+_SECONDS_PER_COMPILED_STEP = 1.5e-9
+_SECONDS_TO_LOAD_KERNEL = 0.5
+_CHECKSUM_SLOWDOWN = 150  # of the shapes, where their symbols must be summed
+
+# Choices that bound the memory of a route.
+_MOST_EXPONENTS = 10**7  # in a closed form: its terms times the classes
+_MOST_MEMBERSHIPS = 10**7  # in a list of subnetworks
+_MOST_TABLE_EXPONENTS = 3 * 10**7  # in the hash table of the walk: its keys times the classes
+_HIGHEST_LISTED_ORDER = 60  # the walk would visit at least 2^60 sets beyond it
+
+# From a union in a family to its (nodes, links) that can fail. The union comes as pairs (j, c),
+# for the sum of c times an intersection that fixes j positions.
+UnionComposition = Callable[[Iterable[tuple[int, int]]], Exponents]
 
 
 def offers(query: Query) -> Iterator[Plan[list[Polynomial]]]:
     """Plans for S_1 to S_J."""
     for plan in plans(query.case, query.at_least):
-        # Rook numbers are quicker than the boards of which an earlier release may have stored some.
-        if plan.name != _ROOKS or not Inheritance(query.runner).has_first_routes:
-            yield plan
+        # An earlier release may have stored work of the engine "boards". Rook numbers are quicker,
+        # so they would be chosen, and that work would be lost.
+        if plan.name == _ROOKS and Inheritance(query.runner).has_first_routes:
+            continue
+        yield plan
 
 
 def plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
     """Plans for S_1 to S_`order`, where `order` is at most the number of subnetworks."""
-    words, orders = case.structure, range(1, order + 1)
     if order == 1 or (case.disjoint and len(case.sizes) == 1):
-        cost = limits.cost(order**2 * case.count.bit_length(), _SECONDS_PER_BIT)
-        cost += _SECONDS_PER_SIZE * len(case.sizes)
-        if len(case.sizes) * case.classes < 10**7:
-            yield Plan("closed form", cost, lambda: [_independent(case, r) for r in orders])
-    elif words is not None and (composition := _make_up(case, words, order)):
-        yield _from_structure(case, words, composition, order)
-        if words.m == 1 and words.distinct and _QUICK_SHAPES < order <= rooks.HIGHEST_ORDER:
-            by_rooks = partial(_count_by_rooks, words, composition)
-            yield Plan(_ROOKS, rooks.seconds(order), lambda: [by_rooks(r) for r in orders])
-    size = case.memberships
-    if order > 1 and size is not None and size <= 10**7:
-        yield from _listed(case.system, order)
+        yield from _closed_form_plans(case, order)
+    elif case.structure is not None:
+        yield from _family_plans(case, case.structure, order)
+    memberships = case.memberships
+    if order > 1 and memberships is not None and memberships <= _MOST_MEMBERSHIPS:
+        yield from _list_plans(case.system, order)
 
 
-def _from_structure(
-    case: Case, words: WordStructure, composition: MakeUp, order: int
-) -> Plan[list[Polynomial]]:
-    if order == 2:
-        return Plan(
-            "pairs of groups", 0, lambda: [_independent(case, 1), _pairs(words, composition)]
-        )
-    most, orders = order * words.m, range(1, order + 1)
-    rules = shapes.Rules(
-        words.m,
-        words.distinct,
-        min(words.positions, most),
-        min(words.symbols, most),
-        words.listed_groups,
-    )
-    tangled = words.checksum is not None and words.positions <= most
-    count = _count_with_checksum if tangled else _count
-    cost = shapes.seconds(rules, order) * (150 if tangled else 1)
-    return Plan("shapes", cost, lambda: [count(words, composition, rules, r) for r in orders])
+def _first_sums(sum_of_order: Callable[[int], Polynomial], order: int) -> list[Polynomial]:
+    return [sum_of_order(r) for r in range(1, order + 1)]
 
 
-def _independent(case: Case, order: int) -> Polynomial:
+def _closed_form_plans(case: Case, order: int) -> Iterator[Plan[list[Polynomial]]]:
+    seconds = limits.cost(order**2 * case.count.bit_length(), _SECONDS_PER_BIT)
+    seconds += _SECONDS_PER_COMPOSITION * len(case.sizes)
+    if len(case.sizes) * case.classes < _MOST_EXPONENTS:
+        sum_of_order = partial(_sum_without_overlaps, case)
+        yield Plan("closed form", seconds, lambda: _first_sums(sum_of_order, order))
+
+
+def _sum_without_overlaps(case: Case, order: int) -> Polynomial:
     """S_`order` where subnetworks are alike and disjoint, or where `order` is 1."""
-    return Polynomial.total(
-        (
-            tuple(order * dict(sizes).get(kind, 0) for kind in range(case.classes)),
-            math.comb(count, order),
+    terms = []
+    for composition, count in case.sizes.items():
+        elements_by_class = dict(composition)
+        exponents = tuple(order * elements_by_class.get(kind, 0) for kind in range(case.classes))
+        terms.append((exponents, math.comb(count, order)))
+    return Polynomial.total(terms)
+
+
+def _family_plans(case: Case, words: WordStructure, order: int) -> Iterator[Plan[list[Polynomial]]]:
+    """The plans that need no list of the subnetworks."""
+    composition = _union_composition(case, words, order)
+    if composition is None:
+        return
+    if order == 2:
+        yield Plan(
+            "pairs of groups",
+            0,
+            lambda: [_sum_without_overlaps(case, 1), _sum_over_pairs(words, composition)],
         )
-        for sizes, count in case.sizes.items()
-    )
+    else:
+        yield _shapes_plan(words, composition, order)
+    if words.m == 1 and words.distinct and _QUICK_SHAPES < order <= rooks.HIGHEST_ORDER:
+        by_rooks = partial(_sum_by_rooks, words, composition)
+        yield Plan(_ROOKS, rooks.seconds(order), lambda: _first_sums(by_rooks, order))
 
 
-def _make_up(case: Case, words: WordStructure, order: int) -> MakeUp | None:
-    """None if links fail, and their number depends on which positions an intersection fixes."""
+def _union_composition(case: Case, words: WordStructure, order: int) -> UnionComposition | None:
+    """The function that gives the composition of a union of up to `order` subnetworks.
+
+    There is none if links fail, and the links of an intersection depend on which positions it
+    fixes, not only on how many.
+    """
     degrees = words.degrees(order) if LINK in case.failing else {}
-    size, nodes_fail = cache(words.size), NODE in case.failing
     if degrees is None:
         return None
+    intersection_nodes = cache(words.size)
+    nodes_fail = NODE in case.failing
 
-    def composition(parts: Iterable[tuple[int, int]]) -> Exponents:
-        nodes = ends = 0
-        for fixed, count in parts:
-            nodes += count * size(fixed)
-            ends += count * size(fixed) * degrees[fixed - words.m] if degrees else 0
-        return nodes if nodes_fail else 0, ends // 2
+    def composition(union: Iterable[tuple[int, int]]) -> Exponents:
+        nodes = 0
+        link_ends = 0
+        for fixed, coefficient in union:
+            signed_nodes = coefficient * intersection_nodes(fixed)
+            nodes += signed_nodes
+            if degrees:
+                link_ends += signed_nodes * degrees[fixed - words.m]
+        return (nodes if nodes_fail else 0), link_ends // 2
 
     return composition
 
 
-def _pairs(words: WordStructure, composition: MakeUp) -> Polynomial:
-    apart = composition([(words.m, 2)])
-    terms = [(apart, math.comb(words.count, 2))]
-    for shared, groups in words.group_pairs().items():
-        count = groups * words.group_size * words.meeting(shared)
-        terms += [(composition([(words.m, 2), (2 * words.m - shared, -1)]), count), (apart, -count)]
+def _sum_over_pairs(words: WordStructure, composition: UnionComposition) -> Polynomial:
+    """S_2 of a family. Count all pairs as disjoint, then move those that overlap."""
+    m = words.m
+    disjoint_union = composition([(m, 2)])
+    terms = [(disjoint_union, math.comb(words.count, 2))]
+    for shared_positions, group_pairs in words.group_pairs().items():
+        overlapping = group_pairs * words.group_size * words.meeting(shared_positions)
+        union = composition([(m, 2), (2 * m - shared_positions, -1)])
+        terms.append((union, overlapping))
+        terms.append((disjoint_union, -overlapping))
     return Polynomial.total(terms)
 
 
-def _count(
-    words: WordStructure, composition: MakeUp, rules: shapes.Rules, order: int
-) -> Polynomial:
-    terms: dict[Exponents, int] = defaultdict(int)
-    for pattern, spans in shapes.census(rules, order).items():
-        union = composition(shapes.union_terms(pattern))
-        for (a, bs), weight in spans.items():
-            symbols = math.prod(math.perm(words.symbols, b) for b in bs)
-            terms[union] += weight * math.perm(words.positions, a) * symbols
-    times = shapes.multiple(rules, order)
-    return Polynomial({union: count // times for union, count in terms.items()})
-
-
-def _count_by_rooks(words: WordStructure, composition: MakeUp, order: int) -> Polynomial:
-    census = rooks.census(rooks.Board(words.group_count, words.symbols), order)
-    return Polynomial.total(
-        (composition((j, ways if j % 2 else -ways) for j, ways in enumerate(numbers, 1)), count)
-        for numbers, count in census.items()
+def _shapes_plan(
+    words: WordStructure, composition: UnionComposition, order: int
+) -> Plan[list[Polynomial]]:
+    most_fixed = order * words.m  # no shape uses more positions or symbols
+    space = ShapeSpace(
+        words.m,
+        words.distinct,
+        positions=min(words.positions, most_fixed),
+        symbols=min(words.symbols, most_fixed),
+        groups=words.listed_groups,
     )
+    seconds = shapes.seconds(space, order)
+    # A checksum matters only to subnetworks that together fix every position.
+    if words.checksum is not None and words.positions <= most_fixed:
+        sum_of_order = partial(_sum_with_checksum, words, composition, space)
+        seconds *= _CHECKSUM_SLOWDOWN
+    else:
+        sum_of_order = partial(_sum_by_shapes, words, composition, space)
+    return Plan("shapes", seconds, lambda: _first_sums(sum_of_order, order))
 
 
-def _count_with_checksum(
-    words: WordStructure, composition: MakeUp, rules: shapes.Rules, order: int
+def _sum_by_shapes(
+    words: WordStructure, composition: UnionComposition, space: ShapeSpace, order: int
 ) -> Polynomial:
-    """Subnetworks that together fix every position meet only if their symbols pass the checksum,
-    so the actual symbols are summed, one position at a time."""
-    terms: dict[Exponents, Fraction] = defaultdict(Fraction)
-    k, everything, allowed = words.symbols, 2**words.positions - 1, words.checksum or ()
-    for shape, weight in shapes.shapes(rules, order).items():
-        union, full = [], []
-        for members, fixed in shapes.meetings(rules, shape)[1:]:
+    """S_`order`, from the ways to put each shape on the positions and symbols of the family."""
+    weights: dict[Exponents, int] = defaultdict(int)
+    for pattern, weight_by_support in shapes.census(space, order).items():
+        union = composition(shapes.union_terms(pattern))
+        for (a, bs), weight in weight_by_support.items():
+            symbol_choices = math.prod(math.perm(words.symbols, b) for b in bs)
+            weights[union] += weight * math.perm(words.positions, a) * symbol_choices
+    overcount = shapes.overcount(space, order)
+    return Polynomial({union: weight // overcount for union, weight in weights.items()})
+
+
+def _sum_by_rooks(words: WordStructure, composition: UnionComposition, order: int) -> Polynomial:
+    """S_`order` for m = 1. The j-th rook number counts the intersections of j subnetworks."""
+    board = rooks.Board(words.group_count, words.symbols)
+    terms = []
+    for rook_numbers, count in rooks.census(board, order).items():
+        union = ((j, number if j % 2 else -number) for j, number in enumerate(rook_numbers, 1))
+        terms.append((composition(union), count))
+    return Polynomial.total(terms)
+
+
+def _sum_with_checksum(
+    words: WordStructure, composition: UnionComposition, space: ShapeSpace, order: int
+) -> Polynomial:
+    """S_`order` where only the words that pass a checksum belong to nodes.
+
+    Subnetworks that agree and together fix every position spell a *full word*. They share nodes
+    only if it passes, which depends on the real symbols and not only on the shape.
+    """
+    allowed_checksums = words.checksum or ()
+    all_positions = 2**words.positions - 1
+    overcount = shapes.overcount(space, order)
+    counts: dict[Exponents, Fraction] = defaultdict(Fraction)
+    for shape, weight in shapes.shapes(space, order).items():
+        certain_terms = []  # of the union, as (positions fixed, sign)
+        full_words = []
+        full_signs = []
+        for members, fixed in shapes.intersections(space, shape)[1:]:
             sign = 1 if members.bit_count() % 2 else -1
-            if fixed == everything:
-                cells = (c for i, cells in enumerate(shape) if members >> i & 1 for c in cells)
-                full.append((sign, dict(cells)))
+            if fixed == all_positions:
+                subset = [subnetwork for i, subnetwork in enumerate(shape) if members >> i & 1]
+                full_words.append(dict(cell for subnetwork in subset for cell in subnetwork))
+                full_signs.append(sign)
             else:
-                union.append((fixed.bit_count(), sign))
-        used = Counter(position for position, _ in {cell for cells in shape for cell in cells})
-        sums = Counter({(0,) * len(full): math.perm(words.positions, len(used))})
-        for position, count in used.items():
-            steps = Counter(
-                tuple(symbols[word[position]] for _, word in full)
-                for symbols in permutations(range(k), count)
+                certain_terms.append((fixed.bit_count(), sign))
+
+        for checksums, embeddings in _embeddings_by_checksums(words, shape, full_words).items():
+            coefficient = sum(
+                sign
+                for sign, checksum in zip(full_signs, checksums, strict=True)
+                if checksum in allowed_checksums
             )
-            before, sums = sums, Counter()
-            for totals, ways in before.items():
-                for step, more in steps.items():
-                    sums[tuple((a + b) % k for a, b in zip(totals, step, strict=True))] += (
-                        ways * more
-                    )
-        for totals, ways in sums.items():
-            passed = sum(s for (s, _), total in zip(full, totals, strict=True) if total in allowed)
-            size = composition([*union, (words.positions, passed)] if passed else union)
-            terms[size] += Fraction(weight * ways, shapes.multiple(rules, order))
-    return Polynomial({size: int(count) for size, count in terms.items()})
+            union = list(certain_terms)
+            if coefficient:
+                union.append((words.positions, coefficient))
+            counts[composition(union)] += Fraction(weight * embeddings, overcount)
+    return Polynomial({exponents: int(count) for exponents, count in counts.items()})
 
 
-def _listed(system: SetSystem, order: int) -> Iterator[Plan[list[Polynomial]]]:
-    count, keys = system.count, math.prod(total + 1 for total in system.totals)
+def _embeddings_by_checksums(
+    words: WordStructure, shape: SetShape, full_words: list[dict[int, int]]
+) -> Counter[tuple[int, ...]]:
+    """The ways to give `shape` real positions and symbols, by the checksums of its `full_words`.
+
+    Each full word maps the shape's positions to its symbols. Positions choose their real symbols
+    independently, so the counts are a convolution over the positions, modulo the alphabet.
+    """
+    k = words.symbols
+    cells = {cell for subnetwork in shape for cell in subnetwork}
+    symbols_at = Counter(position for position, _ in cells)
+    position_choices = math.perm(words.positions, len(symbols_at))
+    embeddings = Counter({(0,) * len(full_words): position_choices})
+    for position, symbol_count in symbols_at.items():
+        contributions = Counter(
+            tuple(real_symbols[word[position]] for word in full_words)
+            for real_symbols in permutations(range(k), symbol_count)
+        )
+        extended = Counter[tuple[int, ...]]()
+        for checksums, ways_so_far in embeddings.items():
+            for contribution, ways in contributions.items():
+                pairs = zip(checksums, contribution, strict=True)
+                extended[tuple((total + symbol) % k for total, symbol in pairs)] += (
+                    ways_so_far * ways
+                )
+        embeddings = extended
+    return embeddings
+
+
+def _list_plans(system: SetSystem, order: int) -> Iterator[Plan[list[Polynomial]]]:
+    """The plans that work on a list of the subnetworks."""
     if order == 2 and system.packs_in_a_word and system.overlap_steps is not None:
-        sizes = len(np.unique(system.members @ system.packed_weights()))
-        cost = _SECONDS_PER_OVERLAP * system.overlap_steps + _SECONDS_PER_TERM * sizes**2
-        yield Plan("overlapping pairs", cost, lambda: _listed_pairs(system))
-    if order > 60:
+        compositions = len(np.unique(system.members @ system.packed_weights()))
+        seconds = _SECONDS_PER_OVERLAP * system.overlap_steps + _SECONDS_PER_TERM * compositions**2
+        yield Plan("overlapping pairs", seconds, lambda: _sums_by_overlaps(system))
+    if order > _HIGHEST_LISTED_ORDER:
         return
-    sets = sum(math.comb(count, r) for r in range(1, order + 1))
-    capacity = min(sets, keys * order)
-    if capacity * len(system.totals) <= 3 * 10**7:
-        update = 2 * int((np.diff(system.holders.indptr).astype(float) ** 2).sum() / count)
-        steps = 3 * sets + (sets - math.comb(count, order)) * update
-        if system.packs_in_a_word:
-            cost = limits.cost(steps, _SECONDS_PER_COMPILED_STEP) + _SECONDS_TO_LOAD
-        else:
-            cost = limits.cost(steps, _SECONDS_PER_STEP)
-            cost += _SECONDS_PER_TERM * capacity * len(system.totals)
-        yield Plan("all sets of subnetworks", cost, lambda: _enumerate(system, order, capacity))
+
+    set_count = sum(math.comb(system.count, r) for r in range(1, order + 1))
+    possible_compositions = math.prod(total + 1 for total in system.totals)
+    most_keys = min(set_count, possible_compositions * order)
+    classes = len(system.totals)
+    if most_keys * classes > _MOST_TABLE_EXPONENTS:
+        return
+    # A subnetwork that enters or leaves a set visits every holder of each of its atoms.
+    holders_per_atom = np.diff(system.holders.indptr).astype(float)
+    steps_to_enter_and_leave = 2 * int((holders_per_atom**2).sum() / system.count)
+    entered_sets = set_count - math.comb(system.count, order)
+    steps = 3 * set_count + entered_sets * steps_to_enter_and_leave
+    if system.packs_in_a_word:
+        seconds = limits.cost(steps, _SECONDS_PER_COMPILED_STEP) + _SECONDS_TO_LOAD_KERNEL
+    else:
+        seconds = limits.cost(steps, _SECONDS_PER_PYTHON_STEP)
+        seconds += _SECONDS_PER_TERM * most_keys * classes
+    yield Plan("all sets of subnetworks", seconds, lambda: _sums_by_walk(system, order, most_keys))
 
 
-def _listed_pairs(system: SetSystem) -> list[Polynomial]:
-    """Count all pairs as disjoint, then move those that overlap."""
+def _sums_by_overlaps(system: SetSystem) -> list[Polynomial]:
+    """S_1 and S_2 of a list. Count all pairs as disjoint, then move those that overlap.
+
+    Compositions are packed into integers here, which add as the compositions do.
+    """
     weights = system.packed_weights()
-    sizes, overlaps = system.members @ weights, system.overlaps(weights)
-    singles, pairs = Counter(sizes.tolist()), Counter[int]()
-    for a, b in combinations_with_replacement(singles, 2):
-        pairs[a + b] += math.comb(singles[a], 2) if a == b else singles[a] * singles[b]
-    apart = sizes[overlaps.row] + sizes[overlaps.col]
-    for sign, unions in ((-1, apart), (1, apart - overlaps.data)):
-        keys, counts = np.unique(unions, return_counts=True)
-        pairs.update(dict(zip(keys.tolist(), (sign * counts).tolist(), strict=True)))
+    compositions = system.members @ weights
+    overlaps = system.overlaps(weights)
+    singles = Counter(compositions.tolist())
+    pairs = Counter[int]()
+    for first, second in combinations_with_replacement(singles, 2):
+        if first == second:
+            pairs[first + second] += math.comb(singles[first], 2)
+        else:
+            pairs[first + second] += singles[first] * singles[second]
+    if_disjoint = compositions[overlaps.row] + compositions[overlaps.col]
+    for sign, unions in ((-1, if_disjoint), (1, if_disjoint - overlaps.data)):
+        distinct_unions, counts = np.unique(unions, return_counts=True)
+        pairs.update(dict(zip(distinct_unions.tolist(), (sign * counts).tolist(), strict=True)))
     return [
-        Polynomial({system.unpack(key): count for key, count in tally.items() if count})
-        for tally in (singles, pairs)
+        Polynomial({system.unpack(union): count for union, count in by_union.items() if count})
+        for by_union in (singles, pairs)
     ]
 
 
-def _enumerate(system: SetSystem, order: int, capacity: int) -> list[Polynomial]:
+def _sums_by_walk(system: SetSystem, order: int, most_keys: int) -> list[Polynomial]:
+    """S_1 to S_`order` of a list, by visiting every set. They have at most `most_keys` terms."""
     from flint import fmpz
 
     from subrel.engines.symbolic.union_kernel import tally_unions
     from subrel.runtime.preload import Needs
     from subrel.runtime.runner import interruptible
 
-    weights, slots = system.packed_weights(), 2 * capacity + 1
+    # The hash table stays half empty. Its size is prime, since the keys have regular strides.
+    slots = 2 * most_keys + 1
     while not fmpz(slots).is_prime():
         slots += 2
+    weights = system.packed_weights()
     members, holders = system.members, system.holders
+    index_arrays = (members.indptr, members.indices, holders.indptr, holders.indices)
+    incidences = tuple(array.astype(np.int64) for array in index_arrays)
     gains = np.add.reduceat(weights[members.indices], members.indptr[:-1])
-    keys, counts = np.zeros(slots, weights.dtype), np.zeros(slots, np.int64)
-    run = tally_unions if system.packs_in_a_word else tally_unions.py_func  # type: ignore[attr-defined]
-    arrays = (members.indptr, members.indices, holders.indptr, holders.indices)
-    scratch = np.zeros(system.atoms, np.int64), np.zeros(order, np.int64)
-    graph = tuple(array.astype(np.int64) for array in arrays)
-    interruptible(lambda: run(graph, weights, gains, *scratch, keys, counts), needs=Needs.KERNELS)
-    found: list[dict[tuple[int, ...], int]] = [{} for _ in range(order)]
-    for key, count in zip(keys[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
-        found[key % order][system.unpack(key // order)] = count
-    return [Polynomial(terms) for terms in found]
+    cover = np.zeros(system.atoms, np.int64)
+    chosen = np.zeros(order, np.int64)
+    keys = np.zeros(slots, weights.dtype)
+    counts = np.zeros(slots, np.int64)
+    # Weights beyond 64 bits are Python integers, which only the uncompiled function can add.
+    walk = tally_unions if system.packs_in_a_word else tally_unions.py_func  # type: ignore[attr-defined]
+    interruptible(
+        lambda: walk(incidences, weights, gains, cover, chosen, keys, counts), needs=Needs.KERNELS
+    )
+
+    terms_by_order: list[dict[Exponents, int]] = [{} for _ in range(order)]
+    occupied = counts > 0
+    for key, count in zip(keys[occupied].tolist(), counts[occupied].tolist(), strict=True):
+        union, index = divmod(key, order)
+        terms_by_order[index][system.unpack(union)] = count
+    return [Polynomial(terms) for terms in terms_by_order]

@@ -15,7 +15,7 @@ def latex(text: str, names: Collection[str]) -> str:
     >>> print(latex("2 C(n,2) p^((n-1)!/2)", "n"))
     2\,\binom{n}{2}\,p^{\frac{(n-1)!}{2}}
     """
-    return _set(parse(text, names, longest=len(text)))
+    return _typeset(parse(text, names, longest=len(text)))
 
 
 def relation(text: str) -> str:
@@ -23,59 +23,84 @@ def relation(text: str) -> str:
     return text.replace("<=", r"\le").replace(">=", r"\ge")
 
 
-def _set(tree: SyntaxTree) -> str:
+def _typeset(tree: SyntaxTree) -> str:
     operator, *operands = tree
     if operator == "+":
-        terms = [(sign, _bracketed(own, own[0] == "+")) for sign, own in operands]
-        gap = "" if all(own[0] in ("number", "name") for _, own in operands) else " "
-        text = gap.join(sign + gap + term for sign, term in terms)
-        return text.removeprefix("+").lstrip()
+        return _sum(operands)
     if operator == "*":
         return _product(operands)
     if operator == "^":
-        return f"{_atom(operands[0])}^{{{_set(operands[1])}}}"
+        base, exponent = operands
+        return f"{_as_atom(base)}^{{{_typeset(exponent)}}}"
     if operator == "factorial":
-        return f"{_atom(operands[0])}!"
+        return f"{_as_atom(operands[0])}!"
     if operator == "C":
-        return r"\binom{{{}}}{{{}}}".format(*map(_set, operands))
+        return r"\binom{{{}}}{{{}}}".format(*map(_typeset, operands))
     if operator == "A":
-        return "A({},{})".format(*map(_set, operands))
+        return "A({},{})".format(*map(_typeset, operands))
     if operator == "sum":
         index, first, last, body = operands
-        return (
-            rf"\sum_{{{index}={_set(first)}}}^{{{_set(last)}}} {_bracketed(body, body[0] == '+')}"
-        )
-    return str(operands[0])
+        return rf"\sum_{{{index}={_typeset(first)}}}^{{{_typeset(last)}}} {_as_summand(body)}"
+    return str(operands[0])  # a number or a variable
+
+
+def _sum(terms: list[tuple[str, SyntaxTree]]) -> str:
+    """Signed terms. A sum of bare numbers and sizes, such as n-1, has no spaces."""
+    is_bare = all(term[0] in ("number", "name") for _, term in terms)
+    gap = "" if is_bare else " "
+    text = gap.join(sign + gap + _as_summand(term) for sign, term in terms)
+    return text.removeprefix("+").lstrip()
 
 
 def _product(factors: list[tuple[str, SyntaxTree]]) -> str:
-    """A divisor goes under all that comes before it."""
+    """Factors and divisors. A divisor goes under all that comes before it."""
     text = ""
     for place, (operator, factor) in enumerate(factors):
-        following = factors[place + 1][0] if place + 1 < len(factors) else None
         if operator == "/":
-            text = rf"\frac{{{text}}}{{{_set(factor)}}}"
+            text = rf"\frac{{{text}}}{{{_typeset(factor)}}}"
             continue
-        is_numerator = place == 0 and following == "/"
-        is_open = factor[0] == "+" or (following == "*" and _ends_in_sum(factor))
-        own = _bracketed(factor, is_open and not is_numerator)
-        is_number = own[0].isdigit() or (own.startswith(r"\frac") and text[-1:].isdigit())
-        text += ((r"\cdot " if is_number else r"\,") if text else "") + own
+        next_operator = factors[place + 1][0] if place + 1 < len(factors) else None
+        is_whole_numerator = place == 0 and next_operator == "/"
+        would_take_in_next = next_operator == "*" and _ends_in_summation(factor)
+        if (factor[0] == "+" or would_take_in_next) and not is_whole_numerator:
+            factor_text = _bracketed(factor)
+        else:
+            factor_text = _typeset(factor)
+        text += _multiplication_sign(text, factor_text) + factor_text
     return text
 
 
-def _ends_in_sum(tree: SyntaxTree) -> bool:
-    """Whether a factor to the right would seem to stand under a sign of summation."""
-    return bool(tree[0] == "sum" or (tree[0] == "*" and _ends_in_sum(tree[-1][1])))
+def _multiplication_sign(left: str, right: str) -> str:
+    """What goes between two factors: a dot where they could be read as one number."""
+    if not left:
+        return ""
+    looks_like_mixed_fraction = left[-1].isdigit() and right.startswith(r"\frac")
+    if right[0].isdigit() or looks_like_mixed_fraction:
+        return r"\cdot "
+    return r"\,"
 
 
-def _atom(tree: SyntaxTree) -> str:
-    return _bracketed(tree, tree[0] not in _ATOMS)
+def _ends_in_summation(tree: SyntaxTree) -> bool:
+    """Whether a factor to the right of `tree` would seem to stand under a sign of summation."""
+    if tree[0] == "*":
+        _, last_factor = tree[-1]
+        return _ends_in_summation(last_factor)
+    return bool(tree[0] == "sum")
 
 
-def _bracketed(tree: SyntaxTree, needed: bool) -> str:
-    """Large brackets have a fixed size, since a line cannot break between ones that stretch."""
-    text = _set(tree)
-    if not needed:
-        return text
-    return rf"\Bigl[{text}\Bigr]" if any(mark in text for mark in "({") else f"({text})"
+def _as_summand(tree: SyntaxTree) -> str:
+    return _bracketed(tree) if tree[0] == "+" else _typeset(tree)
+
+
+def _as_atom(tree: SyntaxTree) -> str:
+    """`tree` in a form to which an exponent or a ! can be attached."""
+    return _typeset(tree) if tree[0] in _ATOMS else _bracketed(tree)
+
+
+def _bracketed(tree: SyntaxTree) -> str:
+    """`tree` in round brackets, or in large square ones if it has brackets or braces itself."""
+    text = _typeset(tree)
+    if "(" in text or "{" in text:
+        # Their size is fixed, since a line cannot break between brackets that stretch.
+        return rf"\Bigl[{text}\Bigr]"
+    return f"({text})"
