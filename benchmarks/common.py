@@ -38,18 +38,18 @@ def rise(system, points):
     return -np.expm1(np.log(means / system.count) / size)
 
 
-def member_indices(spec, m):
-    """Each standard subnetwork as a row of node indices."""
+def member_indices(spec, **shape):
+    """Each subnetwork as a row of node indices."""
     network = subrel.network(spec)
     index = {node: place for place, node in enumerate(network.nodes)}
-    return np.array(
-        [[index[v] for v in nodes] for nodes in network.subnetworks(m).members().values()]
-    )
+    members = network.subnetworks(**shape).members()
+    return np.array([[index[node] for node in nodes] for nodes in members.values()])
 
 
-def baseline_rate(spec, m, p):
+def baseline_rate(spec, p, **shape):
     """Trials a second of the papers' algorithm in batched NumPy, at its best batch size."""
-    members, rng = member_indices(spec, m), np.random.default_rng(0)
+    members = member_indices(spec, **shape)
+    rng = np.random.default_rng(0)
 
     def batch(trials):
         good = rng.random((trials, members.max() + 1), np.float32) < p

@@ -1,37 +1,24 @@
-"""Sampling a torus on one thread beside the first release, and two grids that cannot be listed.
+"""Sampling a torus on one thread beside the NumPy baseline, and two grids that cannot be listed.
 
-Targets: 3 and 15 times the release; the default precision in under 400 MB; a search in seconds.
+Targets: the default precision in under 400 MB; a search in seconds.
 """
 
-import subprocess
-import tempfile
-from pathlib import Path
+from functools import partial
 
-from common import header, in_child, row
+from common import baseline_rate, header, in_child, row, timed
 
-RELEASE = "cf9b76a"
+import subrel
 
+TORUS = "torus:16x16x16"
+TRIALS = 10**5
 
-def rate(block, p, source=None):
-    """Trials a second, with subrel from the folder `source`."""
-    code = (
-        f"system = subrel.network('torus:16x16x16').subnetworks(block={block!r})\n"
-        f"options = dict(p={p}, method='monte-carlo', trials=10**5, workers=1)\n"
-        "result = 1e5 / timed(lambda: system.reliability(**options), 3)[1]"
-    )
-    return in_child(code, source=source)[0]
-
-
-header("`torus:16x16x16`", "p", f"{RELEASE}, trials/s", "now, trials/s", "ratio")
-with tempfile.TemporaryDirectory() as folder:
-    root = Path(__file__).parent.parent
-    archive = subprocess.run(
-        ["git", "archive", RELEASE, "src"], cwd=root, capture_output=True, check=True
-    )
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    for block, p in [("4x4x4", 0.9), ("8x8x4", 0.975)]:
-        old, new = rate(block, p, f"{folder}/src"), rate(block, p)
-        row(f"`--block {block}`", p, f"{old:,.0f}", f"{new:,.0f}", f"{new / old:.1f}")
+header(f"`{TORUS}`", "p", "baseline, trials/s", "one thread, trials/s", "over baseline")
+for block, p in [("4x4x4", 0.9), ("8x8x4", 0.975)]:
+    system = subrel.network(TORUS).subnetworks(block=block)
+    sample = partial(system.reliability, p, method="monte-carlo", trials=TRIALS, workers=1)
+    rate = TRIALS / timed(sample, 3)[1]
+    baseline = baseline_rate(TORUS, p, block=block)
+    row(f"`--block {block}`", p, f"{baseline:,.0f}", f"{rate:,.0f}", f"{rate / baseline:.0f}")
 
 header("case", "result", "s", "peak MB")
 for name, spec, block, work in [

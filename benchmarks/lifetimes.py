@@ -15,7 +15,7 @@ header(
 for spec, m in OVERLAPPING:
     system = subrel.network(spec).subnetworks(m)
     qs = rise(system, 25)
-    baseline = baseline_rate(spec, m, 1 - qs[12])
+    baseline = baseline_rate(spec, 1 - qs[12], m=m)
     trials = int(60 * baseline)
     run = partial(system.reliability, q=qs, method="monte-carlo", trials=trials, seed=1)
     # The two take turns, so that a change in the machine's load falls on both.

@@ -31,12 +31,11 @@ for spec, m in [
     ("nk-star:7,6", 1),
     ("nk-star:8,7", 1),
     ("nk-star:9,8", 1),
-    ("nk-star:7,6", 2),
     ("nk-star:8,7", 2),
 ]:
     network = subrel.network(spec)
     system = network.subnetworks(m)
-    baseline = baseline_rate(spec, m, 1 - rise(system, 3)[1])
+    baseline = baseline_rate(spec, 1 - rise(system, 3)[1], m=m)
     ratios = (rate(system, name) for name in ("lifetimes", "strikes"))
     shown = (f"{value / baseline:,.0f}" if value else "too large" for value in ratios)
     row(f"`{spec} -m {m}`", f"{network.node_count:,}", f"{baseline:,.0f}", *shown)
