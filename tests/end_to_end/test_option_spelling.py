@@ -19,6 +19,12 @@ MARKS = {mark for mark in option("p") if not mark.isascii()}
 LEAK = re.compile("|".join(f"{mark}|(u|U\\+){ord(mark):x}" for mark in MARKS), re.IGNORECASE)
 
 
+@pytest.fixture(scope="module")
+def trees():
+    """The syntax tree of each module of the package, by its path."""
+    return {path: ast.parse(path.read_text("utf-8")) for path in SOURCE.rglob("*.py")}
+
+
 def texts(tree):
     """The strings of a module, except docstrings and the examples in a command's help."""
     skipped = set()
@@ -30,24 +36,24 @@ def texts(tree):
             yield node
 
 
-def test_no_message_outside_the_command_line_has_a_literal_flag():
-    modules = [path for path in SOURCE.rglob("*.py") if path.parent != SOURCE / "cli"]
+def test_no_message_outside_the_command_line_has_a_literal_flag(trees):
+    modules = [path for path in trees if path.parent != SOURCE / "cli"]
     modules.remove(SOURCE / "networks" / "sbatch.py")  # its flags are those of Slurm
     assert len(modules) > 100
     literal = [
         f"{path.relative_to(SOURCE)}:{text.lineno}: {text.value}"
         for path in modules
-        for text in texts(ast.parse(path.read_text("utf-8")))
+        for text in texts(trees[path])
         if FLAG.search(text.value)
     ]
     assert literal == []
 
 
-def test_every_mention_names_an_option_of_the_table():
+def test_every_mention_names_an_option_of_the_table(trees):
     mentioned = {
         node.args[0].value
-        for path in SOURCE.rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        for tree in trees.values()
+        for node in ast.walk(tree)
         if isinstance(node, ast.Call)
         and getattr(node.func, "id", None) in ("option", "flag")
         and isinstance(node.args[0], ast.Constant)
