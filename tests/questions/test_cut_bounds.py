@@ -11,14 +11,14 @@ from flint import arb, fmpq
 from subrel.engines.sampling.rare.cuts import Cuts
 from subrel.model.sets import incidence
 from subrel.numeric.precision import precision
-from subrel.questions.cut_bounds import union_floor
+from subrel.questions.cut_bounds import from_cuts
 
 CHANCES = [Fraction(text) for text in ("1e-200", "1e-9", "0.01", "0.3", "0.9", "0.999999999")]
 
 
 def floor_of(cuts, chances):
     hazards = np.array([-math.log1p(-q) if q < 0.5 else -math.log(1 - q) for q in chances])
-    return union_floor(Cuts(incidence(cuts, len(chances))), hazards).unreliability
+    return from_cuts(Cuts(incidence(cuts, len(chances))), hazards).unreliability
 
 
 def union(cuts, chances):

@@ -23,7 +23,7 @@ from subrel.numeric.balls import ball, evaluate_to_precision
 from subrel.numeric.interval import MeanInterval
 from subrel.numeric.real import Real
 from subrel.questions import driver
-from subrel.questions.driver import Part, Quantity, Solved
+from subrel.questions.driver import Quantity, Solved, Subproblem
 from subrel.questions.placement import jobs_without_faults
 from subrel.questions.points import point_fields
 from subrel.questions.settings import Run
@@ -32,13 +32,16 @@ from subrel.results.provenance import Provenance
 from subrel.results.record import Method
 
 DEFAULT_RTOL = 1e-3
-_MOST_COUNTS = 2_000_000
+_MOST_COUNTS = 2_000_000  # entries of the distributions at all points; a choice, to spare memory
 _LOOSEST_ATOL = 1e3  # jobs; a sampler plans with no larger error
 
 
 @dataclass(frozen=True)
 class CountedJobs:
-    """What is counted: jobs of `per_job` subnetworks of `size` nodes, if these are all alike."""
+    """What is counted: jobs of `per_job` subnetworks, which are placed by `policy`.
+
+    `size` is the number of nodes of a subnetwork, or None if they differ.
+    """
 
     per_job: int
     size: int | None
@@ -49,7 +52,8 @@ class CountedJobs:
 class JobCounts:
     """The mean number of jobs in its interval, and the chance of each number from 0.
 
-    For a sample, `tails` holds (number, lower, upper): the chance of so many or more.
+    For a sample, `tails` holds (number, lower, upper): an interval for the chance of so many jobs
+    or more.
     """
 
     mean: arb
@@ -60,22 +64,22 @@ class JobCounts:
 
 
 def capacity(case: Case, points: Sequence[Point], jobs: CountedJobs, run: Run) -> list[Capacity]:
-    """The distribution at each point."""
+    """The distribution of the number of jobs that fit, at each point."""
     size = (case.max_jobs + 1) * len(points)
     advice = f"ask reliability for some values of {option('at_least')}"
     limits.require(size, _MOST_COUNTS, "chances of counts", advice)
-    solved = driver.answer(JobsThatFit(jobs.per_job), case, map(Target, points), run)
-    results = {each.target.point: _result(case, jobs, each) for each in solved}
-    return [results[point] for point in points]
+    answers = driver.answer(JobsThatFit(jobs.per_job), case, map(Target, points), run)
+    capacities = {solved.target.point: _result(case, jobs, solved) for solved in answers}
+    return [capacities[point] for point in points]
 
 
 def exact_means(case: Case, points: Sequence[Point], run: Run) -> list[Real]:
     """The mean number of subnetworks that fit at each point. `run` has the method ``exact``."""
     quantity = _SubnetworksThatFit(per_job=1)
-    solved = driver.solve(quantity, case, map(Target, points), run)
-    if any(each.provenance.method != "exact" for each in solved):
+    answers = driver.solve(quantity, case, map(Target, points), run)
+    if any(solved.provenance.method != "exact" for solved in answers):
         raise TooLargeError("it is not known how many subnetworks fit", quantity.if_not_exact)
-    means = {each.target.point: Real.of(each.value.mean) for each in solved}
+    means = {solved.target.point: Real.of(solved.value.mean) for solved in answers}
     return [means[point] for point in points]
 
 
@@ -95,30 +99,34 @@ class JobsThatFit(Quantity[JobCounts]):
     def reduce(self, case: Case, target: Target) -> Reduced:
         return case.conditioned_on(target.point)
 
-    def certain(self, part: Part, target: Target) -> Solved[JobCounts] | None:
-        if part.case.max_jobs and any(part.case.sizes):
-            return None
-        placed, at_most = (
-            (part.sure + end) // self.per_job for end in jobs_without_faults(part.case)
-        )
+    def certain(self, problem: Subproblem, target: Target) -> Solved[JobCounts] | None:
+        if problem.case.max_jobs and any(problem.case.sizes):
+            return None  # there are subnetworks, and one of them can fail
+        fewest_subnetworks, most_subnetworks = jobs_without_faults(problem.case)
+        placed = (problem.sure + fewest_subnetworks) // self.per_job
+        at_most = (problem.sure + most_subnetworks) // self.per_job
         # If the packer leaves a gap, each end gets half of the weight.
-        chances = [Real([placed, at_most].count(jobs) / 2) for jobs in range(at_most + 1)]
+        weights = [0.0] * (at_most + 1)
+        weights[placed] += 0.5
+        weights[at_most] += 0.5
+        chances = list(map(Real, weights))
         counts = JobCounts(arb(placed + at_most) / 2, arb(placed), arb(at_most), chances)
         method: Method = "exact" if placed == at_most else "bounds"
         return Solved(target, counts, Provenance(method, "certain"))
 
-    def exact_query(self, part: Part, query: Query) -> Query:
-        return replace(query, at_least=1, among=range(1, part.case.max_jobs + 1))
+    def exact_query(self, problem: Subproblem, query: Query) -> Query:
+        return replace(query, at_least=1, among=range(1, problem.case.max_jobs + 1))
 
     def evaluate(
-        self, part: Part, solution: JobDistribution, target: Target
+        self, problem: Subproblem, solution: JobDistribution, target: Target
     ) -> Iterator[JobCounts]:
-        in_jobs = partial(self._in_jobs, solution, target.point, part.sure)
+        in_jobs = partial(self._in_jobs, solution, target.point, problem.sure)
         mean, *chances = evaluate_to_precision(in_jobs)
         yield JobCounts(mean, mean, mean, list(map(Real.of, chances)))
 
     def _in_jobs(self, distribution: JobDistribution, point: Point, sure: int) -> tuple[arb, ...]:
         """The mean number of jobs, and then the chance of each number."""
+        # The chance of each number of subnetworks. Each run of `per_job` gives one number of jobs.
         by_subnetworks = [arb(0)] * sure + distribution.chances(point)
         chances = [
             sum(by_subnetworks[first : first + self.per_job], arb(0))
@@ -129,8 +137,8 @@ class JobsThatFit(Quantity[JobCounts]):
         mean = sum((jobs * chance for jobs, chance in enumerate(chances)), arb(0))
         return mean, *chances
 
-    def sample_query(self, part: Part, targets: Sequence[Target]) -> Query:
-        return CapacityQuery.about(part.case, targets, sure=part.sure, per_job=self.per_job)
+    def sample_query(self, problem: Subproblem, targets: Sequence[Target]) -> Query:
+        return CapacityQuery.about(problem.case, targets, sure=problem.sure, per_job=self.per_job)
 
     def sampling_budget(self, run: Run) -> SamplingBudget:
         atol = run.settings.atol
@@ -140,45 +148,45 @@ class JobsThatFit(Quantity[JobCounts]):
         return replace(run.sampling_budget(rtol=1.0), atol=min(atol, _LOOSEST_ATOL))
 
     def read(
-        self, part: Part, outcome: Outcome[job_samplers.JobSample], target: Target
+        self, problem: Subproblem, outcome: Outcome[job_samplers.JobSample], target: Target
     ) -> JobCounts:
         sample = outcome.value
+        # The histogram counts the trials by the jobs that were placed, and the most that may fit.
         fewest = min(placed for placed, _ in sample.histogram)
         most = max(at_most for _, at_most in sample.histogram)
-        halves = [0] * (most + 1)  # an open trial gives half to each of its ends
-        for ends, trials in sample.histogram.items():
-            for jobs in ends:
-                halves[jobs] += trials
-        chances = [Real(Fraction(half, 2 * outcome.trials)) for half in halves]
+        half_trials = [0] * (most + 1)  # where the two differ, each gets half of the trial
+        for (placed, at_most), trials in sample.histogram.items():
+            half_trials[placed] += trials
+            half_trials[at_most] += trials
+        chances = [Real(Fraction(halves, 2 * outcome.trials)) for halves in half_trials]
         # The numbers below and above those seen share an interval with the first and last here.
         tails = []
         for jobs in range(max(fewest, 1), most + 2):
-            known, _ = job_samplers.chance_of_at_least(
-                sample.histogram, jobs, sample.alpha
-            ).value.printed()
-            tails.append((jobs, known.lower, known.upper))
+            tail = job_samplers.chance_of_at_least(sample.histogram, jobs, sample.alpha)
+            chance, _ = tail.value.printed()
+            tails.append((jobs, chance.lower, chance.upper))
         mean = MeanInterval(*map(arb, sample.mean))
-        if part.run.settings.method == "auto":
-            mean = mean.within(*self._bounds_on_mean(part, target.point))
+        if problem.run.settings.method == "auto":
+            mean = mean.within(*self._bounds_on_mean(problem, target.point))
         return JobCounts(*mean, chances, tails)
 
-    def _bounds_on_mean(self, part: Part, point: Point) -> tuple[arb, arb]:
+    def _bounds_on_mean(self, problem: Subproblem, point: Point) -> tuple[arb, arb]:
         """Proven bounds on the mean number of jobs, which need no trial.
 
         The intact subnetworks of one fixed packing always fit, and no more than all intact ones do.
         """
-        case = part.case
+        case = problem.case
         chances = dict(zip(case.sizes, case.chances(point), strict=True))
         packed = sum((count * chances[sizes] for sizes, count in case.packing.items()), arb(0))
         intact = case.expected_intact(point) / case.rule.subnetworks_per_job
         left_over = self.per_job - 1  # at most so many subnetworks make no whole job
-        least = (part.sure + packed - left_over) / self.per_job
-        most = (part.sure + intact) / self.per_job
+        least = (problem.sure + packed - left_over) / self.per_job
+        most = (problem.sure + intact) / self.per_job
         return max(least.lower(), arb(0)), most
 
 
 class _SubnetworksThatFit(JobsThatFit):
-    """The same law, for a question that has no method but the exact one."""
+    """The number of subnetworks that fit, with the refusal of a question that is always exact."""
 
     name = "the exact mean number that fit"
     if_not_exact = "ask capacity for it"
@@ -192,6 +200,7 @@ def _result(case: Case, jobs: CountedJobs, solved: Solved[JobCounts]) -> Capacit
         provenance = replace(provenance, open_trials=provenance.open_trials or 0)
 
     def goodput(mean: arb, side: int) -> Real | None:
+        """The share of all nodes that `mean` jobs use, rounded toward `side`."""
         if not jobs.size:
             return None
         share_of_one = ball(Fraction(jobs.per_job * jobs.size, case.node_count))

@@ -1,9 +1,10 @@
 """The one way from a case to labelled values, for every quantity that engines compute.
 
-`solve` takes these steps, and each gets only the targets that those before it have left:
+A *target* is a point and a number of jobs J, at which one value is asked for. `solve` takes these
+steps, and each gets only the targets that those before it have left:
 
 1. Reduce the case to what is uncertain at the target's point.
-2. Settle what chance has no say in.
+2. Give the values that are certain, such as R = 0 for more jobs than can ever fit.
 3. Solve exactly, if the method allows it and a plan is within the budget.
 4. Prove bounds, which may already be as narrow as was asked.
 5. Sample.
@@ -37,7 +38,7 @@ from subrel.runtime.deadline import ENDLESS, Deadline
 V = TypeVar("V")
 T = TypeVar("T")
 
-_TO_EVALUATE = 0.2  # seconds past the deadline, so that a solution just found is not wasted
+_SECONDS_TO_EVALUATE = 0.2  # past the deadline, so that a solution just found is not wasted
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,11 @@ class Solved(Generic[V]):
 
 
 @dataclass(frozen=True)
-class Part:
-    """A reduced case, with the run for it. `sure` more jobs fit beside it at all its points.
+class Subproblem:
+    """A case without what is certain at some points, and the run for it.
 
-    The J of a part's target counts only the jobs beyond those.
+    At all those points, `sure` jobs fit on subnetworks that cannot fail and have been left out. So
+    the J of a subproblem's target counts only the jobs beyond them.
     """
 
     case: Case
@@ -61,7 +63,7 @@ class Part:
     run: Run
 
     def as_asked(self, target: Target) -> Target:
-        """A target of this part, with the J of the whole case."""
+        """A target of this subproblem, with the J of the whole case."""
         return Target(target.point, target.at_least + self.sure)
 
 
@@ -81,18 +83,18 @@ class Quantity(ABC, Generic[V]):
     has_fallback: ClassVar[bool] = False
 
     def reduce(self, case: Case, target: Target) -> Reduced:
-        """The case that engines are asked about."""
+        """The case that engines are asked about at `target`, and the jobs that surely fit too."""
         return case.for_jobs(target.at_least).conditioned_on(target.point)
 
-    def certain(self, part: Part, target: Target) -> Solved[V] | None:
+    def certain(self, problem: Subproblem, target: Target) -> Solved[V] | None:
         """The value, if it needs no engine."""
         return None
 
-    def may_be_exact(self, part: Part, target: Target) -> bool:
+    def may_be_exact(self, problem: Subproblem, target: Target) -> bool:
         """Whether to look for an exact value."""
         return True
 
-    def exact_query(self, part: Part, query: Query) -> Query:
+    def exact_query(self, problem: Subproblem, query: Query) -> Query:
         """What exact engines are asked, from the usual `query` for one J at its points."""
         return query
 
@@ -101,94 +103,107 @@ class Quantity(ABC, Generic[V]):
         return True
 
     @abstractmethod
-    def evaluate(self, part: Part, solution: Any, target: Target) -> Iterable[V]:
+    def evaluate(self, problem: Subproblem, solution: Any, target: Target) -> Iterable[V]:
         """The value at `target`, from an exact engine's `solution`. Importance has many."""
 
-    def prove(self, part: Part, targets: Sequence[Target]) -> Iterable[Solved[V]]:
-        """What is known without a sample. It is final if the precision or the method says so."""
+    def prove(self, problem: Subproblem, targets: Sequence[Target]) -> Iterable[Solved[V]]:
+        """Values that need no sample, such as bounds.
+
+        One is final if it is precise enough, or if the method allows no sampling.
+        """
         return ()
 
     def sample(
-        self, part: Part, targets: Sequence[Target], proven: Mapping[Target, Solved[V]]
+        self, problem: Subproblem, targets: Sequence[Target], proven: Mapping[Target, Solved[V]]
     ) -> Iterable[Solved[V]]:
         """Sampled values. By default each of the `sample_groups` gets the fastest sampler."""
-        return sample_by_groups(self, part, targets)
+        return sample_by_groups(self, problem, targets)
 
-    def sample_groups(self, part: Part, targets: Sequence[Target]) -> list[list[Target]]:
+    def sample_groups(self, problem: Subproblem, targets: Sequence[Target]) -> list[list[Target]]:
         """The targets that one sample serves: by default, those on one line."""
-        by_line = lines(part.case, [target.point for target in targets])
-        return [[targets[index] for index in xs] for xs in by_line.values()]
+        return by_line(problem.case, targets)
 
-    def sample_query(self, part: Part, targets: Sequence[Target]) -> Query:
-        """What samplers are asked."""
-        return Query.about(part.case, targets)
+    def sample_query(self, problem: Subproblem, targets: Sequence[Target]) -> Query:
+        """What samplers are asked, for one of the `sample_groups`."""
+        return Query.about(problem.case, targets)
 
     def sampling_budget(self, run: Run) -> SamplingBudget:
         """The precision and the time that sampling gets."""
         return run.sampling_budget()
 
-    def cut(self, part: Part, targets: Sequence[Target]) -> Cut[Any]:
-        """How to narrow a sampler's outcomes by what is proven."""
+    def clip(self, problem: Subproblem, targets: Sequence[Target]) -> Cut[Any]:
+        """A function that clips each outcome of a sample of `targets` to proven bounds."""
         return uncut
 
     @abstractmethod
-    def read(self, part: Part, outcome: Outcome[Any], target: Target) -> V:
+    def read(self, problem: Subproblem, outcome: Outcome[Any], target: Target) -> V:
         """The value in a sampler's outcome."""
 
 
 def answer(
     quantity: Quantity[V], case: Case, targets: Iterable[Target], run: Run
 ) -> list[Solved[V]]:
-    """`solve`, with notes to the user on what fell short."""
-    solved = solve(quantity, case, targets, run)
-    provenances = [each.provenance for each in solved]
+    """The values that `solve` finds, with notes to the user on what fell short."""
+    answers = solve(quantity, case, targets, run)
+    provenances = [solved.provenance for solved in answers]
     note_unsampled(provenances, run.settings)
     note_shortfalls(provenances, run.settings)
-    return solved
+    return answers
 
 
 def solve(
     quantity: Quantity[V], case: Case, targets: Iterable[Target], run: Run
 ) -> list[Solved[V]]:
     """The values at the distinct `targets`, in no set order. With a fallback, some may lack one."""
-    solved: list[Solved[V]] = []
+    answers: list[Solved[V]] = []
     uncertain: dict[Reduced, list[Target]] = defaultdict(list)
     for asked in dict.fromkeys(targets):
         reduced = quantity.reduce(case, asked)
         target = Target(asked.point, asked.at_least - reduced.sure)
-        certain = quantity.certain(Part(reduced.case, reduced.sure, run), target)
+        certain = quantity.certain(Subproblem(reduced.case, reduced.sure, run), target)
         if certain is None:
             uncertain[reduced].append(target)
         else:
-            solved.append(replace(certain, target=asked))
+            answers.append(replace(certain, target=asked))
     for reduced, turn in zip(uncertain, run.turns(len(uncertain)), strict=True):
-        part = Part(reduced.case, reduced.sure, turn)
-        for each in _solve_part(quantity, part, uncertain[reduced]):
-            solved.append(Solved(part.as_asked(each.target), each.value, each.provenance))
-    return solved
+        problem = Subproblem(reduced.case, reduced.sure, turn)
+        for solved in _solve_subproblem(quantity, problem, uncertain[reduced]):
+            answers.append(Solved(problem.as_asked(solved.target), solved.value, solved.provenance))
+    return answers
 
 
-def _solve_part(quantity: Quantity[V], part: Part, targets: list[Target]) -> list[Solved[V]]:
-    may_sample = part.run.settings.may_sample
-    solved = list(exact_values(quantity, part, targets))
-    targets = unsolved(targets, solved)
+def _solve_subproblem(
+    quantity: Quantity[V], problem: Subproblem, targets: list[Target]
+) -> list[Solved[V]]:
+    """The values at `targets`: exact ones, then bounds, then samples."""
+    may_sample = problem.run.settings.may_sample
+    answers = list(exact_values(quantity, problem, targets))
+    targets = unsolved(targets, answers)
+    if not targets:
+        return answers
 
-    proven = {each.target: each for each in quantity.prove(part, targets)} if targets else {}
-    for each in proven.values():
-        is_final = each.provenance.precision_reached or not may_sample
+    proven = {solved.target: solved for solved in quantity.prove(problem, targets)}
+    for solved in proven.values():
+        is_final = solved.provenance.precision_reached or not may_sample
         if is_final:
-            solved.append(each)
-    targets = unsolved(targets, solved)
+            answers.append(solved)
+    targets = unsolved(targets, answers)
 
     if targets and may_sample:
-        solved += quantity.sample(part, targets, proven)
-    return solved
+        answers += quantity.sample(problem, targets, proven)
+    return answers
 
 
-def unsolved(targets: Iterable[Target], solved: Iterable[Solved[V]]) -> list[Target]:
-    """Those of `targets` that have no value yet."""
-    done = {each.target for each in solved}
+def unsolved(targets: Iterable[Target], answers: Iterable[Solved[V]]) -> list[Target]:
+    """The `targets` that have no value among `answers`."""
+    done = {solved.target for solved in answers}
     return [target for target in targets if target not in done]
+
+
+def by_line(case: Case, targets: Sequence[Target]) -> list[list[Target]]:
+    """The targets, grouped so that the points of a group lie on one line, which a sample serves."""
+    indices_by_line = lines(case, [target.point for target in targets])
+    return [[targets[index] for index in indices] for indices in indices_by_line.values()]
 
 
 def by_j(targets: Iterable[Target]) -> dict[int, list[Target]]:
@@ -215,21 +230,24 @@ def _exact_route(
 
 
 def exact_values(
-    quantity: Quantity[V], part: Part, targets: Sequence[Target]
+    quantity: Quantity[V], problem: Subproblem, targets: Sequence[Target]
 ) -> Iterator[Solved[V]]:
     """The exact values that the method, the budget and the deadline allow, from the least J up."""
-    case, run = part.case, part.run
-    groups = by_j(target for target in targets if quantity.may_be_exact(part, target))
-    among = sorted(groups)
-    for at_least in among:
-        is_late = at_least > among[0] and not run.deadline.left
+    case = problem.case
+    run = problem.run
+    groups = by_j(target for target in targets if quantity.may_be_exact(problem, target))
+    values_of_j = sorted(groups)
+    advice = quantity.if_not_exact
+    for at_least in values_of_j:
+        is_late = at_least > values_of_j[0] and not run.deadline.left
         # Independent jobs have closed forms, which are quicker than a sample in their place.
         beats_a_late_sample = case.has_independent_jobs and not quantity.has_fallback
         if is_late and not beats_a_late_sample:
             return
+
         points = [target.point for target in groups[at_least]]
-        query = quantity.exact_query(part, Query(case, at_least, points, run.runner, among=among))
-        advice = quantity.if_not_exact
+        usual_query = Query(case, at_least, points, run.runner, among=values_of_j)
+        query = quantity.exact_query(problem, usual_query)
         route = _exact_route(quantity.solutions, query, run.settings, quantity.name, advice)
         if route is None:
             if at_least > 1 and quantity.grows_harder(case):
@@ -237,48 +255,50 @@ def exact_values(
             continue
         with advising(advice):
             solution = route.run()
+
         provenance = Provenance(route.method, route.name)
         deadline = ENDLESS
         if quantity.has_fallback:
-            deadline = Deadline.after(max(run.deadline.left, _TO_EVALUATE))
+            deadline = Deadline.after(max(run.deadline.left, _SECONDS_TO_EVALUATE))
         for target in groups[at_least]:
             if deadline.left:
-                for value in quantity.evaluate(part, solution, target):
+                for value in quantity.evaluate(problem, solution, target):
                     yield Solved(target, value, provenance)
 
 
 def sample_by_groups(
-    quantity: Quantity[V], part: Part, targets: Sequence[Target]
+    quantity: Quantity[V], problem: Subproblem, targets: Sequence[Target]
 ) -> Iterator[Solved[V]]:
-    """One sample for each group of targets. The groups share the time."""
-    groups = quantity.sample_groups(part, targets)
+    """The values at `targets`, from one sample for each group. The groups share the time."""
+    groups = quantity.sample_groups(problem, targets)
     budget = None
     for done, group in enumerate(groups):
         if quantity.has_fallback and budget is not None and not budget.deadline.left:
             return
         try:
             with advising(quantity.if_not_sampled):
-                route = REGISTRY.require(quantity.samplers, quantity.sample_query(part, group))
+                route = REGISTRY.require(quantity.samplers, quantity.sample_query(problem, group))
                 sampler = route.run()
-            cut = quantity.cut(part, group)
-            # The default time begins only now, since listing a system for a sampler can be slow.
-            budget = budget or quantity.sampling_budget(part.run)
+            clip = quantity.clip(problem, group)
+            if budget is None:
+                # The default time begins only now, since listing a system can be slow.
+                budget = quantity.sampling_budget(problem.run)
             deadline = budget.deadline.share(1 / (len(groups) - done))
-            outcomes = replace(budget, deadline=deadline).with_grace().run(sampler, cut)
+            outcomes = replace(budget, deadline=deadline).with_grace().run(sampler, clip)
             if not outcomes:
                 raise TooLargeError("not even one trial ended in the time allowed", MORE_TIME)
         except TooLargeError:
             if quantity.has_fallback:
                 continue
             raise
-        per_target = len(outcomes) // len(group)
+        per_target = len(outcomes) // len(group)  # importance has an outcome for each atom
         for index, outcome in enumerate(outcomes):
             target = group[index // per_target]
-            provenance = of_sample(route, sampler, outcome, budget, part.run.settings)
-            yield Solved(target, quantity.read(part, outcome, target), provenance)
+            provenance = sample_provenance(route, sampler, outcome, budget, problem.run.settings)
+            yield Solved(target, quantity.read(problem, outcome, target), provenance)
 
 
-def of_sample(
+def sample_provenance(
     route: Route[Any],
     sampler: Sampler[Any],
     outcome: Outcome[Any],

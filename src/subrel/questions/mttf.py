@@ -22,7 +22,7 @@ from subrel.numeric.digits import Bracketed
 from subrel.numeric.interval import MeanInterval
 from subrel.numeric.real import Real
 from subrel.questions import driver
-from subrel.questions.driver import Part, Quantity, Solved
+from subrel.questions.driver import Quantity, Solved, Subproblem
 from subrel.questions.placement import most_jobs
 from subrel.questions.settings import Run
 from subrel.results.answers import MeanTime
@@ -42,16 +42,18 @@ def mttf(case: Case, unit_time: Point, at_least: Sequence[int], run: Run) -> lis
             "placed"
         )
     targets = [Target(unit_time, j) for j in sorted(at_least)]
-    solved = driver.answer(MeanLife(), case, targets, run)
-    results = {each.target.at_least: _result(each) for each in solved}
-    return [results[j] for j in at_least]
+    answers = driver.answer(MeanLife(), case, targets, run)
+    mean_times = {solved.target.at_least: _result(solved) for solved in answers}
+    return [mean_times[j] for j in at_least]
 
 
 def _refuse_endless(case: Case, unit_time: Point, at_least: int) -> None:
     """Refuse a case in which the jobs may still fit once every element with a rate has failed."""
-    lasts = (not chance.rate and not chance.dead for chance in unit_time.chances)
-    in_the_end = Point(tuple(Chance(Fraction(int(works))) for works in lasts))
-    lasting, sure = case.for_jobs(at_least).conditioned_on(in_the_end)
+    in_the_end = []
+    for chance in unit_time.chances:
+        may_last = not chance.rate and not chance.dead
+        in_the_end.append(Chance(Fraction(1 if may_last else 0)))
+    lasting, sure = case.for_jobs(at_least).conditioned_on(Point(tuple(in_the_end)))
     if at_least <= sure + most_jobs(lasting):
         raise InputError(
             "a subnetwork here has no element with a rate, so it may never fail",
@@ -66,56 +68,57 @@ class MeanLife(Quantity[Bracketed]):
     solutions = registry.MEAN_TIME
     samplers = registry.LIFE_SAMPLER
 
-    def certain(self, part: Part, target: Target) -> Solved[Bracketed] | None:
-        if target.at_least > part.case.max_jobs:
+    def certain(self, problem: Subproblem, target: Target) -> Solved[Bracketed] | None:
+        if target.at_least > problem.case.max_jobs:
             return Solved(target, _exactly(arb(0)), Provenance("exact"))
         return None
 
-    def exact_query(self, part: Part, query: Query) -> Query:
+    def exact_query(self, problem: Subproblem, query: Query) -> Query:
         return replace(query, everywhere=True)
 
-    def evaluate(self, part: Part, solution: arb, target: Target) -> Iterator[Bracketed]:
+    def evaluate(self, problem: Subproblem, solution: arb, target: Target) -> Iterator[Bracketed]:
         yield _exactly(solution)
 
     def sampling_budget(self, run: Run) -> SamplingBudget:
         return run.sampling_budget(rtol=DEFAULT_RTOL)
 
-    def cut(self, part: Part, targets: Sequence[Target]) -> Cut[Mean]:
-        def cut(index: int, outcome: Outcome[Mean]) -> Outcome[Mean]:
+    def clip(self, problem: Subproblem, targets: Sequence[Target]) -> Cut[Mean]:
+        def clip(index: int, outcome: Outcome[Mean]) -> Outcome[Mean]:
             # The packer can be slow, so it is asked only where no trial had a life at all.
-            if not outcome.seen and targets[index].at_least > most_jobs(part.case):
+            if not outcome.seen and targets[index].at_least > most_jobs(problem.case):
                 return Outcome(Mean(0.0, 0.0, 0.0), (0.0, 0.0), outcome.trials)
             return outcome
 
-        return cut
+        return clip
 
-    def read(self, part: Part, outcome: Outcome[Mean], target: Target) -> Bracketed:
-        # A line measures time in units of one over the highest rate.
-        rate = max(target.point.chances[kind].rate for kind in part.case.failing)
-        mean = MeanInterval(*(ball(Fraction(end) / rate) for end in outcome.value))
-        has_fixed_chances = not all(target.point.chances[kind].rate for kind in part.case.failing)
-        # With those, the sampler has allowed for rare long lives, maybe for more than there can be.
-        if has_fixed_chances or not outcome.seen or part.run.settings.method == "auto":
-            mean = mean.within(*_bounds_on_mean(part.case, target))
+    def read(self, problem: Subproblem, outcome: Outcome[Mean], target: Target) -> Bracketed:
+        rates = [target.point.chances[kind].rate for kind in problem.case.failing]
+        # The sampler measures time in units of one over the highest rate.
+        mean = MeanInterval(*(ball(Fraction(time) / max(rates)) for time in outcome.value))
+        # Where some elements have a fixed reliability, the sampler has allowed for rare long
+        # lives, maybe for more than there can be.
+        has_fixed_chances = not all(rates)
+        if has_fixed_chances or not outcome.seen or problem.run.settings.method == "auto":
+            mean = mean.within(*_bounds_on_mean(problem.case, target))
         lower = Real.of(mean.lower, -1)
         upper = Real.of(mean.upper, 1)
-        if not outcome.seen:
+        if not outcome.seen:  # no trial had a life, so only the midpoint can be given
             return Bracketed(Real.of((mean.lower + mean.upper) / 2), lower, upper, estimated=False)
         return Bracketed(Real.of(mean.value), lower, upper, estimated=not outcome.open_trials)
 
 
 def _bounds_on_mean(case: Case, target: Target) -> tuple[arb, arb]:
     """Proven bounds on the mean time to failure, which need no trial."""
-    fixed = [arb(0)] * case.classes
+    fixed_hazards = [arb(0)] * case.classes
     rates = [arb(0)] * case.classes
     for kind in case.failing:
         chance = target.point.chances[kind]
         if chance.rate:
             rates[kind] = ball(chance.rate)
         else:
-            fixed[kind] = chance.hazard()
-    least = least_mean_life(case, target.at_least, fixed, rates)
-    most = most_mean_life(case, target.at_least, fixed, rates)
+            fixed_hazards[kind] = chance.hazard()
+    least = least_mean_life(case, target.at_least, fixed_hazards, rates)
+    most = most_mean_life(case, target.at_least, fixed_hazards, rates)
     return least, most
 
 

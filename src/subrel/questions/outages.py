@@ -1,7 +1,9 @@
 """With repair: how often the job loses its place, and for how long.
 
-Outages begin at the rate sum_i L_i p_i dR/dp_i. That is the slope of 1 - R as every hazard grows at
-its failure rate. In the steady state they last (1 - R) over that rate.
+Let element i fail at the rate L_i, and work at present with the chance p_i = 1 - q_i. Outages then
+begin at the rate sum_i L_i p_i dR/dp_i, the failure frequency of the system. That is the slope of
+1 - R over a short time in which nothing is repaired. In the steady state, an outage lasts 1 - R
+over that rate on average.
 """
 
 from __future__ import annotations
@@ -26,7 +28,7 @@ from subrel.model.faults import Point, Repaired
 from subrel.numeric.balls import ball, evaluate_to_precision
 from subrel.numeric.real import Real
 from subrel.questions import driver
-from subrel.questions.driver import Part, Quantity, Solved
+from subrel.questions.driver import Quantity, Solved, Subproblem
 from subrel.questions.settings import DEFAULT_RTOL, Run
 from subrel.results.answers import Estimate
 from subrel.results.provenance import Provenance
@@ -36,7 +38,7 @@ _FIXED = "elements with a fixed chance are never repaired, so an outage may not 
 _METHOD = (
     f"outages are counted only by {option('method', 'auto')}, exact, monte-carlo and rare-event"
 )
-_ROUGH = (
+_IMPRECISE = (
     f"some rates of outages are less precise than {option('rtol')}, or only bounded; raise "
     f"{option('max_time')} or {option('trials')}"
 )
@@ -44,7 +46,7 @@ _ROUGH = (
 
 @dataclass(frozen=True)
 class OutageFigures:
-    """The fields of `Estimate` that tell of outages. Exact ones have no ends."""
+    """The fields of `Estimate` that tell of outages. Exact ones have no lower and upper."""
 
     outage_rate: Real | None = None
     outage_rate_lower: Real | None = None
@@ -69,23 +71,26 @@ def added_to(
         return estimates, []
     targets = [target for target in estimates if case.for_jobs(target.at_least).rule.monotone]
     quantity = OutageRate(estimates)
-    solved = driver.solve(quantity, case, targets, run)
+    answers = driver.solve(quantity, case, targets, run)
     if len(targets) < len(estimates):
         quantity.notes.add(_FIRST_FIT)
     rtol = run.settings.rtol or DEFAULT_RTOL
-    if len(solved) < len(targets) or any(_is_rough(each, rtol) for each in solved):
-        quantity.notes.add(_ROUGH)
+    if len(answers) < len(targets) or any(_is_imprecise(solved, rtol) for solved in answers):
+        quantity.notes.add(_IMPRECISE)
     for text in sorted(quantity.notes):
         note(text)
-    for each in solved:
-        estimates[each.target] = _with_figures(estimates[each.target], each)
-    return estimates, [each.provenance for each in solved]
+    for solved in answers:
+        estimates[solved.target] = _with_figures(estimates[solved.target], solved)
+    return estimates, [solved.provenance for solved in answers]
 
 
-def _is_rough(solved: Solved[OutageFigures], rtol: float) -> bool:
+def _is_imprecise(solved: Solved[OutageFigures], rtol: float) -> bool:
+    """Whether the rate is only bounded, or its interval is clearly wider than `rtol` allows."""
     rate = solved.value.outage_rate
     upper = solved.value.outage_rate_upper
-    return rate is None or (upper is not None and upper > rate * (1 + 1.5 * rtol))
+    if rate is None:
+        return True
+    return upper is not None and upper > rate * (1 + 1.5 * rtol)
 
 
 def _with_figures(estimate: Estimate, solved: Solved[OutageFigures]) -> Estimate:
@@ -97,13 +102,16 @@ def _with_figures(estimate: Estimate, solved: Solved[OutageFigures]) -> Estimate
 
 
 class OutageRate(Quantity[OutageFigures]):
-    """Outages, beside the `estimates` of R at the same targets. `notes` gains what to tell."""
+    """The rate and the mean length of outages, given the `estimates` of R at the same targets.
+
+    What the user should be told is collected in `notes`.
+    """
 
     name = "the rate of outages"
     solutions = registry.VALUE
     samplers = registry.OUTAGE_SAMPLER
     if_not_exact = f"use {option('method', 'auto')}"
-    has_fallback = True  # R is given without them
+    has_fallback = True  # R can be given without its outages
 
     def __init__(self, estimates: Mapping[Target, Estimate]) -> None:
         self.estimates = estimates
@@ -111,75 +119,92 @@ class OutageRate(Quantity[OutageFigures]):
 
     def reduce(self, case: Case, target: Target) -> Reduced:
         # An element that surely works at time 0 can fail a moment later, so it must stay.
-        return super().reduce(case, Target(_ahead(target.point, Fraction(1)), target.at_least))
+        later = _without_repair_for(target.point, Fraction(1))
+        return super().reduce(case, Target(later, target.at_least))
 
-    def certain(self, part: Part, target: Target) -> Solved[OutageFigures] | None:
-        case = part.case
+    def certain(self, problem: Subproblem, target: Target) -> Solved[OutageFigures] | None:
+        case = problem.case
         point = target.point
-        none = Solved(target, OutageFigures(Real(0)), Provenance("exact"))
+        no_outages = Solved(target, OutageFigures(Real(0)), Provenance("exact"))
         if not 0 < target.at_least <= case.max_jobs:
-            return none
+            return no_outages
         repaired = point.repaired(case.failing)
-        if not any(kind in repaired for composition in case.sizes for kind, _ in composition):
-            return none
+        kinds_in_subnetworks = {kind for composition in case.sizes for kind, _ in composition}
+        if kinds_in_subnetworks.isdisjoint(repaired):
+            return no_outages
         if point.time is None and _has_fixed_chances(case, point):
             self.notes.add(_FIXED)
-        if self.may_be_exact(part, target):
-            estimate = self.estimates[part.as_asked(target)]
+        if self.may_be_exact(problem, target):
+            estimate = self.estimates[problem.as_asked(target)]
+            # The logarithm tells a true 0 from a value that is too small for a double.
             never_works = estimate.reliability.log10 == -math.inf
             never_fails = point.time != 0 and estimate.unreliability.log10 == -math.inf
             if never_works or never_fails:
-                return none
+                return no_outages
         return None
 
-    def may_be_exact(self, part: Part, target: Target) -> bool:
+    def may_be_exact(self, problem: Subproblem, target: Target) -> bool:
         # At time 0, `_rate_and_unreliability` takes every element to work.
-        if target.point.time == 0 and _has_fixed_chances(part.case, target.point):
+        if target.point.time == 0 and _has_fixed_chances(problem.case, target.point):
             return False
-        return self.estimates[part.as_asked(target)].guarantee == "exact"
+        return self.estimates[problem.as_asked(target)].guarantee == "exact"
 
     def grows_harder(self, case: Case) -> bool:
         return False  # R itself was in reach for each J
 
-    def evaluate(self, part: Part, solution: Solution, target: Target) -> Iterator[OutageFigures]:
-        compute = partial(_rate_and_unreliability, part.case, solution, target.point)
+    def evaluate(
+        self, problem: Subproblem, solution: Solution, target: Target
+    ) -> Iterator[OutageFigures]:
+        compute = partial(_rate_and_unreliability, problem.case, solution, target.point)
         rate, fails = evaluate_to_precision(compute)
-        mean = Real.of(fails / rate) if _outages_end(part.case, target.point) else None
+        mean = Real.of(fails / rate) if _outages_end(problem.case, target.point) else None
         yield OutageFigures(outage_rate=Real.of(rate), mean_outage=mean)
 
-    def sample_groups(self, part: Part, targets: Sequence[Target]) -> list[list[Target]]:
-        return [[target] for target in targets] if part.run.deadline.left else []
+    def sample_groups(self, problem: Subproblem, targets: Sequence[Target]) -> list[list[Target]]:
+        if not problem.run.deadline.left:
+            return []
+        return [[target] for target in targets]
 
     def sampling_budget(self, run: Run) -> SamplingBudget:
         return replace(run.sampling_budget(), atol=1.0)  # a rate has only a relative precision
 
-    def read(self, part: Part, outcome: Outcome[ScaledChance], target: Target) -> OutageFigures:
-        estimate = self.estimates[part.as_asked(target)]
-        chance, scale = outcome.value
-        known, _ = chance.printed()
-        rate, lower, upper = (Fraction(end) * scale for end in known[:3])
+    def read(
+        self, problem: Subproblem, outcome: Outcome[ScaledChance], target: Target
+    ) -> OutageFigures:
+        estimate = self.estimates[problem.as_asked(target)]
+        # The sample estimates the chance that a fault begins an outage.
+        interval, fault_rate = outcome.value
+        chance, _ = interval.printed()
+        rate = Fraction(chance.value) * fault_rate
+        lower = Fraction(chance.lower) * fault_rate
+        upper = Fraction(chance.upper) * fault_rate
         if outcome.successes == outcome.trials:  # every fault began an outage
-            rate = scale
-        saw_none = not outcome.successes and not outcome.open_trials
-        most = _most_rate(part.case, target.point, estimate)
-        if saw_none or (most is not None and rate > most):
+            rate = fault_rate
+
+        saw_no_outage = not outcome.successes and not outcome.open_trials
+        bound = _upper_bound_on_rate(problem.case, target.point, estimate)
+        if saw_no_outage or (bound is not None and rate > bound):
             # The sample gives no estimate, so only an upper end is known.
-            highest = most if most is not None and most <= upper else Real(upper, side=1)
-            return OutageFigures(outage_rate_lower=Real(0), outage_rate_upper=highest)
+            if bound is None or bound > upper:
+                bound = Real(upper, side=1)
+            return OutageFigures(outage_rate_lower=Real(0), outage_rate_upper=bound)
+
         figures = OutageFigures(Real(rate), Real(lower, side=-1), Real(upper, side=1))
-        if not lower or not _outages_end(part.case, target.point):
+        if lower == 0 or not _outages_end(problem.case, target.point):
             return figures
+        mean = None
+        if not estimate.value_is:  # 1 - R is an estimate, and no mere midpoint or placeholder
+            mean = Real(Fraction(estimate.unreliability) / rate)
         return replace(
             figures,
-            mean_outage=None
-            if estimate.value_is
-            else Real(Fraction(estimate.unreliability) / rate),
+            mean_outage=mean,
             mean_outage_lower=Real(Fraction(estimate.unreliability_lower) / upper, side=-1),
             mean_outage_upper=Real(Fraction(estimate.unreliability_upper) / lower, side=1),
         )
 
 
 def _has_fixed_chances(case: Case, point: Point) -> bool:
+    """Whether some elements that can fail have a fixed reliability, and so no repair."""
     return len(point.repaired(case.failing)) < len(case.failing)
 
 
@@ -188,7 +213,7 @@ def _outages_end(case: Case, point: Point) -> bool:
     return point.time is None and not _has_fixed_chances(case, point)
 
 
-def _ahead(point: Point, step: Fraction) -> Point:
+def _without_repair_for(point: Point, step: Fraction) -> Point:
     """The point after a further time `step` in which nothing is repaired."""
     chances = list(point.chances)
     for kind, chance in point.repaired(range(len(chances))).items():
@@ -196,40 +221,49 @@ def _ahead(point: Point, step: Fraction) -> Point:
     return replace(point, chances=tuple(chances))
 
 
-def _most_rate(case: Case, point: Point, estimate: Estimate) -> Real | None:
-    """An upper end for the rate: an element decides with a chance of at most (1 - R) / q."""
+def _upper_bound_on_rate(case: Case, point: Point, estimate: Estimate) -> Real | None:
+    """An upper bound on the rate of outages, from dR/dp_i <= (1 - R) / q_i. Time 0 has none."""
     if point.time == 0:
         return None
-    odds = arb(0)
+    factor = arb(0)  # sum_i L_i p_i / q_i
     for kind, chance in point.repaired(case.failing).items():
-        odds += case.totals[kind] * ball(chance.failure) * chance.works() / chance.fails()
-    return Real.of(odds * arb(str(estimate.unreliability_upper)), 1)
+        factor += case.totals[kind] * ball(chance.failure) * chance.works() / chance.fails()
+    return Real.of(factor * arb(str(estimate.unreliability_upper)), 1)
 
 
 def _rate_and_unreliability(case: Case, solution: Solution, point: Point) -> tuple[arb, arb]:
     """The rate of outages, and 1 - R, from a difference quotient with a proven error.
 
-    Over a step h, the chance of a state changes by a factor whose second derivative is at most
-    3 S^2, if h S <= 1 for S = sum_i L_i / q_i. At time 0 that of R is at most 2 (sum_i L_i)^2.
+    Over a step of time h, the chance of a state changes by a factor whose second derivative is at
+    most 3 S^2, if h S <= 1 for S = sum_i L_i / q_i. So the quotient is off by less than 2 h S^2
+    times R, and also times 1 - R. At time 0, where q_i = 0, take S = sum_i L_i instead: the second
+    derivative of R is then at most 2 S^2.
     """
     repaired = point.repaired(case.failing)
     at_start = point.time == 0
-    speed = arb(0)  # S
+    relative_rate = arb(0)  # S
     for kind, chance in repaired.items():
-        speed += case.totals[kind] * ball(chance.failure) / (1 if at_start else chance.fails())
+        q = 1 if at_start else chance.fails()
+        relative_rate += case.totals[kind] * ball(chance.failure) / q
     # A third of the working bits go to h S, so that its square is still far above the rounding.
-    mantissa, exponent = speed.upper().man_exp()
-    step = Fraction(2) ** -(ctx.prec // 3 + int(exponent) + int(mantissa).bit_length())
+    mantissa, exponent = relative_rate.upper().man_exp()
+    bits_of_s = int(exponent) + int(mantissa).bit_length()
+    step = Fraction(2) ** -(ctx.prec // 3 + bits_of_s)
 
-    works_now, fails_now = (arb(1), arb(0)) if at_start else solution.at(point)
-    works_later, fails_later = solution.at(_ahead(point, step))
+    if at_start:
+        works_now = arb(1)
+        fails_now = arb(0)
+    else:
+        works_now, fails_now = solution.at(point)
+    works_later, fails_later = solution.at(_without_repair_for(point, step))
     if works_now < 0.5:  # subtract on the smaller side, which keeps its digits
         change = works_now - works_later
         scale = works_now
     else:
         change = fails_later - fails_now
         scale = arb(1) if at_start else fails_now
-    rate = change / ball(step) + arb(0, 2) * scale * ball(step) * speed**2
+    error = arb(0, 2) * scale * ball(step) * relative_rate**2  # a ball around 0
+    rate = change / ball(step) + error
     # At time 0 the rate is a sum of failure rates, so one below them all is 0.
     if at_start and rate < ball(min(chance.failure for chance in repaired.values())):
         rate = arb(0)

@@ -10,7 +10,7 @@ from subrel.numeric.real import Real
 
 
 class PointFields(TypedDict):
-    """The fields of `AtPoint`."""
+    """The fields by which a result says at which point it holds, as in `AtPoint`."""
 
     p: Real
     q: Real
@@ -21,14 +21,19 @@ class PointFields(TypedDict):
 
 
 def point_fields(case: Case, point: Point) -> PointFields:
-    """Those of one point."""
+    """The fields that describe `point`. Those that do not apply to `case` are None."""
     p, q = point.chances[NODE].printed()
-    covered = case.domains is not None and case.domains.covered
+    link_p = None
+    if case.links_fail:
+        link_p, _ = point.chances[LINK].printed()
+    domain_p = None
+    if case.domains is not None and case.domains.covered:
+        domain_p, _ = point.chances[-1].printed()
     return {
         "p": p,
         "q": q,
         "time": None if point.time is None else Real(point.time),
         "fault_count": point.fault_count,
-        "link_p": point.chances[LINK].printed()[0] if case.links_fail else None,
-        "domain_p": point.chances[-1].printed()[0] if covered else None,
+        "link_p": link_p,
+        "domain_p": domain_p,
     }

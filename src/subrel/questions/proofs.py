@@ -1,4 +1,15 @@
-"""Proven bounds on R, from as many ingredients as a budget of time buys."""
+"""Proven bounds on R, from as many ingredients as a budget of time buys.
+
+The inequalities of `engines.bounds.best` grow tighter with three ingredients:
+
+- the *sums* S_1, S_2, ... of inclusion-exclusion;
+- the overlapping *pairs* of subnetworks, which take so many steps to find;
+- the exact reliability of *parts* of a family.
+
+After those, a *tightener* narrows the bounds for as long as it is given. All times here are
+predicted ones, so the digits do not depend on the machine unless a deadline cuts the work short.
+The shares of time are choices. docs/bounds.md has the inequalities.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +38,9 @@ from subrel.runtime.runner import Runner
 DEFAULT_ORDER = 2  # of Bonferroni's pair
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
 _MOST_PARTS = 12
+_INSTANT_PAIR_STEPS = 3e6
+_QUICK_PAIR_STEPS = 3e7
+_MOST_POINTS_TO_IMPROVE = 1000  # in `quick`, since each of them is evaluated again
 _WIDE = 0.025  # a half-width at which slower exact parts are worth their time
 _LOWER_THE_ORDER = f"lower {option('order')} or {option('at_least')}"
 
@@ -55,6 +69,7 @@ def truncations(case: Case, at_least: int, run: Run) -> Route[Truncations]:
 
 
 def _is_worth_a_turn(intervals: Sequence[Interval], goal: Goal) -> bool:
+    """Whether there is time left, and an interval that is still too wide."""
     return goal.deadline.left > 0 and not all(map(goal.is_met, intervals))
 
 
@@ -70,24 +85,33 @@ class Prover:
 
     def instant(self, deadline: Deadline) -> list[Interval]:
         """The bounds that need no preparation to speak of."""
-        return self._evaluated(replace(self.route.run(), pair_steps=3e6), deadline)
+        return self._evaluated(replace(self.route.run(), pair_steps=_INSTANT_PAIR_STEPS), deadline)
 
     def quick(
-        self, enough: Callable[[Interval], bool], deadline: Deadline, with_parts: bool = True
+        self, is_narrow: Callable[[Interval], bool], deadline: Deadline, with_parts: bool = True
     ) -> list[Interval]:
-        """Bounds in a fraction of a second: from pairs, and from more where those fall short."""
+        """Bounds in a fraction of a second, from S_1, S_2 and the pairs.
+
+        In a family, an interval that fails `is_narrow` gets higher sums and parts too.
+        """
         if not deadline.left:
             return self.instant(deadline)
         query = self.query
-        bounds = replace(self.route.run(), sums=self._affordable_sums(2, 0.3), pair_steps=3e7)
+        bounds = replace(
+            self.route.run(),
+            sums=self._affordable_sums(highest=2, seconds=0.3),
+            pair_steps=_QUICK_PAIR_STEPS,
+        )
         intervals = self._evaluated(bounds, deadline)
-        short = [
-            i for i, interval in enumerate(intervals) if deadline.left and not enough(interval)
+        too_wide = [
+            index
+            for index, interval in enumerate(intervals)
+            if deadline.left and not is_narrow(interval)
         ]
-        if short and query.case.structure is not None and len(short) <= 1000:
-            bounds.sums = self._affordable_sums(5 + query.at_least, 0.05)
-            self.add_parts(bounds, 0.02 if with_parts else 0)
-            for index in short:
+        if query.case.structure is not None and 0 < len(too_wide) <= _MOST_POINTS_TO_IMPROVE:
+            bounds.sums = self._affordable_sums(highest=5 + query.at_least, seconds=0.05)
+            self.add_parts(bounds, seconds=0.02 if with_parts else 0)
+            for index in too_wide:
                 if deadline.left:
                     intervals[index] = bounds.at(query.points[index])
         return intervals
@@ -97,33 +121,38 @@ class Prover:
         routes = REGISTRY.routes(registry.TIGHTENING, self.query)
         return [route for route in routes if route.seconds <= seconds / 2]
 
-    def tightened(self, known: Sequence[Interval], goal: Goal) -> list[Interval]:
-        """The `known` bounds, tightened for as long as `goal` says.
+    def tightened(self, intervals: Sequence[Interval], goal: Goal) -> list[Interval]:
+        """The proven `intervals`, tightened for as long as `goal` says.
 
         The engines take turns. Each may use an equal share of the seconds that are still left, and
         one that can resume gets what the later ones leave.
         """
-        intervals = list(known)
-        left = goal.seconds
+        intervals = list(intervals)
+        seconds_left = goal.seconds
         routes = self.tighteners(goal.seconds)
         unfinished: list[Tightener] = []
         for done, route in enumerate(routes):
             share = 1 / (len(routes) - done)
-            seconds = left * share - route.seconds
+            seconds = seconds_left * share - route.seconds
             if seconds > 0 and _is_worth_a_turn(intervals, goal):
                 turn = replace(goal, seconds=seconds, deadline=goal.deadline.share(share))
                 intervals, spent, resume = route.run()(intervals, turn)
-                left -= route.seconds + spent
-                if resume is not None and share < 1:
+                seconds_left -= route.seconds + spent
+                if resume is not None and share < 1:  # the last engine has had all there was
                     unfinished.append(resume)
         for resume in unfinished:
-            if left > 0 and _is_worth_a_turn(intervals, goal):
-                intervals, spent, _ = resume(intervals, replace(goal, seconds=left, reserve=0))
-                left -= spent
+            if seconds_left > 0 and _is_worth_a_turn(intervals, goal):
+                intervals, spent, _ = resume(
+                    intervals, replace(goal, seconds=seconds_left, reserve=0)
+                )
+                seconds_left -= spent
         return intervals
 
     def add_parts(self, bounds: Bounds, seconds: float) -> bool:
-        """Solve further parts of a family while each is cheap. Returns whether there were any."""
+        """Solve further parts of a family into `bounds`, while each takes at most `seconds`.
+
+        Returns whether any was added.
+        """
         solved = len(bounds.rows)
         for part in islice(bounds.useful_parts(), solved, _MOST_PARTS):
             query = Query(Case(Unlisted(part)), 1, self.query.points, self.query.runner)
@@ -134,20 +163,21 @@ class Prover:
         return len(bounds.rows) > solved
 
     def _evaluated(self, bounds: Bounds, deadline: Deadline) -> list[Interval]:
+        """The `bounds` at each point, or [0, 1] once the deadline has passed."""
         return [bounds.at(point) if deadline.left else UNIT_INTERVAL for point in self.query.points]
 
     def _affordable_sums(self, highest: int, seconds: float) -> list[Polynomial]:
         """The most sums, up to S_`highest`, that take at most `seconds`."""
         case = self.query.case
         affordable = None
-        reached = 0
+        affordable_order = 0
         for order in range(2, min(highest, case.count) + 1):
             route = REGISTRY.best(registry.FIRST_SUMS, replace(self.query, at_least=order))
             if route is None or route.seconds > seconds:
                 break
             affordable = route
-            reached = order
-        return [] if affordable is None else _SUMS.get(case, affordable.run, reached)
+            affordable_order = order
+        return [] if affordable is None else _SUMS.get(case, affordable.run, affordable_order)
 
 
 class FinalProver(Prover):

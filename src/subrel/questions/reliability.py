@@ -17,6 +17,7 @@ from subrel.engines.exact.solution import Solution
 from subrel.engines.query import Query, Target
 from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling.sampler import Outcome
+from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.case import Case, Reduced
@@ -25,8 +26,8 @@ from subrel.numeric.balls import evaluate_to_precision
 from subrel.numeric.interval import UNIT_INTERVAL, Bound, Interval
 from subrel.numeric.real import Real
 from subrel.questions import driver, outages, proofs
-from subrel.questions.driver import Part, Quantity, Solved
-from subrel.questions.likely_cuts import with_floors
+from subrel.questions.driver import Quantity, Solved, Subproblem
+from subrel.questions.likely_cuts import tightened_by_cuts
 from subrel.questions.placement import jobs_without_faults
 from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import CurveSampling
@@ -34,10 +35,11 @@ from subrel.questions.settings import DEFAULT_CONFIDENCE, Run, Settings
 from subrel.questions.shortfalls import note_shortfalls, note_unsampled
 from subrel.results.answers import Estimate
 from subrel.results.provenance import Provenance
+from subrel.results.record import Method
 from subrel.runtime.deadline import Deadline
 
 _UNPLACED = "nothing fails at a point, but the packer cannot tell whether so many fit"
-_SECONDS_PER_RESULT = 3e-4
+_SECONDS_PER_RESULT = 3e-4  # to round and write one; this is set aside from a time limit
 _GRACE_SECONDS = 0.05  # past the deadline, for all J together
 _QUICK_LIST = 20_000  # subnetworks; a packing of so many is found in a fraction of a second
 _CHECK_SECONDS = 0.05  # for bounds that only check a sample
@@ -51,23 +53,26 @@ def reliability(
     targets = [Target(point, j) for j in at_least for point in points]
     settings = run.settings
     run = run.for_results(len(set(targets)), _SECONDS_PER_RESULT)
-    asked = _case_for_method(case, max(at_least), settings)
+    case_to_solve = _case_for_method(case, max(at_least), settings)
     has_repair = outages.applies(points[0])
 
     quantity = Reliability(settings)
-    solved = driver.solve(quantity, asked, targets, run.share(1 / 2) if has_repair else run)
-    places = {point: _Place.of(case, point) for point in dict.fromkeys(points)}
+    run_for_r = run.share(1 / 2) if has_repair else run
+    answers = driver.solve(quantity, case_to_solve, targets, run_for_r)
+    facts = {point: _PointFacts.of(case, point) for point in dict.fromkeys(points)}
     estimates = {}
-    for each in solved:
-        raw = quantity.raw_pairs.get(each.target)
-        estimates[each.target] = _estimate(each, places[each.target.point], raw, settings)
+    for solved in answers:
+        unclipped = quantity.unclipped.get(solved.target)
+        estimates[solved.target] = _estimate(
+            solved, facts[solved.target.point], unclipped, settings
+        )
 
-    of_outages: list[Provenance] = []
+    outage_provenances: list[Provenance] = []
     if has_repair:
-        rest = replace(run, default_seconds=run.default_seconds / 2)
-        estimates, of_outages = outages.added_to(estimates, asked, rest)
-    provenances = [each.provenance for each in solved]
-    note_unsampled(provenances + of_outages, settings)
+        run_for_outages = replace(run, default_seconds=run.default_seconds / 2)
+        estimates, outage_provenances = outages.added_to(estimates, case_to_solve, run_for_outages)
+    provenances = [solved.provenance for solved in answers]
+    note_unsampled(provenances + outage_provenances, settings)
     note_shortfalls(provenances, settings)
     return [estimates[target] for target in targets]
 
@@ -78,7 +83,10 @@ def expected_intact(case: Case, point: Point) -> arb:
 
 
 def _case_for_method(case: Case, largest_j: int, settings: Settings) -> Case:
-    """A method that has no engine for the rule serves J = 1, on the list of subnetworks."""
+    """`case`, without its rule if the method has no engine for that.
+
+    This is right only for J = 1, where one job fits just if one subnetwork is intact.
+    """
     if settings.method == "auto" or REGISTRY.has_method(settings.method, case.rule):
         return case
     if largest_j > 1:
@@ -90,7 +98,10 @@ def _case_for_method(case: Case, largest_j: int, settings: Settings) -> Case:
 
 
 class Reliability(Quantity[Interval]):
-    """The chance that at least J jobs fit. `raw_pairs` gains Bonferroni's pairs as they are."""
+    """The chance that at least J jobs fit.
+
+    Under the method ``bonferroni``, `unclipped` collects the bounds before they are cut to [0, 1].
+    """
 
     name = "the exact value"
     solutions = registry.VALUE
@@ -101,86 +112,95 @@ class Reliability(Quantity[Interval]):
     def __init__(self, settings: Settings) -> None:
         # The papers' methods give their formulas' values, even where the truth is plain to see.
         self.follows_papers = settings.method in ("bonferroni", "independent")
-        self.raw_pairs: dict[Target, UnclippedBounds] = {}
+        self.unclipped: dict[Target, UnclippedBounds] = {}
 
     def reduce(self, case: Case, target: Target) -> Reduced:
         if self.follows_papers:
             return Reduced(case, 0)
         return super().reduce(case, target)
 
-    def certain(self, part: Part, target: Target) -> Solved[Interval] | None:
-        case = part.case
-        point, wanted = target
+    def certain(self, problem: Subproblem, target: Target) -> Solved[Interval] | None:
+        case = problem.case
+        point, needed = target
         if self.follows_papers:
             return None
-        if not 0 < wanted <= case.max_jobs:
-            return _known(target, wanted <= 0, part.run)
+        if not 0 < needed <= case.max_jobs:
+            return _certain(target, problem.run, works=needed <= 0)
         if not any(case.sizes):  # nothing can fail, so only the placement is in question
             placed, at_most = jobs_without_faults(case)
-            if placed < wanted <= at_most:
+            if placed < needed <= at_most:
                 return Solved(target, UNIT_INTERVAL, Provenance("bounds", warning=_UNPLACED))
-            return _known(target, wanted <= placed, part.run)
+            return _certain(target, problem.run, works=needed <= placed)
         if point.fault_count is not None:
-            if case.failing == {NODE} and point.fault_count <= case.packing.total() - wanted:
-                return _known(target, True, part.run)  # too few faults to hit a packing
+            # A fault destroys at most one of the disjoint subnetworks of a packing.
+            if case.failing == {NODE} and point.fault_count <= case.packing.total() - needed:
+                return _certain(target, problem.run, works=True)
             if case.expected_intact(point) == 0:
-                return _known(target, False, part.run)
+                return _certain(target, problem.run, works=False)
         return None
 
     def grows_harder(self, case: Case) -> bool:
         return not case.has_independent_jobs  # a binomial tail is slow only near its mean
 
-    def evaluate(self, part: Part, solution: Solution, target: Target) -> Iterator[Interval]:
+    def evaluate(
+        self, problem: Subproblem, solution: Solution, target: Target
+    ) -> Iterator[Interval]:
         yield Interval.exactly(*evaluate_to_precision(partial(solution.at, target.point)))
 
-    def prove(self, part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
-        method = part.run.settings.method
+    def prove(self, problem: Subproblem, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+        method = problem.run.settings.method
         if method == "bonferroni":
-            return self._bonferroni(part, targets)
+            return self._bonferroni(problem, targets)
         if method == "independent":
-            return _independent(part, targets)
+            return _independent(problem, targets)
         if method == "bounds":
-            return self._tightest(part, targets)
+            return self._tightest(problem, targets)
         if method == "monte-carlo":
             return iter(())
-        return _before_sampling(part, targets)
+        return _before_sampling(problem, targets)
 
     def sample(
-        self, part: Part, targets: Sequence[Target], proven: Mapping[Target, Solved[Interval]]
+        self,
+        problem: Subproblem,
+        targets: Sequence[Target],
+        proven: Mapping[Target, Solved[Interval]],
     ) -> Iterator[Solved[Interval]]:
-        bounds = {target: each.value for target, each in proven.items()}
-        return CurveSampling(part.case, part.run, bounds).solve(targets)
+        bounds = {target: solved.value for target, solved in proven.items()}
+        return CurveSampling(problem.case, problem.run, bounds).solve(targets)
 
-    def read(self, part: Part, outcome: Outcome[Interval], target: Target) -> Interval:
+    def read(self, problem: Subproblem, outcome: Outcome[Interval], target: Target) -> Interval:
         return outcome.value
 
-    def _bonferroni(self, part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+    def _bonferroni(
+        self, problem: Subproblem, targets: Sequence[Target]
+    ) -> Iterator[Solved[Interval]]:
         for at_least, group in driver.by_j(targets).items():
-            route = proofs.truncations(part.case, at_least, part.run)
+            route = proofs.truncations(problem.case, at_least, problem.run)
             pair = route.run()
             for target in group:
-                interval, self.raw_pairs[target] = pair.at(target.point)
+                interval, self.unclipped[target] = pair.at(target.point)
                 yield Solved(target, interval, Provenance(route.method))
 
-    def _tightest(self, part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+    def _tightest(
+        self, problem: Subproblem, targets: Sequence[Target]
+    ) -> Iterator[Solved[Interval]]:
         """The bounds that the whole budget buys."""
-        run = part.run
+        run = problem.run
         settings = run.settings
-        asked = run.sampling_budget()
-        goal = Goal(asked.atol, asked.rtol, settings.exact_seconds, run.deadline)
-        if not REGISTRY.supplies(registry.TIGHTENING, part.case.rule):
+        tolerances = run.sampling_budget()
+        goal = Goal(tolerances.atol, tolerances.rtol, settings.exact_seconds, run.deadline)
+        if not REGISTRY.supplies(registry.TIGHTENING, problem.case.rule):
             # Nothing else can spend the budget, so an exact value is worth its time.
             auto = replace(run, settings=replace(settings, method="auto", budget=goal.seconds))
-            solved = list(driver.exact_values(self, replace(part, run=auto), targets))
-            yield from map(_as_bounds, solved)
-            targets = driver.unsolved(targets, solved)
-        for query, group in _queries(part, targets):
+            exact = list(driver.exact_values(self, replace(problem, run=auto), targets))
+            yield from map(_as_bounds, exact)
+            targets = driver.unsolved(targets, exact)
+        for query, group in _queries(problem, targets):
             prover = proofs.FinalProver(query, settings.order)
-            known = prover.tightest(goal.seconds)
+            intervals = prover.tightened(prover.tightest(goal.seconds), goal)
+            if REGISTRY.has_method("rare-event", problem.case.rule):  # its search for cuts applies
+                intervals = tightened_by_cuts(query, intervals, goal.seconds)
             provenance = Provenance(prover.route.method, remedy=f"raise {option('budget')}")
-            intervals = prover.tightened(known, goal)
-            if REGISTRY.has_method("rare-event", part.case.rule):
-                intervals = with_floors(prover.query, intervals, goal.seconds)
             for target, interval in zip(group, intervals, strict=True):
                 if settings.atol or settings.rtol:
                     reached = interval.meets(goal.atol, goal.rtol)
@@ -188,11 +208,12 @@ class Reliability(Quantity[Interval]):
                 yield Solved(target, interval, provenance)
 
 
-def _known(target: Target, works: bool, run: Run) -> Solved[Interval]:
-    """A certain outcome. It meets the promise of any method, so it takes the one asked for."""
+def _certain(target: Target, run: Run, *, works: bool) -> Solved[Interval]:
+    """R = 1 or R = 0. That meets the promise of any method, so it takes the one asked for."""
     settings = run.settings
-    end = Bound.of(arb(int(works)), "certain")
-    provenance = Provenance("exact" if settings.method == "auto" else settings.method, "certain")
+    end = Bound.of(arb(1 if works else 0), "certain")
+    method: Method = "exact" if settings.method == "auto" else settings.method
+    provenance = Provenance(method, "certain")
     if provenance.guarantee == "confidence":
         provenance = replace(
             provenance,
@@ -205,104 +226,138 @@ def _known(target: Target, works: bool, run: Run) -> Solved[Interval]:
 
 
 def _as_bounds(exact: Solved[Interval]) -> Solved[Interval]:
+    """An exact value, labelled as a pair of bounds that meet."""
     end = replace(exact.value.low, source="exact")
     return Solved(exact.target, Interval(end, end, end), replace(exact.provenance, method="bounds"))
 
 
-def _queries(part: Part, targets: Sequence[Target]) -> Iterator[tuple[Query, list[Target]]]:
+def _queries(
+    problem: Subproblem, targets: Sequence[Target]
+) -> Iterator[tuple[Query, list[Target]]]:
     """A query for each J, with its targets."""
     for at_least, group in driver.by_j(targets).items():
         points = [target.point for target in group]
-        yield Query(part.case, at_least, points, part.run.runner), group
+        yield Query(problem.case, at_least, points, problem.run.runner), group
 
 
-def _independent(part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+def _independent(problem: Subproblem, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+    """The papers' approximation, which takes the subnetworks to fail independently."""
     for at_least, group in driver.by_j(targets).items():
-        route = REGISTRY.require(registry.APPROXIMATION, Query(part.case, at_least))
+        route = REGISTRY.require(registry.APPROXIMATION, Query(problem.case, at_least))
         approximate = route.run()
         for target in group:
             yield Solved(target, approximate(target.point), Provenance(route.method))
 
 
-def _before_sampling(part: Part, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
+def _before_sampling(problem: Subproblem, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
     """The bounds that may spare `auto` a sample, and that check a rare-event estimate."""
-    asked = part.run.sampling_budget()
-    may_settle = part.run.settings.method == "auto"
-    deadline = part.run.deadline.share(1 / 3)
+    budget = problem.run.sampling_budget()
+    may_settle = problem.run.settings.method == "auto"
+    deadline = problem.run.deadline.share(1 / 3)
     grace = None
-    for query, group in _queries(part, targets):
+    for query, group in _queries(problem, targets):
         prover = proofs.Prover(query)
-        intervals = _affordable_bounds(prover, part.run, deadline)
-        is_quick = part.case.declared or part.case.count <= _QUICK_LIST
+        intervals = _affordable_bounds(prover, problem.run, deadline)
+        is_quick = problem.case.declared or problem.case.count <= _QUICK_LIST
         if is_quick and all(interval is UNIT_INTERVAL for interval in intervals):
             # Time ran out before any point had even the bounds that cost next to nothing.
-            grace = grace or Deadline.after(_GRACE_SECONDS)
+            if grace is None:
+                grace = Deadline.after(_GRACE_SECONDS)
             intervals = prover.instant(grace)
         for target, interval in zip(group, intervals, strict=True):
-            is_known = interval is not UNIT_INTERVAL
-            reached = may_settle and is_known and interval.meets(asked.atol, asked.rtol)
+            is_bounded = interval is not UNIT_INTERVAL
+            reached = may_settle and is_bounded and interval.meets(budget.atol, budget.rtol)
             provenance = Provenance(prover.route.method, precision_reached=reached)
             yield Solved(target, interval, provenance)
 
 
 def _affordable_bounds(prover: proofs.Prover, run: Run, deadline: Deadline) -> list[Interval]:
-    """Bounds in a quarter of the time that plain sampling is predicted to need."""
+    """Bounds in a quarter of the time that plain sampling is predicted to need.
+
+    Under the method ``rare-event`` they only check the sample, and get less.
+    """
     query = prover.query
-    asked = run.sampling_budget()
-    may_tighten = asked.inheritance.allows_tightening
+    budget = run.sampling_budget()
+    may_tighten = budget.inheritance.allows_tightening
     if run.settings.method == "rare-event":
         seconds = _CHECK_SECONDS
-        known = prover.instant(deadline)
+        intervals = prover.instant(deadline)
     else:
-        first = replace(query, points=query.points[:1], everywhere=True)
-        trial = REGISTRY.best(registry.DRAWS, first)
-        trials = asked.trials or 1 / asked.atol**2
-        sampling_seconds = math.inf if trial is None else trial.seconds * trials
+        sampling_seconds = _plain_sampling_seconds(query, budget)
         seconds = min(max(sampling_seconds / 4, _CHECK_SECONDS), run.settings.exact_seconds)
         # For m > 1, exact parts of a family add little to correlation decay, and need a kernel.
         words = query.case.structure
         has_decay = any(route.name == decay_rounds.NAME for route in prover.tighteners(seconds))
-        skips_parts = may_tighten and words and words.m > 1 and has_decay
-        enough = partial(Interval.meets, atol=asked.atol, rtol=asked.rtol)
-        known = prover.quick(enough, deadline, with_parts=not skips_parts)
+        skips_parts = may_tighten and has_decay and words is not None and words.m > 1
+        is_narrow = partial(Interval.meets, atol=budget.atol, rtol=budget.rtol)
+        intervals = prover.quick(is_narrow, deadline, with_parts=not skips_parts)
     if not may_tighten:
-        return known
-    return prover.tightened(known, Goal(asked.atol, asked.rtol, seconds, deadline))
+        return intervals
+    return prover.tightened(intervals, Goal(budget.atol, budget.rtol, seconds, deadline))
+
+
+def _plain_sampling_seconds(query: Query, budget: SamplingBudget) -> float:
+    """The predicted time of a plain sample of the precision asked; infinite if there is none."""
+    one_trial = REGISTRY.best(
+        registry.DRAWS, replace(query, points=query.points[:1], everywhere=True)
+    )
+    if one_trial is None:
+        return math.inf
+    # At R = 1/2, the half-width of a 95% interval is about 1 / sqrt(trials).
+    trials = budget.trials or 1 / budget.atol**2
+    return one_trial.seconds * trials
 
 
 @dataclass(frozen=True)
-class _Place:
-    """What the estimates at one point share. Segments of racks have no `mean` number intact."""
+class _PointFacts:
+    """What the estimates at one point share.
+
+    `mean_intact` is the mean number of intact subnetworks, and `expected_intact` the same as it is
+    reported. Both are None where a rule counts single nodes, as for the segments of racks.
+    """
 
     fields: PointFields
-    mean: arb | None
+    mean_intact: arb | None
     expected_intact: Real | None
 
     @classmethod
-    def of(cls, case: Case, point: Point) -> _Place:
+    def of(cls, case: Case, point: Point) -> _PointFacts:
         if not case.counts_whole_subnetworks:
             return cls(point_fields(case, point), None, None)
         mean = expected_intact(case.without_rule, point)
         return cls(point_fields(case, point), mean, Real.of(mean))
 
 
+def _within_markov(interval: Interval, mean_intact: arb, at_least: int) -> Interval:
+    """`interval`, clipped to Markov's inequality R <= E[intact subnetworks] / J."""
+    most = mean_intact / at_least
+    if not most < interval.high.reliability:
+        return interval
+    markov = UNIT_INTERVAL.with_upper(Bound.of(most, "markov"))
+    clipped = interval.within(markov)
+    return markov if clipped is None else clipped
+
+
 def _estimate(
-    solved: Solved[Interval], place: _Place, raw: UnclippedBounds | None, settings: Settings
+    solved: Solved[Interval],
+    facts: _PointFacts,
+    unclipped: UnclippedBounds | None,
+    settings: Settings,
 ) -> Estimate:
-    """The one way out for a value of R."""
+    """The public result for a value of R. Every method's value passes through here."""
     interval = solved.value
     provenance = solved.provenance
     at_least = solved.target.at_least
-    if place.mean is not None and provenance.guarantee in ("proven", "confidence"):
-        most = place.mean / at_least  # Markov's inequality
-        if most < interval.high.reliability:
-            markov = UNIT_INTERVAL.with_upper(Bound.of(most, "markov"))
-            interval = interval.within(markov) or markov
+    if facts.mean_intact is not None and provenance.guarantee in ("proven", "confidence"):
+        interval = _within_markov(interval, facts.mean_intact, at_least)
     works, fails = interval.printed()
     names_sources = provenance.method == "bounds"
-    raw_lower, raw_midpoint, raw_upper = raw or (None, None, None)
+    order = raw_lower = raw_midpoint = raw_upper = None
+    if unclipped is not None:
+        order = settings.order or proofs.DEFAULT_ORDER
+        raw_lower, raw_midpoint, raw_upper = unclipped
     return Estimate(
-        **place.fields,
+        **facts.fields,
         **provenance.fields_for(Estimate),
         at_least=at_least,
         reliability=works.value,
@@ -311,10 +366,10 @@ def _estimate(
         unreliability=fails.value,
         unreliability_lower=fails.lower,
         unreliability_upper=fails.upper,
-        expected_intact=place.expected_intact,
+        expected_intact=facts.expected_intact,
         lower_from=interval.low.source if names_sources else None,
         upper_from=interval.high.source if names_sources else None,
-        order=(settings.order or proofs.DEFAULT_ORDER) if raw else None,
+        order=order,
         raw_lower=raw_lower,
         raw_upper=raw_upper,
         raw_midpoint=raw_midpoint,

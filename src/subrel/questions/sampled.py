@@ -1,7 +1,13 @@
 """Sampling a curve of R: choosing a sampler for each point, and sharing the time among them.
 
-A short pilot sorts the points. Those in the middle get plain sampling, and those in a tail a
-rare-event sampler, whose estimate is then checked against all else that is known.
+1. A short pilot sample sorts the targets into the middle of the curve and its two tails.
+2. Where 1 - R is tiny, proofs get a turn. They check the sample to come, or make it needless.
+3. The middle gets plain sampling. A tiny R gets the method of Karp and Luby (1983) if J = 1. All
+   other tails get populations, which `tails` runs.
+4. Where 1 - R may be tiny and the sample has fallen short, proofs get another turn.
+
+A job that an early release began (`has_first_routes`) takes that release's steps, so that the
+batches in its checkpoint count. docs/methods.md describes the samplers.
 """
 
 from __future__ import annotations
@@ -18,44 +24,45 @@ from subrel.engines.bounds.tightening import Goal
 from subrel.engines.inheritance import PILOT_STREAM
 from subrel.engines.query import Query, Target
 from subrel.engines.registry import REGISTRY
-from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.rare.populations import LEFT_OUT, UNTRUSTED
 from subrel.engines.sampling.sampler import Outcome, TailSide
 from subrel.engines.sampling.stopping import SamplingBudget
 from subrel.errors import option
 from subrel.model.case import Case
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
-from subrel.questions.driver import Solved, by_j, of_sample
+from subrel.questions.driver import Solved, by_j, by_line, sample_provenance
 from subrel.questions.proofs import Prover
-from subrel.questions.samples import Assignment, Samples, turn_of
+from subrel.questions.samples import Assignment, Samples, next_turn
 from subrel.questions.settings import CHEAP_SECONDS, Run
 from subrel.questions.shortfalls import MORE_TIME, remedy_for
-from subrel.questions.tails import prove_floors, sample_tail, tail_seconds
+from subrel.questions.tails import bound_by_cuts, sample_tail, tail_seconds
 from subrel.results.provenance import Provenance
 from subrel.runtime.deadline import Deadline
 from subrel.runtime.runner import Runner
 
+# These thresholds are choices. They steer the time that is spent, and no guarantee rests on them.
 _PILOT_SECONDS = 0.1
+_LEAST_PILOT_TRIALS = 20
 _PLAIN_SECONDS = 3.0  # `auto` leaves plain sampling where a tail would need longer
 _LEAST_CHECK_SECONDS = 0.2  # on one core; about what the smallest run of a tail sampler takes
 _HIGH_TAIL = 0.001  # a 1 - R that plain sampling serves poorly
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _NO_TIME = "no time was left to sample some points, so only proven bounds are given for them"
-_TIGHTER = f"see what {option('method', 'bounds')} proves"
+_TRY_BOUNDS = f"see what {option('method', 'bounds')} proves"
 
 
-class Side(Enum):
+class CurveRegion(Enum):
     """Where on the curve a target lies."""
 
-    LOW_TAIL = auto()
+    LOW_TAIL = auto()  # R is tiny
     MIDDLE = auto()
-    HIGH_TAIL = auto()
+    HIGH_TAIL = auto()  # 1 - R is tiny
 
 
 class CurveSampling:
     """The sampling of some targets of a case.
 
-    `proven` holds the bounds known for them, and gains those found on the way.
+    `proven` has the proven bounds of each target. Those found while sampling are added to it.
     """
 
     def __init__(self, case: Case, run: Run, proven: dict[Target, Interval]) -> None:
@@ -77,56 +84,61 @@ class CurveSampling:
         """A value for each target: a sample's, or else the proven bounds."""
         self._sample(targets)
         if self.settings.method != "monte-carlo":
-            self._prove_after_sampling([each for each in targets if self._wants_more_proof(each)])
+            self._prove_after_sampling(list(filter(self._wants_more_proof, targets)))
         return map(self._solved, targets)
 
     # Choosing samplers
 
     def _sample(self, targets: Sequence[Target]) -> None:
-        sides = self._sides(targets)
-        self._prove_before_sampling([each for each in targets if sides[each] is Side.HIGH_TAIL])
-        targets = [target for target in targets if target not in self.settled]
-        low = [target for target in targets if sides[target] is Side.LOW_TAIL]
-        # The targets for populations, by their J and by whether it is R that is tiny.
-        tails: dict[tuple[int, bool], list[Target]] = defaultdict(list)
+        """Give each target to the sampler for its region of the curve."""
+        regions = self._regions(targets)
+        high = [target for target in targets if regions[target] is CurveRegion.HIGH_TAIL]
+        low = [target for target in targets if regions[target] is CurveRegion.LOW_TAIL]
+        self._prove_before_sampling(high)
+
+        # One run of populations serves the targets with one J in one tail.
+        for_populations: dict[tuple[int, TailSide], list[Target]] = defaultdict(list)
         for target in low:
             if target.at_least > 1:
-                tails[target.at_least, True].append(target)
-        for target in targets:
-            if sides[target] is Side.HIGH_TAIL:
-                tails[target.at_least, False].append(target)
-        # In `auto`, plain sampling carries those along, in case a tail is not trusted.
-        carried = set().union(*tails.values()) if self.is_auto else set()
-        plainly = [
-            target for target in targets if sides[target] is Side.MIDDLE or target in carried
+                for_populations[target.at_least, TailSide.RELIABILITY].append(target)
+        for target in high:
+            if target not in self.settled:
+                for_populations[target.at_least, TailSide.UNRELIABILITY].append(target)
+        # In `auto` they get a plain sample too, in case the populations are not trusted.
+        backed_up = set().union(*for_populations.values()) if self.is_auto else set()
+        for_plain = [
+            target
+            for target in targets
+            if regions[target] is CurveRegion.MIDDLE or target in backed_up
         ]
-        shielded = list(self._shielded([target for target in low if target.at_least == 1]))
+        karp_luby = list(self._karp_luby([target for target in low if target.at_least == 1]))
 
         deadline = self.budget.deadline
         self.samples.budget = self.budget.with_grace()
-        plain_share = 0.5 if tails or shielded else 1
-        self.samples.take_all(self._plain(plainly), deadline.share(plain_share), carried)
-        self.samples.take_all(shielded, deadline.share(0.25 if tails else 1))
-        for done, ((_, climb), in_tail) in enumerate(tails.items()):
-            with self.samples.attempt(in_tail):
-                turn = turn_of(deadline, len(tails) - done)
-                sample_tail(self.case, self.samples, in_tail, climb, turn)
-
-    def _on_lines(self, targets: Sequence[Target]) -> list[list[Target]]:
-        by_line = lines(self.case, [target.point for target in targets])
-        return [[targets[index] for index in xs] for xs in by_line.values()]
+        plain_share = 0.5 if for_populations or karp_luby else 1
+        karp_luby_share = 0.25 if for_populations else 1  # of what plain sampling leaves
+        self.samples.run_all(self._plain(for_plain), deadline.share(plain_share), backed_up)
+        self.samples.run_all(karp_luby, deadline.share(karp_luby_share))
+        for done, ((_, side), group) in enumerate(for_populations.items()):
+            with self.samples.attempt(group):
+                turn = next_turn(deadline, len(for_populations) - done)
+                sample_tail(self.case, self.samples, group, side, turn)
 
     def _plain(self, targets: Sequence[Target]) -> list[Assignment]:
+        """A plain sampler for each line of `targets`."""
         plan = partial(REGISTRY.require, registry.CURVE_SAMPLER)
         return [
             Assignment(on_line, partial(plan, Query.about(self.case, on_line)))
-            for on_line in self._on_lines(targets)
+            for on_line in by_line(self.case, targets)
         ]
 
-    def _shielded(self, targets: Sequence[Target]) -> Iterator[Assignment]:
-        for on_line in self._on_lines(targets):
-            # Unlike subnetworks are shielded with chances that differ from point to point.
-            groups = [on_line] if len(self.case.sizes) == 1 else [[target] for target in on_line]
+    def _karp_luby(self, targets: Sequence[Target]) -> Iterator[Assignment]:
+        """Samplers of a tiny R for J = 1, as far as one can serve `targets`."""
+        # A trial chooses a subnetwork by its chance to be intact. Unless all subnetworks are alike,
+        # that choice differs from point to point, so each point needs its own sample.
+        are_alike = len(self.case.sizes) == 1
+        for on_line in by_line(self.case, targets):
+            groups = [on_line] if are_alike else [[target] for target in on_line]
             for group in groups:
                 if route := REGISTRY.best(registry.LOW_TAIL_SAMPLER, Query.about(self.case, group)):
                     yield Assignment.of(group, route)
@@ -146,38 +158,43 @@ class CurveSampling:
             and budget.inheritance.allows_pilot
         )
 
-    def _sides(self, targets: Sequence[Target]) -> dict[Target, Side]:
-        """Where each target lies, by a pilot run. One that the pilot misses is in the middle."""
-        sides = dict.fromkeys(targets, Side.MIDDLE)
+    def _regions(self, targets: Sequence[Target]) -> dict[Target, CurveRegion]:
+        """Where each target lies, by a pilot. One that gets no pilot counts as in the middle."""
+        regions = dict.fromkeys(targets, CurveRegion.MIDDLE)
         if not self._wants_pilot():
-            return sides
+            return regions
+        # Under the method ``rare-event``, the pilot need only tell the two tails apart.
         seconds = _PILOT_SECONDS if self.is_auto else _PILOT_SECONDS / 10
         deadline = Deadline.after(max(self.budget.deadline.left / 4, 0.3))
-        pilot = replace(self.budget, trials=None, deadline=deadline).with_grace()
-        seen: dict[Target, Outcome[Interval]] = {}
-        for work in self._plain(targets):
-            if pilot.deadline.left:
-                with self.samples.attempt(work.targets):
-                    _, sampler = work.prepare()
-                    trials = max(int(seconds / sampler.seconds_per_trial), 20)
-                    stage = pilot.stage(sampler, PILOT_STREAM, trials)
-                    outcomes = pilot.finish(stage, 0.5, patient=not seen)
-                    seen.update(zip(work.targets, outcomes, strict=False))
-        return sides | {target: self._side(target, seen[target]) for target in seen}
+        budget = replace(self.budget, trials=None, deadline=deadline).with_grace()
+        pilots: dict[Target, Outcome[Interval]] = {}
+        for assignment in self._plain(targets):
+            if budget.deadline.left:
+                with self.samples.attempt(assignment.targets):
+                    _, sampler = assignment.prepare()
+                    trials = max(int(seconds / sampler.seconds_per_trial), _LEAST_PILOT_TRIALS)
+                    stage = budget.stage(sampler, PILOT_STREAM, trials)
+                    # Only the counts are used, so the level of the intervals does not matter.
+                    outcomes = budget.finish(stage, 0.5, patient=not pilots)
+                    pilots.update(zip(assignment.targets, outcomes, strict=False))
+        for target, pilot in pilots.items():
+            regions[target] = self._region(target, pilot)
+        return regions
 
-    def _side(self, target: Target, pilot: Outcome[Interval]) -> Side:
+    def _region(self, target: Target, pilot: Outcome[Interval]) -> CurveRegion:
+        """The tail of the rarer outcome in `pilot`, unless `auto` does better with plain trials."""
         successes = pilot.successes or 0
         rarer = min(successes, pilot.trials - successes)
-        tail = Side.LOW_TAIL if successes == rarer else Side.HIGH_TAIL
+        tail = CurveRegion.LOW_TAIL if successes == rarer else CurveRegion.HIGH_TAIL
         if not self.is_auto:
             return tail
-        # Plain sampling needs about 4 / rtol^2 of the rarer outcome.
-        in_time = rarer * _PLAIN_SECONDS / _PILOT_SECONDS
-        if in_time > 4 / self.budget.rtol**2 or rarer > pilot.trials / 50:
-            return Side.MIDDLE
-        needs_populations = tail is Side.HIGH_TAIL or target.at_least > 1
+        # Plain sampling needs about (1.96 / rtol)^2 trials with the rarer outcome.
+        rarer_in_time = rarer * _PLAIN_SECONDS / _PILOT_SECONDS
+        if rarer_in_time > 4 / self.budget.rtol**2 or rarer > pilot.trials / 50:
+            return CurveRegion.MIDDLE
+        needs_populations = tail is CurveRegion.HIGH_TAIL or target.at_least > 1
         if needs_populations and self._tail_seconds(target) > self.budget.planned_seconds:
-            return Side.MIDDLE
+            return CurveRegion.MIDDLE
         return tail
 
     # Proofs of a tiny 1 - R
@@ -206,14 +223,12 @@ class CurveSampling:
             return False
         sample = self.samples.best.get(target)
         if sample is None:
-            return bool(self.proven.get(target, UNIT_INTERVAL).high.unreliability < _HIGH_TAIL)
+            return _may_be_in_high_tail(self.proven.get(target, UNIT_INTERVAL))
         outcome = sample.outcome
-        if not outcome.value.high.unreliability < _HIGH_TAIL:
+        if not _may_be_in_high_tail(outcome.value):
             return False
-        if (
-            sample.sampler.tail_side is TailSide.UNRELIABILITY
-            and self.budget.inheritance.has_first_routes
-        ):
+        is_from_populations = sample.sampler.tail_side is TailSide.UNRELIABILITY
+        if is_from_populations and self.budget.inheritance.has_first_routes:
             return True  # nothing has checked it yet
         if self.settings.trials is not None:
             return outcome.warning is not None
@@ -228,7 +243,8 @@ class CurveSampling:
         goal = Goal(self.budget.atol, self.budget.rtol, seconds, self.run.deadline)
         self._prove(targets, goal, runner)
         if self.has_tail_samplers:
-            self._prove_floors([each for each in targets if each not in self.samples.searched])
+            searched = self.samples.searched
+            self._bound_by_cuts([target for target in targets if target not in searched])
         for target in targets:
             if not self._stands_as_released(target):
                 self.samples.judge_again(target)
@@ -240,21 +256,24 @@ class CurveSampling:
         bounds = self.proven.get(target, UNIT_INTERVAL)
         return self.samples.best[target].outcome.value.within(bounds) is not None
 
-    def _prove_floors(self, targets: list[Target]) -> None:
-        """Search for the likely cuts of points that no search has served yet."""
+    def _bound_by_cuts(self, targets: list[Target]) -> None:
+        """Bound 1 - R from below at `targets`, by a search for likely cuts, while there is time."""
         for group in by_j(targets).values():
             if self.run.deadline.left:
                 with self.samples.attempt(group):
-                    prove_floors(self.case, self.samples, group, self.run.deadline)
+                    bound_by_cuts(self.case, self.samples, group, self.run.deadline)
 
-    def _prove(self, targets: list[Target], whole: Goal, runner: Runner) -> None:
+    def _prove(self, targets: list[Target], overall: Goal, runner: Runner) -> None:
+        """Tighten the proven bounds of `targets`. Each J gets an equal share of the time."""
         groups = by_j(targets)
         for at_least, group in groups.items():
             share = 1 / len(groups)
-            goal = replace(whole, seconds=whole.seconds * share, reserve=whole.reserve * share)
-            prover = Prover(Query(self.case, at_least, [each.point for each in group], runner))
-            known = [self.proven.get(target, UNIT_INTERVAL) for target in group]
-            for target, interval in zip(group, prover.tightened(known, goal), strict=True):
+            goal = replace(
+                overall, seconds=overall.seconds * share, reserve=overall.reserve * share
+            )
+            prover = Prover(Query(self.case, at_least, [target.point for target in group], runner))
+            bounds = [self.proven.get(target, UNIT_INTERVAL) for target in group]
+            for target, interval in zip(group, prover.tightened(bounds, goal), strict=True):
                 self.proven[target] = interval
                 if self.is_auto and goal.is_met(interval):
                     self.settled.add(target)
@@ -262,39 +281,45 @@ class CurveSampling:
     # Labelling
 
     def _solved(self, target: Target) -> Solved[Interval]:
+        """The interval to report for `target`, with how it was found and what would improve it."""
         bounds = self.proven.get(target, UNIT_INTERVAL)
         if target in self.settled:
-            proof = Provenance("bounds", precision_reached=True, needed_sampling=True)  # a pilot
+            # It took a pilot, so the options for sampling have had an effect.
+            proof = Provenance("bounds", precision_reached=True, needed_sampling=True)
             return Solved(target, bounds, proof)
         unsampled = Provenance("bounds", precision_reached=False, needed_sampling=True)
         sample = self.samples.best.get(target)
         if sample is None and target in self.samples.too_large:
-            return Solved(target, bounds, replace(unsampled, warning=_TOO_LARGE, remedy=_TIGHTER))
+            return Solved(
+                target, bounds, replace(unsampled, warning=_TOO_LARGE, remedy=_TRY_BOUNDS)
+            )
         if sample is None:
             return Solved(target, bounds, replace(unsampled, warning=_NO_TIME, remedy=MORE_TIME))
         outcome = sample.outcome
         if outcome.value is bounds and self.is_auto:  # the sample added nothing to them
             provenance = replace(unsampled, precision_reached=outcome.reached)
         else:
-            provenance = of_sample(
+            provenance = sample_provenance(
                 sample.route, sample.sampler, outcome, self.budget, self.settings
             )
         if not outcome.reached:
             provenance = replace(provenance, remedy=self._remedy(target, outcome))
             doubt = self.samples.doubts.get(target)
             if doubt and doubt.warning and provenance.warning is None:
+                # A plain sample stands in for a distrusted one. Say why that one is left out.
                 provenance = replace(provenance, warning=doubt.warning.replace(UNTRUSTED, LEFT_OUT))
         return Solved(target, outcome.value, provenance)
 
     def _remedy(self, target: Target, outcome: Outcome[Interval]) -> str | None:
-        """More of the same where that is known to help, or else another way that reaches it."""
-        proves_more = target.at_least == 1 or REGISTRY.supplies(registry.SUMS, self.case.rule)
-        tighter = _TIGHTER if proves_more else None
+        """Advice for an imprecise `outcome`: more of the same if that helps, or another method."""
+        can_tighten = target.at_least == 1 or REGISTRY.supplies(registry.SUMS, self.case.rule)
+        try_bounds = _TRY_BOUNDS if can_tighten else None
         doubt = self.samples.doubts.get(target)
         if doubt and doubt.hopeless:
-            return tighter
+            return try_bounds
         if outcome.seen or outcome.is_mostly_open or not self._reaches_tail(target, outcome):
-            return remedy_for(outcome, self.settings) or tighter
+            return remedy_for(outcome, self.settings) or try_bounds
+        # All trials had one outcome, and a rare-event sampler could serve the target.
         if self.settings.method == "monte-carlo" or self.settings.trials is not None:
             return f"use {option('method', 'rare-event')} in a tail"
         seconds = self._tail_seconds(target)
@@ -303,7 +328,14 @@ class CurveSampling:
             return f"{MORE_TIME} to {enough} or more, for rare-event sampling"
         return MORE_TIME
 
-    def _reaches_tail(self, target: Target, plainly: Outcome[Interval]) -> bool:
+    def _reaches_tail(self, target: Target, plain: Outcome[Interval]) -> bool:
         """Whether rare-event sampling takes a target whose plain sample had only one outcome."""
-        can_shield = plainly.successes == 0 and target.at_least == 1
-        return self.has_tail_samplers and (can_shield or self._tail_seconds(target) < math.inf)
+        if not self.has_tail_samplers:
+            return False
+        suits_karp_luby = plain.successes == 0 and target.at_least == 1
+        return suits_karp_luby or self._tail_seconds(target) < math.inf
+
+
+def _may_be_in_high_tail(interval: Interval) -> bool:
+    least_unreliability = interval.high.unreliability
+    return bool(least_unreliability < _HIGH_TAIL)

@@ -1,4 +1,10 @@
-"""The samples of a curve: running samplers, and checking them against all that is known."""
+"""The samples of a curve: running samplers, and checking them against all that is known.
+
+A plain sampler has an exact binomial interval. Splitting and annealing, which lead *populations* of
+fault sets into a tail, have only an asymptotic one, and can miss a whole failure mode. So their
+estimate is *distrusted* where it contradicts a proven bound or an earlier sample: it gets a
+warning, and its interval is opened toward a larger tail.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +26,9 @@ from subrel.runtime.runner import interruptible
 SamplerRoute = Route[Sampler[Interval]]
 
 _SHORTEST_TURN = 0.5  # seconds; a shorter one would be wasted
-_STAGES_OF_PATIENCE = 4  # times a sampler's first stage, which is what its second one takes
+# A distrusted sampler that has a successor is given up after this many times the trials of its
+# first stage. That is what its second stage takes.
+_PATIENCE = 4
 
 
 class Assignment(NamedTuple):
@@ -48,7 +56,7 @@ class Assignment(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    """What one sampler found for a target, cut to the proven bounds."""
+    """What one sampler found for a target, clipped to the proven bounds."""
 
     route: SamplerRoute
     sampler: Sampler[Interval]
@@ -59,9 +67,11 @@ class Samples:
     """The best sample of each target so far.
 
     Attributes:
-        proven: The bounds that are known, which gain those found on the way.
+        proven: The proven bounds of each target. Those found while sampling are added.
+        is_auto: Whether the method is ``auto``, which may fall back on an earlier sample.
+        best: The sample to report for each target.
         too_large: The targets that no sampler could take.
-        searched: Those whose floor comes from a search for their likely cuts.
+        searched: The targets whose bounds include that from a search for likely cuts.
         doubts: The outcomes that were not trusted, for targets that have no trusted one from a
             rare-event sampler. In `auto` such a target keeps its plain sample.
     """
@@ -84,12 +94,17 @@ class Samples:
     def has_trusted_tail(self, target: Target) -> bool:
         """Whether populations have served `target`, and nothing speaks against them."""
         sample = self.best.get(target)
-        return bool(sample and sample.sampler.tail_side and not sample.outcome.warning)
+        if sample is None or sample.sampler.tail_side is None:
+            return False
+        return not sample.outcome.warning
 
-    def prove_floor(self, target: Target, floor: Bound, climb: bool) -> None:
-        """Add a bound on a tail from below: on R with `climb`, and else on 1 - R."""
+    def add_tail_bound(self, target: Target, bound: Bound, side: TailSide) -> None:
+        """Record a proof that a tail is not too small. `bound` is always given as one on R."""
         bounds = self.proven.get(target, UNIT_INTERVAL)
-        self.proven[target] = bounds.with_lower(floor) if climb else bounds.with_upper(floor)
+        if side is TailSide.RELIABILITY:
+            self.proven[target] = bounds.with_lower(bound)
+        else:
+            self.proven[target] = bounds.with_upper(bound)
 
     @contextmanager
     def attempt(self, targets: Sequence[Target]) -> Iterator[None]:
@@ -103,48 +118,63 @@ class Samples:
                 raise
             self.too_large.update(targets)
 
-    def take_all(
-        self, works: Sequence[Assignment], deadline: Deadline, carried: Collection[Target] = ()
+    def run_all(
+        self,
+        assignments: Sequence[Assignment],
+        deadline: Deadline,
+        in_tail: Collection[Target] = (),
     ) -> None:
-        """Run each sampler in its share of the time. `carried` targets need only `atol`."""
+        """Run each sampler in its share of the time, and keep what it finds.
+
+        The targets `in_tail` are left to a rare-event sampler for their relative precision, so here
+        they need only meet `atol`.
+        """
         grace = self.budget.grace
-        for done, work in enumerate(works):
-            with self.attempt(work.targets):
-                turn = turn_of(deadline, len(works) - done)
+        for done, assignment in enumerate(assignments):
+            with self.attempt(assignment.targets):
+                turn = next_turn(deadline, len(assignments) - done)
                 preparing = turn if turn.left > grace.left else grace
-                route, sampler = interruptible(work.prepare, preparing)
-                outcomes = self._outcomes(work, sampler, turn, carried)
-                for target, outcome in zip(work.targets, outcomes, strict=False):
+                route, sampler = interruptible(assignment.prepare, preparing)
+                outcomes = self._outcomes(assignment, sampler, turn, in_tail)
+                # There are no outcomes if time ran out before the first batch.
+                for target, outcome in zip(assignment.targets, outcomes, strict=False):
                     self.add(target, Sample(route, sampler, outcome))
 
     def _outcomes(
         self,
-        work: Assignment,
+        assignment: Assignment,
         sampler: Sampler[Interval],
         deadline: Deadline,
-        carried: Collection[Target],
+        in_tail: Collection[Target],
     ) -> list[Outcome[Interval]]:
+        """Run `sampler`, and return an outcome for each target, clipped to its proven bounds."""
+        targets = assignment.targets
         budget = replace(self.budget, deadline=deadline)
-        patience = _STAGES_OF_PATIENCE * sampler.least_batches * sampler.batch_size(None)
+        patience = _PATIENCE * sampler.least_batches * sampler.batch_size(None)
         given_up: dict[int, Outcome[Interval]] = {}
 
-        def narrowed(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
-            outcome = cut(outcome, self.proven.get(work.targets[index]), sampler.tail_side)
-            given_up.pop(index, None)
-            if work.targets[index] in carried:  # it counts as having no relative error
-                return replace(outcome, errors=(outcome.errors[0], 0))
-            is_lost = outcome.hopeless or (work.has_successor and outcome.trials >= patience)
+        def for_stopping_rule(index: int, outcome: Outcome[Interval]) -> Outcome[Interval]:
+            """The outcome as the stopping rule is to see it. An error of 0 asks for no trials."""
+            outcome = _clipped(outcome, self.proven.get(targets[index]), sampler.tail_side)
+            given_up.pop(index, None)  # each stage is judged afresh
+            if targets[index] in in_tail:
+                absolute_error, _ = outcome.errors
+                return replace(outcome, errors=(absolute_error, 0))
+            is_lost = outcome.hopeless or (assignment.has_successor and outcome.trials >= patience)
             if outcome.warning and is_lost and not budget.inheritance.has_first_routes:
                 given_up[index] = outcome
-                return replace(outcome, errors=(0, 0), warning=None)  # it asks for no more trials
+                return replace(outcome, errors=(0, 0), warning=None)
             return outcome
 
-        outcomes = budget.run(sampler, narrowed)
+        outcomes = budget.run(sampler, for_stopping_rule)
+        # Put right what the stopping rule was told.
         for index, outcome in enumerate(outcomes):
-            if work.targets[index] in carried:
+            if index in given_up:
+                outcomes[index] = given_up[index]
+            elif targets[index] in in_tail:
                 reached = outcome.value.meets(budget.atol, budget.rtol)
                 outcomes[index] = replace(outcome, reached=reached)
-        return [given_up.get(index, outcome) for index, outcome in enumerate(outcomes)]
+        return outcomes
 
     def add(self, target: Target, sample: Sample) -> None:
         """Keep `sample`, unless it is not trusted and `auto` has another."""
@@ -152,58 +182,66 @@ class Samples:
         side = sample.sampler.tail_side
         if (
             earlier
-            and side is not None
-            and _falls_short(sample.outcome, earlier.outcome.value, side is TailSide.RELIABILITY)
+            and side
+            and _has_smaller_tail(sample.outcome.value, earlier.outcome.value, side)
         ):
             sample = self.doubted(target, sample, Distrust.DISAGREEMENT)
-        if sample.outcome.warning is None:
+        is_trusted = sample.outcome.warning is None
+        if is_trusted:
             self.doubts.pop(target, None)
         else:
             self.doubts[target] = sample.outcome
-        if earlier is None or sample.outcome.warning is None or not self.is_auto:
+        if is_trusted or earlier is None or not self.is_auto:
             self.best[target] = sample
 
-    def doubted(self, target: Target, sample: Sample, doubt: Distrust) -> Sample:
-        """A sample of populations, marked and without its far end."""
+    def doubted(self, target: Target, sample: Sample, reason: Distrust) -> Sample:
+        """A `sample` of populations, distrusted: only a proven bound limits its tail from above."""
         side = sample.sampler.tail_side
-        outcome = distrusted(sample.outcome, side is TailSide.RELIABILITY, doubt)
-        return replace(sample, outcome=cut(outcome, self.proven.get(target), side))
+        outcome = distrusted(sample.outcome, side is TailSide.RELIABILITY, reason)
+        return replace(sample, outcome=_clipped(outcome, self.proven.get(target), side))
 
     def judge_again(self, target: Target) -> None:
-        """Cut the sample of `target` to the bounds that have been proven since."""
-        if sample := self.best.get(target):
-            outcome = cut(sample.outcome, self.proven.get(target), sample.sampler.tail_side)
-            reached = outcome.value.meets(self.budget.atol, self.budget.rtol)
-            self.best[target] = replace(sample, outcome=replace(outcome, reached=reached))
-            if outcome.warning is not None:
-                self.doubts[target] = outcome
+        """Clip the sample of `target`, if any, to the bounds that have been proven since."""
+        sample = self.best.get(target)
+        if sample is None:
+            return
+        outcome = _clipped(sample.outcome, self.proven.get(target), sample.sampler.tail_side)
+        reached = outcome.value.meets(self.budget.atol, self.budget.rtol)
+        self.best[target] = replace(sample, outcome=replace(outcome, reached=reached))
+        if outcome.warning is not None:
+            self.doubts[target] = outcome
 
 
-def turn_of(deadline: Deadline, waiting: int) -> Deadline:
-    """The time for the next of `waiting` pieces of work."""
-    return deadline.share(min(max(1 / waiting, _SHORTEST_TURN / max(deadline.left, 1e-9)), 1))
+def next_turn(deadline: Deadline, waiting: int) -> Deadline:
+    """The deadline for the next of `waiting` pieces of work: an equal share, but no tiny one."""
+    least_share = _SHORTEST_TURN / max(deadline.left, 1e-9)
+    return deadline.share(min(max(1 / waiting, least_share), 1))
 
 
-def _falls_short(found: Outcome[Interval], other: Interval, climb: bool) -> bool:
-    """Whether all of `found` has a smaller tail than all of `other`."""
-    return found.value.high.below(other.low) if climb else other.high.below(found.value.low)
+def _has_smaller_tail(interval: Interval, other: Interval, side: TailSide) -> bool:
+    """Whether all of `interval` has a smaller tail than all of `other`."""
+    if side is TailSide.RELIABILITY:
+        return interval.high.below(other.low)
+    return other.high.below(interval.low)
 
 
-def cut(
+def _clipped(
     outcome: Outcome[Interval], bounds: Interval | None, side: TailSide | None
 ) -> Outcome[Interval]:
-    """Cutting a confidence interval to proven bounds keeps its coverage.
+    """`outcome` with its confidence interval clipped to proven `bounds`, which keeps the coverage.
 
-    One that misses the bounds gives way to them, with its value. `side` is None for an exact
-    interval, which does so only by the chance it admits.
+    An interval that misses the bounds gives way to them. Populations, which have a `side`, are then
+    distrusted. A plain sampler is not, since it misses only with the chance that it admits.
     """
     if bounds is None:
         return outcome
     interval = outcome.value.within(bounds)
-    if interval is None and side is not None:
-        climb = side is TailSide.RELIABILITY
-        doubt = Distrust.REFUTED if _falls_short(outcome, bounds, climb) else Distrust.TOO_HIGH
-        outcome = distrusted(outcome, climb, doubt)
-    if interval is None or (interval.low is bounds.low and interval.high is bounds.high):
+    if interval is None:
+        if side is not None:
+            is_too_low = _has_smaller_tail(outcome.value, bounds, side)
+            reason = Distrust.REFUTED if is_too_low else Distrust.TOO_HIGH
+            outcome = distrusted(outcome, side is TailSide.RELIABILITY, reason)
         interval = bounds
+    elif interval.low is bounds.low and interval.high is bounds.high:
+        interval = bounds  # the same object, by which callers see that the sample added nothing
     return replace(outcome, value=interval, errors=interval.errors())

@@ -20,8 +20,10 @@ AnyMethod = Literal["auto", Method]
 
 CHEAP_SECONDS = 4.0  # `auto` takes an exact engine that is predicted to need no more
 DEFAULT_MAX_TIME = 8.0  # with loading and planning, a call then takes about 10 s
-DEFAULT_CONFIDENCE, DEFAULT_ATOL, DEFAULT_RTOL = 0.95, 1e-3, 0.1
-_SHORTEST_TURN = 1.0  # seconds of sampling, where no time was set
+DEFAULT_CONFIDENCE = 0.95
+DEFAULT_ATOL = 1e-3
+DEFAULT_RTOL = 0.1
+_SHORTEST_TURN = 1.0  # the least seconds of sampling for a piece of work, where no time was set
 _OVERRUN = 1.0  # seconds past --max-time that are not worth a word, or the loss of an exact value
 
 
@@ -45,8 +47,11 @@ class Settings:
     @property
     def exact_seconds(self) -> float:
         """The predicted time up to which an exact engine is used."""
-        budget = self.budget or (CHEAP_SECONDS if self.method == "auto" else limits.DEFAULT_BUDGET)
-        return min(budget, self.max_time + _OVERRUN) if self.max_time else budget
+        default = CHEAP_SECONDS if self.method == "auto" else limits.DEFAULT_BUDGET
+        budget = self.budget or default
+        if self.max_time:
+            return min(budget, self.max_time + _OVERRUN)
+        return budget
 
     def identity(self) -> str:
         """The options that the digits depend on. Checkpoints know their job by this text."""
@@ -62,9 +67,9 @@ class Settings:
 
 @dataclass(frozen=True)
 class Run:
-    """The settings with the means to carry them out. `deadline` runs only if a time was set.
+    """The settings with the means to carry them out.
 
-    `default_seconds` is the limit on sampling otherwise.
+    `deadline` is endless unless the user set a time. `default_seconds` then limits sampling.
     """
 
     settings: Settings
@@ -76,13 +81,15 @@ class Run:
     def sampling_budget(
         self, rtol: float = DEFAULT_RTOL, atol: float = DEFAULT_ATOL
     ) -> SamplingBudget:
-        """What sampling is to do from now on.
+        """The precision and the time for sampling that begins now.
 
-        A set number of trials, or a checkpoint, lifts the default time limit.
+        `rtol` and `atol` hold where the settings have none. A set number of trials, or a
+        checkpoint, lifts the default time limit.
         """
         from subrel.engines.sampling.stopping import SamplingBudget
 
-        settings, deadline = self.settings, self.deadline
+        settings = self.settings
+        deadline = self.deadline
         if settings.max_time is None and settings.trials is None and self.runner.store is None:
             deadline = Deadline.after(self.default_seconds)
         return SamplingBudget(
@@ -96,16 +103,16 @@ class Run:
             runner=self.runner,
         )
 
-    def share(self, part: float) -> Run:
-        """The run for work that may take this `part` of the time."""
-        seconds = max(self.default_seconds * part, _SHORTEST_TURN)
-        return replace(self, deadline=self.deadline.share(part), default_seconds=seconds)
+    def share(self, fraction: float) -> Run:
+        """The run for work that may take this `fraction` of the time that is left."""
+        seconds = max(self.default_seconds * fraction, _SHORTEST_TURN)
+        return replace(self, deadline=self.deadline.share(fraction), default_seconds=seconds)
 
     def turns(self, count: int) -> Iterator[Run]:
         """A run for each of `count` pieces of work. Time that one leaves goes to the later ones."""
-        whole = Deadline.after(self.default_seconds)
+        default_deadline = Deadline.after(self.default_seconds)
         for waiting in range(count, 0, -1):
-            yield replace(self, default_seconds=whole.left).share(1 / waiting)
+            yield replace(self, default_seconds=default_deadline.left).share(1 / waiting)
 
     def for_results(self, count: int, seconds_each: float) -> Run:
         """The run with time set aside to work out and write `count` results."""

@@ -27,23 +27,29 @@ def remedy_for(outcome: Outcome[Any], settings: Settings) -> str | None:
 
 def note_unsampled(provenances: Collection[Provenance], settings: Settings) -> None:
     """Say so if options for sampling were given and nothing needed sampling."""
-    if settings.method != "auto" or any(each.needed_sampling for each in provenances):
+    was_sampled = any(provenance.needed_sampling for provenance in provenances)
+    if settings.method != "auto" or was_sampled:
         return
     names = ("trials", "seed", "confidence")
-    if given := [option(name) for name in names if getattr(settings, name) is not None]:
-        note(f"nothing had to be sampled, so {', '.join(given)} had no effect", routine=True)
+    unused = [option(name) for name in names if getattr(settings, name) is not None]
+    if unused:
+        note(f"nothing had to be sampled, so {', '.join(unused)} had no effect", routine=True)
 
 
 def note_shortfalls(provenances: Collection[Provenance], settings: Settings) -> None:
     """Say how many results are less precise than was asked, and pass on their warnings."""
-    remedies = [each.remedy for each in provenances if each.precision_reached is False]
+    # `precision_reached` is None where no precision applies, as for an exact value.
+    remedies = [
+        provenance.remedy for provenance in provenances if provenance.precision_reached is False
+    ]
     # Whoever sets only a number of trials has asked for no precision.
-    asked = settings.trials is None or settings.atol or settings.rtol
-    if remedies and (asked or MORE_TIME in remedies):
-        advice = ", or ".join(dict.fromkeys(filter(None, remedies)))
-        note(
-            f"the precision was not reached in {len(remedies)} of {len(provenances)} results; "
-            + (advice or "what is left to know is too rare to sample")
-        )
-    for warning in dict.fromkeys(each.warning for each in provenances if each.warning):
-        note(warning)
+    wants_precision = settings.trials is None or settings.atol or settings.rtol
+    if remedies and (wants_precision or MORE_TIME in remedies):
+        advice = ", or ".join(remedy for remedy in dict.fromkeys(remedies) if remedy)
+        if not advice:
+            advice = "what is left to know is too rare to sample"
+        counts = f"{len(remedies)} of {len(provenances)}"
+        note(f"the precision was not reached in {counts} results; {advice}")
+    for warning in dict.fromkeys(provenance.warning for provenance in provenances):
+        if warning:
+            note(warning)
