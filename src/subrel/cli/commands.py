@@ -13,10 +13,10 @@ def carry_out(call: Call) -> int:
     """Print the answer to a call, and return the exit code."""
     if "load" in call.options:
         subrel.load(call.options["load"])
-    call = _settled(call)
-    picture = call.options.get("plot")
-    if picture is not None:
-        exports.check_picture(picture)  # before any work
+    call = _without_shortcuts(call)
+    plot_path = call.options.get("plot")
+    if plot_path is not None:
+        exports.check_picture(plot_path)  # before any work
 
     if call.command.system_method is None:
         function = getattr(subrel, call.command.api)
@@ -25,20 +25,25 @@ def carry_out(call: Call) -> int:
         reply = calls.answer(call)
 
     view = VIEWS[call.command.view](call, reply)
-    print(getattr(view, call.options.get("format", "table"))())
-    if picture is not None:
-        subrel.plot(reply.result, picture, title=f"{call.command.plot_title} {reply.about}")
+    render = getattr(view, call.options.get("format", "table"))  # each format is a method
+    print(render())
+    if plot_path is not None:
+        subrel.plot(reply.result, plot_path, title=f"{call.command.plot_title} {reply.about}")
     return view.exit_code
 
 
-def _settled(call: Call) -> Call:
-    """The call without the short cuts that only the command line has."""
-    form = call.options.get("format")
-    if "to" in call.command.options and form in exports.KINDS:
-        if call.options.get("to") not in (None, form):
+def _without_shortcuts(call: Call) -> Call:
+    """`call` with the shortcuts of the command line spelled out.
+
+    For export, ``--format graphml`` stands for ``--to graphml``. For check, ``--formula @FILE``
+    stands for the file's text. The ``--time`` of mttf is refused in CSV, which holds one table.
+    """
+    output_format = call.options.get("format")
+    if "to" in call.command.options and output_format in exports.KINDS:
+        if call.options.get("to") not in (None, output_format):
             raise InputError("--format and --to name different kinds", "give one of them")
-        return call.changed(to=form, format=None)
-    if form == "csv" and "time" in call.among(call.command.extras):
+        return call.changed(to=output_format, format=None)
+    if output_format == "csv" and "time" in call.among(call.command.extras):
         raise InputError(
             "--time adds a second table", "use JSON, or the CSV of 'subrel reliability'"
         )

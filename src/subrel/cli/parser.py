@@ -17,70 +17,81 @@ _ABOUT = (
     "how likely is it that a whole smaller copy of the network still works?"
 )
 _EXAMPLE = "reliability nk-star:7,4 -m 2 -p 0.7:0.9:5"
-_BY_FLAG = {flag(name): entry for name, entry in OPTIONS.items() if entry.has_flag}
-_BY_FLAG["-o"] = OPTIONS["out"]
+_OPTION_BY_FLAG = {flag(name): entry for name, entry in OPTIONS.items() if entry.has_flag}
+_OPTION_BY_FLAG["-o"] = OPTIONS["out"]
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that raises `InputError`, where argparse would print its usage and exit."""
+
     def __init__(self, **keywords: Any) -> None:
-        super().__init__(allow_abbrev=False, formatter_class=_Help, **keywords)
+        super().__init__(allow_abbrev=False, formatter_class=_HelpFormatter, **keywords)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(message, f"see '{self.prog} --help'")
 
 
-class _Help(argparse.HelpFormatter):
+class _HelpFormatter(argparse.HelpFormatter):
+    """Keeps the example on one line, so that it can be copied."""
+
     def __init__(self, prog: str) -> None:
         super().__init__(prog, max_help_position=32)
 
     def _fill_text(self, text: str, width: int, indent: str) -> str:
-        return text if text.startswith("Example") else super()._fill_text(text, width, indent)
+        if text.startswith("Example"):
+            return text
+        return super()._fill_text(text, width, indent)
 
 
-def _parser(command: Command) -> _Parser:
+def _parser_of(command: Command) -> _Parser:
     argument = command.argument
-    shown = f"[{argument.name}]" if argument.optional else argument.name
+    argument_usage = f"[{argument.name}]" if argument.optional else argument.name
     parser = _Parser(
         prog=f"subrel {command.name}",
-        usage=f"%(prog)s {shown} [options]",
+        usage=f"%(prog)s {argument_usage} [options]",
         description=with_flags(command.help),
         epilog=f"Example: subrel {command.name} {command.example}",
     )
-    parser.add_argument("argument", metavar=shown, help=argument.help, nargs="?")
-    taken = command.options | OF_EVERY_COMMAND
+    parser.add_argument("argument", metavar=argument_usage, help=argument.help, nargs="?")
+    accepted = command.options | OF_EVERY_COMMAND
     for title, entries in SECTIONS.items():
         section = parser.add_argument_group(title)  # the help leaves out an empty one
         for entry in entries:
-            if entry.name in taken and entry.has_flag:
+            if entry.name in accepted and entry.has_flag:
                 _add_option(section, entry, command)
     return parser
 
 
 def _add_option(section: argparse._ArgumentGroup, entry: Option, command: Command) -> None:
-    flags = [spelling for spelling, known in _BY_FLAG.items() if known is entry]
+    flags = [spelling for spelling, flagged in _OPTION_BY_FLAG.items() if flagged is entry]
     text = with_flags(entry.help).replace("%", "%%")
     if entry.value is None:
         section.add_argument(*flags, dest=entry.name, help=text, action="store_true")
         return
-    value = "|".join(command.formats) if entry.name == "format" else entry.value
+    metavar = "|".join(command.formats) if entry.name == "format" else entry.value
     # Values are appended, so that an option which is given twice can be refused.
-    section.add_argument(*flags, dest=entry.name, help=text, action="append", metavar=value)
+    section.add_argument(*flags, dest=entry.name, help=text, action="append", metavar=metavar)
 
 
-def _joined(words: Sequence[str], command: Command) -> Iterator[str]:
-    """Each option with its value in one word, so that a value may begin with a dash."""
+def _attach_values(words: Sequence[str], command: Command) -> Iterator[str]:
+    """`words`, with each flag and its value joined by ``=``, so that a value may begin with a dash.
+
+    A flag that belongs to another command is refused here, with the names of those that take it.
+    """
     rest = iter(words)
     for word in rest:
         if word == "--":
             yield from (word, *rest)
             return
+        # The flag of --seed=1 or of -p0.9
         spelling = word.partition("=")[0] if word.startswith("--") else word[:2]
-        entry = _BY_FLAG.get(spelling)
-        if entry is not None:
-            check_taken(command, entry.name)
-        value = None
-        if entry is not None and entry.value is not None and word == spelling:
-            value = next(rest, None)
+        entry = _OPTION_BY_FLAG.get(spelling)
+        if entry is None:
+            yield word
+            continue
+        check_taken(command, entry.name)
+        value_follows = entry.value is not None and word == spelling
+        value = next(rest, None) if value_follows else None
         yield word if value is None else f"{word}={value}"
 
 
@@ -103,26 +114,41 @@ def parse(words: Sequence[str]) -> Call:
     if not words or words[0] not in COMMANDS:
         _without_a_command(words)
     command = COMMANDS[words[0]]
-    parser = _parser(command)
-    values = vars(parser.parse_args(list(_joined(words[1:], command))))
-    argument = values.pop("argument")
+    parser = _parser_of(command)
+    attached = list(_attach_values(words[1:], command))
+    parsed = vars(parser.parse_args(attached))
+    argument = parsed.pop("argument")
     if argument is None and not command.argument.optional:
         parser.error(f"{command.argument.name} is missing")
 
-    given: dict[str, str | bool] = {}
-    for name, value in values.items():
-        if value is True:
-            given[name] = True
-        elif value and len(value) > 1:
-            raise InputError(f"{flag(name)} is given twice", "give it once, with commas if a list")
-        elif value:
-            given[name] = value[0]
+    options = _single_values(parsed)
 
-    if (form := given.get("format", "table")) not in command.formats:
+    output_format = options.get("format", "table")
+    if output_format not in command.formats:
         raise InputError(
-            f"--format {quote(form)} does not fit here", f"use {', '.join(command.formats)}"
+            f"--format {quote(output_format)} does not fit here",
+            f"use {', '.join(command.formats)}",
         )
-    if (needed := command.needs) and needed.name not in given:
+    needed = command.needs
+    if needed is not None and needed.name not in options:
         spelling = flag(needed.name)
         raise InputError(f"{needed.request} with {spelling}, like {spelling} {needed.sample}")
-    return Call(command, argument, given)
+    return Call(command, argument, options)
+
+
+def _single_values(parsed: dict[str, Any]) -> dict[str, str | bool]:
+    """The options that were typed, each with its one value.
+
+    In `parsed`, a switch is True or False, and any other option is None or a list of its values.
+    """
+    options: dict[str, str | bool] = {}
+    for name, values in parsed.items():
+        if not values:
+            continue
+        if values is True:
+            options[name] = True
+        elif len(values) == 1:
+            options[name] = values[0]
+        else:
+            raise InputError(f"{flag(name)} is given twice", "give it once, with commas if a list")
+    return options

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from subrel.errors import plain
 from subrel.io.writers.output import to_table
@@ -21,14 +21,21 @@ from subrel.results.answers import (
 from subrel.results.display import OutputRows, text_of
 from subrel.results.operations import Capacity, Replay
 
-_ENDS = ("lower", "upper", "unreliability_lower", "unreliability_upper")
-_SHORT = {
+_EXACT_DIGITS = 15  # what a double holds
+_INTERVAL_DIGITS = 6
+_LINE_WIDTH = 100
+_LONGEST_NUMBER = 70  # characters; a longer one is shown by its two ends
+_NO_BREAK_SPACE = "\xa0"
+
+_INTERVAL_ENDS = ("lower", "upper", "unreliability_lower", "unreliability_upper")
+_HEADERS = {
     "reliability": "R",
     "unreliability": "1-R",
     "unreliability_lower": "1-R lower",
     "unreliability_upper": "1-R upper",
 }
-_FOOTED = (
+# Fields that get no column: the footnotes, the notes or JSON have them.
+_WITHOUT_A_COLUMN = (
     "seed",
     "confidence",
     "successes",
@@ -44,183 +51,253 @@ _FOOTED = (
     "goodput_lower",
     "goodput_upper",
 )
-_CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within", "midpoint_nonnegative")
+_VALIDITY_CONDITIONS = (
+    "lower_nonnegative",
+    "upper_at_most_one",
+    "gap_within",
+    "midpoint_nonnegative",
+)
 
 
 def fields(values: Mapping[str, object], indent: str = "") -> str:
-    """One line for each field that has a value."""
+    """One line for each field that has a value. A mapping's own fields are indented below it."""
     present = {name: value for name, value in values.items() if value is not None}
     width = max(map(len, present))
-    return "\n".join(
-        f"{name}\n{fields(value, '  ')}"
-        if isinstance(value, Mapping)
-        else f"{indent}{name:{width}}  {plain(text_of(value))}"
-        for name, value in present.items()
-    )
-
-
-def results(
-    found: Sequence[Estimate | MeanTime | Importance | Capacity],
-    tolerances: str = "--atol or --rtol",
-    hidden: Collection[str] = (),
-) -> str:
-    """Exact values to 15 digits and intervals to 6, with what sampling shares at the foot."""
-    intervals, rows = any(own.guarantee in ("proven", "confidence") for own in found), []
-    without = {*hidden, *_FOOTED, *(() if intervals else _ENDS)}
-    for own in found:
-        row = own.to_text(6 if intervals else 15, without)
-        if own.precision_reached is False:
-            row["guarantee"] += "*"
-        rows.append({_SHORT.get(name, name): text for name, text in row.items()})
-    lines = [to_table(rows)]
-    if sampled := next((own for own in found if own.confidence), None):
-        level = 100 * (sampled.confidence or 0)
-        lines.append(f"confidence: {level:.12g}% at each point; seed {sampled.seed}")
-    if any(own.precision_reached is False for own in found):
-        lines.append(f"*: wider than {tolerances}")
-    if any(getattr(own, "open_trials", None) for own in found):
-        lines.append("open_trials: left unsettled by the packer, and counted on both sides")
-    if found[0].guarantee == "none":
-        lines.append("none: an approximation that treats the subnetworks as independent")
+    lines = []
+    for name, value in present.items():
+        if isinstance(value, Mapping):
+            lines.append(f"{name}\n{fields(value, '  ')}")
+        else:
+            lines.append(f"{indent}{name:{width}}  {plain(text_of(value))}")
     return "\n".join(lines)
 
 
-def _unasked(given: Collection[str]) -> set[str]:
-    """The fields of a point that the user's options do not make worth reading."""
+def with_guarantees(
+    results: Sequence[Estimate | MeanTime | Importance | Capacity],
+    tolerances: str = "--atol or --rtol",
+    hidden: Collection[str] = (),
+) -> str:
+    """A table with one row for each result, less the `hidden` fields, and its footnotes.
+
+    `tolerances` names the flags that set the precision, for the footnote on a missed one.
+    """
+    left_out = {*hidden, *_WITHOUT_A_COLUMN}
+    if any(result.guarantee in ("proven", "confidence") for result in results):
+        digits = _INTERVAL_DIGITS
+    else:
+        digits = _EXACT_DIGITS
+        left_out.update(_INTERVAL_ENDS)
+    rows = []
+    for result in results:
+        texts = result.to_text(digits, left_out)
+        if result.precision_reached is False:
+            texts["guarantee"] += "*"
+        rows.append({_HEADERS.get(name, name): text for name, text in texts.items()})
+    return "\n".join([to_table(rows), *_footnotes(results, tolerances)])
+
+
+def _footnotes(
+    results: Sequence[Estimate | MeanTime | Importance | Capacity], tolerances: str
+) -> Iterator[str]:
+    for result in results:
+        if result.confidence:  # all samples of a call share their level and their seed
+            yield f"confidence: {100 * result.confidence:.12g}% at each point; seed {result.seed}"
+            break
+    if any(result.precision_reached is False for result in results):
+        yield f"*: wider than {tolerances}"
+    if any(getattr(result, "open_trials", None) for result in results):
+        yield "open_trials: left unsettled by the packer, and counted on both sides"
+    if results[0].guarantee == "none":
+        yield "none: an approximation that treats the subnetworks as independent"
+
+
+def _unasked_chances(options: Collection[str]) -> set[str]:
+    """Which of the columns p and q to hide, for a call with these `options`."""
     hidden = {"p", "q"}
-    if "q" in given:
+    if "q" in options:
         hidden.remove("q")
     # These two have columns of their own. Any other option on nodes shows in p.
-    if set(given).intersection(WAYS_TO_FAIL["node"]) - {"q", "fault_count"}:
+    shown_in_p = set(WAYS_TO_FAIL["node"]) - {"q", "fault_count"}
+    if shown_in_p.intersection(options):
         hidden.remove("p")
     return hidden
 
 
-def estimates(found: Sequence[Estimate], given: Collection[str]) -> str:
-    """The columns that are worth reading."""
-    hidden = {"expected_intact", *_unasked(given)}
-    hidden |= set() if {"at_least", "job_nodes"} & {*given} else {"at_least"}
-    if all(own.outage_guarantee in (None, own.guarantee) for own in found):
+def estimates(results: Sequence[Estimate], options: Collection[str]) -> str:
+    """A table of R, with the columns that matter to a call with these `options`."""
+    hidden = {"expected_intact", *_unasked_chances(options)}
+    if "at_least" not in options and "job_nodes" not in options:
+        hidden.add("at_least")
+    if all(estimate.outage_guarantee in (None, estimate.guarantee) for estimate in results):
         hidden.add("outage_guarantee")
-    if any(estimate.method != "bounds" for estimate in found):
+    if any(estimate.method != "bounds" for estimate in results):
         hidden |= {"lower_from", "upper_from"}
-    return results(found, hidden=hidden)
+    return with_guarantees(results, hidden=hidden)
 
 
-def capacities(found: Sequence[Capacity], given: Collection[str]) -> str:
-    """The means, and for one point the part of the law that holds nearly all of its weight."""
-    hidden = _unasked(given) | (set() if any(own.open_trials for own in found) else {"open_trials"})
-    summary, law = results(found, "--rtol", hidden), found[0]
-    if len(found) > 1:
-        return summary
-    rows, counts = law.likely(), len(law.distribution)
-    more = (
-        [f"{len(rows)} of {counts:,} counts; JSON and CSV have all"] if len(rows) < counts else []
-    )
-    return "\n".join([summary, "", to_table(rows), *more])
+def capacities(results: Sequence[Capacity], options: Collection[str]) -> str:
+    """The mean numbers of jobs. For one point, also the likely part of its distribution."""
+    hidden = _unasked_chances(options)
+    if not any(capacity.open_trials for capacity in results):
+        hidden.add("open_trials")
+    means = with_guarantees(results, "--rtol", hidden)
+    if len(results) > 1:
+        return means
+
+    likely_rows = results[0].likely()
+    counts = len(results[0].distribution)
+    lines = [means, "", to_table(likely_rows)]
+    if len(likely_rows) < counts:
+        lines.append(f"{len(likely_rows)} of {counts:,} counts; JSON and CSV have all")
+    return "\n".join(lines)
 
 
-def wide(found: Sequence[Capacity]) -> OutputRows:
-    """One row for each point, with a column for the chance of each count."""
-    longest = max(len(law.distribution) for law in found)
-    return [
-        {name: value for name, value in law.to_dict().items() if not isinstance(value, list)}
-        | {f"chance_{count}": Real(0) for count in range(longest)}
-        | {f"chance_{count}": chance for count, chance in law.distribution}
-        for law in found
-    ]
+def capacity_rows(results: Sequence[Capacity]) -> OutputRows:
+    """One row for each point, with a column for the chance of each number of jobs."""
+    longest = max(len(capacity.distribution) for capacity in results)
+    zeros = {f"chance_{count}": Real(0) for count in range(longest)}
+    rows = []
+    for capacity in results:
+        scalars = {
+            name: value for name, value in capacity.to_dict().items() if not isinstance(value, list)
+        }
+        chances = {f"chance_{count}": chance for count, chance in capacity.distribution}
+        rows.append(scalars | zeros | chances)
+    return rows
 
 
-def replay(found: Replay) -> str:
-    """Its fields, less the intervals of what is exact."""
-    hidden = ["lower", "upper"] if found.guarantee == "exact" else []
-    if found.independent_guarantee == "exact":
+def replay(result: Replay) -> str:
+    """The fields of a replay, less the intervals of what is exact."""
+    hidden = []
+    if result.guarantee == "exact":
+        hidden += ["lower", "upper"]
+    if result.independent_guarantee == "exact":
         hidden += ["independent_lower", "independent_upper"]
-    return fields(found.to_text(10, hidden))
+    return fields(result.to_text(10, hidden))
 
 
-def search(found: Search) -> str:
-    """How many are intact or placed, and their names."""
-    if found.subnetwork_nodes == 0:
-        return f"no subnetwork of any size is {'known to be ' * (found.guarantee != 'exact')}left"
-    head, lines = f"{found.count:,} of {found.total:,} subnetworks are intact (exact)", []
-    if found.upper is not None:
-        best = (
-            "no placement has more (exact)"
-            if found.count == found.upper
-            else f"at most {found.upper:,} can be (proven)"
-        )
-        head = (
-            f"{found.count:,} disjoint subnetwork{' is' if found.count == 1 else 's are'} placed; "
-            f"{best}"
-        )
-    if found.at_least > 1:
-        enough = {True: "enough", False: "too few", None: "not known to be enough"}[found.survives]
-        head += f", {enough} for {found.at_least}"
-    if found.subnetwork_nodes is not None:
-        size = found.block or ("a segment" if found.m is None else f"m = {found.m}")
-        known = "" if found.guarantee == "exact" else " known"
-        lines.append(f"the largest{known} is {size}, with {found.subnetwork_nodes:,} node(s)")
-    lines += [head, *found.subnetworks]
-    if found.sbatch is not None:
+def search(result: Search) -> str:
+    """How many subnetworks are intact or placed, and their names."""
+    # Only a search for the largest size sets `subnetwork_nodes`.
+    if result.subnetwork_nodes == 0:
+        if result.guarantee == "exact":
+            return "no subnetwork of any size is left"
+        return "no subnetwork of any size is known to be left"
+    lines = []
+    if result.subnetwork_nodes is not None:
+        lines.append(_largest_size(result))
+    lines.append(_search_count(result))
+    lines += result.subnetworks
+    if result.sbatch is not None:
         # A script takes the last line, so that must not be a name that could pass for an option.
-        lines += found.sbatch or ["there is no line for sbatch"]
+        lines += result.sbatch or ["there is no line for sbatch"]
     return "\n".join(map(plain, lines))
 
 
-def polynomial(found: ReliabilityPolynomial, links: bool) -> str:
-    """The polynomial as it would be written."""
-    terms = []
-    for *exponents, coefficient in found.terms:
-        powers = [f"{x}^{e}" for x, e in zip("pr", exponents, strict=False) if e]
-        factors = [text_of(abs(coefficient))] * (abs(coefficient) != 1) + powers
-        terms.append(("-" if coefficient < 0 else "+") + "\xa0" + "*".join(factors))
-    relation = {None: "=", "lower": ">=", "upper": "<="}[found.bound]
-    body = f"R {relation} " + (" ".join(terms).removeprefix("+\xa0") or "0")
+def _largest_size(result: Search) -> str:
+    if result.block:
+        size = result.block
+    elif result.m is not None:
+        size = f"m = {result.m}"
+    else:
+        size = "a segment"
+    largest = "largest" if result.guarantee == "exact" else "largest known"
+    return f"the {largest} is {size}, with {result.subnetwork_nodes:,} node(s)"
+
+
+def _search_count(result: Search) -> str:
+    """The line that counts the intact or placed subnetworks, and says whether they suffice."""
+    if result.upper is None:  # only a placement has an upper bound
+        line = f"{result.count:,} of {result.total:,} subnetworks are intact (exact)"
+    else:
+        subject = "subnetwork is" if result.count == 1 else "subnetworks are"
+        line = f"{result.count:,} disjoint {subject} placed; "
+        if result.count == result.upper:
+            line += "no placement has more (exact)"
+        else:
+            line += f"at most {result.upper:,} can be (proven)"
+    if result.at_least > 1:
+        enough = {True: "enough", False: "too few", None: "not known to be enough"}[result.survives]
+        line += f", {enough} for {result.at_least}"
+    return line
+
+
+def polynomial(result: ReliabilityPolynomial, links: bool) -> str:
+    """The polynomial as it would be written, in r too if `links` fail, and any values of it."""
+    terms = [_signed_term(exponents, coefficient) for *exponents, coefficient in result.terms]
+    expression = " ".join(terms).removeprefix(f"+{_NO_BREAK_SPACE}") or "0"
+    relation = {None: "=", "lower": ">=", "upper": "<="}[result.bound]
     lines = textwrap.wrap(
-        body, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        f"R {relation} {expression}",
+        _LINE_WIDTH,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
     )
-    kind = f"a proven {found.bound} bound" if found.bound else "exact"
-    lines.append(f"{kind}; {len(terms):,} terms" + "; r is the link reliability" * links)
-    return "\n".join([*lines, *([to_table(found.values)] if found.values else [])]).replace(
-        "\xa0", " "
-    )
+    guarantee = f"a proven {result.bound} bound" if result.bound else "exact"
+    footnote = f"{guarantee}; {len(terms):,} terms"
+    if links:
+        footnote += "; r is the link reliability"
+    lines.append(footnote)
+    if result.values:
+        lines.append(to_table(result.values))
+    return "\n".join(lines).replace(_NO_BREAK_SPACE, " ")
 
 
-def validity(found: Validity) -> OutputRows:
-    """One row for each condition."""
-    return [
-        {
-            "condition": name,
-            "up_to_p": getattr(found, name),
-            **({"from_time": found.times[name]} if found.times else {}),
-            "guarantee": found.guarantee,
-        }
-        for name in _CONDITIONS
-    ]
+def _signed_term(exponents: Sequence[int], coefficient: int) -> str:
+    """A term such as ``- 3*p^4*r^2``. A line cannot break between its sign and the rest."""
+    factors = []
+    if abs(coefficient) != 1:
+        factors.append(text_of(abs(coefficient)))
+    for variable, exponent in zip("pr", exponents, strict=False):
+        if exponent:
+            factors.append(f"{variable}^{exponent}")
+    sign = "-" if coefficient < 0 else "+"
+    return sign + _NO_BREAK_SPACE + "*".join(factors)
 
 
-def _short(number: int | str) -> str:
+def validity_rows(result: Validity) -> OutputRows:
+    """One row for each condition on the Bonferroni bounds, with the p up to which it holds."""
+    rows = []
+    for condition in _VALIDITY_CONDITIONS:
+        row = {"condition": condition, "up_to_p": getattr(result, condition)}
+        if result.times:
+            row["from_time"] = result.times[condition]
+        row["guarantee"] = result.guarantee
+        rows.append(row)
+    return rows
+
+
+def _abridged(number: int | str) -> str:
     text = str(number)
-    return text if len(text) <= 70 else f"{text[:20]}...{text[-20:]} ({len(text):,} long)"
+    if len(text) <= _LONGEST_NUMBER:
+        return text
+    return f"{text[:20]}...{text[-20:]} ({len(text):,} long)"
 
 
-def verdict(found: Check) -> str:
-    """The verdict, with the terms that differ."""
-    if found.counterexample is not None:
-        size = ", ".join(f"{name} = {value}" for name, value in found.counterexample.items())
-        rows = [{key: _short(x) for key, x in row.items()} for row in found.differences or []]
+def verdict(result: Check) -> str:
+    """Whether a claimed formula holds, or else a counterexample with the terms that differ."""
+    if result.counterexample is not None:
+        sizes = ", ".join(f"{name} = {size}" for name, size in result.counterexample.items())
+        rows = [
+            {column: _abridged(number) for column, number in term.items()}
+            for term in result.differences or []
+        ]
+        smallest = "smallest counterexample found" if result.warning else "smallest counterexample"
         lines = [
-            f"The {found.claim} fails at {found.sizes_failing} of {found.sizes_checked} sizes. "
-            f"The smallest counterexample{' found' * bool(found.warning)} is {size}:",
+            f"The {result.claim} fails at {result.sizes_failing} of {result.sizes_checked} sizes. "
+            f"The {smallest} is {sizes}:",
             to_table(rows),
         ]
-    elif found.guarantee == "exact":
-        lines = [f"The {found.claim} holds for {found.sizes}: proven (exact)."]
+    elif result.guarantee == "exact":
+        lines = [f"The {result.claim} holds for {result.sizes}: proven (exact)."]
     else:
         lines = [
-            f"The {found.claim} is not proven, and may fail at a size that was not tested.",
-            f"It holds at the {found.sizes_checked} sizes tested: {found.sizes}.",
+            f"The {result.claim} is not proven, and may fail at a size that was not tested.",
+            f"It holds at the {result.sizes_checked} sizes tested: {result.sizes}.",
         ]
-    lines += [f"The claim was taken to be about faults of {found.faults}."] if found.faults else []
-    return "\n".join([*lines, *([f"Warning: {found.warning}."] if found.warning else [])])
+    if result.faults:
+        lines.append(f"The claim was taken to be about faults of {result.faults}.")
+    if result.warning:
+        lines.append(f"Warning: {result.warning}.")
+    return "\n".join(lines)

@@ -17,7 +17,10 @@ from subrel.results.display import OutputRows
 
 
 class View:
-    """Any result, or list of results, by its fields."""
+    """Prints any result, or list of results, by its fields.
+
+    `table`, `json` and `csv` each return the text of that format. A subclass replaces what differs.
+    """
 
     exit_code = 0
     columns: Sequence[str] = ()  # the header of CSV, where there may be no rows
@@ -33,10 +36,11 @@ class View:
         return self.result if isinstance(self.result, list) else [self.result]
 
     def rows(self) -> OutputRows:
+        """The rows of CSV."""
         return [result.to_dict() for result in self.results]
 
     def fields(self) -> Mapping[str, object]:
-        """The keys of JSON, after the two that say what they are about."""
+        """The keys of JSON, after "network" and "subnetwork"."""
         if isinstance(self.result, list):
             return {"results": self.rows()}
         fields: Mapping[str, object] = self.result.to_dict()
@@ -81,7 +85,7 @@ class _EstimatesView(_ListView):
 
 class _CapacitiesView(_ListView):
     def rows(self) -> OutputRows:
-        return tables.wide(self.results)
+        return tables.capacity_rows(self.results)
 
     def table(self) -> str:
         return tables.capacities(self.results, self.call.options)
@@ -89,13 +93,13 @@ class _CapacitiesView(_ListView):
 
 class _MeanTimesView(_ListView):
     def table(self) -> str:
-        further = map(to_table, self.reply.further.values())
-        return "\n\n".join([tables.results(self.results, "--rtol"), *further])
+        further_tables = map(to_table, self.reply.further.values())
+        return "\n\n".join([tables.with_guarantees(self.results, "--rtol"), *further_tables])
 
 
 class _ImportancesView(_ListView):
     def table(self) -> str:
-        return tables.results(self.results)
+        return tables.with_guarantees(self.results)
 
 
 class _ReplayView(View):
@@ -134,7 +138,7 @@ class _SearchView(View):
 
 class _ValidityView(View):
     def rows(self) -> OutputRows:
-        return tables.validity(self.result)
+        return tables.validity_rows(self.result)
 
     def table(self) -> str:
         return to_table(self.rows(), 10)
