@@ -1,4 +1,8 @@
-"""The five papers, recomputed. What they print is in ``published``, which no engine reads."""
+"""The five papers, recomputed.
+
+What a paper prints is in ``published/NAME.toml``, which no engine reads. The module of the same
+name has a function ``build``, which fills a `PaperSection` with the comparisons.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +26,7 @@ class Compared(TypedDict):
 
 
 class Reproduction(TypedDict):
-    """The path of a report, and what it found."""
+    """The path of the report's page, and the counts for each paper in it."""
 
     report: str
     papers: list[Compared]
@@ -35,7 +39,7 @@ def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> R
     Args:
         paper: One of feng-yang, feng-ma, kung, abulimaiti-yin and yu-shao. Default all five.
         out: The folder to write into.
-        seed: For the samples.
+        seed: The seed of the Monte Carlo samples.
 
     Returns:
         The report's path and, for each paper, how many items were compared and how many differ.
@@ -53,18 +57,29 @@ def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> R
     from subrel.papers.report import document
     from subrel.papers.section import PaperSection
 
-    names = [name for name in PAPERS if paper in (None, "all", name) or f"{paper}"[:-5] == name]
+    names = _chosen_papers(paper)
+    checked_seed = whole_number(seed, option("seed"), 0, 2**53)  # JSON readers keep these whole
+    folder = pages.prepare(out)
+    sections = [PaperSection(name, folder, checked_seed) for name in names]
+    for section in sections:
+        module = importlib.import_module(f"{__name__}.{section.name.replace('-', '_')}")
+        module.build(section)
+    page = pages.write(document(sections, checked_seed), folder)
+    counts = [
+        Compared(
+            paper=section.name, compared=section.compared, differences=len(section.differences)
+        )
+        for section in sections
+    ]
+    return {"report": str(page), "papers": counts}
+
+
+def _chosen_papers(paper: str | None) -> list[str]:
+    """The papers that the argument names. A name may end in its year, as ``kung-2024`` does."""
+    if paper in (None, "all"):
+        return list(PAPERS)
+    without_year = str(paper)[: -len("-2024")]
+    names = [name for name in PAPERS if name in (paper, without_year)]
     if not names:
         raise InputError(f"{quote(paper)} is not one of the papers", f"use {', '.join(PAPERS)}")
-    number = whole_number(seed, option("seed"), 0, 2**53)
-    folder = pages.prepare(out)
-    sections = [PaperSection(name, folder, number) for name in names]
-    for section in sections:
-        importlib.import_module(f"{__name__}.{section.name.replace('-', '_')}").build(section)
-    return {
-        "report": str(pages.write(document(sections, number), folder)),
-        "papers": [
-            {"paper": s.name, "compared": s.compared, "differences": len(s.differences)}
-            for s in sections
-        ],
-    }
+    return names

@@ -5,14 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from subrel.api.network import network
-from subrel.papers.section import PaperRow, PaperSection, panels, share_legend
+from subrel.papers.section import (
+    PaperRow,
+    PaperSection,
+    bounds,
+    panels,
+    reliabilities,
+    share_legend,
+)
 from subrel.plots.canvas import COLOURS, style
 
+# The fields of `Validity` that the columns of Table 2 hold
 _CONDITIONS = ("lower_nonnegative", "upper_at_most_one", "gap_within")
 
 
 def build(section: PaperSection) -> None:
-    """Fill the section."""
+    """Add the paper's tables and figures to `section`."""
     published = section.published
     section.drawings("figure-1", "Figure 1:", ["nk-star:4,2", "nk-star:4,3"])
     section.heading("Lemma 1", "The count is set beside a search for all isomorphic copies.")
@@ -20,18 +28,24 @@ def build(section: PaperSection) -> None:
     lemma = published["lemma_1"]
     section.table(
         "lemma-1",
-        [section.copies("Lemma 1", f"nk-star:{nk}", m, lemma, "copies") for nk, m in cases],
+        [
+            section.compare_copies("Lemma 1", f"nk-star:{sizes}", m, lemma, "copies")
+            for sizes, m in cases
+        ],
     )
     section.heading("Theorems 1 and 2, and Table 1", "Each is checked against the enumeration.")
     section.table(
-        "theorems", [section.claim(claim, m=m) for claim in published["claims"] for m in (1, 2, 3)]
+        "theorems",
+        [section.compare_claim(claim, m=m) for claim in published["claims"] for m in (1, 2, 3)],
     )
     section.heading("Table 2", "The paper cuts its values to three decimals. Ours are proven.")
     rows = []
     for n, k, m, *printed in published["table_2"]:
-        found = network(f"nk-star:{n},{k}").subnetworks(m).validity(2, "0.01")
+        validity = network(f"nk-star:{n},{k}").subnetworks(m).validity(2, "0.01")
         rows += [
-            section.digits(f"n = {n}, k = {k}, m = {m}: {name}", text, getattr(found, name))
+            section.compare_digits(
+                f"n = {n}, k = {k}, m = {m}: {name}", text, getattr(validity, name)
+            )
             for name, text in zip(_CONDITIONS, printed, strict=True)
         ]
     section.table("table-2", rows)
@@ -41,19 +55,25 @@ def build(section: PaperSection) -> None:
 
 
 def _searches(section: PaperSection) -> list[PaperRow]:
+    """A row for each fault set and m, with the names of the intact subnetworks."""
     rows = []
     for index, case in enumerate(section.published["searches"]):
-        for m, text in enumerate(case["intact"], 1):
-            found = network(case["network"]).subnetworks(m).search(case["faults"].split())
-            printed, computed = (
-                " ".join(sorted(x)) or "none" for x in (text.split(), found.subnetworks)
-            )
-            item = f"{case['network']}, fault set {index % 4 + 1}, m = {m}"
+        fault_set = index % 4 + 1  # each of the two tables has four
+        for m, printed_names in enumerate(case["intact"], 1):
+            search = network(case["network"]).subnetworks(m).search(case["faults"].split())
+            printed = _in_order(printed_names.split())
+            computed = _in_order(search.subnetworks)
+            item = f"{case['network']}, fault set {fault_set}, m = {m}"
             rows.append(section.compare(item, printed, computed, printed == computed))
     return rows
 
 
+def _in_order(names: list[str]) -> str:
+    return " ".join(sorted(names)) or "none"
+
+
 def _figure_2(section: PaperSection) -> None:
+    """The paper's two bounds and a sample, with our tighter bounds, for its eight cases."""
     section.heading(
         "Figure 2",
         "The text gives the eight cases and 10,000 trials, but not the values of p. Here they span "
@@ -64,27 +84,31 @@ def _figure_2(section: PaperSection) -> None:
     for panel, (n, k, m, *_) in zip(axes, section.published["table_2"], strict=True):
         system = network(f"nk-star:{n},{k}").subnetworks(m)
         size = system.info().subnetwork_nodes or 1
-        low, high = ((mean / system.count) ** (1 / size) for mean in (0.01, 12))
-        ps = np.linspace(low, high, 81).round(4)
-        pair = system.reliability(ps, method="bonferroni")
-        best = system.reliability(ps, method="bounds", budget=2)
+        # The mean number of intact subnetworks, count * p^size, runs from 0.01 to 12.
+        least_p = (0.01 / system.count) ** (1 / size)
+        greatest_p = (12 / system.count) ** (1 / size)
+        ps = np.linspace(least_p, greatest_p, 81).round(4)
+        bonferroni = system.reliability(ps, method="bonferroni")
+        tightest = system.reliability(ps, method="bounds", budget=2)
         sampled = system.reliability(
             ps[::5], method="monte-carlo", trials=10_000, seed=section.seed
         )
-        panel.plot(
-            ps, [e.upper for e in pair], "--", color=COLOURS[1], label="Theorem 1 (upper bound)"
+
+        lower, upper = bounds(bonferroni)
+        panel.plot(ps, upper, "--", color=COLOURS[1], label="Theorem 1 (upper bound)")
+        panel.plot(ps, lower, "-.", color=COLOURS[2], label="Theorem 2 (lower bound)")
+        panel.fill_between(
+            ps, *bounds(tightest), color=COLOURS[0], alpha=0.3, label="subrel's proven bounds"
         )
-        panel.plot(
-            ps, [e.lower for e in pair], "-.", color=COLOURS[2], label="Theorem 2 (lower bound)"
+        below = [estimate.reliability - estimate.lower for estimate in sampled]
+        above = [estimate.upper - estimate.reliability for estimate in sampled]
+        panel.errorbar(
+            ps[::5], reliabilities(sampled), [below, above], fmt="k.", label="sampled, 95% interval"
         )
-        ends = [e.lower for e in best], [e.upper for e in best]
-        panel.fill_between(ps, *ends, color=COLOURS[0], alpha=0.3, label="subrel's proven bounds")
-        errors = np.array([(e.reliability - e.lower, e.upper - e.reliability) for e in sampled]).T
-        values = [e.reliability for e in sampled]
-        panel.errorbar(ps[::5], values, errors, fmt="k.", label="sampled, 95% interval")
         panel.set(title=f"n = {n}, k = {k}, m = {m}", xlabel="p", ylabel="R")
         style(panel)
-        rows += [{"n": n, "k": k, "m": m, **e.to_dict()} for e in (*pair, *best, *sampled)]
+        for estimate in (*bonferroni, *tightest, *sampled):
+            rows.append({"n": n, "k": k, "m": m, **estimate.to_dict()})
     share_legend(figure, axes[0])
     section.figure(
         "figure-2", "Figure 2: the paper's bounds and sampling, with tighter bounds.", figure, rows

@@ -9,61 +9,63 @@ import numpy as np
 
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
+from subrel.api.system import System
 from subrel.pages import Math
-from subrel.papers.section import PaperRow, PaperSection, panels, share_legend, value
+from subrel.papers.section import (
+    PaperRow,
+    PaperSection,
+    bounds,
+    evaluate,
+    panels,
+    reliabilities,
+    share_legend,
+)
 from subrel.plots.canvas import COLOURS, new_figure, style
-from subrel.results.record import Method
+from subrel.questions.formula import Formula
+from subrel.results.answers import Estimate
 
+# Table 1 has two columns of counts: each one's authors, and its key in the TOML file.
+_AUTHORS = (("Kung", "kung"), ("Li et al.", "li"))
+# Where Figure 2 puts the four subnetworks of an intersection type
 _CORNERS = {"A": (0, 1), "B": (1, 1), "C": (0, 0), "D": (1, 0)}
 
 
 def build(section: PaperSection) -> None:
-    """Fill the section."""
+    """Add the paper's tables and figures to `section`."""
     section.drawings("figure-1", "Figure 1:", ["nk-star:4,2", "nk-star:4,3"])
     section.heading("Equations (2) and (4)", "Each is checked against the enumeration.")
-    section.table("equations", [section.claim(claim) for claim in section.published["claims"]])
+    section.table(
+        "equations", [section.compare_claim(claim) for claim in section.published["claims"]]
+    )
     _table_1(section)
     _figure_4(section)
 
 
 def _table_1(section: PaperSection) -> None:
-    published, derived = section.published, formula("nk-star", 1, 4)
+    """The nine types of intersection of four subnetworks, and both authors' counts of them."""
+    derived = formula("nk-star", 1, 4)
     section.heading(
         "Table 1 and Figure 2",
         "The enumeration finds nine types, and each of the paper's is matched to the one whose "
         "count and union it gives. Two pairs of types have the same union, so only the pattern of "
         "intersections tells them apart.",
     )
-    matched, rows, figure = [], [], new_figure(10, 4.2)
-    axes = iter(figure.subplots(2, 5).flat)
-    for entry in published["table_1"]:
-        index, own = next(
-            (index, kind)
-            for index, kind in enumerate(derived.types())
-            if value(str(kind["union"]), n=9, k=7) == value(entry["union"], n=9, k=7)
-            and check("nk-star", entry["kung"][0], order=4, type=kind["type"]).holds
-        )
-        forms = {"count": Math.of(str(own["count"])), "union": Math.of(str(own["union"]))}
-        matched.append({"Kung's type": entry["type"], **own, **forms})
-        _draw_type(next(axes), entry["type"], own["pattern"])
-        for author, key in (("Kung", "kung"), ("Li et al.", "li")):
-            item = f"Type {entry['type']}, {author}"
-            claim = {"item": item, "family": "nk-star", "formula": entry[key][0], "why": key}
-            rows.append(section.claim(claim, order=4, type=own["type"]))
-            for (n, k), printed in zip(published["sizes"], entry[key][1:], strict=True):
-                count = derived.types(n=n, k=k)[index]["count"]
-                rows.append(
-                    section.compare(f"{item}, at ({n},{k})", printed, count, printed == count, key)
-                )
-    for author, key in (("Kung", "kung"), ("Li et al.", "li")):
-        for (n, k), printed in zip(published["sizes"], published["totals"][key], strict=True):
-            total = sum(int(kind["count"]) for kind in derived.types(n=n, k=k))
-            item = f"Total, {author}, at ({n},{k})"
-            rows.append(section.compare(item, printed, total, printed == total, key))
-    next(axes).axis("off")
+    figure = new_figure(10, 4.2)
+    *type_panels, spare_panel = figure.subplots(2, 5).flat
+    spare_panel.axis("off")
+    matched = []
+    rows = []
+    for panel, entry in zip(type_panels, section.published["table_1"], strict=True):
+        index = _index_of_type(derived, entry)
+        kind = derived.types()[index]
+        typeset = {"count": Math.of(str(kind["count"])), "union": Math.of(str(kind["union"]))}
+        matched.append({"Kung's type": entry["type"], **kind, **typeset})
+        _draw_type(panel, entry["type"], kind["pattern"])
+        rows += _compare_counts(section, entry, derived, index)
+    rows += _compare_totals(section, derived)
     for row in matched:
-        twins = (t["Kung's type"] for t in matched if t is not row and t["union"] == row["union"])
-        row["same union as"] = ", ".join(twins)
+        twins = [other for other in matched if other is not row and other["union"] == row["union"]]
+        row["same union as"] = ", ".join(twin["Kung's type"] for twin in twins)
     section.table("types", matched)
     section.figure(
         "figure-2", "Figure 2: the nine types. A line joins subnetworks that meet.", figure
@@ -71,10 +73,53 @@ def _table_1(section: PaperSection) -> None:
     section.table("table-1", rows)
 
 
+def _index_of_type(derived: Formula, entry: dict[str, Any]) -> int:
+    """Which of the derived types has the union and the count that Kung gives in `entry`."""
+    printed_union = evaluate(entry["union"], n=9, k=7)  # the larger size of Table 1
+    printed_count = entry["kung"][0]
+    for index, kind in enumerate(derived.types()):
+        same_union = evaluate(str(kind["union"]), n=9, k=7) == printed_union
+        if same_union and check("nk-star", printed_count, order=4, type=kind["type"]).holds:
+            return index
+    raise AssertionError(f"no derived type is Kung's {entry['type']}")
+
+
+def _compare_counts(
+    section: PaperSection, entry: dict[str, Any], derived: Formula, index: int
+) -> list[PaperRow]:
+    """The rows for the derived type `index`: each author's formula, and its printed values."""
+    type_name = derived.types()[index]["type"]
+    rows = []
+    for author, key in _AUTHORS:
+        item = f"Type {entry['type']}, {author}"
+        printed_formula, *printed_counts = entry[key]
+        claim = {"item": item, "family": "nk-star", "formula": printed_formula, "why": key}
+        rows.append(section.compare_claim(claim, order=4, type=type_name))
+        for (n, k), printed in zip(section.published["sizes"], printed_counts, strict=True):
+            count = derived.types(n=n, k=k)[index]["count"]
+            agrees = printed == count
+            rows.append(section.compare(f"{item}, at ({n},{k})", printed, count, agrees, key))
+    return rows
+
+
+def _compare_totals(section: PaperSection, derived: Formula) -> list[PaperRow]:
+    """The rows for each author's sum of the counts of all types."""
+    published = section.published
+    rows = []
+    for author, key in _AUTHORS:
+        for (n, k), printed in zip(published["sizes"], published["totals"][key], strict=True):
+            total = sum(int(kind["count"]) for kind in derived.types(n=n, k=k))
+            item = f"Total, {author}, at ({n},{k})"
+            rows.append(section.compare(item, printed, total, printed == total, key))
+    return rows
+
+
 def _draw_type(axes: Any, name: str, pattern: str) -> None:
-    for pair in combinations(_CORNERS, 2):
-        if any(set(pair) <= set(meeting) for meeting in pattern.split()):
-            axes.plot(*zip(*(_CORNERS[end] for end in pair), strict=True), color=COLOURS[0], lw=2)
+    """Draw four subnetworks, joining those that meet. `pattern` lists them, like ``"AB AC"``."""
+    for first, second in combinations(_CORNERS, 2):
+        if any(first in meeting and second in meeting for meeting in pattern.split()):
+            xs, ys = zip(_CORNERS[first], _CORNERS[second], strict=True)
+            axes.plot(xs, ys, color=COLOURS[0], lw=2)
     for label, corner in _CORNERS.items():
         axes.text(
             *corner, label, ha="center", va="center", bbox={"boxstyle": "circle", "fc": "white"}
@@ -84,6 +129,7 @@ def _draw_type(axes: Any, name: str, pattern: str) -> None:
 
 
 def _figure_4(section: PaperSection) -> None:
+    """The paper's two bounds and its approximation over time, beside R."""
     section.heading(
         "Figure 4",
         "The text gives the rates for S(6,5) and S(10,9) alone. The other two panels are chosen "
@@ -93,53 +139,68 @@ def _figure_4(section: PaperSection) -> None:
     rows: list[PaperRow] = []
     checks = []
     for panel, case in zip(axes, section.published["figure_4"], strict=True):
-        system, rate = network(case["network"]).subnetworks(), case["rate"]
+        spec = case["network"]
+        system = network(spec).subnetworks()
+        rate = case["rate"]
         times = np.linspace(0, case["until"], 61).round(3)
-        pair = system.reliability(rate=rate, time=times, method="bonferroni", order=4)
-        rough = system.reliability(rate=rate, time=times, method="independent")
-        sampling: dict[str, Any] = {"method": "monte-carlo", "trials": 10**6, "seed": section.seed}
-        best = system.reliability(rate=rate, time=times, **(sampling if "sampled" in case else {}))
-        panel.plot(times, [e.upper for e in pair], "--", color=COLOURS[1], label="(4), upper bound")
-        panel.plot(times, [e.lower for e in pair], "-.", color=COLOURS[2], label="(5), lower bound")
+        bonferroni = system.reliability(rate=rate, time=times, method="bonferroni", order=4)
+        independent = system.reliability(rate=rate, time=times, method="independent")
+        if "sampled" in case:
+            reference = system.reliability(
+                rate=rate, time=times, method="monte-carlo", trials=10**6, seed=section.seed
+            )
+        else:
+            reference = system.reliability(rate=rate, time=times)
+
+        lower, upper = bounds(bonferroni)
+        panel.plot(times, upper, "--", color=COLOURS[1], label="(4), upper bound")
+        panel.plot(times, lower, "-.", color=COLOURS[2], label="(5), lower bound")
         panel.plot(
-            times, [float(e) for e in rough], ":", color=COLOURS[3], label="(6), approximation"
+            times, reliabilities(independent), ":", color=COLOURS[3], label="(6), approximation"
         )
-        panel.plot(
-            times,
-            [float(e) for e in best],
-            color=COLOURS[0],
-            label="R: exact, or sampled for nk-star:10,9",
-        )
-        panel.set(title=f"{case['network']}, rate {rate}", xlabel="hours", ylabel="R")
+        label = "R: exact, or sampled for nk-star:10,9"
+        panel.plot(times, reliabilities(reference), color=COLOURS[0], label=label)
+        panel.set(title=f"{spec}, rate {rate}", xlabel="hours", ylabel="R")
         style(panel)
-        rows += [{"network": case["network"], **e.to_dict()} for e in (*pair, *rough, *best)]
-        excess = [a.reliability - b.lower for a, b in zip(rough, best, strict=True)]
-        computed = f"above R at all {len(times)} times, by up to {max(excess):.3f}"
-        above = min(excess) > -1e-15
-        item = f"(6) on {case['network']}"
-        checks.append(
-            section.compare(
-                item,
-                "an approximation",
-                computed if above else "on both sides of R",
-                not above,
-                "harris",
-            )
-        )
+        for estimate in (*bonferroni, *independent, *reference):
+            rows.append({"network": spec, **estimate.to_dict()})
+
+        checks.append(_compare_approximation(section, spec, independent, reference))
         if "time" in case:
-            method: Method = "bounds" if "sampled" in case else "exact"
-            budget = 2 if method == "bounds" else None
-            at = system.reliability(rate=rate, time=case["time"], method=method, budget=budget)
-            ends = (
-                at.reliability.text(5)
-                if method == "exact"
-                else f"{at.lower.text(5)} to {at.upper.text(5)}"
-            )
-            item, printed = f"R of {case['network']} after {case['time']} hours", case["about"]
-            close = round(float(at), 1) == float(printed)
-            checks.append(
-                section.compare(item, f"about {printed}", f"{ends} ({at.guarantee})", close)
-            )
+            checks.append(_compare_quoted_value(section, system, case))
     share_legend(figure, axes[0])
     section.figure("figure-4", "Figure 4: the paper's three estimates, and R.", figure, rows)
     section.table("figure-4-values", checks)
+
+
+def _compare_approximation(
+    section: PaperSection, spec: str, independent: list[Estimate], reference: list[Estimate]
+) -> PaperRow:
+    """The row for Equation (6), which counts as differing if it never falls below R."""
+    excesses = [
+        approximation.reliability - estimate.lower
+        for approximation, estimate in zip(independent, reference, strict=True)
+    ]
+    always_above = min(excesses) > -1e-15  # allow for the rounding of doubles
+    if always_above:
+        computed = f"above R at all {len(excesses)} times, by up to {max(excesses):.3f}"
+    else:
+        computed = "on both sides of R"
+    item = f"(6) on {spec}"
+    return section.compare(item, "an approximation", computed, not always_above, "harris")
+
+
+def _compare_quoted_value(section: PaperSection, system: System, case: dict[str, Any]) -> PaperRow:
+    """The row for a value of R that the paper's text gives to one decimal."""
+    rate = case["rate"]
+    time = case["time"]
+    if "sampled" in case:  # the exact value is out of reach
+        estimate = system.reliability(rate=rate, time=time, method="bounds", budget=2)
+        computed = f"{estimate.lower.text(5)} to {estimate.upper.text(5)}"
+    else:
+        estimate = system.reliability(rate=rate, time=time, method="exact")
+        computed = estimate.reliability.text(5)
+    item = f"R of {case['network']} after {time} hours"
+    printed = case["about"]
+    agrees = round(float(estimate), 1) == float(printed)
+    return section.compare(item, f"about {printed}", f"{computed} ({estimate.guarantee})", agrees)

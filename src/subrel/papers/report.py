@@ -28,18 +28,20 @@ _INTRODUCTION = (
 
 
 def document(sections: Sequence[PaperSection], seed: int) -> pages.Document:
-    """The whole report."""
+    """The whole report: an introduction, a table of counts, and a section for each paper."""
     counts = [
         {
-            "paper": CrossReference(s.published["title"], s.name),
-            "items compared": s.compared,
-            "differ": len(s.differences),
+            "paper": CrossReference(section.published["title"], section.name),
+            "items compared": section.compared,
+            "differ": len(section.differences),
         }
-        for s in sections
+        for section in sections
     ]
-    summary = Paragraph([*_INTRODUCTION, f" Samples use the seed {seed}."]), DataTable("", counts)
+    introduction = Paragraph([*_INTRODUCTION, f" Samples use the seed {seed}."])
     return pages.Document(
-        "Subnetwork reliability papers, recomputed", summary, [_paper(s) for s in sections]
+        "Subnetwork reliability papers, recomputed",
+        (introduction, DataTable("", counts)),
+        [_paper(section) for section in sections],
     )
 
 
@@ -56,10 +58,15 @@ def _paper(section: PaperSection) -> pages.Section:
 
 
 def _differences(section: PaperSection) -> pages.Section:
+    """The items that differ, in one table for each reason."""
     by_reason: dict[str, list[PaperRow]] = defaultdict(list)
-    for own in section.differences:
-        by_reason[own.reason].append(
-            {"item": own.item, "published": own.published, "computed": own.computed}
+    for difference in section.differences:
+        by_reason[difference.reason].append(
+            {
+                "item": difference.item,
+                "published": difference.published,
+                "computed": difference.computed,
+            }
         )
     blocks: list[pages.Block] = []
     for reason, rows in by_reason.items():
@@ -68,5 +75,6 @@ def _differences(section: PaperSection) -> pages.Section:
 
 
 def _typeset(reason: str) -> pages.Text:
-    """A reason has its mathematics as LaTeX between dollar signs."""
-    return [Math(part) if i % 2 else part for i, part in enumerate(reason.split("$"))]
+    """The text of `reason`, with the LaTeX between its dollar signs set as mathematics."""
+    pieces = reason.split("$")  # text and mathematics alternate
+    return [Math(piece) if index % 2 else piece for index, piece in enumerate(pieces)]

@@ -18,9 +18,12 @@ from subrel.engines.symbolic import notation
 from subrel.numeric.real import Real
 from subrel.pages import Math, with_relations
 from subrel.plots.canvas import new_figure
+from subrel.results.answers import Check, Estimate
 
-PaperRow = dict[str, Any]
-AGREES, DIFFERS = "agrees", "differs"
+PaperRow = dict[str, Any]  # a row of a table, by the headers of its columns
+AGREES = "agrees"
+DIFFERS = "differs"
+_MOST_TERMS_SHOWN = 4  # of a counterexample, so that it fits a table's cell
 _LONGEST_FORMULA = 120  # characters; a longer one stands below its table, under a name
 
 
@@ -35,100 +38,127 @@ class Difference:
 
 
 class PaperSection:
-    """Collects the parts of the report, and writes each figure beside it as PNG."""
+    """Collects one paper's part of the report, and writes each figure beside it as PNG.
+
+    `heading` begins a part, to which `table` and `figure` then add. Each ``compare`` method counts
+    one published item, records it if it differs, and returns its row for `table`. Its `why` is a
+    key of the paper's ``[reasons]``: the explanation to print if the item differs.
+
+    Attributes:
+        published: The contents of the paper's TOML file.
+        compared: The number of items compared so far.
+    """
 
     def __init__(self, name: str, folder: Path, seed: int) -> None:
-        self.name, self.folder, self.seed = name, folder, seed
+        self.name = name
+        self.folder = folder
+        self.seed = seed
         source = resources.files(__package__) / "published" / f"{name}.toml"
         self.published: dict[str, Any] = tomllib.loads(source.read_text("utf-8"))
         self.parts: list[pages.Section] = []
         self._blocks: list[pages.Block] = []  # of the last part
-        self._long: dict[Math, Math] = {}  # long formulas, with the names that stand for them
+        self._formula_names: dict[Math, Math] = {}  # F_1, F_2, ... for long formulas
         self.differences: list[Difference] = []
         self.compared = 0
 
     def heading(self, title: str, text: pages.Text = "") -> None:
-        """Begin a part."""
+        """Begin a part with this title and opening text."""
         self._blocks = [pages.Paragraph(text)] if text else []
         self.parts.append(pages.Section(title, self._blocks))
 
     def compare(
         self, item: str, published: object, computed: object, agrees: bool, why: str = ""
     ) -> PaperRow:
-        """A row of a comparison. `why` is the key of the reason to give if the two differ."""
+        """The row for an item, where the caller has judged whether the two values agree."""
         self.compared += 1
         if isinstance(published, Math) and len(published.text) > _LONGEST_FORMULA:
-            name = Math(f"F_{{{len(self._long) + 1}}}", published.text)
-            published = self._long.setdefault(published, name)
+            name = Math(f"F_{{{len(self._formula_names) + 1}}}", published.text)
+            published = self._formula_names.setdefault(published, name)
         row = {"item": item, "published": published, "computed": computed}
         if not agrees:
             reason = self.published["reasons"].get(why, "No reason is known.")
             self.differences.append(Difference(item, published, computed, reason))
         return {**row, "verdict": AGREES if agrees else DIFFERS}
 
-    def digits(self, item: str, published: str, computed: Real, why: str = "") -> PaperRow:
-        """Compare a printed number, which may be rounded or cut."""
+    def compare_digits(self, item: str, published: str, computed: Real, why: str = "") -> PaperRow:
+        """The row for a printed number, which agrees if it is `computed` rounded or truncated."""
         printed = Decimal(published)
-        unit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
-        excess = (Decimal(computed.text()) - printed) * (1 if printed >= 0 else -1)
-        return self.compare(item, published, computed, -unit / 2 <= excess < unit, why)
+        last_place = Decimal(1).scaleb(int(printed.as_tuple().exponent))  # 0.001 for "0.809"
+        excess = Decimal(computed.text()) - printed
+        if printed < 0:  # truncation goes towards zero
+            excess = -excess
+        agrees = -last_place / 2 <= excess < last_place
+        return self.compare(item, published, computed, agrees, why)
 
-    def claim(self, claim: Mapping[str, Any], **more: Any) -> PaperRow:
-        """Check one of the paper's closed forms."""
-        options = {k: v for k, v in {**claim, **more}.items() if k not in ("item", "why")}
-        result = check(**options)
-        found = with_relations(f"proven for {result.sizes}")
-        if result.guarantee != "exact":
-            found = [f"not proven, but holds at the {result.sizes_checked} sizes tested"]
-        if result.counterexample is not None:
-            size = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
-            wrong = [
-                (None if result.claim == "count" else d["exponent"], d["claimed"], d["true"])
-                for d in (result.differences or [])[:4]
-            ]
-            share = f"{result.sizes_failing} of {result.sizes_checked}"
-            found = with_relations(f"fails at {share} sizes tested; at {size}: ")
-            found += both_sides(wrong)
-        item = claim["item"] + (f", m = {more['m']}" if "m" in more else "")
-        printed = Math.of(options["formula"])
-        return self.compare(item, printed, found, result.holds, claim.get("why", ""))
+    def compare_claim(self, claim: Mapping[str, Any], **overrides: Any) -> PaperRow:
+        """The row for one of the paper's closed forms.
 
-    def copies(self, item: str, spec: str, m: int, formula: str, why: str = "") -> PaperRow:
-        """Compare a published number of subnetworks with what subgraph search finds."""
-        sizes = dict(zip("nk", map(int, spec.split(":")[1].split(",")), strict=False))
-        claimed = value(formula, **sizes, m=m)
-        found = network(spec).subnetworks(m, copies="all").count
-        return self.compare(
-            f"{item}: copies in {spec}, m = {m}", claimed, found, claimed == found, why
-        )
+        `claim` holds its ``item``, perhaps its ``why``, and keywords for `subrel.check`, to which
+        `overrides` adds.
+        """
+        keywords = {**claim, **overrides}
+        item = keywords.pop("item")
+        why = keywords.pop("why", "")
+        if "m" in overrides:
+            item += f", m = {overrides['m']}"
+        verdict = check(**keywords)
+        printed = Math.of(keywords["formula"])
+        return self.compare(item, printed, _verdict_text(verdict), verdict.holds, why)
+
+    def compare_copies(self, item: str, spec: str, m: int, formula: str, why: str = "") -> PaperRow:
+        """The row for a `formula` that counts subnetworks, beside a subgraph search in `spec`."""
+        _, _, size_text = spec.partition(":")  # "nk-star:5,3" has n = 5 and k = 3
+        sizes = dict(zip("nk", map(int, size_text.split(",")), strict=False))
+        claimed = evaluate(formula, **sizes, m=m)
+        counted = network(spec).subnetworks(m, copies="all").count
+        item = f"{item}: copies in {spec}, m = {m}"
+        return self.compare(item, claimed, counted, claimed == counted, why)
 
     def table(self, name: str, rows: Sequence[PaperRow]) -> None:
         """Add a table, in which rows that differ stand out, and the formulas that it names."""
         marked = {index for index, row in enumerate(rows) if row.get("verdict") == DIFFERS}
         self._blocks.append(pages.DataTable(f"{self.name}-{name}", rows, marked=marked))
         self._blocks += [
-            pages.Display(f"{short.latex} = {formula.latex}")
-            for formula, short in self._long.items()
-            if any(row.get("published") is short for row in rows)
+            pages.Display(f"{symbol.latex} = {formula.latex}")
+            for formula, symbol in self._formula_names.items()
+            if any(row.get("published") is symbol for row in rows)
         ]
 
     def figure(self, name: str, caption: str, figure: Any, rows: Sequence[PaperRow] = ()) -> None:
-        """Add a figure with its numbers."""
+        """Add a figure, with the `rows` of numbers that it shows."""
         exports.picture(lambda: figure, self.folder / f"{self.name}-{name}.png")
         self._blocks.append(pages.Figure(f"{self.name}-{name}", figure, caption, rows))
 
     def drawings(self, name: str, caption: str, specs: Sequence[str]) -> None:
-        """Draw networks with their standard subnetworks."""
+        """Add a part that draws each network, with its standard subnetworks if it has any."""
         self.heading(caption.removesuffix(":"))
         for index, spec in enumerate(specs):
             graph = network(spec)
-            figure = (graph.subnetworks() if graph.has_default else graph).draw()
-            self.figure(name + "abc"[index] * (len(specs) > 1), f"{caption} {spec}.", figure)
+            drawn = graph.subnetworks() if graph.has_default else graph
+            letter = "abc"[index] if len(specs) > 1 else ""
+            self.figure(name + letter, f"{caption} {spec}.", drawn.draw())
+
+
+def _verdict_text(verdict: Check) -> pages.Text:
+    """Where a closed form is proven, or was tested, or its smallest counterexample."""
+    if verdict.counterexample is None:
+        if verdict.guarantee == "exact":
+            return with_relations(f"proven for {verdict.sizes}")
+        return [f"not proven, but holds at the {verdict.sizes_checked} sizes tested"]
+
+    sizes = ", ".join(f"{name} = {size}" for name, size in verdict.counterexample.items())
+    share = f"{verdict.sizes_failing} of {verdict.sizes_checked}"
+    mismatches = []
+    for term in (verdict.differences or [])[:_MOST_TERMS_SHOWN]:
+        exponent = None if verdict.claim == "count" else term["exponent"]
+        mismatches.append((exponent, term["claimed"], term["true"]))
+    opening = with_relations(f"fails at {share} sizes tested; at {sizes}: ")
+    return [*opening, *both_sides(mismatches)]
 
 
 def panels(count: int) -> tuple[Any, list[Any]]:
-    """A figure with `count` panels in two columns."""
-    rows = -(-count // 2)
+    """A figure with `count` panels in two columns, and the axes of each."""
+    rows = (count + 1) // 2
     figure = new_figure(10, 3.2 * rows + 0.3)
     return figure, list(figure.subplots(rows, 2).flat)
 
@@ -140,23 +170,40 @@ def share_legend(figure: Any, axes: Any) -> None:
     )
 
 
+def reliabilities(estimates: Iterable[Estimate]) -> list[float]:
+    """R of each estimate, for a plot."""
+    return [float(estimate) for estimate in estimates]
+
+
+def bounds(estimates: Sequence[Estimate]) -> tuple[list[Real], list[Real]]:
+    """The lower ends of the estimates' intervals, and the upper ends."""
+    lower = [estimate.lower for estimate in estimates]
+    upper = [estimate.upper for estimate in estimates]
+    return lower, upper
+
+
 def terms(formula: str, **sizes: int) -> list[tuple[Any, Any]]:
     """A published polynomial at given sizes, as (exponent, coefficient) pairs."""
-    found = notation.Evaluator().value(notation.parse(formula, sizes), sizes)
-    return sorted((exponent, c) for (exponent, _), c in found.items())
+    polynomial = notation.Evaluator().value(notation.parse(formula, sizes), sizes)
+    # Its keys are the exponents of p and of r, and no paper has link faults.
+    return sorted((exponent, coefficient) for (exponent, _), coefficient in polynomial.items())
 
 
-def value(formula: str, **sizes: int) -> Any:
-    """A published formula without p, at given sizes."""
+def evaluate(formula: str, **sizes: int) -> Any:
+    """The value of a published formula without p, at the given sizes."""
     return dict(terms(formula, **sizes)).get(0, 0)
 
 
-def both_sides(wrong: Iterable[tuple[object, object, object]]) -> list[str | Math]:
-    """Coefficients that differ, given as (exponent of p or None, the paper's, the computed one)."""
+def both_sides(mismatches: Iterable[tuple[object, object, object]]) -> list[str | Math]:
+    """Text that sets the paper's coefficients beside ours.
+
+    Each mismatch is (exponent of p, printed, computed). The exponent is None for a plain count.
+    """
     text: list[str | Math] = []
-    for exponent, printed, true in wrong:
-        text += ["; "] if text else []
+    for exponent, printed, computed in mismatches:
+        if text:
+            text.append("; ")
         if exponent is not None:
             text += ["for ", Math(f"p^{{{exponent}}}", f"p^{exponent}"), " "]
-        text.append(f"the paper has {printed} and subrel {true}")
+        text.append(f"the paper has {printed} and subrel {computed}")
     return text

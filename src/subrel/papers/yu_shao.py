@@ -10,30 +10,47 @@ from scipy.optimize import brentq
 from subrel.api.network import network
 from subrel.numeric.real import Real
 from subrel.pages import Math
-from subrel.papers.section import PaperRow, PaperSection, both_sides, terms
+from subrel.papers.section import PaperRow, PaperSection, both_sides, reliabilities, terms
 from subrel.plots.canvas import COLOURS, new_figure, style
+
+_PUBLISHED_TRIALS = 1000  # of each sampled value in Tables 3 and 4
 
 
 def build(section: PaperSection) -> None:
-    """Fill the section."""
+    """Add the paper's tables and figures to `section`."""
     published = section.published
     section.drawings("figure-1", "Figures 1 and 4:", ["arrangement:4,2", "arrangement:3,2"])
     section.heading("Equation (1) and Table 1", "Each is checked against the enumeration.")
-    section.table("formulas", [section.claim(claim) for claim in published["claims"]])
+    section.table("formulas", [section.compare_claim(claim) for claim in published["claims"]])
     section.heading("The polynomials of A(3,2) and A(5,4)")
     section.table(
         "polynomials", [_polynomial(section, entry) for entry in published["polynomials"]]
     )
-    _crossing(section)
+    _figure_3(section)
+    _table_2(section)
+    section.heading(
+        "Tables 3 and 4",
+        "Table 3 has p = 0.85, and uses the bounds of orders k - 1 and k. A sampled value agrees "
+        "if it lies within three standard errors of the exact one.",
+    )
+    _table_3(section)
+    _table_4(section)
+
+
+def _table_2(section: PaperSection) -> None:
+    """The relative error of one Monte Carlo run, for each of the paper's numbers of trials."""
     section.heading(
         "Table 2",
         "The paper does not say how its error is measured, and each value is one random run. Here "
         "it is the relative error of one run on A(3,2) at p = 0.8. The two cannot be compared.",
     )
-    system, rows = network("arrangement:3,2").subnetworks(), []
-    for trials, printed in published["table_2"]:
+    system = network("arrangement:3,2").subnetworks()
+    exact = float(system.reliability(0.8))
+    rows = []
+    for trials, printed in section.published["table_2"]:
         sampled = system.reliability(0.8, method="monte-carlo", trials=trials, seed=section.seed)
-        error = 100 * abs((sampled.successes or 0) / trials / float(system.reliability(0.8)) - 1)
+        survived_share = (sampled.successes or 0) / trials
+        error = 100 * abs(survived_share / exact - 1)
         interval = f"{sampled.lower.text(4)} to {sampled.upper.text(4)}"
         rows.append(
             {
@@ -44,95 +61,122 @@ def build(section: PaperSection) -> None:
             }
         )
     section.table("table-2", rows)
-    _tables(section)
 
 
 def _polynomial(section: PaperSection, entry: dict[str, Any]) -> PaperRow:
-    found = network(entry["network"]).subnetworks().polynomial(entry.get("order")).terms
-    printed, true = dict(terms(entry["text"])), {term[0]: term[1] for term in found}
-    wrong = [e for e in sorted({*printed, *true}) if printed.get(e) != true.get(e)]
-    computed = both_sides((e, printed.get(e, 0), true.get(e, 0)) for e in wrong) or "the same"
-    return section.compare(entry["item"], Math.of(entry["text"]), computed, not wrong, "480")
+    """The row that compares a printed polynomial with ours, coefficient by coefficient."""
+    polynomial = network(entry["network"]).subnetworks().polynomial(entry.get("order"))
+    printed = dict(terms(entry["text"]))
+    computed = {term[0]: term[1] for term in polynomial.terms}
+    mismatches = [
+        (exponent, printed.get(exponent, 0), computed.get(exponent, 0))
+        for exponent in sorted({*printed, *computed})
+        if printed.get(exponent) != computed.get(exponent)
+    ]
+    outcome = both_sides(mismatches) if mismatches else "the same"
+    return section.compare(entry["item"], Math.of(entry["text"]), outcome, not mismatches, "480")
 
 
-def _crossing(section: PaperSection) -> None:
-    published, system = section.published, network("arrangement:5,4").subnetworks()
-    rate, (early, late) = published["rate"], published["crossings"]
+def _figure_3(section: PaperSection) -> None:
+    """The bounds of orders 3 and 4 on A(5,4) over time, and when their midpoint changes sign."""
+    published = section.published
+    system = network("arrangement:5,4").subnetworks()
+    rate = published["rate"]
+    first_time, second_time = published["crossings"]
     section.heading(
         "Figure 3",
         f"The text does not give the failure rate. With {rate}, which is inferred here, both of "
         "its times for the midpoint's change of sign come out.",
     )
-    printed = [term for entry in published["polynomials"][1:] for term in terms(entry["text"])]
+    printed_bounds = published["polynomials"][1:]
+    printed_terms = [term for bound in printed_bounds for term in terms(bound["text"])]
 
     def printed_midpoint(time: float) -> float:
-        return float(sum(c * math.exp(-float(rate) * time * e) for e, c in printed) / 2)
+        sum_of_bounds = sum(
+            coefficient * math.exp(-float(rate) * time * exponent)
+            for exponent, coefficient in printed_terms
+        )
+        return float(sum_of_bounds / 2)
 
-    true = (system.validity(4, rate=rate).times or {})["midpoint_nonnegative"] or Real(0)
-    root = Real(brentq(printed_midpoint, 60, 120))
+    validity_times = system.validity(4, rate=rate).times or {}
+    crossing = validity_times["midpoint_nonnegative"] or Real(0)
+    printed_crossing = Real(brentq(printed_midpoint, 60, 120))  # both printed times lie between
     rows = [
-        section.digits("Change of sign, second time given", late, true),
-        section.digits("Change of sign, first time given", early, true, "crossing"),
+        section.compare_digits("Change of sign, second time given", second_time, crossing),
+        section.compare_digits(
+            "Change of sign, first time given", first_time, crossing, "crossing"
+        ),
         section.compare(
-            "The same, from the printed polynomials", early, root, abs(root - float(early)) < 1e-3
+            "The same, from the printed polynomials",
+            first_time,
+            printed_crossing,
+            agrees=abs(printed_crossing - float(first_time)) < 1e-3,
         ),
     ]
+
     times = range(60, 401, 2)
-    pair = system.reliability(rate=rate, time=times, method="bonferroni", order=4)
-    exact, figure = system.reliability(rate=rate, time=times), new_figure(7.5, 4.4)
+    bonferroni = system.reliability(rate=rate, time=times, method="bonferroni", order=4)
+    exact = system.reliability(rate=rate, time=times)
+    upper = [estimate.raw_upper for estimate in bonferroni]
+    lower = [estimate.raw_lower for estimate in bonferroni]
+    midpoints = [estimate.raw_midpoint for estimate in bonferroni]
+    printed_midpoints = [printed_midpoint(time) for time in times]
+
+    figure = new_figure(7.5, 4.4)
     axes = figure.subplots()
-    axes.plot(times, [e.raw_upper for e in pair], "--", color=COLOURS[1], label="upper bound")
-    axes.plot(times, [e.raw_lower for e in pair], "-.", color=COLOURS[2], label="lower bound")
-    axes.plot(
-        times, [e.raw_midpoint for e in pair], color=COLOURS[3], label="midpoint (Algorithm 1)"
-    )
-    axes.plot(
-        times, [*map(printed_midpoint, times)], "k:", label="midpoint of the printed polynomials"
-    )
-    axes.plot(times, [float(e) for e in exact], color=COLOURS[0], label="R, exact")
+    axes.plot(times, upper, "--", color=COLOURS[1], label="upper bound")
+    axes.plot(times, lower, "-.", color=COLOURS[2], label="lower bound")
+    axes.plot(times, midpoints, color=COLOURS[3], label="midpoint (Algorithm 1)")
+    axes.plot(times, printed_midpoints, "k:", label="midpoint of the printed polynomials")
+    axes.plot(times, reliabilities(exact), color=COLOURS[0], label="R, exact")
     axes.axhline(0, color="k", lw=0.6)
     axes.set(xlabel="time t", ylabel="R", ylim=(-1, 1.6), title=f"arrangement:5,4, rate {rate}")
     axes.legend(frameon=False)
     style(axes)
-    data = [e.to_dict() for e in (*pair, *exact)]
-    section.figure("figure-3", "Figure 3: the midpoint of the bounds turns negative.", figure, data)
+    plotted = [estimate.to_dict() for estimate in (*bonferroni, *exact)]
+    caption = "Figure 3: the midpoint of the bounds turns negative."
+    section.figure("figure-3", caption, figure, plotted)
     section.table("crossings", rows)
 
 
-def _sampled(section: PaperSection, item: str, printed: str, exact: Real) -> PaperRow:
-    """A published sample of 1,000 trials agrees if it is within three standard errors."""
-    spread = 3 * math.sqrt(exact * (1 - exact) / 1000) + 5e-4
-    return section.compare(
-        f"{item}: sampled, beside R", printed, exact, abs(float(printed) - exact) <= spread
-    )
+def _compare_sample(section: PaperSection, item: str, printed: str, exact: Real) -> PaperRow:
+    """The row for a published sample, which agrees within three standard errors of `exact`."""
+    standard_error = math.sqrt(exact * (1 - exact) / _PUBLISHED_TRIALS)
+    tolerance = 3 * standard_error + 5e-4  # the paper rounds to three decimals
+    agrees = abs(float(printed) - exact) <= tolerance
+    return section.compare(f"{item}: sampled, beside R", printed, exact, agrees)
 
 
-def _tables(section: PaperSection) -> None:
-    section.heading(
-        "Tables 3 and 4",
-        "Table 3 has p = 0.85, and uses the bounds of orders k - 1 and k. A sampled value agrees "
-        "if it lies within three standard errors of the exact one.",
-    )
+def _table_3(section: PaperSection) -> None:
+    """Bounds, their midpoint, the approximation and a sample at p = 0.85, for five graphs."""
     rows = []
-    for n, k, lower, midpoint, rough, sampled, upper in section.published["table_3"]:
-        system, item = network(f"arrangement:{n},{k}").subnetworks(), f"A({n},{k})"
-        pair: Any = system.reliability(0.85, method="bonferroni", order=k)
-        approximate = system.reliability(0.85, method="independent").reliability
+    for n, k, lower, midpoint, approximation, sampled, upper in section.published["table_3"]:
+        system = network(f"arrangement:{n},{k}").subnetworks()
+        item = f"A({n},{k})"
+        bonferroni: Any = system.reliability(0.85, method="bonferroni", order=k)
+        independent = system.reliability(0.85, method="independent").reliability
+        exact = system.reliability(0.85).reliability
         rows += [
-            section.digits(f"{item}: lower bound", lower, pair.raw_lower),
-            section.digits(f"{item}: midpoint", midpoint, pair.raw_midpoint),
-            section.digits(f"{item}: approximation", rough, approximate),
-            _sampled(section, item, sampled, system.reliability(0.85).reliability),
-            section.digits(f"{item}: upper bound", upper, pair.raw_upper),
+            section.compare_digits(f"{item}: lower bound", lower, bonferroni.raw_lower),
+            section.compare_digits(f"{item}: midpoint", midpoint, bonferroni.raw_midpoint),
+            section.compare_digits(f"{item}: approximation", approximation, independent),
+            _compare_sample(section, item, sampled, exact),
+            section.compare_digits(f"{item}: upper bound", upper, bonferroni.raw_upper),
         ]
     section.table("table-3", rows)
-    system, rows = network("arrangement:3,2").subnetworks(), []
-    for p, real, rough, sampled in section.published["table_4"]:
-        exact, item = system.reliability(p).reliability, f"A(3,2) at p = {p}"
-        approximate = system.reliability(p, method="independent").reliability
+
+
+def _table_4(section: PaperSection) -> None:
+    """R, the approximation and a sample on A(3,2), at five values of p."""
+    system = network("arrangement:3,2").subnetworks()
+    rows = []
+    for p, reliability, approximation, sampled in section.published["table_4"]:
+        item = f"A(3,2) at p = {p}"
+        exact = system.reliability(p).reliability
+        independent = system.reliability(p, method="independent").reliability
         rows += [
-            section.digits(f"{item}: R", real, exact),
-            section.digits(f"{item}: approximation", rough, approximate),
-            _sampled(section, item, sampled, exact),
+            section.compare_digits(f"{item}: R", reliability, exact),
+            section.compare_digits(f"{item}: approximation", approximation, independent),
+            _compare_sample(section, item, sampled, exact),
         ]
     section.table("table-4", rows)
