@@ -1,4 +1,8 @@
-"""One whole study of a case, as a page and as LaTeX."""
+"""One whole study of a system, as a page and as LaTeX.
+
+`family` and `machine` each list the parts of a study. A part puts its questions through the
+`StudyContext` of `context`, at the points that `conditions` chooses.
+"""
 
 from __future__ import annotations
 
@@ -35,8 +39,10 @@ def report(
 ) -> Report:
     """Write ``report.html`` and ``report.tex``, with their tables and figures.
 
-    A family gets a researcher's study: closed forms, bounds, the curve, its tails, mean times and
-    preclusion. Anything else gets an operator's: capacity, risk, and what matters most.
+    The study is about the reliability R, the probability that enough subnetworks are intact. A
+    family gets a researcher's study: closed forms, bounds, the curve of R, its tails, mean times to
+    failure and preclusion. Anything else gets an operator's: capacity, risk, preclusion, and the
+    importance of its elements.
 
     Args:
         source, topology: As in `network`.
@@ -47,7 +53,7 @@ def report(
         p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate, domains,
             repair_rate: How things fail, as in `System.reliability`. A list gives the points of
             the curves; otherwise they are chosen to span the fall of R.
-        seed: For the samples. Default 1.
+        seed: The seed of the Monte Carlo samples. Default 1.
         workers: The most threads. Default all cores.
 
     Returns:

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from subrel import pages
 from subrel.model import limits
+from subrel.reports.conditions import TINY_Q
 from subrel.reports.context import Finding, StudyContext
 from subrel.results.answers import Estimate, MeanTime, Preclusion
 from subrel.results.operations import Capacity
 from subrel.results.record import Record
 
-POINT = ("time", "fault_count", "p", "q", "link_p", "domain_p")
-BOTH_SIDES = (
-    "reliability",
-    "lower",
-    "upper",
-    "unreliability",
-    "unreliability_lower",
-    "unreliability_upper",
-)
-LIFE = ("at_least", "mttf", "lower", "upper")
+# The fields of a point, in the order in which one is preferred as a curve's first column
+_POINT_FIELDS = ("time", "fault_count", "p", "q", "link_p", "domain_p")
+RELIABILITY_COLUMNS = ("reliability", "lower", "upper")
+UNRELIABILITY_COLUMNS = ("unreliability", "unreliability_lower", "unreliability_upper")
+MTTF_COLUMNS = ("at_least", "mttf", "lower", "upper")
 _MOST_FAULTS_SHOWN = 40
-_HEADS = {
+_HEADERS = {
     "reliability": "R",
     "unreliability": "1 - R",
     "unreliability_lower": "1 - R lower",
@@ -34,28 +30,38 @@ _HEADS = {
 
 
 def table(
-    name: str, results: Sequence[Record], columns: Iterable[str], caption: pages.Text
+    name: str, results: Sequence[Record], columns: Sequence[str], caption: pages.Text
 ) -> pages.DataTable:
-    """Those `columns` of the results that say something, and their guarantees."""
-    rows = []
-    for own in results:
-        exact, values = own.to_dict()["guarantee"] == "exact", own.to_dict()
-        texts = own.to_text(8 if exact else 5, values.keys() - {*columns})
-        shown = {
-            _HEADS.get(column, column.replace("_", " ")): pages.Shown(texts[column], values[column])
-            for column in columns
-            if column in texts and not (exact and column.endswith(("lower", "upper")))
-        }
-        star = "*" if values.get("precision_reached") is False else ""
-        rows.append(shown | {"guarantee": f"{values['guarantee']}{star}"})
-    return pages.DataTable(name, rows, caption)
+    """A table with a row for each result: those of `columns` that it has, and its guarantee."""
+    return pages.DataTable(name, [_row(result, columns) for result in results], caption)
 
 
-def varying(finding: Finding) -> list[str]:
-    """The one column that tells the points of a curve apart."""
-    found = [name for name in POINT if len({getattr(own, name) for own in finding.results}) > 1]
-    tiny = any(0 < own.q < 1e-5 for own in finding.results)
-    return ["q"] if tiny and found[:1] in (["p"], ["q"]) else found[:1] or ["p"]
+def _row(result: Record, columns: Sequence[str]) -> dict[str, object]:
+    """An exact result has 8 digits and no interval. Any other has 5 digits."""
+    values = result.to_dict()
+    exact = values["guarantee"] == "exact"
+    texts = result.to_text(8 if exact else 5, values.keys() - set(columns))
+    row: dict[str, object] = {}
+    for column in columns:
+        is_interval_end = column.endswith(("lower", "upper"))
+        if column not in texts or (exact and is_interval_end):
+            continue
+        header = _HEADERS.get(column, column.replace("_", " "))
+        row[header] = pages.Shown(texts[column], values[column])
+    star = "*" if values.get("precision_reached") is False else ""
+    row["guarantee"] = f"{values['guarantee']}{star}"
+    return row
+
+
+def varying_column(finding: Finding) -> str:
+    """The field that tells the points of a curve apart, or p if they do not differ."""
+    for field in _POINT_FIELDS:
+        if len({getattr(result, field) for result in finding.results}) == 1:
+            continue
+        if field == "p" and any(0 < result.q < TINY_Q for result in finding.results):
+            return "q"
+        return field
+    return "p"
 
 
 def may_overlap(study: StudyContext) -> bool:
@@ -65,6 +71,7 @@ def may_overlap(study: StudyContext) -> bool:
 
 
 def _sharing(study: StudyContext) -> str:
+    """A sentence on whether the subnetworks share nodes."""
     if study.info.disjoint:
         return "No two share a node."
     if study.requirement.side_by_side:
@@ -72,8 +79,7 @@ def _sharing(study: StudyContext) -> str:
     return "They overlap."
 
 
-def _need(study: StudyContext) -> str:
-    """The requirement, in words."""
+def _requirement_in_words(study: StudyContext) -> str:
     requirement = study.requirement
     if requirement.per_job == 1:
         text = "A job needs one intact subnetwork."
@@ -97,63 +103,72 @@ def sizes(study: StudyContext) -> Iterator[pages.Block]:
         "nodes of each": info.subnetwork_nodes,
     }
     row = {
-        name: pages.Shown(limits.amount(own), own) for name, own in facts.items() if own is not None
+        name: pages.Shown(limits.amount(size), size)
+        for name, size in facts.items()
+        if size is not None
     }
     yield pages.Paragraph(
         f"A subnetwork is {info.subnetwork}. {_sharing(study)} In the notation, {info.notation}."
     )
-    yield pages.Paragraph(_need(study))
+    yield pages.Paragraph(_requirement_in_words(study))
     yield pages.DataTable("sizes", [row | {"guarantee": "exact"}], "The sizes.")
     yield from finding.footer()
 
 
-def some_of(most: int, count: int = 8) -> list[int]:
+def spread_up_to(most: int, count: int = 8) -> list[int]:
     """Up to `count` whole numbers, spread from 1 to `most`."""
     return sorted({1 + (most - 1) * step // (count - 1) for step in range(count)})
 
 
-def stated(result: Estimate | MeanTime | Capacity, field: str) -> str:
-    """A number with its guarantee, for a sentence."""
+def with_guarantee(result: Estimate | MeanTime | Capacity, field: str) -> str:
+    """A field of `result` for a sentence, such as "0.25 (proven: 0.24 to 0.26)"."""
     texts = result.to_text(4)
     if result.guarantee == "exact":
         return f"{texts[field]} (exact)"
-    low, high = (
-        texts[f"{field}_{end}" if f"{field}_{end}" in texts else end] for end in ("lower", "upper")
-    )
-    kind = "proven" if result.guarantee == "proven" else "95% confidence"
-    return f"{texts[field]} ({kind}: {low} to {high})"
+    # The interval of a result's main field has no prefix.
+    prefix = f"{field}_" if f"{field}_lower" in texts else ""
+    interval = f"{texts[prefix + 'lower']} to {texts[prefix + 'upper']}"
+    guarantee = "proven" if result.guarantee == "proven" else "95% confidence"
+    return f"{texts[field]} ({guarantee}: {interval})"
 
 
-def mean_times(study: StudyContext, js: list[int], seconds: float = 4, **shape: object) -> Finding:
-    """The mean times of the system with its `shape` changed."""
-    return study.best("mttf", seconds, **shape, **study.conditions.lives, at_least=js)
+def mean_times(
+    study: StudyContext, values_of_j: list[int], seconds: float = 4, **shape: object
+) -> Finding:
+    """The mean time to failure for each J, with the options in `shape` replacing the user's."""
+    faults = study.conditions.mttf_options
+    return study.exact_or_sampled("mttf", seconds, **shape, **faults, at_least=values_of_j)
 
 
 def preclusion(study: StudyContext) -> Iterator[pages.Block]:
-    """The fewest faults of nodes, and of links if those fail."""
-    yield from study.attempt("Preclusion by nodes", _fewest(study, links=False))
-    if study.conditions.has_links:
-        yield from study.attempt("Preclusion by links", _fewest(study, links=True))
+    """The fewest faults that break the requirement: of nodes, and of links if those fail."""
+    yield from study.attempt("Preclusion by nodes", _fewest_faults(study, links=False))
+    if study.conditions.links_fail:
+        yield from study.attempt("Preclusion by links", _fewest_faults(study, links=True))
 
 
-def _fewest(study: StudyContext, links: bool) -> Iterator[pages.Block]:
+def _fewest_faults(study: StudyContext, links: bool) -> Iterator[pages.Block]:
     finding = study.ask("preclusion", links=links, max_time=5)
-    found: Preclusion = finding.results[0]
-    count = (
-        f"{found.upper:,}" if found.lower == found.upper else f"{found.lower:,} to {found.upper:,}"
-    )
+    fewest: Preclusion = finding.results[0]
+    if fewest.lower != fewest.upper:
+        cause = f"{fewest.lower:,} to {fewest.upper:,} faulty {fewest.elements} leave"
+    elif fewest.upper == 1:
+        cause = f"one faulty {fewest.elements.removesuffix('s')} leaves"
+    else:
+        cause = f"{fewest.upper:,} faulty {fewest.elements} leave"
     left = "no subnetwork"
-    if found.at_least > 1:
+    if fewest.at_least > 1:
         kind = "disjoint subnetworks" if study.requirement.side_by_side else "subnetworks"
-        left = f"fewer than {found.at_least:,} {kind}"
-    cause = f"{count} faulty {found.elements} leave"
-    if count == "1":
-        cause = f"one faulty {found.elements.removesuffix('s')} leaves"
-    text = f"With the worst luck, {cause} {left} ({found.guarantee})."
+        left = f"fewer than {fewest.at_least:,} {kind}"
+    text = f"With the worst luck, {cause} {left} ({fewest.guarantee})."
     study.summary.append(pages.Paragraph(text))
-    more = len(found.faults) - _MOST_FAULTS_SHOWN
-    faults = ", ".join(found.faults[:_MOST_FAULTS_SHOWN]) + (
-        f" and {more:,} more" if more > 0 else ""
-    )
-    yield pages.Paragraph([text, " These do it: ", pages.Code(faults)] if faults else text)
+
+    faults = ", ".join(fewest.faults[:_MOST_FAULTS_SHOWN])
+    not_shown = len(fewest.faults) - _MOST_FAULTS_SHOWN
+    if not_shown > 0:
+        faults += f" and {not_shown:,} more"
+    if faults:
+        yield pages.Paragraph([text, " These do it: ", pages.Code(faults)])
+    else:
+        yield pages.Paragraph(text)
     yield from finding.footer()

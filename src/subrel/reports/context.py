@@ -30,7 +30,8 @@ from subrel.reports.conditions import Conditions, OptionValues
 from subrel.runtime.deadline import STOPWATCH
 from subrel.runtime.release import version
 
-_TRIALS = (100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
+# The sizes that a sample may have. They are round, since the page prints them in commands.
+_TRIAL_COUNTS = (100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
 _LEGEND = (
     "Every number says what it is. Exact: all digits shown are right. Proven: the true value lies "
     "between the bounds. Confidence: a sample, whose 95% interval holds for that number on its "
@@ -38,11 +39,12 @@ _LEGEND = (
     f"gives its numbers again, to the digit unless {flag('max_time')} cuts a sample short."
 )
 
+# A part's title, and the function that yields its blocks
 ReportPart = tuple[str, Callable[["StudyContext"], Iterable[pages.Block]]]
 
 
 class Finding(NamedTuple):
-    """The results of one question, what it noted, and the call that repeats it."""
+    """The results of one question, what it collected, and the call that repeats it."""
 
     results: list[Any]
     notes: list[pages.Block]
@@ -54,7 +56,15 @@ class Finding(NamedTuple):
 
 
 class StudyContext:
-    """The case that a call of ``report`` names. Parts add their main findings to `summary`."""
+    """The system that a call of ``report`` names, and the means to put questions to it.
+
+    Attributes:
+        system_options: The user's options on the network and on what must survive. Every question
+            inherits those that its command takes.
+        conditions: Chooses the fault options.
+        summary: The main findings, which the parts add for the top of the page.
+        out_of_reach: What could not be computed, each with the reason.
+    """
 
     def __init__(self, call: Call) -> None:
         if "budget" in call.options and not calls.searches(call):
@@ -63,12 +73,11 @@ class StudyContext:
         self.source = call.argument
         self.seed = whole_number(call.options.get("seed", 1), option("seed"), 0, 2**53)
         self.workers = parse("workers", call.options.get("workers"))
-        # Every question of the study inherits these, as far as its command takes them.
-        self.opening = call.among(names(OptionGroup.NETWORK, OptionGroup.SHAPE))
-        self._searches = calls.searches(call)
+        self.system_options = call.among(names(OptionGroup.NETWORK, OptionGroup.SHAPE))
+        self._searches_subgraphs = calls.searches(call)
         self._systems: dict[str, System] = {}
         self.network = network(self.source, **calls.network_options(call))
-        self.system = self._system(Call.of("info", self.source, **self.opening))
+        self.system = self._system_for(Call.of("info", self.source, **self.system_options))
         self.requirement = self.system.requirement
         self.info = self.system.info()
         self.conditions = Conditions(
@@ -80,19 +89,22 @@ class StudyContext:
 
     def _check_faults(self) -> None:
         """Refuse bad options before any work, and say once how their files were read."""
-        cases = Cases(self.requirement.subnetworks, parse("level", self.opening.get("level")))
+        cases = Cases(
+            self.requirement.subnetworks, parse("level", self.system_options.get("level"))
+        )
         with collecting_notes() as notes:
-            cases.at_points(self.conditions.completed)
-        for noted in notes:
-            if noted.routine:
-                note(noted.message, routine=True)
+            cases.at_points(self.conditions.with_placeholder)
+        for collected in notes:
+            if collected.routine:
+                note(collected.message, routine=True)
 
-    def _system(self, call: Call) -> System:
+    def _system_for(self, call: Call) -> System:
+        """The system that `call` is about. It is kept, with all that it has worked out."""
         shape = calls.shape_options(call)
         shape.pop("budget", None)  # that of a question is not for the subgraph search
         key = repr(sorted(shape.items()))
         if key not in self._systems:
-            budget = self.opening.get("budget")
+            budget = self.system_options.get("budget")
             self._systems[key] = self.network.subnetworks(**shape, budget=budget)
         return self._systems[key]
 
@@ -104,15 +116,18 @@ class StudyContext:
     def ask(self, command: str, **options: Any) -> Finding:
         """Put a question to the study's system. `options` may change its shape; None unsets one."""
         entry = COMMANDS[command]
-        inherited = {name: value for name, value in self.opening.items() if name in entry.options}
-        call = self.call(command, self.source, **inherited | options)
+        inherited = {
+            name: value for name, value in self.system_options.items() if name in entry.options
+        }
+        call = self.call(command, self.source, **(inherited | options))
         keywords = calls.question_options(call)
         if "workers" in entry.keywords:  # no digit depends on them, so the page leaves them out
             keywords["workers"] = self.workers
         assert entry.system_method is not None
         with collecting_notes() as notes:
-            result = getattr(self._system(call), entry.system_method)(**keywords)
-        messages = dict.fromkeys(noted.message for noted in notes if not noted.routine)
+            question = getattr(self._system_for(call), entry.system_method)
+            result = question(**keywords)
+        messages = dict.fromkeys(collected.message for collected in notes if not collected.routine)
         return Finding(
             result if isinstance(result, list) else [result],
             [pages.Paragraph(f"Note: {with_flags(message)}.") for message in messages],
@@ -120,39 +135,52 @@ class StudyContext:
         )
 
     def sample(self, command: str, seconds: float, **options: Any) -> Finding:
-        """A plain sample of as many trials as about `seconds` allow."""
+        """A Monte Carlo sample of as many trials as about `seconds` allow.
+
+        It is drawn in rounds of growing size, each timed to choose the next. So the last round has
+        a set number of trials, and its command repeats it to the digit.
+        """
         options |= {"method": "monte-carlo", "seed": self.seed}
-        trials = _TRIALS[0]
-        limit: OptionValues = {"max_time": seconds}  # only the first round has an unknown pace
+        trials = _TRIAL_COUNTS[0]
+        time_limit: OptionValues = {"max_time": seconds}  # only the first round's pace is unknown
         while True:
             start = STOPWATCH.read()
-            finding = self.ask(command, **options, trials=trials, **limit)
-            growth = min(seconds / max(STOPWATCH.read() - start, 1e-3), 100)
-            more = max((n for n in _TRIALS if n <= trials * growth), default=0)
-            if more <= trials:
+            finding = self.ask(command, **options, trials=trials, **time_limit)
+            elapsed = max(STOPWATCH.read() - start, 1e-3)
+            growth = min(seconds / elapsed, 100)  # a short round's time is only a rough guide
+            affordable = max(
+                (count for count in _TRIAL_COUNTS if count <= trials * growth), default=0
+            )
+            if affordable <= trials:
                 return finding
-            trials = more
-            limit = {}
+            trials = affordable
+            time_limit = {}
 
-    def best(self, command: str, seconds: float, **options: Any) -> Finding:
+    def exact_or_sampled(self, command: str, seconds: float, **options: Any) -> Finding:
         """The exact answer if it takes about `seconds` at most, or else a sample of that long."""
         try:
             finding = self.ask(command, **options, method="exact", budget=seconds)
         except TooLargeError:
             return self.sample(command, seconds, **options)
-        if not self._searches:
+        if not self._searches_subgraphs:
             return finding
         # The command has one budget, which must do for its subgraph search too.
-        for_search = parse("budget", self.opening.get("budget"), DEFAULT_BUDGET)
-        return finding._replace(call=finding.call.changed(budget=f"{max(seconds, for_search):g}"))
+        search_budget = parse("budget", self.system_options.get("budget"), DEFAULT_BUDGET)
+        budget = max(seconds, search_budget)
+        return finding._replace(call=finding.call.changed(budget=f"{budget:g}"))
 
     def attempt(self, what: str, blocks: Iterable[pages.Block]) -> Iterator[pages.Block]:
-        """The `blocks` of `what` as far as they can be computed, and then why no further."""
+        """Yield `blocks`, which a generator computes one by one.
+
+        If one is refused, a block that names `what` and the reason takes the place of the rest.
+        """
         try:
             yield from blocks
         except SubrelError as error:
-            self.out_of_reach.append(f"{what}: {error.advising(None).command_message()}")
-            yield pages.Omission(f"{self.out_of_reach[-1]}.")
+            # The advice is dropped, since it is for the question's command and not for report.
+            reason = f"{what}: {error.advising(None).command_message()}"
+            self.out_of_reach.append(reason)
+            yield pages.Omission(f"{reason}.")
 
     def write(self, parts: Sequence[ReportPart]) -> pages.Document:
         """The document with these parts."""

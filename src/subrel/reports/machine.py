@@ -1,4 +1,8 @@
-"""An operator's study: of a grid, a graph, a list of sets or a cluster."""
+"""An operator's study: of a grid, a graph, a list of sets or a cluster.
+
+Each function in `PARTS` yields the blocks of one part. The seconds that a part allows its
+questions are choices, which trade the wait for a report against the reach of exact values.
+"""
 
 from __future__ import annotations
 
@@ -13,29 +17,36 @@ from subrel.options.keywords import parse
 from subrel.pages import Paragraph
 from subrel.reports import common
 from subrel.reports.common import table
-from subrel.reports.conditions import OptionValues
+from subrel.reports.conditions import OptionValues, in_words
 from subrel.reports.context import ReportPart, StudyContext
 from subrel.results.answers import Estimate
 from subrel.results.operations import Capacity
 
-_DRAWN_NODES = 200
+_MOST_DRAWN_NODES = 200  # a choice: half of what `draw` allows
 _MOST_ROWS = 12
+_OUTAGE_COLUMNS = (
+    "outage_rate",
+    "outage_rate_lower",
+    "outage_rate_upper",
+    "mean_outage",
+    "mean_outage_lower",
+    "mean_outage_upper",
+    "outage_guarantee",
+)
 
 
 def machine(study: StudyContext) -> Iterator[pages.Block]:
     """The sizes, and a drawing if it is small."""
     yield from common.sizes(study)
-    if study.network.node_count <= _DRAWN_NODES:
+    if study.network.node_count <= _MOST_DRAWN_NODES:
         finding = study.ask("draw")
         yield pages.Figure("network", finding.results[0], "The machine without faults.")
         yield from finding.footer(out="network.pdf")
 
 
 def capacity(study: StudyContext) -> Iterator[pages.Block]:
-    """The law at one point, and the mean along a curve."""
-    conditions = study.conditions
+    """The number of jobs that fit: its distribution at one point, and its mean along a curve."""
     requirement = study.requirement
-    where = conditions.in_words(conditions.point)
     counted = "jobs"
     job: OptionValues = {}
     if common.may_overlap(study):
@@ -48,37 +59,51 @@ def capacity(study: StudyContext) -> Iterator[pages.Block]:
         )
     elif requirement.per_job > 1 and not requirement.j_counts_jobs:
         job = {"per_job": requirement.per_job}
+    yield from _capacity_at_a_point(study, counted, job)
+    yield from _capacity_curve(study, counted, job)
 
-    finding = study.best("capacity", 6, **conditions.point, **job)
-    law: Capacity = finding.results[0]
-    mean = common.stated(law, "mean")
+
+def _capacity_at_a_point(
+    study: StudyContext, counted: str, job: OptionValues
+) -> Iterator[pages.Block]:
+    """`counted` names what fits, and `job` holds any option on the size of a job."""
+    conditions = study.conditions
+    where = in_words(conditions.point)
+    finding = study.exact_or_sampled("capacity", 6, **conditions.point, **job)
+    at_point: Capacity = finding.results[0]
+    mean = common.with_guarantee(at_point, "mean")
     text = f"At {where}, the mean number of {counted} that fit side by side is {mean}."
-    if law.goodput is not None:
-        goodput = common.stated(law, "goodput")
+    if at_point.goodput is not None:
+        goodput = common.with_guarantee(at_point, "goodput")
         text += f" The share of the nodes that they use, the goodput, is {goodput}."
     study.summary.append(Paragraph(text))
-    if conditions.chosen:
+    if conditions.all_default:
         text += f" That point is a default; {flag('p')} sets another."
     yield Paragraph(text)
-    figure = plot(law)
+    figure = plot(at_point)
     figure.axes[0].set_xlabel(f"{counted} that fit")
     yield pages.Figure("law", figure, f"How many {counted} fit at {where}.")
-    rows = [
-        {counted if name == "jobs" else name: value for name, value in row.items()}
-        | {"guarantee": law.guarantee}
-        for row in law.likely(_MOST_ROWS)
-    ]
+    rows = []
+    for row in at_point.likely(_MOST_ROWS):
+        renamed = {counted if name == "jobs" else name: value for name, value in row.items()}
+        rows.append(renamed | {"guarantee": at_point.guarantee})
     yield pages.DataTable("law-tails", rows, f"How many {counted} can be counted on.")
     yield from finding.footer()
 
-    finding = study.best("capacity", 12, **conditions.between(0, 1.5 / conditions.size, 9), **job)
+
+def _capacity_curve(study: StudyContext, counted: str, job: OptionValues) -> Iterator[pages.Block]:
+    """`counted` names what fits, and `job` holds any option on the size of a job."""
+    conditions = study.conditions
+    # At the last point a subnetwork is intact with probability exp(-1.5), about a fifth.
+    points = conditions.between_hazards(0, 1.5 / conditions.subnetwork_size, 9)
+    finding = study.exact_or_sampled("capacity", 12, **points, **job)
     figure = plot(finding.results)
     if len(finding.results) > 1:
         figure.axes[0].set_ylabel(f"{counted} that fit")
-    else:
+    else:  # a single point is drawn as its distribution
         figure.axes[0].set_xlabel(f"{counted} that fit")
     yield pages.Figure("capacity", figure, "Capacity as faults grow.")
-    columns = *common.varying(finding), "mean", "lower", "upper", "goodput"
+    columns = (common.varying_column(finding), "mean", "lower", "upper", "goodput")
     yield table("capacity-curve", finding.results, columns, f"The mean number of {counted}.")
     yield from finding.footer()
 
@@ -98,88 +123,88 @@ def _outcomes(study: StudyContext) -> tuple[str, str]:
 def risk(study: StudyContext) -> Iterator[pages.Block]:
     """The chance that the requirement is not met: at one point, along a curve, and in time."""
     conditions = study.conditions
-    where = conditions.in_words(conditions.point)
+    where = in_words(conditions.point)
     met, missed = _outcomes(study)
     finding = study.ask("reliability", **conditions.point, seed=study.seed, max_time=10)
-    found: Estimate = finding.results[0]
-    text = f"At {where}, the chance that {missed} is {common.stated(found, 'unreliability')}."
+    estimate: Estimate = finding.results[0]
+    unreliability = common.with_guarantee(estimate, "unreliability")
+    text = f"At {where}, the chance that {missed} is {unreliability}."
     study.summary.append(Paragraph(text))
     yield Paragraph(text)
     if conditions.repaired:
-        columns = [
-            f"{name}{end}"
-            for name in ("outage_rate", "mean_outage")
-            for end in ("", "_lower", "_upper")
-        ]
-        yield table(
-            "outages",
-            [found],
-            [*columns, "outage_guarantee"],
-            f"How often, and for how long, {missed}.",
-        )
+        caption = f"How often, and for how long, {missed}."
+        yield table("outages", [estimate], _OUTAGE_COLUMNS, caption)
     yield from finding.footer()
-    finding = study.best("reliability", 5, **conditions.curve(13))
+
+    finding = study.exact_or_sampled("reliability", 5, **conditions.curve(13))
     yield pages.Figure("risk", plot(finding.results), f"The chance R that {met}.")
-    yield table(
-        "risk-curve",
-        finding.results,
-        (*common.varying(finding), *common.BOTH_SIDES[:4]),
-        "The same in numbers.",
-    )
+    columns = (common.varying_column(finding), *common.RELIABILITY_COLUMNS, "unreliability")
+    yield table("risk-curve", finding.results, columns, "The same in numbers.")
     yield from finding.footer()
+
     if conditions.rates:
         caption = f"Without repair, the mean time until {missed}."
         finding = common.mean_times(study, [study.requirement.j])
-        yield table("mttf", finding.results, common.LIFE, caption)
+        yield table("mttf", finding.results, common.MTTF_COLUMNS, caption)
         yield from finding.footer()
 
 
-def _telling(study: StudyContext) -> tuple[OptionValues, OptionValues, str]:
-    """A shape and a point at which elements have a say, and the words for them."""
+def _ranking_options(study: StudyContext) -> tuple[OptionValues, OptionValues, str]:
+    """Options on what must survive and on faults for the ranking, and the words that explain them.
+
+    Where R is near 0 or 1, no single element decides much. So unless the user has fixed them, the
+    number of jobs or the point is chosen to put R near a half.
+    """
     conditions = study.conditions
     subnetworks = study.requirement.subnetworks
     point = dict(conditions.point)
     if "fault_count" in point:  # importance needs independent faults
         (faults,) = parse("fault_count", point.pop("fault_count"))
         point["p"] = str(1 - faults / study.network.node_count)
-    if subnetworks.always_side_by_side and "at_least" not in study.opening:
-        law = study.best("capacity", 3, **point).results[0]
-        chances = np.cumsum([float(chance) for _, chance in law.distribution])
-        jobs = max(int(chances.searchsorted(0.5)), 1)
+    if subnetworks.always_side_by_side and "at_least" not in study.system_options:
+        jobs = _median_jobs(study, point)
         shape = {"at_least": jobs}
-        if study.requirement.one_from_each_ring or (
-            subnetworks.fabrics and not study.requirement.j_counts_jobs
-        ):
+        bound_by_fabrics = subnetworks.fabrics and not study.requirement.j_counts_jobs
+        if study.requirement.one_from_each_ring or bound_by_fabrics:
             # J is to count jobs here, and not the segments of one, which rings and fabrics bind.
             shape["job_nodes"] = subnetworks.size or 1
         return shape, point, f" for {jobs:,} job(s), the median number that fit"
-    if conditions.chosen:
-        return {}, conditions.at([conditions.fall[1]]), ", where R is near a half"
+    if conditions.all_default:
+        return {}, conditions.at_hazards([conditions.fall.middle]), ", where R is near a half"
     return {}, point, ""
 
 
-def elements(study: StudyContext) -> Iterator[pages.Block]:
-    """The nodes and domains whose state decides most often."""
-    shape, given, why = _telling(study)
-    finding = study.best("importance", 8, **shape, **given)
+def _median_jobs(study: StudyContext, point: OptionValues) -> int:
+    """The median number of jobs that fit at `point`, but at least 1."""
+    distribution = study.exact_or_sampled("capacity", 3, **point).results[0].distribution
+    cumulative = np.cumsum([float(chance) for _, chance in distribution])
+    return max(int(cumulative.searchsorted(0.5)), 1)
+
+
+def _nodes_are_symmetric(study: StudyContext, point: OptionValues) -> bool:
+    """Whether the system is a torus on which no option sets any node apart from the others."""
     boxes = study.requirement.subnetworks.boxes
+    if boxes is None or not boxes.wraps or boxes.aligned:
+        return False
+    return "node_p" not in point and "domains" not in point and "policy" not in study.system_options
+
+
+def elements(study: StudyContext) -> Iterator[pages.Block]:
+    """The nodes and domains with the highest Birnbaum importance."""
+    shape, point, why = _ranking_options(study)
+    finding = study.exact_or_sampled("importance", 8, **shape, **point)
     text = (
         "An element's importance is R with it working minus R with it failed. These are at "
-        f"{study.conditions.in_words(given)}{why}."
+        f"{in_words(point)}{why}."
     )
-    turns = boxes is not None and boxes.wraps and not boxes.aligned
-    if turns and not given.keys() & {"node_p", "domains"} and "policy" not in study.opening:
+    if _nodes_are_symmetric(study, point):
         text += " On a torus all nodes matter equally, so their order here means nothing."
-    elif len({own.importance for own in finding.results}) == 1:
+    elif len({element.importance for element in finding.results}) == 1:
         text += " All matter equally."
     yield Paragraph(text)
-    columns = "node", "kind", "importance", "lower", "upper"
-    yield table(
-        "importance",
-        finding.results[:_MOST_ROWS],
-        columns,
-        f"The first of {len(finding.results):,} elements.",
-    )
+    columns = ("node", "kind", "importance", "lower", "upper")
+    caption = f"The first of {len(finding.results):,} elements."
+    yield table("importance", finding.results[:_MOST_ROWS], columns, caption)
     yield from finding.footer(top=_MOST_ROWS)
 
 
