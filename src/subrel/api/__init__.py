@@ -1,1 +1,1 @@
-"""The public objects. They read the user's words and files, and put the questions."""
+"""The public objects. They read the user's options and files, and call the questions."""

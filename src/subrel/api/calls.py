@@ -8,6 +8,7 @@ from typing import Any
 
 from subrel.api import exports
 from subrel.api.network import Network, network, reads_file
+from subrel.api.system import System
 from subrel.errors import InputError, note, option
 from subrel.model.faults import FaultModel
 from subrel.numeric.real import Real
@@ -17,10 +18,9 @@ from subrel.options.keywords import parse, read
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 from subrel.results.display import OutputRows
 
-_OF_THE_NETWORK = names(OptionGroup.NETWORK)
-_DESCRIBING_A_FILE = _OF_THE_NETWORK & names(
-    OptionGroup.SHAPE
-)  # the network's, or else the pattern's
+_NETWORK_OPTIONS = names(OptionGroup.NETWORK)
+# These describe the network's file, or else the pattern's.
+_FILE_OPTIONS = _NETWORK_OPTIONS & names(OptionGroup.SHAPE)
 
 
 @dataclass(frozen=True)
@@ -33,15 +33,16 @@ class Reply:
 
 
 def network_options(call: Call) -> dict[str, Any]:
-    """The keywords for `network`. If only the pattern is a file, those on a file are its."""
+    """The keywords for `network`. If only the pattern is a file, it gets the options on files."""
     if reads_file(call.options.get("pattern")) and not reads_file(call.argument):
-        return call.among(_OF_THE_NETWORK - _DESCRIBING_A_FILE)
-    return call.among(_OF_THE_NETWORK)
+        return call.among(_NETWORK_OPTIONS - _FILE_OPTIONS)
+    return call.among(_NETWORK_OPTIONS)
 
 
 def shape_options(call: Call) -> dict[str, Any]:
     """The keywords for `Network.subnetworks`."""
-    if "budget" in call.options and "budget" not in call.command.keywords and not searches(call):
+    budget_has_use = "budget" in call.command.keywords or searches(call)
+    if "budget" in call.options and not budget_has_use:
         raise InputError(
             f"{option('budget')} limits a subgraph search here",
             f"add {option('pattern')}, or leave it out",
@@ -68,7 +69,8 @@ def answer(call: Call) -> Reply:
     """The reply to a command that a method of `System` answers."""
     _note_idle_encoding(call)
     opened = network(call.argument, **network_options(call))
-    return _WITH_STEPS_OF_THEIR_OWN.get(call.command.name, _ask_system)(call, opened)
+    handler = _HANDLERS.get(call.command.name, _ask_system)
+    return handler(call, opened)
 
 
 def _note_idle_encoding(call: Call) -> None:
@@ -76,16 +78,14 @@ def _note_idle_encoding(call: Call) -> None:
         return
     if reads_file(call.argument) or reads_file(call.options.get("pattern")):
         return
-    if not any("FILE" in (OPTIONS[name].value or "") for name in _inputs(call)):
+    # A checkpoint is a file too, but has no encoding to choose.
+    inputs = call.among(call.command.keywords - names(OptionGroup.RUNNING))
+    if not any("FILE" in (OPTIONS[name].value or "") for name in inputs):
         note(f"{option('encoding')} had no effect, since no file was read")
 
 
-def _inputs(call: Call) -> set[str]:
-    """The given options that say something of the case, and not of the run or the output."""
-    return call.options.keys() & (call.command.keywords - names(OptionGroup.RUNNING))
-
-
 def _ask_system(call: Call, opened: Network) -> Reply:
+    """The reply of the command's method of `System`."""
     system = opened.subnetworks(**shape_options(call))
     assert call.command.system_method is not None
     method = getattr(system, call.command.system_method)
@@ -93,11 +93,12 @@ def _ask_system(call: Call, opened: Network) -> Reply:
 
 
 def _names_subnetworks(call: Call, opened: Network) -> bool:
-    return opened.has_default or bool(call.among(call.command.opening - _OF_THE_NETWORK))
+    """Whether the call says what must survive, or the network has a default for that."""
+    return opened.has_default or bool(call.among(call.command.opening - _NETWORK_OPTIONS))
 
 
 def _info(call: Call, opened: Network) -> Reply:
-    """Any option on links says that links fail. Without subnetworks, the graph's facts."""
+    """The sizes of the system, or of the graph alone. Any option on links says that links fail."""
     link_faults = call.among(call.command.extras)
     if call.among(FAILURE_RATES):
         link_faults["time"] = 1  # a rate is refused without one
@@ -115,15 +116,15 @@ def _info(call: Call, opened: Network) -> Reply:
 
 
 def _search(call: Call, opened: Network) -> Reply:
-    """A search for the largest subnetwork needs no size."""
+    """What the faults leave. A search for the largest subnetwork needs no size, so no system."""
     if "largest" not in call.options:
         return _ask_system(call, opened)
-    largest = opened.search(**shape_options(call) | question_options(call))
+    largest = opened.search(**(shape_options(call) | question_options(call)))
     return Reply(largest, f"the largest subnetwork in {opened.name}")
 
 
 def _mttf(call: Call, opened: Network) -> Reply:
-    """With times, also the mean number of subnetworks that are intact at each."""
+    """The mean times, and for each value of `time` the mean number of intact subnetworks."""
     system = opened.subnetworks(**shape_options(call))
     further: dict[str, OutputRows] = {}
     if "time" in call.options:
@@ -137,17 +138,17 @@ def _mttf(call: Call, opened: Network) -> Reply:
 
 
 def _importance(call: Call, opened: Network) -> Reply:
-    """Perhaps only the first few."""
+    """The importances, or only the `top` highest."""
     top = parse("top", call.options.get("top"))
     reply = _ask_system(call, opened)
     return Reply(reply.result[:top], reply.about)
 
 
 def _draw(call: Call, opened: Network) -> Reply:
-    """Without subnetworks, the graph alone."""
-    drawn = (
-        opened.subnetworks(**shape_options(call)) if _names_subnetworks(call, opened) else opened
-    )
+    """A drawing of the system, or of the graph alone if nothing says what must survive."""
+    drawn: Network | System = opened
+    if _names_subnetworks(call, opened):
+        drawn = opened.subnetworks(**shape_options(call))
     return Reply(drawn.draw(call.options.get("out"), **question_options(call)))
 
 
@@ -155,23 +156,23 @@ def _export(call: Call, opened: Network) -> Reply:
     """The kind of file and its text. DIMACS holds a case, and the other kinds the graph alone."""
     path = call.options.get("out")
     to = call.options.get("to")
-    of_a_case = list(call.among(call.command.options - call.command.extras - _OF_THE_NETWORK))
-    if of_a_case and path is None and to is None:
+    case_options = list(call.among(call.command.options - call.command.extras - _NETWORK_OPTIONS))
+    if case_options and path is None and to is None:
         to = "dimacs"
     kind = exports.kind_of(path, to)
     if kind == "dimacs":
         system = opened.subnetworks(**shape_options(call))
         return Reply((kind, system.export(path, **question_options(call))))
-    if of_a_case:
+    if case_options:
         raise InputError(
             f"{kind} holds the graph alone",
-            f"leave out {option(of_a_case[0])}, or use {option('to', 'dimacs')}",
+            f"leave out {option(case_options[0])}, or use {option('to', 'dimacs')}",
         )
     return Reply((kind, opened.export(path, to=kind)))
 
 
 # Any other command is one call of its method.
-_WITH_STEPS_OF_THEIR_OWN: dict[str, Callable[[Call, Network], Reply]] = {
+_HANDLERS: dict[str, Callable[[Call, Network], Reply]] = {
     "info": _info,
     "search": _search,
     "mttf": _mttf,

@@ -1,4 +1,8 @@
-"""From a requirement and the options on faults to the case that a question is about."""
+"""From a requirement and the options on faults to the `Case` that a question is about.
+
+A case is made in two steps. The fault options say which elements can fail, and give the points at
+which to evaluate it. The requirement then adds a rule, if its subnetworks must share no node.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +26,9 @@ from subrel.networks.subnetworks import Subnetworks
 from subrel.options.keywords import read
 from subrel.questions.placement import most_jobs
 
-_ALIKE = Memo[Case]()
+_ALIKE_CASES = Memo[Case]()
 _RULES = Memo[tuple[Rule, Listing | None]]()
-_RULED = Memo[Case]()
+_CASES_WITH_A_RULE = Memo[Case]()
 
 
 class Cases(Memoising):
@@ -40,31 +44,33 @@ class Cases(Memoising):
     # How things fail
 
     def alike(self, nodes: bool = True, links: bool = False) -> Case:
-        """The case in which all nodes fail alike, or all links, or both."""
+        """The case in which `nodes`, `links` or both can fail, all of a kind equally likely."""
         topology = self.subnetworks.topology
         if links and not topology.link_count:
             raise InputError(f"{topology.name} has no links", "leave out the link options")
-        words = self.subnetworks.structure
-        if links and words is not None and not words.has_equal_links:
+        structure = self.subnetworks.structure
+        if links and structure is not None and not structure.has_equal_links:
             raise InputError(
                 f"the subnetworks of {topology.name} differ in their number of links",
                 "check the family's skipped and groups",
             )
-        return _ALIKE.get(self, lambda: Case(self.subnetworks, nodes, links), (nodes, links))
+        return _ALIKE_CASES.get(self, lambda: Case(self.subnetworks, nodes, links), (nodes, links))
 
     def at_points(self, options: Mapping[str, Any]) -> tuple[Case, list[Point]]:
-        """The case in which things fail as the options say, and their points."""
+        """The case for the fault options, and a point for each combination of their values."""
         topology = self.subnetworks.topology
         encoding = options.get("encoding")
         faults = read(FaultModel, options)
         node_classes, node_chances = read_node_values(topology, options.get("node_p"), encoding)
+        # Classes are numbered: nodes, links, each value in the table of nodes, then the domains'.
+        first_domain_class = LINK + 1 + len(node_chances)
         domains, domain_chances = failure_domains(
             topology,
             options.get("domains"),
             faults.domains_fail,
             self.level,
             encoding,
-            LINK + 1 + len(node_chances),
+            first_domain_class,
         )
         points = faults.points(topology.node_count, (*node_chances, *domain_chances))
 
@@ -82,12 +88,12 @@ class Cases(Memoising):
         classes = len(points[0].chances)
         return replace(case, node_classes=node_classes, classes=classes, domains=domains), points
 
-    def at_one_point(self, what: str, options: Mapping[str, Any]) -> tuple[Case, Point]:
-        """The case and the point for `what`, a question that takes no list and no fault count."""
+    def at_one_point(self, question: str, options: Mapping[str, Any]) -> tuple[Case, Point]:
+        """The case and the point for a `question` that takes no list and no fault count."""
         case, points = self.at_points(options)
         if len(points) > 1 or points[0].fault_count is not None:
             raise InputError(
-                f"{what} needs independent faults at one point", f"give a single {option('p')}"
+                f"{question} needs independent faults at one point", f"give a single {option('p')}"
             )
         return case, points[0]
 
@@ -105,50 +111,58 @@ class Cases(Memoising):
             )
         key = (requirement.rule_key, case.links_fail)  # a rule serves all tables of faults
         rule, parts = _RULES.get(self, lambda: requirement.rule(case.links_fail), key)
-        return _RULED.get(case, lambda: case.with_rule(rule, parts), rule)
+        return _CASES_WITH_A_RULE.get(case, lambda: case.with_rule(rule, parts), rule)
 
     def for_each_j(
         self, case: Case, requirement: Requirement, at_least: Numbers | None
     ) -> tuple[Case, list[int]]:
-        """`case` under the rule that these values of J need, and the subnetworks for each.
+        """`case` under the rule that the values of J need, and how many subnetworks each J needs.
 
-        Without `at_least`, J is that of the requirement.
+        `at_least` holds those values. Without it, J is that of the requirement.
         """
         requirement.with_j(1).check()
-        js = self._values_of_j(case, requirement, requirement.j if at_least is None else at_least)
-        largest = requirement.with_j(max(js))
+        if at_least is None:
+            at_least = requirement.j
+        values_of_j = self._values_of_j(case, requirement, at_least)
+        largest = requirement.with_j(max(values_of_j))
         largest.check()
         # One subnetwork needs no rule, unless the rule is what builds it from parts.
-        if requirement.side_by_side and (largest.needed > 1 or self.subnetworks.parts is not None):
+        needs_rule = largest.needed > 1 or self.subnetworks.parts is not None
+        if requirement.side_by_side and needs_rule:
             case = self.side_by_side(case, largest)
             if largest.needed > case.max_jobs > 0:
                 note(
                     f"no more than {case.max_jobs:,} disjoint subnetworks fit, even without faults"
                 )
-        return case, [requirement.with_j(j).needed for j in js]
+        return case, [requirement.with_j(j).needed for j in values_of_j]
 
-    def meeting(self, case: Case, requirement: Requirement) -> Case:
+    def for_requirement(self, case: Case, requirement: Requirement) -> Case:
         """The case to ask whether `requirement.needed` subnetworks are left."""
         case, _ = self.for_each_j(case, requirement, None)
         return case.for_jobs(requirement.needed)
 
-    def _values_of_j(self, case: Case, requirement: Requirement, given: Numbers) -> list[int]:
-        if isinstance(given, str) and given.strip() == "all":
-            most = case.count
-            if requirement.side_by_side:
-                most = most_jobs(
-                    self.side_by_side(case, requirement.with_j(2))
-                )  # the rule for several
-            most //= requirement.with_j(1).needed
-            what = f"values of {option('at_least')}"
-            limits.require(most, limits.POINTS, what, "give a list instead")
-            return list(range(1, max(most, 1) + 1))
+    def _values_of_j(self, case: Case, requirement: Requirement, at_least: Numbers) -> list[int]:
+        """The values of J that the user's `at_least` stands for."""
+        if isinstance(at_least, str) and at_least.strip() == "all":
+            return self._every_j(case, requirement)
         # More jobs than fit side by side have R = 0. More subnetworks than exist are a mistake.
-        most = limits.NETWORK_NODES if requirement.side_by_side else max(case.count, 1)
+        highest = limits.NETWORK_NODES if requirement.side_by_side else max(case.count, 1)
         name = f"{option('at_least')} for {self.subnetworks.topology.name}"
-        if isinstance(given, int):
-            return [whole_number(given, name, 1, most)]
-        return whole_numbers(given, name, 1, most)
+        if isinstance(at_least, int):
+            return [whole_number(at_least, name, 1, highest)]
+        return whole_numbers(at_least, name, 1, highest)
+
+    def _every_j(self, case: Case, requirement: Requirement) -> list[int]:
+        """Each J from 1 to the highest that could be met without faults."""
+        most_subnetworks = case.count
+        if requirement.side_by_side:
+            several = requirement.with_j(2)  # J = 1 may have another rule
+            most_subnetworks = most_jobs(self.side_by_side(case, several))
+        highest = most_subnetworks // requirement.with_j(1).needed
+        limits.require(
+            highest, limits.POINTS, f"values of {option('at_least')}", "give a list instead"
+        )
+        return list(range(1, max(highest, 1) + 1))
 
 
 def _check_node_table(node_classes: Array, faults: FaultModel) -> None:

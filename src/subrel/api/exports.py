@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
     from subrel.plots.drawing import Shading
 
-MOST_NODES = 400
+MOST_NODES = 400  # in a drawing; a choice, beyond which it is too crowded to read
 GraphKind: TypeAlias = Literal["graphml", "edgelist", "csv"]
 ExportKind: TypeAlias = Literal[GraphKind, "dimacs"]
 KINDS: tuple[ExportKind, ...] = get_args(ExportKind)
@@ -41,10 +41,11 @@ _ENDINGS = {
 
 
 def kind_of(path: PathLike | None, to: str | None) -> ExportKind:
-    """The kind of file to export: `to`, or else what the path's ending says."""
+    """The kind of file to export: `to`, or else what the path's ending says, or else GraphML."""
     ending = ".graphml" if path is None else os.path.splitext(path)[1].lower()
     for kind in KINDS:
-        if kind == to or (not to and ending in _ENDINGS[kind]):
+        implied = not to and ending in _ENDINGS[kind]
+        if kind == to or implied:
             return kind
     raise InputError(
         f"{quote(to or path)} names no kind of export",
@@ -60,7 +61,7 @@ def written(text: str, path: PathLike | None) -> str:
 
 
 def graph(topology: Topology, path: PathLike | None, to: str | None) -> str:
-    """A network as a graph file."""
+    """The text of `topology` as a graph file, after writing it to `path` if there is one."""
     from subrel.io.writers import export
 
     kind = kind_of(path, to)
@@ -68,7 +69,8 @@ def graph(topology: Topology, path: PathLike | None, to: str | None) -> str:
         raise InputError("DIMACS holds subnetworks and reliabilities", "use subnetworks().export()")
     if kind == "graphml":
         return written(export.graphml(topology), path)
-    return written(export.link_list(topology, "," if kind == "csv" else "\t"), path)
+    separator = "," if kind == "csv" else "\t"
+    return written(export.link_list(topology, separator), path)
 
 
 def check_picture(path: PathLike) -> None:
@@ -77,7 +79,7 @@ def check_picture(path: PathLike) -> None:
     check_writable(path)
 
 
-@with_flint_lock  # Matplotlib and the filters for warnings are not made for threads either
+@with_flint_lock  # Matplotlib and the filters for warnings are no safer in threads than FLINT
 def picture(make: Callable[[], Figure], path: PathLike | None) -> Figure:
     """The figure that `make` draws, after saving it to `path` if there is one."""
     if path is not None:
@@ -93,21 +95,31 @@ def check_drawing(topology: Topology) -> None:
     limits.require(topology.node_count, MOST_NODES, "nodes to draw", "choose a smaller network")
 
 
-def shading(copies: Subnetworks, placing: Case | None, faults: search.FailedElements) -> Shading:
-    """The intact subnetworks, or a placement by the rule of `placing`."""
+def placement_shading(
+    subnetworks: Subnetworks, case: Case, faults: search.FailedElements
+) -> Shading:
+    """What a drawing shades for a placement, side by side under the rule of `case`."""
+    from subrel.plots.drawing import Shading
+
+    placement, names, elements = search.named_placement(subnetworks, case, faults, DEFAULT_MAX_TIME)
+    caption = f"{len(names):,} placed side by side"
+    if len(names) != placement.upper:
+        caption += f", of at most {placement.upper:,}"
+    return Shading(caption, elements, names, "placed")
+
+
+def intact_shading(subnetworks: Subnetworks, faults: search.FailedElements) -> Shading:
+    """What a drawing shades for the subnetworks that avoid `faults`."""
     from subrel.plots.drawing import NAMED, Shading
 
-    if placing is not None:
-        found, names, elements = search.named_placement(copies, placing, faults, DEFAULT_MAX_TIME)
-        bound = "" if len(names) == found.upper else f", of at most {found.upper:,}"
-        return Shading(f"{len(names):,} placed side by side{bound}", elements, names, "placed")
-    elements, (count, names) = (
-        copies.elements(True, faults[1] is not None),
-        copies.intact(*faults, NAMED),
-    )
+    faulty_nodes, faulty_links = faults
+    elements = subnetworks.elements(nodes=True, links=faulty_links is not None)
+    count, names = subnetworks.intact(faulty_nodes, faulty_links, NAMED)
     caption = f"{count:,} of {elements.shape[0]:,} subnetworks intact"
-    caption += f", {len(names)} shaded" if len(names) < count else ""
-    return Shading(caption, elements[np.flatnonzero(copies.spared(*faults))], names, "intact")
+    if len(names) < count:
+        caption += f", {len(names)} shaded"
+    intact_rows = np.flatnonzero(subnetworks.spared(faulty_nodes, faulty_links))
+    return Shading(caption, elements[intact_rows], names, "intact")
 
 
 def drawing(
@@ -117,7 +129,7 @@ def drawing(
     path: PathLike | None,
     axes: Axes | None,
 ) -> Figure:
-    """A picture of a network."""
+    """A picture of a network with its faults, after saving it to `path` if there is one."""
     from subrel.plots.drawing import draw
 
     check_drawing(topology)
@@ -154,17 +166,17 @@ def plot(
 
     if isinstance(estimates, Replay):
         return picture(lambda: capacities.figure_of_replay(estimates, title, ax), path)
-    listed = list(estimates) if isinstance(estimates, Iterable) else [estimates]
-    laws = [result for result in listed if isinstance(result, Capacity)]
-    chances = [result for result in listed if isinstance(result, Estimate)]
-    for result in listed:
+    results = list(estimates) if isinstance(estimates, Iterable) else [estimates]
+    distributions = [result for result in results if isinstance(result, Capacity)]
+    reliabilities = [result for result in results if isinstance(result, Estimate)]
+    for result in results:
         if not isinstance(result, Estimate | Capacity):
             raise InputError(
                 f"a plot cannot show a {type(result).__name__} here",
                 "give what reliability or capacity returned, or one replay",
             )
-    if laws and chances:
+    if distributions and reliabilities:
         raise InputError("a plot shows estimates or capacities", "give a list of one kind")
-    if laws:
-        return picture(lambda: capacities.figure_of(laws, title, ax), path)
-    return picture(lambda: curves.figure_of(chances, title, ax), path)
+    if distributions:
+        return picture(lambda: capacities.figure_of(distributions, title, ax), path)
+    return picture(lambda: curves.figure_of(reliabilities, title, ax), path)

@@ -1,9 +1,15 @@
-"""The largest subnetwork that some faults leave: the least m, or the most nodes."""
+"""The largest subnetwork that some faults leave: the least m, or the most nodes.
+
+A size *fits* if as many of its subnetworks are intact as the requirement needs. Sizes are tried one
+by one. If the subnetworks must be disjoint, a size may need a set packing, which time can leave
+undecided. The answer is then only the largest size that is known to fit.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -14,6 +20,7 @@ from subrel.api.shapes import Shape
 from subrel.engines.optimize.largest_box import largest_box
 from subrel.errors import InputError, collecting_notes, option
 from subrel.model.rules import Packing
+from subrel.model.sets import Array
 from subrel.networks import block_rule
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
@@ -24,13 +31,29 @@ from subrel.questions.search import FailedElements
 from subrel.results.answers import Search
 from subrel.runtime.deadline import Deadline
 
-_SHARE_OF_A_TRIAL = 1 / 3  # of the time that is left, since it is not known how many will follow
+# The share of the remaining time that one size may use. It is a choice, since it is not known how
+# many sizes will follow.
+_TIME_SHARE = 1 / 3
 
 
-class _Trials:
+class _Fit(Enum):
+    """Whether a size fits."""
+
+    YES = auto()
+    NO = auto()
+    UNDECIDED = auto()
+
+
+def _fit_of(search: Search) -> _Fit:
+    if search.survives is None:
+        return _Fit.UNDECIDED
+    return _Fit.YES if search.survives else _Fit.NO
+
+
+class _SizeSearch:
     """Tries one size after another, all on one deadline.
 
-    `unsure` says whether any size was given up without a proof that it does not fit.
+    `any_undecided` says whether any size was given up without a proof that it does not fit.
     """
 
     def __init__(
@@ -41,22 +64,22 @@ class _Trials:
         self.faults = faults
         self.limits = limits
         self.deadline = Deadline.after(limits.max_time)
-        self.unsure = False
+        self.any_undecided = False
         self._any_fits = False
         self._placements: dict[Shape, Search] = {}
 
     def fits(self, shape: Shape) -> bool:
         """Whether enough subnetworks of a shape are known to be left."""
         with collecting_notes():  # they would be about a size that the user did not ask for
-            verdict = self._verdict(shape)
-        if verdict is None:
-            self.unsure = True
-        elif verdict:
+            fit = self._decide(shape)
+        if fit is _Fit.UNDECIDED:
+            self.any_undecided = True
+        elif fit is _Fit.YES:
             self._any_fits = True
-        return bool(verdict)
+        return fit is _Fit.YES
 
-    def result(self, shape: Shape) -> Search:
-        """The search for a shape that fits."""
+    def left_of(self, shape: Shape) -> Search:
+        """The intact or placed subnetworks of a shape that fits."""
         # A second search for a placement might have less time, and miss it.
         if shape in self._placements:
             return self._placements[shape]
@@ -71,48 +94,54 @@ class _Trials:
         left = what_is_left(Cases(subnetworks), requirement, self.faults, limits)
         return replace(left, subnetwork_nodes=subnetworks.size)
 
-    def _verdict(self, shape: Shape) -> bool | None:
-        """Whether a shape fits, or None if that stays open."""
+    def _decide(self, shape: Shape) -> _Fit:
+        """Whether a shape fits, by the cheapest test that settles it."""
         requirement = self._requirement(shape)
         subnetworks = requirement.subnetworks
         needed = requirement.needed
-        if subnetworks.count(True, False) < needed:
-            return False
+        faulty_nodes, faulty_links = self.faults
+        if subnetworks.count(nodes=True, links=False) < needed:
+            return _Fit.NO
         if subnetworks.parts is None:  # then counting the intact ones is quick
-            intact, _ = subnetworks.intact(*self.faults, 0)
-            if intact < needed or needed == 1 or not requirement.side_by_side:
-                return intact >= needed
-        if (subnetworks.size or 0) * needed > subnetworks.node_count - len(set(self.faults[0])):
-            return False
+            intact, _ = subnetworks.intact(faulty_nodes, faulty_links, 0)
+            if intact < needed:
+                return _Fit.NO
+            if needed == 1 or not requirement.side_by_side:
+                return _Fit.YES
+        working_nodes = subnetworks.node_count - len(set(faulty_nodes))
+        if (subnetworks.size or 0) * needed > working_nodes:
+            return _Fit.NO
         if self._any_fits and not self.deadline.left:  # even the listing would take time
-            return None
+            return _Fit.UNDECIDED
 
         cases = Cases(subnetworks)
-        rule = cases.side_by_side(cases.alike(links=self.faults[1] is not None), requirement).rule
+        case = cases.alike(links=faulty_links is not None)
+        rule = cases.side_by_side(case, requirement).rule
         if not isinstance(rule, Packing):  # only a packing takes time
-            return self._search(requirement, 0, 0).survives
+            return _fit_of(self._search(requirement, limit=0, seconds=0))
 
         # First fit, and the room that the intact subnetworks cover, settle most sizes at once.
-        quick = place(replace(rule, first_fit=True), subnetworks.spared(*self.faults), 0)
-        if len(quick.jobs) >= needed:
-            return True
-        if quick.upper < needed:
-            return False
-        seconds = self.deadline.left * _SHARE_OF_A_TRIAL
+        first_fit = place(replace(rule, first_fit=True), subnetworks.spared(*self.faults), 0)
+        if len(first_fit.jobs) >= needed:
+            return _Fit.YES
+        if first_fit.upper < needed:
+            return _Fit.NO
+        seconds = self.deadline.left * _TIME_SHARE
         if not seconds:
-            return None
+            return _Fit.UNDECIDED
         self._placements[shape] = self._search(requirement, self.limits.limit, seconds)
-        return self._placements[shape].survives
+        return _fit_of(self._placements[shape])
 
 
 def largest(
     topology: Topology, shape: Shape, sharing: Sharing, faults: FailedElements, limits: SearchLimits
 ) -> Search:
-    """The search for the largest size of which J are left. `shape` names no size."""
+    """What is left of the largest size that fits. `shape` holds all options but the size."""
     shape.check_network(topology)
     _refuse_a_size(shape, sharing)
-    trials = _Trials(topology, sharing, faults, limits)
+    sizes = _SizeSearch(topology, sharing, faults, limits)
     faulty_nodes, faulty_links = faults
+    faultless = not faulty_nodes and not faulty_links
     nothing = Search(
         count=0,
         total=0,
@@ -125,22 +154,23 @@ def largest(
         subnetworks=[],
     )
     if isinstance(topology, Grid):
-        best = _largest_box(topology, shape, trials)
-    elif isinstance(topology, Family) and not any(faults) and shape.at_least == 1:
+        best = _largest_box(topology, shape, sizes)
+    elif isinstance(topology, Family) and faultless and shape.at_least == 1:
         best = _whole_family(topology, nothing, limits.limit)
     elif isinstance(topology, Family):
-        best = _least_m(topology, shape, trials)
+        best = _least_m(topology, shape, sizes)
     elif isinstance(topology, Cluster):
-        fitting = next(filter(trials.fits, _segments(topology, shape, faults)), None)
-        best = None if fitting is None else trials.result(fitting)
+        best = _largest_segment(topology, shape, sizes)
     else:
         raise InputError(
             f"{topology.name} has no sizes to try",
             f"{option('largest')} needs a family, a grid or a cluster",
         )
-    if trials.unsure:
-        return replace(best or nothing, method="bounds", guarantee="proven")
-    return best or nothing
+    if best is None:
+        best = nothing
+    if sizes.any_undecided:
+        return replace(best, method="bounds", guarantee="proven")
+    return best
 
 
 def _refuse_a_size(shape: Shape, sharing: Sharing) -> None:
@@ -150,21 +180,22 @@ def _refuse_a_size(shape: Shape, sharing: Sharing) -> None:
         "aligned": shape.aligned,
         "positions": isinstance(shape.positions, tuple),
     }
-    given = shape.given + [option(name) for name, value in others.items() if value]
-    if given:
-        raise InputError(f"{option('largest')} tries every size", f"leave out {given[0]}")
+    conflicts = shape.size_options + [option(name) for name, is_set in others.items() if is_set]
+    if conflicts:
+        raise InputError(f"{option('largest')} tries every size", f"leave out {conflicts[0]}")
 
 
-def _largest_box(grid: Grid, shape: Shape, trials: _Trials) -> Search | None:
-    sides = largest_box(grid.shape, lambda box: trials.fits(replace(shape, block=shape_text(box))))
+def _largest_box(grid: Grid, shape: Shape, sizes: _SizeSearch) -> Search | None:
+    sides = largest_box(grid.shape, lambda box: sizes.fits(replace(shape, block=shape_text(box))))
     if sides is None:
         return None
     block = shape_text(sides)
-    return replace(trials.result(replace(shape, block=block)), block=block)
+    return replace(sizes.left_of(replace(shape, block=block)), block=block)
 
 
 def _whole_family(family: Family, nothing: Search, limit: int) -> Search:
     """Without faults the network itself is left, as the subnetwork with m = 0."""
+    # A name with no position fixed, like XXX. A limit of 0 names nothing.
     names = [family.join([None] * family.length)][:limit]
     return replace(
         nothing,
@@ -178,24 +209,34 @@ def _whole_family(family: Family, nothing: Search, limit: int) -> Search:
     )
 
 
-def _least_m(family: Family, shape: Shape, trials: _Trials) -> Search | None:
+def _least_m(family: Family, shape: Shape, sizes: _SizeSearch) -> Search | None:
     for m in range(1, family.largest_m + 1):
-        if trials.fits(replace(shape, m=m)):
-            return replace(trials.result(replace(shape, m=m)), m=m)
+        if sizes.fits(replace(shape, m=m)):
+            return replace(sizes.left_of(replace(shape, m=m)), m=m)
     return None
 
 
-def _segments(cluster: Cluster, shape: Shape, faults: FailedElements) -> Iterator[Shape]:
-    """The sizes of segments, from the largest that could fit."""
+def _largest_segment(cluster: Cluster, shape: Shape, sizes: _SizeSearch) -> Search | None:
+    faulty_nodes, _ = sizes.faults
     working = np.ones(cluster.node_count, bool)
-    working[cluster.node_indices(faults[0])] = False
+    working[cluster.node_indices(faulty_nodes)] = False
+    for size in _segment_sizes(cluster, shape, working):
+        segment = replace(shape, segment=size)
+        if sizes.fits(segment):
+            return sizes.left_of(segment)
+    return None
+
+
+def _segment_sizes(cluster: Cluster, shape: Shape, working: Array) -> Iterator[int]:
+    """The sizes of a segment that could fit on the `working` nodes, the largest first."""
+    wiring = cluster.wiring
+    rule = wiring.rule if shape.level is None else None  # a level sets the file's rule aside
     racks = cluster.racks(shape.level).values()
-    fullest = max((int(working[list(rack)].sum()) for rack in racks), default=0)
-    if cluster.wiring.rule == "block" and shape.level is None:
-        for size in block_rule.sizes_that_may_fit(cluster.wiring, working, shape.at_least):
-            yield replace(shape, segment=size)
-        fullest = min(fullest, cluster.wiring.block_sizes[0])  # the larger sizes are done
-    only_boxes = cluster.wiring.rule == "torus" and shape.level is None
-    for size in range(min(fullest, int(working.sum()) // shape.at_least), 0, -1):
-        if not only_boxes or size in cluster.wiring.boxes:
-            yield replace(shape, segment=size)
+    fullest_rack = max((int(working[list(rack)].sum()) for rack in racks), default=0)
+    highest = min(fullest_rack, int(working.sum()) // shape.at_least)
+    if rule == "block":  # a segment may then span several blocks
+        yield from block_rule.sizes_that_may_fit(wiring, working, shape.at_least)
+        highest = min(highest, wiring.block_sizes[0])  # the larger sizes are done
+    for size in range(highest, 0, -1):
+        if rule != "torus" or size in wiring.boxes:  # a torus has a box for some sizes only
+            yield size

@@ -67,12 +67,12 @@ def network(
         source: A spec such as ``"nk-star:7,4"``, the path of a graph file, ``"sets:FILE"``,
             ``"cluster:FILE"``, or a NetworkX graph.
         topology: Which entry of a topology.yaml to take.
-        from_, format: What the file is, where it could be read in two ways. They are one option.
+        from_, format: The file's format, where it could be read in two ways. They are one option.
         columns: The columns of a link's ends or of a set's elements, by name or number from 1.
-        encoding: That of a file that does not mark its own.
+        encoding: The text encoding of a file that does not mark its own.
 
     Returns:
-        The network. A family or a grid is not listed.
+        The network. The nodes of a family or a grid are not listed, so it may be huge.
 
     Raises:
         InputError: The spec is wrong, or the file cannot be read, or not in one way only.
@@ -90,12 +90,16 @@ def network(
         options["from_"] = format
     description = read(FileDescription, options)
     entry = options.get("topology")
-    if not (isinstance(source, str) and source.startswith("cluster:")):
-        if entry is not None:
-            raise InputError(
-                f"{option('topology')} picks an entry of a cluster's file", "write cluster:FILE"
-            )
-        return _open(source, description)
+    if isinstance(source, str) and source.startswith("cluster:"):
+        return _open_cluster(source.removeprefix("cluster:"), description, entry)
+    if entry is not None:
+        raise InputError(
+            f"{option('topology')} picks an entry of a cluster's file", "write cluster:FILE"
+        )
+    return _open(source, description)
+
+
+def _open_cluster(path: str, description: FileDescription, entry: str | None) -> Network:
     if description.from_ or description.columns:
         raise InputError(
             "a cluster's file is known by its content",
@@ -103,40 +107,47 @@ def network(
         )
     from subrel.io.clusters.recognition import read_cluster
 
-    return Network(
-        Cluster(read_cluster(source.removeprefix("cluster:"), description.encoding, entry))
-    )
+    return Network(Cluster(read_cluster(path, description.encoding, entry)))
 
 
 def reads_file(source: object) -> bool:
     """Whether `network` takes `source` for the path of a file, or for one with a prefix."""
-    if not isinstance(source, str) or source.startswith(("sets:", "cluster:")):
-        return isinstance(source, str | os.PathLike)
-    if spec.is_spec(source) and (":" in source or not os.path.exists(source)):
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    if source.startswith(("sets:", "cluster:")):
+        return True
+    exists = os.path.exists(source)
+    # "star:4" is always a spec, but a bare "star" may be the name of a file.
+    if spec.is_spec(source) and (":" in source or not exists):
         return False
-    return os.path.exists(source) or os.path.splitext(source)[1][1:].isalpha() or "/" in source
+    # A missing "net.gml" or "data/net" is taken for a path too, so that the error says so.
+    extension = os.path.splitext(source)[1].removeprefix(".")
+    return exists or extension.isalpha() or "/" in source
 
 
 def _open(source: NetworkSource, description: FileDescription, is_pattern: bool = False) -> Network:
-    """With `is_pattern`, the options of a pattern describe this file."""
+    """The network of any source but a cluster's file.
+
+    With `is_pattern`, errors name ``pattern_from`` and ``pattern_columns`` as the file's options.
+    """
     if isinstance(source, str | os.PathLike) and reads_file(source):
         from subrel.io.graphs import recognition
         from subrel.io.set_lists import set_list
         from subrel.io.tables.hints import FormatHints
 
-        told = FormatHints(description.from_, description.columns, is_pattern)
+        hints = FormatHints(description.from_, description.columns, is_pattern)
         if isinstance(source, str) and source.startswith("sets:"):
-            listed = set_list.read(source[5:], told, description.encoding)
+            listed = set_list.read(source.removeprefix("sets:"), hints, description.encoding)
             return Network(listed.topology, listed)
-        return Network(recognition.read_graph(source, told, description.encoding))
+        return Network(recognition.read_graph(source, hints, description.encoding))
     if isinstance(source, str):
-        found = Network(spec.parse_spec(source))
+        opened = Network(spec.parse_spec(source))
     elif isinstance(source, Network):
-        found = source
-    elif hasattr(source, "is_multigraph"):
+        opened = source
+    elif hasattr(source, "is_multigraph"):  # a NetworkX graph, known without importing NetworkX
         from subrel.io.graphs import recognition
 
-        found = Network(recognition.from_networkx(source))
+        opened = Network(recognition.from_networkx(source))
     else:
         raise InputError(
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
@@ -145,19 +156,24 @@ def _open(source: NetworkSource, description: FileDescription, is_pattern: bool 
         from subrel.io.tables.hints import FormatHints
 
         hints = FormatHints(is_pattern=is_pattern)
-        given = hints.from_option() if description.from_ else hints.columns_option()
-        raise InputError(f"{given} describes a file, and {found.name} is none", "leave it out")
-    return found
+        mention = hints.from_option() if description.from_ else hints.columns_option()
+        raise InputError(f"{mention} describes a file, and {opened.name} is none", "leave it out")
+    return opened
 
 
 class Network:
-    """A graph of processors and links. Make one with `network`."""
+    """A graph of processors (nodes) and links, or a cluster. Make one with `network`.
+
+    `subnetworks` says what must survive in it, and gives the `System` that answers questions.
+    """
 
     def __init__(self, topology: Topology, listed: ListedSubnetworks | None = None) -> None:
-        self._topology, self._listed = topology, listed
+        self._topology = topology
+        self._listed = listed  # the subnetworks of sets:FILE
 
     def __repr__(self) -> str:
-        nodes, links = map(limits.amount, (self.node_count, self.link_count))
+        nodes = limits.amount(self.node_count)
+        links = limits.amount(self.link_count)
         return f"<Network {self.name}: {nodes} nodes, {links} links>"
 
     @property
@@ -197,18 +213,24 @@ class Network:
         """Say what must survive: one shape, from `m`, `block`, `pattern` or `segment`.
 
         Args:
-            m: The family so many sizes down. Default 1.
-            copies: ``"standard"`` ones fix m positions; ``"all"`` counts every isomorphic copy.
+            m: In a family, its network m sizes down, such as S(n-m,k-m) in S(n,k). Default 1.
+            copies: ``"standard"`` copies are the nodes whose labels have given symbols at m
+                positions. ``"all"`` counts every isomorphic copy.
             block: A box in a mesh or torus, like ``"4x4x2"``.
-            rotate, aligned: The box may lie in any orientation; only at multiples of its size.
+            rotate: The box may lie in any orientation.
+            aligned: The box may lie only at multiples of its size.
             pattern: Any graph, given as to `network`.
             induced: A copy may have no links beyond the pattern's.
             pattern_from, pattern_columns, encoding: For the pattern's file, as in `network`.
                 `from_` and `columns` are short for the first two.
-            segment, level: In a cluster, any so many nodes of one rack; which domains are racks.
+            segment: In a cluster, so many nodes of one rack, or as its topology places a segment.
+            level: Which level of the cluster's hierarchy counts as its racks.
             job_nodes: A job of so many nodes: in segments, or else by the cluster's own rule.
-            at_least: How many must be intact. Default 1. They may overlap, but not in a cluster.
-            disjoint, policy: They share no node, and are the ``"best"`` or the ``"first-fit"``.
+            at_least: J, the number of subnetworks that must be intact, or with `job_nodes` of jobs
+                that must fit. Default 1. They may overlap, but not in a cluster.
+            disjoint: Those J must share no node.
+            policy: How disjoint ones are chosen: the ``"best"`` choice, or by ``"first-fit"``,
+                which takes each in its order if it still fits.
             positions: Only those count that fix these positions, from 1. With ``"any"``, all fix
                 the same positions, whichever serve best.
             budget: The most seconds for a subgraph search. Default 60.
@@ -230,7 +252,7 @@ class Network:
         shape = read(Shape, {**options, "m": m})
         sharing = read(Sharing, options)
         if self._listed is not None:
-            if shape.given or shape.copies == "all":
+            if shape.size_options or shape.copies == "all":
                 raise InputError(
                     "sets:FILE lists its subnetworks",
                     f"leave out {option('m')}, {option('block')} and {option('pattern')}",
@@ -238,8 +260,9 @@ class Network:
             shape.check_network(topology)
             return System(shape, shape.requirement(self._listed, sharing))
         pattern = options.get("pattern")
-        opener = None if pattern is None else partial(self._open_pattern, pattern, shape)
-        return System(shape, shape.requirement(shape.subnetworks_in(topology, opener), sharing))
+        open_pattern = None if pattern is None else partial(self._open_pattern, pattern, shape)
+        subnetworks = shape.subnetworks_in(topology, open_pattern)
+        return System(shape, shape.requirement(subnetworks, sharing))
 
     def _open_pattern(self, pattern: NetworkSource, shape: Shape) -> Topology:
         description = FileDescription(
@@ -248,8 +271,10 @@ class Network:
             columns=shape.pattern_columns or shape.columns,
         )
         # On the command line, `from_` and `columns` go to the network if that is a file too.
-        second = isinstance(self._topology, Graph) or shape.pattern_from or shape.pattern_columns
-        return _open(pattern, description, bool(second))._topology
+        network_is_file = isinstance(self._topology, Graph)
+        uses_pattern_options = bool(shape.pattern_from or shape.pattern_columns)
+        opened = _open(pattern, description, is_pattern=network_is_file or uses_pattern_options)
+        return opened._topology
 
     @takes(names(OptionGroup.SHAPE) | COMMANDS["search"].keywords)
     def search(
@@ -266,7 +291,9 @@ class Network:
         m: Number | None = None,
         **options: Unpack[ShapeOptions],
     ) -> Search:
-        """Search as `System.search` does, but with `largest` without first choosing a size.
+        """The subnetworks that are intact after the given faults.
+
+        It is short for ``subnetworks(...).search(...)``, except that `largest` needs no size here.
 
         Args:
             faults, link_faults, state_columns, up, largest, limit, max_time, workers, encoding: As
@@ -276,7 +303,8 @@ class Network:
                 budget: As in `subnetworks`.
 
         Returns:
-            What is left. With `largest`, the least m or the box with most nodes that is.
+            How many are intact, and their names. With `largest`, those of the least m, or of the
+            box or segment with the most nodes.
 
         Raises:
             InputError: A fault is not in the network, or the options contradict each other.
@@ -306,16 +334,19 @@ class Network:
         sharing = read(Sharing, options)
         hints = read(StateHints, {"state_columns": state_columns, "up": up})
         faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
-        limits = read(SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers})
-        result = find_largest(self._topology, shape, sharing, faulty, limits)
-        note_unnamed(result)
-        return result
+        search_limits = read(
+            SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers}
+        )
+        left = find_largest(self._topology, shape, sharing, faulty, search_limits)
+        note_unnamed(left)
+        return left
 
     def info(self) -> Info:
-        """Sizes and notation.
+        """Describe the network: its sizes, and the notation of its labels.
 
         Returns:
-            The network's facts, with those of its default subnetworks if it has such.
+            The numbers of nodes and links. For a family or a list of sets, also what
+            `System.info` says of the default subnetworks.
 
         Example:
             >>> network("torus:4x4").info().links
@@ -362,8 +393,8 @@ class Network:
             ['source,target', '0,1', '1,2']
         """
         if self._listed is not None or isinstance(self._topology, Cluster):
-            what = "a cluster" if self._listed is None else "a list of sets"
-            raise InputError(f"{what} has no graph", "export it to DIMACS")
+            kind = "a cluster" if self._listed is None else "a list of sets"
+            raise InputError(f"{kind} has no graph", "export it to DIMACS")
         return exports.graph(self._topology, path, to)
 
     def draw(
@@ -394,5 +425,5 @@ class Network:
             'mesh:2x2'
         """
         hints = read(StateHints, {"state_columns": state_columns, "up": up})
-        found = read_faults(self._topology, faults, link_faults, encoding, hints)
-        return exports.drawing(self._topology, found, None, path, ax)
+        faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
+        return exports.drawing(self._topology, faulty, None, path, ax)

@@ -1,4 +1,11 @@
-"""What "the job survives" means, for every question and for the report."""
+"""What "the job survives" means, for every question and for the report.
+
+Subnetworks lie *side by side* if they share no node. In a cluster a job's subnetworks are its
+*segments*, and Slurm's topology may bind those of one job further:
+
+- On *rings* of nodes, a job takes at most one segment from each ring.
+- A *fabric* is the nodes under one top switch. If there are several, a job stays in one.
+"""
 
 from __future__ import annotations
 
@@ -72,7 +79,8 @@ class Requirement:
     """`jobs` jobs must each have `per_job` intact subnetworks, which count together by `sharing`.
 
     The user's J, ``at_least``, is the subnetworks of the one job. But where a job's size is given
-    in nodes, J is the number of jobs; `j_counts_jobs` says so.
+    in nodes, J is the number of jobs; `j_counts_jobs` says so. With ``segment=2, at_least=3``,
+    one job needs 3 segments. Add ``job_nodes=4``, and 3 jobs need 2 segments each.
     """
 
     subnetworks: Subnetworks
@@ -110,9 +118,11 @@ class Requirement:
                 f"{option('job_nodes')}"
             )
         disjoint = replace(self.sharing, disjoint=True)
-        each = Requirement(self.subnetworks, disjoint, per_job or self.per_job, j_counts_jobs=True)
-        each.with_j(2).check()
-        return each
+        one_job = Requirement(
+            self.subnetworks, disjoint, per_job or self.per_job, j_counts_jobs=True
+        )
+        one_job.with_j(2).check()  # capacity asks about several
+        return one_job
 
     @property
     def side_by_side(self) -> bool:
@@ -127,19 +137,23 @@ class Requirement:
 
     @property
     def in_one_fabric(self) -> bool:
-        """Whether a job has several segments, and must keep them under one of several roots."""
+        """Whether a job has several segments, and must keep them in one of several fabrics."""
         return self.per_job > 1 and self.subnetworks.fabrics is not None
 
     @property
     def per_job_in_fabrics(self) -> int | None:
-        """`per_job` if fabrics count their whole jobs. None if one job takes the fullest."""
+        """`per_job` if the rule is to add up the whole jobs that fit in each fabric.
+
+        None if it is to count the segments of one job, in the fabric that holds the most.
+        """
         if self.in_one_fabric and self.j_counts_jobs and self._node_in_two_fabrics is None:
             return self.per_job
         return None
 
     @property
     def _node_in_two_fabrics(self) -> int | None:
-        return shared_node((self.subnetworks.fabrics or {}).values())
+        fabrics = self.subnetworks.fabrics or {}
+        return shared_node(fabrics.values())
 
     @property
     def rule_key(self) -> Hashable:
@@ -148,7 +162,7 @@ class Requirement:
         return sharing, self.one_from_each_ring, self.in_one_fabric, self.per_job_in_fabrics
 
     @property
-    def way_to_one(self) -> str:
+    def advice_to_need_one(self) -> str:
         """The advice for a question that takes only one subnetwork, where several are needed."""
         causes = []
         if self.j > 1:
@@ -178,7 +192,11 @@ class Requirement:
             )
 
     def rule(self, links: bool) -> tuple[Rule, Listing | None]:
-        """The rule for subnetworks side by side, and the parts that it counts in their place."""
+        """The rule for subnetworks side by side, where `links` may fail too, and what it counts.
+
+        The second is None if the rule counts the subnetworks themselves. Where any nodes of a rack
+        make a segment, it is the listing of those single nodes.
+        """
         subnetworks = self.subnetworks
         if subnetworks.parts is not None and self.sharing.first_fit:
             raise InputError(

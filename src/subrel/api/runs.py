@@ -20,7 +20,7 @@ from subrel.runtime.runner import Executor, Runner, Threads
 
 
 def read_settings(command: str, method: str, options: Mapping[str, object]) -> Settings:
-    """How hard `command` is to try. An option that the method would ignore is refused."""
+    """The settings in `options` for `command`. An option that `method` would ignore is refused."""
     options = {**options, "method": method}
     if options.get("rng") is not None:
         if options.get("seed") is not None:
@@ -36,14 +36,19 @@ def read_settings(command: str, method: str, options: Mapping[str, object]) -> S
 def running(
     settings: Settings, case: Case, identity: Callable[[str], object] = str
 ) -> Iterator[Run]:
-    """A run. From the case's fingerprint, `identity` makes what a checkpoint knows its job by."""
+    """A `Run` for one question about `case`, whose checkpoint and Dask client close afterwards.
+
+    `identity` takes the case's fingerprint, and adds what else decides the answer, such as the
+    points. A checkpoint knows its job by that, so what it returns must never change.
+    """
     if settings.workers is not None and settings.scheduler is not None:
         raise InputError(
             f"{option('workers')} counts local threads",
             f"with {option('scheduler')}, Dask's workers do the work",
         )
     # A fresh seed is short enough to type again, and for JSON readers to keep whole.
-    seed, store = int.from_bytes(os.urandom(4)) if settings.seed is None else settings.seed, None
+    seed = int.from_bytes(os.urandom(4)) if settings.seed is None else settings.seed
+    checkpoint = None
     with ExitStack() as stack:
         if isinstance(case.listing, Subnetworks):
             stack.enter_context(case.listing.explaining_size())
@@ -55,12 +60,14 @@ def running(
         if settings.checkpoint is not None:
             from subrel.runtime.checkpoint import Checkpoint
 
-            marks = (identity(case.fingerprint(listed)) for listed in (False, True))
-            job = (job_hash(mark, settings.identity()) for mark in marks)
-            store = stack.enter_context(Checkpoint(settings.checkpoint, job, seed))
-            seed = store.seed
-        terminal = sys.stderr is not None and sys.stderr.isatty()
-        runner = Runner(executor, store, _progress_bar if terminal else None)
+            # Release 0.1 knew a grid by its list of boxes, so its checkpoints need a second hash.
+            # These are generators, so that the boxes are listed only if the first hash fails.
+            identities = (identity(case.fingerprint(listed)) for listed in (False, True))
+            hashes = (job_hash(question, settings.identity()) for question in identities)
+            checkpoint = stack.enter_context(Checkpoint(settings.checkpoint, hashes, seed))
+            seed = checkpoint.seed  # a resumed run goes on with its stored seed
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        runner = Runner(executor, checkpoint, _progress_bar if on_terminal else None)
         yield Run(settings, runner, seed, Deadline.after(settings.max_time))
         if not runner.used and not runner.is_skippable:
             note(
@@ -76,7 +83,8 @@ def _progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
     from rich.progress import Progress
 
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task, start = bar.add_task(label, total=total), time.monotonic()
+    task = bar.add_task(label, total=total)
+    start = time.monotonic()
 
     def advance() -> None:
         bar.advance(task)

@@ -24,11 +24,11 @@ class SearchLimits:
 def what_is_left(
     cases: Cases, requirement: Requirement, faults: search.FailedElements, limits: SearchLimits
 ) -> Search:
-    """The intact subnetworks, or a placement if they must lie side by side."""
+    """The subnetworks that avoid `faults`, or a placement of them if they must share no node."""
     subnetworks = requirement.subnetworks
     _, faulty_links = faults
     case = cases.alike(links=faulty_links is not None)
-    cases.meeting(case, requirement)  # for its checks of J
+    cases.for_requirement(case, requirement)  # for its checks of J
     if requirement.side_by_side and case.count:
         case = cases.side_by_side(case, requirement)
         return search.side_by_side(
@@ -46,10 +46,10 @@ def what_is_left(
     return intact
 
 
-def note_unnamed(result: Search) -> None:
+def note_unnamed(left: Search) -> None:
     """Say so if a search names fewer subnetworks than it counts."""
-    if not result.complete:
+    if not left.complete:
         note(
-            f"{len(result.subnetworks):,} of the {result.count:,} subnetworks are named; "
+            f"{len(left.subnetworks):,} of the {left.count:,} subnetworks are named; "
             f"{option('limit')} sets how many"
         )

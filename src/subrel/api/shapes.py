@@ -1,4 +1,8 @@
-"""What must survive, and the subnetworks that this makes in a network."""
+"""What must survive, and the subnetworks that this makes in a network.
+
+A `Shape` holds the options of `Network.subnetworks`. One of them names the size: `m` in a family,
+`block` in a grid, `pattern` in any graph, and `segment` or `job_nodes` in a cluster.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +24,14 @@ from subrel.networks.segments import cluster_subnetworks
 from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.subnetworks import Subnetworks
 from subrel.networks.topology import Topology
+
+# The options that only one kind of network takes
+_ONLY_FOR = (
+    ("segment", Cluster, "a cluster"),
+    ("job_nodes", Cluster, "a cluster"),
+    ("level", Cluster, "a cluster"),
+    ("positions", Family, "a family"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,52 +64,58 @@ class Shape(FileDescription):
     budget: float = limits.DEFAULT_BUDGET
 
     def __post_init__(self) -> None:
-        boxed, searched = self.block is not None, self.pattern is not None
-        if len(self.given) > 1:
-            given = " and ".join(self.given)
-            raise InputError(f"{given} each say what must survive", "give one of them")
+        self._check_choice_of_shape()
+        self._check_pattern_file()
+        self._check_positions_and_segments()
+
+    def _check_choice_of_shape(self) -> None:
+        has_block = self.block is not None
+        has_pattern = self.pattern is not None
+        if len(self.size_options) > 1:
+            rivals = " and ".join(self.size_options)
+            raise InputError(f"{rivals} each say what must survive", "give one of them")
         if self.copies not in (None, "standard", "all"):
             raise InputError(
                 f"{option('copies')} must be standard or all, not {quote(self.copies)}"
             )
-        if (self.rotate or self.aligned) and not boxed:
+        if (self.rotate or self.aligned) and not has_block:
             raise InputError(
                 f"{option('rotate')} and {option('aligned')} describe a block",
                 f"add {option('block')}, like {option('block', '2x2')}",
             )
-        if self.induced and not searched and self.copies != "all":
+        if self.induced and not has_pattern and self.copies != "all":
             raise InputError(
                 f"{option('induced')} describes a subgraph search",
                 f"add {option('pattern')} or {option('copies', 'all')}",
             )
-        if self.copies is not None and (boxed or (searched and self.copies != "all")):
+        if self.copies is not None and (has_block or (has_pattern and self.copies != "all")):
             raise InputError(
                 f"{option('copies')} goes with {option('m')}",
                 f"{option('pattern')} always finds all copies of its shape",
             )
+
+    def _check_pattern_file(self) -> None:
         if (self.from_ and self.pattern_from) or (self.columns and self.pattern_columns):
             raise InputError(
                 "the pattern's file is described twice",
                 f"leave out {option('from_')} and {option('columns')}",
             )
         for name in ("from_", "columns", "pattern_from", "pattern_columns"):
-            if getattr(self, name) and not searched:
+            if getattr(self, name) and self.pattern is None:
                 raise InputError(
                     f"{option(name)} describes the file of {option('pattern')}", "add one"
                 )
-        if self.positions is not None and (
-            self.copies == "all" or self.given not in ([], [option("m")])
-        ):
+
+    def _check_positions_and_segments(self) -> None:
+        standard = self.copies != "all" and self.size_options in ([], [option("m")])
+        if self.positions is not None and not standard:
             raise InputError(
                 f"{option('positions')} goes with a family's standard subnetworks",
                 f"use {option('m')} alone",
             )
-        if (
-            self.segment
-            and self.job_nodes
-            and self.job_nodes % self.segment
-            and self.segment < self.job_nodes
-        ):
+        if self.segment is None or self.job_nodes is None:
+            return
+        if self.segment < self.job_nodes and self.job_nodes % self.segment != 0:
             raise InputError(
                 f"{option('segment', self.segment)} must divide "
                 f"{option('job_nodes', self.job_nodes)}"
@@ -107,21 +125,24 @@ class Shape(FileDescription):
         """What must be left of the subnetworks of this shape."""
         if self.job_nodes is None:
             return Requirement(subnetworks, sharing, per_job=self.at_least)
-        segments = max(self.job_nodes // (self.segment or self.job_nodes), 1)
+        segments = 1  # also for a segment above the job's size, which has no effect
+        if self.segment is not None and self.segment < self.job_nodes:
+            segments = self.job_nodes // self.segment
         return Requirement(subnetworks, sharing, segments, self.at_least, j_counts_jobs=True)
 
     @property
-    def given(self) -> list[str]:
-        """The options that were given, of those that each name a shape."""
-        names = "m", "block", "pattern", "job_nodes" if self.job_nodes else "segment"
+    def size_options(self) -> list[str]:
+        """The options that name a size and are set, as an error would mention them."""
+        in_cluster = "job_nodes" if self.job_nodes else "segment"  # these two may go together
+        names = ("m", "block", "pattern", in_cluster)
         return [option(name) for name in names if getattr(self, name) is not None]
 
     def _in_cluster(self, cluster: Cluster) -> Subnetworks:
         size = self.segment or self.job_nodes
         if size is None:
-            wrong = f"takes no {self.given[0]}" if self.given else "is a cluster"
+            problem = f"takes no {self.size_options[0]}" if self.size_options else "is a cluster"
             raise InputError(
-                f"{cluster.name} {wrong}",
+                f"{cluster.name} {problem}",
                 f"say what must survive with {option('segment')} or {option('job_nodes')}",
             )
         if self.job_nodes and size > self.job_nodes:
@@ -135,37 +156,30 @@ class Shape(FileDescription):
         return cluster_subnetworks(cluster, size, self.level, segment=self.segment is not None)
 
     def _in_family(self, family: Family) -> Subnetworks:
-        name, largest = family.name, family.largest_m
-        if largest < 1:
+        name = family.name
+        if family.largest_m < 1:
             raise InputError(
                 f"{name} has no smaller copy", f"take a larger one, or {option('pattern')}"
             )
         fixed = self.positions if isinstance(self.positions, tuple) else ()
-        m = whole_number(
-            max(len(fixed), 1) if self.m is None else self.m,
-            f"{option('m')} for {name}",
-            1,
-            largest,
-        )
+        default_m = len(fixed) or 1
+        chosen_m = default_m if self.m is None else self.m
+        m = whole_number(chosen_m, f"{option('m')} for {name}", 1, family.largest_m)
         if fixed and len(fixed) != m:
             raise InputError(
                 f"a subnetwork fixes {m} position(s) here", f"give {option('positions')} so many"
             )
         if self.copies == "all":
             return PatternSubnetworks(family, family.smaller(m), self.induced, self.budget)
-        return (
-            FixedSubnetworks(StandardSubnetworks(family, m), fixed)
-            if fixed
-            else StandardSubnetworks(family, m)
-        )
+        standard = StandardSubnetworks(family, m)
+        return FixedSubnetworks(standard, fixed) if fixed else standard
 
     def check_network(self, topology: Topology) -> None:
         """Refuse the options that belong to another kind of network."""
-        kinds = dict.fromkeys(("segment", "job_nodes", "level"), (Cluster, "a cluster"))
-        for name, (kind, what) in (*kinds.items(), ("positions", (Family, "a family"))):
-            if getattr(self, name) is not None and not isinstance(topology, kind):
+        for name, network_class, kind in _ONLY_FOR:
+            if getattr(self, name) is not None and not isinstance(topology, network_class):
                 raise InputError(
-                    f"{option(name)} needs {what}, and {topology.name} is none", "leave it out"
+                    f"{option(name)} needs {kind}, and {topology.name} is none", "leave it out"
                 )
 
     def subnetworks_in(
@@ -182,13 +196,15 @@ class Shape(FileDescription):
             return Blocks(topology, sides, self.rotate, self.aligned)
         if self.block is None and isinstance(topology, Family):
             return self._in_family(topology)
-        ways = (
-            f"{option('m')} or {option('pattern')}"
-            if isinstance(topology, Family)
-            else option("pattern")
-        )
+
         if isinstance(topology, Grid):
             sample = "x".join("2" * len(topology.shape))
             ways = f"{option('block', sample)} or {option('pattern')}"
-        wrong = f"takes no {self.given[0]}" if self.given else "has no standard subnetworks"
-        raise InputError(f"{topology.name} {wrong}", f"say what must survive with {ways}")
+        elif isinstance(topology, Family):
+            ways = f"{option('m')} or {option('pattern')}"
+        else:
+            ways = option("pattern")
+        problem = "has no standard subnetworks"
+        if self.size_options:
+            problem = f"takes no {self.size_options[0]}"
+        raise InputError(f"{topology.name} {problem}", f"say what must survive with {ways}")

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Columns: TypeAlias = str | Sequence[str | int]
 Scalar: TypeAlias = float | Fraction | Decimal  # unlike text, it is surely one number
 PlainMethod: TypeAlias = Literal["auto", "exact", "monte-carlo"]
-V = TypeVar("V")
+V = TypeVar("V")  # the type of the options that may be lists
 
 
 class FileOptions(TypedDict, total=False):

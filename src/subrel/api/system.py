@@ -63,9 +63,15 @@ if TYPE_CHECKING:
 
 
 class System:
-    """The subnetworks of a network. Make one with `Network.subnetworks`.
+    """A network with the subnetworks that must survive in it. `Network.subnetworks` makes one.
 
-    A value may be a number, text as the command takes it, or where a list is allowed any sequence.
+    A subnetwork is *intact* if none of its nodes or links has failed. The system works while at
+    least J subnetworks are intact, where J is ``at_least`` and by default 1. Its *reliability* R is
+    the probability of that. If ``job_nodes`` gives the size of a job, J counts whole jobs instead.
+
+    An option's value may be a number, or text as the command takes it, such as ``"90%"``. Where a
+    list is allowed, it may be any sequence, or text such as ``"0.7:0.9:5"`` (start, stop, count).
+
     A system keeps what it has worked out, so reuse it. A pickled copy leaves that behind.
     """
 
@@ -87,13 +93,13 @@ class System:
     @property
     def count(self) -> int:
         """The number of subnetworks that differ in their nodes."""
-        return self._subnetworks.count(True, False)
+        return self._subnetworks.count(nodes=True, links=False)
 
     def members(self) -> dict[str, list[str]]:
         """List the subnetworks.
 
         Returns:
-            The labels of the nodes of each, by its name.
+            For each subnetwork's name, the labels of its nodes.
 
         Raises:
             TooLargeError: There are too many to list.
@@ -103,21 +109,24 @@ class System:
             >>> subrel.network("hypercube:2").subnetworks().members()["0X"]
             ['00', '01']
         """
-        elements = self._subnetworks.elements(True, False)
+        elements = self._subnetworks.elements(nodes=True, links=False)
         labels = self._topology.labels
-        _, named = self._subnetworks.intact([], None, self.count)
-        return {name: [labels[v] for v in row(elements, i)] for i, name in enumerate(named)}
+        _, subnetwork_names = self._subnetworks.intact([], None, self.count)
+        return {
+            name: [labels[node] for node in row(elements, index)]
+            for index, name in enumerate(subnetwork_names)
+        }
 
     @answers("info")
     @with_flint_lock
     def info(self, *, links: bool = False) -> Info:
-        """Sizes, notation, and which methods reach this case.
+        """Describe the system: its sizes, its notation, and the methods that can compute it.
 
         Args:
             links: Links fail too.
 
         Returns:
-            The facts.
+            The numbers of nodes, links and subnetworks, and what each method would take.
 
         Raises:
             InputError: The network has no links, or fewer subnetworks than must be intact.
@@ -129,7 +138,7 @@ class System:
         """
         from subrel.questions.info import info
 
-        case = self._meeting(self._cases.alike(links=links))
+        case = self._with_rule(self._cases.alike(links=links))
         return info(self._subnetworks, case, self.requirement.needed)
 
     @overload
@@ -176,25 +185,32 @@ class System:
         order: Number | None = None,
         **options: Unpack[PointOptions[Numbers]],
     ) -> Estimate | list[Estimate]:
-        """The chance R that at least J subnetworks are intact.
+        """The reliability R: the probability that at least J subnetworks are intact.
+
+        A subnetwork is intact if none of its nodes or links has failed. J is `at_least`.
 
         Args:
-            p, q: A node's chance to work, or to fail; or lists of them.
-            rate, time: Instead, p = exp(-rate * time), for a time or a list.
+            p, q: The probability that a node works, or that it fails; or a list.
+            rate, time: Instead, a node's failure rate, and a time or a list: p = exp(-rate * time).
             fault_count: Instead, exactly so many nodes fail; or a list.
-            link_p, link_rate: Links fail too, or alone. `link_p` may be a list.
-            node_p, encoding: Nodes' own reliabilities, as a dictionary or a file in that encoding.
-            domain_p, domain_rate: Each failure domain also fails as a whole. `domain_p` may be a
-                list.
+            link_p, link_rate: A link's probability to work (or a list), or its failure rate. Links
+                then fail too, or alone if no option is about nodes.
+            node_p, encoding: A p for each node, as a dictionary or a file in that encoding.
+            domain_p, domain_rate: The probability to work (or a list), or the failure rate, of a
+                failure domain: a set of nodes that fail together, such as a rack.
             domains: A file, the sides of a grid's boxes, or the nodes by each domain's name. In a
                 cluster they are by default the racks.
             repair_rate: Elements with a rate are repaired. Without a `time`, the steady state.
-            at_least: J, a list, or ``"all"``. By default the system's own.
-            method: ``"auto"`` takes the cheapest route to the precision asked for.
-            order: The terms of inclusion-exclusion, for ``"bonferroni"`` and ``"bounds"``.
-            atol, rtol: The half-width wanted: 0.001, and 0.1 of the smaller of R and 1 - R.
+            at_least: J, a list of values of J, or ``"all"``. By default, what `Network.subnetworks`
+                was given, or else 1. With its `job_nodes`, J counts whole jobs.
+            method: ``"auto"`` takes the cheapest route to the precision asked for. The others are
+                ``"exact"``, ``"bounds"``, ``"bonferroni"``, ``"monte-carlo"``, ``"rare-event"``,
+                and ``"independent"``, an approximation that ignores overlaps.
+            order: How many sums of inclusion-exclusion ``"bonferroni"`` and ``"bounds"`` take.
+            atol, rtol: The half-width wanted for the interval: absolute, and as a share of the
+                smaller of R and 1 - R. Defaults 0.001 and 0.1.
             confidence: The level of sampled intervals. Default 0.95.
-            trials: Sample so many, instead of until the precision is reached.
+            trials: Sample so many trials, instead of until the precision is reached.
             seed, rng: The same seed gives the same digits. `rng` may be a NumPy generator.
             max_time: Stop after so many seconds. By default sampling stops after 8.
             budget: The most seconds that exact work may be predicted to take.
@@ -218,13 +234,13 @@ class System:
         """
         from subrel.questions.reliability import reliability
 
-        given = {**options, "p": p, "at_least": at_least, "order": order}
-        case, points = self._cases.at_points(given)
-        settings = read_settings("reliability", method, given)
+        keywords = {**options, "p": p, "at_least": at_least, "order": order}
+        case, points = self._cases.at_points(keywords)
+        settings = read_settings("reliability", method, keywords)
         case, needed = self._cases.for_each_j(case, self.requirement, at_least)
-        with running(settings, case, lambda mark: (mark, points, needed)) as run:
+        with running(settings, case, lambda fingerprint: (fingerprint, points, needed)) as run:
             estimates = reliability(case, points, needed, run)
-        return Records(estimates) if has_list(given) else estimates[0]
+        return Records(estimates) if has_list(keywords) else estimates[0]
 
     @overload
     def expected_intact(
@@ -246,7 +262,9 @@ class System:
     def expected_intact(
         self, p: Numbers | None = None, **options: Unpack[FaultOptions[Numbers]]
     ) -> Real | list[Real]:
-        """The exact mean number of intact subnetworks; for segments, of those that fit together.
+        """The exact mean number of intact subnetworks: those in which nothing has failed.
+
+        Where any nodes of a rack make a segment, it counts the segments that fit side by side.
 
         Args:
             p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate,
@@ -267,15 +285,15 @@ class System:
         from subrel.questions.capacity import exact_means
         from subrel.questions.reliability import expected_intact
 
-        given = {**options, "p": p}
-        case, points = self._cases.at_points(given)
+        keywords = {**options, "p": p}
+        case, points = self._cases.at_points(keywords)
         if self._subnetworks.parts is None:
             means = [Real.of(expected_intact(case, point)) for point in points]
         else:  # any nodes of a rack make a segment, so the intact ones are far more than fit
             case = self._cases.side_by_side(case, replace(self.requirement, per_job=1))
             with running(Settings(method="exact"), case) as run:
                 means = exact_means(case, points, run)
-        return means if has_list(given) else means[0]
+        return means if has_list(keywords) else means[0]
 
     @answers("polynomial")
     @with_flint_lock
@@ -288,16 +306,18 @@ class System:
         link_p: Numbers | None = None,
         **options: Unpack[RunOptions],
     ) -> ReliabilityPolynomial:
-        """R as a polynomial.
+        """The reliability R as a polynomial in p, the probability that a node works.
+
+        R is the probability that as many subnetworks are intact as this system needs.
 
         Args:
-            order: Cut inclusion-exclusion after so many terms, which gives a bound.
-            links: Make it a polynomial in the node and the link reliability, as `link_p` does.
-            p, link_p: Also evaluate it here.
+            order: Cut inclusion-exclusion after so many sums, which gives a Bonferroni bound.
+            links: Links fail too, as with `link_p`. A link's probability r is a second variable.
+            p, link_p: Also evaluate it at these values of p and r.
             budget, workers, scheduler, checkpoint: As in `reliability`.
 
         Returns:
-            The terms, and any values.
+            The terms, each as its exponents and then its coefficient, and any values.
 
         Raises:
             InputError: A value is out of range.
@@ -315,9 +335,11 @@ class System:
         points = []
         if p is not None or link_p is not None:
             points = read(FaultModel, {"p": p, "link_p": link_p}).points(case.node_count)
-        case = self._meeting(case)
+        case = self._with_rule(case)
         needed = self.requirement.needed
-        with running(settings, case, lambda mark: ("polynomial", mark, needed)) as run:
+        with running(
+            settings, case, lambda fingerprint: ("polynomial", fingerprint, needed)
+        ) as run:
             return polynomial(case, needed, points, run)
 
     @overload
@@ -364,7 +386,10 @@ class System:
         method: PlainMethod = "auto",
         **options: Unpack[LifeOptions],
     ) -> MeanTime | list[MeanTime]:
-        """The mean time until fewer than J subnetworks are intact.
+        """The mean time to failure: until fewer than J subnetworks are intact.
+
+        J is `at_least`. Everything works at time 0, lifetimes are exponential, and nothing is
+        repaired. The unit of time is that of the rates.
 
         Args:
             rate, link_rate: The failure rates of a node and of a link. One is enough.
@@ -373,7 +398,7 @@ class System:
                 rng, max_time, budget, workers, scheduler, checkpoint: As in `reliability`.
 
         Returns:
-            One mean time, or a list for a list of J.
+            One mean time, or a list if `at_least` is one.
 
         Raises:
             InputError: There is no rate, or some subnetwork never fails.
@@ -386,8 +411,8 @@ class System:
         """
         from subrel.questions.mttf import mttf
 
-        given = {**options, "rate": rate, "link_rate": link_rate}
-        if all(given.get(name) is None for name in FAILURE_RATES):
+        keywords = {**options, "rate": rate, "link_rate": link_rate}
+        if all(keywords.get(name) is None for name in FAILURE_RATES):
             raise InputError(
                 "a mean time needs a failure rate",
                 f"give {option('rate')} or {option('link_rate')}",
@@ -398,11 +423,14 @@ class System:
                 f"give a mean time's precision with {option('rtol')}",
             )
         settings = read_settings("mttf", method, options)
-        case, point = self._cases.at_one_point("a mean time", {**given, "time": 1})
+        # At time 1, each element's hazard is its failure rate.
+        case, point = self._cases.at_one_point("a mean time", {**keywords, "time": 1})
         case, needed = self._cases.for_each_j(case, self.requirement, at_least)
-        with running(settings, case, lambda mark: ("mttf", mark, point, needed)) as run:
-            results = mttf(case, point, needed, run)
-        return results[0] if is_single(at_least) else Records(results)
+        with running(
+            settings, case, lambda fingerprint: ("mttf", fingerprint, point, needed)
+        ) as run:
+            mean_times = mttf(case, point, needed, run)
+        return mean_times[0] if is_single(at_least) else Records(mean_times)
 
     @overload
     def capacity(
@@ -444,7 +472,9 @@ class System:
         method: PlainMethod = "auto",
         **options: Unpack[PointOptions[Numbers]],
     ) -> Capacity | list[Capacity]:
-        """The law of the number of jobs that fit side by side, on disjoint intact subnetworks.
+        """The distribution of the number of jobs that fit side by side.
+
+        Each job takes `per_job` subnetworks in which nothing has failed, and no node serves twice.
 
         Args:
             per_job: The subnetworks that a job takes. Default 1, or the segments of `job_nodes`.
@@ -454,7 +484,8 @@ class System:
                 budget, workers, scheduler, checkpoint: As in `reliability`.
 
         Returns:
-            One law for single numbers. Any list or range gives a list, of every combination.
+            One distribution, with its mean, for single numbers. Any list or range gives a list, of
+            every combination.
 
         Raises:
             InputError: A value is out of range, or the options contradict each other.
@@ -468,14 +499,16 @@ class System:
         from subrel.questions.capacity import CountedJobs, capacity
 
         job = self.requirement.for_capacity(parse("per_job", per_job))
-        given = {**options, "p": p}
-        case, points = self._cases.at_points(given)
+        keywords = {**options, "p": p}
+        case, points = self._cases.at_points(keywords)
         settings = read_settings("capacity", method, options)
         case = self._cases.side_by_side(case, job)
         jobs = CountedJobs(job.per_job, self._subnetworks.size, job.sharing.policy or "best")
-        with running(settings, case, lambda mark: ("capacity", mark, points, job.per_job)) as run:
-            laws = capacity(case, points, jobs, run)
-        return Records(laws) if has_list(given) else laws[0]
+        with running(
+            settings, case, lambda fingerprint: ("capacity", fingerprint, points, job.per_job)
+        ) as run:
+            capacities = capacity(case, points, jobs, run)
+        return Records(capacities) if has_list(keywords) else capacities[0]
 
     @answers("replay")
     @with_flint_lock
@@ -492,7 +525,9 @@ class System:
         workers: Number | None = None,
         encoding: str | None = None,
     ) -> Replay:
-        """How the job would have fared in a recorded past, beside what independence predicts.
+        """Replay a history of faults: when would this system have had enough intact subnetworks?
+
+        The result also has the availability that independent faults of nodes would predict.
 
         Args:
             history, encoding: A file of faults with their starts and ends, and its encoding.
@@ -502,7 +537,7 @@ class System:
                 the faults that count.
             place: ``"random"`` puts the history's names on random nodes.
             seed: For that, and for any sample of independent nodes.
-            max_time: The seconds for a packer, and for such a sample.
+            max_time: The seconds for placing disjoint subnetworks, and for such a sample.
             workers: As in `reliability`.
 
         Returns:
@@ -517,14 +552,15 @@ class System:
             >>> with tempfile.TemporaryDirectory() as folder:
             ...     with open(path := f"{folder}/down.csv", "w") as file:
             ...         _ = file.write("node,start,end\\n0-0,1,3\\n0-1,2,5\\n")
-            ...     found = subrel.network("racks:1x3").subnetworks(segment=2).replay(path, start=0)
-            >>> found.outages, found.longest_outage
+            ...     system = subrel.network("racks:1x3").subnetworks(segment=2)
+            ...     replay = system.replay(path, start=0)
+            >>> replay.outages, replay.longest_outage
             (1, 1)
         """
         from subrel.io.arguments.histories import read_past
         from subrel.questions.replay import replay
 
-        case = self._meeting(self._cases.alike())
+        case = self._with_rule(self._cases.alike())
         settings = read(Settings, {"seed": seed, "max_time": max_time, "workers": workers})
         columns = parse("history_columns", history_columns)
         with running(settings, case) as run:
@@ -545,20 +581,24 @@ class System:
         budget: Number | None = None,
         workers: Number | None = None,
     ) -> Validity:
-        """Up to which p Bonferroni's pair of bounds means something.
+        """Up to which node reliability p the Bonferroni bounds on the reliability are of use.
+
+        Inclusion-exclusion, cut after two consecutive orders, gives a lower and an upper bound. As
+        p grows they part, and leave the interval from 0 to 1.
 
         Args:
-            order: The pair is that of this order and the one before.
+            order: The bounds are those of this order and the one before.
             gap: The widest gap between them that is of use.
             rate: Also give the answers as times, for this failure rate of a node.
             link_p, budget, workers: As in `reliability`.
 
         Returns:
-            The p up to which each condition is proven.
+            The p up to which each of these is proven: the lower bound is at least 0, the upper at
+            most 1, they are within `gap`, and their midpoint is at least 0.
 
         Raises:
             InputError: A value is out of range.
-            TooLargeError: The pair would take longer than `budget`.
+            TooLargeError: The bounds would take longer than `budget`.
 
         Example:
             >>> import subrel
@@ -567,19 +607,19 @@ class System:
         """
         from subrel.questions.validity import validity
 
-        given = {"method": "bonferroni", "order": order, "budget": budget, "workers": workers}
-        settings = read(Settings, given)
-        widest = OPTIONS["gap"].parse(gap)
-        link = Chance(probability(1 if link_p is None else link_p, option("link_p")))
+        keywords = {"method": "bonferroni", "order": order, "budget": budget, "workers": workers}
+        settings = read(Settings, keywords)
+        widest_gap = OPTIONS["gap"].parse(gap)
+        link_chance = Chance(probability(1 if link_p is None else link_p, option("link_p")))
         failure_rate = parse("rate", rate)
-        case = self._meeting(self._cases.alike(links=link_p is not None))
+        case = self._with_rule(self._cases.alike(links=link_p is not None))
         needed = self.requirement.needed
         if not case.rule.additive and needed > 1:
             raise InputError(
                 "validity counts subnetworks that may overlap", "ask about one, or use reliability"
             )
         with running(settings, case.without_rule) as run:
-            return validity(case.without_rule, needed, widest, failure_rate, link, run)
+            return validity(case.without_rule, needed, widest_gap, failure_rate, link_chance, run)
 
     @answers("search")
     def search(
@@ -595,7 +635,9 @@ class System:
         workers: Number | None = None,
         encoding: str | None = None,
     ) -> Search:
-        """The subnetworks that avoid some faults; if they must be disjoint, a placement.
+        """The subnetworks that are intact after the given faults.
+
+        If they must be disjoint, it finds a *placement*: as many as it can that share no node.
 
         Args:
             faults: Faulty nodes, and links written ``a--b``: a list, text, or a file's path.
@@ -604,11 +646,11 @@ class System:
                 header or by number. With the node's alone, every row is a fault.
             up: The states in that file that count as up. Every other state is then down.
             largest: Try every size in place of this system's own, and take the largest that fits.
-            max_time: After so many seconds, settle for a placement and an upper value. Default 5.
-                With `largest`, all sizes share them.
+            max_time: After so many seconds, settle for the best placement so far, with an upper
+                bound on its size. Default 5. With `largest`, all sizes share them.
             workers: The most threads. A search takes only one.
             limit: Name at most so many subnetworks. Default 1,000,000.
-            encoding: That of a file that does not mark its own.
+            encoding: The text encoding of a file that does not mark its own.
 
         Returns:
             How many are intact, and their names.
@@ -629,24 +671,28 @@ class System:
             )
         hints = read(StateHints, {"state_columns": state_columns, "up": up})
         faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
-        bounds = read(SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers})
+        search_limits = read(
+            SearchLimits, {"limit": limit, "max_time": max_time, "workers": workers}
+        )
         if largest:
             sizeless = replace(
                 self._shape, m=None, block=None, rotate=False, segment=None, job_nodes=None
             )
             sharing = self.requirement.sharing
-            result = find_largest(self._topology, sizeless, sharing, faulty, bounds)
+            left = find_largest(self._topology, sizeless, sharing, faulty, search_limits)
         else:
-            result = what_is_left(self._cases, self.requirement, faulty, bounds)
-        note_unnamed(result)
-        return result
+            left = what_is_left(self._cases, self.requirement, faulty, search_limits)
+        note_unnamed(left)
+        return left
 
     @answers("preclusion")
     @with_flint_lock
     def preclusion(
         self, *, links: bool = False, max_time: Number | None = None, workers: Number | None = None
     ) -> Preclusion:
-        """The fewest faults that leave fewer than J subnetworks intact.
+        """The preclusion number: the fewest faults that leave fewer than J subnetworks intact.
+
+        J is the `at_least` of `Network.subnetworks`, by default 1.
 
         Args:
             links: Count faulty links instead of nodes.
@@ -668,14 +714,14 @@ class System:
         from subrel.questions.preclusion import DEFAULT_MAX_TIME, preclusion
 
         settings = read(Settings, {"max_time": max_time, "workers": workers})
-        case = self._meeting(self._cases.alike(not links, links))
+        case = self._with_rule(self._cases.alike(nodes=not links, links=links))
         _refuse_first_fit(case, "preclusion")
         seconds = settings.max_time or DEFAULT_MAX_TIME
         try:
             return preclusion(self._subnetworks, case, self.requirement.needed, seconds)
         except InputError as error:
-            if "at_least" in error.options:  # several may be needed for another reason
-                raise error.advising(self.requirement.way_to_one) from None
+            if "at_least" in error.options:  # the cause may be `job_nodes`, and not `at_least`
+                raise error.advising(self.requirement.advice_to_need_one) from None
             raise
 
     @answers("importance")
@@ -687,7 +733,9 @@ class System:
         method: PlainMethod = "auto",
         **options: Unpack[PointOptions[Number]],
     ) -> list[Importance]:
-        """The Birnbaum importance of each node and each failure domain, at one point.
+        """The Birnbaum importance of each node and each failure domain.
+
+        It is the system's reliability with that element working, minus that with it failed.
 
         Args:
             p, q, rate, time, link_p, link_rate, node_p, domain_p, domain_rate, domains,
@@ -714,10 +762,12 @@ class System:
                 "importance ranks nodes, so they must be able to fail", f"add {option('p')}"
             )
         settings = read_settings("importance", method, options)
-        case = self._meeting(case)
+        case = self._with_rule(case)
         _refuse_first_fit(case, "importance")
         needed = self.requirement.needed
-        with running(settings, case, lambda mark: ("ranks", mark, point, needed)) as run:
+        with running(
+            settings, case, lambda fingerprint: ("ranks", fingerprint, point, needed)
+        ) as run:
             return Records(importance(case, self._topology, point, needed, run))
 
     @answers("export")
@@ -728,7 +778,9 @@ class System:
         p: Number | None = None,
         **options: Unpack[FaultOptions[Number]],
     ) -> str:
-        """Write the case as weighted DIMACS, whose model count is 1 - R.
+        """Write the system as a weighted DIMACS formula, for a model counter.
+
+        Its weighted model count is the probability that no subnetwork is intact.
 
         Args:
             path: The file to write, if any.
@@ -752,7 +804,7 @@ class System:
         case, point = self._cases.at_one_point("DIMACS", {**options, "p": p})
         if self.requirement.needed > 1:
             raise InputError(
-                "DIMACS is written for one intact subnetwork", self.requirement.way_to_one
+                "DIMACS is written for one intact subnetwork", self.requirement.advice_to_need_one
             )
         return exports.written(dimacs(case, point, str(self)), path)
 
@@ -790,21 +842,23 @@ class System:
         hints = read(StateHints, {"state_columns": state_columns, "up": up})
         faulty = read_faults(self._topology, faults, link_faults, encoding, hints)
         exports.check_drawing(self._topology)
-        case = self._cases.alike(links=faulty[1] is not None)
-        placing = None
+        _, faulty_links = faulty
+        case = self._cases.alike(links=faulty_links is not None)
         if self.requirement.side_by_side and self.count:
-            placing = self._cases.side_by_side(case, self.requirement)
-        shading = exports.shading(self._subnetworks, placing, faulty)
+            case = self._cases.side_by_side(case, self.requirement)
+            shading = exports.placement_shading(self._subnetworks, case, faulty)
+        else:
+            shading = exports.intact_shading(self._subnetworks, faulty)
         return exports.drawing(self._topology, faulty, shading, path, ax)
 
-    def _meeting(self, case: Case) -> Case:
+    def _with_rule(self, case: Case) -> Case:
         """`case` under the rule that this system's requirement needs."""
-        return self._cases.meeting(case, self.requirement)
+        return self._cases.for_requirement(case, self.requirement)
 
 
-def _refuse_first_fit(case: Case, what: str) -> None:
+def _refuse_first_fit(case: Case, question: str) -> None:
     if not case.rule.monotone:
         raise InputError(
-            f"{what} assumes that a fault never helps, and under first fit one can",
+            f"{question} assumes that a fault never helps, and under first fit one can",
             f"leave out {option('policy')}",
         )

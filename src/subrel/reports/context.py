@@ -44,7 +44,7 @@ ReportPart = tuple[str, Callable[["StudyContext"], Iterable[pages.Block]]]
 
 
 class Finding(NamedTuple):
-    """The results of one question, what it collected, and the call that repeats it."""
+    """The results of one question, its notes, and the call that repeats it."""
 
     results: list[Any]
     notes: list[pages.Block]
