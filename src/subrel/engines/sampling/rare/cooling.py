@@ -1,9 +1,10 @@
 """A tiny 1 - R at one point, from its likely cuts and a population for each way to fail.
 
 Let U be the event that one of the listed cuts fails. Then 1 - R = P(U) + P(failure without U).
-The first term is sampled by the method of Karp and Luby, whose relative error is bounded, so no
-listed cut can be lost. The second is the sum of the ways' parts, as in `annealing`, except that a
-state counts only if it lies outside U. Both estimates are unbiased.
+The first term is sampled by the method of Karp and Luby (1983), whose relative error is bounded, so
+no listed cut can be lost. The second is sampled by the sequential Monte Carlo of `annealing`, with
+a population for each way that `ways` has found, except that a state counts only if it lies outside
+U. Both estimates are unbiased.
 
 With J = 1, a system of blocks that share no atom fails only if each block does. Its ways are all
 combinations of the blocks' ways, which are soon too many. So each block is sampled by itself, and
@@ -20,7 +21,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from subrel.engines.sampling.rare.annealing import Annealing, Passage
+from subrel.engines.sampling.rare.annealing import Annealing, AnnealingRun
 from subrel.engines.sampling.rare.cuts import costs_of
 from subrel.engines.sampling.rare.masked_tail import MOST_WORDS, mask_words, seconds_per_step
 from subrel.engines.sampling.rare.populations import (
@@ -29,7 +30,7 @@ from subrel.engines.sampling.rare.populations import (
     Populations,
     distrusted,
 )
-from subrel.engines.sampling.rare.ways import WaySurvey, log_part, log_shares
+from subrel.engines.sampling.rare.ways import WaySurvey, log_part
 from subrel.engines.sampling.sampler import Outcome, sampler_key
 from subrel.engines.sampling.stopping import stream
 from subrel.model.case import Case
@@ -40,39 +41,47 @@ from subrel.numeric.interval import Interval
 MOST_MEMBERSHIPS = 1_000_000  # a family or a grid is listed, to be searched, up to this size
 _MOST_LISTED = 5_000_000  # memberships of a list; checking its cuts then takes about a second
 _MOST_BLOCKS = 12  # each costs a search and a survey; any others are sampled together
+_MOST_POPULATION_STATES = 2**24  # particles times atoms, at a byte each
+_SECONDS_PER_CUT = 5e-9  # to check one particle against one cut
+_RULE_OF_THREE = 3  # at 95% confidence, what n trials have not shown has a chance below 3 / n
+
+# The thresholds below are choices. benchmarks/tail_calibration.py checks the coverage they give.
 _FEWEST_PARTICLES = 6  # of a way that is small, or that the listed cuts seem to cover
 _FULL_PARTICLES = 32  # of a way that makes up the tail, or one for each step if that is more
 _MAIN_SHARE = 0.2  # of the tail: the variance of such a way is worth a look
+_SPREAD_RUNS = 6  # populations that measure it
 _WIDE_SPREAD = 0.45  # of ln of populations' estimates; beyond it their skew often raises an alarm
-_MOST_PARTS = 5  # into which a step is then cut
-_SLOWED_SECONDS = 0.1  # for one population, so that 32 still fit in the default time
-_UNSEEN = 3  # an outcome that n trials have not shown has a chance below 3 / n
-# Cuts that were found once raise an alarm if they have this share of the tail, so many particles
-# should have met them, and yet the populations' estimate of them is too low by this factor.
-_LONE_SHARE, _LONE_HITS, _LONE_SHORTFALL = 0.02, 30, 4
-_SECONDS_PER_CUT = 5e-9
+_MOST_SUBSTEPS = 5  # into which a step is then cut
+_REFINED_SECONDS = 0.1  # for one population, so that 32 still fit in the default time
+# Cuts that the search came upon only once raise an alarm if all three of these are exceeded:
+_SINGLETON_SHARE = 0.02  # their share of the tail,
+_SINGLETON_PARTICLES = 30  # the particles that should have met them,
+_SINGLETON_SHORTFALL = 4  # and the factor by which the populations' estimate of them is too low.
 
 
 def applies(case: Case, point: Point) -> bool:
     """Whether faults are independent, the case can be listed, and its masks fit in memory."""
-    most = MOST_MEMBERSHIPS if case.declared else _MOST_LISTED
-    if (case.memberships or math.inf) > most or point.fault_count is not None:
+    most_memberships = MOST_MEMBERSHIPS if case.declared else _MOST_LISTED
+    if not case.memberships or case.memberships > most_memberships:
+        return False
+    if point.fault_count is not None:
         return False
     system = case.system
     return system.atoms * mask_words(system) <= MOST_WORDS and system.hazards(point).min() >= 1e-300
 
 
 def seconds_per_particle(case: Case, point: Point, at_least: int) -> float:
-    """A rough prediction for one particle's passage, before any scout has run."""
+    """A rough prediction for one particle through all steps, before any pilot has run."""
     if not applies(case, point):
         return math.inf
     system = case.system
     hazards = system.hazards(point)
-    degree = system.members.nnz / system.atoms
+    mean_degree = system.members.nnz / system.atoms
     # A cut has about twice the atoms that it would have if they hit no subnetwork twice.
-    faults = min(2 * (system.count - at_least + 1) / degree, system.atoms)
-    steps = 10 + float(np.median(costs_of(hazards))) * max(2, math.sqrt(faults) / 3)
-    return steps * seconds_per_step(system, faults + float(-np.expm1(-hazards).sum()))
+    cut_size = min(2 * (system.count - at_least + 1) / mean_degree, system.atoms)
+    steps = 10 + float(np.median(costs_of(hazards))) * max(2, math.sqrt(cut_size) / 3)
+    mean_faults = float(-np.expm1(-hazards).sum())
+    return steps * seconds_per_step(system, cut_size + mean_faults)
 
 
 def blocks(case: Case, at_least: int) -> list[SetSystem]:
@@ -82,96 +91,115 @@ def blocks(case: Case, at_least: int) -> list[SetSystem]:
     system = case.system
     if case.declared or at_least > 1:
         return [system]
+    # The vertices of this bipartite graph are the subnetworks, and then the atoms.
     graph = scipy.sparse.block_array([[None, system.members], [system.holders, None]])
-    _, labels = connected_components(graph, directed=False)
-    counts = np.bincount(labels[: system.count])
-    largest = np.argsort(-counts, kind="stable")[:_MOST_BLOCKS]
-    largest = largest[counts[largest] > 1]  # a lone subnetwork has only one way to fail
+    _, components = connected_components(graph, directed=False)
+    subnetwork_counts = np.bincount(components[: system.count])
+    largest = np.argsort(-subnetwork_counts, kind="stable")[:_MOST_BLOCKS]
+    largest = largest[subnetwork_counts[largest] > 1]  # a lone subnetwork has one way to fail
     if len(largest) < 2:
         return [system]
-    groups = [labels == label for label in largest]
-    groups.append(~np.isin(labels, largest))
+    vertex_masks = [components == component for component in largest]
+    rest = ~np.isin(components, largest)
+    if rest.any():
+        vertex_masks.append(rest)
     return [
-        system.among(np.flatnonzero(group[: system.count]), np.flatnonzero(group[system.count :]))
-        for group in groups
-        if group.any()
+        system.among(np.flatnonzero(mask[: system.count]), np.flatnonzero(mask[system.count :]))
+        for mask in vertex_masks
     ]
 
 
-class _Block:
-    """The populations of one block, and the number of `particles` that each way should get."""
+class _BlockSampler:
+    """The populations of one block.
+
+    Attributes:
+        pilots: For each way, the run whose start and schedule its populations repeat.
+        particles: [way]: the planned size of its population. A batch scales all by one factor.
+        tail_shares: [way]: about its share of the block's tail.
+    """
 
     def __init__(self, survey: WaySurvey, rng: np.random.Generator) -> None:
         self.survey = survey
         self.tail = survey.tail
-        self.needs = [way.criticality for way in survey.ways]
+        self.criticalities = [way.criticality for way in survey.ways]
 
-        # A way gets particles by the square root of what it may add to the listed cuts.
+        self.pilots = []
         particles = []
-        masses = []
-        self.paths = []  # each way's scout, with the steps that its populations take
+        tail_shares = []
         for index, way in enumerate(survey.ways):
-            shares = log_shares(self.tail, way.scout.active, self.needs)[:, index]
-            masses.append(math.exp(log_part(way.scout, shares) - survey.log_total))
-            outside = math.exp(self._log_rest(way.scout, index) - survey.log_total)
-            full = max(_FULL_PARTICLES, len(way.scout.marks))
-            particles.append(max(full * min(math.sqrt(3 * outside), 1), _FEWEST_PARTICLES))
-            is_main = outside > _MAIN_SHARE
-            self.paths.append(self._slowed(rng, way.scout, full) if is_main else way.scout)
+            log_shares = self.tail.log_shares(way.pilot.active, self.criticalities)[:, index]
+            tail_shares.append(math.exp(log_part(way.pilot, log_shares) - survey.log_total))
+            # A way gets particles by the square root of what it may add to the listed cuts.
+            unlisted_share = math.exp(self._log_unlisted(way.pilot, index) - survey.log_total)
+            full_size = max(_FULL_PARTICLES, len(way.pilot.schedule))
+            size = full_size * min(math.sqrt(3 * unlisted_share), 1)
+            particles.append(max(size, _FEWEST_PARTICLES))
+            if unlisted_share > _MAIN_SHARE:
+                self.pilots.append(self._refined(rng, way.pilot, full_size))
+            else:
+                self.pilots.append(way.pilot)
         self.particles = np.array(particles)
-        self.masses = np.array(masses) / max(sum(masses), 1)
+        self.tail_shares = np.array(tail_shares) / max(sum(tail_shares), 1)
 
-    def _slowed(self, rng: np.random.Generator, scout: Passage, particles: int) -> Passage:
-        """The path of `scout`, in shorter steps if a few populations on it differ widely.
+    def _refined(
+        self, rng: np.random.Generator, pilot: AnnealingRun, particles: int
+    ) -> AnnealingRun:
+        """`pilot`, with shorter steps if a few populations on its schedule differ widely.
 
         That happens where faults block each other's moves. The variance falls with the steps.
         """
-        affordable = _SLOWED_SECONDS / (particles * self.tail.seconds_per_passage(scout))
+        affordable = _REFINED_SECONDS / (particles * self.tail.seconds_per_particle(pilot))
         if affordable < 2:
-            return scout
-        trials = (self.tail.passage(rng, scout.start, particles, scout.marks) for _ in range(6))
-        spread = np.std([max(each.log_mass, scout.log_mass - 10) for each in trials], ddof=1)
-        parts = int(min(1 + (spread / _WIDE_SPREAD) ** 2, affordable, _MOST_PARTS))
-        steps = len(scout.marks)
-        places = np.arange(1, parts * steps + 1) / parts
-        return replace(scout, marks=np.interp(places, np.arange(steps + 1), np.r_[0, scout.marks]))
+            return pilot
+        log_estimates = []
+        for _ in range(_SPREAD_RUNS):
+            run = self.tail.anneal(rng, pilot.log_start, particles, pilot.schedule)
+            log_estimates.append(max(run.log_estimate, pilot.log_estimate - 10))  # never ln 0
+        spread = np.std(log_estimates, ddof=1)
+        substeps = int(min(1 + (spread / _WIDE_SPREAD) ** 2, affordable, _MOST_SUBSTEPS))
+        steps = len(pilot.schedule)
+        fractional_steps = np.arange(1, substeps * steps + 1) / substeps
+        schedule = np.interp(fractional_steps, np.arange(steps + 1), np.r_[0, pilot.schedule])
+        return replace(pilot, schedule=schedule)
 
     def seconds(self) -> float:
         """The predicted time of populations of the planned sizes."""
-        passages = [self.tail.seconds_per_passage(path) for path in self.paths]
-        checks = _SECONDS_PER_CUT * len(self.survey.cuts)
-        return float(self.particles @ (np.array(passages) + checks))
+        annealing = np.array([self.tail.seconds_per_particle(pilot) for pilot in self.pilots])
+        checking = _SECONDS_PER_CUT * len(self.survey.cuts)
+        return float(self.particles @ (annealing + checking))
 
     def identity(self) -> list[object]:
-        """What its batches depend on."""
-        arrays = [*self.needs, *(path.marks for path in self.paths), self.particles]
+        """What the block's batches depend on, for the key of the sampler."""
+        schedules = [pilot.schedule for pilot in self.pilots]
+        arrays = [*self.criticalities, *schedules, self.particles]
         return [self.survey.cuts.fingerprint(), [array.tolist() for array in arrays]]
 
-    def _log_rest(self, passage: Passage, index: int) -> float:
-        """ln of a population's estimate of what way `index` has outside the listed cuts."""
-        shares = log_shares(self.tail, passage.active, self.needs)[:, index]
-        is_listed = self.survey.cuts.contained_in(passage.active) > 0
-        return log_part(passage, np.where(is_listed, -np.inf, shares))
+    def _log_unlisted(self, run: AnnealingRun, way: int) -> float:
+        """ln of a population's estimate of the part of that way in which no listed cut fails."""
+        log_shares = self.tail.log_shares(run.active, self.criticalities)[:, way]
+        has_listed_cut = self.survey.cuts.contained_in(run.active) > 0
+        return log_part(run, np.where(has_listed_cut, -np.inf, log_shares))
 
     def sample(self, rng: np.random.Generator, scale: float) -> tuple[float, float]:
         """ln of two estimates, from `scale` times the planned particles.
 
-        The first is of the block's failure. The second is the populations' estimate of the cuts
-        that were found once, and only serves to check them.
+        The first is of the chance that the block fails. The second is the populations' estimate
+        of the chance that a singleton cut fails, and only serves `misses_singletons`.
         """
         cuts = self.survey.cuts
-        parts = []
+        log_parts = []
         if len(cuts):
             trials = math.ceil(scale * self.particles.sum())
-            parts.append(cuts.sample_union(rng, -self.tail.target, trials))
-        met = []
-        for index, path in enumerate(self.paths):
-            particles = math.ceil(scale * self.particles[index])
-            passage = self.tail.passage(rng, path.start, particles, path.marks)
-            parts.append(self._log_rest(passage, index))
-            is_met = self.survey.singleton_cuts.contained_in(passage.active) > 0
-            met.append(log_part(passage, np.where(is_met, 0, -np.inf)))
-        return float(np.logaddexp.reduce(parts)), float(np.logaddexp.reduce(met))
+            log_parts.append(cuts.sample_union(rng, -self.tail.log_chances, trials))
+        log_singleton_parts = []
+        for way, pilot in enumerate(self.pilots):
+            particles = math.ceil(scale * self.particles[way])
+            run = self.tail.anneal(rng, pilot.log_start, particles, pilot.schedule)
+            log_parts.append(self._log_unlisted(run, way))
+            has_singleton = self.survey.singleton_cuts.contained_in(run.active) > 0
+            log_singleton_parts.append(log_part(run, np.where(has_singleton, 0, -np.inf)))
+        log_estimate = float(np.logaddexp.reduce(log_parts))
+        return log_estimate, float(np.logaddexp.reduce(log_singleton_parts))
 
     def allowance(self, scale: float) -> float:
         """The relative error that a run of `scale` times the planned particles cannot show.
@@ -179,57 +207,64 @@ class _Block:
         Where the cuts are nearly all, the populations hardly differ, and their spread says nothing
         of a state outside the cuts that none of them has met.
         """
-        per_trial = 1 / self.particles.sum() + (self.masses / self.particles).sum()
-        return float(_UNSEEN * per_trial / scale + self.survey.left_out)
+        # The share of the tail that one trial stands for: of the union, and of each way.
+        resolution = 1 / self.particles.sum() + (self.tail_shares / self.particles).sum()
+        return float(_RULE_OF_THREE * resolution / scale + self.survey.left_out)
 
-    def misses_lone_cuts(self, log_total: float, log_met: float, scale: float) -> bool:
+    def misses_singletons(self, log_total: float, log_met: float, scale: float) -> bool:
         """Whether cuts that matter seem to be neither listed nor met.
 
         Cuts that the search came upon only once suggest more that it never saw (Good 1953). The
-        populations must count those, and they cannot if they fail to meet the listed ones.
+        populations must count those, and they cannot if they fail to meet the singletons.
+        `log_total` and `log_met` are ln of the means of the two estimates of `sample`.
         """
         share = math.exp(min(self.survey.log_singletons - log_total, 0))
-        is_telling = share > _LONE_SHARE and share * scale * self.particles.sum() > _LONE_HITS
-        return bool(is_telling and log_met < self.survey.log_singletons - math.log(_LONE_SHORTFALL))
+        expected_particles = share * scale * self.particles.sum()
+        if share <= _SINGLETON_SHARE or expected_particles <= _SINGLETON_PARTICLES:
+            return False
+        return log_met < self.survey.log_singletons - math.log(_SINGLETON_SHORTFALL)
 
 
 class Cooling(Populations):
-    """The tail of a case, whose `blocks` the `surveys` describe."""
+    """A tiny 1 - R at one point. `surveys` has one survey for each of the case's `blocks`."""
 
     name = Annealing.name
     climb = False
     population_seconds = 0.005
-    harmless_excess = 0.01
+    harmless_excess = 0.01  # where the cuts are nearly all, tiny differences can look skewed
 
     def __init__(self, case: Case, point: Point, surveys: Sequence[WaySurvey], seed: int) -> None:
         rng = stream(seed, 0, 0, 2)
-        self.blocks = [_Block(survey, rng) for survey in surveys]
+        self.blocks = [_BlockSampler(survey, rng) for survey in surveys]
         self.least_particles = math.ceil(sum(block.particles.sum() for block in self.blocks))
-        self.most_particles = max(2**24 // case.system.atoms, LEAST_PARTICLES)
+        self.most_particles = max(_MOST_POPULATION_STATES // case.system.atoms, LEAST_PARTICLES)
         seconds = sum(block.seconds() for block in self.blocks)
         self.seconds_per_trial = seconds / self.least_particles
         identities = [block.identity() for block in self.blocks]
         self.key = sampler_key(case, point, surveys[0].tail.at_least, identities)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        """The two numbers of each block's sample."""
+        """For each block in turn, ln of its estimates of its failure and of its singleton cuts."""
         scale = trials / self.least_particles
         return [number for block in self.blocks for number in block.sample(rng, scale)]
 
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
+        """The interval at the one point. A batch's estimate is the product over its blocks."""
         table = np.array(list(batches))
         trials = int(table[:, 0].sum())
+        log_estimates = table[:, 1::2]  # [batch, block]
+        log_singleton_estimates = table[:, 2::2]
         scale = trials / self.least_particles
-        estimates = table[:, 1::2]
-        met = table[:, 2::2]
         allowance = sum(block.allowance(scale) for block in self.blocks)
-        outcome = self.outcome(estimates.sum(axis=1), trials, alpha, allowance=allowance)
+        outcome = self.outcome(log_estimates.sum(axis=1), trials, alpha, allowance=allowance)
         for index, block in enumerate(self.blocks):
-            means = _log_mean(estimates[:, index]), _log_mean(met[:, index])
-            if block.misses_lone_cuts(*means, scale):
+            log_total = _log_mean(log_estimates[:, index])
+            log_met = _log_mean(log_singleton_estimates[:, index])
+            if block.misses_singletons(log_total, log_met, scale):
                 return [distrusted(outcome, self.climb, Distrust.UNMET_CUT)]
         return [outcome]
 
 
 def _log_mean(logs: Array) -> float:
+    """ln of the mean of exp(`logs`)."""
     return float(np.logaddexp.reduce(logs)) - math.log(len(logs))

@@ -1,8 +1,11 @@
-"""The compiled passage of a population in `cooling`.
+"""The compiled run of a population of `masked_tail`. `annealing` describes the method.
 
-An atom is a mask with a bit for each subnetwork that holds it. The faults of a particle are taken
-in turn. What the others destroy is then the union of a prefix, which grows, and of a suffix, which
-is tabled beforehand. So a particle needs no state but its faults.
+An atom has a mask, with a bit for each subnetwork that holds it. A fault is *critical* if the other
+faults alone leave at least J subnetworks intact. To tell, the faults of a particle are taken in
+turn. What the others destroy is the union of the masks before the fault, a prefix that grows, and
+of those after it, a suffix that is tabled beforehand. So a particle needs no state but its faults.
+
+The invariant is that, after the first resampling, every particle leaves fewer than J intact.
 """
 
 import math
@@ -11,40 +14,41 @@ from typing import Any, NamedTuple
 from numba import types
 
 from subrel.engines.sampling.randomness import U, below, uniform
+from subrel.engines.sampling.rare.annealing import LONGEST_STEP, WEIGHT_SPREAD
 from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline, intrinsic, kernel
 
-_SPREAD = 0.3  # the standard deviation of the logarithms of one step's weights that is aimed at
-_LONGEST_STEP = 0.5  # in ln of an atom's chance
-_OFFERS = 3  # of a needed fault's place to another atom, in each step
+_PROPOSALS = 3  # to move each critical fault, in each step; a choice between time and mixing
 
 
-class Masks(NamedTuple):
-    """A system that has failed if fewer than `at_least` sets are intact."""
+class HolderMasks(NamedTuple):
+    """A system that has failed if fewer than `at_least` subnetworks are intact."""
 
-    holders: Array  # [atom, word]
-    padding: Array  # [word]: the bits that stand for no set
-    member_starts: Array
+    holders: Array  # [atom, word]: its mask, in words of 64 bits
+    padding: Array  # [word]: the bits that stand for no subnetwork, which count as destroyed
+    member_starts: Array  # [subnetwork]: where its atoms begin in `members`; one more for the end
     members: Array
     at_least: int
 
 
-class Scratch(NamedTuple):
-    """Working arrays."""
+class CoolingScratch(NamedTuple):
+    """Working arrays. The four after `state` describe the one particle that is being updated."""
 
     state: Array  # of the random numbers
-    faults: Array  # the failed atoms of one particle
-    suffixes: Array  # [place, word]: what the faults from that place on destroy
-    prefix: Array
-    spared: Array  # the sets that all faults but one leave intact
-    chances: Array  # [atom]: its present chance to fail
-    odds: Array
-    log_weights: Array  # [particle]
-    copies: Array  # [particle, atom]
+    faults: Array  # a list of its failed atoms
+    suffixes: Array  # [index, word]: what the faults from that index of the list on destroy
+    prefix: Array  # [word]: what the faults that have had their turn destroy
+    spared: Array  # [word]: the subnetworks that all faults but the present one leave intact
+    chances: Array  # [atom]: its chance q to fail at this step
+    odds: Array  # [atom]: q / (1 - q)
+    log_weights: Array  # [particle]: ln of its weight at the next resampling
+    copies: Array  # [particle, atom]: the parents, during resampling
 
 
 @intrinsic
 def _bit_count(_: Any, word: Any) -> Any:
+    """The number of bits that are set in `word`."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.ctpop(values[0])
 
@@ -52,7 +56,8 @@ def _bit_count(_: Any, word: Any) -> Any:
 
 
 @inline
-def _list_faults(scratch: Scratch, failed: Array) -> int:
+def _list_faults(scratch: CoolingScratch, failed: Array) -> int:
+    """List a particle's failed atoms in `scratch.faults`, and return how many there are."""
     count = 0
     for atom in range(len(failed)):
         if failed[atom]:
@@ -62,31 +67,31 @@ def _list_faults(scratch: Scratch, failed: Array) -> int:
 
 
 @helper
-def _table_suffixes(masks: Masks, scratch: Scratch, count: int) -> None:
+def _table_suffixes(masks: HolderMasks, scratch: CoolingScratch, count: int) -> None:
     """Fill `suffixes` for the first `count` faults, and empty the prefix."""
     suffixes = scratch.suffixes
     for word in range(len(masks.padding)):
         suffixes[count, word] = masks.padding[word]
         scratch.prefix[word] = 0
-    for place in range(count - 1, -1, -1):
-        mask = masks.holders[scratch.faults[place]]
-        later = suffixes[place + 1]
-        suffix = suffixes[place]
+    for index in range(count - 1, -1, -1):
+        mask = masks.holders[scratch.faults[index]]
+        later = suffixes[index + 1]
+        suffix = suffixes[index]
         for word in range(len(mask)):
             suffix[word] = later[word] | mask[word]
 
 
 @inline
-def _extend_prefix(masks: Masks, scratch: Scratch, atom: int) -> None:
+def _extend_prefix(masks: HolderMasks, scratch: CoolingScratch, atom: int) -> None:
     mask = masks.holders[atom]
     for word in range(len(mask)):
         scratch.prefix[word] |= mask[word]
 
 
 @inline
-def _spare(scratch: Scratch, place: int) -> int:
-    """Fill `spared` with the sets outside the prefix and the suffix at `place`, and count them."""
-    suffix = scratch.suffixes[place]
+def _find_spared(scratch: CoolingScratch, index: int) -> int:
+    """Fill `spared` with what neither the prefix nor the suffix at `index` destroys; count it."""
+    suffix = scratch.suffixes[index]
     count = 0
     for word in range(len(suffix)):
         scratch.spared[word] = ~(scratch.prefix[word] | suffix[word])
@@ -95,21 +100,22 @@ def _spare(scratch: Scratch, place: int) -> int:
 
 
 @inline
-def _spared_set(scratch: Scratch, rank: int) -> int:
-    """The spared set that has `rank` others before it."""
+def _nth_spared(scratch: CoolingScratch, rank: int) -> int:
+    """The spared subnetwork that has `rank` others before it."""
     word = 0
     while _bit_count(scratch.spared[word]) <= rank:
         rank -= _bit_count(scratch.spared[word])
         word += 1
     bits = scratch.spared[word]
     for _ in range(rank):
-        bits &= bits - U(1)
-    lowest: int = _bit_count(~bits & (bits - U(1)))
+        bits &= bits - U(1)  # clears the lowest bit that is set
+    lowest: int = _bit_count(~bits & (bits - U(1)))  # the zeros below the lowest one
     return 64 * word + lowest
 
 
 @inline
-def _spared_holders(masks: Masks, scratch: Scratch, atom: int) -> int:
+def _spared_holders(masks: HolderMasks, scratch: CoolingScratch, atom: int) -> int:
+    """How many of the spared subnetworks hold `atom`."""
     mask = masks.holders[atom]
     count = 0
     for word in range(len(mask)):
@@ -118,162 +124,175 @@ def _spared_holders(masks: Masks, scratch: Scratch, atom: int) -> int:
 
 
 @helper
-def _redraw(masks: Masks, scratch: Scratch, failed: Array, drops: Array, needs: Array) -> float:
-    """Give the atoms their new chances one by one. Returns the sum of `drops` over those needed.
+def _redraw(
+    masks: HolderMasks, scratch: CoolingScratch, failed: Array, drops: Array, times_critical: Array
+) -> float:
+    """Give a particle's atoms their new chances one by one.
 
-    An atom that the event can spare is drawn afresh. One that it needs stays failed.
+    A critical fault stays, and is counted in `times_critical`. Any other atom is drawn afresh.
+    Returns the sum of `drops` over the critical faults.
     """
     _table_suffixes(masks, scratch, _list_faults(scratch, failed))
-    passed = 0
-    total = 0.0
+    faults_passed = 0
+    critical_drop = 0.0
     for atom in range(len(failed)):
-        is_needed = False
+        is_critical = False
         if failed[atom]:
-            passed += 1
-            is_needed = _spare(scratch, passed) >= masks.at_least
-        if is_needed:
-            total += drops[atom]
-            needs[atom] += 1
+            faults_passed += 1
+            is_critical = _find_spared(scratch, faults_passed) >= masks.at_least
+        if is_critical:
+            critical_drop += drops[atom]
+            times_critical[atom] += 1
         else:
             failed[atom] = uniform(scratch.state) < scratch.chances[atom]
         if failed[atom]:
             _extend_prefix(masks, scratch, atom)
-    return total
+    return critical_drop
 
 
 @helper
-def _move(masks: Masks, scratch: Scratch, failed: Array) -> None:
-    """Offer each needed fault's place to other atoms of a set that needs it (Metropolis-Hastings).
+def _move_faults(masks: HolderMasks, scratch: CoolingScratch, failed: Array) -> None:
+    """Try to move each critical fault of a particle to another atom, by Metropolis-Hastings.
 
-    The move back, through the same set, is proposed just as often. So only the odds decide.
+    The proposal is a random atom of a random subnetwork that the other faults spare. The move
+    back, through the same subnetwork, is proposed just as often. So only the odds decide.
     """
     faults = scratch.faults
     count = _list_faults(scratch, failed)
-    for place in range(count):  # the order must not depend on where the faults lie
-        other = place + below(scratch.state, count - place)
-        faults[place], faults[other] = faults[other], faults[place]
+    for index in range(count):  # shuffle: the order must not depend on where the faults lie
+        other = index + below(scratch.state, count - index)
+        faults[index], faults[other] = faults[other], faults[index]
     _table_suffixes(masks, scratch, count)
-    for place in range(count):
-        atom = faults[place]
-        spared = _spare(scratch, place + 1)
+    for index in range(count):
+        atom = faults[index]
+        spared = _find_spared(scratch, index + 1)
         if spared >= masks.at_least:
-            for _ in range(_OFFERS):
-                chosen = _spared_set(scratch, below(scratch.state, spared))
-                first = masks.member_starts[chosen]
-                size = masks.member_starts[chosen + 1] - first
-                other = masks.members[first + below(scratch.state, size)]
-                if spared - _spared_holders(masks, scratch, other) >= masks.at_least:
-                    continue
-                # With J > 1, a spared set need not hold the atom, and then there is no way back.
-                has_way_back = (masks.holders[atom, chosen // 64] >> U(chosen % 64)) & U(1)
-                is_accepted = uniform(scratch.state) * scratch.odds[atom] < scratch.odds[other]
-                if has_way_back and is_accepted:
+            for _ in range(_PROPOSALS):
+                subnetwork = _nth_spared(scratch, below(scratch.state, spared))
+                first = masks.member_starts[subnetwork]
+                size = masks.member_starts[subnetwork + 1] - first
+                proposed = masks.members[first + below(scratch.state, size)]
+                if spared - _spared_holders(masks, scratch, proposed) >= masks.at_least:
+                    continue  # the system would work again
+                # With J > 1, a spared subnetwork need not hold the atom, and then no move is back.
+                holds_atom = (masks.holders[atom, subnetwork // 64] >> U(subnetwork % 64)) & U(1)
+                is_accepted = uniform(scratch.state) * scratch.odds[atom] < scratch.odds[proposed]
+                if holds_atom and is_accepted:
                     failed[atom] = False
-                    failed[other] = True
-                    atom = other
+                    failed[proposed] = True
+                    atom = proposed
         _extend_prefix(masks, scratch, atom)
 
 
 @helper
-def _resample(scratch: Scratch, failed: Array) -> float:
+def _resample(scratch: CoolingScratch, failed: Array) -> float:
     """Systematic resampling by `log_weights`. Returns ln of the mean weight."""
     log_weights = scratch.log_weights
     count = len(log_weights)
-    top = -math.inf
+    log_largest = -math.inf
     for particle in range(count):
-        top = max(top, log_weights[particle])
-    if top == -math.inf:
-        return top
+        log_largest = max(log_largest, log_weights[particle])
+    if log_largest == -math.inf:
+        return log_largest
     total = 0.0
-    last = 0
+    last_alive = 0
     for particle in range(count):
-        total += math.exp(log_weights[particle] - top)
+        total += math.exp(log_weights[particle] - log_largest)
         if log_weights[particle] > -math.inf:
-            last = particle
+            last_alive = particle
         for atom in range(failed.shape[1]):
             scratch.copies[particle, atom] = failed[particle, atom]
-    mark = uniform(scratch.state)
+    # Each parent gets a copy for every whole number that its weight carries `position` past.
+    position = uniform(scratch.state)
     filled = 0
-    for parent in range(last + 1):
-        mark += math.exp(log_weights[parent] - top) * count / total
-        end = count if parent == last else min(int(mark), count)
+    for parent in range(last_alive + 1):
+        position += math.exp(log_weights[parent] - log_largest) * count / total
+        # The last one alive fills the population, whatever rounding has done to the sum.
+        end = count if parent == last_alive else min(int(position), count)
         for child in range(filled, end):
             for atom in range(failed.shape[1]):
                 failed[child, atom] = scratch.copies[parent, atom]
         filled = end
-    return top + math.log(total / count)
+    return log_largest + math.log(total / count)
 
 
 @helper
-def _spread(values: Array) -> float:
-    """The standard deviation."""
+def _standard_deviation(log_weights: Array) -> float:
     mean = 0.0
-    for value in values:
-        mean += value / len(values)
+    for log_weight in log_weights:
+        mean += log_weight / len(log_weights)
     variance = 0.0
-    for value in values:
-        variance += (value - mean) ** 2 / len(values)
+    for log_weight in log_weights:
+        variance += (log_weight - mean) ** 2 / len(log_weights)
     return math.sqrt(variance)
 
 
 @kernel
-def draw(masks: Masks, scratch: Scratch, log_chances: Array, failed: Array) -> None:
-    """Draw particles. Their `log_weights` are 0 inside the event, and minus infinity outside."""
+def draw(masks: HolderMasks, scratch: CoolingScratch, log_chances: Array, failed: Array) -> None:
+    """Fill `failed`, [particle, atom], with independent faults at these chances.
+
+    `scratch.log_weights` is then 0 where the system has failed, and minus infinity elsewhere.
+    """
     for atom in range(len(log_chances)):
         scratch.chances[atom] = math.exp(log_chances[atom])
     for particle in range(len(failed)):
         for atom in range(len(log_chances)):
             failed[particle, atom] = uniform(scratch.state) < scratch.chances[atom]
         _table_suffixes(masks, scratch, _list_faults(scratch, failed[particle]))
-        is_inside = _spare(scratch, 0) < masks.at_least
-        scratch.log_weights[particle] = 0.0 if is_inside else -math.inf
+        is_in_event = _find_spared(scratch, 0) < masks.at_least
+        scratch.log_weights[particle] = 0.0 if is_in_event else -math.inf
 
 
 @kernel
 def cool(
-    masks: Masks,
-    scratch: Scratch,
+    masks: HolderMasks,
+    scratch: CoolingScratch,
     failed: Array,
-    target: Array,
+    log_chances: Array,
     drops: Array,
-    marks: Array,
-    needs: Array,
+    schedule: Array,
+    times_critical: Array,
 ) -> float:
-    """Take particles from the chances exp(`target` + `drops`) to exp(`target`).
+    """Take particles to the true chances, and return ln of their estimate of 1 - R.
 
-    Returns ln of their estimate of the event's chance. They begin with `scratch.log_weights`.
-    `marks` say how far along each step ends, up to 1. A negative one is chosen from the spread of
-    the last weights, and written back. `needs` counts how often each atom was needed in the
-    last step.
+    Args:
+        failed: [particle, atom]: the particles, whose weights are in `scratch.log_weights`.
+        log_chances: [atom]: ln of its true chance to fail.
+        drops: [atom]: by how much ln of its chance falls, from the start to the end.
+        schedule: [step]: the share of the drops that is done after it, up to 1. A negative entry
+            is chosen from the spread of the last weights, and written back.
+        times_critical: [atom]: filled with the particles in which it is critical at the last step.
     """
-    log_mass = _resample(scratch, failed)
-    if log_mass == -math.inf:
-        return log_mass
-    length = 1e-9
+    log_estimate = _resample(scratch, failed)
+    if log_estimate == -math.inf:
+        return log_estimate
+    largest_drop = 1e-9
     for drop in drops:
-        length = max(length, drop)
-    longest = max(_LONGEST_STEP / length, 0.005)
-    stride = longest / math.sqrt(len(drops))
-    reached = 0.0
-    for step in range(len(marks)):
-        if marks[step] < 0:
-            marks[step] = min(reached + max(stride, (1 - reached) / (len(marks) - step)), 1.0)
-            if step == len(marks) - 1:
-                marks[step] = 1.0
+        largest_drop = max(largest_drop, drop)
+    longest_stride = max(LONGEST_STEP / largest_drop, 0.005)
+    stride = longest_stride / math.sqrt(len(drops))
+    progress = 0.0
+    for step in range(len(schedule)):
+        if schedule[step] < 0:
+            shortest_stride = (1 - progress) / (len(schedule) - step)  # that still ends in time
+            schedule[step] = min(progress + max(stride, shortest_stride), 1.0)
+            if step == len(schedule) - 1:
+                schedule[step] = 1.0
         for atom in range(len(drops)):
             if drops[atom] or step == 0:
-                chance = math.exp(target[atom] + (1 - marks[step]) * drops[atom])
+                chance = math.exp(log_chances[atom] + (1 - schedule[step]) * drops[atom])
                 scratch.chances[atom] = chance
                 scratch.odds[atom] = chance / max(1 - chance, 1e-300)
-            needs[atom] = 0
+            times_critical[atom] = 0
         for particle in range(len(failed)):
-            paid = _redraw(masks, scratch, failed[particle], drops, needs)
-            scratch.log_weights[particle] = (reached - marks[step]) * paid
-            _move(masks, scratch, failed[particle])
-        growth = _SPREAD / (_spread(scratch.log_weights) + 1e-9)
-        stride = min(stride * min(max(growth, 0.5), 2.0), longest)
-        log_mass += _resample(scratch, failed)
-        reached = marks[step]
-        if reached == 1:
+            critical_drop = _redraw(masks, scratch, failed[particle], drops, times_critical)
+            # The weight is the product of new chance / old chance over the critical faults.
+            scratch.log_weights[particle] = (progress - schedule[step]) * critical_drop
+            _move_faults(masks, scratch, failed[particle])
+        growth = WEIGHT_SPREAD / (_standard_deviation(scratch.log_weights) + 1e-9)
+        stride = min(stride * min(max(growth, 0.5), 2.0), longest_stride)
+        log_estimate += _resample(scratch, failed)
+        progress = schedule[step]
+        if progress == 1:
             break
-    return log_mass
+    return log_estimate

@@ -1,7 +1,8 @@
 """Likely cuts of a listed system, and the chance that one of them fails.
 
-A *cut* is a set of atoms whose failure leaves fewer than J subnetworks intact. An atom *costs*
--ln q, so the likeliest cut is the cheapest cover of the subnetworks. The search has two stages.
+A *cut* is a set of atoms whose failure leaves fewer than J subnetworks intact. An atom that fails
+with chance q *costs* -ln q, so the likeliest cut is the cheapest one: with J = 1, a weighted set
+cover of the subnetworks. The search has two stages.
 
 1. Many greedy covers are built under disturbed costs. An atom grows dearer each time it is used,
    so that the covers move on from one part of the system to the next.
@@ -9,7 +10,8 @@ A *cut* is a set of atoms whose failure leaves fewer than J subnetworks intact. 
    trades one fault for another, and raises the weight of each subnetwork that stays intact, as
    row weighting does for set covers.
 
-The search proves nothing, but each cut that it returns has been checked.
+The search proves nothing, but each cut that it returns has been checked. See "Likely cuts" in
+docs/methods.md.
 """
 
 from __future__ import annotations
@@ -26,14 +28,16 @@ import numpy as np
 from subrel.model.sets import Array, Incidence, SetSystem, equal_rows, incidence, row
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.rare.cut_kernel import Search
+    from subrel.engines.sampling.rare.cut_kernel import CoverSearch
 
-# A step of the kernel's counted work takes about a nanosecond.
+# A step of the kernel's counted work takes about a nanosecond. The limits and factors here are
+# choices, which trade the time of a search against the risk that it misses a likely cut.
 _STEPS_PER_MEMBERSHIP = 2000  # each stage gets so much work, within these limits:
-_LEAST_STEPS, _MOST_STEPS = 3e6, 2e7
+_LEAST_STEPS = 3e6
+_MOST_STEPS = 2e7
 _MOST_GREEDY_COVERS = 200  # enough to meet each pair of a dozen parts several times
-_IMPROVED_COVERS = 12
-_KEPT_PER_RUN = 128
+_IMPROVED_COVERS = 12  # at most so many greedy covers start a local search
+_KEPT_PER_RUN = 128  # cuts, of which a local search keeps the cheapest
 _SLACK = 2.5  # in nats: neighbours are collected down to a twelfth of a cut's chance
 _DEARER = 1.25  # the factor on an atom's cost for each use
 _DISTURBANCE = 0.4  # the standard deviation of ln of a disturbed cost
@@ -42,7 +46,7 @@ _SAME_ORDER = 1.15  # costs that are proportional to within this factor need no 
 
 
 def costs_of(hazards: Array) -> Array:
-    """-ln q for atoms of these hazards."""
+    """The costs -ln q of atoms with these hazards, where q is the chance to fail."""
     return np.asarray(-np.log(-np.expm1(-hazards)))
 
 
@@ -58,10 +62,12 @@ class Cuts:
         matrix = incidence([atoms.tolist() for atoms in candidates], system.atoms)
         matrix.sum_duplicates()
         matrix.data[:] = 1
-        matrix = matrix[equal_rows(matrix)[0]]
+        distinct_rows = equal_rows(matrix)[0]
+        matrix = matrix[distinct_rows]
         # The product is dense, so it is made for a few cuts at a time.
         chunk = max(2**22 // system.count, 1)
         blocks = (matrix[first : first + chunk] for first in range(0, matrix.shape[0], chunk))
+        # A row of the product has an entry for each subnetwork that the candidate hits.
         destroyed = np.concatenate([np.diff((block @ system.holders).indptr) for block in blocks])
         return cls(matrix[np.flatnonzero(system.count - destroyed < at_least)])
 
@@ -115,17 +121,17 @@ class Cuts:
 
 @dataclass(frozen=True)
 class CutPool:
-    """What a search found.
+    """The cuts that a search found.
 
     Attributes:
-        cuts: All its cuts.
-        samples: Some that lie far apart.
-        lone: Those that it came upon only once.
+        cuts: All of them.
+        diverse: Some that lie far apart: the greedy ones, and the best of each local search.
+        singletons: Those that it came upon only once.
     """
 
     cuts: Cuts
-    samples: Cuts
-    lone: Cuts
+    diverse: Cuts
+    singletons: Cuts
 
 
 def _steps_per_stage(system: SetSystem) -> float:
@@ -140,47 +146,49 @@ def distinct_costs(costs_at_points: Iterable[Array], most: int) -> list[Array]:
     chosen: list[Array] = []
     for costs in costs_at_points:
         costs = np.maximum(costs, _LEAST_COST)
-        if all(np.ptp(np.log(costs / other)) > math.log(_SAME_ORDER) for other in chosen):
+        log_ratio_ranges = (np.ptp(np.log(costs / other)) for other in chosen)
+        if all(log_range > math.log(_SAME_ORDER) for log_range in log_ratio_ranges):
             chosen.append(costs)
-    places = np.linspace(0, len(chosen) - 1, min(most, len(chosen)))
-    return [chosen[round(place)] for place in places]
+    evenly_spaced = np.linspace(0, len(chosen) - 1, min(most, len(chosen)))
+    return [chosen[round(index)] for index in evenly_spaced]
 
 
 def find_cuts(
     system: SetSystem, at_least: int, all_costs: Sequence[Array], rng: np.random.Generator
 ) -> CutPool:
-    """Search under each of `all_costs`, and pool the cuts: a cut is one at every point."""
-    searcher = _Searcher(system, at_least, rng)
-    samples: list[Array] = []
+    """Search under each of `all_costs`, and pool the cuts: being a cut does not depend on costs."""
+    finder = _CutFinder(system, at_least, rng)
+    diverse: list[Array] = []
     neighbours: list[Array] = []
     steps = _steps_per_stage(system)
     for costs in all_costs:
-        covers = searcher.greedy_covers(costs, steps)
-        samples += covers
+        covers = finder.greedy_covers(costs, steps)
+        diverse += covers
         # Half of the work goes to covers of all kinds, and half to the best that comes of them.
         distinct = {cover.tobytes(): cover for cover in covers}
-        covers = sorted(distinct.values(), key=lambda atoms: costs[atoms].sum())
-        starts = covers[:: math.ceil(len(covers) / _IMPROVED_COVERS)]
-        runs = [searcher.improved(costs, start, steps / 2 / len(starts)) for start in starts]
+        by_cost = sorted(distinct.values(), key=lambda atoms: costs[atoms].sum())
+        starts = by_cost[:: math.ceil(len(by_cost) / _IMPROVED_COVERS)]
+        runs = [finder.improved(costs, start, steps / 2 / len(starts)) for start in starts]
         best = min((run[0] for run in runs), key=lambda atoms: costs[atoms].sum())
-        runs.append(searcher.improved(costs, best, steps / 2))
-        for run in runs:
-            samples.append(run[0])
-            neighbours += run[1:]
+        runs.append(finder.improved(costs, best, steps / 2))
+        for cheapest, *others in runs:
+            diverse.append(cheapest)
+            neighbours += others
 
-    cuts = Cuts.checked(system, at_least, samples + neighbours)
-    sightings = Counter(atoms.tobytes() for atoms in samples + neighbours)
-    is_sample = {atoms.tobytes() for atoms in samples}
-    names = [row(cuts.atoms, index).astype(np.int32).tobytes() for index in range(len(cuts))]
+    cuts = Cuts.checked(system, at_least, diverse + neighbours)
+    # A cut is known by the bytes of its sorted atoms.
+    sightings = Counter(atoms.tobytes() for atoms in diverse + neighbours)
+    diverse_keys = {atoms.tobytes() for atoms in diverse}
+    keys = [row(cuts.atoms, index).astype(np.int32).tobytes() for index in range(len(cuts))]
     return CutPool(
         cuts=cuts,
-        samples=cuts.among([name in is_sample for name in names]),
-        lone=cuts.among([sightings[name] == 1 for name in names]),
+        diverse=cuts.among([key in diverse_keys for key in keys]),
+        singletons=cuts.among([sightings[key] == 1 for key in keys]),
     )
 
 
-class _Searcher:
-    """Runs of the kernel on one system."""
+class _CutFinder:
+    """Greedy and local searches on one system, which share the kernel's working arrays."""
 
     def __init__(self, system: SetSystem, at_least: int, rng: np.random.Generator) -> None:
         self.rng = rng
@@ -188,7 +196,7 @@ class _Searcher:
         self.search = _new_search(system, at_least, rng)
 
     def _run(self, costs: Array, start: Array, slack: float, steps: float) -> list[Array]:
-        """The cuts that one run keeps, the cheapest first."""
+        """The cuts that one call of `explore` keeps, the cheapest first, each with sorted atoms."""
         from subrel.engines.sampling.rare.cut_kernel import KEPT, explore
 
         search = self.search
@@ -203,12 +211,12 @@ class _Searcher:
         # Atoms of like degree or like cost probably play like parts, so they are disturbed alike.
         by_degree = np.unique(np.rint(8 * np.log(self.degrees)), return_inverse=True)[1]
         by_cost = np.unique(np.rint(8 * np.log(costs)), return_inverse=True)[1]
-        nothing = np.empty(0, np.int32)
+        no_faults = np.empty(0, np.int32)
         raised = costs.copy()
         disturbed = costs
         covers = []
         for _ in range(_MOST_GREEDY_COVERS):
-            (cover,) = self._run(disturbed, nothing, 0.0, 0)
+            (cover,) = self._run(disturbed, no_faults, slack=0.0, steps=0)
             covers.append(cover)
             steps -= self.search.totals[WORK]
             if steps <= 0:
@@ -221,22 +229,22 @@ class _Searcher:
 
     def improved(self, costs: Array, start: Array, steps: float) -> list[Array]:
         """The best cut that is found from `start`, and then its neighbours."""
-        best = self._run(costs, start, -1e-6, steps * 2 / 3)[0]
+        best = self._run(costs, start, -1e-6, steps * 2 / 3)[0]  # accept only cheaper cuts
         return self._run(costs, best, _SLACK, steps / 3)
 
 
-def _new_search(system: SetSystem, at_least: int, rng: np.random.Generator) -> Search:
+def _new_search(system: SetSystem, at_least: int, rng: np.random.Generator) -> CoverSearch:
     from subrel.engines.sampling.randomness import fresh_state
-    from subrel.engines.sampling.rare.cut_kernel import Search
+    from subrel.engines.sampling.rare.cut_kernel import CoverSearch
 
-    def for_sets() -> Array:
+    def per_subnetwork() -> Array:
         return np.zeros(system.count, np.int64)
 
-    def for_atoms() -> Array:
+    def per_atom() -> Array:
         return np.zeros(system.atoms, np.int64)
 
-    longest = min(system.atoms, system.count)  # each atom of a minimal cut has a set of its own
-    return Search(
+    longest = min(system.atoms, system.count)  # each atom of a minimal cut has its own subnetwork
+    return CoverSearch(
         holder_starts=system.holders.indptr.astype(np.int64),
         holders=system.holders.indices.astype(np.uint32),
         member_starts=system.members.indptr.astype(np.int64),
@@ -244,15 +252,15 @@ def _new_search(system: SetSystem, at_least: int, rng: np.random.Generator) -> S
         at_least=at_least,
         state=fresh_state(rng),
         totals=np.zeros(4, np.int64),
-        faults=for_atoms(),
-        intact=for_sets(),
-        places=for_sets(),
-        hits=for_sets(),
-        hitters=for_sets(),
-        urgencies=for_sets(),
-        scores=for_atoms(),
-        private=for_atoms(),
-        moved=for_atoms(),
+        faults=per_atom(),
+        intact=per_subnetwork(),
+        places=per_subnetwork(),
+        hits=per_subnetwork(),
+        fault_xors=per_subnetwork(),
+        weights=per_subnetwork(),
+        scores=per_atom(),
+        sole_hits=per_atom(),
+        changed_at=per_atom(),
         kept=np.empty((_KEPT_PER_RUN, longest), np.int32),
         kept_sizes=np.zeros(_KEPT_PER_RUN, np.int64),
         kept_costs=np.zeros(_KEPT_PER_RUN),

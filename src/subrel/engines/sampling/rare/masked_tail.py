@@ -1,7 +1,7 @@
-"""A tiny 1 - R at one point, for populations whose whole passage is compiled.
+"""The populations of `annealing` for a tiny 1 - R, with a whole run in one compiled call.
 
-It is the annealing of `annealing`, on bit masks. That is many times faster where an atom lies in
-many subnetworks, as in a series of parts.
+Each atom has a *mask*, with a bit for each subnetwork that holds it. That is many times faster than
+counting faults where an atom lies in many subnetworks, as in a series of parts.
 """
 
 from __future__ import annotations
@@ -12,25 +12,30 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from subrel.engines.sampling.rare.annealing import Passage, Tail
+from subrel.engines.sampling.rare.annealing import MOST_STEPS, AnnealingRun, Tail
 from subrel.engines.sampling.rare.populations import LEAST_PARTICLES, LOG_ZERO
 from subrel.model.faults import Point
 from subrel.model.memo import Memo
 from subrel.model.sets import Array, SetSystem
 
 if TYPE_CHECKING:
-    from subrel.engines.sampling.rare.cooling_kernel import Masks, Scratch
+    from subrel.engines.sampling.rare.cooling_kernel import CoolingScratch, HolderMasks
 
 MOST_WORDS = 2**22  # of all masks together, which is 32 MB
-_MOST_STEPS = 2000
-_WALKERS, _WALK_STEPS = 8, 24
-_SECONDS_PER_ATOM, _SECONDS_PER_FAULT, _SECONDS_PER_WORD = 5e-9, 3e-7, 5e-9
+# The size of a walk is a choice: it trades time against the noise in a way's criticality.
+_WALKERS = 8
+_WALK_STEPS = 24
+
+# A rough model of the time of one particle's step.
+_SECONDS_PER_ATOM = 5e-9
+_SECONDS_PER_FAULT = 3e-7
+_SECONDS_PER_WORD = 5e-9  # of each fault's mask
 
 _MASKS = Memo[Array]()
 
 
 def mask_words(system: SetSystem) -> int:
-    """The 64-bit words of one atom's mask."""
+    """The number of 64-bit words in one atom's mask."""
     return -(-system.count // 64)
 
 
@@ -41,9 +46,11 @@ def seconds_per_step(system: SetSystem, faults: float) -> float:
 
 
 def _holder_masks(system: SetSystem) -> Array:
+    """[atom, word]: bit b of word w is set if subnetwork 64 w + b holds the atom."""
     masks = np.zeros((system.atoms, mask_words(system)), np.uint64)
-    atoms, sets = system.holders.nonzero()
-    np.bitwise_or.at(masks, (atoms, sets // 64), np.uint64(1) << (sets % 64).astype(np.uint64))
+    atoms, subnetworks = system.holders.nonzero()
+    bits = np.uint64(1) << (subnetworks % 64).astype(np.uint64)
+    np.bitwise_or.at(masks, (atoms, subnetworks // 64), bits)
     return masks
 
 
@@ -54,14 +61,14 @@ class MaskedTail(Tail):
         super().__init__(system, point, at_least, climb=False)
 
     @cached_property
-    def _masks(self) -> Masks:
-        from subrel.engines.sampling.rare.cooling_kernel import Masks
+    def _masks(self) -> HolderMasks:
+        from subrel.engines.sampling.rare.cooling_kernel import HolderMasks
 
         system = self.system
         padding = np.zeros(mask_words(system), np.uint64)
         if system.count % 64:
             padding[-1] = 2**64 - 2 ** (system.count % 64)
-        return Masks(
+        return HolderMasks(
             holders=_MASKS.get(system, lambda: _holder_masks(system)),
             padding=padding,
             member_starts=system.members.indptr.astype(np.int64),
@@ -69,12 +76,12 @@ class MaskedTail(Tail):
             at_least=self.at_least,
         )
 
-    def _scratch(self, rng: np.random.Generator, particles: int) -> Scratch:
+    def _scratch(self, rng: np.random.Generator, particles: int) -> CoolingScratch:
         from subrel.engines.sampling.randomness import fresh_state
-        from subrel.engines.sampling.rare.cooling_kernel import Scratch
+        from subrel.engines.sampling.rare.cooling_kernel import CoolingScratch
 
         atoms, words = self._masks.holders.shape
-        return Scratch(
+        return CoolingScratch(
             state=fresh_state(rng),
             faults=np.empty(atoms, np.uint32),
             suffixes=np.empty((atoms + 1, words), np.uint64),
@@ -86,51 +93,79 @@ class MaskedTail(Tail):
             copies=np.empty((particles, atoms), bool),
         )
 
-    def _particles(
-        self, rng: np.random.Generator, logs: Array, particles: int
-    ) -> tuple[Array, Scratch]:
-        """Particles drawn at these chances, and the scratch that holds their weights."""
+    def _draw_faults(
+        self, rng: np.random.Generator, log_chances: Array, particles: int
+    ) -> tuple[Array, CoolingScratch]:
+        """[particle, atom]: faults drawn at these chances; and a scratch with their weights.
+
+        A particle has weight 1 if it lies in the event, or else 0.
+        """
         from subrel.engines.sampling.rare.cooling_kernel import draw
 
         scratch = self._scratch(rng, particles)
-        failed = np.empty((particles, len(logs)), bool)
-        draw(self._masks, scratch, logs, failed)
+        failed = np.empty((particles, len(log_chances)), bool)
+        draw(self._masks, scratch, log_chances, failed)
         return failed, scratch
 
-    def _share_inside(self, rng: np.random.Generator, logs: Array) -> float:
-        _, scratch = self._particles(rng, logs, LEAST_PARTICLES)
+    def _share_in_event(self, rng: np.random.Generator, log_chances: Array) -> float:
+        _, scratch = self._draw_faults(rng, log_chances, LEAST_PARTICLES)
         return float((scratch.log_weights == 0).mean())
 
-    def _cooled(self, failed: Array, scratch: Scratch, start: Array, marks: Array) -> Passage:
+    def _cool(
+        self, failed: Array, scratch: CoolingScratch, log_start: Array, schedule: Array
+    ) -> AnnealingRun:
+        """Take the particles `failed`, in place, from exp(`log_start`) to the true chances."""
         from subrel.engines.sampling.rare.cooling_kernel import cool
 
-        needs = np.zeros(len(start))
-        drops = start - self.target
-        log_mass = cool(self._masks, scratch, failed, self.target, drops, marks, needs)
-        needs /= len(failed)
-        return Passage(start, marks[marks >= 0], max(log_mass, LOG_ZERO), failed, needs)
+        times_critical = np.zeros(len(log_start))
+        drops = log_start - self.log_chances
+        log_estimate = cool(
+            self._masks, scratch, failed, self.log_chances, drops, schedule, times_critical
+        )
+        return AnnealingRun(
+            log_start=log_start,
+            schedule=schedule[schedule >= 0],  # a pilot leaves the entries that it did not need
+            log_estimate=max(log_estimate, LOG_ZERO),
+            active=failed,
+            criticality=times_critical / len(failed),
+        )
 
-    def passage(
-        self, rng: np.random.Generator, start: Array, particles: int, marks: Array | None = None
-    ) -> Passage:
-        if marks is None:
-            marks = np.full(_MOST_STEPS, -1.0)
-        return self._cooled(*self._particles(rng, start, particles), start, marks)
+    def anneal(
+        self,
+        rng: np.random.Generator,
+        log_start: Array,
+        particles: int,
+        schedule: Array | None = None,
+    ) -> AnnealingRun:
+        """Run one population from exp(`log_start`). Without a `schedule` it chooses its steps."""
+        if schedule is None:
+            schedule = np.full(MOST_STEPS, -1.0)  # the kernel fills in negative entries
+        failed, scratch = self._draw_faults(rng, log_start, particles)
+        return self._cool(failed, scratch, log_start, schedule)
 
     def walk(
         self, rng: np.random.Generator, atoms: Array, steps: int = _WALK_STEPS
     ) -> tuple[Array, Array]:
-        failed = np.zeros((_WALKERS, len(self.target)), bool)
+        """Run a few Markov chains at the true chances, from the cut set `atoms`.
+
+        Returns each atom's criticality at the last step, and the last states.
+        """
+        failed = np.zeros((_WALKERS, len(self.log_chances)), bool)
         failed[:, atoms] = True
-        marks = np.linspace(0, 1, steps)
-        walked = self._cooled(failed, self._scratch(rng, _WALKERS), self.target, marks)
-        return walked.needs, walked.active
+        # A run that starts at the true chances has equal weights, so it only moves its particles.
+        schedule = np.linspace(0, 1, steps)
+        run = self._cool(failed, self._scratch(rng, _WALKERS), self.log_chances, schedule)
+        return run.criticality, run.active
 
-    def seconds_per_step(self, logs: Array) -> float:
-        return seconds_per_step(self.system, float(np.exp(logs).sum()))
+    def seconds_per_step(self, log_chances: Array) -> float:
+        """The predicted time of one particle's step at these chances."""
+        return seconds_per_step(self.system, faults=float(np.exp(log_chances).sum()))
 
-    def seconds_per_passage(self, scout: Passage) -> float:
-        """The predicted time of one particle on the path of `scout`."""
-        shown = scout.marks[:: math.ceil(len(scout.marks) / 8)]
-        logs = (scout.start + mark * (self.target - scout.start) for mark in shown)
-        return len(scout.marks) * float(np.mean([self.seconds_per_step(each) for each in logs]))
+    def seconds_per_particle(self, pilot: AnnealingRun) -> float:
+        """The predicted time of one particle that repeats the steps of `pilot`."""
+        steps = len(pilot.schedule)
+        step_seconds = []
+        for progress in pilot.schedule[:: math.ceil(steps / 8)]:  # up to eight stand for all
+            log_chances = pilot.log_start + progress * (self.log_chances - pilot.log_start)
+            step_seconds.append(self.seconds_per_step(log_chances))
+        return steps * float(np.mean(step_seconds))

@@ -21,15 +21,15 @@ from subrel.numeric.interval import Interval
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyedQuery(TailQuery):
-    """A query for a tiny 1 - R at one point, whose likely cuts and `ways` are known."""
+    """A query for a tiny 1 - R at one point, whose likely cuts and ways to fail were surveyed."""
 
-    ways: Sequence[WaySurvey]  # of each independent block
+    ways: Sequence[WaySurvey]  # one for each of `cooling.blocks`
 
 
 def by_shielding(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
-    """For a tiny R with J = 1."""
-    shielded = [*by_strikes(query, shielded=True), *by_sliding(query, shielded=True)]
-    plan = cheapest(shielded, good_enough=0)
+    """The plan of Karp and Luby's method for a tiny R, if J = 1."""
+    shielded_plans = [*by_strikes(query, shielded=True), *by_sliding(query, shielded=True)]
+    plan = cheapest(shielded_plans, good_enough=0)
     if query.at_least == 1 and plan is not None:
         line, xs = only_line(query.case, query.points)
         make = partial(KarpLuby, query.case, line, xs, query.points, plan)
@@ -37,33 +37,36 @@ def by_shielding(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
 
 
 def by_splitting(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
-    """For either tail, where a population meets every way into it on its own."""
+    """The plan of splitting for either tail, unless the query names ways that it could miss."""
     if isinstance(query, SurveyedQuery):
         return
     line, xs = only_line(query.case, query.points, through_zero=True)
-    seconds = _smallest_run(query, line)
+    seconds = _splitting_seconds(query, line)
     if not query.failure_modes and seconds <= splitting.SLOWEST_RUN and not any(line.static):
-        given = query.case, line, xs, query.at_least, query.climb, query.seed
-        yield Plan(splitting.Splitting.name, seconds, partial(splitting.Splitting, *given))
+        make = partial(
+            splitting.Splitting, query.case, line, xs, query.at_least, query.climb, query.seed
+        )
+        yield Plan(splitting.Splitting.name, seconds, make)
 
 
 def by_annealing(query: TailQuery) -> Iterator[Plan[Sampler[Interval]]]:
-    """For either tail at one point, with a population for each of the query's failure modes.
-
-    For modes from `failure_modes`, the time of splitting stands in for its own.
-    """
+    """The plan of annealing for either tail at one point, if the query names ways into it."""
     if isinstance(query, SurveyedQuery):
         (point,) = query.points
         seconds = splitting.SMALLEST_RUN * seconds_per_particle(query.case, point, query.at_least)
-        yield Plan(
-            Cooling.name, seconds, partial(Cooling, query.case, point, query.ways, query.seed)
-        )
+        make_cooling = partial(Cooling, query.case, point, query.ways, query.seed)
+        yield Plan(Cooling.name, seconds, make_cooling)
     elif query.failure_modes:
         (point,) = query.points
         line, _ = only_line(query.case, query.points, through_zero=True)
-        given = query.case, point, query.at_least, query.climb, query.failure_modes, query.seed
-        yield Plan(Annealing.name, _smallest_run(query, line), partial(Annealing, *given))
+        seconds = _splitting_seconds(query, line)  # `Annealing` knows its own only once it is made
+        hidden = query.failure_modes
+        make = partial(
+            Annealing, query.case, point, query.at_least, query.climb, hidden, query.seed
+        )
+        yield Plan(Annealing.name, seconds, make)
 
 
-def _smallest_run(query: Query, line: Line) -> float:
+def _splitting_seconds(query: Query, line: Line) -> float:
+    """The predicted time of the smallest run of splitting that gives an interval."""
     return splitting.seconds_per_particle(query.case, line, query.at_least) * splitting.SMALLEST_RUN
