@@ -104,7 +104,7 @@ def test_a_batch_that_kills_its_workers_is_one_error():
 def test_work_for_workers_that_have_left_is_sent_again():
     def survey(**last_seen):
         workers = {name: {"last_seen": time, "nthreads": 1} for name, time in last_seen.items()}
-        return dask._Survey.of(workers)
+        return dask._WorkerStatus.of(workers)
 
     client = type("Client", (), {"submit": lambda self, **options: options["workers"]})()
     submission = dask._Submission(client, survey(a=100, b=100, stopped=0))

@@ -1,1 +1,1 @@
-"""Running work: compiled kernels, and the seam through which batches reach threads or Dask."""
+"""Running work: compiled kernels, deadlines, batches on threads or Dask, and checkpoints."""

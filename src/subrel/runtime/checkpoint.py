@@ -1,9 +1,11 @@
-"""Checkpoints: the finished batches of one job, one JSON record a line.
+"""Checkpoints: the finished batches of one run, one JSON record a line.
 
-The first line holds the format's version, the job's hash, its seed, the release that began it, and
-that release's edition of the routes.
-Each later line holds a task, a batch number, that batch's numbers and a checksum. Lines are only
-appended, so a crash can tear the last one alone. A run resumes by taking batches from the file
+    {"format": "subrel-checkpoint", "version": 1, "job": "...", "seed": 7, "release": "...", ...}
+    {"task": "...", "batch": 0, "values": [32, 5], "crc32": 2362570100}
+
+The header's `job` is a hash of what was asked, and `release` is the subrel that began the file.
+Each later line holds a task's key, a batch number, that batch's numbers and a checksum. Lines are
+only appended, so a crash can tear the last one alone. A run resumes by taking batches from the file
 instead of computing them.
 """
 
@@ -18,18 +20,23 @@ import zlib
 from collections.abc import Iterator
 from itertools import chain
 from types import TracebackType
-from typing import Any
+from typing import Any, BinaryIO
 
 from subrel.errors import InputError, SubrelError, note, plain
 from subrel.runtime.release import release
 
-VERSION = 1
-# Raise this when new engines or new choices would send a job past batches that a release stored.
+VERSION = 1  # of the format
+# The edition of the *routes*, which are the rules by which a run chooses its engines. Raise it when
+# new engines or new choices would send a run past the batches that a release stored.
 # `engines.inheritance` says what each edition allows. A header without it is of the first.
 ROUTES = 2
 _OPENING = b'{"format": "subrel-checkpoint", '
 # On Windows no other program can read a locked byte, so ours lies far beyond the records.
 _LOCKED_BYTE = 2**31 - 2
+_LONGEST_HEADER = 1000  # bytes; ours are much shorter, and a foreign file may have no line break
+_SYNC_SECONDS = (
+    1  # between two flushes to the disk; a choice between speed and what an outage loses
+)
 
 
 def _checksum(task: str, batch: int, values: list[Any]) -> int:
@@ -37,30 +44,39 @@ def _checksum(task: str, batch: int, values: list[Any]) -> int:
 
 
 class Checkpoint:
-    """An open checkpoint. `seed` is the job's: the one given, or the file's if it resumes.
+    """An open checkpoint, which is locked against other runs.
 
-    `hashes` gives the job's hash, and then those that earlier releases knew it by.
+    `hashes` gives the hash of what was asked, and then those that earlier releases knew it by.
+
+    Attributes:
+        seed: The file's seed if the run resumes, or else the one that was passed.
+        routes: The edition of the routes that the run must follow.
+        inherited: The keys of the stored tasks, if another release began the file.
     """
 
     def __init__(self, path: str | os.PathLike[str], hashes: Iterator[str], seed: int) -> None:
-        job = next(hashes)
-        self.name, self.seed = plain(os.fspath(path)), seed
-        self._places: dict[tuple[str, int], tuple[int, int]] = {}
-        self._end, self._synced, self._release = 0, time.monotonic(), release()
-        self.inherited: list[str] = []
+        job_hash = next(hashes)
+        self.name = plain(os.fspath(path))
+        self.seed = seed
         self.routes = ROUTES
+        self.inherited: list[str] = []
+        self._begun_by = release()
+        # For each task and batch, the offset and the length of its line.
+        self._extents: dict[tuple[str, int], tuple[int, int]] = {}
+        self._end = 0  # the offset after the last whole line
+        self._synced_at = time.monotonic()
         try:
             self._file = open(path, "a+b", buffering=0)  # noqa: SIM115 (closed by __exit__)
         except OSError as error:
             raise InputError(f"cannot open the checkpoint {self.name}: {error.strerror}") from None
         try:
             self._lock()
-            self._load(chain([job], hashes))
+            self._load(chain([job_hash], hashes))
             if not self._end:
                 header = {
                     "format": "subrel-checkpoint",
                     "version": VERSION,
-                    "job": job,
+                    "job": job_hash,
                     "seed": seed,
                     "release": release(),
                     "routes": ROUTES,
@@ -88,43 +104,41 @@ class Checkpoint:
                 raise InputError(f"{self.name} is in use by another run", "wait for it") from None
 
     def _load(self, hashes: Iterator[str]) -> None:
+        """Index what the file holds, drop a torn last line, and tell the user of both."""
         size = os.fstat(self._file.fileno()).st_size
         if not size:
             return
-        with open(os.dup(self._file.fileno()), "rb") as file:
+        with open(os.dup(self._file.fileno()), "rb") as file:  # buffered, unlike `_file`
             file.seek(0)
-            first = file.readline(1000)
-            if not _OPENING.startswith(first[: len(_OPENING)]):
-                raise InputError(f"{self.name} is not a subrel checkpoint", "name a new file")
-            if first.endswith(b"\n") or len(first) < size:
-                self._check_header(first, hashes)
-                self._end = len(first)
-            for number, line in enumerate(file, 2):
-                if key := _key(line):
-                    self._places[key] = self._end, len(line)
-                    self._end += len(line)
-                elif self._end + len(line) < size:
-                    raise InputError(
-                        f"{self.name}, line {number}: this record is damaged",
-                        "delete the line, and its batch will be run again",
-                    )
+            self._read_header(file, size, hashes)
+            self._index_records(file, size)
         if self._end < size:
             note(f"{self.name}: dropped a torn last record")
             self._file.truncate(self._end)
-        if self._places:
-            note(f"{self.name}: resuming after {len(self._places):,} batches")
-        if self._places and self._release != release():
-            self.inherited = list(dict.fromkeys(task for task, _ in self._places))
+        if not self._extents:
+            return
+        note(f"{self.name}: resuming after {len(self._extents):,} batches")
+        if self._begun_by != release():
+            self.inherited = list(dict.fromkeys(task for task, _ in self._extents))
             note(
-                f"{self.name} was begun by {self._release}, and this is {release()}; its batches "
+                f"{self.name} was begun by {self._begun_by}, and this is {release()}; its batches "
                 "count, but the digits may differ from those of an unbroken run"
             )
 
-    def _check_header(self, line: bytes, hashes: Iterator[str]) -> None:
+    def _read_header(self, file: BinaryIO, size: int, hashes: Iterator[str]) -> None:
+        """Take the seed and the routes from the first line, or refuse a file that is not ours."""
+        line = file.readline(_LONGEST_HEADER)
+        # The line may be shorter than the opening, if a crash tore it.
+        if not _OPENING.startswith(line[: len(_OPENING)]):
+            raise InputError(f"{self.name} is not a subrel checkpoint", "name a new file")
+        if len(line) >= size and not line.endswith(b"\n"):
+            return  # a torn header is all there is, so the file begins again
         try:
             header = json.loads(line)
-            version, own, self.seed = header["version"], header["job"], int(header["seed"])
-            self._release = str(header.get("release", "subrel 0.1.0"))
+            version = header["version"]
+            job_hash = header["job"]
+            self.seed = int(header["seed"])
+            self._begun_by = str(header.get("release", "subrel 0.1.0"))
             self.routes = int(header.get("routes", 1))
         except (ValueError, KeyError, TypeError):
             raise InputError(
@@ -132,33 +146,47 @@ class Checkpoint:
             ) from None
         if version != VERSION:
             raise InputError(f"{self.name} has another format version", "use a newer subrel")
-        if own not in hashes:
+        if job_hash not in hashes:
             raise InputError(
                 f"{self.name} belongs to another job and is left untouched",
                 "repeat that job's options, or name a new file",
             )
+        self._end = len(line)
+
+    def _index_records(self, file: BinaryIO, size: int) -> None:
+        """Note where each record after the header lies. Only the last line may be damaged."""
+        for number, line in enumerate(file, 2):
+            task_and_batch = _task_and_batch(line)
+            if task_and_batch is not None:
+                self._extents[task_and_batch] = (self._end, len(line))
+                self._end += len(line)
+            elif self._end + len(line) < size:
+                raise InputError(
+                    f"{self.name}, line {number}: this record is damaged",
+                    "delete the line, and its batch will be run again",
+                )
 
     def _append(self, record: dict[str, Any]) -> None:
-        data = json.dumps(record).encode() + b"\n"
+        line = json.dumps(record).encode() + b"\n"
         try:
             written = 0
-            while written < len(data):
-                written += self._file.write(data[written:])
-            if time.monotonic() > self._synced + 1:
+            while written < len(line):
+                written += self._file.write(line[written:])
+            if time.monotonic() > self._synced_at + _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
-                self._synced = time.monotonic()
+                self._synced_at = time.monotonic()
         except OSError as error:
             raise SubrelError(
                 f"cannot write the checkpoint {self.name}: {error.strerror}",
                 "what it holds is safe, so make room and repeat the command",
             ) from None
-        self._end += len(data)
+        self._end += len(line)
 
     def get(self, key: str, batch: int) -> list[Any] | None:
-        """The numbers of a finished batch."""
-        if (key, batch) not in self._places:
+        """The numbers of a batch that the file held when it was opened, or None."""
+        if (key, batch) not in self._extents:
             return None
-        start, length = self._places[key, batch]
+        start, length = self._extents[key, batch]
         self._file.seek(start)
         values: list[Any] = json.loads(self._file.read(length))["values"]
         return values
@@ -180,12 +208,15 @@ class Checkpoint:
         self._file.close()
 
 
-def _key(line: bytes) -> tuple[str, int] | None:
-    """The task and the batch of a whole record."""
+def _task_and_batch(line: bytes) -> tuple[str, int] | None:
+    """The task's key and the batch number of a record, or None if it is torn or damaged."""
+    if not line.endswith(b"\n"):
+        return None
     try:
         record = json.loads(line)
-        task, batch = record["task"], record["batch"]
-        whole = line.endswith(b"\n") and record["crc32"] == _checksum(task, batch, record["values"])
+        task = record["task"]
+        batch = record["batch"]
+        is_whole = record["crc32"] == _checksum(task, batch, record["values"])
     except (ValueError, KeyError, TypeError):
         return None
-    return (task, batch) if whole else None
+    return (task, batch) if is_whole else None

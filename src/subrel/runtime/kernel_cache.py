@@ -40,42 +40,63 @@ def source_digest(path: str) -> str:
         return os.urandom(16).hex()  # unknown source matches no entry
 
 
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
+def _global_names(code: CodeType) -> set[str]:
+    """The names of globals and attributes that `code` uses, with those of nested functions."""
+    names = set(code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            names |= _global_names(constant)
+    return names
 
 
-def _ingredients(value: object, packages: set[str], seen: set[object]) -> Iterator[object]:
-    """The constants that `value` reaches, and the digests of its source files in `packages`."""
-    value = getattr(value, "__wrapped__", value)  # the Python function of a kernel or intrinsic
-    parts: list[object] = []
-    if isinstance(value, types.BaseTuple):  # an argument, whose fields are found by position
-        parts = [getattr(value, "instance_class", None), *value]
-    elif isinstance(value, FunctionType | type):
-        yield value.__module__, value.__qualname__
-        if value not in seen and str(value.__module__).partition(".")[0] in packages:
-            seen.add(value)
-            yield source_digest(inspect.getfile(value)), getattr(value, "_fields", None)
-            parts = _used_by(value, packages) if isinstance(value, FunctionType) else []
-    elif isinstance(value, tuple | list):
-        parts = [len(value), *value]
-    elif isinstance(value, np.ndarray):
-        yield value.dtype.str, value.shape, value.tobytes()
-    elif isinstance(value, Number | str | bytes | Enum | np.generic | np.dtype | types.Type):
-        yield repr(value)
-    for part in parts:
-        yield from _ingredients(part, packages, seen)
+def _package_of(module_name: str) -> str:
+    return module_name.partition(".")[0]
+
+
+def _ingredients(origin: object, packages: set[str], seen: set[object]) -> Iterator[object]:
+    """All that machine code takes from `origin`, in a form whose `repr` is the same in every run.
+
+    That is the constants that `origin` reaches, and the names of the functions and classes. For
+    those of `packages` it is also the digest of their file, and in turn all that a function uses.
+    `seen` holds the functions and classes that were followed already.
+    """
+    origin = getattr(origin, "__wrapped__", origin)  # the Python function of a kernel or intrinsic
+    reached: list[object] = []
+    if isinstance(origin, types.BaseTuple):  # an argument, whose fields are found by position
+        reached = [getattr(origin, "instance_class", None), *origin]
+    elif isinstance(origin, FunctionType | type):
+        yield origin.__module__, origin.__qualname__
+        if origin not in seen and _package_of(str(origin.__module__)) in packages:
+            seen.add(origin)
+            yield source_digest(inspect.getfile(origin)), getattr(origin, "_fields", None)
+            if isinstance(origin, FunctionType):
+                reached = _used_by(origin, packages)
+    elif isinstance(origin, tuple | list):
+        reached = [len(origin), *origin]
+    elif isinstance(origin, np.ndarray):
+        yield origin.dtype.str, origin.shape, origin.tobytes()
+    elif isinstance(origin, Number | str | bytes | Enum | np.generic | np.dtype | types.Type):
+        yield repr(origin)
+    for dependency in reached:
+        yield from _ingredients(dependency, packages, seen)
 
 
 def _used_by(function: FunctionType, packages: set[str]) -> list[object]:
-    names, scopes = sorted(_names(function.__code__)), [function.__globals__]
-    used = [function.__defaults__, *(cell.cell_contents for cell in function.__closure__ or ())]
-    for scope in scopes:
-        for value in (scope[name] for name in names if name in scope):
-            if not isinstance(value, ModuleType):
-                used.append(value)
-            elif value.__name__.partition(".")[0] in packages and vars(value) not in scopes:
-                scopes.append(vars(value))
+    """The defaults, closure and globals that `function` may read.
+
+    For ``module.NAME``, Python records the two names apart. So every name is also looked up in
+    each module of `packages` that the function names.
+    """
+    names = sorted(_global_names(function.__code__))
+    closure = [cell.cell_contents for cell in function.__closure__ or ()]
+    used = [function.__defaults__, *closure]
+    namespaces = [function.__globals__]
+    for namespace in namespaces:  # the list grows as modules turn up
+        for named in (namespace[name] for name in names if name in namespace):
+            if not isinstance(named, ModuleType):
+                used.append(named)
+            elif _package_of(named.__name__) in packages and vars(named) not in namespaces:
+                namespaces.append(vars(named))
     return used
 
 
@@ -90,8 +111,8 @@ def _private_folder() -> str:
     path = os.path.join(tempfile.gettempdir(), f"subrel-cache-{os.getuid()}")
     os.makedirs(path, mode=0o700, exist_ok=True)
     status = os.lstat(path)
-    private = stat.S_ISDIR(status.st_mode) and not status.st_mode & 0o077
-    if not private or status.st_uid != os.getuid():
+    is_open_to_others = status.st_mode & (stat.S_IRWXG | stat.S_IRWXO)
+    if not stat.S_ISDIR(status.st_mode) or is_open_to_others or status.st_uid != os.getuid():
         raise PermissionError
     return path
 
@@ -107,12 +128,12 @@ def _numba_format(function: Callable[..., object]) -> Any:
         def get_cache_path(self) -> str:
             return os.path.join(_private_folder(), self.get_suitable_cache_subpath(self._py_file))
 
-    class Format(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    class CacheFormat(caching.CompileResultCacheImpl):  # type: ignore[misc]
         _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, PrivateLocator)
 
     try:
-        return Format(function)
-    except RuntimeError:
+        return CacheFormat(function)
+    except RuntimeError:  # no locator has a folder that can be written
         raise _NoFolder from None
 
 
@@ -168,20 +189,23 @@ class KernelCache:
 
     @property
     def cache_path(self) -> str:
-        """The folder."""
+        """The folder that holds this function's entries."""
         return str(self.format.locator.get_cache_path())
 
     def _files(self, signature: object, codegen: Any) -> tuple[Path, Path]:
-        arguments = [str(kind) for kind in _argument_types(signature)]
+        """The paths of the machine code and of its checksum, for a signature on this processor."""
+        arguments = [str(argument_type) for argument_type in _argument_types(signature)]
         variant = hashlib.sha256(repr((arguments, codegen.magic_tuple())).encode()).hexdigest()
         stem = os.path.join(self.cache_path, f"{self.format.filename_base}.{variant[:16]}")
         return Path(f"{stem}.nbc"), Path(f"{stem}.nbi")
 
-    def _checksum(self, signature: object, path: Path, code: bytes) -> bytes:
-        packages = {"subrel", self.function.__module__.partition(".")[0]}
+    def _checksum(self, signature: object, code_path: Path, code: bytes) -> bytes:
+        """A digest of the machine `code`, and of all that it would be compiled from today."""
+        packages = {"subrel", _package_of(self.function.__module__)}
         roots = [self.function, *_argument_types(signature)]
-        origin = path.name, numba.__version__, self.settings, *_ingredients(roots, packages, set())
-        return hashlib.sha256(repr(origin).encode() + code).digest()
+        ingredients = _ingredients(roots, packages, seen=set())
+        recipe = (code_path.name, numba.__version__, self.settings, *ingredients)
+        return hashlib.sha256(repr(recipe).encode() + code).digest()
 
     def load_overload(self, signature: object, context: Any) -> object:
         """The compiled kernel, or None if it must be compiled.
@@ -190,9 +214,9 @@ class KernelCache:
         allocator. Machine code that allocates nothing needs neither.
         """
         with _failure_ignored():
-            data, index = self._files(signature, context.codegen())
-            code = data.read_bytes()
-            if index.read_bytes() == self._checksum(signature, data, code):
+            code_path, checksum_path = self._files(signature, context.codegen())
+            code = code_path.read_bytes()
+            if checksum_path.read_bytes() == self._checksum(signature, code_path, code):
                 return self.format.rebuild(context, pickle.loads(code))
         return None
 
@@ -205,10 +229,11 @@ class KernelCache:
                 return
             code = dumps(self.format.reduce(compiled))
             self.format.locator.ensure_cache_path()
-            data, index = self._files(signature, compiled.codegen)
+            code_path, checksum_path = self._files(signature, compiled.codegen)
             try:
-                for path, content in (data, code), (index, self._checksum(signature, data, code)):
+                checksum = self._checksum(signature, code_path, code)
+                for path, content in [(code_path, code), (checksum_path, checksum)]:
                     path.unlink(missing_ok=True)  # it may be read-only
                     path.write_bytes(content)
             except OSError:
-                data.unlink()  # leave the room on a full disk to the results
+                code_path.unlink()  # leave the room on a full disk to the results

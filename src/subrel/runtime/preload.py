@@ -34,7 +34,7 @@ class Needs(Flag):
 
 
 def preload(needs: Needs) -> None:
-    """Import all that `needs` stands for. The time is not on the job's clock."""
+    """Import all that `needs` stands for. The time does not count towards a deadline."""
     modules = list(_NUMPY)
     with IMPORT_LOCK, STOPWATCH.paused():
         if Needs.KERNELS in needs:
@@ -54,9 +54,10 @@ def preload_task(task: object) -> None:
 def kernel_modules() -> list[str]:
     """The names of subrel's modules of compiled code, which are those that import `jit`."""
     package = Path(__file__).parent.parent
-    mark = f"\nfrom {__package__}.jit import ".encode()
+    # Search the text, since importing every module to ask it would make start-up slow.
+    jit_import = f"\nfrom {__package__}.jit import ".encode()
     return [
         ".".join(path.relative_to(package.parent).with_suffix("").parts)
         for path in sorted(package.rglob("*.py"))
-        if path.stem.isidentifier() and mark in path.read_bytes()
+        if path.stem.isidentifier() and jit_import in path.read_bytes()
     ]

@@ -8,12 +8,12 @@ from pathlib import Path
 
 @cache
 def _source_digest() -> str:
-    """The same for equal source, wherever it is installed and whatever ends its lines."""
+    """A hash of the package's source. Its place on disk and its line endings do not count."""
     root = Path(__file__).parent.parent
     files = sorted(
         (path.relative_to(root).parts, path.read_bytes().splitlines())
         for path in root.rglob("*.py")
-        if path.stem.isidentifier()
+        if path.stem.isidentifier()  # not a stray copy, such as an editor's ".#jit.py"
     )
     return hashlib.sha256(repr(files).encode()).hexdigest()[:12]
 

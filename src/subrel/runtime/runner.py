@@ -1,7 +1,8 @@
-"""The executor seam. Long work is a task that maps a batch number to a list of numbers.
+"""Running long work in batches, on threads or on another executor.
 
-A batch depends on its task and its number alone, and results are used in the order of their
-numbers. So no result depends on the workers, on their timing, or on a restart from a store.
+A *task* maps a batch number to a list of numbers. A batch depends on its task and its number
+alone, and results are used in the order of their numbers. So no result depends on the workers, on
+their timing, or on a restart from a store.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
@@ -19,11 +21,13 @@ from subrel.runtime.deadline import ENDLESS, Deadline, OutOfTime
 from subrel.runtime.preload import Needs, preload, preload_task
 
 T = TypeVar("T")
+# Given a label and the number of batches, opens a display. That gives a function to call after
+# each batch.
 Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 
 
 class Task(Protocol):
-    """Work that can be sent to another process. `key` tells it from the job's other tasks.
+    """Work that can be sent to another process. `key` tells it from the run's other tasks.
 
     A task that uses less than `Needs.ALL` may say so in an attribute `needs`, to start sooner.
     """
@@ -35,7 +39,7 @@ class Task(Protocol):
 
 
 class Pending(Protocol):
-    """A batch on its way."""
+    """A batch that was started, with the methods of a `Future`."""
 
     def result(self, timeout: float | None = None) -> list[Any]: ...
 
@@ -46,17 +50,17 @@ class Executor(Protocol):
     """Where batches run."""
 
     def open(self, task: Task) -> AbstractContextManager[Callable[[int], Pending]]:
-        """A function that starts batches of `task`."""
+        """A context that gives a function, which starts the batch of `task` with a given number."""
 
     def window(self) -> int:
-        """How many batches to keep on their way."""
+        """How many batches to start ahead of the one that is awaited, counting that one."""
 
 
 class Store(Protocol):
     """Finished batches that outlive the process."""
 
     inherited: list[str]  # the keys of the tasks that it holds, if another release began it
-    routes: int  # the edition of the routes that its job follows
+    routes: int  # the edition of the rules by which its run chooses engines; see `checkpoint`
 
     def get(self, key: str, batch: int) -> list[Any] | None: ...
 
@@ -71,6 +75,7 @@ def cores() -> int:
 
 
 def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
+    """Put the result of `work`, or its error, in `future`, unless that was cancelled."""
     if future.set_running_or_notify_cancel():
         try:
             future.set_result(work())
@@ -78,18 +83,20 @@ def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
             future.set_exception(error)
 
 
-def interruptible(work: Callable[[], T], clock: Deadline = ENDLESS, needs: Needs = Needs.ALL) -> T:
+def interruptible(
+    work: Callable[[], T], deadline: Deadline = ENDLESS, needs: Needs = Needs.ALL
+) -> T:
     """Run compiled `work` beside the main thread, which stays free to answer Ctrl-C.
 
-    If `clock` runs out, this raises `OutOfTime` and leaves the work to end by itself.
+    If `deadline` passes, this raises `OutOfTime` and leaves the work to end by itself.
     `needs` is imported first.
     """
-    if not clock.left:
+    if not deadline.left:
         raise OutOfTime
     preload(needs)
     future: Future[T] = Future()
     threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
-    return clock.wait(future.result)
+    return deadline.wait(future.result)
 
 
 class Threads:
@@ -99,18 +106,20 @@ class Threads:
         self.workers = workers or cores()
 
     def window(self) -> int:
-        """How many batches to keep on their way."""
+        """How many batches to start ahead: enough that one slow batch leaves no thread idle."""
         return 3 * self.workers
 
     @contextmanager
     def open(self, task: Task) -> Iterator[Callable[[int], Pending]]:
-        """A function that starts batches of `task`."""
+        """A context that gives a function, which starts the batch of `task` with a given number."""
         preload_task(task)
+        # None in the queue tells one thread to end.
         queue: SimpleQueue[tuple[Future[list[Any]], int] | None] = SimpleQueue()
 
         def serve() -> None:
-            while item := queue.get():
-                _fulfil(item[0], lambda: task(item[1]))
+            while (request := queue.get()) is not None:
+                future, batch = request
+                _fulfil(future, partial(task, batch))
 
         def start(batch: int) -> Pending:
             future: Future[list[Any]] = Future()
@@ -142,7 +151,7 @@ class Runner:
         self.executor = executor or Threads()
         self.store = store
         self.progress = progress or _no_progress
-        self.used = False
+        self.used = False  # whether any task was run through it
 
     @property
     def local(self) -> bool:
@@ -151,7 +160,7 @@ class Runner:
 
     @property
     def is_skippable(self) -> bool:
-        """Whether a tiny job may skip the runner without the user noticing."""
+        """Whether tiny work may skip the runner unnoticed: there is no store, and no cluster."""
         return self.store is None and self.local
 
     def map(
@@ -159,40 +168,56 @@ class Runner:
         task: Task,
         batches: int,
         label: str,
-        clock: Deadline = ENDLESS,
-        first: Deadline = ENDLESS,
+        deadline: Deadline = ENDLESS,
+        first_deadline: Deadline = ENDLESS,
     ) -> Iterator[list[Any]]:
-        """The results of batches 0 to `batches` - 1, in order, as long as `clock` has time left.
+        """The results of batches 0 to `batches` - 1, in order, until `deadline` passes.
 
-        Batch 0 goes by the clock `first`. Stored batches need no time.
+        Batch 0 has `first_deadline` instead. Stored batches are given even when no time is left.
         """
+
+        def deadline_of(batch: int) -> Deadline:
+            return first_deadline if batch == 0 else deadline
+
         self.used = True
+        # From the awaited batch on: the started batches, and the values of stored ones.
         ahead: deque[Pending | list[Any]] = deque()
         start = None
         with ExitStack() as stack:
-            advance = stack.enter_context(self.progress(label, batches))
-            stack.callback(lambda: [p.cancel() for p in ahead if not isinstance(p, list)])
+            advance_progress = stack.enter_context(self.progress(label, batches))
+            stack.callback(_cancel_started, ahead)
             for batch in range(batches):
-                window = self.executor.window()  # workers come and go
+                window = self.executor.window()  # asked each time, since workers come and go
                 for later in range(batch + len(ahead), min(batches, batch + window)):
                     stored = self.store.get(task.key, later) if self.store else None
                     if stored is not None:
                         ahead.append(stored)
-                    elif (clock if later else first).left:
-                        start = start or stack.enter_context(self.executor.open(task))
+                    elif deadline_of(later).left:
+                        if start is None:  # opened late: a run that is all stored needs no workers
+                            start = stack.enter_context(self.executor.open(task))
                         ahead.append(start(later))
                     else:
                         break
                 if not ahead:
                     return
-                values = ahead[0]
-                if not isinstance(values, list):
+
+                awaited = ahead[0]  # it stays in `ahead` for now, to be cancelled on a timeout
+                if isinstance(awaited, list):
+                    values = awaited
+                else:
                     try:
-                        values = (clock if batch else first).wait(values.result)
+                        values = deadline_of(batch).wait(awaited.result)
                     except OutOfTime:
                         return
                     if self.store:
                         self.store.put(task.key, batch, values)
                 ahead.popleft()
-                advance()
+                advance_progress()
                 yield values
+
+
+def _cancel_started(batches: deque[Pending | list[Any]]) -> None:
+    """Cancel those of `batches` that are pending. A list holds the values of a stored one."""
+    for batch in batches:
+        if not isinstance(batch, list):
+            batch.cancel()

@@ -23,11 +23,11 @@ def test_it_is_unbiased_whatever_the_ways_and_the_cuts(seed, listed_cuts, listed
     at_least = 1 + seed % min(3, len(sets))
     case, (point,) = cases.at_points(listed(sets), "0.95", {"node_p": table})
     tail = MaskedTail(case.system, point, at_least)
-    finds = find_cuts(case.system, at_least, [-tail.target], rng)
-    survey = find_ways(tail, finds, rng, 1e-3)
-    needs = rng.uniform(0.05, 1, case.system.atoms)
-    arbitrary = Way(needs, tail.passage(rng, tail.start(rng, needs), 32))
-    cuts = finds.cuts.likeliest(-tail.target, listed_cuts)
+    pool = find_cuts(case.system, at_least, [-tail.log_chances], rng)
+    survey = find_ways(tail, pool, rng, 1e-3)
+    criticality = rng.uniform(0.05, 1, case.system.atoms)
+    arbitrary = Way(criticality, tail.anneal(rng, tail.start(rng, criticality), 32))
+    cuts = pool.cuts.likeliest(-tail.log_chances, listed_cuts)
     survey = replace(survey, ways=[*survey.ways, arbitrary], cuts=cuts)
     sampler = Cooling(case, point, [survey], seed)
 
@@ -47,7 +47,7 @@ def test_masks_of_several_words(at_least, listed):
     tail = MaskedTail(case.system, point, at_least)
     rng = np.random.default_rng(1)
     start = tail.start(rng, None)
-    marks = tail.passage(rng, start, 64).marks
-    estimates = np.exp([tail.passage(rng, start, 200, marks).log_mass for _ in range(20)])
+    schedule = tail.anneal(rng, start, 64).schedule
+    estimates = np.exp([tail.anneal(rng, start, 200, schedule).log_estimate for _ in range(20)])
     true = system.reliability(p, method="exact").unreliability
     assert estimates.mean() == pytest.approx(true, rel=0.1, abs=0)

@@ -62,8 +62,8 @@ def test_the_sample_of_a_union_of_cuts(seed, listed):
 def test_the_search_reaches_the_smallest_covering_array():
     """Seven words of length 11 show all four fillings of any two places, and no six do."""
     system = cases.alike(subrel.network("hypercube:11").subnetworks(2)).system
-    finds = find_cuts(system, 1, [np.ones(system.atoms)], np.random.default_rng(0))
-    assert finds.cuts.sizes.min() == 7
+    pool = find_cuts(system, 1, [np.ones(system.atoms)], np.random.default_rng(0))
+    assert pool.cuts.sizes.min() == 7
 
 
 def test_costs_in_the_same_proportions_share_a_search():

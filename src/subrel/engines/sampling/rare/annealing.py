@@ -222,12 +222,10 @@ class Tail:
     def _usual_start(self, rng: np.random.Generator) -> Array:
         """Bisect for ln of the least factor on all hazards that makes the event common."""
         log_hazards = np.log(self.hazards)
-        # At `high`, every atom is nearly sure to be active.
-        if self.climb:
-            high = max(log_hazards.max() + 20, 0)
-        else:
-            high = max(4 - log_hazards.min(), 0)
+        # At this factor, every atom is nearly sure to be active.
+        log_ample = log_hazards.max() + 20 if self.climb else 4 - log_hazards.min()
         low = 0.0
+        high = max(log_ample, 0)
         while high - low > 0.1:
             middle = (low + high) / 2
             if self._share_in_event(rng, self._scaled_log_chances(middle)) >= _COMMON:
@@ -265,10 +263,10 @@ class Tail:
         log_before = log_start
         while progress < 1:
             if schedule is None:
-                progress = min(progress + stride, 1.0)
+                step_ends.append(min(progress + stride, 1.0))
             else:
-                progress = schedule[len(step_ends)]
-            step_ends.append(progress)
+                step_ends.append(schedule[len(step_ends)])
+            progress = step_ends[-1]
             log_after = self.log_chances + (1 - progress) * drops
             log_weights, criticality = self._step(rng, states, log_before, log_after)
             log_before = log_after

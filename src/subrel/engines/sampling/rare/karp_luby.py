@@ -73,7 +73,7 @@ class KarpLuby(Sampler[Interval]):
         for successes, mean in zip(successes_at_points, self.expected_intact, strict=True):
             share = clopper_pearson(successes, trials, alpha)
             with precision(192):
-                scale = arb(mean) * arb(1, 2.0**-80)  # the radius that the midpoint has lost
+                scale = arb(mean) * arb(1, 2.0**-80)  # covers the radius of the ball for E[Z]
                 low = Bound.of(scale * share.low.reliability)
                 high = Bound.of(scale * share.high.reliability)
                 best = Bound.of(scale * successes / trials) if successes else None

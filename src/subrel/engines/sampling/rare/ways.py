@@ -186,10 +186,9 @@ def _walks(tail: MaskedTail, cuts: Cuts, rng: np.random.Generator) -> Iterator[A
     for turn in range(_MOST_WALKS):
         if novelty.max() <= DISTINCT_WAYS:
             return
-        if turn % 2:
-            chosen = np.argmax(novelty)  # the most novel cut
-        else:
-            chosen = np.argmax(novelty > DISTINCT_WAYS)  # the likeliest that is novel at all
+        most_novel = np.argmax(novelty)
+        likeliest_novel = np.argmax(novelty > DISTINCT_WAYS)
+        chosen = most_novel if turn % 2 else likeliest_novel
         measured, _ = tail.walk(rng, row(cuts.atoms, int(chosen)))
         criticality = strata.smoothed(measured)
         # The walk may have left the way of its cut, so both count as tried.
