@@ -10,7 +10,7 @@ from oracle import encloses
 
 import subrel
 from subrel.engines.bounds import branching
-from subrel.engines.bounds.branching import WHOLE_TREE, Round, Tree, Walked
+from subrel.engines.bounds.branching import WHOLE_TREE, BranchingRound, BranchingArrays, WalkedBatch
 from subrel.errors import SubrelError
 
 PS = ["1e-30", "1e-9", "0.02", "0.5", "0.8", "0.97", "0.9999", "0." + "9" * 12, "0." + "9" * 80]
@@ -20,9 +20,9 @@ THRESHOLDS = [WHOLE_TREE, -0.5, -2.0, -5.0, -10.0, -30.0, -200.0, ALL_THE_WAY]
 
 def walked(system, p, threshold, at_least=1, split=WHOLE_TREE, batches=1, steps=10**9, **faults):
     case, (point,) = cases.at_points(system, p, faults)
-    tree = Tree(case.system)
-    task = Round("test", tree, tree.hazards(point), at_least, threshold, split, batches, steps)
-    return [Walked(*task(batch)) for batch in range(batches)]
+    arrays = BranchingArrays(case.system)
+    task = BranchingRound("test", arrays, arrays.hazards(point), at_least, threshold, split, batches, steps)
+    return [WalkedBatch(*task(batch)) for batch in range(batches)]
 
 
 def proven(*arguments, **options):
@@ -129,4 +129,4 @@ def test_batches_that_walked_different_trees_are_refused():
 def test_a_hazard_that_a_double_cannot_hold_is_left_to_other_bounds():
     system = subrel.network("mesh:3x3").subnetworks(block="2x2")
     case, (point,) = cases.at_points(system, 1 - Fraction(1, 10**320), {})
-    assert Tree(case.system).hazards(point) is None
+    assert BranchingArrays(case.system).hazards(point) is None

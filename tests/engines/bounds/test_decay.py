@@ -7,7 +7,7 @@ import pytest
 from oracle import encloses
 
 import subrel
-from subrel.engines.bounds.decay import Recursion, Round
+from subrel.engines.bounds.decay import Recursion, DecayRound
 
 PS = ["1e-9", "0.02", "0.5", "0.8", "0.97", "0.9999", "0.999999999999", "0.99999999999999999999"]
 THRESHOLDS = [1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9, 0.0]
@@ -16,7 +16,7 @@ THRESHOLDS = [1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9, 0.0]
 def at_depth(system, threshold, p, most_steps=10**9, **faults):
     case, (point,) = cases.at_points(system, p, faults)
     recursion = Recursion(case.system)
-    task = Round("test", recursion, recursion.works(point), threshold, 2, most_steps)
+    task = DecayRound("test", recursion, recursion.atom_chances(point), threshold, 2, most_steps)
     return oracle.as_estimate(task.interval([task(0), task(1)]))
 
 

@@ -6,8 +6,9 @@ For independent elements and any atom a that fails with chance q,
 
 Repeating this gives a tree whose leaves split 1 - R. At any node, take subnetworks that share no
 undecided atom. They fail independently, and the system fails only if too few of them are intact.
-So that chance bounds the node's part from above, and the tree may stop anywhere. Leaves that are
-settled add to both ends, and the others to the upper end alone. The manual has the proof.
+So that chance bounds the node's part from above, and the tree may stop anywhere. A leaf is
+*settled* if that bound is exact, and *open* otherwise. Settled leaves add to both bounds on 1 - R,
+and open ones to the upper bound alone. docs/bounds.md has the proof.
 """
 
 from __future__ import annotations
@@ -27,15 +28,15 @@ from subrel.numeric.precision import precision
 from subrel.runtime.preload import Needs
 
 SOURCE = "branching"
-WHOLE_TREE = 1.0  # as a split: above ln of any chance, so that no node is shared
+WHOLE_TREE = 1.0  # above ln of any chance: as a `split`, it leaves the whole tree to one batch
 
 _LEAST_HAZARD = 1e-300  # below this, a double no longer keeps its relative precision
 _MOST_HAZARD = 1e6  # an atom beyond this is as good as dead, and is far likelier a typing error
-_UNITS = 2.0**60  # for the hazards of the largest subnetwork, so that their sum fits in 63 bits
+_MOST_UNITS = 2.0**60  # the largest hazard of a subnetwork, as a whole number that fits in 63 bits
 _EXPONENT_RANGE = 750  # e^-x is 0 in a double beyond this
 
 
-class Tree:
+class BranchingArrays:
     """The arrays that the kernel reads of a system, for any point."""
 
     def __init__(self, system: SetSystem) -> None:
@@ -55,30 +56,30 @@ class Tree:
             return None
         return np.array(hazards)[self.composition_of]
 
-    def totals(self, values: Array) -> Array:
-        """For each subnetwork, the sum of its atoms' `values`."""
-        return np.add.reduceat(values[self.members], self.member_starts[:-1].astype(np.int64))
+    def totals(self, by_atom: Array) -> Array:
+        """For each subnetwork, the sum of `by_atom` over its atoms."""
+        return np.add.reduceat(by_atom[self.members], self.member_starts[:-1].astype(np.int64))
 
 
-class Walked(NamedTuple):
-    """What one batch found. Each sum is [reference, scaled, terms], as the kernel keeps it."""
+class WalkedBatch(NamedTuple):
+    """What one batch returns. Each sum is [reference, scaled, terms]: `branching_kernel.SUM`."""
 
     steps: int
-    subtrees: int
-    largest_open: float
-    lower: list[Any]
-    upper: list[Any]
+    subtrees: int  # how many were dealt to all batches together
+    largest_open: float  # ln of the largest bound of an open leaf
+    lower: list[Any]  # the sum over the settled leaves
+    upper: list[Any]  # the sum over all leaves
 
 
 @dataclass(frozen=True)
-class Round:
+class BranchingRound:
     """The task of one walk of the tree at one point. `name` tells the point and J from others.
 
-    `threshold`, `split` and `most_steps` are those of `branching_kernel.Limits`.
+    `threshold`, `split` and `most_steps` are those of `branching_kernel.WalkLimits`.
     """
 
     name: str
-    tree: Tree
+    arrays: BranchingArrays
     hazards: Array
     at_least: int
     threshold: float
@@ -94,42 +95,46 @@ class Round:
         return f"branching {self.name} {limits}"
 
     def __call__(self, batch: int) -> list[Any]:
-        """The fields of `Walked`."""
+        """The fields of `WalkedBatch`."""
         from subrel.engines.bounds import branching_kernel as kernel
 
-        tree = self.tree
-        whole_hazard = min(_UNITS / tree.totals(self.hazards).max(), 1e300)
-        units = np.maximum(self.hazards * whole_hazard, 1).astype(np.int64)
-        system = kernel.System(
-            member_starts=tree.member_starts,
-            members=tree.members,
-            holder_starts=tree.holder_starts,
-            holders=tree.holders,
+        arrays = self.arrays
+        units_per_hazard = min(_MOST_UNITS / arrays.totals(self.hazards).max(), 1e300)
+        units = np.maximum(self.hazards * units_per_hazard, 1).astype(np.int64)
+        system = kernel.WalkedSystem(
+            member_starts=arrays.member_starts,
+            members=arrays.members,
+            holder_starts=arrays.holder_starts,
+            holders=arrays.holders,
             hazards=self.hazards,
             units=units,
-            whole_hazard=float(whole_hazard),
+            units_per_hazard=float(units_per_hazard),
             at_least=self.at_least,
         )
-        state = kernel.State(
-            order=np.arange(tree.count, dtype=np.uint32),
-            place=np.arange(tree.count, dtype=np.uint32),
-            came_from=np.empty(tree.count, np.uint32),
-            units_left=tree.totals(units),
-            works=np.zeros(tree.atoms, bool),
-            packed=np.zeros(tree.atoms, bool),
-            candidates=np.empty(tree.count, np.uint32),
-            picks=np.empty(tree.count, np.uint32),
+        state = kernel.WalkState(
+            order=np.arange(arrays.count, dtype=np.uint32),
+            position=np.arange(arrays.count, dtype=np.uint32),
+            came_from=np.empty(arrays.count, np.uint32),
+            units_left=arrays.totals(units),
+            works=np.zeros(arrays.atoms, bool),
+            packed=np.zeros(arrays.atoms, bool),
+            candidates=np.empty(arrays.count, np.uint32),
+            picks=np.empty(arrays.count, np.uint32),
             log_intact=np.empty(self.at_least),
-            frames=np.empty(tree.atoms, kernel.FRAME),
+            frames=np.empty(arrays.atoms, kernel.FRAME),
         )
-        limits = kernel.Limits(
+        # "Rounding" in docs/bounds.md derives the slack.
+        slack_offset = _EXPONENT_RANGE
+        if self.at_least > 1:
+            slack_offset += arrays.atoms
+        limits = kernel.WalkLimits(
             threshold=self.threshold,
             split=self.split,
             batch=batch,
             batches=self.batches,
             most_steps=self.most_steps,
-            slack=(tree.atoms + 16) * 2.0**-48,
-            slack_offset=float(_EXPONENT_RANGE + (tree.atoms if self.at_least > 1 else 0)),
+            slack=(arrays.atoms + 16) * 2.0**-48,
+            slack_offset=float(slack_offset),
         )
         sums = np.zeros(2, kernel.SUM)
         sums["reference"] = LOG_ZERO
@@ -138,7 +143,7 @@ class Round:
         return [steps, subtrees, largest_open, list(lower), list(upper)]
 
 
-def interval(batches: list[Walked]) -> Interval:
+def interval(batches: list[WalkedBatch]) -> Interval:
     """The bounds on R from all batches of a round."""
     if len({batch.subtrees for batch in batches}) > 1:
         raise SubrelError(
@@ -146,8 +151,11 @@ def interval(batches: list[Walked]) -> Interval:
             "use workers of one kind of machine",
         )
     with precision(128):
-        least = sum((_total(*batch.lower) for batch in batches), arb(0)).lower()
-        most = min(sum((_total(*batch.upper) for batch in batches), arb(0)).upper(), arb(1))
+        settled_leaves = sum((_total(*batch.lower) for batch in batches), arb(0))
+        all_leaves = sum((_total(*batch.upper) for batch in batches), arb(0))
+        # The least and the most that 1 - R can be.
+        least = settled_leaves.lower()
+        most = min(all_leaves.upper(), arb(1))
         return Interval(Bound(1 - most, most, SOURCE), Bound(1 - least, least, SOURCE))
 
 

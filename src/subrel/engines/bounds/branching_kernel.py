@@ -1,8 +1,13 @@
 """The depth-first walk of `branching`, compiled.
 
 A node of the tree has decided some atoms: each has failed or works. A subnetwork is *live* while
-none of its atoms has failed and some are undecided, and *safe* once all of them work. Chances are
-kept as logarithms, so they may lie far below the range of a double.
+none of its atoms has failed and some are undecided, and *safe* once all of them work. A *packing*
+is a set of live subnetworks that share no undecided atom.
+
+A node's *weight* is the chance of its decisions. Its *bound* is the weight times the chance that
+fewer than J are intact among the safe subnetworks and a packing. Where the bound is exactly the
+node's part of 1 - R, the node is *settled*. Chances are kept as logarithms, so they may lie far
+below the range of a double.
 
 Every step back restores the state exactly, down to the order of the live subnetworks. So what
 happens at a node depends on the path to it alone, and batches can share one tree.
@@ -17,7 +22,9 @@ from subrel.engines.bounds.tightening import LOG_ZERO
 from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline, kernel
 
-LOWER, UPPER = 0, 1  # the two sums, of the leaves that surely fail and of all leaves
+# The indices of the two sums that bound 1 - R.
+LOWER = 0  # over the settled leaves
+UPPER = 1  # over all leaves
 
 # A sum of `terms` chances, as `scaled` * e^`reference`. The reference is a whole number.
 SUM = np.dtype([("reference", np.float64), ("scaled", np.float64), ("terms", np.int64)])
@@ -29,24 +36,31 @@ FRAME = np.dtype(
         ("has_failed", np.bool_),  # true in the first branch, and false in the second
         ("is_shared", np.bool_),  # whether every batch walks this node
         ("log_weight", np.float64),
-        ("live", np.int64),
-        ("safe", np.int64),
+        ("live", np.int64),  # the number of live subnetworks
+        ("safe", np.int64),  # and of safe ones
     ],
     align=True,
 )
 
-# A careful pick reads every candidate. After so many, the rest are taken in one pass.
+# A careful pick reads every candidate. After so many, the rest are taken in one pass. The number
+# is a choice, which trades a tighter packing against the time of a node.
 _CAREFUL_PICKS = 24
 # The cost of a node and of a logarithm, in steps. One step reads one membership.
 _STEPS_PER_NODE = 60
 _STEPS_PER_LOGARITHM = 25
 
 
-class System(NamedTuple):
+class WalkedSystem(NamedTuple):
     """The subnetworks, as compressed rows both ways, and their atoms at one point.
 
-    Bounds use `hazards`. Choices use `units`: the hazards as whole numbers of at least 1, which
-    can be subtracted and added again without a trace. `whole_hazard` is a hazard of 1 in units.
+    Attributes:
+        member_starts, members: [subnetwork + 1] and [membership]: the atoms of each subnetwork.
+        holder_starts, holders: [atom + 1] and [membership]: the subnetworks of each atom.
+        hazards: [atom] -ln of its chance to work. The bounds use these.
+        units: [atom] its hazard as a whole number of at least 1, which can be subtracted and added
+            again without a trace. The choices use these.
+        units_per_hazard: A hazard of 1, in units.
+        at_least: J, the number of subnetworks that must be intact.
     """
 
     member_starts: Array
@@ -55,26 +69,27 @@ class System(NamedTuple):
     holders: Array
     hazards: Array
     units: Array
-    whole_hazard: float
+    units_per_hazard: float
     at_least: int
 
 
-class State(NamedTuple):
+class WalkState(NamedTuple):
     """What changes along the walk.
 
     Attributes:
         order: The subnetworks. The live ones come first, and the last to leave comes next.
-        place: Each subnetwork's index in `order`.
+        position: Each subnetwork's index in `order`.
         came_from: For each index behind the live ones, the index from which its subnetwork left.
         units_left: For each live subnetwork, the units of its undecided atoms.
-        works: For each atom, whether it is known to work.
+        works: For each atom, whether it is decided to work.
         packed: For each atom, whether the packing of the current node holds it.
         candidates, picks: Room for the subnetworks that a packing may still take, and has taken.
         log_intact: Room for ln P(exactly j of the packing are intact), for j below J.
+        frames: For each depth, the `FRAME` of the node on the current path.
     """
 
     order: Array
-    place: Array
+    position: Array
     came_from: Array
     units_left: Array
     works: Array
@@ -85,7 +100,7 @@ class State(NamedTuple):
     frames: Array
 
 
-class Limits(NamedTuple):
+class WalkLimits(NamedTuple):
     """Which part of the tree a batch walks.
 
     A node is a leaf if ln of its bound is below `threshold`. Nodes at or above `split` are shared,
@@ -104,41 +119,41 @@ class Limits(NamedTuple):
 
 
 @inline
-def _swap(state: State, index: int, other: int) -> None:
+def _swap(state: WalkState, index: int, other: int) -> None:
     first = state.order[index]
     second = state.order[other]
     state.order[index] = second
     state.order[other] = first
-    state.place[second] = index
-    state.place[first] = other
+    state.position[second] = index
+    state.position[first] = other
 
 
 @inline
-def _retire(state: State, subnetwork: int, live: int) -> int:
+def _retire(state: WalkState, subnetwork: int, live: int) -> int:
     """Move a subnetwork behind the live ones. Returns how many are still live."""
     last = live - 1
-    state.came_from[last] = state.place[subnetwork]
-    _swap(state, state.place[subnetwork], last)
+    state.came_from[last] = state.position[subnetwork]
+    _swap(state, state.position[subnetwork], last)
     return last
 
 
 @helper
-def _fail(system: System, state: State, atom: int, live: int) -> int:
+def _fail(system: WalkedSystem, state: WalkState, atom: int, live: int) -> int:
     """Let `atom` fail. Returns how many subnetworks are still live."""
     for slot in range(system.holder_starts[atom], system.holder_starts[atom + 1]):
         subnetwork = system.holders[slot]
-        if state.place[subnetwork] < live:
+        if state.position[subnetwork] < live:
             live = _retire(state, subnetwork, live)
     return live
 
 
 @helper
-def _work(system: System, state: State, atom: int, live: int) -> int:
+def _work(system: WalkedSystem, state: WalkState, atom: int, live: int) -> int:
     """Let `atom` work. Returns how many subnetworks are still live; the others are now safe."""
     state.works[atom] = True
     for slot in range(system.holder_starts[atom], system.holder_starts[atom + 1]):
         subnetwork = system.holders[slot]
-        if state.place[subnetwork] < live:
+        if state.position[subnetwork] < live:
             state.units_left[subnetwork] -= system.units[atom]
             if state.units_left[subnetwork] == 0:
                 live = _retire(state, subnetwork, live)
@@ -146,7 +161,9 @@ def _work(system: System, state: State, atom: int, live: int) -> int:
 
 
 @helper
-def _undecide(system: System, state: State, atom: int, live: int, live_before: int) -> None:
+def _undecide(
+    system: WalkedSystem, state: WalkState, atom: int, live: int, live_before: int
+) -> None:
     """Take back `_fail` or `_work`."""
     for index in range(live, live_before):
         _swap(state, state.came_from[index], index)
@@ -154,19 +171,20 @@ def _undecide(system: System, state: State, atom: int, live: int, live_before: i
         state.works[atom] = False
         for slot in range(system.holder_starts[atom], system.holder_starts[atom + 1]):
             subnetwork = system.holders[slot]
-            if state.place[subnetwork] < live_before:
+            if state.position[subnetwork] < live_before:
                 state.units_left[subnetwork] += system.units[atom]
 
 
 @inline
-def _mark(system: System, state: State, subnetwork: int, packed: bool) -> None:
+def _mark(system: WalkedSystem, state: WalkState, subnetwork: int, packed: bool) -> None:
+    """Put the undecided atoms of `subnetwork` into the packing, or take them out."""
     for slot in range(system.member_starts[subnetwork], system.member_starts[subnetwork + 1]):
         atom = system.members[slot]
         state.packed[atom] = packed and not state.works[atom]
 
 
 @inline
-def _meets_packing(system: System, state: State, subnetwork: int) -> tuple[bool, int]:
+def _meets_packing(system: WalkedSystem, state: WalkState, subnetwork: int) -> tuple[bool, int]:
     """Whether the packing holds an undecided atom of `subnetwork`, and the steps taken."""
     start = system.member_starts[subnetwork]
     end = system.member_starts[subnetwork + 1]
@@ -177,7 +195,7 @@ def _meets_packing(system: System, state: State, subnetwork: int) -> tuple[bool,
 
 
 @helper
-def _pack(system: System, state: State, live: int) -> tuple[int, int]:
+def _pack(system: WalkedSystem, state: WalkState, live: int) -> tuple[int, int]:
     """Fill `picks` with live subnetworks that share no undecided atom, the likeliest first.
 
     Returns their number, and the steps taken.
@@ -197,15 +215,15 @@ def _pack(system: System, state: State, live: int) -> tuple[int, int]:
         _mark(system, state, likeliest, True)
         kept = 0
         for index in range(waiting):
-            meets, read = _meets_packing(system, state, state.candidates[index])
-            steps += read
+            meets, steps_read = _meets_packing(system, state, state.candidates[index])
+            steps += steps_read
             if not meets:
                 state.candidates[kept] = state.candidates[index]
                 kept += 1
         waiting = kept
     for index in range(waiting):
-        meets, read = _meets_packing(system, state, state.candidates[index])
-        steps += read
+        meets, steps_read = _meets_packing(system, state, state.candidates[index])
+        steps += steps_read
         if not meets:
             state.picks[picked] = state.candidates[index]
             picked += 1
@@ -217,16 +235,20 @@ def _pack(system: System, state: State, live: int) -> tuple[int, int]:
 
 @inline
 def _log_hit(hazard: float) -> float:
+    """ln of the chance that a set with this hazard has a fault."""
     return math.log(-math.expm1(-hazard))
 
 
 @inline
 def _log_add(first: float, second: float) -> float:
+    """ln(e^first + e^second)."""
     return max(first, second) + math.log1p(math.exp(-abs(first - second)))
 
 
 @helper
-def _log_too_few(system: System, state: State, picked: int, needed: int) -> tuple[float, int]:
+def _log_too_few(
+    system: WalkedSystem, state: WalkState, picked: int, needed: int
+) -> tuple[float, int]:
     """ln P(fewer than `needed` of the picks are intact), and the steps taken."""
     if picked < needed:
         return 0.0, 0
@@ -256,7 +278,9 @@ def _log_too_few(system: System, state: State, picked: int, needed: int) -> tupl
 
 
 @helper
-def _busiest_atom(system: System, state: State, subnetwork: int, live: int) -> tuple[int, int]:
+def _busiest_atom(
+    system: WalkedSystem, state: WalkState, subnetwork: int, live: int
+) -> tuple[int, int]:
     """The undecided atom of `subnetwork` to branch on, and the steps taken.
 
     It lies in the most live subnetworks, each weighted by about one over its chance to be hit.
@@ -271,8 +295,8 @@ def _busiest_atom(system: System, state: State, subnetwork: int, live: int) -> t
         score = 0.0
         for slot in range(system.holder_starts[atom], system.holder_starts[atom + 1]):
             holder = system.holders[slot]
-            if state.place[holder] < live:
-                score += 1.0 / min(float(state.units_left[holder]), system.whole_hazard)
+            if state.position[holder] < live:
+                score += 1.0 / min(float(state.units_left[holder]), system.units_per_hazard)
         steps += system.holder_starts[atom + 1] - system.holder_starts[atom]
         if score > highest:
             busiest = int(atom)
@@ -281,8 +305,9 @@ def _busiest_atom(system: System, state: State, subnetwork: int, live: int) -> t
 
 
 @inline
-def _add(sums: Array, which: int, log_chance: float) -> None:
-    total = sums[which]
+def _add(sums: Array, side: int, log_chance: float) -> None:
+    """Add a chance to the `LOWER` or the `UPPER` sum, whose reference rises to stay above it."""
+    total = sums[side]
     if log_chance > total["reference"]:
         reference = np.ceil(log_chance)
         total["scaled"] *= math.exp(total["reference"] - reference)
@@ -292,15 +317,18 @@ def _add(sums: Array, which: int, log_chance: float) -> None:
 
 
 @helper
-def _add_leaf(sums: Array, limits: Limits, log_bound: float, is_exact: bool) -> None:
+def _add_leaf(sums: Array, limits: WalkLimits, log_bound: float, is_settled: bool) -> None:
+    """Add a leaf's bound to the sums, moved outward by the most that rounding can have done."""
     rounding = limits.slack * (limits.slack_offset + abs(log_bound))
     _add(sums, UPPER, log_bound + rounding)
-    if is_exact:
+    if is_settled:
         _add(sums, LOWER, log_bound - rounding)
 
 
 @kernel
-def walk(system: System, state: State, limits: Limits, sums: Array) -> tuple[int, int, float]:
+def walk(
+    system: WalkedSystem, state: WalkState, limits: WalkLimits, sums: Array
+) -> tuple[int, int, float]:
     """Add this batch's leaves to `sums`.
 
     Returns the steps, the number of subtrees that were dealt, and ln of the largest open bound.
@@ -323,27 +351,27 @@ def walk(system: System, state: State, limits: Limits, sums: Array) -> tuple[int
             log_too_few, bound_steps = _log_too_few(system, state, picked, needed)
             steps += packing_steps + bound_steps
             log_bound = log_weight + log_too_few
-            is_exact = picked == live or live < needed
+            is_settled = picked == live or live < needed
 
-            is_mine = True
+            # Each child of a shared node is shared too, or is dealt to one batch with its subtree.
+            is_in_batch = True
             if depth == 0 or state.frames[depth - 1]["is_shared"]:
-                is_shared = log_bound >= limits.split and not is_exact
+                is_shared = log_bound >= limits.split and not is_settled
                 if not is_shared:
-                    is_mine = dealt % limits.batches == limits.batch
+                    is_in_batch = dealt % limits.batches == limits.batch
                     dealt += 1
             is_worth_it = log_bound >= limits.threshold and steps < limits.most_steps
-            opens = is_shared or (is_mine and is_worth_it and not is_exact)
-            if is_mine and not opens:
-                _add_leaf(sums, limits, log_bound, is_exact)
-                if not is_exact:
+            opens = is_shared or (is_in_batch and is_worth_it and not is_settled)
+            if is_in_batch and not opens:
+                _add_leaf(sums, limits, log_bound, is_settled)
+                if not is_settled:
                     largest_open = max(largest_open, log_bound)
 
         # Go down into the first branch, in which the atom fails.
         if opens:
             atom, choice_steps = _busiest_atom(system, state, state.picks[0], live)
-            steps += choice_steps + 4 * (
-                system.holder_starts[atom + 1] - system.holder_starts[atom]
-            )
+            holder_count = system.holder_starts[atom + 1] - system.holder_starts[atom]
+            steps += choice_steps + 4 * holder_count  # each branch is taken and taken back
             frame = state.frames[depth]
             frame["atom"] = atom
             frame["has_failed"] = True
@@ -366,6 +394,8 @@ def walk(system: System, state: State, limits: Limits, sums: Array) -> tuple[int
             if frame["has_failed"]:
                 break
             depth -= 1
+
+        # Take its second branch, in which the atom works.
         frame["has_failed"] = False
         live = _work(system, state, frame["atom"], live)
         safe = frame["safe"] + frame["live"] - live

@@ -1,5 +1,6 @@
 """Spending a budget on `decay`: in rounds that go ever deeper, where the gap is widest.
 
+A round bounds R afresh at one point, with at most half the threshold of the round before it.
 Work is counted in the kernel's steps, so the digits depend on the budget and not on the machine.
 """
 
@@ -10,8 +11,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
-from subrel.engines.bounds.decay import LEAST_CHANCE, Recursion, Round
+from subrel.engines.bounds.decay import LEAST_CHANCE, DecayRound, Recursion
 from subrel.engines.bounds.tightening import Goal, Tightened, Tightener
 from subrel.engines.plan import Plan
 from subrel.engines.query import Query
@@ -22,102 +24,153 @@ from subrel.numeric.interval import Interval
 from subrel.runtime.deadline import Deadline
 
 NAME = "correlation decay"
+
+# Costs, which turn counts of work into predicted times.
 SECONDS_PER_STEP = 3e-9
 _STEPS_PER_MEMBERSHIP = 100  # to list a system
-_STEPS_PER_BATCH, _STEPS_PER_CALL = 2e7, 2e5
+_STEPS_PER_CALL = 2e5  # and two for each membership, to set up a batch
+
+# The rest are choices. They move time between rounds and points, and no bound rests on them.
+_STEPS_PER_BATCH = 2e7
 _MOST_BATCHES = 64
 _FAIR_SHARE = 0.1  # of the budget is divided equally among the points, before the widest go on
 _TRIAL_SHARE = 0.03  # of the budget goes to a point before it is given up for lack of progress
 _LEAST_PROGRESS = 0.93  # eight times the work must bring the width down to this share
+_MOST_ROUNDS = 60  # a point that has had more is given up
+_JUMP = 32  # times the expected work, at which a round is cut short
+_SLOW_GROWTH = 1.3  # after a small round whose work grew by no more, the threshold falls faster
+
 _RECURSION = Memo[Recursion]()
+
+
+class _PastRound(NamedTuple):
+    """The work of a round, and `Interval.log_width` of the bounds after it."""
+
+    steps: float
+    log_width: float
 
 
 @dataclass
 class _Descent:
-    """The rounds of one point. `history` has the steps of each, and the width after it."""
+    """The rounds at one point: the `threshold` of the next, and the best `interval` so far."""
 
     name: str
-    works: Array
+    atom_chances: Array
     threshold: float
     interval: Interval
-    history: list[tuple[float, float]] = field(default_factory=list)
+    rounds: list[_PastRound] = field(default_factory=list)
 
     @property
     def spent(self) -> float:
-        return sum(steps for steps, _ in self.history)
+        """The steps of all rounds."""
+        return sum(past.steps for past in self.rounds)
 
     @property
     def growth(self) -> float:
         """By how much the work grew in the last round. It goes in jumps where sets are alike."""
-        return self.history[-1][0] / self.history[-2][0] if len(self.history) > 1 else 1.0
+        if len(self.rounds) < 2:
+            return 1.0
+        return self.rounds[-1].steps / self.rounds[-2].steps
 
     @property
-    def stalled(self) -> bool:
-        steps, width = self.history[-1]
-        earlier = [own for cost, own in self.history if 8 * cost <= steps]
-        return bool(earlier) and width > _LEAST_PROGRESS * earlier[-1]
+    def expected_steps(self) -> float:
+        """A guess at the work of the next round: two to four times that of the last."""
+        if not self.rounds:
+            return 0
+        return self.rounds[-1].steps * max(min(self.growth, 4), 2)
+
+    @property
+    def has_stalled(self) -> bool:
+        """Whether the last round is hardly tighter than one with an eighth of its work."""
+        last = self.rounds[-1]
+        far_cheaper = [past for past in self.rounds if 8 * past.steps <= last.steps]
+        if not far_cheaper:
+            return False
+        return last.log_width > _LEAST_PROGRESS * far_cheaper[-1].log_width
 
 
 def plans(query: Query) -> Iterator[Plan[Tightener]]:
     """For J = 1 and independent faults. The time is that of listing and of the first round."""
-    case, size = query.case, query.case.memberships
-    if query.at_least == 1 and query.points[0].fault_count is None and size is not None:
-        pairs = size * size / case.node_count * len(query.points)
-        seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * size + pairs)
-        yield Plan(NAME, seconds, lambda: partial(tighten, query))
+    case = query.case
+    memberships = case.memberships
+    if query.at_least != 1 or query.points[0].fault_count is not None or memberships is None:
+        return
+    # The first round reads each pair of memberships that share a node, at each point.
+    pairs = memberships * memberships / case.node_count * len(query.points)
+    seconds = SECONDS_PER_STEP * (_STEPS_PER_MEMBERSHIP * memberships + pairs)
+    yield Plan(NAME, seconds, lambda: partial(tighten, query))
 
 
-def tighten(query: Query, known: Sequence[Interval], goal: Goal) -> Tightened:
-    """The `known` bounds for the question's points, made as tight as `goal` asks or allows."""
-    case, found = query.case, list(known)
+def tighten(query: Query, proven: Sequence[Interval], goal: Goal) -> Tightened:
+    """The `proven` bounds at the query's points, made as tight as `goal` asks or allows."""
+    case = query.case
+    intervals = list(proven)
     recursion = _RECURSION.get(case, lambda: Recursion(case.system))
-    budget = left = goal.seconds / SECONDS_PER_STEP
+    budget = goal.seconds / SECONDS_PER_STEP
+    steps_left = budget
+    fair_steps = _FAIR_SHARE * budget / len(intervals)
     descents: dict[int, _Descent] = {}
-    fair = _FAIR_SHARE * budget / len(found)
-    queue = [(-math.inf, 0.0, i) for i, own in enumerate(found) if not goal.is_met(own)]
-    while queue and left > 0 and goal.deadline.left:
-        index = heapq.heappop(queue)[-1]
+    # A heap of (-urgency, steps spent, index of the point).
+    queue = [
+        (-math.inf, 0.0, index)
+        for index, interval in enumerate(intervals)
+        if not goal.is_met(interval)
+    ]
+    while queue and steps_left > 0 and goal.deadline.left:
+        _, _, index = heapq.heappop(queue)
         if index not in descents:
             point = query.points[index]
-            chances = recursion.chances(works := recursion.works(point))
-            if chances.min() < LEAST_CHANCE:
+            atom_chances = recursion.atom_chances(point)
+            intact_chances = recursion.intact_chances(atom_chances)
+            if intact_chances.min() < LEAST_CHANCE:
                 continue
             name = task_key(case.count, point)
-            descents[index] = _Descent(name, works, float(chances.max()), found[index])
-        own = descents[index]
-        expected = own.history[-1][0] * max(min(own.growth, 4), 2) if own.history else 0
-        if expected > left:
+            first_threshold = float(intact_chances.max())
+            descents[index] = _Descent(name, atom_chances, first_threshold, intervals[index])
+        descent = descents[index]
+        if descent.expected_steps > steps_left:
             continue
-        left -= _deepen(own, recursion, expected, left, query, goal.deadline)
-        found[index] = own.interval
-        hopeless = own.stalled and own.spent > _TRIAL_SHARE * budget
-        if not (hopeless or goal.is_met(own.interval) or len(own.history) > 60):
-            need = math.inf if own.spent < fair else max(own.interval.errors()[0] / goal.atol, 1)
-            heapq.heappush(queue, (-need, own.spent, index))
-    return Tightened(found, (budget - left) * SECONDS_PER_STEP)
+        steps_left -= _run_round(descent, recursion, steps_left, query, goal.deadline)
+        intervals[index] = descent.interval
+
+        is_hopeless = descent.has_stalled and descent.spent > _TRIAL_SHARE * budget
+        if is_hopeless or goal.is_met(descent.interval) or len(descent.rounds) > _MOST_ROUNDS:
+            continue
+        if descent.spent < fair_steps:
+            urgency = math.inf
+        else:
+            half_width, _ = descent.interval.errors()
+            urgency = max(half_width / goal.atol, 1)
+        heapq.heappush(queue, (-urgency, descent.spent, index))
+    return Tightened(intervals, (budget - steps_left) * SECONDS_PER_STEP)
 
 
-def _deepen(
-    own: _Descent,
-    recursion: Recursion,
-    expected: float,
-    left: float,
-    query: Query,
-    deadline: Deadline,
+def _run_round(
+    descent: _Descent, recursion: Recursion, steps_left: float, query: Query, deadline: Deadline
 ) -> float:
-    """One more round, of about `expected` steps. Returns the steps that it took."""
-    overhead = _STEPS_PER_CALL + 2 * len(recursion.members)
-    wanted = expected / max(_STEPS_PER_BATCH / 4, 10 * overhead)
-    batches = min(2 * math.ceil(wanted / 2) if wanted > 1 else 1, _MOST_BATCHES, recursion.count)
-    # A jump in the work is cut off. The limit is a power of two, so that a checkpoint's rounds
-    # mostly serve another budget too.
-    most = min(2 ** math.ceil(math.log2(32 * max(expected, _STEPS_PER_BATCH))), 1.5 * left)
-    task = Round(own.name, recursion, own.works, own.threshold, batches, int(most / batches))
-    results = list(query.runner.map(task, batches, "bounds", deadline, deadline))
-    if len(results) == batches:
-        new = task.interval(results)
-        own.interval = own.interval.with_lower(new.low).with_upper(new.high)
-    steps = overhead * batches + sum(result[0] for result in results)
-    own.history.append((steps, own.interval.log_width()))
-    own.threshold /= 2 if own.growth > 1.3 or steps > _STEPS_PER_BATCH else 4
+    """Run the next round of `descent`, and take in what it proves. Returns its steps."""
+    expected = descent.expected_steps
+    steps_to_call = _STEPS_PER_CALL + 2 * len(recursion.members)
+    wanted_batches = expected / max(_STEPS_PER_BATCH / 4, 10 * steps_to_call)
+    batches = 1
+    if wanted_batches > 1:
+        batches = 2 * math.ceil(wanted_batches / 2)  # even, for two cores
+    batches = min(batches, _MOST_BATCHES, recursion.count)
+    # A power of two, so that the rounds of a checkpoint mostly serve another budget too.
+    jump = 2 ** math.ceil(math.log2(_JUMP * max(expected, _STEPS_PER_BATCH)))
+    most_steps = int(min(jump, 1.5 * steps_left) / batches)
+    task = DecayRound(
+        descent.name, recursion, descent.atom_chances, descent.threshold, batches, most_steps
+    )
+
+    finished = list(query.runner.map(task, batches, "bounds", deadline, deadline))
+    if len(finished) == batches:  # otherwise the time ran out, and some factors are missing
+        proven = task.interval(finished)
+        descent.interval = descent.interval.with_lower(proven.low).with_upper(proven.high)
+    steps = steps_to_call * batches + sum(batch_steps for batch_steps, _, _ in finished)
+    descent.rounds.append(_PastRound(steps, descent.interval.log_width()))
+    if descent.growth > _SLOW_GROWTH or steps > _STEPS_PER_BATCH:
+        descent.threshold /= 2
+    else:
+        descent.threshold /= 4
     return float(steps)

@@ -3,6 +3,9 @@
 F is binomial. Given F = f the faults are a uniform choice, so e given elements all work with the
 chance (N - e)_f / (N)_f, where (n)_f is a falling factorial. R is the mean of its values R(f) given
 each f, and R(f) falls as f rises.
+
+Only a *window* of likely values of F is used. A wide one is cut into *steps*, each a run of values,
+and R(f) is bounded at the ends of the steps alone. docs/bounds.md has the proof.
 """
 
 from __future__ import annotations
@@ -45,11 +48,11 @@ class Condition:
             kind = NODE
             total = point.nodes
         else:
-            harm: dict[int, arb] = defaultdict(arb)
+            harm: dict[int, arb] = defaultdict(arb)  # by class: its hazard in all subnetworks
             for composition, count in case.sizes.items():
-                for member, size in composition:
-                    harm[member] += arb(count * size) * point.chances[member].rough_hazard
-            kind = max(harm, key=lambda member: harm[member].mid())
+                for kind, size in composition:
+                    harm[kind] += arb(count * size) * point.chances[kind].rough_hazard
+            kind = max(harm, key=lambda candidate: harm[candidate].mid())
             total = case.totals[kind]
         others = tuple((other, point.chances[other]) for other in sorted(case.failing - {kind}))
         return cls(kind, total, others)
@@ -59,15 +62,16 @@ class Condition:
     ) -> Iterator[list[arb]]:
         """The values of `polynomials` given each number of faults in `counts`, which must rise."""
         terms = [self._by_size(polynomial) for polynomial in polynomials]
+        # For each polynomial and each of its terms, N - e: the elements on which faults may fall.
         outside = [[self.total - size for size in by_size] for by_size in terms]
         outside_balls = [list(map(arb, row)) for row in outside]
         # With f faults placed: each coefficient times (N - e)_f, and (N)_f.
         products = [list(by_size.values()) for by_size in terms]
-        whole = arb(1)
+        all_placements = arb(1)
         placed = 0
         for faults in counts:
             more = faults - placed
-            whole *= _falling(self.total - placed, more)
+            all_placements *= _falling(self.total - placed, more)
             for index, row in enumerate(products):
                 factors: Iterable[arb]
                 if more == 1:  # the usual step, on which most of the time is spent
@@ -76,7 +80,7 @@ class Condition:
                     factors = (_falling(free - placed, more) for free in outside[index])
                 products[index] = list(map(arb.__mul__, row, factors))
             placed = faults
-            yield [sum(row, arb(0)) / whole for row in products]
+            yield [sum(row, arb(0)) / all_placements for row in products]
 
     def _by_size(self, polynomial: Polynomial) -> dict[int, arb]:
         """The coefficient of each power of the counted class, with the others put in."""
@@ -100,7 +104,7 @@ def _falling(top: int, factors: int) -> arb:
         return (arb(top + 1).lgamma() - arb(top - factors + 1).lgamma()).exp()
 
 
-class Step(NamedTuple):
+class WindowStep(NamedTuple):
     """With the chance `weight`, F is in a run of values that lies between `fewest` and `most`."""
 
     fewest: int
@@ -112,14 +116,14 @@ class Step(NamedTuple):
 class Window:
     """The likely values of F, cut into `steps`, and the chance to be `outside` them."""
 
-    steps: Sequence[Step]
+    steps: Sequence[WindowStep]
     outside: arb
 
     @classmethod
     def at(cls, point: Point, condition: Condition, negligible: float) -> Window:
         """The window that leaves out values whose chance is below `negligible`."""
         if point.fault_count is not None:
-            return cls([Step(point.fault_count, point.fault_count, arb(1))], arb(0))
+            return cls([WindowStep(point.fault_count, point.fault_count, arb(1))], arb(0))
         total = condition.total
         weights = _binomial_weights(total, point.chances[condition.kind], negligible)
         # Lengths are powers of two, and ends their multiples, so that points share their ends.
@@ -127,8 +131,12 @@ class Window:
         by_start: dict[int, arb] = defaultdict(arb)
         for faults, weight in weights.items():
             by_start[faults - faults % length] += weight
+        # A longer step is bounded at the start of the next, which that one needs anyway.
         reach = length if length > 1 else 0
-        steps = [Step(f, min(f + reach, total), weight) for f, weight in by_start.items()]
+        steps = [
+            WindowStep(start, min(start + reach, total), weight)
+            for start, weight in by_start.items()
+        ]
         return cls(steps, 1 - sum(weights.values(), arb(0)))
 
     @staticmethod
@@ -138,7 +146,7 @@ class Window:
             return 1
         chance = point.chances[condition.kind]
         deviation = float((condition.total * chance.works() * chance.fails()).sqrt())
-        deviations = math.sqrt(-2 * math.log(negligible))
+        deviations = math.sqrt(-2 * math.log(negligible))  # so far out, a normal density ends
         # The second term allows for the long right tail where the mean is small.
         return min(2 * deviations * deviation + deviations, condition.total + 1)
 
@@ -157,18 +165,19 @@ class Window:
         """The numbers of faults at which `mix` needs bounds."""
         return {faults for step in self.steps for faults in (step.fewest, step.most)}
 
-    def mix(self, given: Mapping[int, Interval], source: str) -> Interval:
-        """Bounds on R, from those `given` each number of faults.
+    def mix(self, by_faults: Mapping[int, Interval], source: str) -> Interval:
+        """Bounds on R, from those given each number of faults.
 
         Outside the window the lower end takes the system to fail, and the upper end to work.
         """
-        low = self._mean([given[step.most].low for step in self.steps])
-        high = self._mean([given[step.fewest].high for step in self.steps])
+        low = self._mean([by_faults[step.most].low for step in self.steps])
+        high = self._mean([by_faults[step.fewest].high for step in self.steps])
         lower = Bound(low.reliability, low.unreliability + self.outside, source)
         upper = Bound(high.reliability + self.outside, high.unreliability, source)
         return UNIT_INTERVAL.with_lower(lower).with_upper(upper)
 
     def _mean(self, ends: Sequence[Bound]) -> Bound:
+        """The sum of one bound for each step, weighted by the chances of the steps."""
         works = arb(0)
         fails = arb(0)
         for step, end in zip(self.steps, ends, strict=True):
@@ -182,7 +191,8 @@ def _binomial_weights(total: int, chance: Chance, negligible: float) -> dict[int
     fails = chance.fails()
     odds = fails / chance.works()
     with precision(ctx.prec + total.bit_length()):
-        mode = min(int((fails.mid() * (total + 1)).mid().floor().unique_fmpz() or 0), total)
+        rough_mode = (fails.mid() * (total + 1)).mid().floor().unique_fmpz()
+        mode = 0 if rough_mode is None else min(int(rough_mode), total)
         choices = _falling(total, mode) / arb(mode + 1).gamma()
         weights = {mode: choices * odds**mode * (-total * chance.hazard()).exp()}
     faults = mode

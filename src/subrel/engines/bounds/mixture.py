@@ -1,4 +1,7 @@
-"""The best bounds from S_1 to S_r for each number of faults, mixed by the law of that number.
+"""The best bounds from S_1 to S_r for each number of faults, mixed by its distribution.
+
+S_r is the sum, over all sets of r subnetworks, of the chance that all r are intact. So it is the
+r-th binomial moment of the number of intact subnetworks.
 
 Most of the correlation between subnetworks has one cause: how many faults there are. Given that
 number, the count of intact subnetworks is far less spread, so its moments say far more. The sums
@@ -6,6 +9,7 @@ are all that is needed, so a family is served at any size. docs/bounds.md has th
 
 `fault_counts` has the conditioning and `quadrature` the bounds. This module spends the budget: in
 rounds of rising order r, on the points that may still gain. Its times are predicted from counts.
+The *gap* at a point is the difference of its two bounds.
 """
 
 from __future__ import annotations
@@ -20,7 +24,7 @@ from flint import arb
 
 from subrel.engines.bounds import decay_rounds
 from subrel.engines.bounds.fault_counts import Condition, Window
-from subrel.engines.bounds.quadrature import MomentProblem
+from subrel.engines.bounds.quadrature import BoundSide, MomentProblem
 from subrel.engines.bounds.tightening import Goal, Tightened, Tightener
 from subrel.engines.inheritance import Inheritance
 from subrel.engines.plan import Plan
@@ -37,12 +41,12 @@ NAME = "mixed moments"
 
 _FIRST_ORDER = 4  # lower ones seldom beat Janson's bound, and are no quicker to mix
 _HIGHEST_ORDER = 16  # beyond it the 2^r intersections of a shape take too much memory
-_WINDOW_BITS = 256
+_WINDOW_BITS = 256  # the precision of the binomial weights
 _NEGLIGIBLE_SHARE = 1e-9  # of R or 1 - R: a number of faults that is less likely is left out
 _LEAST_WEIGHT = 1e-40  # further into a tail, moments say less than Janson's bound
 
 # On the families, an order leaves about half of the gap, and a tenth of it deep in a tail. A point
-# is given up if even that, at each order within reach, would not beat the gap that is known.
+# is given up if even that, at each order within reach, would not beat the gap that it has.
 _BEST_RATE = 0.1
 # For the same time, correlation decay is tighter wherever it applies, except on families with
 # m = 1. So it keeps nearly all the time.
@@ -68,7 +72,7 @@ class FinalQuery(Query):
 
 
 def plans(sums: Planner[list[Polynomial]], query: Query) -> Iterator[Plan[Tightener]]:
-    """For any J and any faults. Nothing is spent before the goal is known."""
+    """For any J and any faults. Nothing is spent before the goal is set."""
     if not Inheritance(query.runner).has_first_routes:
         yield Plan(NAME, 0, lambda: partial(tighten, sums, query))
 
@@ -80,16 +84,20 @@ def is_strongest(query: Query) -> bool:
 
 
 def tighten(
-    sums: Planner[list[Polynomial]], query: Query, known: Sequence[Interval], goal: Goal
+    sums: Planner[list[Polynomial]], query: Query, proven: Sequence[Interval], goal: Goal
 ) -> Tightened:
-    """The `known` bounds at the query's points, made as tight as `goal` asks or allows."""
+    """The `proven` bounds at the query's points, made as tight as `goal` asks or allows."""
     seconds = _share(query, goal) * goal.seconds
-    rounds = _Rounds(query, goal, seconds)
-    curve = [_Place(query, *pair) for pair in zip(query.points, known, strict=True)]
+    rounds = _MixingRounds(query, goal, seconds)
+    curve = [
+        _PointProgress(query, point, interval)
+        for point, interval in zip(query.points, proven, strict=True)
+    ]
     # Planning the sums may list the system, so first see whether any point could use them.
-    if any(place.least_seconds() < seconds for place in curve if not goal.is_met(place.interval)):
+    too_wide = (progress for progress in curve if not goal.is_met(progress.interval))
+    if any(progress.least_seconds() < seconds for progress in too_wide):
         rounds.run(_within_reach(sums, query, _SHARE_FOR_SUMS * seconds), curve)
-    return Tightened([place.interval for place in curve], seconds - rounds.left)
+    return Tightened([progress.interval for progress in curve], seconds - rounds.left)
 
 
 def _share(query: Query, goal: Goal) -> float:
@@ -119,14 +127,14 @@ def _within_reach(
 
 
 def _problem_seconds(order: int, at_least: int) -> float:
-    """The time to solve for both ends, given one number of faults."""
+    """The time to solve the `MomentProblem` of one number of faults, for both bounds."""
     starts = 1 if at_least == 1 else 2
     return starts * (_SECONDS_PER_PROBLEM + _SECONDS_PER_SQUARED_ORDER * order**2)
 
 
 @dataclass
-class _Place:
-    """A point with the best that is known there. `mixed_gap` is that of the last round alone."""
+class _PointProgress:
+    """A point with its best `interval` so far. `mixed_gap` is the gap of the last round alone."""
 
     query: Query
     point: Point
@@ -155,6 +163,7 @@ class _Place:
 
     @cached_property
     def _negligible(self) -> float:
+        """The chance below which a number of faults is left out of the window."""
         smaller = min(float(self.interval.high.reliability), float(self.interval.low.unreliability))
         return max(_NEGLIGIBLE_SHARE * smaller, _LEAST_WEIGHT)
 
@@ -165,28 +174,33 @@ class _Place:
 
 
 @dataclass
-class _Rounds:
+class _MixingRounds:
     """The rounds of one query, and the predicted seconds that are `left` for them."""
 
     query: Query
     goal: Goal
     left: float
 
-    def run(self, by_order: dict[int, Plan[list[Polynomial]]], waiting: list[_Place]) -> None:
+    def run(
+        self, by_order: dict[int, Plan[list[Polynomial]]], waiting: list[_PointProgress]
+    ) -> None:
         """Raise the order while time is left and some of the `waiting` points may gain.
 
         A point that meets the goal asks for no round, but shares in those that others ask for.
         """
         order = 0
-        mixing_seconds = min(place.least_seconds() for place in waiting)
+        mixing_seconds = min(progress.least_seconds() for progress in waiting)
         while True:
             # The sums leave time to mix them, which takes longer than in the round before.
-            spare = min(self.left, self.goal.deadline.left) - min(2 * mixing_seconds, self.left / 2)
+            kept_for_mixing = min(2 * mixing_seconds, self.left / 2)
+            spare = min(self.left, self.goal.deadline.left) - kept_for_mixing
             affordable = [r for r, plan in by_order.items() if r > order and plan.seconds <= spare]
             if not affordable:
                 return
             best_factor = _BEST_RATE ** (max(affordable) - order)
-            waiting = [place for place in waiting if place.mixed_gap * best_factor < place.gap]
+            waiting = [
+                progress for progress in waiting if progress.mixed_gap * best_factor < progress.gap
+            ]
             if all(map(self._is_done, waiting)):
                 return
             # An odd order adds little to the even one below it, so it serves only as the last.
@@ -199,8 +213,8 @@ class _Rounds:
                 return
             mixing_seconds = before - self.left
 
-    def _is_done(self, place: _Place) -> bool:
-        return self.goal.is_met(place.interval)
+    def _is_done(self, progress: _PointProgress) -> bool:
+        return self.goal.is_met(progress.interval)
 
     def _compute(self, plan: Plan[list[Polynomial]]) -> list[Polynomial]:
         """The sums, unless a deadline comes first."""
@@ -208,69 +222,77 @@ class _Rounds:
             return plan.run()
         return interruptible(plan.run, self.goal.deadline, Needs.NUMPY)
 
-    def _mix(self, sums: list[Polynomial], waiting: list[_Place]) -> list[_Place]:
+    def _mix(self, sums: list[Polynomial], waiting: list[_PointProgress]) -> list[_PointProgress]:
         """Tighten as many of the `waiting` points as time allows, and return those."""
         case = self.query.case
         served = self._pay_for(sums, waiting)
-        by_condition: dict[Condition, list[_Place]] = defaultdict(list)
-        for place in served:
-            by_condition[place.condition].append(place)
+        by_condition: dict[Condition, list[_PointProgress]] = defaultdict(list)
+        for progress in served:
+            by_condition[progress.condition].append(progress)
         # The weights of a quadrature are sums of terms as large as K^r, that mostly cancel.
         with precision(_WINDOW_BITS + len(sums) * case.count.bit_length()):
-            for condition, places in by_condition.items():
-                counts = sorted({faults for place in places for faults in place.window.counts})
+            for condition, alike in by_condition.items():
+                counts = sorted({faults for progress in alike for faults in progress.window.counts})
                 by_count = {}
                 for faults, moments in zip(counts, condition.values(sums, counts), strict=True):
                     self._check_deadline()
                     by_count[faults] = self._bounds_given(condition, faults, moments)
-                for place in places:
+                for progress in alike:
                     self._check_deadline()
-                    mixed = place.window.mix(by_count, f"mixed-moments-{len(sums)}")
-                    place.mixed_gap = 2 * mixed.errors()[0]
-                    place.interval = place.interval.with_lower(mixed.low).with_upper(mixed.high)
+                    mixed = progress.window.mix(by_count, f"mixed-moments-{len(sums)}")
+                    progress.mixed_gap = 2 * mixed.errors()[0]
+                    progress.interval = progress.interval.with_lower(mixed.low).with_upper(
+                        mixed.high
+                    )
         return served
 
-    def _pay_for(self, sums: list[Polynomial], waiting: list[_Place]) -> list[_Place]:
+    def _pay_for(
+        self, sums: list[Polynomial], waiting: list[_PointProgress]
+    ) -> list[_PointProgress]:
         """The points that fit in the time left, the widest first. They share numbers of faults."""
         case = self.query.case
         terms = sum(len(polynomial.terms) for polynomial in sums)
-        problem = _problem_seconds(len(sums), self.query.at_least)
-        solved: dict[Condition, set[int]] = defaultdict(set)
+        problem_seconds = _problem_seconds(len(sums), self.query.at_least)
+        paid_counts: dict[Condition, set[int]] = defaultdict(set)
         served = []
-        for place in sorted(waiting, key=lambda place: (self._is_done(place), -place.gap)):
+        for progress in sorted(
+            waiting, key=lambda progress: (self._is_done(progress), -progress.gap)
+        ):
             self._check_deadline()
-            weighing = _SECONDS_PER_WEIGHT * place.width
-            if weighing > self.left / 2:
+            window_seconds = _SECONDS_PER_WEIGHT * progress.width
+            if window_seconds > self.left / 2:
                 continue
-            self.left -= weighing
-            new = place.window.counts - solved[place.condition]
-            length = place.window.step_length
-            seconds = len(new) * (problem + terms * _term_seconds(length))
-            if solved[place.condition].isdisjoint(place.window.counts):
+            self.left -= window_seconds
+            window = progress.window
+            new_counts = window.counts - paid_counts[progress.condition]
+            seconds = len(new_counts) * (
+                problem_seconds + terms * _term_seconds(window.step_length)
+            )
+            if paid_counts[progress.condition].isdisjoint(window.counts):
                 seconds += terms * (_SECONDS_PER_FIRST_TERM + _SECONDS_PER_TERM * case.classes)
             if seconds <= self.left:
                 self.left -= seconds
-                solved[place.condition] |= new
-                served.append(place)
+                paid_counts[progress.condition] |= new_counts
+                served.append(progress)
         return served
 
     def _bounds_given(self, condition: Condition, faults: int, moments: list[arb]) -> Interval:
-        """Bounds on R given so many faults, from the `moments` given the same."""
+        """Bounds on R given so many `faults`, from S_1 to S_r under that condition."""
         case = self.query.case
         at_least = self.query.at_least
         # A fault destroys at most one of the subnetworks of a packing.
-        if not condition.others and faults <= self._packed - at_least:
+        if not condition.others and faults <= self._packing_size - at_least:
             return Interval.exactly(arb(1), arb(0))
         problem = MomentProblem(moments, case.count, at_least)
         interval = UNIT_INTERVAL
-        if lower := problem.solve(-1):
+        if lower := problem.solve(BoundSide.LOWER):
             interval = interval.with_lower(Bound(lower.works, lower.fails))
-        if upper := problem.solve(1):
+        if upper := problem.solve(BoundSide.UPPER):
             interval = interval.with_upper(Bound(upper.works, upper.fails))
         return interval
 
     @cached_property
-    def _packed(self) -> int:
+    def _packing_size(self) -> int:
         return self.query.case.packing.total()
 
     def _check_deadline(self) -> None:

@@ -3,7 +3,8 @@
 A *support* is a set of r + 1 values of Z. One signed measure on it has the given moments, and its
 mass from J up is E[g(Z)], where g is the polynomial of degree r that meets the step [z >= J] there.
 If g lies above the step on all of 0..K, that mass is an upper bound; if below, a lower bound. Such
-a support is *feasible*. Where no weight is negative, the measure is a law that attains the bound.
+a support is *feasible*. Where no weight is negative, the measure is a distribution that attains
+the bound.
 
 This is the dual simplex method, for the programme of Boros and Prékopa (1989).
 For r = 2 and J = 1 it gives the bound of Dawson and Sankoff (1967). docs/bounds.md has the proof.
@@ -12,9 +13,11 @@ For r = 2 and J = 1 it gives the bound of Dawson and Sankoff (1967). docs/bounds
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum
 from functools import cache, partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +28,15 @@ Support = tuple[int, ...]  # in rising order
 _MOST_PIVOTS = 60  # a few for each value of the support mostly reach the optimum
 
 
+class BoundSide(IntEnum):
+    """Which side of R a bound lies on. Its number is the sign of the bound minus R."""
+
+    LOWER = -1
+    UPPER = 1
+
+
 class Quadrature(NamedTuple):
-    """The weights on a support, with their sums from J up and below J."""
+    """The weights on a support. `works` is their sum from J up, and `fails` that below J."""
 
     support: Support
     weights: list[arb]
@@ -34,7 +44,7 @@ class Quadrature(NamedTuple):
     fails: arb
 
 
-def is_feasible(support: Support, count: int, at_least: int, side: int) -> bool:
+def is_feasible(support: Support, count: int, at_least: int, side: BoundSide) -> bool:
     """Whether g minus the step has the sign of `side`, or is 0, on all of 0..`count`.
 
     By Rolle's theorem g rises from 0 to 1 between the two values of the support that enclose the
@@ -45,13 +55,14 @@ def is_feasible(support: Support, count: int, at_least: int, side: int) -> bool:
     above = [value for value in support if value >= at_least]
     if not below or not above:
         return False
-    gaps_down = [a - b - 1 for a, b in pairwise([at_least, *reversed(below), -1])]
-    gaps_up = [b - a - 1 for a, b in pairwise([at_least - 1, *above, count + 1])]
-    if min(gaps_down + gaps_up) < 0:
+    # How many whole numbers each gap holds, going outward from the jump.
+    gaps_down = [near - far - 1 for near, far in pairwise([at_least, *reversed(below), -1])]
+    gaps_up = [far - near - 1 for near, far in pairwise([at_least - 1, *above, count + 1])]
+    if min(gaps_down + gaps_up) < 0:  # a value stands twice, or outside 0..K
         return False
     # Next to the jump g is above the step on the left, and below it on the right. Then the
     # sides alternate, and each gap in which g is on the wrong one must be empty.
-    if side > 0:
+    if side == BoundSide.UPPER:
         return not any(gaps_down[1::2] + gaps_up[0::2])
     return not any(gaps_down[0::2] + gaps_up[1::2])
 
@@ -62,8 +73,9 @@ def _surjections(power: int) -> list[fmpz]:
     return [fmpz.stirling_s2(power, r) * math.factorial(r) for r in range(1, power + 1)]
 
 
-def _with_roots(values: Iterable[int]) -> fmpz_poly:
-    return math.prod((fmpz_poly([-value, 1]) for value in values), start=fmpz_poly([1]))
+def _with_roots(roots: Iterable[int]) -> fmpz_poly:
+    """The product of z - root over the `roots`."""
+    return math.prod((fmpz_poly([-root, 1]) for root in roots), start=fmpz_poly([1]))
 
 
 class MomentProblem:
@@ -77,14 +89,18 @@ class MomentProblem:
         for power in range(1, self.order + 1):
             self._powers.append(sum(map(arb.__mul__, sums, _surjections(power)), arb(0)))
 
-    def solve(self, side: int) -> Quadrature | None:
-        """The best lower bound for `side` -1, and the best upper bound for 1.
+    def solve(self, side: BoundSide) -> Quadrature | None:
+        """The best bound on this `side`, or None if no feasible support is found to start from.
 
         Every support on the way is feasible, so to stop early only loosens the bound.
         """
         allows = partial(self._allows, side=side)
+        starts = list(filter(allows, self._guesses(side)))
         # Where Z is mostly 0 the guesses are ill-conditioned, and a run is nearly the best.
-        starts = [*filter(allows, self._guesses(side)), *islice(filter(allows, self._runs()), 1)]
+        for run in self._runs():
+            if allows(run):
+                starts.append(run)
+                break
         if not starts:
             return None
         best = min(map(self.weigh, starts), key=lambda start: side * start.works.mid())
@@ -96,10 +112,14 @@ class MomentProblem:
         return best
 
     def weigh(self, support: Support) -> Quadrature:
-        """The weight of u is E[P(Z) / (Z - u)] / P'(u), where P has the support as its roots."""
+        """The signed measure on `support` that has the given moments.
+
+        By Lagrange's formula the weight of u is E[P(Z) / (Z - u)] / P'(u), where P has the support
+        as its roots.
+        """
         product = _with_roots(support)
         slope = product.derivative()
-        # At u this is E[P(Z) / (Z - u)] less the value at Z = 0. That value is a whole number, and
+        # `excess` at u is E[P(Z) / (Z - u)] less the quotient at Z = 0. That is a whole number, and
         # is kept apart so that a tiny R keeps its digits.
         convolved = arb_poly(product) * arb_poly(self._powers[:0:-1])
         excess = arb_poly(convolved.coeffs()[len(support) :])
@@ -107,20 +127,21 @@ class MomentProblem:
         for value in support:
             at_zero = slope[0] if value == 0 else product[0] // -value
             weights.append((excess(value) + at_zero) / slope(value))
-        below = sum(value < self.at_least for value in support)
+        below = bisect_left(support, self.at_least)
         works = sum(weights[below:], arb(0))
         fails = sum(weights[:below], arb(0))
         return Quadrature(support, weights, works, fails)
 
-    def _allows(self, support: Support, side: int) -> bool:
+    def _allows(self, support: Support, side: BoundSide) -> bool:
         return is_feasible(support, self.count, self.at_least, side)
 
-    def _pivot(self, current: Quadrature, side: int) -> Support | None:
-        """Drop a value whose weight is negative, for the one other that keeps g on its side."""
+    def _pivot(self, current: Quadrature, side: BoundSide) -> Support | None:
+        """The next feasible support, in which a value of negative weight is exchanged, or None."""
         for leaving, weight in zip(current.support, current.weights, strict=True):
             if not weight < 0:
                 continue
             rest = [value for value in current.support if value != leaving]
+            # Only a value beside another, at the jump or at an end can keep the support feasible.
             near = {value + step for value in rest for step in (-1, 1)}
             near |= {0, self.at_least - 1, self.at_least, self.count}
             for entering in sorted(near - {*current.support}, key=lambda z: abs(z - leaving)):
@@ -136,12 +157,12 @@ class MomentProblem:
             for first in range(max(self.at_least - length, 0), self.at_least + 1):
                 yield tuple(sorted([*ends, *range(first, first + length)]))
 
-    def _guesses(self, side: int) -> Iterator[Support]:
+    def _guesses(self, side: BoundSide) -> Iterator[Support]:
         """Supports near the best for a Z that takes real values.
 
         A feasible support has a value at the jump, perhaps 0 and K, and otherwise adjacent pairs.
         """
-        at_the_jump = self.at_least if side > 0 else self.at_least - 1
+        at_the_jump = self.at_least if side == BoundSide.UPPER else self.at_least - 1
         choices = [(0,), (0, self.count)]
         if self.at_least > 1:
             choices += [(), (self.count,)]
@@ -167,6 +188,7 @@ class MomentProblem:
             sum(map(arb.__mul__, self._powers[power:], factors), arb(0))
             for power in range(2 * number)
         ]
+        # The monic orthogonal polynomial solves a Hankel system. Its roots have the mean `mean`.
         hankel = arb_mat([moments[row : row + number] for row in range(number)])
         right = arb_mat([[-moment] for moment in moments[number:]])
         coefficients = hankel.solve(right, nonstop=True, algorithm="approx").entries()
@@ -175,7 +197,7 @@ class MomentProblem:
             return []
         # Doubles tell close roots apart only once their mean is taken off.
         centred = arb_poly([*coefficients, 1])(arb_poly([mean, 1]))
-        rough = np.array([float(c) for c in reversed(centred.coeffs())])
+        rough = np.array([float(coefficient) for coefficient in reversed(centred.coeffs())])
         if not np.isfinite(rough).all():
             return []
         return sorted(int(mean) + math.floor(root) for root in np.roots(rough).real)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from subrel.numeric.interval import Interval
 from subrel.runtime.deadline import Deadline
 
-LOG_ZERO = -1e300  # ln 0, in a form that JSON holds
+LOG_ZERO = -1e300  # stands for ln 0, since a checkpoint's JSON cannot hold -inf
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,6 @@ class Tightened(NamedTuple):
     resume: Tightener | None = None
 
 
-# From the intervals that are known to some that are no wider. It stops early where it is of no
-# help, so that the next engine gets the time.
+# Takes the intervals proven so far, one for each point, and returns some that are no wider. It
+# stops early where it is of no help, so that the next engine gets the time.
 Tightener = Callable[[Sequence[Interval], Goal], Tightened]

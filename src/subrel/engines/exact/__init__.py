@@ -1,1 +1,1 @@
-"""Exact values. `choice` says which of these engines reach a case, and at what cost."""
+"""Exact values. `count_engines` and `job_engines` say which engines reach a case, at what cost."""

@@ -1,4 +1,8 @@
-"""Which exact engines reach a case, and what each would cost."""
+"""Which exact engines give R where every intact subnetwork counts, and what each would cost.
+
+Each public function offers plans, and none for a case that it cannot serve. The mathematics is in
+`disjoint`, `boards`, `coordinates`, `subsets` and `frontier`.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from subrel.engines.exact import boards, coordinates, frontier, subsets
 from subrel.engines.exact.disjoint import Disjoint
@@ -19,13 +24,21 @@ from subrel.model.polynomial import Polynomial, inclusion_exclusion
 from subrel.model.sets import SetSystem
 from subrel.runtime.runner import Runner
 
-_PROBE_STATES = 1_500_000
-_MOST_PARTS = 200
-_MOST_SLOPE_STATES = 4e6
 _DIAGRAM = "decision diagram"
-# For one state of a diagram: its polynomial and each term of that, one value, and all slopes.
-_SECONDS_PER_STATE, _SECONDS_PER_TERM, _SECONDS_PER_VALUE = 3e-6, 7e-8, 7e-7
-_SECONDS_PER_SLOPE = 1e-5
+
+# Choices that limit the time of planning, and the memory of a plan.
+_MOST_MEMBERSHIPS_TO_LIST = 2_000_000  # unless the subnetworks are few enough for `subsets`
+_MOST_PARTS = 200
+_PROBE_STATES = 1_500_000  # of a diagram are built, to predict the size of the rest
+_MOST_SLOPE_STATES = 4e6  # slopes keep a ball for every state
+_MOST_TERMS = 1e7  # of the polynomial of a diagram
+_OVERRUN = 10  # times its predicted size, at which a diagram is given up
+
+# Costs for one state of a diagram, which predict the time.
+_SECONDS_PER_STATE = 3e-6  # for its polynomial
+_SECONDS_PER_TERM = 7e-8  # and for each term of that
+_SECONDS_PER_VALUE = 7e-7  # for its value at one point
+_SECONDS_PER_SLOPE = 1e-5  # for its part in all slopes
 
 _PARTS = Memo[list[SetSystem]]()
 _UNIONS = Memo[SignedUnions]()
@@ -34,56 +47,71 @@ _EXPANDED = Memo[Solution]()
 _PROBES = Memo[frontier.Diagram | frontier.Sweep]()
 
 
+class _DiagramForecast(NamedTuple):
+    """The predicted number of `states` of a diagram, and a function to `build` it."""
+
+    states: float
+    build: Callable[[], frontier.Diagram]
+
+
 def closed_form(query: Query) -> Iterator[Plan[Solution]]:
-    """For disjoint subnetworks."""
+    """A plan for R, if the subnetworks are disjoint."""
     points = None if query.everywhere else query.points
     if Disjoint.applies(query.case, query.at_least, points):
-        closed = Disjoint(query.case, query.at_least)
-        yield Plan("closed form", closed.seconds(points) * len(query.values_of_j), lambda: closed)
+        solution = Disjoint(query.case, query.at_least)
+        seconds = solution.seconds(points) * len(query.values_of_j)
+        yield Plan("closed form", seconds, lambda: solution)
 
 
 def from_structure(query: Query) -> Iterator[Plan[Solution]]:
-    """For a family with m = 1."""
-    case, runner = query.case, query.runner
-    if query.at_least == 1 and (unions := _structured(case, False, runner)):
-        yield Plan(unions.name, unions.seconds, lambda: Expanded(_collapse(unions.run())))
-    elif sums := _structured_sums(case, runner):
-        yield _from_sums(sums, query.at_least)
+    """A plan for R, for a family with m = 1."""
+    if query.at_least == 1:  # the orders need not be told apart, which is quicker
+        unions = _structured_unions(query.case, False, query.runner)
+        if unions is not None:
+            yield Plan(unions.name, unions.seconds, lambda: Expanded(_polynomial_of(unions.run())))
+    else:
+        sums = _structured_sums(query.case, query.runner)
+        if sums is not None:
+            yield _from_sums(sums, query.at_least)
 
 
 def from_list(query: Query) -> Iterator[Plan[Solution]]:
-    """For few subnetworks, or a narrow system."""
-    case, repeats = query.case, len(query.values_of_j)
-    if _worth_listing(case) and not (case.structure and case.disjoint):
-        for plan in _explicit(case.system, query.at_least, _values(query)):
-            # A diagram serves one J alone.
-            yield replace(plan, seconds=plan.seconds * repeats) if plan.name == _DIAGRAM else plan
+    """Plans for R, for few subnetworks or a narrow system."""
+    case = query.case
+    if not _is_worth_listing(case) or _is_disjoint_family(case):
+        return
+    for plan in _plans_for_system(case.system, query.at_least, _point_count(query)):
+        if plan.name == _DIAGRAM:  # a diagram serves one J alone
+            yield replace(plan, seconds=plan.seconds * len(query.values_of_j))
+        else:
+            yield plan
 
 
 def from_parts(query: Query) -> Iterator[Plan[Solution]]:
-    """For independent parts, each of which `from_list` reaches."""
-    case, values = query.case, _values(query)
-    if query.at_least > 1 or not _worth_listing(case) or (case.structure and case.disjoint):
+    """A plan for R with J = 1, if the system falls into independent parts that are all in reach."""
+    case = query.case
+    point_count = _point_count(query)
+    if query.at_least > 1 or not _is_worth_listing(case) or _is_disjoint_family(case):
         return
     parts = _PARTS.get(case, lambda: case.system.parts(_MOST_PARTS))
-    plans = [cheapest(_explicit(part, 1, values)) for part in parts]
-    found = [plan for plan in plans if plan is not None]
+    offers = [plan_for_system(part, 1, point_count) for part in parts]
+    plans = [plan for plan in offers if plan is not None]
 
     def run() -> Solution:
-        whole = Parallel([plan.run() for plan in found], case.classes)
-        return whole if values else Expanded(whole.polynomial())
+        whole = Parallel([plan.run() for plan in plans], case.classes)
+        return whole if point_count else Expanded(whole.polynomial())
 
-    if 1 < len(found) == len(parts):
-        yield Plan("independent parts", sum(plan.seconds for plan in found), run)
+    if len(parts) > 1 and len(plans) == len(parts):
+        yield Plan("independent parts", sum(plan.seconds for plan in plans), run)
 
 
 def plan_for_system(system: SetSystem, at_least: int, points: int | None) -> Plan[Solution] | None:
-    """The cheapest plan for R at some `points`, or everywhere, of a system that is no case."""
-    return cheapest(_explicit(system, at_least, points))
+    """The cheapest plan for R of `system` at so many `points`, or with None for its polynomial."""
+    return cheapest(_plans_for_system(system, at_least, points))
 
 
 def all_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
-    """Every inclusion-exclusion sum, S_1 to S_K."""
+    """Plans for every inclusion-exclusion sum, S_1 to S_K."""
     case = query.case
     if plan := _structured_sums(case, query.runner):
         yield plan
@@ -92,61 +120,78 @@ def all_sums(query: Query) -> Iterator[Plan[list[Polynomial]]]:
 
 
 def slopes(query: Query) -> Iterator[Plan[Slopes]]:
-    """Each atom's importance: R with it working minus R with it failed."""
-    case = query.case
-    if _worth_listing(case) and (plan := _diagram(case.system, query.at_least)):
-        states, build = plan
-        if states < _MOST_SLOPE_STATES:
-            yield Plan(_DIAGRAM, states * _SECONDS_PER_SLOPE, lambda: build().slopes)
+    """A plan for each atom's importance: R with it working minus R with it failed."""
+    if not _is_worth_listing(query.case):
+        return
+    forecast = _forecast_diagram(query.case.system, query.at_least)
+    if forecast is not None and forecast.states < _MOST_SLOPE_STATES:
+        yield Plan(_DIAGRAM, forecast.states * _SECONDS_PER_SLOPE, lambda: forecast.build().slopes)
 
 
-def _values(query: Query) -> int | None:
+def _point_count(query: Query) -> int | None:
     """How many values are wanted; None for the polynomial, which a fault count needs too."""
-    whole = query.everywhere or query.points[0].fault_count is not None
-    return None if whole else len(query.points)
+    if query.everywhere or query.points[0].fault_count is not None:
+        return None
+    return len(query.points)
 
 
-def _worth_listing(case: Case) -> bool:
-    size = case.memberships
-    if size is None or (case.count > subsets.MOST_SUBNETWORKS and size > 2_000_000):
+def _is_worth_listing(case: Case) -> bool:
+    """Whether an engine for lists may reach the case, as far as its size tells."""
+    memberships = case.memberships
+    if memberships is None:
+        return False
+    if case.count > subsets.MOST_SUBNETWORKS and memberships > _MOST_MEMBERSHIPS_TO_LIST:
         return False
     return case.count <= frontier.MOST_MEMBERSHIPS
 
 
-def _structured(case: Case, by_order: bool, runner: Runner) -> Plan[SignedUnions] | None:
+def _is_disjoint_family(case: Case) -> bool:
+    """Whether the case is a family with disjoint subnetworks, which is left to `closed_form`."""
+    return case.structure is not None and case.disjoint
+
+
+def _structured_unions(case: Case, by_order: bool, runner: Runner) -> Plan[SignedUnions] | None:
+    """A plan for a family with m = 1, in which any one of several positions may be fixed."""
     words = case.node_structure
-    if words is None or words.m > 1 or not 1 < words.positions == words.group_count:
+    if words is None or words.m > 1:
+        return None
+    if words.positions < 2 or words.group_count != words.positions:
         return None
     if words.distinct:
-        name, seconds = "permanents of boards", boards.seconds(words, by_order)
-        work = partial(boards.signed_unions, words, by_order, runner)
+        name = "permanents of boards"
+        seconds = boards.seconds(words, by_order)
+        compute = partial(boards.signed_unions, words, by_order, runner)
     else:
-        name, seconds = "sum over coordinates", coordinates.seconds(words)
-        work = partial(coordinates.signed_unions, words, by_order)
+        name = "sum over coordinates"
+        seconds = coordinates.seconds(words)
+        compute = partial(coordinates.signed_unions, words, by_order)
     if _UNIONS.has(case, by_order):
         seconds = 0
-    return Plan(name, seconds, lambda: _UNIONS.get(case, work, by_order))
+    return Plan(name, seconds, lambda: _UNIONS.get(case, compute, by_order))
 
 
-def _collapse(unions: SignedUnions) -> Polynomial:
-    return Polynomial({(size, 0): count for (_, size), count in unions.items()})
+def _polynomial_of(unions: SignedUnions) -> Polynomial:
+    """R for J = 1, from terms that are not kept apart by order."""
+    return Polynomial({(nodes, 0): count for (_, nodes), count in unions.items()})
 
 
 def _structured_sums(case: Case, runner: Runner) -> Plan[list[Polynomial]] | None:
-    plan = _structured(case, True, runner)
+    """A plan for S_1 to S_K of a family with m = 1."""
+    plan = _structured_unions(case, True, runner)
     if plan is None:
         return None
 
-    def split() -> list[Polynomial]:
-        found: list[dict[tuple[int, ...], int]] = [{} for _ in range(case.count)]
-        for (order, size), count in plan.run().items():
-            found[order - 1][size, 0] = abs(count)
-        return [Polynomial(terms) for terms in found]
+    def split_by_order() -> list[Polynomial]:
+        terms_by_order: list[dict[tuple[int, ...], int]] = [{} for _ in range(case.count)]
+        for (order, nodes), count in plan.run().items():
+            terms_by_order[order - 1][nodes, 0] = abs(count)
+        return [Polynomial(terms) for terms in terms_by_order]
 
-    return Plan(plan.name, plan.seconds, lambda: _SUMS.get(case, split))
+    return Plan(plan.name, plan.seconds, lambda: _SUMS.get(case, split_by_order))
 
 
 def _from_sums(plan: Plan[list[Polynomial]], at_least: int) -> Plan[Solution]:
+    """The plan for R that follows a `plan` for all sums with inclusion-exclusion."""
     return Plan(
         plan.name, plan.seconds, lambda: Expanded(inclusion_exclusion(plan.run(), at_least))
     )
@@ -157,53 +202,63 @@ def _subset_sums(system: SetSystem) -> Plan[list[Polynomial]]:
     return Plan("subset transform", subsets.seconds(system), run)
 
 
-def _explicit(system: SetSystem, at_least: int, values: int | None) -> Iterator[Plan[Solution]]:
-    """Plans for `values` points, or for the polynomial."""
+def _plans_for_system(
+    system: SetSystem, at_least: int, point_count: int | None
+) -> Iterator[Plan[Solution]]:
+    """Plans for R at so many points, or with None for the polynomial."""
     if system.count <= subsets.MOST_SUBNETWORKS:
         yield _from_sums(_subset_sums(system), at_least)
-    if plan := _diagram(system, at_least):
-        states, build = plan
-        terms = math.prod(min(total, system.atoms * 4) / 3 + 1 for total in system.totals[:40])
-        bits = 1 + system.atoms / 300
-        expand = states * (_SECONDS_PER_STATE + _SECONDS_PER_TERM * terms * bits)
-        expand = expand if terms < 1e7 else math.inf
-        pointwise = states * _SECONDS_PER_VALUE * values * bits if values else math.inf
-        if expand <= pointwise:
-            yield Plan(
-                _DIAGRAM,
-                expand,
-                lambda: _EXPANDED.get(system, lambda: Expanded(build().polynomial()), at_least),
-            )
-        else:
-            yield Plan(_DIAGRAM, pointwise, build)
+    forecast = _forecast_diagram(system, at_least)
+    if forecast is None:
+        return
+
+    # A diagram is evaluated at each point, or once in polynomials if that is quicker.
+    terms = math.prod(min(total, system.atoms * 4) / 3 + 1 for total in system.totals[:40])
+    number_length = 1 + system.atoms / 300  # more atoms make longer numbers, which cost more
+    seconds_to_expand = math.inf
+    if terms < _MOST_TERMS:
+        per_state = _SECONDS_PER_STATE + _SECONDS_PER_TERM * terms * number_length
+        seconds_to_expand = forecast.states * per_state
+    seconds_at_points = math.inf
+    if point_count:
+        seconds_at_points = forecast.states * _SECONDS_PER_VALUE * point_count * number_length
+
+    def expand() -> Solution:
+        return _EXPANDED.get(system, lambda: Expanded(forecast.build().polynomial()), at_least)
+
+    if seconds_to_expand <= seconds_at_points:
+        yield Plan(_DIAGRAM, seconds_to_expand, expand)
+    else:
+        yield Plan(_DIAGRAM, seconds_at_points, forecast.build)
 
 
-def _diagram(
-    system: SetSystem, at_least: int
-) -> tuple[float, Callable[[], frontier.Diagram]] | None:
-    """The predicted size of the diagram, from a short probe, and a function that builds it."""
+def _forecast_diagram(system: SetSystem, at_least: int) -> _DiagramForecast | None:
+    """Build the first levels of the diagram, and predict the rest. None for too large a system.
+
+    A wide sweep keeps its states as Python integers. It is probed less far, may hold fewer states,
+    and each of them counts as three.
+    """
     if system.members.nnz > frontier.MOST_MEMBERSHIPS:
         return None
 
     def probe() -> frontier.Diagram | frontier.Sweep:
         sweep = frontier.Sweep(system, at_least)
-        return (
-            sweep.diagram() if sweep.advance(_PROBE_STATES / (15 if sweep.wide else 1)) else sweep
-        )
+        is_whole = sweep.advance(_PROBE_STATES / 15 if sweep.is_wide else _PROBE_STATES)
+        return sweep.diagram() if is_whole else sweep
 
-    found = _PROBES.get(system, probe, at_least)
-    if isinstance(found, frontier.Diagram):
-        return found.size, lambda: found
-    predicted = found.predicted_states()
+    probed = _PROBES.get(system, probe, at_least)
+    if isinstance(probed, frontier.Diagram):
+        return _DiagramForecast(probed.size, lambda: probed)
+    sweep = probed
+    states = sweep.predicted_states()
 
     def finish() -> frontier.Diagram:
-        most = min(10 * predicted, frontier.MOST_STATES / (5 if found.wide else 1))
-        if not found.advance(most):
+        most_in_memory = frontier.MOST_STATES / 5 if sweep.is_wide else frontier.MOST_STATES
+        if not sweep.advance(min(_OVERRUN * states, most_in_memory)):
             raise TooLargeError(
-                f"the decision diagram passed {found.built:,} states",
+                f"the decision diagram passed {sweep.built:,} states",
                 f"use {option('method', 'bounds')} or {option('method', 'monte-carlo')}",
             )
-        diagram: frontier.Diagram = found.diagram()
-        return diagram
+        return sweep.diagram()
 
-    return predicted * (3 if found.wide else 1), finish
+    return _DiagramForecast(3 * states if sweep.is_wide else states, finish)

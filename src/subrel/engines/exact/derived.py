@@ -1,4 +1,8 @@
-"""Exact values that follow from another: R from a distribution, and more from R."""
+"""Exact values that follow from others.
+
+R is a tail of the distribution of the number of jobs. The mean time to failure is the integral of R
+over time, and the importance of a node is a derivative of R.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +23,7 @@ from subrel.numeric.balls import evaluate_to_precision
 def tail_of_distribution(
     distributions: Planner[JobDistribution], query: Query
 ) -> Iterator[Plan[Solution]]:
-    """R is the chance of J jobs or more."""
+    """A plan for R as the chance of J jobs or more, if `distributions` has one."""
     plan = distributions(query)
     if plan is not None:
         yield Plan(plan.name, plan.seconds, lambda: plan.run().solution(query.at_least))
@@ -43,26 +47,27 @@ def harmonic_sum(query: Query) -> Iterator[Plan[arb]]:
         yield Plan("closed form", 0, lambda: evaluate_to_precision(mean)[0])
 
 
-def integral(values: Planner[Solution], query: Query) -> Iterator[Plan[arb]]:
-    """The mean time is the integral of R over time."""
-    return _from_polynomial(values, query, Polynomial.integral)
+def integral(solutions: Planner[Solution], query: Query) -> Iterator[Plan[arb]]:
+    """A plan for the mean time, which integrates the polynomial of R term by term."""
+    return _from_polynomial(solutions, query, Polynomial.integral)
 
 
-def by_symmetry(values: Planner[Solution], query: Query) -> Iterator[Plan[arb]]:
+def by_symmetry(solutions: Planner[Solution], query: Query) -> Iterator[Plan[arb]]:
     """All nodes of a family have one importance, and together they make dR/dp."""
 
     def share_of_slope(polynomial: Polynomial, point: Point) -> arb:
         return polynomial.slope().at(point) / query.case.node_count
 
     if query.case.without_rule.structure is not None:
-        yield from _from_polynomial(values, query, share_of_slope)
+        yield from _from_polynomial(solutions, query, share_of_slope)
 
 
 def _from_polynomial(
-    values: Planner[Solution], query: Query, derive: Callable[[Polynomial, Point], arb]
+    solutions: Planner[Solution], query: Query, derive: Callable[[Polynomial, Point], arb]
 ) -> Iterator[Plan[arb]]:
+    """A plan for what `derive` makes of the polynomial of R, at the query's only point."""
     (point,) = query.points
-    plan = values(replace(query, everywhere=True))
+    plan = solutions(replace(query, everywhere=True))
     if plan is None:
         return
 

@@ -1,20 +1,24 @@
-"""Which exact engines give the law of the number of jobs that fit, and what each would cost."""
+"""Which exact engines give the distribution of the number of jobs, and what each would cost.
+
+Each public function offers plans, and none for a case that it cannot serve. The mathematics is in
+`board_lines`, `coordinates`, `subsets`, `nested` and `placements`.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from subrel.engines.exact import board_lines, coordinates, nested, placements, subsets
 from subrel.engines.exact.distributions import (
     JobDistribution,
-    Pointwise,
-    Series,
-    SeriesAlgebra,
-    Tails,
+    PointwiseDistribution,
+    PolynomialDistribution,
+    SeriesBuilder,
 )
 from subrel.engines.exact.solution import Slopes
 from subrel.engines.plan import Plan
@@ -26,119 +30,194 @@ from subrel.model.memo import Memo
 from subrel.model.polynomial import Polynomial
 from subrel.model.rules import BestPartition, Packing, Quota
 
-_NESTED, _FRONTIER = "product over racks", "frontier of placements"
-_PROBE_STEPS = 5e6
-_SECONDS_PER_TERM, _SECONDS_PER_SLOPE = 1.5e-6, 1e-5
-_SECONDS_PER_STATE, _SECONDS_PER_COUNT, _SECONDS_PER_STATE_TERM = 3e-6, 2e-7, 4e-9
+_NESTED = "product over racks"
+_FRONTIER = "frontier of placements"
 
-_POLYNOMIALS = Memo[JobDistribution]()  # this and the next by the name of the engine
+# Choices that limit the time of planning, and the loss from a wrong prediction.
+_PROBE_STEPS = 5e6  # of an automaton are taken, to predict the rest
+_OVERRUN = 10  # times its predicted steps, at which an automaton is given up
+_MOST_TIMED_JS = 64  # the mean time of these stands for all values of J
+_MOST_CLASSES = 40  # for a distribution in polynomials
+
+# Costs, which predict the time.
+_SECONDS_PER_TERM = 1.5e-6  # of the polynomials of a tree
+_SECONDS_PER_STATE = 3e-6  # of an automaton; and for each of its states:
+_SECONDS_PER_COUNT = 2e-7  # for one number of jobs at one point
+_SECONDS_PER_STATE_TERM = 4e-9  # for one term of the polynomials
+_SECONDS_PER_SLOPE = 1e-5  # for one number of jobs, in all slopes
+
+# The first two keep one distribution for each name of an engine.
+_POLYNOMIALS = Memo[JobDistribution]()
 _POINTWISE = Memo[JobDistribution]()
-_TREE = Memo[nested.Tree | None]()
+_TREE = Memo[nested.NestedTree | None]()
 _SWEEP = Memo[placements.PlacementSweep | None]()
 
 
-def _tails(
-    query: Query,
-    name: str,
-    seconds_each: float,
-    make: Callable[[], Callable[[int], Polynomial]],
-) -> Plan[JobDistribution]:
-    case = query.case
+class _AutomatonForecast(NamedTuple):
+    """The predicted `seconds` to `build` an automaton, and its predicted number of `states`."""
 
-    def run() -> JobDistribution:
-        return _POLYNOMIALS.get(case, lambda: Tails(make(), case.max_jobs, case.classes), name)
-
-    return Plan(name, seconds_each * len(query.values_of_j), run)
+    seconds: float
+    states: float
+    build: Callable[[], placements.Automaton]
 
 
 def from_structure(query: Query) -> Iterator[Plan[JobDistribution]]:
-    """For a family with m = 1."""
-    case, rule, words = query.case, query.case.rule, query.case.node_structure
+    """A plan for a family with m = 1, whose jobs all come from its best partition."""
+    case = query.case
+    rule = case.rule
+    words = case.node_structure
     if not isinstance(rule, BestPartition) or words is None or words.m > 1:
         return
     if words.distinct:
-        js = query.values_of_j
-        seconds = sum(board_lines.seconds(rule, j) for j in js[:64]) / min(len(js), 64)
-        yield _tails(query, "lines of boards", seconds, partial(board_lines.tails, rule))
+        timed_js = query.values_of_j[:_MOST_TIMED_JS]
+        seconds = sum(board_lines.seconds(rule, j) for j in timed_js) / len(timed_js)
+        yield _plan_from_tails(query, "lines of boards", seconds, partial(board_lines.tails, rule))
         return
 
     def tail(at_least: int) -> Polynomial:
-        unions = coordinates.signed_unions(words, False, at_least)
-        return Polynomial({(size, 0): count for (_, size), count in unions.items()})
+        unions = coordinates.signed_unions(words, by_order=False, at_least=at_least)
+        return Polynomial({(nodes, 0): count for (_, nodes), count in unions.items()})
 
     if case.max_jobs <= limits.POINTS:
-        yield _tails(query, "sum over coordinates", coordinates.seconds(words), lambda: tail)
+        seconds = coordinates.seconds(words)
+        yield _plan_from_tails(query, "sum over coordinates", seconds, lambda: tail)
 
 
 def from_subsets(query: Query) -> Iterator[Plan[JobDistribution]]:
-    """For few subnetworks."""
+    """A plan for few subnetworks, unless the spread of a `Quota` matters."""
     case = query.case
     if case.count > subsets.MOST_UNDER_RULE or case.memberships is None:
         return
     rule = case.listed_rule
-    if not (isinstance(rule, Quota) and rule.tight.any()):
-        make = partial(subsets.tails, case.system, rule)
-        yield _tails(query, "subset transform", subsets.tail_seconds(case.system), make)
+    if isinstance(rule, Quota) and rule.tight.any():
+        return
+    prepare = partial(subsets.tails, case.system, rule)
+    yield _plan_from_tails(query, "subset transform", subsets.tail_seconds(case.system), prepare)
 
 
-def _terms(case: Case) -> float:
-    """About how many terms the law has as a polynomial, weighted by their length."""
-    atoms = case.count if case.declared else case.system.atoms
-    totals = [atoms] if case.declared else case.totals[:40]
-    spans = math.prod(min(total, 4 * atoms) / 2 + 1 for total in totals)
-    return math.inf if case.classes > 40 else (case.max_jobs + 1) * spans * (1 + atoms / 2000)
-
-
-def _of_series(
-    query: Query,
-    name: str,
-    series: Callable[[], Callable[[SeriesAlgebra], Series]],
-    each: float,
-    whole: float,
-) -> Plan[JobDistribution]:
-    """A law at the question's points in `each` seconds, or in polynomials if they are needed."""
-    case = query.case
-    if query.everywhere or query.points[0].fault_count is not None:
-        return Plan(
-            name,
-            whole,
-            lambda: _POLYNOMIALS.get(case, lambda: Tails.of(series(), case.classes), name),
-        )
-    return Plan(
-        name,
-        each * len(query.points),
-        lambda: _POINTWISE.get(case, lambda: Pointwise(series(), case.classes), name),
+def from_tree(query: Query) -> Iterator[Plan[JobDistribution]]:
+    """A plan for racks, and for disjoint subnetworks, with domains that nest."""
+    tree = _tree(query)
+    if tree is None:
+        return
+    seconds_per_point = tree.seconds()
+    seconds_to_expand = _SECONDS_PER_TERM * _term_count(query.case) * (1 + seconds_per_point * 30)
+    yield _plan_from_series(
+        query, _NESTED, lambda: tree.series, seconds_per_point, seconds_to_expand
     )
 
 
-def _tree(query: Query) -> nested.Tree | None:
-    case, rule = query.case, query.case.rule
+def from_frontier(query: Query) -> Iterator[Plan[JobDistribution]]:
+    """A plan for the best packing in a narrow system."""
+    case = query.case
+    forecast = _forecast_automaton(case)
+    if forecast is None:
+        return
+    seconds_per_point = forecast.states * (_SECONDS_PER_STATE + _SECONDS_PER_COUNT * case.max_jobs)
+    seconds_per_point += forecast.seconds / max(len(query.points), 1)
+    per_expanded_state = _SECONDS_PER_STATE + _SECONDS_PER_STATE_TERM * _term_count(case)
+    seconds_to_expand = forecast.seconds + forecast.states * per_expanded_state
+    yield _plan_from_series(
+        query, _FRONTIER, lambda: forecast.build().series, seconds_per_point, seconds_to_expand
+    )
+
+
+def slopes(query: Query) -> Iterator[Plan[Slopes]]:
+    """Plans for each atom's importance: R with it working minus R with it failed."""
+    case = query.case
+    at_least = query.at_least
+    tree = None if case.declared else _tree(query)
+    if tree is not None:
+        distinct_paths = len(set(tree.paths.values()))  # each is followed twice
+        seconds = 2 * tree.seconds() * distinct_paths
+        yield Plan(_NESTED, seconds, lambda: partial(tree.slopes, at_least))
+    forecast = _forecast_automaton(case)
+    if forecast is not None:
+        seconds = forecast.seconds + _SECONDS_PER_SLOPE * forecast.states * at_least
+        yield Plan(_FRONTIER, seconds, lambda: forecast.build().diagram(at_least).slopes)
+
+
+def _plan_from_tails(
+    query: Query,
+    name: str,
+    seconds_per_j: float,
+    prepare: Callable[[], Callable[[int], Polynomial]],
+) -> Plan[JobDistribution]:
+    """The plan of an engine for which `prepare` gives a function from J to the polynomial of R."""
+    case = query.case
+
+    def distribution() -> JobDistribution:
+        return PolynomialDistribution(prepare(), case.max_jobs, case.classes)
+
+    seconds = seconds_per_j * len(query.values_of_j)
+    return Plan(name, seconds, lambda: _POLYNOMIALS.get(case, distribution, name))
+
+
+def _plan_from_series(
+    query: Query,
+    name: str,
+    prepare: Callable[[], SeriesBuilder],
+    seconds_per_point: float,
+    seconds_to_expand: float,
+) -> Plan[JobDistribution]:
+    """The plan of an engine for which `prepare` gives the generating function in any algebra.
+
+    It works at each point, or in polynomials if the query or a fault count needs them.
+    """
+    case = query.case
+
+    def expanded() -> JobDistribution:
+        return PolynomialDistribution.of(prepare(), case.classes)
+
+    def pointwise() -> JobDistribution:
+        return PointwiseDistribution(prepare(), case.classes)
+
+    if query.everywhere or query.points[0].fault_count is not None:
+        return Plan(name, seconds_to_expand, lambda: _POLYNOMIALS.get(case, expanded, name))
+    seconds = seconds_per_point * len(query.points)
+    return Plan(name, seconds, lambda: _POINTWISE.get(case, pointwise, name))
+
+
+def _term_count(case: Case) -> float:
+    """About how many terms the distribution has in polynomials, weighted by their length."""
+    if case.classes > _MOST_CLASSES:
+        return math.inf
+    if case.declared:
+        atoms = case.count
+        class_sizes = [atoms]
+    else:
+        atoms = case.system.atoms
+        class_sizes = list(case.totals)
+    monomials = math.prod(min(size, 4 * atoms) / 2 + 1 for size in class_sizes)
+    return (case.max_jobs + 1) * monomials * (1 + atoms / 2000)
+
+
+def _tree(query: Query) -> nested.NestedTree | None:
+    """The tree of the query's case, if it has one that answers the query."""
+    case = query.case
+    rule = case.rule
     if isinstance(rule, Quota):
-        # Where the spread binds, the tree knows only whether a zone holds a job.
-        several = (np.bincount(rule.zones, rule.fills) >= 2 * rule.size) & rule.tight
-        if several.any() and max(query.values_of_j) > 1:
+        # Where the spread matters, the tree knows only whether a zone holds a job.
+        has_room_for_two = np.bincount(rule.zones, rule.fills) >= 2 * rule.size
+        if (has_room_for_two & rule.tight).any() and max(query.values_of_j) > 1:
             return None
-    elif not rule.additive or not (case.disjoint if case.declared else case.memberships):
+    elif not rule.additive:
+        return None
+    elif case.declared:
+        if not case.disjoint:
+            return None
+    elif not case.memberships:
         return None
     tree = _TREE.get(case, partial(nested.build, case))
     return tree if case.count <= limits.LISTED_NODES else None
 
 
-def from_tree(query: Query) -> Iterator[Plan[JobDistribution]]:
-    """For racks, and for disjoint subnetworks, with domains that nest."""
-    if tree := _tree(query):
-        whole = _SECONDS_PER_TERM * _terms(query.case) * (1 + tree.seconds() * 30)
-        yield _of_series(query, _NESTED, lambda: tree.series, tree.seconds(), whole)
-
-
-def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automaton]] | None:
-    """The predicted time to build it, its predicted states, and a function that builds it."""
+def _forecast_automaton(case: Case) -> _AutomatonForecast | None:
+    """Build the first levels of the automaton, and predict the rest. None if it does not apply."""
     rule = case.rule
-    if (
-        not isinstance(rule, Packing)
-        or rule.first_fit
-        or rule.claims.nnz > placements.MOST_MEMBERSHIPS
-    ):
+    if not isinstance(rule, Packing) or rule.first_fit:
+        return None
+    if rule.claims.nnz > placements.MOST_MEMBERSHIPS:
         return None
 
     def probe() -> placements.PlacementSweep | None:
@@ -151,37 +230,15 @@ def _automaton(case: Case) -> tuple[float, float, Callable[[], placements.Automa
     sweep = _SWEEP.get(case, probe)
     if sweep is None:
         return None
-    steps = sweep.predicted_steps()
+    steps_to_come = sweep.predicted_steps()
 
     def finish() -> placements.Automaton:
-        if not sweep.advance(sweep.steps + 10 * steps + _PROBE_STEPS):
+        if not sweep.advance(sweep.steps + _OVERRUN * steps_to_come + _PROBE_STEPS):
             raise TooLargeError(
                 "the frontier of placements grew past its prediction",
                 f"use {option('method', 'monte-carlo')}",
             )
         return sweep.automaton()
 
-    states = sweep.automaton().size * (1 + steps / sweep.steps)
-    return steps * placements.SECONDS_PER_STEP, states, finish
-
-
-def from_frontier(query: Query) -> Iterator[Plan[JobDistribution]]:
-    """For a narrow system."""
-    if found := _automaton(case := query.case):
-        building, states, build = found
-        each = states * (_SECONDS_PER_STATE + _SECONDS_PER_COUNT * case.max_jobs)
-        whole = building + states * (_SECONDS_PER_STATE + _SECONDS_PER_STATE_TERM * _terms(case))
-        each += building / max(len(query.points), 1)
-        yield _of_series(query, _FRONTIER, lambda: build().series, each, whole)
-
-
-def slopes(query: Query) -> Iterator[Plan[Slopes]]:
-    """Each atom's importance."""
-    case, at_least = query.case, query.at_least
-    if not case.declared and (tree := _tree(query)):
-        seconds = 2 * tree.seconds() * len(set(tree.paths.values()))
-        yield Plan(_NESTED, seconds, lambda: partial(tree.slopes, at_least))
-    if found := _automaton(case):
-        building, states, build = found
-        seconds = building + _SECONDS_PER_SLOPE * states * at_least
-        yield Plan(_FRONTIER, seconds, lambda: build().diagram(at_least).slopes)
+    states = sweep.automaton().size * (1 + steps_to_come / sweep.steps)
+    return _AutomatonForecast(steps_to_come * placements.SECONDS_PER_STEP, states, finish)

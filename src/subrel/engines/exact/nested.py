@@ -1,8 +1,12 @@
 """Racks, and all else in which subnetworks, domains and zones nest like the branches of a tree.
 
-The number intact under a branch is a sum of independent terms, so its law is a product of series.
-If the branch's atom fails the number is 0, and a zone turns its number into jobs. Equal branches
-are worked out once and raised to a power.
+Each branch has a *count*: the intact subnetworks under it, or from a zone upward the jobs. The
+counts of the branches just below it are independent. So the generating function of their sum, here
+called a *series*, is the product of theirs. If the branch's atom fails the count is 0, and a zone
+turns its count into jobs. Equal branches are worked out once and raised to a power.
+
+The words are those of `Quota`: a job takes `size` subnetworks from at most `spread` *bins* of one
+*zone*, and a *fabric* is a set of zones.
 """
 
 from __future__ import annotations
@@ -10,8 +14,9 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from enum import IntEnum
 from functools import cache, partial, reduce
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -24,128 +29,158 @@ from subrel.model.layouts import Composition
 from subrel.model.rules import Quota
 from subrel.model.sets import Array, SetSystem, entries, row
 
-_SECONDS_PER_BRANCH, _SECONDS_PER_COEFFICIENT = 1e-5, 1e-5
-# Of two branches over the same subnetworks, the one of the earlier sort is the wider.
-_ATOM, _FABRIC, _ZONE, _BIN = range(4)
+# Costs, which predict the time.
+_SECONDS_PER_BRANCH = 1e-5
+_SECONDS_PER_COEFFICIENT = 1e-5
+
+_NO_ATOM = -1
+_NO_BIN = -1
+
+RepeatedSeries = list[tuple[Series, int]]  # those of the branches below one, each with how many
 
 
 class Branch(NamedTuple):
-    """The composition of an atom, and the numbers of the branches below it, each with how many.
+    """A node of the tree with all that hangs from it. The defaults give the plain sum.
 
-    With none below, it is a subnetwork. With a `size`, it is a zone of a `Quota`, and with a
-    `spread` too its branches are the zone's bins, and it holds one job or none.
-
-    A fabric rounds its count down to a multiple of `per_job`. Where a single job must choose among
-    fabrics, a branch above them counts only the `fullest` of its branches.
+    Attributes:
+        composition: That of the atom without which its count is 0. Empty if there is none.
+        below: The numbers of the branches just below it, each with how many. With none, it is one
+            subnetwork.
+        size: For a zone, the subnetworks of one job, by which its count is divided.
+        spread: For a zone in which the spread matters, the most bins of one job. The branches
+            below are then its bins, and its count is 1 if a job fits and 0 if none does.
+        per_job: For a fabric, the number to a multiple of which its count is rounded down.
+        takes_largest: Whether its count is the largest of those below. That is so above the
+            fabrics, where a single job must choose one of them.
     """
 
-    sizes: Composition = ()
+    composition: Composition = ()
     below: tuple[tuple[int, int], ...] = ()
     size: int = 1
     spread: int = 0
     per_job: int = 1
-    fullest: bool = False
+    takes_largest: bool = False
 
 
-class Tree:
-    """Distinct branches, each after those below it. `root` is the number of the whole."""
+class NestedTree:
+    """The distinct branches, numbered so that each comes after those below it."""
 
     def __init__(self) -> None:
         self.numbers: dict[Branch, int] = {}
-        self.root = 0
-        self.paths: dict[int, tuple[int, ...]] = {}  # for each atom, the branches down to its own
+        self.root = 0  # the number of the whole
+        self.paths: dict[int, tuple[int, ...]] = {}  # by atom: the branches from the root to it
 
     def add(self, branch: Branch) -> int:
-        """The number of a branch."""
+        """The number of `branch`, which is new unless an equal branch has one."""
         return self.numbers.setdefault(branch, len(self.numbers))
 
     def series(self, algebra: SeriesAlgebra) -> Series:
-        """The law of the number of jobs."""
-        return self._all_series(algebra)[self.root]
+        """The generating function of the number of jobs."""
+        return self._series_by_branch(algebra)[self.root]
 
-    def _all_series(self, algebra: SeriesAlgebra) -> list[Series]:
-        found: list[Series] = []
+    def _series_by_branch(self, algebra: SeriesAlgebra) -> list[Series]:
+        by_branch: list[Series] = []
         for branch in self.numbers:
-            inner = _inner(algebra, branch, [(found[own], count) for own, count in branch.below])
-            found.append(_guarded(algebra, branch, inner))
-        return found
+            below = [(by_branch[child], copies) for child, copies in branch.below]
+            if_works = _if_atom_works(algebra, branch, below)
+            by_branch.append(_with_atom(algebra, branch, if_works))
+        return by_branch
 
     def seconds(self) -> float:
         """The predicted time of `series` at one point."""
-        degrees: list[int] = []
+        degrees: list[int] = []  # by branch: of its series
         total = 0.0
         for branch in self.numbers:
-            degree = sum(degrees[own] * count for own, count in branch.below) or 1
-            products = math.log2(1 + sum(count for _, count in branch.below))
+            degree = max(sum(degrees[child] * copies for child, copies in branch.below), 1)
+            children = sum(copies for _, copies in branch.below)
             if branch.spread:
-                largest = max(degrees[own] for own, _ in branch.below)
-                products = largest * branch.spread**2 * sum(count for _, count in branch.below) / 20
+                largest_bin = max(degrees[child] for child, _ in branch.below)
+                products = largest_bin * branch.spread**2 * children / 20
+                degrees.append(1)
+            else:
+                products = math.log2(1 + children)
+                degrees.append(degree // branch.size)
             total += _SECONDS_PER_BRANCH + _SECONDS_PER_COEFFICIENT * degree * products / 10
-            degrees.append(1 if branch.spread else degree // branch.size)
         return total + _SECONDS_PER_COEFFICIENT * degrees[self.root]
 
     def slopes(self, at_least: int, point: Point) -> list[arb]:
         """For each atom, R with it working minus R with it failed."""
-        algebra, branches = SeriesAlgebra(point), list(self.numbers)
-        known = self._all_series(algebra)
+        algebra = SeriesAlgebra(point)
+        branches = list(self.numbers)
+        by_branch = self._series_by_branch(algebra)
 
-        def inner(number: int, changed: int | None = None, new: Series = None) -> Series:
-            below = [
-                (known[own], n - (1 if own == changed else 0)) for own, n in branches[number].below
-            ]
-            return _inner(algebra, branches[number], below + ([] if new is None else [(new, 1)]))
+        def tails_given(path: tuple[int, ...], series: Series) -> tuple[arb, arb]:
+            """R and 1 - R, if one branch at the end of `path` has this `series`."""
+            for changed, parent in pairwise(reversed(path)):
+                below = [
+                    (by_branch[child], copies - 1 if child == changed else copies)
+                    for child, copies in branches[parent].below
+                ]
+                if_works = _if_atom_works(algebra, branches[parent], [*below, (series, 1)])
+                series = _with_atom(algebra, branches[parent], if_works)
+            chances = algebra.split(series)
+            return sum(chances[at_least:], arb(0)), sum(chances[:at_least], arb(0))
 
-        @cache
+        @cache  # the atoms of equal branches have equal paths
         def slope(path: tuple[int, ...]) -> arb:
-            ends = []
-            for law in (inner(path[-1]), algebra.one):
-                for above, own in zip(path[-2::-1], path[::-1], strict=False):
-                    law = _guarded(algebra, branches[above], inner(above, own, law))
-                chances = algebra.split(law)
-                ends.append((sum(chances[at_least:], arb(0)), sum(chances[:at_least], arb(0))))
-            (works, fails), (works_without, fails_without) = ends
-            return works - works_without if works < 0.5 else fails_without - fails
+            branch = branches[path[-1]]
+            below = [(by_branch[child], copies) for child, copies in branch.below]
+            works_with, fails_with = tails_given(path, _if_atom_works(algebra, branch, below))
+            works_without, fails_without = tails_given(path, algebra.one)  # a count of 0
+            if works_with < 0.5:  # subtract on the smaller side, which keeps its digits
+                return works_with - works_without
+            return fails_without - fails_with
 
         return [slope(self.paths[atom]) for atom in range(len(self.paths))]
 
 
-def _guarded(algebra: SeriesAlgebra, branch: Branch, inner: Series) -> Series:
-    works = algebra.works(branch.sizes)
-    return works * inner + (1 - works) if branch.sizes else inner
+def _with_atom(algebra: SeriesAlgebra, branch: Branch, if_works: Series) -> Series:
+    """The series of `branch`, from that given that its atom works. Otherwise its count is 0."""
+    if not branch.composition:
+        return if_works
+    works = algebra.works(branch.composition)
+    return works * if_works + (1 - works)
 
 
-def _inner(algebra: SeriesAlgebra, branch: Branch, below: list[tuple[Series, int]]) -> Series:
-    """The law of a branch whose atom works."""
+def _if_atom_works(algebra: SeriesAlgebra, branch: Branch, below: RepeatedSeries) -> Series:
+    """The series of `branch` given that its atom works, from those `below` it."""
     if not branch.below:
         return algebra.x
     if branch.spread:
-        fits, misses = _fits(algebra, branch, [law for law, count in below for _ in range(count)])
-        return algebra.join([misses, fits])
-    if branch.fullest:
-        laws = (law for law, count in below for _ in range(count))
-        return reduce(partial(_larger, algebra), laws)
-    factors = [law**count for law, count in below]
+        fits, does_not_fit = _job_fits(algebra, branch, _one_by_one(below))
+        return algebra.join([does_not_fit, fits])
+    if branch.takes_largest:
+        return reduce(partial(_larger, algebra), _one_by_one(below))
+
+    factors = [series**copies for series, copies in below]
     while len(factors) > 1:  # in pairs, which keeps them short
         factors = [math.prod(factors[i : i + 2]) for i in range(0, len(factors), 2)]
+    (total,) = factors
     if branch.per_job > 1:
-        jobs = _divided(algebra, factors[0], branch.per_job)
-        between = [0] * (branch.per_job - 1)  # the chances of the counts that are no multiples
-        return algebra.join([each for chance in jobs for each in (chance, *between)])
+        chances = []
+        for chance in _divided(algebra, total, branch.per_job):
+            chances.append(chance)
+            chances += [0] * (branch.per_job - 1)  # the counts that are no multiples
+        return algebra.join(chances)
     if branch.size == 1:
-        return factors[0]
-    return algebra.join(_divided(algebra, factors[0], branch.size))
+        return total
+    return algebra.join(_divided(algebra, total, branch.size))
 
 
-def _divided(algebra: SeriesAlgebra, law: Series, divisor: int) -> list[Series]:
+def _one_by_one(below: RepeatedSeries) -> list[Series]:
+    return [series for series, copies in below for _ in range(copies)]
+
+
+def _divided(algebra: SeriesAlgebra, series: Series, divisor: int) -> list[Series]:
     """The chance of each value of a count that is divided by `divisor` and rounded down."""
-    chances = algebra.split(law)
+    chances = algebra.split(series)
     return [sum(chances[i : i + divisor]) for i in range(0, len(chances), divisor)]
 
 
 def _larger(algebra: SeriesAlgebra, first: Series, second: Series) -> Series:
-    """The law of the larger of two independent counts. Nothing is subtracted, so tails are kept."""
+    """The series of the larger of two independent counts. Nothing is subtracted or cancels."""
     chances = []
-    first_below: Series = 0
+    first_below: Series = 0  # the chance that the first is below the value in hand
     second_below: Series = 0
     pairs = zip_longest(algebra.split(first), algebra.split(second), fillvalue=0)
     for first_here, second_here in pairs:
@@ -155,104 +190,185 @@ def _larger(algebra: SeriesAlgebra, first: Series, second: Series) -> Series:
     return algebra.join(chances)
 
 
-def _fits(algebra: SeriesAlgebra, zone: Branch, bins: list[Series]) -> tuple[Series, Series]:
+def _job_fits(algebra: SeriesAlgebra, zone: Branch, bins: list[Series]) -> tuple[Series, Series]:
     """The chance that the c = `spread` fullest bins hold `size` subnetworks, and its complement.
 
-    If the c-th fullest holds t, they hold c t plus the excess over t of all bins. That is so when
-    fewer than c bins are above t, and at least c are at or above it.
+    If the c-th fullest holds t, they hold c t plus the excess over t of all bins.
     """
-    laws, spread = list(map(algebra.split, bins)), zone.spread
-    fits, misses = list[Series](), list[Series]()
-    for level in range(max(map(len, laws))):
-        states = {(0, 0): algebra.one}  # by the bins above the level, and at or above it
-        for law in laws:
-            under, equal = (
-                algebra.join([sum(own)] if own else [])
-                for own in (law[:level], law[level : level + 1])
-            )
-            moves = (0, 0, under), (0, 1, equal), (1, 1, algebra.x * algebra.join(law[level + 1 :]))
-            following: dict[tuple[int, int], Series] = defaultdict(int)
-            for (above, reached), excess in states.items():
-                for more, further, chance in moves:
-                    if above + more < spread:
-                        following[above + more, min(reached + further, spread)] += excess * chance
-            states = following
-        excess = algebra.split(
-            sum((own for key, own in states.items() if key[1] == spread), 0 * algebra.one)
+    bin_chances = list(map(algebra.split, bins))
+    fits: list[Series] = []
+    does_not_fit: list[Series] = []
+    for t in range(max(map(len, bin_chances))):
+        by_excess = algebra.split(_excess_over(algebra, bin_chances, zone.spread, t))
+        needed = max(zone.size - zone.spread * t, 0)
+        fits += by_excess[needed:]
+        does_not_fit += by_excess[:needed]
+    return sum(fits), sum(does_not_fit)
+
+
+def _excess_over(algebra: SeriesAlgebra, bin_chances: list[list[Series]], c: int, t: int) -> Series:
+    """The series of the bins' total excess over `t`, on the event that the c-th fullest holds t.
+
+    That event is that fewer than c bins are above t, and at least c are at or above it.
+    `bin_chances` has, for each bin, the chance of each count.
+    """
+
+    def total(chances: list[Series]) -> Series:
+        return algebra.join([sum(chances)] if chances else [])
+
+    # By the number of bins so far that are above t, and that are at or above it, up to c.
+    states = {(0, 0): algebra.one}
+    for chances in bin_chances:
+        # What the bin adds to the two numbers, and its series of the excess in that case.
+        outcomes = (
+            (0, 0, total(chances[:t])),
+            (0, 1, total(chances[t : t + 1])),
+            (1, 1, algebra.x * algebra.join(chances[t + 1 :])),
         )
-        needed = max(zone.size - spread * level, 0)
-        fits, misses = fits + excess[needed:], misses + excess[:needed]
-    return sum(fits), sum(misses)
+        following: dict[tuple[int, int], Series] = defaultdict(int)
+        for (above, reaching), excess in states.items():
+            for more_above, more_reaching, factor in outcomes:
+                if above + more_above < c:
+                    state = (above + more_above, min(reaching + more_reaching, c))
+                    following[state] += excess * factor
+        states = following
+    on_event = (excess for (_, reaching), excess in states.items() if reaching == c)
+    return sum(on_event, 0 * algebra.one)
 
 
-def _groups(system: SetSystem, quota: Quota) -> Iterator[tuple[Array, int, int]]:
-    """The sets of subnetworks that must nest, each with its sort and its number."""
-    for atom in np.flatnonzero(np.diff(system.holders.indptr) > 1).tolist():
-        yield row(system.holders, atom), _ATOM, atom
-    bins = quota.bins[:, 0]
-    for fabric, zones in enumerate(quota.fabrics or ()):
-        members = np.flatnonzero(np.isin(quota.zones[bins], zones))
-        if len(members):
-            yield members, _FABRIC, fabric
-    tight = np.where(quota.tight[quota.zones[bins]], bins, -1)
-    for sort, owners in ((_ZONE, quota.zones[bins]), (_BIN, tight)) if quota.size > 1 else ():
-        order = np.argsort(owners, kind="stable")
-        for own in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1):
-            if owners[own[0]] >= 0:
-                yield own, sort, int(owners[own[0]])
+class _NestKind(IntEnum):
+    """What holds some subnetworks together. Of two over the same ones, the earlier is the outer."""
+
+    WHOLE = 0
+    ATOM = 1
+    FABRIC = 2
+    ZONE = 3
+    BIN = 4
 
 
-def build(case: Case) -> Tree | None:
+class _Nest(NamedTuple):
+    """The `subnetworks` under one inner branch: the atom, fabric, zone or bin with this `label`."""
+
+    subnetworks: Array
+    kind: _NestKind
+    label: int
+
+
+def build(case: Case) -> NestedTree | None:
     """The tree of a case whose listed rule is a `Quota`. None if things do not nest."""
-    tree = Tree()
-    if case.declared and case.has_independent_jobs:
-        alike = ((tree.add(Branch(sizes)), count) for sizes, count in case.sizes.items())
-        tree.root = tree.add(Branch(below=tuple(alike)))
+    if case.declared and case.has_independent_jobs:  # no list is needed
+        tree = NestedTree()
+        leaves = [(tree.add(Branch(composition)), n) for composition, n in case.sizes.items()]
+        tree.root = tree.add(Branch(below=tuple(leaves)))
         return tree
-    system, quota = case.system, case.listed_rule
+    quota = case.listed_rule
     assert isinstance(quota, Quota)
-    groups = [(np.arange(system.count), -1, -1), *_groups(system, quota)]
-    groups.sort(key=lambda group: (-len(group[0]), group[1]))
-    owner, parents = np.zeros(system.count, np.int64), []  # each subnetwork's narrowest group
-    for index, (members, sort, _) in enumerate(groups):
-        parents.append(int(owner[members[0]]))
-        _, above, zone = groups[parents[-1]]
-        between = above == _ZONE and quota.tight[zone] and sort != _BIN
-        joins_bins = between and len(np.unique(quota.bins[members])) > 1
-        if joins_bins or (owner[members] != parents[-1]).any():
+    nests = sorted(_nests(case.system, quota), key=lambda nest: (-len(nest.subnetworks), nest.kind))
+
+    # Go from the outside in. Each nest must lie within one of the innermost nests so far.
+    innermost = np.zeros(case.system.count, np.int64)  # by subnetwork: the index of that nest
+    parents = []
+    for index, nest in enumerate(nests):
+        parent = int(innermost[nest.subnetworks[0]])
+        if (innermost[nest.subnetworks] != parent).any() or _ties_bins(quota, nest, nests[parent]):
             return None
-        owner[members] = index
+        parents.append(parent)
+        innermost[nest.subnetworks] = index
+    return _tree_of(case.system, quota, nests, parents, innermost.tolist())
+
+
+def _nests(system: SetSystem, quota: Quota) -> Iterator[_Nest]:
+    """The sets of subnetworks that must nest."""
+    yield _Nest(np.arange(system.count), _NestKind.WHOLE, 0)
+    for atom in np.flatnonzero(np.diff(system.holders.indptr) > 1).tolist():
+        yield _Nest(row(system.holders, atom), _NestKind.ATOM, atom)
+    bin_of = quota.bins[:, 0]
+    zone_of = quota.zones[bin_of]
+    if quota.fabrics is not None:
+        for fabric, zones in enumerate(quota.fabrics):
+            subnetworks = np.flatnonzero(np.isin(zone_of, zones))
+            if len(subnetworks):
+                yield _Nest(subnetworks, _NestKind.FABRIC, fabric)
+    if quota.size > 1:  # a job of one subnetwork fits in any zone and any bin
+        yield from _nests_by_label(zone_of, _NestKind.ZONE)
+        # Bins matter only in a zone where the spread can keep a job out.
+        tight_bin_of = np.where(quota.tight[zone_of], bin_of, _NO_BIN)
+        bins = _nests_by_label(tight_bin_of, _NestKind.BIN)
+        yield from (nest for nest in bins if nest.label != _NO_BIN)
+
+
+def _nests_by_label(labels: Array, kind: _NestKind) -> Iterator[_Nest]:
+    """A nest for each distinct one of `labels`, which has one entry for each subnetwork."""
+    order = np.argsort(labels, kind="stable")
+    for subnetworks in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        yield _Nest(subnetworks, kind, int(labels[subnetworks[0]]))
+
+
+def _ties_bins(quota: Quota, nest: _Nest, parent: _Nest) -> bool:
+    """Whether `nest` joins several bins of its `parent`, a zone whose bins must be independent."""
+    if parent.kind != _NestKind.ZONE or not quota.tight[parent.label]:
+        return False
+    return nest.kind != _NestKind.BIN and len(np.unique(quota.bins[nest.subnetworks])) > 1
+
+
+def _tree_of(
+    system: SetSystem, quota: Quota, nests: list[_Nest], parents: list[int], innermost: list[int]
+) -> NestedTree:
+    """The tree of `nests`, which begin with the whole and each come after their parent.
+
+    `parents` has an index into `nests` for each nest, and `innermost` one for each subnetwork.
+    """
+    tree = NestedTree()
     compositions = list(entries(system.weights))
-    single = np.flatnonzero(np.diff(system.holders.indptr) == 1)
-    atoms = np.full(system.count, -1)
-    atoms[system.holders.indices[system.holders.indptr[single]]] = single
-    below: list[Counter[int]] = [Counter() for _ in groups]
-    leaves = [tree.add(Branch(compositions[atom] if atom >= 0 else ())) for atom in atoms.tolist()]
-    for group, leaf in zip(owner.tolist(), leaves, strict=True):
-        below[group][leaf] += 1
-    in_fabric = [False]  # for each group, whether it is a fabric or lies in one
-    for (_, sort, _), parent in zip(groups[1:], parents[1:], strict=True):
-        in_fabric.append(sort == _FABRIC or in_fabric[parent])
-    numbers = [0] * len(groups)
-    for index, (_, sort, own) in reversed(list(enumerate(groups))):
-        branch = Branch(
-            compositions[own] if sort == _ATOM else (), tuple(sorted(below[index].items()))
-        )
-        if sort == _ZONE:
-            binds = quota.tight[own] and below[index].total() > quota.spread
-            branch = branch._replace(size=quota.size, spread=quota.spread if binds else 0)
-        if quota.fabrics is not None:
-            if quota.fabrics.per_job is None:
-                branch = branch._replace(fullest=not in_fabric[index])
-            elif sort == _FABRIC:
-                branch = branch._replace(per_job=quota.fabrics.per_job)
-        numbers[index] = tree.root = tree.add(branch)
-        below[parents[index]][tree.root] += 1
-    paths: list[tuple[int, ...]] = [(tree.root,)]
-    for index, (_, sort, own) in list(enumerate(groups))[1:]:
+
+    # A leaf is a subnetwork, with the atom that lies in it alone, if there is one.
+    unshared = np.flatnonzero(np.diff(system.holders.indptr) == 1)
+    unshared_atom_of = np.full(system.count, _NO_ATOM)
+    unshared_atom_of[system.holders.indices[system.holders.indptr[unshared]]] = unshared
+    leaf_atoms = unshared_atom_of.tolist()
+    leaves = [
+        tree.add(Branch(() if atom == _NO_ATOM else compositions[atom])) for atom in leaf_atoms
+    ]
+    below: list[Counter[int]] = [Counter() for _ in nests]  # the branches just below each nest
+    for index, leaf in zip(innermost, leaves, strict=True):
+        below[index][leaf] += 1
+
+    in_fabric = [False]  # for each nest, whether it is a fabric or lies in one
+    for nest, parent in zip(nests[1:], parents[1:], strict=True):
+        in_fabric.append(nest.kind == _NestKind.FABRIC or in_fabric[parent])
+
+    # From the inside out, so that the branches below each have their numbers.
+    numbers = [0] * len(nests)
+    for index in reversed(range(len(nests))):
+        branch = _branch_of(nests[index], below[index], in_fabric[index], quota, compositions)
+        numbers[index] = tree.add(branch)
+        if index > 0:
+            below[parents[index]][numbers[index]] += 1
+    tree.root = numbers[0]
+
+    paths: list[tuple[int, ...]] = [(tree.root,)]  # by nest
+    for index in range(1, len(nests)):
         paths.append((*paths[parents[index]], numbers[index]))
-        tree.paths |= {own: paths[-1]} if sort == _ATOM else {}
-    for atom, group, leaf in zip(atoms.tolist(), owner.tolist(), leaves, strict=True):
-        if atom >= 0:
-            tree.paths[atom] = (*paths[group], leaf)
+        if nests[index].kind == _NestKind.ATOM:
+            tree.paths[nests[index].label] = paths[index]
+    for atom, index, leaf in zip(leaf_atoms, innermost, leaves, strict=True):
+        if atom != _NO_ATOM:
+            tree.paths[atom] = (*paths[index], leaf)
     return tree
+
+
+def _branch_of(
+    nest: _Nest, below: Counter[int], in_fabric: bool, quota: Quota, compositions: list[Composition]
+) -> Branch:
+    """The branch of `nest`, over so many of each of the branches `below` it."""
+    composition = compositions[nest.label] if nest.kind == _NestKind.ATOM else ()
+    branch = Branch(composition, tuple(sorted(below.items())))
+    if nest.kind == _NestKind.ZONE:
+        spread_matters = quota.tight[nest.label] and below.total() > quota.spread
+        branch = branch._replace(size=quota.size, spread=quota.spread if spread_matters else 0)
+    if quota.fabrics is not None:
+        if quota.fabrics.per_job is None:
+            branch = branch._replace(takes_largest=not in_fabric)
+        elif nest.kind == _NestKind.FABRIC:
+            branch = branch._replace(per_job=quota.fabrics.per_job)
+    return branch

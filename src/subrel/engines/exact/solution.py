@@ -11,11 +11,11 @@ from flint import arb, fmpz_mpoly_ctx
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial
 
-# The signed number of sets of subnetworks, by (how many subnetworks, nodes in their union).
-# Without `by_order` the first is always 0. The sign is that of inclusion-exclusion.
+# The terms of inclusion-exclusion: the signed number of sets of subnetworks, by (order, nodes in
+# their union). The order is the number of subnetworks, or always 0 if it was not asked for.
 SignedUnions = dict[tuple[int, int], int]
 
-Slopes = Callable[[Point], Sequence[arb]]  # each atom's importance
+Slopes = Callable[[Point], Sequence[arb]]  # for each atom, R if it works minus R if it fails
 Importances: TypeAlias = arb | Slopes  # or one number, where all nodes matter alike
 
 
@@ -36,13 +36,13 @@ class Expanded:
     terms: Polynomial
 
     def at(self, point: Point) -> tuple[arb, arb]:
-        value = self.terms.at(point)
-        if point.fault_count is None or not value.contains(1):
-            return value, 1 - value
-        rest = Polynomial.combination(
-            [(1, Polynomial({(0,) * len(point.chances): 1})), (-1, self.terms)]
-        )
-        return value, rest.at(point)
+        works = self.terms.at(point)
+        if point.fault_count is None or not works.contains(1):
+            return works, 1 - works
+        # With few faults 1 - R may be exactly 0, which only its own polynomial can prove.
+        one = Polynomial({(0,) * len(point.chances): 1})
+        complement = Polynomial.combination([(1, one), (-1, self.terms)])
+        return works, complement.at(point)
 
     def polynomial(self) -> Polynomial:
         return self.terms
@@ -56,10 +56,12 @@ class Parallel:
     classes: int
 
     def at(self, point: Point) -> tuple[arb, arb]:
-        works, fails = arb(0), arb(1)
+        works = arb(0)
+        fails = arb(1)
         for part in self.parts:
-            own, lost = part.at(point)
-            works, fails = works + fails * own, fails * lost
+            part_works, part_fails = part.at(point)
+            works = works + fails * part_works  # nothing is subtracted, so both tails keep digits
+            fails = fails * part_fails
         return works, fails
 
     def polynomial(self) -> Polynomial:
@@ -71,10 +73,12 @@ class Parallel:
 
 
 def ring(classes: int) -> Any:
-    """FLINT's ring of polynomials with one variable a class."""
+    """FLINT's ring of polynomials with one variable for each class of elements."""
     return fmpz_mpoly_ctx.get(("x", classes))
 
 
 def from_ring(element: Any) -> Polynomial:
     """An element of `ring` as a polynomial of the model."""
-    return Polynomial({tuple(map(int, key)): int(value) for key, value in element.terms()})
+    return Polynomial(
+        {tuple(map(int, exponents)): int(coefficient) for exponents, coefficient in element.terms()}
+    )
