@@ -10,7 +10,7 @@ from oracle import encloses
 
 import subrel
 from subrel.engines.bounds import branching
-from subrel.engines.bounds.branching import WHOLE_TREE, BranchingRound, BranchingArrays, WalkedBatch
+from subrel.engines.bounds.branching import WHOLE_TREE, BranchingArrays, BranchingRound, WalkedBatch
 from subrel.errors import SubrelError
 
 PS = ["1e-30", "1e-9", "0.02", "0.5", "0.8", "0.97", "0.9999", "0." + "9" * 12, "0." + "9" * 80]
@@ -21,7 +21,9 @@ THRESHOLDS = [WHOLE_TREE, -0.5, -2.0, -5.0, -10.0, -30.0, -200.0, ALL_THE_WAY]
 def walked(system, p, threshold, at_least=1, split=WHOLE_TREE, batches=1, steps=10**9, **faults):
     case, (point,) = cases.at_points(system, p, faults)
     arrays = BranchingArrays(case.system)
-    task = BranchingRound("test", arrays, arrays.hazards(point), at_least, threshold, split, batches, steps)
+    task = BranchingRound(
+        "test", arrays, arrays.hazards(point), at_least, threshold, split, batches, steps
+    )
     return [WalkedBatch(*task(batch)) for batch in range(batches)]
 
 

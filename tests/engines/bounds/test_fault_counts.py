@@ -42,8 +42,8 @@ def test_values_are_hypergeometric(total, sizes, counts):
 )
 def test_mixing_encloses_a_binomial_tail(total, p, negligible, most_steps, tolerated):
     """The system works while at most `tolerated` elements fail, so each R(f) is 0 or 1."""
-    law = [math.comb(total, f) * (1 - p) ** f * p ** (total - f) for f in range(total + 1)]
-    true = sum(law[: tolerated + 1])
+    masses = [math.comb(total, f) * (1 - p) ** f * p ** (total - f) for f in range(total + 1)]
+    true = sum(masses[: tolerated + 1])
     with pytest.MonkeyPatch.context() as patch, ctx.workprec(400):
         patch.setattr(fault_counts, "_MOST_STEPS", most_steps)
         window = Window.at(Point((Chance(p), SURE)), Condition(NODE, total, ()), negligible)
@@ -61,7 +61,7 @@ def test_mixing_encloses_a_binomial_tail(total, p, negligible, most_steps, toler
 
 
 @pytest.mark.parametrize(("total", "mean"), [(10**18, 80), (10**100, 80), (10**7, 10**5)])
-def test_a_window_holds_nearly_all_of_the_law_in_few_steps(total, mean):
+def test_a_window_holds_nearly_all_of_the_distribution_in_few_steps(total, mean):
     point = Point((Chance(1 - Fraction(mean, total)), SURE))
     arguments = point, Condition(NODE, total, ()), 1e-12
     with ctx.workprec(256):

@@ -164,10 +164,10 @@ def test_a_point_where_other_bounds_are_far_tighter_is_soon_given_up():
     system = subrel.network("nk-star:20,18").subnetworks()
     case, points = cases.at_points(system, None, {"q": 1e-21})
     query = mixture.FinalQuery(case, 1, points)
-    known = registry.REGISTRY.require(registry.INEQUALITIES, query).run().at(points[0])
+    proven = registry.REGISTRY.require(registry.INEQUALITIES, query).run().at(points[0])
     goal = Goal(1e-3, 0.1, 60, ENDLESS)
-    assert not goal.is_met(known)
-    assert mixture.tighten(SUMS, query, [known], goal).seconds < 0.5
+    assert not goal.is_met(proven)
+    assert mixture.tighten(SUMS, query, [proven], goal).seconds < 0.5
 
 
 def test_nothing_is_done_after_the_deadline():

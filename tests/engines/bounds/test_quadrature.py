@@ -69,7 +69,7 @@ def test_the_bounds_solve_the_linear_programme(seed):
     order=st.integers(1, 12),
     at_least=st.integers(1, 12) | st.integers(1, 10**6),
 )
-def test_the_bounds_hold_for_any_law(masses, order, at_least):
+def test_the_bounds_hold_for_any_distribution(masses, order, at_least):
     law = {z: Fraction(mass, sum(masses.values())) for z, mass in masses.items()}
     true = sum((chance for z, chance in law.items() if z >= at_least), Fraction())
     sums = [sum(chance * math.comb(z, r) for z, chance in law.items()) for r in range(1, order + 1)]
@@ -82,7 +82,7 @@ def test_the_bounds_hold_for_any_law(masses, order, at_least):
 
 
 @pytest.mark.parametrize(("mean", "at_least"), [(3, 1), (50, 50), (50, 70), (10**4, 9900)])
-def test_the_search_reaches_a_law_however_far_it_lies_from_the_jump(mean, at_least):
+def test_the_search_reaches_a_distribution_however_far_it_lies_from_the_jump(mean, at_least):
     with ctx.workprec(600):
         poisson = [arb(mean) ** r / math.factorial(r) for r in range(1, 11)]
         for side in (-1, 1):

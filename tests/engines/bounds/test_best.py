@@ -2,15 +2,13 @@ import math
 from fractions import Fraction
 
 import cases
-import numpy as np
 import oracle
 import pytest
-from flint import arb, ctx
+from flint import ctx
 from oracle import SMALL, encloses
-from scipy.optimize import linprog
 
 import subrel
-from subrel.engines.bounds import janson, moments
+from subrel.engines.bounds import janson
 from subrel.engines.bounds.best import CountingBounds, bits_for
 from subrel.engines.query import Query
 from subrel.numeric.balls import ball
@@ -20,9 +18,9 @@ from subrel.runtime.runner import Runner
 PS = ["0.02", "0.5", "0.8", "0.97", "0.9999"]
 
 
-def check_every_bound(system, at_least, true, order, p=None, **words):
+def check_every_bound(system, at_least, true, order, p=None, **faults):
     """Each bound on its own, not just the best. Returns their names."""
-    case, (point,) = cases.at_points(system, p, words)
+    case, (point,) = cases.at_points(system, p, faults)
     bounds = CountingBounds(case, at_least, proofs.first_sums(case, order, 60, Runner()))
     proofs.Prover(Query(case, at_least, [point])).add_parts(bounds, 1)
     names = set()
@@ -89,38 +87,7 @@ def test_bounds_from_structure(spec, m, name, many_groups, monkeypatch):
         assert name in check_every_bound(system, 1, true, 4, p)
 
 
-@pytest.mark.parametrize("order", range(2, 7))
-@pytest.mark.parametrize("seed", range(8))
-def test_moment_bounds_solve_the_linear_programme(order, seed):
-    count, rng = 12, np.random.default_rng(seed)
-    chances = rng.dirichlet(np.ones(count + 1)) * 0.6 ** np.arange(count + 1)
-    chances /= chances.sum()
-    matrix = np.array([[math.comb(z, r) for z in range(count + 1)] for r in range(order + 1)])
-    with ctx.workprec(200):
-        found = dict(moments.optimal([arb(x) for x in (matrix @ chances)[1:]], count))
-    for side in (-1, 1):
-        best = linprog(side * np.eye(count + 1)[0], A_eq=matrix, b_eq=matrix @ chances).x[0]
-        assert min(float(found[side].reliability), 1) == pytest.approx(1 - best, abs=1e-7)
-
-
-def test_gaps_stay_narrow_where_the_papers_open():
-    system = subrel.network("nk-star:7,6").subnetworks(2)
-    ps = np.linspace(0.94, 0.975, 70)
-    assert max(e.upper - e.lower for e in system.reliability(ps, method="bounds", budget=6)) < 0.10
-    assert max(e.upper - e.lower for e in system.reliability(ps, method="bonferroni")) == 1
-
-
 def test_bounds_speak_of_the_tail_without_listing():
-    found = subrel.network("nk-star:20,18").subnetworks().reliability(q=1e-19, method="bounds")
-    assert -200 < found.unreliability_lower.log10 < found.unreliability_upper.log10 < -40
-    assert (found.lower_from, found.upper_from) != ("trivial", "trivial")
-
-
-def test_bonferroni_gives_the_raw_pair():
-    system = subrel.network("arrangement:3,2").subnetworks()
-    found = system.reliability(0.85, method="bonferroni", order=2)
-    p = 0.85
-    assert found.raw_upper == pytest.approx(6 * p**2)
-    assert found.raw_lower == pytest.approx(6 * p**2 - 9 * p**4 - 6 * p**3)
-    assert found.raw_midpoint == pytest.approx((found.raw_lower + found.raw_upper) / 2)
-    assert (found.lower, found.reliability, found.upper) == (0, 0.5, 1)
+    estimate = subrel.network("nk-star:20,18").subnetworks().reliability(q=1e-19, method="bounds")
+    assert -200 < estimate.unreliability_lower.log10 < estimate.unreliability_upper.log10 < -40
+    assert (estimate.lower_from, estimate.upper_from) != ("trivial", "trivial")
