@@ -120,19 +120,21 @@ class Account:
         Returns:
             A remark that names the harmless ones, for the note on the file.
         """
-        known, others = [], []
+        unneeded = []
+        others = []
         for column in self.unused:
             kind = self.kind(column)
             if kind is not None and kind in harmless:
-                known.append(column)
+                unneeded.append(column)
             else:
                 others.append(column)
         if others:
             noun = "column" if len(others) == 1 else "columns"
             warning = f"warning: {self.headed.body.name}: no use was made of the {noun}"
-            note("; ".join(filter(None, [f"{warning} {self._list(others)}", advice])))
-        if not known:
+            warning += f" {self._list(others)}"
+            note(f"{warning}; {advice}" if advice else warning)
+        if not unneeded:
             return []
-        titles = [self.title(column) for column in known[:_MOST_COLUMNS_SHOWN]]
-        more = ", ..." if len(known) > len(titles) else ""
+        titles = [self.title(column) for column in unneeded[:_MOST_COLUMNS_SHOWN]]
+        more = ", ..." if len(unneeded) > len(titles) else ""
         return [f"not needed: {', '.join(titles)}{more}"]

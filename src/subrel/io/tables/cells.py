@@ -10,47 +10,72 @@ from decimal import Decimal
 from subrel.errors import quote
 from subrel.model.hostlist import BRACKET
 
-SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"
+SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"  # as #N/A, #DIV/0! and #NAME?
 MISSING = re.compile(rf"{SPREADSHEET_ERROR}|NaN|nan|[nN]/[aA]|NULL|<NA>|-?inf")
 RANGE = re.compile(r"\[\d++(?:[-,]|$)", re.MULTILINE)  # as in cn[1-3]
 SPELL_ALIKE = "spell them alike"  # the advice for what `misspelt` finds
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*%?")
-_WHOLE = re.compile(r"[0-9]{1,15}(?:\.0*|(?:\.[0-9]{1,20})?(?:E|e(?=\+))\+[0-9]{2,3})")
-_FORMULA = re.compile(r"'*[-=+@\t\r]")
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?\s*%?")  # -1, 0,95, 1e-3, 99 %
+_LONGEST_NUMBER = 500  # characters; a choice, since matching takes quadratic time
+_WHOLE = re.compile(
+    r"""
+    [0-9]{1,15}
+    (?: \.0*                                       # 7. and 7.0
+      | (?: \.[0-9]{1,20} )? [Ee] \+ [0-9]{2,3}    # 2.14E+02, but not the label 2e3
+    )
+    """,
+    re.VERBOSE,
+)
+_WORDS = re.compile(r"[^\W\d_]+(?: [^\W\d_]+)*")  # letters, with single spaces between words
+_FORMULA = re.compile(r"'*[-=+@\t\r]")  # how a cell begins that a spreadsheet would evaluate
 
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, with a decimal point or comma."""
-    return len(cell) < 500 and bool(_NUMBER.fullmatch(cell))
+    return len(cell) < _LONGEST_NUMBER and bool(_NUMBER.fullmatch(cell))
 
 
 def value_of(cell: str) -> float:
     """The number in a cell, or NaN."""
-    if cell.replace(".", "", 1).isdecimal():
+    if cell.replace(".", "", 1).isdecimal():  # the usual case, for speed
         return float(cell)
     if not is_number(cell):
         return math.nan
-    return float(cell.replace(",", ".").rstrip("%")) / (100 if cell[-1] == "%" else 1)
+    number = float(cell.replace(",", ".").rstrip("%"))
+    return number / 100 if cell.endswith("%") else number
 
 
 def whole_number(cell: str) -> str | None:
-    """The digits of a whole number that a program has written as 7.0 or 2.14E+02."""
+    """The digits of a whole number that a program has written as 7.0 or 2.14E+02.
+
+    None for any other cell, also for a plain 7.
+    """
     if not _WHOLE.fullmatch(cell):
         return None
-    value = Decimal(cell)
-    # In long numbers a spreadsheet drops digits, and the zeros that replace them are not real.
-    lost = "+" in cell and value.adjusted() >= max(len(value.as_tuple().digits), 6)
-    return str(int(value)) if value == int(value) and not lost else None
+    number = Decimal(cell)
+    # In a long number such as 1.23E+11, a spreadsheet has dropped digits. The zeros are not real.
+    digit_count = len(number.as_tuple().digits)
+    has_lost_digits = "+" in cell and number.adjusted() >= max(digit_count, 6)
+    if has_lost_digits or number != int(number):
+        return None
+    return str(int(number))
 
 
 def scheme(cell: str) -> str:
-    """A label without its numbers: sw01, sw17 and sw[01-04] have the same."""
-    return re.sub(r"\d+", "0", BRACKET.sub("0", cell) if RANGE.search(cell) else cell)
+    """A label with 0 for each number or range: sw01, sw17 and sw[01-04] all give sw0.
+
+    So a cell equals its scheme if it has no number, or only 0.
+    """
+    if RANGE.search(cell):
+        cell = BRACKET.sub("0", cell)
+    return re.sub(r"\d+", "0", cell)
 
 
 def shape(cell: str) -> str:
-    """A label without its numbers and words: gpu17 and cpu3 have the same."""
-    return re.sub(r"[^\W\d_]+(?: [^\W\d_]+)*", "a", scheme(whole_number(cell) or cell))
+    """A label with 0 for each number, and a for each run of words.
+
+    Both gpu17 and cpu3 give a0, "New York" gives a, and 17 gives 0.
+    """
+    return _WORDS.sub("a", scheme(whole_number(cell) or cell))
 
 
 def is_unbalanced(label: str) -> bool:
@@ -63,21 +88,31 @@ def is_unbalanced(label: str) -> bool:
 
 
 def misspelt(labels: Sequence[str]) -> str | None:
-    """What is wrong if two labels differ only in case or a full stop, and few others do."""
-    spellings: dict[str, str] = {}
-    named = (label for label in labels if len(label) > 2 and not label[:3].isdigit())
-    pairs = ((spellings.setdefault(label.casefold().rstrip("."), label), label) for label in named)
-    twins = [pair for pair in pairs if pair[0] != pair[1]]
-    if not 0 < len(twins) <= max(1, len(labels) / 20):
+    """A text that names two labels that differ only in case or a final stop, as Lima and LIMA.
+
+    None if there are no such twins, or so many that they must be meant.
+    """
+    first_spellings: dict[str, str] = {}
+    twins = []
+    for label in labels:
+        if len(label) <= 2 or label[:3].isdigit():
+            continue  # a and A are two names
+        first_spelling = first_spellings.setdefault(label.casefold().rstrip("."), label)
+        if first_spelling != label:
+            twins.append((first_spelling, label))
+    if not twins or len(twins) > max(1, len(labels) / 20):  # one in 20 is a choice
         return None
-    return f"{quote(twins[0][0])} and {quote(twins[0][1])} could be one"
+    one, other = twins[0]
+    return f"{quote(one)} and {quote(other)} could be one"
 
 
 def label_of(key: object) -> str:
     """The label of a node that Python or JSON gives as a number, a text or a tuple."""
     if isinstance(key, float) and key.is_integer():
         return str(int(key))
-    return "-".join(map(label_of, key)) if isinstance(key, tuple | list) else str(key)
+    if isinstance(key, tuple | list):
+        return "-".join(map(label_of, key))
+    return str(key)
 
 
 def guard_cell(text: str) -> str:

@@ -12,7 +12,7 @@ from subrel.model.sets import Array
 
 
 class Column:
-    """Some cells of a table, by their codes."""
+    """Some cells of a table: one column, by its index, or any array of the table's codes."""
 
     def __init__(self, table: Table, cells: int | Array) -> None:
         self._strings = table.strings
@@ -26,7 +26,7 @@ class Column:
 
     @cached_property
     def counts(self) -> Array:
-        """How often each word of the table is here."""
+        """For each code of the table, how many of these cells have it."""
         return np.bincount(self.codes, minlength=len(self._strings.texts))
 
     @cached_property
@@ -36,17 +36,17 @@ class Column:
 
     @cached_property
     def sample(self) -> set[str]:
-        """The words of the first cells."""
+        """The distinct texts of the first `SAMPLE` cells, without the empty one."""
         return set(self._strings.of(self.codes[:SAMPLE])) - {""}
 
     @cached_property
     def shapes(self) -> set[str]:
-        """The kinds of label, such as numbers, words, or words with a number."""
+        """The kinds of label in the sample: 0 for numbers, a for words, a0 for such as sw17."""
         return set(map(shape, self.sample))
 
     @property
     def schemes(self) -> set[str]:
-        """The labels without their numbers."""
+        """The labels in the sample with 0 for each number, as sw0 for sw17."""
         return set(map(scheme, self.sample))
 
     @property
@@ -78,9 +78,9 @@ class Column:
     def is_dense(self) -> bool:
         """Whether the cells use every whole number from 0 or 1 to the largest."""
         values = self._distinct_values
-        return (
-            self.is_whole and len(values) > 0 and values.min() <= 1 and np.ptp(values) < len(values)
-        )
+        if not self.is_whole or not len(values):
+            return False
+        return bool(values.min() <= 1 and np.ptp(values) < len(values))
 
     @property
     def is_unique(self) -> bool:
@@ -102,20 +102,20 @@ class Column:
         """Whether the cells count up from 0 or 1."""
         return self.is_unique and self.is_dense and bool((np.diff(self.values) == 1).all())
 
-    def holds(self, word: str) -> bool:
-        """Whether `word` is among the cells."""
-        return word in self._strings.texts and bool(self.counts[self._strings.texts.index(word)])
+    def holds(self, text: str) -> bool:
+        """Whether `text` is among the cells."""
+        return text in self._strings.texts and bool(self.counts[self._strings.texts.index(text)])
 
     def is_among(self, *values: float) -> bool:
         """Whether every cell is one of these numbers."""
         return bool(np.isin(self._distinct_values, values).all())
 
     def shares(self, other: Column) -> bool:
-        """Whether a word is in both columns."""
+        """Whether some filled cell stands in both columns."""
         return bool(np.logical_and(self.counts[1:], other.counts[1:]).any())
 
     def share_in(self, other: Column) -> float:
-        """The share of the cells whose word is also in `other`."""
+        """The share of the cells that also stand in `other`."""
         return float(self.counts[other.counts > 0].sum() / max(len(self.codes), 1))
 
     def is_like(self, other: Column) -> bool:

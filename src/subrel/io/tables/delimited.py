@@ -8,12 +8,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from subrel.errors import InputError
-from subrel.io.tables.lines import DELIMITERS, GROUP, Unclosed, logical_lines
-from subrel.io.tables.table import END_OF_ROW, SAMPLE, Row, Table, coded
+from subrel.io.tables.lines import DELIMITERS, GROUP, NumberedLine, Unclosed, logical_lines
+from subrel.io.tables.table import END_OF_ROW, SAMPLE, Piece, Row, Table, coded
 
-# A last column like 0,95 after a space, or any number with a comma in a row of spaced numbers
-_DECIMAL_COMMA = re.compile(r"(?<=[^,\s] )0,\d++$|^(?:\d++ ++)++\d++,\d++$")
-_SPACED_ARROW = re.compile(r" (?<=\S.)(?:<->|->|--|[-–—]) (?=\S)")
+_DECIMAL_COMMA = re.compile(
+    r"(?<=[^,\s] )0,\d++$"  # a last column after a space: "n1 0,95"
+    r"|^(?:\d++ ++)++\d++,\d++$"  # the end of a row of spaced numbers: "1 2 3,5"
+)
+_SPACED_ARROW = re.compile(r" (?<=\S.)(?:<->|->|--|[-–—]) (?=\S)")  # as in "a -> b" and "a - b"
+_DECLARED_DELIMITER = re.compile(r"sep=(.)")  # a first line that Excel understands
+# A delimiter beats the later ones of `DELIMITERS` unless it is in under this share as many lines as
+# the commonest. So "a;b;0,5" is cut at its semicolons. The number is a choice.
+_LEAST_SHARE_OF_LINES = 0.6
 
 
 def _names_recur(lines: Sequence[str]) -> bool:
@@ -23,60 +29,75 @@ def _names_recur(lines: Sequence[str]) -> bool:
 
 
 def _delimiter(lines: Sequence[str]) -> str:
-    sample = [_DECIMAL_COMMA.sub("_", GROUP.sub("_", line.strip())) for line in lines]
-    counts = {mark: sum(mark in line for line in sample) for mark in DELIMITERS}
-    best = next(mark for mark in DELIMITERS if counts[mark] >= 0.6 * max(counts.values()))
-    spaced = sum(best not in line and len(line.split()) > 1 for line in sample)
-    if counts[best] < max(spaced, 1):
+    """The delimiter of a table that begins with these lines, or "" for white space."""
+    # Commas in brackets, as in (3,4), and decimal commas part no cells.
+    masked = [_DECIMAL_COMMA.sub("_", GROUP.sub("_", line.strip())) for line in lines]
+    line_counts = {mark: sum(mark in line for line in masked) for mark in DELIMITERS}
+    enough = _LEAST_SHARE_OF_LINES * max(line_counts.values())
+    delimiter = next(mark for mark in DELIMITERS if line_counts[mark] >= enough)
+
+    only_spaced = sum(delimiter not in line and len(line.split()) > 1 for line in masked)
+    if line_counts[delimiter] < max(only_spaced, 1):
         return ""
-    in_labels = all(best in word[1:-1] for line in lines for word in line.split()[:2])
-    return "" if in_labels and _names_recur(lines) else best
+    # In "0,0 0,1" above "0,1 1,1", the commas belong to the labels.
+    is_in_labels = all(delimiter in word[1:-1] for line in lines for word in line.split()[:2])
+    if is_in_labels and _names_recur(lines):
+        return ""
+    return delimiter
 
 
-def _cells(run: str, delimiter: str) -> list[str]:
-    """The cells of some lines, with `END_OF_ROW` after each line."""
-    if not delimiter:
-        run = _SPACED_ARROW.sub("--", run) if " -" in run or not run.isascii() else run
-    if "(" in run:  # delimiters inside round brackets belong to a label, as in (3, 4)
-        mark = re.escape(delimiter) if delimiter else r"\s+"
-        marked = re.sub(
-            rf"\([^()]*+\)|({mark})", lambda m: END_OF_ROW if m[1] else m[0], run.strip(" ")
-        )
-        return [*marked.split(END_OF_ROW), END_OF_ROW]
-    gap = delimiter or " "
-    return f"{run}{gap}{END_OF_ROW}".replace("\n", f"{gap}{END_OF_ROW}{gap}").split(
-        delimiter or None
+def _cut_outside_brackets(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, in which a delimiter in round brackets, as in (3, 4), parts none."""
+    mark = re.escape(delimiter) if delimiter else r"\s+"
+    brackets_or_mark = rf"\([^()]*+\)|({mark})"
+    # No text holds END_OF_ROW, so it can stand for the real delimiters meanwhile.
+    marked = re.sub(
+        brackets_or_mark, lambda match: END_OF_ROW if match[1] else match[0], line.strip(" ")
     )
+    return marked.split(END_OF_ROW)
+
+
+def _piece(first_line: int, run: str, delimiter: str) -> Piece:
+    """The cells of a run of lines, with `END_OF_ROW` after each row, and the rows' lines."""
+    if not delimiter and (" -" in run or not run.isascii()):
+        run = _SPACED_ARROW.sub("--", run)
+    if "(" in run:  # such a run is always a single row
+        return [*_cut_outside_brackets(run, delimiter), END_OF_ROW], (first_line,)
+    # Each line break becomes a cell, so that one split cuts all the lines.
+    gap = delimiter or " "
+    joined = f"{run}{gap}{END_OF_ROW}".replace("\n", f"{gap}{END_OF_ROW}{gap}")
+    return joined.split(delimiter or None), range(first_line, first_line + run.count("\n") + 1)
 
 
 def parse(text: str, name: str, row_noun: str = "line", delimiter: str | None = None) -> Table:
-    """The table in `text`. The `delimiter` is found unless it is given, with "" for white space."""
-    comments: list[tuple[int, str]] = []
+    """The table in `text`, which messages call `name`.
+
+    The `delimiter` is recognised if it is None, and "" stands for white space. `row_noun` is ""
+    for typed text, whose errors name no line.
+    """
+    comments: list[NumberedLine] = []
     runs = logical_lines(text, comments)
     try:
-        early, sample = [], []
+        early_runs = []
+        sample = []
         for number, run in runs:
-            early.append((number, run))
+            early_runs.append((number, run))
             sample += [line for line in run.split("\n") if line.strip(DELIMITERS + " ")]
             if len(sample) >= SAMPLE:
                 break
-        declared = re.fullmatch(r"sep=(.)", sample[0].strip(" ")) if sample else None
-        if declared:
-            delimiter = declared[1]
+        declaration = _DECLARED_DELIMITER.fullmatch(sample[0].strip(" ")) if sample else None
+        if declaration:
+            delimiter = declaration[1]
         elif delimiter is None:
             delimiter = _delimiter(sample[:SAMPLE])
-        pieces = (
-            (
-                _cells(run, delimiter),
-                range(number, number + 1 + ("(" not in run and run.count("\n"))),
-            )
-            for number, run in itertools.chain(early, runs)
-        )
-        table = coded(name, pieces, tidy=True)
+        all_runs = itertools.chain(early_runs, runs)
+        table = coded(name, (_piece(number, run, delimiter) for number, run in all_runs), tidy=True)
     except Unclosed as error:
-        number, what = error.args
+        number, opening = error.args
         where = f", {row_noun} {number}" if row_noun else ""
-        raise InputError(f"{name}{where}: {what} opens here and never closes") from None
-    remarks = [Row(number, [comment]) for number, comment in comments]
-    table = replace(table, delimiter=delimiter, comments=remarks, row_noun=row_noun)
-    return table[table.widths > 0][1 if declared else 0 :]
+        raise InputError(f"{name}{where}: {opening} opens here and never closes") from None
+
+    comment_rows = [Row(number, [comment]) for number, comment in comments]
+    table = replace(table, delimiter=delimiter, comments=comment_rows, row_noun=row_noun)
+    table = table[table.widths > 0]
+    return table[1:] if declaration else table

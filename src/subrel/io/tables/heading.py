@@ -1,6 +1,7 @@
 """Where the rows of a table begin: its titles, its header, and the columns that a user picks.
 
-Every reader finds its header here. It says only what its own header or its own titles look like.
+Every reader finds its header here, and says only what that header or a title looks like. A title
+is any row above the header or the data. The *early rows* are those that could be one of the two.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from subrel.io.tables import headers
 from subrel.io.tables.lines import DELIMITERS
 from subrel.io.tables.table import Row, Table
 
-MOST_TITLE_ROWS = 10  # a header stands no lower
+MOST_TITLE_ROWS = 10  # a header stands no lower; a choice, which docs/files.md states
 _COLUMN_NUMBERS = re.compile(r"(?P<first>[1-9]\d{0,8})(?P<range>-(?P<last>\d{0,9}))?")
 
 Meaning = TypeVar("Meaning")
@@ -71,6 +72,7 @@ def commented_header(table: Table) -> Row | None:
     comments = [row for row in table.comments if row.line < table.lines[0] and row.filled]
     if not comments:
         return None
+    # As in "# Columns: source target"
     text = re.sub(r"(?i)^(?:columns|fields|format|header):\s*", "", comments[-1].cells[0][:2000])
     delimiters = (mark for mark in (table.delimiter, *DELIMITERS) if mark and mark in text)
     cells = text.split(next(delimiters, None))
@@ -97,7 +99,7 @@ def headings(
 def find_header(
     table: Table, meaning_of: Callable[[Row], Meaning | None]
 ) -> tuple[Headed, Meaning] | None:
-    """The first of the `headings`, if there is any."""
+    """The table under the first header in which `meaning_of` sees a meaning, with that meaning."""
     return next(headings(table, meaning_of), None)
 
 
@@ -159,8 +161,8 @@ def choose_columns(
     numbers = [match for name in names if (match := _COLUMN_NUMBERS.fullmatch(name))]
     if len(numbers) == len(names):
         return None, _by_numbers(table, numbers, keyword)
-    if found := find_header(table, lambda row: named_columns(row, names)):
-        headed, columns = found
+    if heading := find_header(table, lambda row: named_columns(row, names)):
+        headed, columns = heading
         return headed.header, columns
     first_row = f", and begins with {quote(table.row(0))}" if len(table) else ""
     raise InputError(

@@ -12,7 +12,10 @@ from subrel.io.tables.table import Row, Table
 
 @dataclass(frozen=True)
 class FormatHints:
-    """What the user has said of a file. A pattern's file may have options of its own."""
+    """The `format` and the `columns` that the user has named for a file, if any.
+
+    A pattern's file has separate options for them, so `is_pattern` decides which a message names.
+    """
 
     format: str | None = None
     columns: Sequence[str] = ()
@@ -28,6 +31,6 @@ class FormatHints:
         return heading.columns_option(keyword, *columns)
 
     def find(self, table: Table) -> tuple[Row | None, list[int]]:
-        """The chosen columns, and the header if they are chosen by name."""
+        """The header, if the columns are chosen by name, and the indices of the chosen columns."""
         keyword = "pattern_columns" if self.is_pattern else "columns"
         return heading.choose_columns(table, self.columns, keyword)

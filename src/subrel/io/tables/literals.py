@@ -14,7 +14,7 @@ from subrel.io.tables.lines import unix_lines
 from subrel.io.tables.table import Table, of_rows
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_MOST_DEPTH = 20
+_MOST_DEPTH = 20  # of brackets; a choice, far above any real list and far below the recursion limit
 # The types and functions that stand before a bracket in Python, R, Julia and Wolfram
 _TYPE = (
     r"(?:(?:frozen)?set|Set|list|List|tuple|c(?=\()|(?:np\.)?array|Graph|(?:Und|D)irectedEdge"
@@ -26,8 +26,15 @@ _COMMENT = re.compile(r"(?m)^[ \t]*+(?:#|>>> |> ).*")
 _SCALAR = re.compile(r"np\.(?:u?int|float|str_)\d*+\(([^()]*+)\)")  # as NumPy 2 prints a number
 _WOLFRAM_ARROW = re.compile(r"\\\[(?:Und|D)irectedEdge\]|[\uf3d4\uf3d5]")
 _TOKEN = re.compile(
-    rf"""(?P<gap>[\s,;]++)|(?P<open>{_TYPE}?[(\[{{])|(?P<close>[)\]}}])"""
-    r"""|"(?P<text>[^"\n]*+)"|'(?P<string>[^'\n]*+)'|(?P<word>[^,;()\[\]{}"'\n]++)"""
+    rf"""
+      (?P<gap> [\s,;]++ )
+    | (?P<open> {_TYPE}? [(\[{{] )
+    | (?P<close> [)\]}}] )
+    | " (?P<text> [^"\n]*+ ) "
+    | ' (?P<string> [^'\n]*+ ) '
+    | (?P<word> [^,;()\[\]{{}}"'\n]++ )  # may hold spaces, as in 1 <-> 2
+    """,
+    re.VERBOSE,
 )
 _OPENS = r"[(\[{]"
 _BEGINS_WITH_LIST = re.compile(rf"\s*+{_TYPE}?{_OPENS}")
@@ -41,28 +48,28 @@ _NOT_PLAIN = re.compile(
 _HEAD = 10_000  # characters that show the form of a file
 _ATTRIBUTES = re.compile(r",\s*+\{(?:[^{}:]*+:[^{}]*+)?\}(?=\))")  # as in (1, 2, {'weight': 3})
 
-_R_NAME = re.compile(r"\[\[\d++\]\]|\$\S.*")
-_R_VALUES = re.compile(r"\[(\d{1,9})\]\s++([^\s\[].*)")
+_R_NAME = re.compile(r"\[\[\d++\]\]|\$\S.*")  # above each vector of a list: [[1]] or $first
+_R_VALUES = re.compile(r"\[(\d{1,9})\]\s++([^\s\[].*)")  # [3] "c" "d"
 _R_START = re.compile(r"(?m)^ *+\[1\] ")
 _R_CELL = re.compile(r'"([^"]*+)"|(\S++)')
 _IGRAPH_TITLE = re.compile(r"\+ \d++/\d++ (?:vert|edge).*:")  # + 2/4 vertices, from 1a2b3c:
 
-Rows = list[tuple[int, list[str]]]
+_NumberedRows = list[tuple[int, list[str]]]  # the line of each row, and its cells
 
 
 @dataclass
-class _Group:
-    """What stands between two brackets."""
+class _Bracketed:
+    """A *group*: what stands between two matching brackets."""
 
     line: int
     opening: str  # the bracket, after any name of a type
-    items: list[_Group | str] = field(default_factory=list)
+    items: list[_Bracketed | str] = field(default_factory=list)
 
     @property
-    def groups(self) -> list[_Group]:
-        return [item for item in self.items if isinstance(item, _Group)]
+    def groups(self) -> list[_Bracketed]:
+        return [item for item in self.items if isinstance(item, _Bracketed)]
 
-    def unwrapped(self) -> _Group:
+    def unwrapped(self) -> _Bracketed:
         """The list itself, of a form such as ``frozenset({1, 2})``."""
         is_typed = len(self.opening) > 1
         if is_typed and len(self.items) == len(self.groups) == 1:
@@ -70,14 +77,14 @@ class _Group:
         return self
 
 
-def _label(item: _Group | str) -> str:
+def _label(item: _Bracketed | str) -> str:
     """A tuple is one label, spelt as for a node of a NetworkX graph: (0, 1) is 0-1."""
     return item if isinstance(item, str) else "-".join(map(_label, item.items))
 
 
-def _outer_groups(text: str) -> list[_Group] | None:
+def _outer_groups(text: str) -> list[_Bracketed] | None:
     """The outermost groups, if the whole text is brackets that match."""
-    whole = _Group(1, "")
+    whole = _Bracketed(1, "")
     open_groups = [whole]
     line = 1
     place = 0
@@ -90,7 +97,7 @@ def _outer_groups(text: str) -> list[_Group] | None:
         if token["gap"]:
             line += token["gap"].count("\n")
         elif token["open"]:
-            open_groups.append(_Group(line, token["open"]))
+            open_groups.append(_Bracketed(line, token["open"]))
             group.items.append(open_groups[-1])
         elif group is whole:
             return None
@@ -107,7 +114,7 @@ def _outer_groups(text: str) -> list[_Group] | None:
     return whole.groups if len(open_groups) == 1 else None
 
 
-def _tuples_are_labels(rows: list[_Group], are_links: bool) -> bool:
+def _tuples_are_labels(rows: list[_Bracketed], are_links: bool) -> bool:
     """Whether several lines such as ``{(0, 0), (0, 1)}`` are a row each, and no lists of rows."""
     tuples = [inner for row in rows for inner in row.groups]
     if any(inner.opening != "(" for inner in tuples):
@@ -122,7 +129,7 @@ def _tuples_are_labels(rows: list[_Group], are_links: bool) -> bool:
     return repeats_within or len(set(labels)) < len(labels)  # elements recur, and sets do not
 
 
-def _nested_rows(text: str, are_links: bool) -> Rows | None:
+def _nested_rows(text: str, are_links: bool) -> _NumberedRows | None:
     """The rows of one list of lists, or of several lists."""
     outer = _outer_groups(text)
     if not outer or len({group.line for group in outer}) < len(outer):
@@ -135,7 +142,7 @@ def _nested_rows(text: str, are_links: bool) -> Rows | None:
     return [(row.line, list(map(_label, row.items))) for row in rows]
 
 
-def _r_rows(text: str, name: str, are_links: bool) -> Rows | None:
+def _r_rows(text: str, name: str, are_links: bool) -> _NumberedRows | None:
     """The vectors that R prints. Each line begins with the place of its first value, as [1]."""
     lines: list[tuple[int, int, list[str]]] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -160,7 +167,7 @@ def _r_rows(text: str, name: str, are_links: bool) -> Rows | None:
                 "remove the brackets around nodes, or the numbers of rows",
             )
         return [(number, cells) for number, _, cells in lines]
-    rows: Rows = []
+    rows: _NumberedRows = []
     for number, place, cells in lines:
         if place == 1:
             rows.append((number, cells))

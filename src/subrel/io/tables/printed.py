@@ -13,17 +13,15 @@ from dataclasses import replace
 
 from subrel.errors import InputError
 from subrel.io.tables.heading import MOST_TITLE_ROWS
-from subrel.io.tables.lines import unix_lines
-from subrel.io.tables.table import END_OF_ROW, Row, Table, coded, of_rows
+from subrel.io.tables.lines import NumberedLine, unix_lines
+from subrel.io.tables.table import END_OF_ROW, Piece, Row, Table, coded, of_rows
 
 IsHeader = Callable[[Row], object]
-Line = tuple[int, str]  # its number, and its text
-Piece = tuple[list[str], Iterable[int]]  # some rows as `coded` takes them: cells, and lines
 
 _RULE = re.compile(r"\s*+[-=]{3,}+\s*+|\s*+-++(?: ++-++)++\s*+")  # under the header
-_FREE_TEXT = "REASON"
+_FREE_TEXT = "REASON"  # the header of Slurm's one column that may hold anything
 _MAY_BE_BLANK = ("RESERVATION", _FREE_TEXT)
-_LONGEST_ALIGNED_LINE = 10_000
+_LONGEST_ALIGNED_LINE = 10_000  # a choice, which bounds the work of finding the columns
 _RUN_LENGTH = 500  # lines that are cut at once
 
 
@@ -37,7 +35,9 @@ def _header_cells(line: str) -> list[str]:
     return line.split()
 
 
-def _body_lines(lines: Iterable[Line], heading: set[str], header: Sequence[str]) -> Iterator[Line]:
+def _body_lines(
+    lines: Iterable[NumberedLine], heading: set[str], header: Sequence[str]
+) -> Iterator[NumberedLine]:
     """The lines without comments, and without the `heading`, which sinfo may repeat."""
     for number, line in lines:
         if not line.strip() or line in heading or line.startswith("CLUSTER: "):
@@ -122,7 +122,7 @@ def _lined_up(cells: list[str], header: Sequence[str], is_barred: bool) -> list[
 
 
 def _cut(
-    name: str, lines: Sequence[Line], header: Sequence[str], is_barred: bool
+    name: str, lines: Sequence[NumberedLine], header: Sequence[str], is_barred: bool
 ) -> Iterator[tuple[int, list[str]]]:
     """Each line cut at its bars, or else into its words."""
     for number, line in lines:

@@ -14,10 +14,10 @@ from subrel.io.text import PathLike, read_text, shown
 
 def _lines_up(table: Table, is_header: IsHeader) -> bool:
     """Whether a table has a header that its rows were cut to fit."""
-    found = heading.find_header(table, lambda row: len(row.cells) > 1 and is_header(row))
-    if found is None:
+    match = heading.find_header(table, lambda row: len(row.cells) > 1 and is_header(row))
+    if match is None:
         return False
-    headed, _ = found
+    headed, _ = match
     assert headed.header is not None
     return bool(table.delimiter or (headed.body.widths == len(headed.header.cells)).all())
 
@@ -65,5 +65,5 @@ def of_text(text: str, name: str, is_header: IsHeader | None = None) -> Table:
 
 
 def read(path: PathLike, encoding: str | None = None, is_header: IsHeader | None = None) -> Table:
-    """The table in a file. `is_header` is as for `of_text`."""
+    """The table in a file. With `is_header`, it may also be one that a command has printed."""
     return of_text(read_text(path, encoding), shown(path), is_header)

@@ -16,8 +16,9 @@ from subrel.io.tables.lines import unix_lines
 from subrel.io.tables.table import END_OF_ROW, Table, of_rows
 from subrel.model import limits
 
-Record = tuple[int, dict[str, str]]  # its first line, and its values by their keys
+KeyedRow = tuple[int, dict[str, str]]  # its first line, and its values by their keys
 
+# Records with ever new keys would make a huge table of blanks. Both limits are choices.
 _MOST_KEYS = 1000
 _MOST_CELLS = 10**8
 _LEADING_COMMENTS = r"\A(?:\s*+#.*+)*+\s*+"
@@ -30,7 +31,7 @@ _STANZAS = re.compile(_LEADING_COMMENTS + r"[\w.-]++[ \t]*+\r?\n[ \t]++[\w.]++ =
 _ATTRIBUTE = re.compile(r"\s++([\w.-]++) =(.*)")
 
 
-def _table(name: str, records: Sequence[Record]) -> Table:
+def _table(name: str, records: Sequence[KeyedRow]) -> Table:
     keys = list(dict.fromkeys(key for _, values in records for key in values))
     advice = f"leave the keys that do not matter out of {name}"
     limits.require(len(keys), _MOST_KEYS, "different keys", advice)
@@ -55,8 +56,8 @@ def _settings_in(line: str) -> Iterator[tuple[str, str]]:
         yield free_text[1], free_text[2]
 
 
-def _of_settings(text: str, name: str) -> list[Record]:
-    records: list[Record] = []
+def _of_settings(text: str, name: str) -> list[KeyedRow]:
+    records: list[KeyedRow] = []
     for number, line in _lines(text):
         if line.startswith("NodeName=") or not records:
             records.append((number, {}))
@@ -78,8 +79,8 @@ def _of_settings(text: str, name: str) -> list[Record]:
     return records
 
 
-def _of_stanzas(text: str, name: str) -> list[Record]:
-    records: list[Record] = []
+def _of_stanzas(text: str, name: str) -> list[KeyedRow]:
+    records: list[KeyedRow] = []
     for number, line in _lines(text):
         attribute = _ATTRIBUTE.fullmatch(line)
         if attribute and records and attribute[1] not in records[-1][1]:

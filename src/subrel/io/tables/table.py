@@ -1,7 +1,8 @@
 """Rows of cells, whatever the text was that held them.
 
-Each distinct cell is kept once, as a *word*, and a table holds the words' *codes*. So a question
-about a whole column is one operation on an array. The empty cell has the code 0.
+Each distinct text is kept once, in a `StringPool`, and a table holds only its index there: its
+*code*. So a question about a whole column is one operation on an array. The empty cell has the
+code 0, and any other cell is *filled*.
 """
 
 from __future__ import annotations
@@ -21,8 +22,11 @@ from subrel.io.tables.cells import MISSING, unguard_cell, value_of, whole_number
 from subrel.io.tables.lines import revealed
 from subrel.model.sets import Array
 
-SAMPLE = 5000  # rows or words that stand for all, where a mistake cannot change what is read
+SAMPLE = 5000  # rows or cells that stand for all, where a mistake cannot change what is read
 END_OF_ROW = "\0"  # closes a row; no text holds it
+
+# Some rows as `coded` takes them: their cells with `END_OF_ROW` after each row, and their lines
+Piece = tuple[list[str], Iterable[int]]
 
 
 class Row:
@@ -31,7 +35,8 @@ class Row:
     __slots__ = ("cells", "filled", "line")
 
     def __init__(self, line: int, cells: list[str]) -> None:
-        self.line, self.cells = line, cells
+        self.line = line
+        self.cells = cells
         self.filled = cells if all(cells) else [cell for cell in cells if cell]
 
     def __str__(self) -> str:
@@ -59,22 +64,26 @@ class StringPool:
 
     @cached_property
     def values(self) -> Array:
-        """Each word as a number, or NaN."""
+        """Each text as a number, or NaN."""
         return np.fromiter(map(value_of, self.texts), float, len(self.texts))
 
     def of(self, codes: Array) -> list[str]:
-        """The words with these codes."""
+        """The texts with these codes."""
         return list(map(self.texts.__getitem__, codes.tolist()))
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows without blank lines and comments. A row ends with its last filled cell."""
+    """Rows without blank lines and comments. A row ends with its last filled cell.
 
-    name: str
+    Row i has the cells ``codes[starts[i] : starts[i] + widths[i]]``, and begins on ``lines[i]``.
+    A selection of rows, such as ``table[1:]``, shares `strings` and `codes` with the whole.
+    """
+
+    name: str  # of the file, for messages
     strings: StringPool
     codes: Array
-    starts: Array  # of each row in `codes`
+    starts: Array
     widths: Array
     lines: Array
     delimiter: str = ""  # "" for white space
@@ -85,8 +94,9 @@ class Table:
         return len(self.starts)
 
     def __getitem__(self, chosen: slice | Array) -> Table:
-        starts, widths, lines = self.starts[chosen], self.widths[chosen], self.lines[chosen]
-        return replace(self, starts=starts, widths=widths, lines=lines)
+        return replace(
+            self, starts=self.starts[chosen], widths=self.widths[chosen], lines=self.lines[chosen]
+        )
 
     def row(self, index: int | np.integer) -> Row:
         """One row."""
@@ -97,9 +107,10 @@ class Table:
     def rows(self) -> list[Row]:
         """All rows. For a table that may be long, use its columns."""
         start = self.starts.min(initial=len(self.codes))
-        cells = self.strings.of(self.codes[start : (self.starts + self.widths).max(initial=0)])
-        places = np.column_stack([self.lines, self.starts - start, self.widths]).tolist()
-        return [Row(line, cells[place : place + width]) for line, place, width in places]
+        stop = (self.starts + self.widths).max(initial=0)
+        cells = self.strings.of(self.codes[start:stop])
+        extents = np.column_stack([self.lines, self.starts - start, self.widths]).tolist()
+        return [Row(line, cells[offset : offset + width]) for line, offset, width in extents]
 
     @cached_property
     def width(self) -> int:
@@ -112,7 +123,7 @@ class Table:
         return bool((self.widths != self.width).any())
 
     def column(self, index: int) -> Array:
-        """The codes in one column."""
+        """The codes in one column, with 0 for each row that ends before it."""
         if index >= self.width:
             return np.zeros(len(self), self.codes.dtype)
         return np.where(index < self.widths, self.codes.take(self.starts + index, mode="clip"), 0)
@@ -121,9 +132,17 @@ class Table:
         """The filled cells from column `first` on, row by row: each one's row, and its code."""
         widths = np.maximum(self.widths - first, 0)
         rows = np.repeat(np.arange(len(self), dtype=np.int32), widths)
+        # Cell j of the selection is at j + offsets[its row] in `self.codes`.
         offsets = (self.starts + first - widths.cumsum() + widths).astype(np.int32)
         codes = self.codes[offsets[rows] + np.arange(len(rows), dtype=np.int32)]
-        return (rows, codes) if codes.all() else (rows[codes > 0], codes[codes > 0])
+        if codes.all():
+            return rows, codes
+        return rows[codes > 0], codes[codes > 0]
+
+    def filled_codes(self, first: int = 0) -> Array:
+        """The codes of the filled cells from column `first` on, row by row."""
+        _, codes = self.filled(first)
+        return codes
 
     def squeezed(self) -> Table:
         """The table with the filled cells of each row moved together."""
@@ -136,9 +155,9 @@ class Table:
     def with_rows(self, rows: Iterable[Row]) -> Table:
         """A table of the same file that holds `rows`."""
         pieces = (([*row.cells, END_OF_ROW], (row.line,)) for row in rows)
-        made = coded(self.name, pieces, tidy=False)
+        table = coded(self.name, pieces, tidy=False)
         return replace(
-            made, delimiter=self.delimiter, comments=self.comments, row_noun=self.row_noun
+            table, delimiter=self.delimiter, comments=self.comments, row_noun=self.row_noun
         )
 
     def below(self, header: Row) -> Table:
@@ -148,7 +167,8 @@ class Table:
         if self.is_comment(header):
             return body
         repeats = body.widths == len(header.cells)
-        for column, code in enumerate(self.codes[self.starts[index - 1] :][: len(header.cells)]):
+        header_codes = self.codes[self.starts[index - 1] :][: len(header.cells)]
+        for column, code in enumerate(header_codes):
             if repeats.any():
                 repeats &= body.column(column) == code
         return body[~repeats] if repeats.any() else body
@@ -158,7 +178,7 @@ class Table:
         return any(comment.line == row.line for comment in self.comments)
 
     def error(self, row: Row, problem: str, advice: str | None = None) -> InputError:
-        """An error that names the place."""
+        """An error that names the file and the line of `row`."""
         return self.located(row, InputError(problem, advice))
 
     def located(self, row: Row, error: InputError) -> InputError:
@@ -166,61 +186,76 @@ class Table:
         place = f", {self.row_noun} {row.line}" if self.row_noun else ""
         return error.reworded(before=f"{self.name}{place}: ")
 
-    def first_with(self, word: str) -> Row:
-        """The first row that holds `word`."""
+    def first_with(self, text: str) -> Row:
+        """The first row that has a cell with this text."""
         rows, codes = self.filled()
-        return self.row(rows[np.argmax(codes == self.strings.texts.index(word))])
+        return self.row(rows[np.argmax(codes == self.strings.texts.index(text))])
 
-    def as_labels(self, codes: Array) -> tuple[list[str], Array]:
-        """The labels among `codes` in the order of their first use, and each code's label.
-
-        If all are whole numbers, 7.0 is the same as 7.
-        """
-        first = np.full(len(self.strings.texts), codes.size, np.int32)
-        np.minimum.at(first, codes.ravel(), np.arange(codes.size, dtype=np.int32))
-        used = np.argsort(first)[: np.count_nonzero(first < codes.size)]
-        labels, places = self.strings.of(used), np.zeros(len(first), np.int32)
-        places[used] = np.arange(len(used))
-        others = list(itertools.filterfalse(str.isdigit, labels))
-        missing = next(filter(MISSING.fullmatch, others), None)
-        if "NA" in others and sum(len(word) == 2 and word.isupper() for word in others) == 1:
-            missing = "NA"  # as R writes it, unless it is one of several such codes
+    def _refuse_missing(self, labels: list[str]) -> None:
+        """Refuse a label such as NaN, which a program writes where it has no value."""
+        missing = next(filter(MISSING.fullmatch, labels), None)
+        # R writes NA. Beside other codes of two capitals, such as DE and FR, it is one of them.
+        if "NA" in labels and sum(len(label) == 2 and label.isupper() for label in labels) == 1:
+            missing = "NA"
         if missing:
             problem = f"{quote(missing)} marks a missing value"
             raise self.error(self.first_with(missing), problem, "give a label there")
-        if others and all(map(whole_number, others)):
-            index: dict[str, int] = {}
-            places[used] = [index.setdefault(whole_number(x) or x, len(index)) for x in labels]
-            labels = list(index)
-        return labels, places[codes]
+
+    def as_labels(self, codes: Array) -> tuple[list[str], Array]:
+        """The labels among `codes` in the order of first use, and `codes` as indices of those.
+
+        If all are whole numbers, 7.0 is the same as 7.
+        """
+        first_use = np.full(len(self.strings.texts), codes.size, np.int32)
+        np.minimum.at(first_use, codes.ravel(), np.arange(codes.size, dtype=np.int32))
+        used_codes = np.argsort(first_use)[: np.count_nonzero(first_use < codes.size)]
+        labels = self.strings.of(used_codes)
+        index_of_code = np.zeros(len(first_use), np.int32)
+        index_of_code[used_codes] = np.arange(len(used_codes))
+
+        not_digits = list(itertools.filterfalse(str.isdigit, labels))
+        self._refuse_missing(not_digits)
+        if not_digits and all(map(whole_number, not_digits)):
+            merged: dict[str, int] = {}
+            index_of_code[used_codes] = [
+                merged.setdefault(whole_number(label) or label, len(merged)) for label in labels
+            ]
+            labels = list(merged)
+        return labels, index_of_code[codes]
 
 
-def coded(name: str, pieces: Iterable[tuple[list[str], Iterable[int]]], tidy: bool) -> Table:
-    """A table from runs of cells, with `END_OF_ROW` after each row, and the lines of those rows."""
-    index: dict[str, int] = defaultdict(itertools.count(1).__next__, {END_OF_ROW: -1, "": 0})
+def coded(name: str, pieces: Iterable[Piece], tidy: bool) -> Table:
+    """The table of the rows in `pieces`. With `tidy`, cells lose their padding and quoting."""
+    # A text gets the next code when it is first looked up.
+    code_of: dict[str, int] = defaultdict(itertools.count(1).__next__, {END_OF_ROW: -1, "": 0})
     cell_codes = array("i")
     lines = array("i")
     for cells, numbers in pieces:
-        cell_codes.fromlist(list(map(index.__getitem__, cells)))
+        cell_codes.fromlist(list(map(code_of.__getitem__, cells)))
         lines.extend(numbers)
-    texts, codes = list(index)[1:], np.frombuffer(cell_codes, np.int32)
-    index.clear()
+    texts = list(code_of)[1:]  # without END_OF_ROW
+    code_of.clear()  # to free its memory
+
+    codes = np.frombuffer(cell_codes, np.int32)
     breaks = np.flatnonzero(codes < 0)
-    stops = (breaks - np.arange(len(breaks))).astype(np.int32)
-    starts, codes = np.append(np.int32(0), stops)[:-1], codes[codes >= 0]
-    if tidy and (tidied := list(map(_tidy, texts))) != texts:
-        index = {}
-        codes = np.array([index.setdefault(text, len(index)) for text in tidied], np.int32)[codes]
-        texts = list(index)
-    if not codes.all():
+    stops = (breaks - np.arange(len(breaks))).astype(np.int32)  # once the breaks are taken out
+    starts = np.append(np.int32(0), stops)[:-1]
+    codes = codes[codes >= 0]
+
+    if tidy and (tidied := list(map(_tidy, texts))) != texts:  # two texts may have become one
+        code_of = {}
+        new_codes = [code_of.setdefault(text, len(code_of)) for text in tidied]
+        codes = np.array(new_codes, np.int32)[codes]
+        texts = list(code_of)
+    if not codes.all():  # end each row after its last filled cell
         after_filled = np.append(0, np.flatnonzero(codes) + 1)
         stops = np.maximum(after_filled[np.searchsorted(after_filled, stops, "right") - 1], starts)
-    return Table(
-        name, StringPool(texts), codes, starts, stops - starts, np.frombuffer(lines, np.int32)
-    )
+    widths = stops - starts
+    return Table(name, StringPool(texts), codes, starts, widths, np.frombuffer(lines, np.int32))
 
 
 def _tidy(cell: str) -> str:
+    """A cell with its quoted text restored, its accents composed, and no padding."""
     if not cell.isascii() or "'" in cell:
         return unguard_cell(unicodedata.normalize("NFC", revealed(cell)).strip())
     return cell.strip()
