@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from subrel.errors import InputError, quote
-from subrel.io.graphs import node_link, tables
+from subrel.io.graphs import node_link, table_formats
 from subrel.io.graphs.endpoint_columns import at_devices
 from subrel.io.graphs.link_headers import end_columns
 from subrel.io.graphs.node_link import Fields, Items, Links, fields, first, is_list
@@ -51,10 +51,10 @@ def _rows(name: str, rows: Iterable[Items], hints: FormatHints) -> Reading:
     found = node_link.table_of(name, rows)
     if hints.format == "adjlist":  # in JSON, a row seldom begins with its own node
         try:
-            return tables.read(found, replace(hints, format=None), ("adjlist",))
+            return table_formats.read(found, replace(hints, format=None), ("adjlist",))
         except InputError:
             hints = replace(hints, format="neighbours")
-    reading = tables.read(found, hints, node_link.ROW_FORMATS)
+    reading = table_formats.read(found, hints, node_link.ROW_FORMATS)
     return replace(reading, form=f"{reading.form}, in JSON")
 
 

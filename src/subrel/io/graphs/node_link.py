@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TypeAlias, TypeGuard
 
 from subrel.errors import InputError, quote
-from subrel.io.graphs import tables
+from subrel.io.graphs import table_formats
 from subrel.io.graphs.endpoint_columns import Ends, at_devices
 from subrel.io.graphs.link_headers import end_columns, side_columns
 from subrel.io.graphs.links import check_sides
@@ -58,7 +58,7 @@ def table_of(name: str, rows: Iterable[Items]) -> table.Table:
 
 def _by_shape(name: str, rows: Items, hints: FormatHints) -> Links:
     """The links in lists that may be other than a link each: an edge index, or a matrix."""
-    found = tables.read(table_of(name, map(items, rows)), hints, ROW_FORMATS)
+    found = table_formats.read(table_of(name, map(items, rows)), hints, ROW_FORMATS)
     return [(found.labels[a], found.labels[b]) for a, b in found.pairs.tolist()]
 
 

@@ -1,7 +1,7 @@
 """Networks from files: first the format is recognised, and then the file is read.
 
 A format is known by what the user says, by a mark in the text, or by the file's ending. Anything
-else is a table, which `tables` weighs in every way that it can be read.
+else is a table, which `table_formats` weighs in every way that it can be read.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from subrel.errors import InputError, note, plain, quote
 from subrel.io import sniff
-from subrel.io.graphs import json_forms, marked, markup, tables
+from subrel.io.graphs import json_forms, marked, markup, table_formats
 from subrel.io.graphs.reading import Reading, of_named
 from subrel.io.notes import some
 from subrel.io.tables import delimited, literals
@@ -37,7 +37,7 @@ _MARKED: dict[str, tuple[str, Callable[[str, str], Reading]]] = {
     "matrix-market": (sniff.MATRIX_MARKET, marked.matrix_market),
     "graph6": (sniff.GRAPH6, marked.graph6),
 }
-FORMATS = (*tables.READERS, *_MARKED, "json")
+FORMATS = (*table_formats.READERS, *_MARKED, "json")
 _SPELLINGS = {
     **dict.fromkeys(("csv", "tsv", "edges", "links"), "edgelist"),
     **dict.fromkeys(("nodelink", "d3", "cytoscape", "cyjs", "qiskit"), "json"),
@@ -103,7 +103,7 @@ def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> 
         raise InputError(
             f"{name} is {unread}, which is not read as a network", "give GraphML or a list of links"
         )
-    if said in tables.READERS and announced:
+    if said in table_formats.READERS and announced:
         raise InputError(f"{name} is {kind}", f"leave out {hints.from_option(hints.format)}")
     form = said or announced or _ENDINGS.get(ending)
     if hints.columns and form not in (None, "edgelist", "json"):
@@ -130,7 +130,7 @@ def _read_table(text: str, name: str, hints: FormatHints) -> Reading:
     """The reading of a table or a print-out, with a word on any attributes of its links."""
     bare = literals.plain_spelling(text)
     table = literals.parse(bare, name, are_links=True)
-    reading = tables.read(delimited.parse(bare, name) if table is None else table, hints)
+    reading = table_formats.read(delimited.parse(bare, name) if table is None else table, hints)
     attributes = attribute_names(text)
     if not attributes:
         return reading
