@@ -9,17 +9,18 @@ from collections.abc import Iterator
 from subrel.io.tables.heading import early_rows
 from subrel.io.tables.table import Row, Table
 
+# As in a<->b, a --> b, a--b and a -> b. A single dash is part of a label.
 _ARROW = re.compile(r"(?<=[^-<\s]) ?(?:<->|--?->|--|->) ?(?=\S)")
 _TWO_ARROWS = re.compile(rf"{_ARROW.pattern}.+?{_ARROW.pattern}")
 
 
 def are_used(table: Table) -> bool:
-    """Whether the rows, below any titles, begin with such a link."""
+    """Whether rows begin with an arrow's link, judged from the middle on, which has no titles."""
     return all(_ARROW.search(row.cell(0)) for row in early_rows(table[len(table) // 2 :]))
 
 
 def has_several_links(row: Row) -> bool:
-    """Whether more than one cell is such a link, as in ``1 -> 2, 2 -> 3``."""
+    """Whether more than one cell has an arrow, as in ``1 -> 2, 2 -> 3``."""
     return sum(bool(_ARROW.search(cell)) for cell in row.cells) > 1
 
 

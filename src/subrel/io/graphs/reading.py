@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -27,12 +27,22 @@ class Evidence(IntEnum):
 
 @dataclass(frozen=True)
 class Reading:
-    """Nodes, and `pairs` of their indices.
+    """The network that a file gives if it is in one format.
 
-    `arcs` marks the pairs that have a direction; opposite arcs are one link. A link that is given
-    twice counts once, unless the format has `parallel` links. `mention` names the option and
-    the value that ask for this reading. A list of links has an `account` of its columns, which is
-    closed only if this reading is taken.
+    Attributes:
+        form: The format in words, for the note on the file.
+        labels: The name of each node.
+        pairs: The links as they are listed, in an array with two indices of `labels` in each row.
+        arcs: Whether the pairs have a direction, for all or for each. Opposite arcs are one link.
+        parallel: Whether a link that is listed twice counts twice.
+        ids: Each node's id, in a format that has ids beside labels.
+        aliases: A second name for each node, or None.
+        remarks: Further clauses for the note on the file.
+        evidence: How much speaks for this reading.
+        mention: The option and its value that ask for this reading, for a message.
+        picks_columns: Whether that option picks columns, and not a format.
+        warnings: What is odd in the file, to be shown if this reading is taken.
+        account: The columns of a list of links. The unused ones are named if this reading is taken.
     """
 
     form: str
@@ -42,24 +52,28 @@ class Reading:
     parallel: bool = False
     ids: Sequence[str] = ()
     aliases: Sequence[str | None] = ()
-    remarks: Sequence[str] = field(default=())
+    remarks: Sequence[str] = ()
     evidence: Evidence = Evidence.PROOF
     mention: str = ""
-    picks_columns: bool = False  # whether that option picks columns, and not a format
+    picks_columns: bool = False
     warnings: Sequence[str] = ()
     account: Account | None = None
 
     def _links(self) -> Array:
-        """The pairs, without each arc that only returns along another."""
+        """The pairs, with opposite arcs paired up: two from a to b and one back are two links."""
         if not np.any(self.arcs):
             return self.pairs
-        size, arcs = len(self.labels), np.broadcast_to(self.arcs, len(self.pairs))
-        first, second = self.pairs[arcs].astype(np.int64).T
-        keys = np.minimum(first, second) * size + np.maximum(first, second)
-        keys, link, count = np.unique(keys, return_inverse=True, return_counts=True)
-        forward = np.bincount(link[first < second], minlength=len(keys))
-        kept = np.repeat(keys, np.maximum(forward, count - forward))
-        return np.concatenate([self.pairs[~arcs], np.column_stack(np.divmod(kept, size))])
+        node_count = len(self.labels)
+        is_arc = np.broadcast_to(self.arcs, len(self.pairs))
+        tails, heads = self.pairs[is_arc].astype(np.int64).T
+        # One number for each pair of nodes, the same in both directions
+        keys = np.minimum(tails, heads) * node_count + np.maximum(tails, heads)
+        keys, key_of_arc, arc_counts = np.unique(keys, return_inverse=True, return_counts=True)
+        forward = np.bincount(key_of_arc[tails < heads], minlength=len(keys))
+        backward = arc_counts - forward
+        link_keys = np.repeat(keys, np.maximum(forward, backward))
+        links = np.column_stack(np.divmod(link_keys, node_count))
+        return np.concatenate([self.pairs[~is_arc], links])
 
     def graph(self, name: str) -> Graph:
         """The network."""
@@ -67,35 +81,41 @@ class Reading:
 
     def agrees(self, other: Reading) -> bool:
         """Whether both readings give the same labelled network."""
-        if other is self or set(self.labels) != set(other.labels):
-            return other is self
-        index = {label: place for place, label in enumerate(self.labels)}
-        places = np.array([index[label] for label in other.labels])
-        moved = replace(other, labels=self.labels, pairs=places[other.pairs])
-        return np.array_equal(self.graph("").links_array, moved.graph("").links_array)
+        if other is self:
+            return True
+        if set(self.labels) != set(other.labels):
+            return False
+        index_of = {label: index for index, label in enumerate(self.labels)}
+        new_indices = np.array([index_of[label] for label in other.labels])
+        renumbered = replace(other, labels=self.labels, pairs=new_indices[other.pairs])
+        return np.array_equal(self.graph("").links_array, renumbered.graph("").links_array)
 
     def changes(self, graph: Graph) -> list[str]:
-        """In what `graph` differs from the pairs as they are listed."""
-        loops = int(np.count_nonzero(self.pairs[:, 0] == self.pairs[:, 1]))
-        said = {
-            "directions are dropped, and opposite arcs are one link": np.any(self.arcs),
-            f"left out {counted(loops, 'link')} from a node to itself": loops,
-            f"{counted(graph.repeats, 'parallel link')}": graph.repeats and self.parallel,
-            f"left out {counted(graph.repeats, 'repeat')}": graph.repeats and not self.parallel,
-        }
-        return [text for text, holds in said.items() if holds]
+        """Remarks on how `graph`, which was made of this reading, differs from the listed pairs."""
+        remarks = []
+        if np.any(self.arcs):
+            remarks.append("directions are dropped, and opposite arcs are one link")
+        if loops := int(np.count_nonzero(self.pairs[:, 0] == self.pairs[:, 1])):
+            remarks.append(f"left out {counted(loops, 'link')} from a node to itself")
+        if graph.repeats and self.parallel:
+            remarks.append(counted(graph.repeats, "parallel link"))
+        elif graph.repeats:
+            remarks.append(f"left out {counted(graph.repeats, 'repeat')}")
+        return remarks
 
     def summary(self, graph: Graph) -> str:
-        """What was read."""
+        """The note on the file: its format, the counts of `graph`, its first link, and remarks."""
         sizes = f"{counted(graph.node_count, 'node')}, {counted(graph.link_count, 'link')}"
-        proper = self.pairs[:, 0] != self.pairs[:, 1]
-        ends = self.pairs[proper.argmax()] if proper.any() else ()
-        first = "--".join(self.labels[end] for end in ends)
-        return summary(graph.name, self.form, sizes, first, *self.remarks, *self.changes(graph))
+        is_link = self.pairs[:, 0] != self.pairs[:, 1]
+        first_link = None
+        if is_link.any():
+            first_link = "--".join(self.labels[end] for end in self.pairs[is_link.argmax()])
+        remarks = [*self.remarks, *self.changes(graph)]
+        return summary(graph.name, self.form, sizes, first_link, *remarks)
 
 
 def numbered(count: int, start: int) -> list[str]:
-    """Labels for the nodes that a file only counts."""
+    """The labels `start`, `start` + 1, ... for the nodes that a file only counts."""
     limits.require(count, limits.LISTED_NODES, "nodes", "choose a smaller network")
     return list(map(str, range(start, start + count)))
 
@@ -103,10 +123,13 @@ def numbered(count: int, start: int) -> list[str]:
 def is_symmetric(pairs: Array) -> bool:
     """Whether there are pairs, each is listed once in either direction, and none is a loop."""
     first, second = pairs.T
-    if not len(pairs) or first.sum() != second.sum() or (first == second).any():
+    if not len(pairs) or (first == second).any():
         return False
-    size = np.int64(pairs.max()) + 1
-    forward, backward = np.sort(first * size + second), np.sort(second * size + first)
+    if first.sum() != second.sum():  # this spares most lists the sorting
+        return False
+    node_count = np.int64(pairs.max()) + 1
+    forward = np.sort(first * node_count + second)
+    backward = np.sort(second * node_count + first)
     return bool((forward == backward).all() and np.diff(forward).all())
 
 
@@ -122,31 +145,37 @@ def of_named(
     nodes: Sequence[tuple[str, str | None]],
     links: Iterable[tuple[str, str]],
     *,
-    shown: bool = False,
+    prefer_labels: bool = False,
 ) -> Reading:
     """A reading from nodes with an id and perhaps a label, and links between the ids.
 
-    Nodes go by their ids, or by their labels if those are what the user is `shown` and no two are
-    the same. The other name serves too, unless it could be taken for the first.
+    Nodes go by their ids. With `prefer_labels`, for a format whose programs show only the labels,
+    they go by those if each node has a different one. The other name is an alias, but ids are no
+    aliases if one of them is another node's label.
     """
-    ids, labels = [key for key, _ in nodes], [label or None for _, label in nodes]
-    index, pairs = {key: place for place, key in enumerate(ids)}, []
-    if len(index) < len(ids):
-        twice = next(key for place, key in enumerate(ids) if index[key] != place)
-        raise InputError(f"{name} has two nodes with the id {quote(twice)}", "rename one")
+    ids = [node_id for node_id, _ in nodes]
+    labels = [label or None for _, label in nodes]
+    index_of = {node_id: index for index, node_id in enumerate(ids)}
+    if len(index_of) < len(ids):
+        repeated = next(node_id for index, node_id in enumerate(ids) if index_of[node_id] != index)
+        raise InputError(f"{name} has two nodes with the id {quote(repeated)}", "rename one")
+
+    ends = []
     for number, link in enumerate(links, 1):
         for end in link:
-            if end not in index:
+            if end not in index_of:
                 raise InputError(f"{name}: link {number} ends at {quote(end)}, which is not a node")
-            pairs.append(index[end])
-    found = Reading(form, ids, np.array(pairs, np.int64).reshape(-1, 2), ids=ids, aliases=labels)
-    names = [label for label in labels if label]
-    if shown and len(set(names)) == len(ids):
-        return replace(found, labels=names, aliases=() if clash(nodes) else ids)
-    return found
+            ends.append(index_of[end])
+    pairs = np.array(ends, np.int64).reshape(-1, 2)
+
+    filled_labels = [label for label in labels if label]
+    if prefer_labels and len(set(filled_labels)) == len(ids):
+        aliases = () if labels_clash_with_ids(nodes) else ids
+        return Reading(form, filled_labels, pairs, ids=ids, aliases=aliases)
+    return Reading(form, ids, pairs, ids=ids, aliases=labels)
 
 
-def clash(nodes: Sequence[tuple[str, str | None]]) -> bool:
+def labels_clash_with_ids(nodes: Sequence[tuple[str, str | None]]) -> bool:
     """Whether the label of one node is the id of another."""
-    ids = {key for key, _ in nodes}
-    return any(label != key and label in ids for key, label in nodes)
+    ids = {node_id for node_id, _ in nodes}
+    return any(label != node_id and label in ids for node_id, label in nodes)

@@ -38,6 +38,7 @@ _MARKED: dict[str, tuple[str, Callable[[str, str], Reading]]] = {
     "graph6": (sniff.GRAPH6, marked.graph6),
 }
 FORMATS = (*table_formats.READERS, *_MARKED, "json")
+# What a user may call each format, in lower case and without punctuation
 _SPELLINGS = {
     **dict.fromkeys(("csv", "tsv", "edges", "links"), "edgelist"),
     **dict.fromkeys(("nodelink", "d3", "cytoscape", "cyjs", "qiskit"), "json"),
@@ -56,6 +57,7 @@ _ENDINGS = {
     ".adjlist": "adjlist",
     ".metis": "metis",
 }
+# The endings of formats that are refused by name
 _UNREAD = {
     **dict.fromkeys((".dot", ".gv"), "Graphviz DOT"),
     **{ending: ending[1:].upper() for ending in (".gexf", ".tgf", ".lgl")},
@@ -63,17 +65,27 @@ _UNREAD = {
 # What a link may have that changes neither the network nor the chance that the link works
 _HARMLESS = ~(Kind.NAME | Kind.STATE | Kind.CHANCE | Kind.RATE)
 _MISSING_KEYS = ("nan", "<NA>", "NaT")  # how the empty cells of a pandas frame print
+# How an object of JSON, a dictionary of Python, or a list of objects begins
 _OBJECT = re.compile(
-    r"""\s*+(?:\{\s*+(?:"[^"]*+"|'[^']*+'|\d++|\([^()]*+\))\s*+:|\[\s*+\{\s*+"[^"]*+"\s*+:)"""
+    r"""
+    \s*+
+    (?: \{ \s*+ (?: "[^"]*+" | '[^']*+' | \d++ | \([^()]*+\) ) \s*+ :  # {"a":  {'a':  {1:  {(0, 1):
+      | \[ \s*+ \{ \s*+ "[^"]*+" \s*+ :                                # [{"a":
+    )
+    """,
+    re.VERBOSE,
 )
+_NESTED_LIST = re.compile(r"\s*+\[\s*+\[")  # [[1, 2], ...] is JSON, but [[0 1] ...] is a print-out
 # What a cluster's JSON or table has. It only adds advice to a refusal.
 _CLUSTER = re.compile(
-    r'"kind"\s*+:\s*+"(?:Node|List|NodeList)"|"(?:cluster_default|torus3d|switches|blocks)"\s*+:|'
-    r"(?im:^\W*+(?:node|host)\w*+\W++(?:rack|block|zone|domain|pod|chassis))"
+    r'"kind"\s*+:\s*+"(?:Node|List|NodeList)"'  # the JSON of Kubernetes
+    r'|"(?:cluster_default|torus3d|switches|blocks)"\s*+:'  # the JSON of a Slurm topology
+    r"|(?im:^\W*+(?:node|host)\w*+\W++(?:rack|block|zone|domain|pod|chassis))"  # node,rack
 )
 
 
 def _format_name(hints: FormatHints) -> str | None:
+    """The one of `FORMATS` that the user has named, if any."""
     if hints.format is None:
         return None
     if name := _SPELLINGS.get(re.sub(r"[-_ .]", "", str(hints.format).lower())):
@@ -88,53 +100,72 @@ def _announced_kind(text: str) -> str | None:
     return None if _OBJECT.match(text) else sniff.kind_of(text)
 
 
-def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> Reading:
-    """The reading of a file's text."""
-    said = _format_name(hints)
+def _choose_format(text: str, name: str, hints: FormatHints, ending: str) -> str | None:
+    """The one of `FORMATS` that the user, a mark or the ending names. None if none of them does."""
+    requested = _format_name(hints)
     kind = _announced_kind(text)
     if kind == sniff.XML and ending == ".graphml":  # its root may follow long comments
         kind = sniff.GRAPHML
     if kind in sniff.INFINIBAND and hints.columns:  # some of these are tables of links
         kind = None
-    announced = next((key for key, (mark, _) in _MARKED.items() if mark == kind), None)
-    if said == "matrix" and announced == "matrix-market":
-        said = announced
-    if not (said or announced) and (unread := kind or _UNREAD.get(ending)):
+    announced = next((form for form, (mark, _) in _MARKED.items() if mark == kind), None)
+
+    if requested == "matrix" and announced == "matrix-market":
+        return announced
+    if requested in table_formats.READERS and announced:
+        raise InputError(f"{name} is {kind}", f"leave out {hints.from_option(hints.format)}")
+    if requested or announced:
+        return requested or announced
+    if unread := kind or _UNREAD.get(ending):
         raise InputError(
             f"{name} is {unread}, which is not read as a network", "give GraphML or a list of links"
         )
-    if said in table_formats.READERS and announced:
-        raise InputError(f"{name} is {kind}", f"leave out {hints.from_option(hints.format)}")
-    form = said or announced or _ENDINGS.get(ending)
+    return _ENDINGS.get(ending)
+
+
+def read_network(text: str, name: str, hints: FormatHints, ending: str = "") -> Reading:
+    """The network in the text of a file, whose name has this `ending`, such as ".gml"."""
+    form = _choose_format(text, name, hints, ending)
     if hints.columns and form not in (None, "edgelist", "json"):
         raise InputError(
             f"{hints.columns_option()} picks the ends in a list of links, "
             f"and {name} is read as {form}"
         )
     if form in _MARKED:
-        return _MARKED[form][1](text, name)
+        _, read_marked = _MARKED[form]
+        return read_marked(text, name)
+
+    # From here on, the format says only how rows are read, be they in JSON or in a table.
     hints = replace(hints, format=None if form == "json" else form)
-    is_json = form == "json" or _OBJECT.match(text)
-    if is_json or re.match(r"\s*+\[\s*+\[", text):
+    if form == "json" or _OBJECT.match(text):
+        return json_forms.read(json_forms.load(text, name), name, hints)
+    if _NESTED_LIST.match(text):
         try:
-            data = json_forms.load(text, name)
+            document = json_forms.load(text, name)
         except InputError:
-            if is_json:
-                raise
+            pass
         else:
-            return json_forms.read(data, name, hints)
+            return json_forms.read(document, name, hints)
     return _read_table(text, name, hints)
+
+
+def _is_harmless(attribute: str) -> bool:
+    kind = kind_of(attribute)
+    return kind is not None and kind in _HARMLESS
 
 
 def _read_table(text: str, name: str, hints: FormatHints) -> Reading:
     """The reading of a table or a print-out, with a word on any attributes of its links."""
-    bare = literals.plain_spelling(text)
-    table = literals.parse(bare, name, are_links=True)
-    reading = table_formats.read(delimited.parse(bare, name) if table is None else table, hints)
+    plain_text = literals.plain_spelling(text)
+    table = literals.parse(plain_text, name, are_links=True)
+    if table is None:
+        table = delimited.parse(plain_text, name)
+    reading = table_formats.read(table, hints)
+
     attributes = attribute_names(text)
     if not attributes:
         return reading
-    if all((kind_of(attribute) or Kind.STATE) in _HARMLESS for attribute in attributes):
+    if all(map(_is_harmless, attributes)):
         return replace(reading, remarks=[*reading.remarks, f"not needed: {some(attributes)}"])
     warning = f"no use was made of the attributes {some(attributes)}"
     return replace(reading, warnings=[*reading.warnings, warning])
@@ -142,7 +173,8 @@ def _read_table(text: str, name: str, hints: FormatHints) -> Reading:
 
 def read_graph(path: PathLike, hints: FormatHints, encoding: str | None = None) -> Graph:
     """The graph in a file. One note says what was read."""
-    name, text = shown(path), read_text(path, encoding)
+    name = shown(path)
+    text = read_text(path, encoding)
     if hints.format is None and (kind := _announced_kind(text)) in sniff.CLUSTERS:
         raise InputError(f"{name} is {kind}, and no network of links", f"write cluster:{name}")
     try:
@@ -162,16 +194,20 @@ def read_graph(path: PathLike, hints: FormatHints, encoding: str | None = None) 
 
 def from_networkx(source: nx.Graph) -> Graph:
     """The graph of a NetworkX object. Only a multigraph has parallel links."""
-    name, keys = str(source.name) or "the graph", set(map(label_of, source))
-    nodes = []
+    name = str(source.name) or "the graph"
+    labels = set(map(label_of, source))
+    nodes: list[tuple[str, str | None]] = []
     for key, fields in source.nodes(data=True):
         if not isinstance(key, str) and str(key) in _MISSING_KEYS:
             raise InputError(
                 f"{plain(name)}: the node {quote(key)} marks a missing value",
                 "drop the rows with empty cells before you make the graph",
             )
-        alias = fields.get("label", fields.get("name"))  # where it is another's key, the key counts
-        nodes.append((label_of(key), None if alias is None or str(alias) in keys else str(alias)))
+        alias = fields.get("label", fields.get("name"))
+        if alias is None or str(alias) in labels:  # a name that is some node's key means that node
+            nodes.append((label_of(key), None))
+        else:
+            nodes.append((label_of(key), str(alias)))
     links = ((label_of(a), label_of(b)) for a, b in source.edges())
     reading = replace(
         of_named(name, "NetworkX", nodes, links),

@@ -12,7 +12,8 @@ from subrel.io.tables.cells import SPELL_ALIKE, misspelt
 from subrel.io.tables.hints import FormatHints
 from subrel.io.tables.table import Table
 
-# A reader raises an error for a table that cannot be in its format.
+# A reader yields each way to read a table in its format, the plainest first, or raises an error.
+# It may also do both, if only some ways are ruled out.
 READERS: dict[str, Callable[[Table, FormatHints], Iterator[Reading]]] = {
     "edgelist": links.edge_list,
     "counted": links.counted_list,
@@ -24,36 +25,56 @@ READERS: dict[str, Callable[[Table, FormatHints], Iterator[Reading]]] = {
 }
 
 
-def read(table: Table, hints: FormatHints, formats: Sequence[str] = tuple(READERS)) -> Reading:
-    """The network in a table, in the format that the user names or else in one of `formats`."""
-    if hints.format or hints.columns:
-        return next(READERS[hints.format or "edgelist"](table, hints))
-    readings: list[Reading] = []
-    refusal = InputError(
-        f"{table.name} is in no format that is read", f"{hints.from_option()} names one"
-    )
-    is_list = True  # whether the first of the formats, the likeliest, has no objection
+def _gather(
+    table: Table, hints: FormatHints, formats: Sequence[str]
+) -> tuple[list[Reading], InputError | None]:
+    """The readings that have any evidence, and the objection of the likeliest format, the first."""
+    readings = []
+    objection = None
     for name in formats:
         try:
-            for found in READERS[name](table, hints):
-                readings += [found] if found.evidence else []
+            for reading in READERS[name](table, hints):
+                if reading.evidence > Evidence.NONE:
+                    readings.append(reading)
         except InputError as error:
             if name == formats[0]:
-                refusal, is_list = error, False
-    readings = [found for found in readings if found.evidence == Evidence.PROOF] or readings
+                objection = error
+    return readings, objection
+
+
+def _with_spelling_checked(reading: Reading, table: Table) -> Reading:
+    """The reading, with a warning if a file of text has two labels such as Lima and LIMA."""
+    if table.row_noun == "line" and (twins := misspelt(reading.labels)):
+        return replace(reading, warnings=[*reading.warnings, f"{twins}; {SPELL_ALIKE} if they are"])
+    return reading
+
+
+def read(table: Table, hints: FormatHints, formats: Sequence[str] = tuple(READERS)) -> Reading:
+    """The network in a table, in the format that the user names or else in one of `formats`.
+
+    A reading with proof puts all without it aside. The best reading is taken if its evidence is
+    good and all that remain give the same network. Otherwise the error offers each with its option.
+    """
+    if hints.format or hints.columns:
+        return next(READERS[hints.format or "edgelist"](table, hints))
+
+    readings, objection = _gather(table, hints, formats)
     if not readings:
-        raise refusal
-    best = max(readings, key=lambda found: found.evidence)
-    if best.evidence >= Evidence.GOOD and all(best.agrees(found) for found in readings):
-        if table.row_noun == "line" and (twins := misspelt(best.labels)):
-            return replace(best, warnings=[*best.warnings, f"{twins}; {SPELL_ALIKE} if they are"])
-        return best
-    choices = " or ".join(f"{found.form} ({found.mention})" for found in readings)
+        raise objection or InputError(
+            f"{table.name} is in no format that is read", f"{hints.from_option()} names one"
+        )
+    if proven := [reading for reading in readings if reading.evidence == Evidence.PROOF]:
+        readings = proven
+    best = max(readings, key=lambda reading: reading.evidence)
+    if best.evidence >= Evidence.GOOD and all(map(best.agrees, readings)):
+        return _with_spelling_checked(best, table)
+
+    choices = " or ".join(f"{reading.form} ({reading.mention})" for reading in readings)
     offers_columns = any(reading.picks_columns for reading in readings)
-    if not is_list and best.evidence == Evidence.SOME and not offers_columns:
-        raise refusal.adding_advice(f"or say that it is {choices}")
-    advice = "add the option that fits" if len(readings) > 1 else "add that option if it is"
+    if objection and best.evidence == Evidence.SOME and not offers_columns:
+        raise objection.adding_advice(f"or say that it is {choices}")
     problem = f"this could be {choices}"
+    advice = "add the option that fits" if len(readings) > 1 else "add that option if it is"
     if best.picks_columns and best.account and best.account.unused:
         raise best.account.refusal(problem, advice, row=table.row(0))
     raise table.error(table.row(0), problem, advice)
