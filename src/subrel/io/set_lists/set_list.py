@@ -1,4 +1,8 @@
-"""Lists of subnetworks, each given by its elements. Ids, counts and chances are no elements."""
+"""Lists of subnetworks, each given by its elements. Ids, counts and chances are no elements.
+
+`set_rows` finds the cells of each set. Here they are checked, and become the subnetworks. The sizes
+in the checks are choices: in a shorter list, real sets would too often match by chance.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ import numpy as np
 from subrel.errors import InputError, note, option, quote
 from subrel.io.labels import at, check_hosts
 from subrel.io.notes import counted, some, tell
-from subrel.io.set_lists.set_rows import EVERY_CELL, SET_NAME, set_rows
+from subrel.io.set_lists.set_rows import EVERY_CELL, SET_NAME, SetRows, set_rows
 from subrel.io.tables import literals, reading
 from subrel.io.tables.cells import (
     RANGE,
@@ -29,77 +33,129 @@ from subrel.io.tables.lines import attribute_names
 from subrel.io.tables.table import SAMPLE, Doubt, Row, Table
 from subrel.io.text import PathLike, read_text, shown
 from subrel.model import hostlist
-from subrel.model.sets import incidence
+from subrel.model.sets import Array, incidence
 from subrel.networks.graph import Graph
 from subrel.networks.subnetworks import ListedSubnetworks, check_listing
 
 _SKIP_FIRST_COLUMN = f"{option('columns', '2-')} leaves it out"
-_JOINED = re.compile(r"\s*[*·&+,;]\s*|\s+")
+_JOINER = re.compile(r"\s*[*·&+,;]\s*|\s+")  # between the factors of a product, as in a*b
 _NO_ELEMENT = re.compile(
-    r":$|: |\w=\S|^[-=*&+·∧∩]+$|^\d+[.)] |^(?:AND|OR|and)$|^\[\d+\]$|^[a-z]\)$"
+    r"""
+      :$ | :[ ]          # the name of a set, as in "S1:" and "S1: a"
+    | \w=\S              # S1=a
+    | ^[-=*&+·∧∩]+$      # an operator
+    | ^(?:AND|OR|and)$
+    | ^\d+[.)][ ]        # the number of a set, as in "1. a"
+    | ^\[\d+\]$          # [1]
+    | ^[a-z]\)$          # a)
+    """,
+    re.VERBOSE,
 )
-_SETTING = re.compile(r"\w+=\w+")
+_SETTING = re.compile(r"\w+=\w+")  # pump=off
+# What a set may have beside its elements
 _HARMLESS = Kind.NUMBERING | Kind.CHANCE | Kind.RATE | Kind.TIME | Kind.MEASURE | Kind.REMARK
 
 
-def _column_doubts(sets: Table, is_titled: bool) -> Iterator[Doubt]:
-    """A first or last column, without a header, that numbers, names, counts or ends the sets."""
+def _first_cells_number_sets(sets: Table, has_header: bool) -> bool:
+    """Whether the first cells count up from 0 or 1, and something else shows they are no elements.
+
+    Counting up is not enough, since the sets of a path do it too: "1 2", "2 3", "3 4".
+    """
+    first = Column(sets, 0)
+    rest = Column(sets, sets.filled_codes(1))
+    sample = sets[:SAMPLE].rows
+    numbers = [value_of(re.sub(r"^\D+", "", row.cells[0])) for row in sample]  # the 7 of S7
+    if len(first.schemes) != 1 or numbers[0] not in (0, 1) or (np.diff(numbers) != 1).any():
+        return False
+    first_cell = sample[0].cells[0]
+    names_a_set = SET_NAME.fullmatch(first_cell) and scheme(first_cell) not in rest.schemes
+    recurs_in_row = any(row.cells[0] in row.cells[1:] for row in sample)  # 1 1 4
+    return bool(names_a_set) or recurs_in_row or has_header or not first.is_like(rest)
+
+
+def _first_cells_are_sizes(sets: Table) -> bool:
+    """Whether each row begins with the number of its other cells, as "2 a b" and "3 a c d" do."""
+    first = Column(sets, 0)
+    if not (first.values == sets.widths - 1).all():
+        return False
+    sizes_vary = sets.is_ragged and len(sets) > 3
+    return sizes_vary or not first.is_like(Column(sets, sets.filled_codes(1)))
+
+
+def _first_row_is_counts(sets: Table) -> bool:
+    """Whether the first row is the numbers of the other sets and their elements, in any order."""
+    below = sets[1:]
+    counts = sorted((len(below), Column(below, below.filled_codes()).distinct_count))
+    is_long_enough = len(below) > 4 or (len(below) > 1 and below.is_ragged)
+    return is_long_enough and sorted(map(value_of, sets.row(0).cells)) == counts
+
+
+def _zeros_end_rows(sets: Table) -> bool:
+    """Whether zeros only pad rows, as in "1 2 0" above "1 3 4", or end each, as in DIMACS."""
+    if sets.width <= 2 or not Column(sets, sets.filled_codes(1)).holds("0"):
+        return False
+    tails = [row.cells[row.cells.index("0") :] for row in sets.rows if "0" in row.cells]
+    if any(set(tail) != {"0"} for tail in tails):
+        return False
+    # A single zero among four rows or more may close a ring: "0 1 2", ..., "4 5 0".
+    is_single = len(tails) == 1 and len(tails[0]) == 1 and len(sets) >= 4
+    is_padding = not sets.is_ragged and not is_single
+    if not is_padding and len(tails) < len(sets):
+        return False
+    # If the other numbers are in rising order, an element 0 would stand first.
+    others = ([value_of(cell) for cell in row.cells if cell != "0"] for row in sets.rows)
+    return all(numbers == sorted(numbers) for numbers in others)
+
+
+def _column_doubts(sets: Table, has_header: bool) -> Iterator[Doubt]:
+    """Cells at the edge of the table that could number, name, count or end the sets."""
     if len(sets) < 2 or sets.widths.min() < 2:
         return
-    row, first, rest = sets.row(0), Column(sets, 0), Column(sets, sets.filled(1)[1])
-    numbers = [value_of(re.sub(r"^\D+", "", own.cells[0])) for own in sets[:SAMPLE].rows]
-    if len(first.schemes) == 1 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all():
-        is_named = SET_NAME.fullmatch(row.cells[0]) and scheme(row.cells[0]) not in rest.schemes
-        is_repeated = any(own.cells[0] in own.cells[1:] for own in sets[:SAMPLE].rows)
-        if is_named or is_repeated or is_titled or not first.is_like(rest):
-            yield Doubt(row, "the first cell could number the set", _SKIP_FIRST_COLUMN)
-    is_varied = sets.is_ragged and len(sets) > 3
-    if (first.values == sets.widths - 1).all() and (is_varied or not first.is_like(rest)):
+    row = sets.row(0)
+    if _first_cells_number_sets(sets, has_header):
+        yield Doubt(row, "the first cell could number the set", _SKIP_FIRST_COLUMN)
+    if _first_cells_are_sizes(sets):
         yield Doubt(row, "the first cell could be the size of the set", _SKIP_FIRST_COLUMN)
-    below = sets[1:]
-    sizes = sorted((len(below), Column(below, below.filled()[1]).distinct_count))
-    is_telling = len(below) > 4 or (len(below) > 1 and below.is_ragged)
-    if is_telling and sorted(map(value_of, row.cells)) == sizes:
+    if _first_row_is_counts(sets):
         yield Doubt(row, "this could count the sets and their elements", "put # before it")
-    if not rest.holds("0"):
-        return
-    zeros = [own.cells[own.cells.index("0") :] for own in sets.rows if "0" in own.cells]
-    if zeros and all(set(tail) == {"0"} for tail in zeros) and sets.width > 2:
-        is_padded = not sets.is_ragged and (len(zeros) > 1 or len(sets) < 4 or len(zeros[0]) > 1)
-        rising = ([value_of(x) for x in own.cells if x != "0"] for own in sets.rows)
-        if (is_padded or len(zeros) == len(sets)) and all(x == sorted(x) for x in rising):
-            yield Doubt(
-                sets.first_with("0"), "a 0 could only fill or end its row", "remove such zeros"
-            )
+    if _zeros_end_rows(sets):
+        yield Doubt(sets.first_with("0"), "a 0 could only fill or end its row", "remove such zeros")
 
 
-def _element_doubts(sets: Table, labels: Sequence[str]) -> Iterator[Doubt]:
+def _element_doubts(sets: Table, all_labels: Sequence[str]) -> Iterator[Doubt]:
     """Cells that are no single element."""
-    known, labels = set(labels), [label for label in labels if not label.isdecimal()]
-    pieces = {label: _JOINED.split(label) for label in labels}
-    uses = Counter(piece for own in pieces.values() for piece in set(own))
-    values = np.array([value_of(label) for label in labels])
-    is_dotted = (
-        not np.isnan(values).any() and ((values > 1) & (values != np.floor(values))).any()
-    )  # as 2.1
-    are_settings = all(map(_SETTING.fullmatch, known))  # as "pump=off valve=shut"
-    leads_negative = (Column(sets, 0).values < 0).any()  # a negated event, where no filler stands
-    for (label, own), value in zip(pieces.items(), values.tolist(), strict=True):
-        is_product = sets.width == 1 and max(uses[piece] for piece in own) > 1
-        is_filler = value < 0 and not leads_negative
+    elements = set(all_labels)
+    labels = [label for label in all_labels if not label.isdecimal()]
+    has_whole_numbers = len(labels) < len(elements)
+    factors_of = {label: _JOINER.split(label) for label in labels}
+    factor_counts = Counter(factor for factors in factors_of.values() for factor in set(factors))
+    numbers = np.array([value_of(label) for label in labels])
+    # Beside 2.1, the label 0.1 is no chance.
+    are_dotted = (
+        not np.isnan(numbers).any() and ((numbers > 1) & (numbers != np.floor(numbers))).any()
+    )
+    are_settings = all(map(_SETTING.fullmatch, elements))  # as "pump=off valve=shut"
+    # A filler such as -1 never begins a row. If one does, negative numbers are negated events.
+    has_negated_events = (Column(sets, 0).values < 0).any()
+
+    for (label, factors), number in zip(factors_of.items(), numbers.tolist(), strict=True):
+        # "a*b" above "a*c": each set is one cell, and a factor recurs.
+        is_product = sets.width == 1 and max(factor_counts[factor] for factor in factors) > 1
+        is_chance = (0 < number < 1 and not are_dotted) or (is_number(label) and "%" in label)
+        is_filler = number < 0 and not has_negated_events
         if RANGE.search(label):
             problem = "could be an indexed name or a host list"
             advice = "write a list like n[1-3,5]"
-        elif len(own) > 1 and (is_product or known.issuperset(own)):
+        elif len(factors) > 1 and (is_product or elements.issuperset(factors)):
             problem = "could be one element or several"
             advice = "use commas"
-        elif label[0] == "(" and len(labels) < len(known):
+        elif label.startswith("(") and has_whole_numbers:  # 1 (3,0)
             problem = "could be one element or several"
             advice = "write coordinates like 3-0"
         elif is_unbalanced(label) or (_NO_ELEMENT.search(label) and not are_settings):
             problem = "looks like a name or an operator"
             advice = "list only the elements"
-        elif (0 < value < 1 and not is_dotted) or is_filler or (is_number(label) and "%" in label):
+        elif is_chance or is_filler:
             problem = "looks like a chance or a filler"
             advice = f"give {option('columns')} the columns of elements"
         else:
@@ -107,20 +163,31 @@ def _element_doubts(sets: Table, labels: Sequence[str]) -> Iterator[Doubt]:
         yield Doubt(sets.first_with(label), f"{quote(label)} {problem}", advice)
 
 
-def _has_hosts(sets: Table) -> bool:
+def _is_rising(bracket: str) -> bool:
+    """Whether the numbers in a bracket such as [2,10] rise strictly, as those of a host list do."""
+    numbers = [(len(digits), digits) for digits in bracket[1:-1].split(",")]  # longer is larger
+    return numbers == sorted(set(numbers))
+
+
+def _has_host_lists(sets: Table) -> bool:
     """Whether brackets hold host lists. In x[3] alone, or beside x[2,1], they hold indices."""
-    found = [own for word in sets.strings.texts for own in hostlist.BRACKET.findall(word)]
-    lists = ([(len(x), x) for x in own[1:-1].split(",")] for own in found)
-    is_rising = all(own == sorted(set(own)) for own in lists)
-    return any("-" in own for own in found) or (is_rising and any("," in own for own in found))
+    brackets = [
+        bracket for text in sets.strings.texts for bracket in hostlist.BRACKET.findall(text)
+    ]
+    if any("-" in bracket for bracket in brackets):
+        return True
+    return any("," in bracket for bracket in brackets) and all(map(_is_rising, brackets))
 
 
 def _expanded(sets: Table) -> Iterator[Row]:
+    """The rows with each host list replaced by its hosts."""
     check_hosts(sets)
     for row in sets.rows:
+        elements = []
         with at(sets, row):
-            lists = [hostlist.expand(x) if hostlist.is_list(x) else [x] for x in row.cells]
-        yield Row(row.line, [name for names in lists for name in names])
+            for cell in row.cells:
+                elements += hostlist.expand(cell) if hostlist.is_list(cell) else [cell]
+        yield Row(row.line, elements)
 
 
 def _warnings(sets: Table, labels: Sequence[str]) -> Iterator[str]:
@@ -146,52 +213,85 @@ def read(path: PathLike, hints: FormatHints, encoding: str | None = None) -> Lis
     """The subnetworks in a file, which holds a table or a print-out of nested lists."""
     name = shown(path)
     text = read_text(path, encoding)
-    bare = literals.plain_spelling(text)
-    table = literals.parse(bare, name, are_links=False)
-    listed = _subnetworks(reading.of_text(bare, name) if table is None else table, hints)
+    plain_text = literals.plain_spelling(text)
+    table = literals.parse(plain_text, name, are_links=False)
+    if table is None:
+        table = reading.of_text(plain_text, name)
+    subnetworks = _subnetworks(table, hints)
     if attributes := attribute_names(text):
         note(f"warning: {name}: no use was made of the attributes {some(attributes)}")
-    return listed
+    return subnetworks
 
 
-def _subnetworks(table: Table, hints: FormatHints) -> ListedSubnetworks:
-    """One subnetwork for each row, over the elements that the rows name."""
-    if hints.format not in (None, "sets", "matrix") or (hints.format == "matrix" and hints.columns):
+def _check_hints(hints: FormatHints) -> None:
+    is_matrix = hints.format == "matrix" and not hints.columns
+    if hints.format not in (None, "sets") and not is_matrix:
         raise InputError(
             f"sets:FILE takes {option('from_', 'sets')}, or {option('from_', 'matrix')} without "
             f"{option('columns')}"
         )
-    found = set_rows(table, hints) if len(table) else None
-    if not found or not found.sets:
+
+
+def _has_header(table: Table, rows: SetRows, sets: Table) -> bool:
+    """Whether a sheet has a row without digits above the sets, and is as wide there as they are."""
+    above = table[: len(table) - len(rows.body)]
+    if not table.delimiter or not len(above) or above.width != sets.width:
+        return False
+    return not any(re.search(r"\d", cell) for cell in above.row(-1).cells)
+
+
+def _check_elements(sets: Table, labels: Sequence[str], column_doubt: Doubt | None) -> None:
+    """Refuse the sets for the first doubt about them, or else warn of what is odd in them."""
+    if doubt := column_doubt or next(_element_doubts(sets, labels), None):
+        raise sets.error(doubt.row, doubt.problem, f"{doubt.advice}, or {EVERY_CELL}")
+    if warnings := list(_warnings(sets, labels)):
+        note(f"warning: {sets.name}: {'; '.join(warnings)}")
+
+
+def _listed(sets: Table, labels: Sequence[str], elements: Array) -> ListedSubnetworks:
+    """The subnetworks in `sets`, whose cells, row by row, are the `elements` among `labels`."""
+    rows = np.split(elements, sets.widths.cumsum()[:-1])
+    members = [sorted(set(row.tolist())) for row in rows]
+    graph = Graph(f"sets:{sets.name}", labels, ())
+    check_listing(graph, len(members), sum(map(len, members)), links=False)
+    return ListedSubnetworks(graph, incidence(members, len(labels)), "one of the listed sets")
+
+
+def _subnetworks(table: Table, hints: FormatHints) -> ListedSubnetworks:
+    """One subnetwork for each set in a table, over the elements that the sets name.
+
+    If the user names the format, every cell is taken as it is, and nothing is doubted.
+    """
+    _check_hints(hints)
+    rows = set_rows(table, hints) if len(table) else None
+    if not rows or not rows.sets:
         raise InputError(
             f"{table.name} lists no subnetwork", "give the elements of one on each line"
         )
-    sets = table.with_rows(found.sets).squeezed()
+    sets = table.with_rows(rows.sets).squeezed()
     if not sets.widths.all():
         raise table.error(sets.row(sets.widths.argmin()), "this subnetwork has no elements")
-    above = table[: len(table) - len(found.body)]
-    is_titled = bool(table.delimiter) and above.width == sets.width and not found.picked
-    is_titled &= len(above) > 0 and not any(re.search(r"\d", cell) for cell in above.row(-1).cells)
-    doubts = [] if found.picked else [_column_doubts(sets, is_titled)]
+
+    column_doubt = None  # the columns are judged as they are written, before host lists expand
+    if not hints.format and not rows.picked:
+        column_doubt = next(_column_doubts(sets, _has_header(table, rows, sets)), None)
     remarks = []
-    if _has_hosts(sets):
-        sets = sets if hints.format else sets.with_rows(_expanded(sets))
-        kept = f"warning: with {option('from_')}, a host list is one element"
-        remarks.append(kept if hints.format else "host lists are expanded")
-    labels, places = sets.as_labels(sets.filled()[1])
-    for check in [] if hints.format else [*doubts, _element_doubts(sets, labels)]:
-        for doubt in check:
-            raise table.error(doubt.row, doubt.problem, f"{doubt.advice}, or {EVERY_CELL}")
-    if not hints.format and (warnings := list(_warnings(sets, labels))):
-        note(f"warning: {table.name}: {'; '.join(warnings)}")
-    if found.account:
-        remarks += found.account.close(_HARMLESS, f"{option('columns')} picks the elements")
-    members = [sorted(set(own.tolist())) for own in np.split(places, sets.widths.cumsum()[:-1])]
-    graph = Graph(f"sets:{table.name}", labels, ())
-    check_listing(graph, len(members), sum(map(len, members)), links=False)
-    copies = ListedSubnetworks(graph, incidence(members, len(labels)), "one of the listed sets")
-    count = copies.count(True, False)
-    remarks += [f"left out {counted(len(sets) - count, 'repeat')}"] if count < len(sets) else []
+    if _has_host_lists(sets):
+        if hints.format:
+            remarks.append(f"warning: with {option('from_')}, a host list is one element")
+        else:
+            sets = sets.with_rows(_expanded(sets))
+            remarks.append("host lists are expanded")
+    labels, elements = sets.as_labels(sets.filled_codes())
+    if not hints.format:
+        _check_elements(sets, labels, column_doubt)
+    if rows.account:
+        remarks += rows.account.close(_HARMLESS, f"{option('columns')} picks the elements")
+
+    subnetworks = _listed(sets, labels, elements)
+    count = subnetworks.count(True, False)
+    if count < len(sets):
+        remarks.append(f"left out {counted(len(sets) - count, 'repeat')}")
     sizes = f"{counted(count, 'set')} of {counted(len(labels), 'element')}"
-    tell(table, found.body, found.form, sizes, copies.row_names([0])[0], *remarks)
-    return copies
+    tell(table, rows.body, rows.form, sizes, subnetworks.row_names([0])[0], *remarks)
+    return subnetworks
