@@ -12,7 +12,7 @@ from subrel.model.sets import Array
 from subrel.networks.family import Family
 from subrel.networks.topology import Node
 
-Shuffle = list[tuple[int, ...]]
+Shuffle = list[tuple[int, ...]]  # a permutation of positions, as its cycles
 
 
 class ArrangementFamily(Family):
@@ -36,46 +36,59 @@ class ArrangementFamily(Family):
         return math.perm(self.symbols, self.length)
 
     def moves(self) -> list[tuple[set[int], int]]:
-        moves = [({p - 1 for cycle in cycles for p in cycle}, 1) for cycles in self.shuffles()]
-        return moves + [({p - 1}, self.symbols - self.length) for p in self.replaced()]
+        shuffling = [
+            ({position - 1 for cycle in cycles for position in cycle}, 1)
+            for cycles in self.shuffles()
+        ]
+        unused_symbols = self.symbols - self.length
+        replacing = [({position - 1}, unused_symbols) for position in self.replaced()]
+        return shuffling + replacing
 
     def is_node(self, word: Node) -> bool:
-        even = self.thinning == 1 or sum(a > b for a, b in combinations(word, 2)) % 2 == 0
-        return even and super().is_node(word)
+        if self.thinning != 1:
+            inversions = sum(a > b for a, b in combinations(word, 2))
+            if inversions % 2:
+                return False
+        return super().is_node(word)
 
     def complete(self, start: Sequence[int]) -> Node:
-        spare = [s for s in range(self.length + 1) if s not in start][: self.skipped]
-        word = (*spare, *start)
-        return word if self.is_node(word) else (word[1], word[0], *word[2:])
+        unused = [symbol for symbol in range(self.length + 1) if symbol not in start]
+        word = (*unused[: self.skipped], *start)
+        if self.is_node(word):
+            return word
+        return (word[1], word[0], *word[2:])  # a swap makes an odd permutation even
 
     def list_nodes(self) -> Array:
         words = np.zeros((1, 0), np.int8 if self.symbols < 128 else np.int32)
-        for position in range(self.length):
+        for position in range(self.length):  # extend each word by each of its unused symbols
             unused = self._unused(words)
             words = np.column_stack(
                 [np.repeat(words, self.symbols - position, axis=0), unused.ravel()]
             )
         if self.thinning == 2:
-            odd = np.zeros(len(words), bool)
+            is_odd = np.zeros(len(words), bool)
             for a, b in combinations(range(self.length), 2):
-                odd ^= words[:, a] > words[:, b]
-            words = words[~odd]
+                is_odd ^= words[:, a] > words[:, b]
+            words = words[~is_odd]
         return words
 
     def _unused(self, words: Array) -> Array:
-        free = np.ones((len(words), self.symbols), bool)
-        np.put_along_axis(free, words, False, axis=1)
-        return np.nonzero(free)[1].astype(words.dtype).reshape(len(words), -1)
+        """For each of `words`, a row of the symbols that it lacks, in rising order."""
+        is_unused = np.ones((len(words), self.symbols), bool)
+        np.put_along_axis(is_unused, words, False, axis=1)
+        return np.nonzero(is_unused)[1].astype(words.dtype).reshape(len(words), -1)
 
     def neighbours(self, words: Array) -> Iterator[Array]:
         for cycles in self.shuffles():
-            source = np.arange(self.length)
+            source = np.arange(self.length)  # the position from which each gets its symbol
             for cycle in cycles:
                 source[np.array(cycle) - 1] = np.roll(cycle, -1) - 1
             yield words[:, source]
-        unused = self._unused(words).T if self.replaced() else np.empty(0)
+        if not self.replaced():
+            return
+        unused = self._unused(words)
         for position in self.replaced():
-            for symbols in unused:
-                other = words.copy()
-                other[:, position - 1] = symbols
-                yield other
+            for new_symbols in unused.T:
+                other_ends = words.copy()
+                other_ends[:, position - 1] = new_symbols
+                yield other_ends

@@ -18,35 +18,40 @@ Zone = Sequence[Sequence[int]]  # its bins, each as its nodes
 
 
 def _size_of_bins(wiring: ClusterSpec, size: int) -> int:
-    return max(listed for listed in wiring.block_sizes if listed < size)
+    """The largest of BlockSizes that is below `size`."""
+    return max(block_size for block_size in wiring.block_sizes if block_size < size)
 
 
 def spread(wiring: ClusterSpec, size: int) -> int:
-    """How many bins `size` nodes may touch."""
+    """How many bins `size` nodes may touch: the fewest that could hold them."""
     return -(-size // _size_of_bins(wiring, size))
 
 
 def zones(wiring: ClusterSpec, size: int) -> list[Zone]:
-    """The blocks of the next size up from `size`, or the whole cluster if there is none."""
-    base = list(wiring.racks(None).values())
+    """The smallest blocks that could hold `size` nodes, or the whole cluster if none could.
+
+    A block of j times the first size is a run of j base blocks, in the order of the file.
+    """
+    base_blocks = list(wiring.racks(None).values())
     first_size = wiring.block_sizes[0]
-    per_bin = _size_of_bins(wiring, size) // first_size
-    large_enough = [listed // first_size for listed in wiring.block_sizes if listed >= size]
-    per_zone = min(large_enough, default=len(base))
+    blocks_per_bin = _size_of_bins(wiring, size) // first_size
+    large_enough = [block_size for block_size in wiring.block_sizes if block_size >= size]
+    blocks_per_zone = min(large_enough) // first_size if large_enough else len(base_blocks)
     return [
-        [sorted(set(chain.from_iterable(blocks))) for blocks in _runs(zone, per_bin)]
-        for zone in _runs(base, per_zone)
+        [sorted(set(chain.from_iterable(blocks))) for blocks in _runs(zone, blocks_per_bin)]
+        for zone in _runs(base_blocks, blocks_per_zone)
     ]
 
 
 def _runs(blocks: Zone, length: int) -> list[Zone]:
+    """The `blocks` in consecutive runs of this `length`. The last may be shorter."""
     return [blocks[start : start + length] for start in range(0, len(blocks), length)]
 
 
 def sizes_that_may_fit(wiring: ClusterSpec, working: Array, segments: int) -> Iterator[int]:
-    """From the largest down to above the first block size, the sizes that are worth a trial.
+    """The sizes above the first block size at which so many `segments` may fit, largest first.
 
-    For any other, the `working` nodes surely hold fewer than so many `segments`.
+    `working` marks the nodes that work. At any other such size, they surely hold fewer segments.
     """
     largest = int(working.sum()) // segments
     for bin_size in reversed(wiring.block_sizes):
@@ -56,13 +61,13 @@ def sizes_that_may_fit(wiring: ClusterSpec, working: Array, segments: int) -> It
             continue
         in_fullest_bins = []  # for each zone: the working nodes of its fullest bin, of two, ...
         for zone in zones(wiring, largest):
-            fills = [int(working[list(nodes)].sum()) for nodes in zone]
-            in_fullest_bins.append(list(accumulate(sorted(fills, reverse=True))))
+            working_by_bin = [int(working[list(nodes)].sum()) for nodes in zone]
+            in_fullest_bins.append(list(accumulate(sorted(working_by_bin, reverse=True))))
         for size in sizes:
             bins = spread(wiring, size)
-            if (
-                sum(room_on_few_bins(held, size, bins, segments) for held in in_fullest_bins)
-                >= segments
-            ):
+            most_segments = sum(
+                room_on_few_bins(of_zone, size, bins, segments) for of_zone in in_fullest_bins
+            )
+            if most_segments >= segments:
                 yield size
         largest = bin_size

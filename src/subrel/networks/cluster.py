@@ -16,7 +16,7 @@ from subrel.networks.wiring import ClusterSpec, NamedNodeSets
 
 
 class Cluster(Graph):
-    """The nodes of a `wiring`."""
+    """The nodes that a `ClusterSpec` lists, with its racks and its scheduler's rule."""
 
     def __init__(self, wiring: ClusterSpec) -> None:
         super().__init__(wiring.name, wiring.labels, ())
@@ -24,14 +24,14 @@ class Cluster(Graph):
 
     def racks(self, level: str | None) -> NamedNodeSets:
         """The racks of a level that hold nodes. Of racks with the same nodes, the first stays."""
-        return distinct(self.wiring.racks(level))
+        return _distinct(self.wiring.racks(level))
 
     @cached_property
     def top_switches(self) -> NamedNodeSets:
         """The roots of a tree, without any whose nodes all lie under another."""
-        roots = distinct(self.wiring.roots)
-        kept = set(map(tuple, widest(roots.values())))
-        return {name: nodes for name, nodes in roots.items() if tuple(nodes) in kept}
+        roots = _distinct(self.wiring.roots)
+        maximal = set(map(tuple, maximal_sets(roots.values())))
+        return {name: nodes for name, nodes in roots.items() if tuple(nodes) in maximal}
 
     def hosts(self, nodes: Iterable[int]) -> str:
         """These nodes as a host list, or with commas where their labels allow none."""
@@ -50,7 +50,8 @@ class Racks(Cluster):
             raise InputError(
                 "racks needs the number of racks and the nodes of each, like racks:8x18"
             )
-        self.grid, (count, size) = Grid(shape, wraps=False), shape
+        count, size = shape
+        self.grid = Grid(shape, wraps=False)
         limits.require(count * size, limits.LISTED_NODES, "nodes", "choose a smaller cluster")
         labels = [f"{rack}-{place}" for rack in range(count) for place in range(size)]
         racks = partial(_equal_racks, count, size)
@@ -58,8 +59,11 @@ class Racks(Cluster):
         self.notation = f"a node is its rack and its place, from 0-0 to {labels[-1]}"
 
     def parse(self, label: str) -> Node | None:
-        place = self.grid.parse(label)
-        return place and (place[0] * self.grid.shape[1] + place[1],)
+        coordinates = self.grid.parse(label)
+        if coordinates is None:
+            return None
+        rack, place = coordinates
+        return (rack * self.grid.shape[1] + place,)
 
 
 def _equal_racks(count: int, size: int, level: str | None) -> NamedNodeSets:
@@ -70,27 +74,37 @@ def _equal_racks(count: int, size: int, level: str | None) -> NamedNodeSets:
     return {str(rack): range(rack * size, (rack + 1) * size) for rack in range(count)}
 
 
-def distinct(groups: NamedNodeSets) -> NamedNodeSets:
-    """The groups that hold nodes, without repeats."""
-    names = {frozenset(nodes): name for name, nodes in reversed(list(groups.items())) if len(nodes)}
-    return {name: groups[name] for name in groups if names.get(frozenset(groups[name])) == name}
+def _distinct(node_sets: NamedNodeSets) -> NamedNodeSets:
+    """The sets that hold nodes. Of equal sets, the first stays."""
+    first_names: dict[frozenset[int], str] = {}
+    for name, nodes in node_sets.items():
+        if len(nodes):
+            first_names.setdefault(frozenset(nodes), name)
+    return {name: node_sets[name] for name in first_names.values()}
 
 
-def widest(groups: Iterable[Sequence[int]]) -> list[Sequence[int]]:
-    """Those of some distinct `groups` that lie inside no other."""
-    listed, holders = list(groups), defaultdict(list)
-    for members in map(frozenset, listed):
+def maximal_sets(node_sets: Iterable[Sequence[int]]) -> list[Sequence[int]]:
+    """The `node_sets` that lie inside no other. They must be distinct, and not empty."""
+    candidates = list(node_sets)
+    sets_holding: dict[int, list[frozenset[int]]] = defaultdict(list)
+    for members in map(frozenset, candidates):
         for node in members:
-            holders[node].append(members)
-    return [own for own in listed if not any(map(frozenset(own).__lt__, holders[own[0]]))]
+            sets_holding[node].append(members)
+    maximal = []
+    for nodes in candidates:
+        members = frozenset(nodes)
+        # A larger set that holds them all holds the first.
+        if not any(members < other for other in sets_holding[nodes[0]]):
+            maximal.append(nodes)
+    return maximal
 
 
-def overlap(groups: Iterable[Sequence[int]]) -> bool:
-    """Whether a node lies in two of the groups."""
-    return shared_node(groups) is not None
+def overlap(node_sets: Iterable[Sequence[int]]) -> bool:
+    """Whether a node lies in two of the sets."""
+    return shared_node(node_sets) is not None
 
 
-def shared_node(groups: Iterable[Sequence[int]]) -> int | None:
-    """A node that lies in two of the groups, if there is one."""
-    uses = Counter(chain.from_iterable(groups))
-    return next((node for node, count in uses.items() if count > 1), None)
+def shared_node(node_sets: Iterable[Sequence[int]]) -> int | None:
+    """A node that lies in two of the sets, if there is one."""
+    occurrences = Counter(chain.from_iterable(node_sets))
+    return next((node for node, count in occurrences.items() if count > 1), None)

@@ -32,12 +32,12 @@ class CubeFamily(Family):
         return (0,) * self.skipped + tuple(start)
 
     def list_nodes(self) -> Array:
-        dtype = np.int8 if self.symbols < 64 else np.int32
+        dtype = np.int8 if self.symbols < 64 else np.int32  # a symbol plus a step must fit
         return np.indices((self.symbols,) * self.length, dtype).reshape(self.length, -1).T
 
     def neighbours(self, words: Array) -> Iterator[Array]:
         for position in range(self.length):
             for step in self.steps():
-                other = words.copy()
-                other[:, position] = (other[:, position] + step) % self.symbols
-                yield other
+                other_ends = words.copy()
+                other_ends[:, position] = (other_ends[:, position] + step) % self.symbols
+                yield other_ends

@@ -1,4 +1,11 @@
-"""Families: networks whose nodes are words and whose subnetworks fix some positions."""
+"""Families: networks whose nodes are words and whose subnetworks fix some positions.
+
+In the star graph on 4 symbols, 2143 is a node, and the subnetwork XX4X holds all nodes with a 4 at
+the third position. A *group* is a set of m positions that may be fixed together. A subnetwork that
+fixes m positions is a copy of the family's network m sizes down.
+
+Symbols and positions count from 0 here. Only labels count symbols from `first_symbol`.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +28,10 @@ from subrel.networks.topology import Node, Topology, split_numbers
 
 REGISTRY: dict[str, type[Family]] = {}
 
+# Choices, far beyond any real network. They keep a mistyped size from taking long.
+MOST_POSITIONS = 400
+_MOST_SYMBOLS = 10**6
+
 
 @cache
 def load_built_in() -> None:
@@ -42,13 +53,18 @@ class Family(Topology):
     word_length: ClassVar[str] = "n"  # the parameter that gives the length of a word
     skipped: ClassVar[int] = 0  # leading positions that a subnetwork never fixes
     thinning: ClassVar[int] = 1  # one word in so many is a node
+    # If set, a node's `coordinates` add up to one of these, modulo the number of symbols. That
+    # need hold only after renaming the symbols of each position.
     checksum: ClassVar[tuple[int, ...] | None] = None
-    distinct: ClassVar[bool]
-    first_symbol: ClassVar[int]
+    distinct: ClassVar[bool]  # whether the symbols of a word all differ
+    first_symbol: ClassVar[int]  # how a label shows the symbol 0
 
     def __init_subclass__(cls) -> None:
-        built_in = cls.__module__.startswith(f"{families.__name__}.")
-        if "family" in cls.__dict__ and not (built_in and cls.family in REGISTRY):
+        if "family" not in cls.__dict__:  # it is a base, or only inherits its name
+            return
+        if cls.__module__.startswith(f"{families.__name__}."):  # it is built in
+            REGISTRY.setdefault(cls.family, cls)
+        else:
             REGISTRY[cls.family] = cls
 
     def __init__(self, *values: int) -> None:
@@ -65,11 +81,12 @@ class Family(Topology):
                 f"{self.name}: {self.word_length} must be below {alphabet}",
                 f"the order is {self.family}:{','.join(self.parameters).upper()}",
             )
-        limits.require(self.length, 400, "positions", "choose a smaller network")
-        limits.require(self.symbols, 10**6, "symbols", "choose a smaller network")
+        limits.require(self.length, MOST_POSITIONS, "positions", "choose a smaller network")
+        limits.require(self.symbols, _MOST_SYMBOLS, "symbols", "choose a smaller network")
         self.node_count = self.count_words() // self.thinning
         limits.require(self.node_count, limits.NETWORK_NODES, "nodes", "choose a smaller network")
-        self.link_count = self.node_count * sum(count for _, count in self.moves()) // 2
+        degree = sum(count for _, count in self.moves())
+        self.link_count = self.node_count * degree // 2
         self.notation = (
             f"a node is {self.length} {'distinct ' if self.distinct else ''}symbols from "
             f"{self.first_symbol} to {self.first_symbol + self.symbols - 1}, like "
@@ -103,20 +120,24 @@ class Family(Topology):
     def fillings(self, length: int) -> Iterator[Node]:
         """The symbols that a subnetwork may fix at `length` positions, in the order of `rank`."""
         alphabet = range(self.symbols)
-        return permutations(alphabet, length) if self.distinct else product(alphabet, repeat=length)
+        if self.distinct:
+            return permutations(alphabet, length)
+        return product(alphabet, repeat=length)
 
     def transversal(self) -> list[Node] | None:
         """Nodes that meet every subnetwork one size down exactly once, if such are known."""
         if self.checksum is not None:
             return None
-        span = range(self.length - self.skipped)
+        # As the shift runs through the alphabet, each fixable position shows each symbol once.
+        stride = 1 if self.distinct else 0
+        fixable = range(self.length - self.skipped)
         return [
-            self.complete([(shift + i * self.distinct) % self.symbols for i in span])
+            self.complete([(shift + i * stride) % self.symbols for i in fixable])
             for shift in range(self.symbols)
         ]
 
     def coordinates(self, words: Array) -> Array:
-        """What subnetworks fix. For most families these are the symbols themselves."""
+        """For each of `words`, the values that subnetworks fix: as a rule, its symbols."""
         return words
 
     @classmethod
@@ -126,6 +147,7 @@ class Family(Topology):
 
     @classmethod
     def _spare_symbol(cls) -> bool:
+        """Whether a word must leave a symbol unused, as with k < n in the (n,k)-star."""
         return cls.distinct and cls.alphabet != cls.word_length
 
     @property
@@ -135,11 +157,16 @@ class Family(Topology):
 
     def smaller(self, m: int) -> Family:
         """The network `m` sizes down."""
-        shrinks = {self.word_length, self.alphabet} if self.distinct else {self.word_length}
-        return type(self)(*(v - m if name in shrinks else v for name, v in self.values.items()))
+        # A fixed symbol is lost to the other positions, if symbols are distinct.
+        shrinking = {self.word_length, self.alphabet} if self.distinct else {self.word_length}
+        sizes = (size - m if name in shrinking else size for name, size in self.values.items())
+        return type(self)(*sizes)
 
     def check_copies(self, smaller: Family, m: int) -> None:
-        """Refuse a family in which fixing `m` positions does not leave the network `smaller`."""
+        """Refuse a family in which fixing `m` positions does not leave the network `smaller`.
+
+        Only the numbers of nodes and links are compared.
+        """
         if self.structure(m).subnetwork_sizes != (smaller.node_count, smaller.link_count):
             raise InputError(
                 f"fixing {m} position(s) of {self.name} does not leave {smaller.name}",
@@ -149,100 +176,126 @@ class Family(Topology):
     def fixable(self, m: int) -> list[int]:
         """The positions that some subnetwork fixes."""
         groups = self.groups(self.length, m)
-        return sorted(set().union(*groups)) if groups else list(range(self.skipped, self.length))
+        if groups:
+            return _positions_in(groups)
+        return list(range(self.skipped, self.length))
 
     def structure(self, m: int) -> WordStructure:
-        """The structure of the standard copies `m` sizes down."""
-        place = {position: index for index, position in enumerate(self.fixable(m))}
-        moves = [
-            (sum(1 << place[c] for c in changed if c in place), n) for changed, n in self.moves()
-        ]
+        """The structure of the standard copies `m` sizes down, on the fixable positions alone."""
+        bit_of = {position: 1 << index for index, position in enumerate(self.fixable(m))}
+        moves = tuple(
+            (sum(bit_of.get(position, 0) for position in changed), count)
+            for changed, count in self.moves()
+        )
         return WordStructure(
-            self.symbols,
-            len(place),
-            m,
-            self.distinct,
-            self.node_count,
-            tuple(moves),
-            _renumbered(self.groups(self.length, m)),
-            self.checksum,
+            symbols=self.symbols,
+            positions=len(bit_of),
+            m=m,
+            distinct=self.distinct,
+            nodes=self.node_count,
+            moves=moves,
+            listed_groups=_renumbered(self.groups(self.length, m)),
+            checksum=self.checksum,
         )
 
     @classmethod
     def outline(cls, m: int) -> SymbolicStructure:
-        """The structure for all sizes at which it has its general form."""
+        """The structure of the standard copies `m` sizes down, for all sizes from some least on.
+
+        From those sizes on, the groups must overlap in the same way at every length.
+        """
+        # A choice: at this length, groups at the two ends of a word lie well apart.
+        general_length = 4 * m + 4
+        groups = _renumbered(cls.groups(general_length, m))
         least = dict(zip(cls.parameters, cls.least, strict=True))
-        least[cls.word_length] += m
-        groups = _renumbered(cls.groups(general := 4 * m + 4, m))
+        least_length = least[cls.word_length] + m
         if groups:
-            least[cls.word_length] = max(least[cls.word_length], len(set().union(*groups)))
-        for length in range(least[cls.word_length], 2 * general + 16):
-            if set(_renumbered(cls.groups(length, m)) or ()) != set(groups or ()):
-                if length > general:
-                    raise InputError(
-                        f"{cls.family} has no closed form, since its groups change with the size",
-                        f"for one size use 'subrel polynomial' with {option('order')}",
-                    )
-                least[cls.word_length] = length + 1
+            least_length = max(least_length, len(_positions_in(groups)))
+        for length in range(least_length, 2 * general_length + 16):  # how far is a choice too
+            groups_here = _renumbered(cls.groups(length, m))
+            if set(groups_here or ()) == set(groups or ()):
+                continue
+            if length > general_length:
+                raise InputError(
+                    f"{cls.family} has no closed form, since its groups change with the size",
+                    f"for one size use 'subrel polynomial' with {option('order')}",
+                )
+            least_length = length + 1
+        least[cls.word_length] = least_length
         if cls._spare_symbol():
-            least[str(cls.alphabet)] = least[cls.word_length] + 1
+            least[str(cls.alphabet)] = least_length + 1
         return SymbolicStructure(
-            cls.parameters,
-            cls.alphabet,
-            cls.word_length,
-            cls.skipped,
-            m,
-            cls.distinct,
-            tuple(least.values()),
-            cls._spare_symbol(),
-            cls.thinning,
-            groups,
-            cls.checksum is not None,
+            parameters=cls.parameters,
+            symbols=cls.alphabet,
+            length=cls.word_length,
+            skipped=cls.skipped,
+            m=m,
+            distinct=cls.distinct,
+            least=tuple(least.values()),
+            spare_symbol=cls._spare_symbol(),
+            thinning=cls.thinning,
+            listed_groups=groups,
+            checksum=cls.checksum is not None,
         )
 
     def join(self, symbols: Sequence[int | None]) -> str:
         """A word as text, with X for a free position, and dashes once symbols pass 9."""
         separator = "-" if self.first_symbol + self.symbols > 10 else ""
-        return separator.join("X" if s is None else str(s + self.first_symbol) for s in symbols)
+        return separator.join(
+            "X" if symbol is None else str(symbol + self.first_symbol) for symbol in symbols
+        )
 
     def label(self, node: Sequence[int]) -> str:
         return self.join(node)
 
     def parse(self, label: str) -> Node | None:
-        parts = split_numbers(label)
-        if parts and len(parts) == 1 and self.length > 1:
-            parts = list(parts[0])
-        if not parts or len(parts) != self.length:
+        numbers = split_numbers(label)
+        if not numbers:
             return None
-        word = tuple(int(part) - self.first_symbol for part in parts)
-        return word if min(word) >= 0 and max(word) < self.symbols and self.is_node(word) else None
+        if len(numbers) == 1 and self.length > 1:  # without separators, each digit is a symbol
+            numbers = list(numbers[0])
+        if len(numbers) != self.length:
+            return None
+        word = tuple(int(number) - self.first_symbol for number in numbers)
+        if min(word) < 0 or max(word) >= self.symbols or not self.is_node(word):
+            return None
+        return word
 
     def rank(self, words: Array) -> Array:
         """The lexicographic rank of each word among all words of its length."""
         ranks = np.zeros(len(words), np.int64)
         for position in range(words.shape[1]):
             digits = words[:, position].astype(np.int64)
-            if self.distinct:
+            radix = self.symbols
+            if self.distinct:  # count only the symbols that are still unused: the Lehmer code
                 digits -= (words[:, :position] < words[:, position, None]).sum(axis=1)
-            ranks = ranks * (self.symbols - (position if self.distinct else 0)) + digits
+                radix -= position
+            ranks = ranks * radix + digits
         return ranks
 
     def indices(self, nodes: Array) -> Array:
+        # The permutations of ranks 2i and 2i + 1 differ by a swap, so just one of them is even.
         return self.rank(nodes) // self.thinning
 
     def list_links(self) -> Array:
-        own, pairs = np.arange(self.node_count), []
+        nodes = np.arange(self.node_count)
+        links = []
         for words in self.neighbours(self.nodes_array):
-            other = self.indices(words)
-            pairs.append(np.stack([own, other], axis=1)[own < other])
-        return np.concatenate(pairs)
+            other_ends = self.indices(words)
+            links.append(np.stack([nodes, other_ends], axis=1)[nodes < other_ends])
+        return np.concatenate(links)
 
     def multiplicity(self, first: Node, second: Node) -> int:
-        return sum(tuple(words[0]) == second for words in self.neighbours(np.array([first])))
+        return sum(1 for (word,) in self.neighbours(np.array([first])) if tuple(word) == second)
+
+
+def _positions_in(groups: Sequence[Group]) -> list[int]:
+    return sorted(set().union(*groups))
 
 
 def _renumbered(groups: list[Group] | None) -> tuple[Group, ...] | None:
+    """The `groups`, with each position replaced by its index among those that they use."""
     if groups is None:
         return None
-    used = sorted(set().union(*groups))
-    return tuple(tuple(used.index(position) for position in group) for group in groups)
+    positions = _positions_in(groups)
+    return tuple(tuple(positions.index(position) for position in group) for group in groups)

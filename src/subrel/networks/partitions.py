@@ -16,27 +16,22 @@ from subrel.networks.subnetworks import Subnetworks
 class FixedSubnetworks(StandardSubnetworks):
     """The standard copies that fix one group of positions (from 0), and so partition the nodes."""
 
-    def __init__(self, every: StandardSubnetworks, fixed: Group) -> None:
-        self.topology = self.family = every.family
-        self.m, self.fixed, self.structure = every.m, fixed, every.structure
-        listed = self.family.groups(self.family.length, self.m)
-        if not (fixed in listed if listed else {*fixed} <= {*every.fixable}):
-            shown = [",".join(str(p + 1) for p in group) for group in listed or ()]
-            first, last = every.fixable[0] + 1, every.fixable[-1] + 1
-            raise InputError(
-                f"a subnetwork of {self.family.name} cannot fix those {option('positions')}; "
-                + (f"use {' or '.join(shown)}" if listed else f"choose from {first} to {last}")
-            )
-        if every.structure.group_count > 1:
+    def __init__(self, standard: StandardSubnetworks, fixed: Group) -> None:
+        _check_group(standard, fixed)
+        self.topology = self.family = standard.family
+        self.m = standard.m
+        self.fixed = fixed
+        self.structure = standard.structure
+        if standard.structure.group_count > 1:  # engines are to see these m positions alone
             moves = tuple(
                 (sum(1 << i for i, position in enumerate(fixed) if position in changed), count)
                 for changed, count in self.family.moves()
             )
             self.structure = replace(
-                every.structure, positions=self.m, moves=moves, listed_groups=None, checksum=None
+                standard.structure, positions=self.m, moves=moves, listed_groups=None, checksum=None
             )
-        places = ",".join(str(position + 1) for position in fixed)
-        self.description = f"{every.description} that fixes position{'s' * (self.m > 1)} {places}"
+        noun = "positions" if self.m > 1 else "position"
+        self.description = f"{standard.description} that fixes {noun} {_group_text(fixed)}"
         example = self._name(fixed, self.family.first_node()[: self.m])
         self.notation = f"a subnetwork has X at its free positions, like {example}"
 
@@ -44,23 +39,48 @@ class FixedSubnetworks(StandardSubnetworks):
         return iter([self.fixed])
 
 
-def rule_for(copies: Subnetworks, links: bool, first_fit: bool, one_group: bool) -> Rule:
-    """How many of `copies` fit side by side, or with `one_group` in one partition of a family.
+def _group_text(group: Group) -> str:
+    """Positions as the user writes them, from 1."""
+    return ",".join(str(position + 1) for position in group)
 
-    Where no two share a node anyway, every intact one counts.
+
+def _check_group(standard: StandardSubnetworks, fixed: Group) -> None:
+    """Refuse positions that no subnetwork fixes together."""
+    family = standard.family
+    listed_groups = family.groups(family.length, standard.m)
+    if listed_groups:
+        if fixed in listed_groups:
+            return
+        advice = f"use {' or '.join(map(_group_text, listed_groups))}"
+    else:
+        if set(fixed) <= set(standard.fixable):
+            return
+        advice = f"choose from {standard.fixable[0] + 1} to {standard.fixable[-1] + 1}"
+    raise InputError(
+        f"a subnetwork of {family.name} cannot fix those {option('positions')}; {advice}"
+    )
+
+
+def rule_for(subnetworks: Subnetworks, links: bool, first_fit: bool, one_group: bool) -> Rule:
+    """The rule that counts how many intact `subnetworks` fit side by side, with no shared node.
+
+    Args:
+        subnetworks: The candidates.
+        links: Whether links fail too.
+        first_fit: Whether they are taken greedily in their order, and not in the best way.
+        one_group: Whether those of a family must all fix the same positions.
     """
-    words = copies.structure
-    if Case(copies, True, links).disjoint:
+    if Case(subnetworks, True, links).disjoint:
         return COUNTING
-    if words is not None and one_group:
-        return BestPartition(words, columns=False)
-    # With m = 1, two subnetworks meet unless they fix one position, or one of distinct symbols.
-    # A checksum can keep apart those of the only two positions.
-    if (
-        words is not None
-        and words.m == 1
-        and not first_fit
-        and (words.checksum is None or words.positions > 2)
-    ):
-        return BestPartition(words, columns=words.distinct)
-    return Packing(copies.elements(True, links)[:, : copies.node_count], first_fit)
+    words = subnetworks.structure
+    if words is not None:
+        if one_group:
+            return BestPartition(words, columns=False)
+        # With m = 1, two subnetworks are disjoint only if they fix the same position or, where
+        # symbols are distinct, the same symbol. So the best packing lies in one row or column.
+        # But if there are only two positions, a checksum can keep others apart as well.
+        checksum_separates = words.checksum is not None and words.positions <= 2
+        if words.m == 1 and not first_fit and not checksum_separates:
+            return BestPartition(words, columns=words.distinct)
+    node_sets = subnetworks.elements(True, links)[:, : subnetworks.node_count]
+    return Packing(node_sets, first_fit)

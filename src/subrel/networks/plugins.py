@@ -14,9 +14,10 @@ from typing import Any
 from subrel.errors import InputError, note, plain, quote
 from subrel.networks.family import REGISTRY, Family, load_built_in
 
-GROUP = "subrel.families"
+GROUP = "subrel.families"  # of entry points
 LOADED_FROM: dict[type, str] = {}  # the file of each family that `load` has run
-_RAN: dict[tuple[bytes, str], dict[str, type[Family]]] = {}  # by the source and name of a file
+# The families of each file that has been run, by its source and its name.
+_FAMILIES_OF_FILE: dict[tuple[bytes, str], dict[str, type[Family]]] = {}
 
 
 def load(path: str | os.PathLike[str]) -> list[str]:
@@ -43,19 +44,20 @@ def load(path: str | os.PathLike[str]) -> list[str]:
         cause = getattr(error, "strerror", None) or "not a valid path"
         raise InputError(f"cannot read {quote(name)}: {cause}", "check the path") from None
     try:
-        found = _run(source, name)
+        families = _run(source, name)
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"cannot load {quote(name)}{_line(error, name)}: {_summary(error)}", "correct the file"
+            f"cannot load {quote(name)}{_line_text(error, name)}: {_summary(error)}",
+            "correct the file",
         ) from error
-    if not found:
+    if not families:
         raise InputError(
             f"{quote(name)} defines no family",
             "subclass subrel.ArrangementFamily or subrel.CubeFamily, and name it with family = "
             "'...'",
         )
-    REGISTRY.update(found)
-    return list(found)
+    REGISTRY.update(families)
+    return list(families)
 
 
 def _run(source: bytes, name: str) -> dict[str, type[Family]]:
@@ -67,18 +69,18 @@ def _run(source: bytes, name: str) -> dict[str, type[Family]]:
     for family in families.values():
         LOADED_FROM[family] = name
         copyreg.pickle(family, partial(_reduce, source, name))
-    _RAN[source, name] = families
+    _FAMILIES_OF_FILE[source, name] = families
     return families
 
 
 def _reduce(source: bytes, name: str, network: Family) -> tuple[Any, ...]:
-    """A pickle holds the file's source, since another process cannot import its module."""
+    """How to pickle a `network`: with the file's source, as no other process can import that."""
     return _restore, (source, name, network.family, tuple(network.values.values()))
 
 
 def _restore(source: bytes, name: str, family: str, sizes: tuple[int, ...]) -> Family:
-    """A pickled network. The name of its family keeps the meaning that it has in this process."""
-    families = _RAN.get((source, name)) or _run(source, name)
+    """Unpickle a network. Its family is not registered, so no name changes its meaning here."""
+    families = _FAMILIES_OF_FILE.get((source, name)) or _run(source, name)
     return families[family](*sizes)
 
 
@@ -86,18 +88,18 @@ def _restore(source: bytes, name: str, family: str, sizes: tuple[int, ...]) -> F
 def load_entry_points() -> None:
     """Load the modules or classes that installed packages list under `GROUP`, once.
 
-    This happens only when a name is missed. So that no name changes its meaning then, these
-    families replace no others.
+    This happens late: when a name is unknown, or all names are asked for. So that no name changes
+    its meaning then, these families replace no others.
     """
     from importlib.metadata import entry_points
 
-    for entry in sorted(entry_points(group=GROUP), key=lambda own: own.name):
+    for entry in sorted(entry_points(group=GROUP), key=lambda entry: entry.name):
         try:
-            found = _defined_by(entry.load)
+            families = _defined_by(entry.load)
         except (Exception, SystemExit) as error:
             note(f"left out the plugin {quote(entry.name)}: {_summary(error)}")
             continue
-        for name, family in found.items():
+        for name, family in families.items():
             if REGISTRY.setdefault(name, family) is not family:
                 note(f"left out {name} of the plugin {quote(entry.name)}: the name is taken")
 
@@ -108,32 +110,36 @@ def _defined_by(run: Callable[[], object]) -> dict[str, type[Family]]:
     before = dict(REGISTRY)
     try:
         run()
-        found = {name: own for name, own in REGISTRY.items() if own is not before.get(name)}
+        # Defining a family registers it, so see what has changed.
+        families = {name: cls for name, cls in REGISTRY.items() if cls is not before.get(name)}
     finally:
         REGISTRY.clear()
         REGISTRY.update(before)
-    for name, family in found.items():
+    for name, family in families.items():
         if not re.fullmatch(r"[a-z0-9][-a-z0-9]*", name):
             raise InputError(f"the name {quote(name)} may only hold a to z, digits and dashes")
         least = getattr(family, "least", None)
         if not isinstance(least, tuple | list) or len(least) != len(family.parameters):
             raise InputError(f"{name} needs a least value for each parameter, like least = (2,)")
         family(*least)  # shows most mistakes here, where they can be put in one line
-    return found
+    return families
 
 
-def _line(error: BaseException, name: str) -> str:
-    """The last line of the file `name` that led to `error`."""
+def _line_text(error: BaseException, name: str) -> str:
+    """A text like ", line 7" for the last line of the file `name` that led to `error`, if any."""
     from traceback import walk_tb
 
-    lines = [line for f, line in walk_tb(error.__traceback__) if f.f_code.co_filename == name]
+    frames = walk_tb(error.__traceback__)
+    lines = [line for frame, line in frames if frame.f_code.co_filename == name]
     if isinstance(error, SyntaxError) and error.filename == name and error.lineno:
         lines.append(error.lineno)
     return f", line {lines[-1]}" if lines else ""
 
 
 def _summary(error: BaseException) -> str:
-    text = plain(" ".join(str(error.msg if isinstance(error, SyntaxError) else error).split()))
+    """The `error` in one line. One that is not ours is shortened, and named by its type."""
+    message = str(error.msg if isinstance(error, SyntaxError) else error)
+    one_line = plain(" ".join(message.split()))
     if isinstance(error, InputError):
-        return text
-    return f"{type(error).__name__}: {text[:200]}".removesuffix(": ")
+        return one_line
+    return f"{type(error).__name__}: {one_line[:200]}".removesuffix(": ")

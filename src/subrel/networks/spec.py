@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from subrel.errors import InputError, option, quote
 from subrel.networks.cluster import Racks
@@ -11,7 +12,7 @@ from subrel.networks.grid import Grid, parse_shape
 from subrel.networks.plugins import load_entry_points
 from subrel.networks.topology import Topology
 
-_SHAPED = ("mesh", "torus", "racks")
+_SHAPED = ("mesh", "torus", "racks")  # the networks whose size is a shape like 8x18
 
 
 def family_names() -> list[str]:
@@ -23,25 +24,29 @@ def family_names() -> list[str]:
 
 def _is_family(name: str) -> bool:
     load_built_in()
-    return name in REGISTRY or name in family_names()
+    return name in REGISTRY or name in family_names()  # the second also loads the plugins
 
 
 def _split(spec: str) -> tuple[str, str]:
+    """The name in its usual spelling, and the text of the sizes."""
     name, _, sizes = unicodedata.normalize("NFKC", spec).partition(":")
     return name.strip().lower().replace("_", "-"), sizes.strip()
 
 
 def is_spec(text: str) -> bool:
     """Whether `text` starts with the name of a built-in network."""
-    name = _split(text)[0]
+    name, _ = _split(text)
     load_built_in()
-    return name in (*REGISTRY, *_SHAPED) or (":" in text and _is_family(name))
+    if name in REGISTRY or name in _SHAPED:
+        return True
+    return ":" in text and _is_family(name)  # a plain path is no reason to load the plugins
 
 
-def unknown(text: str, what: str, names: list[str]) -> InputError:
-    """The error for a name that is none of `names`."""
-    close = difflib.get_close_matches(_split(text[:200])[0], names, 1)
-    advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
+def _unknown_name(text: str, what: str, names: list[str]) -> InputError:
+    """The error that `text` is `what`, with the nearest of the valid `names` or else all."""
+    name, _ = _split(text[:200])  # comparing a long text would be slow
+    nearest = difflib.get_close_matches(name, names, 1)
+    advice = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(names)}"
     return InputError(f"{quote(text)} is {what}", advice)
 
 
@@ -49,7 +54,7 @@ def find_family(text: str) -> type[Family]:
     """The family with this name, given without sizes."""
     name, sizes = _split(text)
     if not _is_family(name):
-        raise unknown(text, "not a family with standard copies", family_names())
+        raise _unknown_name(text, "not a family with standard copies", family_names())
     if sizes:
         raise InputError(
             f"a closed form covers all sizes, so write {name} alone",
@@ -66,19 +71,28 @@ def parse_spec(spec: str) -> Topology:
     if name in _SHAPED:
         return Grid(parse_shape(sizes, name), wraps=name == "torus")
     if not _is_family(name):
-        raise unknown(spec, "neither a known network nor a file", [*family_names(), *_SHAPED])
+        names = [*family_names(), *_SHAPED]
+        raise _unknown_name(spec, "neither a known network nor a file", names)
     family = REGISTRY[name]
-    form = f"{name}:{','.join(family.parameters).upper()}"
-    wrong = InputError(f"{quote(spec)} needs whole numbers in the form {form}")
-    values: dict[str, int] = {}
+    values = _parameter_values(sizes, family.parameters)
+    if values is None:
+        form = f"{name}:{','.join(family.parameters).upper()}"
+        raise InputError(f"{quote(spec)} needs whole numbers in the form {form}")
+    return family(*values)
+
+
+def _parameter_values(sizes: str, parameters: Sequence[str]) -> list[int] | None:
+    """The values of the `parameters` in a text like ``7,4`` or ``k=4,n=7``; None if it is wrong."""
     parts = sizes.lower().split(",")
-    if len(parts) != len(family.parameters):
-        raise wrong
-    for default, part in zip(family.parameters, parts, strict=True):
+    if len(parts) != len(parameters):
+        return None
+    value_of: dict[str, int] = {}
+    for parameter_here, part in zip(parameters, parts, strict=True):
         match = re.fullmatch(r"(?:([a-z]+)\s*=\s*)?([0-9]{1,12})", part.strip())
         if not match:
-            raise wrong
-        values[match[1] or default] = int(match[2])
-    if set(values) != set(family.parameters):
-        raise wrong
-    return family(*(values[parameter] for parameter in family.parameters))
+            return None
+        explicit_name, digits = match.groups()
+        value_of[explicit_name or parameter_here] = int(digits)
+    if set(value_of) != set(parameters):
+        return None
+    return [value_of[parameter] for parameter in parameters]

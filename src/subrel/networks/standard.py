@@ -14,6 +14,8 @@ from subrel.networks.family import Family
 from subrel.networks.subnetworks import Subnetworks, check_listing
 from subrel.networks.topology import Link, Node
 
+_FAULTS_PER_GROUP = 40  # in `intact`, visiting a group costs about as much as so many faults
+
 
 class StandardSubnetworks(Subnetworks):
     """The nodes that agree at `m` positions, with the links among them."""
@@ -22,7 +24,8 @@ class StandardSubnetworks(Subnetworks):
 
     def __init__(self, family: Family, m: int) -> None:
         self.topology = self.family = family
-        self.m, self.structure = m, family.structure(m)
+        self.m = m
+        self.structure = family.structure(m)
         self.fixable = family.fixable(m)
         smaller = family.smaller(m)
         family.check_copies(smaller, m)
@@ -38,28 +41,36 @@ class StandardSubnetworks(Subnetworks):
         return self.structure.count
 
     def memberships(self, links: bool) -> int:
-        count, (own_nodes, own_links) = self.structure.count, self.structure.subnetwork_sizes
-        return check_listing(self.family, count, count * (own_nodes + own_links * links), links)
+        node_count, link_count = self.structure.subnetwork_sizes
+        elements_each = node_count + link_count if links else node_count
+        count = self.structure.count
+        return check_listing(self.family, count, count * elements_each, links)
 
     def positions(self) -> Iterator[Group]:
         """For each group of the structure, the positions of a node (from 0) that it fixes."""
-        listed = self.family.groups(self.family.length, self.m)
-        return iter(listed) if listed else combinations(self.fixable, self.m)
+        listed_groups = self.family.groups(self.family.length, self.m)
+        return iter(listed_groups) if listed_groups else combinations(self.fixable, self.m)
 
     def elements(self, nodes: bool, links: bool) -> Incidence:
-        self.memberships(links)
-        family, per_group, rows = self.family, self.structure.group_size, []
+        self.memberships(links)  # refuses a list that is too large
+        family = self.family
+        group_size = self.structure.group_size
         coordinates = family.coordinates(family.nodes_array)
+        by_group = []
         for group in self.positions():
-            holder = family.rank(coordinates[:, group])
-            members = np.argsort(holder, kind="stable").reshape(per_group, -1)
+            # The subnetworks of a group split the nodes into equal parts. So the nodes, sorted by
+            # their subnetwork, fold into a row for each. So do the links that lie inside one.
+            subnetwork_of_node = family.rank(coordinates[:, group])
+            members = np.argsort(subnetwork_of_node, kind="stable").reshape(group_size, -1)
             if links:
-                first, second = holder[family.links_array.T]
-                inside = np.flatnonzero(first == second)
-                own = inside[np.argsort(first[inside], kind="stable")].reshape(per_group, -1)
-                members = np.hstack([members, family.node_count + own])
-            rows.append(members.astype(np.int32))
-        return incidence(np.concatenate(rows), family.node_count + family.link_count * links)
+                of_first_end, of_second_end = subnetwork_of_node[family.links_array.T]
+                inner_links = np.flatnonzero(of_first_end == of_second_end)
+                inner_links = inner_links[np.argsort(of_first_end[inner_links], kind="stable")]
+                link_elements = family.node_count + inner_links.reshape(group_size, -1)
+                members = np.hstack([members, link_elements])
+            by_group.append(members.astype(np.int32))
+        element_count = family.node_count + (family.link_count if links else 0)
+        return incidence(np.concatenate(by_group), element_count)
 
     def _name(self, group: Group, symbols: Sequence[int]) -> str:
         word: list[int | None] = [None] * self.family.length
@@ -70,30 +81,42 @@ class StandardSubnetworks(Subnetworks):
     def intact(
         self, nodes: Sequence[Node], links: Sequence[Link] | None, limit: int
     ) -> tuple[int, list[str]]:
-        """Feng and Yang's Algorithm 1: a fault destroys one subnetwork in each group."""
-        words = self.structure
-        ends = [(node, node) for node in nodes] + [link[:2] for link in links or []]
-        limits.require(
-            max(len(ends), 40) * words.group_count * bool(ends),  # a group costs about 40 faults
-            limits.LISTED_MEMBERSHIPS,
-            "pairs of a fault and a subnetwork that holds it",
-            "choose a smaller m or fewer faults",
-        )
-        flat = np.array(ends, np.int64).reshape(-1, self.family.length)
-        first, second = self.family.coordinates(flat[0::2]), self.family.coordinates(flat[1::2])
-        changed = first != second
+        """How many subnetworks avoid the faults, and the names of the first `limit` of them.
 
-        def destroyed(group: Group) -> set[tuple[int, ...]]:
-            inside = ~changed[:, group].any(axis=1)
-            return set(map(tuple, first[:, group][inside].tolist()))
+        This follows Algorithm 1 of Feng and Yang (2025), and lists nothing: in each group, a faulty
+        node destroys the one subnetwork that has its symbols. A faulty link does so if both of its
+        ends have the same symbols there.
+        """
+        # A node is treated as a link from itself to itself.
+        fault_ends = [(node, node) for node in nodes] + [link[:2] for link in links or []]
+        if fault_ends:
+            limits.require(
+                max(len(fault_ends), _FAULTS_PER_GROUP) * self.structure.group_count,
+                limits.LISTED_MEMBERSHIPS,
+                "pairs of a fault and a subnetwork that holds it",
+                "choose a smaller m or fewer faults",
+            )
+        end_words = np.array(fault_ends, np.int64).reshape(-1, self.family.length)
+        first_ends = self.family.coordinates(end_words[0::2])
+        second_ends = self.family.coordinates(end_words[1::2])
+        ends_differ = first_ends != second_ends  # [fault, position]
 
-        def names() -> Iterator[str]:
+        def destroyed_in(group: Group) -> set[tuple[int, ...]]:
+            """The fixed symbols of the group's subnetworks that hold a fault."""
+            is_inside = ~ends_differ[:, group].any(axis=1)
+            return set(map(tuple, first_ends[:, group][is_inside].tolist()))
+
+        def intact_names() -> Iterator[str]:
             for group in self.positions():
-                lost, fillings = destroyed(group), self.family.fillings(self.m)
-                yield from (self._name(group, s) for s in fillings if s not in lost)
+                destroyed = destroyed_in(group)
+                for symbols in self.family.fillings(self.m):
+                    if symbols not in destroyed:
+                        yield self._name(group, symbols)
 
-        lost = sum(len(destroyed(group)) for group in self.positions()) if ends else 0
-        return words.count - lost, list(islice(names(), limit))
+        intact_count = self.structure.count
+        if fault_ends:  # without faults, there may be too many groups to go through
+            intact_count -= sum(len(destroyed_in(group)) for group in self.positions())
+        return intact_count, list(islice(intact_names(), limit))
 
     def transversal(self) -> list[Node] | None:
         """Nodes that meet every subnetwork exactly once, where the structure gives such."""

@@ -15,17 +15,20 @@ from subrel.errors import InputError, quote
 from subrel.model import limits
 from subrel.model.sets import Array
 
-Node = tuple[int, ...]
+Node = tuple[int, ...]  # a word, the coordinates in a grid, or just an index
 Link = tuple[Node, Node, int]  # the ends in order, and which of their parallel links
 
 _SMALLER = "choose a smaller network"
+# Longer texts are no labels. The limits are choices, which keep a stray file from taking long.
+_LONGEST_LINK_TEXT = 2000
+LONGEST_LABEL = 4000  # also below the 4,300 digits that Python turns into an integer
 
 
 class Topology(ABC):
     """An undirected graph. Nodes and links are listed only on demand."""
 
     name: str
-    notation: str
+    notation: str  # tells the user how nodes are labelled
     node_count: int
     link_count: int
 
@@ -73,11 +76,13 @@ class Topology(ABC):
 
     @cached_property
     def _link_keys(self) -> Array:
+        """Each link as one number, in rising order, for a binary search."""
         return np.asarray(self.links_array @ np.array([self.node_count, 1]))
 
     def links_between(self, first: Array, second: Array) -> tuple[Array, Array]:
         """For pairs of node indices: the index of their first link, and how many they have."""
-        low, high = np.minimum(first, second), np.maximum(first, second)
+        low = np.minimum(first, second)
+        high = np.maximum(first, second)
         keys = low.astype(np.int64) * self.node_count + high
         start = np.searchsorted(self._link_keys, keys)
         return start, np.searchsorted(self._link_keys, keys, "right") - start
@@ -90,9 +95,9 @@ class Topology(ABC):
         """The indices of `links`."""
         if not links:
             return np.empty(0, np.int64)
-        first, second, copies = zip(*links, strict=True)
+        first, second, among_parallel = zip(*links, strict=True)
         start, _ = self.links_between(self.node_indices(first), self.node_indices(second))
-        return np.asarray(start + np.array(copies))
+        return np.asarray(start + np.array(among_parallel))
 
     def link_label(self, index: int) -> str:
         """The label of a link: ``a--b``, or ``a--b/2`` for the second of parallel links."""
@@ -105,56 +110,66 @@ class Topology(ABC):
         """The node with this label."""
         node = self.parse(label)
         if node is None:
-            raise InputError(f"{quote(label)} is not a node of {self.name}", f"{self.notation}")
+            raise InputError(f"{quote(label)} is not a node of {self.name}", self.notation)
         return node
 
     def link(self, first: str, second: str) -> Link:
         """The link between two labels. The second may end in ``/2`` to pick a parallel link."""
-        copy = None
+        choice = None  # among parallel links, from 1
         if self.parse(second) is None and (match := re.fullmatch(r"(.+)/([0-9]{1,6})", second)):
-            second, copy = match[1], int(match[2])
+            second = match[1]
+            choice = int(match[2])
         low, high = sorted((self.node(first), self.node(second)))
-        count, name = self.multiplicity(low, high), quote(f"{first}--{second}")
+        count = self.multiplicity(low, high)
+        name = quote(f"{first}--{second}")
         if count == 0:
             raise InputError(f"{name} is not a link of {self.name}", "the nodes are not neighbours")
-        if (copy is None and count > 1) or not 1 <= (1 if copy is None else copy) <= count:
+        if choice is None and count == 1:
+            choice = 1
+        if choice is None or not 1 <= choice <= count:
             raise InputError(
                 f"{name} stands for {count} link(s)", f"add /1 to /{count} to name one"
             )
-        return low, high, (copy or 1) - 1
+        return low, high, choice - 1
 
     def split_link(self, text: str) -> tuple[str, str] | None:
-        """The two labels in ``a--b`` or ``a-b``, if only one cut gives two nodes."""
-        if len(text) > 2000:
+        """The two labels in ``a--b`` or ``a-b``, if just one dash has a node on either side."""
+        if len(text) > _LONGEST_LINK_TEXT:
             return None
-        cuts = [
-            (text[: dash.start()].strip(), text[dash.end() :].strip())
-            for dash in re.finditer("<->|--|[-~–—]", text)
-        ]
-        cuts = [
-            (first, second)
-            for first, second in cuts
-            if self.parse(first) and (self.parse(second) or self.parse(second.rpartition("/")[0]))
-        ]
-        return cuts[0] if len(cuts) == 1 else None
+        readings = []
+        for dash in re.finditer("<->|--|[-~–—]", text):
+            first = text[: dash.start()].strip()
+            second = text[dash.end() :].strip()
+            without_choice, _, _ = second.rpartition("/")  # as in a--b/2
+            if self.parse(first) and (self.parse(second) or self.parse(without_choice)):
+                readings.append((first, second))
+        return readings[0] if len(readings) == 1 else None
 
     def to_networkx(self) -> Any:
         """The network as a NetworkX graph whose nodes are the labels."""
         import networkx as nx
 
-        labels, links = self.labels, self.links_array
-        parallel = bool((np.diff(self._link_keys) == 0).any())
-        graph = nx.MultiGraph(name=self.name) if parallel else nx.Graph(name=self.name)
+        labels = self.labels
+        has_parallel_links = bool((np.diff(self._link_keys) == 0).any())
+        graph = nx.MultiGraph(name=self.name) if has_parallel_links else nx.Graph(name=self.name)
         graph.add_nodes_from(labels)
-        graph.add_edges_from((labels[a], labels[b]) for a, b in links.tolist())
+        graph.add_edges_from((labels[a], labels[b]) for a, b in self.links_array.tolist())
         return graph
 
 
-def split_numbers(label: str) -> list[str] | None:
-    """The runs of digits in a label like ``3-10-5`` or ``(3, 10, 5)``."""
-    text = unicodedata.normalize("NFKC", label).strip()
+def without_brackets(label: str) -> str:
+    """A label like ``(3, 10)`` or ``[3,]`` without its brackets and a last comma in them."""
+    text = label.strip()
     if text[:1] + text[-1:] in ("()", "[]"):
-        text = text[1:-1].strip().removesuffix(",")
-    if len(text) > 4000 or not re.fullmatch(r"[0-9]+(?:(?: *[-_.,:;] *| +)[0-9]+)*", text):
+        return text[1:-1].strip().removesuffix(",")
+    return text
+
+
+def split_numbers(label: str) -> list[str] | None:
+    """The runs of digits in a label like ``3-10-5`` or ``(3, 10, 5)``; None for any other label."""
+    text = without_brackets(unicodedata.normalize("NFKC", label))
+    if len(text) > LONGEST_LABEL:
+        return None
+    if not re.fullmatch(r"[0-9]+(?:(?: *[-_.,:;] *| +)[0-9]+)*", text):
         return None
     return re.findall("[0-9]+", text)

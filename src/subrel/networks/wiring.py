@@ -17,22 +17,26 @@ class UnclearRacks(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class ClusterSpec:
-    """Nodes are numbered by their place in `labels`.
+    """A cluster as its file describes it. Nodes are numbered by their place in `labels`.
 
-    `racks` gives the domains of a level, or for None of the lowest, in the file's order. They are
-    the switches of a tree, base blocks, rings with their nodes in order, or toruses. They may be
-    empty, overlap, or leave nodes out. It is no local function, since a network must be picklable.
+    Attributes:
+        racks: A function from a level, or None for the lowest, to the sets of nodes at that level,
+            in the file's order. They are the switches of a tree, base blocks, rings with their
+            nodes in order, or toruses. They may be empty, overlap, or leave nodes out. It must
+            not be a local function, since a network must be picklable.
+        rule: The topology by which Slurm places a job, if the file has one.
+        roots: In a tree, the switches without a parent.
+        block_sizes: Among blocks, Slurm's BlockSizes, in rising order.
+        boxes: In toruses, the placements that the file allows, by their number of nodes.
     """
 
     name: str
     labels: Sequence[str]
     racks: Callable[[str | None], NamedNodeSets]
     rule: Literal["tree", "block", "ring", "torus"] | None = None
-    roots: NamedNodeSets = field(default_factory=dict)  # a tree's switches without a parent
-    block_sizes: Sequence[int] = ()  # rising
-    boxes: Mapping[int, NamedNodeSets] = field(
-        default_factory=dict
-    )  # a torus's placements, by volume
+    roots: NamedNodeSets = field(default_factory=dict)
+    block_sizes: Sequence[int] = ()
+    boxes: Mapping[int, NamedNodeSets] = field(default_factory=dict)
 
     def arcs(self, size: int) -> list[list[int]]:
         """If the racks are rings: the runs of `size` nodes along each, from every start."""

@@ -24,14 +24,15 @@ class BalancedHypercube(CubeFamily):
         self.notation += "; a subnetwork's first place gives (u1 + u2 + ... - (u0 mod 2)) mod 4"
 
     def neighbours(self, words: Array) -> Iterator[Array]:
+        # A link adds 1 or -1 to u0. In a dimension i > 0, it also adds (-1)^u0 to ui.
         direction = 1 - 2 * (words[:, 0] % 2)
         for position in range(self.length):
             for step in (1, 3):
-                other = words.copy()
-                other[:, 0] = (words[:, 0] + step) % 4
-                if position:
-                    other[:, position] = (words[:, position] + direction) % 4
-                yield other
+                other_ends = words.copy()
+                other_ends[:, 0] = (words[:, 0] + step) % 4
+                if position > 0:
+                    other_ends[:, position] = (words[:, position] + direction) % 4
+                yield other_ends
 
     def coordinates(self, words: Array) -> Array:
         coordinates = words.copy()

@@ -15,4 +15,6 @@ class BubbleSort(ArrangementFamily):
     @classmethod
     def groups(cls, length: int, m: int) -> list[tuple[int, ...]]:
         """A prefix and a suffix, with `m` positions in all."""
-        return [(*range(i), *range(length - m + i, length)) for i in range(m, -1, -1)]
+        return [
+            (*range(prefix), *range(length - m + prefix, length)) for prefix in range(m, -1, -1)
+        ]

@@ -15,7 +15,7 @@ import numpy as np
 from subrel.model.sets import Array
 from subrel.model.structure import Group, SymbolicStructure, WordStructure
 from subrel.networks.family import Family
-from subrel.networks.topology import Node
+from subrel.networks.topology import LONGEST_LABEL, Node, without_brackets
 
 
 class BurntPancake(Family):
@@ -32,7 +32,7 @@ class BurntPancake(Family):
         self.notation = f"a node is 1 to {self.length} in any order, each signed, like {example}"
 
     def count_words(self) -> int:
-        return math.factorial(self.length) << self.length
+        return math.factorial(self.length) << self.length  # 2^n choices of signs
 
     def neighbours(self, words: Array) -> Iterator[Array]:
         for end in range(1, self.length + 1):
@@ -48,8 +48,18 @@ class BurntPancake(Family):
         return [tuple(range(length - m, length))]
 
     def structure(self, m: int) -> WordStructure:
-        count, moves = math.perm(self.length, m) << m, ((0, self.length - m), (1, m))
-        return WordStructure(count, 1, 1, False, self.node_count, moves, ((0,),))
+        subnetwork_count = math.perm(self.length, m) << m
+        # Of the links at a node, n - m stay inside its subnetwork, and m leave it.
+        moves = ((0, self.length - m), (1, m))
+        return WordStructure(
+            symbols=subnetwork_count,
+            positions=1,
+            m=1,
+            distinct=False,
+            nodes=self.node_count,
+            moves=moves,
+            listed_groups=((0,),),
+        )
 
     @classmethod
     def outline(cls, m: int) -> SymbolicStructure:
@@ -59,48 +69,64 @@ class BurntPancake(Family):
         return len({symbol % self.length for symbol in word}) == len(word)
 
     def fillings(self, length: int) -> Iterator[Node]:
-        for start in self.fillings(length - 1) if length > 1 else [()]:
-            yield from filter(self.is_node, ((*start, last) for last in range(2 * self.length)))
+        prefixes = self.fillings(length - 1) if length > 1 else [()]
+        for prefix in prefixes:
+            extended = ((*prefix, last) for last in range(2 * self.length))
+            yield from filter(self.is_node, extended)
 
     def complete(self, start: Sequence[int]) -> Node:
         return tuple(start)
 
     def transversal(self) -> list[Node]:
         n = self.length
-        return [(*(s for s in range(n) if s != last % n), last) for last in range(2 * n)]
+        return [
+            (*(symbol for symbol in range(n) if symbol != last % n), last) for last in range(2 * n)
+        ]
 
     def list_nodes(self) -> Array:
-        words, n = np.zeros((1, 0), np.int8), self.length
-        for _ in range(n):
-            free = np.ones((len(words), n), bool)
-            np.put_along_axis(free, words % n, False, axis=1)
-            rows, symbols = np.nonzero(np.hstack([free, free]))
+        n = self.length
+        words = np.zeros((1, 0), np.int8)
+        for _ in range(n):  # extend each word by each unused number, with either sign
+            is_unused = np.ones((len(words), n), bool)
+            np.put_along_axis(is_unused, words % n, False, axis=1)
+            rows, symbols = np.nonzero(np.hstack([is_unused, is_unused]))
             words = np.column_stack([words[rows], symbols.astype(np.int8)])
         return words
 
     def rank(self, words: Array) -> Array:
-        ranks, n = np.zeros(len(words), np.int64), self.length
+        n = self.length
+        ranks = np.zeros(len(words), np.int64)
         for position in range(words.shape[1]):
-            used, own = words[:, :position] % n, words[:, position, None]
-            below = (used < own).sum(axis=1) + (used + n < own).sum(axis=1)
-            ranks = ranks * 2 * (n - position) + own[:, 0] - below
+            symbol = words[:, position, None]
+            # Each earlier number rules out two symbols: itself with either sign.
+            used = words[:, :position] % n
+            ruled_out_below = (used < symbol).sum(axis=1) + (used + n < symbol).sum(axis=1)
+            ranks = ranks * 2 * (n - position) + symbol[:, 0] - ruled_out_below
         return ranks
 
     def join(self, symbols: Sequence[int | None]) -> str:
+        return "".join("X" if symbol is None else self._signed(symbol) for symbol in symbols)
+
+    def _signed(self, symbol: int) -> str:
         n = self.length
-        return "".join("X" if s is None else f"{'+-'[s // n]}{s % n + 1}" for s in symbols)
+        return f"+{symbol + 1}" if symbol < n else f"-{symbol - n + 1}"
 
     def parse(self, label: str) -> Node | None:
-        """A plus may be left out, but not in 1-2-3, whose dashes could be separators."""
-        text, n = unicodedata.normalize("NFKC", label).replace("−", "-").strip(), self.length
-        if text[:1] + text[-1:] in ("()", "[]"):
-            text = text[1:-1].strip().removesuffix(",")
-        parts = re.split(r" *[_.,:;] *| +", text[:4000])
-        if len(parts) == 1 and not (text[:1].isdigit() and text.count("-") == n - 1 > 0):
-            parts = re.findall(r"[-+]?[0-9]|." if n < 10 else r"[-+]?[0-9]+|.", parts[0], re.S)
+        """The node with a label like ``+1-2+3`` or ``1,-2,3``, if there is one.
+
+        A plus may be left out, but not in ``1-2-3``, whose dashes could be separators.
+        """
+        n = self.length
+        text = without_brackets(unicodedata.normalize("NFKC", label).replace("−", "-"))
+        parts = re.split(r" *[_.,:;] *| +", text[:LONGEST_LABEL])
+        dashes_may_separate = n > 1 and text[:1].isdigit() and text.count("-") == n - 1
+        if len(parts) == 1 and not dashes_may_separate:
+            signed_number = r"[-+]?[0-9]" if n < 10 else r"[-+]?[0-9]+"
+            # Any other character becomes a part too, and is refused below.
+            parts = re.findall(f"{signed_number}|.", parts[0], re.S)
         if not all(re.fullmatch(r"[-+]?[0-9]{1,3}", part) for part in parts):
             return None
         numbers = list(map(int, parts))
         if sorted(map(abs, numbers)) != list(range(1, n + 1)):
             return None
-        return tuple(abs(number) - 1 + n * (number < 0) for number in numbers)
+        return tuple(number - 1 if number > 0 else n - number - 1 for number in numbers)

@@ -11,5 +11,5 @@ class Godan(ArrangementFamily):
     skipped = 3
 
     def shuffles(self) -> list[Shuffle]:
-        inner: list[Shuffle] = [[(1, 2)], [(1, 2, 3)], [(1, 3, 2)]]
-        return inner + [[(1, 2), (3, i)] for i in range(4, self.length + 1)]
+        on_first_three: list[Shuffle] = [[(1, 2)], [(1, 2, 3)], [(1, 3, 2)]]
+        return on_first_three + [[(1, 2), (3, i)] for i in range(4, self.length + 1)]

@@ -16,4 +16,5 @@ class Hamming(CubeFamily):
         return range(1, self.symbols)
 
     def multiplicity(self, first: Node, second: Node) -> int:
-        return int(sum(a != b for a, b in zip(first, second, strict=True)) == 1)
+        distance = sum(1 for a, b in zip(first, second, strict=True) if a != b)
+        return 1 if distance == 1 else 0

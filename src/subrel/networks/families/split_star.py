@@ -11,7 +11,7 @@ class SplitStar(ArrangementFamily):
     skipped = 2
 
     def shuffles(self) -> list[Shuffle]:
-        turns: list[Shuffle] = [
+        rotations: list[Shuffle] = [
             [cycle] for i in range(3, self.length + 1) for cycle in ((1, 2, i), (1, i, 2))
         ]
-        return [[(1, 2)], *turns]
+        return [[(1, 2)], *rotations]
