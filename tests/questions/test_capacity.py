@@ -1,5 +1,7 @@
 """The interval for the mean number of jobs."""
 
+import math
+
 import pytest
 
 import subrel
@@ -44,3 +46,37 @@ def test_an_open_placement_without_faults_is_not_exact(tight_fit):
     law = tight_fit().capacity(1)
     assert (law.lower, law.upper, law.guarantee, law.value_is) == (1, 2, "proven", "midpoint")
     assert (law.goodput_lower, law.goodput_upper) == (0.5, 1)
+
+
+def close(capacity, expected):
+    return list(map(float, capacity)) == pytest.approx(expected, rel=1e-13, abs=0)
+
+
+def test_known_capacities():
+    mesh = subrel.network("mesh:4x4").subnetworks(block="2x2").capacity(0.9)
+    expected = [
+        0.005570198956,
+        0.07584118573986,
+        0.3039937009678359,
+        0.42929289545112,
+        0.1853020188851841,
+    ]
+    assert [chance for _, chance in mesh.distribution] == pytest.approx(expected, abs=1e-13)
+    assert mesh.goodput == pytest.approx(mesh.mean / 4)
+    cube = subrel.network("hypercube:4").subnetworks(m=2).capacity(0.9)
+    assert close([cube], [3.007278678727278])
+    assert mesh.guarantee == cube.guarantee == "exact"
+
+
+def test_many_racks_are_exact_in_both_tails():
+    capacity = subrel.network("racks:1000x18").subnetworks(segment=8).capacity(0.98, domain_p=0.999)
+    up = [math.comb(18, k) * 0.98**k * 0.02 ** (18 - k) for k in range(19)]
+    one, two = 0.999 * sum(up[8:16]), 0.999 * sum(up[16:])
+    assert (capacity.guarantee, capacity.mean) == (
+        "exact",
+        pytest.approx(1000 * (one + 2 * two), 1e-13),
+    )
+    assert capacity.distribution[0][1].log10 == pytest.approx(
+        1000 * math.log10(1 - one - two), 1e-12
+    )
+    assert capacity.distribution[2000][1] == pytest.approx(two**1000, 1e-10)

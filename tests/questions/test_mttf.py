@@ -2,8 +2,12 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 
+import numpy as np
+import oracle
 import pytest
+from scipy.integrate import quad
 
 import subrel
 
@@ -99,3 +103,39 @@ def test_the_cut_interval_holds_the_exact_mean(shape, faults, at_least):
     sampled = system.mttf(2, **faults, trials=2, seed=1, budget=1e-9, confidence=1 - 1e-9)
     assert sampled.lower <= exact.upper
     assert exact.lower <= sampled.upper
+
+
+@pytest.mark.parametrize("spec", ["nk-star:4,3", "nk-bubble-sort:4,2", "hypercube:3"])
+def test_mttf_is_the_integral_of_reliability(spec):
+    system, sets = subrel.network(spec).subnetworks(), oracle.sets_of(spec, links=True)
+
+    @cache  # the integrals for both J use many of the same times
+    def distribution(time):
+        def works(element):
+            is_link = isinstance(element, frozenset)
+            return math.exp(-time / 2 if is_link else -2 * time)
+
+        return oracle.distribution(sets, works)
+
+    for result in system.mttf(2, link_rate=0.5, at_least=[1, 3]):
+
+        def curve(time, j=result.at_least):
+            return float(sum(distribution(time)[j:]))
+
+        assert result.guarantee == "exact"
+        assert result.mttf == pytest.approx(quad(curve, 0, 6, epsabs=1e-7)[0], rel=1e-5)
+
+
+def test_mttf_of_disjoint_subnetworks_at_any_size():
+    life = subrel.network("nk-bubble-sort:20,18").subnetworks(10).mttf(1)
+    expected = (math.log(math.perm(20, 10)) + np.euler_gamma) / math.perm(10, 8)
+    assert life.mttf == pytest.approx(expected, rel=1e-12)
+
+
+def test_mttf_is_sampled_where_there_is_no_polynomial():
+    system = subrel.network("nk-star:7,4").subnetworks(2)
+    results = system.mttf(1, at_least="all", seed=1, trials=20_000, confidence=0.9999)
+    assert {r.guarantee for r in results} == {"confidence"}
+    # The first fault ends "all intact", and the times add up to those of the single subnetworks.
+    assert results[-1].lower < 1 / 840 < results[-1].upper
+    assert sum(r.mttf for r in results) == pytest.approx(126 / 20, rel=0.01)

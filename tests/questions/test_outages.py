@@ -1,5 +1,7 @@
 """Sampled rates of outages, and the mean lengths that follow from them."""
 
+import math
+import random
 from fractions import Fraction
 
 import pytest
@@ -60,3 +62,67 @@ def test_a_sampled_rate_beside_an_exact_r_says_what_it_is():
     system = subrel.network("mesh:3x3").subnetworks(block="2x2")
     estimate = system.reliability(rate=1, link_p=0.9, repair_rate=5, time=0, trials=500, seed=1)
     assert (estimate.guarantee, estimate.outage_guarantee) == ("exact", "confidence")
+
+
+def test_known_values_of_repair():
+    estimate = (
+        subrel.network("mesh:3x3").subnetworks(block="2x2").reliability(rate=0.001, repair_rate=0.1)
+    )
+    expected = 0.9898973931895033, 0.0010309518009989779, 9.79930080213969
+    assert (estimate.reliability, estimate.outage_rate, estimate.mean_outage) == pytest.approx(
+        expected, 1e-13
+    )
+
+
+def test_availability_over_time_starts_whole_and_settles():
+    system = subrel.network("mesh:3x3").subnetworks(block="2x2")
+    start, early, late = system.reliability(rate=0.2, repair_rate=1, time=[0, 0.5, 90])
+    steady, p = system.reliability(rate=0.2, repair_rate=1), (1 + 0.2 * math.exp(-0.6)) / 1.2
+    assert (start.reliability, start.outage_rate) == (1, pytest.approx(0.2))  # the middle node
+    assert early.reliability == pytest.approx(system.reliability(p).reliability)
+    assert (late.reliability, late.outage_rate) == pytest.approx(
+        (steady.reliability, steady.outage_rate)
+    )
+    assert late.mean_outage is None
+
+
+@pytest.mark.parametrize(
+    ("spec", "shape", "method"),
+    [
+        ("mesh:3x4", {"block": "2x2"}, "exact"),
+        ("mesh:3x4", {"block": "2x2"}, "monte-carlo"),
+        ("torus:4x4", {"block": "2x2", "disjoint": True, "at_least": 2}, "monte-carlo"),
+        ("racks:3x5", {"segment": 4, "at_least": 2}, "exact"),
+    ],
+)
+def test_outages_agree_with_a_plain_simulation(spec, shape, method, write):
+    network, rng, horizon = subrel.network(spec), random.Random(1), 8000
+    system, rows, changes = network.subnetworks(**shape), [], []
+    for node in network.nodes:
+        time = rng.expovariate(0.3)
+        while time < horizon:
+            rows.append((node, time, back := time + rng.expovariate(1)))
+            changes += [(time, node), (back, node)]
+            time = back + rng.expovariate(0.3)
+    sets, needed = list(map(frozenset, system.members().values())), shape.get("at_least", 1)
+    down, since, outages = set(), None, []
+    for time, node in sorted(change for change in changes if change[0] < horizon):
+        down ^= {node}
+        intact = [nodes for nodes in sets if nodes.isdisjoint(down)]
+        fits = any(needed == 1 or a.isdisjoint(b) for a in intact for b in intact)
+        if fits and since is not None:
+            outages.append(time - since)
+        since = None if fits else since or time
+    sampling = {"trials": 200_000, "seed": 1} if method == "monte-carlo" else {}
+    estimate = system.reliability(rate=0.3, repair_rate=1, method=method, **sampling)
+    assert estimate.outage_rate == pytest.approx(len(outages) / horizon, rel=0.08)
+    assert estimate.mean_outage == pytest.approx(sum(outages) / len(outages), rel=0.08)
+    history = write(
+        "node,start,end\n" + "".join(f"{n},{a!r},{b!r}\n" for n, a, b in rows), "down.csv"
+    )
+    past = system.replay(history, start=0, end=horizon)
+    assert past.outages == len(outages) + (since is not None)
+    assert past.availability == pytest.approx(
+        1 - (sum(outages) + horizon - (since or horizon)) / horizon
+    )
+    assert past.independent == pytest.approx(past.availability, abs=0.015)

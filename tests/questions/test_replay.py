@@ -59,3 +59,31 @@ def test_open_times_count_as_outages_except_in_the_upper_end(tight_fit, write):
     past = tight_fit(2).replay(history, start=0, end=10)
     assert (past.lower, past.availability, past.upper) == pytest.approx((0, 0, 0.7))
     assert (past.method, past.guarantee) == ("bounds", "proven")
+
+
+def test_overlapping_touching_empty_and_unfinished_faults(cli, write):
+    write("node,start,end\n0-0,1,4\n0-0,2,3\n0-1,4,5\n0-1,7,7\n0-0,9,\n", "down.csv")
+    replayed = cli(
+        "replay racks:1x2 --segment 2 --history down.csv --start 0 --end 10 --format json"
+    ).json
+    keys = (
+        "availability",
+        "outages",
+        "mean_outage",
+        "longest_outage",
+        "node_availability",
+        "independent",
+    )
+    assert [replayed[key] for key in keys] == [0.5, 2, 2.5, 4, 0.75, 0.5625]
+
+
+def test_names_that_are_no_nodes_need_a_random_place(cli, write):
+    write("node,start,end\nalpha,2026-01-01,2026-01-02\nbeta,2026-01-03,2026-01-05\n", "down.csv")
+    words = "replay racks:2x2 --segment 2 --at-least 2 --history down.csv"
+    assert "--place random" in cli(words).err
+    replayed = cli(f"{words} --place random --seed 1 --plot past.png --format json").json
+    assert (replayed["availability"], replayed["longest_outage"], replayed["unit"]) == (
+        0.25,
+        48,
+        "hours",
+    )

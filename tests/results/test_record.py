@@ -2,6 +2,7 @@
 
 from dataclasses import fields, replace
 
+import numpy as np
 import pytest
 
 import subrel
@@ -27,3 +28,13 @@ def test_every_lower_end_passes_the_gate(question, write):
     for name in ends:
         with pytest.raises(subrel.SubrelError, match="withheld"):
             replace(result, **{name: Real(1000)})
+
+
+def test_the_gate():
+    good = subrel.network("star:4").subnetworks().reliability(0.9, method="bounds")
+    tiny = {"lower": Real(2, -9000), "reliability": Real(1, -9000), "upper": Real(3, -9000)}
+    for change in ({"lower": Real(1)}, {"unreliability_upper": Real(0)}, tiny):
+        with pytest.raises(subrel.SubrelError, match="withheld"):
+            replace(good, **change)
+    plain = replace(good, precision_reached=np.True_, trials=np.int64(3))
+    assert (type(plain.precision_reached), type(plain.trials)) == (bool, int)
