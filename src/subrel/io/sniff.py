@@ -4,11 +4,19 @@ from __future__ import annotations
 
 import re
 
-GRAPHML, GML, DIMACS, PAJEK = "GraphML", "GML", "a DIMACS graph", "a Pajek network"
-MATRIX_MARKET, GRAPH6, XML = "a Matrix Market file", "graph6", "XML"
-SLURM, SLURM_YAML = "a Slurm topology", "Slurm's topology.yaml"
+# The formats that a reader asks for. Each is the text by which a message calls it.
+GRAPHML = "GraphML"
+GML = "GML"
+DIMACS = "a DIMACS graph"
+PAJEK = "a Pajek network"
+MATRIX_MARKET = "a Matrix Market file"
+GRAPH6 = "graph6"
+XML = "XML"
+YAML = "YAML"
+SLURM = "a Slurm topology"
+SLURM_YAML = "Slurm's topology.yaml"
 SLURM_SETTINGS = "Slurm's settings or scontrol's text"
-KUBERNETES, YAML = "a file of Kubernetes", "YAML"
+KUBERNETES = "a file of Kubernetes"
 CLUSTERS = (SLURM, SLURM_YAML, KUBERNETES)
 
 _COMMENTS = r"\A(?:\s*+(?:#|%|//).*+)*+\s*+"
@@ -27,6 +35,7 @@ INFINIBAND = {
     + r"|^\{ (?:SW|CA)(?:-SM)? Ports:|(?i:^# This database file was .*by IBDIAG)",
     "the output of ibstat": r"^CA '[^'\n]++'\n++\s++CA type:",
 }
+# What each format has near its start. The first that matches wins, so XML comes after GraphML.
 _MARKS = {
     "a Git LFS pointer (git lfs pull fetches the data)": r"\Aversion https://git-lfs",
     "an HTML page": r"(?i)\A\s*+<(?:!doctype html|html)",
@@ -35,10 +44,13 @@ _MARKS = {
     XML: r"\A\s*+<(?:\?xml|!)",
     MATRIX_MARKET: r"(?i)\A\s*+%%?MatrixMarket\b",
     GRAPH6: r"\A\s*+>>(?:graph|sparse)6<<",
+    # graph [ directed 0,  but not a row with the label "graph [a=1]"
     GML: r'(?:^[ \t]*+|" ++)graph\s*+\[(?=\s*+(?:[a-zA-Z#]\w*+\s++[^\s=]|\w++\[|\]\s*+\Z))',
     PAJEK: r"(?i)^[ \t]*+\*vertices[ \t]++\d",
     "a DIMACS formula": r"^p[ \t]++w?cnf[ \t]++\d",
+    # p edge 5 4,  below any lines of comment
     DIMACS: r"\A(?:\s*+[c#%](?:[^\w\n].*+|$))*+\s*+p[ \t]++[a-z]{2,}[ \t]++\d++[ \t]++\d",
+    # strict digraph "name" {
     "Graphviz DOT": _COMMENTS + r'(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|\w++)?\s*+\{',
     SLURM: r"(?i)^[ \t]*+(?:(?:Switch|Block|Ring|Torus)Name|BlockSizes|AggregatedBlock)[ \t]*+=|"
     + _COMMENTS
@@ -53,11 +65,12 @@ _MARKS = {
     "TSPLIB": r"^(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION",
     "a Tulip graph": r"\A\s*+\(tlp\b",
     YAML: _COMMENTS + r"(?:---\s++)?(?:apiVersion:|- ++\w++: |\w++:[ \t]*+\n[ \t]*+- )",
+    # array([[0, 1, ..., 0],
     "an array that was printed with ... for most entries": r"\A[\w. =(]*+\[\[[^\]]*?\.\.\.",
     "a script": r"\A#!/|\A(?:import \w++(?: as \w++)?$|from [\w.]++ import )",
 }
-_HEAD = 20_000
-_REMARKS = re.compile(r"(?:\s*+#.*+\n)*+")
+_HEAD = 20_000  # characters in which a mark is sought
+_LEADING_COMMENTS = re.compile(r"(?:\s*+#.*+\n)*+")
 
 
 def has_json(text: str) -> bool:
@@ -67,7 +80,11 @@ def has_json(text: str) -> bool:
 
 def kind_of(text: str) -> str | None:
     """The format that a text announces near its start, if any."""
-    start = _REMARKS.match(text, 0, 100 * _HEAD)  # a generator's comments may be long
-    skipped = start.end() if start and start.end() > _HEAD // 2 else 0
-    head = text[skipped : skipped + _HEAD].replace("\r", "\n")
-    return next((kind for kind, mark in _MARKS.items() if re.search(mark, head, re.M)), None)
+    # A generator's comments may be so long that they would fill the head.
+    comments = _LEADING_COMMENTS.match(text, 0, 100 * _HEAD)
+    start = comments.end() if comments and comments.end() > _HEAD // 2 else 0
+    head = text[start : start + _HEAD].replace("\r", "\n")
+    for kind, mark in _MARKS.items():
+        if re.search(mark, head, re.MULTILINE):
+            return kind
+    return None
