@@ -21,7 +21,7 @@ lint: .venv/lint.stamp
 # allows. Some of those have wheels for Python 3.11 only.
 lowest: $(LOWEST)/stamp
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest -q \
-		tests/end_to_end/test_docs.py tests/runtime/test_workers.py
+		tests/end_to_end/test_docs.py tests/runtime/test_dask.py
 
 bench: .venv/bench.stamp
 	for name in start_up costs lifetimes grids samplers exact bounds tails packing operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
