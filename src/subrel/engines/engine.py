@@ -21,9 +21,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Product(Generic[Q, T]):
-    """Something that engines supply: given a `Q`, their plans give a `T`.
+    """A kind of result that engines supply, such as the value of R or a sampler of it.
 
-    Making a plan can take time, so the search ends at one that takes `good_enough` seconds.
+    An engine takes a query of type `Q`, and its plans give a `T` when they are run. Making a plan
+    can take time, so the search for the fastest ends at one of at most `good_enough` seconds.
     """
 
     name: str
@@ -36,7 +37,7 @@ def _always(case: Case) -> bool:
 
 @dataclass(frozen=True)
 class Engine(Generic[Q, T]):
-    """A function that offers plans, with the method that labels what they give.
+    """A function that offers plans, and the `method` that its results are said to follow.
 
     It is asked only about a case that has one of its `rules`, and for which `where` holds.
     """
@@ -47,7 +48,7 @@ class Engine(Generic[Q, T]):
     where: Callable[[Case], bool]
 
     def routes(self, query: Q) -> Iterator[Route[T]]:
-        """Its plans for `query`."""
+        """The engine's plans for `query`, each marked with its method."""
         if isinstance(query.case.rule, self.rules) and self.where(query.case):
             for plan in self.plans(query):
                 yield Route(plan.name, plan.seconds, plan.run, self.method)
@@ -67,7 +68,7 @@ class Registry:
         rules: tuple[type[Rule], ...],
         where: Callable[[Case], bool] = _always,
     ) -> None:
-        """Add an engine."""
+        """Add an engine that supplies `product`. `Engine` explains the other arguments."""
         self._engines[product].append(Engine(plans, method, rules, where))
 
     def engines(self, product: Product[Q, T]) -> list[Engine[Q, T]]:
@@ -84,14 +85,14 @@ class Registry:
         return cheapest(self.routes(product, query), product.good_enough)
 
     def require(self, product: Product[Q, T], query: Q) -> Route[T]:
-        """The best plan, or a refusal."""
+        """The plan that is predicted to be fastest. Raises `TooLargeError` if there is none."""
         route = self.best(product, query)
         if route is None:
             raise TooLargeError(f"no engine gives {product.name} for this case")
         return route
 
     def planner(self, product: Product[Query, T]) -> Callable[[Query], Route[T] | None]:
-        """`best` for one product, to give to an engine that builds on it."""
+        """A function from a query to the fastest plan for `product`, for another engine to use."""
         return partial(self.best, product)
 
     def supplies(self, product: Product[Q, T], rule: Rule) -> bool:

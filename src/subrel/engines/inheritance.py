@@ -1,7 +1,8 @@
-"""What another release left in a checkpoint.
+"""The tasks that another release of subrel stored in a checkpoint.
 
-Its batches must count, so this release follows that one's route wherever its own would differ. This
-is the only place that reads the keys of stored tasks. In format 1 they are:
+A resumed run must use every stored batch. So it takes the route of the release that began it,
+wherever this release would choose another. This is the only place that reads the keys of stored
+tasks. In format 1 they are:
 
     decay <hash of the point> <threshold> <batches> <steps>
     branching <hash of the point and J> <threshold> <split> <batches> <steps>
@@ -15,12 +16,12 @@ from typing import NamedTuple
 
 from subrel.runtime.runner import Runner
 
-PILOT_STREAM = 1000  # the stream of the short sample that sorts points into tails
+PILOT_STREAM = 1000  # the stream of the pilot, a short sample that sorts points into tails
 _NOT_SAMPLING = ("decay", "branching", "boards")
 
 
 class StoredStage(NamedTuple):
-    """A stage of sampling, as it was planned."""
+    """A stage of sampling, as the other release planned it. `name` is its sampler's."""
 
     name: str
     trials: int
@@ -31,19 +32,23 @@ class Inheritance:
     """The tasks that another release stored for `runner`. Mostly there are none."""
 
     def __init__(self, runner: Runner) -> None:
-        tasks = [key.split() for key in runner.store.inherited] if runner.store else []
-        self._is_first_edition = runner.store is not None and runner.store.routes == 1
-        self._has_tasks = bool(tasks)
-        self._has_decay = any(words[0] == "decay" for words in tasks)
+        store = runner.store
+        keys = store.inherited if store else []
+        self._is_first_edition = store is not None and store.routes == 1
+        self._has_tasks = bool(keys)
+        self._has_decay = False
         self._stages: dict[str, dict[int, StoredStage]] = {}
-        for words in tasks:
-            if words[0] not in _NOT_SAMPLING:
-                name, sampler, stream, trials, batch_size = words
+        for key in keys:
+            name, *fields = key.split()
+            if name == "decay":
+                self._has_decay = True
+            if name not in _NOT_SAMPLING:
+                sampler_key, stream, trials, batch_size = fields
                 stage = StoredStage(name, int(trials), int(batch_size))
-                self._stages.setdefault(sampler, {})[int(stream)] = stage
+                self._stages.setdefault(sampler_key, {})[int(stream)] = stage
 
     def stages(self, sampler_key: str) -> dict[int, StoredStage]:
-        """The stages of one sampler, by their stream."""
+        """The stored stages of one sampler, by the number of their random stream."""
         return self._stages.get(sampler_key, {})
 
     @property
@@ -57,10 +62,21 @@ class Inheritance:
 
     @property
     def allows_tightening(self) -> bool:
-        """Not if the release sampled without such bounds: they would settle some of its points."""
-        return self._has_decay or not (self._is_first_edition and self._has_tasks)
+        """Whether bounds that tighten with time may run.
+
+        They may not where a release up to 0.2 stored tasks, but none of correlation decay. Such
+        bounds would settle some of the points that it sampled, and its batches would go unused.
+        """
+        sampled_without_bounds = self._is_first_edition and self._has_tasks and not self._has_decay
+        return not sampled_without_bounds
 
     @property
     def allows_pilot(self) -> bool:
-        """Not if the release sampled all points together: a pilot would send some elsewhere."""
-        return not self._stages or any(PILOT_STREAM in stages for stages in self._stages.values())
+        """Whether a pilot may run.
+
+        It may not where the other release sampled with no pilot. That release sampled all points
+        together, and a pilot would send some of them to other samplers.
+        """
+        if not self._stages:
+            return True
+        return any(PILOT_STREAM in stages for stages in self._stages.values())

@@ -15,7 +15,8 @@ T = TypeVar("T", covariant=True)
 class Plan(Generic[T]):
     """One way to get a result, and its predicted time on one core.
 
-    A sampler's time is that of one trial, or of its smallest run if trials depend on each other.
+    The plan of a sampler makes the sampler when it is run. Its time is that of one trial, or of
+    the smallest run if trials depend on each other.
     """
 
     name: str
@@ -32,11 +33,15 @@ class Route(Plan[T]):
 
 P = TypeVar("P", bound=Plan[Any])
 
-GOOD_ENOUGH = 0.25  # seconds, at which a further search would cost as much as it could save
+# Seconds. A choice: to look for a plan faster than this would cost about as much as it could save.
+GOOD_ENOUGH = 0.25
 
 
 def cheapest(plans: Iterable[P], good_enough: float = GOOD_ENOUGH) -> P | None:
-    """The fastest plan. Making a plan can take time, so the search ends at a very cheap one."""
+    """The fastest of `plans`, or the first that takes at most `good_enough` seconds.
+
+    Making a plan can take time, so those after that one are never drawn from `plans`.
+    """
     best: P | None = None
     for plan in plans:
         if best is None or plan.seconds < best.seconds:
@@ -47,7 +52,10 @@ def cheapest(plans: Iterable[P], good_enough: float = GOOD_ENOUGH) -> P | None:
 
 
 def afford(plan: P | None, budget: float, what: str, advice: str) -> P:
-    """Return `plan`, or refuse it with its estimate if it costs more than `budget` seconds."""
+    """Return `plan`, or refuse it with its estimate if it costs more than `budget` seconds.
+
+    `what` names the result in the error, as in "the exact value".
+    """
     if plan is None:
         raise TooLargeError(f"{what} is out of reach at this size", advice)
     if plan.seconds > budget:

@@ -1,4 +1,7 @@
-"""What is put to an engine. It answers with `Plan`s: what it can do, and at what cost."""
+"""Queries, which are put to engines. An engine answers with `Plan`s: what it can do, and how fast.
+
+J is the number of jobs that must fit for the system to work. In the code it is `at_least`.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ T = TypeVar("T")
 
 
 class Target(NamedTuple):
-    """One value to find: at a point, for a number of jobs."""
+    """One value to find: that at a `point`, where `at_least` jobs must fit."""
 
     point: Point
     at_least: int = 1
@@ -29,7 +32,7 @@ class Query:
     Attributes:
         everywhere: The answer must serve every p, as a polynomial or a lifetime does.
         among: The values of J that are asked together, rising, if there are several.
-        targets: For a sampler, the J that is asked at each of `points`.
+        targets: For a sampler, each of `points` with the J that is asked there.
     """
 
     case: Case
@@ -41,16 +44,16 @@ class Query:
     targets: Sequence[Target] = ()
 
     @classmethod
-    def about(cls, case: Case, targets: Sequence[Target], **more: Any) -> Self:
-        """The query for a sampler that serves all of `targets` at once."""
+    def about(cls, case: Case, targets: Sequence[Target], **fields: Any) -> Self:
+        """The query for a sampler that serves all of `targets` at once, with any other `fields`."""
         among = sorted({target.at_least for target in targets})
         points = [target.point for target in targets]
-        return cls(case, among[0], points, among=among, targets=targets, **more)
+        return cls(case, among[0], points, among=among, targets=targets, **fields)
 
     @property
     def values_of_j(self) -> Sequence[int]:
         """All values of J that are asked together."""
-        return self.among or [self.at_least]
+        return self.among if self.among else [self.at_least]
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,11 @@ class SeriesQuery(Query):
 
 @dataclass(frozen=True)
 class CapacityQuery(Query):
-    """A query for the number of jobs of `per_job` subnetworks, if `sure` more always fit."""
+    """A query for the distribution of the number of jobs.
+
+    If the case's rule gives a count of Z, then (Z + `sure`) // `per_job` jobs fit. `sure` counts
+    the subnetworks that were taken out of the case because they never fail.
+    """
 
     sure: int = 0
     per_job: int = 1

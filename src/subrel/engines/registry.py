@@ -31,6 +31,7 @@ from subrel.model.polynomial import Polynomial
 from subrel.model.rules import BestPartition, Counting, FullestBin, Packing, Quota
 from subrel.numeric.interval import Interval
 
+# The rules that an engine may know: every intact subnetwork counts, or jobs must run side by side.
 COUNTING = (Counting,)
 SIDE_BY_SIDE = (BestPartition, FullestBin, Packing, Quota)
 EVERY_RULE = COUNTING + SIDE_BY_SIDE
@@ -57,7 +58,7 @@ _add(VALUE, count_engines.closed_form, "exact", COUNTING)
 _add(VALUE, count_engines.from_structure, "exact", COUNTING)
 _add(VALUE, count_engines.from_list, "exact", COUNTING)
 _add(VALUE, count_engines.from_parts, "exact", COUNTING)
-_add(VALUE, _tail, "exact", COUNTING, where=_has_domains)  # they often nest, as racks do
+_add(VALUE, _tail, "exact", COUNTING, where=_has_domains)  # domains often nest, as racks do
 _add(VALUE, _tail, "exact", SIDE_BY_SIDE)
 
 MEAN_TIME = Product[Query, arb]("the mean time to failure")
@@ -70,10 +71,11 @@ _add(IMPORTANCE, count_engines.slopes, "exact", COUNTING)
 _add(IMPORTANCE, job_engines.slopes, "exact", COUNTING, where=_has_domains)
 _add(IMPORTANCE, job_engines.slopes, "exact", SIDE_BY_SIDE)
 
-# S_1 to S_J of inclusion-exclusion, and no more; and at least those.
+# The sums S_1 to S_J of inclusion-exclusion, and no later ones.
 FIRST_SUMS = Product[Query, list[Polynomial]]("the first sums")
 _add(FIRST_SUMS, sums.offers, "exact", COUNTING)
 
+# The sums S_1 to S_J, and later ones too if the engine gets them anyway.
 SUMS = Product[Query, list[Polynomial]]("the sums of inclusion-exclusion")
 _add(SUMS, sums.offers, "exact", COUNTING)
 _add(SUMS, count_engines.all_sums, "exact", COUNTING)

@@ -72,7 +72,7 @@ def test_samples_agree_with_exact_laws(spec, shape, faults):
 
 
 def test_open_trials_count_on_both_sides(monkeypatch):
-    monkeypatch.setattr(job_counter, "_PASSES", 0)
+    monkeypatch.setattr(job_counter, "_STEPS_PER_MEMBERSHIP", 0)
     monkeypatch.setattr(job_counter, "_LEAST_STEPS", 100)
     system = subrel.network("mesh:4x14").subnetworks(block="2x2", disjoint=True, at_least=11)
     loose = subrel.network("mesh:4x14").subnetworks(block="2x2")
@@ -88,7 +88,7 @@ def test_open_trials_count_on_both_sides(monkeypatch):
 
 
 def test_a_gap_that_trials_cannot_close_ends_a_run_without_a_time_limit(monkeypatch, tmp_path):
-    monkeypatch.setattr(job_counter, "_PASSES", 0)
+    monkeypatch.setattr(job_counter, "_STEPS_PER_MEMBERSHIP", 0)
     monkeypatch.setattr(job_counter, "_LEAST_STEPS", 100)
     system = subrel.network("torus:9x9").subnetworks(block="2x2")
     found = system.capacity(0.95, seed=1, checkpoint=tmp_path / "run.jsonl")

@@ -15,22 +15,39 @@ from subrel.model.boxes import Sides
 
 
 def largest_box(shape: Sides, fits: Callable[[Sides], bool]) -> Sides | None:
-    """The sides of such a box within `shape`, if any fits."""
-    fits, best, volume = cache(fits), None, 0
+    """The sides of the box of most nodes that `fits`, within a grid of `shape`; None if none does.
+
+    >>> largest_box((6, 6), lambda sides: sides[0] + 2 * sides[1] <= 8)
+    (4, 2)
+    """
+    fits = cache(fits)
+    best = None
+    best_volume = 0
+    # A heap of ranges: minus the volume of the longest box, the shortest sides, the longest sides.
     ranges = [(-math.prod(shape), (1,) * len(shape), shape)]
-    while ranges and -ranges[0][0] > volume:
-        most, low, high = heapq.heappop(ranges)
+    while ranges and -ranges[0][0] > best_volume:
+        _, shortest, longest = heapq.heappop(ranges)
+        most_volume = math.prod(longest)
         # To beat the best, each side must be so long even where the others are at their longest.
-        low = tuple(max(a, volume * b // -most + 1) for a, b in zip(low, high, strict=True))
-        if not fits(low):
+        needed = (best_volume * side // most_volume + 1 for side in longest)
+        shortest = tuple(map(max, shortest, needed))
+        if not fits(shortest):
             continue
-        for own in (low, tuple((a + b + 1) // 2 for a, b in zip(low, high, strict=True))):
-            if math.prod(own) > volume and fits(own):
-                best, volume = own, math.prod(own)
-        axis = max(range(len(shape)), key=lambda a: high[a] / low[a])
-        middle = math.isqrt(low[axis] * high[axis])
-        if middle < high[axis]:
-            shorter = (*high[:axis], middle, *high[axis + 1 :])
-            heapq.heappush(ranges, (-math.prod(shorter), low, shorter))
-            heapq.heappush(ranges, (most, (*low[:axis], middle + 1, *low[axis + 1 :]), high))
+        halfway = tuple((low + high + 1) // 2 for low, high in zip(shortest, longest, strict=True))
+        for sides in (shortest, halfway):
+            if math.prod(sides) > best_volume and fits(sides):
+                best = sides
+                best_volume = math.prod(sides)
+        # Split the axis whose sides differ by the largest factor, at their geometric mean.
+        axis = max(range(len(shape)), key=lambda axis: longest[axis] / shortest[axis])
+        middle = math.isqrt(shortest[axis] * longest[axis])
+        if middle < longest[axis]:
+            up_to_middle = _with_side(longest, axis, middle)
+            past_middle = _with_side(shortest, axis, middle + 1)
+            heapq.heappush(ranges, (-math.prod(up_to_middle), shortest, up_to_middle))
+            heapq.heappush(ranges, (-most_volume, past_middle, longest))
     return best
+
+
+def _with_side(sides: Sides, axis: int, side: int) -> Sides:
+    return (*sides[:axis], side, *sides[axis + 1 :])

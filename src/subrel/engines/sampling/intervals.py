@@ -1,4 +1,8 @@
-"""Confidence intervals for a chance and for a mean, from the sums of batches."""
+"""Confidence intervals for a chance and for a mean, from the sums of batches.
+
+A chance has the exact binomial interval of Clopper and Pearson. A mean has Student's interval,
+which is asymptotic. Throughout, `alpha` is the chance that an interval misses the true value.
+"""
 
 from __future__ import annotations
 
@@ -15,13 +19,14 @@ from subrel.numeric.interval import Bound, Interval
 from subrel.numeric.precision import precision
 
 _RULE_OF_THREE = 3  # at 95%, an outcome that no trial had is expected in at most so many
+FEWEST_TRUSTED_TRIALS = 100  # a choice: with fewer, the interval of a mean gets a warning
 
 
 def totals(batches: Iterator[list[Any]]) -> list[Any]:
-    """The sums of the batches' numbers, place by place."""
+    """The sum of the batches' first numbers, that of their second numbers, and so on."""
     sums = next(batches)
     for batch in batches:
-        sums = [a + b for a, b in zip(sums, batch, strict=True)]
+        sums = [total + term for total, term in zip(sums, batch, strict=True)]
     return sums
 
 
@@ -31,34 +36,45 @@ def clopper_pearson(successes: int, trials: int, alpha: float) -> Interval:
     With no success, or no failure, it has no best value. Half a trial stands in for the missing
     outcome, which keeps a curve monotone, as the interval's midpoint would not.
     """
-    rare = min(successes, trials - successes)
+    rarer = min(successes, trials - successes)
     with precision(192):
-        low, high = (Bound.of(arb(end)) for end in quantiles.binomial_ends(rare, trials, alpha))
-        share = Bound.of(arb(rare or 0.5) / trials)
-    interval = Interval(low, high, best=share) if rare else Interval(low, high, placeholder=share)
-    return interval if rare == successes else interval.mirrored()
+        low, high = (Bound.of(arb(end)) for end in quantiles.binomial_ends(rarer, trials, alpha))
+        share = Bound.of(arb(rarer if rarer else 0.5) / trials)
+    if rarer == 0:
+        interval = Interval(low, high, placeholder=share)
+    else:
+        interval = Interval(low, high, best=share)
+    return interval if rarer == successes else interval.mirrored()
 
 
 def binomial_outcomes(batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
-    """An exact interval for each of the batches' counts of successes."""
+    """An exact interval for each count of successes. A batch is its trials, and then the counts."""
     trials, *counts = totals(batches)
-    intervals = {count: clopper_pearson(count, trials, alpha) for count in set(counts)}
-    found = {
-        k: Outcome(interval, interval.errors(), trials, k) for k, interval in intervals.items()
-    }
-    return [found[k] for k in counts]
+    by_count = {}  # many counts are equal, and an interval is slow to work out
+    for count in set(counts):
+        interval = clopper_pearson(count, trials, alpha)
+        by_count[count] = Outcome(interval, interval.errors(), trials, successes=count)
+    return [by_count[count] for count in counts]
 
 
 def bracket(surely: int, possibly: int, trials: int, alpha: float) -> Outcome[Interval]:
-    """The interval for a chance from two counts of successes."""
-    low, high = (clopper_pearson(count, trials, alpha) for count in (surely, possibly))
-    interval, gap = low if surely == possibly else Interval(low.low, high.high), possibly - surely
-    floor = min(gap / trials / 2 / interval.errors()[0], 1.0)
-    return Outcome(interval, interval.errors(), trials, surely, open_trials=gap, floor=floor)
+    """The interval for a chance, if the successes are only known to be `surely` to `possibly`.
+
+    It runs from the lower end for the first count to the upper end for the second. The trials in
+    between are *open*.
+    """
+    interval = clopper_pearson(surely, trials, alpha)
+    open_trials = possibly - surely
+    if open_trials:
+        interval = Interval(interval.low, clopper_pearson(possibly, trials, alpha).high)
+    errors = interval.errors()
+    half_width, _ = errors
+    open_share = min(open_trials / trials / 2 / half_width, 1.0)
+    return Outcome(interval, errors, trials, surely, open_trials=open_trials, open_share=open_share)
 
 
 class Mean(NamedTuple):
-    """The mean of a sample, in its interval."""
+    """The mean of a sample, with the ends of its confidence interval."""
 
     value: float
     lower: float
@@ -73,34 +89,49 @@ def mean_between(
     most: float | None = None,
     unseen: float = 0.0,
 ) -> Outcome[Mean]:
-    """Student's interval, from the sums and the sums of squares of a lower and an upper value.
+    """Student's interval for the mean of a value that each trial gives only between two ends.
 
-    It allows for outcomes too rare to have been seen. Below, those are 0. Above, they are `most` if
-    no value exceeds that; or else twice the mean, and also values whose mean is `unseen`.
+    The interval is widened for outcomes that are too rare to have been seen: downward for trials
+    that give 0, and upward for large values.
+
+    Args:
+        low: The sum of the trials' lower ends, and the sum of their squares. None is negative.
+        high: The two sums for the upper ends. They equal `low` where every trial is exact.
+        most: A bound on every value. Without one, an unseen value is taken to be twice the mean.
+        unseen: Without `most`, a bound on the mean of further large values that may be unseen.
     """
-    freedom = max(trials - 1, 1)
-    quantile = quantiles.student(freedom, alpha)
+    degrees_of_freedom = max(trials - 1, 1)
+    quantile = quantiles.student(degrees_of_freedom, alpha)
 
-    def mean_and_error(total: float, squares: float) -> tuple[float, float]:
-        variance = max(squares - total * (total / trials), 0) / freedom
+    def mean_and_margin(total: float, squares: float) -> tuple[float, float]:
+        variance = max(squares - total * (total / trials), 0) / degrees_of_freedom
         return total / trials, quantile * math.sqrt(variance / trials)
 
-    lower, down = mean_and_error(*low)
-    upper, up = mean_and_error(*high)
+    low_mean, margin_below = mean_and_margin(*low)
+    high_mean, margin_above = mean_and_margin(*high)
     # An outcome that is expected in so many trials is absent with a chance of at most alpha / 2.
     absent = math.log(2 / alpha)
     if most is None:
-        down += _RULE_OF_THREE * lower / trials
-        up += (_RULE_OF_THREE * upper + absent * unseen) / trials
+        margin_below += _RULE_OF_THREE * low_mean / trials
+        margin_above += (_RULE_OF_THREE * high_mean + absent * unseen) / trials
+        upper = high_mean + margin_above
     else:
-        down += absent * lower / trials
-        up += absent * (most - upper) / trials
-    value = (lower + upper) / 2
-    half = (upper - lower) / 2 + (down + up) / 2
-    mean = Mean(value, max(lower - down, 0), min(upper + up, math.inf if most is None else most))
-    warning = None if trials >= 100 else "too few trials to trust the interval"
-    floor = (upper - lower) / 2 / half if half else 0.0
-    outcome = Outcome(mean, (0.0, half / (value or 1)), trials, warning=warning, floor=floor)
-    if unseen and not value:  # every trial gave 0, so not even the size of the mean is known
+        margin_below += absent * low_mean / trials
+        margin_above += absent * (most - high_mean) / trials
+        upper = min(high_mean + margin_above, most)
+    lower = max(low_mean - margin_below, 0)
+
+    midpoint = (low_mean + high_mean) / 2
+    half_gap = (high_mean - low_mean) / 2
+    half_width = half_gap + (margin_below + margin_above) / 2
+    relative_error = half_width / midpoint if midpoint else half_width
+    outcome = Outcome(
+        Mean(midpoint, lower, upper),
+        errors=(0.0, relative_error),  # a mean is held to the relative tolerance alone
+        trials=trials,
+        warning="too few trials to trust the interval" if trials < FEWEST_TRUSTED_TRIALS else None,
+        open_share=half_gap / half_width if half_width else 0.0,
+    )
+    if unseen and not midpoint:  # every trial gave 0, so not even the size of the mean is known
         return replace(outcome, errors=(0.0, math.inf), successes=0)
     return outcome

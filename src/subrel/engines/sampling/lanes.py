@@ -1,5 +1,7 @@
 """A vector of 128 bytes as a value inside kernels, in lanes of 16 or 32 bits.
 
+A *lane* is one number of the vector. Each operation here acts on all lanes at once.
+
 Numba keeps arrays in memory, so a running minimum over many lanes would be stored and loaded at
 each step. As an LLVM vector it stays in registers, whatever the processor's vector width.
 """
@@ -16,20 +18,26 @@ from subrel.model.sets import Array
 from subrel.runtime.jit import inline, intrinsic
 
 _BITS = 1024
-LANES = 32  # of 32 bits
+LANES = 32  # in a vector of 32-bit numbers
+_CACHE_LINE = 64  # bytes
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
+    """Numba's type for a vector whose lanes have `bits` bits."""
+
     def __init__(self, bits: int) -> None:
         self.bits = bits
         super().__init__(f"subrel.lanes{bits}")
 
 
 def _vector(bits: int) -> Any:
+    """LLVM's type for a vector whose lanes have `bits` bits."""
     return ir.VectorType(ir.IntType(bits), _BITS // bits)
 
 
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    """Tells Numba to hold a `_Lanes` as an LLVM vector."""
+
     def __init__(self, manager: Any, numba_type: _Lanes) -> None:
         super().__init__(manager, numba_type, _vector(numba_type.bits))
 
@@ -40,13 +48,20 @@ register_model(_Lanes)(_LanesModel)
 def aligned(size: int, dtype: type[np.unsignedinteger]) -> Array:
     """An array of zeros that begins on a cache line."""
     length = size * np.dtype(dtype).itemsize
-    spare = np.zeros(length + 64, np.uint8)
-    return spare[-spare.ctypes.data % 64 :][:length].view(dtype)
+    padded = np.zeros(length + _CACHE_LINE, np.uint8)
+    start = -padded.ctypes.data % _CACHE_LINE
+    return padded[start : start + length].view(dtype)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
-    first = builder.gep(context.make_array(array_type)(context, builder, array).data, [offset])
+    """Emit a pointer to the vector that begins at ``array[offset]``."""
+    data = context.make_array(array_type)(context, builder, array).data
+    first = builder.gep(data, [offset])
     return builder.bitcast(first, _vector(array_type.dtype.bitwidth).as_pointer())
+
+
+# An intrinsic gets the Numba types of its arguments. It returns its signature, and a function that
+# emits its LLVM instructions for the `values` of the arguments.
 
 
 @intrinsic
@@ -71,14 +86,16 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     """Write the bytes of a vector at `offset` in a contiguous array."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        own = builder.bitcast(values[2], _vector(array.dtype.bitwidth))
-        builder.store(own, _address(context, builder, array, *values[:2]), align=2)
+        pointer = _address(context, builder, array, *values[:2])
+        builder.store(builder.bitcast(values[2], _vector(array.dtype.bitwidth)), pointer, align=2)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, vector), emit
 
 
 def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    """A function of two vectors of one type, from ``emit(builder, left, right)``."""
+
     def define(_: Any, left: Any, right: Any) -> Any:
         return left(left, left), lambda context, builder, sig, values: emit(builder, *values)
 
@@ -86,6 +103,8 @@ def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
 
 
 def _shift(bits: int, rotate: bool) -> Callable[..., Any]:
+    """A function that shifts each 32-bit lane to the left by `bits`, or rotates it."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         high = builder.shl(values[0], ir.Constant(_vector(32), bits))
         if not rotate:
@@ -102,25 +121,36 @@ add = _operation(lambda builder, a, b: builder.add(a, b))
 xor = _operation(lambda builder, a, b: builder.xor(a, b))
 minimum = _operation(lambda builder, a, b: builder.select(builder.icmp_unsigned("<", a, b), a, b))
 maximum = _operation(lambda builder, a, b: builder.select(builder.icmp_unsigned(">", a, b), a, b))
-shift_9, rotate_7, rotate_11 = _shift(9, False), _shift(7, True), _shift(11, True)
+shift_9 = _shift(9, rotate=False)
+rotate_7 = _shift(7, rotate=True)
+rotate_11 = _shift(11, rotate=True)
 
 
 def random_state(rng: np.random.Generator) -> Array:
-    """A state for `fill_random`."""
+    """A state for `fill_random`, seeded from `rng`: four 32-bit numbers for each lane."""
     return rng.integers(1, 2**32, 4 * LANES, np.uint32)
 
 
 @inline
 def fill_random(state: Array, numbers: Array) -> None:
-    """Random bits, from one xoshiro128++ stream (Blackman and Vigna) in each of 32 lanes."""
-    a, b, c, d = load(state, 0), load(state, LANES), load(state, 2 * LANES), load(state, 3 * LANES)
+    """Fill `numbers`, a whole number of vectors, with random bits.
+
+    Each of the 32 lanes runs one stream of xoshiro128++ (Blackman and Vigna).
+    """
+    s0 = load(state, 0)
+    s1 = load(state, LANES)
+    s2 = load(state, 2 * LANES)
+    s3 = load(state, 3 * LANES)
     for offset in range(0, len(numbers), width(numbers)):
-        store(numbers, offset, add(rotate_7(add(a, d)), a))
-        shifted = shift_9(b)
-        c, d = xor(c, a), xor(d, b)
-        a, b = xor(a, d), xor(b, c)
-        c, d = xor(c, shifted), rotate_11(d)
-    store(state, 0, a)
-    store(state, LANES, b)
-    store(state, 2 * LANES, c)
-    store(state, 3 * LANES, d)
+        store(numbers, offset, add(rotate_7(add(s0, s3)), s0))
+        shifted = shift_9(s1)
+        s2 = xor(s2, s0)
+        s3 = xor(s3, s1)
+        s0 = xor(s0, s3)
+        s1 = xor(s1, s2)
+        s2 = xor(s2, shifted)
+        s3 = rotate_11(s3)
+    store(state, 0, s0)
+    store(state, LANES, s1)
+    store(state, 2 * LANES, s2)
+    store(state, 3 * LANES, s3)

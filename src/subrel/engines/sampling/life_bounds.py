@@ -27,11 +27,15 @@ from subrel.numeric.precision import precision
 
 
 def _total(composition: Composition, by_class: Sequence[arb]) -> arb:
+    """The sum over a subnetwork's elements of a hazard or a rate that is given by class."""
     return sum((size * by_class[kind] for kind, size in composition), arb(0))
 
 
 def least_mean_life(case: Case, at_least: int, fixed: Sequence[arb], rates: Sequence[arb]) -> arb:
-    """A lower bound on the mean life, from the part of a packing that surely works at time 0."""
+    """A lower bound on the mean life, if each class has a `fixed` hazard and then its rate.
+
+    It uses those subnetworks of the case's packing that surely work at time 0.
+    """
     count = 0
     highest_rate = arb(0)
     for composition, subnetworks in case.packing.items():
@@ -40,6 +44,7 @@ def least_mean_life(case: Case, at_least: int, fixed: Sequence[arb], rates: Sequ
             highest_rate = highest_rate.max(_total(composition, rates))
     if count < at_least or not highest_rate > 0:
         return arb(0)
+    # The difference of digammas is 1/J + ... + 1/n.
     return (arb(count + 1).digamma() - arb(at_least).digamma()) / highest_rate
 
 
@@ -68,7 +73,9 @@ def most_mean_life(case: Case, at_least: int, fixed: Sequence[arb], rates: Seque
 
 
 def unseen_life(case: Case, line: Line, at_least: int) -> float:
-    """What a sample along `line` allows for lives that it has not seen: their greatest mean.
+    """A bound on the mean of the lives that a sample along `line` may have been too small to see.
+
+    This is the upper bound on the mean life, given that every element works at time 0.
 
     It is 0 where no chance is fixed and no fault helps. A life's standard deviation is then at most
     its mean (Barlow and Proschan 1975), so the sample itself tells their size.

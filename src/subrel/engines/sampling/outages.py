@@ -1,7 +1,8 @@
 """The rate at which outages begin, as the chance that the next fault begins one.
 
-Faults come at the total rate H of all elements, if one that is down may be struck in vain. So the
-rate is H times the chance that the system works now, and not after one more strike.
+A *strike* is a fault on a random element, which does nothing if the element is down already.
+Strikes come at the total failure rate H of all elements. So outages begin at the rate H times the
+chance that the system works now, and not after one more strike.
 """
 
 from __future__ import annotations
@@ -25,25 +26,26 @@ class ScaledChance(NamedTuple):
     scale: Fraction
 
 
-def _fastest_rate(case: Case, point: Point) -> Fraction:
-    return max(chance.failure for chance in point.repaired(case.failing).values())
-
-
 def outage_line(case: Case, point: Point) -> Line:
-    """The present hazards as the static part, and the failure rates as the direction."""
-    fastest = _fastest_rate(case, point)
+    """The line whose static part is the hazards at `point`, and whose direction is the rates.
+
+    A trial draws the present faults from the first, and the next strike from the second.
+    """
+    repaired = point.repaired(case.failing)
+    fastest = max(chance.failure for chance in repaired.values())
     static = [0.0] * case.classes
     direction = [0.0] * case.classes
     for kind in case.failing:
         static[kind] = point.chances[kind].rough_hazard
-    for kind, chance in point.repaired(case.failing).items():
+    for kind, chance in repaired.items():
         direction[kind] = float(chance.failure / fastest)
     return Line(tuple(static), tuple(direction))
 
 
 class Outages(Sampler[ScaledChance]):
-    """A batch counts the trials in which the next fault surely begins an outage, and possibly does.
+    """The base of the samplers of the rate of outages at `point`.
 
+    A batch counts the trials in which the next strike surely begins an outage, and possibly does.
     `struck` has, by class, the number of elements that strikes fall on.
     """
 

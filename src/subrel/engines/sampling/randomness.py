@@ -1,4 +1,8 @@
-"""Random numbers for kernels, from SplitMix64. Its `state` is an array that holds one counter."""
+"""Random numbers for kernels, from SplitMix64 (Steele, Lea and Flood 2014).
+
+The generator adds `STEP` to a counter, and scrambles the sum. A `state` is an array that holds
+that one counter, so that a kernel can advance it in place.
+"""
 
 from typing import Any
 
@@ -10,7 +14,7 @@ from subrel.model.sets import Array
 from subrel.runtime.jit import inline, intrinsic
 
 U = np.uint64  # unsigned indices spare kernels the test for a negative one
-STEP = U(0x9E3779B97F4A7C15)
+STEP = U(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
 def fresh_state(rng: np.random.Generator) -> Array:
@@ -20,6 +24,11 @@ def fresh_state(rng: np.random.Generator) -> Array:
 
 @intrinsic
 def high_half(_: Any, left: Any, right: Any) -> Any:
+    """The upper 64 bits of the product of two 64-bit numbers.
+
+    For random bits and a bound n, this is a random whole number below n, with no division.
+    """
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wide = builder.mul(*(builder.zext(value, ir.IntType(128)) for value in values))
         return builder.trunc(builder.lshr(wide, ir.IntType(128)(64)), ir.IntType(64))
@@ -50,7 +59,7 @@ def below(state: Array, bound: int) -> int:
 
 @inline
 def to_uniform(bits: np.uint64) -> float:
-    """Random bits as a number in [0, 1)."""
+    """The upper 53 of 64 random bits, as a number in [0, 1)."""
     return float(np.int64(bits >> U(11))) * 2.0**-53
 
 

@@ -17,8 +17,14 @@ from subrel.model.identity import task_key
 from subrel.model.limits import duration
 from subrel.runtime.preload import Needs
 
+# These three are choices. A batch is long beside the cost of handing it out, and short beside a
+# deadline. Its arrays grow with its trials. A trial cannot be stopped once it has begun.
 BATCH_SECONDS = 0.015
-SLOWEST_TRIAL = 5.0
+_MOST_BATCH_TRIALS = 2**18
+SLOWEST_TRIAL = 5.0  # seconds
+
+_LANES = 32  # trials that a kernel may run side by side
+_LARGEST_ERROR = 1e3  # stands for any larger one, so that a plan stays finite
 
 V = TypeVar("V")
 W = TypeVar("W")
@@ -26,10 +32,17 @@ W = TypeVar("W")
 
 @dataclass(frozen=True)
 class Outcome(Generic[V]):
-    """What a sampler found for one quantity. `errors` are its absolute and relative half-widths.
+    """A sampler's estimate of one quantity.
 
-    `open_trials` are those that a packer could not settle. They make up the share `floor` of the
-    errors, which more trials would not shrink.
+    Attributes:
+        value: The estimate, with its confidence interval.
+        errors: The interval's half-width: absolute, and relative to the estimate.
+        successes: The trials that succeeded, if the estimate is such a count's share.
+        warning: Why the interval is not trusted, if it is not.
+        reached: Whether the errors are within the tolerances, with no warning.
+        open_trials: The trials for which only a lower and an upper count of jobs are known.
+        open_share: The share of the errors that open trials make up. More trials do not shrink it.
+        hopeless: Whether more trials would leave the `warning` as it is.
     """
 
     value: V
@@ -39,47 +52,48 @@ class Outcome(Generic[V]):
     warning: str | None = None
     reached: bool = False
     open_trials: int = 0
-    floor: float = 0.0
-    hopeless: bool = False  # more trials would not lift the `warning`
+    open_share: float = 0.0
+    hopeless: bool = False
 
     def with_value(self, value: W) -> Outcome[W]:
         """This outcome with its value in another form."""
         return replace(cast("Outcome[W]", self), value=value)
 
-    def to_shrink(self, atol: float, rtol: float) -> tuple[float, float]:
-        """The errors, scaled so that trials can bring them to the tolerances.
+    def errors_to_shrink(self, atol: float, rtol: float) -> tuple[float, float]:
+        """The absolute and the relative error, as the planning of more trials should see them.
 
-        Beside a floor that is too high for that, they are to bring the rest to a quarter of it.
+        To reach its tolerance, each needs (error / tolerance)^2 times as many trials.
         """
-        absolute, relative = (
-            tolerance
-            * error
-            * (1 - self.floor)
-            / max(tolerance - error * self.floor, error * self.floor / 4)
-            if self.floor
-            else error
-            for error, tolerance in zip(
-                (min(own, 1e3) for own in self.errors), (atol, rtol), strict=True
-            )
-        )
-        return absolute, relative
+        absolute, relative = self.errors
+        return self._to_shrink(absolute, atol), self._to_shrink(relative, rtol)
+
+    def _to_shrink(self, error: float, tolerance: float) -> float:
+        error = min(error, _LARGEST_ERROR)
+        if not self.open_share:
+            return error
+        # Only the sampling error shrinks, into the room that the open trials leave. If they leave
+        # too little, the aim is a quarter of their error.
+        open_error = error * self.open_share
+        room = max(tolerance - open_error, open_error / 4)
+        return tolerance * error * (1 - self.open_share) / room
 
     @property
     def is_mostly_open(self) -> bool:
         """Whether the open trials make up most of the errors."""
-        return self.floor > 0.5
+        return self.open_share > 0.5
 
     @property
     def seen(self) -> bool:
-        """False if every trial had the same outcome."""
+        """Whether both successes and failures were seen. True too if `successes` is not kept."""
         return self.successes not in (0, self.trials)
 
 
-Cut = Callable[[int, Outcome[V]], Outcome[V]]  # narrows the outcome of that number
+# Takes the index of one of a sampler's outcomes and that outcome, and cuts it to proven bounds.
+Cut = Callable[[int, Outcome[V]], Outcome[V]]
 
 
 def uncut(index: int, outcome: Outcome[V]) -> Outcome[V]:
-    """The `Cut` where nothing else is known."""
+    """The `Cut` that changes nothing, for where no bounds are known."""
     return outcome
 
 
@@ -97,8 +111,8 @@ class Sampler(ABC, Generic[V]):
     key: str  # tells the samplers of one job apart
     seconds_per_trial: float
     needs = Needs.ALL  # what its batches import
-    least_batches = 1
-    margin = 1.05  # on a planned size, for the noise in the stage that it was planned from
+    least_batches = 1  # in the first stage of a run to a precision
+    margin = 1.05  # a factor on a stage's planned trials, for the noise in the stage before it
 
     @property
     def tail_side(self) -> TailSide | None:
@@ -109,17 +123,22 @@ class Sampler(ABC, Generic[V]):
         return None
 
     def batch_size(self, trials: int | None) -> int:
-        """The trials of one batch, in a run of `trials` or of an open length."""
-        size = int(min(max(BATCH_SECONDS / self.seconds_per_trial, 1), 2**18))
-        return size - size % 32 if size > 32 else size
+        """The trials of one batch, in a run of `trials`, or with None in a run to a precision."""
+        size = int(min(max(BATCH_SECONDS / self.seconds_per_trial, 1), _MOST_BATCH_TRIALS))
+        if size > _LANES:
+            size -= size % _LANES
+        return size
 
     @abstractmethod
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        """The numbers that one batch gives."""
+        """Run `trials` trials, and sum them up in a list of numbers that a checkpoint can store."""
 
     @abstractmethod
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[V]]:
-        """Intervals that each miss with chance `miss`. Every batch starts with its trials."""
+        """The estimates, each with an interval that misses with the chance `alpha`.
+
+        Each of `batches` is its number of trials, followed by what `batch` returned.
+        """
 
 
 def require_speed(seconds: float) -> None:
@@ -132,5 +151,5 @@ def require_speed(seconds: float) -> None:
 
 
 def sampler_key(case: Case, *parts: object) -> str:
-    """A short hash of what a sampler works on."""
+    """A short hash of `case` and `parts`, by which a checkpoint knows a sampler's batches."""
     return task_key(sorted(case.failing), case.count, parts)

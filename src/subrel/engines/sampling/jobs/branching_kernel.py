@@ -1,7 +1,12 @@
 """The largest family of disjoint sets among a few, by branch and bound on rows of bits.
 
-Candidates are covered greedily by cliques of sets that all overlap. A placement takes at most one
-from each, so a branch ends when its cliques are too few (as Tomita and Seki 2003 do for cliques).
+This is a largest independent set in the graph whose edges join sets that overlap. The *candidates*
+of a branch are the sets that overlap none of those taken so far. They are covered greedily by
+cliques of sets that all overlap. A placement takes at most one set from each clique, so a branch
+ends when its cliques are too few to beat the best placement (as Tomita and Seki 2003 do for
+largest cliques).
+
+A row of bits has one bit for each candidate, in *words* of 64.
 """
 
 from typing import Any, NamedTuple
@@ -13,7 +18,7 @@ from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline, intrinsic
 
-MOST_SETS = 256
+MOST_SETS = 256  # a choice: four words in a row. The search is exponential in this number.
 
 
 @intrinsic
@@ -28,23 +33,24 @@ def trailing_zeros(_: Any, word: Any) -> Any:
 
 
 class Branching(NamedTuple):
-    """Working arrays. Candidates go by their place in `numbers`, and `places` is its inverse."""
+    """Working arrays. A candidate goes by its *place* in `sets`. A depth counts the sets taken."""
 
-    numbers: Array
-    places: Array  # -1 between calls
-    overlaps: Array  # [candidate, word]
+    sets: Array  # [place]: the number of the set; the caller fills it
+    places: Array  # [set]: its place, or -1; all -1 between calls
+    overlaps: Array  # [place, word]: the other candidates that it overlaps
     candidates: Array  # [depth, word]
-    spare: Array  # two rows of words
-    order: Array  # [depth, index]: the candidates, clique by clique
+    spare: Array  # two rows of words, for `_cover_by_cliques`
+    order: Array  # [depth, index]: the places of the candidates, clique by clique
     cliques: Array  # [depth, index]: how many cliques cover the candidates up to that one
-    untried: Array  # [depth]
+    untried: Array  # [depth]: how many of `order` are not yet tried; the next one is that taken
 
 
 def branching_for(count: int) -> Branching:
     """Working arrays for a system of `count` sets."""
-    size, words = MOST_SETS + 1, MOST_SETS // 64
+    size = MOST_SETS + 1
+    words = MOST_SETS // 64
     return Branching(
-        numbers=np.zeros(size, np.int64),
+        sets=np.zeros(size, np.int64),
         places=np.full(count, -1),
         overlaps=np.zeros((size, words), np.uint64),
         candidates=np.zeros((size, words), np.uint64),
@@ -57,74 +63,106 @@ def branching_for(count: int) -> Branching:
 
 @inline
 def _bit(place: int) -> np.uint64:
+    """The bit of `place` within its word, which is word ``place >> 6``."""
     return U(1) << U(place & 63)
 
 
 @inline
-def _cover(work: Branching, depth: int, words: int) -> int:
-    """Order the candidates of a depth by cliques. Returns how many candidates there are."""
-    left, clique, count, cliques, first = work.spare[0], work.spare[1], 0, 0, 0
+def _cover_by_cliques(work: Branching, depth: int, words: int) -> int:
+    """Fill `order` and `cliques` for the candidates at `depth`. Returns how many there are."""
+    uncovered = work.spare[0]
+    joinable = work.spare[1]  # the uncovered candidates that overlap all of the clique so far
     for word in range(words):
-        left[word] = work.candidates[depth, word]
-    while first < words:
-        if left[first] == 0:
-            first += 1
+        uncovered[word] = work.candidates[depth, word]
+    count = 0
+    cliques = 0
+    first_word = 0  # the words of `uncovered` before it are 0
+    while first_word < words:
+        if uncovered[first_word] == 0:
+            first_word += 1
             continue
         cliques += 1
-        for word in range(first, words):
-            clique[word] = left[word]
-        for word in range(first, words):
-            while clique[word]:
-                place = 64 * word + int(np.int64(trailing_zeros(clique[word])))
-                left[word] ^= _bit(place)
-                for other in range(word, words):
-                    clique[other] &= work.overlaps[place, other]
-                work.order[depth, count], work.cliques[depth, count] = place, cliques
+        for word in range(first_word, words):
+            joinable[word] = uncovered[word]
+        for word in range(first_word, words):
+            while joinable[word]:
+                place = 64 * word + int(np.int64(trailing_zeros(joinable[word])))
+                uncovered[word] ^= _bit(place)
+                for other in range(word, words):  # this also clears the bit of `place`
+                    joinable[other] &= work.overlaps[place, other]
+                work.order[depth, count] = place
+                work.cliques[depth, count] = cliques
                 count += 1
     return count
+
+
+@inline
+def _load_candidates(work: Branching, graph: tuple[Array, Array], count: int, words: int) -> int:
+    """Make the first `count` of ``work.sets`` the candidates at depth 0, and fill their `overlaps`.
+
+    Returns the steps that this took.
+    """
+    starts, neighbours = graph
+    for word in range(words):
+        work.candidates[0, word] = 0
+    for place in range(count):
+        work.places[work.sets[place]] = place
+        work.candidates[0, place >> 6] |= _bit(place)
+    steps = 0
+    for place in range(count):
+        for word in range(words):
+            work.overlaps[place, word] = 0
+        number = work.sets[place]
+        for neighbour in neighbours[starts[number] : starts[number + 1]]:
+            other = work.places[neighbour]
+            if other >= 0:
+                work.overlaps[place, other >> 6] |= _bit(other)
+            steps += 1
+    for place in range(count):
+        work.places[work.sets[place]] = -1
+    return steps
 
 
 @helper
 def branch(
     work: Branching, graph: tuple[Array, Array], count: int, low: int, best: Array, allowance: int
 ) -> tuple[int, bool, int]:
-    """Look among the first `count` of ``work.numbers`` for more than `low` sets, to mark in `best`.
+    """Look for more than `low` disjoint sets among the first `count` of ``work.sets``.
 
-    Returns the most found, whether the search was whole, and its steps.
+    Args:
+        graph: Where each set's neighbours begin, and the neighbours: the sets that overlap it.
+        best: [set], whether it is in the best placement. A better placement is written here.
+        allowance: The steps after which the search is given up.
+
+    Returns:
+        The size of the best placement, whether the search was complete, and the steps taken.
     """
-    (starts, near), words, steps = graph, (count + 63) // 64, 0
-    for word in range(words):
-        work.candidates[0, word] = 0
-    for place in range(count):
-        work.places[work.numbers[place]] = place
-        work.candidates[0, place >> 6] |= _bit(place)
-    for place in range(count):
-        for word in range(words):
-            work.overlaps[place, word] = 0
-        for other in near[starts[work.numbers[place]] : starts[work.numbers[place] + 1]]:
-            if work.places[other] >= 0:
-                work.overlaps[place, work.places[other] >> 6] |= _bit(work.places[other])
-            steps += 1
-    for place in range(count):
-        work.places[work.numbers[place]] = -1
-    depth, opening, allowance = 0, True, allowance + steps
-    while depth >= 0 and steps < allowance:
-        if opening:
-            work.untried[depth] = _cover(work, depth, words)
+    words = (count + 63) // 64
+    steps = _load_candidates(work, graph, count, words)
+    step_limit = steps + allowance
+    depth = 0
+    descending = True
+    while depth >= 0 and steps < step_limit:
+        if descending:
+            work.untried[depth] = _cover_by_cliques(work, depth, words)
             steps += 20 + work.untried[depth] * (6 + 2 * words)
-        if opening and work.untried[depth] == 0 and depth > low:
-            low = depth
-            for index in range(len(best)):
-                best[index] = False
-            for above in range(depth):
-                best[work.numbers[work.order[above, work.untried[above]]]] = True
+            if work.untried[depth] == 0 and depth > low:  # a full placement, and the best so far
+                low = depth
+                for number in range(len(best)):
+                    best[number] = False
+                for above in range(depth):
+                    best[work.sets[work.order[above, work.untried[above]]]] = True
+        # Candidates are tried from the last, so the cliques up to this one cover all that are left.
         index = work.untried[depth] - 1
-        opening = index >= 0 and depth + work.cliques[depth, index] > low
-        if opening:
-            place, work.untried[depth] = work.order[depth, index], index
-            work.candidates[depth, place >> 6] ^= _bit(place)
-            for word in range(words):
-                free = work.candidates[depth, word] & ~work.overlaps[place, word]
-                work.candidates[depth + 1, word] = free
-        depth += 1 if opening else -1
+        descending = index >= 0 and depth + work.cliques[depth, index] > low
+        if not descending:
+            depth -= 1
+            continue
+        place = work.order[depth, index]
+        work.untried[depth] = index
+        work.candidates[depth, place >> 6] ^= _bit(place)  # later branches do without it
+        for word in range(words):
+            disjoint = work.candidates[depth, word] & ~work.overlaps[place, word]
+            work.candidates[depth + 1, word] = disjoint
+        depth += 1
     return low, depth < 0, steps

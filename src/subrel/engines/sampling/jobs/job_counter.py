@@ -1,4 +1,8 @@
-"""How many jobs fit under a rule, for faults that are given or drawn."""
+"""How many jobs fit under a rule, for faults that are given or drawn.
+
+This module builds the arrays for `tally_kernel`, and calls it. A count of jobs has two *ends*: how
+many surely fit, and how many at most. They differ where the best placement was not settled.
+"""
 
 from __future__ import annotations
 
@@ -19,18 +23,31 @@ from subrel.model.sets import Array, Incidence, incidence
 if TYPE_CHECKING:
     from subrel.engines.sampling.jobs.tally_kernel import Tally
 
-SECONDS_PER_STEP = 1.2e-9
-ALL_COUNTS = (1, 2**40)  # the counts that are wanted, where all are
-_SECONDS_PER_TRIAL, _SECONDS_PER_SLOT, _SECONDS_PER_CHANGE = 1e-7, 1e-9, 1e-8
-_PASSES = 1500  # a trial's packing may take this many steps for each claim of an atom
-_LEAST_STEPS, _MOST_STEPS = 10**6, 2 * 10**8  # for one count
+# A range `wanted` has the least and the most J for which a caller asks whether J jobs fit.
+ALL_COUNTS = (1, 2**40)
+
+SECONDS_PER_STEP = 1.2e-9  # of a packer
+_SECONDS_PER_TRIAL = 1e-7
+_SECONDS_PER_SLOT = 1e-9
+_SECONDS_PER_CHANGE = 1e-8
+
+# A packer's allowance of steps. These are choices: more steps leave fewer trials open.
+_STEPS_PER_MEMBERSHIP = 1500  # for one count, and each pair of a set and an atom of it
+_LEAST_STEPS = 10**6  # for one count
+_MOST_STEPS = 2 * 10**8
 _STEPS_PER_TRIAL = 4e8  # for all its counts
+
+# Choices: the trials, and the predicted seconds, after which enough is known of a packer's speed.
+_SCOUTING_TRIALS = 64
+_SCOUTING_SECONDS = 0.03
 
 
 class JobCounter:
-    """What the kernels read of a rule. A packer may take `allowance` steps for each count.
+    """A rule, in the form that the kernels read.
 
-    `fills` gives the subnetworks in each bin, where the rule also numbers some that do not exist.
+    Args:
+        allowance: The steps that a packer may take for each count. By default it follows the size.
+        fills: The subnetworks in each bin, where the rule also numbers some that do not exist.
     """
 
     def __init__(
@@ -38,17 +55,21 @@ class JobCounter:
     ) -> None:
         self.rule = rule
         self.allowance = allowance or 0
-        if isinstance(rule, Packing):
-            holders = rule.atoms[0]
-            self.members = holders.T.tocsr()
-            self.near = self.members[:, :0] if rule.first_fit else rule.overlaps
-            usual = min(max(_PASSES * holders.nnz, _LEAST_STEPS), _MOST_STEPS)
-            self.allowance = allowance or usual
-        else:
+        if not isinstance(rule, Packing):
             self.fills = rule.fills if fills is None else fills
+            return
+        holders, _ = rule.atoms
+        self.members = holders.T.tocsr()
+        if rule.first_fit:  # it needs no list of overlaps, which can be long
+            self.neighbours = self.members[:, :0]
+        else:
+            self.neighbours = rule.overlaps
+        if not allowance:
+            by_size = _STEPS_PER_MEMBERSHIP * holders.nnz
+            self.allowance = min(max(by_size, _LEAST_STEPS), _MOST_STEPS)
 
     def new_tally(self, rng: np.random.Generator) -> Tally:
-        """A state for the kernels."""
+        """The working state of a kernel that counts jobs. Each thread needs one of its own."""
         if isinstance(self.rule, Packing):
             return self._packer(self.rule, rng)
         if isinstance(self.rule, FullestBin):
@@ -67,11 +88,11 @@ class JobCounter:
             zone_starts=quota.zones.searchsorted(np.arange(zones + 1)),
             full=self.fills,
             fills=self.fills.copy(),
-            spare=self.fills.copy(),
-            counts=np.zeros((zones, 2), np.int64),
+            spare_fills=self.fills.copy(),
+            zone_counts=np.zeros((zones, 2), np.int64),
             is_stale=np.zeros(zones, bool),
-            stale=np.zeros(zones, np.int64),
-            kept=np.zeros(3, np.int64),
+            stale_zones=np.zeros(zones, np.int64),
+            counters=np.zeros(3, np.int64),
             size=quota.size,
             spread=quota.spread,
             fullest=fullest,
@@ -90,24 +111,24 @@ class JobCounter:
         return Packer(
             member_starts=self.members.indptr.astype(np.int64),
             members=_unsigned(self.members),
-            near_starts=self.near.indptr.astype(np.int64),
-            near=_unsigned(self.near),
+            neighbour_starts=self.neighbours.indptr.astype(np.int64),
+            neighbours=_unsigned(self.neighbours),
             best=np.zeros(count, bool),
             chosen=np.zeros(count, bool),
-            blocked=np.zeros(count, np.int64),
-            live=np.zeros(count, np.uint32),
-            shares=np.zeros(count),
+            blockers=np.zeros(count, np.int64),
+            intact=np.zeros(count, np.uint32),
+            fractions=np.zeros(count),
             costs=np.zeros(count),
             holder_starts=holders.indptr.astype(np.int64),
-            live_ends=np.zeros(atoms, np.int64),
-            live_holders=np.empty(holders.nnz, np.uint32),
+            holder_ends=np.zeros(atoms, np.int64),
+            intact_holders=np.empty(holders.nnz, np.uint32),
             sizes=sizes,
             discounts=np.zeros(atoms),
             prices=np.zeros(atoms),
             smallest=int(np.diff(rule.claims.indptr).min()),
             first_fit=rule.first_fit,
             allowance=self.allowance,
-            kept=np.zeros(2, np.int64),
+            counters=np.zeros(2, np.int64),
             state=fresh_state(rng),
             branching=branching_for(count),
         )
@@ -120,24 +141,36 @@ class JobCounter:
         stops: Array,
         wanted: tuple[int, int] = ALL_COUNTS,
     ) -> Array:
-        """[stop, end]: the counts after the first ``stops[i]`` of the `events`; see the kernel."""
+        """[stop, end]: the count of jobs after the first ``stops[stop]`` of the `events`.
+
+        The event a + 1 is a fault of atom a, and -(a + 1) is its repair. `holders` is
+        [atom, subnetwork]. All subnetworks are intact before the first event.
+        """
         from subrel.engines.sampling.jobs.tally_kernel import follow
 
-        counts, cover = np.zeros((len(stops), 2), np.int64), np.zeros(holders.shape[1], np.int32)
-        held = holders.indptr.astype(np.int64), _unsigned(holders)
-        follow(tally, cover, held, events.astype(np.int64), stops.astype(np.int64), wanted, counts)
+        counts = np.zeros((len(stops), 2), np.int64)
+        follow(
+            tally=tally,
+            cover=np.zeros(holders.shape[1], np.int32),
+            holders=(holders.indptr.astype(np.int64), _unsigned(holders)),
+            events=events.astype(np.int64),
+            stops=stops.astype(np.int64),
+            wanted=wanted,
+            counts=counts,
+        )
         return counts
 
 
 def _unsigned(matrix: Incidence) -> Array:
+    """The columns of the entries of `matrix`, as unsigned numbers, which kernels index faster."""
     return np.asarray(matrix.indices, np.int32).view(np.uint32)
 
 
 def steps_of(tally: Tally) -> int:
-    """The steps that a packer has taken."""
+    """The steps that a packer has taken, or 0 for another tally."""
     from subrel.engines.sampling.jobs.packer_kernel import STEPS, Packer
 
-    return int(tally.kept[STEPS]) if isinstance(tally, Packer) else 0
+    return int(tally.counters[STEPS]) if isinstance(tally, Packer) else 0
 
 
 def best_placement(tally: Tally) -> list[int]:
@@ -157,21 +190,37 @@ def seconds_to_count(case: Case, line: Line, xs: Sequence[float]) -> float:
 
     It is infinite where the subnetworks are too many.
     """
-    slots = source.slots(case)
-    if slots > source.MOST_SLOTS or not (case.structure or case.memberships):
+    if not source.is_within_reach(case):
         return math.inf
+    slots = source.slots(case)
     counting = _SECONDS_PER_TRIAL + _SECONDS_PER_SLOT * slots * (1 + len(xs))
     each_strike = source.seconds_per_strike(case) + _SECONDS_PER_CHANGE
     return counting + _strikes_per_trial(case, line, xs) * each_strike
 
 
+def _counter_for(case: Case) -> JobCounter:
+    """The counter for the case's rule, on the slots by which a source numbers the subnetworks."""
+    words = case.structure
+    if words is None:
+        return JobCounter(case.listed_rule)
+    partitions = case.rule
+    if not isinstance(partitions, BestPartition):  # then the subnetworks are one partition
+        partitions = BestPartition(words, columns=False)
+    rule = partitions.in_bins(source.slots(case) // words.group_count)
+    # Some slots of a group may belong to no subnetwork. No strike hits those, so leave them out.
+    fills = rule.fills.copy()
+    fills[: words.group_count] = words.group_size
+    return JobCounter(rule, fills=fills)
+
+
 class JobDraws:
-    """Draws the counts along a line: at `xs`, or with none of those for as long as they last.
+    """Trials that strike at random along a line, and count the jobs that still fit.
 
-    Only counts within `wanted` need be told apart.
+    Args:
+        xs: The rising x at which to count. With none, a trial counts after every strike.
+        wanted: The least and the most J for which the caller asks whether J jobs fit.
+        x_counts_strikes: Whether the swept strikes come at x = 1, 2, ..., and not at random.
     """
-
-    name = "packer"
 
     def __init__(
         self,
@@ -179,73 +228,81 @@ class JobDraws:
         line: Line,
         xs: Sequence[float],
         wanted: tuple[int, int],
-        whole: bool = False,
+        x_counts_strikes: bool = False,
     ) -> None:
-        self.swept = source.build(case, line.direction, line.counts)
+        is_packing = isinstance(case.rule, Packing)
+        self.name = "packer" if is_packing else "tallies"
+        self.swept = source.build(case, line.direction, all_nodes=line.counts)
         self.static = source.build(case, line.static) if any(line.static) else self.swept
         self.rate = source.total_hazard(case, line.direction)
-        self.first = min(source.total_hazard(case, line.static), 1e15)
-        self.xs, self.slots, self.max_jobs = np.array(xs, float), source.slots(case), case.max_jobs
-        self.whole, self.table = whole or line.counts, 2 * int(max(xs)) + 3 if line.counts else 0
-        if not self.rate and not line.counts:
+        static_hazard = source.total_hazard(case, line.static)
+        self.mean_static_strikes = min(static_hazard, strikes.MOST_STATIC_STRIKES)
+        self.slots = source.slots(case)
+        self.max_jobs = case.max_jobs
+        self.x_counts_strikes = x_counts_strikes or line.counts
+        # The hash table of the nodes struck is never more than half full.
+        self.seen_rows = 2 * int(max(xs)) + 3 if line.counts else 0
+        self.xs = np.array(xs, float)
+        if not self.rate and not line.counts:  # nothing changes along the line
             self.xs[:] = 0
         # Where a fault can make room, a count that has fallen too low may rise again.
         self.wanted = wanted if case.rule.monotone else (1, wanted[1])
-        struck = _strikes_per_trial(case, line, xs)
-        self.counter = self._counter(case)
-        share = _STEPS_PER_TRIAL / (len(xs) or struck + 1)
-        # A life has many counts, each of which starts from the one before.
-        self.counter.allowance = int(min(self.counter.allowance / (1 if len(xs) else 8), share))
-        if not isinstance(case.rule, Packing):
-            self.name = "tallies"
+
+        self.counter = _counter_for(case)
+        if len(xs):
+            counts_per_trial: float = len(xs)
+            steps: float = self.counter.allowance
+        else:  # a life has many counts, each of which starts from the one before
+            counts_per_trial = _strikes_per_trial(case, line, xs) + 1
+            steps = self.counter.allowance / 8
+        self.counter.allowance = int(min(steps, _STEPS_PER_TRIAL / counts_per_trial))
+
         self.seconds_per_trial = seconds_to_count(case, line, xs)
-        if isinstance(case.rule, Packing) and self.seconds_per_trial < 1:
-            self.seconds_per_trial += self._scout()
+        if is_packing and self.seconds_per_trial < 1:
+            self.seconds_per_trial += self._seconds_to_pack()
 
-    def _counter(self, case: Case) -> JobCounter:
-        if case.structure is None:
-            return JobCounter(case.listed_rule)
-        # A structure numbers its subnetworks with gaps, which no strike hits.
-        words = case.structure
-        partitions = case.rule
-        if not isinstance(partitions, BestPartition):  # then the subnetworks are one partition
-            partitions = BestPartition(words, columns=False)
-        rule = partitions.in_bins(self.slots // words.group_count)
-        fills = rule.fills.copy()
-        fills[: words.group_count] = words.group_size
-        return JobCounter(rule, fills=fills)
-
-    def _scout(self) -> float:
-        """The predicted time of a trial's packing, from the steps of a few."""
-        rng, steps, trials = stream(0), 0, 0
-        while trials < 64 and steps * SECONDS_PER_STEP < 0.03:
+    def _seconds_to_pack(self) -> float:
+        """The predicted time of a trial's packing, from the steps of a few with a fixed seed."""
+        rng = stream(0)
+        steps = 0
+        trials = 0
+        while trials < _SCOUTING_TRIALS and steps * SECONDS_PER_STEP < _SCOUTING_SECONDS:
+            more_trials = trials + 1
             tally = self.counter.new_tally(rng)
-            self._run(rng, tally, 1 + trials)
-            steps, trials = steps + steps_of(tally), 2 * trials + 1
+            self._run(rng, tally, more_trials)
+            steps += steps_of(tally)
+            trials += more_trials
         return SECONDS_PER_STEP * steps / trials
 
     def _run(self, rng: np.random.Generator, tally: Tally, trials: int) -> Array:
+        """The table that the kernel `sample` fills for so many trials."""
         from subrel.engines.sampling.jobs.tally_kernel import StrikePlan, sample
         from subrel.engines.sampling.plain.strike_kernel import scratch_for
 
-        found = np.zeros(
-            (trials, len(self.xs) or min(self.max_jobs, self.wanted[1]) + 1, 2), np.int64
-        )
-        sweep = StrikePlan(
+        highest_count = min(self.max_jobs, self.wanted[1])
+        rows = len(self.xs) if len(self.xs) else highest_count + 1
+        table = np.zeros((trials, rows, 2), np.int64)
+        plan = StrikePlan(
             static=self.static,
             swept=self.swept,
-            first=rng.poisson(self.first, trials),
-            rate=0.0 if self.whole else self.rate,
-            seen=np.zeros((self.table, 3), np.uint64),
+            static_strikes=rng.poisson(self.mean_static_strikes, trials),
+            rate=0.0 if self.x_counts_strikes else self.rate,
+            seen=np.zeros((self.seen_rows, 3), np.uint64),
         )
-        scratch, cover = scratch_for(rng, self.swept, self.static), np.zeros(self.slots, np.int32)
-        sample(tally, cover, sweep, scratch, self.xs, self.wanted, found)
-        return found
+        scratch = scratch_for(rng, self.swept, self.static)
+        cover = np.zeros(self.slots, np.int32)
+        sample(tally, cover, plan, scratch, self.xs, self.wanted, table)
+        return table
 
     def counts(self, rng: np.random.Generator, trials: int) -> Array:
         """[trial, x, end]: how many jobs surely fit, and how many at most."""
         return self._run(rng, self.counter.new_tally(rng), trials)
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:
-        """[trial, J, end]: values with the mean of the x for which at least J fit."""
-        return np.asarray(self.counts(rng, trials)[:, ::-1].cumsum(axis=1)[:, ::-1] / self.rate)
+        """[trial, J, end]: the mean length of x over which at least J jobs fit, given the strikes.
+
+        This needs trials with no `xs`. The wait for each strike has a mean of 1 / `rate`.
+        """
+        strikes_at_count = self._run(rng, self.counter.new_tally(rng), trials)
+        strikes_at_or_above = strikes_at_count[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return np.asarray(strikes_at_or_above / self.rate)

@@ -24,8 +24,8 @@ _NAME = "counts of jobs"
 def curve(query: Query) -> Iterator[Plan[Sampler[Interval]]]:
     """R at each target."""
     line, xs = only_line(query.case, query.points)
-    pairs = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
-    make = partial(job_samplers.JobCurve, query.case, line, pairs)
+    targets = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
+    make = partial(job_samplers.JobCurve, query.case, line, targets)
     yield Plan(_NAME, seconds_to_count(query.case, line, xs), make)
 
 

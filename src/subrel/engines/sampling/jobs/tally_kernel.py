@@ -1,6 +1,10 @@
 """Compiled counts of the jobs that fit, as subnetworks are lost and come back.
 
-A count is a pair: how many surely fit, and how many at most. `cover` counts a subnetwork's faults.
+A *tally* is the running state of such a count: `Bins` for a rule on bins, and a `Packer` for one on
+disjoint sets. It is told of each subnetwork that changes, and counts only when it is asked.
+
+A count has two *ends*, LOW and HIGH: how many jobs surely fit, and how many at most. The array
+`cover` has the number of faults in each subnetwork, so those at 0 are intact.
 """
 
 import math
@@ -13,29 +17,36 @@ from subrel.engines.sampling.source import Source
 from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, helper, inline, kernel
 
-_UNKNOWN = 2**40
-LOW, HIGH, STALE = 0, 1, 2  # the places in `Bins.kept`
+_NO_CEILING = 2**40  # more jobs than ever fit
+
+LOW = 0
+HIGH = 1
+STALE_ZONES = 2  # with LOW and HIGH, the places in `Bins.counters`
 
 
 class Bins(NamedTuple):
-    """The state of a `Quota`. Zones that have changed are counted again only when asked."""
+    """The tally for a `Quota`: a job takes `size` subnetworks from at most `spread` bins of a zone.
 
-    bins: Array
-    zones: Array
-    zone_starts: Array
-    full: Array  # by bin: all its subnetworks
-    fills: Array  # by bin: the intact ones
-    spare: Array  # by bin
-    counts: Array  # [zone, LOW or HIGH]
-    is_stale: Array
-    stale: Array  # a stack of zones
-    kept: Array
+    `fills` is always up to date. A zone whose fills have changed is *stale* until it is counted
+    again. The LOW and HIGH `counters` are always the sums of `zone_counts`.
+    """
+
+    bins: Array  # [subnetwork, index]: its bins
+    zones: Array  # [bin]: its zone, rising
+    zone_starts: Array  # [zone]: its first bin
+    full: Array  # [bin]: all its subnetworks
+    fills: Array  # [bin]: the intact ones
+    spare_fills: Array  # [bin]: a copy for `_place_greedily` to use up
+    zone_counts: Array  # [zone, LOW or HIGH]: its jobs when it was last counted
+    is_stale: Array  # [zone]
+    stale_zones: Array  # begins with the stale zones
+    counters: Array  # [LOW, HIGH or STALE_ZONES]
     size: int
     spread: int
-    fullest: bool
+    fullest: bool  # whether the count is instead that of the fullest bin, as in `FullestBin`
     fabric_starts: Array  # into `fabric_zones`; a single entry if there are no fabrics
     fabric_zones: Array
-    per_job: int  # that of the fabrics, or 0 if only the fullest counts
+    per_job: int  # the segments of a job that stays in one fabric, or 0 if only the fullest counts
 
 
 Tally = Bins | Packer
@@ -44,8 +55,9 @@ Tally = Bins | Packer
 @inline
 def _mark_stale(tally: Bins, zone: int) -> None:
     if not tally.is_stale[zone]:
-        tally.is_stale[zone], tally.stale[tally.kept[STALE]] = True, zone
-        tally.kept[STALE] += 1
+        tally.is_stale[zone] = True
+        tally.stale_zones[tally.counters[STALE_ZONES]] = zone
+        tally.counters[STALE_ZONES] += 1
 
 
 def _reset_bins(tally: Bins) -> None:
@@ -61,17 +73,22 @@ def _change_bins(tally: Bins, subnetwork: int, step: int) -> None:
 
 
 @helper
-def _greedily(fills: Array, size: int, spread: int) -> int:
-    """How many jobs fit if each takes from the fullest bins. If one can fit, one does."""
+def _place_greedily(fills: Array, size: int, spread: int) -> int:
+    """How many jobs fit if each takes from the fullest bins. This uses up `fills`.
+
+    It may be fewer than the best placement has, but it is 0 only if no job can fit.
+    """
     jobs = 0
     while True:
         missing = size
         for _ in range(spread):
             fullest = 0
             for index in range(len(fills)):
-                fullest = index if fills[index] > fills[fullest] else fullest
+                if fills[index] > fills[fullest]:
+                    fullest = index
             taken = min(fills[fullest], missing)
-            fills[fullest], missing = fills[fullest] - taken, missing - taken
+            fills[fullest] -= taken
+            missing -= taken
         if missing:
             return jobs
         jobs += 1
@@ -84,7 +101,7 @@ def _in_fabrics(tally: Bins, end: int) -> int:
     for fabric in range(len(tally.fabric_starts) - 1):
         segments = 0
         for index in range(tally.fabric_starts[fabric], tally.fabric_starts[fabric + 1]):
-            segments += tally.counts[tally.fabric_zones[index], end]
+            segments += tally.zone_counts[tally.fabric_zones[index], end]
         if tally.per_job:
             usable += segments - segments % tally.per_job
         else:
@@ -93,52 +110,68 @@ def _in_fabrics(tally: Bins, end: int) -> int:
 
 
 def _count_bins(tally: Bins, cover: Array, least: int, most: int) -> tuple[int, int]:
-    for zone in tally.stale[: tally.kept[STALE]]:
-        first, end, total, largest = tally.zone_starts[zone], tally.zone_starts[zone + 1], 0, 0
+    for zone in tally.stale_zones[: tally.counters[STALE_ZONES]]:
+        first = tally.zone_starts[zone]
+        end = tally.zone_starts[zone + 1]
+        total = 0
+        largest = 0
         for index in range(first, end):
-            tally.spare[index] = fill = tally.fills[index]
-            total, largest = total + fill, max(largest, fill)
-        low = high = largest if tally.fullest else total // tally.size
-        if tally.spread < min(end - first, tally.size):
-            low = _greedily(tally.spare[first:end], tally.size, tally.spread)
-            high = high if low else 0
-        tally.kept[LOW] += low - tally.counts[zone, LOW]
-        tally.kept[HIGH] += high - tally.counts[zone, HIGH]
-        tally.counts[zone, LOW], tally.counts[zone, HIGH], tally.is_stale[zone] = low, high, False
-    tally.kept[STALE] = 0
+            fill = tally.fills[index]
+            tally.spare_fills[index] = fill
+            total += fill
+            largest = max(largest, fill)
+        high = largest if tally.fullest else total // tally.size
+        low = high
+        if tally.spread < min(end - first, tally.size):  # the limit on bins can keep a job out
+            low = _place_greedily(tally.spare_fills[first:end], tally.size, tally.spread)
+            if low == 0:
+                high = 0
+        tally.counters[LOW] += low - tally.zone_counts[zone, LOW]
+        tally.counters[HIGH] += high - tally.zone_counts[zone, HIGH]
+        tally.zone_counts[zone, LOW] = low
+        tally.zone_counts[zone, HIGH] = high
+        tally.is_stale[zone] = False
+    tally.counters[STALE_ZONES] = 0
     if len(tally.fabric_starts) > 1:
         return _in_fabrics(tally, LOW), _in_fabrics(tally, HIGH)
-    return tally.kept[LOW], tally.kept[HIGH]
+    return tally.counters[LOW], tally.counters[HIGH]
 
 
 def _reset_packer(tally: Packer) -> None:
-    """Forget the placement too, so that trials are independent."""
-    tally.kept[CEILING] = _UNKNOWN
+    """Forget the bound, and the placement too, so that trials are independent."""
+    tally.counters[CEILING] = _NO_CEILING
     for index in range(len(tally.best)):
         tally.best[index] = False
 
 
 def _change_packer(tally: Packer, subnetwork: int, step: int) -> None:
-    tally.kept[CEILING] += 1 if step > 0 else 0
+    """The last bound still holds after a loss. A set that comes back adds at most one job."""
+    if step > 0:
+        tally.counters[CEILING] += 1
 
 
 def _count_packer(tally: Packer, cover: Array, least: int, most: int) -> tuple[int, int]:
     return pack(tally, cover, least, most)
 
 
+# Make all subnetworks intact.
 _reset = by_type(_reset_bins, _reset_packer)
 # A subnetwork comes back (`step` 1) or is lost (-1).
 _change = by_type(_change_bins, _change_packer)
-# The pair, which need be no closer than to say how it lies to the counts from `least` to `most`.
+# The two ends of the count. They may stay apart if both are below `least`, or at least `most`.
 _count = by_type(_count_bins, _count_packer)
 
 
 @inline
 def _apply(tally: Tally, cover: Array, hits: Array, faults: int) -> int:
-    """Add a fault to each of `hits`, or with `faults` -1 take one away. Returns how many change."""
-    changed, edge = 0, 0 if faults > 0 else 1
+    """Add a fault to each of the subnetworks `hits`, or with `faults` -1 take one away.
+
+    Returns how many of them are lost, or come back.
+    """
+    cover_before_change = 0 if faults > 0 else 1
+    changed = 0
     for hit in hits:
-        if cover[hit] == edge:
+        if cover[hit] == cover_before_change:
             _change(tally, hit, -faults)
             changed += 1
         cover[hit] += faults
@@ -155,75 +188,110 @@ def follow(
     wanted: tuple[int, int],
     counts: Array,
 ) -> None:
-    """Put in ``counts[i]`` the pair after the first ``stops[i]`` of the `events`.
+    """Go through a list of faults and repairs, and count the jobs at some stops on the way.
 
-    The event a + 1 is a fault of atom a, and -(a + 1) its end. `holders` are the atoms'.
+    Args:
+        cover: [subnetwork], all 0 at first.
+        holders: Where each atom's subnetworks begin, and those subnetworks.
+        events: The event a + 1 is a fault of atom a, and -(a + 1) is its repair.
+        stops: Rising numbers of events.
+        wanted: The least and the most J for which the caller asks whether J jobs fit. The two ends
+            need only be close enough to answer that.
+        counts: [stop, end]. It gets the count after the first ``stops[stop]`` events.
     """
-    (starts, held), done = holders, 0
+    starts, subnetworks = holders
     _reset(tally)
-    for index in range(len(stops)):
-        changed = 0 if index else 1
-        for event in events[done : stops[index]]:
-            hits = held[starts[abs(event) - 1] : starts[abs(event)]]
+    done = 0
+    for stop in range(len(stops)):
+        changed = 0
+        for event in events[done : stops[stop]]:
+            atom = abs(event) - 1
+            hits = subnetworks[starts[atom] : starts[atom + 1]]
             changed += _apply(tally, cover, hits, 1 if event > 0 else -1)
-        done = stops[index]
-        if changed:
+        done = stops[stop]
+        if changed or stop == 0:
             low, high = _count(tally, cover, wanted[0], wanted[1])
-        counts[index, LOW], counts[index, HIGH] = low, high
+        counts[stop, LOW] = low
+        counts[stop, HIGH] = high
 
 
 class StrikePlan(NamedTuple):
-    """How strikes come in a trial: ``first[trial]`` from `static`, and then those from `swept`.
-
-    These come at `rate` for each unit of x, or with a `rate` of 0 one at each whole x. Where `seen`
-    has rows, only strikes on new nodes count.
-    """
+    """How strikes come in a trial: some from `static` at x = 0, and then those from `swept`."""
 
     static: Source
     swept: Source
-    first: Array
-    rate: float
-    seen: Array
+    static_strikes: Array  # [trial]: how many
+    rate: float  # of swept strikes for each unit of x; with 0, one comes at each of x = 1, 2, ...
+    seen: Array  # the table of `is_new_node`; if it has rows, each strike falls on a new node
+
+
+@inline
+def _begin_trial(
+    tally: Tally, cover: Array, plan: StrikePlan, scratch: StrikeScratch, trial: int
+) -> int:
+    """Mend all subnetworks, and apply the static strikes. Returns how many are left intact."""
+    for subnetwork in range(len(cover)):
+        cover[subnetwork] = 0
+    _reset(tally)
+    intact = plan.swept.subnetworks
+    for _ in range(plan.static_strikes[trial]):
+        if intact == 0:
+            break
+        intact -= _apply(tally, cover, scratch.hits[: strike(plan.static, scratch)], 1)
+    return intact
 
 
 @kernel
 def sample(
     tally: Tally,
     cover: Array,
-    sweep: StrikePlan,
+    plan: StrikePlan,
     scratch: StrikeScratch,
     xs: Array,
     wanted: tuple[int, int],
-    found: Array,
+    table: Array,
 ) -> None:
-    """Put in ``found[trial, i]`` the pair at each of the rising `xs`.
+    """Run one trial of random strikes for each row of `table`, which is all 0 at first.
 
-    With no `xs`, count in ``found[trial, count]`` the strikes for which each end stays at a count.
+    If there are `xs`, which rise, ``table[trial, i, end]`` gets the count of jobs at ``xs[i]``.
+
+    With no `xs`, a trial goes on until fewer than ``wanted[0]`` jobs can fit. Then
+    ``table[trial, jobs, end]`` gets the number of strikes that found the count at `jobs`. The last
+    of these rows stands for all higher counts too. `follow` explains `wanted`.
     """
-    for trial in range(len(found)):
-        intact, own, index, x = sweep.swept.subnetworks, found[trial], 0, 0.0
-        for subnetwork in range(len(cover)):
-            cover[subnetwork] = 0
-        _reset(tally)
-        for _ in range(sweep.first[trial]):
-            if intact == 0:
-                break
-            intact -= _apply(tally, cover, scratch.hits[: strike(sweep.static, scratch)], 1)
-        counted, low, high = -1, 0, 0  # `counted` is how many were intact at the last count
-        while intact and (index < len(xs) or len(xs) == 0):
-            x += -math.log1p(-uniform(scratch.state)) / sweep.rate if sweep.rate else 1.0
-            if counted != intact and (len(xs) == 0 or xs[index] < x):
-                counted, (low, high) = intact, _count(tally, cover, wanted[0], wanted[1])
-            while index < len(xs) and xs[index] < x:
-                own[index, LOW], own[index, HIGH] = low, high
-                index += 1
-            if len(xs) == 0:
-                own[min(low, len(own) - 1), LOW] += 1
-                own[min(high, len(own) - 1), HIGH] += 1
-            ended = index == len(xs) if len(xs) else high < wanted[0]
-            if ended:
-                break
-            hits = strike(sweep.swept, scratch)
-            while len(sweep.seen) and not is_new_node(sweep.swept, scratch, sweep.seen, trial + 1):
-                hits = strike(sweep.swept, scratch)
-            intact -= _apply(tally, cover, scratch.hits[:hits], 1)
+    follows_life = len(xs) == 0
+    for trial in range(len(table)):
+        rows = table[trial]
+        intact = _begin_trial(tally, cover, plan, scratch, trial)
+        intact_when_counted = -1
+        low = 0
+        high = 0
+        next_point = 0
+        x = 0.0  # of the next strike
+        while intact:
+            if plan.rate:
+                x += -math.log1p(-uniform(scratch.state)) / plan.rate
+            else:
+                x += 1.0
+            needs_count = follows_life or xs[next_point] < x
+            if needs_count and intact != intact_when_counted:
+                low, high = _count(tally, cover, wanted[0], wanted[1])
+                intact_when_counted = intact
+
+            if follows_life:
+                rows[min(low, len(rows) - 1), LOW] += 1
+                rows[min(high, len(rows) - 1), HIGH] += 1
+                if high < wanted[0]:
+                    break
+            else:
+                while next_point < len(xs) and xs[next_point] < x:
+                    rows[next_point, LOW] = low
+                    rows[next_point, HIGH] = high
+                    next_point += 1
+                if next_point == len(xs):
+                    break
+
+            hit_count = strike(plan.swept, scratch)
+            while len(plan.seen) and not is_new_node(plan.swept, scratch, plan.seen, trial + 1):
+                hit_count = strike(plan.swept, scratch)
+            intact -= _apply(tally, cover, scratch.hits[:hit_count], 1)

@@ -1,4 +1,8 @@
-"""The compiled lifetime sampler, which runs one trial in each lane."""
+"""The kernel of the lifetime sampler, which `lifetimes` explains.
+
+Trials run in *blocks*, one in each lane of a vector: 32 trials with lives of 32 bits, or 64 with
+lives of 16 bits. Lives are compared as unsigned whole numbers.
+"""
 
 from typing import NamedTuple
 
@@ -11,55 +15,70 @@ from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, inline, kernel
 
+_SQRT_HALF_BITS = 0x3F3504F3  # the square root of 1/2 in single precision
+_MANTISSA = 0x7FFFFF  # the lower 23 bits of such a float
+_LN_2 = 0.6931471805599453
+
 
 @inline
 def exponential(bits: np.uint32) -> np.float32:
-    """-ln(1 - u) for u = (bits + 1/2) / 2^32, to single precision also where u is tiny."""
+    """-ln(1 - u) for u = (bits + 1/2) / 2^32, to single precision also where u is tiny.
+
+    The logarithm is written out so that a loop over lanes can use vector instructions.
+    """
     f = np.float32
-    near = (f(np.int32(bits >> 1)) + f(0.25) + f(np.int32(bits & 1)) * f(0.5)) * f(2.0**-31)
-    far = (f(np.int32(np.uint32(~bits) >> 1)) + f(0.5)) * f(2.0**-31)
+    # The bits are halved first, so that they can be converted as a signed number.
+    u = (f(np.int32(bits >> 1)) + f(0.25) + f(np.int32(bits & 1)) * f(0.5)) * f(2.0**-31)
+    one_minus_u = (f(np.int32(np.uint32(~bits) >> 1)) + f(0.5)) * f(2.0**-31)
     # Write 1 - u as 2^power * (1 + x) with x from -0.29 to 0.41.
-    pattern = np.int32(f(far).view(np.int32) - np.int32(0x3F3504F3))
+    pattern = np.int32(f(one_minus_u).view(np.int32) - np.int32(_SQRT_HALF_BITS))
     power = f(np.int32(pattern >> 23))
-    x = np.int32((pattern & 0x7FFFFF) + 0x3F3504F3).view(np.float32) - f(1)
-    if near < f(0.25):
-        power, x = f(0), -near
-    s = x / (f(2) + x)  # ln(1 + x) = 2 atanh(s)
+    x = np.int32((pattern & _MANTISSA) + _SQRT_HALF_BITS).view(np.float32) - f(1)
+    if u < f(0.25):  # 1 - u has lost digits that u still has
+        power = f(0)
+        x = -u
+    s = x / (f(2) + x)  # ln(1 + x) = 2 atanh(s) = 2 (s + s^3 / 3 + s^5 / 5 + ...)
     t = s * s
     series = f(2) + t * (f(2 / 3) + t * (f(2 / 5) + t * (f(2 / 7) + t * f(2 / 9))))
-    return f(-(power * f(0.6931471805599453) + s * series))
+    return f(-(power * f(_LN_2) + s * series))
 
 
 class Stretching(NamedTuple):
-    """For 32 bits. An atom's life becomes the float max(E - spent, 0) * stretch, for an exponential
-    E; such floats order as their bits do. With empty arrays it stays a uniform number."""
+    """Turns an atom's 32 random bits into the life max(E - spent, 0) * stretch, for E exponential.
 
-    spent: Array
-    stretch: Array
+    The life is stored as the bits of a float, since floats of one sign order as their bits do.
+    With empty arrays, the random bits themselves are the life.
+    """
+
+    spent: Array  # [atom]: its static hazard
+    stretch: Array  # [atom]: the largest rate of any atom over this one's
 
 
 class Caps(NamedTuple):
-    """For 16 bits. In each block, the lives at some `places` are cut to at most `values`."""
+    """The extra faults that make up for rounding to 16 bits. Each shortens one life of a block."""
 
-    starts: Array
-    places: Array
-    values: Array
+    starts: Array  # [block]: where its faults begin in the other two arrays
+    places: Array  # [fault]: atom * 64 + lane
+    ceilings: Array  # [fault]: the life there is cut to at most this
 
 
 def _stretch(shaping: Stretching, lives: Array, block: int) -> None:
     for atom in range(len(shaping.stretch)):
-        own, used, factor = lives[atom * LANES :], shaping.spent[atom], shaping.stretch[atom]
+        atom_lives = lives[atom * LANES :]
+        spent = shaping.spent[atom]
+        stretch = shaping.stretch[atom]
         for lane in range(LANES):
-            life = max(exponential(own[lane]) - used, np.float32(0)) * factor
-            own[lane] = np.float32(life).view(np.uint32)
+            life = max(exponential(atom_lives[lane]) - spent, np.float32(0)) * stretch
+            atom_lives[lane] = np.float32(life).view(np.uint32)
 
 
 def _cap(shaping: Caps, lives: Array, block: int) -> None:
-    for index in range(shaping.starts[block], shaping.starts[block + 1]):
-        place = shaping.places[index]
-        lives[place] = min(lives[place], shaping.values[index])
+    for fault in range(shaping.starts[block], shaping.starts[block + 1]):
+        place = shaping.places[fault]
+        lives[place] = min(lives[place], shaping.ceilings[fault])
 
 
+# Turn the random bits in `lives` into the atoms' lives for one block.
 _shape = by_type(_stretch, _cap)
 
 
@@ -67,27 +86,42 @@ _shape = by_type(_stretch, _cap)
 def system_lives(
     rows: Minima, shaping: Stretching | Caps, state: Array, lives: Array, longest: Array
 ) -> None:
-    """Fill ``longest[block, j]`` with the (j+1)-th longest life of a subnetwork, lane by lane."""
-    ranks, width, members = longest.shape[1], lanes.width(lives), rows.members
+    """Draw the atoms' lives for each block, and keep the longest lives of subnetworks.
+
+    Args:
+        rows: The minima that lead from the atoms to the subnetworks.
+        state: That of `lanes.fill_random`.
+        lives: Working memory, with one vector for each slot of `rows`.
+        longest: [block, rank, lane], all 0 at first. In each lane it stays sorted, longest first,
+            so rank J - 1 ends as the life of a system that needs J subnetworks.
+    """
+    ranks = longest.shape[1]
+    width = lanes.width(lives)
+    members = rows.members
     for block in range(len(longest)):
         lanes.fill_random(state, lives[: rows.atoms * width])
         _shape(shaping, lives, block)
-        top = longest[block]
-        best = load(top, 0)
+        ranked = longest[block]
+        first_rank = load(ranked, 0)  # it stays in registers until the block ends
         for row in range(len(rows.targets)):
-            # Two at a time, since rows are short and a loop costs more than a minimum.
-            i, last = rows.starts[row], rows.starts[row + 1] - U(1)
+            # Two at a time, since rows are short and a loop costs more than a minimum. In a row of
+            # even length the last member is taken twice, which does no harm.
+            i = rows.starts[row]
+            last = rows.starts[row + 1] - U(1)
             life = load(lives, members[last] * width)
             while i < last:
-                one, other = members[i] * width, members[i + U(1)] * width
+                one = members[i] * width
+                other = members[i + U(1)] * width
                 life = lanes.minimum(life, lanes.minimum(load(lives, one), load(lives, other)))
                 i += U(2)
             if rows.targets[row] >= 0:
                 store(lives, rows.targets[row] * width, life)
                 continue
-            best, life = lanes.maximum(best, life), lanes.minimum(best, life)
+            # Insert a subnetwork's life: each rank keeps the longer one, and hands the other down.
+            shorter = lanes.minimum(first_rank, life)
+            first_rank = lanes.maximum(first_rank, life)
             for rank in range(1, ranks):
-                held = load(top, rank * width)
-                store(top, rank * width, lanes.maximum(held, life))
-                life = lanes.minimum(held, life)
-        store(top, 0, best)
+                held = load(ranked, rank * width)
+                store(ranked, rank * width, lanes.maximum(held, shorter))
+                shorter = lanes.minimum(held, shorter)
+        store(ranked, 0, first_rank)

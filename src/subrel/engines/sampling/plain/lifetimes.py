@@ -1,17 +1,24 @@
 """The lifetime sampler.
 
-Give each atom a random lifetime. A subnetwork lives as long as its shortest-lived atom, and the
-system as long as its J-th longest-lived subnetwork. One sample of that serves every p, every time
-and the MTTF. Where all atoms are alike, uniform numbers stand in for the lifetimes.
+Give each atom a random lifetime: the x on a `Line` at which it fails, which is exponential. A
+subnetwork lives as long as its shortest-lived atom, and the system as long as its J-th
+longest-lived subnetwork. One sample of that serves every p, every time and the MTTF.
 
-For a curve, 16 bits are then enough. An atom fails at a point if its number is below a limit, which
-is rounded down. The chance that the rounding loses is made up by rare faults, drawn on their own.
+Lifetimes are held in one of three ways.
+
+- Where atoms differ, or have a static hazard, they are floats of 32 bits.
+- Where all atoms are alike, only the order of their lifetimes matters. So uniform whole numbers of
+  32 bits stand in for them, and no logarithm is taken for each atom.
+- For a curve on such atoms, 16 bits are enough, and twice as many trials fit in a vector. An atom
+  fails at a point if its number is below a *limit*, which is its chance to fail times 2^16, rounded
+  down. The chance that the rounding loses is made up by rare extra faults, drawn on their own.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,17 +38,27 @@ if TYPE_CHECKING:
 
 # Lifetimes have 32 bits, so each atom's chance is off by up to 2^-33. This keeps the sum small.
 MOST_ATOMS = 200_000
-SHORT_LIST, _LONGEST_LIST = 200_000, 5_000_000  # worth making for a grid, and for a family
-_MOST_RANKS = 64
-_SHORT = 2**16
+# Choices: the most memberships of a list that is worth making, for a grid and for a family.
+SHORT_LIST = 200_000
+_LONGEST_LIST = 5_000_000
+_MOST_RANKS = 64  # a choice: the largest J, as each subnetwork's life is compared with J others
+_SHORT_VALUES = 2**16
 _MOST_SHORT_POINTS = 100  # beyond this, the faults that make up for rounding cost too much
-_NS_PER_TRIAL, _NS_PER_UNIFORM, _NS_PER_EXPONENTIAL, _NS_PER_RANK = 8, 0.08, 1.8, 0.03
-_NS_PER_MEMBER, _NS_PER_UNCACHED_MEMBER, _CACHED_ATOMS = 0.03, 0.04, 20_000
+_MOST_SHORT_CHANCE = 0.95  # to fail; nearer to 1, the rounding loses a large hazard
+
+_NS_PER_TRIAL = 8
+_NS_PER_UNIFORM = 0.08
+_NS_PER_EXPONENTIAL = 1.8
+_NS_PER_RANK = 0.03
+_NS_PER_MEMBER = 0.03
+_NS_PER_UNCACHED_MEMBER = 0.04
+_CACHED_ATOMS = 20_000  # from here on the lives outgrow the processor's cache
+
 _MINIMA = Memo[minima.Minima]()
 
 
 def _plain_words(case: Case) -> WordStructure | None:
-    """The structure, if its atoms are all the words."""
+    """The family's structure, if only nodes fail and the atoms are all the words; else None."""
     words = case.node_structure
     if words is None or words.listed_groups is not None or words.checksum is not None:
         return None
@@ -49,124 +66,155 @@ def _plain_words(case: Case) -> WordStructure | None:
 
 
 def _plain_boxes(case: Case) -> Boxes | None:
-    """The grid, if its nodes alone fail."""
-    return case.boxes if LINK not in case.failing and max(case.sizes) > ((NODE, 1),) else None
+    """The grid's boxes, if only nodes fail and a box has more than one; else None."""
+    if LINK not in case.failing and max(case.sizes) > ((NODE, 1),):
+        return case.boxes
+    return None
+
+
+def _is_worth_listing(case: Case) -> bool:
+    """Whether the subnetworks can be listed, and for a family or a grid, the list is short."""
+    if not case.memberships:
+        return False
+    if not case.declared:
+        return True
+    return case.memberships <= (_LONGEST_LIST if case.structure else SHORT_LIST)
 
 
 def seconds_per_trial(case: Case, line: Line, at_least: Sequence[int]) -> float:
     """The predicted time of a trial, or infinity where this sampler does not apply."""
-    size, words, alike = case.memberships or math.inf, _plain_words(case), True
     if line.counts or max(at_least) > _MOST_RANKS:
         return math.inf
+    atoms_alike = True
     if boxes := _plain_boxes(case):
         atoms = case.node_count
-        parts = (
-            own for sides in boxes.orientations for side in sides for own in minima.widenings(side)
-        )
-        entries = atoms * sum(map(len, parts))
-    elif size == math.inf or (
-        case.declared and size > (_LONGEST_LIST if case.structure else SHORT_LIST)
-    ):
+        sides = chain.from_iterable(boxes.orientations)
+        members = atoms * sum(len(offsets) for side in sides for offsets in minima.widenings(side))
+    elif not _is_worth_listing(case):
         return math.inf
-    elif words is not None:
+    elif words := _plain_words(case):
         atoms = words.fillings(words.positions)
-        steps = minima.passes(tuple(range(words.positions)), list(words.groups()))
-        entries = sum(words.fillings(len(fixed)) for fixed, _ in steps)
+        passes = minima.passes(tuple(range(words.positions)), list(words.groups()))
+        members = sum(words.fillings(len(fixed)) for fixed, _ in passes)
     else:
-        atoms, entries = case.system.atoms, case.system.members.nnz
-        alike = not len(Lifetimes(case, line, at_least).stretch)
-    if atoms > MOST_ATOMS or entries > LISTED_MEMBERSHIPS:
+        atoms = case.system.atoms
+        members = case.system.members.nnz
+        atoms_alike = Lifetimes(case, line, at_least).atoms_alike
+    if atoms > MOST_ATOMS or members > LISTED_MEMBERSHIPS:
         return math.inf
-    time = atoms * (_NS_PER_UNIFORM if alike else _NS_PER_EXPONENTIAL)
-    time += entries * (_NS_PER_MEMBER if atoms < _CACHED_ATOMS else _NS_PER_UNCACHED_MEMBER)
-    return float(1e-9 * (_NS_PER_TRIAL + time + case.count * _NS_PER_RANK * max(at_least)))
+    drawing = atoms * (_NS_PER_UNIFORM if atoms_alike else _NS_PER_EXPONENTIAL)
+    comparing = members * (_NS_PER_MEMBER if atoms < _CACHED_ATOMS else _NS_PER_UNCACHED_MEMBER)
+    ranking = case.count * _NS_PER_RANK * max(at_least)
+    return float(1e-9 * (_NS_PER_TRIAL + (drawing + comparing) + ranking))
 
 
 def short_limits(hazards: Array) -> tuple[Array, Array] | None:
-    """For rising `hazards`: 16-bit limits, and the hazard of the faults that make up for each.
+    """For an atom's rising `hazards`: 16-bit limits, and the hazards of the extra faults.
 
-    None if the points are too many, or too close to each other or to 0, for such limits.
+    The extra faults of a point also count at all later points. So the atom works at point i with
+    the chance (1 - limits[i] / 2^16) exp(-extra[0] - ... - extra[i]), which is exp(-hazards[i]).
+
+    None if the points are too many, or the limits too close to each other, to 0 or to 2^16.
     """
     if len(hazards) > _MOST_SHORT_POINTS:
         return None
-    limits, rests, made_up = [0], [], 0.0
+    limits = [0]
+    extra_hazards = []
+    made_up = 0.0  # the sum of the extra hazards so far
     for hazard in hazards.tolist():
-        limit = math.floor(-math.expm1(made_up - hazard) * _SHORT)
-        if not limits[-1] < limit < 0.95 * _SHORT:
+        limit = math.floor(-math.expm1(made_up - hazard) * _SHORT_VALUES)
+        if not limits[-1] < limit < _MOST_SHORT_CHANCE * _SHORT_VALUES:
             return None
         limits.append(limit)
-        rests.append(max(hazard - made_up + math.log1p(-limit / _SHORT), 1e-300))
-        made_up += rests[-1]
-    return np.array(limits[1:], np.uint16), np.array(rests)
+        lost_to_rounding = hazard - made_up + math.log1p(-limit / _SHORT_VALUES)
+        extra_hazards.append(max(lost_to_rounding, 1e-300))  # their sum becomes a divisor
+        made_up += extra_hazards[-1]
+    return np.array(limits[1:], np.uint16), np.array(extra_hazards)
 
 
 class Lifetimes:
-    """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact."""
+    """Draws, for each J in `at_least`, the x at which fewer than J subnetworks are intact.
+
+    The kernel measures a life as x * `scale`, where `scale` is the largest rate of any atom.
+    """
 
     name = "lifetimes"
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int]) -> None:
+        # `weights` is [atom, class], the elements of each atom. One row serves if all are equal.
         if words := _plain_words(case):
             self.rows = _MINIMA.get(case, lambda: minima.of_words(words))
             weights = np.array([[float(words.size(words.positions)), 0]])
         elif boxes := _plain_boxes(case):
-            self.rows, weights = (
-                _MINIMA.get(case, lambda: minima.of_boxes(boxes)),
-                np.eye(1, 2),
-            )
+            self.rows = _MINIMA.get(case, lambda: minima.of_boxes(boxes))
+            weights = np.array([[1.0, 0]])
         else:
-            self.rows, weights = minima.of_system(case.system), case.system.weights
+            self.rows = minima.of_system(case.system)
+            weights = case.system.weights
         self.ranks = np.array(at_least) - 1
-        static, swept = weights @ np.array(line.static), weights @ np.array(line.direction)
-        self.scale = float(swept.max()) or 1.0
-        if not static.any() and swept.min() == self.scale:
-            static = swept = np.empty(0)
+        static = weights @ np.array(line.static)
+        rates = weights @ np.array(line.direction)
+        self.scale = float(rates.max()) or 1.0
+        self.atoms_alike = bool(not static.any() and rates.min() == self.scale)
+        if self.atoms_alike:
+            static = rates = np.empty(0)
+        # Both are capped, so that the lives stay finite in single precision.
         self.spent = np.minimum(static, 1e3).astype(np.float32)
-        self.stretch = (self.scale / np.maximum(swept, 1e-36 * self.scale)).astype(np.float32)
+        self.stretch = (self.scale / np.maximum(rates, 1e-36 * self.scale)).astype(np.float32)
 
-    def raw(self, rng: np.random.Generator, trials: int, caps: Caps | None = None) -> Array:
-        """The kernel's lifetimes, of 16 bits if there are `caps`: one row for each J."""
+    def _draw(self, rng: np.random.Generator, trials: int, caps: Caps | None = None) -> Array:
+        """[J, trial]: the system's life as the kernel holds it, in 16 bits if there are `caps`."""
         from subrel.engines.sampling import lanes
         from subrel.engines.sampling.plain.lifetime_kernel import Stretching, system_lives
 
-        dtype, width = (np.uint16, 2 * lanes.LANES) if caps else (np.uint32, lanes.LANES)
-        lives = lanes.aligned(max(self.rows.atoms, self.rows.targets.max() + 1) * width, dtype)
-        longest = np.zeros((-(-trials // width), self.ranks.max() + 1, width), dtype)
-        shaping = caps or Stretching(self.spent, self.stretch)
+        dtype = np.uint32 if caps is None else np.uint16
+        width = lanes.LANES if caps is None else 2 * lanes.LANES
+        shaping = Stretching(self.spent, self.stretch) if caps is None else caps
+        slots = max(self.rows.atoms, self.rows.targets.max() + 1)
+        lives = lanes.aligned(slots * width, dtype)
+        blocks = -(-trials // width)
+        longest = np.zeros((blocks, self.ranks.max() + 1, width), dtype)
         system_lives(self.rows, shaping, lanes.random_state(rng), lives, longest)
         wanted = longest if longest.shape[1] == 1 else longest[:, self.ranks]  # spares a copy
-        rows = wanted.transpose(1, 0, 2).reshape(wanted.shape[1], -1)[:, :trials]
-        return rows.view(np.float32) if len(self.stretch) else rows
+        by_j = wanted.transpose(1, 0, 2).reshape(wanted.shape[1], -1)[:, :trials]
+        return by_j if self.atoms_alike else by_j.view(np.float32)
 
-    def _caps(self, rng: np.random.Generator, trials: int, limits: Array, rests: Array) -> Caps:
-        """The faults of hazard `rests`, each of which puts a life just below its limit."""
+    def _extra_faults(
+        self, rng: np.random.Generator, trials: int, limits: Array, extra_hazards: Array
+    ) -> Caps:
+        """Draw the faults that make up for rounding. Each puts a life below its point's limit."""
         from subrel.engines.sampling.lanes import LANES
         from subrel.engines.sampling.plain.lifetime_kernel import Caps
 
-        places, blocks = 2 * LANES * self.rows.atoms, -(-trials // (2 * LANES))
-        starts = np.r_[0, rng.poisson(places * rests.sum(), blocks).cumsum()]
-        values = rng.permutation(
-            np.repeat(limits - 1, rng.multinomial(starts[-1], rests / rests.sum()))
-        )
-        return Caps(starts, rng.integers(0, places, starts[-1]), values)
+        width = 2 * LANES
+        places = width * self.rows.atoms
+        blocks = -(-trials // width)
+        total_hazard = extra_hazards.sum()
+        starts = np.r_[0, rng.poisson(places * total_hazard, blocks).cumsum()]
+        faults = starts[-1]
+        faults_by_point = rng.multinomial(faults, extra_hazards / total_hazard)
+        ceilings = rng.permutation(np.repeat(limits - 1, faults_by_point))
+        return Caps(starts, rng.integers(0, places, faults), ceilings)
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:
-        """Values with the mean of the system's life: one row for each J."""
-        raw = self.raw(rng, trials).astype(float)
-        hazards: Array = raw if len(self.stretch) else -np.log1p(-(raw + 0.5) / 2**32)
-        return hazards / self.scale
+        """[J, trial]: the system's life."""
+        lives: Array = self._draw(rng, trials).astype(float)
+        if self.atoms_alike:  # from uniform to exponential
+            lives = -np.log1p(-(lives + 0.5) / 2**32)
+        return lives / self.scale
 
     def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
-        """How many trials outlive each of the rising `xs`: one row for each J."""
+        """[J, x]: how many of the trials outlive each of the rising `xs`."""
         hazards = xs * self.scale
-        if not len(self.stretch) and (short := short_limits(hazards)):
-            rows = self.raw(rng, trials, self._caps(rng, trials, *short))
-            return np.array([[np.count_nonzero(row >= x) for x in short[0]] for row in rows])
-        rows = self.raw(rng, trials)
-        rows.sort(axis=1)
-        if len(self.stretch):
+        if self.atoms_alike and (short := short_limits(hazards)):
+            limits, extra_hazards = short
+            by_j = self._draw(rng, trials, self._extra_faults(rng, trials, limits, extra_hazards))
+            return np.array([[np.count_nonzero(row >= limit) for limit in limits] for row in by_j])
+        by_j = self._draw(rng, trials)
+        by_j.sort(axis=1)
+        if not self.atoms_alike:
             limits = np.minimum(hazards, 1e30).astype(np.float32)
-            return np.array([trials - row.searchsorted(limits, "right") for row in rows])
+            return np.array([trials - row.searchsorted(limits, "right") for row in by_j])
         failing = np.rint(-np.expm1(-hazards) * 2**32)  # how many of the 32-bit numbers fail
-        firsts = np.minimum(failing, 2**32 - 1).astype(np.uint32)
-        return np.where(failing < 2**32, [trials - row.searchsorted(firsts) for row in rows], 0)
+        limits = np.minimum(failing, 2**32 - 1).astype(np.uint32)
+        return np.where(failing < 2**32, [trials - row.searchsorted(limits) for row in by_j], 0)

@@ -1,8 +1,11 @@
 """The minima that give each subnetwork its lifetime from those of the atoms.
 
-In a family they share work: the subnetworks that fix positions 1 and 2, and those that fix 1 and 3,
-are all unions of the pieces that fix 1, 2 and 3. In a grid they separate by axis, and each pass
-along an axis widens a window up to four times.
+In a family they share work. A *piece* is the set of words that show given symbols at some fixed
+positions. The subnetworks that fix positions 1 and 2, and those that fix 1 and 3, are all unions of
+the pieces that fix 1, 2 and 3. So the minimum over each such piece is taken once, for both.
+
+In a grid, the minimum over a box separates by axis. Each pass along an axis widens a window up to
+four times, as the minimum of up to four shifted windows of the pass before.
 """
 
 from __future__ import annotations
@@ -18,71 +21,106 @@ from subrel.model.boxes import Boxes
 from subrel.model.sets import Array, SetSystem
 from subrel.model.structure import Group, WordStructure
 
+_SUBNETWORK = -1  # the target of a row whose minimum is a subnetwork's lifetime
+
 
 class Minima(NamedTuple):
-    """Rows of lifetimes, the first of which are the `atoms`' own.
+    """A list of minima, the *rows*, to be taken in order over numbered slots of lifetimes.
 
-    A row's minimum is a subnetwork's lifetime if its target is -1, and else is kept for later rows.
+    The first slots hold the lifetimes of the atoms. A row reads only slots that are already filled.
     """
 
     atoms: int
-    starts: Array
+    starts: Array  # [row]: where its slots begin in `members`
     members: Array
-    targets: Array
+    targets: Array  # [row]: the slot that its minimum goes to, or -1 if it is a subnetwork's
 
 
 def of_system(system: SetSystem) -> Minima:
-    """One row for each subnetwork."""
-    starts, members = system.members.indptr, system.members.indices
-    targets = np.full(system.count, -1, np.int32)
-    return Minima(system.atoms, starts.astype(np.uint64), members.astype(np.uint32), targets)
+    """The minima for a listed system: one row for each subnetwork, over its atoms."""
+    return Minima(
+        atoms=system.atoms,
+        starts=system.members.indptr.astype(np.uint64),
+        members=system.members.indices.astype(np.uint32),
+        targets=np.full(system.count, _SUBNETWORK, np.int32),
+    )
 
 
 def passes(fixed: Group, groups: list[Group]) -> Iterator[tuple[Group, Group]]:
-    """Pairs of the positions that some pieces fix, and fewer whose pieces are made from those."""
+    """The passes that lead from the pieces that fix the positions `fixed` to each of `groups`.
+
+    A pass is the positions that its input pieces fix, and the fewer that its output pieces fix.
+
+    >>> list(passes((0, 1, 2), [(0,), (1,), (2,)]))
+    [((0, 1, 2), (0, 1)), ((0, 1), (0,)), ((0, 1), (1,)), ((0, 1, 2), (2,))]
+    """
     for position in reversed(fixed):
-        own = [group for group in groups if position not in group]
+        without_position = [group for group in groups if position not in group]
         groups = [group for group in groups if position in group]
-        fewer = own[0] if len(own) == 1 else tuple(p for p in fixed if p != position)
-        if own:
-            yield fixed, fewer
-            yield from passes(fewer, own)
+        if not without_position:
+            continue
+        if len(without_position) == 1:  # there is no work to share, so go straight to that group
+            fewer = without_position[0]
+        else:
+            fewer = tuple(other for other in fixed if other != position)
+        yield fixed, fewer
+        yield from passes(fewer, without_position)
+
+
+def _all_words(words: WordStructure) -> Array:
+    """[word, position]: the symbols of every word, in lexicographic order."""
+    alphabet = range(words.symbols)
+    if words.distinct:
+        return np.array(list(permutations(alphabet, words.positions)))
+    return np.array(list(product(alphabet, repeat=words.positions)))
 
 
 def of_words(words: WordStructure) -> Minima:
-    """The rows for a structure with several groups and no checksum."""
-    alphabet, whole = range(words.symbols), tuple(range(words.positions))
-    every = (
-        permutations(alphabet, len(whole)) if words.distinct else product(*[alphabet] * len(whole))
-    )
-    table = np.array(list(every))
-    # For each kind of piece: its slots, and the last atom of each.
-    pieces, used = {whole: (np.arange(len(table)),) * 2}, len(table)
-    members, sizes, targets, lasts = [], [], [], []
-    for fixed, fewer in passes(whole, list(words.groups())):
-        (slots, last), count = pieces[fixed], words.fillings(len(fewer))
-        rows = np.lexsort(table[last][:, fewer].T[::-1]).reshape(count, -1)
-        final = len(fewer) == words.m
-        pieces[fewer] = np.full(count, -1) if final else used + np.arange(count), last[rows].max(1)
-        used += 0 if final else count
-        members.append(slots[rows].ravel())
-        sizes.append(np.full(count, rows.shape[1]))
-        targets.append(pieces[fewer][0])
-        lasts.append(pieces[fewer][1])
-    # A row comes soon after its last atom, while what it reads is still in the cache.
-    turns, lengths = np.concatenate(lasts) // 64, np.concatenate(sizes)
-    order = np.argsort(turns, kind="stable")
-    flat = np.concatenate(members)[np.argsort(np.repeat(turns, lengths), kind="stable")]
+    """The minima for a family with several groups and no checksum. Its atoms are its words."""
+    table = _all_words(words)
+    all_positions = tuple(range(words.positions))
+    # By the positions that pieces fix: the slot of each piece, and the last of its atoms.
+    slots = {all_positions: np.arange(len(table))}
+    last_atoms = {all_positions: np.arange(len(table))}
+    slots_used = len(table)
+    members = []
+    lengths = []
+    outputs = []
+    for fixed, fewer in passes(all_positions, list(words.groups())):
+        count = words.fillings(len(fewer))
+        # Sorted by their symbols at `fewer`, the input pieces fall into rows of equal length.
+        symbols = table[last_atoms[fixed]][:, fewer]
+        rows = np.lexsort(symbols.T[::-1]).reshape(count, -1)
+        if len(fewer) == words.m:
+            slots[fewer] = np.full(count, _SUBNETWORK)
+        else:
+            slots[fewer] = slots_used + np.arange(count)
+            slots_used += count
+        last_atoms[fewer] = last_atoms[fixed][rows].max(axis=1)
+        members.append(slots[fixed][rows].ravel())
+        lengths.append(np.full(count, rows.shape[1]))
+        outputs.append((slots[fewer], last_atoms[fewer]))
+    targets, row_last_atoms = map(np.concatenate, zip(*outputs, strict=True))
+    row_lengths = np.concatenate(lengths)
+    # A row comes soon after its last atom, while what it reads is still in the cache. The sort is
+    # stable, so a row still follows those whose minima it reads.
+    turns = row_last_atoms // 64
+    row_order = np.argsort(turns, kind="stable")
+    member_order = np.argsort(np.repeat(turns, row_lengths), kind="stable")
     return Minima(
         atoms=len(table),
-        starts=np.r_[0, lengths[order].cumsum()].astype(np.uint64),
-        members=flat.astype(np.uint32),
-        targets=np.concatenate(targets)[order].astype(np.int32),
+        starts=np.r_[0, row_lengths[row_order].cumsum()].astype(np.uint64),
+        members=np.concatenate(members)[member_order].astype(np.uint32),
+        targets=targets[row_order].astype(np.int32),
     )
 
 
 def widenings(side: int) -> Iterator[list[int]]:
-    """For each pass that widens a window from 1 to `side`, where its parts begin."""
+    """For each pass that widens a window from 1 to `side`, the offsets of the windows it joins.
+
+    >>> list(widenings(10))
+    [[0, 1, 2, 3], [0, 4, 6]]
+    """
     span = 1
     while span < side:
         wider = min(4 * span, side)
@@ -91,24 +129,30 @@ def widenings(side: int) -> Iterator[list[int]]:
 
 
 def of_boxes(boxes: Boxes) -> Minima:
-    """The rows for a grid whose boxes have more than one node."""
-    nodes, rows, targets = math.prod(boxes.shape), [], []
-    regions = (nodes, 0 if len(boxes.orientations) == 1 else 2 * nodes)  # written in turn
+    """The minima for a grid whose boxes have more than one node. Its atoms are its nodes."""
+    nodes = math.prod(boxes.shape)
+    # Passes write to two regions of slots in turn. The second may be that of the atoms, unless
+    # another orientation still needs them.
+    regions = (nodes, 0 if len(boxes.orientations) == 1 else 2 * nodes)
+    rows = []  # for each pass, [row, member]
+    targets = []
     for sides in boxes.orientations:
-        slots, starts = np.arange(nodes, dtype=np.int32).reshape(boxes.shape), boxes.starts(sides)
-        steps = [(axis, own) for axis, side in enumerate(sides) for own in widenings(side)]
-        for turn, (axis, offsets) in enumerate(steps):
-            parts = np.stack([np.roll(slots, -offset, axis) for offset in offsets], -1)
-            if turn + 1 == len(steps) or steps[turn + 1][0] != axis:
-                parts = parts.take(starts[axis], axis)
-            rows.append(parts.reshape(-1, len(offsets)))
-            targets.append(regions[turn % 2] + np.arange(len(rows[-1]), dtype=np.int32))
-            slots = targets[-1].reshape(parts.shape[:-1])
-        targets[-1] = np.full_like(targets[-1], -1)
-    lengths = np.concatenate([np.full(len(own), own.shape[1]) for own in rows])
+        slots = np.arange(nodes, dtype=np.int32).reshape(boxes.shape)
+        starts = boxes.starts(sides)
+        steps = [(axis, offsets) for axis, side in enumerate(sides) for offsets in widenings(side)]
+        for step, (axis, offsets) in enumerate(steps):
+            windows = np.stack([np.roll(slots, -offset, axis) for offset in offsets], -1)
+            ends_axis = step + 1 == len(steps) or steps[step + 1][0] != axis
+            if ends_axis:  # keep only the places at which a box begins
+                windows = windows.take(starts[axis], axis)
+            rows.append(windows.reshape(-1, len(offsets)))
+            targets.append(regions[step % 2] + np.arange(len(rows[-1]), dtype=np.int32))
+            slots = targets[-1].reshape(windows.shape[:-1])
+        targets[-1] = np.full_like(targets[-1], _SUBNETWORK)
+    lengths = np.concatenate([np.full(len(of_pass), of_pass.shape[1]) for of_pass in rows])
     return Minima(
         atoms=nodes,
         starts=np.r_[0, lengths.cumsum()].astype(np.uint64),
-        members=np.concatenate([own.ravel() for own in rows]).astype(np.uint32),
+        members=np.concatenate([of_pass.ravel() for of_pass in rows]).astype(np.uint32),
         targets=np.concatenate(targets),
     )

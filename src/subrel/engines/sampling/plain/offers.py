@@ -1,4 +1,8 @@
-"""The plans of the plain samplers, for a query whose points lie on one line."""
+"""The plans of the plain samplers, for a query whose points lie on one line.
+
+`by_lifetimes`, `by_strikes` and `by_sliding` offer ways to run trials. The other functions offer
+samplers that turn trials into estimates. `StrikeDraws` explains `farthest` and `shielded`.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,7 @@ from subrel.engines.sampling.outages import ScaledChance, outage_line
 from subrel.engines.sampling.plain import lifetimes, samplers, sliding, strikes
 from subrel.engines.sampling.plain.pivots import Pivots, seconds_per_pivot_trial
 from subrel.engines.sampling.plain.samplers import Draws
+from subrel.engines.sampling.plain.strikes import StrikeDraws
 from subrel.engines.sampling.sampler import Sampler
 from subrel.numeric.interval import Interval
 
@@ -22,20 +27,21 @@ from subrel.numeric.interval import Interval
 def by_lifetimes(query: Query) -> Iterator[Plan[Draws]]:
     """Trials that draw a lifetime for each atom."""
     line, _ = only_line(query.case, query.points)
-    given = query.case, line, query.values_of_j
-    make = partial(lifetimes.Lifetimes, *given)
-    yield Plan(lifetimes.Lifetimes.name, lifetimes.seconds_per_trial(*given), make)
+    arguments = query.case, line, query.values_of_j
+    make = partial(lifetimes.Lifetimes, *arguments)
+    yield Plan(lifetimes.Lifetimes.name, lifetimes.seconds_per_trial(*arguments), make)
 
 
-def by_strikes(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.StrikeDraws]]:
+def by_strikes(query: Query, shielded: bool = False) -> Iterator[Plan[StrikeDraws]]:
     """Trials that draw faults one after the other."""
-    long_list = (query.case.memberships or math.inf) > lifetimes.SHORT_LIST
+    memberships = query.case.memberships
+    long_list = not memberships or memberships > lifetimes.SHORT_LIST
     if long_list and any(plan.seconds < math.inf for plan in by_sliding(query)):
         return  # even to predict the time, the boxes would have to be listed
     yield _strikes(query, *_reach(query), shielded)
 
 
-def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.StrikeDraws]]:
+def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[StrikeDraws]]:
     """Trials that draw faults on a grid, and take sliding minima over them."""
     if query.case.boxes is not None:
         yield _sliding(query, *_reach(query), shielded)
@@ -44,23 +50,20 @@ def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[strikes.St
 def _reach(query: Query) -> tuple[Line, float]:
     """The query's line, and the x up to which a trial must be followed."""
     line, xs = only_line(query.case, query.points)
-    return line, math.inf if query.everywhere else max(xs)
+    farthest = math.inf if query.everywhere else max(xs)
+    return line, farthest
 
 
-def _strikes(
-    query: Query, line: Line, farthest: float, shielded: bool
-) -> Plan[strikes.StrikeDraws]:
-    given = query.case, line, query.values_of_j, farthest, shielded
-    make = partial(strikes.Strikes, *given)
-    return Plan(strikes.Strikes.name, strikes.seconds_per_trial(*given), make)
+def _strikes(query: Query, line: Line, farthest: float, shielded: bool) -> Plan[StrikeDraws]:
+    arguments = query.case, line, query.values_of_j, farthest, shielded
+    make = partial(strikes.Strikes, *arguments)
+    return Plan(strikes.Strikes.name, strikes.seconds_per_trial(*arguments), make)
 
 
-def _sliding(
-    query: Query, line: Line, farthest: float, shielded: bool
-) -> Plan[strikes.StrikeDraws]:
-    given = query.case, line, query.values_of_j, farthest, shielded
-    make = partial(sliding.Sliding, *given)
-    return Plan(sliding.Sliding.name, sliding.seconds_per_trial(*given), make)
+def _sliding(query: Query, line: Line, farthest: float, shielded: bool) -> Plan[StrikeDraws]:
+    arguments = query.case, line, query.values_of_j, farthest, shielded
+    make = partial(sliding.Sliding, *arguments)
+    return Plan(sliding.Sliding.name, sliding.seconds_per_trial(*arguments), make)
 
 
 def curve(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Interval]]]:
@@ -69,12 +72,9 @@ def curve(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Interval
     farthest = query.points[xs.index(max(xs))]
     plan = draws(Query(query.case, query.at_least, [farthest], among=query.among))
     if plan is not None:
-        pairs = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
-        yield Plan(
-            plan.name,
-            plan.seconds,
-            partial(samplers.ReliabilityCurve, query.case, line, pairs, plan),
-        )
+        targets = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
+        make = partial(samplers.ReliabilityCurve, query.case, line, targets, plan)
+        yield Plan(plan.name, plan.seconds, make)
 
 
 def mean_lives(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Mean]]]:
@@ -97,7 +97,8 @@ def outages(query: Query) -> Iterator[Plan[Sampler[ScaledChance]]]:
     """The rate of outages at one point."""
     (point,) = query.points
     line = outage_line(query.case, point)
-    for planned in (_sliding, _strikes):
-        plan = planned(query, line, farthest=0.0, shielded=True)
+    for plan_for in (_sliding, _strikes):
+        # No subnetwork is shielded here, but in that mode `farthest` alone limits the strikes.
+        plan = plan_for(query, line, farthest=0.0, shielded=True)
         make = partial(samplers.StrikeOutages, query.case, point, query.at_least, plan)
         yield Plan(plan.name, plan.seconds, make)

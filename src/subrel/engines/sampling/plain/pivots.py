@@ -1,4 +1,8 @@
-"""Sampled importance: how often an atom alone decides whether the system works."""
+"""Sampled importance: how often an atom alone decides whether the system works.
+
+Such an atom is *pivotal*, and the chance of that is Birnbaum's importance. One draw of the faults
+serves all atoms.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,8 @@ from subrel.model.faults import Point
 from subrel.numeric.interval import Interval
 from subrel.runtime.preload import Needs
 
-_NS_PER_MEMBER, _NS_PER_ROW = 1, 15
+_NS_PER_MEMBER = 1
+_NS_PER_ROW = 15
 
 
 def seconds_per_pivot_trial(case: Case) -> float:
@@ -32,21 +37,26 @@ class Pivots(Sampler[Interval]):
 
     def __init__(self, case: Case, point: Point, at_least: int) -> None:
         system = case.system
-        self.members, self.holders = system.members, system.holders
-        self.fails = -np.expm1(-system.hazards(point))[:, None]
-        self.at_least, self.key = at_least, sampler_key(case, point, at_least)
+        self.members = system.members  # [subnetwork, atom]
+        self.holders = system.holders  # [atom, subnetwork]
+        self.chances_to_fail = -np.expm1(-system.hazards(point))[:, None]
+        self.at_least = at_least
+        self.key = sampler_key(case, point, at_least)
         self.seconds_per_trial = seconds_per_pivot_trial(case)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        failed = rng.random((len(self.fails), trials)) < self.fails
+        failed = rng.random((len(self.chances_to_fail), trials)) < self.chances_to_fail
         faults = self.members @ failed.astype(np.int32)
         intact = (faults == 0).sum(axis=0)
         works = intact >= self.at_least
         # Where the system works, an atom's failure loses its intact subnetworks. Where it does
         # not, an atom's repair brings back those in which it is the only fault.
-        swing = self.holders @ (faults == ~works).astype(np.int32)
+        faults_at_stake = np.where(works, 0, 1).astype(np.int32)
+        swing = self.holders @ (faults == faults_at_stake).astype(np.int32)
         margin = np.where(works, intact - self.at_least + 1, self.at_least - intact)
-        return list(((swing >= margin) & (failed != works)).sum(axis=1).tolist())
+        # Only a working atom can bring the system down, and only a failed one can bring it back.
+        is_pivotal = (swing >= margin) & (failed != works)
+        return list(is_pivotal.sum(axis=1).tolist())
 
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         return binomial_outcomes(batches, alpha)

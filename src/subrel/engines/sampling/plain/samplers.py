@@ -19,6 +19,8 @@ from subrel.model.faults import Point
 from subrel.model.sets import Array
 from subrel.numeric.interval import Interval
 
+_FEWEST_LIVES = 200  # a choice: in a first stage, whose variance plans the next
+
 
 class Draws(Protocol):
     """Trials along a line, for the values of J that it was made for. It must be picklable.
@@ -36,32 +38,45 @@ class Draws(Protocol):
 
 
 class ReliabilityCurve(Sampler[Interval]):
-    """R on a line, at each of the `pairs` of an x and a J. `plan` has the Js in rising order."""
+    """R on a line, at each of the `targets`, which are pairs of an x and a J.
+
+    `plan` must be for just those values of J, in rising order. A batch has the number of surviving
+    trials for each target.
+    """
 
     def __init__(
-        self, case: Case, line: Line, pairs: Sequence[tuple[float, int]], plan: Plan[Draws]
+        self, case: Case, line: Line, targets: Sequence[tuple[float, int]], plan: Plan[Draws]
     ) -> None:
-        self.xs, self.columns = np.unique([x for x, _ in pairs], return_inverse=True)
-        _, self.rows = np.unique([j for _, j in pairs], return_inverse=True)
+        # Each target has a row and a column in the table of survivors.
+        self.xs, self.columns = np.unique([x for x, _ in targets], return_inverse=True)
+        _, self.rows = np.unique([j for _, j in targets], return_inverse=True)
         require_speed(plan.seconds)
-        self.draws, self.seconds_per_trial = plan.run(), plan.seconds
-        self.name, self.key = self.draws.name, sampler_key(case, line, pairs)
+        self.draws = plan.run()
+        self.seconds_per_trial = plan.seconds
+        self.name = self.draws.name
+        self.key = sampler_key(case, line, targets)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
-        return list(self.draws.survivors(rng, trials, self.xs)[self.rows, self.columns].tolist())
+        survivors = self.draws.survivors(rng, trials, self.xs)
+        return list(survivors[self.rows, self.columns].tolist())
 
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Interval]]:
         return binomial_outcomes(batches, alpha)
 
 
 class MeanLives(Sampler[Mean]):
-    """The mean life along a line for each J."""
+    """The mean life along a line, for each J in `at_least`.
+
+    A batch has the sum of the lives for each J, and then the sum of their squares for each J.
+    """
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int], plan: Plan[Draws]) -> None:
         require_speed(plan.seconds)
-        self.draws, self.seconds_per_trial = plan.run(), plan.seconds
-        self.name, self.key = self.draws.name, sampler_key(case, line, at_least)
-        self.least_batches = -(-200 // self.batch_size(None))
+        self.draws = plan.run()
+        self.seconds_per_trial = plan.seconds
+        self.name = self.draws.name
+        self.key = sampler_key(case, line, at_least)
+        self.least_batches = -(-_FEWEST_LIVES // self.batch_size(None))
         self.unseen = [unseen_life(case, line, j) for j in at_least]
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
@@ -70,15 +85,16 @@ class MeanLives(Sampler[Mean]):
 
     def outcomes(self, batches: Iterator[list[Any]], alpha: float) -> list[Outcome[Mean]]:
         trials, *sums = totals(batches)
-        pairs = zip(sums, sums[len(sums) // 2 :], strict=False)
-        return [
-            mean_between(pair, pair, trials, alpha, unseen=unseen)
-            for pair, unseen in zip(pairs, self.unseen, strict=True)
-        ]
+        count = len(self.unseen)
+        outcomes = []
+        for total, squares, unseen in zip(sums[:count], sums[count:], self.unseen, strict=True):
+            moments = (total, squares)  # each life is exact, so its two ends are equal
+            outcomes.append(mean_between(moments, moments, trials, alpha, unseen=unseen))
+        return outcomes
 
 
 class StrikeOutages(Outages):
-    """Outages where every intact subnetwork counts. `plan` is for shielded strikes."""
+    """Outages where every intact subnetwork counts. `plan` is for strikes on `outage_line`."""
 
     def __init__(
         self, case: Case, point: Point, at_least: int, plan: Plan[strikes.StrikeDraws]
@@ -86,9 +102,9 @@ class StrikeOutages(Outages):
         require_speed(plan.seconds)
         self.seconds_per_trial = plan.seconds
         self.draws = plan.run()
-        self.draws.most = 1  # only the next strike matters
-        super().__init__(case, point, at_least, self.draws.totals)
+        self.draws.most_strikes = 1  # only the next strike matters
+        super().__init__(case, point, at_least, self.draws.struck_totals)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
         begun = int((self.draws.strike_counts(rng, trials) == 1).sum())
-        return [begun, begun]
+        return [begun, begun]  # surely and possibly: no trial is open

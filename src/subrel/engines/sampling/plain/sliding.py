@@ -1,8 +1,12 @@
 """Strikes on a mesh or torus, whose boxes are never listed.
 
-An element's life is the number of the first strike on it, and a box's life is the minimum over a
-window. That separates by axis, and a side of s takes log2(s) passes, each a minimum of an array and
-a shift of it. So a trial costs about the same for any box.
+`strikes` explains strikes. The elements lie in *layers* that each have the grid's shape: the nodes,
+and the links along each axis. A box holds a *window* of each layer.
+
+An element's life is the number of the first strike on it, and a box's life is the minimum over its
+windows. That minimum separates by axis, and a side of s takes log2(s) *passes*, each the minimum of
+an array and a shift of it. So a trial costs about the same for any box. A pass is carried out as
+*folds*: each sets one stretch of memory to the minimum of two others.
 """
 
 from __future__ import annotations
@@ -22,106 +26,165 @@ from subrel.model.faults import LINK, NODE
 from subrel.model.sets import Array
 
 _VECTOR = 64  # the most numbers that a fold may write past its end
+# Choices for memory: a fold is listed in 32 bytes, and a strike's losses take 8.
 _MOST_FOLDS = 1_000_000
-_NS_PER_TRIAL, _NS_PER_STRIKE, _NS_PER_CELL, _NS_PER_FOLD, _NS_PER_RANKED = 100, 6, 0.05, 5, 1
+_MOST_STRIKES = 2**28
+
+_NS_PER_TRIAL = 100
+_NS_PER_STRIKE = 6
+_SHIELDED_FACTOR = 4  # on the time of a strike, which must be tested against the shielded box
+_NS_PER_CELL = 0.05
+_NS_PER_FOLD = 5
+_NS_PER_RANKED = 1
 
 
 def _shifts(side: int) -> Iterator[int]:
-    """The shifts that widen a window from 1 to `side`."""
+    """The shifts that widen a window from 1 to `side`.
+
+    >>> list(_shifts(11))
+    [1, 2, 4, 3]
+    """
     span = 1
     while span < side:
-        yield min(span, side - span)
-        span += min(span, side - span)
+        shift = min(span, side - span)
+        yield shift
+        span += shift
 
 
-class _Memory:
-    """The regions of the kernel's memory, each in the grid's shape.
+class _GridMemory:
+    """Where things lie in the kernel's one flat array.
 
-    They are the layers; for each orientation, where boxes begin; each orientation's lives; and two
-    to work in. Along the last axis of a torus, a row ends with a copy of its beginning.
+    The array is cut into regions, `stride` apart. Each holds a grid of `shape`, which is the
+    network's, but that on a torus a row along the last axis ends with a copy of its beginning.
+
+    | From | Regions | Each holds |
+    | --- | --- | --- |
+    | 0 | one for each of `layers` | the lives of its elements |
+    | `masks_start` | one for each orientation | "never" where a box begins, and 0 elsewhere |
+    | `lives_start` | one for each orientation | the life of the box that begins there, or 0 |
+    | `work_start` | two | the output of a pass, in turn |
     """
 
     def __init__(self, case: Case, boxes: Boxes) -> None:
-        self.boxes, (*outer, last) = boxes, boxes.shape
-        self.layers = [0] if NODE in case.failing else []
-        self.layers += range(1, len(boxes.shape) + 1) if LINK in case.failing else ()
-        wrapping = (s[-1] - 1 for s in boxes.orientations if len(boxes.starts(s)[-1]) == last)
-        self.shape = (*outer, last + max(wrapping, default=0))
-        self.cells, self.turns = math.prod(self.shape), len(boxes.orientations)
-        self.stride = (self.cells // _VECTOR + 2) * _VECTOR
-        self.masks = len(self.layers) * self.stride
-        self.lives = self.masks + self.turns * self.stride
-        self.work = self.lives + self.turns * self.stride
-        self.size = self.work + 2 * self.stride
+        self.boxes = boxes
+        self.layers: list[int] = []  # those that can fail, numbered as in `Boxes`
+        if NODE in case.failing:
+            self.layers.append(0)
+        if LINK in case.failing:
+            self.layers.extend(range(1, len(boxes.shape) + 1))
+        *outer_shape, row_length = boxes.shape
+        overhangs = [
+            sides[-1] - 1
+            for sides in boxes.orientations
+            if len(boxes.starts(sides)[-1]) == row_length  # boxes begin at every place of a row
+        ]
+        self.shape = (*outer_shape, row_length + max(overhangs, default=0))
+        self.cells = math.prod(self.shape)
+        self.orientations = len(boxes.orientations)
+        self.stride = (self.cells // _VECTOR + 2) * _VECTOR  # with a vector to spare
+        self.masks_start = len(self.layers) * self.stride
+        self.lives_start = self.masks_start + self.orientations * self.stride
+        self.work_start = self.lives_start + self.orientations * self.stride
+        self.size = self.work_start + 2 * self.stride
 
-    def passes(self, sides: Sides, layer: int) -> Iterator[tuple[int, int]]:
-        """The shift of each pass over a layer, and the length of the rings that it turns, or 0."""
-        window, starts = self.boxes.window(sides, layer), self.boxes.starts(sides)
+    def _passes(self, sides: Sides, layer: int) -> Iterator[tuple[int, int]]:
+        """The passes that take the minimum over the window of a box with `sides` in `layer`.
+
+        Each is its shift in the flat array, and its *ring*: the length of the stretches within
+        which the shift wraps round, or 0 if it does not. The last axis has its copies instead.
+        """
+        window = self.boxes.window(sides, layer)
+        starts = self.boxes.starts(sides)
         for axis in reversed(range(len(sides))):
             step = math.prod(self.shape[axis + 1 :])
             wraps = axis + 1 < len(sides) and len(starts[axis]) == self.shape[axis]
+            ring = self.shape[axis] * step if wraps else 0
             for shift in _shifts(window[axis]):
-                yield shift * step, self.shape[axis] * step if wraps else 0
+                yield shift * step, ring
 
-    def _held(self, sides: Sides) -> list[tuple[int, int]]:
-        """The regions and the layers of which a box holds elements."""
-        return [(i, own) for i, own in enumerate(self.layers) if min(self.boxes.window(sides, own))]
+    def _held_layers(self, sides: Sides) -> Iterator[tuple[int, int]]:
+        """The region and the number of each layer of which a box with `sides` holds an element."""
+        for region, layer in enumerate(self.layers):
+            if min(self.boxes.window(sides, layer)) > 0:
+                yield region, layer
 
-    def effort(self) -> tuple[int, int]:
-        """The passes over the grid in a trial, and the folds that they take."""
-        every = [
-            2 * self.cells // ring if ring else 1
-            for sides in self.boxes.orientations
-            for _, layer in self._held(sides)
-            for _, ring in [*self.passes(sides, layer), (0, 0)]
-        ]
-        return len(every) + len(self.layers) + self.turns, sum(every)
+    def count_passes_and_folds(self) -> tuple[int, int]:
+        """How often a trial goes over a whole region, and how many folds it takes."""
+        passes = len(self.layers) + self.orientations  # to clear the layers, and to read the lives
+        folds = 0
+        for sides in self.boxes.orientations:
+            for _, layer in self._held_layers(sides):
+                for _, ring in self._passes(sides, layer):
+                    passes += 1
+                    folds += 2 * self.cells // ring if ring else 1
+                passes += 1  # to take the layer's minima into the lives
+                folds += 1
+        return passes, folds
 
     def folds(self) -> Iterator[tuple[int, int, int, int]]:
-        """A trial's minima, each as where it goes, its two sources and its length."""
-        for turn, sides in enumerate(self.boxes.orientations):
-            lives, so_far = self.lives + turn * self.stride, self.masks + turn * self.stride
-            for region, layer in self._held(sides):
-                old = region * self.stride
-                for index, (shift, ring) in enumerate(self.passes(sides, layer)):
-                    new = self.work + index % 2 * self.stride
-                    for at in range(0, self.cells, ring or self.cells):
-                        rest = (ring or self.cells) - shift
-                        yield new + at, old + at, old + at + shift, rest
-                        if ring:
-                            yield new + at + rest, old + at + rest, old + at, shift
-                    old = new
-                yield lives, so_far, old, self.stride
-                so_far = lives
+        """The folds of a trial, in order: where each writes, where it reads twice, its length."""
+        for orientation, sides in enumerate(self.boxes.orientations):
+            lives = self.lives_start + orientation * self.stride
+            lives_so_far = self.masks_start + orientation * self.stride
+            for region, layer in self._held_layers(sides):
+                source = region * self.stride
+                for index, (shift, ring) in enumerate(self._passes(sides, layer)):
+                    target = self.work_start + index % 2 * self.stride
+                    yield from self._folds_of_pass(target, source, shift, ring)
+                    source = target
+                yield lives, lives_so_far, source, self.stride
+                lives_so_far = lives
+
+    def _folds_of_pass(
+        self, target: int, source: int, shift: int, ring: int
+    ) -> Iterator[tuple[int, int, int, int]]:
+        """The folds that set the region `target` to the minimum of `source` and a shift of it."""
+        if not ring:
+            yield target, source, source + shift, self.cells - shift
+            return
+        unwrapped = ring - shift
+        for start in range(0, self.cells, ring):
+            yield target + start, source + start, source + start + shift, unwrapped
+            # The end of a ring is paired with its beginning.
+            yield target + start + unwrapped, source + start + unwrapped, source + start, shift
 
     def corners(self) -> Array:
-        """The places in the regions of masks at which a box begins."""
-        found = []
-        for turn, sides in enumerate(self.boxes.orientations):
+        """[box]: the place of its first corner, counted from the start of the masks."""
+        corners = []
+        for orientation, sides in enumerate(self.boxes.orientations):
             places = np.ravel_multi_index(np.ix_(*self.boxes.starts(sides)), self.shape)
-            found.append(turn * self.stride + places.ravel())
-        return np.concatenate(found)
+            corners.append(orientation * self.stride + places.ravel())
+        return np.concatenate(corners)
 
 
 def seconds_per_trial(
     case: Case, line: Line, at_least: Sequence[int], farthest: float, shielded: bool = False
 ) -> float:
-    """The predicted time of a trial, or infinity where this sampler does not apply."""
+    """The predicted time of a trial of `Sliding`, or infinity where it does not apply."""
     if case.boxes is None:
         return math.inf
-    memory = _Memory(case, case.boxes)
-    if 4 * memory.size > limits.ENGINE_BYTES / 2 or (effort := memory.effort())[1] > _MOST_FOLDS:
+    memory = _GridMemory(case, case.boxes)
+    if 4 * memory.size > limits.ENGINE_BYTES / 2:
         return math.inf
-    struck = sum(strikes.expected_strikes(case, line, min(at_least), farthest))
-    time = _NS_PER_TRIAL + _NS_PER_STRIKE * struck * (4 if shielded else 1)
-    time += _NS_PER_CELL * effort[0] * memory.stride + _NS_PER_FOLD * effort[1]
+    passes, folds = memory.count_passes_and_folds()
+    if folds > _MOST_FOLDS:
+        return math.inf
+    strike_count = sum(strikes.expected_strikes(case, line, min(at_least), farthest))
+    striking = _NS_PER_STRIKE * strike_count
+    if shielded:
+        striking *= _SHIELDED_FACTOR
+    folding = _NS_PER_CELL * passes * memory.stride + _NS_PER_FOLD * folds
+    nanoseconds = _NS_PER_TRIAL + striking + folding
     if shielded or max(at_least) > 1:
-        time += _NS_PER_RANKED * memory.turns * memory.stride
-    return 1e-9 * time
+        nanoseconds += _NS_PER_RANKED * memory.orientations * memory.stride
+    return 1e-9 * nanoseconds
 
 
 class Sliding(strikes.StrikeDraws):
-    """Strikes fall on whole layers, and so also where a mesh has no link; those do nothing."""
+    """Trials by strikes on a grid, with sliding minima.
+
+    Strikes fall on whole layers, and so also where a mesh has no link; those do nothing.
+    """
 
     name = "sliding-minima"
 
@@ -134,21 +197,32 @@ class Sliding(strikes.StrikeDraws):
         shielded: bool = False,
     ) -> None:
         assert case.boxes is not None
-        self.memory = memory = _Memory(case, case.boxes)
-        kinds = [LINK if layer else NODE for layer in memory.layers]
-        self.totals = [case.node_count * kinds.count(kind) for kind in (NODE, LINK)]
-        self.shares = np.array([line.static, line.direction])[:, kinds].cumsum(axis=1)
-        first, self.rate = (self.shares[:, -1] * case.node_count).tolist()
-        self.first = min(first, 1e15)
+        boxes = case.boxes
+        self.memory = _GridMemory(case, boxes)
+        layers = self.memory.layers
+        kinds = [NODE if layer == 0 else LINK for layer in layers]
+        self.struck_totals = [case.node_count * kinds.count(kind) for kind in (NODE, LINK)]
+        self.running_hazards = np.array([line.static, line.direction])[:, kinds].cumsum(axis=1)
+        static_hazard, self.rate = (self.running_hazards[:, -1] * case.node_count).tolist()
+        self.mean_static_strikes = min(static_hazard, strikes.MOST_STATIC_STRIKES)
         super().__init__(case, line, at_least, farthest, shielded)
-        limits.require(self.most, 2**28, "strikes in a trial", f"use {option('method', 'bounds')}")
-        self.usual = int(strikes.expected_strikes(case, line, min(at_least), farthest)[1]) + 1
-        self.folds, self.corners = np.array(list(memory.folds())), memory.corners()
-        windows = [
-            [memory.boxes.window(s, own) for own in memory.layers]
-            for s in memory.boxes.orientations
-        ]
-        self.windows = np.array(windows)
+        advice = f"use {option('method', 'bounds')}"
+        limits.require(self.most_strikes, _MOST_STRIKES, "strikes in a trial", advice)
+        _, swept_strikes = strikes.expected_strikes(case, line, min(at_least), farthest)
+        self.usual_strikes = int(swept_strikes) + 1
+        self.folds = np.array(list(self.memory.folds()))
+        self.corners = self.memory.corners()
+        self.windows = np.array(
+            [[boxes.window(sides, layer) for layer in layers] for sides in boxes.orientations]
+        )
+
+    def _shields(self, trials: int, shielded: Array | None) -> Array:
+        """[trial]: the orientation of the shielded box and its first corner, or a row of -1."""
+        memory = self.memory
+        if shielded is None:
+            return np.full((trials, 1 + len(memory.shape)), -1)
+        orientations, places = np.divmod(self.corners[shielded], memory.stride)
+        return np.column_stack([orientations, *np.unravel_index(places, memory.shape)])
 
     def strikes(
         self, rng: np.random.Generator, levels: Array, shielded: Array | None = None
@@ -157,14 +231,14 @@ class Sliding(strikes.StrikeDraws):
         from subrel.engines.sampling.plain.sliding_kernel import GridArrays, count_grid_strikes
         from subrel.engines.sampling.randomness import fresh_state
 
-        memory, levels = self.memory, levels.astype(np.int64, order="C")
-        dtype = np.uint16 if self.most < 2**16 - 2 else np.uint32
-        cells, never = lanes.aligned(memory.size + 2 * _VECTOR, dtype), np.iinfo(dtype).max
-        cells[memory.masks + self.corners] = cells[memory.size :] = never
-        shields = np.full((len(levels), 1 + len(memory.shape)), -1)
-        if shielded is not None:
-            turns, places = np.divmod(self.corners[shielded], memory.stride)
-            shields = np.column_stack([turns, *np.unravel_index(places, memory.shape)])
+        memory = self.memory
+        trials = len(levels)
+        levels = levels.astype(np.int64, order="C")  # a copy, which the kernel overwrites
+        dtype = np.uint16 if self.most_strikes < 2**16 - 2 else np.uint32
+        never = np.iinfo(dtype).max
+        cells = lanes.aligned(memory.size + 2 * _VECTOR, dtype)
+        cells[memory.masks_start + self.corners] = never
+        cells[memory.size :] = never
         grid = GridArrays(
             shape=np.array(memory.boxes.shape),
             rows=memory.cells // memory.shape[-1],
@@ -172,21 +246,21 @@ class Sliding(strikes.StrikeDraws):
             stride=memory.stride,
             windows=self.windows,
             folds=self.folds,
-            lives=cells[memory.lives : memory.work],
-            layers=cells[: memory.masks],
+            lives=cells[memory.lives_start : memory.work_start],
+            layers=cells[: memory.masks_start],
             cells=cells,
             spare=memory.size,
             never=never,
         )
         count_grid_strikes(
             grid=grid,
-            shares=self.shares,
-            counts=self.counts,
+            running_hazards=self.running_hazards,
+            counts_faults=self.counts_faults,
             state=fresh_state(rng),
-            losses=np.empty(self.most + 2, np.int64),
-            first=rng.poisson(self.first, len(levels)),
-            shields=shields,
-            usual=self.usual,
+            losses=np.empty(self.most_strikes + 2, np.int64),
+            static_strikes=rng.poisson(self.mean_static_strikes, trials),
+            shields=self._shields(trials, shielded),
+            usual_strikes=self.usual_strikes,
             levels=levels,
         )
         return levels
