@@ -3,6 +3,7 @@
 import pytest
 from scipy import stats
 
+import subrel
 from subrel.engines.sampling.intervals import bracket, mean_between
 
 
@@ -36,3 +37,14 @@ def test_a_large_sample_has_student_s_interval_at_each_end():
 def test_a_small_sample_is_marked(trials, is_doubted):
     sums = (2 * trials, 5 * trials)
     assert (mean_between(sums, sums, trials, 0.05).warning is not None) is is_doubted
+
+
+def test_no_success_and_no_failure():
+    system = subrel.network("nk-star:7,4").subnetworks(2)
+    never, always = system.reliability([0.01, 0.999], method="monte-carlo", trials=1000)
+    reach = 1 - 0.025 ** (1 / 1000)
+    assert (never.successes, never.lower) == (0, 0)
+    assert never.upper == pytest.approx(126 * 0.01**20, 1e-12, 0)  # the mean number intact
+    assert (always.successes, always.upper, always.lower) == (1000, 1, pytest.approx(1 - reach))
+    assert never.reliability > 0
+    assert always.unreliability > 0
