@@ -1,11 +1,13 @@
-"""A family that `reliability` refuses has no closed form either."""
-
 from itertools import pairwise
 
 import pytest
 
 import subrel
+from subrel.engines.symbolic import sums
+from subrel.model.case import Case
+from subrel.model.listing import Unlisted
 from subrel.networks import degrees, spec
+from subrel.networks import family as families
 
 pytestmark = pytest.mark.usefixtures("restored_families")
 
@@ -53,3 +55,46 @@ def test_link_faults_are_refused_where_only_some_copies_have_the_right_links():
     for ask in (system.expected_intact, system.reliability):
         with pytest.raises(subrel.InputError, match="differ in their number of links"):
             ask(link_p=0.5)
+
+
+@pytest.fixture
+def define(monkeypatch):
+    def family(base, **members):
+        monkeypatch.setitem(families.REGISTRY, "own", None)
+        return type("Own", (spec.find_family(base),), {"family": "own", **members})
+
+    return family
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        lambda self: {1, self.symbols - 1, self.symbols // 2, -(self.symbols // 2) % self.symbols},
+        lambda self: [1, -1] if self.length < 150 else [1, -1, 2, -2],
+        lambda self: [1, -1] if self.symbols < 5000 else [1, -1, 2, -2],
+        lambda self: [1, -1] if self.length != 37 else [1, -1, 2, -2],
+    ],
+)
+def test_links_that_follow_no_polynomial_are_refused(define, steps):
+    define("kary-cube", steps=steps)
+    assert subrel.formula("own").least == {"k": 2, "n": 2}
+    with pytest.raises(subrel.InputError, match="no one polynomial"):
+        subrel.formula("own", links=True)
+
+
+def test_a_user_s_links_are_derived_with_their_range(define):
+    define("kary-cube", steps=lambda self: sorted({s % self.symbols for s in (1, -1, 2, -2)} - {0}))
+    formula = subrel.formula("own", links=True)
+    assert formula.least == {"k": 5, "n": 2}
+    system = subrel.network("own:6,3").subnetworks(copies="all")
+    assert system.polynomial(2, links=True).terms == formula.at(k=6, n=3)
+
+
+def test_links_that_tell_positions_apart_are_refused_or_listed(define):
+    def along_a_path(self):  # the path of positions is 2, 1, 3, 4, ...
+        return [[pair] for pair in pairwise([2, 1, *range(3, self.length + 1)])]
+
+    path_family = define("star", shuffles=along_a_path)
+    with pytest.raises(subrel.InputError, match="positions alike"):
+        subrel.formula("own", links=True)
+    assert not list(sums.plans(Case(Unlisted(path_family(5).structure(1)), links_fail=True), 2))
