@@ -42,6 +42,7 @@ class Machine:
             for segment in segments
         )
 
+    @cache  # noqa: B019 (the machines of the tests are few, and several tests ask each)
     def counter(self, size, per_job):
         """A function from the working nodes to the most jobs that fit on them."""
         every = map(frozenset, combinations(self.nodes, size * per_job))
@@ -53,13 +54,14 @@ class Machine:
 
         return most
 
-    def mean(self, value, p):
-        """The mean of a function of the working nodes."""
+    def mean(self, function, p):
+        """The mean of a `function` of the working nodes, each of which works with the chance p."""
         p = Fraction(p)
-        return sum(
-            value(working) * p ** len(working) * (1 - p) ** len(self.nodes - working)
-            for working in subsets(self.nodes)
-        )
+        count = len(self.nodes)
+        totals = [0] * (count + 1)  # by the number of working nodes
+        for working in subsets(self.nodes):
+            totals[len(working)] += function(working)
+        return sum(total * p**up * (1 - p) ** (count - up) for up, total in enumerate(totals))
 
 
 class Tree(Machine):

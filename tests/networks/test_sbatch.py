@@ -46,24 +46,24 @@ def test_slurm_accepts_each_line(machine, write):
             jobs = 1
         down = set(rng.sample(sorted(machine.nodes), rng.randint(0, 3)))
         system = network.subnetworks(segment=size, job_nodes=size * per_job, at_least=jobs)
-        result = system.search([f"n{node}" for node in down])
-        assert len(result.sbatch or []) == (jobs if result.survives else 0)
+        placement = system.search([f"n{node}" for node in down])
+        assert len(placement.sbatch or []) == (jobs if placement.survives else 0)
         taken = set()
-        for nodes, segment in map(request, result.sbatch or []):
+        for nodes, segment in map(request, placement.sbatch or []):
             assert len(nodes) == size * per_job
             assert nodes.isdisjoint(down | taken)
             assert machine.accepts(nodes, segment)
             assert segment == (0 if machine.accepts(nodes, 0) else size)
             taken |= nodes
             checked += 1
-        assert {f"n{node}" for node in taken} == set(expand(result.nodelist or ""))
+        assert {f"n{node}" for node in taken} == set(expand(placement.nodelist or ""))
     assert checked > 30
 
 
 def test_the_table_ends_with_the_lines(cli, write):
     write(Blocks([6] * 7, [6]).text, "t.conf")
-    result = cli("search cluster:t.conf --segment 4 --job-nodes 12 --at-least 2")
-    assert result.out.splitlines()[-2:] == [
+    output = cli("search cluster:t.conf --segment 4 --job-nodes 12 --at-least 2")
+    assert output.out.splitlines()[-2:] == [
         "--nodelist=n[0-3,6-9,12-15] --nodes=12 --segment=4",
         "--nodelist=n[18-21,24-27,30-33] --nodes=12 --segment=4",
     ]
@@ -120,9 +120,9 @@ def test_an_odd_name_enters_no_line(name, cli, write):
     text = io.StringIO()
     csv.writer(text).writerows([("node", "rack"), (name, "a"), ("c1", "a"), ("c2", "a")])
     write(text.getvalue(), "racks.csv")
-    result = cli("search cluster:racks.csv --segment 2")
-    assert result.out.splitlines()[-1] == "there is no line for sbatch"
-    assert "no plain host name" in result.err
+    output = cli("search cluster:racks.csv --segment 2")
+    assert output.out.splitlines()[-1] == "there is no line for sbatch"
+    assert "no plain host name" in output.err
     system = subrel.network("cluster:racks.csv").subnetworks(segment=2)
     assert (system.search().nodelist, system.search().sbatch) == (None, [])
     assert system.search([name]).sbatch == ["--nodelist=c[1-2]"]

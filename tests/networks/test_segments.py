@@ -56,8 +56,8 @@ def fits(machine, size, per_job, jobs):
 @each_case
 def test_reliability(system, fits, machine):
     true = float(machine.mean(fits, "0.8"))
-    result = system.reliability(0.8)
-    assert (result.guarantee, result.reliability) == ("exact", pytest.approx(true, 1e-13))
+    estimate = system.reliability(0.8)
+    assert (estimate.guarantee, estimate.reliability) == ("exact", pytest.approx(true, 1e-13))
     for method in ("monte-carlo", "bounds"):
         sampling = {"trials": 4000, "seed": 1, "confidence": 0.999} if method != "bounds" else {}
         interval = system.reliability(0.8, method=method, **sampling)
@@ -82,11 +82,11 @@ def test_importance(system, fits, machine):
     sampling = {}
     if machine is SHARING:  # no exact engine has importances where fabrics do not nest
         sampling = {"trials": 4000, "seed": 1, "confidence": 0.9999}
-    for result in system.importance(0.7, **sampling):
-        node = {int(result.node[1:])}
+    for importance in system.importance(0.7, **sampling):
+        node = {int(importance.node[1:])}
         true = machine.mean(lambda up, node=node: fits(up | node) - fits(up - node), "0.7")
-        assert result.lower - 1e-13 <= true <= result.upper + 1e-13
-        assert result.guarantee == "exact" or sampling
+        assert importance.lower - 1e-13 <= true <= importance.upper + 1e-13
+        assert importance.guarantee == "exact" or sampling
 
 
 @each_case
@@ -132,10 +132,10 @@ def test_capacity_and_preclusion(cluster, system, fits, machine, size, per_job):
 def test_without_a_job_size_the_segments_are_those_of_one_job(cluster, machine, size):
     network = cluster(machine)
     curve = network.subnetworks(segment=size).reliability(0.8, at_least="all")
-    for count, result in enumerate(curve, 1):
+    for count, estimate in enumerate(curve, 1):
         most = machine.counter(size, count)
         true = machine.mean(lambda up, most=most: most(up) > 0, "0.8")
-        assert result.reliability == pytest.approx(float(true), 1e-13)
+        assert estimate.reliability == pytest.approx(float(true), 1e-13)
     assert not machine.counter(size, len(curve) + 1)(machine.nodes)
     if machine is not SHARING:
         most = machine.counter(size, 2)
@@ -147,18 +147,18 @@ def test_many_top_switches_are_exact_in_the_tail(cluster):
     network = cluster(Tree([6] * 40, [[2 * top, 2 * top + 1] for top in range(20)]))
     one_leaf = 0.99**6 + 6 * 0.99**5 * 0.01
     for job in ({"job_nodes": 10}, {"at_least": 2}):
-        result = network.subnetworks(segment=5, **job).reliability(0.99)
-        assert result.guarantee == "exact"
-        assert result.unreliability == pytest.approx((1 - one_leaf**2) ** 20, rel=1e-10, abs=0)
+        estimate = network.subnetworks(segment=5, **job).reliability(0.99)
+        assert estimate.guarantee == "exact"
+        assert estimate.unreliability == pytest.approx((1 - one_leaf**2) ** 20, rel=1e-10, abs=0)
 
 
 def test_the_note_on_top_switches_names_the_way_out(cli, write):
     write(Tree([3, 3], [[0], [1]]).text, "t.conf")
     words = "reliability cluster:t.conf --job-nodes 6 -p 0.9 --format json"
     for shape, more in (("--segment 3", "--level 1"), ("", "--segment 1 --level 1")):
-        result = cli(f"{words} {shape}")
-        assert result.json["results"][0]["reliability"] == 0
-        assert "--level 1" in result.err
+        output = cli(f"{words} {shape}")
+        assert output.json["results"][0]["reliability"] == 0
+        assert "--level 1" in output.err
         spanning = cli(f"{words} {shape} {more}").json["results"][0]
         assert float(spanning["reliability"]) == pytest.approx(0.9**6)
 
@@ -201,8 +201,8 @@ def test_the_bound_on_a_placement_across_blocks(cluster, seed):
     rng = random.Random(seed)
     machine = Blocks([rng.choice([1, 1, 2, 3]) for _ in range(6)], [2])
     for size in (3, 4):
-        result = cluster(machine).subnetworks(segment=size).search()
-        assert result.count <= machine.counter(size, 1)(machine.nodes) <= result.upper
+        placement = cluster(machine).subnetworks(segment=size).search()
+        assert placement.count <= machine.counter(size, 1)(machine.nodes) <= placement.upper
 
 
 def test_the_largest_segment_may_have_a_listed_size(cluster):
@@ -213,9 +213,9 @@ def test_the_largest_segment_may_have_a_listed_size(cluster):
 def test_the_largest_segment_on_many_blocks(cli, write):
     write(Blocks([18] * 300, [18]).text, "t.conf")
     faults = names(range(0, 40 * 18, 18))
-    result = cli(f"search cluster:t.conf --largest --faults {faults} --format json").json
+    largest = cli(f"search cluster:t.conf --largest --faults {faults} --format json").json
     # 260 whole blocks and k of 17 nodes may be joined while they lack fewer than 18 nodes.
-    assert (result["subnetwork_nodes"], result["guarantee"]) == (260 * 18 + 17 * 17, "exact")
+    assert (largest["subnetwork_nodes"], largest["guarantee"]) == (260 * 18 + 17 * 17, "exact")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import math
 from collections import Counter
+from functools import cache
 
 import cases
 import pytest
@@ -33,6 +34,13 @@ def test_closed_forms_against_plain_enumeration(spec, m, order):
         assert {e: c for (e, _), c in plan.run()[-1].terms.items()} == expected, plan.name
 
 
+@cache
+def formula_with_links(family, m):
+    """One formula serves all cases with this m, since it holds the sums of every lower order."""
+    highest_order = max(order for _, case_m, order in LINK_CASES[family] if case_m == m)
+    return subrel.formula(family, m, highest_order, links=True)
+
+
 def links_alone(terms):
     total = Counter()
     for (_, links), count in terms.items():
@@ -45,13 +53,15 @@ def links_alone(terms):
     [(name, *case) for name in LINK_CASES for case in LINK_CASES[name]],
 )
 def test_every_form_against_plain_enumeration(family, size, m, order):
-    spec, formula = f"{family}:{size}", subrel.formula(family, m, order, links=True)
-    sizes, expected = parse_spec(spec).values, sum_by_nodes_and_links(spec, m, order)
-    assert {(a, b): c for a, b, c in formula.at(bound=False, **sizes)} == expected
-    tree = notation.parse(formula.to_dict()["sums"][-1]["text"], sizes)
+    spec = f"{family}:{size}"
+    formula = formula_with_links(family, m)
+    sizes = parse_spec(spec).values
+    expected = sum_by_nodes_and_links(spec, m, order)
+    assert {(a, b): c for a, b, c in formula.at(order, bound=False, **sizes)} == expected
+    tree = notation.parse(formula.to_dict()["sums"][order - 1]["text"], sizes)
     assert notation.Evaluator().value(tree, sizes) == expected
     by_type = Counter()
-    for row in formula.types(**sizes):
+    for row in formula.types(order, **sizes):
         by_type[row["union"], row["links"]] += row["count"]
     assert +by_type == expected
     assert unlisted_sum(spec, m, order, nodes=True) == expected

@@ -1,6 +1,9 @@
+from fractions import Fraction
+
 import pytest
 
 import subrel
+from subrel.engines.symbolic import notation
 
 
 @pytest.mark.parametrize(
@@ -25,3 +28,29 @@ import subrel
 def test_hostile_or_unclear_formulas_are_refused(text):
     with pytest.raises(subrel.SubrelError, match="formula"):
         subrel.check("nk-star", text)
+
+
+def at_n_3(text):
+    return notation.Evaluator().value(notation.parse(text, "n"), {"n": 3})
+
+
+@pytest.mark.parametrize(
+    ("text", "terms"),
+    [
+        ("2n(n-1) p^n! r", {(6, 1): 12}),
+        ("-n^2 + 2^-1", {(0, 0): Fraction(-17, 2)}),
+        ("(1-p)^2", {(0, 0): 1, (1, 0): -2, (2, 0): 1}),
+        ("sum(i, 1, n, A(n,i))", {(0, 0): 15}),
+        ("0^0 + 0^n + 2(-1)^(10^30) + 4(-1)^-n", {(0, 0): -1}),
+        ("C(n,4) p^(n-4)!", {}),
+        ("p^(n-4)! C(n,4)", {}),
+    ],
+)
+def test_values_by_hand(text, terms):
+    assert at_n_3(text) == terms
+
+
+@pytest.mark.parametrize("text", ["p^(n-4)!", "0 (n-4)!", "0 (p^(n-4)! + 1/0)", "0/p^(n-4)!"])
+def test_a_count_of_zero_excuses_only_an_exponent(text):
+    with pytest.raises(notation.Undefined):
+        at_n_3(text)

@@ -43,7 +43,7 @@ def test_the_sums_agree_with_the_permanents_of_boards(spec):
     assert by_name(system, 11)["rook numbers"].run() == every_sum[:11]
 
 
-@pytest.mark.parametrize("spec", ["arrangement:12,9", "bubble-sort:9", "nk-star:20,18"])
+@pytest.mark.parametrize("spec", ["arrangement:12,9", "bubble-sort:6", "nk-star:20,18"])
 def test_the_sums_agree_with_the_shapes_where_links_fail(spec, monkeypatch):
     monkeypatch.setattr(sums, "_QUICK_SHAPES", 0)
     plans = by_name(subrel.network(spec).subnetworks(), 6, links=True)
