@@ -1,5 +1,4 @@
 import json
-import logging
 import re
 from fractions import Fraction
 
@@ -10,7 +9,6 @@ import pytest
 import subrel
 from subrel.model import limits
 
-LINKS = {frozenset(link) for link in [("1", "2"), ("2", "3"), ("3", "10"), ("10", "1")]}
 CLEAN = "1,2\n2,3\n3,10\n10,1\n"
 STAR = subrel.network("nk-star:5,3").subnetworks()
 
@@ -19,103 +17,12 @@ def links_of(path, **options):
     return set(map(frozenset, subrel.network(path, **options).links))
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
-        *(CLEAN.replace(",", mark) for mark in (" ", "\t", ";", " , ", "，", " -- ", "|")),
-        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", " # note\n", ",\n", ",7.5\n")),
-        CLEAN.replace(",", ";").replace("\n", ";0,5\n"),
-        CLEAN.replace(",", " ").replace("\n", " {'weight': 3, 'x': 1}\n"),
-        ("源,目标\n" + CLEAN.replace(",", "，")).encode("gbk"),
-        ("Réseau d'été\n" + CLEAN).encode("cp1252"),
-        "Rack links, May 2026\n\nSource,Target\n" + CLEAN,
-        "left,right\n" + CLEAN,
-        "sep=;\n" + CLEAN.replace(",", ";"),
-        "% comment\n// another\n" + CLEAN + "2,1\n1,2\n3,3\n",
-        "id,to,from\na,2,1\nb,3,2\nc,10,3\nd,1,10\n",
-        ",u,v\n0,1,2\n1,2,3\n2,3,10\n3,10,1\n",
-        "E = {(1,2), (2,3),\n (3,10), (10,1)}",
-        "{1, 2}\n{2, 3}\n{3, 10}\n{10, 1}",
-        "[[1, 2], [2, 3], [3, 10], [10, 1]]",
-        "1.0,2\n2,3.0\n3,1E+01\n10,1",
-    ],
-)
-def test_link_lists_as_people_save_them(content, write):
-    assert links_of(write(content)) == LINKS
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "gbk", "cp1252"])
-def test_labels_keep_their_spaces_and_letters(encoding, write):
-    city = "北京" if encoding == "gbk" else "Zürich"
-    for text in (f"New York,{city}\n{city},Lima", f'"New York" {city}\n{city} Lima'):
-        assert subrel.network(write(text.encode(encoding))).nodes == ["New York", city, "Lima"]
-
-
 def test_an_encoding_can_be_named(write):
     path = write("Москва,Тула\nТула,Омск".encode("cp1251"))
     assert subrel.network(path, encoding="cp1251").nodes == ["Москва", "Тула", "Омск"]
 
 
-def test_no_line_is_skipped_silently(write, caplog):
-    with caplog.at_level(logging.WARNING):
-        subrel.network(write("My machine\nsource,target\n" + CLEAN + "2,1\n3,3\n"))
-    (message,) = caplog.messages
-    for words in ("'source target', below 1 more line", "1 link from a node to itself", "1 repeat"):
-        assert words in message
-
-
-@pytest.mark.parametrize(
-    ("content", "line"),
-    [
-        ("1 2\n2 3\n4\n3 1", 3),
-        ("1,2,5\n,3,5\n3,1,5", 2),
-        ("Lima Quito\nNew York Lima\n", 2),
-        ("Left bank,Far shore\nLima,Quito\nQuito,Cusco", 1),
-        ("0,1,1\n1,0,1\n1,1,0\n0,1,0\n1,0,0", 1),
-        ("1 2 3\n2 3\n3 4\n", 1),
-        ("4 4\n0 1\n1 2\n2 3\n3 0", 1),
-        ('1,2\n"2,3\n3,4', 2),
-        ("1,2\n#N/A,3\n", 2),
-        ("1,2\n{2,3\n", 2),
-        ("Zürich,Köln\nKöln,Genève\n".encode() + b"Gen\xff,Z\xc3\xbcrich\nK\xc3\xb6ln,a", 3),
-    ],
-)
-def test_what_is_unclear_is_reported_with_its_line(content, line, write):
-    with pytest.raises(subrel.InputError, match=rf"data\.txt, line {line}:"):
-        subrel.network(write(content))
-
-
-def test_graph_formats(tmp_path):
-    graph = nx.relabel_nodes(nx.petersen_graph(), lambda v: f"node {v}")
-    nx.write_graphml(graph, tmp_path / "g.graphml")
-    nx.write_gml(graph, tmp_path / "g.gml")
-    nx.write_graph6(graph, tmp_path / "g.g6")
-    (tmp_path / "pairs.json").write_text(json.dumps(list(graph.edges)))
-    for key in ("links", "edges"):
-        (tmp_path / f"{key}.json").write_text(json.dumps(nx.node_link_data(graph, edges=key)))
-    for path in tmp_path.iterdir():
-        found = subrel.network(path).to_networkx()
-        assert nx.is_isomorphic(found, graph)
-        assert path.suffix == ".g6" or set(found) == set(graph)
-
-
-def test_parallel_links_count_only_where_the_format_says_so(tmp_path):
-    nx.write_graphml(nx.MultiGraph([(0, 1), (0, 1)]), tmp_path / "parallel.graphml")
-    nx.write_graphml(nx.DiGraph([(0, 1), (1, 0)]), tmp_path / "arcs.graphml")
-    assert subrel.network(tmp_path / "parallel.graphml").link_count == 2
-    assert subrel.network(tmp_path / "arcs.graphml").link_count == 1
-
-
-def test_xml_entities_are_not_expanded(write):
-    text = '<!DOCTYPE g [<!ENTITY a "aaaa">]><graphml><graph><node id="&a;"/></graph></graphml>'
-    with pytest.raises(subrel.InputError, match="entities"):
-        subrel.network(write(text, "g.graphml"))
-
-
 def test_limits_on_files(write, monkeypatch):
-    with pytest.raises(subrel.TooLargeError, match="nodes in graph6"):
-        subrel.network(write(":~~~~~~~~", "g.g6"))
     monkeypatch.setattr(limits, "FILE_BYTES", 10)
     with pytest.raises(subrel.TooLargeError, match="too large to read"):
         subrel.network(write(CLEAN))

@@ -4,7 +4,7 @@ import re
 
 import networkx as nx
 import pytest
-from writers import WRITERS
+from graph_writers import WRITERS
 
 import subrel
 
@@ -26,9 +26,9 @@ IRREGULAR = [
 
 def plain(graph):
     """The same graph, with its nodes in order and no attributes."""
-    found = nx.empty_graph(len(graph))
-    found.add_edges_from(graph.edges)
-    return found
+    copy = nx.empty_graph(len(graph))
+    copy.add_edges_from(graph.edges)
+    return copy
 
 
 def content(network):

@@ -87,16 +87,6 @@ def test_a_damaged_list_of_r_is_refused(content, cause, write):
         subrel.network(f"sets:{write(content)}")
 
 
-@pytest.mark.parametrize(
-    "content",
-    ["Pairs([(5, 6), (6, 7)])", "5-6, 6-7, 7-8", "5 6; 6 7; 7 8", "(5, 6), (6, 7), (7, 8)"],
-)
-def test_no_flag_is_advised_that_would_garble_a_line(content, write):
-    with pytest.raises(subrel.InputError, match="one link a line") as refusal:
-        subrel.network(write(content))
-    assert not refusal.value.options
-
-
 def test_a_number_in_brackets_could_be_a_node(write):
     with pytest.raises(subrel.InputError, match="could be a node or number the row"):
         subrel.network(write("[1] 2 3\n[2] 3 4\n"))

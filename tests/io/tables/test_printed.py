@@ -1,15 +1,13 @@
-"""The layer under all readers of tables: printed tables, records, headers and the account."""
+"""Tables as commands print them."""
 
 import random
 
 import pytest
+from damage import check, damaged
 from printouts import BHOSTS, FLUX, KUBECTL, KUBECTL_WIDE, PBSNODES, SCONTROL
-from test_fuzzed_files import check, damaged
 
 import subrel
-from subrel.io.tables import delimited, heading, printed, reading, records
-from subrel.io.tables.account import Account
-from subrel.io.tables.kinds import Kind
+from subrel.io.tables import printed, reading
 
 
 def cells(table):
@@ -44,38 +42,6 @@ def test_free_text_may_hold_the_delimiter():
 def test_a_row_that_does_not_fit_is_refused(row):
     with pytest.raises(printed.Misfit, match="line 3"):
         printed.find(f"NODE  STATE  CPUS\nn0    up     3\n{row}", "t", is_in_capitals)
-
-
-def test_records_become_rows():
-    assert cells(records.of_nodes(PBSNODES, "t"))[:3] == [
-        ["node", "state", "pcpus", "comment"],
-        ["w1", "job-exclusive", "4"],
-        ["w2", "down,job-exclusive", "", "fan, again"],
-    ]
-    objects = [{"a": 0, "b": False}, {"b": None, "c": 2.0}]
-    assert cells(records.of_objects("t", objects)) == [
-        ["a", "b", "c"],
-        ["0", "false"],
-        ["", "", "2"],
-    ]
-
-
-@pytest.mark.parametrize("text", ["Title\nu,v\n1,2\nu,v\n3,4", "# u,v\n1,2\n3,4"])
-def test_a_header_is_found_below_titles_or_in_a_comment(text):
-    headed, columns = heading.find_header(
-        delimited.parse(text, "t"), lambda row: heading.named_columns(row, ["V", "u"])
-    )
-    assert (columns, cells(headed.body)) == ([1, 0], [["1", "2"], ["3", "4"]])
-
-
-def test_the_account_leaves_no_column_out(caplog):
-    table = delimited.parse("node,vendor,empty,rack,odd\nn1,A,,r1,x\nn2,B,,r1,y,stray", "t")
-    account = Account(heading.under(table, table.row(0)), [0])
-    assert account.close(Kind.EQUIPMENT, "see to it") == ["not needed: 'vendor'"]
-    assert caplog.messages == [
-        "warning: t: no use was made of the columns 'rack' ('r1'), 'odd' ('x', 'y'), "
-        "6 ('', 'stray'); see to it"
-    ]
 
 
 @pytest.mark.parametrize("whole", [BHOSTS, FLUX, KUBECTL, KUBECTL_WIDE, PBSNODES, SCONTROL])

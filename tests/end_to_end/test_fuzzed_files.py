@@ -2,12 +2,12 @@
 
 import json
 import random
-import re
 
 import cluster_files as files
 import networkx as nx
 import pytest
-from writers import WRITERS
+from damage import check, damaged, reshaped
+from graph_writers import WRITERS
 
 import subrel
 from subrel.io.arguments.faults import read_faults
@@ -18,9 +18,6 @@ from subrel.io.histories.history import read_history
 from subrel.model import hostlist
 from subrel.networks.graph import Graph
 
-WORDS = "0 1 2 3 -1 0.5 1e999 ٣ a node p state up source target id nan NA true null -- -> [] {}"
-PIECES = [*WORDS.split(), *" \t\n\n\r,;:|\"'[]{}()=*#%", "\n\n", ""]
-VALUES = [None, True, 0, 1, -1, 2.5, "", "a", [], {}, [[]], [0], [0, 1], [[0, 1]], {"id": 0}, [{}]]
 LISTS = [
     "node,state,reason\n0,down,fan\n1,idle,\n2,up,none\n",
     ",node,P(fail)\n0,1,0.1\n1,2,0.2\n",
@@ -39,43 +36,6 @@ SYSTEMS = [
     subrel.network("mesh:2x2").subnetworks(block="1x2"),
 ]
 ROUNDS = 25
-
-
-def damaged(text, rng):
-    pieces = re.findall(r"\w+|\n|.", text)
-    for _ in range(rng.randint(1, 3)):
-        start = rng.randrange(len(pieces) + 1)
-        stop = start + rng.choice([0, 1, 1, 2, 9, len(pieces)])
-        pieces[start:stop] = rng.choices(PIECES + pieces, k=rng.randint(0, 2))
-    return "".join(pieces)
-
-
-def reshaped(value, rng):
-    """Valid JSON, with one value replaced."""
-    if not isinstance(value, list | dict) or not value or rng.random() < 0.15:
-        return rng.choice(VALUES)
-    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
-    value[key] = reshaped(value[key], rng)
-    return value
-
-
-def unquoted(message):
-    return re.sub("'.*'", "", message)
-
-
-def check(text, read, *arguments, **options):
-    try:
-        read(*arguments, **options)
-    except subrel.InputError as error:
-        assert str(error).isprintable(), text
-        assert error.command_message().isprintable(), text
-        # Outside the quotations of the file, no flag is named, and no advice hides in the problem.
-        assert not re.search(r"[ (]--[a-z]", unquoted(str(error))), text
-        assert "; " not in unquoted(error.problem), text
-    except subrel.TooLargeError:
-        assert re.search(r"\d{7}|\de|graph6|\A:|\A~", text), text
-    except Exception as error:
-        pytest.fail(f"{error!r} for {text!r} with {options}")
 
 
 @pytest.mark.parametrize("name", WRITERS)
