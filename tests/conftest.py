@@ -43,6 +43,7 @@ def write(tmp_path):
 
     def to_file(content, name="data.txt"):
         path = tmp_path / name
+        path.unlink(missing_ok=True)  # on some file systems, overwriting is far slower
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
 
