@@ -6,6 +6,9 @@ import pytest
 from link_sets import links, warnings
 
 import subrel
+from subrel.io.graphs.endpoint_columns import find_ends
+from subrel.io.tables import delimited
+from subrel.io.tables.hints import FormatHints
 
 CABLES = [("db1", "e0", "tor", "p1"), ("db1", "e1", "tor", "p2"), ("db2", "e0", "agg", "p1")]
 
@@ -51,3 +54,25 @@ def test_another_name_of_each_device_stays_its_label(write):
 def test_what_is_plain_gets_no_warning(content, expected, write, caplog):
     assert links(subrel.network(write(content))) == set(expected.split())
     assert not warnings(caplog)
+
+
+@pytest.mark.parametrize(
+    ("text", "first_link"),
+    [
+        ("a b cost\nc d 7\nd e 8", "c d"),
+        ("sw8 sw9\nsw1 sw2\nsw2 sw3", "sw8 sw9"),
+        ("a b\nc d\nd e", "a b"),
+        ("from to\n7 a b\n9 b c", "a b"),
+        ("from to\n1 5 6\n2 6 7", "5 6"),
+        ("id,caller,weight,callee\n1,ann,5,bob\n2,bob,6,eve", "ann bob"),
+    ],
+)
+def test_the_first_link(text, first_link):
+    ends = find_ends(delimited.parse(text, "t"), FormatHints())
+    assert ends.body.strings.of(ends.codes[0]) == first_link.split()
+    assert not ends.may_be_headed
+
+
+def test_a_first_row_of_other_names_may_be_a_header():
+    table = delimited.parse("Rome Oslo\nLima Bern\nBern Riga", "t")
+    assert find_ends(table, FormatHints()).may_be_headed

@@ -86,3 +86,19 @@ def test_an_unknown_column_changes_nothing_or_is_named(values, cli, write):
 def test_a_word_for_and_is_no_element(write):
     with pytest.raises(subrel.InputError, match="'and' looks like a name or an operator"):
         subrel.network("sets:" + str(write("fan and psu\nfan and nic")))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("1 2 0\n1 3 4", "could only fill"),
+        ("1 1 4\n2 3 4", "could number the set"),
+        ("1 (3,0)\n1 2", "one element or several"),
+        ("x1 y1\na b\nb c", "heading or a subnetwork"),
+        ("key E1 E2\na b\nb c", "heading or a subnetwork"),
+        ("event,MCS1,MCS2\na,1,0\nb,1,1", "a set in each column"),
+    ],
+)
+def test_cells_that_may_be_no_elements(content, cause, write):
+    with pytest.raises(subrel.InputError, match=cause):
+        subrel.network(f"sets:{write(content)}")

@@ -89,7 +89,7 @@ def _marked_pairs(nouns: Sequence[str]) -> Iterator[_Candidate]:
                 continue
             are_nodes = bool(_NODE_STEM.fullmatch(stem) and _NODE_STEM.fullmatch(other_stem))
             if first_marks[0] in ("1", "a"):
-                # node1,node2 is a link, but node1,node2,node3 is a series, and a,b may be nodes.
+                # host1,host2 is a link, but host1,host2,host3 is a series, and a,b may be nodes.
                 is_series = f"{stem}3" in nouns or f"{stem}c" in nouns
                 is_pair = are_nodes and stem == other_stem != "" and not is_series
             else:
