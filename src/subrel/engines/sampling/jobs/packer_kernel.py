@@ -328,8 +328,8 @@ def pack(packer: Packer, cover: Array, least: int, most: int) -> tuple[int, int]
     has_many_sets = count > _FEW_SETS
     price_bound = np.inf
     beta = _FIRST_BETA
-    # A round gives a half of its steps to the local search, a third to the prices, and a quarter
-    # to branching. Each round has three times the steps of the one before.
+    # The local search may take a half of `round_steps`, the prices a third, and branching a
+    # quarter. Each round has three times the steps of the one before.
     round_steps = min(max(200 * count, packer.allowance // 81), packer.allowance // 2)
     is_first_round = True
     while _is_open(low, high, least, most) and counters[STEPS] < step_limit:

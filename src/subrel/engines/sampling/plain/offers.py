@@ -98,7 +98,7 @@ def outages(query: Query) -> Iterator[Plan[Sampler[ScaledChance]]]:
     (point,) = query.points
     line = outage_line(query.case, point)
     for plan_for in (_sliding, _strikes):
-        # No subnetwork is shielded here, but in that mode `farthest` alone limits the strikes.
+        # Nothing is shielded here, but that mode avoids `word_kernel`, which has no static strikes.
         plan = plan_for(query, line, farthest=0.0, shielded=True)
         make = partial(samplers.StrikeOutages, query.case, point, query.at_least, plan)
         yield Plan(plan.name, plan.seconds, make)

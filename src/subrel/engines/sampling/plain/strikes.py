@@ -41,7 +41,7 @@ _NS_PER_FIXED = 0.1
 _NS_PER_SLOT = 0.3
 _NS_PER_RANKED_SLOT = 2  # where J > 1
 _SPARE_STRIKES = 32
-_BLOCK_FACTOR = 1.4  # a trial runs on to the end of its last block
+_BLOCK_FACTOR = 1.4  # on the sum of all these
 
 
 def _strikes_to_reach(line: Line, rate: float, farthest: float) -> int:
