@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 
+import oracle
 import pytest
 from added_columns import FILLINGS, LAYOUTS, table, with_column
 
@@ -12,7 +13,11 @@ from subrel.io.tables import reading
 from subrel.networks.graph import Graph
 
 NETWORK = Graph("three", ["g1", "g2", "g3"], ())
+
+
 COLUMNS = {"node": "g1 g2 g3", "p": "0.5 0.75 0.875"}
+
+
 EXPECTED = [Fraction(1, 2), Fraction(3, 4), Fraction(7, 8)]
 
 
@@ -83,3 +88,83 @@ def test_an_added_column_is_named_and_changes_nothing(columns, filling, layout, 
         caplog.clear()
         assert values(write, table(with_column(columns, place, filling, rng), layout)) == EXPECTED
         assert "no use was made of the column 'zorb'" in caplog.text
+
+
+WHOLE = subrel.network("mesh:2").subnetworks(block="2")
+
+
+WORKS = ["p", "R(t)", "Availability", "P(up)", "1 - q", "survival probability", "P(no failure)"]
+
+
+FAILS = ["q", "P(fail)", "pfail", "FailureProb", "1-p", "p (failure)", "unavailability", "失效概率"]
+
+
+UNKNOWN = ["failure rate", "probability", "value", "MTBF", "p (ppm)", "downtime per year", "risk"]
+
+
+@pytest.mark.parametrize("form", ["node,{}\n", "node {}\n", "# node,{}\n", "machine,{}\n"])
+def test_headers_of_chances(form, write):
+    rows = "0,0.1\n1,0.2\n" if "," in form else "0 0.1\n1 0.2\n"
+    for header in WORKS + FAILS:
+        true = Fraction(2 if header in WORKS else 72, 100)
+        assert oracle.encloses(WHOLE.reliability(node_p=write(form.format(header) + rows)), true)
+    for header in UNKNOWN[: 1 if "#" in form else None]:
+        with pytest.raises(subrel.InputError, match="head the column p"):
+            WHOLE.reliability(node_p=write(form.format(header) + rows))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",q\n0,0.1\n1,0.2",
+        ",node,fail (%)\n7,0,10\n8,1,20",
+        '"node" "q"\n"1" 1 0.2\n"2" 0 0.1',
+        "node,p,q\n0,0.9,0.1\n1,0.8,0.2",
+        "Failure probabilities\n0,0.1\n1,0.2",
+    ],
+)
+def test_frames_of_chances(content, write):
+    assert oracle.encloses(WHOLE.reliability(node_p=write(content)), Fraction(72, 100))
+
+
+STAR = subrel.network("nk-star:5,3").subnetworks()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "214,0.95\n143,0.5",
+        "214;0,95\n143;0,5",
+        "214 0,95\n143 0,5",
+        "node\tp\n214\t95%\n143\t50%",
+        "Survey of May\nnode,q\n214,0.05\n143,0.5",
+        "rack,reliability (%),node\nA,95,214\nB,50,143",
+        '214,"0,95",rack A\n143,"0,5",rack B',
+        "节点，可靠性\n214，0.95\n143，0.5".encode("gbk"),
+    ],
+)
+def test_node_tables_as_people_save_them(content, write):
+    true = oracle.reliability(
+        oracle.sets_of("nk-star:5,3"), "0.9", node_p={"214": "0.95", "143": "0.5"}
+    )
+    assert oracle.encloses(STAR.reliability(0.9, node_p=write(content)), true)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "143,0.5\n214,0,95",
+        "214,0.9\n214,0.8",
+        "143,0.5\n214,95",
+        "143,0.5\n214,0.9,0.8",
+        "143,0.5\n214",
+    ],
+)
+def test_unclear_node_tables(content, write):
+    with pytest.raises(subrel.InputError, match="line 2"):
+        STAR.reliability(0.9, node_p=write(content))
+
+
+def test_a_rate_is_not_taken_for_a_reliability(write):
+    with pytest.raises(subrel.InputError, match="head the column p"):
+        STAR.reliability(0.9, node_p=write("node,failure rate\n214,0.001"))

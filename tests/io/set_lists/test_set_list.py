@@ -102,3 +102,18 @@ def test_a_word_for_and_is_no_element(write):
 def test_cells_that_may_be_no_elements(content, cause, write):
     with pytest.raises(subrel.InputError, match=cause):
         subrel.network(f"sets:{write(content)}")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 2 3\n3 4\n",
+        "{1,2,3}, {3,4}",
+        "Allowed partitions\n1;2;3\n3;4;\n4;3",
+        "{{1,2,3},\n{3,4}}",
+        "partition,node1,node2,node3\nA,1,2,3\nB,3,4,",
+    ],
+)
+def test_lists_of_sets(content, write):
+    system = subrel.network(f"sets:{write(content)}").subnetworks()
+    assert system.polynomial().terms == [(2, 1), (3, 1), (4, -1)]
