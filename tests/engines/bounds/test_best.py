@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from itertools import product
 
 import cases
 import oracle
@@ -11,24 +12,36 @@ import subrel
 from subrel.engines.bounds import janson
 from subrel.engines.bounds.best import CountingBounds, bits_for
 from subrel.engines.query import Query
+from subrel.model.memo import Memo
 from subrel.numeric.balls import ball
 from subrel.questions import proofs
 from subrel.runtime.runner import Runner
 
 PS = ["0.02", "0.5", "0.8", "0.97", "0.9999"]
+SUMS = Memo()  # all points of a case share them
+
+
+def distribution(sets, p, link_p=1):
+    """The exact chance of each number of intact sets. Links are the elements that are sets."""
+    return oracle.distribution(
+        sets, lambda element: link_p if isinstance(element, frozenset) else p
+    )
 
 
 def check_every_bound(system, at_least, true, order, p=None, **faults):
     """Each bound on its own, not just the best. Returns their names."""
     case, (point,) = cases.at_points(system, p, faults)
-    bounds = CountingBounds(case, at_least, proofs.first_sums(case, order, 60, Runner()))
+    sums = SUMS.get(case, lambda: proofs.first_sums(case, order, 60, Runner()), order)
+    bounds = CountingBounds(case, at_least, sums)
     proofs.Prover(Query(case, at_least, [point])).add_parts(bounds, 1)
     names = set()
     with ctx.workprec(bits_for(case, point)):
-        for side, end in bounds.candidates(point):
+        candidates = list(bounds.candidates(point))
+        for side, end in candidates:
             assert not side * (end.reliability - ball(true)) < 0, end
             assert not side * (end.unreliability - ball(1 - true)) > 0, end
             names.add(end.source.rstrip("-0123456789"))
+    bounds.candidates = lambda point: candidates  # so that `at` need not find them again
     assert encloses(oracle.as_estimate(bounds.at(point)), true)
     return names
 
@@ -53,8 +66,9 @@ def test_every_bound_holds_on_families(spec, m):
     system = subrel.network(spec).subnetworks(m)
     for links in ({}, {"link_p": "0.99"}):
         sets = oracle.sets_of(spec, m, links=bool(links))
-        for p, at_least in zip(PS * 2, [1] * 5 + [2] * 5, strict=True):
-            true = oracle.reliability(sets, p, at_least, **links)
+        distributions = {p: distribution(sets, p, **links) for p in PS}
+        for p, at_least in product(PS, (1, 2)):
+            true = sum(distributions[p][at_least:])
             check_every_bound(system, at_least, true, 3, p, **links)
             for order in (1, 2, 3):
                 options = {"method": "bonferroni", "order": order, "at_least": at_least}

@@ -24,5 +24,5 @@ def test_the_digits_do_not_depend_on_the_workers():
 def test_gaps_stay_narrow_where_the_papers_open():
     system = subrel.network("nk-star:7,6").subnetworks(2)
     ps = np.linspace(0.94, 0.975, 70)
-    assert max(e.upper - e.lower for e in system.reliability(ps, method="bounds", budget=6)) < 0.10
+    assert max(e.upper - e.lower for e in system.reliability(ps, method="bounds", budget=3)) < 0.10
     assert max(e.upper - e.lower for e in system.reliability(ps, method="bonferroni")) == 1
