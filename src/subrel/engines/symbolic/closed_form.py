@@ -24,7 +24,7 @@ from itertools import groupby, permutations, product
 import numpy as np
 
 from subrel.engines.symbolic import shapes
-from subrel.engines.symbolic.shapes import IntersectionPattern, ShapeSpace, Support
+from subrel.engines.symbolic.shapes import IntersectionPattern, ShapeSpace, ShapeSupport
 from subrel.model.polynomial import Exponents
 from subrel.model.sets import Array
 from subrel.model.structure import SymbolicStructure
@@ -34,7 +34,7 @@ HIGHEST_ORDER = 8  # `_canonical` holds a subset of the subnetworks in one byte
 Union = tuple[tuple[int, int], ...]  # the sum of c N_j, as pairs (j, c) with rising j
 # The sum of c C(d, a) prod C(n, b), as {(a, the b's): c}. Where all K subnetworks are disjoint,
 # the only key is (-r, ()), and stands for C(K, r).
-Count = dict[Support, int]
+Count = dict[ShapeSupport, int]
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,9 @@ def intersection_types(outline: SymbolicStructure, order: int) -> list[CountedIn
         return [CountedIntersection(singletons, {(-order, ()): 1})]
 
     space = _shape_space(outline)
-    weights: dict[IntersectionPattern, dict[Support, int]] = defaultdict(lambda: defaultdict(int))
+    weights: dict[IntersectionPattern, dict[ShapeSupport, int]] = defaultdict(
+        lambda: defaultdict(int)
+    )
     for pattern, weight_by_support in shapes.census(space, order).items():
         of_type = weights[_canonical(pattern, order)]
         for (a, bs), weight in weight_by_support.items():

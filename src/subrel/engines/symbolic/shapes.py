@@ -35,8 +35,8 @@ FixedSymbols = tuple[tuple[int, int], ...]  # a subnetwork, as its (position, sy
 SetShape = tuple[FixedSymbols, ...]
 # For each subset that shares nodes: its subnetworks as a bit mask, and how many positions it fixes.
 IntersectionPattern = tuple[tuple[int, int], ...]
-Support = tuple[int, tuple[int, ...]]  # (a, (b,)), or (a, the sorted b_i)
-Census = dict[IntersectionPattern, dict[Support, int]]
+ShapeSupport = tuple[int, tuple[int, ...]]  # (a, (b,)), or (a, the sorted b_i)
+Census = dict[IntersectionPattern, dict[ShapeSupport, int]]
 
 UNBOUNDED = 10**6  # more positions or symbols than any shape uses
 
@@ -120,7 +120,9 @@ def _distinct_fillings(
     return fillings
 
 
-def _extensions(space: ShapeSpace, shape: SetShape) -> Iterator[tuple[FixedSymbols, Support, int]]:
+def _extensions(
+    space: ShapeSpace, shape: SetShape
+) -> Iterator[tuple[FixedSymbols, ShapeSupport, int]]:
     """Each subnetwork that can join `shape`, the support afterwards, and the factor on the weight.
 
     The falling factorials count a subnetwork once for each of its symmetries. So the factor is one
@@ -262,7 +264,9 @@ def census(space: ShapeSpace, order: int) -> Census:
     for shape, weight in shapes(space, order - 1).items():
         # The pattern depends only on the positions of the last subnetwork, and on those of the
         # others that it clashes with. So add up the factors by those two bit masks.
-        factors: dict[tuple[int, int], dict[Support, int]] = defaultdict(lambda: defaultdict(int))
+        factors: dict[tuple[int, int], dict[ShapeSupport, int]] = defaultdict(
+            lambda: defaultdict(int)
+        )
         clashes_of_cell: dict[tuple[int, int], int] = {}
         for subnetwork, support, factor in _extensions(space, shape):
             clashing = 0
