@@ -1,8 +1,10 @@
 """The tasks that another release of subrel stored in a checkpoint.
 
-A resumed run must use every stored batch. So it takes the route of the release that began it,
-wherever this release would choose another. This is the only place that reads the keys of stored
-tasks. In format 1 they are:
+A resumed run must use every stored batch. So it follows the *routes* of the release that began it:
+the rules by which that release chose its engines. A checkpoint records their *edition*, which is 1
+up to release 0.2.
+
+This is the only place that reads the keys of stored tasks. In format 1 of the file they are:
 
     decay <hash of the point> <threshold> <batches> <steps>
     branching <hash of the point and J> <threshold> <split> <batches> <steps>
@@ -55,8 +57,9 @@ class Inheritance:
     def has_first_routes(self) -> bool:
         """Whether the job follows release 0.2 or an earlier one.
 
-        Those tighten bounds by correlation decay alone, and search only two points of a curve for
-        ways into a tail. What later engines prove may check such a job's sample, but not steer it.
+        Among other things, those tighten bounds by correlation decay alone, and search only two
+        points of a curve for the failure modes of a tail. What later engines prove may check such
+        a job's sample, but not steer it.
         """
         return self._is_first_edition
 

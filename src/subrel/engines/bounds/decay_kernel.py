@@ -1,15 +1,19 @@
 """The compiled recursion of `decay`, with an explicit stack.
 
-For a set S of atoms and a family E of sets, f(S | E) is the chance that all of S works, given that
-no set of E is intact. The sets of E that meet S are its *neighbours*. Each neighbour e in turn is
-taken out of E, gives a factor, and comes back as e - S:
+Atoms fail independently. For a set S of atoms and a family E of sets, f(S | E) is the chance that
+all of S works, given that no set of E is intact. The sets of E that meet S are its *neighbours*.
+Each neighbour e in turn is taken out of E, gives a factor, and comes back as e - S:
 
     f(S | E) = P(S works) prod_e (1 - x) / (1 - x y)
     x = f(e - S | E without e),    y = f(e & S | E without e, given that e - S works)
 
-A *frame* of the stack bounds one f. For a neighbour it opens a child frame for x, and then perhaps
-one for y. An x or y that gets no frame lies between 0 and the chance that its set works (Harris's
-inequality), so the work may stop anywhere.
+This is Bayes's rule: given that S works, each e acts as e - S. The factor is the ratio by which
+that one replacement changes the chance that no set of E is intact.
+
+A *frame* of the stack bounds one f. The first is for the *root*: S is a subnetwork, and E holds all
+earlier ones. For a neighbour, a frame opens a child frame for x, and then perhaps one for y. An x
+or y that gets no frame lies between 0 and the chance that its set works (Harris's inequality), so
+the work may stop anywhere.
 
 There is one copy of E, which is changed in place. The invariant: a frame that closes leaves E as it
 was when the frame opened.

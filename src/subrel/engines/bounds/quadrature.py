@@ -1,4 +1,6 @@
-"""The best bounds on P(Z >= J) from the binomial moments S_1 to S_r of a count Z in 0..K.
+"""The best bounds on R = P(Z >= J) from the binomial moments S_1 to S_r of a count Z in 0..K.
+
+Z is the number of intact subnetworks, and S_i = E[C(Z, i)].
 
 A *support* is a set of r + 1 values of Z. One signed measure on it has the given moments, and its
 mass from J up is E[g(Z)], where g is the polynomial of degree r that meets the step [z >= J] there.
@@ -79,7 +81,7 @@ def _with_roots(roots: Iterable[int]) -> fmpz_poly:
 
 
 class MomentProblem:
-    """P(Z >= `at_least`) for a Z in 0..`count` with the moments `sums`, at most `count` of them."""
+    """P(Z >= J), where J is `at_least`, K is `count`, and `sums` are S_1 to S_r, with r <= K."""
 
     def __init__(self, sums: Sequence[arb], count: int, at_least: int = 1) -> None:
         self.order = len(sums)
@@ -96,7 +98,8 @@ class MomentProblem:
         """
         allows = partial(self._allows, side=side)
         starts = list(filter(allows, self._guesses(side)))
-        # Where Z is mostly 0 the guesses are ill-conditioned, and a run is nearly the best.
+        # Where Z is mostly 0 the guesses are ill-conditioned, and a run of consecutive values is
+        # nearly the best.
         for run in self._runs():
             if allows(run):
                 starts.append(run)
@@ -119,8 +122,9 @@ class MomentProblem:
         """
         product = _with_roots(support)
         slope = product.derivative()
-        # `excess` at u is E[P(Z) / (Z - u)] less the quotient at Z = 0. That is a whole number, and
-        # is kept apart so that a tiny R keeps its digits.
+        # With P = sum_k c_k z^k, E[P(Z) / (Z - u)] is the sum of c_(i+j+1) E[Z^j] u^i over i and j.
+        # The terms with j = 0 give the whole number `at_zero`, which is kept apart so that a tiny
+        # R keeps its digits. The others give the polynomial `excess` in u, by a convolution.
         convolved = arb_poly(product) * arb_poly(self._powers[:0:-1])
         excess = arb_poly(convolved.coeffs()[len(support) :])
         weights = []

@@ -1,15 +1,19 @@
 """The compiled walk of `boards`, over the 0/1 boards up to permutations of rows and columns.
 
-A cell of a board is *free* if it is 1. The walk enumerates all rows but the last, the *upper* rows.
-The *type* of a column is the bit mask of its free upper rows. Columns are listed by rising type, so
-a board is known by its vector of *counts*: how many columns it has of each type.
+A cell of a board is *free* if it is 1. The board's *permanent* is the number of ways to choose a
+free cell in each row, with no two in one column.
+
+The walk enumerates all rows but the last, the *upper* rows. The *type* of a column is the bit mask
+of its free upper rows. Columns are listed by rising type, so a board is known by its vector of
+*counts*: how many columns it has of each type.
 
 A board is *canonical* if no permutation of the upper rows makes that vector lexicographically
 larger. Dropping the last column keeps a board canonical. So the walk extends only canonical boards,
 and meets each class exactly once: this is orderly generation.
 
 For each whole board, all last rows are then added at once to a histogram. Its entry at
-(free cells) * `stride` + (permanent) is the sum of (-1)^(free cells) over such boards.
+(free cells) * `stride` + (permanent) is the sum of (-1)^(free cells) over such boards. These are
+the coefficients of inclusion-exclusion that `boards` needs.
 """
 
 from typing import NamedTuple
@@ -53,7 +57,8 @@ class BoardScratch(NamedTuple):
         counts: [type] the number of such columns on the board so far.
         matchings: [d, set of upper rows] the ways to give them free cells in distinct columns.
         keys: [d, row permutation] the key.
-        indices: [last row] its index in the histogram. Equal columns are not told apart here.
+        indices: [last row] its index in the histogram. Last rows share one entry if they have
+            equally many free cells below the columns of each type.
         weights: [last row] the signed number of boards that it stands for.
     """
 

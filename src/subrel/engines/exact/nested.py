@@ -6,7 +6,8 @@ called a *series*, is the product of theirs. If the branch's atom fails the coun
 turns its count into jobs. Equal branches are worked out once and raised to a power.
 
 The words are those of `Quota`: a job takes `size` subnetworks from at most `spread` *bins* of one
-*zone*, and a *fabric* is a set of zones.
+*zone*, and a *fabric* is a set of zones. With fabrics, such a job is only one *segment* of the
+user's job, whose segments must all lie in one fabric.
 """
 
 from __future__ import annotations
@@ -43,13 +44,16 @@ class Branch(NamedTuple):
     """A node of the tree with all that hangs from it. The defaults give the plain sum.
 
     Attributes:
-        composition: That of the atom without which its count is 0. Empty if there is none.
+        composition: The elements, by class, of the atom without which its count is 0. Empty if
+            there is no such atom.
         below: The numbers of the branches just below it, each with how many. With none, it is one
             subnetwork.
         size: For a zone, the subnetworks of one job, by which its count is divided.
         spread: For a zone in which the spread matters, the most bins of one job. The branches
-            below are then its bins, and its count is 1 if a job fits and 0 if none does.
-        per_job: For a fabric, the number to a multiple of which its count is rounded down.
+            below are then its bins, and its count is 1 if a job fits and 0 if none does. So if
+            such a zone has room for two jobs, the tree is right only for J = 1.
+        per_job: For a fabric, the segments of one job of the user's. Only whole jobs count, so its
+            count is rounded down to a multiple of this.
         takes_largest: Whether its count is the largest of those below. That is so above the
             fabrics, where a single job must choose one of them.
     """
@@ -104,7 +108,7 @@ class NestedTree:
         return total + _SECONDS_PER_COEFFICIENT * degrees[self.root]
 
     def slopes(self, at_least: int, point: Point) -> list[arb]:
-        """For each atom, R with it working minus R with it failed."""
+        """For each atom, R with it working minus R with it failed. It needs the `paths`."""
         algebra = SeriesAlgebra(point)
         branches = list(self.numbers)
         by_branch = self._series_by_branch(algebra)
@@ -256,7 +260,7 @@ class _Nest(NamedTuple):
 
 def build(case: Case) -> NestedTree | None:
     """The tree of a case whose listed rule is a `Quota`. None if things do not nest."""
-    if case.declared and case.has_independent_jobs:  # no list is needed
+    if case.declared and case.has_independent_jobs:  # no list is needed, and there are no paths
         tree = NestedTree()
         leaves = [(tree.add(Branch(composition)), n) for composition, n in case.sizes.items()]
         tree.root = tree.add(Branch(below=tuple(leaves)))

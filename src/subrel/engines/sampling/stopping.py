@@ -158,8 +158,8 @@ class SamplingBudget:
     def run(self, sampler: Sampler[V], narrowed: Cut[V] = uncut) -> list[Outcome[V]]:
         """The outcomes of `sampler`, after the set trials or once the precision is reached.
 
-        `narrowed` cuts each outcome to proven bounds before its precision is judged. The list is
-        empty if time ran out before one batch had ended.
+        There is an outcome for each quantity that it estimates, or none if time ran out before one
+        batch had ended. `narrowed` cuts each to proven bounds before its precision is judged.
         """
         alpha = 1 - self.confidence
         if self.trials is None:
@@ -174,8 +174,9 @@ class SamplingBudget:
         is_main = 8 * trials * sampler.seconds_per_trial > self.planned_seconds  # no time to plan
         main_stages = 0
         planning_stages = 0
-        number = 1
+        number = 1  # of the stage's stream; 0 is that of a run with set trials
         best: list[Outcome[V]] = []
+        # A stage that another release stored runs even if this one would ask for no more trials.
         while trials or number in self.inheritance.stages(sampler.key):
             if is_main:
                 stage_alpha = alpha * _main_share(main_stages)
@@ -235,7 +236,7 @@ class SamplingBudget:
         for outcome, judged in zip(latest, best, strict=True):
             absolute, relative = outcome.errors_to_shrink(self.atol, self.rtol)
             if outcome.open_share and absolute <= self.atol and relative <= self.rtol:
-                continue  # what is left of the errors comes from open trials
+                continue  # the rest comes from trials with only bounds on their jobs, and stays
             # The noisier the estimate, the larger the margin on the plan.
             scale = trials * (next_z / latest_z) ** 2 * (sampler.margin + min(relative, 1.0))
             for_atol = scale * (absolute / self.atol) ** 2
@@ -245,7 +246,7 @@ class SamplingBudget:
                 is_too_slow = for_rtol * sampler.seconds_per_trial > self.planned_seconds
                 if is_too_slow or judged.reached:
                     for_rtol = 0
-            if judged.errors[1] == 0:  # the caller asks for no relative precision here
+            if judged.errors[1] == 0:  # `narrowed` sets this to waive the relative tolerance
                 for_rtol = 0
             misses_atol = absolute > self.atol
             if outcome.warning is not None:  # its errors say little, so grow while that is cheap

@@ -1,9 +1,11 @@
 """Normal forms of numbers that depend on the size, valid at every size of one region.
 
-On a region (see `regions`), each size is linear in whole variables x_i >= 0. A *normal form* is a
-quotient of integer polynomials in those variables and in *symbols*. A symbol stands for a whole
-number >= 1 that is no polynomial: a factorial such as (x+3)!, or a power such as 2^x or (y+2)^x.
-Related numbers share a symbol: if s is (x+3)!, then (x+4)! is (x+4) s.
+A *size* is a value for each parameter of a family, such as n and k. On a region of sizes (see
+`regions`), each parameter is linear in whole variables x_i >= 0.
+
+A *normal form* is a quotient of integer polynomials in those variables and in *symbols*. A symbol
+stands for a whole number >= 1 that is no polynomial: a factorial such as (x+3)!, or a power such as
+2^x or (y+2)^x. Related numbers share a symbol: if s is (x+3)!, then (x+4)! is (x+4) s.
 
 The quotient is kept in lowest terms, with a positive leading coefficient in the denominator. Equal
 forms are equal numbers at every size of the region. The converse may fail, since symbols are
@@ -204,7 +206,8 @@ class Algebra:
             last = occurring[-1]
             past_root = abs(_constant_term(polynomial)) // abs(slopes[last]) + 1
             return SplitRegion(self.region.by_threshold(last, past_root))
-        # Further out, the leading terms may decide. Go one step, along each variable in turn.
+        # Further out, the leading terms may decide. Go one step along some variable. Each such step
+        # moves the origin, so a choice by the origin can vary from one split to the next.
         candidates = occurring or variables
         turn = max(self.region.origin) % len(candidates)
         return SplitRegion(self.region.by_threshold(candidates[turn], 1))
@@ -329,7 +332,7 @@ class Algebra:
         return offset
 
     def selections(self, a: WholeNumber, b: WholeNumber, ordered: bool) -> SymbolicNumber:
-        """A(a, b) if `ordered`, or else C(a, b). Both are 0 unless 0 <= b <= a."""
+        """A(a, b) = a!/(a-b)! if `ordered`, or else C(a, b). Both are 0 unless 0 <= b <= a."""
         if not self.nonnegative(b):
             return 0
         most_factors = _MOST_FACTORS_OF_A if ordered else _MOST_FACTORS

@@ -30,7 +30,7 @@ from subrel.model.sets import Array
 from subrel.runtime.jit import helper, inline
 
 # The places in `Packer.counters`.
-CEILING = 0  # an upper bound on the best placement, kept from the last call
+CEILING = 0  # the last call's upper bound; the caller must add 1 for each set that is intact again
 STEPS = 1  # the steps taken so far
 
 _ONE_BLOCKER = 1 << 32  # see `Packer.blockers`
@@ -65,7 +65,7 @@ class Packer(NamedTuple):
     holder_starts: Array  # where its intact sets begin in `intact_holders`
     holder_ends: Array  # where they end
     intact_holders: Array
-    sizes: Array  # how many claims of the rule, mostly nodes, it stands for
+    sizes: Array  # its *claims*: the things in it, mostly nodes, that only one job can hold
     discounts: Array  # exp(-beta * price)
     prices: Array
     # The rest.

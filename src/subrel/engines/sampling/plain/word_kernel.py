@@ -1,8 +1,11 @@
 """The strike sampler for node faults in a family with no checksum, a block of strikes at a time.
 
-Number the strikes of a trial from 1. A subnetwork's *life* is the number of the first strike that
-hits it. Each word hits one subnetwork of every group, whose *number* within the group is the word's
-symbols at the group's positions, read as digits.
+A *strike* is a fault on a random node, drawn with replacement. Only the node's *word* is drawn: the
+symbols of its label that subnetworks may fix. With no checksum, their sum may be anything. A
+*group* has the subnetworks that fix the same positions. Each word hits one subnetwork of every
+group, whose *number* within the group is the word's symbols at those positions, read as digits.
+
+Count the strikes of a trial from 1. A subnetwork's *life* is the first strike that hits it.
 
 Words are drawn hundreds or thousands at once, with vector instructions. A block of them is then
 written backwards into each group, so that the earliest strike on a subnetwork is the one that
@@ -39,7 +42,7 @@ class _BlockArrays(NamedTuple):
     latest: Array  # [group, number]: the earliest strike on it in the last block that hit it
     lives: Array  # [group, number]: the earliest strike on it so far
     intact: Array  # [group]: how many of its lives are _NEVER
-    losses: Array  # [strike]: how many subnetworks it destroyed
+    losses: Array  # [strike]: how many subnetworks it destroyed; entry 0 is never read
 
 
 @inline

@@ -1,5 +1,8 @@
 """The compiled run of a population of `masked_tail`. `annealing` describes the method.
 
+A *particle* is a set of failed atoms. The atoms' chances to fail start high, where the system often
+fails, and *cool* step by step to the true ones. The particles' weights then estimate 1 - R.
+
 An atom has a mask, with a bit for each subnetwork that holds it. A fault is *critical* if the other
 faults alone leave at least J subnetworks intact. To tell, the faults of a particle are taken in
 turn. What the others destroy is the union of the masks before the fault, a prefix that grows, and
@@ -269,6 +272,7 @@ def cool(
     largest_drop = 1e-9
     for drop in drops:
         largest_drop = max(largest_drop, drop)
+    # A stride is the share of the drops that one step does. It adapts to the spread of the weights.
     longest_stride = max(LONGEST_STEP / largest_drop, 0.005)
     stride = longest_stride / math.sqrt(len(drops))
     progress = 0.0
