@@ -22,10 +22,10 @@ import subrel
 )
 def test_both_tails_against_exact_values(spec, shape, faults):
     system = subrel.network(spec).subnetworks(**shape)
-    found = system.reliability(
+    estimates = system.reliability(
         method="rare-event", seed=3, confidence=0.9999, rtol=0.25, max_time=600, **faults
     )
-    for sampled, true in zip(found, system.reliability(method="exact", **faults), strict=True):
+    for sampled, true in zip(estimates, system.reliability(method="exact", **faults), strict=True):
         assert sampled.lower <= true.reliability <= sampled.upper
         assert sampled.unreliability_lower <= true.unreliability <= sampled.unreliability_upper
         assert (sampled.precision_reached, sampled.warning) == (True, None)
@@ -35,18 +35,18 @@ def test_rare_event_says_when_it_cannot_be_trusted(caplog):
     """Two antipodal faults among 2^40 nodes are too special for any population to find."""
     system = subrel.network("hypercube:40").subnetworks()
     with caplog.at_level(logging.WARNING):
-        found = system.reliability(q=1e-25, method="rare-event", trials=4096, seed=1)
-    assert "cannot be trusted" in found.warning
+        estimate = system.reliability(q=1e-25, method="rare-event", trials=4096, seed=1)
+    assert "cannot be trusted" in estimate.warning
     assert "cannot be trusted" in caplog.text
-    assert not found.precision_reached
+    assert not estimate.precision_reached
 
 
 def test_auto_falls_back_where_splitting_is_not_trusted():
     system = subrel.network("hypercube:40").subnetworks()
-    found = system.reliability(q=1e-25, budget=1e-9, seed=1, max_time=1)
+    estimate = system.reliability(q=1e-25, budget=1e-9, seed=1, max_time=1)
     true = system.reliability(q=1e-25).unreliability
-    assert (found.guarantee, found.precision_reached) == ("proven", False)
-    assert found.unreliability_lower <= true <= found.unreliability_upper
+    assert (estimate.guarantee, estimate.precision_reached) == ("proven", False)
+    assert estimate.unreliability_lower <= true <= estimate.unreliability_upper
 
 
 @pytest.mark.parametrize(
@@ -62,8 +62,8 @@ def test_auto_falls_back_where_splitting_is_not_trusted():
 def test_both_tails_at_a_count_of_faults(spec, shape, counts, at_least):
     system = subrel.network(spec).subnetworks(**shape, at_least=at_least)
     options = {"seed": 3, "confidence": 0.9999, "rtol": 0.4, "max_time": 600}
-    found = system.reliability(fault_count=counts, method="rare-event", **options)
-    for own, true in zip(found, system.reliability(fault_count=counts), strict=True):
-        assert own.lower <= true.reliability <= own.upper
-        assert own.unreliability_lower <= true.unreliability <= own.unreliability_upper
-        assert own.precision_reached
+    estimates = system.reliability(fault_count=counts, method="rare-event", **options)
+    for sampled, true in zip(estimates, system.reliability(fault_count=counts), strict=True):
+        assert sampled.lower <= true.reliability <= sampled.upper
+        assert sampled.unreliability_lower <= true.unreliability <= sampled.unreliability_upper
+        assert sampled.precision_reached
