@@ -1,8 +1,13 @@
-"""Runs a command as if on a terminal, and prints as JSON what its other threads imported."""
+"""Runs commands as if on a terminal, and prints as JSON what the other threads of each imported.
+
+Every command runs in a fork of this process, which has imported only what any command begins with.
+"""
 
 import contextlib
+import gc
 import io
 import json
+import os
 import sys
 import threading
 
@@ -42,10 +47,22 @@ def counting(self, start=threading.Thread.start):
     start(self)
 
 
-if __name__ == "__main__":
+def spy_on(command):
     sys.meta_path.insert(0, Spy())
     Threads.open = noting_the_kind
     threading.Thread.start = counting
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(Terminal()):
-        report["code"] = run(sys.argv[1:])
-    print(json.dumps(report))
+        report["code"] = run(command.split())
+    print(json.dumps(report), flush=True)
+
+
+if __name__ == "__main__":
+    gc.set_threshold(30_000)  # as the command does, which speeds up imports
+    sys.dont_write_bytecode = False  # or every fork would compile the late imports again
+    *earlier_commands, last_command = sys.argv[1:]
+    for command in earlier_commands:
+        if os.fork() == 0:
+            spy_on(command)
+            os._exit(0)  # taking Numba down in order is slow
+        os.wait()
+    spy_on(last_command)

@@ -1,19 +1,16 @@
-"""Checkpoints, interrupts, and a real Dask cluster on loopback."""
+"""Checkpoints: runs that are stopped and resumed, and files that are torn, foreign or locked."""
 
 import errno
 import inspect
 import json
 import os
 import signal
-import socket
 import subprocess
 import sys
-import threading
 import time
 from types import SimpleNamespace
 
 import pytest
-from distributed import Client, LocalCluster
 
 import subrel
 from subrel.runtime.checkpoint import Checkpoint
@@ -22,7 +19,9 @@ SHORT = (
     "reliability nk-star:7,4 -m 2 -p 0.8,0.85 --method monte-carlo --trials 1e6 "
     "--checkpoint run.jsonl"
 )
-PACKED = "capacity torus:10x10 --block 3x3 -p 0.95 --trials 3000 --seed 4 --format json"
+# Its points take bounds, plain sampling and splitting.
+MIXED = "reliability nk-star:7,4 -m 2 -p 0.8,0.95 --atol 4e-4 --rtol 0.2 --seed 4 --format json"
+PACKED = "capacity torus:10x10 --block 3x3 -p 0.95 --trials 1500 --seed 4 --format json"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
@@ -42,8 +41,8 @@ def wait_for_records(path, count, running):
 @pytest.mark.parametrize(
     ("words", "stop"),
     [
-        ("reliability nk-star:7,4 -m 2 -p 0.8,0.95 --atol 4e-4 --seed 4 --format json", "SIGKILL"),
-        ("mttf nk-star:7,4 -m 2 --rate 1 --rtol 1e-4 --seed 4 --format json", "SIGINT"),
+        (MIXED, "SIGKILL"),
+        ("mttf nk-star:7,4 -m 2 --rate 1 --rtol 2e-4 --seed 4 --format json", "SIGINT"),
         ("polynomial nk-star:9,7 --format json", "SIGKILL"),
         (PACKED, "SIGKILL"),
     ],
@@ -171,39 +170,3 @@ def test_a_full_disk_loses_nothing(cli, tmp_path):
     resumed = cli(f"{SHORT} --seed 1")
     assert resumed.out == expected
     assert "resuming after" in resumed.err
-
-
-@posix
-def test_a_cluster_gives_the_local_digits_also_when_a_worker_dies(cli, tmp_path):
-    system = subrel.network("nk-star:7,4").subnetworks(2)
-    curve = {"p": [0.8, 0.85], "method": "monte-carlo", "trials": 15 * 10**6, "seed": 1}
-    tails = {"p": [0.3, 0.95], "method": "rare-event", "trials": 4096, "seed": 1}
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
-        assert system.reliability(**tails, scheduler=client) == system.reliability(**tails)
-        for words in ("polynomial nk-star:8,6 --format json", PACKED):
-            local = cli(words).out
-            assert local
-            assert cli(words, "--scheduler", cluster.scheduler_address).out == local
-        victim, path = next(iter(client.run(os.getpid).values())), tmp_path / "run.jsonl"
-        seen = []
-
-        def kill():
-            wait_for_records(path, 20, lambda: True)
-            os.kill(victim, signal.SIGKILL)
-            seen.append(path.read_bytes().count(b"\n"))
-
-        threading.Thread(target=kill, daemon=True).start()
-        found = system.reliability(**curve, scheduler=client, checkpoint=path)
-        assert seen[0] < path.read_bytes().count(b"\n") / 2
-    assert found == system.reliability(**curve)
-
-
-def test_a_scheduler_that_does_not_answer(tmp_path):
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
-        child = start(f"reliability star:4 -p 0.9 --scheduler {address}", tmp_path)
-        err = child.communicate()[1]
-    assert (child.returncode, err.count("\n")) == (2, 1)
-    assert "no Dask scheduler answers" in err

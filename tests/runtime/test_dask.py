@@ -1,8 +1,9 @@
-"""Dask workers whose subrel is missing or different, on clusters at 127.0.0.1."""
+"""Connecting to Dask at 127.0.0.1: lost schedulers, and workers with another subrel or none."""
 
 import logging
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -18,11 +19,14 @@ from subrel.runtime.runner import Runner
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
 
 
-class Squares:
-    key = "squares"
+def squares():
+    """A task. It is a local function, which travels whole, so workers need no import for it."""
 
-    def __call__(self, batch):
+    def task(batch):
         return [batch**2]
+
+    task.key = "squares"
+    return task
 
 
 def test_a_mismatched_worker_is_named_and_left_running(tmp_path, cli):
@@ -59,11 +63,10 @@ def test_a_mismatched_worker_is_named_and_left_running(tmp_path, cli):
                 assert (result.code, result.out) == (2, "")
                 assert f"{address} has {cause}" in result.err
                 with pytest.raises(subrel.SubrelError) as late:
-                    list(early.map(Squares(), 3, "squares"))
+                    list(early.map(squares(), 3, "squares"))
                 assert f"{address} has {cause}" in str(late.value)
             install("__init__.py", source.replace(b"\n", b"\r\n"))
-            client.upload_file(__file__, load=False)
-            assert list(early.map(Squares(), 3, "squares")) == [[0], [1], [4]]
+            assert list(early.map(squares(), 3, "squares")) == [[0], [1], [4]]
             assert worker.poll() is None
         finally:
             worker.kill()
@@ -114,7 +117,7 @@ def test_a_lost_scheduler_is_one_error(remote, tracebacks):
         pytest.raises(subrel.SubrelError, match="the Dask cluster failed"),
         dask.connect(remote.address) as executor,
     ):
-        for _ in Runner(executor).map(Squares(), 1000, "squares"):
+        for _ in Runner(executor).map(squares(), 1000, "squares"):
             remote.kill()
     assert tracebacks() == []
     assert logging.getLogger("distributed.client").filters == []
@@ -129,3 +132,20 @@ def test_work_that_is_sent_on_a_broken_stream_logs_no_traceback(remote, tracebac
     with dask.connect(remote.address) as executor:
         executor.client.sync(send_and_break, executor.client.scheduler_comm)
     assert tracebacks() == []
+
+
+def test_a_scheduler_that_does_not_answer():
+    impatient = (
+        "import subrel.cli, subrel.runtime.dask, sys\n"
+        "subrel.runtime.dask._CONNECT_SECONDS = 0.2\n"
+        "sys.exit(subrel.cli.main())"
+    )
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        words = f"reliability star:4 -p 0.9 --scheduler {address}".split()
+        child = subprocess.run(
+            [sys.executable, "-c", impatient, *words], capture_output=True, text=True
+        )
+    assert (child.returncode, child.stderr.count("\n")) == (2, 1)
+    assert "no Dask scheduler answers" in child.stderr

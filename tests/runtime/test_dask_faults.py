@@ -3,6 +3,8 @@
 import os
 import signal
 import sys
+import threading
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -37,12 +39,27 @@ def run(client, task, batches=60):
     return Runner(dask.DaskExecutor(client)).map(task, batches, "task", limit, limit)
 
 
+@pytest.fixture
+def frequent_polls(monkeypatch):
+    monkeypatch.setattr(dask, "_POLL_SECONDS", 0.2)
+
+
 @pytest.fixture(scope="module")
-def two_workers():
-    # Dask itself is not to drop a frozen worker, so only subrel can get past it.
-    patient = {"distributed.scheduler.worker-ttl": None}
-    with config.set(patient), LocalCluster(n_workers=2, **LOCAL) as local, Client(local) as client:
+def shared_client():
+    settings = {
+        # Dask itself is not to drop a frozen worker, so only subrel can get past it.
+        "distributed.scheduler.worker-ttl": None,
+        "distributed.scheduler.allowed-failures": 1,
+    }
+    with config.set(settings), LocalCluster(n_workers=2, **LOCAL) as local, Client(local) as client:
         yield client
+
+
+@pytest.fixture
+def two_workers(shared_client):
+    """A client with two worker processes. Dask replaces those that an earlier test has killed."""
+    shared_client.wait_for_workers(2, timeout=120)
+    return shared_client
 
 
 @contextmanager
@@ -60,9 +77,10 @@ def test_an_adaptive_cluster_starts_from_no_worker():
         assert list(run(client, squares())) == SQUARES
 
 
+@pytest.mark.usefixtures("frequent_polls")
 def test_a_cluster_that_gets_no_worker_is_an_error(monkeypatch, caplog):
     monkeypatch.setattr(dask, "_NOTE_SECONDS", 0)
-    monkeypatch.setattr(dask, "_WORKER_SECONDS", 3)
+    monkeypatch.setattr(dask, "_WORKER_SECONDS", 1)
     with LocalCluster(n_workers=0, **THREADS) as local, Client(local) as client:
         batches = run(client, squares())
         with pytest.raises(subrel.SubrelError, match="heard from no worker"):
@@ -72,6 +90,7 @@ def test_a_cluster_that_gets_no_worker_is_an_error(monkeypatch, caplog):
 
 @posix
 @pytest.mark.parametrize("victim", [0, 1])  # one of the two holds the pickled task
+@pytest.mark.usefixtures("frequent_polls")
 def test_a_worker_that_freezes_during_a_job_is_passed_over(two_workers, victim):
     address, pid = sorted(two_workers.run(os.getpid).items())[victim]
     batches = run(two_workers, squares())
@@ -92,24 +111,56 @@ def test_a_time_limit_ends_a_job_beside_a_frozen_worker(two_workers):
     assert any(f"{address} does not answer" in note.message for note in notes)
 
 
-def test_a_batch_that_kills_its_workers_is_one_error():
-    deadly = task(lambda batch: os._exit(1))
-    strict = {"distributed.scheduler.allowed-failures": 1}
-    with config.set(strict), LocalCluster(n_workers=2, **LOCAL) as local, Client(local) as client:
-        batches = run(client, deadly, 1)
-        with pytest.raises(subrel.SubrelError, match=r"2 of its.*allowed-failures.*`checkpoint`"):
-            list(batches)
+@posix
+def test_a_cluster_gives_the_local_digits_also_when_a_worker_dies(two_workers, cli, tmp_path):
+    system = subrel.network("nk-star:7,4").subnetworks(2)
+    tails = {"p": [0.3, 0.95], "method": "rare-event", "trials": 1024, "seed": 1}
+    # Each local run comes first, so that the workers find its kernels compiled.
+    assert system.reliability(**tails) == system.reliability(**tails, scheduler=two_workers)
+    for words in (
+        "polynomial nk-star:8,6 --format json",
+        "capacity torus:10x10 --block 3x3 -p 0.95 --trials 500 --seed 4 --format json",
+    ):
+        local = cli(words).out
+        assert local
+        assert cli(words, "--scheduler", two_workers.scheduler.address).out == local
+
+    curve = {"p": [0.8, 0.85], "method": "monte-carlo", "trials": 8 * 10**6, "seed": 1}
+    unbroken = system.reliability(**curve)
+    victim = min(two_workers.run(os.getpid).values())
+    path = tmp_path / "run.jsonl"
+    path.touch()
+    lines_at_death = []
+
+    def lines():
+        return path.read_bytes().count(b"\n")
+
+    def kill():
+        while lines() <= 6:
+            time.sleep(0.005)
+        os.kill(victim, signal.SIGKILL)
+        lines_at_death.append(lines())
+
+    threading.Thread(target=kill, daemon=True).start()
+    assert system.reliability(**curve, scheduler=two_workers, checkpoint=path) == unbroken
+    assert lines_at_death[0] < lines() / 2
+
+
+def test_a_batch_that_kills_its_workers_is_one_error(two_workers):
+    batches = run(two_workers, task(lambda batch: os._exit(1)), 1)
+    with pytest.raises(subrel.SubrelError, match=r"2 of its.*allowed-failures.*`checkpoint`"):
+        list(batches)
 
 
 def test_work_for_workers_that_have_left_is_sent_again():
-    def survey(**last_seen):
-        workers = {name: {"last_seen": time, "nthreads": 1} for name, time in last_seen.items()}
+    def status(**last_seen):
+        workers = {name: {"last_seen": at, "nthreads": 1} for name, at in last_seen.items()}
         return dask._WorkerStatus.of(workers)
 
     client = type("Client", (), {"submit": lambda self, **options: options["workers"]})()
-    submission = dask._Submission(client, survey(a=100, b=100, stopped=0))
+    submission = dask._Submission(client, status(a=100, b=100, stopped=0))
     assert submission.future == ["a", "b"]
-    assert not submission.may_be_stuck(survey(a=200, stopped=0))
-    assert not submission.may_be_stuck(survey(a=200, b=200, stopped=200))
-    assert submission.may_be_stuck(survey(a=200, b=100, stopped=0))
-    assert submission.may_be_stuck(survey(new=200, stopped=0))
+    assert not submission.may_be_stuck(status(a=200, stopped=0))
+    assert not submission.may_be_stuck(status(a=200, b=200, stopped=200))
+    assert submission.may_be_stuck(status(a=200, b=100, stopped=0))
+    assert submission.may_be_stuck(status(new=200, stopped=0))

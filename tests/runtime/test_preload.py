@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 import pkgutil
 import subprocess
 import sys
@@ -67,10 +68,14 @@ def test_no_kind_of_task_imports_in_a_thread(tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
     spy = Path(__file__).with_name("import_spy.py")
+    command_lists = [COMMANDS] if hasattr(os, "fork") else [[command] for command in COMMANDS]
+    lines = []
+    for commands in command_lists:
+        output = subprocess.check_output([sys.executable, spy, *commands], cwd=tmp_path)
+        lines += output.splitlines()
     kinds = set()
-    for command in COMMANDS:
-        output = subprocess.check_output([sys.executable, spy, *command.split()], cwd=tmp_path)
-        report = json.loads(output)
+    for command, line in zip(COMMANDS, lines, strict=True):
+        report = json.loads(line)
         assert (report["code"], report["imported"]) == (0, []), command
         assert report["threads"], command
         kinds.update(report["kinds"])
