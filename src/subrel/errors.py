@@ -153,8 +153,9 @@ class Note(NamedTuple):
 def note(message: str, at_once: bool = False, routine: bool = False) -> None:
     """Tell the user something beside the result, through the ``subrel`` logger.
 
-    The command holds notes back for a moment, unless they are to be shown `at_once`. A report
-    prints notes beside its numbers, except `routine` ones, such as how a file was read.
+    The command holds notes back for a moment, and `collecting_notes` gathers them. One that is to
+    be shown `at_once`, such as progress, passes both. A report prints the notes that it gathers
+    beside its numbers, except `routine` ones, such as how a file was read.
     """
     collected = _COLLECTED.get()
     if collected is None or at_once:

@@ -158,7 +158,7 @@ class Requirement:
     @property
     def rule_key(self) -> Hashable:
         """What `rule` depends on. The number of jobs has no bearing on it."""
-        sharing = replace(self.sharing, disjoint=True)
+        sharing = replace(self.sharing, disjoint=True)  # `rule` takes that for granted
         return sharing, self.one_from_each_ring, self.in_one_fabric, self.per_job_in_fabrics
 
     @property
@@ -195,7 +195,7 @@ class Requirement:
         """The rule for subnetworks side by side, where `links` may fail too, and what it counts.
 
         The second is None if the rule counts the subnetworks themselves. Where any nodes of a rack
-        make a segment, it is the listing of those single nodes.
+        make a segment, it is the listing of those single nodes, the segments' `parts`.
         """
         subnetworks = self.subnetworks
         if subnetworks.parts is not None and self.sharing.first_fit:

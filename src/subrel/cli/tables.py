@@ -116,7 +116,7 @@ def _unasked_chances(options: Collection[str]) -> set[str]:
     hidden = {"p", "q"}
     if "q" in options:
         hidden.remove("q")
-    # These two have columns of their own. Any other option on nodes shows in p.
+    # q and fault_count have their own columns. Any other option on nodes shows in p.
     shown_in_p = set(WAYS_TO_FAIL["node"]) - {"q", "fault_count"}
     if shown_in_p.intersection(options):
         hidden.remove("p")

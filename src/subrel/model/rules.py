@@ -1,7 +1,7 @@
 """Rules, which say how many jobs fit when it is known which subnetworks are intact.
 
-Every case has one. The default is `COUNTING`. On an explicit list of subnetworks, each rule takes
-one of the three forms that kernels know: `Quota`, `FullestBin` or `Packing`.
+Every `model.case.Case` has one. The default is `COUNTING`. On an explicit list of subnetworks, each
+rule takes one of the three forms that compiled kernels know: `Quota`, `FullestBin` or `Packing`.
 
 A *bin* is a set of subnetworks that a rule counts together, such as the nodes of a rack. *Groups*
 of positions are explained in `model.structure`, and *atoms* in `model.sets`.
@@ -55,7 +55,7 @@ class Rule(ABC):
         return 1
 
     def max_jobs(self, subnetworks: int) -> int:
-        """An upper bound on the jobs that fit in a case with so many subnetworks, at least one."""
+        """An upper bound on the jobs that fit in a case with `subnetworks` >= 1 subnetworks."""
         return self.listed(subnetworks).max_jobs(subnetworks)
 
     def packing_order(self, system: SetSystem) -> Sequence[int]:
@@ -102,7 +102,7 @@ class BestPartition(Rule):
     """In a family, all jobs come from one group of positions, whose subnetworks are disjoint.
 
     With `columns`, they may instead all fix one symbol, each at another position. Those are
-    disjoint too where m = 1 and the symbols of a word are distinct.
+    disjoint too where a subnetwork fixes one position (m = 1) and the symbols of a word differ.
     """
 
     words: WordStructure
@@ -117,7 +117,8 @@ class BestPartition(Rule):
         """The rule on a list in which subnetwork i belongs to group i // `stride`.
 
         Each group is a bin. With `columns`, the bins of the symbols follow, and subnetwork i also
-        lies in that of the symbol i % `stride`.
+        lies in that of the symbol i % `stride`. A sampler leaves gaps in its numbering, so its
+        `stride` may exceed the size of a group.
         """
         group_count = self.words.group_count
         groups, symbols = np.divmod(np.arange(group_count * stride), stride)
@@ -216,6 +217,7 @@ class Quota(Rule):
     @property
     def identity(self) -> str:
         digest = identity.digest([self.bins, self.zones])
+        # The checkpoint format has a flag here, which is True only for a `FullestBin`.
         text = f"Quota({self.size}, {self.spread}, False, {digest})"
         if self.fabrics is None:
             return text
@@ -258,7 +260,7 @@ class FullestBin(Rule):
 
     @property
     def identity(self) -> str:
-        one_zone = np.zeros(len(self.fills), np.int64)  # format 1 stores this rule as a quota
+        one_zone = np.zeros(len(self.fills), np.int64)  # checkpoints store this rule as a quota
         return f"Quota(1, 1, True, {identity.digest([self.bins, one_zone])})"
 
 

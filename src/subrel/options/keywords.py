@@ -22,7 +22,7 @@ T = TypeVar("T")
 def takes(
     keywords: frozenset[str], refused: frozenset[str] = frozenset()
 ) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Make a function's ``**options`` stand for the options `keywords` of the table.
+    """Make a function's ``**options`` stand for the options `keywords` of `OPTIONS`.
 
     Any other keyword is refused, as Python does for a plain signature. The options that the
     docstring does not name are added to it, with their help. Those that are `refused` pass too,
@@ -43,7 +43,7 @@ def takes(
             return function(*arguments, **options)
 
         checked.__doc__ = _with_help(function.__doc__ or "", keywords)
-        vars(checked)["keywords"] = keywords | refused
+        vars(checked)["keywords"] = keywords | refused  # what ``**options`` hides from `inspect`
         return checked
 
     return decorate
@@ -62,6 +62,7 @@ def _with_help(docstring: str, keywords: frozenset[str]) -> str:
     # An entry of "Args" begins with one or more names and a colon.
     entries = re.findall(rf"^{indent}([\w,\s]+):", head, re.MULTILINE)
     documented = set(re.findall(r"\w+", " ".join(entries)))
+    # `entry.value` is a placeholder such as "J". A switch has none, and reads "name=True".
     lines = [
         f"{name}={entry.value or True}: {with_keywords(entry.help)}"
         for name, entry in OPTIONS.items()

@@ -1,4 +1,8 @@
-"""Kung (2024): the corrected fourth-order bound for (n,k)-star graphs with m = 1."""
+"""Kung (2024): the corrected fourth-order bound for (n,k)-star graphs with m = 1.
+
+What the paper prints is in ``published/kung.toml``. A type's *union* is the number of nodes in its
+four subnetworks together, and its *count* is the number of such sets of four.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,8 @@ from subrel.plots.canvas import COLOURS, new_figure, style
 from subrel.questions.formula import Formula
 from subrel.results.answers import Estimate
 
-# Table 1 has two columns of counts: each one's authors, and its key in the TOML file.
+# Table 1 has two columns of counts: each one's authors, and its key in the TOML file. The key
+# gives a formula followed by its printed values, and also names the reason for any difference.
 _AUTHORS = (("Kung", "kung"), ("Li et al.", "li"))
 # Where Figure 2 puts the four subnetworks of an intersection type
 _CORNERS = {"A": (0, 1), "B": (1, 1), "C": (0, 0), "D": (1, 0)}
@@ -76,10 +81,10 @@ def _table_1(section: PaperSection) -> None:
 def _index_of_type(derived: Formula, entry: dict[str, Any]) -> int:
     """Which of the derived types has the union and the count that Kung gives in `entry`."""
     printed_union = evaluate(entry["union"], n=9, k=7)  # the larger size of Table 1
-    printed_count = entry["kung"][0]
+    printed_formula = entry["kung"][0]
     for index, kind in enumerate(derived.types()):
         same_union = evaluate(str(kind["union"]), n=9, k=7) == printed_union
-        if same_union and check("nk-star", printed_count, order=4, type=kind["type"]).holds:
+        if same_union and check("nk-star", printed_formula, order=4, type=kind["type"]).holds:
             return index
     raise AssertionError(f"no derived type is Kung's {entry['type']}")
 
@@ -176,7 +181,11 @@ def _figure_4(section: PaperSection) -> None:
 def _compare_approximation(
     section: PaperSection, spec: str, independent: list[Estimate], reference: list[Estimate]
 ) -> PaperRow:
-    """The row for Equation (6), which counts as differing if it never falls below R."""
+    """The row for Equation (6), which counts as differing if it never falls below R.
+
+    The paper calls it an approximation, but by Harris's inequality it is an upper bound. A sampled
+    R is taken at its lower end, so that noise does not pass for a crossing.
+    """
     excesses = [
         approximation.reliability - estimate.lower
         for approximation, estimate in zip(independent, reference, strict=True)

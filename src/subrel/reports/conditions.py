@@ -1,5 +1,7 @@
 """How things fail in a study: at the user's points, or else at ones that span the fall of R.
 
+A *study* is the work behind one report, and its *page* is what the reader gets.
+
 A *point* gives every fault option one value. Along a curve one option, the *swept* one, changes.
 It may be a probability, a time or a number of faults, so the parts of a study name its values on
 one scale: the *hazard* h = -ln p of an element that works with probability p. For example,
@@ -83,11 +85,11 @@ class Conditions:
         self.rates = {name: options[name] for name in FAILURE_RATES if name in options}
         self.links_fail = any(entry.element == "link" for entry in entries)
         self.repaired = "repair_rate" in options
-        self.all_default = options.keys() <= {"encoding"}
+        self.all_default = options.keys() <= {"encoding"}  # that only says how to read files
 
         # The options that give the nodes or the links a probability, or a count of faults
         timeless = [entry.name for entry in sweepable if entry.element in ("node", "link")]
-        self._needs_p = not timeless and not self.rates
+        self._needs_p = not timeless and not self.rates  # so the study must supply a p
         self.swept = self._choose_swept(timeless)
         self._measure = OPTIONS[self.swept].measure
 

@@ -152,13 +152,14 @@ class Replay(Record):
         availability, lower, upper: The share of the window in which they were there.
         outages, mean_outage, longest_outage: The stretches of positive length in which they were
             not. One that the window cuts counts with its part inside.
-        method, guarantee: ``exact``; or ``bounds`` and ``proven`` if a packer left some times open.
-            Those count as outages, except in `upper`.
+        method, guarantee: ``exact``; or ``bounds`` and ``proven`` if at some times the search for a
+            placement could not tell whether the job fits. Those are outages, except in `upper`.
         node_availability, most_down: A node's mean share of time up, and the most down at once.
         independent, independent_lower, independent_upper, independent_guarantee: R if nodes failed
             independently, each with `node_availability`.
         independent_unreliability: 1 - R for those, with its digits even where R rounds to 1.
-        seed: The seed of a random placement of the names, or of a sample for `independent`.
+        seed: The seed that put the history's names on random nodes, or that of a sample for
+            `independent`.
     """
 
     start: Real

@@ -3,6 +3,9 @@
 Dask reruns the batches of a worker that dies. But it waits for minutes on one that is frozen or cut
 off, so the executor watches the heartbeats itself, and sends such batches again to the others. It
 never closes a worker: the cluster is the user's.
+
+A worker's *release* names its version of subrel and a hash of the source. It has nothing to do with
+Dask's ``future.release()``, which drops a call.
 """
 
 from __future__ import annotations
@@ -173,7 +176,8 @@ class _WorkerStatus:
             return cls(frozenset(), frozenset(), 0, None)
         # Silence is measured from here, since the scheduler's clock may differ from ours.
         last_heartbeat = max(worker["last_seen"] for worker in workers.values())
-        # The more workers there are, the longer Dask makes the gaps between heartbeats.
+        # Dask widens the gap between heartbeats from 0.5 s for 10 workers to 2 s for 50, and to
+        # 1 + n / 200 s for n >= 200. This allows two gaps or more.
         patience = _SILENT_SECONDS + len(workers) / 25
         healthy = frozenset(
             address

@@ -17,7 +17,9 @@ class BalancedHypercube(CubeFamily):
     family = "balanced-hypercube"
     least = (1,)
     alphabet = 4
-    checksum = (0, 1)  # of -c0 + u1 + ... + u(n-1); negating c0 only renames its symbols
+    # The sums modulo 4 that a node's coordinates can have: -c0 + u1 + ... + u(n-1) is u0 mod 2.
+    # The minus sign does no harm, since negating c0 only renames its symbols.
+    checksum = (0, 1)
 
     def __init__(self, *values: int) -> None:
         super().__init__(*values)
