@@ -35,3 +35,8 @@ def test_printed_ends_round_outward(scale, shift, digits):
     assert low <= true <= high
     assert abs(near - true) <= abs(true) * Fraction(501, 10 ** (digits + 2))
     assert float(Real(scale, shift, -1)) <= true <= float(Real(scale, shift, 1))
+
+
+@pytest.mark.parametrize(("side", "double"), [(-1, 1 - 2**-53), (0, 1), (1, 1)])
+def test_a_value_with_very_many_leading_nines_has_its_double(side, double):
+    assert float(Real(2**5000 - 1, shift=-5000, side=side)) == double

@@ -247,7 +247,7 @@ def polynomial(result: ReliabilityPolynomial, links: bool) -> str:
 def _signed_term(exponents: Sequence[int], coefficient: int) -> str:
     """A term such as ``- 3*p^4*r^2``. A line cannot break between its sign and the rest."""
     factors = []
-    if abs(coefficient) != 1:
+    if abs(coefficient) != 1 or not any(exponents):
         factors.append(text_of(abs(coefficient)))
     for variable, exponent in zip("pr", exponents, strict=False):
         if exponent:

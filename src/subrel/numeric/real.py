@@ -44,9 +44,11 @@ class Real(float):
         cls, scale: Fraction | float, shift: int = 0, side: int = 0, digits: int = 17
     ) -> Real:
         numerator, denominator = scale.as_integer_ratio()
+        # A very long mantissa, as of 1 - 1e-1100, has a large shift though its value is ordinary.
+        log2_of_value = shift + numerator.bit_length() - denominator.bit_length()
         if not numerator:
             shift = 0
-        elif abs(shift) <= _MOST_FOLDED_SHIFT:
+        elif min(abs(shift), abs(log2_of_value)) <= _MOST_FOLDED_SHIFT:
             numerator <<= max(shift, 0)
             denominator <<= max(-shift, 0)
             shift = 0
