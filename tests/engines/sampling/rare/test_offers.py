@@ -16,7 +16,7 @@ import subrel
         ("balanced-hypercube:4", {}, {"p": [0.7, 0.99999]}),
         ("balanced-hypercube:3", {}, {"p": [0.5, 0.9999], "link_p": 0.9999}),
         ("nk-star:5,3", {}, {"rate": 1, "link_rate": 2, "time": [1e-4, 0.5]}),
-        ("mesh:6x6", {"block": "2x2"}, {"p": [0.08, 0.99], "at_least": [1, 3]}),
+        ("mesh:5x5", {"block": "2x2"}, {"p": [0.08, 0.99], "at_least": [1, 3]}),
         ("hypercube:70", {}, {"q": [1e-19], "at_least": 1}),
     ],
 )
