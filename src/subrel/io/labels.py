@@ -20,8 +20,8 @@ from subrel.networks.graph import Graph
 from subrel.networks.grid import Grid
 from subrel.networks.topology import Node, Topology
 
-# Where labels are numbers, a title has two letters in a row, or is "x y" or "... p". A subnetwork
-# such as 12XX is none.
+# Where labels are numbers, a title has two letters in a row, or heads coordinates ("x y") or
+# chances ("v p"). The x does not count as a letter, since 12XX is a subnetwork.
 _WORDS_AMONG_NUMBERS = re.compile(r"[^\W\d_x]{2}|^x( y\b|$)|^\D+ [pq]$")
 
 
@@ -176,13 +176,14 @@ class NodeRows:
 
 
 def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> int:
-    """How many rows stand above the first that names a node, the header included."""
+    """How many rows are titles or the header. They stand above the first row that `is_data`."""
     above_data = list(takewhile(lambda row: not is_data(row), heading.early_rows(table)))
     for count, row in enumerate(above_data, 1):
         is_wide = len(row.cells) >= max(table[count:].width, 2)
         if is_wide and _named_columns(topology, row):
             return count
     count = len(list(takewhile(lambda row: _is_title(topology, row), above_data)))
+    # If every row looks like a title, they are mistyped labels, unless the last one heads nodes.
     is_empty_table = above_data and _named_columns(topology, above_data[-1])
     return count if count < len(table) or is_empty_table else 0
 
@@ -190,7 +191,7 @@ def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], obj
 def _heads_no_columns(header: Row, body: Table) -> bool:
     """Whether a heading is one word, or a phrase such as "faulty nodes"."""
     if len(header.cells) < 2:
-        return header.cells != ["x"]  # R's name for a vector
+        return header.cells != ["x"]  # but x does head a column: R writes it above a vector
     is_phrase = not body.delimiter and headers.key(header.cells[-1]) in ("nodes", "hosts")
     return is_phrase and states.state_of(header.cells[0]) is states.State.DOWN
 
@@ -206,7 +207,10 @@ def _is_mere_comment(comment: Row, columns: list[int] | None) -> bool:
 
 
 def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> NodeRows:
-    """Tell a table's titles and header from its rows. A comment may be the header."""
+    """Tell a table's titles and header from its rows. A comment may be the header.
+
+    `is_data` is true for a row that names a node or a fault, and so is neither.
+    """
     check_hosts(table)
     count = _count_titles(table, topology, is_data) if table.row_noun else 0  # typed text has none
     titles = table[:count].rows

@@ -1,6 +1,7 @@
-"""Tables that stay on the page: cells wrap, rows go on over pages, and spare columns go below.
+"""Tables that stay on the page: cells wrap, and rows go on over pages.
 
-Widths are in units of one digit, in the font of tables.
+Columns that do not fit go in a further table below. Widths are in units of one digit, in the font
+of tables.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from itertools import zip_longest
 from subrel.pages.document import DataTable
 from subrel.pages.latex_text import LONGEST_WORD, Word, words
 
-_PAGE_WIDTH = 112
+_PAGE_WIDTH = 112  # the \textwidth that preamble.tex sets
 _PADDING = 2  # around a cell
 _LEAST_WRAPPED_WIDTH = 14  # a narrower column would have one word on each line
 _BOLD = 1.15  # how much wider the header's font is
@@ -103,7 +104,10 @@ def _row(row: list[Cell], widths: list[float], colour: str = "", font: str = "")
 
 
 def _longtable(rows: list[list[Cell]], widths: list[float], marked: Collection[int]) -> str:
-    """The table whose header is the first of `rows`. `marked` counts the rows below it."""
+    """The table whose header is the first of `rows`.
+
+    `marked` has the indices of the rows to colour, with 0 for the first below the header.
+    """
     columns = "".join(rf"p{{{width / _PAGE_WIDTH:.4f}\textwidth}}" for width in widths)
     head = _row(rows[0], widths, font=r"\bfseries ")
     body = "".join(

@@ -1,4 +1,8 @@
-"""Curves of the reliability R with their intervals, on a linear scale and in the tails."""
+"""Curves of the reliability R with their intervals, on a linear scale and in the tails.
+
+The *tails* are where R or 1 - R is tiny. A *stand-in* is a value that is no estimate, such as the
+midpoint of two bounds.
+"""
 
 from __future__ import annotations
 
@@ -152,6 +156,7 @@ def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = F
             axes.vlines(xs, lows, highs, color=colour, lw=1, alpha=opacity)
         _draw_markers(axes, xs, curve, colour, legend)
 
+    # Only with repair does an estimate tell of outages.
     has_repair = any(estimate.outage_guarantee for estimate in estimates)
     axes.set(ylabel="availability" if has_repair else "reliability R", ylim=(-0.03, 1.03))
     if len(curves) <= _MOST_NAMED_CURVES:
@@ -179,7 +184,7 @@ def draw_beside(axes: Any, curve: Sequence[Estimate], sampled: Sequence[Estimate
 def _is_worth_a_point(chance: Bracketed) -> bool:
     """Whether a value is known well enough to mark on a logarithmic scale.
 
-    Its interval must span less than a factor of 10 if it is an estimate, and of 2 if a midpoint.
+    Its interval must span less than a factor of 10 if it is an estimate, and of 2 if a stand-in.
     """
     decades = chance.upper.log10 - chance.lower.log10
     is_exact = not chance.upper.exceeds(chance.lower)

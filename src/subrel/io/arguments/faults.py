@@ -1,4 +1,7 @@
-"""Faulty nodes and links, from Python objects, from typed text or from files."""
+"""Faulty nodes and links, from Python objects, from typed text or from files.
+
+Throughout, `place` is the name of the argument or option that gave them, for messages.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +41,7 @@ def _table(given: PathLike, place: str, topology: Topology, encoding: str | None
     if _is_file(given):
         return reading.read(given, encoding)
     text = os.fspath(given)
-    if re.search(r"\.[a-zA-Z]{2,8}$", text):
+    if re.search(r"\.[a-zA-Z]{2,8}$", text):  # a mistyped faults.csv, or a host such as n1.example
         is_node = topology.parse(text.split(",")[-1].strip()) or labels.is_hosts(topology, text)
         if not is_node:
             raise InputError(
@@ -69,7 +72,7 @@ def _failed_keys(pairs: list[tuple[object, object]], place: str) -> list[object]
 
     keys = [objects.native(key) for key, _ in pairs]
     values = [objects.native(value) for _, value in pairs]
-    # As in dict.fromkeys(nodes) and in a Counter, such values take nothing back.
+    # As in dict.fromkeys(nodes) and in a Counter, such values do not say that any key is up.
     are_remarks = all(value is None or isinstance(value, Mapping) for value in values)
     are_counts = all(isinstance(value, int | float) and value >= 1 for value in values)
     if are_remarks or are_counts:
@@ -133,6 +136,7 @@ def _is_nonzero_result(topology: Topology, given: object) -> bool:
     if not all(isinstance(axis, np.ndarray) and axis.shape == given[0].shape for axis in given):
         return False
     axes = np.array(given)
+    # The nodes are its rows, or else its columns. If it is symmetric, both readings agree.
     return axes.ndim == 2 and axes.dtype.kind == "i" and not np.array_equal(axes, axes.T)
 
 

@@ -2,6 +2,10 @@
 
 A column whose header names a place is a level, wherever it stands. One that describes the nodes,
 as a vendor does, is none. An *unknown* column is a level only on evidence, and with a warning.
+
+A *level* groups the nodes by their values in it, and goes by its header. A *path* is several
+levels, widest first. One level *cuts* another if it splits a group of that one, and *divides* it
+if it is not cut in return. Places compare by width: chassis < rack < switch < block < room.
 """
 
 from __future__ import annotations
@@ -27,7 +31,7 @@ _HARMLESS = ~(Kind.CHANCE | Kind.RATE)
 
 @dataclass(frozen=True)
 class ColumnLevels(Levels):
-    """Levels that are columns. `columns` has the place of each in the table, by its header."""
+    """Levels that are columns. `columns` has the index of each in the table, by its header."""
 
     headed: Headed
     node_column: int
@@ -165,6 +169,7 @@ class ColumnLevels(Levels):
         return all(other in beyond and not self.divides(other, level) for other in others)
 
     def lowest(self) -> str:
+        """The level of the racks: the narrowest place, unless an unknown column rivals it."""
         place = self._narrowest_place()
         rivals = self._unknown if place is None else self._rivals(place)
         if place is not None and not rivals:
@@ -213,6 +218,7 @@ class ColumnLevels(Levels):
         return len(self.names(level)) > 1 and self.divides(other, level)
 
     def wider(self, level: str) -> Sequence[str]:
+        """The levels that hold `level`. A column that may or may not part its racks is refused."""
         if level in self._descriptions:
             return []
         others = [x for x in self._outward if x != level and not self._lies_within(x, level)]
@@ -246,6 +252,7 @@ class ColumnLevels(Levels):
         )
 
     def account_for(self, path: Sequence[str], level: str | None) -> None:
+        """Tell the user what became of each column. The option `level` has led to `path`."""
         for names in map(self.names, path):
             if twins := misspelt(names):
                 raise InputError(f"{self.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
@@ -284,5 +291,8 @@ def _are_runs(groups: Sequence[Sequence[int]]) -> bool:
 
 
 def _path_text(path: Sequence[str]) -> str:
-    """The value of the option `level` that asks for just this path."""
+    """The value of the option `level` that asks for just this path.
+
+    A single level ends with a comma, since without one the wider levels would be added.
+    """
     return ",".join(path) if len(path) > 1 else f"{path[0]},"

@@ -1,4 +1,9 @@
-"""Finding the two columns of a table that hold the ends of links, below its titles and header."""
+"""Finding the two columns of a table that hold the ends of links, below its titles and header.
+
+A header is told from a link by the form of its cells. The *scheme* of sw17 is sw0, with 0 for each
+number, and its *shape* is a0, with a for the words too. A cell's *code* is the index of its text
+among the table's distinct texts, and 0 if it is empty.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +28,7 @@ from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model.sets import Array
 
 MOST_COLUMNS = 20  # among which the ends are sought where no header names them; a choice
-# Headers that are the ends, whatever else a side has
+# A column with such a header stays an end, even beside a column of devices: see `at_devices`.
 _PLAIN_ENDS = headers.vocabulary("source src from sourceid target dst dest destination to targetid")
 
 IsNode = Callable[[str], object]  # true for a cell that names a node, where the nodes are known
@@ -196,7 +201,10 @@ def _by_header(table: Table, is_node: IsNode) -> Ends | None:
 
 
 def _is_pandas_header(row: Row, below: Ends, first_column: Column) -> bool:
-    """Whether a row is 0,1,..., and can be no link: it lacks the index, or no node is a number."""
+    """Whether a row is the 0,1,... with which pandas heads columns, and can be no link.
+
+    It is none if it has a gap above the row numbers, as ",0,1" has, or if no node is a number.
+    """
     if len(row.filled) < 2 or row.filled != list(map(str, range(len(row.filled)))):
         return False
     has_index = not row.cells[0] and first_column.is_full

@@ -1,7 +1,8 @@
 """What the further columns of a history say against counting every row as a fault.
 
 A *contradiction* is always refused: a row that says it is no fault, or is of another machine.
-A *doubt* is refused until the user confirms the columns, and is then a warning.
+A *doubt* is refused until the user confirms the columns, by naming those of the node and the times
+in an option. It is then a warning.
 """
 
 from __future__ import annotations
@@ -169,13 +170,14 @@ def _check_place(faults: _CountedFaults, column: int) -> None:
     is_machine = re.sub("(?:id|name|no|num|number)$", "", noun) in _MACHINES
     if not is_machine and faults.log.account.kind(column) is not Kind.PLACE:
         return
-    places = faults.log.codes(column)[faults.entries]
+    places = faults.log.codes(column)[faults.entries]  # 0 for an empty cell
     entries = faults.entries[places > 0]
     nodes = faults.nodes[places > 0]
     places = places[places > 0]
     if not len(places) or (places == places[0]).all():
         return
     named, first_faults = np.unique(nodes, return_index=True)
+    # For each fault, the place in which its node had its first one
     first_places = places[first_faults][np.searchsorted(named, nodes)]
     has_moved = places != first_places
     if has_moved.any():
@@ -209,9 +211,10 @@ def _has_only_days(log: Log) -> bool:
 def _check_duration(faults: _CountedFaults, column: int) -> None:
     """A column of durations, which in some unit must be the time from each start to its end."""
     log = faults.log
-    codes, places = np.unique(log.codes(column)[faults.entries], return_inverse=True)
+    codes, cell_of_fault = np.unique(log.codes(column)[faults.entries], return_inverse=True)
     cells = log.body.strings.of(codes)
     lengths = (log.end - log.start)[faults.entries]
+    # `factors` are the possible ratios of the durations' unit to that of `lengths`.
     if log.scale.has_dates:
         lengths = lengths / np.timedelta64(1, "s")
         slack = 86400.0 if _has_only_days(log) else 60.0  # dates may lack hours or seconds
@@ -220,22 +223,22 @@ def _check_duration(faults: _CountedFaults, column: int) -> None:
         slack = 0.0
         factors = {unit / other for unit in _UNITS for other in _UNITS}
     if any(":" in cell for cell in cells):
-        durations = np.array(list(map(_seconds_in, cells)))[places]
+        durations = np.array(list(map(_seconds_in, cells)))[cell_of_fault]
         factors = {1} if log.scale.has_dates else {1 / unit for unit in _UNITS}
     else:
-        durations = np.array(list(map(value_of, cells)))[places]
+        durations = np.array(list(map(value_of, cells)))[cell_of_fault]
     is_compared = ~np.isnan(durations + lengths)
     if not durations[is_compared].any():
         return
 
-    last_digit = 0.1 if np.nansum(durations % 1) else 1.0
+    last_digit = 0.1 if np.nansum(durations % 1) else 1.0  # by how much they may be rounded
     misfits = []
     for factor in sorted(factors, key=lambda factor: abs(math.log(factor))):
         # Rounding excuses little in a unit so large that the durations would say nothing.
         rounding = min(factor * last_digit, np.nanmax(lengths) / 2)
         allowed = slack + rounding + 0.01 * lengths
         misfits.append(np.abs(durations * factor - lengths) >= allowed + 1e-12)
-    misfit = min(misfits, key=np.count_nonzero)
+    misfit = min(misfits, key=np.count_nonzero)  # in the unit that fits the most faults
     if misfit.any():
         advice = "correct the times, in UTC if the clocks changed between them"
         problem = "is not the time from the start to the end"

@@ -3,6 +3,9 @@
 A column holds states if the user says so, if its header does, or if its cells are known states.
 Every other column is then checked: if it could turn a row from up to down or back, the table is
 refused, with the options that would settle the matter.
+
+A *flag* is a column of truth values, such as 0 and 1. The table's `Account` records which columns
+are used. An *open* column is not used so far, and does more than number the rows.
 """
 
 from __future__ import annotations
@@ -31,7 +34,7 @@ Meanings = dict[str, State]  # of each distinct cell of a column
 HARMLESS = ~(Kind.STATE | Kind.CHANCE)
 # Under these, a word such as "normal" or "active" is a name: partition=normal.
 _NAMING = Kind.USE | Kind.PLACE | Kind.POSITION | Kind.ADDRESS | Kind.TIME
-# The same within a longer word, as in rootcause or jobid
+# What makes a header of no known kind as harmless, also within a word, as in rootcause or jobid
 _TELLS_MORE = re.compile(
     "reason|why|cause|comment|note|remark|desc|detail|messag|type|class|kind|categ|compon|ticket|"
     "owner|user|rack|slot|port|socket|row|site|loc|zone|partition|group|role|gpu|id$|name|num|"
@@ -161,7 +164,7 @@ class Judge:
         by_hints = {cell: meaning_by_hints(self._hints, cell) for cell in cells}
         by_header = self._flag_meanings(column)
         # Among several columns, a value that is named as up may be meant for another flag.
-        is_only_column = not self._meanings and len(self._hints.state_columns) <= 2
+        is_only_column = not self._meanings and len(self._hints.state_columns) <= 2  # node,state
         overrules_header = is_only_column and State.UP in by_hints.values()
         if self._hints.up and (by_header is None or overrules_header):
             meanings = by_hints
@@ -209,6 +212,7 @@ class Judge:
         else:
             are_chances = all(0 <= value_of(cell) <= 1 for cell in cells)
         has_gaps = "" in cells and states.is_known(header)  # as under "failed", with 1 or nothing
+        # A flag without a header, or with gaps, is taken for marks and not for chances of 0 and 1.
         if are_chances and not (self._account.is_flag(column) and (has_gaps or not header)):
             raise self._account.refusal(
                 f"column {self._account.title(column)} looks like chances",

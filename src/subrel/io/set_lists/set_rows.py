@@ -1,4 +1,8 @@
-"""Finding the elements of each set in a table: by its header, by position, or by incidence."""
+"""Finding the elements of each set in a table: by its header, by position, or by incidence.
+
+A header is told from a set by the form of its cells. The *scheme* of node17 is node0, with 0 for
+each number, and its *shape* is a0, with a for the words too.
+"""
 
 from __future__ import annotations
 
@@ -149,7 +153,7 @@ def _as_header(row: Row, table: Table) -> Row | None:
 
 
 def _is_set(row: Row, cells_below: Column) -> bool:
-    """Whether a row begins with a number, or has a cell that recurs. No header does."""
+    """Whether a row begins with a number, or has a cell that recurs below. No header does."""
     return is_number(row.filled[0]) or any(map(cells_below.holds, row.filled[:100]))
 
 
@@ -300,7 +304,11 @@ def _incident_elements(body: Table, first_column: int, names: list[str]) -> list
 def _as_incidence(
     table: Table, entry_of_code: Array, hints: FormatHints, has_header: bool, first_column: int
 ) -> SetRows | None:
-    """The sets in a matrix of 0 and 1 that begins in `first_column`. None if there is no such."""
+    """The sets in a matrix of 0 and 1 that begins in `first_column`. None if there is no such.
+
+    A format in `hints` can only be "matrix" here. The *corner* is the header of the column before
+    the matrix.
+    """
     body = table[1:] if has_header else table
     header = table.row(0).cells if has_header else []
     element_count = max(body.width, len(header)) - first_column
@@ -326,7 +334,7 @@ def _as_incidence(
     if hints.format or (names_elements and margin_is_clear):
         sets = _incident_elements(body, first_column, names)
         return SetRows(body, sets, picked=True, form="an incidence matrix")
-    # Three cells of 0 and 1 would name an element twice.
+    # Read as a set, a row with three or more cells of 0 and 1 would name an element twice.
     is_full = len(body) > 1 and (body.widths == first_column + element_count).all()
     if names_elements or (element_count > 2 and is_full):
         advice = f"if each row is a set, add {option('from_', 'matrix')}"

@@ -109,7 +109,7 @@ class _Cursor(Iterator[NumberedLine]):
         return self.position >= len(self.text)
 
     def _take(self, end: int) -> NumberedLine:
-        """Move past the line break at `end`. Returns the lines passed, after the first's number."""
+        """Move past the line break at `end`. Returns the first line's number, and the text."""
         number = self.line_number
         taken = self.text[self.position : end]
         self.position = end + 1
@@ -156,7 +156,10 @@ def attribute_names(text: str) -> list[str]:
 
 
 def logical_lines(text: str, comments: list[NumberedLine]) -> Iterator[NumberedLine]:
-    """Runs of rows, each after the number of its first line. Comments are added to `comments`.
+    """Pairs of a line's number and the text that begins there: one row, or a run of plain lines.
+
+    All rows of one list in brackets have the number of its first line. Comments are added to
+    `comments`.
 
     Raises:
         Unclosed: A quote or a bracket never closes.

@@ -53,7 +53,10 @@ def _cell(label: str) -> str:
 
 
 def link_list(topology: Topology, delimiter: str) -> str:
-    """One link a line. It is read back first, and refused if it would not give the same graph."""
+    """One link a line.
+
+    A `Graph` may have any labels, so its list is read back, and refused if it gives another graph.
+    """
     labels = topology.labels
     links = topology.links_array.tolist()
     cells = [_cell(label) for label in labels]
@@ -89,6 +92,7 @@ def _reads_back(text: str, topology: Topology) -> bool:
 def dimacs(case: Case, point: Point, name: str) -> str:
     """A formula whose weighted model count is 1 - R, in the format of the counting competition.
 
+    An *atom* is the elements that lie in just the same subnetworks, and works if all of them do.
     A variable is true when its atom works, and each clause says that a subnetwork has a fault.
     """
     system = case.system
@@ -98,9 +102,10 @@ def dimacs(case: Case, point: Point, name: str) -> str:
         f"c {plain(name)}",
         "c The weighted model count is the unreliability 1 - R. A true variable works.",
     ]
-    with precision(4096):
+    with precision(4096):  # bits, so that 1 - works keeps its digits where faults are very rare
         class_chances = [chance.works() for chance in point.chances]
         weights: dict[object, tuple[str, str]] = {}  # of working and of failing, by composition
+        # A composition says how many elements of each class an atom has. A class has one chance.
         for variable, composition in enumerate(entries(system.weights), 1):
             if composition not in weights:
                 works = arb(1)
@@ -123,7 +128,7 @@ def _weight(value: Real) -> str:
     >>> _weight(Real(Fraction(729, 1000))), _weight(Real(Fraction(1, 10**12)))
     ('0.729', '1/1000000000000')
     """
-    if value.log10 < -1000:  # a fraction's denominator would have as many digits
+    if value.log10 < -1000:  # nine digits and an exponent: a denominator would be too long
         return value.text(9)
     rounded = Decimal(value.text(30))
     fraction = Fraction(rounded)
