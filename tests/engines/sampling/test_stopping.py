@@ -78,7 +78,7 @@ def test_a_precision_out_of_reach_is_flagged():
         ("nk-star:7,4", {"p": "0.7:0.9:5", "method": "monte-carlo", "trials": 700_001}),
         ("nk-star:6,4", {"p": [0.8, 0.9], "atol": 0.003, "max_time": 600}),
         ("nk-star:12,8", {"q": 1e-4, "method": "monte-carlo", "trials": 9000}),
-        ("nk-star:5,3", {"p": [0.02, 0.99], "method": "rare-event", "trials": 5000}),
+        ("nk-star:5,4", {"p": [0.1, 0.99], "method": "rare-event", "trials": 5000}),
     ],
 )
 def test_a_seed_gives_the_same_digits_on_any_number_of_workers(spec, options):
