@@ -37,7 +37,8 @@ from subrel.runtime.runner import Runner
 
 DEFAULT_ORDER = 2  # of Bonferroni's pair
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
-_MOST_PARTS = 12
+_MOST_PARTS = 12  # of a family; they grow, so the later ones are slow
+# The most steps of work to spend on finding the overlapping pairs.
 _INSTANT_PAIR_STEPS = 3e6
 _QUICK_PAIR_STEPS = 3e7
 _MOST_POINTS_TO_IMPROVE = 1000  # in `quick`, since each of them is evaluated again
@@ -142,9 +143,8 @@ class Prover:
                     unfinished.append(resume)
         for resume in unfinished:
             if seconds_left > 0 and _is_worth_a_turn(intervals, goal):
-                intervals, spent, _ = resume(
-                    intervals, replace(goal, seconds=seconds_left, reserve=0)
-                )
+                last_turn = replace(goal, seconds=seconds_left, reserve=0)
+                intervals, spent, _ = resume(intervals, last_turn)
                 seconds_left -= spent
         return intervals
 

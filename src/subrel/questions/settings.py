@@ -69,7 +69,8 @@ class Settings:
 class Run:
     """The settings with the means to carry them out.
 
-    `deadline` is endless unless the user set a time. `default_seconds` then limits sampling.
+    If the user set a time, `deadline` marks its end. Otherwise `deadline` is endless, and
+    `default_seconds` limits sampling alone.
     """
 
     settings: Settings
