@@ -40,3 +40,8 @@ def test_legends_lie_outside_the_data():
     figure.draw_without_rendering()
     for axes in figure.axes:
         assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
+
+
+def test_values_that_agree_in_many_digits_keep_their_own_curves():
+    _, curves = series_of(PAIR.reliability([0.5, 0.9], link_p=[0.9999999, 0.99999999]))
+    assert list(curves) == ["link p 0.9999999", "link p 0.99999999"]

@@ -60,6 +60,11 @@ def _varies(results: Sequence[AtPoint], field: str) -> bool:
     return len({getattr(result, field, None) for result in results}) > 1
 
 
+def _setting(result: AtPoint, field: str) -> str:
+    """A field and its value, for a label. With 15 digits, 0.9999999 does not become 1."""
+    return f"{field.replace('_', ' ')} {getattr(result, field):.15g}"
+
+
 def series_of(results: Sequence[Result]) -> tuple[str, dict[str, list[Result]]]:
     """The field that runs along the x axis, and the results of each curve under its label.
 
@@ -80,8 +85,7 @@ def series_of(results: Sequence[Result]) -> tuple[str, dict[str, list[Result]]]:
     curves: dict[str, list[Result]] = defaultdict(list)
     # Values of p very near 1 are equal as doubles, and q still orders them.
     for result in sorted(results, key=lambda result: (getattr(result, along), -result.q.log10)):
-        settings = (f"{field.replace('_', ' ')} {getattr(result, field):g}" for field in labelling)
-        curves[", ".join(settings)].append(result)
+        curves[", ".join(_setting(result, field) for field in labelling)].append(result)
     return along, curves
 
 

@@ -56,3 +56,9 @@ def test_every_cell_can_be_an_element(content, write):
         sets_in(write(content))
     rows = sorted(sorted(line.split()) for line in content.split("\n"))
     assert sets_in(write(content), from_="sets") == rows
+
+
+def test_na_is_an_element_where_it_cannot_be_padding(write, caplog):
+    assert sets_in(write("node1,node2\nNA,EU\nAS,NA")) == [["AS", "NA"], ["EU", "NA"]]
+    assert sets_in(write("node1,node2\nEU,NA\nAS,SA")) == [["AS", "SA"], ["EU"]]
+    assert any("'NA' was taken for padding" in message for message in caplog.messages)

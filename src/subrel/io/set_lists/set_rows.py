@@ -13,7 +13,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from subrel.errors import InputError, option, quote
+from subrel.errors import InputError, note, option, quote
 from subrel.io.graphs.matrix import entries
 from subrel.io.tables import headers
 from subrel.io.tables.account import Account
@@ -270,9 +270,30 @@ def _grouped(body: Table, name_column: int, elements: list[Row]) -> list[Row]:
     return [Row(line, members[set_name]) for set_name, line in first_lines.items()]
 
 
+def _fillers(body: Table, columns: list[int]) -> tuple[str, ...]:
+    """The cells with which R and pandas pad a short set.
+
+    Beside codes such as EU and AS, NA may be an element. It is one if it stands where no padding
+    can: first in a set, or before another element.
+    """
+    if "NA" not in body.strings.texts:
+        return ("NaN",)
+    sets = [[cell for cell in map(row.cell, columns) if cell] for row in body.rows]
+    codes = {cell for cells in sets for cell in cells if re.fullmatch("[A-Z]{2}", cell)}
+    if "NA" not in codes or len(codes) == 1:
+        return ("NA", "NaN")
+    for cells in sets:
+        if "NA" in cells:
+            first = cells.index("NA")
+            if first == 0 or set(cells[first:]) != {"NA"}:
+                return ("NaN",)
+    note(f"warning: {body.name}: 'NA' was taken for padding; if it is an element, rename it")
+    return ("NA", "NaN")
+
+
 def _in_columns(body: Table, header: Row | None, columns: list[int]) -> list[Row]:
     """The sets in some columns. One column may hold whole sets, or an element in each row."""
-    fillers = ("NA", "NaN") if header and not body.is_ragged else ()  # of R and pandas
+    fillers = _fillers(body, columns) if header and not body.is_ragged else ()
     sets = [
         Row(row.line, [cell for cell in map(row.cell, columns) if cell not in fillers])
         for row in body.rows
