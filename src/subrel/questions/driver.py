@@ -1,6 +1,6 @@
 """The one way from a case to labelled values, for every quantity that engines compute.
 
-A *point* gives every element its reliability. A *target* is a point and a number of jobs J, at
+A *point* says how likely each element is to fail. A *target* is a point and a number of jobs J, at
 which one value is asked for. `solve` takes these steps, and each gets only the targets that those
 before it have left:
 
@@ -10,7 +10,8 @@ before it have left:
 4. Prove bounds, which may already be as narrow as was asked.
 5. Sample.
 
-A `Quantity` says what each step means for it. A value's method is that of the plan that gave it.
+A `Quantity` says what each step means for it. Engines offer *plans*, each with a predicted time,
+and a `Route` is a plan with its engine's method. That method labels the values that it gives.
 """
 
 from __future__ import annotations
@@ -71,9 +72,8 @@ class Subproblem:
 class Quantity(ABC, Generic[V]):
     """What the driver needs to know of a question. `V` is the type of its values.
 
-    A subclass names two products of the registry: the `solutions` of exact engines, and the
-    `samplers`. It says how to read what they give. `if_not_exact` and `if_not_sampled` are the
-    advice in a refusal.
+    A subclass names the two kinds of result (`Product`) to ask engines for, exact `solutions` and
+    `samplers`, and says how to read what they give.
     """
 
     name: ClassVar[str]  # in a refusal: "the exact MTTF" would take too long
@@ -123,7 +123,7 @@ class Quantity(ABC, Generic[V]):
         return sample_by_groups(self, problem, targets)
 
     def sample_groups(self, problem: Subproblem, targets: Sequence[Target]) -> list[list[Target]]:
-        """The targets that one sample serves: by default, those on one line."""
+        """The targets that one sample serves: by default, the groups of `by_line`."""
         return by_line(problem.case, targets)
 
     def sample_query(self, problem: Subproblem, targets: Sequence[Target]) -> Query:
@@ -206,7 +206,8 @@ def unsolved(targets: Iterable[Target], answers: Iterable[Solved[V]]) -> list[Ta
 def by_line(case: Case, targets: Sequence[Target]) -> list[list[Target]]:
     """The targets, grouped so that one sample serves each group.
 
-    The points of a group lie on a *line*: their hazards are static + x * direction, for some x.
+    Its points lie on one *line*: they differ in one parameter, such as p or the time, along which
+    elements only fail.
     """
     indices_by_line = lines(case, [target.point for target in targets])
     return [[targets[index] for index in indices] for indices in indices_by_line.values()]
