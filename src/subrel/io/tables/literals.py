@@ -58,18 +58,18 @@ _NumberedRows = list[tuple[int, list[str]]]  # the line of each row, and its cel
 
 
 @dataclass
-class _Bracketed:
+class _Collection:
     """A *group*: what stands between two matching brackets."""
 
     line: int
     opening: str  # the bracket, after any name of a type
-    items: list[_Bracketed | str] = field(default_factory=list)
+    items: list[_Collection | str] = field(default_factory=list)
 
     @property
-    def groups(self) -> list[_Bracketed]:
-        return [item for item in self.items if isinstance(item, _Bracketed)]
+    def groups(self) -> list[_Collection]:
+        return [item for item in self.items if isinstance(item, _Collection)]
 
-    def unwrapped(self) -> _Bracketed:
+    def unwrapped(self) -> _Collection:
         """The list itself, of a form such as ``frozenset({1, 2})``."""
         is_typed = len(self.opening) > 1
         if is_typed and len(self.items) == len(self.groups) == 1:
@@ -77,14 +77,14 @@ class _Bracketed:
         return self
 
 
-def _label(item: _Bracketed | str) -> str:
+def _label(item: _Collection | str) -> str:
     """A tuple is one label, spelt as for a node of a NetworkX graph: (0, 1) is 0-1."""
     return item if isinstance(item, str) else "-".join(map(_label, item.items))
 
 
-def _outer_groups(text: str) -> list[_Bracketed] | None:
+def _outer_groups(text: str) -> list[_Collection] | None:
     """The outermost groups, if the whole text is brackets that match."""
-    whole = _Bracketed(1, "")
+    whole = _Collection(1, "")
     open_groups = [whole]
     line = 1
     place = 0
@@ -97,7 +97,7 @@ def _outer_groups(text: str) -> list[_Bracketed] | None:
         if token["gap"]:
             line += token["gap"].count("\n")
         elif token["open"]:
-            open_groups.append(_Bracketed(line, token["open"]))
+            open_groups.append(_Collection(line, token["open"]))
             group.items.append(open_groups[-1])
         elif group is whole:
             return None
@@ -114,7 +114,7 @@ def _outer_groups(text: str) -> list[_Bracketed] | None:
     return whole.groups if len(open_groups) == 1 else None
 
 
-def _tuples_are_labels(rows: list[_Bracketed], are_links: bool) -> bool:
+def _tuples_are_labels(rows: list[_Collection], are_links: bool) -> bool:
     """Whether several lines such as ``{(0, 0), (0, 1)}`` are a row each, and no lists of rows."""
     tuples = [inner for row in rows for inner in row.groups]
     if any(inner.opening != "(" for inner in tuples):
