@@ -104,3 +104,12 @@ def test_the_package_loads_its_names_on_first_use():
     )
     assert python("-c", code).stdout.split() == [b"9", b"24"]
     assert not hasattr(subrel, "missing")
+
+
+def test_kernels_are_compiled_once():
+    code = (
+        "import subrel; subrel.network('star:4').subnetworks().polynomial();"
+        "from subrel.engines.exact.board_kernel import walk; print(len(walk.stats.cache_misses))"
+    )
+    runs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
+    assert runs[1] == "0\n"

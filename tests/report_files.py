@@ -1,0 +1,20 @@
+"""What a report has written into the folder ``study``."""
+
+import csv
+import html
+import re
+import shlex
+from pathlib import Path
+
+
+def commands(page):
+    found = re.findall(r"<pre[^>]*>(.*?)</pre>", page, re.S)
+    return [shlex.split(html.unescape(re.sub("<[^>]+>", "", line))) for line in found]
+
+
+def read(name):
+    return list(csv.DictReader(Path(f"study/{name}.csv").read_text().splitlines()))
+
+
+def text_of_page():
+    return html.unescape(Path("study/report.html").read_text())

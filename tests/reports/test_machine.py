@@ -1,0 +1,37 @@
+import re
+
+import pytest
+from report_files import read, text_of_page
+
+
+@pytest.mark.parametrize(
+    ("words", "jobs"),
+    [
+        ("mesh:3x4 --block 2x2 --at-least 2 --disjoint", 1),
+        ("mesh:4x4 --block 2x2 --at-least 3 --aligned", 1),
+        ("racks:2x5 --segment 2 --at-least 3", 1),
+        ("racks:2x5 --segment 2 --job-nodes 2 --at-least 3", 3),
+    ],
+)
+def test_capacity_and_risk_are_about_the_same_jobs(words, jobs, cli):
+    assert cli(f"report {words} -p 0.9 --out study").code == 0
+    (enough,) = (row for row in read("law-tails") if int(row["jobs"]) == jobs)
+    risk = re.search(r"the chance that [^.]* is (0\.\d+) \(exact\)", text_of_page())[1]
+    assert 1 - float(enough["at least so many"]) == pytest.approx(float(risk), rel=1e-3)
+    assert "They overlap" not in text_of_page()
+
+
+def test_subnetworks_that_may_overlap_are_not_counted_as_disjoint_jobs(cli):
+    cli("report mesh:3x3 --block 2x2 --at-least 2 -p 0.9 --out study")
+    page = text_of_page()
+    assert "fewer than 2 subnetworks, which may overlap, are intact is 0.1991 (exact)" in page
+    assert "single subnetworks that fit side by side is 0.8765 (exact)" in page
+    assert "jobs that fit" not in page
+
+
+def test_on_rings_the_ranking_is_for_jobs_that_may_share_a_ring(cli, write):
+    """Three jobs fit on one ring, where three segments of one job never would."""
+    write("- topology: t\n  ring:\n    rings:\n      - ring: a\n        nodes: a[1-6]\n", "t.yaml")
+    assert cli("report cluster:t.yaml --segment 2 -p 0.99 --out study").code == 0
+    assert "for 3 job(s)" in text_of_page()
+    assert float(read("importance")[0]["importance"]) == pytest.approx(0.99**5)
