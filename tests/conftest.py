@@ -38,6 +38,20 @@ def restored_families():
 
 
 @pytest.fixture
+def quick_figures(monkeypatch):
+    """Draws each saved figure once and coarsely, without the passes that arrange its panels."""
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+
+    def save_without_layout(figure, file, **options):
+        figure.set_layout_engine(None)
+        save(figure, file, **(options | {"bbox_inches": None, "dpi": 30}))
+
+    monkeypatch.setattr(Figure, "savefig", save_without_layout)
+
+
+@pytest.fixture
 def write(tmp_path):
     """Writes text or bytes to a file, and returns its path."""
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 
 def commands(page):
-    found = re.findall(r"<pre[^>]*>(.*?)</pre>", page, re.S)
-    return [shlex.split(html.unescape(re.sub("<[^>]+>", "", line))) for line in found]
+    lines = re.findall(r"<pre[^>]*>(.*?)</pre>", page, re.S)
+    return [shlex.split(html.unescape(re.sub("<[^>]+>", "", line))) for line in lines]
 
 
 def read(name):

@@ -14,9 +14,7 @@ def test_a_plot_refuses_what_it_cannot_show():
 def test_a_plot_on_the_caller_s_axes():
     from matplotlib.figure import Figure
 
-    axes, found = (
-        Figure().subplots(),
-        subrel.network("star:4").subnetworks().reliability([0.9, 0.7]),
-    )
-    subrel.plot(found, ax=axes)
-    assert axes.lines[0].get_xydata().tolist() == [[e.p, e.reliability] for e in found[::-1]]
+    axes = Figure().subplots()
+    estimates = subrel.network("star:4").subnetworks().reliability([0.9, 0.7])
+    subrel.plot(estimates, ax=axes)
+    assert axes.lines[0].get_xydata().tolist() == [[e.p, e.reliability] for e in estimates[::-1]]

@@ -7,6 +7,8 @@ from itertools import count, product
 import pytest
 
 import subrel
+from subrel.api import largest
+from subrel.runtime.deadline import STOPWATCH
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -24,23 +26,19 @@ def test_the_largest_box(seed):
         for nodes in system.members().values()
         if not {*nodes} & {*down}
     ]
-    largest = network.search(down, largest=True)
-    assert largest.subnetwork_nodes == max(sizes, default=0)
+    best = network.search(down, largest=True)
+    assert best.subnetwork_nodes == max(sizes, default=0)
     assert (
         not sizes
-        or largest.subnetworks == network.subnetworks(block=largest.block).search(down).subnetworks
+        or best.subnetworks == network.subnetworks(block=best.block).search(down).subnetworks
     )
 
 
 def test_the_largest_copy_of_a_family(cli):
-    largest = cli("search hypercube:4 --largest --faults 0000,1111 --format json").json
-    assert (largest["m"], largest["subnetwork_nodes"], largest["count"]) == (2, 4, 12)
+    best = cli("search hypercube:4 --largest --faults 0000,1111 --format json").json
+    assert (best["m"], best["subnetwork_nodes"], best["count"]) == (2, 4, 12)
     assert cli("search hypercube:4 --largest --format json").json["m"] == 0
     assert "no subnetwork" in cli("search hypercube:2 --largest --faults 00,11").out
-
-
-from subrel.api import largest
-from subrel.runtime.deadline import STOPWATCH
 
 
 @pytest.fixture

@@ -37,8 +37,8 @@ def test_every_question_asks_for_the_same_segments(shape, per_job, jobs):
     estimate = system.reliability(0.9)
     asked = [estimate, system.mttf(1), system.preclusion(), system.search(), system.polynomial()]
     assert {result.at_least for result in asked} == {per_job * jobs}
-    law = subrel.network("racks:2x4").subnetworks(segment=2).capacity(0.9, per_job=per_job)
-    enough = sum(chance for fitting, chance in law.distribution if fitting >= jobs)
+    capacity = subrel.network("racks:2x4").subnetworks(segment=2).capacity(0.9, per_job=per_job)
+    enough = sum(chance for fitting, chance in capacity.distribution if fitting >= jobs)
     assert estimate.reliability == pytest.approx(enough)
 
 

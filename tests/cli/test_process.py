@@ -21,8 +21,8 @@ def python(*words, encoding="utf-8", **options):
 @pytest.mark.parametrize("encoding", ["gbk", "cp1252"])
 def test_redirected_output_is_utf_8(encoding, write):
     path = write("北京,café\n")
-    found = python("-m", "subrel", "export", path, "--to", "csv", encoding=encoding)
-    assert "北京".encode() in found.stdout
+    process = python("-m", "subrel", "export", path, "--to", "csv", encoding=encoding)
+    assert "北京".encode() in process.stdout
     assert "北京".encode() in python("-m", "subrel", "info", "北京", encoding=encoding).stderr
 
 
@@ -86,8 +86,8 @@ SCRIPT, MODULE = "from subrel.cli import main; main()", "runpy.run_module('subre
     ],
 )
 def test_ctrl_c_during_an_import(start, module, how):
-    found = python("-c", INTERRUPTING.format(start=start, module=module, how=how))
-    assert (found.returncode, found.stdout, found.stderr.strip()) == (
+    process = python("-c", INTERRUPTING.format(start=start, module=module, how=how))
+    assert (process.returncode, process.stdout, process.stderr.strip()) == (
         130,
         b"",
         b"subrel: interrupted",
@@ -111,5 +111,5 @@ def test_kernels_are_compiled_once():
         "import subrel; subrel.network('star:4').subnetworks().polynomial();"
         "from subrel.engines.exact.board_kernel import walk; print(len(walk.stats.cache_misses))"
     )
-    runs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
-    assert runs[1] == "0\n"
+    subrel.network("star:4").subnetworks().polynomial()  # compiles it, or finds it compiled
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0\n"

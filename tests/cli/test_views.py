@@ -38,9 +38,9 @@ def test_json_keys(words, keys, cli):
     ],
 )
 def test_estimates_in_json_and_csv(method, guarantee, more, cli):
-    words = f"reliability nk-star:5,3 -p 60%,0.9 --method {method}" + " --seed 1 --trials 3000" * (
-        "seed" in more
-    )
+    words = f"reliability nk-star:5,3 -p 60%,0.9 --method {method}"
+    if "seed" in more:
+        words += " --seed 1 --trials 3000"
     results = cli(words, "--format", "json").json["results"]
     rows = list(csv.DictReader(io.StringIO(cli(words, "--format", "csv").out)))
     assert [result["p"] for result in results] == [Decimal("0.6"), Decimal("0.9")]

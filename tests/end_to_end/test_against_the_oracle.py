@@ -31,7 +31,8 @@ def random_system(rng, write):
         spec = rng.choice(["nk-star:4,2", "hypercube:3", "arrangement:3,2", "kary-cube:3,2"])
         return spec, sorted(oracle.graph(spec)), oracle.sets_of(spec, links=True)
     if kind == "grid":
-        wraps, sides = rng.random() < 0.5, (rng.randint(1, 3), rng.randint(2, 4))
+        wraps = rng.random() < 0.5
+        sides = (rng.randint(1, 3), rng.randint(2, 4))
         block = [rng.randint(1, side) for side in sides]
         graph = nx.grid_2d_graph(*sides, periodic=wraps)
         starts = [range(n if wraps else n - s + 1) for s, n in zip(block, sides, strict=True)]
@@ -48,10 +49,13 @@ def random_system(rng, write):
         graph = nx.gnm_random_graph(rng.randint(3, 6), rng.randint(2, 6), rng.randrange(10**6))
         graph.remove_nodes_from(list(nx.isolates(graph)))
         spec, shape = rng.choice([("mesh:2", nx.path_graph(2)), ("mesh:3", nx.path_graph(3))])
-        found = nx.isomorphism.GraphMatcher(graph, shape).subgraph_monomorphisms_iter()
-        places = [{place: node for node, place in own.items()} for own in found]
-        copies = [(own.values(), [(own[a], own[b]) for a, b in shape.edges]) for own in places]
-        names, words = {node: f"v{node}" for node in graph}, f"links.csv --pattern {spec}"
+        mappings = nx.isomorphism.GraphMatcher(graph, shape).subgraph_monomorphisms_iter()
+        places = [{place: node for node, place in mapping.items()} for mapping in mappings]
+        copies = [
+            (image.values(), [(image[a], image[b]) for a, b in shape.edges]) for image in places
+        ]
+        names = {node: f"v{node}" for node in graph}
+        words = f"links.csv --pattern {spec}"
         write("source,target\n" + "".join(f"v{a},v{b}\n" for a, b in graph.edges), "links.csv")
     sets = {
         frozenset([*map(names.get, nodes), *(frozenset(map(names.get, link)) for link in links)])
@@ -72,8 +76,10 @@ def random_case(rng, write):
 
 def random_faults(rng, case, write, count_allowed=True):
     """Words for how things fail, and R as a function of nodes that are set to 0 or 1."""
-    link_p, table = rng.choice(CHANCES) if case.links else "1", {}
-    words, p = f" --link-p {link_p}" if case.links else "", rng.choice(CHANCES)
+    link_p = rng.choice(CHANCES) if case.links else "1"
+    table = {}
+    words = f" --link-p {link_p}" if case.links else ""
+    p = rng.choice(CHANCES)
     kind = rng.choice(["-p", "-q", "table", *(["count"] if count_allowed else [])])
     if kind == "count":
         faults = rng.randint(0, min(len(case.nodes), 3))
@@ -84,7 +90,10 @@ def random_faults(rng, case, write, count_allowed=True):
         return f"{words} --fault-count {faults}", lambda _: sum(chances) / len(chances)
     if kind == "table":
         table = {rng.choice(case.nodes): rng.choice(CHANCES) for _ in range(2)}
-        write("node,p\n" + "".join(f"{node},{own}\n" for node, own in table.items()), "nodes.csv")
+        write(
+            "node,p\n" + "".join(f"{node},{chance}\n" for node, chance in table.items()),
+            "nodes.csv",
+        )
         words += " --node-p nodes.csv"
     words += f" -q {1 - Decimal(p)}" if kind == "-q" else f" -p {p}"
     return words, lambda fixed: oracle.reliability(
@@ -96,24 +105,25 @@ def rows_of(cli, words, key="results"):
     """The JSON of a command, after checking that its CSV and its table agree with that."""
     result = cli(words, "--format", "json")
     assert result.code == 0, (words, result.err)
-    rows, table = result.json[key] if key else [result.json], cli(words)
+    rows = result.json[key] if key else [result.json]
+    table = cli(words)
     assert table.code == 0
     assert not {"nan", "inf", "None", "True", "False"} & set(table.out.split()), words
     lines = list(csv.DictReader(io.StringIO(cli(words, "--format", "csv").out)))
     for row, line in zip(rows, lines, strict=True) if key else ():
         assert {name for name, text in line.items() if text} == set(row)
         for name, value in row.items():
-            own = Decimal(line[name]) if isinstance(value, Decimal) else line[name]
-            assert own == (value if isinstance(value, Decimal | str) else str(value).lower())
+            cell = Decimal(line[name]) if isinstance(value, Decimal) else line[name]
+            assert cell == (value if isinstance(value, Decimal | str) else str(value).lower())
     return rows
 
 
 def check(row, true, words, value, lower="lower", upper="upper"):
-    low, own, high = (Fraction(row[name]) for name in (lower, value, upper))
-    assert low <= own <= high, words
+    low, estimate, high = (Fraction(row[name]) for name in (lower, value, upper))
+    assert low <= estimate <= high, words
     assert low <= true <= high, words
     if row["guarantee"] == "exact":
-        assert abs(own - true) <= true / 10**15, words
+        assert abs(estimate - true) <= true / 10**15, words
 
 
 def options_for(method):
@@ -160,17 +170,17 @@ def mttf(rng, case, cli, write):
 
 
 def polynomial(rng, case, cli, write):
-    (found,) = rows_of(cli, f"polynomial {case.words}" + " --links" * case.links, None)
-    terms = {(t[0], t[1] if case.links else 0): t[-1] for t in found["terms"]}
+    (answer,) = rows_of(cli, f"polynomial {case.words}" + " --links" * case.links, None)
+    terms = {(t[0], t[1] if case.links else 0): t[-1] for t in answer["terms"]}
     assert terms == terms_of(case), case.words
 
 
 def search(rng, case, cli, write):
     down = rng.sample(case.nodes, rng.randint(1, min(3, len(case.nodes))))
     if not case.links:
-        (found,) = rows_of(cli, f"search {case.words} --faults {','.join(down)}", None)
+        (answer,) = rows_of(cli, f"search {case.words} --faults {','.join(down)}", None)
         intact = sum(members.isdisjoint(down) for members in case.sets)
-        assert (found["count"], found["survives"]) == (intact, intact >= case.at_least)
+        assert (answer["count"], answer["survives"]) == (intact, intact >= case.at_least)
 
 
 def preclusion(rng, case, cli, write):
@@ -178,11 +188,11 @@ def preclusion(rng, case, cli, write):
         return sum(members.isdisjoint(down) for members in case.sets) < case.at_least
 
     if not case.links:
-        (found,) = rows_of(cli, f"preclusion {case.words}", None)
-        assert destroys(found["faults"])
-        assert found["lower"] == found["upper"] == len(found["faults"])
-        assert not found["upper"] or not any(
-            map(destroys, combinations(case.nodes, found["upper"] - 1))
+        (answer,) = rows_of(cli, f"preclusion {case.words}", None)
+        assert destroys(answer["faults"])
+        assert answer["lower"] == answer["upper"] == len(answer["faults"])
+        assert not answer["upper"] or not any(
+            map(destroys, combinations(case.nodes, answer["upper"] - 1))
         )
 
 

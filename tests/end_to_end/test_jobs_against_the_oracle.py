@@ -34,26 +34,27 @@ def packed(rng, write):
     links = not words.startswith("sets") and rng.random() < 0.3
     if not links:
         sets = list(set(map(oracle.nodes_of, sets)))
-    pack, words = oracle.best_packing, f"{words} --disjoint"
+    pack = oracle.best_packing
+    words = f"{words} --disjoint"
     if rng.random() < 0.3 and len(set(map(oracle.nodes_of, sets))) == len(sets):
         spec, *flags = words.split()[:-1]
         order = subrel.network(spec).subnetworks(
             **{f[2:]: v for f, v in zip(flags[::2], flags[1::2], strict=True)}
         )
         order = list(map(frozenset, order.members().values()))
-        sets.sort(key=lambda own: order.index(oracle.nodes_of(own)))
-        pack, words = oracle.first_fit, f"{words} --policy first-fit"
+        sets.sort(key=lambda members: order.index(oracle.nodes_of(members)))
+        pack = oracle.first_fit
+        words = f"{words} --policy first-fit"
     count = cache(lambda state: pack([oracle.nodes_of(sets[i]) for i in state]))
     return SimpleNamespace(words=words, nodes=nodes, sets=sets, links=links, count=count)
 
 
 def partitioned(rng, write):
     spec = rng.choice(list(FAMILIES))
-    m, links = FAMILIES[spec], rng.random() < 0.3
-    names, sets = (
-        subrel.network(spec).subnetworks(m).members(),
-        oracle.sets_of(spec, m, links=links),
-    )
+    m = FAMILIES[spec]
+    links = rng.random() < 0.3
+    names = subrel.network(spec).subnetworks(m).members()
+    sets = oracle.sets_of(spec, m, links=links)
     groups = [",".join(str(i) for i, c in enumerate(name, 1) if c != "X") for name in names]
     choice = rng.choice(["any", "any", "best", rng.choice(groups)])
 
@@ -73,16 +74,18 @@ def clustered(rng, write):
     """Uneven blocks, with segments or with Slurm's rule for one job."""
     fills = [rng.randint(0 if i else 2, 3) for i in range(rng.randint(2, 4))]
     blocks = [[f"n{i}x{j}" for j in range(fill)] for i, fill in enumerate(fills)]
-    sizes, nodes = rng.choice([[2], [2, 4], [2, 8], [1, 4]]), [x for own in blocks for x in own]
+    sizes = rng.choice([[2], [2, 4], [2, 8], [1, 4]])
+    nodes = [x for block in blocks for x in block]
     lines = [
-        f"BlockName=b{i}" + f" Nodes={','.join(own)}" * bool(own) for i, own in enumerate(blocks)
+        f"BlockName=b{i}" + f" Nodes={','.join(block)}" * bool(block)
+        for i, block in enumerate(blocks)
     ]
     write("\n".join([*lines, f"BlockSizes={','.join(map(str, sizes))}\n"]), "topology.conf")
     segment = rng.random() < 0.5
     size = rng.randint(1, max(fills) if segment else len(nodes))
 
     def fits(taken):
-        touched = {i for i, own in enumerate(blocks) if taken & {*own}}
+        touched = {i for i, block in enumerate(blocks) if taken & {*block}}
         if size <= sizes[0]:  # for a segment as for a job
             return len(touched) == 1
         below = max(s for s in sizes if s < size)
@@ -94,8 +97,8 @@ def clustered(rng, write):
 
     @cache
     def most(working):
-        first = [own for own in jobs if own <= working]
-        return max((1 + most(working - own) for own in first), default=0)
+        first = [job for job in jobs if job <= working]
+        return max((1 + most(working - job) for job in first), default=0)
 
     return SimpleNamespace(
         words=f"cluster:topology.conf --{'segment' if segment else 'job-nodes'} {size}",
@@ -103,26 +106,28 @@ def clustered(rng, write):
         sets=[frozenset([node]) for node in nodes],
         links=False,
         count=lambda state: most(frozenset(nodes[i] for i in state)),
-        racks=[own for own in blocks if own],
+        racks=[block for block in blocks if block],
         jobs=jobs,
     )
 
 
 def overlapping(rng, write):
     case = packed(rng, write)
-    case.words, case.count = case.words.partition(" --disjoint")[0], len
+    case.words = case.words.partition(" --disjoint")[0]
+    case.count = len
     return case
 
 
 def add_domains(rng, case, write):
     """Sometimes some domains, as further elements of the sets."""
-    case.domains, case.domain_words = {}, ""
+    case.domains = {}
+    case.domain_words = ""
     if rng.random() < 0.4:
         racks = getattr(case, "racks", None) if rng.random() < 0.5 else None
-        own = racks or [
+        groups = racks or [
             rng.sample(case.nodes, rng.randint(1, min(4, len(case.nodes)))) for _ in "ab"
         ]
-        case.domains = {(f"d{i}",): nodes for i, nodes in enumerate(own)}
+        case.domains = {(f"d{i}",): nodes for i, nodes in enumerate(groups)}
         if not racks:
             rows = (f"{node},{name}\n" for (name,), nodes in case.domains.items() for node in nodes)
             write("node,domain\n" + "".join(rows), "domains.csv")
@@ -146,21 +151,29 @@ def tail(law, at_least):
 
 def random_faults(rng, case, write, count_allowed=True):
     """Words for how things fail, and the law as a function of elements that are set to 0 or 1."""
-    values, table = [rng.choice(CHANCES) for _ in range(3)], {}
+    values = [rng.choice(CHANCES) for _ in range(3)]
+    table = {}
     words = f" --link-p {values[1]}" * case.links
     words += f"{case.domain_words} --domain-p {values[2]}" * bool(case.domains)
     kind = rng.choice(["-p", "-p", "table", "count" if count_allowed else "-p"])
     if kind == "count":
-        faults, law = rng.randint(0, min(2, len(case.nodes))), Counter()
+        faults = rng.randint(0, min(2, len(case.nodes)))
+        law = Counter()
         for down in combinations(case.nodes, faults):
-            own = law_of(case, [1, *values[1:]], dict.fromkeys(down, 0))
+            law_if_down = law_of(case, [1, *values[1:]], dict.fromkeys(down, 0))
             law.update(
-                {k: chance / math.comb(len(case.nodes), faults) for k, chance in own.items()}
+                {
+                    k: chance / math.comb(len(case.nodes), faults)
+                    for k, chance in law_if_down.items()
+                }
             )
         return f"{words} --fault-count {faults}", lambda _: law
     if kind == "table":
         table = {rng.choice(case.nodes): rng.choice(CHANCES) for _ in range(2)}
-        write("node,p\n" + "".join(f"{node},{own}\n" for node, own in table.items()), "nodes.csv")
+        write(
+            "node,p\n" + "".join(f"{node},{chance}\n" for node, chance in table.items()),
+            "nodes.csv",
+        )
         words += " --node-p nodes.csv"
     return f"{words} -p {values[0]}", lambda fixed: law_of(case, values, table | fixed)
 
@@ -185,17 +198,19 @@ def reliability(rng, case, cli, write):
 def capacity(rng, case, cli, write):
     if case.count is len:
         return
-    (faults, truth), per_job = random_faults(rng, case, write), rng.choice([1, 1, 2])
+    faults, truth = random_faults(rng, case, write)
+    per_job = rng.choice([1, 1, 2])
     words = method(rng, cli, f"capacity {case.words} --per-job {per_job}{faults}")
     results = [cli(words, "--format", form) for form in ("json", "csv", "table")]
-    assert [own.code for own in results] == [0] * 3, (words, results[0].err)
-    (row,), law = results[0].json["results"], Counter()
+    assert [result.code for result in results] == [0] * 3, (words, results[0].err)
+    (row,) = results[0].json["results"]
+    law = Counter()
     for count, chance in truth({}).items():
         law[count // per_job] += chance
     check(row, sum(count * chance for count, chance in law.items()), words, "mean")
     if row["guarantee"] == "exact":
-        found = {count: float(chance) for count, chance in row["distribution"] if chance}
-        assert found == pytest.approx(dict(+law), rel=1e-14, abs=0), words
+        chances = {count: float(chance) for count, chance in row["distribution"] if chance}
+        assert chances == pytest.approx(dict(+law), rel=1e-14, abs=0), words
     assert all(low <= tail(law, j) <= high for j, low, high in row.get("tails", ())), words
 
 
@@ -215,14 +230,15 @@ def importance(rng, case, cli, write):
 
 def terms_of(case):
     """R by the Möbius transform, as coefficients by the numbers of nodes, links and domains."""
-    numbers, terms = range(len(case.sets)), Counter()
-    subsets = [own for r in range(len(case.sets) + 1) for own in combinations(numbers, r)]
-    factors = {own: int(case.count(own) >= case.j) for own in subsets}
-    for index, own in product(numbers, subsets):
-        if index in own:
-            factors[own] -= factors[tuple(i for i in own if i != index)]
-    for own, factor in factors.items():
-        union = Counter(map(type, frozenset().union(*(case.sets[i] for i in own))))
+    numbers = range(len(case.sets))
+    terms = Counter()
+    subsets = [subset for r in range(len(case.sets) + 1) for subset in combinations(numbers, r)]
+    factors = {subset: int(case.count(subset) >= case.j) for subset in subsets}
+    for index, subset in product(numbers, subsets):
+        if index in subset:
+            factors[subset] -= factors[tuple(i for i in subset if i != index)]
+    for subset, factor in factors.items():
+        union = Counter(map(type, frozenset().union(*(case.sets[i] for i in subset))))
         terms[union[str], union[frozenset], union[tuple]] += factor
     return {key: factor for key, factor in terms.items() if factor}
 
@@ -266,36 +282,36 @@ def repair(rng, case, cli, write):
 def polynomial(rng, case, cli, write):
     words = f"polynomial {case.words} --at-least {case.j}" + " --links" * case.links
     if not case.domains and "out of reach" not in cli(words).err:
-        (found,) = rows_of(cli, words, None)
-        assert {(t[0], t[1] if case.links else 0, 0): t[-1] for t in found["terms"]} == terms_of(
+        (answer,) = rows_of(cli, words, None)
+        assert {(t[0], t[1] if case.links else 0, 0): t[-1] for t in answer["terms"]} == terms_of(
             case
         ), words
 
 
 def left_by(case, down):
-    return case.count(tuple(i for i, own in enumerate(case.sets) if own.isdisjoint(down)))
+    return case.count(tuple(i for i, members in enumerate(case.sets) if members.isdisjoint(down)))
 
 
 def search(rng, case, cli, write):
     down = rng.sample(case.nodes, rng.randint(1, min(3, len(case.nodes))))
     if not case.links:
-        (found,) = rows_of(cli, words := f"search {case.words} --faults {','.join(down)}", None)
-        assert found["count"] <= left_by(case, down) <= found.get("upper", found["count"]), words
-        assert found["guarantee"] == "proven" or found["count"] == left_by(case, down), words
+        (answer,) = rows_of(cli, words := f"search {case.words} --faults {','.join(down)}", None)
+        assert answer["count"] <= left_by(case, down) <= answer.get("upper", answer["count"]), words
+        assert answer["guarantee"] == "proven" or answer["count"] == left_by(case, down), words
         if hasattr(case, "jobs"):
-            assert found["total"] == len(case.jobs), words
-            placed = [frozenset(hostlist.expand(name)) for name in found["subnetworks"]]
-            assert all(own in case.jobs and own.isdisjoint(down) for own in placed)
+            assert answer["total"] == len(case.jobs), words
+            placed = [frozenset(hostlist.expand(name)) for name in answer["subnetworks"]]
+            assert all(job in case.jobs and job.isdisjoint(down) for job in placed)
             assert all(a.isdisjoint(b) for a, b in combinations(placed, 2))
 
 
 def preclusion(rng, case, cli, write):
     words = f"preclusion {case.words} --at-least {case.j}"
     if not case.links and "first-fit" not in words and "for one job" not in cli(words).err:
-        (found,) = rows_of(cli, words, None)
-        assert left_by(case, found["faults"]) < case.j, words
-        assert found["lower"] == found["upper"] == len(found["faults"]), words
-        fewer = combinations(case.nodes, found["upper"] - 1) if found["upper"] else ()
+        (answer,) = rows_of(cli, words, None)
+        assert left_by(case, answer["faults"]) < case.j, words
+        assert answer["lower"] == answer["upper"] == len(answer["faults"]), words
+        fewer = combinations(case.nodes, answer["upper"] - 1) if answer["upper"] else ()
         assert all(left_by(case, down) >= case.j for down in fewer), words
 
 
@@ -305,18 +321,18 @@ def replay(rng, case, cli, write):
     faults = [(rng.choice(case.nodes), *sorted(rng.choices(range(12), k=2))) for _ in range(9)]
     write("node,start,end\n" + "".join(f"{n},{a},{b}\n" for n, a, b in faults), "down.csv")
     words = f"replay {case.words} --at-least {case.j} --history down.csv --start 1 --end 10"
-    (found,) = rows_of(cli, f"{words} --seed 1 --max-time 0.1", None)
+    (answer,) = rows_of(cli, f"{words} --seed 1 --max-time 0.1", None)
     downs = [{node for node, start, end in faults if start <= t < end} for t in range(1, 10)]
     marks = "".join(" " if left_by(case, down) >= case.j else "x" for down in downs)
-    assert float(found["lower"]) - 1e-12 <= marks.count(" ") / 9 <= float(found["upper"]) + 1e-12, (
-        words
-    )
-    assert float(found["node_availability"]) == pytest.approx(
+    assert (
+        float(answer["lower"]) - 1e-12 <= marks.count(" ") / 9 <= float(answer["upper"]) + 1e-12
+    ), words
+    assert float(answer["node_availability"]) == pytest.approx(
         1 - sum(map(len, downs)) / 9 / len(case.nodes)
     )
-    if found["guarantee"] == "exact":
+    if answer["guarantee"] == "exact":
         lengths = list(map(len, marks.split()))
-        assert (found["outages"], found["longest_outage"]) == (
+        assert (answer["outages"], answer["longest_outage"]) == (
             len(lengths),
             max(lengths, default=0),
         )

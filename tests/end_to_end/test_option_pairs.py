@@ -48,11 +48,11 @@ def test_every_pair_works_or_is_refused_in_one_line(question, network, cli, writ
     write("1 2\n2 3 4\n", "sets.txt")
     node = {"nk-star:4,3": "123", "hypercube:3": "000", "torus:3x3": "0-0", "nk-star:5,3": "123"}
     write(f"{node.get(network.split()[0], 1)},0.5\n", "nodes.txt")
-    codes, huge = set(), network == "nk-star:20,18"
+    huge = network == "nk-star:20,18"
+    trials = " --trials 200" if huge and question == "mttf" else ""
+    codes = set()
     for faults in FAULTS:
-        result = cli(
-            f"{question} {network} {faults}" + " --trials 200" * (huge and question == "mttf")
-        )
+        result = cli(f"{question} {network} {faults}{trials}")
         codes.add(result.code)
         assert bool(result.out) == (result.code == 0), faults
         assert result.code == 0 or (result.code, result.err.count("\n")) == (2, 1), faults

@@ -22,11 +22,11 @@ HERE = Path(__file__).parent
 # Written by that release: each command's flags, and the JSON of some commands.
 RELEASED = json.loads((HERE / "released.json").read_text(), parse_float=Decimal)
 PUBLIC = {name: getattr(subrel, name) for name in subrel.__all__}
-FUNCTIONS = {name: own for name, own in PUBLIC.items() if inspect.isfunction(own)} | {
-    f"{owner.__name__}.{name}": own
+FUNCTIONS = {name: member for name, member in PUBLIC.items() if inspect.isfunction(member)} | {
+    f"{owner.__name__}.{name}": member
     for owner in (subrel.Network, subrel.System)
-    for name, own in vars(owner).items()
-    if inspect.isfunction(own) and name[0] != "_"
+    for name, member in vars(owner).items()
+    if inspect.isfunction(member) and name[0] != "_"
 }
 
 
@@ -61,15 +61,15 @@ def test_a_program_written_against_the_release(tmp_path):
     system = subrel.network("torus:4x4").subnetworks(block=(2, 2), rotate=True, aligned=True)
     sampling = {"trials": 1000, "confidence": 0.99, "atol": None, "rtol": None, "max_time": 5}
     rng, store = np.random.default_rng(1), tmp_path / "run.jsonl"
-    found = system.reliability(
+    estimates = system.reliability(
         np.array([0.8]), method="monte-carlo", rng=rng, checkpoint=store, scheduler=None, **sampling
     )
-    assert isinstance(found, list)
-    assert found[0].to_dict()["trials"] == 1000
+    assert isinstance(estimates, list)
+    assert estimates[0].to_dict()["trials"] == 1000
     assert system.reliability(q=0.1, method="bonferroni", order=1).raw_upper > 2
     assert system.expected_intact(rate=1, link_rate=1, time="0") == 4
     assert system.polynomial(1, links=True, p=1, link_p=1, budget=1).values[0]["value"] == 4
-    assert [float(own) for own in system.mttf(1, link_rate=None, at_least="4:4")] == [1 / 16]
+    assert [float(mean) for mean in system.mttf(1, link_rate=None, at_least="4:4")] == [1 / 16]
     assert system.validity(2, 0.1, rate=1, link_p=1, budget=1).times["gap_within"] > 0
     assert system.search("0-0", link_faults=[("2-2", "2-3")], limit=1, encoding=None).count == 2
     assert system.preclusion(links=True, max_time=1).elements == "links"
@@ -94,18 +94,18 @@ def test_each_function_is_documented_and_typed(name):
     assert all(part in text for part in ("Returns:", ">>>"))
     names = set(signature.parameters) - {"self", "options"}
     names |= getattr(function, "keywords", set())
-    assert {own for own in names if own not in text} <= {"fault_count", "atol"}
+    assert {keyword for keyword in names if keyword not in text} <= {"fault_count", "atol"}
 
 
 def test_results_are_frozen_documented_and_shown_as_tables(write):
     system = subrel.network(nx.path_graph(["<a>", "b", "c"])).subnetworks(pattern="mesh:2")
-    found = [system.reliability(0.9), system.mttf(1), system.importance(0.9)[0], system.info()]
-    found += [system.polynomial(p=0.5), system.validity(), system.search(), system.preclusion()]
-    found += [subrel.check("star", "n", order=1), subrel.formula("star")]
-    found += [system.capacity(0.9), system.replay(write("node,start,end\nb,1,2\n"))]
-    found += [subrel.Report(report="<a>", out_of_reach=[])]
-    assert set(map(type, found)) == set(filter(dataclasses.is_dataclass, PUBLIC.values()))
-    for result in found:
+    results = [system.reliability(0.9), system.mttf(1), system.importance(0.9)[0], system.info()]
+    results += [system.polynomial(p=0.5), system.validity(), system.search(), system.preclusion()]
+    results += [subrel.check("star", "n", order=1), subrel.formula("star")]
+    results += [system.capacity(0.9), system.replay(write("node,start,end\nb,1,2\n"))]
+    results += [subrel.Report(report="<a>", out_of_reach=[])]
+    assert set(map(type, results)) == set(filter(dataclasses.is_dataclass, PUBLIC.values()))
+    for result in results:
         names = [field.name for field in dataclasses.fields(result) if field.name[0] != "_"]
         assert all(name in type(result).__doc__ for name in names)
         with pytest.raises(dataclasses.FrozenInstanceError):
@@ -119,10 +119,7 @@ def test_results_are_frozen_documented_and_shown_as_tables(write):
 def test_a_user_s_script_runs_and_passes_the_strictest_type_check(tmp_path):
     assert all(np.isfinite(user_script.main(tmp_path)))
     root = HERE.parent.parent
-    options = ["--strict", "--disallow-any-expr", "--follow-imports=silent"]
-    places = [
-        f"--config-file={root / 'pyproject.toml'}",
-        f"--cache-dir={root / '.mypy_cache/user'}",
-    ]
-    report, _, code = mypy.run([*options, *places, os.fspath(HERE / "user_script.py")])
+    # With the options and the cache of `make lint`, only the script itself is left to check.
+    options = [f"--config-file={root / 'pyproject.toml'}", f"--cache-dir={root / '.mypy_cache'}"]
+    report, _, code = mypy.run([*options, os.fspath(HERE / "user_script.py")])
     assert code == 0, report

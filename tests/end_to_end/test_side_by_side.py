@@ -11,7 +11,8 @@ def close(answers, expected):
 
 def test_known_values_of_a_family():
     system = subrel.network("nk-star:5,3").subnetworks(disjoint=True)
-    lives, chances = system.mttf(1, at_least="all"), system.reliability(0.95, at_least="1:5")
+    lives = system.mttf(1, at_least="all")
+    chances = system.reliability(0.95, at_least="1:5")
     assert close(
         lives,
         [0.2332718136123709, 0.12974775768893415, 0.07460153652104116, 0.04078947368421053, 1 / 60],

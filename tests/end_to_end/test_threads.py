@@ -10,7 +10,8 @@ import subrel
 
 def test_threads_give_the_digits_of_serial_calls(monkeypatch):
     def calls():
-        mesh, star = subrel.network("mesh:6x6"), subrel.network("nk-star:6,4").subnetworks()
+        mesh = subrel.network("mesh:6x6")
+        star = subrel.network("nk-star:6,4").subnetworks()
         return [
             lambda: mesh.subnetworks(block="2x2").importance(0.999999),
             lambda: mesh.subnetworks(block="2x2").reliability(q=["1e-40", "1e-9"]),

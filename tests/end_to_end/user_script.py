@@ -1,5 +1,7 @@
 """A user's program that calls everything public. It runs, and passes the strictest mypy."""
 
+# mypy: disallow-any-expr
+
 from pathlib import Path
 from typing import assert_type
 

@@ -3,6 +3,8 @@ import re
 
 import pytest
 
+pytestmark = pytest.mark.usefixtures("quick_figures")
+
 # For each paper: the items compared, and a pattern for the items that must differ, and no others.
 EXPECTED = {
     "feng-yang": (
@@ -23,7 +25,8 @@ SIDES = {"yu-shao": "for p^66 the paper has 480 and subrel 240"}
 @pytest.mark.parametrize("paper", EXPECTED)
 def test_the_report_finds_exactly_the_known_differences(paper, cli, tmp_path):
     (summary,) = cli(f"reproduce {paper} --out report --format json").json["papers"]
-    folder, (count, differing) = tmp_path / "report", EXPECTED[paper]
+    folder = tmp_path / "report"
+    count, differing = EXPECTED[paper]
     tables = (csv.DictReader(path.read_text().splitlines()) for path in folder.glob("*.csv"))
     rows = [row for table in tables for row in table if "verdict" in row]
     assert summary["compared"] == len(rows) == count

@@ -1,10 +1,13 @@
 from pathlib import Path
 
+import pytest
 from report_files import commands, text_of_page
 
 import subrel
 from subrel.api import runs
 from subrel.runtime.runner import Threads
+
+pytestmark = pytest.mark.usefixtures("quick_figures")
 
 
 def test_the_workers_reach_every_run_of_a_report(tmp_path, monkeypatch):
@@ -22,7 +25,7 @@ def test_how_a_file_was_read_is_said_once_and_not_on_the_page(cli, write):
 
 
 def test_a_part_that_is_out_of_reach_says_why(tmp_path):
-    found = subrel.report(
+    study = subrel.report(
         "mesh:2x3",
         block="1x2",
         rotate=True,
@@ -31,7 +34,7 @@ def test_a_part_that_is_out_of_reach_says_why(tmp_path):
         at_least=2,
         out=tmp_path,
     )
-    assert [reason.partition(":")[0] for reason in found.out_of_reach] == [
+    assert [reason.partition(":")[0] for reason in study.out_of_reach] == [
         "Preclusion by nodes",
         "The elements that matter most",
     ]

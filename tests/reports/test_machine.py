@@ -3,6 +3,8 @@ import re
 import pytest
 from report_files import read, text_of_page
 
+pytestmark = pytest.mark.usefixtures("quick_figures")
+
 
 @pytest.mark.parametrize(
     ("words", "jobs"),

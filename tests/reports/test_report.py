@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from report_files import commands, read
 
+pytestmark = pytest.mark.usefixtures("quick_figures")
+
 
 def tables_with_commands():
     """Each table's name, with the first command below it."""
