@@ -1,3 +1,4 @@
+import gc
 import json
 from decimal import Decimal
 from types import SimpleNamespace
@@ -11,6 +12,12 @@ from subrel.networks import family, spec
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the modules and the thousands of tests, which are never freed."""
+    gc.freeze()
+    gc.set_threshold(30_000)  # as in the command
 
 
 @pytest.fixture
