@@ -115,10 +115,8 @@ def _word_inside(
     while True:
         for position in range(source.positions):
             symbol = particles.fixed[position]
-            if symbol < 0:
+            while symbol < 0 or (particles.fixed[position] < 0 and particles.taken[symbol]):
                 symbol = below(scratch.state, source.symbols)
-                while particles.taken[symbol]:
-                    symbol = below(scratch.state, source.symbols)
             scratch.code[1 + position] = symbol
             particles.taken[symbol] = source.distinct
         if passes_checksum(source, scratch.code):
@@ -142,8 +140,7 @@ def _is_new_node(source: Source, scratch: StrikeScratch, codes: Array, skipped: 
         part = 0
         while part < len(scratch.code) and codes[index, part] == scratch.code[part]:
             part += 1
-        if part == len(scratch.code) and index != skipped:
-            nodes_struck += 1
+        nodes_struck += 1 if part == len(scratch.code) and index != skipped else 0
     return bool(uniform(scratch.state) * source.elements[scratch.code[0]] >= nodes_struck)
 
 
@@ -175,8 +172,9 @@ def _move(
         else:
             draw(source, scratch)
         intact_with = intact_without - _hits_covered(source, scratch, scratch.code, cover, 0)
-        is_in_event = (intact_with >= at_least) == climb
-        if is_in_event and (not particles.distinct or _is_new_node(source, scratch, codes, index)):
+        if (intact_with >= at_least) == climb and (
+            not particles.distinct or _is_new_node(source, scratch, codes, index)
+        ):
             _copy(scratch.code, code)
             break
     destroyed = _update_cover(source, scratch, code, cover, 1, particles.freed)
@@ -190,9 +188,9 @@ def _add_strike(
     """Append a random strike to a particle that has `strikes` so far."""
     while True:
         draw(source, scratch)
-        if not particles.distinct:
-            break
-        if _is_new_node(source, scratch, particles.codes[particle, :strikes], -1):
+        if not particles.distinct or _is_new_node(
+            source, scratch, particles.codes[particle, :strikes], -1
+        ):
             break
     _copy(scratch.code, particles.codes[particle, strikes])
     cover = particles.cover[particle]
@@ -214,23 +212,24 @@ def _drop_spare_strike(
     Returns the share of the tested strikes that are spare, which is the particle's weight. If it
     is 0, the particle is left as it was, and dies at the next resampling.
     """
-    codes = particles.codes[particle]
-    cover = particles.cover[particle]
     tests = min(strikes, _TESTS)
     first = below(scratch.state, strikes)
     spare = 0
     dropped = 0
     for test in range(tests):
         index = (first + test) % strikes
-        would_free = _hits_covered(source, scratch, codes[index], cover, 1)
+        code = particles.codes[particle, index]
+        would_free = _hits_covered(source, scratch, code, particles.cover[particle], 1)
         if particles.intact[particle] + would_free < at_least:
             spare += 1
-            if below(scratch.state, spare) == 0:  # reservoir sampling
-                dropped = index
+            dropped = index if below(scratch.state, spare) == 0 else dropped  # reservoir sampling
     if spare:
-        freed_count = _update_cover(source, scratch, codes[dropped], cover, -1, particles.freed)
-        particles.intact[particle] += freed_count
-        _copy(codes[strikes - 1], codes[dropped])
+        code = particles.codes[particle, dropped]
+        cover = particles.cover[particle]
+        particles.intact[particle] += _update_cover(
+            source, scratch, code, cover, -1, particles.freed
+        )
+        _copy(particles.codes[particle, strikes - 1], code)
     return spare / tests
 
 
@@ -242,8 +241,7 @@ def _resample(scratch: StrikeScratch, particles: StrikeLists, strikes: int) -> f
     last_alive = 0
     for particle in range(size):
         total_weight += particles.weights[particle]
-        if particles.weights[particle]:
-            last_alive = particle
+        last_alive = particle if particles.weights[particle] else last_alive
     if total_weight == 0:
         return 0.0
 
@@ -255,7 +253,7 @@ def _resample(scratch: StrikeScratch, particles: StrikeLists, strikes: int) -> f
         # The last one alive fills the population, whatever rounding has done to the sum.
         end = size if particle >= last_alive else min(int(position), size)
         particles.offspring[particle] = end - allotted
-        allotted = end
+        allotted += particles.offspring[particle]
 
     # A parent stays where it is, and its other copies overwrite particles without offspring.
     vacant = 0
@@ -328,9 +326,10 @@ def split(
                 _move(source, scratch, particles, particle, strikes, at_least, climb)
             if climb:
                 _add_strike(source, scratch, particles, particle, strikes)
-                weight = 1.0 if particles.intact[particle] >= at_least else 0.0
+                particles.weights[particle] = 1.0 if particles.intact[particle] >= at_least else 0.0
             else:
-                weight = _drop_spare_strike(source, scratch, particles, particle, strikes, at_least)
-            particles.weights[particle] = weight
+                particles.weights[particle] = _drop_spare_strike(
+                    source, scratch, particles, particle, strikes, at_least
+                )
         strikes += 1 if climb else -1
     return len(log_chances)
