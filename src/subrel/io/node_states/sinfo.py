@@ -102,7 +102,7 @@ def _column(headed: Headed, *names: str) -> int | None:
 
 
 def _meaning(state: str) -> State:
-    """That of Slurm's word, or else of a plain word such as "failed" in a table like sinfo's."""
+    """What a state means as Slurm's word, or else as a plain word such as "failed"."""
     meaning = states.slurm_state(state)
     if meaning is State.UNKNOWN and re.fullmatch(r"[^\W_]+", state):
         return states.state_of(state)

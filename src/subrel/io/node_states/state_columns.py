@@ -147,7 +147,7 @@ class Judge:
     # The meaning of a column's cells
 
     def _flag_meanings(self, column: int) -> Meanings | None:
-        """Those of truth values under a header that says which of them is up."""
+        """The state for each truth value of a column, if its header says which is up."""
         cells = self._account.values(column)
         when_true = states.meaning_of_true(self._headed.header_of(column))
         if when_true is State.UNKNOWN or "" in cells or not self._account.is_flag(column):
