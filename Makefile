@@ -7,8 +7,11 @@ LOWEST := .venv-lowest
 demo: .venv/base.stamp
 	$(BIN)/subrel reliability nk-star:7,5 -m 2 -p 0.85:0.97:13 --seed 1 --plot demo.png
 
+# Many tests start a process, which would otherwise compile the source again where Python may not
+# write bytecode. Each of the two workers has one core, so OpenBLAS gets one thread.
 test: .venv/test.stamp
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m compileall -q src
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/lint.stamp
 	$(BIN)/ruff check .
