@@ -23,8 +23,6 @@ JOBS = json.loads((FOLDER / "jobs.json").read_text())
 CORRECTED = {"splitting-hub"}  # the release missed the hub, and was too low by five decades
 # The release's proven ends, where its value was only their midpoint.
 PROVEN = {"boards-of-rows": (0.90109738844819009, 0.96644729895240745)}
-# A resumed run may have another budget. Less of it spares the bounds that this job never stored.
-SMALLER_BUDGET = {"boards-of-rows": ["--budget", 15]}
 
 D915EAA = FOLDER / "d915eaa"
 D915EAA_JOBS = record.read(D915EAA / "jobs.json")
@@ -118,8 +116,7 @@ def test_a_job_needs_every_batch_that_it_stored(name, cli, tmp_path):
     for missing in last_batches(batches):
         stored = b"".join([header, *(line for line in batches if line != missing)])
         path.write_bytes(stored)
-        budget = SMALLER_BUDGET.get(name, [])
-        assert cli(JOBS[name]["command"], *budget, "--checkpoint", path).code == 0
+        assert cli(JOBS[name]["command"], "--checkpoint", path).code == 0
         assert place(missing) in gained(path, stored)
 
 
