@@ -3,26 +3,9 @@
 import networkx as nx
 import numpy as np
 import pytest
+from python_objects import Frame, refusal
 
 import subrel
-
-
-class Frame:
-    """Like a pandas frame with the default headers, a loop over it gives 0 and 1."""
-
-    columns = (0, 1)
-
-    def __iter__(self):
-        return iter(self.columns)
-
-    def items(self):
-        return [(0, [5, 6]), (1, [6, 7])]
-
-
-def refusal(call, *arguments, **options):
-    with pytest.raises(subrel.InputError) as caught:
-        call(*arguments, **options)
-    return caught.value
 
 
 @pytest.mark.parametrize(

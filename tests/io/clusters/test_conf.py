@@ -1,15 +1,6 @@
 """Slurm's topology.conf."""
 
-from subrel.io.clusters.recognition import read_cluster
-
-
-def named(wiring, groups):
-    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
-
-
-def racks(path, level=None, topology=None):
-    wiring = read_cluster(path, None, topology)
-    return named(wiring, wiring.racks(level))
+from racks_of_files import rack_members, racks
 
 
 def test_includes_and_scontrol(write):
@@ -19,19 +10,14 @@ def test_includes_and_scontrol(write):
     assert racks(write(text)) == {"a": "n1"}
 
 
-def racks_by_name(path):
-    wiring = read_cluster(path)
-    return [[wiring.labels[node] for node in nodes] for nodes in wiring.racks(None).values()]
-
-
 def test_every_include_starts_from_the_main_folder(write, tmp_path, caplog):
     (tmp_path / "sub").mkdir()
     main = write("Include sub/all.conf\n", "main.conf")
     write("Include leaf.conf\n", "sub/all.conf")
     write("SwitchName=a Nodes=beside\n", "sub/leaf.conf")
-    assert racks_by_name(main) == [["beside"]]
+    assert rack_members(main) == [["beside"]]
     assert "Slurm looks for it in the main file's folder" in caplog.text
     write("SwitchName=a Nodes=top\n", "leaf.conf")
-    assert racks_by_name(main) == [["top"]]
+    assert rack_members(main) == [["top"]]
     write("Include sub/leaf.conf\n", "sub/all.conf")
-    assert racks_by_name(main) == [["beside"]]
+    assert rack_members(main) == [["beside"]]

@@ -6,6 +6,7 @@ import re
 import cluster_files as files
 import pytest
 import yaml
+from racks_of_files import racks
 
 import subrel
 from subrel.io.clusters.recognition import read_cluster
@@ -66,15 +67,6 @@ def test_labels_that_are_no_places_leave_the_zone(form, write, caplog):
 def test_a_label_that_cuts_a_known_rack_is_named(write, caplog):
     assert sizes(write(as_json({"a.io/rack": "p p p q q q", "a.io/cell": THIRDS}))) == [3, 3]
     assert "no use was made of a.io/cell" in caplog.text
-
-
-def named(wiring, groups):
-    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
-
-
-def racks(path, level=None, topology=None):
-    wiring = read_cluster(path, None, topology)
-    return named(wiring, wiring.racks(level))
 
 
 @pytest.mark.parametrize("text", [files.NODES, yaml.safe_dump(json.loads(files.NODES))])

@@ -1,17 +1,7 @@
 """Clusters from a table of nodes."""
 
 import cluster_files as files
-
-from subrel.io.clusters.recognition import read_cluster
-
-
-def named(wiring, groups):
-    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
-
-
-def racks(path, level=None, topology=None):
-    wiring = read_cluster(path, None, topology)
-    return named(wiring, wiring.racks(level))
+from racks_of_files import racks
 
 
 def test_tables(write):

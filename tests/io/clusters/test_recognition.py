@@ -2,18 +2,10 @@
 
 import cluster_files as files
 import pytest
+from racks_of_files import racks
 
 import subrel
 from subrel.io.clusters.recognition import read_cluster
-
-
-def named(wiring, groups):
-    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
-
-
-def racks(path, level=None, topology=None):
-    wiring = read_cluster(path, None, topology)
-    return named(wiring, wiring.racks(level))
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from racks_of_files import rack_members
 from slurm_oracle import Blocks, names
 
 import subrel
@@ -24,11 +25,6 @@ SwitchName=a Level=0 LinkSpeed=1 Nodes=c[1-2]
 SwitchName=b Level=0 LinkSpeed=1 Nodes=c[3-5]
 SwitchName=top Level=1 LinkSpeed=1 Nodes=c[1-5] Switches=a,b
 """
-
-
-def racks(path):
-    wiring = read_cluster(path)
-    return [[wiring.labels[node] for node in nodes] for nodes in wiring.racks(None).values()]
 
 
 def as_scontrol_prints(machine):
@@ -77,10 +73,12 @@ def test_older_output_needs_its_block_sizes(write):
 
 
 def test_printed_rings_and_trees(write, caplog):
-    assert racks(write("RingName=r RingIndex=0 Nodes=c[3,1-2] RingSize=3")) == [["c3", "c1", "c2"]]
-    assert racks(write(TREE)) == [["c1", "c2"], ["c3", "c4", "c5"]]
+    assert rack_members(write("RingName=r RingIndex=0 Nodes=c[3,1-2] RingSize=3")) == [
+        ["c3", "c1", "c2"]
+    ]
+    assert rack_members(write(TREE)) == [["c1", "c2"], ["c3", "c4", "c5"]]
     assert "warning" not in caplog.text
-    racks(write(TREE.replace("c[1-5]", "c[1-4]")))
+    rack_members(write(TREE.replace("c[1-5]", "c[1-4]")))
     assert "'top' lacks 'c5'" in caplog.text
 
 

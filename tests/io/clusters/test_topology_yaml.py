@@ -2,18 +2,9 @@
 
 import cluster_files as files
 import pytest
+from racks_of_files import rack_members, racks
 
 import subrel
-from subrel.io.clusters.recognition import read_cluster
-
-
-def named(wiring, groups):
-    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
-
-
-def racks(path, level=None, topology=None):
-    wiring = read_cluster(path, None, topology)
-    return named(wiring, wiring.racks(level))
 
 
 def test_entries_of_yaml(write):
@@ -26,17 +17,12 @@ def test_entries_of_yaml(write):
             racks(path, None, name)
 
 
-def racks_by_name(path):
-    wiring = read_cluster(path)
-    return [[wiring.labels[node] for node in nodes] for nodes in wiring.racks(None).values()]
-
-
 @pytest.mark.parametrize("flat", ["false", "False", "{}", "{alpha_step_rank: false}"])
 def test_yaml_may_hold_the_kinds_that_are_not_in_use(flat, write):
     unused = f"- topology: t\n  flat: {flat}\n  block: {{}}\n  torus3d: {{toruses: []}}\n"
     ring = "  ring: {rings: [{ring: r, nodes: 'c[1-2]'}]}\n"
-    assert racks_by_name(write(unused + ring)) == [["c1", "c2"]]
+    assert rack_members(write(unused + ring)) == [["c1", "c2"]]
     with pytest.raises(subrel.InputError, match="is flat" if "{" in flat else "exactly one"):
-        racks_by_name(write(unused))
+        rack_members(write(unused))
     with pytest.raises(subrel.InputError, match="exactly one"):
-        racks_by_name(write(unused.replace(f"flat: {flat}", "flat: true") + ring))
+        rack_members(write(unused.replace(f"flat: {flat}", "flat: true") + ring))

@@ -1,12 +1,9 @@
 """The boxes of Slurm's toruses."""
 
 import cluster_files as files
+from racks_of_files import named
 
 from subrel.io.clusters.recognition import read_cluster
-
-
-def named(wiring, groups):
-    return {name: " ".join(wiring.labels[i] for i in nodes) for name, nodes in groups.items()}
 
 
 def test_placements(write):

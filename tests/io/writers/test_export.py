@@ -6,27 +6,13 @@ from fractions import Fraction
 import networkx as nx
 import oracle
 import pytest
+from odd_labels import ODD
 
 import subrel
 
 
 def links_of(path, **options):
     return set(map(frozenset, subrel.network(path, **options).links))
-
-
-ODD = [
-    "=SUM(A1)",
-    "New York",
-    'say "hi"',
-    "a,b",
-    "#1",
-    "<b>&",
-    "$x_1$",
-    "北京",
-    "source",
-    "(1, 2)",
-    "'+1",
-]
 
 
 @pytest.mark.parametrize("name", ["g.graphml", "g.edgelist", "g.csv"])

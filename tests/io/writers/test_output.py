@@ -3,20 +3,7 @@
 import json
 
 import networkx as nx
-
-ODD = [
-    "=SUM(A1)",
-    "New York",
-    'say "hi"',
-    "a,b",
-    "#1",
-    "<b>&",
-    "$x_1$",
-    "北京",
-    "source",
-    "(1, 2)",
-    "'+1",
-]
+from odd_labels import ODD
 
 
 def test_labels_stay_plain_text(cli, tmp_path):
