@@ -112,3 +112,8 @@ def test_no_line_is_skipped_silently(write, caplog):
     (message,) = caplog.messages
     for words in ("'source target', below 1 more line", "1 link from a node to itself", "1 repeat"):
         assert words in message
+
+
+def test_a_commented_header_may_hold_a_number(write):
+    network = subrel.network(write("# id source target 2026\n7 a b 1\n8 b c 1\n9 c a 2\n"))
+    assert (sorted(network.nodes), network.link_count) == (["a", "b", "c"], 3)

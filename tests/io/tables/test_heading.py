@@ -15,3 +15,9 @@ def test_a_header_is_found_below_titles_or_in_a_comment(text):
         delimited.parse(text, "t"), lambda row: heading.named_columns(row, ["V", "u"])
     )
     assert (columns, cells(headed.body)) == ([1, 0], [["1", "2"], ["3", "4"]])
+
+
+def test_an_option_picks_all_columns_by_header_or_all_by_number():
+    table = delimited.parse('a,b,"c,d"\n1,2,3', "t")
+    headed = heading.under(table, table.row(0))
+    assert (headed.choices_of([1, 0]), headed.choices_of([0, 2])) == (["b", "a"], [1, 3])

@@ -167,14 +167,16 @@ def at_devices(ends: Ends) -> Ends:
     return ends if is_one_to_one and not ends.both.is_unique else moved
 
 
-def _marks_ends(row: Row) -> tuple[int, int] | None:
-    """The columns that a row names as the ends. A row with a number is no such header."""
-    return None if any(map(is_number, row.cells)) else end_columns(row.cells)
-
-
 def _by_header(table: Table, is_node: IsNode) -> Ends | None:
     """The ends that an early row, or the comment above the rows, names."""
-    for headed, columns in headings(table, _marks_ends):
+
+    def marked_ends(row: Row) -> tuple[int, int] | None:
+        # A row with a number is a link. But a comment is none, whatever it holds.
+        if any(map(is_number, row.cells)) and not table.is_comment(row):
+            return None
+        return end_columns(row.cells)
+
+    for headed, columns in headings(table, marked_ends):
         header = headed.header
         assert header is not None
         ends = Ends(headed.body, columns, header, named=True)

@@ -81,8 +81,8 @@ def _reading(table: Table, ends: Ends, evidence: Evidence, mention: str) -> Read
 def _ambiguous_labels(ends: Ends, further: Ends, stem: str, hints: FormatHints) -> InputError:
     """The error for ends that the `further` columns, whose headers have this stem, tell apart."""
     account = ends.account()
-    keep_ends = hints.columns_option(*map(account.headed.choice_of, ends.columns))
-    take_further = hints.columns_option(*map(account.headed.choice_of, further.columns))
+    keep_ends = hints.columns_option(*account.headed.choices_of(ends.columns))
+    take_further = hints.columns_option(*account.headed.choices_of(further.columns))
     return account.refusal(
         f"one label in column {account.title(ends.columns[0])} or its partner has several "
         f"values of {quote(stem)}, so it could mean several nodes",

@@ -99,14 +99,11 @@ def _node_columns(account: Account) -> list[int]:
 
 def _option(headed: Headed, columns: Sequence[int | None]) -> str:
     """The option that picks these columns, with a word to replace for each that is not known."""
-    picks: list[str | int] = []
-    # Names and numbers cannot be mixed.
-    by_name = all(isinstance(headed.choice_of(c), str) for c in columns if c is not None)
-    for column, blank in zip(columns, ("NODE", "START", "END"), strict=True):
-        if column is None:
-            picks.append(blank)
-        else:
-            picks.append(headed.choice_of(column) if by_name else column + 1)
+    choices = iter(headed.choices_of([column for column in columns if column is not None]))
+    picks = [
+        blank if column is None else next(choices)
+        for column, blank in zip(columns, ("NODE", "START", "END"), strict=True)
+    ]
     return heading.columns_option(_KEYWORD, *picks)
 
 

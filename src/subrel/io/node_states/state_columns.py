@@ -106,9 +106,7 @@ class Judge:
 
     def _options(self, columns: Sequence[int]) -> str:
         """The option that picks the node's column and these."""
-        choices = [self._headed.choice_of(column) for column in [*self._elements, *columns]]
-        if not all(isinstance(choice, str) for choice in choices):
-            choices = [column + 1 for column in [*self._elements, *columns]]
+        choices = self._headed.choices_of([*self._elements, *columns])
         return columns_option("state_columns", *choices)
 
     def _advice(self, column: int) -> str:

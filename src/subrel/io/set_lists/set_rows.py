@@ -194,7 +194,7 @@ def _element_columns(account: Account, header: Row) -> list[int]:
     if all(_role(header.cells[column]) is _Role.NAME for column in columns):
         choices.append(unknown)
     mentions = [
-        columns_option("columns", *map(account.headed.choice_of, choice))
+        columns_option("columns", *account.headed.choices_of(choice))
         for choice in choices
         if choice
     ]

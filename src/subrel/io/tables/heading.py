@@ -51,13 +51,17 @@ class Headed:
         """The first row of the body that has `cell` in `column`."""
         return self.body.row(self.cells(column).index(cell))
 
-    def choice_of(self, column: int) -> str | int:
-        """How an option picks a column: by its header if that is safe, or else by its number."""
+    def _is_safe_choice(self, column: int) -> bool:
+        """Whether a column's header can stand for it in an option."""
         name = self.header_of(column)
         is_once = self.header is not None and self.header.cells.count(name) == 1
-        if is_once and re.fullmatch(r"[^\W\d][^,]{0,59}", name) and name.isprintable():
-            return name
-        return column + 1
+        return bool(is_once and re.fullmatch(r"[^\W\d][^,]{0,59}", name) and name.isprintable())
+
+    def choices_of(self, columns: Sequence[int]) -> list[str | int]:
+        """How an option picks some columns: all by header if that is safe, or else by number."""
+        if all(map(self._is_safe_choice, columns)):
+            return list(map(self.header_of, columns))
+        return [column + 1 for column in columns]
 
 
 def under(table: Table, header: Row | None) -> Headed:
