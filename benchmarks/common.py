@@ -59,8 +59,8 @@ def baseline_rate(spec, p, **shape):
     return max(size / timed(lambda size=size: batch(size), 5)[1] for size in sizes)
 
 
-def in_child(code, seconds=600, gigabytes=None, source=None):
-    """Run `code`, which sets `result`, in a new process, with subrel from `source` if given.
+def in_child(code, seconds=600, gigabytes=None):
+    """Run `code`, which sets `result`, in a new process.
 
     Returns the result and the peak memory in MB, or None if a cap was passed.
     """
@@ -74,7 +74,7 @@ def in_child(code, seconds=600, gigabytes=None, source=None):
         if gigabytes:
             resource.setrlimit(resource.RLIMIT_AS, (gigabytes * 2**30,) * 2)
 
-    folders = [sys.path[0], *([source] if source else [])]
+    folders = sys.path[:1]
     program = f"import sys; sys.path[:0] = {folders!r}\nfrom common import *\n{code}\n{report}"
     try:
         child = subprocess.run(

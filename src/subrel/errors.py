@@ -30,6 +30,11 @@ def flag(name: str) -> str:
     return "--" + name.rstrip("_").replace("_", "-")
 
 
+def looks_like_a_flag(word: str) -> bool:
+    """Whether a value must be joined to its flag by "=". A dash alone is the standard input."""
+    return word.startswith("-") and word != "-"
+
+
 def option(name: str, value: object = None) -> str:
     """A mention of the option with the keyword `name`, and perhaps its `value`, for a message.
 
@@ -43,8 +48,7 @@ def option(name: str, value: object = None) -> str:
     as_flag = flag(name)
     if value is not None and value is not True:  # a switch takes no value on the command line
         word = _shell_word(value)
-        looks_like_a_flag = word.lstrip("'").startswith("-") and word != "-"
-        separator = "=" if looks_like_a_flag else " "
+        separator = "=" if looks_like_a_flag(word.lstrip("'")) else " "
         as_flag += separator + word
     return _OPEN + _BETWEEN.join([name, as_keyword, as_flag]) + _CLOSE
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack, overload
 
@@ -516,7 +516,7 @@ class System:
         self,
         history: PathLike,
         *,
-        history_columns: str | Sequence[str | int] | None = None,
+        history_columns: Columns | None = None,
         start: Moment = None,
         end: Moment = None,
         place: NamePlacing = "names",

@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import islice
 
-import numpy as np
-
 from subrel.errors import note, plain, quote
+from subrel.io.tables.heading import Headed
 from subrel.io.tables.table import Table
 
 _MOST_NAMED = 30
@@ -43,7 +42,7 @@ def summary(name: str, form: str, sizes: str, first: str | None, *remarks: str) 
 
 def heading_remark(table: Table, body: Table) -> list[str]:
     """A remark on the rows of `table` that stand above `body`, if there are any."""
-    above = table[: int(np.searchsorted(table.lines, body.lines[0]))] if len(body) else table
+    above = Headed(table, None, body).above
     if not len(above):
         return []
     more = f", below {counted(len(above) - 1, 'more line')}" if len(above) > 1 else ""

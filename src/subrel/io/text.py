@@ -42,11 +42,6 @@ def shown(path: PathLike) -> str:
     return "standard input" if path == STANDARD_INPUT else plain(os.fspath(path))
 
 
-def is_file(text: PathLike) -> bool:
-    """Whether `text` names something on disk. Text that cannot be a path does not."""
-    return os.path.exists(text)
-
-
 def _standard_input() -> BinaryIO:
     """Standard input as bytes. Reading closes it, so it cannot pass for an empty file later."""
     if sys.stdin is None or sys.stdin.closed:

@@ -99,11 +99,6 @@ def maximal_sets(node_sets: Iterable[Sequence[int]]) -> list[Sequence[int]]:
     return maximal
 
 
-def overlap(node_sets: Iterable[Sequence[int]]) -> bool:
-    """Whether a node lies in two of the sets."""
-    return shared_node(node_sets) is not None
-
-
 def shared_node(node_sets: Iterable[Sequence[int]]) -> int | None:
     """A node that lies in two of the sets, if there is one."""
     occurrences = Counter(chain.from_iterable(node_sets))

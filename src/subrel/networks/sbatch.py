@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
 
 from subrel.errors import note, option, quote
@@ -105,12 +106,15 @@ class _SlurmRule:
             return False
         return all(self.admits(segment) for segment in job)
 
+    @cached_property
+    def _rings(self) -> list[set[int]]:
+        return [set(ring) for ring in self.cluster.wiring.racks(None).values()]
+
     def _shares_a_ring(self, job: PlacedJob) -> bool:
         """Whether two segments lie on one ring. Each counts for the first ring that holds it."""
-        rings = [set(ring) for ring in self.cluster.wiring.racks(None).values()]
         rings_taken = []
         for segment in job:
-            for index, ring in enumerate(rings):
+            for index, ring in enumerate(self._rings):
                 if ring.issuperset(segment):
                     rings_taken.append(index)
                     break

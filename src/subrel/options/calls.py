@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from subrel.errors import InputError, flag, option
+from subrel.errors import InputError, flag, looks_like_a_flag, option
 from subrel.model.numbers import is_single
 from subrel.options.entries import Command
 from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS
@@ -49,7 +49,7 @@ class Call:
         'subrel info mesh:4x4 --block 2,3 --rotate'
         """
         argument = _as_text(self.argument)
-        if _looks_like_a_flag(argument):  # only a path can begin so
+        if looks_like_a_flag(argument):  # only a path can begin so
             argument = f"./{argument}"
         words = ["subrel", self.command.name, argument]
         for name, entry in OPTIONS.items():
@@ -60,15 +60,11 @@ class Call:
                     words.append(flag(name))
                 continue
             value = _as_text(self.options[name])
-            if _looks_like_a_flag(value):
+            if looks_like_a_flag(value):
                 words.append(f"{flag(name)}={value}")
             else:
                 words += [flag(name), value]
         return shlex.join(words)
-
-
-def _looks_like_a_flag(word: str) -> bool:
-    return word.startswith("-") and word != "-"  # a dash alone is the standard input
 
 
 def _without_unset(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def latex(table: DataTable) -> str:
     rows += [[list(words(cell)) for cell in row] for row in body]
     columns = list(zip(*rows, strict=True))
     unwrapped = list(map(_unwrapped_width, columns))
-    least = list(map(_least_width, columns))
+    least = list(map(_least_width, columns, unwrapped))
 
     longtables = []
     for run in _runs_that_fit(least):
@@ -46,12 +46,12 @@ def _unwrapped_width(column: Sequence[Cell]) -> float:
     return max(1, *(sum(word.width for word in cell) for cell in column))
 
 
-def _least_width(column: Sequence[Cell]) -> float:
+def _least_width(column: Sequence[Cell], unwrapped: float) -> float:
     """The width that a column needs if its cells wrap between words."""
     longest_word = max((word.width for cell in column for word in cell), default=1)
     wrapped = max(longest_word, _LEAST_WRAPPED_WIDTH)
     # Only a formula can be wider than `LONGEST_WORD` in bold, and it is scaled down to fit.
-    return min(wrapped, LONGEST_WORD * 1.2, _unwrapped_width(column))
+    return min(wrapped, LONGEST_WORD * 1.2, unwrapped)
 
 
 def _runs_that_fit(least_widths: Sequence[float]) -> Iterator[list[int]]:

@@ -203,13 +203,15 @@ def unsolved(targets: Iterable[Target], answers: Iterable[Solved[V]]) -> list[Ta
     return [target for target in targets if target not in done]
 
 
-def by_line(case: Case, targets: Sequence[Target]) -> list[list[Target]]:
+def by_line(
+    case: Case, targets: Sequence[Target], through_zero: bool = False
+) -> list[list[Target]]:
     """The targets, grouped so that one sample serves each group.
 
     Its points lie on one *line*: they differ in one parameter, such as p or the time, along which
-    elements only fail.
+    elements only fail. `through_zero` is as for `lines`.
     """
-    indices_by_line = lines(case, [target.point for target in targets])
+    indices_by_line = lines(case, [target.point for target in targets], through_zero=through_zero)
     return [[targets[index] for index in indices] for indices in indices_by_line.values()]
 
 

@@ -193,7 +193,7 @@ class Formula:
         r = self._checked_order(order)
         printer = printing.Printer(self._outline)
         if sizes:
-            self.at(r, bound=False, **sizes)  # refuses sizes that are out of range
+            self._require_in_range(r, sizes)
         rows: list[IntersectionType] = []
         for number, intersection in enumerate(self._types[r - 1], 1):
             union = intersection.union

@@ -123,9 +123,8 @@ def _upper_bounds(case: Case, target: Target, run: Run) -> Callable[[int], Inter
         bounds_on_r = Interval.exactly(arb(0), arb(1))
     else:
         prover = proofs.Prover(Query(uncertain_case, needed, [point], run.runner))
-        (bounds_on_r,) = prover.quick(
-            lambda _: True, run.deadline.share(1 / 3)
-        )  # any width will do
+        # Any width will do.
+        (bounds_on_r,) = prover.quick(lambda _: True, run.deadline.share(1 / 3))
     compositions = list(entries(case.system.weights))
 
     @cache

@@ -129,8 +129,8 @@ class OutageRate(Quantity[OutageFigures]):
         if not 0 < target.at_least <= case.max_jobs:
             return no_outages
         repaired = point.repaired(case.failing)
-        kinds_in_subnetworks = {kind for composition in case.sizes for kind, _ in composition}
-        if kinds_in_subnetworks.isdisjoint(repaired):
+        kinds_in_subnetworks = (kind for composition in case.sizes for kind, _ in composition)
+        if not any(kind in repaired for kind in kinds_in_subnetworks):
             return no_outages
         if point.time is None and _has_fixed_chances(case, point):
             self.notes.add(_FIXED)

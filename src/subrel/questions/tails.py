@@ -41,6 +41,7 @@ from subrel.model.case import Case
 from subrel.model.faults import NODE, Chance, Point
 from subrel.model.sets import Array
 from subrel.questions import cut_bounds
+from subrel.questions.driver import by_line
 from subrel.questions.likely_cuts import CutSearch
 from subrel.questions.samples import Assignment, SamplerRoute, Samples, next_turn
 from subrel.runtime.deadline import Deadline, OutOfTime
@@ -166,9 +167,7 @@ class TailByCuts:
 
     def _splitting(self, survey_deadline: Deadline) -> Iterator[Assignment]:
         """For each line, a sampler for the points that annealing does not serve better."""
-        points = [target.point for target in self.targets]
-        for indices in lines(self.case, points, through_zero=True).values():
-            on_line = [self.targets[index] for index in indices]
+        for on_line in by_line(self.case, self.targets, through_zero=True):
             if self._splitting_route(on_line) is None:
                 continue  # and spare the surveys
             suitable = [target for target in on_line if self._may_split(target, survey_deadline)]

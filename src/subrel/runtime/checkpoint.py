@@ -34,9 +34,8 @@ _OPENING = b'{"format": "subrel-checkpoint", '
 # On Windows no other program can read a locked byte, so ours lies far beyond the records.
 _LOCKED_BYTE = 2**31 - 2
 _LONGEST_HEADER = 1000  # bytes; ours are much shorter, and a foreign file may have no line break
-_SYNC_SECONDS = (
-    1  # between two flushes to the disk; a choice between speed and what an outage loses
-)
+# Between two flushes to the disk: a choice between speed and what a power cut loses
+_SYNC_SECONDS = 1
 
 
 def _checksum(task: str, batch: int, values: list[Any]) -> int:

@@ -1,4 +1,4 @@
-"""Spending a budget on `branching`: in rounds, past of which cuts the tree off lower down.
+"""Spending a budget on `branching`: in rounds, each of which cuts the tree off lower down.
 
 A round walks the tree afresh, down to the nodes whose bound has a logarithm below its threshold.
 The *gap* is the difference of the two bounds on 1 - R, and the *width* is `Interval.log_width`.
@@ -38,9 +38,9 @@ _MOST_TO_LIST = 2_000_000
 
 # Costs, which turn counts of work into predicted times.
 SECONDS_PER_STEP = 1.4e-9
-_STEPS_TO_LIST = 250  # for past membership
+_STEPS_TO_LIST = 250  # for each membership
 _STEPS_TO_COPY = 20  # for each membership, if the system is already listed
-_STEPS_TO_CALL = 300_000  # and ten for past membership, to set up a batch
+_STEPS_TO_CALL = 300_000  # and ten for each membership, to set up a batch
 
 # The rest are choices. They move time between rounds and points, and no bound rests on them.
 _STEPS_PER_BATCH = 50_000_000

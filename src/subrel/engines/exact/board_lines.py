@@ -78,11 +78,12 @@ def tails(rule: BestPartition) -> Callable[[int], Polynomial]:
     levels = list(_levels(rows, words.symbols))
     permanents, permanent_of = np.unique(_permanents(levels, rows), return_inverse=True)
     union_sizes = [words.nodes - permanent * words.size(rows) for permanent in permanents.tolist()]
+    signs = _signs(levels)
 
     def tail(at_least: int) -> Polynomial:
         signed_subsets = _signed_subsets(levels, rule, at_least)
         coefficients = np.zeros(len(union_sizes), object)  # of 1 - R
-        by_class = levels[-1].orbit_sizes * signed_subsets * _signs(levels)
+        by_class = levels[-1].orbit_sizes * signed_subsets * signs
         np.add.at(coefficients, permanent_of, by_class)
         terms = [
             ((size, 0), -coefficient)

@@ -25,7 +25,7 @@ from flint import arb
 from subrel.engines.exact.solution import from_ring, ring
 from subrel.model.faults import Point
 from subrel.model.polynomial import Polynomial
-from subrel.model.sets import Array, SetSystem, entries, row
+from subrel.model.sets import Array, SetSystem, row
 
 # Choices that keep the time of planning, and the memory of a diagram, in reach.
 MOST_MEMBERSHIPS = 200_000
@@ -344,10 +344,12 @@ class Diagram:
     def _atom_chances(self, point: Point) -> list[arb]:
         """Each atom's chance to work."""
         class_chances = [chance.works() for chance in point.chances]
-        return [
+        compositions, composition_of = self.system.atom_compositions
+        chances = [
             math.prod((class_chances[kind] ** size for kind, size in composition), start=arb(1))
-            for composition in entries(self.system.weights)
+            for composition in compositions
         ]
+        return [chances[index] for index in composition_of.tolist()]
 
     def _reliabilities(self, atom_chances: list[Any], zero: Any) -> Iterator[Array]:
         """R given each node, level by level from the terminals up.

@@ -19,7 +19,7 @@ from subrel.model import limits
 from subrel.model.domains import Domains
 from subrel.model.faults import Chance
 from subrel.model.sets import incidence
-from subrel.networks.cluster import Cluster, overlap
+from subrel.networks.cluster import Cluster, shared_node
 from subrel.networks.grid import parse_shape, shape_text
 from subrel.networks.topology import Topology
 from subrel.networks.wiring import NamedNodeSets
@@ -51,7 +51,7 @@ def _racks(topology: Topology, level: str | None) -> NamedNodeSets:
             f"{topology.name} has no racks", f"say what the domains are with {option('domains')}"
         )
     racks = topology.racks(level)
-    if overlap(racks.values()):
+    if shared_node(racks.values()) is not None:
         raise InputError(
             f"some nodes of {topology.name} lie in two racks, and may need both or one",
             f"say what fails together with {option('domains')} FILE",

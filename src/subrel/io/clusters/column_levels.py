@@ -21,7 +21,7 @@ from subrel.io.clusters.levels import Levels
 from subrel.io.clusters.places import Place, place_of
 from subrel.io.notes import some
 from subrel.io.tables.account import Account
-from subrel.io.tables.cells import SPELL_ALIKE, misspelt
+from subrel.io.tables.cells import refuse_misspelt
 from subrel.io.tables.heading import Headed
 from subrel.io.tables.kinds import Kind, kind_of
 
@@ -254,8 +254,7 @@ class ColumnLevels(Levels):
     def account_for(self, path: Sequence[str], level: str | None) -> None:
         """Tell the user what became of each column. The option `level` has led to `path`."""
         for names in map(self.names, path):
-            if twins := misspelt(names):
-                raise InputError(f"{self.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
+            refuse_misspelt(self.name, names)
 
         asked = [] if level is None else path[-len(level.split(",")) :]
         inferred = [other for other in path if other not in asked]

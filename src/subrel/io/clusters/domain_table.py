@@ -15,7 +15,7 @@ from subrel.io.node_states.node_table import ADVICE, reliability
 from subrel.io.notes import counted, tell
 from subrel.io.tables import headers, reading
 from subrel.io.tables.account import Account
-from subrel.io.tables.cells import SPELL_ALIKE, misspelt, value_of
+from subrel.io.tables.cells import refuse_misspelt, value_of
 from subrel.io.tables.columns import Column
 from subrel.io.tables.heading import Headed
 from subrel.io.tables.kinds import Kind, kind_of
@@ -145,8 +145,7 @@ def _domains_in(
     """The domains of a table whose columns are known, in the order of their first rows."""
     body = headed.body
     names, name_of_row = body.as_labels(body.column(name_column))
-    if twins := misspelt(names):
-        raise InputError(f"{body.name}: {twins}", f"{SPELL_ALIKE}, or further apart")
+    refuse_misspelt(body.name, names)
     members: dict[str, list[Node]] = {name: [] for name in names}
     reliabilities: dict[str, Fraction] = {}
     for row, index in zip(body.rows, name_of_row.tolist(), strict=True):

@@ -10,7 +10,7 @@ from subrel.io.clusters.places import place_of
 from subrel.io.labels import check_hosts, picked
 from subrel.io.notes import counted, tell
 from subrel.io.tables import headers, reading
-from subrel.io.tables.cells import MISSING, SPELL_ALIKE, misspelt, whole_number
+from subrel.io.tables.cells import MISSING, refuse_misspelt, whole_number
 from subrel.io.tables.columns import Column
 from subrel.io.tables.heading import Headed, headings
 from subrel.io.tables.table import Row, Table
@@ -102,8 +102,7 @@ def read(text: str, name: str) -> ClusterSpec | None:
     if headers.noun(header.cells[node_column]) == "nodes" and Column(body, node_column).is_numeric:
         raise table.error(header, "this could count the nodes", "name each, under the header node")
     rows = _rows(body, header, node_column)
-    if twins := misspelt(list(rows)):
-        raise InputError(f"{name}: {twins}", f"{SPELL_ALIKE}, or further apart")
+    refuse_misspelt(name, list(rows))
 
     # kubectl ends each row with all the labels, which include any that -L has put in columns.
     if header.cells[:2] == ["NAME", "STATUS"] and header.cells[-1] == "LABELS":

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from subrel.errors import quote
+from subrel.errors import InputError, quote
 from subrel.model.hostlist import BRACKET
 
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"  # as #N/A, #DIV/0! and #NAME?
@@ -104,6 +104,12 @@ def misspelt(labels: Sequence[str]) -> str | None:
         return None
     one, other = twins[0]
     return f"{quote(one)} and {quote(other)} could be one"
+
+
+def refuse_misspelt(name: str, labels: Sequence[str]) -> None:
+    """Refuse the file `name` if two of its labels are `misspelt` twins."""
+    if twins := misspelt(labels):
+        raise InputError(f"{name}: {twins}", f"{SPELL_ALIKE}, or further apart")
 
 
 def label_of(key: object) -> str:

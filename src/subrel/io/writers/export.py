@@ -18,7 +18,7 @@ from subrel.io.tables.cells import guard_cell
 from subrel.io.tables.hints import FormatHints
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.model.sets import entries, row
+from subrel.model.sets import row
 from subrel.networks.graph import Graph
 from subrel.networks.topology import Topology
 from subrel.numeric.precision import precision
@@ -104,15 +104,16 @@ def dimacs(case: Case, point: Point, name: str) -> str:
     ]
     with precision(4096):  # bits, so that 1 - works keeps its digits where faults are very rare
         class_chances = [chance.works() for chance in point.chances]
-        weights: dict[object, tuple[str, str]] = {}  # of working and of failing, by composition
         # A composition says how many elements of each class an atom has. A class has one chance.
-        for variable, composition in enumerate(entries(system.weights), 1):
-            if composition not in weights:
-                works = arb(1)
-                for element_class, count in composition:
-                    works *= class_chances[element_class] ** count
-                weights[composition] = (_weight(Real.of(works)), _weight(Real.of(1 - works)))
-            when_true, when_false = weights[composition]
+        compositions, composition_of = system.atom_compositions
+        weights = []  # of working and of failing, for each composition
+        for composition in compositions:
+            works = arb(1)
+            for element_class, count in composition:
+                works *= class_chances[element_class] ** count
+            weights.append((_weight(Real.of(works)), _weight(Real.of(1 - works))))
+        for variable, index in enumerate(composition_of.tolist(), 1):
+            when_true, when_false = weights[index]
             lines.append(f"c p weight {variable} {when_true} 0")
             lines.append(f"c p weight {-variable} {when_false} 0")
     for subnetwork in range(system.count):
