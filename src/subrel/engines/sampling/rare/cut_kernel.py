@@ -112,7 +112,7 @@ def _repair(search: CoverSearch, index: int) -> int:
 
 @helper
 def _best_to_fail(search: CoverSearch, costs: Array, barred_from: int) -> int:
-    """In a random intact subnetwork, the atom with the highest_cost score for its cost.
+    """In a random intact subnetwork, the atom with the highest score for its cost.
 
     An atom that changed at the move `barred_from` or later is taken only if there is no other, so
     that the search does not undo its last moves.
@@ -264,9 +264,8 @@ def explore(search: CoverSearch, costs: Array, start: Array, slack: float, work:
             search.changed_at[repaired] = move
             cost -= costs[repaired]
 
-        if (
-            search.totals[INTACT] >= search.at_least
-        ):  # no cut yet: what is still intact gains weight
+        # No cut yet: what is still intact gains weight
+        if search.totals[INTACT] >= search.at_least:
             for place in range(search.totals[INTACT]):
                 search.weights[search.intact[place]] += 1
                 _add_to_members(search, search.intact[place], 1)
