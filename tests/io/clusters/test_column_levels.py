@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 from added_columns import FILLINGS, LAYOUTS, table, with_column
+from link_sets import warnings
 
 import subrel
 from subrel.io.clusters.recognition import read_cluster
@@ -25,10 +26,6 @@ def racks(path, level=None):
     wiring = read_cluster(path)
     groups = wiring.racks(level).values()
     return " | ".join(sorted(" ".join(wiring.labels[i] for i in nodes) for nodes in groups))
-
-
-def warnings(caplog):
-    return " ".join(message for message in caplog.messages if message.startswith("warning"))
 
 
 @pytest.mark.parametrize("level", [None, "rack"])
@@ -207,3 +204,8 @@ def test_an_aligned_header_of_two_words(write):
 
 def test_a_title_as_wide_as_the_header(write):
     assert racks(write("Node list\nnode rack\na k1\nb k1\nc k2\n")) == "a b | c"
+
+
+def test_named_places_need_not_stand_from_narrow_to_wide(write):
+    path = write("node,block,rack\na,b1,r1\nb,b1,r2\nc,b2,r3")
+    assert (racks(path), racks(path, "block")) == ("a | b | c", "a b | c")

@@ -224,6 +224,7 @@ def test_a_column_of_unknown_meaning_is_named_and_changes_no_result(rows, cells,
         delimiter = rng.choice([" ", "|", "\t"] if rows[0][0].isupper() else " ,;|\t")
         result = search("\n".join(map(delimiter.join, wider)))
         assert result.down in ("w2 w5", None), wider
+        assert result.down or cells != "one value", (wider, result.err)
         assert re.search("(warning|subrel): .*'WIBBLE'", result.err), (wider, result.err)
 
 
@@ -234,4 +235,5 @@ def test_the_same_holds_for_faulty_links(cells, cli, write):
     write("\n".join(["source,target,wibble", *rows]), "links.csv")
     result = cli("search mesh:5 --block 2 --format json --link-faults links.csv")
     assert result.code == 2 or result.json["count"] == 1
+    assert result.code == 0 or cells != "one value"
     assert re.search("(warning|subrel): .*'wibble'", result.err)
