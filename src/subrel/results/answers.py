@@ -243,7 +243,10 @@ class Info(Record):
 
     def to_dict(self) -> dict[str, object]:
         """All fields by name, with None for those that do not apply."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        inherited = {field.name for field in fields(Record)}
+        absent = {field.name: None for field in fields(self) if field.name not in inherited}
+        asked = {} if self.asked is None else {"asked": self.asked}
+        return asked | absent | super().to_dict()
 
 
 class PolynomialValue(TypedDict):

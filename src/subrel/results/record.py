@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from copy import copy
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
-from typing import ClassVar, Literal, TypeVar
+from typing import ClassVar, Literal, Self, TypeVar
 
 from subrel.errors import SubrelError
 from subrel.numeric.real import Real
@@ -25,7 +26,17 @@ class Record:
     """A result whose fields are its JSON keys.
 
     It cannot be made with a value outside its interval. NumPy values in it become Python's.
+
+    Attributes:
+        asked: In a sweep, the network and each option that varies, by its keyword.
     """
+
+    asked: Mapping[str, object] | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
+    _case: Mapping[str, object] | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
 
     # Sequences of fields, such as (lower, value, upper), whose values must not fall.
     _rising: ClassVar[tuple[tuple[str, ...], ...]] = ()
@@ -45,6 +56,21 @@ class Record:
                         "this is a fault in subrel, so please report the command",
                     )
 
+    @property
+    def case(self) -> Mapping[str, object]:
+        """The network and the options that this result answers, apart from its point.
+
+        The results of one case lie on one curve. Options that only say where or how long to work,
+        such as the seed, are left out.
+        """
+        return self._case or {}
+
+    def labelled(self, **labels: Mapping[str, object]) -> Self:
+        """A copy with another `asked` or `_case`. It is not checked again."""
+        record = copy(self)
+        record.__dict__.update(labels)
+        return record
+
     def to_dict(self) -> dict[str, object]:
         """The fields that apply, by name."""
         pairs = ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -58,7 +84,7 @@ class Record:
         supported = self._supported_texts(digits)
         texts = {}
         for name, value in self.to_dict().items():
-            if name in without:
+            if name in without or name == "asked":
                 continue
             if name in supported:
                 texts[name] = supported[name]
@@ -72,6 +98,13 @@ class Record:
 
     def _repr_html_(self) -> str:
         return html_table([{"field": name, "value": text} for name, text in self.to_text().items()])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Skipped(Record):
+    """A case of a sweep that is out of reach. `skipped` says why."""
+
+    skipped: str
 
 
 R = TypeVar("R", bound=Record)
