@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         Validity,
     )
     from subrel.results.operations import Capacity, Replay
+    from subrel.results.thresholds import Threshold
 else:
 
     def __getattr__(name: str) -> object:
@@ -58,6 +59,7 @@ _HOMES = (
     "errors",
     "results.answers",
     "results.operations",
+    "results.thresholds",
     "api.network",
     "api.exports",
     "networks.arrangements",
@@ -90,6 +92,7 @@ __all__ = [
     "Search",
     "SubrelError",
     "System",
+    "Threshold",
     "TooLargeError",
     "Validity",
     "check",

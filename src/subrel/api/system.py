@@ -54,6 +54,7 @@ from subrel.results.answers import (
 )
 from subrel.results.operations import Capacity, Replay
 from subrel.results.record import Records
+from subrel.results.thresholds import Threshold
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -241,6 +242,100 @@ class System:
         with running(settings, case, lambda fingerprint: (fingerprint, points, needed)) as run:
             estimates = reliability(case, points, needed, run)
         return Records(estimates) if has_list(keywords) else estimates[0]
+
+    @overload
+    def threshold(  # type: ignore[overload-overlap]
+        self,
+        target: Scalar,
+        *,
+        p: Scalar | None = ...,
+        at_least: int | None = ...,
+        method: AnyMethod = ...,
+        order: Number | None = ...,
+        **options: Unpack[PointOptions[Scalar]],
+    ) -> Threshold: ...
+
+    @overload
+    def threshold(  # type: ignore[overload-overlap]  # text is iterable too
+        self,
+        target: Number,
+        *,
+        p: Number | None = ...,
+        at_least: Number | None = ...,
+        method: AnyMethod = ...,
+        order: Number | None = ...,
+        **options: Unpack[PointOptions[Number]],
+    ) -> Threshold | list[Threshold]: ...
+
+    @overload
+    def threshold(
+        self,
+        target: Numbers,
+        *,
+        p: Numbers | None = ...,
+        at_least: Numbers | None = ...,
+        method: AnyMethod = ...,
+        order: Number | None = ...,
+        **options: Unpack[PointOptions[Numbers]],
+    ) -> list[Threshold]: ...
+
+    @answers("threshold")
+    @with_flint_lock
+    def threshold(
+        self,
+        target: Numbers,
+        *,
+        p: Numbers | None = None,
+        at_least: Numbers | None = None,
+        method: AnyMethod = "auto",
+        order: Number | None = None,
+        **options: Unpack[PointOptions[Numbers]],
+    ) -> Threshold | list[Threshold]:
+        """The least node reliability p at which the reliability R is at least `target`.
+
+        With a failure rate, it is the longest time instead.
+
+        Args:
+            target: The R to meet, or a list. Give one like 1 - 1e-30 as text or as a fraction.
+            rate, link_rate, domain_rate: Failure rates. Any of them makes the time the unknown.
+            link_p, domain_p, node_p: Reliabilities that are held fixed.
+            p, q: Likewise for nodes, where only links or domains have a rate.
+            method: As in `reliability`, except ``"bonferroni"``.
+            atol, rtol: The half-width wanted for the threshold: absolute for p, and as a share of
+                the time or of the smaller of p and 1 - p. Defaults 0.001 and 0.01.
+            domains, encoding, at_least, order, confidence, trials, seed, rng, max_time, budget,
+                workers, scheduler, checkpoint: As in `reliability`.
+
+        Returns:
+            One threshold for single numbers. Any list or range gives a list, of every combination.
+
+        Raises:
+            InputError: A value is out of range, or an option fixes what is to be solved for.
+            TooLargeError: The method cannot reach this case.
+
+        Example:
+            >>> import subrel
+            >>> system = subrel.network("nk-star:5,3").subnetworks()
+            >>> round(system.threshold(0.999).p, 12)
+            0.962875660693
+            >>> round(system.threshold("99.9%", rate=1e-5).time, 6)
+            3783.099214
+        """
+        from subrel.api.thresholds import read_unknowns
+        from subrel.questions.threshold import threshold
+
+        keywords = {**options, "target": target, "p": p, "at_least": at_least, "order": order}
+        targets = OPTIONS["target"].parse(target)
+        case, unknowns = read_unknowns(self._cases, keywords)
+        settings = read_settings("threshold", method, keywords)
+        case, needed = self._cases.for_each_j(case, self.requirement, at_least)
+        _refuse_first_fit(case, "threshold")
+        question = (unknowns[0].name, [unknown.base for unknown in unknowns], needed, targets)
+        with running(
+            settings, case, lambda fingerprint: ("threshold", fingerprint, *question)
+        ) as run:
+            thresholds = threshold(case, unknowns, needed, targets, run)
+        return Records(thresholds) if has_list(keywords) else thresholds[0]
 
     @overload
     def expected_intact(

@@ -97,6 +97,14 @@ class _MeanTimesView(_ListView):
         return "\n\n".join([tables.with_guarantees(self.results, "--rtol"), *further_tables])
 
 
+class _ThresholdsView(_ListView):
+    def table(self) -> str:
+        hidden = {"unknown", "q", "q_lower", "q_upper"}
+        if not self.call.among(["at_least", "job_nodes"]):
+            hidden.add("at_least")
+        return tables.with_guarantees(self.results, hidden=hidden)
+
+
 class _ImportancesView(_ListView):
     def table(self) -> str:
         return tables.with_guarantees(self.results)
@@ -231,6 +239,7 @@ VIEWS: dict[str, type[View]] = {
     "estimates": _EstimatesView,
     "capacities": _CapacitiesView,
     "mean times": _MeanTimesView,
+    "thresholds": _ThresholdsView,
     "importances": _ImportancesView,
     "replay": _ReplayView,
     "polynomial": _PolynomialView,

@@ -75,6 +75,13 @@ _WHAT_MUST_SURVIVE = [
         whole(1, limits.LISTED_NODES),
     ),
     Option("per_job", "J", "Count jobs of J subnetworks each.", parser=whole(1, 10**9)),
+    Option(
+        "target",
+        "R",
+        "The reliability to meet: 0.999, 99.9%, a list or start:stop:count.",
+        parser=probabilities,
+        many=True,
+    ),
     Option("largest", None, "The largest that is left: the least m, or the most nodes."),
 ]
 
@@ -398,6 +405,7 @@ _RUNNING_AND_SAMPLING = names(OptionGroup.RUNNING, OptionGroup.SAMPLING)
 _INDEPENDENT_FAULTS = names(OptionGroup.FAULTS) - names("fault_count")
 _LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.element == "link")
 _FAULT_LISTS = names("faults", "link_faults", "state_columns", "up", "encoding")
+_NO_THRESHOLD = names("time", "fault_count", "repair_rate")
 _TABLE_OR_JSON = ("table", "json")
 
 _COMMANDS = [
@@ -425,6 +433,20 @@ _COMMANDS = [
         methods=METHODS,
         view="estimates",
         plot_title="Reliability of",
+    ),
+    Command(
+        name="threshold",
+        help="The least p at which R meets a target; with a failure rate, the longest time.",
+        example="nk-star:5,3 --target 0.999",
+        argument=_NETWORK,
+        api="System.threshold",
+        opening=_SYSTEM_WITHOUT_J,
+        keywords=names(OptionGroup.FAULTS, "target", "at_least", "order") - _NO_THRESHOLD
+        | _RUNNING_AND_SAMPLING,
+        refused=_NO_THRESHOLD,
+        needs=Needed("target", "give the reliability to meet", "0.999"),
+        methods=tuple(method for method in METHODS if method != "bonferroni"),
+        view="thresholds",
     ),
     Command(
         name="capacity",

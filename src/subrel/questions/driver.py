@@ -223,7 +223,7 @@ def by_j(targets: Iterable[Target]) -> dict[int, list[Target]]:
     return grouped
 
 
-def _exact_route(
+def exact_route(
     product: Product[Query, T], query: Query, settings: Settings, what: str, advice: str
 ) -> Route[T] | None:
     """The fastest exact plan, if the method and the budget call for one.
@@ -257,7 +257,7 @@ def exact_values(
         points = [target.point for target in groups[at_least]]
         usual_query = Query(case, at_least, points, run.runner, among=values_of_j)
         query = quantity.exact_query(problem, usual_query)
-        route = _exact_route(quantity.solutions, query, run.settings, quantity.name, advice)
+        route = exact_route(quantity.solutions, query, run.settings, quantity.name, advice)
         if route is None:
             if at_least > 1 and quantity.grows_harder(case):
                 return

@@ -53,7 +53,7 @@ def reliability(
     targets = [Target(point, j) for j in at_least for point in points]
     settings = run.settings
     run = run.for_results(len(set(targets)), _SECONDS_PER_RESULT)
-    case_to_solve = _case_for_method(case, max(at_least), settings)
+    case_to_solve = case_for_method(case, max(at_least), settings)
     has_repair = outages.applies(points[0])
 
     quantity = Reliability(settings)
@@ -82,7 +82,7 @@ def expected_intact(case: Case, point: Point) -> arb:
     return evaluate_to_precision(lambda: (case.expected_intact(point),))[0]
 
 
-def _case_for_method(case: Case, largest_j: int, settings: Settings) -> Case:
+def case_for_method(case: Case, largest_j: int, settings: Settings) -> Case:
     """`case`, without its rule if the method has no engine for that.
 
     This is right only for J = 1, where one job fits just if one subnetwork is intact.

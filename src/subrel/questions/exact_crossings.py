@@ -1,0 +1,156 @@
+"""Thresholds of a curve that can be evaluated to any precision: R itself, or its approximation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from flint import arb
+
+from subrel.engines import registry
+from subrel.engines.query import Query, Target
+from subrel.engines.registry import REGISTRY
+from subrel.model import limits
+from subrel.model.case import Case
+from subrel.model.faults import Point
+from subrel.numeric.interval import Bound, Interval
+from subrel.numeric.precision import precision
+from subrel.questions import driver
+from subrel.questions.crossings import Crossing, Probe, Standing, narrow
+from subrel.questions.driver import Subproblem
+from subrel.questions.reliability import Reliability
+from subrel.questions.settings import Run
+from subrel.questions.unknowns import BEST, WORST
+from subrel.results.provenance import Provenance
+
+_EVALUATIONS = 16  # about what one search takes
+_BITS = (192, 576, 1728, 5184, 15552, 46656, 139968)  # the precisions at which to try a comparison
+_SURE_BITS = 70  # of R and of 1 - R, so that `narrow` can aim at the last digit
+
+
+class Curve(NamedTuple):
+    """R and 1 - R at the current precision, for points at which the same classes are uncertain."""
+
+    at: Callable[[Point], tuple[arb, arb]]
+    provenance: Provenance
+
+
+def solve_exactly(case: Case, crossings: Sequence[Crossing], run: Run) -> Provenance | None:
+    """Decide `crossings`, which differ only in their targets. None if R is out of exact reach."""
+    first = crossings[0]
+    inside = _curve(case, first.asked_at(0), run, _EVALUATIONS * len(crossings))
+    if inside is None:
+        return None
+    # At an end some classes are certain, so the case is another, and as a rule a simpler one.
+    at_best = _curve(case, first.asked_at(BEST), run, 1)
+    at_worst = _curve(case, first.asked_at(WORST), run, 1)
+    if at_best is None or at_worst is None:
+        return None
+    for crossing in crossings:
+        _decide(case, crossing, at_best, inside, at_worst)
+    return inside.provenance
+
+
+def _curve(case: Case, asked: Target, run: Run, evaluations: int) -> Curve | None:
+    """The curve through `asked`, if the method and the budget allow so many `evaluations`."""
+    settings = run.settings
+    quantity = Reliability(settings)
+    reduced, sure = quantity.reduce(case, asked)
+    target = Target(asked.point, asked.at_least - sure)
+    if certain := quantity.certain(Subproblem(reduced, sure, run), target):
+        if certain.value.best is None:
+            return None
+        constant = certain.value.best
+        return Curve(lambda _: (constant.reliability, constant.unreliability), certain.provenance)
+
+    query = Query(reduced, target.at_least, [target.point], run.runner)
+    if settings.method == "independent":
+        return _approximation(query)
+    name = "the exact threshold"
+    if not driver.exact_route(registry.VALUE, query, settings, name, quantity.if_not_exact):
+        return None
+    # Where one value is exact so is the threshold, though some engines start anew at each point.
+    patient = replace(settings, budget=settings.budget or limits.DEFAULT_BUDGET)
+    query = replace(query, points=[target.point] * evaluations)
+    route = driver.exact_route(registry.VALUE, query, patient, name, quantity.if_not_exact)
+    if route is None:
+        return None
+    with limits.advising(quantity.if_not_exact):
+        return Curve(route.run().at, Provenance(route.method, route.name))
+
+
+def _approximation(query: Query) -> Curve:
+    """The papers' curve, which takes the subnetworks to fail independently."""
+    route = REGISTRY.require(registry.APPROXIMATION, query)
+    approximate = route.run()
+
+    def at(point: Point) -> tuple[arb, arb]:
+        value = approximate(point).centre()
+        return value.reliability, value.unreliability
+
+    return Curve(at, Provenance(route.method))
+
+
+def _decide(case: Case, crossing: Crossing, at_best: Curve, inside: Curve, at_worst: Curve) -> None:
+    """Narrow `crossing` to two neighbouring values, or to one at which R equals the target."""
+    unknown = crossing.unknown
+    worst, _ = _compare(case, crossing, at_worst, unknown.point_at(WORST))
+    crossing.learn(WORST, worst)
+    if crossing.is_decided:
+        return
+    best, _ = _compare(case, crossing, at_best, unknown.point_at(BEST))
+    crossing.learn(BEST, best)
+    if best is Standing.EQUAL:  # R is analytic and not constant, so it falls strictly
+        crossing.misses = BEST
+    if crossing.is_decided:
+        return
+
+    @cache  # many ticks round to one value
+    def compare_at(value: Fraction | None) -> tuple[Standing, float]:
+        return _compare(case, crossing, inside, unknown.point(value))
+
+    def read(tick: int) -> Probe:
+        standing, excess = compare_at(unknown.value_at(tick))
+        crossing.learn(tick, standing)
+        if standing is Standing.EQUAL:
+            crossing.misses = tick
+        return Probe(standing is Standing.ABOVE, excess)
+
+    narrow(read, BEST, WORST)
+
+
+def _compare(case: Case, crossing: Crossing, curve: Curve, point: Point) -> tuple[Standing, float]:
+    """The standing of R at `point`, and its excess. The precision rises until that is sure."""
+    for bits in _BITS:
+        with precision(bits):
+            value = Bound(*curve.at(point))
+            if _is_equal(case, point, value.reliability, crossing.target):
+                return Standing.EQUAL, 0.0
+            standing = crossing.standing(Interval(value, value))
+            accuracy = min(
+                value.reliability.rel_accuracy_bits(), value.unreliability.rel_accuracy_bits()
+            )
+            if standing is not Standing.OPEN and accuracy >= _SURE_BITS:
+                break
+    with precision(bits):
+        return standing, crossing.excess(value)
+
+
+def _is_equal(case: Case, point: Point, reliability: arb, target: Fraction) -> bool:
+    """Whether R is proven to be just `target`, as it is for two nodes with p = 0.9 and 0.81.
+
+    No ball can show that by itself. But where all chances are fractions, R - `target` is a multiple
+    of one over the product of their denominators, so anything smaller is 0.
+    """
+    difference = reliability * target.denominator - target.numerator
+    if not difference.contains(0):
+        return False
+    for kind in case.failing:
+        chance = point.chances[kind]
+        if not chance.is_fraction:
+            return False
+        difference *= arb(chance.value.denominator) ** case.totals[kind]
+    return bool(difference.abs_upper() < 1)

@@ -1,0 +1,134 @@
+"""The result of `threshold`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from subrel.numeric.interval import StandIn
+from subrel.numeric.real import Real
+from subrel.results.record import Guarantee, Method, Record
+
+UnknownName = Literal["p", "time"]
+Met = Literal["always", "never"]
+
+_MOST_NINES = 6  # a choice: more are hard to count, so a table writes 1 - 1e-07
+
+
+@dataclass(frozen=True, kw_only=True)
+class Threshold(Record):
+    """The least p, or the longest time, at which R meets a target. ``float()`` gives it.
+
+    Attributes:
+        target, at_least, link_p, domain_p: The question.
+        unknown: The field that holds the answer, ``p`` or ``time``.
+        p, time: The answer. If it is exact, it is rounded to the side on which the target is met.
+            Beside a time, `p` is the fixed one that was given.
+        lower, upper: The answer's interval. A time that may be endless has no `upper`.
+        q, q_lower, q_upper: 1 - p and its interval, with their digits even where p rounds to 1.
+        met: Set where R does not cross the target. With ``always``, p is 0 and there is no time.
+            With ``never``, there is neither.
+        method, guarantee, engine, trials, seed, confidence, precision_reached, warning, value_is:
+            As in `Estimate`.
+    """
+
+    target: Real
+    at_least: int
+    link_p: Real | None = None
+    domain_p: Real | None = None
+    unknown: UnknownName
+    p: Real | None = None
+    time: Real | None = None
+    lower: Real | None = None
+    upper: Real | None = None
+    q: Real | None = None
+    q_lower: Real | None = None
+    q_upper: Real | None = None
+    met: Met | None = None
+    method: Method
+    guarantee: Guarantee
+    engine: str | None = None
+    trials: int | None = None
+    seed: int | None = None
+    confidence: float | None = None
+    precision_reached: bool | None = None
+    warning: str | None = None
+    value_is: StandIn | None = None
+    _value: Real | None = None  # the field that `unknown` names
+
+    _rising = (("lower", "_value", "upper"), ("q_lower", "q", "q_upper"))
+
+    def __float__(self) -> float:
+        if self._value is not None:
+            return float(self._value)
+        return math.inf if self.met == "always" else math.nan
+
+    def __repr__(self) -> str:
+        texts = self._supported_texts(15)
+        question = f"target={texts['target']}"
+        if self.at_least != 1:
+            question += f", at_least={self.at_least}"
+        if self.met:
+            return f"<Threshold {question}: {self.met} met ({self.guarantee})>"
+        answer = f"{self.unknown}={texts.get(self.unknown, '?')}"
+        if self.guarantee in ("proven", "confidence"):
+            answer += f" in [{texts['lower']}, {texts.get('upper', 'inf')}]"
+        return f"<Threshold {question}: {answer} ({self.guarantee})>"
+
+    def _supported_texts(self, digits: int) -> dict[str, str]:
+        texts = {"target": _chance_text(_fraction(self.target), 15, side=0)}
+        write = _chance_text if self.unknown == "p" else _amount_text
+        safe_side = 1 if self.unknown == "p" else -1
+        if self.guarantee in ("proven", "confidence"):
+            digits = self._digits_to_tell_ends_apart()
+            safe_side = 0
+        for name, side in ((self.unknown, safe_side), ("lower", -1), ("upper", 1)):
+            if getattr(self, name) is not None:
+                texts[name] = write(_fraction(getattr(self, name)), digits, side)
+        return texts
+
+    def _digits_to_tell_ends_apart(self) -> int:
+        """The digits up to the first in which the ends differ, and one more."""
+        if self.lower is None or self.upper is None:
+            return 3
+        lower = _fraction(self.lower)
+        upper = _fraction(self.upper)
+        if lower == upper:
+            return 15
+        size = min(upper, 1 - lower) if self.unknown == "p" else upper
+        return min(2 + math.ceil(math.log10(size / (upper - lower))), 15)
+
+
+def written_out(number: Fraction, side: int = 0) -> Real:
+    """A decimal whose text has all its digits, and whose double is rounded to `side`."""
+    leading_nines = 0
+    if 0 < number < 1:
+        leading_nines = math.floor(-Real(1 - number).log10)
+    # With just 17 digits, a `Real` that has a side would forget the decimal and keep its double.
+    return Real(number, side=side, digits=18 + leading_nines)
+
+
+def _fraction(number: Real) -> Fraction:
+    return Fraction(number.text())
+
+
+def _amount_text(amount: Fraction, digits: int, side: int) -> str:
+    """A decimal to `digits` digits, rounded down (`side` -1), to the nearest (0) or up (1)."""
+    # An 18th digit keeps the decimal, as in `written_out`, and `text` adds it to those asked for.
+    return Real(amount, side=side, digits=18).text(digits - 1)
+
+
+def _chance_text(chance: Fraction, digits: int, side: int) -> str:
+    """A probability to `digits` digits, which near 1 are those of its complement.
+
+    >>> [_chance_text(1 - Fraction(1234, 10**power), 2, side=1) for power in (6, 30)]
+    ['0.9988', '1 - 1.2e-27']
+    """
+    if not 0.5 < chance < 1:
+        return _amount_text(chance, digits, side)
+    complement = _amount_text(1 - chance, digits, -side)
+    if Fraction(complement) * 10**_MOST_NINES < 1:
+        return f"1 - {complement}"
+    return written_out(1 - Fraction(complement)).text()
