@@ -5,16 +5,20 @@ A field that does not apply is None, and is left out of JSON and of `to_dict`.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
-from typing import Literal, NotRequired, TypedDict
+from typing import ClassVar, Literal, NotRequired, TypedDict
 
 from subrel.numeric.digits import Bracketed, chance_text
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
+from subrel.results.declaration import Answer
 from subrel.results.display import text_of
 from subrel.results.record import Guarantee, Method, Record
 
 _POINT_NAMES = ("p", "time", "fault_count", "link_p", "domain_p")
+ENDS = ("lower", "upper")  # the fields for the interval of a result's main answer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +31,20 @@ class AtPoint(Record):
     fault_count: int | None = None
     link_p: Real | None = None
     domain_p: Real | None = None
+
+    _conditions: ClassVar[tuple[str, ...]] = ("p", "q", "time", "fault_count", "link_p", "domain_p")
+
+    def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
+        """The fields that state the question, with at most one of p and q."""
+        conditions = super().conditions(given)
+        if "q" in given:
+            del conditions["p"]
+            return conditions
+        del conditions["q"]
+        nodes_never_fail = self.q.log10 == -math.inf and self.time is None and "p" not in given
+        if nodes_never_fail or self.fault_count is not None:
+            del conditions["p"]
+        return conditions
 
     def _point_text(self) -> str:
         """The fields that tell this point from the others of a curve, for a `repr`."""
@@ -106,6 +124,33 @@ class Estimate(AtPoint):
         ("lower", "reliability", "upper"),
         ("unreliability_lower", "unreliability", "unreliability_upper"),
     )
+    _conditions = (*AtPoint._conditions, "at_least", "order")
+    _answers = (
+        Answer(
+            "reliability",
+            "reliability R",
+            ends=ENDS,
+            complement=Answer(
+                "unreliability", "1 - R", ends=("unreliability_lower", "unreliability_upper")
+            ),
+            header="R",
+            symbol="R",
+        ),
+        Answer(
+            "outage_rate",
+            "outage rate",
+            ends=("outage_rate_lower", "outage_rate_upper"),
+            guarantee="outage_guarantee",
+            digits=6,
+        ),
+        Answer(
+            "mean_outage",
+            "mean length of an outage",
+            ends=("mean_outage_lower", "mean_outage_upper"),
+            guarantee="outage_guarantee",
+            digits=6,
+        ),
+    )
 
     def __float__(self) -> float:
         return float(self.reliability)
@@ -174,6 +219,8 @@ class MeanTime(Record):
     value_is: StandIn | None = None
 
     _rising = (("lower", "mttf", "upper"),)
+    _conditions = ("at_least",)
+    _answers = (Answer("mttf", "mean time to failure", ends=ENDS, symbol=r"\mathrm{MTTF}"),)
 
     def __float__(self) -> float:
         return float(self.mttf)
@@ -210,6 +257,8 @@ class Importance(Record):
     value_is: StandIn | None = None
 
     _rising = (("lower", "importance", "upper"),)
+    _conditions = ("node", "kind")
+    _answers = (Answer("importance", "Birnbaum importance", ends=ENDS),)
 
     def _supported_texts(self, digits: int) -> dict[str, str]:
         if self.guarantee == "exact":
@@ -240,6 +289,15 @@ class Info(Record):
     disjoint: bool | None = None
     notation: str
     methods: dict[str, str] | None = None
+
+    guarantee: ClassVar[Guarantee] = "exact"
+    _answers = (
+        Answer("nodes", "nodes"),
+        Answer("links", "links"),
+        Answer("subnetworks", "subnetworks"),
+        Answer("subnetwork_nodes", "nodes of a subnetwork"),
+        Answer("disjoint", "whether the subnetworks are disjoint", guarantee=None),
+    )
 
     def to_dict(self) -> dict[str, object]:
         """All fields by name, with None for those that do not apply."""
@@ -276,6 +334,36 @@ class ReliabilityPolynomial(Record):
     values: list[PolynomialValue] | None
 
 
+# Each condition of `Validity`, with its LaTeX
+VALIDITY_CONDITIONS = {
+    "lower_nonnegative": r"R_L\ge0",
+    "upper_at_most_one": r"R_U\le1",
+    "gap_within": r"R_U-R_L\le\mathrm{gap}",
+    "midpoint_nonnegative": r"R_L+R_U\ge0",
+}
+
+
+def _validity_answers() -> Iterator[Answer]:
+    """For each condition the p up to which it holds, and then the time from which on it does."""
+    for condition, symbol in VALIDITY_CONDITIONS.items():
+        yield Answer(
+            condition,
+            f"largest p with {condition.replace('_', ' ')}",
+            symbol=symbol,
+            digits=10,
+            footnote="each condition on the Bonferroni bounds holds from p = 0 up to the p shown",
+        )
+    for condition, symbol in VALIDITY_CONDITIONS.items():
+        yield Answer(
+            f"times.{condition}",
+            f"earliest time with {condition.replace('_', ' ')}",
+            header=f"time_{condition}",
+            symbol=rf"t\colon {symbol}",
+            digits=10,
+            footnote="it holds from the time shown on",
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Validity(Record):
     """Up to which p the Bonferroni bounds of two successive orders are of use.
@@ -300,6 +388,9 @@ class Validity(Record):
     midpoint_nonnegative: Real
     times: dict[str, Real | None] | None
     guarantee: Guarantee = "proven"
+
+    _conditions = ("order", "gap")
+    _answers = tuple(_validity_answers())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -358,6 +449,8 @@ class Preclusion(Record):
     faults: list[str]
 
     _rising = (("lower", "upper"),)
+    _conditions = ("elements", "at_least")
+    _answers = (Answer(None, "preclusion number", ends=ENDS, header="fewest_faults"),)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Literal
 from subrel.numeric.digits import Bracketed, chance_text
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
-from subrel.results.answers import AtPoint
+from subrel.results.answers import ENDS, AtPoint
+from subrel.results.declaration import Answer
 from subrel.results.record import Guarantee, Method, Record
 
 if TYPE_CHECKING:
@@ -62,6 +63,11 @@ class Capacity(AtPoint):
     tails: list[tuple[int, Real, Real]] | None = None
 
     _rising = (("lower", "mean", "upper"), ("goodput_lower", "goodput", "goodput_upper"))
+    _conditions = (*AtPoint._conditions, "per_job")
+    _answers = (
+        Answer("mean", "mean number of jobs", ends=ENDS),
+        Answer("goodput", "goodput", ends=("goodput_lower", "goodput_upper"), digits=6),
+    )
 
     def __float__(self) -> float:
         return float(self.mean)
@@ -189,6 +195,23 @@ class Replay(Record):
     _rising = (
         ("lower", "availability", "upper"),
         ("independent_lower", "independent", "independent_upper"),
+    )
+    _conditions = ("at_least", "start", "end", "unit")
+    _answers = (
+        Answer("availability", "availability", ends=ENDS, digits=10),
+        Answer("outages", "number of outages"),
+        Answer("mean_outage", "mean length of an outage", digits=6),
+        Answer("longest_outage", "longest outage", digits=6),
+        Answer(
+            "independent",
+            "R if nodes failed independently",
+            ends=("independent_lower", "independent_upper"),
+            guarantee="independent_guarantee",
+            complement=Answer(
+                "independent_unreliability", "1 - R", guarantee="independent_guarantee"
+            ),
+            digits=6,
+        ),
     )
 
     def __float__(self) -> float:

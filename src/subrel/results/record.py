@@ -10,13 +10,14 @@ from typing import ClassVar, Literal, Self, TypeVar
 
 from subrel.errors import SubrelError
 from subrel.numeric.real import Real
+from subrel.results.declaration import Answer
 from subrel.results.display import html_table, text_of
 
 Guarantee = Literal["exact", "proven", "confidence", "none"]
 Method = Literal["exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
 
 # The numbers that the user gave. A table shows them to 12 digits, however short the others are.
-_CONDITIONS = ("p", "q", "link_p", "domain_p", "time")
+_GIVEN_NUMBERS = ("p", "q", "link_p", "domain_p", "time")
 _MOST_SHOWN = 60  # rows of a table in a notebook, and items of a list in one of its cells
 _PLAIN_TYPES = frozenset({type(None), bool, int, float, str, Real})
 
@@ -40,6 +41,10 @@ class Record:
 
     # Sequences of fields, such as (lower, value, upper), whose values must not fall.
     _rising: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # What it gives, with the main answer first. Tables and plots show these.
+    _answers: ClassVar[tuple[Answer, ...]] = ()
+    # The fields that state the question. In a table each has a column, or a footnote if constant.
+    _conditions: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         values = self.__dict__  # the way to change a frozen dataclass
@@ -65,6 +70,15 @@ class Record:
         """
         return self._case or {}
 
+    def answers(self) -> list[Answer]:
+        """The quantities that this result gives, with the main one first."""
+        return [answer for answer in self._answers if answer.is_in(self)]
+
+    def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
+        """The fields that state the question. `given` names the options that asked it."""
+        values = {name: getattr(self, name) for name in self._conditions}
+        return {name: value for name, value in values.items() if value is not None}
+
     def labelled(self, **labels: Mapping[str, object]) -> Self:
         """A copy with another `asked` or `_case`. It is not checked again."""
         record = copy(self)
@@ -89,7 +103,7 @@ class Record:
             if name in supported:
                 texts[name] = supported[name]
             else:
-                texts[name] = _cell_text(value, 12 if name in _CONDITIONS else digits)
+                texts[name] = _cell_text(value, 12 if name in _GIVEN_NUMBERS else digits)
         return texts
 
     def _supported_texts(self, digits: int) -> dict[str, str]:
