@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
@@ -31,6 +31,25 @@ class Probe(NamedTuple):
     excess: float
 
 
+class StraightFit(NamedTuple):
+    """An excess that is 0 at the tick `root`, and rises by `slope` as the stress grows e-fold."""
+
+    root: int
+    slope: float
+
+    @classmethod
+    def through(cls, first: tuple[int, float], second: tuple[int, float]) -> StraightFit | None:
+        """The line through two pairs of a tick and an excess, if it rises."""
+        tick, excess = first
+        other_tick, other_excess = second
+        if tick == other_tick:
+            return None
+        slope = (other_excess - excess) / (other_tick - tick)
+        if not 0 < slope < math.inf:
+            return None
+        return cls(tick - int(excess / slope), slope * TICKS_PER_E)
+
+
 @dataclass(eq=False)
 class Crossing:
     """The search for one threshold: up to which tick R is at least `target`, for J = `at_least`.
@@ -38,7 +57,7 @@ class Crossing:
     Attributes:
         meets: The last tick at which R is known to meet the target; below `BEST` if there is none.
         misses: The first at which R is known to miss it; above `WORST` if there is none.
-        estimates: The `excess` of the best estimate of R, at the ticks that have one.
+        fit: What the latest sample says of the curve near the threshold.
     """
 
     unknown: Unknown
@@ -46,7 +65,7 @@ class Crossing:
     target: Fraction
     meets: int = BEST - 1
     misses: int = WORST + 1
-    estimates: dict[int, float] = field(default_factory=dict)
+    fit: StraightFit | None = None
 
     def asked_at(self, tick: int) -> Target:
         """What the driver is asked, for R at `tick`."""
@@ -93,47 +112,73 @@ class Crossing:
         return float((hazards[0] / hazards[1]).log())
 
 
+class Tolerance(NamedTuple):
+    """The half-widths wanted for a threshold. `atol` holds only for a probability."""
+
+    atol: float
+    rtol: float
+
+    def is_met(self, crossing: Crossing) -> bool:
+        """Whether `crossing` is narrow enough, and known to exist unless it is decided."""
+        if crossing.is_decided:
+            return True
+        if crossing.meets < BEST:
+            return False
+        return self._excess_width(crossing.unknown, crossing.meets, crossing.misses) <= 1
+
+    def in_ticks(self, unknown: Unknown, tick: int) -> int:
+        """The half-width wanted, as a number of ticks, for a threshold near `tick`."""
+        step = TICKS_PER_E // 10**6
+        excess_width = self._excess_width(unknown, tick - step, tick + step)
+        # More than a factor of e counts as that, since the scale is not straight so far.
+        return max(int(step / max(excess_width, step / TICKS_PER_E)), 1)
+
+    def _excess_width(self, unknown: Unknown, first: int, last: int) -> float:
+        """The half-width of the values from one tick to another, over the one that is wanted."""
+        absolute, relative = unknown.half_width(unknown.value_at(first), unknown.value_at(last))
+        if unknown.name == "p":
+            return max(absolute / self.atol, relative / self.rtol)
+        return relative / self.rtol
+
+
 def narrow(
-    read: Callable[[int], Probe],
+    probe: Callable[[int], Probe],
     passing: int,
     failing: int,
+    known: Mapping[int, Probe] | None = None,
     *,
     gap: int = 1,
-    most_probes: float = math.inf,
+    may_go_on: Callable[[], bool] = lambda: True,
 ) -> tuple[int, int]:
     """Two ticks at most `gap` apart, of which the first passes and the second fails.
 
-    The search begins between the ticks `passing` and `failing`, and reads neither. It is the method
-    of false position, with the Illinois rule: an end that stays twice has its excess halved.
+    The search begins between the ticks `passing` and `failing`, with the probes that are `known`.
+    It follows the secant through the two best probes while its steps shrink, and else it bisects.
     """
-    passing_excess = -math.inf
-    failing_excess = math.inf
-    last_passed = None
-    widths = [math.inf] * 3
-    while failing - passing > gap and len(widths) - 3 < most_probes:
-        width = failing - passing
-        is_slow = width > widths[-3] / 2
-        widths.append(width)
-        if -math.inf < passing_excess < failing_excess < math.inf and not is_slow:
-            tick = passing + int(width * passing_excess / (passing_excess - failing_excess))
-        else:
-            tick = _halfway(passing, failing)
+    probes = dict(known or {})
+    failing = min([failing, *(t for t in probes if t > passing and not probes[t].passes)])
+    passing = max([passing, *(t for t in probes if t < failing and probes[t].passes)])
+    steps = [math.inf, math.inf]
+    while failing - passing > gap and may_go_on():
+        tick = _halfway(passing, failing)
+        step: float = math.inf
+        best = sorted(((t, probes[t].excess) for t in probes), key=lambda pair: abs(pair[1]))[:2]
+        secant = StraightFit.through(*best) if len(best) == 2 else None
+        if secant and passing - gap <= secant.root <= failing + gap:
+            secant_step = abs(secant.root - best[0][0])
+            if secant_step < steps[-2] / 2:
+                tick = secant.root
+                step = secant_step
+        steps.append(step)
         # Keeping clear of the ends makes the last step jump over the root.
         clearance = max(gap // 2, 1)
         tick = min(max(tick, passing + clearance), failing - clearance)
 
-        probe = read(tick)
-        if probe.passes:
+        probes[tick] = probe(tick)
+        if probes[tick].passes:
             passing = tick
-            passing_excess = probe.excess
-            if last_passed:
-                failing_excess /= 2
         else:
             failing = tick
-            failing_excess = probe.excess
-            if last_passed is False:
-                passing_excess /= 2
-        last_passed = probe.passes
     return passing, failing
 
 

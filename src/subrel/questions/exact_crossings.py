@@ -28,6 +28,7 @@ from subrel.results.provenance import Provenance
 
 _EVALUATIONS = 16  # about what one search takes
 _BITS = (192, 576, 1728, 5184, 15552, 46656, 139968)  # the precisions at which to try a comparison
+_TICKS_OF_A_DIGIT = 300_000  # the last digit of a value takes at most a third as many
 _SURE_BITS = 70  # of R and of 1 - R, so that `narrow` can aim at the last digit
 
 
@@ -40,18 +41,34 @@ class Curve(NamedTuple):
 
 def solve_exactly(case: Case, crossings: Sequence[Crossing], run: Run) -> Provenance | None:
     """Decide `crossings`, which differ only in their targets. None if R is out of exact reach."""
-    first = crossings[0]
-    inside = _curve(case, first.asked_at(0), run, _EVALUATIONS * len(crossings))
-    if inside is None:
-        return None
-    # At an end some classes are certain, so the case is another, and as a rule a simpler one.
-    at_best = _curve(case, first.asked_at(BEST), run, 1)
-    at_worst = _curve(case, first.asked_at(WORST), run, 1)
-    if at_best is None or at_worst is None:
+    curve = _curve(case, crossings[0].asked_at(0), run, _EVALUATIONS * len(crossings))
+    if curve is None or not learn_ends(case, crossings, run):
         return None
     for crossing in crossings:
-        _decide(case, crossing, at_best, inside, at_worst)
-    return inside.provenance
+        if not crossing.is_decided:
+            _decide(case, crossing, curve)
+    return curve.provenance
+
+
+def learn_ends(case: Case, crossings: Sequence[Crossing], run: Run) -> bool:
+    """Learn how R stands at the ends of the scale. Returns whether it is in exact reach at both.
+
+    There some classes are certain, so the case is another one, and as a rule simpler.
+    """
+    is_exact = True
+    for tick in (WORST, BEST):
+        asked = crossings[0].asked_at(tick)
+        curve = _curve(case, asked, run, len(crossings))
+        if curve is None:
+            is_exact = False
+            continue
+        for crossing in crossings:
+            standing, _ = _compare(case, crossing, curve, asked.point)
+            crossing.learn(tick, standing)
+            # R is analytic, so unless it is constant it falls strictly.
+            if tick == BEST and standing is Standing.EQUAL and crossing.misses <= WORST:
+                crossing.misses = BEST
+    return is_exact
 
 
 def _curve(case: Case, asked: Target, run: Run, evaluations: int) -> Curve | None:
@@ -94,32 +111,23 @@ def _approximation(query: Query) -> Curve:
     return Curve(at, Provenance(route.method))
 
 
-def _decide(case: Case, crossing: Crossing, at_best: Curve, inside: Curve, at_worst: Curve) -> None:
+def _decide(case: Case, crossing: Crossing, curve: Curve) -> None:
     """Narrow `crossing` to two neighbouring values, or to one at which R equals the target."""
     unknown = crossing.unknown
-    worst, _ = _compare(case, crossing, at_worst, unknown.point_at(WORST))
-    crossing.learn(WORST, worst)
-    if crossing.is_decided:
-        return
-    best, _ = _compare(case, crossing, at_best, unknown.point_at(BEST))
-    crossing.learn(BEST, best)
-    if best is Standing.EQUAL:  # R is analytic and not constant, so it falls strictly
-        crossing.misses = BEST
-    if crossing.is_decided:
-        return
 
     @cache  # many ticks round to one value
     def compare_at(value: Fraction | None) -> tuple[Standing, float]:
-        return _compare(case, crossing, inside, unknown.point(value))
+        return _compare(case, crossing, curve, unknown.point(value))
 
-    def read(tick: int) -> Probe:
+    def probe(tick: int) -> Probe:
         standing, excess = compare_at(unknown.value_at(tick))
         crossing.learn(tick, standing)
         if standing is Standing.EQUAL:
             crossing.misses = tick
         return Probe(standing is Standing.ABOVE, excess)
 
-    narrow(read, BEST, WORST)
+    # Over the last few digits the values are a staircase, which would mislead a secant.
+    narrow(probe, *narrow(probe, BEST, WORST, gap=_TICKS_OF_A_DIGIT))
 
 
 def _compare(case: Case, crossing: Crossing, curve: Curve, point: Point) -> tuple[Standing, float]:

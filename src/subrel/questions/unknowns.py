@@ -7,6 +7,7 @@ stress in tiny whole steps, so that a search is one over integers, however near 
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -55,6 +56,15 @@ class Unknown(ABC):
         """What a relative error of `value` is a share of."""
         return value
 
+    def half_width(self, one: Fraction | None, other: Fraction | None) -> tuple[float, float]:
+        """Half the distance of two values: absolute, and relative to their middle."""
+        if one == other:
+            return 0.0, 0.0
+        if one is None or other is None:
+            return math.inf, math.inf
+        half = abs(one - other) / 2
+        return float(Real(half)), float(half / self.scale((one + other) / 2))
+
     def value_at(self, tick: int) -> Fraction | None:
         """The value at `tick`. Neighbouring ticks may round to the same one."""
         if tick <= BEST:
@@ -63,6 +73,13 @@ class Unknown(ABC):
             return self.worst
         with precision(192):
             return self.under((arb(tick) / TICKS_PER_E).exp())
+
+    def midpoint(self, one: Fraction, other: Fraction) -> Fraction:
+        """The middle of two values, as a decimal of `DIGITS` digits."""
+        middle = (one + other) / 2
+        if self.scale(middle) == middle:
+            return _decimal(ball(middle))
+        return 1 - _decimal(ball(1 - middle))
 
     def point_at(self, tick: int) -> Point:
         """The point at `tick`."""

@@ -30,8 +30,8 @@ from subrel.runtime.runner import Runner
 MOST_TRIALS = 10**15
 
 # The shares of alpha. Their sum is at most 4 * 0.01 + 0.9 + 0.03.
-_MOST_PLANNING_STAGES = 4
-_PLANNING_SHARE = 0.01
+MOST_PLANNING_STAGES = 4
+PLANNING_SHARE = 0.01
 _FIRST_MAIN_SHARE = 0.9
 _LATER_MAINS_SHARE = 0.03  # for all of them together
 
@@ -81,7 +81,7 @@ def stream(seed: int, *place: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=place))
 
 
-def _main_share(earlier_mains: int) -> float:
+def main_share(earlier_mains: int) -> float:
     """The share of alpha for a main stage that follows `earlier_mains` other main stages."""
     if earlier_mains == 0:
         return _FIRST_MAIN_SHARE
@@ -179,10 +179,10 @@ class SamplingBudget:
         # A stage that another release stored runs even if this one would ask for no more trials.
         while trials or number in self.inheritance.stages(sampler.key):
             if is_main:
-                stage_alpha = alpha * _main_share(main_stages)
+                stage_alpha = alpha * main_share(main_stages)
                 main_stages += 1
             else:
-                stage_alpha = alpha * _PLANNING_SHARE
+                stage_alpha = alpha * PLANNING_SHARE
                 planning_stages += 1
             stage = self.stage(sampler, number, trials)
             outcomes = self.finish(stage, stage_alpha, patient=not best)
@@ -191,11 +191,11 @@ class SamplingBudget:
             if not outcomes or outcomes[0].trials < stage.trials:  # time is up
                 break
 
-            next_alpha = alpha * _main_share(main_stages)
+            next_alpha = alpha * main_share(main_stages)
             demand = self._demand(sampler, outcomes, best, stage_alpha, next_alpha)
             # A long main stage is not staked on a guess: plan again, at a small part of its cost.
             is_long_guess = demand.is_rough and demand.trials > 32 * stage.trials
-            is_main = not is_long_guess or planning_stages >= _MOST_PLANNING_STAGES
+            is_main = not is_long_guess or planning_stages >= MOST_PLANNING_STAGES
             if is_main:
                 trials = int(demand.trials)
             else:
