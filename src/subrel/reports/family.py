@@ -9,6 +9,7 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
@@ -19,7 +20,8 @@ from subrel.errors import TooLargeError, flag
 from subrel.networks.family import Family
 from subrel.networks.standard import StandardSubnetworks
 from subrel.pages import Math, Paragraph
-from subrel.plots import canvas, curves
+from subrel.pages.document import spans
+from subrel.plots import canvas, curves, intersections
 from subrel.questions.formula import Formula
 from subrel.reports import common
 from subrel.reports.common import table
@@ -69,11 +71,11 @@ def definition(study: StudyContext) -> Iterator[pages.Block]:
 
 
 def closed_forms(study: StudyContext) -> Iterator[pages.Block]:
-    """The intersection types and the sums, to the highest order that stays readable."""
+    """The sums, to the highest order that stays readable, and the intersection types."""
     subnetworks = _standard_subnetworks(study)
     family_name = subnetworks.family.family
     m = subnetworks.m
-    order = 3 if m == 1 else 2
+    order = 4 if m == 1 else 2
     links = study.conditions.links_fail
     forms = formula(family_name, m, order, links=links, budget=10)
 
@@ -97,6 +99,29 @@ def closed_forms(study: StudyContext) -> Iterator[pages.Block]:
     yield from _sums(forms)
     command = study.call("formula", family_name, m=m, order=order, links=links)
     yield pages.CommandLine(command.line())
+    yield from _larger_sets(study, forms)
+
+
+def _larger_sets(study: StudyContext, printed: Formula) -> Iterator[pages.Block]:
+    """Drawings of the types beyond the order that is `printed`, if they are quick to find."""
+    for order in range(printed.order + 1, intersections.MOST_SUBNETWORKS + 1):
+        try:
+            forms = formula(printed.family, printed.m, order, budget=5)
+        except TooLargeError:
+            yield Paragraph(f"The types of {order} subnetworks would take too long to find.")
+            return
+        drawing = _drawing_of_types(forms, forms.to_dict()["sums"][-1]["holds_for"], order)
+        caption = [*spans(drawing.caption), " The counts and unions are in"]  # the CSV file follows
+        yield replace(drawing, caption=caption, rows=forms.types())
+        yield pages.CommandLine(study.call("formula", forms.family, m=forms.m, order=order).line())
+
+
+def _drawing_of_types(forms: Formula, holds_for: str, order: int) -> pages.Figure:
+    """The intersection types of `order` subnetworks, at the sizes that `holds_for` states."""
+    types = forms.types(order)
+    subject = pages.with_relations(f"The types of {order} subnetworks, for {holds_for}. ")
+    caption = [*subject, intersections.legend(types, forms.m)]
+    return pages.Figure(f"types-{order}-drawn", intersections.draw(types, forms.m), caption)
 
 
 def _sums(forms: Formula) -> Iterator[pages.Block]:
@@ -115,6 +140,8 @@ def _sums(forms: Formula) -> Iterator[pages.Block]:
         else:
             caption = f"The ways in which {order} subnetworks meet."
         yield pages.DataTable(f"types-{order}", rows, caption)
+        if order > 1:
+            yield _drawing_of_types(forms, closed_form["holds_for"], order)
 
         sizes = pages.with_relations(f"For {closed_form['holds_for']},")
         yield Paragraph([*sizes, " the proven bound ", _bonferroni_bound(order), " has"])
