@@ -13,6 +13,7 @@ from subrel.errors import InputError, option, quote
 from subrel.io.text import PathLike
 from subrel.model.numbers import Number, whole_number
 from subrel.numeric.precision import with_flint_lock
+from subrel.options.keywords import parse
 
 PAPERS = ("feng-yang", "feng-ma", "kung", "abulimaiti-yin", "yu-shao")
 
@@ -33,19 +34,22 @@ class Reproduction(TypedDict):
 
 
 @with_flint_lock
-def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> Reproduction:
+def reproduce(
+    paper: str | None = None, *, out: PathLike, seed: Number = 1, workers: Number | None = None
+) -> Reproduction:
     """Recompute the papers, and write ``report.html`` and ``report.tex``, with tables and figures.
 
     Args:
         paper: One of feng-yang, feng-ma, kung, abulimaiti-yin and yu-shao. Default all five.
         out: The folder to write into.
         seed: The seed of the Monte Carlo samples.
+        workers: The most threads. Default all cores.
 
     Returns:
         The report's path and, for each paper, how many items were compared and how many differ.
 
     Raises:
-        InputError: The paper is unknown, or the folder cannot be written.
+        InputError: The paper is unknown, an option is wrong, or the folder cannot be written.
 
     Example:
         >>> import tempfile
@@ -59,8 +63,9 @@ def reproduce(paper: str | None = None, *, out: PathLike, seed: Number = 1) -> R
 
     names = _chosen_papers(paper)
     checked_seed = whole_number(seed, option("seed"), 0, 2**53)  # JSON readers keep these whole
+    threads = parse("workers", workers)
     folder = pages.prepare(out)
-    sections = [PaperSection(name, folder, checked_seed) for name in names]
+    sections = [PaperSection(name, folder, checked_seed, threads) for name in names]
     for section in sections:
         module = importlib.import_module(f"{__name__}.{section.name.replace('-', '_')}")
         module.build(section)

@@ -58,15 +58,22 @@ def _subnetworks(section: PaperSection) -> None:
 def _types(section: PaperSection) -> None:
     """The number of sets of two, three and four subnetworks of each intersection type."""
     section.heading(
-        "Figures 2 to 4: the types", "The counts of the ways for two, three and four to intersect."
+        "Figures 2 to 4: the types",
+        "The ways for two, three and four subnetworks to intersect. Each of the paper's types is "
+        "matched to subrel's by its count.",
     )
     rows = []
     for order, counts in enumerate(section.published["types"], 2):
         derived = formula("balanced-hypercube", 1, order).types()
+        remarks = {}
         for index, (count, kind) in enumerate(zip(counts, derived, strict=True), 1):
+            remarks[kind["type"]] = f"Figure {order}, type {index}"  # Figure r has the sets of r
             item = f"{order} subnetworks, type {index}: {kind['pattern']}"
             claim = {"item": item, "family": "balanced-hypercube", "formula": count}
-            rows.append(section.compare_claim(claim, order=order, type=kind["type"]))
+            row = section.compare_claim(claim, order=order, type=kind["type"])
+            rows.append({"type": kind["type"], **row})
+        caption = f"Figure {order}: the types of {order} subnetworks, for n above {order}."
+        section.types(f"figure-{order}", caption, derived, 1, remarks)
     section.table("types", rows)
 
 
@@ -115,8 +122,8 @@ def _curves(section: PaperSection) -> None:
     for panel, (spec, least_p) in zip(axes, cases, strict=True):
         system = network(spec).subnetworks()
         ps = np.linspace(least_p, 1, 121).round(5)
-        bonferroni = system.reliability(ps, method="bonferroni", order=4)
-        exact = system.reliability(ps)
+        bonferroni = system.reliability(ps, method="bonferroni", order=4, workers=section.workers)
+        exact = system.reliability(ps, workers=section.workers)
         lower, upper = bounds(bonferroni)
         panel.plot(ps, upper, "--", color=COLOURS[1], label="three terms (upper bound)")
         panel.plot(ps, lower, "-.", color=COLOURS[2], label="four terms (lower bound)")

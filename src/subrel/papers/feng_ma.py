@@ -53,7 +53,12 @@ def _theorem_3(section: PaperSection) -> None:
     formula = section.published["theorem_3"]
     rows = []
     for n, k, m in section.published["cases"]:
-        exact_terms = network(f"nk-bubble-sort:{n},{k}").subnetworks(m).polynomial().terms
+        exact_terms = (
+            network(f"nk-bubble-sort:{n},{k}")
+            .subnetworks(m)
+            .polynomial(workers=section.workers)
+            .terms
+        )
         agrees = terms(formula, n=n, k=k, m=m) == exact_terms
         computed = f"{'the same' if agrees else 'other'} {len(exact_terms)} terms"
         item = f"n = {n}, k = {k}, m = {m}"
@@ -84,13 +89,14 @@ def _figure_2(section: PaperSection) -> None:
         most_faults = round(nodes * (1 - least_p))
         fault_counts = range(most_faults + 1)
         ps = [1 - Fraction(faults, nodes) for faults in fault_counts]
-        independent = system.reliability(ps)
-        fixed = system.reliability(fault_count=fault_counts)
+        independent = system.reliability(ps, workers=section.workers)
+        fixed = system.reliability(fault_count=fault_counts, workers=section.workers)
         sampled = system.reliability(
             fault_count=fault_counts[:: 1 + most_faults // 20],  # at most 20 points
             method="monte-carlo",
             trials=_TRIALS,
             seed=section.seed,
+            workers=section.workers,
         )
 
         sampled_ps = [estimate.p for estimate in sampled]
@@ -150,7 +156,7 @@ def _mean_times(section: PaperSection) -> None:
         graph = network(f"nk-bubble-sort:{n},{k}")
         system = graph.subnetworks(m)
         total = system.count
-        by_j = system.mttf(rate, at_least=range(1, total + 1))
+        by_j = system.mttf(rate, at_least=range(1, total + 1), workers=section.workers)
         times = [mean_time.mttf for mean_time in reversed(by_j)]  # T_i is the MTTF at J = K - i
         printed = [
             Real(evaluate(published["theorem_4"], n=n, k=k, m=m, i=i) / rate) for i in range(total)

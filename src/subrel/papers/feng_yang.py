@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from subrel.api.formulas import formula
 from subrel.api.network import network
 from subrel.papers.section import (
     PaperRow,
@@ -12,6 +13,7 @@ from subrel.papers.section import (
     panels,
     reliabilities,
     share_legend,
+    type_row,
 )
 from subrel.plots.canvas import COLOURS, style
 
@@ -38,10 +40,13 @@ def build(section: PaperSection) -> None:
         "theorems",
         [section.compare_claim(claim, m=m) for claim in published["claims"] for m in (1, 2, 3)],
     )
+    _types(section)
     section.heading("Table 2", "The paper cuts its values to three decimals. Ours are proven.")
     rows = []
     for n, k, m, *printed in published["table_2"]:
-        validity = network(f"nk-star:{n},{k}").subnetworks(m).validity(2, "0.01")
+        validity = (
+            network(f"nk-star:{n},{k}").subnetworks(m).validity(2, "0.01", workers=section.workers)
+        )
         rows += [
             section.compare_digits(
                 f"n = {n}, k = {k}, m = {m}: {name}", text, getattr(validity, name)
@@ -54,13 +59,49 @@ def build(section: PaperSection) -> None:
     _figure_2(section)
 
 
+def _types(section: PaperSection) -> None:
+    """The ways in which two subnetworks meet, each with its subcase of Table 1."""
+    section.heading(
+        "The types of Table 1",
+        "The paper sorts the pairs of subnetworks by how many positions both fix. Each subcase in "
+        "which they meet is one type, and all other subcases together are the disjoint type. They "
+        "are drawn for the values of m in Table 2.",
+    )
+    rows = []
+    for m in (2, 3):
+        types = formula("nk-star", m, 2).types()
+        remarks = {}
+        for kind in types:
+            subcase = _subcase(kind["pattern"], m)
+            remarks[kind["type"]] = subcase
+            rows.append({"m": m, "in Table 1": subcase, **type_row(kind)})
+        section.types(
+            f"types-m{m}", f"The types of two subnetworks, for m = {m}.", types, m, remarks
+        )
+    section.table("types", rows)
+
+
+def _subcase(pattern: str, m: int) -> str:
+    """The subcase of Table 1 for a pattern of two subnetworks, such as "AB:3"."""
+    if pattern == "disjoint":
+        return "other subcases"
+    positions_in_common = 2 * m - int(pattern.removeprefix("AB:"))
+    if positions_in_common == 0:
+        return f"Subcase {m + 1}-{m + 1}"
+    return f"Subcase {positions_in_common}-1-{m - positions_in_common + 1}"
+
+
 def _searches(section: PaperSection) -> list[PaperRow]:
     """A row for each fault set and m, with the names of the intact subnetworks."""
     rows = []
     for index, case in enumerate(section.published["searches"]):
         fault_set = index % 4 + 1  # each of the two tables has four
         for m, printed_names in enumerate(case["intact"], 1):
-            search = network(case["network"]).subnetworks(m).search(case["faults"].split())
+            search = (
+                network(case["network"])
+                .subnetworks(m)
+                .search(case["faults"].split(), workers=section.workers)
+            )
             printed = _in_order(printed_names.split())
             computed = _in_order(search.subnetworks)
             item = f"{case['network']}, fault set {fault_set}, m = {m}"
@@ -88,10 +129,10 @@ def _figure_2(section: PaperSection) -> None:
         least_p = (0.01 / system.count) ** (1 / size)
         greatest_p = (12 / system.count) ** (1 / size)
         ps = np.linspace(least_p, greatest_p, 81).round(4)
-        bonferroni = system.reliability(ps, method="bonferroni")
-        tightest = system.reliability(ps, method="bounds", budget=2)
+        bonferroni = system.reliability(ps, method="bonferroni", workers=section.workers)
+        tightest = system.reliability(ps, method="bounds", budget=2, workers=section.workers)
         sampled = system.reliability(
-            ps[::5], method="monte-carlo", trials=10_000, seed=section.seed
+            ps[::5], method="monte-carlo", trials=10_000, seed=section.seed, workers=section.workers
         )
 
         lower, upper = bounds(bonferroni)

@@ -6,7 +6,6 @@ four subnetworks together, and its *count* is the number of such sets of four.
 
 from __future__ import annotations
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ import numpy as np
 from subrel.api.formulas import check, formula
 from subrel.api.network import network
 from subrel.api.system import System
-from subrel.pages import Math
 from subrel.papers.section import (
     PaperRow,
     PaperSection,
@@ -23,16 +21,15 @@ from subrel.papers.section import (
     panels,
     reliabilities,
     share_legend,
+    type_row,
 )
-from subrel.plots.canvas import COLOURS, new_figure, style
+from subrel.plots.canvas import COLOURS, style
 from subrel.questions.formula import Formula
 from subrel.results.answers import Estimate
 
 # Table 1 has two columns of counts: each one's authors, and its key in the TOML file. The key
 # gives a formula followed by its printed values, and also names the reason for any difference.
 _AUTHORS = (("Kung", "kung"), ("Li et al.", "li"))
-# Where Figure 2 puts the four subnetworks of an intersection type
-_CORNERS = {"A": (0, 1), "B": (1, 1), "C": (0, 0), "D": (1, 0)}
 
 
 def build(section: PaperSection) -> None:
@@ -50,31 +47,31 @@ def _table_1(section: PaperSection) -> None:
     """The nine types of intersection of four subnetworks, and both authors' counts of them."""
     derived = formula("nk-star", 1, 4)
     section.heading(
-        "Table 1 and Figure 2",
+        "Table 1, and Figures 2 and 3",
         "The enumeration finds nine types, and each of the paper's is matched to the one whose "
         "count and union it gives. Two pairs of types have the same union, so only the pattern of "
-        "intersections tells them apart.",
+        "intersections tells them apart. Kung numbers the types in another order than subrel.",
     )
-    figure = new_figure(10, 4.2)
-    *type_panels, spare_panel = figure.subplots(2, 5).flat
-    spare_panel.axis("off")
+    types = []  # in Kung's order
+    remarks = {}
     matched = []
     rows = []
-    for panel, entry in zip(type_panels, section.published["table_1"], strict=True):
+    for entry in section.published["table_1"]:
         index = _index_of_type(derived, entry)
         kind = derived.types()[index]
-        typeset = {"count": Math.of(str(kind["count"])), "union": Math.of(str(kind["union"]))}
-        matched.append({"Kung's type": entry["type"], **kind, **typeset})
-        _draw_type(panel, entry["type"], kind["pattern"])
+        types.append(kind)
+        remarks[kind["type"]] = f"Kung's ({entry['type']})\nFigure {entry['figure']}"
+        matched.append({"Kung's type": entry["type"], **type_row(kind)})
         rows += _compare_counts(section, entry, derived, index)
     rows += _compare_totals(section, derived)
     for row in matched:
         twins = [other for other in matched if other is not row and other["union"] == row["union"]]
         row["same union as"] = ", ".join(twin["Kung's type"] for twin in twins)
     section.table("types", matched)
-    section.figure(
-        "figure-2", "Figure 2: the nine types. A line joins subnetworks that meet.", figure
+    caption = (
+        "Figures 2 and 3: the nine types, with subrel's names in bold. The next table uses Kung's."
     )
+    section.types("figure-2", caption, types, 1, remarks)
     section.table("table-1", rows)
 
 
@@ -119,20 +116,6 @@ def _compare_totals(section: PaperSection, derived: Formula) -> list[PaperRow]:
     return rows
 
 
-def _draw_type(axes: Any, name: str, pattern: str) -> None:
-    """Draw four subnetworks, joining those that meet. `pattern` lists them, like ``"AB AC"``."""
-    for first, second in combinations(_CORNERS, 2):
-        if any(first in meeting and second in meeting for meeting in pattern.split()):
-            xs, ys = zip(_CORNERS[first], _CORNERS[second], strict=True)
-            axes.plot(xs, ys, color=COLOURS[0], lw=2)
-    for label, corner in _CORNERS.items():
-        axes.text(
-            *corner, label, ha="center", va="center", bbox={"boxstyle": "circle", "fc": "white"}
-        )
-    axes.set(title=f"({name})", xlim=(-0.3, 1.3), ylim=(-0.3, 1.3), aspect="equal")
-    axes.axis("off")
-
-
 def _figure_4(section: PaperSection) -> None:
     """The paper's two bounds and its approximation over time, beside R."""
     section.heading(
@@ -148,14 +131,23 @@ def _figure_4(section: PaperSection) -> None:
         system = network(spec).subnetworks()
         rate = case["rate"]
         times = np.linspace(0, case["until"], 61).round(3)
-        bonferroni = system.reliability(rate=rate, time=times, method="bonferroni", order=4)
-        independent = system.reliability(rate=rate, time=times, method="independent")
+        bonferroni = system.reliability(
+            rate=rate, time=times, method="bonferroni", order=4, workers=section.workers
+        )
+        independent = system.reliability(
+            rate=rate, time=times, method="independent", workers=section.workers
+        )
         if "sampled" in case:
             reference = system.reliability(
-                rate=rate, time=times, method="monte-carlo", trials=10**6, seed=section.seed
+                rate=rate,
+                time=times,
+                method="monte-carlo",
+                trials=10**6,
+                seed=section.seed,
+                workers=section.workers,
             )
         else:
-            reference = system.reliability(rate=rate, time=times)
+            reference = system.reliability(rate=rate, time=times, workers=section.workers)
 
         lower, upper = bounds(bonferroni)
         panel.plot(times, upper, "--", color=COLOURS[1], label="(4), upper bound")
@@ -204,10 +196,12 @@ def _compare_quoted_value(section: PaperSection, system: System, case: dict[str,
     rate = case["rate"]
     time = case["time"]
     if "sampled" in case:  # the exact value is out of reach
-        estimate = system.reliability(rate=rate, time=time, method="bounds", budget=2)
+        estimate = system.reliability(
+            rate=rate, time=time, method="bounds", budget=2, workers=section.workers
+        )
         computed = f"{estimate.lower.text(5)} to {estimate.upper.text(5)}"
     else:
-        estimate = system.reliability(rate=rate, time=time, method="exact")
+        estimate = system.reliability(rate=rate, time=time, method="exact", workers=section.workers)
         computed = estimate.reliability.text(5)
     item = f"R of {case['network']} after {time} hours"
     printed = case["about"]

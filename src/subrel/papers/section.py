@@ -17,7 +17,9 @@ from subrel.api.network import network
 from subrel.engines.symbolic import notation
 from subrel.numeric.real import Real
 from subrel.pages import Math, with_relations
+from subrel.plots import intersections
 from subrel.plots.canvas import new_figure
+from subrel.questions.formula import IntersectionType
 from subrel.results.answers import Check, Estimate
 
 PaperRow = dict[str, Any]  # a row of a table, by the headers of its columns
@@ -46,13 +48,15 @@ class PaperSection:
 
     Attributes:
         published: The contents of the paper's TOML file.
+        workers: The most threads for each question, or None for all cores.
         compared: The number of items compared so far.
     """
 
-    def __init__(self, name: str, folder: Path, seed: int) -> None:
+    def __init__(self, name: str, folder: Path, seed: int, workers: int | None = None) -> None:
         self.name = name
         self.folder = folder
         self.seed = seed
+        self.workers = workers
         source = resources.files(__package__) / "published" / f"{name}.toml"
         self.published: dict[str, Any] = tomllib.loads(source.read_text("utf-8"))
         self.parts: list[pages.Section] = []
@@ -117,7 +121,8 @@ class PaperSection:
     def table(self, name: str, rows: Sequence[PaperRow]) -> None:
         """Add a table, in which rows that differ stand out, and the formulas that it names."""
         marked = {index for index, row in enumerate(rows) if row.get("verdict") == DIFFERS}
-        self._blocks.append(pages.DataTable(f"{self.name}-{name}", rows, marked=marked))
+        caption = self._repeated(name)
+        self._blocks.append(pages.DataTable(f"{self.name}-{name}", rows, caption, marked))
         self._blocks += [
             pages.Display(f"{symbol.latex} = {formula.latex}")
             for formula, symbol in self._formula_names.items()
@@ -127,7 +132,31 @@ class PaperSection:
     def figure(self, name: str, caption: str, figure: Any, rows: Sequence[PaperRow] = ()) -> None:
         """Add a figure, with the `rows` of numbers that it shows."""
         exports.picture(lambda: figure, self.folder / f"{self.name}-{name}.png")
-        self._blocks.append(pages.Figure(f"{self.name}-{name}", figure, caption, rows))
+        text: pages.Text = [caption, " ", *self._repeated(name)] if rows else caption
+        self._blocks.append(pages.Figure(f"{self.name}-{name}", figure, text, rows))
+
+    def _repeated(self, name: str) -> list[str | pages.Code]:
+        """Sentences on which of the paper's algorithms the table or figure `name` repeats, and how.
+
+        The paper's ``[repeats]`` has a list for each name. An entry holds the algorithm or theorem
+        as the paper calls it, and the command of subrel that does the same.
+        """
+        text: list[str | pages.Code] = []
+        for algorithm, command in self.published["repeats"][name]:
+            text += [" ", pages.Code(f"subrel {command}"), f" repeats {algorithm}."]
+        return text[1:]  # without the first space
+
+    def types(
+        self,
+        name: str,
+        caption: str,
+        types: Sequence[IntersectionType],
+        m: int,
+        remarks: Mapping[str, str],
+    ) -> None:
+        """Add a drawing of intersection types. `remarks` has the paper's names, by ours."""
+        figure = intersections.draw(types, m, remarks)
+        self.figure(name, f"{caption} {intersections.legend(types, m)}", figure)
 
     def drawings(self, name: str, caption: str, specs: Sequence[str]) -> None:
         """Add a part that draws each network, with its standard subnetworks if it has any."""
@@ -154,6 +183,11 @@ def _verdict_text(verdict: Check) -> pages.Text:
         mismatches.append((exponent, term["claimed"], term["true"]))
     opening = with_relations(f"fails at {share} sizes tested; at {sizes}: ")
     return [*opening, *both_sides(mismatches)]
+
+
+def type_row(kind: IntersectionType) -> PaperRow:
+    """The row for an intersection type, with its count and its union set as mathematics."""
+    return {**kind, "count": Math.of(str(kind["count"])), "union": Math.of(str(kind["union"]))}
 
 
 def panels(count: int) -> tuple[Any, list[Any]]:

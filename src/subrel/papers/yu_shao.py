@@ -7,10 +7,12 @@ from typing import Any
 
 from scipy.optimize import brentq
 
+from subrel.api.formulas import formula
 from subrel.api.network import network
 from subrel.numeric.real import Real
 from subrel.pages import Math
-from subrel.papers.section import PaperRow, PaperSection, both_sides, reliabilities, terms
+from subrel.papers import yu_shao_error
+from subrel.papers.section import PaperRow, PaperSection, both_sides, reliabilities, terms, type_row
 from subrel.plots.canvas import COLOURS, new_figure, style
 
 _PUBLISHED_TRIALS = 1000  # of each sampled value in Tables 3 and 4
@@ -22,12 +24,12 @@ def build(section: PaperSection) -> None:
     section.drawings("figure-1", "Figures 1 and 4:", ["arrangement:4,2", "arrangement:3,2"])
     section.heading("Equation (1) and Table 1", "Each is checked against the enumeration.")
     section.table("formulas", [section.compare_claim(claim) for claim in published["claims"]])
+    _types(section)
     section.heading("The polynomials of A(3,2) and A(5,4)")
     section.table(
         "polynomials", [_polynomial(section, entry) for entry in published["polynomials"]]
     )
     _figure_3(section)
-    _table_2(section)
     section.heading(
         "Tables 3 and 4",
         "Table 3 has p = 0.85, and uses the bounds of orders k - 1 and k. A sampled value agrees "
@@ -35,37 +37,29 @@ def build(section: PaperSection) -> None:
     )
     _table_3(section)
     _table_4(section)
+    yu_shao_error.build(section)
 
 
-def _table_2(section: PaperSection) -> None:
-    """The relative error of one Monte Carlo run, for each of the paper's numbers of trials."""
+def _types(section: PaperSection) -> None:
+    """The ways in which four subnetworks meet, of which the paper draws the disjoint one."""
     section.heading(
-        "Table 2",
-        "The paper does not say how its error is measured, and each value is one random run. Here "
-        "it is the relative error of one run on A(3,2) at p = 0.8. The two cannot be compared.",
+        "Figure 2 and the types of Table 1",
+        "Table 1 sorts the sets of four subnetworks by how many positions they fix. Here they are "
+        "sorted by how they meet, which decides the exponent of p.",
     )
-    system = network("arrangement:3,2").subnetworks()
-    exact = float(system.reliability(0.8))
-    rows = []
-    for trials, printed in section.published["table_2"]:
-        sampled = system.reliability(0.8, method="monte-carlo", trials=trials, seed=section.seed)
-        survived_share = (sampled.successes or 0) / trials
-        error = 100 * abs(survived_share / exact - 1)
-        interval = f"{sampled.lower.text(4)} to {sampled.upper.text(4)}"
-        rows.append(
-            {
-                "trials": trials,
-                "published error (%)": printed,
-                "error here (%)": f"{error:.3f}",
-                "95% interval for R": interval,
-            }
-        )
-    section.table("table-2", rows)
+    types = formula("arrangement", 1, 4).types()
+    remarks = {kind["type"]: "Figure 2" for kind in types if kind["pattern"] == "disjoint"}
+    section.table("types", [type_row(kind) for kind in types])
+    section.types("figure-2", "The types of four subnetworks.", types, 1, remarks)
 
 
 def _polynomial(section: PaperSection, entry: dict[str, Any]) -> PaperRow:
     """The row that compares a printed polynomial with ours, coefficient by coefficient."""
-    polynomial = network(entry["network"]).subnetworks().polynomial(entry.get("order"))
+    polynomial = (
+        network(entry["network"])
+        .subnetworks()
+        .polynomial(entry.get("order"), workers=section.workers)
+    )
     printed = dict(terms(entry["text"]))
     computed = {term[0]: term[1] for term in polynomial.terms}
     mismatches = [
@@ -98,7 +92,7 @@ def _figure_3(section: PaperSection) -> None:
         )
         return float(sum_of_bounds / 2)
 
-    validity_times = system.validity(4, rate=rate).times or {}
+    validity_times = system.validity(4, rate=rate, workers=section.workers).times or {}
     crossing = validity_times["midpoint_nonnegative"] or Real(0)
     printed_crossing = Real(brentq(printed_midpoint, 60, 120))  # both printed times lie between
     rows = [
@@ -115,8 +109,10 @@ def _figure_3(section: PaperSection) -> None:
     ]
 
     times = range(60, 401, 2)
-    bonferroni = system.reliability(rate=rate, time=times, method="bonferroni", order=4)
-    exact = system.reliability(rate=rate, time=times)
+    bonferroni = system.reliability(
+        rate=rate, time=times, method="bonferroni", order=4, workers=section.workers
+    )
+    exact = system.reliability(rate=rate, time=times, workers=section.workers)
     upper = [estimate.raw_upper for estimate in bonferroni]
     lower = [estimate.raw_lower for estimate in bonferroni]
     midpoints = [estimate.raw_midpoint for estimate in bonferroni]
@@ -153,9 +149,13 @@ def _table_3(section: PaperSection) -> None:
     for n, k, lower, midpoint, approximation, sampled, upper in section.published["table_3"]:
         system = network(f"arrangement:{n},{k}").subnetworks()
         item = f"A({n},{k})"
-        bonferroni: Any = system.reliability(0.85, method="bonferroni", order=k)
-        independent = system.reliability(0.85, method="independent").reliability
-        exact = system.reliability(0.85).reliability
+        bonferroni: Any = system.reliability(
+            0.85, method="bonferroni", order=k, workers=section.workers
+        )
+        independent = system.reliability(
+            0.85, method="independent", workers=section.workers
+        ).reliability
+        exact = system.reliability(0.85, workers=section.workers).reliability
         rows += [
             section.compare_digits(f"{item}: lower bound", lower, bonferroni.raw_lower),
             section.compare_digits(f"{item}: midpoint", midpoint, bonferroni.raw_midpoint),
@@ -172,8 +172,10 @@ def _table_4(section: PaperSection) -> None:
     rows = []
     for p, reliability, approximation, sampled in section.published["table_4"]:
         item = f"A(3,2) at p = {p}"
-        exact = system.reliability(p).reliability
-        independent = system.reliability(p, method="independent").reliability
+        exact = system.reliability(p, workers=section.workers).reliability
+        independent = system.reliability(
+            p, method="independent", workers=section.workers
+        ).reliability
         rows += [
             section.compare_digits(f"{item}: R", reliability, exact),
             section.compare_digits(f"{item}: approximation", approximation, independent),
