@@ -618,7 +618,7 @@ _COMMANDS = [
             optional=True,
         ),
         api="reproduce",
-        keywords=names("out", "seed"),
+        keywords=names("out", "seed", "workers"),
         needs=Needed("out", "name a folder for the report", "report"),
         view="reproduction",
         formats=_TABLE_OR_JSON,
