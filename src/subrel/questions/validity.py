@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from flint import arb
 
@@ -146,7 +147,7 @@ def validity(
     """
     pair = truncations(case, at_least, run).run()
     conditions = _conditions(pair, case.count, at_least, gap)
-    largest_p = {}
+    largest_p: dict[str, Any] = {}
     times = {}
     with precision(256 + 2 * case.node_count.bit_length()):
         for name, alternatives in conditions.items():
