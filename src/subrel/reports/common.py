@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from subrel import pages
+from subrel.api.hazard_scale import TINY_Q
 from subrel.model import limits
-from subrel.reports.conditions import TINY_Q
 from subrel.reports.context import Finding, StudyContext
 from subrel.results.answers import Estimate, MeanTime, Preclusion
 from subrel.results.operations import Capacity

@@ -3,57 +3,29 @@
 A *study* is the work behind one report, and its *page* is what the reader gets.
 
 A *point* gives every fault option one value. Along a curve one option, the *swept* one, changes.
-It may be a probability, a time or a number of faults, so the parts of a study name its values on
-one scale: the *hazard* h = -ln p of an element that works with probability p. For example,
-h = 0.01 becomes ``p="0.99"``, or ``time="10"`` at a failure rate of 0.001, or ``fault_count="5"``
-among 500 nodes.
-
-Values are rounded to few digits and returned as text, since the page prints them in commands.
+The parts of a study name its values by their hazards, as `api.hazard_scale` explains.
 """
 
 from __future__ import annotations
 
-import math
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
-import numpy as np
-
+from subrel.api.falls import Fall, find_fall, subnetwork_size
+from subrel.api.hazard_scale import HazardScale
 from subrel.api.system import System
-from subrel.errors import InputError, TooLargeError, collecting_notes, option
+from subrel.errors import InputError, option
 from subrel.model.faults import WAYS_TO_FAIL
 from subrel.model.numbers import is_single, show
-from subrel.options.entries import Measure, OptionGroup
+from subrel.options.entries import OptionGroup
 from subrel.options.keywords import parse
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 
 OptionValues: TypeAlias = dict[str, Any]  # keywords of the API, with their values
 _DEFAULT_P = "0.99"
 _DEFAULT_HAZARD = 0.01  # about the same point, for a sweep over time
-# A choice: a smaller probability of failure is given as q, since p would be a row of nines.
-TINY_Q = 1e-5
 _PHRASES = {"p": "p = {}", "q": "q = {}", "time": "time {}", "fault_count": "{} faulty nodes"}
-
-
-class FallOfR(NamedTuple):
-    """The hazards at which R begins to fall, has fallen halfway, and has nearly stopped falling."""
-
-    start: float
-    middle: float
-    end: float
-
-
-def _rounded(number: float, digits: int = 2) -> Decimal:
-    """`number` to so many significant digits."""
-    return Decimal(f"{number:.{digits - 1}e}").normalize()
-
-
-def _as_text(number: Decimal) -> str:
-    """`number` as a user would type it: with an exponent only if it is very small or large."""
-    if number == 0 or Decimal("1e-6") <= number < 10**9:
-        return f"{number.normalize():f}"
-    return f"{number.normalize():e}"
 
 
 class Conditions:
@@ -91,7 +63,7 @@ class Conditions:
         timeless = [entry.name for entry in sweepable if entry.element in ("node", "link")]
         self._needs_p = not timeless and not self.rates  # so the study must supply a p
         self.swept = self._choose_swept(timeless)
-        self._measure = OPTIONS[self.swept].measure
+        self._scale = HazardScale(self.swept, self.options, self.subnetworks.node_count)
 
     def _choose_swept(self, timeless: list[str]) -> str:
         """The option to sweep. `timeless` are those on nodes and links that need no time."""
@@ -125,22 +97,6 @@ class Conditions:
 
     # From hazards to options
 
-    def _level(self, hazard: float) -> Decimal:
-        """The *level* of a hazard: a time, a count of faults, or else the probability to fail.
-
-        It is the swept option's value, except that it stands for 1 - p where p is swept. So a
-        level always grows with the hazard.
-        """
-        if self._measure is Measure.TIME:
-            highest_rate = max(parse(name, rate) for name, rate in self.rates.items())
-            return _rounded(hazard / float(highest_rate))
-        q = -math.expm1(-hazard)
-        if self._measure is Measure.FAULT_COUNT:
-            return Decimal(round(q * self.subnetworks.node_count))
-        if q < 0.9:
-            return _rounded(q)
-        return 1 - _rounded(math.exp(-hazard), 1)  # round p, since q would round to 1
-
     @cached_property
     def _unswept_options(self) -> OptionValues:
         """The user's options, less the swept one and those that would contradict it."""
@@ -153,24 +109,10 @@ class Conditions:
                 dropped |= {"repair_rate", "time"}
         return {name: value for name, value in self.options.items() if name not in dropped}
 
-    def _swept_values(self, levels: list[Decimal]) -> tuple[str, list[Decimal]]:
-        """The option that expresses these levels, and its value for each."""
-        name = self.swept
-        if name == "p" and any(0 < q < TINY_Q for q in levels):
-            name = "q"
-        if OPTIONS[name].measure is Measure.CHANCE_TO_WORK:
-            return name, [1 - q for q in levels]
-        return name, levels
-
-    def _at_levels(self, levels: list[Decimal]) -> OptionValues:
-        """The options for a list of levels, in their order."""
-        name, values = self._swept_values(levels)
-        return self._unswept_options | {name: ",".join(map(_as_text, values))}
-
     def at_hazards(self, hazards: list[float]) -> OptionValues:
         """The options for these hazards. Those that round to one level give one point."""
-        levels = dict.fromkeys(self._level(hazard) for hazard in hazards)
-        return self._at_levels(list(levels))
+        levels = dict.fromkeys(self._scale.level(hazard) for hazard in hazards)
+        return self._unswept_options | self._scale.as_list(list(levels))
 
     def between_hazards(self, low: float, high: float, count: int) -> OptionValues:
         """The options for about `count` evenly spaced points from hazard `low` to `high`.
@@ -180,85 +122,22 @@ class Conditions:
         if self.listed:
             return self.options
         # A curve that would begin near 0 may as well begin there.
-        first = self._level(low) if low > high / 8 else Decimal(0)
-        last = self._level(high)
-
-        # A step of one significant digit, from a multiple of it, keeps all values short.
-        step = Decimal(1)
-        if last > first:
-            step = _rounded(float(last - first) / (count - 1), 1)
-        if self._measure is Measure.FAULT_COUNT:
-            step = max(step.to_integral_value(), Decimal(1))
-        first = first // step * step
-        steps = math.ceil((last - first) / step)
-        if self._measure is not Measure.TIME:  # probabilities end at 1, and counts at all nodes
-            highest = self.subnetworks.node_count if self._measure is Measure.FAULT_COUNT else 1
-            steps = min(steps, int((highest - first) // step))
-        steps = max(steps, 1)
-
-        name, ends = self._swept_values([first, first + steps * step])
-        start, stop = sorted(ends)
-        return self._unswept_options | {name: f"{_as_text(start)}:{_as_text(stop)}:{steps + 1}"}
+        first = self._scale.level(low) if low > high / 8 else Decimal(0)
+        levels = self._scale.evenly(first, self._scale.level(high), count)
+        return self._unswept_options | self._scale.as_range(levels)
 
     # Where R falls
 
-    @cached_property
+    @property
     def subnetwork_size(self) -> float:
-        """The nodes of a subnetwork, or a guess of 4 if they differ. It only scales the curves."""
-        return float(self.subnetworks.size or 4)
+        """The nodes of a subnetwork, by which curves are scaled."""
+        return subnetwork_size(self.subnetworks)
 
     @cached_property
-    def fall(self) -> FallOfR:
+    def fall(self) -> Fall:
         """Where R falls, as small pilot samples show it. If they show nothing, it is a guess."""
-        # The mean number of intact subnetworks is count * exp(-size * hazard), and bounds R.
-        # At `high` it is below exp(-8), unless an element's own p gets that small first.
-        high = min((math.log(self.system.count + 1) + 8) / self.subnetwork_size, 8)
-        low = min(high, 1 / self.subnetwork_size) * 1e-5
-        fall = FallOfR(high / 30, high / 4, high)
-        for _ in range(2):  # first on a coarse scale, and then within the fall
-            sampled_fall = self._sample_fall(low, high)
-            if sampled_fall is not None:
-                fall = sampled_fall
-                low = fall.start
-                high = fall.end
-        return fall
-
-    def _sample_fall(self, low: float, high: float) -> FallOfR | None:
-        """The fall in a pilot sample between two hazards. None if it shows none, or is too large.
-
-        The pilot's size is a choice: it need only place the ends of a curve.
-        """
-        hazard_by_level = {self._level(h): h for h in np.geomspace(low, high, 24).tolist()}
-        options = self._at_levels(list(hazard_by_level))
-        try:
-            with collecting_notes():
-                pilot = self.system.reliability(
-                    **options,
-                    method="monte-carlo",
-                    trials=400,
-                    seed=1,
-                    max_time=3,
-                    workers=self.workers,
-                )
-        except TooLargeError:
-            return None
-        estimates = pilot if isinstance(pilot, list) else [pilot]
-        curve = np.array([float(estimate) for estimate in estimates])
-        if curve.max() <= 1.5 * curve.min() or curve.max() <= 0.01:  # nearly flat, or nearly 0
-            return None
-
-        # The other options may keep R from 1 or from 0, so scale the curve to run from 1 to 0.
-        heights = (curve - curve.min()) / np.ptp(curve)
-
-        def first_below(height: float) -> int:
-            return int(np.argmax(heights < height))
-
-        hazards = list(hazard_by_level.values())
-        return FallOfR(
-            start=hazards[max(first_below(0.995) - 1, 0)],
-            middle=hazards[first_below(0.5)],
-            end=hazards[first_below(0.005)],
-        )
+        options = self._unswept_options | {"workers": self.workers}
+        return find_fall(self.system.reliability, self.subnetworks, self._scale, options)
 
     # The options for each kind of question
 
