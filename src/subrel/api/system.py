@@ -206,7 +206,8 @@ class System:
                 was given, or else 1. With its `job_nodes`, J counts whole jobs.
             method: ``"auto"`` takes the cheapest route to the precision asked for. The others are
                 ``"exact"``, ``"bounds"``, ``"bonferroni"``, ``"monte-carlo"``, ``"rare-event"``,
-                and ``"independent"``, an approximation that ignores overlaps.
+                and two approximations: the ``"midpoint"`` of Bonferroni's bounds, and
+                ``"independent"``, which ignores overlaps.
             order: How many sums of inclusion-exclusion ``"bonferroni"`` and ``"bounds"`` take.
             atol, rtol: The half-width wanted for the interval: absolute, and as a share of the
                 smaller of R and 1 - R. Defaults 0.001 and 0.1.

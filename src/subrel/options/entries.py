@@ -10,7 +10,16 @@ from typing import Any, Literal, NamedTuple
 from subrel.errors import option
 from subrel.options.parsers import switch
 
-METHODS = ("auto", "exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event")
+METHODS = (
+    "auto",
+    "exact",
+    "bounds",
+    "bonferroni",
+    "midpoint",
+    "independent",
+    "monte-carlo",
+    "rare-event",
+)
 
 
 class OptionGroup(Flag):

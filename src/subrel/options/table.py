@@ -11,7 +11,7 @@ from subrel.options.entries import METHODS, Argument, Command, Measure, Needed, 
 from subrel.options.parsers import amount, whole
 
 _SAMPLING_METHODS = ("auto", "monte-carlo", "rare-event")
-_PROVING_METHODS = ("auto", "exact", "bounds", "bonferroni")
+_PROVING_METHODS = ("auto", "exact", "bounds", "bonferroni", "midpoint")
 
 _WHAT_MUST_SURVIVE = [
     Option("m", "M", "A subnetwork M sizes down. Default 1.", OptionGroup.SHAPE),
@@ -224,8 +224,8 @@ _METHOD = [
     Option(
         "method",
         "NAME",
-        "auto, exact or monte-carlo; for reliability also bounds, bonferroni, independent "
-        "or rare-event.",
+        "auto, exact or monte-carlo; for reliability also bounds, bonferroni, midpoint, "
+        "independent or rare-event.",
         OptionGroup.SAMPLING,
     ),
     Option(
@@ -233,7 +233,7 @@ _METHOD = [
         "R",
         "Terms of inclusion-exclusion.",
         parser=whole(1, 10**6),
-        methods=("bounds", "bonferroni"),
+        methods=("bounds", "bonferroni", "midpoint"),
     ),
     Option(
         "gap", "D", "The widest useful gap between the bounds. Default 0.01.", parser=probability

@@ -87,7 +87,8 @@ def case_for_method(case: Case, largest_j: int, settings: Settings) -> Case:
 
     This is right only for J = 1, where one job fits just if one subnetwork is intact.
     """
-    if settings.method == "auto" or REGISTRY.has_method(settings.method, case.rule):
+    engines_method = "bonferroni" if settings.method == "midpoint" else settings.method
+    if engines_method == "auto" or REGISTRY.has_method(engines_method, case.rule):
         return case
     if largest_j > 1:
         raise InputError(
@@ -111,7 +112,7 @@ class Reliability(Quantity[Interval]):
 
     def __init__(self, settings: Settings) -> None:
         # The papers' methods give their formulas' values, even where the truth is plain to see.
-        self.follows_papers = settings.method in ("bonferroni", "independent")
+        self.follows_papers = settings.method in ("bonferroni", "midpoint", "independent")
         self.unclipped: dict[Target, UnclippedBounds] = {}
 
     def reduce(self, case: Case, target: Target) -> Reduced:
@@ -149,7 +150,7 @@ class Reliability(Quantity[Interval]):
 
     def prove(self, problem: Subproblem, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
         method = problem.run.settings.method
-        if method == "bonferroni":
+        if method in ("bonferroni", "midpoint"):
             return self._bonferroni(problem, targets)
         if method == "independent":
             return _independent(problem, targets)
@@ -179,7 +180,10 @@ class Reliability(Quantity[Interval]):
             pair = route.run()
             for target in group:
                 interval, self.unclipped[target] = pair.at(target.point)
-                yield Solved(target, interval, Provenance(route.method))
+                if problem.run.settings.method == "midpoint":
+                    yield Solved(target, pair.midpoint(target.point), Provenance("midpoint"))
+                else:
+                    yield Solved(target, interval, Provenance(route.method))
 
     def _tightest(
         self, problem: Subproblem, targets: Sequence[Target]

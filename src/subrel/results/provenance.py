@@ -13,6 +13,7 @@ GUARANTEES: dict[Method, Guarantee] = {
     "exact": "exact",
     "bounds": "proven",
     "bonferroni": "proven",
+    "midpoint": "none",
     "independent": "none",
     "monte-carlo": "confidence",
     "rare-event": "confidence",

@@ -14,7 +14,9 @@ from subrel.results.declaration import Answer
 from subrel.results.display import html_table, text_of
 
 Guarantee = Literal["exact", "proven", "confidence", "none"]
-Method = Literal["exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
+Method = Literal[
+    "exact", "bounds", "bonferroni", "midpoint", "independent", "monte-carlo", "rare-event"
+]
 
 # The numbers that the user gave. A table shows them to 12 digits, however short the others are.
 _GIVEN_NUMBERS = ("p", "q", "link_p", "domain_p", "time")

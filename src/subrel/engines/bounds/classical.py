@@ -52,6 +52,14 @@ class Truncations:
             )
         return UNIT_INTERVAL.with_lower(lower).with_upper(upper), unclipped
 
+    def midpoint(self, point: Point) -> Interval:
+        """Yu and Shao's (2020) approximation: the mean of the two series, clipped to [0, 1]."""
+        terms = min(self.order, self.case.count)
+        with precision(2 * bits_for(self.case, point) + 2 * terms):
+            mean = (self.lower.at(point) + self.upper.at(point)) / 2
+            clipped = mean.max(arb(0)).min(arb(1))
+            return replace(UNIT_INTERVAL, best=Bound.of(clipped))
+
 
 def bonferroni(sums: Planner[list[Polynomial]], query: SeriesQuery) -> Iterator[Plan[Truncations]]:
     """The plan for Bonferroni's bounds of the query's order. `sums` plans S_1, S_2, ..."""
