@@ -11,7 +11,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import TypeAlias
 
-from subrel.errors import InputError, quote
+from subrel.errors import InputError, note, quote
 from subrel.model import limits
 
 Number: TypeAlias = float | str | Fraction | Decimal
@@ -19,6 +19,10 @@ Numbers: TypeAlias = Number | Iterable[Number]
 
 _DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d{1,4}))?)\s*(%?)", re.ASCII)
 _RATIO = re.compile(r"(\d+)/(0*[1-9]\d*)", re.ASCII)
+_DOTS = re.compile(r"(?<=\d)\s*\.\.\s*(?=\d)")  # of 14..16
+# Nobody writes 24 as 024, so 1,024 is one number. 1,500 may be one, but 50,100 is likelier two.
+_GROUPED_DIGITS = re.compile(r"(?<![\d.])\d{1,3},0\d\d(?!\d)")
+_PERHAPS_GROUPED_DIGITS = re.compile(r"[1-9],\d{3}")
 # Choices: both allow more than a double holds, and keep exact arithmetic on the number quick.
 _MOST_CHARACTERS = 400
 _LARGEST_EXPONENT = 400
@@ -49,21 +53,22 @@ def number(value: Number, name: str) -> Fraction:
 def is_single(values: object) -> bool:
     """Whether `values` is one number rather than a list or a range."""
     if isinstance(values, str):
-        return not re.search("[,:，：]", values) and values.strip() != "all"
+        has_separator = re.search("[,:，：]", values) or _DOTS.search(values)
+        return not has_separator and values.strip() not in ("all", "auto")
     return not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
 
 
 def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction]:
     """A number, a sequence, or text with commas and ``start:stop:count`` ranges.
 
-    With `whole`, ``start:stop`` means every whole number from start to stop.
+    With `whole`, ``start:stop`` and ``start..stop`` mean every whole number from start to stop.
 
     >>> [float(x) for x in numbers("0.5,0.7:0.9:3", "-p")]
     [0.5, 0.7, 0.8, 0.9]
     """
     entries: Iterable[Number]
     if isinstance(values, str):
-        entries = unicodedata.normalize("NFKC", values).split(",")
+        entries = entries_of(values, name)
     elif not isinstance(values, Iterable):
         entries = [values]
     elif is_single(values):  # a NumPy array with no axes
@@ -72,7 +77,7 @@ def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction
         entries = values
     parsed: list[Fraction] = []
     for entry in entries:
-        if isinstance(entry, str) and ":" in entry:
+        if isinstance(entry, str) and (":" in entry or _DOTS.search(entry)):
             parsed += _range(entry, name, whole)
         else:
             parsed.append(number(entry, name))
@@ -82,9 +87,24 @@ def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction
     return parsed
 
 
+def entries_of(text: str, name: str) -> list[str]:
+    """The parts of a list between its commas. One number with grouped digits is refused."""
+    text = unicodedata.normalize("NFKC", text)
+    if _GROUPED_DIGITS.search(text):
+        raise InputError(
+            f"{name}: {quote(text)} looks like one number, but a comma parts the values of a list",
+            "write numbers without commas, like 1000 or 0.001",
+        )
+    if _PERHAPS_GROUPED_DIGITS.fullmatch(text.strip()):
+        note(f"{name}: {quote(text)} is read as two values; one number has no comma")
+    return text.split(",")
+
+
 def _range(text: str, name: str, whole: bool) -> list[Fraction]:
     """The evenly spaced numbers of ``start:stop:count``, with both ends."""
-    parts = [number(part, name) for part in text.split(":")]
+    parts = [number(part, name) for part in _DOTS.sub(":", text).split(":")]
+    if len(parts) > 2 and _DOTS.search(text):  # 1..9..2 could mean a step as well as a count
+        parts.clear()
     if whole and len(parts) == 2:  # the count that gives steps of 1
         parts.append(abs(parts[1] - parts[0]) + 1)
     if len(parts) != 3 or parts[2].denominator != 1 or parts[2] < 1:
