@@ -44,6 +44,17 @@ class Measure(Enum):
     FAULT_COUNT = auto()
 
 
+class Sweeping(Enum):
+    """How a sweep is given several values of an option. Repeating the option always serves."""
+
+    NEVER = auto()  # it takes one value
+    WHOLE_NUMBERS = auto()  # 1,2 or 2..4
+    NUMBERS = auto()  # 1e-4,2e-4 or start:stop:count
+    WORDS = auto()  # exact,bounds
+    REPEATS = auto()  # a comma is part of one value
+    SEQUENCES = auto()  # likewise, and in Python whole numbers such as (2, 3) are one value
+
+
 @dataclass(frozen=True)
 class Option:
     """A keyword of the API, which the command takes as a flag.
@@ -56,6 +67,7 @@ class Option:
         parser: A function of the value or its text, and of the option's name for an error. Without
             one, the value is read where it is used, as a file is once the network is known.
         many: Whether it takes a list, and then gives a result for each value.
+        sweeping: How a sweep is given several values, each of which then makes a case.
         methods: The methods with which it has an effect. It is refused with the others.
         measure: For an option on faults, what its value is, such as a failure rate.
         element: For an option on faults, the elements that it applies to.
@@ -68,6 +80,7 @@ class Option:
     groups: OptionGroup = OptionGroup.NONE
     parser: Callable[[Any, str], object] | None = None
     many: bool = False
+    sweeping: Sweeping = Sweeping.NEVER
     methods: tuple[str, ...] = METHODS
     measure: Measure | None = None
     element: Literal["node", "link", "domain"] | None = None
@@ -110,6 +123,8 @@ class Command:
         keywords: The options that go to `api`.
         refused: Keywords that `api` takes only to say why they do not fit. They have no flag.
         extras: Options that `api` does not take, such as those on the output.
+        sweeps: Whether it takes several networks, and several values of its options.
+        single: Keywords that take a list elsewhere, but of which `api` takes one value.
         needs: An option that must be given.
         methods: The values that `method` may have.
         view: How the result is shown: a key of `cli.views.VIEWS`. The default shows any result.
@@ -126,6 +141,8 @@ class Command:
     keywords: frozenset[str] = frozenset()
     refused: frozenset[str] = frozenset()
     extras: frozenset[str] = frozenset()
+    sweeps: bool = False
+    single: frozenset[str] = frozenset()
     needs: Needed | None = None
     methods: tuple[str, ...] = ("auto", "exact", "monte-carlo")
     view: str = "records"

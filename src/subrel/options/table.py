@@ -7,27 +7,72 @@ from subrel.errors import option
 from subrel.model import limits
 from subrel.model.numbers import positive, probabilities, probability, times
 from subrel.options import parsers
-from subrel.options.entries import METHODS, Argument, Command, Measure, Needed, Option, OptionGroup
+from subrel.options.entries import (
+    METHODS,
+    Argument,
+    Command,
+    Measure,
+    Needed,
+    Option,
+    OptionGroup,
+    Sweeping,
+)
 from subrel.options.parsers import amount, whole
 
 _SAMPLING_METHODS = ("auto", "monte-carlo", "rare-event")
 _PROVING_METHODS = ("auto", "exact", "bounds", "bonferroni", "midpoint")
 
 _WHAT_MUST_SURVIVE = [
-    Option("m", "M", "A subnetwork M sizes down. Default 1.", OptionGroup.SHAPE),
-    Option("block", "2x2", "A box in a mesh or torus.", OptionGroup.SHAPE, parsers.sides),
-    Option("rotate", None, "The box may lie in any orientation.", OptionGroup.SHAPE),
-    Option("aligned", None, "The box lies only at multiples of its size.", OptionGroup.SHAPE),
     Option(
-        "pattern", "NETWORK", "A copy of this graph. Extra links are allowed.", OptionGroup.SHAPE
+        "m",
+        "M",
+        "A subnetwork M sizes down. Default 1.",
+        OptionGroup.SHAPE,
+        sweeping=Sweeping.WHOLE_NUMBERS,
     ),
-    Option("induced", None, "The copy may have no extra links.", OptionGroup.SHAPE),
+    Option(
+        "block",
+        "2x2",
+        "A box in a mesh or torus.",
+        OptionGroup.SHAPE,
+        parsers.sides,
+        sweeping=Sweeping.SEQUENCES,
+    ),
+    Option(
+        "rotate",
+        None,
+        "The box may lie in any orientation.",
+        OptionGroup.SHAPE,
+        sweeping=Sweeping.REPEATS,
+    ),
+    Option(
+        "aligned",
+        None,
+        "The box lies only at multiples of its size.",
+        OptionGroup.SHAPE,
+        sweeping=Sweeping.REPEATS,
+    ),
+    Option(
+        "pattern",
+        "NETWORK",
+        "A copy of this graph. Extra links are allowed.",
+        OptionGroup.SHAPE,
+        sweeping=Sweeping.REPEATS,
+    ),
+    Option(
+        "induced",
+        None,
+        "The copy may have no extra links.",
+        OptionGroup.SHAPE,
+        sweeping=Sweeping.REPEATS,
+    ),
     Option(
         "copies",
         "standard|all",
         "Which copies of the smaller network count.",
         OptionGroup.SHAPE,
         parsers.text,
+        sweeping=Sweeping.WORDS,
     ),
     Option(
         "at_least",
@@ -37,14 +82,22 @@ _WHAT_MUST_SURVIVE = [
         OptionGroup.SHAPE,
         whole(1, 10**100),  # a question that takes it as a keyword reads the list itself
         many=True,
+        sweeping=Sweeping.WHOLE_NUMBERS,
     ),
-    Option("disjoint", None, "The subnetworks share no node.", OptionGroup.SHAPE),
+    Option(
+        "disjoint",
+        None,
+        "The subnetworks share no node.",
+        OptionGroup.SHAPE,
+        sweeping=Sweeping.REPEATS,
+    ),
     Option(
         "policy",
         "best|first-fit",
         "How disjoint ones are chosen. Default best.",
         OptionGroup.SHAPE,
         parsers.text,
+        sweeping=Sweeping.WORDS,
     ),
     Option(
         "positions",
@@ -52,6 +105,7 @@ _WHAT_MUST_SURVIVE = [
         "Only subnetworks that fix these positions count; or any one set of positions.",
         OptionGroup.SHAPE,
         parsers.positions,
+        sweeping=Sweeping.SEQUENCES,
     ),
     Option(
         "segment",
@@ -59,6 +113,7 @@ _WHAT_MUST_SURVIVE = [
         "In a cluster: any S working nodes of one rack.",
         OptionGroup.SHAPE,
         whole(1, limits.LISTED_NODES),
+        sweeping=Sweeping.WHOLE_NUMBERS,
     ),
     Option(
         "level",
@@ -66,6 +121,7 @@ _WHAT_MUST_SURVIVE = [
         "Which domain is the rack: a column, a label or a height.",
         OptionGroup.SHAPE,
         parsers.text,
+        sweeping=Sweeping.REPEATS,
     ),
     Option(
         "job_nodes",
@@ -73,14 +129,22 @@ _WHAT_MUST_SURVIVE = [
         "A job of N nodes: N/S segments, or by the file's own rule.",
         OptionGroup.SHAPE,
         whole(1, limits.LISTED_NODES),
+        sweeping=Sweeping.WHOLE_NUMBERS,
     ),
-    Option("per_job", "J", "Count jobs of J subnetworks each.", parser=whole(1, 10**9)),
+    Option(
+        "per_job",
+        "J",
+        "Count jobs of J subnetworks each.",
+        parser=whole(1, 10**9),
+        sweeping=Sweeping.WHOLE_NUMBERS,
+    ),
     Option(
         "target",
         "R",
         "The reliability to meet: 0.999, 99.9%, a list or start:stop:count.",
         parser=probabilities,
         many=True,
+        sweeping=Sweeping.NUMBERS,
     ),
     Option("largest", None, "The largest that is left: the least m, or the most nodes."),
 ]
@@ -89,10 +153,11 @@ _HOW_THINGS_FAIL = [
     Option(
         "p",
         "P",
-        "Node reliability: 0.9, 99.9%, 0.9,0.95 or start:stop:count.",
+        "Node reliability: 0.9, 99.9%, 0.9,0.95, start:stop:count, or auto to span the rise.",
         OptionGroup.FAULTS,
         probabilities,
         many=True,
+        sweeping=Sweeping.NUMBERS,
         measure=Measure.CHANCE_TO_WORK,
         element="node",
     ),
@@ -103,6 +168,7 @@ _HOW_THINGS_FAIL = [
         OptionGroup.FAULTS,
         probabilities,
         many=True,
+        sweeping=Sweeping.NUMBERS,
         measure=Measure.CHANCE_TO_FAIL,
         element="node",
     ),
@@ -114,14 +180,16 @@ _HOW_THINGS_FAIL = [
         positive,
         measure=Measure.FAILURE_RATE,
         element="node",
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "time",
         "T",
-        "Times, as a list or a range.",
+        "Times, as a list or a range; for reliability and capacity also auto.",
         OptionGroup.FAULTS,
         times,
         many=True,
+        sweeping=Sweeping.NUMBERS,
         measure=Measure.TIME,
     ),
     Option(
@@ -131,6 +199,7 @@ _HOW_THINGS_FAIL = [
         OptionGroup.FAULTS,
         parsers.counts,
         many=True,
+        sweeping=Sweeping.WHOLE_NUMBERS,
         measure=Measure.FAULT_COUNT,
         element="node",
     ),
@@ -141,6 +210,7 @@ _HOW_THINGS_FAIL = [
         OptionGroup.FAULTS,
         probabilities,
         many=True,
+        sweeping=Sweeping.NUMBERS,
         measure=Measure.CHANCE_TO_WORK,
         element="link",
     ),
@@ -152,6 +222,7 @@ _HOW_THINGS_FAIL = [
         positive,
         measure=Measure.FAILURE_RATE,
         element="link",
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "node_p",
@@ -166,6 +237,7 @@ _HOW_THINGS_FAIL = [
         OptionGroup.FAULTS | OptionGroup.LIFETIMES,
         probabilities,
         many=True,
+        sweeping=Sweeping.NUMBERS,
         measure=Measure.CHANCE_TO_WORK,
         element="domain",
     ),
@@ -177,12 +249,14 @@ _HOW_THINGS_FAIL = [
         positive,
         measure=Measure.FAILURE_RATE,
         element="domain",
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "domains",
         "FILE|2x2",
         "The domains: a table node,domain[,p], or boxes of a grid.",
         OptionGroup.FAULTS | OptionGroup.LIFETIMES,
+        sweeping=Sweeping.SEQUENCES,
     ),
     Option(
         "repair_rate",
@@ -190,6 +264,7 @@ _HOW_THINGS_FAIL = [
         f"Each element is repaired. Without {option('time')}, the steady state.",
         OptionGroup.FAULTS,
         positive,
+        sweeping=Sweeping.NUMBERS,
     ),
     Option("history", "FILE", "Recorded faults: node,start,end, sacctmgr's events, or JSON."),
     Option(
@@ -198,8 +273,18 @@ _HOW_THINGS_FAIL = [
         "The history's columns for the node, the start and the end, by header or by number.",
         parser=parsers.columns,
     ),
-    Option("place", "names|random", "Put the history's names on their own nodes, or at random."),
-    Option("links", None, "Links fail: for preclusion instead of nodes, else as well."),
+    Option(
+        "place",
+        "names|random",
+        "Put the history's names on their own nodes, or at random.",
+        sweeping=Sweeping.WORDS,
+    ),
+    Option(
+        "links",
+        None,
+        "Links fail: for preclusion instead of nodes, else as well.",
+        sweeping=Sweeping.REPEATS,
+    ),
     Option(
         "faults",
         "LIST|FILE",
@@ -227,6 +312,7 @@ _METHOD = [
         "auto, exact or monte-carlo; for reliability also bounds, bonferroni, midpoint, "
         "independent or rare-event.",
         OptionGroup.SAMPLING,
+        sweeping=Sweeping.WORDS,
     ),
     Option(
         "order",
@@ -234,9 +320,14 @@ _METHOD = [
         "Terms of inclusion-exclusion.",
         parser=whole(1, 10**6),
         methods=("bounds", "bonferroni", "midpoint"),
+        sweeping=Sweeping.WHOLE_NUMBERS,
     ),
     Option(
-        "gap", "D", "The widest useful gap between the bounds. Default 0.01.", parser=probability
+        "gap",
+        "D",
+        "The widest useful gap between the bounds. Default 0.01.",
+        parser=probability,
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "trials",
@@ -245,6 +336,7 @@ _METHOD = [
         OptionGroup.SAMPLING,
         whole(1, 10**15),
         methods=_SAMPLING_METHODS,
+        sweeping=Sweeping.WHOLE_NUMBERS,
     ),
     Option(
         "seed",
@@ -268,6 +360,7 @@ _METHOD = [
         OptionGroup.SAMPLING,
         parsers.confidence,
         methods=_SAMPLING_METHODS,
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "atol",
@@ -276,6 +369,7 @@ _METHOD = [
         OptionGroup.SAMPLING,
         amount,
         methods=(*_SAMPLING_METHODS, "bounds"),
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "rtol",
@@ -285,6 +379,7 @@ _METHOD = [
         OptionGroup.SAMPLING,
         amount,
         methods=(*_SAMPLING_METHODS, "bounds"),
+        sweeping=Sweeping.NUMBERS,
     ),
     Option(
         "max_time",
@@ -359,7 +454,13 @@ _OTHERS = [
         OptionGroup.SHAPE,
         parsers.columns,
     ),
-    Option("topology", "NAME", "Which entry of a topology.yaml to take.", OptionGroup.NETWORK),
+    Option(
+        "topology",
+        "NAME",
+        "Which entry of a topology.yaml to take.",
+        OptionGroup.NETWORK,
+        sweeping=Sweeping.REPEATS,
+    ),
     Option("load", "FILE.py", "Run this file first, for the families that it defines."),
     Option("format", "FORM", "The form of the output."),
     Option(
@@ -418,6 +519,7 @@ _COMMANDS = [
         opening=_SYSTEM,
         keywords=names("links"),
         extras=_LINK_FAULTS,
+        sweeps=True,
         view="info",
         formats=_TABLE_OR_JSON,
     ),
@@ -430,6 +532,7 @@ _COMMANDS = [
         opening=_SYSTEM_WITHOUT_J,
         keywords=names(OptionGroup.FAULTS, "at_least", "order") | _RUNNING_AND_SAMPLING,
         extras=names("plot"),
+        sweeps=True,
         methods=METHODS,
         view="estimates",
         plot_title="Reliability of",
@@ -444,8 +547,9 @@ _COMMANDS = [
         keywords=names(OptionGroup.FAULTS, "target", "at_least", "order") - _NO_THRESHOLD
         | _RUNNING_AND_SAMPLING,
         refused=_NO_THRESHOLD,
+        sweeps=True,
         needs=Needed("target", "give the reliability to meet", "0.999"),
-        methods=tuple(method for method in METHODS if method != "bonferroni"),
+        methods=tuple(method for method in METHODS if method not in ("bonferroni", "midpoint")),
         view="thresholds",
     ),
     Command(
@@ -457,6 +561,7 @@ _COMMANDS = [
         opening=_SYSTEM_WITHOUT_J,
         keywords=names(OptionGroup.FAULTS, "per_job") | _RUNNING_AND_SAMPLING,
         extras=names("plot"),
+        sweeps=True,
         view="capacities",
         plot_title="Capacity for",
     ),
@@ -479,6 +584,7 @@ _COMMANDS = [
             "encoding",
         ),
         extras=names("plot"),
+        sweeps=True,
         needs=Needed("history", "name the recorded faults", "down.csv"),
         view="replay",
         plot_title="Replay for",
@@ -512,6 +618,8 @@ _COMMANDS = [
         api="System.validity",
         opening=_SYSTEM,
         keywords=names("order", "gap", "rate", "link_p", "budget", "workers"),
+        sweeps=True,
+        single=names("link_p"),
         view="validity",
     ),
     Command(
@@ -525,6 +633,8 @@ _COMMANDS = [
         keywords=names(OptionGroup.LIFETIMES, "at_least") | (_RUNNING_AND_SAMPLING - names("atol")),
         refused=names("atol"),
         extras=names("time"),
+        sweeps=True,
+        single=names("domain_p"),
         view="mean times",
     ),
     Command(
@@ -557,6 +667,7 @@ _COMMANDS = [
         api="System.preclusion",
         opening=_SYSTEM,
         keywords=names("links", "max_time", "workers"),
+        sweeps=True,
         view="preclusion",
     ),
     Command(
