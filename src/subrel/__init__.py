@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from subrel.api.exports import plot
     from subrel.api.formulas import check, formula
     from subrel.api.network import Network, network
+    from subrel.api.sweep_results import Sweep
+    from subrel.api.sweeps import sweep
     from subrel.api.system import System
     from subrel.errors import InputError, SubrelError, TooLargeError
     from subrel.networks.arrangements import ArrangementFamily
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
         Validity,
     )
     from subrel.results.operations import Capacity, Replay
+    from subrel.results.record import Skipped
     from subrel.results.thresholds import Threshold
 else:
 
@@ -65,6 +68,7 @@ _HOMES = (
     "networks.arrangements",
     "networks.cubes",
     "networks.plugins",
+    "api.sweeps",
     "api.formulas",
     "reports",
     "papers",
@@ -90,7 +94,9 @@ __all__ = [
     "Replay",
     "Report",
     "Search",
+    "Skipped",
     "SubrelError",
+    "Sweep",
     "System",
     "Threshold",
     "TooLargeError",
@@ -102,4 +108,5 @@ __all__ = [
     "plot",
     "report",
     "reproduce",
+    "sweep",
 ]

@@ -98,6 +98,11 @@ class SubrelError(Exception):
         return with_keywords(self._problem)
 
     @property
+    def marked_problem(self) -> str:
+        """The problem with its options not yet spelled, to go into another message."""
+        return self._problem
+
+    @property
     def advice(self) -> str | None:
         return None if self._advice is None else with_keywords(self._advice)
 

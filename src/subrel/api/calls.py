@@ -65,10 +65,34 @@ def searches(call: Call) -> bool:
     return "pattern" in call.options or call.options.get("copies") == "all"
 
 
-def answer(call: Call) -> Reply:
-    """The reply to a command that a method of `System` answers."""
-    _note_idle_encoding(call)
-    opened = network(call.argument, **network_options(call))
+class OpenNetwork:
+    """The network of a call. It keeps its last system, whose work further calls may reuse."""
+
+    def __init__(self, call: Call) -> None:
+        _note_idle_encoding(call)
+        self.network = network(call.argument, **network_options(call))
+        self._shape: dict[str, Any] = {}
+        self._system: System | None = None
+
+    def system(self, call: Call) -> System:
+        """The network with what must survive in it, as `call` says."""
+        shape = shape_options(call)
+        if self._system is None or not _are_same(shape, self._shape):
+            self._system = self.network.subnetworks(**shape)
+            self._shape = shape
+        return self._system
+
+
+def _are_same(options: Mapping[str, Any], others: Mapping[str, Any]) -> bool:
+    """Whether the options hold the very same objects. Arrays and graphs cannot be compared."""
+    return options.keys() == others.keys() and all(
+        value is others[name] for name, value in options.items()
+    )
+
+
+def answer(call: Call, opened: OpenNetwork | None = None) -> Reply:
+    """The reply to a command that a method of `System` answers, if need be on an open network."""
+    opened = opened or OpenNetwork(call)
     handler = _HANDLERS.get(call.command.name, _ask_system)
     return handler(call, opened)
 
@@ -84,20 +108,20 @@ def _note_idle_encoding(call: Call) -> None:
         note(f"{option('encoding')} had no effect, since no file was read")
 
 
-def _ask_system(call: Call, opened: Network) -> Reply:
+def _ask_system(call: Call, opened: OpenNetwork) -> Reply:
     """The reply of the command's method of `System`."""
-    system = opened.subnetworks(**shape_options(call))
+    system = opened.system(call)
     assert call.command.system_method is not None
     method = getattr(system, call.command.system_method)
     return Reply(method(**question_options(call)), str(system))
 
 
-def _names_subnetworks(call: Call, opened: Network) -> bool:
+def _names_subnetworks(call: Call, opened: OpenNetwork) -> bool:
     """Whether the call says what must survive, or the network has a default for that."""
-    return opened.has_default or bool(call.among(call.command.opening - _NETWORK_OPTIONS))
+    return opened.network.has_default or bool(call.among(call.command.opening - _NETWORK_OPTIONS))
 
 
-def _info(call: Call, opened: Network) -> Reply:
+def _info(call: Call, opened: OpenNetwork) -> Reply:
     """The sizes of the system, or of the graph alone. Any option on links says that links fail."""
     link_faults = call.among(call.command.extras)
     if call.among(FAILURE_RATES):
@@ -107,7 +131,7 @@ def _info(call: Call, opened: Network) -> Reply:
         return _ask_system(call.changed(links=True), opened)
     if _names_subnetworks(call, opened):
         return _ask_system(call, opened)
-    facts = opened.info()
+    facts = opened.network.info()
     note(
         f"say what must survive, with {option('block')}, {option('pattern')} or "
         f"{option('segment')}, to see the subnetworks"
@@ -115,17 +139,17 @@ def _info(call: Call, opened: Network) -> Reply:
     return Reply(facts)
 
 
-def _search(call: Call, opened: Network) -> Reply:
+def _search(call: Call, opened: OpenNetwork) -> Reply:
     """What the faults leave. A search for the largest subnetwork needs no size, so no system."""
     if "largest" not in call.options:
         return _ask_system(call, opened)
-    largest = opened.search(**(shape_options(call) | question_options(call)))
-    return Reply(largest, f"the largest subnetwork in {opened.name}")
+    largest = opened.network.search(**(shape_options(call) | question_options(call)))
+    return Reply(largest, f"the largest subnetwork in {opened.network.name}")
 
 
-def _mttf(call: Call, opened: Network) -> Reply:
+def _mttf(call: Call, opened: OpenNetwork) -> Reply:
     """The mean times, and for each value of `time` the mean number of intact subnetworks."""
-    system = opened.subnetworks(**shape_options(call))
+    system = opened.system(call)
     further: dict[str, OutputRows] = {}
     if "time" in call.options:
         times = parse("time", call.options["time"])
@@ -137,22 +161,22 @@ def _mttf(call: Call, opened: Network) -> Reply:
     return Reply(system.mttf(**question_options(call)), str(system), further)
 
 
-def _importance(call: Call, opened: Network) -> Reply:
+def _importance(call: Call, opened: OpenNetwork) -> Reply:
     """The importances, or only the `top` highest."""
     top = parse("top", call.options.get("top"))
     reply = _ask_system(call, opened)
     return Reply(reply.result[:top], reply.about)
 
 
-def _draw(call: Call, opened: Network) -> Reply:
+def _draw(call: Call, opened: OpenNetwork) -> Reply:
     """A drawing of the system, or of the graph alone if nothing says what must survive."""
-    drawn: Network | System = opened
+    drawn: Network | System = opened.network
     if _names_subnetworks(call, opened):
-        drawn = opened.subnetworks(**shape_options(call))
+        drawn = opened.system(call)
     return Reply(drawn.draw(call.options.get("out"), **question_options(call)))
 
 
-def _export(call: Call, opened: Network) -> Reply:
+def _export(call: Call, opened: OpenNetwork) -> Reply:
     """The kind of file and its text. DIMACS holds a case, and the other kinds the graph alone."""
     path = call.options.get("out")
     to = call.options.get("to")
@@ -161,18 +185,18 @@ def _export(call: Call, opened: Network) -> Reply:
         to = "dimacs"
     kind = exports.kind_of(path, to)
     if kind == "dimacs":
-        system = opened.subnetworks(**shape_options(call))
+        system = opened.system(call)
         return Reply((kind, system.export(path, **question_options(call))))
     if case_options:
         raise InputError(
             f"{kind} holds the graph alone",
             f"leave out {option(case_options[0])}, or use {option('to', 'dimacs')}",
         )
-    return Reply((kind, opened.export(path, to=kind)))
+    return Reply((kind, opened.network.export(path, to=kind)))
 
 
 # Any other command is one call of its method.
-_HANDLERS: dict[str, Callable[[Call, Network], Reply]] = {
+_HANDLERS: dict[str, Callable[[Call, OpenNetwork], Reply]] = {
     "info": _info,
     "search": _search,
     "mttf": _mttf,

@@ -8,10 +8,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from subrel.api import exports
+from subrel.api.asking import case_labels
 from subrel.api.largest import largest as find_largest
 from subrel.api.requirement import Sharing, SharingOptions
 from subrel.api.searches import SearchLimits, note_unnamed
-from subrel.api.shapes import FileDescription, Shape
+from subrel.api.shapes import FileDescription, Shape, foreign_options
 from subrel.api.signatures import Columns, FileOptions, NetworkOptions
 from subrel.api.system import System
 from subrel.errors import InputError, option, quote
@@ -24,11 +25,13 @@ from subrel.networks import spec
 from subrel.networks.cluster import Cluster
 from subrel.networks.family import Family
 from subrel.networks.graph import Graph
-from subrel.networks.subnetworks import ListedSubnetworks
+from subrel.networks.standard import StandardSubnetworks
+from subrel.networks.subnetworks import ListedSubnetworks, Subnetworks
 from subrel.networks.topology import Topology
 from subrel.options.entries import OptionGroup
 from subrel.options.keywords import read, takes
 from subrel.options.table import COMMANDS, names
+from subrel.options.values import checksum_of
 from subrel.results.answers import Info, Search
 
 if TYPE_CHECKING:
@@ -148,6 +151,8 @@ def _open(source: NetworkSource, description: FileDescription, is_pattern: bool 
         from subrel.io.graphs import recognition
 
         opened = Network(recognition.from_networkx(source))
+        if not getattr(source, "name", ""):
+            opened.label = f"graph #{checksum_of(source)}"
     else:
         raise InputError(
             f"{quote(source)} is no network", "give a spec, a path or a NetworkX graph"
@@ -170,6 +175,7 @@ class Network:
     def __init__(self, topology: Topology, listed: ListedSubnetworks | None = None) -> None:
         self._topology = topology
         self._listed = listed  # the subnetworks of sets:FILE
+        self.label = topology.name  # for results; it also tells graphs without a name apart
 
     def __repr__(self) -> str:
         nodes = limits.amount(self.node_count)
@@ -201,6 +207,16 @@ class Network:
         """All links, as pairs of labels."""
         labels = self._topology.labels
         return [(labels[a], labels[b]) for a, b in self._topology.links_array.tolist()]
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """A family's sizes by their letters, such as ``{"n": 7, "k": 4}``. Others have none."""
+        return dict(self._topology.values) if isinstance(self._topology, Family) else {}
+
+    @property
+    def foreign_options(self) -> frozenset[str]:
+        """The keywords of `subnetworks` that only other kinds of network take."""
+        return foreign_options(self._topology)
 
     @property
     def has_default(self) -> bool:
@@ -258,11 +274,17 @@ class Network:
                     f"leave out {option('m')}, {option('block')} and {option('pattern')}",
                 )
             shape.check_network(topology)
-            return System(shape, shape.requirement(self._listed, sharing))
-        pattern = options.get("pattern")
-        open_pattern = None if pattern is None else partial(self._open_pattern, pattern, shape)
-        subnetworks = shape.subnetworks_in(topology, open_pattern)
-        return System(shape, shape.requirement(subnetworks, sharing))
+            subnetworks: Subnetworks = self._listed
+        else:
+            pattern = options.get("pattern")
+            open_pattern = None if pattern is None else partial(self._open_pattern, pattern, shape)
+            subnetworks = shape.subnetworks_in(topology, open_pattern)
+        if isinstance(subnetworks, StandardSubnetworks):
+            m = subnetworks.m  # so that the default and m = 1 are one case
+        # J is a field of the results, and may run along a curve.
+        labels = case_labels({**options, "m": m, "at_least": None})
+        case = {"network": self.label, **labels}
+        return System(shape, shape.requirement(subnetworks, sharing), case)
 
     def _open_pattern(self, pattern: NetworkSource, shape: Shape) -> Topology:
         description = FileDescription(

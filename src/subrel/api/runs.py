@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
-import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
 
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
@@ -16,7 +17,11 @@ from subrel.options.keywords import check_method, read
 from subrel.options.table import COMMANDS
 from subrel.questions.settings import Run, Settings
 from subrel.runtime.deadline import Deadline
-from subrel.runtime.runner import Executor, Runner, Threads
+from subrel.runtime.progress import Progress, ProgressBars, no_progress
+from subrel.runtime.runner import Executor, Runner, Store, Threads
+
+if TYPE_CHECKING:
+    from subrel.runtime.checkpoint import Checkpoint
 
 
 def read_settings(command: str, method: str, options: Mapping[str, object]) -> Settings:
@@ -32,15 +37,29 @@ def read_settings(command: str, method: str, options: Mapping[str, object]) -> S
     return read(Settings, options)
 
 
-@contextmanager
-def running(
-    settings: Settings, case: Case, identity: Callable[[str], object] = str
-) -> Iterator[Run]:
-    """A `Run` for one question about `case`, whose checkpoint and Dask client close afterwards.
+class _Means:
+    """What the runs of one question, or of all cases of a sweep, work with.
 
-    `identity` takes the case's fingerprint, and adds what else decides the answer, such as the
-    points. A checkpoint knows its job by that, so what it returns must never change.
+    Attributes:
+        seed: The seed of a run that was given none.
+        used: Whether any run has had batches.
     """
+
+    def __init__(self, executor: Executor, checkpoint: Checkpoint | None, seed: int) -> None:
+        self.executor = executor
+        self.checkpoint = checkpoint
+        self.seed = seed
+        self.used = False
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self.progress: Progress = ProgressBars().open if on_terminal else no_progress
+
+
+_OF_THE_SWEEP: ContextVar[_Means | None] = ContextVar("sweep", default=None)
+
+
+@contextmanager
+def _opened_means(settings: Settings, hashes: Iterator[str]) -> Iterator[_Means]:
+    """The executor and the checkpoint that `settings` name. `hashes` are as for `Checkpoint`."""
     if settings.workers is not None and settings.scheduler is not None:
         raise InputError(
             f"{option('workers')} counts local threads",
@@ -50,8 +69,6 @@ def running(
     seed = int.from_bytes(os.urandom(4)) if settings.seed is None else settings.seed
     checkpoint = None
     with ExitStack() as stack:
-        if isinstance(case.listing, Subnetworks):
-            stack.enter_context(case.listing.explaining_size())
         executor: Executor = Threads(settings.workers)
         if settings.scheduler is not None:
             from subrel.runtime import dask
@@ -60,16 +77,11 @@ def running(
         if settings.checkpoint is not None:
             from subrel.runtime.checkpoint import Checkpoint
 
-            # Release 0.1 knew a grid by its list of boxes, so its checkpoints need a second hash.
-            # These are generators, so that the boxes are listed only if the first hash fails.
-            identities = (identity(case.fingerprint(listed)) for listed in (False, True))
-            hashes = (job_hash(question, settings.identity()) for question in identities)
             checkpoint = stack.enter_context(Checkpoint(settings.checkpoint, hashes, seed))
             seed = checkpoint.seed  # a resumed run goes on with its stored seed
-        on_terminal = sys.stderr is not None and sys.stderr.isatty()
-        runner = Runner(executor, checkpoint, _progress_bar if on_terminal else None)
-        yield Run(settings, runner, seed, Deadline.after(settings.max_time))
-        if not runner.used and not runner.is_skippable:
+        means = _Means(executor, checkpoint, seed)
+        yield means
+        if not means.used and (checkpoint is not None or settings.scheduler is not None):
             note(
                 f"this answer needed no batches, so {option('checkpoint')} and "
                 f"{option('scheduler')} had no effect"
@@ -77,22 +89,45 @@ def running(
 
 
 @contextmanager
-def _progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
-    """A bar on standard error that appears after half a second and leaves no trace."""
-    from rich.console import Console
-    from rich.progress import Progress
+def running(
+    settings: Settings, case: Case, identity: Callable[[str], object] = str
+) -> Iterator[Run]:
+    """A `Run` for one question about `case`, whose checkpoint and Dask client close afterwards.
 
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task = bar.add_task(label, total=total)
-    start = time.monotonic()
+    `identity` takes the case's fingerprint, and adds what else decides the answer, such as the
+    points. A checkpoint knows its job by that, so what it returns must never change.
+    """
+    # Release 0.1 knew a grid by its list of boxes, so its checkpoints need a second hash.
+    # These are generators, so that the boxes are listed only if the first hash fails.
+    identities = (identity(case.fingerprint(listed)) for listed in (False, True))
+    hashes = (job_hash(question, settings.identity()) for question in identities)
+    with ExitStack() as stack:
+        if isinstance(case.listing, Subnetworks):
+            stack.enter_context(case.listing.explaining_size())
+        means = _OF_THE_SWEEP.get()
+        store: Store | None = None
+        if means is None:
+            means = stack.enter_context(_opened_means(settings, hashes))
+            store = means.checkpoint
+        elif means.checkpoint is not None:
+            store = means.checkpoint.part(next(hashes))
+        runner = Runner(means.executor, store, means.progress)
+        yield Run(settings, runner, means.seed, Deadline.after(settings.max_time))
+        means.used |= runner.used
 
-    def advance() -> None:
-        bar.advance(task)
-        if time.monotonic() > start + 0.5:
-            bar.start()
 
-    try:
-        yield advance
-    finally:
-        if bar.live.is_started:
-            bar.stop()
+@contextmanager
+def running_a_sweep(
+    settings: Settings, identity: object, cases: int
+) -> Iterator[Callable[[], None]]:
+    """Give all runs inside one executor, checkpoint and seed. Call what it yields after each case.
+
+    A checkpoint knows the sweep by `identity`.
+    """
+    hashes = iter([job_hash(("sweep", identity), settings.identity())])
+    with _opened_means(settings, hashes) as means, means.progress("cases", cases) as advance:
+        token = _OF_THE_SWEEP.set(means)
+        try:
+            yield advance
+        finally:
+            _OF_THE_SWEEP.reset(token)

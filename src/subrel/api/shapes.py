@@ -34,6 +34,16 @@ _ONLY_FOR = (
 )
 
 
+def foreign_options(topology: Topology) -> frozenset[str]:
+    """The options of a shape that only other kinds of network than `topology` take."""
+    foreign = {name for name, kind, _ in _ONLY_FOR if not isinstance(topology, kind)}
+    if not isinstance(topology, Family):
+        foreign |= {"m", "copies"}
+    if not isinstance(topology, Grid):
+        foreign |= {"block", "rotate", "aligned"}
+    return frozenset(foreign)
+
+
 @dataclass(frozen=True, kw_only=True)
 class FileDescription:
     """What the user has said of a file. None stands for an option that was not given."""

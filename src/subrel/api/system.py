@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack, overload
 
 from subrel.api import exports
+from subrel.api.asking import answers
 from subrel.api.cases import Cases
 from subrel.api.largest import largest as find_largest
 from subrel.api.requirement import Requirement
@@ -39,7 +40,7 @@ from subrel.model.sets import row
 from subrel.numeric.precision import with_flint_lock
 from subrel.numeric.real import Real
 from subrel.options.entries import OptionGroup
-from subrel.options.keywords import answers, has_list, parse, read, takes
+from subrel.options.keywords import has_list, parse, read, takes
 from subrel.options.table import FAILURE_RATES, OPTIONS, names
 from subrel.questions.settings import AnyMethod, Settings
 from subrel.results.answers import (
@@ -73,11 +74,16 @@ class System:
     An option's value may be a number, or text as the command takes it, such as ``"90%"``. Where a
     list is allowed, it may be any sequence, or text such as ``"0.7:0.9:5"`` (start, stop, count).
 
+    In `reliability` and `capacity`, ``"auto"`` for p, q or time gives about 25 points that span the
+    rise of the curve.
+
     A system keeps what it has worked out, so reuse it. A pickled copy leaves that behind.
     """
 
-    def __init__(self, shape: Shape, requirement: Requirement) -> None:
-        self.requirement = requirement  # for the reports; it is no part of the public interface
+    def __init__(self, shape: Shape, requirement: Requirement, case: dict[str, object]) -> None:
+        # These two are for reports and sweeps, and no part of the public interface.
+        self.requirement = requirement
+        self.case = case  # the network and the shape, as each result's `case` names them
         self._shape = shape
         self._subnetworks = requirement.subnetworks
         self._topology = requirement.subnetworks.topology

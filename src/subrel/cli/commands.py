@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import subrel
-from subrel.api import calls, exports
+from subrel.api import calls, exports, sweeps
+from subrel.api.sweep_cases import is_sweep
 from subrel.cli.views import VIEWS
-from subrel.errors import InputError
+from subrel.errors import InputError, SubrelError
 from subrel.options.calls import Call
 
 
@@ -21,6 +22,8 @@ def carry_out(call: Call) -> int:
     if call.command.system_method is None:
         function = getattr(subrel, call.command.api)
         reply = calls.Reply(function(call.argument, **call.among(call.command.keywords)))
+    elif is_sweep(call):
+        reply = sweeps.answer(call, SubrelError.command_message)
     else:
         reply = calls.answer(call)
 
@@ -28,7 +31,9 @@ def carry_out(call: Call) -> int:
     render = getattr(view, call.options.get("format", "table"))  # each format is a method
     print(render())
     if plot_path is not None:
-        subrel.plot(reply.result, plot_path, title=f"{call.command.plot_title} {reply.about}")
+        # A sweep is about no one system. Its legend names them, and a paper has its own caption.
+        title = f"{call.command.plot_title} {reply.about}" if reply.about else ""
+        subrel.plot(reply.result, plot_path, title=title)
     return view.exit_code
 
 

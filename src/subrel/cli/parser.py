@@ -7,16 +7,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 import subrel
-from subrel.errors import InputError, flag, quote, with_flags
+from subrel.errors import InputError, flag, looks_like_a_flag, quote, with_flags
 from subrel.options.calls import Call, check_taken
-from subrel.options.entries import Command, Option
+from subrel.options.entries import Command, Option, Sweeping
 from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS, SECTIONS
+from subrel.options.values import Repeated
 
 _ABOUT = (
     "Subnetwork reliability of interconnection networks: when processors or links fail at random, "
     "how likely is it that a whole smaller copy of the network still works?"
 )
 _EXAMPLE = "reliability nk-star:7,4 -m 2 -p 0.7:0.9:5"
+_ON_SWEEPS = (
+    " Several networks, a range as in nk-star:6..8,4, and options that are repeated or have lists "
+    "such as -m 1,2 make a sweep over every combination."
+)
 _OPTION_BY_FLAG = {flag(name): entry for name, entry in OPTIONS.items() if entry.has_flag}
 _OPTION_BY_FLAG["-o"] = OPTIONS["out"]
 
@@ -46,13 +51,17 @@ class _HelpFormatter(argparse.HelpFormatter):
 def _parser_of(command: Command) -> _Parser:
     argument = command.argument
     argument_usage = f"[{argument.name}]" if argument.optional else argument.name
+    argument_help = argument.help
+    if command.sweeps:
+        argument_usage += "..."
+        argument_help += _ON_SWEEPS
     parser = _Parser(
         prog=f"subrel {command.name}",
         usage=f"%(prog)s {argument_usage} [options]",
         description=with_flags(command.help),
         epilog=f"Example: subrel {command.name} {command.example}",
     )
-    parser.add_argument("argument", metavar=argument_usage, help=argument.help, nargs="?")
+    parser.add_argument("argument", metavar=argument_usage, help=argument_help, nargs="*")
     accepted = command.options | OF_EVERY_COMMAND
     for title, entries in SECTIONS.items():
         section = parser.add_argument_group(title)  # the help leaves out an empty one
@@ -69,7 +78,7 @@ def _add_option(section: argparse._ArgumentGroup, entry: Option, command: Comman
         section.add_argument(*flags, dest=entry.name, help=text, action="store_true")
         return
     metavar = "|".join(command.formats) if entry.name == "format" else entry.value
-    # Values are appended, so that an option which is given twice can be refused.
+    # Values are appended, so that an option which is given twice is swept or refused.
     section.add_argument(*flags, dest=entry.name, help=text, action="append", metavar=metavar)
 
 
@@ -116,12 +125,21 @@ def parse(words: Sequence[str]) -> Call:
     command = COMMANDS[words[0]]
     parser = _parser_of(command)
     attached = list(_attach_values(words[1:], command))
-    parsed = vars(parser.parse_args(attached))
-    argument = parsed.pop("argument")
-    if argument is None and not command.argument.optional:
+    # argparse takes only networks that stand together, and leaves over those after an option.
+    namespace, left_over = parser.parse_known_args(attached)
+    flags = [word for word in left_over if looks_like_a_flag(word)]
+    if flags:
+        parser.error(f"unrecognized arguments: {' '.join(left_over)}")
+    parsed = vars(namespace)
+    arguments = parsed.pop("argument") + left_over
+    if not arguments and not command.argument.optional:
         parser.error(f"{command.argument.name} is missing")
-
-    options = _single_values(parsed)
+    if len(arguments) > 1 and not command.sweeps:
+        raise InputError(
+            f"{command.name} takes one {command.argument.name}, so not {quote(arguments[1])} too",
+            f"see '{parser.prog} --help'",
+        )
+    options = _typed_options(parsed, command)
 
     output_format = options.get("format", "table")
     if output_format not in command.formats:
@@ -133,22 +151,30 @@ def parse(words: Sequence[str]) -> Call:
     if needed is not None and needed.name not in options:
         spelling = flag(needed.name)
         raise InputError(f"{needed.request} with {spelling}, like {spelling} {needed.sample}")
-    return Call(command, argument, options)
+    return Call(command, _one_or_repeated(arguments) if arguments else None, options)
 
 
-def _single_values(parsed: dict[str, Any]) -> dict[str, str | bool]:
-    """The options that were typed, each with its one value.
+def _one_or_repeated(values: list[str]) -> str | Repeated:
+    return values[0] if len(values) == 1 else Repeated(values)
+
+
+def _typed_options(parsed: dict[str, Any], command: Command) -> dict[str, object]:
+    """The options that were typed, each with its value or its `Repeated` values.
 
     In `parsed`, a switch is True or False, and any other option is None or a list of its values.
     """
-    options: dict[str, str | bool] = {}
+    options: dict[str, object] = {}
     for name, values in parsed.items():
         if not values:
             continue
         if values is True:
             options[name] = True
-        elif len(values) == 1:
-            options[name] = values[0]
-        else:
-            raise InputError(f"{flag(name)} is given twice", "give it once, with commas if a list")
+            continue
+        may_repeat = command.sweeps and OPTIONS[name].sweeping is not Sweeping.NEVER
+        if len(values) > 1 and not may_repeat:
+            advice = "give it once"
+            if OPTIONS[name].many:
+                advice += ", with commas if a list"
+            raise InputError(f"{flag(name)} is given twice", advice)
+        options[name] = _one_or_repeated(values)
     return options

@@ -7,6 +7,9 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import BinaryIO, TypeAlias
 
 from subrel.errors import InputError, note, option, plain, quote
@@ -15,6 +18,7 @@ from subrel.model import limits
 PathLike: TypeAlias = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
+_KEPT: ContextVar[dict[PathLike, bytes] | None] = ContextVar("files", default=None)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -52,9 +56,28 @@ def _standard_input() -> BinaryIO:
         return io.BytesIO(stream.read().encode())
 
 
+@contextmanager
+def reading_once() -> Iterator[None]:
+    """Keep each file's content, so that all readers inside see the same, even of a pipe."""
+    token = _KEPT.set({})
+    try:
+        yield
+    finally:
+        _KEPT.reset(token)
+
+
 def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
     """The content of a file, or for - of standard input, up to a limit on its size."""
     limit = limit or limits.FILE_BYTES
+    kept = _KEPT.get()
+    if kept is None:
+        return _read(path, limit)
+    if path not in kept:
+        kept[path] = _read(path, limit)
+    return kept[path]
+
+
+def _read(path: PathLike, limit: int) -> bytes:
     piped = _standard_input() if path == STANDARD_INPUT else None
     advice = f"{shown(path)} is too large to read"
     try:

@@ -16,6 +16,7 @@ LISTED_LINKS = 20_000_000
 LISTED_SUBNETWORKS = 2_000_000
 LISTED_MEMBERSHIPS = 40_000_000  # (subnetwork, element) pairs
 POINTS = 100_000  # of one call, and values of one option
+CASES = 10_000  # of one sweep
 ENGINE_BYTES = 2**31  # for the tables of one engine
 DEFAULT_BUDGET = 60.0  # predicted seconds
 

@@ -54,7 +54,7 @@ def is_single(values: object) -> bool:
     """Whether `values` is one number rather than a list or a range."""
     if isinstance(values, str):
         has_separator = re.search("[,:，：]", values) or _DOTS.search(values)
-        return not has_separator and values.strip() not in ("all", "auto")
+        return not has_separator and values.strip() != "all"
     return not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
 
 

@@ -12,13 +12,15 @@ from subrel.errors import InputError, flag, looks_like_a_flag, option
 from subrel.model.numbers import is_single
 from subrel.options.entries import Command
 from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS
+from subrel.options.values import Repeated
 
 
 @dataclass(frozen=True)
 class Call:
     """A command with its argument, such as the network, and its options by keyword.
 
-    A value is text as it was typed, or anything that the API takes.
+    A value is text as it was typed, or anything that the API takes. Several networks, and the
+    values of an option that is given more than once, are `Repeated`.
     """
 
     command: Command
@@ -48,10 +50,11 @@ class Call:
         >>> Call.of("info", "mesh:4x4", rotate=True, block=(2, 3), links=False).line()
         'subrel info mesh:4x4 --block 2,3 --rotate'
         """
-        argument = _as_text(self.argument)
-        if looks_like_a_flag(argument):  # only a path can begin so
-            argument = f"./{argument}"
-        words = ["subrel", self.command.name, argument]
+        words = ["subrel", self.command.name]
+        for argument in map(_as_text, each_of(self.argument)):
+            if looks_like_a_flag(argument):  # only a path can begin so
+                argument = f"./{argument}"
+            words.append(argument)
         for name, entry in OPTIONS.items():
             if name not in self.options:
                 continue
@@ -59,12 +62,17 @@ class Call:
                 if self.options[name]:
                     words.append(flag(name))
                 continue
-            value = _as_text(self.options[name])
-            if looks_like_a_flag(value):
-                words.append(f"{flag(name)}={value}")
-            else:
-                words += [flag(name), value]
+            for value in map(_as_text, each_of(self.options[name])):
+                if looks_like_a_flag(value):
+                    words.append(f"{flag(name)}={value}")
+                else:
+                    words += [flag(name), value]
         return shlex.join(words)
+
+
+def each_of(value: Any) -> tuple[Any, ...]:
+    """The values that are `Repeated`, or else the one."""
+    return value if isinstance(value, Repeated) else (value,)
 
 
 def _without_unset(options: Mapping[str, Any]) -> dict[str, Any]:

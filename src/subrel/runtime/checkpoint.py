@@ -7,6 +7,8 @@ The header's `job` is a hash of what was asked, and `release` is the subrel that
 Each later line holds a task's key, a batch number, that batch's numbers and a checksum. Lines are
 only appended, so a crash can tear the last one alone. A run resumes by taking batches from the file
 instead of computing them.
+
+The cases of a sweep share one file. There a task's key begins with the hash of its case.
 """
 
 from __future__ import annotations
@@ -36,6 +38,7 @@ _LOCKED_BYTE = 2**31 - 2
 _LONGEST_HEADER = 1000  # bytes; ours are much shorter, and a foreign file may have no line break
 # Between two flushes to the disk: a choice between speed and what a power cut loses
 _SYNC_SECONDS = 1
+_DIGITS_OF_A_CASE = 16  # of its hash; part of the format
 
 
 def _checksum(task: str, batch: int, values: list[Any]) -> int:
@@ -195,6 +198,10 @@ class Checkpoint:
         checksum = _checksum(key, batch, values)
         self._append({"task": key, "batch": batch, "values": values, "crc32": checksum})
 
+    def part(self, job_hash: str) -> CheckpointPart:
+        """The batches of one case of a sweep."""
+        return CheckpointPart(self, f"{job_hash[:_DIGITS_OF_A_CASE]} ")
+
     def __enter__(self) -> Checkpoint:
         return self
 
@@ -205,6 +212,24 @@ class Checkpoint:
         trace: TracebackType | None,
     ) -> None:
         self._file.close()
+
+
+class CheckpointPart:
+    """The tasks of a checkpoint whose keys begin with `prefix`, as a store of their own."""
+
+    def __init__(self, checkpoint: Checkpoint, prefix: str) -> None:
+        self._checkpoint = checkpoint
+        self._prefix = prefix
+        self.routes = checkpoint.routes
+        self.inherited = [
+            key.removeprefix(prefix) for key in checkpoint.inherited if key.startswith(prefix)
+        ]
+
+    def get(self, key: str, batch: int) -> list[Any] | None:
+        return self._checkpoint.get(self._prefix + key, batch)
+
+    def put(self, key: str, batch: int, values: list[Any]) -> None:
+        self._checkpoint.put(self._prefix + key, batch, values)
 
 
 def _task_and_batch(line: bytes) -> tuple[str, int] | None:

@@ -12,18 +12,16 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from subrel.runtime.deadline import ENDLESS, Deadline, OutOfTime
 from subrel.runtime.preload import Needs, preload, preload_task
+from subrel.runtime.progress import Progress, no_progress
 
 T = TypeVar("T")
-# Given a label and the number of batches, opens a display. That gives a function to call after
-# each batch.
-Progress = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
 
 
 class Task(Protocol):
@@ -135,10 +133,6 @@ class Threads:
                 queue.put(None)
 
 
-def _no_progress(label: str, total: int) -> AbstractContextManager[Callable[[], None]]:
-    return nullcontext(lambda: None)
-
-
 class Runner:
     """Runs tasks on an executor, with an optional store and progress display."""
 
@@ -150,7 +144,7 @@ class Runner:
     ) -> None:
         self.executor = executor or Threads()
         self.store = store
-        self.progress = progress or _no_progress
+        self.progress = progress or no_progress
         self.used = False  # whether any task was run through it
 
     @property

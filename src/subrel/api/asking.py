@@ -1,0 +1,77 @@
+"""What all questions of a `System` have in common: automatic points, and labelled results."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, ParamSpec, TypeVar
+
+from subrel.api import auto_points
+from subrel.options import keywords
+from subrel.options.entries import Command, Sweeping
+from subrel.options.table import COMMANDS, OPTIONS, names
+from subrel.options.values import shown
+from subrel.results.record import Record, Records
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+# Beside the options that a sweep can vary, these tell one case from another.
+_FILES_AND_WINDOWS = names("node_p", "history", "history_columns", "start", "end")
+
+
+def case_labels(options: Mapping[str, Any]) -> dict[str, object]:
+    """Those of the `options` that tell a case from others, as `Record.case` has them."""
+    labels = {}
+    for name, entry in OPTIONS.items():
+        value = options.get(name)
+        is_given = value is not None and value is not False
+        if is_given and (entry.sweeping is not Sweeping.NEVER or name in _FILES_AND_WINDOWS):
+            labels[name] = shown(entry, value)
+    return labels
+
+
+def lists_of(command: Command) -> frozenset[str]:
+    """The options of which one call of `command` takes a whole list, such as p."""
+    many = {name for name, entry in OPTIONS.items() if entry.many}
+    return ((command.keywords | command.extras) & many) - command.single
+
+
+def answers(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Make a method of `System` answer the command `name`, and take its keywords.
+
+    If the command sweeps, its results are labelled with their case, and p may be "auto".
+    """
+    command = COMMANDS[name]
+    lists = lists_of(command)
+
+    def decorate(method: Callable[P, T]) -> Callable[P, T]:
+        signature = inspect.signature(method)
+
+        @functools.wraps(method)
+        def ask(*arguments: Any, **options: Any) -> Any:
+            given = signature.bind(*arguments, **options).arguments
+            given |= given.pop("options", {})
+            system = given.pop("self")
+            question: Callable[..., Any] = functools.partial(method, system)
+            if along := auto_points.option_with_auto(command, given):
+                subnetworks = system.requirement.subnetworks
+                rise = auto_points.rise_of(question, subnetworks, along, given)
+                del given[along]
+                given |= auto_points.points_spanning([rise])
+            answer = question(**given)
+            single = {key: value for key, value in given.items() if key not in lists}
+            if single.get("method") == "auto":  # the same case as without it
+                del single["method"]
+            return _labelled(answer, system.case | case_labels(single))
+
+        return keywords.answers(name)(ask if command.sweeps else method)
+
+    return decorate
+
+
+def _labelled(answer: Record | list[Record], case: Mapping[str, object]) -> Record | list[Record]:
+    if isinstance(answer, Record):
+        return answer.labelled(_case=case)
+    return Records(record.labelled(_case=case) for record in answer)
