@@ -44,7 +44,7 @@ _PARTS = Memo[list[SetSystem]]()
 _UNIONS = Memo[SignedUnions]()
 _SUMS = Memo[list[Polynomial]]()
 _EXPANDED = Memo[Solution]()
-_PROBES = Memo[frontier.Diagram | frontier.Sweep]()
+_PROBES = Memo[frontier.Diagram | frontier.FrontierSweep]()
 
 
 class _DiagramForecast(NamedTuple):
@@ -241,8 +241,8 @@ def _forecast_diagram(system: SetSystem, at_least: int) -> _DiagramForecast | No
     if system.members.nnz > frontier.MOST_MEMBERSHIPS:
         return None
 
-    def probe() -> frontier.Diagram | frontier.Sweep:
-        sweep = frontier.Sweep(system, at_least)
+    def probe() -> frontier.Diagram | frontier.FrontierSweep:
+        sweep = frontier.FrontierSweep(system, at_least)
         is_whole = sweep.advance(_PROBE_STATES / 15 if sweep.is_wide else _PROBE_STATES)
         return sweep.diagram() if is_whole else sweep
 

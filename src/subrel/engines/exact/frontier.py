@@ -206,7 +206,7 @@ def _transitions(system: SetSystem, at_least: int) -> tuple[list[_Transition], i
     return transitions, bit_count
 
 
-class Sweep:
+class FrontierSweep:
     """The building of a diagram. It can stop early to predict its size, and go on later.
 
     Attributes:
