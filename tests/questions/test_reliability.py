@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import oracle
 import pytest
 
 import subrel
@@ -64,4 +65,21 @@ def test_the_approximation_of_the_papers():
     system = subrel.network("nk-star:6,4").subnetworks()
     estimate = system.reliability(Fraction(49, 50), method="independent")
     assert estimate.reliability == pytest.approx(1 - (1 - 0.98**60) ** 18)
+    assert (estimate.guarantee, estimate.lower, estimate.upper) == ("none", 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "order"), [("arrangement:3,2", 2), ("arrangement:4,2", 2), ("star:4", 3)]
+)
+def test_the_midpoint_is_the_mean_of_two_cut_series_and_promises_nothing(spec, order):
+    p = Fraction(85, 100)
+    sums = [
+        sum(c * p**e for e, c in terms.items())
+        for terms in oracle.sums(oracle.sets_of(spec), order)
+    ]
+    terms = [(-1) ** index * value for index, value in enumerate(sums)]
+    mean = float(sum(terms) - terms[-1] / 2)
+    estimate = subrel.network(spec).subnetworks().reliability(p, method="midpoint", order=order)
+    assert estimate.raw_midpoint == pytest.approx(mean, rel=1e-14)
+    assert estimate.reliability == pytest.approx(min(max(mean, 0), 1), rel=1e-14)
     assert (estimate.guarantee, estimate.lower, estimate.upper) == ("none", 0, 1)
