@@ -66,7 +66,7 @@ def _table_1(section: PaperSection) -> None:
     rows += _compare_totals(section, derived)
     for row in matched:
         twins = [other for other in matched if other is not row and other["union"] == row["union"]]
-        row["same union as"] = ", ".join(twin["Kung's type"] for twin in twins)
+        row["same union as Kung's"] = ", ".join(twin["Kung's type"] for twin in twins)
     section.table("types", matched)
     caption = (
         "Figures 2 and 3: the nine types, with subrel's names in bold. The next table uses Kung's."

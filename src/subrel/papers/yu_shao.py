@@ -127,7 +127,7 @@ def _figure_3(section: PaperSection) -> None:
     axes.plot(times, reliabilities(exact), color=COLOURS[0], label="R, exact")
     axes.axhline(0, color="k", lw=0.6)
     axes.set(xlabel="time t", ylabel="R", ylim=(-1, 1.6), title=f"arrangement:5,4, rate {rate}")
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
     style(axes)
     plotted = [estimate.to_dict() for estimate in (*bonferroni, *exact)]
     caption = "Figure 3: the midpoint of the bounds turns negative."

@@ -145,7 +145,7 @@ def _verdict(section: PaperSection, largest_error: Fraction, chances: Sequence[_
         "The claim of an error under 1%",
         [
             "The abstract and the conclusion say that Algorithm 2 errs by less than 1% on A(3,2). "
-            "They name no p and no number of trials, and claim nothing of this kind for other "
+            "They name no p and no number of trials, and claim no such limit for other "
             f"graphs. Verdict: {str(holds_as_printed).lower()} of the runs that the paper prints, "
             f"and {str(holds_as_a_rule).lower()} of the algorithm in general. With {most_trials} "
             f"trials, a run stays within 1% of R with a chance of at least 95% at p = "
