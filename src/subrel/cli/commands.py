@@ -5,7 +5,8 @@ from __future__ import annotations
 import subrel
 from subrel.api import calls, exports, sweeps
 from subrel.api.sweep_cases import is_sweep
-from subrel.cli.views import VIEWS
+from subrel.cli.across_option import with_checked_across
+from subrel.cli.views import view_of
 from subrel.errors import InputError, SubrelError
 from subrel.options.calls import Call
 
@@ -14,7 +15,7 @@ def carry_out(call: Call) -> int:
     """Print the answer to a call, and return the exit code."""
     if "load" in call.options:
         subrel.load(call.options["load"])
-    call = _without_shortcuts(call)
+    call = with_checked_across(_without_shortcuts(call))
     plot_path = call.options.get("plot")
     if plot_path is not None:
         exports.check_picture(plot_path)  # before any work
@@ -27,7 +28,7 @@ def carry_out(call: Call) -> int:
     else:
         reply = calls.answer(call)
 
-    view = VIEWS[call.command.view](call, reply)
+    view = view_of(call, reply)
     render = getattr(view, call.options.get("format", "table"))  # each format is a method
     print(render())
     if plot_path is not None:

@@ -3,60 +3,27 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from subrel.errors import plain
 from subrel.io.writers.output import to_table
-from subrel.model.faults import WAYS_TO_FAIL
-from subrel.numeric.real import Real
 from subrel.results.answers import (
+    VALIDITY_CONDITIONS,
     Check,
-    Estimate,
-    Importance,
-    MeanTime,
     ReliabilityPolynomial,
     Search,
     Validity,
 )
 from subrel.results.display import OutputRows, text_of
 from subrel.results.operations import Capacity, Replay
+from subrel.tabulation.as_text import LINE_WIDTH
+from subrel.tabulation.numerals import numerals
+from subrel.tabulation.sheet import Sheet
 
-_EXACT_DIGITS = 15  # what a double holds
-_INTERVAL_DIGITS = 6
-_LINE_WIDTH = 100
 _LONGEST_NUMBER = 70  # characters; a longer one is shown by its two ends
 _NO_BREAK_SPACE = "\xa0"
 
-_INTERVAL_ENDS = ("lower", "upper", "unreliability_lower", "unreliability_upper")
-_HEADERS = {
-    "reliability": "R",
-    "unreliability": "1-R",
-    "unreliability_lower": "1-R lower",
-    "unreliability_upper": "1-R upper",
-}
-# Fields that get no column: the footnotes, the notes or JSON have them.
-_WITHOUT_A_COLUMN = (
-    "seed",
-    "confidence",
-    "successes",
-    "engine",
-    "warning",
-    "precision_reached",
-    "order",
-    "value_is",
-    "policy",
-    "per_job",
-    "distribution",
-    "tails",
-    "goodput_lower",
-    "goodput_upper",
-)
-_VALIDITY_CONDITIONS = (
-    "lower_nonnegative",
-    "upper_at_most_one",
-    "gap_within",
-    "midpoint_nonnegative",
-)
+_REPLAY_DIGITS = 10
 
 
 def fields(values: Mapping[str, object], indent: str = "") -> str:
@@ -72,108 +39,39 @@ def fields(values: Mapping[str, object], indent: str = "") -> str:
     return "\n".join(lines)
 
 
-def with_guarantees(
-    results: Sequence[Estimate | MeanTime | Importance | Capacity],
-    tolerances: str = "--atol or --rtol",
-    hidden: Collection[str] = (),
-) -> str:
-    """A table with one row for each result, less the `hidden` fields, and its footnotes.
-
-    `tolerances` names the flags that set the precision, for the footnote on a missed one.
-    """
-    left_out = {*hidden, *_WITHOUT_A_COLUMN}
-    if any(result.guarantee in ("proven", "confidence") for result in results):
-        digits = _INTERVAL_DIGITS
-    else:
-        digits = _EXACT_DIGITS
-        left_out.update(_INTERVAL_ENDS)
-    rows = []
-    for result in results:
-        texts = result.to_text(digits, left_out)
-        if result.precision_reached is False:
-            texts["guarantee"] += "*"
-        rows.append({_HEADERS.get(name, name): text for name, text in texts.items()})
-    return "\n".join([to_table(rows), *_footnotes(results, tolerances)])
-
-
-def _footnotes(
-    results: Sequence[Estimate | MeanTime | Importance | Capacity], tolerances: str
-) -> Iterator[str]:
-    for result in results:
-        if result.confidence:  # all samples of a call share their level and their seed
-            yield f"confidence: {100 * result.confidence:.12g}% at each point; seed {result.seed}"
-            break
-    if any(result.precision_reached is False for result in results):
-        yield f"*: wider than {tolerances}"
-    if any(getattr(result, "open_trials", None) for result in results):
-        yield "open_trials: left unsettled by the packer, and counted on both sides"
-    if results[0].guarantee == "none":
-        yield "none: an approximation that treats the subnetworks as independent"
-
-
-def _unasked_chances(options: Collection[str]) -> set[str]:
-    """Which of the columns p and q to hide, for a call with these `options`."""
-    hidden = {"p", "q"}
-    if "q" in options:
-        hidden.remove("q")
-    # q and fault_count have their own columns. Any other option on nodes shows in p.
-    shown_in_p = set(WAYS_TO_FAIL["node"]) - {"q", "fault_count"}
-    if shown_in_p.intersection(options):
-        hidden.remove("p")
-    return hidden
-
-
-def estimates(results: Sequence[Estimate], options: Collection[str]) -> str:
-    """A table of R, with the columns that matter to a call with these `options`."""
-    hidden = {"expected_intact", *_unasked_chances(options)}
-    if "at_least" not in options and "job_nodes" not in options:
-        hidden.add("at_least")
-    if all(estimate.outage_guarantee in (None, estimate.guarantee) for estimate in results):
-        hidden.add("outage_guarantee")
-    if any(estimate.method != "bounds" for estimate in results):
-        hidden |= {"lower_from", "upper_from"}
-    return with_guarantees(results, hidden=hidden)
-
-
-def capacities(results: Sequence[Capacity], options: Collection[str]) -> str:
-    """The mean numbers of jobs. For one point, also the likely part of its distribution."""
-    hidden = _unasked_chances(options)
-    if not any(capacity.open_trials for capacity in results):
-        hidden.add("open_trials")
-    means = with_guarantees(results, "--rtol", hidden)
-    if len(results) > 1:
-        return means
-
-    likely_rows = results[0].likely()
-    counts = len(results[0].distribution)
-    lines = [means, "", to_table(likely_rows)]
-    if len(likely_rows) < counts:
-        lines.append(f"{len(likely_rows)} of {counts:,} counts; JSON and CSV have all")
-    return "\n".join(lines)
-
-
-def capacity_rows(results: Sequence[Capacity]) -> OutputRows:
-    """One row for each point, with a column for the chance of each number of jobs."""
-    longest = max(len(capacity.distribution) for capacity in results)
-    zeros = {f"chance_{count}": Real(0) for count in range(longest)}
-    rows = []
-    for capacity in results:
-        scalars = {
-            name: value for name, value in capacity.to_dict().items() if not isinstance(value, list)
-        }
-        chances = {f"chance_{count}": chance for count, chance in capacity.distribution}
-        rows.append(scalars | zeros | chances)
-    return rows
+def distribution(result: Capacity) -> Sheet:
+    """The likely part of the distribution of the number of jobs."""
+    rows = result.likely()
+    counts = len(result.distribution)
+    footnotes = []
+    if len(rows) < counts:
+        footnotes.append(f"{len(rows)} of {counts:,} counts; JSON and CSV have all")
+    return Sheet.of_numbers(rows, footnotes)
 
 
 def replay(result: Replay) -> str:
-    """The fields of a replay, less the intervals of what is exact."""
-    hidden = []
-    if result.guarantee == "exact":
-        hidden += ["lower", "upper"]
-    if result.independent_guarantee == "exact":
-        hidden += ["independent_lower", "independent_upper"]
-    return fields(result.to_text(10, hidden))
+    """The fields of a replay. An answer that is not exact has its interval beside it."""
+    ends = [end for answer in result.answers() for end in answer.ends or ()]
+    texts = result.to_text(_REPLAY_DIGITS, [*ends, "method", "independent_unreliability"])
+    for answer in result.answers():
+        numbers = numerals(answer, result, _REPLAY_DIGITS)
+        interval = f"{numbers.lower} to {numbers.upper}"
+        texts[answer.name] = numbers.with_margin or (interval if numbers.lower else numbers.value)
+    return fields(texts)
+
+
+def validity(result: Validity) -> Sheet:
+    """One row for each condition on the Bonferroni bounds, with the p up to which it holds."""
+    texts = {
+        answer.field: numerals(answer, result, answer.digits).value for answer in result.answers()
+    }
+    rows = []
+    for condition in VALIDITY_CONDITIONS:
+        row = {"condition": condition, "up_to_p": texts[condition]}
+        if result.times:
+            row["from_time"] = texts.get(f"times.{condition}", "")
+        rows.append(row)
+    return Sheet.of_numbers(rows, [f"guarantee: {result.guarantee}"])
 
 
 def search(result: Search) -> str:
@@ -229,7 +127,7 @@ def polynomial(result: ReliabilityPolynomial, links: bool) -> str:
     relation = {None: "=", "lower": ">=", "upper": "<="}[result.bound]
     lines = textwrap.wrap(
         f"R {relation} {expression}",
-        _LINE_WIDTH,
+        LINE_WIDTH,
         subsequent_indent="  ",
         break_long_words=False,
         break_on_hyphens=False,
@@ -257,9 +155,9 @@ def _signed_term(exponents: Sequence[int], coefficient: int) -> str:
 
 
 def validity_rows(result: Validity) -> OutputRows:
-    """One row for each condition on the Bonferroni bounds, with the p up to which it holds."""
+    """One row for each condition on the Bonferroni bounds, with all digits, for CSV."""
     rows = []
-    for condition in _VALIDITY_CONDITIONS:
+    for condition in VALIDITY_CONDITIONS:
         row = {"condition": condition, "up_to_p": getattr(result, condition)}
         if result.times:
             row["from_time"] = result.times[condition]

@@ -9,17 +9,27 @@ from functools import cached_property
 from typing import Any
 
 from subrel.api.calls import Reply
+from subrel.api.sweep_results import Sweep
 from subrel.cli import tables
 from subrel.errors import note, plain
 from subrel.io.writers.output import to_csv, to_json, to_table
 from subrel.options.calls import Call
+from subrel.results.answers import ExpectedIntact
 from subrel.results.display import OutputRows
+from subrel.results.record import Record
+from subrel.tabulation.across import across_rows
+from subrel.tabulation.as_text import terminal_table
+from subrel.tabulation.flat import flat_rows
+from subrel.tabulation.layouts import layout
+from subrel.tabulation.pivot import pivot_of, varying_names, with_asked
+from subrel.tabulation.sheet import SheetMaker
 
 
 class View:
     """Prints any result, or list of results, by its fields.
 
-    `table`, `json` and `csv` each return the text of that format. A subclass replaces what differs.
+    `table`, `json`, `csv` and `latex` each return the text of that format. A subclass replaces what
+    differs.
     """
 
     exit_code = 0
@@ -46,10 +56,28 @@ class View:
         fields: Mapping[str, object] = self.result.to_dict()
         return fields
 
+    def sheets(self) -> list[SheetMaker]:
+        """The tables of results that declare their answers."""
+        return [layout(results, self.call.options) for results in self.tabulated()]
+
+    def tabulated(self) -> list[list[Record]]:
+        """The results, and then those of the second table that ``mttf --time`` adds."""
+        expected: Sequence[Mapping[str, Any]] = self.reply.further.get("expected", [])
+        if not expected:
+            return [self.results]
+        return [self.results, [ExpectedIntact(**row) for row in expected]]
+
     def table(self) -> str:
+        if self.results[0].answers():
+            return "\n\n".join(map(terminal_table, self.sheets()))
         if isinstance(self.result, list):
             return to_table([result.to_text() for result in self.results])
         return tables.fields(self.result.to_text())
+
+    def latex(self) -> str:
+        from subrel.tabulation.as_latex import latex_table, stacked  # its imports take a while
+
+        return stacked([latex_table(make) for make in self.sheets()])
 
     def json(self) -> str:
         about = {"network": self.call.argument, "subnetwork": self.reply.about}
@@ -73,41 +101,59 @@ class _BareView(View):
         return to_json(self.result)
 
 
+class _SweepView(View):
+    """The results of a sweep, or those of a single run that are laid out across an option."""
+
+    def __init__(self, call: Call, reply: Reply) -> None:
+        super().__init__(call, reply)
+        self.across: str | None = call.options.get("across")
+
+    def tabulated(self) -> list[list[Record]]:
+        """The results of each table, with the values of the call's lists in their `asked`."""
+        main, *further = super().tabulated()
+        if not isinstance(self.result, Sweep):
+            main = with_asked(main, self.call.options)
+        return [main, *(with_asked(results, self.call.options) for results in further)]
+
+    def sheets(self) -> list[SheetMaker]:
+        tabulated = self.tabulated()
+        varies = [self.across in varying_names(results) for results in tabulated]
+        if not any(varies):
+            varies[0] = True  # so that a name which varies in neither is refused
+        return [
+            layout(results, self.call.options, self.across if is_across else None)
+            for results, is_across in zip(tabulated, varies, strict=True)
+        ]
+
+    def rows(self) -> OutputRows:
+        if self.across is None:
+            return flat_rows(self.results)
+        return across_rows(pivot_of(self.tabulated()[0], self.across))
+
+    def table(self) -> str:
+        return "\n\n".join(map(terminal_table, self.sheets()))
+
+    def json(self) -> str:
+        return to_json({"results": self.results, **self.reply.further})
+
+
 class _InfoView(_BareView):
+    def rows(self) -> OutputRows:
+        return flat_rows(self.results)
+
     def table(self) -> str:
         return tables.fields(self.result.to_dict())
 
 
-class _EstimatesView(_ListView):
-    def table(self) -> str:
-        return tables.estimates(self.results, self.call.options)
-
-
 class _CapacitiesView(_ListView):
     def rows(self) -> OutputRows:
-        return tables.capacity_rows(self.results)
+        return flat_rows(self.results)
 
-    def table(self) -> str:
-        return tables.capacities(self.results, self.call.options)
-
-
-class _MeanTimesView(_ListView):
-    def table(self) -> str:
-        further_tables = map(to_table, self.reply.further.values())
-        return "\n\n".join([tables.with_guarantees(self.results, "--rtol"), *further_tables])
-
-
-class _ThresholdsView(_ListView):
-    def table(self) -> str:
-        hidden = {"unknown", "q", "q_lower", "q_upper"}
-        if not self.call.among(["at_least", "job_nodes"]):
-            hidden.add("at_least")
-        return tables.with_guarantees(self.results, hidden=hidden)
-
-
-class _ImportancesView(_ListView):
-    def table(self) -> str:
-        return tables.with_guarantees(self.results)
+    def sheets(self) -> list[SheetMaker]:
+        """The mean numbers of jobs. For one point, also the likely part of its distribution."""
+        if len(self.results) > 1:
+            return super().sheets()
+        return [*super().sheets(), lambda digits: tables.distribution(self.results[0])]
 
 
 class _ReplayView(View):
@@ -149,7 +195,7 @@ class _ValidityView(View):
         return tables.validity_rows(self.result)
 
     def table(self) -> str:
-        return to_table(self.rows(), 10)
+        return terminal_table(lambda digits: tables.validity(self.result))
 
 
 class _PreclusionView(View):
@@ -236,11 +282,11 @@ class _ReproductionView(_BareView):
 VIEWS: dict[str, type[View]] = {
     "records": View,
     "info": _InfoView,
-    "estimates": _EstimatesView,
+    "estimates": _ListView,
     "capacities": _CapacitiesView,
-    "mean times": _MeanTimesView,
-    "thresholds": _ThresholdsView,
-    "importances": _ImportancesView,
+    "mean times": _ListView,
+    "thresholds": _ListView,
+    "importances": _ListView,
     "replay": _ReplayView,
     "polynomial": _PolynomialView,
     "search": _SearchView,
@@ -253,3 +299,10 @@ VIEWS: dict[str, type[View]] = {
     "report": _ReportView,
     "reproduction": _ReproductionView,
 }
+
+
+def view_of(call: Call, reply: Reply) -> View:
+    """The view that prints `reply`: the command's own, or the one that all sweeps share."""
+    if isinstance(reply.result, Sweep) or "across" in call.options:
+        return _SweepView(call, reply)
+    return VIEWS[call.command.view](call, reply)

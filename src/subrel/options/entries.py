@@ -152,7 +152,8 @@ class Command:
     @property
     def options(self) -> frozenset[str]:
         """The keywords of all its options, except those that every command takes."""
-        return self.opening | self.keywords | self.extras
+        of_sweeps = {"across"} if self.sweeps else set()
+        return self.opening | self.keywords | self.extras | of_sweeps
 
     @property
     def system_method(self) -> str | None:

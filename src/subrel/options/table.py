@@ -418,6 +418,11 @@ _OTHERS = [
     Option("end", "TIME", "The last time, as a number or a date."),
     Option("limit", "N", "Name at most N subnetworks. Default 1,000,000.", parser=whole(0, 10**7)),
     Option("top", "N", "Show only the first N.", parser=whole(1, 10**9)),
+    Option(
+        "across",
+        "NAME",
+        "One column for each value of NAME, such as network, method, m or p.",
+    ),
     Option("plot", "FILE", "Also draw the result, as PNG, SVG or PDF."),
     Option("out", "PATH", "Where to write."),
     Option(
@@ -508,6 +513,7 @@ _LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.elemen
 _FAULT_LISTS = names("faults", "link_faults", "state_columns", "up", "encoding")
 _NO_THRESHOLD = names("time", "fault_count", "repair_rate")
 _TABLE_OR_JSON = ("table", "json")
+_WITH_LATEX = ("table", "json", "csv", "latex")
 
 _COMMANDS = [
     Command(
@@ -521,7 +527,7 @@ _COMMANDS = [
         extras=_LINK_FAULTS,
         sweeps=True,
         view="info",
-        formats=_TABLE_OR_JSON,
+        formats=_WITH_LATEX,
     ),
     Command(
         name="reliability",
@@ -535,6 +541,7 @@ _COMMANDS = [
         sweeps=True,
         methods=METHODS,
         view="estimates",
+        formats=_WITH_LATEX,
         plot_title="Reliability of",
     ),
     Command(
@@ -551,6 +558,7 @@ _COMMANDS = [
         needs=Needed("target", "give the reliability to meet", "0.999"),
         methods=tuple(method for method in METHODS if method not in ("bonferroni", "midpoint")),
         view="thresholds",
+        formats=_WITH_LATEX,
     ),
     Command(
         name="capacity",
@@ -563,6 +571,7 @@ _COMMANDS = [
         extras=names("plot"),
         sweeps=True,
         view="capacities",
+        formats=_WITH_LATEX,
         plot_title="Capacity for",
     ),
     Command(
@@ -587,6 +596,7 @@ _COMMANDS = [
         sweeps=True,
         needs=Needed("history", "name the recorded faults", "down.csv"),
         view="replay",
+        formats=_WITH_LATEX,
         plot_title="Replay for",
     ),
     Command(
@@ -621,6 +631,7 @@ _COMMANDS = [
         sweeps=True,
         single=names("link_p"),
         view="validity",
+        formats=_WITH_LATEX,
     ),
     Command(
         name="mttf",
@@ -636,6 +647,7 @@ _COMMANDS = [
         sweeps=True,
         single=names("domain_p"),
         view="mean times",
+        formats=_WITH_LATEX,
     ),
     Command(
         name="formula",
@@ -669,6 +681,7 @@ _COMMANDS = [
         keywords=names("links", "max_time", "workers"),
         sweeps=True,
         view="preclusion",
+        formats=_WITH_LATEX,
     ),
     Command(
         name="importance",
@@ -681,6 +694,7 @@ _COMMANDS = [
         refused=names("fault_count"),
         extras=names("top"),
         view="importances",
+        formats=_WITH_LATEX,
     ),
     Command(
         name="draw",

@@ -20,6 +20,21 @@ from subrel.results.record import Guarantee, Method, Record
 _POINT_NAMES = ("p", "time", "fault_count", "link_p", "domain_p")
 ENDS = ("lower", "upper")  # the fields for the interval of a result's main answer
 
+# As in papers, a table shows Bonferroni's bounds and their midpoint before the cut to [0, 1].
+_RAW_BOUNDS = Answer(
+    None,
+    "Bonferroni bounds on R",
+    ends=("raw_lower", "raw_upper"),
+    header="R",
+    symbol="R",
+    digits=6,
+    all_digits=True,
+    footnote="the Bonferroni bounds are not cut to [0, 1]",
+)
+_RAW_MIDPOINT = Answer(
+    "raw_midpoint", "midpoint", header="R", symbol="R", footnote=_RAW_BOUNDS.footnote
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class AtPoint(Record):
@@ -128,7 +143,7 @@ class Estimate(AtPoint):
     _answers = (
         Answer(
             "reliability",
-            "reliability R",
+            "reliability",
             ends=ENDS,
             complement=Answer(
                 "unreliability", "1 - R", ends=("unreliability_lower", "unreliability_upper")
@@ -154,6 +169,16 @@ class Estimate(AtPoint):
 
     def __float__(self) -> float:
         return float(self.reliability)
+
+    def shown_answers(self) -> list[Answer]:
+        """The answers, with Bonferroni's bounds or their midpoint as they are before any cut."""
+        main, *others = self.answers()
+        if self.raw_lower is None or self.raw_upper is None:
+            return [main, *others]
+        # Here nothing was cut, and only the ends of 1 - R have the digits.
+        if self.raw_lower > 0.9999 and self.raw_upper <= math.nextafter(1, 2):
+            return [main, *others]
+        return [_RAW_MIDPOINT if self.guarantee == "none" else _RAW_BOUNDS, *others]
 
     def __repr__(self) -> str:
         question = self._point_text()
@@ -230,6 +255,18 @@ class MeanTime(Record):
             return {}
         mttf = Bracketed(self.mttf, self.lower, self.upper, self.value_is is None)
         return {"mttf": mttf.text(digits)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExpectedIntact(Record):
+    """The mean number of intact subnetworks at one time, which `mttf` adds in a second table."""
+
+    time: Real
+    expected_intact: Real
+    guarantee: Guarantee
+
+    _conditions = ("time",)
+    _answers = (Answer("expected_intact", "mean number of intact subnetworks"),)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -351,6 +388,7 @@ def _validity_answers() -> Iterator[Answer]:
             f"largest p with {condition.replace('_', ' ')}",
             symbol=symbol,
             digits=10,
+            side=-1,
             footnote="each condition on the Bonferroni bounds holds from p = 0 up to the p shown",
         )
     for condition, symbol in VALIDITY_CONDITIONS.items():
@@ -360,7 +398,8 @@ def _validity_answers() -> Iterator[Answer]:
             header=f"time_{condition}",
             symbol=rf"t\colon {symbol}",
             digits=10,
-            footnote="it holds from the time shown on",
+            side=1,
+            footnote="each holds from the time shown on",
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ class AnswerValues(NamedTuple):
     Attributes:
         value: The exact value, an estimate or an approximation. It is None for bounds alone.
         lower, upper: The ends of its interval. They are None if it is exact or has no interval.
+            An interval without an upper end has infinity there.
         guarantee: What the value or the interval is worth. It is None for what is no number.
         estimated: False where the value only stands in for its interval, as a midpoint does.
     """
@@ -42,6 +44,8 @@ class Answer:
         header: Its name in a table, if that is not `field`.
         symbol: Its name in LaTeX, as mathematics. The default is the header, as text.
         digits: The most significant digits that a table shows.
+        all_digits: Whether its ends have all those digits, however far apart they are.
+        side: For a value that is itself a limit: -1 if it must be rounded down, and 1 if up.
         footnote: What a table says below it, so that the numbers are not misread.
     """
 
@@ -54,6 +58,8 @@ class Answer:
     header: str = ""
     symbol: str = ""
     digits: int = 15
+    all_digits: bool = False
+    side: int = 0
     footnote: str = ""
 
     @property
@@ -75,8 +81,10 @@ class Answer:
         if guarantee == "exact" and value is None:
             value = lower  # the two ends are equal
         # The ends of an exact value only enclose its rounding, and an approximation's are 0 and 1.
-        if guarantee in ("exact", "none") or lower is None or upper is None:
+        if guarantee in ("exact", "none") or lower is None:
             return AnswerValues(value, None, None, guarantee, estimated=True)
+        if upper is None:
+            upper = math.inf
         estimated = value is not None and getattr(result, "value_is", None) is None
         return AnswerValues(value, lower, upper, guarantee, estimated)
 

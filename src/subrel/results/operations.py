@@ -84,6 +84,14 @@ class Capacity(AtPoint):
             answer += f" in [{self.lower.text(6)}, {self.upper.text(6)}]"
         return f"<Capacity {question}: mean {answer} ({self.guarantee})>"
 
+    def flat_fields(self) -> dict[str, object]:
+        """The fields without the lists, and as ``chance_3`` the chance of each number of jobs."""
+        fields = self.to_dict()
+        flat = {
+            name: fields[name] for name in fields if name not in ("asked", "distribution", "tails")
+        }
+        return flat | {f"chance_{count}": chance for count, chance in self.distribution}
+
     def likely(self, most: int = 30) -> list[dict[str, object]]:
         """Rows for a table: up to `most` of the counts that hold nearly all of the weight."""
         chances = [chance for _, chance in self.distribution]  # for 0 jobs, 1 job, and so on
@@ -196,7 +204,7 @@ class Replay(Record):
         ("lower", "availability", "upper"),
         ("independent_lower", "independent", "independent_upper"),
     )
-    _conditions = ("at_least", "start", "end", "unit")
+    _conditions = ("at_least", "start", "end", "unit", "seed")
     _answers = (
         Answer("availability", "availability", ends=ENDS, digits=10),
         Answer("outages", "number of outages"),

@@ -76,6 +76,10 @@ class Record:
         """The quantities that this result gives, with the main one first."""
         return [answer for answer in self._answers if answer.is_in(self)]
 
+    def shown_answers(self) -> list[Answer]:
+        """The answers in the form that a table shows."""
+        return self.answers()
+
     def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
         """The fields that state the question. `given` names the options that asked it."""
         values = {name: getattr(self, name) for name in self._conditions}
@@ -91,6 +95,23 @@ class Record:
         """The fields that apply, by name."""
         pairs = ((field.name, getattr(self, field.name)) for field in fields(self))
         return {name: value for name, value in pairs if value is not None and name[0] != "_"}
+
+    def flat_fields(self) -> dict[str, object]:
+        """The fields without `asked`, each as one value, for a row of a sweep's CSV.
+
+        An entry of a mapping is named like ``times_gap_within``, and a list is joined by commas.
+        """
+        flat: dict[str, object] = {}
+        for name, value in self.to_dict().items():
+            if name == "asked":
+                continue
+            if isinstance(value, Mapping):
+                flat |= {f"{name}_{key}": entry for key, entry in value.items()}
+            elif isinstance(value, list):
+                flat[name] = ", ".join(map(text_of, value))
+            else:
+                flat[name] = value
+        return flat
 
     def to_text(self, digits: int = 15, without: Collection[str] = ()) -> dict[str, str]:
         """The fields as a table shows them, except those in `without`.

@@ -3,18 +3,34 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
+from subrel.results.answers import ENDS
+from subrel.results.declaration import Answer
 from subrel.results.record import Guarantee, Method, Record
 
 UnknownName = Literal["p", "time"]
 Met = Literal["always", "never"]
 
 _MOST_NINES = 6  # a choice: more are hard to count, so a table writes 1 - 1e-07
+
+# An exact value is rounded to the side on which the target is met.
+_ANSWERS = {
+    "p": Answer(
+        "p",
+        "least p that meets the target",
+        ends=ENDS,
+        complement=Answer("q", "1 - p", ends=("q_lower", "q_upper")),
+        symbol="p",
+        side=1,
+    ),
+    "time": Answer("time", "longest time that meets the target", ends=ENDS, symbol="t", side=-1),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +75,26 @@ class Threshold(Record):
     _value: Real | None = None  # the field that `unknown` names
 
     _rising = (("lower", "_value", "upper"), ("q_lower", "q", "q_upper"))
+    _conditions = ("target", "at_least", "p", "link_p", "domain_p")
+
+    def answers(self) -> list[Answer]:
+        """The one answer that `unknown` names. Its value is None if R does not cross the target."""
+        return [_ANSWERS[self.unknown]]
+
+    def shown_answers(self) -> list[Answer]:
+        """The answer, or in its place the word of `met`."""
+        answer = _ANSWERS[self.unknown]
+        if self.met is None:
+            return [answer]
+        footnote = f"{self.met}: the target is {self.met} met"
+        in_words = replace(answer, ends=None, complement=None, footnote=footnote)
+        return [replace(in_words, field="met", header=answer.name)]
+
+    def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
+        """The fields that state the question, which leaves out the unknown."""
+        conditions = super().conditions(given)
+        conditions.pop(self.unknown, None)
+        return conditions
 
     def __float__(self) -> float:
         if self._value is not None:

@@ -1,0 +1,1 @@
+"""Results as tables for people: one description, a `Sheet`, written as text, LaTeX or HTML."""
