@@ -10,16 +10,16 @@ import pytest
 @pytest.mark.parametrize(
     ("words", "shown"),
     [
-        ("importance torus:16x16 --block 3x3 -p 0.99 --top 1", "< 2.7e-25"),
-        ("reliability nk-star:12,9 -m 2 -q 1e-6 --method bounds", "  < 1.7e-105"),
-        ("reliability nk-star:7,5 -p 0.9999", "1 - 3.8e-16"),
-        ("reliability nk-star:7,5 -p 0.9 --method monte-carlo --trials 10000", "< 9.5e-16"),
-        ("reliability star:4 -p 0.9999 --method monte-carlo --trials 10000", "> 1 - 0.00037"),
-        ("mttf nk-star:7,4 -m 2 --rate 1 --method monte-carlo --trials 2000", "confidence*"),
+        ("importance torus:16x16 --block 3x3 -p 0.99 --top 1", "0 2.7e-25*"),
+        ("reliability nk-star:12,9 -m 2 -q 1e-6 --method bounds", "1 - 1.7e-105 1 - 3.6e-713"),
+        ("reliability nk-star:7,5 -p 0.9999", "1 - 3.8409835156011e-16"),
+        ("reliability nk-star:7,5 -p 0.9 --method monte-carlo --trials 10000", "0.9 0 9.5e-16*"),
+        ("reliability star:4 -p 0.9999 --method monte-carlo --trials 10000", "0.99963 1*"),
+        ("mttf nk-star:7,4 -m 2 --rate 1 --method monte-carlo --trials 2000", "* wider than"),
     ],
 )
 def test_tables(words, shown, cli):
-    assert shown in cli(words).out
+    assert shown in " ".join(cli(words).out.split())
 
 
 def test_json_and_csv_say_when_a_value_only_stands_in(cli):

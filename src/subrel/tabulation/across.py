@@ -82,10 +82,10 @@ def across_sheet(
     skip_marks = footnotes.skip_marks(results)
     body = []
     for value, column in zip(labels.pieces_of(pivot.values), columns, strict=True):
-        prefix: list[Piece] = (
-            [] if pivot.name in _SELF_EXPLAINING else [labels.term(pivot.name), "="]
-        )
-        heading = Phrase(*prefix, value)
+        if pivot.name in _SELF_EXPLAINING:
+            heading = Phrase(value)
+        else:
+            heading = Phrase(labels.term(pivot.name), "=", value)
         in_column = _guarantees(column)
         if len(guarantees) > 1 and len(in_column) == 1:
             heading = heading.marked(footnotes.GUARANTEE_MARKS[in_column.pop()])
