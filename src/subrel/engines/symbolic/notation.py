@@ -10,7 +10,7 @@ A syntax tree is a tuple that starts with its kind:
     ("+", ("+", a), ("-", b), ...)    a - b
     ("*", ("*", a), ("/", b), ...)    a / b
     ("^", a, b)    ("factorial", a)    ("C", a, b)    ("A", a, b)
-    ("sum", "i", first, last, body)
+    ("sum", "i", first, last, body)    ("prod", "i", first, last, body)
 
 A "name" is a size or the index of a sum, and a "chance" is p or r.
 """
@@ -18,14 +18,22 @@ A "name" is a size or the index of a sum, and a "chance" is p or r.
 from __future__ import annotations
 
 import math
-import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from typing import Any, cast
 
 from subrel.engines.symbolic.normal_form import Algebra, NormalForm, SymbolicNumber, WholeNumber
+from subrel.engines.symbolic.tokens import (
+    CLOSING_BRACKETS,
+    LINE_END,
+    ROW_END,
+    Token,
+    is_number,
+    normalised,
+    split,
+)
 from subrel.engines.symbolic.work import OutOfReach, WorkLimit
 from subrel.errors import InputError, TooLargeError, quote
 
@@ -45,38 +53,46 @@ SymbolicTerms = dict[SymbolicExponents, SymbolicNumber]
 
 CONSTANT = (0, 0)  # the exponents of the constant term
 _CHANCES: dict[str, SymbolicExponents] = {"p": (1, 0), "r": (0, 1)}
-_SPELLINGS = str.maketrans({"−": "-", "×": "*", "·": "*"})
-_ARGUMENT_COUNTS = {"C": 2, "binomial": 2, "A": 2, "factorial": 1, "sum": 4}
-_CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_ARGUMENT_COUNTS = {"C": 2, "binomial": 2, "A": 2, "factorial": 1, "sum": 4, "prod": 4}
+FUNCTIONS = tuple(_ARGUMENT_COUNTS)
+# What a token that no formula may have is likely to be, and the way out.
+_LIKELY_MISTAKES = {
+    ".": "write a decimal as a fraction, such as 1/2",
+    "q": "write (1-p) for q",
+    r"\cdots": "write out every term, or use a sum with limits",
+    ROW_END: "give one formula, with a sign such as + or * wherever a row ends inside it",
+}
 
 
-class _FormulaParser:
-    """A parser with one method for each rule of this grammar.
+class FormulaParser:
+    """A parser of the plain notation, with one method for each rule of this grammar.
 
     sum     = ["+" | "-"] product {("+" | "-") product}
     product = power {["*" | "/"] power}
-    power   = ("-" power | atom) ["!"] [("^" | "**") power]
+    power   = ("-" power | atom) ["!"] ["^" power]
     atom    = "(" sum ")" | call | number | name | chance
+
+    It reads `tokens`, which are some or all of those of `text`, in the sizes `names`.
     """
 
-    def __init__(self, text: str, names: Collection[str]) -> None:
-        # Normalising would silently turn p² into p2.
-        if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in set(text)):
-            raise InputError("the formula has raised or lowered characters", "write powers as p^2")
-        self.text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).rstrip()
-        longest_first = sorted({*_ARGUMENT_COUNTS, *names}, key=len, reverse=True)
-        words = "|".join(map(re.escape, longest_first))
-        matches = re.finditer(rf"\s*([0-9]+|{words}|\*\*|\S)", self.text)
-        self.tokens = [(match[1], match.start(1)) for match in matches]  # with where each starts
-        self.tokens.append(("", len(self.text)))
+    def __init__(self, text: str, tokens: Sequence[Token], names: Collection[str]) -> None:
+        self.text = text
+        end = tokens[-1].start + len(tokens[-1].text) if tokens else len(text)
+        self.tokens = [*tokens, Token("", end)]
         self.names = [name for name in names if name != "p"]  # and the indices of open sums
+        self.closed_indices: set[str] = set()
         self.position = 0
         self.depth = 0
+
+    def peek(self, ahead: int) -> str:
+        """The token so many places after the next one, or "" beyond either end."""
+        place = self.position + ahead
+        return self.tokens[place].text if 0 <= place < len(self.tokens) else ""
 
     @property
     def next_token(self) -> str:
         """The token that is next to be read, or "" at the end."""
-        return self.tokens[self.position][0]
+        return self.tokens[self.position].text
 
     def take(self, *wanted: str) -> str:
         """Read the next token and return it, if it is one of `wanted`. Otherwise return ""."""
@@ -88,13 +104,40 @@ class _FormulaParser:
 
     def error(self, wanted: str) -> InputError:
         """The error that the next token is not what `wanted` describes."""
-        start = self.tokens[self.position][1]
+        start = self.tokens[self.position].start
         instead = quote(self.text[start : start + 12]) if self.next_token else "its end"
-        return InputError(f"the formula needs {wanted} at character {start + 1}, not {instead}")
+        advice = _LIKELY_MISTAKES.get(self.next_token)
+        if self.next_token in self.closed_indices:
+            advice = f"put brackets around all the terms of the sum over {self.next_token}"
+        problem = f"the formula needs {wanted} at character {start + 1}, not {instead}"
+        return InputError(problem, advice)
+
+    def unclear(self, position: int, advice: str) -> InputError:
+        """The error that the text from the token at `position` on has two readings."""
+        start = self.tokens[position].start
+        excerpt = quote(self.text[start : start + 20])
+        problem = f"the formula has two readings at character {start + 1}, in {excerpt}"
+        return InputError(problem, advice)
 
     def expect(self, token: str) -> None:
         if not self.take(token):
             raise self.error(f"'{token}'")
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        """One more level of nesting. Every recursion passes through here."""
+        self.depth += 1
+        if self.depth > _DEEPEST:
+            raise TooLargeError(f"the formula nests deeper than {_DEEPEST} levels", "flatten it")
+        yield
+        self.depth -= 1
+
+    def whole_formula(self) -> SyntaxTree:
+        """The tree of all the tokens."""
+        tree = self.sum()
+        if self.next_token:
+            raise self.error("an operator")
+        return tree
 
     def sum(self) -> SyntaxTree:
         first_sign = self.take("+", "-") or "+"
@@ -107,43 +150,72 @@ class _FormulaParser:
         return ("+", *terms)
 
     def product(self) -> SyntaxTree:
-        first_factor = self.power()
-        factors = [("*", first_factor)]
+        return product_of(self.factors())
+
+    def factors(self) -> list[tuple[str, SyntaxTree]]:
+        """The factors of a product, each with its "*" or "/"."""
+        factors = [("*", self.power())]
         while True:
-            if self.next_token.isalpha() or self.next_token in _CLOSING_BRACKETS:  # as in 2n(n-1)
-                if factors[-1][0] == "/":
-                    raise self.error("'*' or brackets, since a/b c has two readings,")
-                operator = "*"
+            if operator := self.take("*", "/"):
+                factors.append((operator, self.power()))
+            elif self.starts_factor():  # as in 2n(n-1)
+                factors.append(("*", self.factor_without_sign(factors)))
             else:
-                operator = self.take("*", "/")
-            if not operator:
-                break
-            factors.append((operator, self.power()))
-        if len(factors) == 1:
-            return first_factor
-        return ("*", *factors)
+                return factors
+
+    def starts_factor(self) -> bool:
+        """Whether a factor could start with the next token."""
+        token = self.next_token
+        return token.isalpha() or is_number(token) or token in CLOSING_BRACKETS
+
+    def factor_without_sign(self, earlier: list[tuple[str, SyntaxTree]]) -> SyntaxTree:
+        """A factor that simply stands after the `earlier` ones."""
+        start = self.position
+        last_operator, last_factor = earlier[-1]
+        if is_number(self.next_token) and not self.number_may_follow(last_factor):
+            raise self.unclear(start - 1, "write ^ before an exponent, or * before a factor")
+        factor = self.power()
+        if last_operator == "/":
+            # In n!/(n-m)! p^2, a p under the line would leave no polynomial. So that is clear.
+            has_first_chance = chances_in(factor) and not chances_in(("*", *earlier))
+            if not has_first_chance:
+                raise self.unclear(start, "for a/b c write a/b*c or a/(b c)")
+        return factor
+
+    def number_may_follow(self, last_factor: SyntaxTree) -> bool:
+        """Whether the next token, a number, is surely a factor of its own, as in (n-1)2^n.
+
+        Text that is copied from a PDF loses its exponents: p24 and (n-1)2 were powers.
+        """
+        return last_factor[0] != "number" and self.peek(1) in ("^", "!")
 
     def power(self) -> SyntaxTree:
-        self.depth += 1  # every recursion passes through here
-        if self.depth > _DEEPEST:
-            raise TooLargeError(f"the formula nests deeper than {_DEEPEST} levels", "flatten it")
-        tree = ("+", ("-", self.power())) if self.take("-") else self.atom()
-        if self.take("!"):
-            tree = ("factorial", tree)
-        if self.take("^", "**"):
-            tree = ("^", tree, self.power())
-        self.depth -= 1
+        with self.nested():
+            tree = ("+", ("-", self.power())) if self.take("-") else self.atom()
+            if self.take("!"):
+                tree = ("factorial", tree)
+            if self.take("^"):
+                tree = ("^", tree, self.exponent(tree))
         return tree
 
+    def exponent(self, base: SyntaxTree) -> SyntaxTree:
+        """What follows the ^ after `base`."""
+        start = self.position
+        exponent = self.power()
+        # In TeX, the ! of 2^{n}! would stand outside the exponent. A power of p has no factorial.
+        if self.tokens[start].text == "{" and self.peek(-1) == "!" and not chances_in(base):
+            raise self.unclear(start - 1, "for 2^{n}! write (2^{n})! or 2^{n!}")
+        return exponent
+
     def atom(self) -> SyntaxTree:
-        if opening := self.take(*_CLOSING_BRACKETS):
+        if opening := self.take(*CLOSING_BRACKETS):
             tree = self.sum()
-            self.expect(_CLOSING_BRACKETS[opening])
+            self.expect(CLOSING_BRACKETS[opening])
             return tree
-        if function := self.take(*_ARGUMENT_COUNTS):
+        if function := self.take(*FUNCTIONS):
             return self.call(function)
         token = self.next_token
-        if token.isascii() and token.isdigit() and len(token) <= _MOST_DIGITS:
+        if is_number(token) and len(token) <= _MOST_DIGITS:
             return ("number", int(self.take(token)))
         if name := self.take(*self.names):  # first, since a size or an index may be called r
             return ("name", name)
@@ -155,8 +227,8 @@ class _FormulaParser:
     def call(self, function: str) -> SyntaxTree:
         """The bracket with the arguments of a `function` whose name has been read."""
         self.expect("(")
-        if function == "sum":
-            tree = self.summation()
+        if function in ("sum", "prod"):
+            tree = self.series(function)
         else:
             arguments = [self.sum()]
             for _ in range(_ARGUMENT_COUNTS[function] - 1):
@@ -166,32 +238,52 @@ class _FormulaParser:
         self.expect(")")
         return tree
 
-    def summation(self) -> SyntaxTree:
-        """The arguments of sum(index, first, last, body). Only the body may use the index."""
-        index = self.next_token
-        if len(index) != 1 or not index.islower() or index in ("p", *self.names):
-            raise self.error("a new one-letter index, as in sum(i, 0, m, ...),")
-        self.take(index)
+    def series(self, function: str) -> SyntaxTree:
+        """The arguments of sum(index, first, last, body), or of prod."""
+        index = self.new_index()
         self.expect(",")
         first = self.sum()
         self.expect(",")
         last = self.sum()
         self.expect(",")
+        with self.scope_of(index):
+            return (function, index, first, last, self.sum())
+
+    def new_index(self) -> str:
+        """The index of a sum or a product."""
+        index = self.next_token
+        if len(index) != 1 or not index.islower() or index in ("p", *self.names):
+            raise self.error("a new one-letter index, as in sum(i, 0, m, ...),")
+        return self.take(index)
+
+    @contextmanager
+    def scope_of(self, index: str) -> Iterator[None]:
+        """The body of a sum or a product, which alone may use its `index`."""
         self.names.append(index)
-        body = self.sum()
-        self.names.pop()
-        return ("sum", index, first, last, body)
+        yield
+        self.closed_indices.add(self.names.pop())
+
+
+def product_of(factors: Sequence[tuple[str, SyntaxTree]]) -> SyntaxTree:
+    """The tree of one or more `factors`, each with its "*" or "/". The first has "*"."""
+    if len(factors) == 1:
+        _, only_factor = factors[0]
+        return only_factor
+    return ("*", *factors)
+
+
+def require_short(length: int, longest: int = LONGEST) -> None:
+    """Refuse a formula of so many characters, if they are more than `longest`."""
+    if length > longest:
+        raise TooLargeError(f"the formula is longer than {longest:,} characters", "shorten it")
 
 
 def parse(text: str, names: Collection[str], longest: int = LONGEST) -> SyntaxTree:
-    """The tree of a formula in p, r and the sizes `names`, of at most `longest` characters."""
-    if len(text) > longest:
-        raise TooLargeError(f"the formula is longer than {longest:,} characters", "shorten it")
-    parser = _FormulaParser(text, names)
-    tree = parser.sum()
-    if parser.next_token:
-        raise parser.error("an operator")
-    return tree
+    """The tree of a formula in the plain notation, in p, r and the sizes `names`."""
+    require_short(len(text), longest)
+    text = normalised(text)
+    tokens = [token for token in split(text, [*FUNCTIONS, *names]) if token.text != LINE_END]
+    return FormulaParser(text, tokens, names).whole_formula()
 
 
 def operands_of(tree: SyntaxTree) -> list[SyntaxTree]:
@@ -271,7 +363,10 @@ class Evaluator:
         if operator == "*":
             return self._product(operands)
         if operator == "sum":
-            return self._summation(*operands)
+            summands = self._bodies(*operands)
+            return self._collect(term for summand in summands for term in summand.items())
+        if operator == "prod":
+            return reduce(self._multiply, self._bodies(*operands), _constant(1))
         if operator == "factorial":
             return _constant(self._factorial(self._whole_number(operands[0])))
         if operator in ("C", "A"):
@@ -325,22 +420,19 @@ class Evaluator:
         self.work.spend_on_number(factor_count * a.bit_length())
         return math.perm(a, b) if ordered else math.comb(a, b)
 
-    def _summation(
+    def _bodies(
         self, index: str, first: SyntaxTree, last: SyntaxTree, body: SyntaxTree
-    ) -> SymbolicTerms:
-        """The sum of `body` for `index` from `first` to `last`. Its length must be constant."""
+    ) -> list[SymbolicTerms]:
+        """`body` for each `index` from `first` to `last`. Their number must be constant."""
         start = self._whole_number(first)
         length = self._whole_number(last) + -start + 1
         if isinstance(length, NormalForm):
             if length.algebra.nonnegative(length + -1):
                 raise OutOfReach("the formula has a sum of unbounded length")
-            return {}  # it is empty on the whole region
+            return []  # it is empty on the whole region
         self.work.spend(10 * max(int(length), 0))
         scopes = ({**self._scope, index: start + i} for i in range(int(length)))
-        summands = _evaluate_all(
-            partial(Evaluator(self.work).form, body, scope) for scope in scopes
-        )
-        return self._collect(term for summand in summands for term in summand.items())
+        return _evaluate_all(partial(Evaluator(self.work).form, body, scope) for scope in scopes)
 
     def _add(self, signed_trees: list[tuple[str, SyntaxTree]]) -> SymbolicTerms:
         summands = _evaluate_all(partial(self._evaluate, tree) for _, tree in signed_trees)

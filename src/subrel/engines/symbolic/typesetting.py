@@ -38,9 +38,12 @@ def _typeset(tree: SyntaxTree) -> str:
         return r"\binom{{{}}}{{{}}}".format(*map(_typeset, operands))
     if operator == "A":
         return "A({},{})".format(*map(_typeset, operands))
-    if operator == "sum":
+    if operator in ("sum", "prod"):
         index, first, last, body = operands
-        return rf"\sum_{{{index}={_typeset(first)}}}^{{{_typeset(last)}}} {_as_summand(body)}"
+        limits = f"_{{{index}={_typeset(first)}}}^{{{_typeset(last)}}}"
+        if operator == "prod" and body[0] == "*":  # else a last factor could stand outside it
+            return rf"\prod{limits} {_bracketed(body)}"
+        return rf"\{operator}{limits} {_as_summand(body)}"
     return str(operands[0])  # a number or a variable
 
 
@@ -85,7 +88,7 @@ def _ends_in_summation(tree: SyntaxTree) -> bool:
     if tree[0] == "*":
         _, last_factor = tree[-1]
         return _ends_in_summation(last_factor)
-    return bool(tree[0] == "sum")
+    return tree[0] in ("sum", "prod")
 
 
 def _as_summand(tree: SyntaxTree) -> str:
