@@ -14,7 +14,7 @@ def test_a_polynomial_as_it_would_be_written():
     system = subrel.network("mesh:3").subnetworks(block=2)
     assert tables.polynomial(system.polynomial(), links=False) == "R = 2*p^2 - p^3\nexact; 2 terms"
     with_links = tables.polynomial(system.polynomial(links=True), links=True)
-    assert with_links.startswith("R = 2*p^2*r^1 - p^3*r^2\n")
+    assert with_links.startswith("R = 2*p^2*r - p^3*r^2\n")
 
 
 @pytest.mark.parametrize(

@@ -96,3 +96,26 @@ def test_groups_that_grow_with_the_size_have_no_closed_form(monkeypatch):
 
     with pytest.raises(subrel.InputError, match="no closed form"):
         subrel.check("runs", "44", 2, 1, start="n=12")  # true for n = 12 alone
+
+
+@pytest.mark.parametrize(
+    ("spec", "text", "counterexample"),
+    [
+        ("nk-star:n,4", "3n p^((n-1)(n-2)(n-3))", None),
+        ("nk-star:n,4", "n(k-1) p^A(n-1,3) + C(n,40)", {"n": 40, "k": 4}),
+        ("nk-star:n,4", "n(k-1) p^A(n-1,k-1) + C(k,5)", None),
+        ("arrangement:7,k", "7k p^A(6,k-1) + C(k,7)", None),
+        ("arrangement:7,k", "7k p^A(6,k-1) + C(k,6)", {"n": 7, "k": 6}),
+        ("kary-cube:3,n", "3n p^(3^(n-1)) + C(n-100,1)", {"k": 3, "n": 101}),
+    ],
+)
+def test_a_fixed_size_stays_fixed(spec, text, counterexample):
+    verdict = subrel.check(spec, text, order=1)
+    assert (verdict.counterexample, verdict.guarantee) == (counterexample, "exact")
+    assert verdict.warning is None
+
+
+def test_a_claim_without_a_proof_names_its_fixed_size():
+    verdict = subrel.check("nk-star:n,3", "sum(i,1,n,2)", order=1)
+    assert (verdict.holds, verdict.guarantee) == (True, "none")
+    assert "and k = 3" in verdict.sizes

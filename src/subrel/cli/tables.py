@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from subrel.errors import plain
 from subrel.io.writers.output import to_table
@@ -148,7 +149,9 @@ def _signed_term(exponents: Sequence[int], coefficient: int) -> str:
     if abs(coefficient) != 1 or not any(exponents):
         factors.append(text_of(abs(coefficient)))
     for variable, exponent in zip("pr", exponents, strict=False):
-        if exponent:
+        if exponent == 1:
+            factors.append(variable)
+        elif exponent:
             factors.append(f"{variable}^{exponent}")
     sign = "-" if coefficient < 0 else "+"
     return sign + _NO_BREAK_SPACE + "*".join(factors)
@@ -173,25 +176,77 @@ def _abridged(number: int | str) -> str:
     return f"{text[:20]}...{text[-20:]} ({len(text):,} long)"
 
 
+def _subject(claim: object, order: object, type_name: object) -> str:
+    """What a formula was taken for, such as "bound of order 3"."""
+    if type_name is not None:
+        return f"{claim} of type {type_name}"
+    if order is not None:
+        return f"{claim} of order {order}"
+    return "polynomial R" if claim == "polynomial" else str(claim)
+
+
+def _differing_terms(result: Check) -> str:
+    """The powers whose claimed and true coefficients differ, as a table."""
+    differences = result.differences or []
+    return to_table([{name: _abridged(cell) for name, cell in row.items()} for row in differences])
+
+
+def _first_differing_term(result: Check) -> str:
+    """The first difference in words, such as "480 p^66 where 240 p^66 is right"."""
+    row, *others = result.differences or []
+    exponents = {"p": row["exponent"], "r": row.get("link_exponent", 0)}
+    powers = "".join(f" {name}^{_abridged(power)}" for name, power in exponents.items() if power)
+    claimed = _abridged(row["claimed"]) + powers
+    true = _abridged(row["true"]) + powers
+    if row["claimed"] == 0:
+        text = f"lacks the term {true}"
+    elif row["true"] == 0 and powers:
+        text = f"has the term {claimed}, which does not belong"
+    else:
+        text = f"has {claimed} where {true} is right"
+    return f"{text}, and differs in {len(others)} more:" if others else f"{text}:"
+
+
+def _verdicts_of_parts(parts: list[dict[str, Any]]) -> list[str]:
+    """A row for each formula of a text that has several."""
+    rows = []
+    for part in parts:
+        outcome = "proven" if part["guarantee"] == "exact" else "only tested"
+        rows.append(
+            {
+                "formula": _subject(part["claim"], part.get("order"), part.get("type")),
+                "verdict": outcome if part["holds"] else "fails",
+                "for": part["sizes"] if part["holds"] else "",
+            }
+        )
+    failing = sum(not part["holds"] for part in parts)
+    return [to_table(rows), f"Of these {len(parts)} formulas, {failing or 'none'} failed."]
+
+
 def verdict(result: Check) -> str:
     """Whether a claimed formula holds, or else a counterexample with the terms that differ."""
-    if result.counterexample is not None:
+    subject = _subject(result.claim, result.order, result.type)
+    lines = _verdicts_of_parts(result.parts) if result.parts else []
+    if result.parts and result.holds and result.guarantee == "exact":
+        return "\n".join(lines)
+    if result.network is not None and result.holds:
+        lines.append(f"The {subject} holds for {result.sizes}: every term agrees (exact).")
+    elif result.network is not None:
+        lines.append(f"The {subject} is false for {result.sizes}.")
+        lines += [f"It {_first_differing_term(result)}", _differing_terms(result)]
+    elif result.counterexample is not None:
         sizes = ", ".join(f"{name} = {size}" for name, size in result.counterexample.items())
-        rows = [
-            {column: _abridged(number) for column, number in term.items()}
-            for term in result.differences or []
-        ]
         smallest = "smallest counterexample found" if result.warning else "smallest counterexample"
-        lines = [
-            f"The {result.claim} fails at {result.sizes_failing} of {result.sizes_checked} sizes. "
+        lines += [
+            f"The {subject} fails at {result.sizes_failing} of {result.sizes_checked} sizes. "
             f"The {smallest} is {sizes}:",
-            to_table(rows),
+            _differing_terms(result),
         ]
     elif result.guarantee == "exact":
-        lines = [f"The {result.claim} holds for {result.sizes}: proven (exact)."]
+        lines.append(f"The {subject} holds for {result.sizes}: proven (exact).")
     else:
-        lines = [
-            f"The {result.claim} is not proven, and may fail at a size that was not tested.",
+        lines += [
+            f"The {subject} is not proven, and may fail at a size that was not tested.",
             f"It holds at the {result.sizes_checked} sizes tested: {result.sizes}.",
         ]
     if result.faults:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from subrel.errors import InputError, option, quote
+from subrel.errors import InputError, quote
 from subrel.networks.cluster import Racks
 from subrel.networks.family import REGISTRY, Family, load_built_in
 from subrel.networks.grid import Grid, parse_shape
@@ -50,17 +50,45 @@ def _unknown_name(text: str, what: str, names: list[str]) -> InputError:
     return InputError(f"{quote(text)} is {what}", advice)
 
 
+def names_family(text: str) -> bool:
+    """Whether `text` starts with the name of a family with standard copies."""
+    name, _ = _split(text)
+    return _is_family(name)
+
+
 def find_family(text: str) -> type[Family]:
-    """The family with this name, given without sizes."""
-    name, sizes = _split(text)
+    """The family whose name `text` starts with."""
+    name, _ = _split(text)
     if not _is_family(name):
         raise _unknown_name(text, "not a family with standard copies", family_names())
-    if sizes:
-        raise InputError(
-            f"a closed form covers all sizes, so write {name} alone",
-            f"for one size use 'subrel polynomial' with {option('order')}",
-        )
     return REGISTRY[name]
+
+
+def fixed_sizes(spec: str) -> dict[str, int]:
+    """Those sizes of a family's `spec` that are numbers, and not left as their letters.
+
+    >>> fixed_sizes("nk-star:n,4"), fixed_sizes("nk-star:k=4"), fixed_sizes("nk-star")
+    ({'k': 4}, {'k': 4}, {})
+    """
+    name, sizes = _split(spec)
+    parameters = find_family(spec).parameters
+    parts = [part.strip() for part in sizes.lower().split(",")] if sizes else []
+    if all("=" in part for part in parts):  # those that are not named stay letters
+        named = [part.partition("=")[0].strip() for part in parts]
+        parts += [f"{parameter}=0" for parameter in parameters if parameter not in named]
+        letters = set(parameters) - set(named)
+    else:
+        letters = {part for part, here in zip(parts, parameters, strict=False) if part == here}
+        parts = [f"{part}=0" if part in letters else part for part in parts]
+    values = _parameter_values(",".join(parts), parameters)
+    if values is None:
+        form = f"{name}:{','.join(parameters)}"
+        raise InputError(f"{quote(spec)} needs the form {form}, with a whole number for any letter")
+    return {
+        parameter: value
+        for parameter, value in zip(parameters, values, strict=True)
+        if parameter not in letters
+    }
 
 
 def parse_spec(spec: str) -> Topology:

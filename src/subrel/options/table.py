@@ -411,7 +411,7 @@ _METHOD = [
 ]
 
 _OTHERS = [
-    Option("formula", "TEXT", "The claimed closed form; @FILE reads it from a file."),
+    Option("formula", "TEXT", "The claim, as plain text or LaTeX; @FILE reads it from a file."),
     Option("claim", "sum|bound|count", "What the formula stands for. Default: what it resembles."),
     Option("type", "R.I", "The formula counts this intersection type."),
     Option("start", "FROM", "For check the least sizes, like n=4; for replay the first time."),
@@ -504,7 +504,7 @@ _NETWORK = Argument(
     "A spec such as nk-star:7,4, torus:8x8 or racks:8x18, the path of a graph file, sets:FILE or "
     "cluster:FILE.",
 )
-_FAMILY = Argument("FAMILY", "A family without sizes, such as nk-star.")
+_FAMILY = Argument("FAMILY", "A family such as nk-star, or with some or all sizes: nk-star:n,4.")
 _SYSTEM = names(OptionGroup.NETWORK, OptionGroup.SHAPE)
 _SYSTEM_WITHOUT_J = _SYSTEM - names("at_least")
 _RUNNING_AND_SAMPLING = names(OptionGroup.RUNNING, OptionGroup.SAMPLING)
@@ -666,7 +666,8 @@ _COMMANDS = [
         example='nk-star --order 1 --formula "n(k-1) p^A(n-1,k-1)"',
         argument=_FAMILY,
         api="check",
-        keywords=names("m", "order", "formula", "claim", "type", "start", "links", "budget"),
+        keywords=names("m", "order", "formula", "claim", "type", "start", "links", "budget")
+        | names("block"),
         needs=Needed("formula", "give the claim", '"n(k-1) p^A(n-1,k-1)"'),
         view="verdict",
         formats=_TABLE_OR_JSON,

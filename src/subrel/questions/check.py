@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 from flint import fmpq
 
-from subrel.engines.symbolic import notation
 from subrel.engines.symbolic.extent import Extent
 from subrel.engines.symbolic.notation import CONSTANT, Terms, Undefined, chances_in
 from subrel.engines.symbolic.regions import Region, Sizes
+from subrel.engines.symbolic.statements import Statement
 from subrel.engines.symbolic.work import OutOfReach, WorkLimit
-from subrel.errors import InputError, option, quote
+from subrel.errors import InputError, option
 from subrel.networks.family import Family
 from subrel.questions import counterexamples
 from subrel.questions.claim import LARGEST_SIZE, Claim
-from subrel.questions.formula import Formula
+from subrel.questions.formula import Formula, least_of_family
 from subrel.results.answers import Check
 
-CLAIMS = ("auto", "sum", "bound", "count")
 # Allowances of work, in steps of evaluation. They are choices that trade reach against waiting.
 _SMALL_SIZES_STEPS = 500_000
 _PROOF_STEPS = 1_500_000
@@ -31,81 +31,96 @@ _SHORTEST_SWEEP = 64  # without a proof, all sizes up to this one at least are t
 _LONGEST_INTEGER = 12_000  # bits; Python's JSON reader refuses much more
 
 
-def check(
-    family: type[Family],
-    m: int,
-    order: int,
-    text: str,
-    quantity: str,
-    type_name: str | None,
-    start: str | None,
-    links: bool,
-    budget: float,
-) -> Check:
-    """Compare `text` with a `quantity`: S_`order`, the bound of that order, or a count.
+class FamilyChecker:
+    """Checks statements about all sizes of a `family`, or all with some `fixed` parameters.
 
-    A count is the number of all sets of `order` subnetworks, or of those of one intersection type.
-    Links fail if `links` says so or `text` has r. Nodes fail unless it has r alone.
+    It is a `Checker` of `questions.equations`. Links fail if `links` says so or a formula has r.
+    Nodes fail unless it has r alone.
     """
-    if quantity not in CLAIMS:
-        raise InputError(
-            f"{option('claim')} {quote(quantity)} is unknown", f"use {', '.join(CLAIMS)}"
-        )
-    if type_name is not None and quantity not in ("auto", "count"):
-        raise InputError(f"{option('type')} names a count, so leave out {option('claim')}")
-    expression = notation.parse(text, ["m", *family.parameters])
-    if quantity == "auto" and (type_name is not None or not chances_in(expression)):
-        quantity = "count"
-    if quantity == "count":
-        links = False  # faults change no count
-    elif "r" in chances_in(expression):
-        links = True
-    formula = Formula.derive(family, m, order, budget, links)
 
-    least = _least_sizes(family, m, start)
-    if type_name is not None:
-        _require_type(formula, type_name)
-        # Types are known only in the range of the closed forms.
-        least = {name: max(low, formula.least[name]) for name, low in least.items()}
-    structure = family.outline(m)
-    if structure.spare_symbol:
-        symbols = str(structure.symbols)
-        least[symbols] = max(least[symbols], least[structure.length] + 1)
+    is_one_network = False
 
-    def claim_about(quantity: str) -> Claim:
-        lows = tuple(least.values())
-        return Claim(family, formula, lows, expression, quantity, type_name, budget)
+    def __init__(
+        self, family: type[Family], fixed: Mapping[str, int], m: int, links: bool, budget: float
+    ) -> None:
+        self.family = family
+        self.fixed = fixed
+        self.m = m
+        self.links = links
+        self.budget = budget
+        self.letters = ["m", *family.parameters]
+        self.constants = {"m": m, **fixed}
+        self._derive = cache(Formula.derive)  # a text may have many statements of one order
 
-    small_sizes = _small_sizes(claim_about("count"))
-    if not small_sizes:
-        raise InputError(
-            f"{family.family} has no size small enough to check",
-            f"lower {option('m')} or {option('start')}",
-        )
-    if quantity == "auto":
-        quantity = _guess_quantity(claim_about, small_sizes)
-    proof_steps = _PROOF_STEPS + _PROOF_STEPS_PER_CHARACTER * len(text)
-    return _decide(claim_about(quantity), small_sizes, proof_steps)
-
-
-def _least_sizes(family: type[Family], m: int, start: str | None) -> dict[str, int]:
-    """The least value of each parameter: the family's for this m, or a larger one in `start`."""
-    least = dict(zip(family.parameters, family.least, strict=True))
-    least[family.word_length] += m
-    if start is None:
-        return least
-    for condition in start.split(","):  # "n=4, k>=3"
-        match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,4})\s*", condition)
-        if not match or match[1] not in least:
+    def verdict(self, statement: Statement) -> Check:
+        """The verdict on a `statement` whose order is settled."""
+        if statement.quantity == "polynomial":
+            example = ",".join(str(low + 1) for low in self._least(statement).values())
             raise InputError(
-                f"{option('start')} takes the least sizes, like n=4, not {quote(start)}"
+                "R itself can be checked for one network only",
+                f"name one, such as {self.family.family}:{example}, or give {option('order')} "
+                "if the formula is a bound",
             )
-        name, digits = match.groups()
-        least[name] = max(least[name], int(digits))
-    return least
+        claim_about = self._claims(statement, self.budget)
+        small_sizes = _small_sizes(claim_about("count"))
+        quantity = statement.quantity
+        if quantity == "auto":
+            quantity = resembled_quantity(*_sample(claim_about, small_sizes))
+        proof_steps = _PROOF_STEPS + _PROOF_STEPS_PER_CHARACTER * statement.length
+        verdict = _decide(claim_about(quantity), small_sizes, proof_steps)
+        return replace(verdict, type=statement.type_name if quantity == "term" else None)
+
+    def sample(self, statement: Statement, budget: float) -> tuple[Terms, Terms, Terms]:
+        """A statement's formula, the true sum and the true bound, at one fairly large size."""
+        claim_about = self._claims(statement, budget)
+        return _sample(claim_about, _small_sizes(claim_about("count")))
+
+    def _least(self, statement: Statement) -> dict[str, int]:
+        """The least value of each parameter at which a `statement` is claimed."""
+        least = least_of_family(self.family, self.m)
+        require_at_least(self.family, self.fixed, least, f"a subnetwork with m = {self.m}")
+        least |= self.fixed
+        for name, low in statement.least_sizes().items():
+            if name in least:
+                least[name] = max(least[name], low)
+        structure = self.family.outline(self.m)
+        if structure.spare_symbol and structure.symbols not in self.fixed:
+            symbols = str(structure.symbols)
+            least[symbols] = max(least[symbols], least[structure.length] + 1)
+        return least
+
+    def _claims(self, statement: Statement, budget: float) -> Callable[[str], Claim]:
+        """For each quantity, the claim that the formula of `statement` is that one."""
+        expression = statement.expression
+        type_name = statement.type_name
+        assert expression is not None and statement.order is not None
+        links = self.links or "r" in chances_in(expression)
+        if statement.quantity == "count":
+            links = False  # faults change no count
+        formula = self._derive(self.family, self.m, statement.order, budget, links)
+        least = self._least(statement)
+        if type_name is not None:
+            require_type(formula, type_name)
+            # Types are known only in the range of the closed forms.
+            require_at_least(self.family, self.fixed, formula.least, "an intersection type")
+            least = {name: max(low, formula.least[name]) for name, low in least.items()}
+        lows = tuple(least.values())
+        return lambda quantity: Claim(
+            self.family, formula, lows, expression, quantity, type_name, budget, self.fixed
+        )
 
 
-def _require_type(formula: Formula, type_name: str) -> None:
+def require_at_least(
+    family: type[Family], fixed: Mapping[str, int], least: Mapping[str, int], what: str
+) -> None:
+    """Refuse `fixed` sizes that are below the `least` at which `what` exists."""
+    for name, value in fixed.items():
+        if value < least[name]:
+            raise InputError(f"{family.family} needs {name} >= {least[name]} for {what}")
+
+
+def require_type(formula: Formula, type_name: str) -> None:
+    """Refuse a name that no intersection type of the formula's order has."""
     names = [row["type"] for row in formula.types()]
     if type_name not in names:
         raise InputError(
@@ -120,22 +135,36 @@ def _small_sizes(claim: Claim) -> list[Sizes]:
     """
     degree = claim.formula.order * claim.formula.m
     largest = max(12, 2 * degree + 4, max(claim.least) + degree + 3)
-    ranges = (range(low, min(largest, low + 40) + 1) for low in claim.least)
-    return sorted(filter(claim.is_valid, product(*ranges)), key=claim.rank)
+    ranges = (range(low, min(largest, low + 40) + 1) for low in claim.free_values(claim.least))
+    candidates = map(claim.size_with, product(*ranges))
+    small_sizes = sorted(filter(claim.is_valid, candidates), key=claim.rank)
+    if not small_sizes:
+        raise InputError(
+            f"{claim.family.family} has no size small enough to check",
+            f"lower {option('m')} or {option('start')}",
+        )
+    return small_sizes
 
 
-def _guess_quantity(claim_about: Callable[[str], Claim], small_sizes: Sequence[Sizes]) -> str:
-    """The quantity that a formula most resembles, at a large size if it can be evaluated there."""
+def _sample(
+    claim_about: Callable[[str], Claim], small_sizes: Sequence[Sizes]
+) -> tuple[Terms, Terms, Terms]:
+    """The claimed polynomial, the true sum and the true bound, at a large size if that can be."""
     for sizes in small_sizes[-1], small_sizes[len(small_sizes) // 2], small_sizes[0]:
         with suppress(OutOfReach, Undefined):
             claimed, true_sum = claim_about("sum").claimed_and_true(sizes, WorkLimit())
             _, true_bound = claim_about("bound").claimed_and_true(sizes, WorkLimit())
-            if claimed.keys() == {CONSTANT}:
-                return "count"
-            terms_unlike_sum = len(claimed.items() ^ true_sum.items())
-            terms_unlike_bound = len(claimed.items() ^ true_bound.items())
-            return "bound" if terms_unlike_bound < terms_unlike_sum else "sum"
-    return "sum"
+            return claimed, true_sum, true_bound
+    return {}, {}, {}  # the check itself will say what is wrong
+
+
+def resembled_quantity(claimed: Terms, true_sum: Terms, true_bound: Terms) -> str:
+    """The quantity that a `claimed` polynomial most resembles."""
+    if claimed.keys() == {CONSTANT}:
+        return "count"
+    terms_unlike_sum = len(claimed.items() ^ true_sum.items())
+    terms_unlike_bound = len(claimed.items() ^ true_bound.items())
+    return "bound" if terms_unlike_bound < terms_unlike_sum else "sum"
 
 
 def _decide(claim: Claim, small_sizes: Sequence[Sizes], proof_steps: int) -> Check:
@@ -151,7 +180,7 @@ def _decide(claim: Claim, small_sizes: Sequence[Sizes], proof_steps: int) -> Che
     if claim.failures:
         return _verdict(claim, is_proven=False)
 
-    all_sizes = Region.above(claim.least, range(len(claim.least)))
+    all_sizes = Region.above(claim.least, claim.free)
     unproven = claim.unproven_part(all_sizes, WorkLimit(proof_steps))
     if unproven is None:
         return _verdict(claim, is_proven=True)
@@ -159,7 +188,7 @@ def _decide(claim: Claim, small_sizes: Sequence[Sizes], proof_steps: int) -> Che
         raise refusal
 
     # A term such as C(n - 100, 50) is 0 until n passes the formula's constants and its degree.
-    extent = Extent(claim.expression, {"m": claim.formula.m})
+    extent = Extent(claim.expression, {"m": claim.formula.m, **_fixed_sizes(claim)})
     needed_size = max(extent.constants) + extent.degree + max(map(max, small_sizes))
     if not claim.failures:  # the proof may have met one
         suspects = {*extent.constants, *unproven.origin, extent.degree}
@@ -175,7 +204,8 @@ def _verdict(claim: Claim, *, is_proven: bool, needed_size: int = 0) -> Check:
     if claim.failures:
         sizes, is_smallest = counterexamples.smallest(claim)
         counterexample = claim.named(sizes)
-        differences = _differences(claim, *claim.failures[sizes])
+        has_links = claim.formula.links or "r" in chances_in(claim.expression)
+        differences = differing_terms(*claim.failures[sizes], has_links)
         if not is_smallest:
             warning = "some smaller sizes were out of reach, and may fail too"
     is_decided = is_proven or counterexample is not None
@@ -186,7 +216,7 @@ def _verdict(claim: Claim, *, is_proven: bool, needed_size: int = 0) -> Check:
     return Check(
         holds=counterexample is None,
         claim=claim.quantity,
-        sizes=_all_sizes_text(claim) if is_proven else _tested_sizes_text(claim, tested_up_to),
+        sizes=_sizes_text(claim) if is_proven else _tested_sizes_text(claim, tested_up_to),
         sizes_checked=len(claim.tested),
         sizes_failing=len(claim.failures),
         counterexample=counterexample,
@@ -197,27 +227,38 @@ def _verdict(claim: Claim, *, is_proven: bool, needed_size: int = 0) -> Check:
     )
 
 
-def _all_sizes_text(claim: Claim) -> str:
-    ranges = (f"{name} >= {low}" for name, low in claim.named(claim.least).items())
+def _fixed_sizes(claim: Claim) -> dict[str, int]:
+    least = enumerate(claim.named(claim.least).items())
+    return {name: low for index, (name, low) in least if index not in claim.free}
+
+
+def _sizes_text(claim: Claim, up_to: int | None = None) -> str:
+    """The sizes of a claim, in words. Its free parameters go `up_to` a value, or have no end."""
+    fixed = _fixed_sizes(claim)
+    ranges = []
+    for name, low in claim.named(claim.least).items():
+        if name in fixed:
+            ranges.append(f"{name} = {low}")
+        elif up_to is None:
+            ranges.append(f"{name} >= {low}")
+        else:
+            ranges.append(f"{name} from {low} to {up_to}")
     return f"every valid size with {' and '.join(ranges)}"
 
 
 def _tested_sizes_text(claim: Claim, tested_up_to: int | None) -> str:
-    maxima = [max(sizes) for sizes in claim.tested]
+    maxima = [counterexamples.largest_free(claim, sizes) for sizes in claim.tested]
     if tested_up_to is None:
         return f"some sizes up to {max(maxima)}"
-    least = claim.named(claim.least)
-    ranges = (f"{name} from {low} to {tested_up_to}" for name, low in least.items())
-    text = f"every valid size with {' and '.join(ranges)}"
+    text = _sizes_text(claim, tested_up_to)
     beyond = [maximum for maximum in maxima if maximum > tested_up_to]
     if beyond:
         text += f", and {len(beyond)} more up to {max(beyond)}"
     return text
 
 
-def _differences(claim: Claim, claimed: Terms, true: Terms) -> list[dict[str, int | str]]:
+def differing_terms(claimed: Terms, true: Terms, has_links: bool) -> list[dict[str, int | str]]:
     """A row for each power at which the two polynomials have different coefficients."""
-    has_links = claim.formula.links or "r" in chances_in(claim.expression)
     rows = []
     for exponents in sorted({*claimed, *true}):
         if claimed.get(exponents) == true.get(exponents):

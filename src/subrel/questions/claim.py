@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from functools import cache
 
@@ -37,7 +38,9 @@ class Claim:
     Attributes:
         formula: The true closed forms, up to the order r that the claim is about.
         quantity: ``sum`` for S_r, ``bound`` for S_1 - S_2 + ... to r terms, or ``count`` for the
-            number of sets of r subnetworks. With a `type_name`, only sets of that type count.
+            number of sets of r subnetworks. With a `type_name`, only sets of that type count,
+            and ``term`` stands for their part of S_r.
+        free: The indices of the parameters that vary. Those that are `fixed` stay at their least.
         budget: The predicted seconds allowed for one size below the range of the closed forms.
         tested: The sizes that have been compared so far.
         failures: The claimed and the true polynomial, at each size where they differed.
@@ -52,10 +55,12 @@ class Claim:
         quantity: str,
         type_name: str | None,
         budget: float,
+        fixed: Collection[str] = (),
     ) -> None:
         self.family = family
         self.formula = formula
         self.least = least
+        self.free = [index for index, name in enumerate(family.parameters) if name not in fixed]
         self.expression = expression
         self.quantity = quantity
         self.budget = budget
@@ -81,6 +86,15 @@ class Claim:
     def named(self, sizes: Sizes) -> dict[str, int]:
         """The value of each parameter, by its name."""
         return dict(zip(self.family.parameters, sizes, strict=True))
+
+    def free_values(self, sizes: Sizes) -> Sizes:
+        """The values of the parameters that vary."""
+        return tuple(sizes[index] for index in self.free)
+
+    def size_with(self, free_values: Iterable[int]) -> Sizes:
+        """The size at which the parameters that vary have these values."""
+        value_at = dict(zip(self.free, free_values, strict=True))
+        return tuple(value_at.get(index, low) for index, low in enumerate(self.least))
 
     def _is_valid(self, sizes: Sizes) -> bool:
         """Whether the family has a network of this size."""
@@ -204,8 +218,11 @@ class Claim:
 def _true_text(formula: Formula, quantity: str, type_name: str | None) -> str:
     """The closed form of a claim's `quantity`, at the highest order of `formula`."""
     if quantity == "sum":
-        return formula.to_dict()["sums"][-1]["text"]
+        return formula.sum_text(formula.order)
     if quantity == "bound":
-        return formula.to_dict()["bounds"][-1]["text"]
-    counts = (str(row["count"]) for row in formula.types() if type_name in (None, row["type"]))
-    return " + ".join(counts)
+        return formula.bound_text(formula.order)
+    rows = [row for row in formula.types() if type_name in (None, row["type"])]
+    if quantity == "term":
+        (row,) = rows
+        return f"({row['count']})*p^({row['union']})*r^({row.get('links', 0)})"
+    return " + ".join(str(row["count"]) for row in rows)

@@ -24,18 +24,24 @@ _BEFORE_ROW_PROOF = 16  # so many sizes of a row are cheaper to test than to pro
 
 
 def _sizes_with_maximum(claim: Claim, maximum: int) -> Iterator[Sizes]:
-    """The sizes whose largest parameter is `maximum`, each once."""
-    for first_at_maximum in range(len(claim.least)):
-        before = [range(low, maximum) for low in claim.least[:first_at_maximum]]
-        after = [range(low, maximum + 1) for low in claim.least[first_at_maximum + 1 :]]
-        yield from product(*before, [maximum], *after)
+    """The sizes whose largest free parameter is `maximum`, each once."""
+    least = claim.free_values(claim.least)
+    for first_at_maximum in range(len(least)):
+        before = [range(low, maximum) for low in least[:first_at_maximum]]
+        after = [range(low, maximum + 1) for low in least[first_at_maximum + 1 :]]
+        yield from map(claim.size_with, product(*before, [maximum], *after))
+
+
+def largest_free(claim: Claim, sizes: Sizes) -> int:
+    """The largest value among those of `sizes` that the claim lets vary."""
+    return max(claim.free_values(sizes))
 
 
 def tested_up_to(claim: Claim) -> int | None:
-    """The largest N, if any, such that all valid sizes with parameters up to N have been tested."""
-    largest_tested = max(map(max, claim.tested), default=0)
+    """The largest N, if any, such that all valid sizes with free parameters up to N are tested."""
+    largest_tested = max((largest_free(claim, sizes) for sizes in claim.tested), default=0)
     complete = None
-    for maximum in range(max(claim.least), largest_tested + 1):
+    for maximum in range(largest_free(claim, claim.least), largest_tested + 1):
         for sizes in _sizes_with_maximum(claim, maximum):
             if claim.is_valid(sizes) and sizes not in claim.tested:
                 return complete
@@ -47,10 +53,10 @@ def _sizes_near(claim: Claim, suspect: int) -> Iterator[Sizes]:
     """Sizes with one parameter near `suspect`, and each other one small, near it, or twice it."""
     for near in range(suspect - 1, suspect + 4):
         choices = []
-        for low in claim.least:
+        for low in claim.free_values(claim.least):
             candidates = (low, low + 1, near - 1, near, near + 1, 2 * near)
             choices.append([candidate for candidate in candidates if candidate >= low])
-        yield from (sizes for sizes in product(*choices) if near in sizes)
+        yield from (claim.size_with(values) for values in product(*choices) if near in values)
 
 
 def _fails_near(claim: Claim, suspects: list[int]) -> bool:
@@ -72,11 +78,12 @@ def search(claim: Claim, suspects: Collection[int], sweep_to: int) -> None:
     """
     if _fails_near(claim, sorted(suspect for suspect in suspects if suspect < LARGEST_SIZE)):
         return
-    if _fails_near(claim, [max(claim.least) * 2**doublings for doublings in range(2, 11)]):
+    first_maximum = largest_free(claim, claim.least)
+    if _fails_near(claim, [first_maximum * 2**doublings for doublings in range(2, 11)]):
         return
     work = WorkLimit(_SWEEP_STEPS)
     with suppress(OutOfReach):
-        for maximum in range(max(claim.least), sweep_to + 1):
+        for maximum in range(first_maximum, sweep_to + 1):
             work.spend(1)
             if not all(
                 claim.holds_at(sizes, work) for sizes in _sizes_with_maximum(claim, maximum)
@@ -93,18 +100,21 @@ def smallest(claim: Claim) -> tuple[Sizes, bool]:
     """
     structure = claim.structure
     length_index = structure.parameters.index(structure.length)
-    free = [index for index in range(len(claim.least)) if index != length_index]
+    free = [index for index in claim.free if index != length_index]
     is_sure = len(free) <= 1  # with more, a row is tested only along its diagonal
 
     def size_in_row(length: int, step: int) -> Sizes:
         fewest_symbols = length + 1 if structure.spare_symbol else 0
-        sizes = [max(low, fewest_symbols) + step for low in claim.least]
+        sizes = list(claim.least)
+        for index in free:
+            sizes[index] = max(sizes[index], fewest_symbols) + step
         sizes[length_index] = length
         return tuple(sizes)
 
     work = WorkLimit(_DESCENT_STEPS)
     best_rank = min(map(claim.rank, claim.failures))
-    for length in count(claim.least[length_index]):
+    least_length = claim.least[length_index]
+    for length in count(least_length) if length_index in claim.free else [least_length]:
         if claim.rank(size_in_row(length, 0)) >= best_rank:
             break
         try:

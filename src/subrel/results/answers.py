@@ -505,6 +505,10 @@ class Check(Record):
         guarantee: ``exact`` for a proof or a counterexample, ``none`` if it was only tested.
         warning: What was out of reach.
         faults: ``links`` or ``nodes and links``, if the claim is about link faults.
+        order, type: The order, unless it was the caller's or the default, and the type of a term.
+        network: The one network that the claim is about, if it is about no family.
+        parts: For a text of several formulas, the verdict on each. The other fields are then those
+            of the first that fails, or else of the first that is not proven, or else of the last.
     """
 
     holds: bool
@@ -517,6 +521,10 @@ class Check(Record):
     guarantee: Guarantee = "exact"
     warning: str | None = None
     faults: str | None = None
+    order: int | None = None
+    type: str | None = None
+    network: str | None = None
+    parts: list[dict[str, object]] | None = None
 
     def __bool__(self) -> bool:
         return self.holds

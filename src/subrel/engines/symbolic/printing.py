@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -177,14 +177,20 @@ class Printer:
         return texts
 
 
-def symbolic(outline: SymbolicStructure, terms: dict[Union, Count]) -> object:
-    """The sum with these `terms`, as a SymPy expression in the plain symbols p, r, n and k."""
+def symbolic(
+    outline: SymbolicStructure, terms: dict[Union, Count], fixed: Mapping[str, int]
+) -> object:
+    """The sum with these `terms`, as a SymPy expression in the plain symbols p, r, n and k.
+
+    The `fixed` sizes are numbers instead.
+    """
     import sympy
 
     p, r = sympy.symbols("p r")
-    n = sympy.Symbol(outline.symbols) if isinstance(outline.symbols, str) else outline.symbols
-    length = sympy.Symbol(outline.length)
-    parameters = [sympy.Symbol(name) for name in outline.parameters]
+    sizes = {name: sympy.S(fixed.get(name, sympy.Symbol(name))) for name in outline.parameters}
+    n = sizes[outline.symbols] if isinstance(outline.symbols, str) else outline.symbols
+    length = sizes[outline.length]
+    parameters = list(sizes.values())
     signs = sympy.S(2 if outline.signed else 1)
     group_size = signs**outline.m * sympy.ff(n, outline.m) if outline.distinct else n**outline.m
 
@@ -212,6 +218,8 @@ def symbolic(outline: SymbolicStructure, terms: dict[Union, Count]) -> object:
     summands = []
     for union, count in terms.items():
         set_count = combination((c, choices(*support)) for support, c in count.items())
+        if set_count == 0:
+            continue  # its union may fix more positions than there are
         union_nodes = combination((c, nodes(j)) for j, c in union)
         union_links = combination((c, links(j)) for j, c in union) if outline.degrees else 0
         summands.append(set_count * p**union_nodes * r**union_links)
