@@ -19,12 +19,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 from statistics import NormalDist, fmean
 
 from subrel.engines import registry
 from subrel.engines.query import Query, Target
 from subrel.engines.registry import REGISTRY
 from subrel.engines.sampling import stopping
+from subrel.engines.sampling.rare.populations import UNTRUSTED, Distrust
 from subrel.errors import TooLargeError, option
 from subrel.model.case import Case
 from subrel.numeric.interval import Interval
@@ -50,6 +52,9 @@ _MAIN_ROUNDS = 3
 _PLANNING_SECONDS = 0.7  # predicted, for one round
 _PLANNING_EVENTS = 50  # trials with the rarer outcome, in a first round
 _PLAIN_EVENTS = 1000  # about what a main round needs
+_FEWEST_EVENTS = 10  # with fewer, a sample bounds the threshold on one side only
+_PATIENCE = 10  # times the planned time; a threshold that needs more for those is out of reach
+_SHARE_FOR_ONE_END = 4  # it then gets one part in so many of the planned time
 _PLAIN_SECONDS = 4.0  # `auto` looks to other methods where it would take longer
 _TAIL = 0.02  # an R or a 1 - R from which on they may be better
 _SAMPLING_ERROR = 0.75  # the share of the tolerance that is left beside the steps of the grid
@@ -58,6 +63,7 @@ _ROUGHEST = 0.5  # the relative half-width of R in such a round
 _CHECK_SECONDS = 0.3  # predicted, for the proofs that check it
 
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
+_DOUBTED = "a rare-event estimate was not trusted, and has bounded the threshold on one side only: "
 _TOO_RARE = f"use {option('method', 'rare-event')} in a tail"
 
 
@@ -96,6 +102,7 @@ class Rounds:
         self.count = 0
         self.sampled: dict[Crossing, Provenance] = {}  # of the largest sample that it has had
         self.warnings: dict[Crossing, str] = {}
+        self.out_of_reach: set[Crossing] = set()  # of plain trials, in any reasonable time
 
     def wants_tail_sampler(self, crossing: Crossing) -> bool:
         """Whether a rare-event sampler is to serve `crossing`."""
@@ -121,29 +128,44 @@ class Rounds:
         run = replace(self.run, deadline=self.budget.deadline.share(share_of_time))
         most_ticks = _MOST_TICKS if self.case.rule.additive else _MOST_COUNTING_TICKS
         ticks = max(min(most_ticks, _TICKS_OF_A_ROUND // len(crossings)), _FEWEST_TICKS)
-        has_set_trials = self.settings.trials is not None
-        for share, is_main in _plain_shares():
-            if self.count and not has_set_trials:
-                crossings = [c for c in crossings if not self.tolerance.is_met(c)]
+        set_trials = self.settings.trials
+        for number, (share, is_main) in enumerate(_plain_shares()):
             crossings = [crossing for crossing in crossings if not crossing.is_decided]
-            if not crossings or (self.count and not self._can_go_on(run)):
+            if number and set_trials is None:
+                crossings = list(filterfalse(self.tolerance.is_met, crossings))
+            if not crossings or (number and not run.deadline.left):
                 return
+            if not is_main and all(map(self._is_ready_for_main, crossings)):
+                continue
             grids = {crossing: _grid(self.case, crossing, ticks) for crossing in crossings}
-            seconds = max(_seconds_per_trial(self.case, *pair) for pair in grids.items())
-            needed = max(self._trials_needed(crossing, share, is_main) for crossing in crossings)
-            is_last = is_main and has_set_trials
-            if not is_main:
-                if self.count and all(map(self._is_ready_for_main, crossings)):
-                    continue
-                needed = min(needed, _PLANNING_SECONDS / seconds)
-            elif not has_set_trials and needed * seconds > 100 * self.budget.planned_seconds:
-                needed = self.budget.planned_seconds / seconds  # out of reach, so do not chase it
-                is_last = True
-            # No two rounds are alike, since a checkpoint would take one for the other.
-            trials = int(needed) if is_last else int(needed) + self.count + 1
-            settings = Settings(method="monte-carlo", trials=max(trials, 1))
-            if not self._round(grids, settings, share, run) or is_last:
+            trials = self._plain_trials(grids, share, is_main)
+            settings = Settings(method="monte-carlo", trials=trials)
+            if not self._round(grids, settings, share, run):
                 return
+            if is_main and set_trials is not None:
+                return
+            if is_main:  # one main round is all that those get
+                crossings = [c for c in crossings if c not in self.out_of_reach]
+
+    def _plain_trials(
+        self, grids: Mapping[Crossing, list[int]], share: float, is_main: bool
+    ) -> int:
+        """The trials of a plain round, for the crossing that needs most."""
+        seconds = max(_seconds_per_trial(self.case, *pair) for pair in grids.items())
+        affordable = self.budget.planned_seconds / seconds
+        most = 1.0
+        for crossing in grids:
+            trials = self._trials_needed(crossing, share, is_main)
+            if _FEWEST_EVENTS / _rarer_chance(crossing) > _PATIENCE * affordable:
+                self.out_of_reach.add(crossing)
+                trials = min(trials, affordable / _SHARE_FOR_ONE_END)
+            most = max(most, trials)
+        if is_main and self.settings.trials is not None:
+            return self.settings.trials
+        if not is_main:
+            most = min(most, _PLANNING_SECONDS / seconds)
+        # The count keeps rounds apart that are otherwise alike, as a checkpoint needs.
+        return int(min(most, stopping.MOST_TRIALS)) + self.count + 1
 
     def _is_ready_for_main(self, crossing: Crossing) -> bool:
         """Whether a grid between the ends of `crossing` is fine enough for the tolerance."""
@@ -171,11 +193,9 @@ class Rounds:
     def sample_tail(self, crossing: Crossing, share_of_time: float) -> None:
         """Run rounds that each shrink the interval of `crossing`, while there is time."""
         run = replace(self.run, deadline=self.budget.deadline.share(share_of_time))
-        first, last = _span(self.case, crossing)
-        reach = (last - first) // 6
-        ticks = [(first + last) // 2 + side * reach for side in (-1, 1)]
-        rtol = _ROUGHEST
         for _ in range(_TAIL_ROUNDS):
+            known = crossing.meets, crossing.misses
+            ticks, rtol = self._aim(crossing)
             settings = Settings(
                 method="rare-event",
                 trials=self.settings.trials,
@@ -183,25 +203,30 @@ class Rounds:
                 rtol=rtol,
                 budget=_CHECK_SECONDS,
             )
-            has_sample = self._round({crossing: ticks}, settings, 1 / _TAIL_ROUNDS, run)
-            fit = crossing.fit
-            if not has_sample or fit is None or not self._can_go_on(run):
+            if not self._round({crossing: ticks}, settings, 1 / _TAIL_ROUNDS, run):
                 return
-            if self.tolerance.is_met(crossing):
+            is_stuck = crossing.fit is None and known == (crossing.meets, crossing.misses)
+            if is_stuck or self.tolerance.is_met(crossing) or not run.deadline.left:
                 return
-            # Each tick must lie far enough from the threshold for its interval to clear the target.
-            first, last = _span(self.case, crossing)
-            wanted = self.tolerance.in_ticks(crossing.unknown, fit.root)
-            roughest = int(2.5 * _ROUGHEST / fit.slope * TICKS_PER_E)
-            reach = int(max(min((last - first) / 2 / _SHRINKING, roughest), 0.9 * wanted))
-            root = min(max(fit.root, first), last)
-            ticks = [tick for tick in (root - reach, root + reach) if first < tick < last] or [root]
-            rtol = min(_relative_error(crossing, reach / TICKS_PER_E * fit.slope) / 2, _ROUGHEST)
+
+    def _aim(self, crossing: Crossing) -> tuple[list[int], float]:
+        """The ticks of the next round in a tail, and the relative half-width of R to ask for."""
+        first, last = _span(self.case, crossing)
+        fit = crossing.fit
+        if fit is None:
+            # Begin on the side of the curve's middle, where a sample is quicker and safer.
+            shares = (0.7, 0.85) if crossing.target > 0.5 else (0.15, 0.3)
+            return [first + int((last - first) * share) for share in shares], _ROUGHEST
+        # The rise of ln(rarer outcome's chance) with the tick.
+        steepness = _relative_error(crossing, fit.slope / TICKS_PER_E)
+        reach = min((last - first) / 2 / _SHRINKING, 3 * _ROUGHEST / steepness)
+        reach = max(reach, 0.9 * self.tolerance.in_ticks(crossing.unknown, fit.root))
+        root = min(max(fit.root, first + 1), last - 1)
+        ticks = [tick for tick in (root - int(reach), root + int(reach)) if first < tick < last]
+        # An interval must clear the target from its tick, though the estimated root is a bit off.
+        return ticks or [root], min(reach * steepness / 2, _ROUGHEST)
 
     # Any round
-
-    def _can_go_on(self, run: Run) -> bool:
-        return run.deadline.left > 0
 
     def _round(
         self, grids: Mapping[Crossing, list[int]], settings: Settings, share: float, run: Run
@@ -250,7 +275,10 @@ class Rounds:
             self.sampled[crossing] = latest
         for provenance in provenances:
             if provenance.trials and provenance.warning:
-                self.warnings[crossing] = provenance.warning
+                reason = provenance.warning.removeprefix(UNTRUSTED)
+                # A round that was only too short casts no doubt on those before it.
+                if reason != Distrust.FEW.value or crossing.fit is None:
+                    self.warnings[crossing] = _DOUBTED + reason
         if is_largest or crossing.fit is None or latest.method == "rare-event":
             crossing.fit = _fit(crossing, values) or crossing.fit
 
@@ -276,16 +304,18 @@ class Rounds:
             confidence=self.budget.confidence,
         )
 
-    def _remedy(self, crossing: Crossing) -> str:
-        if crossing in self.warnings:
-            return f"see what {option('method', 'bounds')} proves"
-        case, _ = _reduced(self.case, crossing, 0)
-        is_plain = self.settings.method == "monte-carlo" or self.settings.trials is not None
-        has_tail_samplers = REGISTRY.has_method("rare-event", case.rule)
-        if is_plain and crossing.fit is None and has_tail_samplers:
-            return _TOO_RARE
+    def _remedy(self, crossing: Crossing) -> str | None:
+        """What would narrow `crossing` further, if anything is known to."""
+        if crossing in self.out_of_reach:
+            case, _ = _reduced(self.case, crossing, 0)
+            was_plain_asked = self.settings.method == "monte-carlo" or self.settings.trials
+            if was_plain_asked and REGISTRY.has_method("rare-event", case.rule):
+                return _TOO_RARE
+            return None
         if self.settings.trials is not None:
             return f"raise {option('trials')}"
+        if crossing in self.warnings and self.budget.deadline.left:
+            return f"see what {option('method', 'bounds')} proves"
         return MORE_TIME
 
 

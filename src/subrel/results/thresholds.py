@@ -17,6 +17,7 @@ from subrel.results.record import Guarantee, Method, Record
 UnknownName = Literal["p", "time"]
 Met = Literal["always", "never"]
 
+_FEWEST_DIGITS = 3  # of the ends of an interval
 _MOST_NINES = 6  # a choice: more are hard to count, so a table writes 1 - 1e-07
 
 # An exact value is rounded to the side on which the target is met.
@@ -55,6 +56,7 @@ class Threshold(Record):
     link_p: Real | None = None
     domain_p: Real | None = None
     unknown: UnknownName
+    met: Met | None = None
     p: Real | None = None
     time: Real | None = None
     lower: Real | None = None
@@ -62,7 +64,6 @@ class Threshold(Record):
     q: Real | None = None
     q_lower: Real | None = None
     q_upper: Real | None = None
-    met: Met | None = None
     method: Method
     guarantee: Guarantee
     engine: str | None = None
@@ -108,7 +109,9 @@ class Threshold(Record):
             question += f", at_least={self.at_least}"
         if self.met:
             return f"<Threshold {question}: {self.met} met ({self.guarantee})>"
-        answer = f"{self.unknown}={texts.get(self.unknown, '?')}"
+        answer: str = self.unknown
+        if self._value is not None and not self.value_is:
+            answer += f"={texts[self.unknown]}"
         if self.guarantee in ("proven", "confidence"):
             answer += f" in [{texts['lower']}, {texts.get('upper', 'inf')}]"
         return f"<Threshold {question}: {answer} ({self.guarantee})>"
@@ -123,18 +126,21 @@ class Threshold(Record):
         for name, side in ((self.unknown, safe_side), ("lower", -1), ("upper", 1)):
             if getattr(self, name) is not None:
                 texts[name] = write(_fraction(getattr(self, name)), digits, side)
+        if self.value_is and digits <= _FEWEST_DIGITS:  # the midpoint would pass for an estimate
+            texts[self.unknown] = f"{texts['lower']} to {texts['upper']}"
         return texts
 
     def _digits_to_tell_ends_apart(self) -> int:
-        """The digits up to the first in which the ends differ, and one more."""
+        """The digits that the ends share, and two more."""
         if self.lower is None or self.upper is None:
-            return 3
+            return _FEWEST_DIGITS
         lower = _fraction(self.lower)
         upper = _fraction(self.upper)
         if lower == upper:
             return 15
         size = min(upper, 1 - lower) if self.unknown == "p" else upper
-        return min(2 + math.ceil(math.log10(size / (upper - lower))), 15)
+        shared_digits = math.ceil(Real(size / (upper - lower)).log10)
+        return min(max(shared_digits + 2, _FEWEST_DIGITS), 15)
 
 
 def written_out(number: Fraction, side: int = 0) -> Real:
