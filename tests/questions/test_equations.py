@@ -36,7 +36,7 @@ def test_a_name_is_part_of_the_claim():
         (rf"R \ge {S1}", {"order": 1}, "order 1 gives the upper one"),
         (r"R \le S_1 - S_2", {}, "order 2 gives the lower one"),
         (f"S_1 = {S1}", {"order": 2}, "of order 1, not 2"),
-        (f"S_1 = {S1}", {"claim": "bound"}, "about a sum"),
+        (f"S_2 = {S2}", {"claim": "bound"}, "about a sum"),
         (rf"S_1 = {S1} \\ S_2 = {S2}", {"claim": "sum"}, "2 equations"),
         (f"R = {S1}", {}, "one network only; name one, such as hypercube:3"),
         (f"S_1 = {S1} + C(n,9), n <= 8", {}, "fails at m = 1, n = 9, but is claimed only for"),
@@ -45,6 +45,17 @@ def test_a_name_is_part_of_the_claim():
 def test_refusals(text, options, problem):
     with pytest.raises(subrel.InputError, match=problem):
         subrel.check("hypercube", text, **options)
+
+
+def test_a_bare_formula_of_another_order_gets_a_note(cli):
+    run = cli("check hypercube --formula", S1)
+    assert (run.code, "check that with --order 1" in run.err) == (1, True)
+    assert cli("check hypercube --order 2 --formula", S1).err == ""
+
+
+def test_any_name_may_stand_for_r_of_one_network():
+    verdict = subrel.check("hypercube:2", r"\Pr(E) = 4p^2 - 4p^3 + p^4")
+    assert (verdict.holds, verdict.claim) == (True, "polynomial")
 
 
 def test_a_range_leaves_out_small_sizes():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Literal
 
 from subrel.api.network import network
@@ -10,7 +11,7 @@ from subrel.engines.symbolic.closed_form import HIGHEST_ORDER
 from subrel.errors import InputError, option
 from subrel.model.limits import DEFAULT_BUDGET
 from subrel.model.numbers import Number, whole_number
-from subrel.networks.spec import find_family, fixed_sizes, is_spec, names_family
+from subrel.networks.spec import find_family, fixed_sizes, names_family
 from subrel.options.keywords import parse
 from subrel.questions.check import FamilyChecker
 from subrel.questions.equations import Checker, check_text
@@ -132,7 +133,7 @@ def _is_one_network(spec: str) -> bool:
     """Whether `spec` leaves no size open."""
     if names_family(spec):
         return len(fixed_sizes(spec)) == len(find_family(spec).parameters)
-    return ":" in spec and (is_spec(spec) or spec.startswith("sets:"))
+    return ":" in spec or os.path.isfile(spec)
 
 
 def _system(source: str | System, m: Number | None, block: str | None) -> System:

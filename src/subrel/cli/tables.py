@@ -195,7 +195,12 @@ def _first_differing_term(result: Check) -> str:
     """The first difference in words, such as "480 p^66 where 240 p^66 is right"."""
     row, *others = result.differences or []
     exponents = {"p": row["exponent"], "r": row.get("link_exponent", 0)}
-    powers = "".join(f" {name}^{_abridged(power)}" for name, power in exponents.items() if power)
+    powers = ""
+    for name, power in exponents.items():
+        if "/" in str(power):
+            powers += f" {name}^({_abridged(power)})"
+        elif power:
+            powers += f" {name}^{_abridged(power)}"
     claimed = _abridged(row["claimed"]) + powers
     true = _abridged(row["true"]) + powers
     if row["claimed"] == 0:

@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from typing import Protocol
 
 from subrel.engines.symbolic import printouts
 from subrel.engines.symbolic.closed_form import HIGHEST_ORDER
 from subrel.engines.symbolic.notation import Terms, chances_in
 from subrel.engines.symbolic.statements import SizeCondition, Statement
-from subrel.errors import InputError, TooLargeError, note, option, quote
+from subrel.errors import InputError, TooLargeError, collecting_notes, note, option, quote
 from subrel.results.answers import Check
 
 CLAIMS = ("auto", "sum", "bound", "count")
@@ -135,6 +137,8 @@ def _with_options(
         quantity = statement.quantity
         if quantity == "polynomial" and order is not None:
             quantity = "bound"
+    elif (statement.order, statement.quantity, quantity) == (1, "sum", "bound"):
+        pass  # S_1 is a bound too
     elif statement.quantity not in ("auto", "polynomial", quantity):
         raise InputError(
             f"the formula's equation is about a {statement.quantity}, not a {quantity}",
@@ -145,6 +149,7 @@ def _with_options(
 
 def _verdict(checker: Checker, statement: Statement, given_order: int | None) -> Check:
     """The verdict on one statement."""
+    is_order_open = statement.order is None
     statement = _settled(checker, statement)
     if statement.direction is not None:
         assert statement.order is not None
@@ -161,8 +166,9 @@ def _verdict(checker: Checker, statement: Statement, given_order: int | None) ->
     verdict = checker.verdict(statement)
     if verdict.counterexample is not None:
         _require_counterexample_in_range(statement, {**checker.constants, **verdict.counterexample})
-    if verdict.claim == "polynomial" and not verdict.holds:
-        _note_if_cut_off(checker, statement, verdict)
+    was_default = verdict.claim == "polynomial" or (is_order_open and not statement.is_named)
+    if was_default and not verdict.holds and verdict.claim != "count":
+        _note_likelier_order(checker, statement, verdict)
     if statement.is_named or statement.order != (given_order or _DEFAULT_ORDER):
         return replace(verdict, order=statement.order)
     return verdict
@@ -195,7 +201,13 @@ def _settled(checker: Checker, statement: Statement) -> Statement:
         return replace(statement, order=_DEFAULT_ORDER)
     if is_bare and statement.quantity == "auto":
         return replace(statement, quantity="polynomial")
-    order, _ = _resembled_order(checker, statement)
+    order, distance = _resembled_order(checker, statement)
+    if checker.is_one_network and statement.quantity == "auto":  # the name may stand for R
+        whole = replace(statement, quantity="polynomial")
+        with suppress(TooLargeError):
+            claimed, _, reliability = checker.sample(whole, checker.budget * _SHARE_FOR_A_GUESS)
+            if _distance(claimed, reliability) <= distance:
+                return whole
     return replace(statement, order=order)
 
 
@@ -204,7 +216,12 @@ def _resembled_order(checker: Checker, statement: Statement) -> tuple[int, int]:
     first = 2 if statement.direction == "lower" else 1
     step = 1 if statement.direction is None else 2
     distances: dict[int, int] = {}
-    for order in range(first, HIGHEST_ORDER + 1, step):
+    for order in count(first, step):
+        if order > HIGHEST_ORDER:
+            # One network has higher orders too. They are tried as long as each comes nearer.
+            *earlier, latest = distances.values()
+            if not checker.is_one_network or latest >= min(earlier):
+                break
         budget = checker.budget * _SHARE_FOR_A_GUESS if distances else checker.budget
         try:
             claimed, true_sum, true_bound = checker.sample(replace(statement, order=order), budget)
@@ -227,16 +244,16 @@ def _distance(claimed: Terms, true: Terms) -> int:
     return sum(claimed.get(powers) != true.get(powers) for powers in {*claimed, *true})
 
 
-def _note_if_cut_off(checker: Checker, statement: Statement, verdict: Check) -> None:
-    """Say so if a formula that is not R is much more like one of its bounds."""
+def _note_likelier_order(checker: Checker, statement: Statement, verdict: Check) -> None:
+    """Say so if a formula that failed for want of an order is much more like one of some order."""
+    quantity = "bound" if statement.quantity == "polynomial" else statement.quantity
     try:
-        order, distance = _resembled_order(checker, replace(statement, quantity="bound"))
+        with collecting_notes():  # those on the search would only distract
+            order, distance = _resembled_order(checker, replace(statement, quantity=quantity))
     except (InputError, TooLargeError):  # this system has no bounds, or none in reach
         return
-    if 2 * distance < len(verdict.differences or []):
-        note(
-            f"it is more like the bound of order {order}; check that with {option('order', order)}"
-        )
+    if order != statement.order and 2 * distance < len(verdict.differences or []):
+        note(f"it looks like a formula of order {order}; check that with {option('order', order)}")
 
 
 def _require_counterexample_in_range(statement: Statement, sizes: Mapping[str, int]) -> None:

@@ -75,6 +75,7 @@ def test_a_printout_for_another_m_is_refused():
         ("star:3", "--links -p 0.9,1e-5"),
         ("nk-star:12,7 -m 2", "--order 3"),
         ("hypercube:4", "--order 2 --links"),
+        ("arrangement:5,3", "--order 10"),
         ("mesh:3x3 --block 2x2", ""),
     ],
 )

@@ -241,7 +241,9 @@ class EquationReader:
 
     def _is_name(self, side: Tokens) -> bool:
         r"""Whether a first side names a quantity, like ``R(p)`` or ``\sum_{i<j} P(A_i A_j)``."""
-        if not side or is_number(side[0].text) or side[0].text in self.names:
+        if not side:  # the row of an equation was copied from its relation on
+            return True
+        if is_number(side[0].text) or side[0].text in self.names:
             return False
         return _meaning_of(side).order is not None or not _places_of(_SIGNS, side)
 

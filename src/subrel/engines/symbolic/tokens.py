@@ -60,7 +60,7 @@ _LAYOUT = r"""
     | \\(?:left|right|[bB]igg?[lrm]?) (?: \s*\. | (?![A-Za-z]) )
     | \\(?:label|tag|hspace|[hv]?phantom) \*? \s* \{ [^{}]* \} | \\(?:text|mbox) \{ \s* \}
     | \\(?: q?quad | (?:display|text|script)style | (?:no)?limits | nonumber | notag | allowbreak
-          | thinspace | enspace | hfill | math(?:rm|it|bf|op|normal) | boldsymbol | rm | it
+          | thinspace | enspace | hfill | math(?:rm|it|bf|sf|cal|op|normal) | boldsymbol | rm | it
         ) (?![A-Za-z])
     | \{\} (?=\s*&?\s*[-+=]) | (?<=[-+=]) \{\}  # these only mend the space around a sign
 """
