@@ -5,7 +5,7 @@ import subrel
 
 def test_a_plot_refuses_what_it_cannot_show():
     system = subrel.network("star:4").subnetworks()
-    others = [system.mttf(1), system.mttf(1, at_least=[1, 2]), system.info(), 0.9, None, []]
+    others = [system.validity(), system.info(), 0.9, None, "text", [], [[]]]
     for result in (*others, [system.reliability(0.9), system.capacity(0.9)]):
         with pytest.raises(subrel.InputError):
             subrel.plot(result)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -19,8 +19,7 @@ from subrel.numeric.precision import with_flint_lock
 from subrel.plots import canvas
 from subrel.questions import search
 from subrel.questions.placement import DEFAULT_MAX_TIME
-from subrel.results.answers import Estimate
-from subrel.results.operations import Capacity, Replay
+from subrel.results.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,47 +135,54 @@ def drawing(
     return picture(lambda: draw(topology, shaded, *faults, axes), path)
 
 
+def _lists_in(results: object) -> list[list[object]]:
+    """The innermost lists of some results, which may be nested. Loose ones form one more list."""
+    if isinstance(results, str | bytes) or not isinstance(results, Iterable):
+        return [[results]]
+    loose = []
+    lists = []
+    for item in results:
+        if isinstance(item, Iterable):
+            lists += _lists_in(item)
+        else:
+            loose.append(item)
+    return [loose, *lists] if loose else lists
+
+
 def plot(
-    estimates: Estimate | Sequence[Estimate] | Capacity | Sequence[Capacity] | Replay,
+    estimates: Record | Iterable[Record | Iterable[Record]],
     path: PathLike | None = None,
     *,
     title: str = "",
+    label: str = "",
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw estimates or capacities with their intervals, or a replay over time.
+    """Draw results with their intervals: one curve for each case, named in the legend.
+
+    A figure of several cases has the size and the fonts with which a journal prints it.
 
     Args:
-        estimates: What `System.reliability`, `System.capacity` or `System.replay` returned.
+        estimates: What `sweep` returned, or `reliability`, `capacity`, `mttf`, `threshold`,
+            `preclusion` or `replay` of a `System`; or a list of several such, all of one kind.
         path: A .png, .svg or .pdf file to save the figure to, if any.
         title: The figure's title.
-        ax: Axes to draw on. Without them, a second panel shows deep tails, or the nodes down.
+        label: A name for the curves in the legend.
+        ax: Axes to draw on. Curves of earlier calls stay, and the new ones get other looks.
+            Without axes, one case gets a second panel for deep tails, or for the nodes down.
 
     Returns:
         The figure.
 
     Raises:
-        InputError: There are no estimates, they are of another kind, or the path cannot be written.
+        InputError: There are no results, they are of another kind or too many to tell apart, they
+            do not fit what `ax` already shows, or the path cannot be written.
 
     Example:
         >>> import subrel
         >>> len(plot(subrel.network("star:4").subnetworks().reliability([0.7, 0.999])).axes)
         2
     """
-    from subrel.plots import capacities, curves
+    from subrel.plots import charts
 
-    if isinstance(estimates, Replay):
-        return picture(lambda: capacities.figure_of_replay(estimates, title, ax), path)
-    results = list(estimates) if isinstance(estimates, Iterable) else [estimates]
-    distributions = [result for result in results if isinstance(result, Capacity)]
-    reliabilities = [result for result in results if isinstance(result, Estimate)]
-    for result in results:
-        if not isinstance(result, Estimate | Capacity):
-            raise InputError(
-                f"a plot cannot show a {type(result).__name__} here",
-                "give what reliability or capacity returned, or one replay",
-            )
-    if distributions and reliabilities:
-        raise InputError("a plot shows estimates or capacities", "give a list of one kind")
-    if distributions:
-        return picture(lambda: capacities.figure_of(distributions, title, ax), path)
-    return picture(lambda: curves.figure_of(reliabilities, title, ax), path)
+    lists = charts.drawable(_lists_in(estimates))
+    return picture(lambda: charts.figure_of(lists, str(title), str(label), ax), path)

@@ -1,290 +1,210 @@
-"""Curves of the reliability R with their intervals, on a linear scale and in the tails.
+"""Drawing curves with their intervals on one pair of axes, and naming them.
 
-The *tails* are where R or 1 - R is tiny. A *stand-in* is a value that is no estimate, such as the
-midpoint of two bounds.
+A line runs through the values. A confidence interval is a bar. Where only an interval is known, as
+with bounds, a line runs along each of its ends, with a band between them.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any
 
-from subrel.errors import InputError
-from subrel.numeric.digits import Bracketed
-from subrel.plots.canvas import COLOURS, MOST_MARKED_POINTS, literal, new_figure, style
-from subrel.results.answers import AtPoint, Estimate, bracketed_pair
+import numpy as np
 
-Result = TypeVar("Result", bound=AtPoint)
+from subrel.model.sets import Array
+from subrel.plots import legends, wording
+from subrel.plots.canvas import MOST_MARKED_POINTS, literal, style, tick_whole_numbers
+from subrel.plots.heights import AxisScale, Ordinate
+from subrel.plots.looks import Look
+from subrel.plots.series import Abscissa, PlotCurve, grouped
 
-# The fields that can run along the x axis, with its label. The first that varies is taken.
-_AXIS_LABELS = {
-    "time": "time t",
-    "fault_count": "faulty nodes",
-    "p": "node reliability p",
-    "link_p": "link reliability",
-    "domain_p": "domain reliability",
-    "at_least": "intact subnetworks needed",
-}
-_MARKERS = {"exact": ".", "proven": "s", "confidence": "o", "none": "x"}
-_GUARANTEES = {"exact": "exact", "proven": "proven bounds", "none": "approximation"}
-_UNSEEN = 0.005  # a half-width this small looks like a point on a linear scale
-_DEEPEST = -60  # log10 at which the panel of the tails ends, unless much of the curve lies below
-_MOST_NAMED_CURVES = 12  # a longer legend would cover the plot
+_LINE_WIDTH = 1.1
+_MARKER_SIZE = 4.2
+_MARKERS_AMONG_OTHERS = 8  # on each of several curves; more would hide the pattern of its line
 
 
-def _guarantee(estimate: Estimate) -> str:
-    """What an estimate is worth, in the words of the legend."""
-    if estimate.guarantee == "confidence":
-        return f"{100 * (estimate.confidence or 0):g}% confidence interval"
-    return _GUARANTEES[estimate.guarantee]
+@dataclass
+class Stroke:
+    """A curve that was drawn, with the `line` that stands for it in a legend."""
+
+    curve: PlotCurve
+    look: Look
+    line: Any
+    label: str = ""  # the caller's name for it
 
 
-def _legend(estimates: Sequence[Estimate]) -> dict[str, str]:
-    """The label of each guarantee. It gives the widest interval, which may be too narrow to see."""
-    widest: dict[str, float] = {}
-    for estimate in estimates:
-        half_width = 0.0
-        if estimate.guarantee in ("proven", "confidence"):
-            half_width = (estimate.upper - estimate.lower) / 2
-        guarantee = _guarantee(estimate)
-        widest[guarantee] = max(widest.get(guarantee, 0.0), half_width)
+def _marker_look(look: Look, guarantee: str) -> dict[str, Any]:
+    """Matplotlib's keywords for a marker. Its shape tells the curve, and its fill the guarantee."""
+    fill = legends.FILLS[guarantee]
     return {
-        guarantee: f"{guarantee} (up to ±{half_width:.1g})" if half_width > 1e-12 else guarantee
-        for guarantee, half_width in widest.items()
+        "color": look.colour,
+        "marker": look.marker,
+        "markersize": _MARKER_SIZE,
+        "markeredgewidth": 0.8,
+        "fillstyle": "full" if fill == "none" else fill,
+        "markerfacecolor": "white" if fill == "none" else look.colour,
+        "markerfacecoloralt": "white",
     }
 
 
-def _varies(results: Sequence[AtPoint], field: str) -> bool:
-    return len({getattr(result, field, None) for result in results}) > 1
+def _marked_places(curve: PlotCurve, place: int, count: int) -> list[list[int]]:
+    """The points to mark, for each guarantee, on a curve that has a `place` among `count` curves.
 
-
-def _setting(result: AtPoint, field: str) -> str:
-    """A field and its value, for a label. With 15 digits, 0.9999999 does not become 1."""
-    return f"{field.replace('_', ' ')} {getattr(result, field):.15g}"
-
-
-def series_of(results: Sequence[Result]) -> tuple[str, dict[str, list[Result]]]:
-    """The field that runs along the x axis, and the results of each curve under its label.
-
-    With lists of p and of link_p, p runs along the axis, and "link p 0.99" is one of the labels.
+    On long curves only some are marked, and at other points on each, so that equal curves all show.
     """
-    varying = [field for field in _AXIS_LABELS if _varies(results, field)]
-    present = [field for field in _AXIS_LABELS if getattr(results[0], field, None) is not None]
-    along = (varying or present)[0]
-
-    at_each_x: dict[Any, list[Result]] = defaultdict(list)
-    for result in results:
-        at_each_x[getattr(result, along)].append(result)
-    # A field that only follows from x, as p does from the time, tells no curves apart.
-    labelling = [
-        field for field in varying[1:] if any(_varies(group, field) for group in at_each_x.values())
-    ]
-
-    curves: dict[str, list[Result]] = defaultdict(list)
-    # Values of p very near 1 are equal as doubles, and q still orders them.
-    for result in sorted(results, key=lambda result: (getattr(result, along), -result.q.log10)):
-        curves[", ".join(_setting(result, field) for field in labelling)].append(result)
-    return along, curves
+    most = MOST_MARKED_POINTS // 2 if count == 1 else _MARKERS_AMONG_OTHERS
+    stride = max(round(len(curve.xs) / most), 1) if curve.joined else 1
+    marked = []
+    for places in grouped(range(len(curve.xs)), lambda i: curve.results[i].guarantee):
+        marked.append(places[place % stride :: stride] or places[:1])
+    return marked
 
 
-def label_abscissae(results: Sequence[AtPoint], along: str, axes: Any) -> str:
-    """Label the x axis, and return the field that it shows.
-
-    That is `along`, unless values of p crowd against 1. Then it is q, on a logarithmic scale.
-    """
-    qs = [float(result.q) for result in results]
-    spans_decades = min(qs) > 0 and max(qs) > 300 * min(qs)
-    if along == "p" and spans_decades:
-        axes.set_xscale("log")
-        axes.xaxis.set_inverted(True)
-        axes.set_xlabel("node failure probability q = 1 − p")
-        return "q"
-    axes.set_xlabel(_AXIS_LABELS[along])
-    return along
-
-
-def abscissae(results: Sequence[AtPoint], along: str) -> list[float]:
-    """Each result's place on the x axis."""
-    return [float(getattr(result, along)) for result in results]
-
-
-def _height(estimate: Estimate) -> float:
-    """R. It is NaN, and so not drawn, if it only stands in for a visibly wide interval."""
-    is_stand_in = estimate.value_is is not None
-    if is_stand_in and estimate.upper - estimate.lower > 2 * _UNSEEN:
-        return math.nan
-    return float(estimate.reliability)
-
-
-def put_legend_below(axes: Any) -> None:
-    """Put the legend under the x axis: in one column if it has a few long labels, else in two."""
-    _, labels = axes.get_legend_handles_labels()
-    columns = 1 if len(labels) < 5 and max(map(len, labels)) > 20 else 2
-    axes.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=columns)
-
-
-def _draw_markers(
-    axes: Any, xs: list[float], curve: list[Estimate], colour: str, legend: dict[str, str]
-) -> None:
-    """A marker for each value, by its guarantee. A label leaves `legend` once it is used."""
-    for guarantee in dict.fromkeys(map(_guarantee, curve)):
-        places = [i for i, estimate in enumerate(curve) if _guarantee(estimate) == guarantee]
-        kind = curve[places[0]].guarantee
-        axes.plot(
-            [xs[i] for i in places],
-            [_height(curve[i]) for i in places],
-            _MARKERS[kind],
-            color=colour,
-            ms=4.5 if len(xs) <= MOST_MARKED_POINTS else 1.5,
-            mfc="white" if kind == "proven" else colour,
-            label=legend.pop(guarantee, None),
+def _draw_line(
+    axes: Any, curve: PlotCurve, heights: Array, look: Look, marked: Sequence[Sequence[int]]
+) -> Any:
+    """A line through `heights`, with markers at the places in each of the lists `marked`."""
+    lines: list[Any] = []
+    for places in marked:
+        marker_look = _marker_look(look, curve.results[places[0]].guarantee)
+        # Matplotlib gives a line one kind of marker. Those of other guarantees are laid over it.
+        dashes = look.dashes if curve.joined and not lines else "none"
+        lines += axes.plot(
+            curve.xs, heights, ls=dashes, lw=_LINE_WIDTH, markevery=list(places), **marker_look
         )
+    return lines[0]
 
 
-def draw_curves(axes: Any, estimates: Sequence[Estimate], legend_below: bool = False) -> None:
-    """R on a linear scale: a line through the values, and a band for the intervals."""
-    along, curves = series_of(estimates)
-    along = label_abscissae(estimates, along, axes)
-    legend = _legend(estimates)
-    for index, (name, curve) in enumerate(curves.items()):
-        colour = COLOURS[index % len(COLOURS)]
-        xs = abscissae(curve, along)
-        axes.plot(xs, list(map(_height, curve)), color=colour, lw=1.3, label=name)
-        if curve[0].guarantee != "none":
-            lows = [float(estimate.lower) for estimate in curve]
-            highs = [float(estimate.upper) for estimate in curve]
-            axes.fill_between(xs, lows, highs, color=colour, alpha=0.2, lw=0)
-            opacity = 0.7 if len(xs) <= MOST_MARKED_POINTS else 0
-            axes.vlines(xs, lows, highs, color=colour, lw=1, alpha=opacity)
-        _draw_markers(axes, xs, curve, colour, legend)
+def draw_curve(
+    axes: Any, curve: PlotCurve, ordinate: Ordinate, look: Look, place: int = 0, count: int = 1
+) -> Stroke:
+    """Draw a curve that has a `place`, from 0, among the `count` curves of its panel."""
+    xs = np.array(curve.xs, dtype=float)
+    values, lows, highs = np.array([ordinate.span(result) for result in curve.results]).T
+    marked = _marked_places(curve, place, count)
+    line = _draw_line(axes, curve, values, look, marked)
 
-    # Only with repair does an estimate tell of outages.
-    has_repair = any(estimate.outage_guarantee for estimate in estimates)
-    axes.set(ylabel="availability" if has_repair else "reliability R", ylim=(-0.03, 1.03))
-    if len(curves) <= _MOST_NAMED_CURVES:
-        if legend_below:
-            put_legend_below(axes)
-        else:
-            axes.legend(fontsize=9)  # framed, so that its markers are not read as data
-    style(axes)
+    shows_ends = np.isnan(values) & ~np.isnan(highs)
+    if shows_ends.any():
+        if curve.joined:  # the ends go on to the next point, where they meet the line of the values
+            shows_ends = np.convolve(shows_ends, [1, 1, 1])[1:-1] > 0
+        for ends in (lows, highs):
+            _draw_line(axes, curve, np.where(shows_ends, ends, math.nan), look, marked)
 
-
-def draw_beside(axes: Any, curve: Sequence[Estimate], sampled: Sequence[Estimate] = ()) -> None:
-    """A curve of exact values or bounds, with samples at the same points laid over it."""
-    draw_curves(axes, curve)
-    if sampled:
-        along, _ = series_of(curve)
-        xs = abscissae(sampled, label_abscissae(curve, along, axes))
-        (label,) = _legend(sampled).values()
-        lows = [estimate.lower for estimate in sampled]
-        highs = [estimate.upper for estimate in sampled]
-        axes.vlines(xs, lows, highs, color=COLOURS[1])
-        axes.plot(xs, list(map(_height, sampled)), "x", color=COLOURS[1], label=f"samples, {label}")
-    put_legend_below(axes)
+    has_width = highs > lows
+    if curve.joined and has_width.any():
+        axes.fill_between(xs, lows, highs, color=look.colour, alpha=0.15, lw=0)
+    is_sampled = np.array([result.guarantee == "confidence" for result in curve.results])
+    has_no_line = not curve.joined or len(xs) == 1
+    has_bar = has_width & (is_sampled | has_no_line)
+    if has_bar.any() and (has_no_line or len(xs) <= MOST_MARKED_POINTS):
+        axes.vlines(xs[has_bar], lows[has_bar], highs[has_bar], color=look.colour, lw=0.9)
+    return Stroke(curve, look, line)
 
 
-def _is_worth_a_point(chance: Bracketed) -> bool:
-    """Whether a value is known well enough to mark on a logarithmic scale.
+def name_strokes(strokes: Sequence[Stroke], names: Sequence[str], may_share: bool) -> str:
+    """Label each stroke with its name and its guarantee. Strokes with one name share their label.
 
-    Its interval must span less than a factor of 10 if it is an estimate, and of 2 if a stand-in.
+    Where one name has several guarantees, a key to the fills of the markers gives them instead. If
+    all names have the same one and `may_share` it, it is returned, as a title for the legend.
     """
-    decades = chance.upper.log10 - chance.lower.log10
-    is_exact = not chance.upper.exceeds(chance.lower)
-    return decades < (1 if chance.estimated else 0.3) or is_exact
+    from matplotlib.lines import Line2D
+
+    results_of: dict[str, list[Any]] = {name: [] for name in names}
+    for name, stroke in zip(names, strokes, strict=True):
+        results_of[name] += stroke.curve.results
+    everything = [result for results in results_of.values() for result in results]
+    by_guarantee = grouped(everything, legends.guarantee_of)
+    is_shared = may_share and len(by_guarantee) == 1 and len(results_of) > 1
+    needs_key = any(len(grouped(each, legends.guarantee_of)) > 1 for each in results_of.values())
+
+    for name, stroke in zip(names, strokes, strict=True):
+        guarantee = legends.guarantee_with_width(results_of[name])
+        if needs_key or is_shared:
+            label = name or ("default" if len(results_of) > 1 else "")
+        elif name and name != guarantee:
+            label = f"{name} ({guarantee})"
+        else:
+            label = guarantee
+        stroke.line.set_label(literal(label))
+
+    axes = strokes[-1].line.axes
+    for line in list(axes.lines):
+        if line.get_gid() == "key":
+            line.remove()
+    if needs_key:
+        look = strokes[0].look if len(results_of) == 1 else Look("0.25", "none", "o")
+        for results in by_guarantee:
+            label = legends.guarantee_with_width(results)
+            marker_look = _marker_look(look, results[0].guarantee)
+            axes.add_line(Line2D([], [], ls="none", label=label, gid="key", **marker_look))
+    return f"all values: {legends.guarantee_with_width(everything)}" if is_shared else ""
 
 
-def _depth(chance: Bracketed) -> float:
-    """log10 of a value, or of its upper end if the value says little."""
-    if _is_worth_a_point(chance):
-        return chance.value.log10
-    return chance.upper.log10
+def names_of(strokes: Sequence[Stroke]) -> list[str]:
+    """What each of the strokes on one pair of axes is called.
+
+    A stroke that the caller has named says no more than what tells it from others of that name.
+    """
+    names = {}
+    for alike in grouped(strokes, lambda stroke: stroke.label):
+        setups = [stroke.curve.setup for stroke in alike]
+        for stroke, name in zip(alike, wording.names_of(setups), strict=True):
+            names[id(stroke)] = ", ".join(filter(None, [stroke.label, name]))
+    return [names[id(stroke)] for stroke in strokes]
 
 
-def _bottom_of_tails(estimates: Sequence[Estimate]) -> float:
-    """log10 of the lowest probability that the panel of the tails shows."""
-    depths = [_depth(chance) for estimate in estimates for chance in bracketed_pair(estimate)]
-    bottom = min(filter(math.isfinite, depths), default=-1.0)
-    # A few very deep points would squeeze all others against the top.
-    shallow = [depth for depth in depths if depth > _DEEPEST]
-    if len(shallow) > 0.6 * len(depths):
-        bottom = max(bottom, _DEEPEST)
-    return 1.08 * bottom - 0.5  # with a margin
+def _tick_in_full(axis: Any) -> None:
+    """Write 0.9999 at a tick, and not its distance from a number in the corner."""
+    from matplotlib.ticker import ScalarFormatter
+
+    formatter = axis.get_major_formatter()
+    if isinstance(formatter, ScalarFormatter):  # the caller's axes may have another
+        formatter.set_useOffset(False)
+        formatter.set_useMathText(True)
+        formatter.set_powerlimits((-4, 6))
 
 
-def _draw_tail(
-    axes: Any,
-    xs: list[float],
-    chances: Sequence[Bracketed],
-    bottom: float,
-    has_intervals: bool,
-    **look: Any,
-) -> None:
-    """log10 of R, or of 1 - R. Where the value says little, the band alone shows what is known."""
-    out_of_sight = 2 * bottom  # stands for all that is deeper, log10 of 0 included
-    heights = [
-        max(chance.value.log10, out_of_sight) if _is_worth_a_point(chance) else math.nan
-        for chance in chances
-    ]
-    is_marked = len(xs) <= MOST_MARKED_POINTS
-    axes.plot(xs, heights, marker="." if is_marked else "", lw=1.3, **look)
-    if has_intervals:
-        lows = [max(chance.lower.log10, out_of_sight) for chance in chances]
-        highs = [max(chance.upper.log10, out_of_sight) for chance in chances]
-        axes.fill_between(xs, lows, highs, color=look["color"], alpha=0.2, lw=0)
-        axes.vlines(xs, lows, highs, color=look["color"], lw=1, alpha=0.5 if is_marked else 0)
-
-
-def draw_tails(axes: Any, estimates: Sequence[Estimate]) -> None:
-    """R and 1 - R by their logarithms, which exist also below the range of a double."""
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
-
-    along, curves = series_of(estimates)
-    along = label_abscissae(estimates, along, axes)
-    bottom = _bottom_of_tails(estimates)
-    for index, curve in enumerate(curves.values()):
-        xs = abscissae(curve, along)
-        works, fails = zip(*map(bracketed_pair, curve), strict=True)
-        has_intervals = curve[0].guarantee != "none"
-        colour = COLOURS[index % len(COLOURS)]
-        colour_of_fails = COLOURS[1] if len(curves) == 1 else colour
-        for chances, name, dashes, line_colour in (
-            (works, "R", "-", colour),
-            (fails, "1 − R", "--", colour_of_fails),
-        ):
-            label = name if index == 0 else None
-            _draw_tail(
-                axes, xs, chances, bottom, has_intervals, ls=dashes, color=line_colour, label=label
-            )
-    axes.set(ylabel="probability", ylim=(bottom, -0.03 * bottom))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:g}}}$" if y else "1"))
-    put_legend_below(axes)
-    style(axes)
-
-
-def _goes_deep(estimates: Sequence[Estimate]) -> bool:
-    """Whether a curve has an R or a 1 - R below 0.001, which a linear scale cannot tell from 0."""
-    depths = (min(map(_depth, bracketed_pair(estimate))) for estimate in estimates)
-    return len(estimates) > 1 and any(-math.inf < depth < -3 for depth in depths)
-
-
-def figure_of(estimates: Sequence[Estimate], title: str, axes: Any = None) -> Any:
-    """The curves on `axes`, or on a new figure that also shows the tails if they go deep."""
-    if not estimates:
-        raise InputError("there is nothing to plot", "give at least one estimate")
-    if axes is not None:
-        draw_curves(axes, estimates)
-        axes.set_title(literal(title))
-        return axes.figure
-    if _goes_deep(estimates):
-        figure = new_figure(10, 4.8)
-        linear, tails = figure.subplots(1, 2)
-        draw_curves(linear, estimates, legend_below=True)
-        draw_tails(tails, estimates)
+def set_abscissa(axes: Any, abscissa: Abscissa, curves: Sequence[PlotCurve]) -> None:
+    """Give the x axis its label, its scale and its ticks."""
+    axes.set_xlabel(literal(abscissa.label))
+    xs = sorted({x for curve in curves for x in curve.xs})
+    are_counts = abscissa.keyword not in wording.COMPLEMENT_LABELS and all(x % 1 == 0 for x in xs)
+    if abscissa.categories:
+        names = [literal(name) for name in abscissa.categories]
+        is_crowded = len(names) * max(map(len, names)) > 36
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+        if len(names) > 12:
+            slant = {"rotation": 90}
+        axes.set_xticks(range(len(names)), names, **slant)
+        axes.set_xlim(-0.5, len(names) - 0.5)
+    elif abscissa.logarithmic:
+        axes.set_xscale("log")
+        axes.xaxis.set_inverted(abscissa.complement)
+    elif axes.get_xscale() == "linear" and are_counts:
+        tick_whole_numbers(axes.xaxis)
     else:
-        figure = new_figure(6.4, 4.8)
-        draw_curves(figure.subplots(), estimates, legend_below=True)
-    figure.suptitle(literal(title), fontsize=11)
-    return figure
+        _tick_in_full(axes.xaxis)
+
+
+def set_ordinate(axes: Any, ordinate: Ordinate) -> None:
+    """Give the y axis its label, its scale and its ticks."""
+    from matplotlib.ticker import FuncFormatter
+
+    axes.set_ylabel(ordinate.label)
+    if ordinate.scale is AxisScale.LOGARITHMIC:
+        axes.set_yscale("log")
+    elif ordinate.scale is AxisScale.EXPONENTS:
+        tick_whole_numbers(axes.yaxis)
+        axes.yaxis.set_major_formatter(
+            FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$" if y else "1")
+        )
+    elif ordinate.counts:
+        tick_whole_numbers(axes.yaxis)
+    else:
+        _tick_in_full(axes.yaxis)
+    if ordinate.limits:
+        axes.set_ylim(ordinate.limits)
+    style(axes)
