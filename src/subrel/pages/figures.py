@@ -6,19 +6,10 @@ import io
 import re
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 from subrel.errors import note
 from subrel.pages.document import Figure
-
-# No dates or random names, so that the same figure gives the same bytes. No Type 3 fonts, which
-# publishers refuse, and no fonts or images that the page would have to find elsewhere.
-_SETTINGS: Any = {
-    "svg.hashsalt": "subrel",
-    "svg.fonttype": "path",
-    "svg.image_inline": True,
-    "pdf.fonttype": 42,
-}
+from subrel.plots.canvas import FILE_SETTINGS
 
 
 @dataclass(frozen=True)
@@ -37,7 +28,7 @@ def drawn(block: Figure) -> Drawn:
 
     svg = io.BytesIO()
     pdf = io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
+    with matplotlib.rc_context(FILE_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         block.figure.savefig(svg, format="svg", bbox_inches="tight")
         block.figure.savefig(
