@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from subrel.api import exports
 from subrel.errors import SubrelError
+from subrel.io.text import PathLike
 from subrel.results.record import Record, Records
 from subrel.tabulation.as_html import notebook_table
 from subrel.tabulation.as_text import terminal_table
 from subrel.tabulation.flat import flat_rows
 from subrel.tabulation.layouts import layout
 from subrel.tabulation.pivot import keyword_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_SHOWN = 60  # rows at a prompt or in a notebook
 _NOTEBOOK_DIGITS = 6
@@ -54,6 +60,17 @@ class Sweep(Records[Record]):
         if not self:
             return ""
         return latex_table(layout(self, across=None if across is None else keyword_of(across)))
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        title: str = "",
+        label: str = "",
+        ax: Axes | None = None,
+    ) -> Figure:
+        """A figure with one curve for each case. The arguments are those of `subrel.plot`."""
+        return exports.plot(self, path, title=title, label=label, ax=ax)
 
     def __str__(self) -> str:
         return terminal_table(layout(self)) if self else "no results"
