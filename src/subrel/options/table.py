@@ -557,7 +557,9 @@ _COMMANDS = [
         sweeps=True,
         needs=Needed("target", "give the reliability to meet", "0.999"),
         methods=tuple(method for method in METHODS if method not in ("bonferroni", "midpoint")),
+        extras=names("plot"),
         view="thresholds",
+        plot_title="Threshold for",
         formats=_WITH_LATEX,
     ),
     Command(
@@ -643,10 +645,11 @@ _COMMANDS = [
         opening=_SYSTEM_WITHOUT_J,
         keywords=names(OptionGroup.LIFETIMES, "at_least") | (_RUNNING_AND_SAMPLING - names("atol")),
         refused=names("atol"),
-        extras=names("time"),
+        extras=names("time", "plot"),
         sweeps=True,
         single=names("domain_p"),
         view="mean times",
+        plot_title="Mean time to failure of",
         formats=_WITH_LATEX,
     ),
     Command(
@@ -681,7 +684,9 @@ _COMMANDS = [
         opening=_SYSTEM,
         keywords=names("links", "max_time", "workers"),
         sweeps=True,
+        extras=names("plot"),
         view="preclusion",
+        plot_title="Preclusion number of",
         formats=_WITH_LATEX,
     ),
     Command(
