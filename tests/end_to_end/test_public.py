@@ -103,6 +103,7 @@ def test_results_are_frozen_documented_and_shown_as_tables(write):
     results += [system.polynomial(p=0.5), system.validity(), system.search(), system.preclusion()]
     results += [subrel.check("star", "n", order=1), subrel.formula("star")]
     results += [system.capacity(0.9), system.replay(write("node,start,end\nb,1,2\n"))]
+    results += [system.threshold(0.9)]
     results += [subrel.Report(report="<a>", out_of_reach=[])]
     assert set(map(type, results)) == set(filter(dataclasses.is_dataclass, PUBLIC.values()))
     for result in results:

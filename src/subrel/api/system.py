@@ -307,7 +307,8 @@ class System:
             rate, link_rate, domain_rate: Failure rates. Any of them makes the time the unknown.
             link_p, domain_p, node_p: Reliabilities that are held fixed.
             p, q: Likewise for nodes, where only links or domains have a rate.
-            method: As in `reliability`, except ``"bonferroni"``.
+            time, fault_count, repair_rate: Refused, with the reason.
+            method: As in `reliability`, except ``"bonferroni"`` and ``"midpoint"``.
             atol, rtol: The half-width wanted for the threshold: absolute for p, and as a share of
                 the time or of the smaller of p and 1 - p. Defaults 0.001 and 0.01.
             domains, encoding, at_least, order, confidence, trials, seed, rng, max_time, budget,

@@ -17,18 +17,18 @@ def read_unknowns(cases: Cases, options: Mapping[str, Any]) -> tuple[Case, list[
 
     With a failure rate the unknown is the time, and otherwise p.
     """
-    given = {name for name, value in options.items() if value is not None}
-    _refuse_misfits(given)
+    keywords = {name for name, value in options.items() if value is not None}
+    _refuse_misfits(keywords)
     # The value of the unknown in these points only marks its place.
-    if given.intersection(FAILURE_RATES):
-        if "atol" in given:
+    if keywords.intersection(FAILURE_RATES):
+        if "atol" in keywords:
             raise InputError(
                 f"{option('atol')} is for probabilities",
                 f"give a time's precision with {option('rtol')}",
             )
         case, points = cases.at_points({**options, "time": 1})
         return case, [MissionTime(point) for point in points]
-    for name in sorted(given & {"p", "q"}):
+    for name in sorted(keywords & {"p", "q"}):
         raise InputError(
             "without a failure rate, threshold solves for p",
             f"leave out {option(name)}, or ask reliability for R at that point",
@@ -37,17 +37,17 @@ def read_unknowns(cases: Cases, options: Mapping[str, Any]) -> tuple[Case, list[
     return case, [NodeReliability(point) for point in points]
 
 
-def _refuse_misfits(given: set[str]) -> None:
-    if "time" in given:
+def _refuse_misfits(keywords: set[str]) -> None:
+    if "time" in keywords:
         raise InputError(
             "with a failure rate, threshold solves for the time", f"leave out {option('time')}"
         )
-    if "fault_count" in given:
+    if "fault_count" in keywords:
         raise InputError(
             "threshold needs independent faults",
             f"leave out {option('fault_count')}, or give reliability a range of counts",
         )
-    if "repair_rate" in given:
+    if "repair_rate" in keywords:
         raise InputError(
             "with repair, R is the chance to work at one moment, and says nothing of how long a "
             "job lasts",

@@ -77,8 +77,8 @@ _WHAT_MUST_SURVIVE = [
     Option(
         "at_least",
         "J",
-        f"J must be intact; without {option('disjoint')} they may overlap. For reliability and "
-        "mttf also a list, or all.",
+        f"J must be intact; without {option('disjoint')} they may overlap. For reliability, "
+        "threshold and mttf also a list, or all.",
         OptionGroup.SHAPE,
         whole(1, 10**100),  # a question that takes it as a keyword reads the list itself
         many=True,
@@ -309,8 +309,8 @@ _METHOD = [
     Option(
         "method",
         "NAME",
-        "auto, exact or monte-carlo; for reliability also bounds, bonferroni, midpoint, "
-        "independent or rare-event.",
+        "auto, exact or monte-carlo; for threshold also bounds, independent or rare-event; for "
+        "reliability those, bonferroni or midpoint.",
         OptionGroup.SAMPLING,
         sweeping=Sweeping.WORDS,
     ),
@@ -375,7 +375,7 @@ _METHOD = [
         "rtol",
         "R",
         "The half-width wanted, over the smaller of R and 1 - R. Default 0.1; for a mean 0.001 "
-        "of it.",
+        "of it; for a threshold 0.01 of the time, or of the smaller of p and 1 - p.",
         OptionGroup.SAMPLING,
         amount,
         methods=(*_SAMPLING_METHODS, "bounds"),

@@ -48,9 +48,9 @@ def bound_quickly(
     """Narrow `crossings`, which lie on one curve, by bounds that take a moment at each point."""
     deadline = Deadline.after(max(run.deadline.left, _GRACE_SECONDS))
     bounds_at = partial(_quick_bounds, case, run=run)
-    known: dict[int, Interval] = {}
+    bounds_by_tick: dict[int, Interval] = {}
     for crossing in crossings:
-        _search(crossing, bounds_at, known, tolerance, _QUICK_PROBES, deadline)
+        _search(crossing, bounds_at, bounds_by_tick, tolerance, _QUICK_PROBES, deadline)
 
 
 def bound_tightly(
@@ -90,28 +90,28 @@ def _tight_bounds(case: Case, asked: Target, run: Run) -> Interval:
 def _search(
     crossing: Crossing,
     bounds_at: Callable[[Target], Interval],
-    known: dict[int, Interval],
+    bounds_by_tick: dict[int, Interval],
     tolerance: Tolerance,
     most_probes: int,
     deadline: Deadline,
 ) -> None:
-    """Find where each of two bounds crosses the target. `known` keeps the bounds, by tick."""
+    """Find where each of two bounds crosses the target. `bounds_by_tick` keeps them."""
 
     def probe(is_lower: bool, tick: int) -> Probe:
-        if tick not in known:
-            known[tick] = bounds_at(crossing.asked_at(tick))
-        interval = known[tick]
+        if tick not in bounds_by_tick:
+            bounds_by_tick[tick] = bounds_at(crossing.asked_at(tick))
+        interval = bounds_by_tick[tick]
         standing = crossing.standing(interval)
         crossing.learn(tick, standing)
         if is_lower:
             return Probe(standing is Standing.ABOVE, crossing.excess(interval.low))
         return Probe(standing is not Standing.BELOW, crossing.excess(interval.high))
 
-    def may_go_on(most_known: int) -> bool:
-        return len(known) < most_known and deadline.left > 0
+    def may_go_on(most_ticks: int) -> bool:
+        return len(bounds_by_tick) < most_ticks and deadline.left > 0
 
     for is_lower in (True, False):
-        probes = {tick: probe(is_lower, tick) for tick in list(known)}
+        probes = {tick: probe(is_lower, tick) for tick in list(bounds_by_tick)}
         if crossing.is_decided:
             return
         wanted = tolerance.in_ticks(crossing.unknown, min(crossing.misses, 0))
@@ -121,5 +121,5 @@ def _search(
             min(crossing.misses, WORST),
             probes,
             gap=math.ceil(wanted / _STEPS_IN_TOLERANCE),
-            may_go_on=partial(may_go_on, len(known) + most_probes),
+            may_go_on=partial(may_go_on, len(bounds_by_tick) + most_probes),
         )

@@ -194,7 +194,7 @@ class Rounds:
         """Run rounds that each shrink the interval of `crossing`, while there is time."""
         run = replace(self.run, deadline=self.budget.deadline.share(share_of_time))
         for _ in range(_TAIL_ROUNDS):
-            known = crossing.meets, crossing.misses
+            ends_before = crossing.meets, crossing.misses
             ticks, rtol = self._aim(crossing)
             settings = Settings(
                 method="rare-event",
@@ -205,7 +205,7 @@ class Rounds:
             )
             if not self._round({crossing: ticks}, settings, 1 / _TAIL_ROUNDS, run):
                 return
-            is_stuck = crossing.fit is None and known == (crossing.meets, crossing.misses)
+            is_stuck = crossing.fit is None and ends_before == (crossing.meets, crossing.misses)
             if is_stuck or self.tolerance.is_met(crossing) or not run.deadline.left:
                 return
 
@@ -376,9 +376,11 @@ def _reduced(case: Case, crossing: Crossing, tick: int) -> tuple[Case, Target]:
 
 def _seconds_per_trial(case: Case, crossing: Crossing, ticks: Sequence[int]) -> float:
     """The predicted time of a plain trial that serves `ticks`; infinite if there is none."""
-    inside = [_reduced(case, crossing, tick) for tick in ticks if BEST < tick < WORST]
-    reduced, _ = inside[0]
-    query = Query.about(reduced, [target for _, target in inside])
+    inside = [tick for tick in ticks if BEST < tick < WORST]
+    if case.rule.additive:  # only the farthest point decides the time
+        inside = inside[-1:]
+    reduced, _ = _reduced(case, crossing, inside[0])
+    query = Query.about(reduced, [_reduced(case, crossing, tick)[1] for tick in inside])
     route = REGISTRY.best(registry.CURVE_SAMPLER, query)
     if route is None:
         return math.inf
