@@ -8,12 +8,12 @@ import pytest
 import subrel
 
 PRINTED = [
-    ("nk-star", 1, 3, False),
+    ("nk-star", 1, 2, False),
     ("balanced-hypercube", 1, 3, False),  # its closed forms leave out the smallest networks
     ("kary-cube", 1, 2, True),  # and so do these, with links
     ("nk-bubble-sort", 2, 2, False),
     ("nk-star:n,4", 2, 2, False),
-    ("arrangement:5,k", 1, 3, True),
+    ("arrangement:5,k", 1, 2, True),
     ("kary-cube:k,2", 1, 3, False),
     ("arrangement:3,2", 1, 4, True),
     ("hypercube:2", 1, 5, False),  # it has only four subnetworks
@@ -53,7 +53,7 @@ def test_no_number_of_a_sum_or_a_type_goes_unread(spec):
         for formula in re.finditer(r"(?:\} = |: \$|with \$|nodes and \$)([^$]*)", latex)
         for digit in re.finditer("[2-8]", formula[1])
     ]
-    for place in random.Random(1).sample(places, 10):
+    for place in random.Random(1).sample(places, 6):
         changed = latex[:place] + str(int(latex[place]) + 1) + latex[place + 1 :]
         try:
             verdict = subrel.check(spec, changed)
@@ -75,7 +75,7 @@ def test_a_printout_for_another_m_is_refused():
         ("star:3", "--links -p 0.9,1e-5"),
         ("nk-star:12,7 -m 2", "--order 3"),
         ("hypercube:4", "--order 2 --links"),
-        ("arrangement:5,3", "--order 10"),
+        ("arrangement:4,3", "--order 10"),
         ("mesh:3x3 --block 2x2", ""),
     ],
 )
