@@ -64,6 +64,7 @@ _CHECK_SECONDS = 0.3  # predicted, for the proofs that check it
 
 _TOO_LARGE = "this case is too large to sample, so only proven bounds are given"
 _DOUBTED = "a rare-event estimate was not trusted, and has bounded the threshold on one side only: "
+_TRY_BOUNDS = f"see what {option('method', 'bounds')} proves"
 _TOO_RARE = f"use {option('method', 'rare-event')} in a tail"
 
 
@@ -306,6 +307,8 @@ class Rounds:
 
     def _remedy(self, crossing: Crossing) -> str | None:
         """What would narrow `crossing` further, if anything is known to."""
+        if self.warnings.get(crossing) == _TOO_LARGE:
+            return _TRY_BOUNDS
         if crossing in self.out_of_reach:
             case, _ = _reduced(self.case, crossing, 0)
             was_plain_asked = self.settings.method == "monte-carlo" or self.settings.trials
@@ -315,7 +318,7 @@ class Rounds:
         if self.settings.trials is not None:
             return f"raise {option('trials')}"
         if crossing in self.warnings and self.budget.deadline.left:
-            return f"see what {option('method', 'bounds')} proves"
+            return _TRY_BOUNDS
         return MORE_TIME
 
 
