@@ -73,7 +73,7 @@ def test_a_panel_ends_where_its_curves_have_fallen():
 
 
 def test_calls_on_one_pair_of_axes_share_its_x_and_its_legend():
-    axes = Figure().subplots()
+    axes = Figure(figsize=(5, 3)).subplots()
     subrel.plot(CURVE, ax=axes, label="even")
     subrel.plot(PAIR.reliability([0.5, 0.99999]), ax=axes, label="crowded")  # alone, this shows q
     assert labels(axes.figure) == ["even (exact)", "crowded (exact)"]
@@ -82,6 +82,12 @@ def test_calls_on_one_pair_of_axes_share_its_x_and_its_legend():
     assert_legends_are_clear(axes.figure)
     with pytest.raises(subrel.InputError, match="other axes"):
         subrel.plot(PAIR.reliability(rate=1, time=[1, 2]), ax=axes)
+
+
+def test_axes_of_a_subfigure_and_a_name_that_matplotlib_would_hide():
+    figure = Figure()
+    subrel.plot(CURVE, ax=figure.subfigures(1, 2)[0].subplots(), label="_old")
+    assert [label.strip() for label in labels(figure)] == ["_old (exact)"]
 
 
 def test_a_case_out_of_reach_is_left_out_with_a_note(caplog):

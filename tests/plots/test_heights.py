@@ -35,3 +35,8 @@ def test_mean_times_thresholds_and_preclusion_numbers():
     assert heights == pytest.approx([0.99, 1 - math.sqrt(0.01)])
     _, heights = drawn(subrel.sweep("preclusion", "star:3..4"))
     assert heights == [3, 4]
+
+
+def test_bounds_that_say_nothing_do_not_decide_the_scale():
+    options = {"q": "0,1e-5,1e-3", "method": "bonferroni,exact"}
+    assert drawn(subrel.sweep("reliability", "star:4", **options))[0].get_yscale() == "log"

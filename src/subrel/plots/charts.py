@@ -314,6 +314,8 @@ def figure_of(lists: Sequence[Sequence[Any]], title: str, label: str, axes: Any 
     else:
         figure = _figure_for_a_paper(cases, label)
         title_size = PRINT_FONT_SIZE + 1
+        if title:
+            figure.set_figheight(figure.get_figheight() + 0.35)  # room for two lines
     if title:
         figure.suptitle(literal(title), fontsize=title_size, wrap=True)
     return figure

@@ -128,6 +128,8 @@ def name_strokes(strokes: Sequence[Stroke], names: Sequence[str], may_share: boo
             label = f"{name} ({guarantee})"
         else:
             label = guarantee
+        if label.startswith("_"):  # Matplotlib would leave it out of the legend
+            label = " " + label
         stroke.line.set_label(literal(label))
 
     axes = strokes[-1].line.axes

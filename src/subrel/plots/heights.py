@@ -151,14 +151,19 @@ def _results(curves: Sequence[PlotCurve]) -> list[Any]:
 
 def _hides_most(read: Callable[[Estimate], Bracketed], curves: Sequence[PlotCurve]) -> bool:
     """Whether a linear scale shows most of these chances as 0, and no curve on its way up."""
-    depths = [depth(read(result)) for result in _results(curves)]
-    hidden = [exponent for exponent in depths if -math.inf < exponent < math.log10(UNSEEN)]
+    # A chance of 0, and bounds that say nothing, look no better on one scale than on the other.
+    telling = [
+        chance
+        for chance in map(read, _results(curves))
+        if chance.upper.log10 > -math.inf and chance.upper - chance.lower < 0.5
+    ]
+    hidden = [chance for chance in telling if depth(chance) < math.log10(UNSEEN)]
     for curve in curves:
         chances = [read(result).value for result in curve.results]
         on_the_way = [chance for chance in chances if UNSEEN < chance < 1 - UNSEEN]
         if len(on_the_way) >= 4 and max(chances) > 0.5:
             return False
-    return 2 * len(hidden) >= len(depths)
+    return bool(hidden) and 2 * len(hidden) >= len(telling)
 
 
 def _of_estimates(curves: Sequence[PlotCurve], may_be_logarithmic: bool) -> Ordinate:

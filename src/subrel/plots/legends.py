@@ -17,6 +17,7 @@ FILLS = {"exact": "full", "proven": "none", "confidence": "left", "none": "botto
 _NARROW = 0.02  # an interval below this share of the answers is hard to judge by eye
 _LETTER_WIDTH = 0.56  # the mean width of a letter, in sizes of the font
 _HANDLE_LENGTH = 3.2  # in sizes of the font; it shows each pattern of dashes in full
+_LEAST_MARGIN = 0.15  # inches that a figure has below its axes in any case
 _GAP = 7  # points between the label of the x axis and the legend
 
 
@@ -93,8 +94,9 @@ def put_below(axes: Any, font_size: float = 9, title: str = "") -> Any:
         borderaxespad=0,
         **_fitted(labels, 1.05 * box.width / figure.dpi, font_size),
     )
-    if figure.get_layout_engine() is None and axes.get_subplotspec() is not None:
-        _make_room(axes, inches_high(legend) + _GAP / 72)
+    whole_figure = figure.figure  # another, if the axes are in a subfigure
+    if whole_figure.get_layout_engine() is None and axes.get_subplotspec() is not None:
+        _make_room(axes, drop + inches_high(legend) - _LEAST_MARGIN)
     return legend
 
 
