@@ -12,7 +12,7 @@ from subrel.tabulation.as_html import notebook_table
 from subrel.tabulation.as_text import terminal_table
 from subrel.tabulation.flat import flat_rows
 from subrel.tabulation.layouts import layout
-from subrel.tabulation.pivot import keyword_of
+from subrel.tabulation.pivot import does_not_vary, keyword_of, varying_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +59,12 @@ class Sweep(Records[Record]):
 
         if not self:
             return ""
-        return latex_table(layout(self, across=None if across is None else keyword_of(across)))
+        if across is not None:
+            across = keyword_of(across)
+        varying = varying_names(self)
+        if across == "network" and across not in varying:  # `asked` has it even so
+            raise does_not_vary(across, varying)
+        return latex_table(layout(self, across=across))
 
     def plot(
         self,
@@ -88,4 +93,4 @@ class Sweep(Records[Record]):
     def _left_out(self) -> str:
         """Words for the rows that a prompt or a notebook does not show."""
         count = len(self) - _MOST_SHOWN
-        return f"and {count:,} more, of which the notes above say nothing" if count > 0 else ""
+        return f"and {count:,} more; the footnotes are for the rows shown" if count > 0 else ""

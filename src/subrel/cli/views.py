@@ -21,7 +21,7 @@ from subrel.tabulation.across import across_rows
 from subrel.tabulation.as_text import terminal_table
 from subrel.tabulation.flat import flat_rows
 from subrel.tabulation.layouts import layout
-from subrel.tabulation.pivot import pivot_of, varying_names, with_asked
+from subrel.tabulation.pivot import is_asked, pivot_of, with_asked
 from subrel.tabulation.sheet import SheetMaker
 
 
@@ -116,8 +116,10 @@ class _SweepView(View):
         return [main, *(with_asked(results, self.call.options) for results in further)]
 
     def sheets(self) -> list[SheetMaker]:
+        if self.across is None:
+            return super().sheets()
         tabulated = self.tabulated()
-        varies = [self.across in varying_names(results) for results in tabulated]
+        varies = [is_asked(results, self.across) for results in tabulated]
         if not any(varies):
             varies[0] = True  # so that a name which varies in neither is refused
         return [

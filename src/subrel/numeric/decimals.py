@@ -38,6 +38,16 @@ class Scientific(NamedTuple):
         mantissa = self.mantissa.quantize(last_place, _ROUNDING[side], _EXACT)
         return Scientific.of(mantissa, self.exponent)
 
+    def rounded_text(self, digits: int, side: int = 0) -> str:
+        """The text of `rounded`. Zeros at its end stay, unless the number really ends before them.
+
+        >>> [Scientific.of(Real(number)).rounded_text(4) for number in (0.25, 0.250001)]
+        ['0.25', '0.2500']
+        """
+        short = self.rounded(digits, side)
+        goes_on = digits < _DOUBLE_DIGITS and short != self.rounded(_DOUBLE_DIGITS)
+        return short.text(keep_zeros=goes_on)
+
     def in_units_of(self, exponent: int) -> Decimal:
         """The number over 10 to the `exponent`. One that is vanishingly small beside that is 0."""
         shift = self.exponent - exponent
@@ -96,7 +106,9 @@ def interval_text(
         digits = int(min(max(number.exponent - last_place + 1, 2), most_digits))
         if side and is_wide:
             number = _without_last_bits(number)
-        return number.rounded(digits, side).text(keep_zeros=last_place > -math.inf)
+        if last_place == -math.inf:
+            return number.rounded_text(digits, side)
+        return number.rounded(digits, side).text(keep_zeros=True)
 
     estimate = "" if value is None else written(Scientific.of(value), 0)
     return IntervalText(written(low, -1), estimate, written(high, 1))

@@ -49,14 +49,16 @@ class AtPoint(Record):
 
     _conditions: ClassVar[tuple[str, ...]] = ("p", "q", "time", "fault_count", "link_p", "domain_p")
 
-    def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
+    def conditions(self, option_names: Collection[str] = ()) -> dict[str, object]:
         """The fields that state the question, with at most one of p and q."""
-        conditions = super().conditions(given)
-        if "q" in given:
+        conditions = super().conditions(option_names)
+        if "q" in option_names:
             del conditions["p"]
             return conditions
         del conditions["q"]
-        nodes_never_fail = self.q.log10 == -math.inf and self.time is None and "p" not in given
+        nodes_never_fail = (
+            self.q.log10 == -math.inf and self.time is None and "p" not in option_names
+        )
         if nodes_never_fail or self.fault_count is not None:
             del conditions["p"]
         return conditions

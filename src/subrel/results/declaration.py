@@ -68,8 +68,9 @@ class Answer:
         return self.header or self.field or self.words
 
     def is_in(self, result: object) -> bool:
-        """Whether `result` gives this answer."""
-        return self.field is None or _field_of(result, self.field) is not None
+        """Whether `result` gives this answer, if only by an end."""
+        fields = (self.field, *(self.ends or ()))
+        return any(_field_of(result, field) is not None for field in fields)
 
     def read(self, result: object) -> AnswerValues:
         """Its numbers in `result`."""

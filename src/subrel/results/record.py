@@ -80,8 +80,8 @@ class Record:
         """The answers in the form that a table shows."""
         return self.answers()
 
-    def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
-        """The fields that state the question. `given` names the options that asked it."""
+    def conditions(self, option_names: Collection[str] = ()) -> dict[str, object]:
+        """The fields that state the question. `option_names` are the options that asked it."""
         values = {name: getattr(self, name) for name in self._conditions}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -103,7 +103,7 @@ class Record:
         """
         flat: dict[str, object] = {}
         for name, value in self.to_dict().items():
-            if name == "asked":
+            if name == "asked" or value is None:
                 continue
             if isinstance(value, Mapping):
                 flat |= {f"{name}_{key}": entry for key, entry in value.items()}

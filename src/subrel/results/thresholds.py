@@ -91,9 +91,9 @@ class Threshold(Record):
         in_words = replace(answer, ends=None, complement=None, footnote=footnote)
         return [replace(in_words, field="met", header=answer.name)]
 
-    def conditions(self, given: Collection[str] = ()) -> dict[str, object]:
+    def conditions(self, option_names: Collection[str] = ()) -> dict[str, object]:
         """The fields that state the question, which leaves out the unknown."""
-        conditions = super().conditions(given)
+        conditions = super().conditions(option_names)
         conditions.pop(self.unknown, None)
         return conditions
 

@@ -59,16 +59,16 @@ def _answer_of(row: PivotRow) -> Answer:
 
 
 def across_sheet(
-    pivot: Pivot, results: Sequence[Record], given: Collection[str], digits: int
+    pivot: Pivot, results: Sequence[Record], option_names: Collection[str], digits: int
 ) -> Sheet:
-    """The table of `results`, laid out by `pivot`. `given` names the call's options.
+    """The table of `results`, laid out by `pivot`. `option_names` are the call's options.
 
     Where guarantees differ, each column carries the mark of its own, or else each of its cells.
     """
     row_labels = [row.labels for row in pivot.rows]
     keys = [labels.label_column(name, row_labels) for name in columns_of(row_labels)]
     answers = list(map(_answer_of, pivot.rows))
-    constant = labels.worth_saying(labels.constants(labels.labels_of(results, given)))
+    constant = labels.worth_saying(labels.constants(labels.labels_of(results, option_names)))
     subject: list[Piece] = []
     if pivot.has_several_answers or not keys:
         names = [Phrase(labels.term_of(answer)) for answer in answers]

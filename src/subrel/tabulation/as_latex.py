@@ -11,6 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from subrel.pages import latex_text
+from subrel.tabulation.as_text import mark_text
 from subrel.tabulation.sheet import ColumnGroup, Numeral, Phrase, Piece, Sheet, SheetMaker, Term
 
 _TEXT_WIDTH = 345
@@ -89,11 +90,8 @@ def _words(phrase: Phrase) -> str:
 
 
 def _mark(phrase: Phrase) -> str:
-    """A mark. A number has brackets, or it would look like an exponent."""
-    if not phrase.mark:
-        return ""
-    mark = f"({phrase.mark})" if phrase.mark.isdigit() else phrase.mark
-    return rf"\textsuperscript{{{mark}}}"
+    """A mark, in brackets that keep it apart from an exponent before it."""
+    return rf"\textsuperscript{{\,{mark_text(phrase.mark)}}}" if phrase.mark else ""
 
 
 def _cell(cell: Phrase) -> str:
@@ -121,7 +119,7 @@ def _piece_width(piece: Piece) -> float:
 
 
 def _cell_width(cell: Phrase) -> float:
-    mark_width = 4.5 * len(cell.mark) + 6 * cell.mark.isdigit()
+    mark_width = 4 * len(mark_text(cell.mark))
     return sum(map(_piece_width, cell.pieces)) + mark_width
 
 
@@ -191,7 +189,8 @@ def _footnotes(sheet: Sheet, style: _Style) -> Iterator[str]:
 def _tabulars(sheet: Sheet, style: _Style) -> Iterator[str]:
     """A tabular for each run of rows that fits a page. The last has the footnotes."""
     groups = sheet.groups
-    columns = "".join(map(_alignment, groups))
+    # Long footnotes stretch the last column, so its numbers must keep to the left.
+    columns = re.sub("r$", "l", "".join(map(_alignment, groups)))
     for start in range(0, sheet.height, _MOST_ROWS):
         stop = min(start + _MOST_ROWS, sheet.height)
         lines = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule"]

@@ -26,7 +26,7 @@ def terminal_table(make: SheetMaker) -> str:
     return "\n\n".join(map(_text, sheet.split(_width, LINE_WIDTH + len(_GAP))))
 
 
-def _mark_text(mark: str) -> str:
+def mark_text(mark: str) -> str:
     """A mark as it follows a number: ``(c)``, ``*`` or ``(c)*``."""
     letters = mark.removesuffix(TOO_WIDE)
     return mark.replace(letters, f"({letters})") if letters else mark
@@ -34,14 +34,14 @@ def _mark_text(mark: str) -> str:
 
 def cell_text(cell: Phrase) -> str:
     """A cell or a heading, with its mark."""
-    mark = _mark_text(cell.mark)
+    mark = mark_text(cell.mark)
     space = " " if mark.startswith("(") else ""
     return plain(cell.text) + space + mark
 
 
 def footnote_text(footnote: Phrase) -> str:
     """A footnote, after its mark."""
-    return f"{_mark_text(footnote.mark)} {plain(footnote.text)}".lstrip()
+    return f"{mark_text(footnote.mark)} {plain(footnote.text)}".lstrip()
 
 
 def _widths(group: ColumnGroup) -> list[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 from subrel.numeric.real import Real
@@ -14,8 +15,10 @@ Labels = Mapping[str, object]
 
 _SYMBOLS = {"p": "p", "q": "q", "m": "m", "time": "t"}
 _UNSAID = {"at_least": 1, "per_job": 1}  # what goes without saying, if it holds for all rows
-# The digits of a number that the user gave. More are taken where fewer would mislead.
-_GIVEN_DIGITS = (12, 17, 40)
+_DOUBLE_DIGITS = 15
+_TYPED_DIGITS = 12  # a number with more was computed, as for a range, and is shown shorter
+# The digits of such a number past its leading nines. More are taken where fewer would mislead.
+_COMPUTED_DIGITS = (6, 12, 17, 40)
 
 
 def term(name: str) -> Term:
@@ -30,7 +33,7 @@ def term_of(answer: Answer) -> Term:
 
 def identity(value: object) -> Hashable:
     """A key that tells values apart, even two `Real`s that have the same double."""
-    return value.text(_GIVEN_DIGITS[-1]) if isinstance(value, Real) else text_of(value)
+    return value.text(_COMPUTED_DIGITS[-1]) if isinstance(value, Real) else text_of(value)
 
 
 def distinct(values: Iterable[object]) -> list[object]:
@@ -38,13 +41,13 @@ def distinct(values: Iterable[object]) -> list[object]:
     return list({identity(value): value for value in values if value is not None}.values())
 
 
-def labels_of(results: Sequence[Record], given: Collection[str]) -> list[Labels]:
+def labels_of(results: Sequence[Record], option_names: Collection[str]) -> list[Labels]:
     """For each result, what a sweep asked of it and the fields that state its question.
 
-    `given` names the options of the call.
+    `option_names` are the options of the call.
     """
     asked_names = {name for result in results for name in result.asked or ()}
-    options = {*given, *asked_names}
+    options = {*option_names, *asked_names}
     labels: list[Labels] = []
     for result in results:
         asked = dict(result.asked or {})
@@ -70,19 +73,26 @@ def worth_saying(constant: Labels) -> dict[str, object]:
 
 def pieces_of(values: Sequence[object]) -> list[Piece]:
     """The values of one label. Two that differ never look alike, and none is rounded to 1."""
-    different = distinct(values)
-    for digits in _GIVEN_DIGITS:
-        texts = {text_of(value, digits) for value in different}
-        rounded_to_one = "1" in texts and "1" not in map(identity, different)
-        if len(texts) == len(different) and not rounded_to_one:
+    keys = list(map(identity, values))
+    different = dict(zip(keys, values, strict=True))
+    for digits in _COMPUTED_DIGITS:
+        pieces = {key: _piece(value, digits) for key, value in different.items()}
+        if len(set(pieces.values())) == len(pieces):
             break
-    return [_piece(value, digits) for value in values]
+    return [pieces[key] for key in keys]
 
 
 def _piece(value: object, digits: int) -> Piece:
-    text = text_of(value, digits)
-    is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    return Numeral(text) if is_number else text
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return text_of(value)
+    if not isinstance(value, Real):
+        return Numeral(text_of(value))
+    leading = re.match(r"0\.(9+)", value.text(_COMPUTED_DIGITS[-1]))
+    nines = len(leading[1]) if leading else 0
+    typed = value.text(max(_TYPED_DIGITS, nines + 3))
+    if digits <= _TYPED_DIGITS and typed == value.text(max(_DOUBLE_DIGITS, nines + 5)):
+        return Numeral(typed)
+    return Numeral(value.text(digits + nines))
 
 
 def label_column(name: str, labels: Sequence[Labels]) -> ColumnGroup:

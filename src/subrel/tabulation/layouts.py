@@ -13,12 +13,12 @@ from subrel.tabulation.sheet import SheetMaker
 
 
 def layout(
-    results: Sequence[Record], given: Collection[str] = (), across: str | None = None
+    results: Sequence[Record], option_names: Collection[str] = (), across: str | None = None
 ) -> SheetMaker:
     """The table of `results`, with a column for each value of `across` if that is not None.
 
-    `given` names the options of the call, which decide whether a point is shown as p or as q.
+    `option_names` are the options of the call, which decide whether a point is shown as p or as q.
     """
     if across is None:
-        return partial(listing, results, given)
-    return partial(across_sheet, pivot_of(results, across), results, given)
+        return partial(listing, results, option_names)
+    return partial(across_sheet, pivot_of(results, across), results, option_names)

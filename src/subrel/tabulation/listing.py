@@ -22,25 +22,25 @@ from subrel.tabulation.sheet import (
 )
 
 
-class _Given(NamedTuple):
-    """An answer as one result gives it."""
+class _WrittenAnswer(NamedTuple):
+    """An answer as one result gives it, in numbers and as text."""
 
     answer: Answer
     values: AnswerValues
     texts: Numerals
 
 
-def listing(results: Sequence[Record], given: Collection[str], digits: int) -> Sheet:
-    """The table of `results`, to at most so many `digits`. `given` names the call's options.
+def listing(results: Sequence[Record], option_names: Collection[str], digits: int) -> Sheet:
+    """The table of `results`, to at most so many `digits`. `option_names` are the call's options.
 
     What is the same in all rows has no column, but a footnote.
     """
-    row_labels = labels.labels_of(results, given)
+    row_labels = labels.labels_of(results, option_names)
     constant = labels.constants(row_labels)
     key_names = [name for name in columns_of(row_labels) if name not in constant]
     constant = labels.worth_saying(constant)
     if not key_names and constant:  # even a single row says what it is about
-        key_names = [_leading_label(constant, given)]
+        key_names = [_leading_label(constant, option_names)]
         del constant[key_names[0]]
     keys = [labels.label_column(name, row_labels) for name in key_names]
 
@@ -66,35 +66,35 @@ def listing(results: Sequence[Record], given: Collection[str], digits: int) -> S
     return Sheet(keys, body, notes)
 
 
-def _leading_label(constant: labels.Labels, given: Collection[str]) -> str:
+def _leading_label(constant: labels.Labels, option_names: Collection[str]) -> str:
     """The label that keeps its column in a table of one row: one that the user gave, if any."""
-    return next((name for name in constant if name in given), next(iter(constant)))
+    return next((name for name in constant if name in option_names), next(iter(constant)))
 
 
-def _answers_of(result: Record, digits: int) -> dict[str, _Given]:
+def _answers_of(result: Record, digits: int) -> dict[str, _WrittenAnswer]:
     return {
-        answer.name: _Given(answer, answer.read(result), numerals(answer, result, digits))
+        answer.name: _WrittenAnswer(answer, answer.read(result), numerals(answer, result, digits))
         for answer in result.shown_answers()
     }
 
 
-def _main_guarantee(row: dict[str, _Given]) -> str | None:
+def _main_guarantee(row: dict[str, _WrittenAnswer]) -> str | None:
     """The guarantee of a row's first answer. A skipped row has none."""
-    return next((given.values.guarantee for given in row.values()), None)
+    return next((written.values.guarantee for written in row.values()), None)
 
 
-def _other_guarantees(rows: Sequence[dict[str, _Given]]) -> set[str]:
+def _other_guarantees(rows: Sequence[dict[str, _WrittenAnswer]]) -> set[str]:
     """The guarantees of the answers that have another one than their row."""
     return {
-        given.values.guarantee
+        written.values.guarantee
         for row in rows
-        for given in row.values()
-        if given.values.guarantee and given.values.guarantee != _main_guarantee(row)
+        for written in row.values()
+        if written.values.guarantee and written.values.guarantee != _main_guarantee(row)
     }
 
 
 def _answer_columns(
-    results: Sequence[Record], rows: Sequence[dict[str, _Given]]
+    results: Sequence[Record], rows: Sequence[dict[str, _WrittenAnswer]]
 ) -> Iterator[ColumnGroup]:
     """Up to three columns for the main answer, and one for each other."""
     skip_marks = footnotes.skip_marks(results)
@@ -120,25 +120,25 @@ def _answer_columns(
         yield ColumnGroup.single(Phrase(labels.term_of(answer)), cells)
 
 
-def _main_columns(answers: Sequence[_Given | None]) -> list[tuple[Phrase, list[Phrase]]]:
+def _main_columns(answers: Sequence[_WrittenAnswer | None]) -> list[tuple[Phrase, list[Phrase]]]:
     """The value if some row has one of its own, and the two ends if some row has those."""
-    present = [given for given in answers if given is not None]
+    present = [written for written in answers if written is not None]
     name = labels.term_of(present[0].answer)
     headings = {}
-    if any(given.values.estimated for given in present):
+    if any(written.values.estimated for written in present):
         headings["value"] = Phrase(name)
-    if any(given.texts.lower for given in present):
+    if any(written.texts.lower for written in present):
         prefix: list[Piece] = [] if headings else [name, " "]
         headings |= {end: Phrase(*prefix, Term(end)) for end in ("lower", "upper")}
 
     columns = []
     for part, heading in headings.items():
-        texts = [getattr(given.texts, part) if given else "" for given in answers]
+        texts = [getattr(written.texts, part) if written else "" for written in answers]
         columns.append((heading, [Phrase(number_or_word(text)) for text in texts]))
     return columns
 
 
-def _compact_cell(row: dict[str, _Given], name: str) -> Phrase:
+def _compact_cell(row: dict[str, _WrittenAnswer], name: str) -> Phrase:
     """An answer with its interval in one cell, marked if its guarantee is not that of the row."""
     if name not in row:
         return BLANK

@@ -17,6 +17,7 @@ _NEAR_ONE = -4
 _DIGITS_PAST_NINES = 4  # at least, so that 0.99987654 does not become 0.9999
 _INTERVAL_DIGITS = 6  # at most, however narrow the interval is
 _MOST_NINES = 8  # more are hard to count
+_DOUBLE_DIGITS = 15
 _LONGEST_WHOLE_NUMBER = 16  # digits
 
 
@@ -89,14 +90,18 @@ def _numerals(values: AnswerValues, digits: int, side: int, all_digits: bool) ->
     texts = interval_text(values.lower, estimate, values.upper, digits, all_digits)
     if estimate is not None:
         return Numerals(texts.value, texts.lower, texts.upper, _with_margin(texts))
-    known_digits = ""
-    if values.value is not None and values.lower >= 0:
-        stand_in = Bracketed(values.value, values.lower, values.upper, estimated=False)
-        if stand_in.digits >= 1:
-            known_digits = (
-                Scientific.of(values.value).rounded(int(min(stand_in.digits, digits))).text()
-            )
-    return Numerals(known_digits, texts.lower, texts.upper)
+    return Numerals(_known_digits(values, digits), texts.lower, texts.upper)
+
+
+def _known_digits(values: AnswerValues, digits: int) -> str:
+    """The digits of a value that only stands in for its interval, as far as they are known."""
+    if values.value is None or values.lower < 0:
+        return ""
+    supported = Bracketed(values.value, values.lower, values.upper, estimated=False).digits
+    if supported < 1:
+        return ""
+    text = Scientific.of(values.value).rounded(int(min(supported, digits))).text()
+    return "" if text == "1" else text  # a chance between 0.998 and 1 is not known to be 1
 
 
 def _single(value: Any, digits: int, side: int) -> str:
@@ -106,9 +111,9 @@ def _single(value: Any, digits: int, side: int) -> str:
     if not isinstance(value, Real):
         return text_of(value)
     number = Scientific.of(value)
-    if number.leading_nines > _MOST_NINES:
-        return _one_minus(number.complement().rounded(digits, -side).text())
-    return number.rounded(_past_nines(number, digits), side).text()
+    if side and number.leading_nines > _MOST_NINES:  # only a limit has all these digits right
+        return _one_minus(number.complement().rounded(min(digits, _INTERVAL_DIGITS), -side).text())
+    return number.rounded_text(min(_past_nines(number, digits), _DOUBLE_DIGITS), side)
 
 
 def _past_nines(number: Scientific, digits: int) -> int:

@@ -54,6 +54,11 @@ def varying_names(results: Sequence[Record]) -> list[str]:
     return [name for name in columns_of(asked) if name not in constant]
 
 
+def is_asked(results: Sequence[Record], name: str) -> bool:
+    """Whether some result has the key `name` in its `asked`."""
+    return any(name in (result.asked or ()) for result in results)
+
+
 def does_not_vary(name: str, varying: Sequence[str]) -> InputError:
     """The error for a table across `name`, where only the options `varying` vary."""
     if varying:
@@ -63,10 +68,14 @@ def does_not_vary(name: str, varying: Sequence[str]) -> InputError:
     return InputError(f"{option('across')} names {quote(name)}, which does not vary here", advice)
 
 
-def with_asked(results: Sequence[Record], given: Collection[str]) -> list[Record]:
-    """The results, with the value of each list among the options `given` added to their `asked`."""
+def with_asked(results: Sequence[Record], option_names: Collection[str]) -> list[Record]:
+    """The results, with the value of each list among the `option_names` added to their `asked`."""
     conditions = [
-        {name: value for name, value in result.conditions(given).items() if name in given}
+        {
+            name: value
+            for name, value in result.conditions(option_names).items()
+            if name in option_names
+        }
         for result in results
     ]
     constant = constants(conditions)
@@ -84,7 +93,8 @@ def pivot_of(results: Sequence[Record], name: str) -> Pivot:
     that key.
     """
     varying = varying_names(results)
-    if name not in varying:
+    # Of several values, all but one may have been left out. That one still gets its column.
+    if not is_asked(results, name):
         raise does_not_vary(name, varying)
     asked = [result.asked or {} for result in results]
     values = distinct(labels.get(name) for labels in asked)
