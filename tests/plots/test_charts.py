@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import subrel
+from subrel.plots.charts import draw_beside
 from subrel.results.record import Skipped
 
 PAIR = subrel.network("mesh:2").subnetworks(block="2")
@@ -88,6 +89,13 @@ def test_axes_of_a_subfigure_and_a_name_that_matplotlib_would_hide():
     figure = Figure()
     subrel.plot(CURVE, ax=figure.subfigures(1, 2)[0].subplots(), label="_old")
     assert [label.strip() for label in labels(figure)] == ["_old (exact)"]
+
+
+def test_samples_beside_a_curve_have_no_line_that_would_hide_it():
+    axes = Figure().subplots()
+    sampled = PAIR.reliability([0.5, 0.9], method="monte-carlo", trials=100, seed=1)
+    draw_beside(axes, CURVE, sampled)
+    assert [line.get_linestyle() for line in axes.lines] == ["-", "None"]
 
 
 def test_a_case_out_of_reach_is_left_out_with_a_note(caplog):

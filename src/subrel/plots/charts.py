@@ -82,7 +82,7 @@ def _note_what_is_missing(curves: Sequence[PlotCurve], x: Abscissa, y: Ordinate)
         note("different results share an x, so no line joins them; plot a list of lists instead")
 
 
-def _draw_on(axes: Any, cases: Cases, label: str) -> None:
+def _draw_on(axes: Any, cases: Cases, label: str, as_points: bool = False) -> None:
     """Add curves to axes, which may hold some from earlier calls. One legend names them all."""
     earlier = [line.subrel_drawn for line in axes.lines if hasattr(line, "subrel_drawn")]
     setups = [item.setup for case in cases for item in case]
@@ -102,6 +102,9 @@ def _draw_on(axes: Any, cases: Cases, label: str) -> None:
     y = heights.ordinate_of(curves, may_be_logarithmic=False)
     _note_what_is_missing(curves, x, y)
     looks = [look(len(earlier) + place) for place in range(len(curves))]
+    if as_points:
+        curves = [replace(curve, joined=False) for curve in curves]
+        looks = [each._replace(marker="x") for each in looks]
     strokes = _draw_panel(axes, curves, looks, x, y)
     for stroke in strokes:
         stroke.label = label
@@ -111,9 +114,18 @@ def _draw_on(axes: Any, cases: Cases, label: str) -> None:
     legends.put_below(axes)
 
 
+def draw_beside(axes: Any, curve: Sequence[Estimate], sampled: Sequence[Estimate]) -> None:
+    """A curve of exact values or bounds, with any samples at its points laid over it as crosses."""
+    _draw_on(axes, series.cases_of([curve]), "")
+    if sampled:
+        _draw_on(axes, series.cases_of([sampled]), "samples", as_points=True)
+
+
 def _figure_of_one_case(cases: Cases, label: str) -> Any:
     """The curves of one case, and beside them their tails if those go deep."""
     results = [item.result for item in cases[0]]
+    if isinstance(results[0], Capacity):
+        label = label or "mean"  # the band around it is named too
     if not (isinstance(results[0], Estimate) and tails.go_deep(results)):
         figure = new_figure(6.4, 4.8)
         _draw_on(figure.subplots(), cases, label)

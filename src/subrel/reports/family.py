@@ -14,7 +14,6 @@ from itertools import islice
 from typing import Literal
 
 from subrel import pages
-from subrel.api.exports import plot
 from subrel.api.formulas import formula
 from subrel.api.network import network
 from subrel.errors import TooLargeError, flag
@@ -22,7 +21,7 @@ from subrel.networks.family import Family
 from subrel.networks.standard import StandardSubnetworks
 from subrel.pages import Math, Paragraph
 from subrel.pages.document import spans
-from subrel.plots import canvas, intersections
+from subrel.plots import canvas, charts, intersections
 from subrel.questions.formula import Formula
 from subrel.reports import common
 from subrel.reports.common import table
@@ -204,9 +203,7 @@ def curve(study: StudyContext) -> Iterator[pages.Block]:
 
     sample_blocks = list(study.attempt("A sample of the curve", sampled_table()))
     axes = canvas.new_figure(6.4, 4.8).subplots()
-    plot(proven.results, ax=axes)
-    if samples:
-        plot(samples, label="samples", ax=axes)
+    charts.draw_beside(axes, proven.results, samples)
     yield pages.Figure("curve", axes.figure, "The chance R that enough subnetworks are intact.")
     exact = proven.results[0].guarantee == "exact"
     yield _curve_table("Exact values" if exact else "Proven bounds", "curve-known", proven)
