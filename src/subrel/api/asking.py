@@ -51,17 +51,17 @@ def answers(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
         @functools.wraps(method)
         def ask(*arguments: Any, **options: Any) -> Any:
-            given = signature.bind(*arguments, **options).arguments
-            given |= given.pop("options", {})
-            system = given.pop("self")
+            asked = signature.bind(*arguments, **options).arguments
+            asked |= asked.pop("options", {})
+            system = asked.pop("self")
             question: Callable[..., Any] = functools.partial(method, system)
-            if along := auto_points.option_with_auto(command, given):
+            if along := auto_points.option_with_auto(command, asked):
                 subnetworks = system.requirement.subnetworks
-                rise = auto_points.rise_of(question, subnetworks, along, given)
-                del given[along]
-                given |= auto_points.points_spanning([rise])
-            answer = question(**given)
-            single = {key: value for key, value in given.items() if key not in lists}
+                rise = auto_points.rise_of(question, subnetworks, along, asked)
+                del asked[along]
+                asked |= auto_points.points_spanning([rise])
+            answer = question(**asked)
+            single = {key: value for key, value in asked.items() if key not in lists}
             if single.get("method") == "auto":  # the same case as without it
                 del single["method"]
             return _labelled(answer, system.case | case_labels(single))
