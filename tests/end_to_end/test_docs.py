@@ -25,6 +25,10 @@ def test_commands(page, cli):
         program, command, *words = shlex.split(line)
         if program == "cat":
             Path(command).write_text(shown)
+        elif ">" in words:
+            result = cli(command, *words[:-2])
+            assert (result.code, bool(result.out), shown.strip()) == (0, True, ""), line
+            Path(words[-1]).write_text(result.out)
         else:
             assert cli(command, *words).out.strip() == shown.strip(), line
 

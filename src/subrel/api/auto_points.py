@@ -71,7 +71,7 @@ def points_spanning(rises: Sequence[Rise]) -> dict[str, str]:
     step = levels[1] - levels[0]
     narrowest = min(rise.last - rise.first for rise in rises)
     if len(rises) > 1 and narrowest < _LEAST_POINTS_IN_A_RISE * step:
-        levels = sorted({first, *_shared_out(rises), last})
+        levels = sorted({first, min(rise.first for rise in rises), *_shared_out(rises), last})
     return scale.as_list(levels, ascending=True)
 
 
