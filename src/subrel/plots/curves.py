@@ -22,6 +22,7 @@ from subrel.plots.series import Abscissa, PlotCurve, grouped
 
 _LINE_WIDTH = 1.1
 _MARKER_SIZE = 4.2
+_CROSS_SIZE = 8  # a cross lies on another curve's marker, and must reach beyond it
 _MARKERS_AMONG_OTHERS = 8  # on each of several curves; more would hide the pattern of its line
 
 
@@ -41,7 +42,7 @@ def _marker_look(look: Look, guarantee: str) -> dict[str, Any]:
     return {
         "color": look.colour,
         "marker": look.marker,
-        "markersize": _MARKER_SIZE,
+        "markersize": _CROSS_SIZE if look.marker == "x" else _MARKER_SIZE,
         "markeredgewidth": 0.8,
         "fillstyle": "full" if fill == "none" else fill,
         "markerfacecolor": "white" if fill == "none" else look.colour,
