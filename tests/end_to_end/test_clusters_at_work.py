@@ -133,7 +133,7 @@ def test_bounds_follow_domains_that_age():
         ("reliability mesh:4x4 --block 2x2 -p 0.9 --domains 2x2", "--domain-p"),
         ("reliability mesh:4x4 --block 2x2 -p 0.9 --repair-rate 1", "needs a failure rate"),
         ("mttf racks:4x4 --segment 2 --rate 1 --repair-rate 1", "goes with reliability"),
-        ("mttf racks:4x4 --segment 2 --rate 1 --domain-p 0.9,0.8", "one point"),
+        ("importance racks:4x4 --segment 2 -p 0.9 --domain-p 0.9,0.8", "one point"),
     ],
 )
 def test_what_does_not_combine_is_refused_with_advice(words, advice, cli):
