@@ -37,6 +37,7 @@ from subrel.runtime.runner import Runner
 
 DEFAULT_ORDER = 2  # of Bonferroni's pair
 _HIGHEST_ORDER = 8  # unless asked for: higher ones cost much at each point and gain little
+_MOST_QUICK_SUMS = 32  # for a large J; the best bound from hundreds of sums takes minutes
 _MOST_PARTS = 12  # of a family; they grow, so the later ones are slow
 # The most steps of work to spend on finding the overlapping pairs.
 _INSTANT_PAIR_STEPS = 3e6
@@ -110,7 +111,8 @@ class Prover:
             if deadline.left and not is_narrow(interval)
         ]
         if query.case.structure is not None and 0 < len(too_wide) <= _MOST_POINTS_TO_IMPROVE:
-            bounds.sums = self._affordable_sums(highest=5 + query.at_least, seconds=0.05)
+            highest = min(5 + query.at_least, _MOST_QUICK_SUMS)
+            bounds.sums = self._affordable_sums(highest, seconds=0.05)
             self.add_parts(bounds, seconds=0.02 if with_parts else 0)
             for index in too_wide:
                 if deadline.left:
