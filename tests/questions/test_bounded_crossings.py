@@ -30,3 +30,12 @@ def test_a_family_far_beyond_exact_reach_keeps_the_digits_of_q():
     result = subrel.network("nk-star:30,29").subnetworks().threshold(1e-3, method="bounds")
     assert 0 < result.q_lower < result.q_upper < 1.03 * result.q_lower < 1e-29
     assert exactly(result.lower) == 1 - exactly(result.q_upper)
+
+
+def test_a_binomial_tail_that_is_too_long_near_its_mean_gives_way_to_bounds():
+    system = subrel.network("pancake:16").subnetworks(m=13, at_least=10**12)
+    result = system.threshold(0.9)
+    at_the_mean = (10**12 / system.count) ** (1 / 6)  # a subnetwork has 6 nodes
+    assert result.guarantee == "proven"
+    assert result.lower <= at_the_mean <= result.upper
+    assert result.upper - result.lower < 0.002

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -29,6 +30,7 @@ from subrel.results.provenance import Provenance
 _EVALUATIONS = 16  # about what one search takes
 _BITS = (192, 576, 1728, 5184, 15552, 46656, 139968)  # the precisions at which to try a comparison
 _TICKS_OF_A_DIGIT = 300_000  # the last digit of a value takes at most a third as many
+_FEW_JOBS = 10**6  # up to so many, a binomial tail is quick everywhere
 _SURE_BITS = 70  # of R and of 1 - R, so that `narrow` can aim at the last digit
 
 
@@ -45,8 +47,8 @@ def solve_exactly(case: Case, crossings: Sequence[Crossing], run: Run) -> Proven
     if curve is None or not learn_ends(case, crossings, run):
         return None
     for crossing in crossings:
-        if not crossing.is_decided:
-            _decide(case, crossing, curve)
+        if not crossing.is_decided and not _decide(case, crossing, curve, run):
+            return None
     return curve.provenance
 
 
@@ -111,15 +113,25 @@ def _approximation(query: Query) -> Curve:
     return Curve(at, Provenance(route.method))
 
 
-def _decide(case: Case, crossing: Crossing, curve: Curve) -> None:
-    """Narrow `crossing` to two neighbouring values, or to one at which R equals the target."""
+def _decide(case: Case, crossing: Crossing, curve: Curve, run: Run) -> bool:
+    """Narrow `crossing` to two neighbouring values, or to one at which R equals the target.
+
+    Returns whether that succeeded. If not, what it has learned is still proven.
+    """
     unknown = crossing.unknown
+    is_in_reach = True
 
     @cache  # many ticks round to one value
     def compare_at(value: Fraction | None) -> tuple[Standing, float]:
         return _compare(case, crossing, curve, unknown.point(value))
 
     def probe(tick: int) -> Probe:
+        nonlocal is_in_reach
+        # A binomial tail over very many subnetworks is out of reach only near its mean.
+        if case.has_independent_jobs and crossing.at_least > _FEW_JOBS:
+            is_in_reach = _curve(case, crossing.asked_at(tick), run, _EVALUATIONS) is not None
+            if not is_in_reach:
+                return Probe(False, math.inf)
         standing, excess = compare_at(unknown.value_at(tick))
         crossing.learn(tick, standing)
         if standing is Standing.EQUAL:
@@ -127,7 +139,10 @@ def _decide(case: Case, crossing: Crossing, curve: Curve) -> None:
         return Probe(standing is Standing.ABOVE, excess)
 
     # Over the last few digits the values are a staircase, which would mislead a secant.
-    narrow(probe, *narrow(probe, BEST, WORST, gap=_TICKS_OF_A_DIGIT))
+    ends = BEST, WORST
+    for gap in (_TICKS_OF_A_DIGIT, 1):
+        ends = narrow(probe, *ends, gap=gap, may_go_on=lambda: is_in_reach)
+    return crossing.is_decided
 
 
 def _compare(case: Case, crossing: Crossing, curve: Curve, point: Point) -> tuple[Standing, float]:

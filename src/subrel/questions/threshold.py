@@ -27,7 +27,8 @@ from subrel.results.thresholds import Threshold, written_out
 
 DEFAULT_RTOL = 0.01
 _PERHAPS_NEVER = "the target is not known to be met at all, so the threshold may not exist"
-_MOST_THRESHOLDS = 10_000  # a choice: each takes some milliseconds at best
+_SECONDS_PER_RESULT = 0.005  # for the search, where R itself costs next to nothing
+_MOST_THRESHOLDS = 10_000  # a choice, for that reason
 
 
 def threshold(
@@ -40,6 +41,7 @@ def threshold(
     """A threshold for each J, each of the `unknowns` and each target."""
     count = len(at_least) * len(unknowns) * len(targets)
     limits.require(count, _MOST_THRESHOLDS, "thresholds", "ask for fewer")
+    run = run.for_results(count, _SECONDS_PER_RESULT)
     case_to_solve = case_for_method(case, max(at_least), run.settings)
     curves = [
         [Crossing(unknown, j, target) for target in targets]
@@ -67,8 +69,8 @@ def _enclose(case: Case, curves: list[list[Crossing]], run: Run) -> dict[Crossin
     from subrel.questions.sampled_crossings import sample_crossings, suits_plain_sampling
 
     settings = run.settings
-    if settings.method == "exact":
-        raise TooLargeError("the exact threshold is out of reach", Reliability.if_not_exact)
+    if settings.method in ("exact", "independent"):
+        raise TooLargeError("this threshold is out of the method's reach", Reliability.if_not_exact)
     tolerance = Tolerance(settings.atol or DEFAULT_ATOL, settings.rtol or DEFAULT_RTOL)
     crossings = [crossing for on_curve in curves for crossing in on_curve]
     proving = run.share(1 / 2) if settings.may_sample else run
