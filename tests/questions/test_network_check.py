@@ -76,3 +76,16 @@ def test_any_system_in_python():
 )
 def test_refusals(words, problem, cli):
     assert problem in cli(f"check {words} --formula 4").err
+
+
+@pytest.mark.parametrize("family", ["hypercube", "hypercube:3"])
+@pytest.mark.parametrize(
+    ("upper", "lower"), [(r"\overline{R}", r"\underline{R}"), ("R_U", "R_L"), ("R^{ub}", "R^{lb}")]
+)
+def test_the_name_of_a_bound_says_on_which_side_it_is(family, upper, lower):
+    first = "2n p^{2^{n-1}}"
+    second = first + r" - n p^{2^n} - 4\binom{n}{2}p^{3\cdot 2^{n-2}}"
+    assert subrel.check(family, f"{upper} = {first}")
+    assert subrel.check(family, f"{lower} = {second}")
+    assert not subrel.check(family, f"{lower} = {first}")
+    assert not subrel.check(family, f"{upper} = {second}")

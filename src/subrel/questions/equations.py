@@ -91,7 +91,7 @@ def _conditions_of_start(start: str | None, letters: Sequence[str]) -> tuple[Siz
     if start is None:
         return ()
     conditions = []
-    for part in start.split(","):
+    for part in str(start).split(","):
         match = re.fullmatch(r"\s*([a-z])\s*>?=\s*([0-9]{1,4})\s*", part)
         if not match or match[1] not in letters or match[1] == "m":
             raise InputError(

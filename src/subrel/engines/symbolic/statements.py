@@ -37,7 +37,10 @@ _BREAKS = (ROW_END, LINE_END)
 _PUNCTUATION = (".", ",", *_BREAKS)
 # A name starts with one of these. C, A and P are left out, since they start formulas too.
 _START_OF_NAME = re.compile(r"[BD-OQ-Zf-hα-ωΑ-Ω]|\\(?!frac|binom|sum|prod|min|max)[A-Za-z]+")
-_MARK_OF_BOUND = re.compile(r"\\(?:overline|underline|bar)|[_^](?:\\text)?(?:[UL]|[ul]b|up|low)")
+_MARKS_OF_BOUNDS: dict[Direction, re.Pattern[str]] = {
+    "upper": re.compile(r"\\overline|\\bar|[_^](?:\\text)?(?:U|ub|up)"),
+    "lower": re.compile(r"\\underline|[_^](?:\\text)?(?:L|lb|low)"),
+}
 
 
 @dataclass(frozen=True)
@@ -280,8 +283,11 @@ def _meaning_of(name: Tokens) -> Statement:
     series = "".join(f"{'+' if r % 2 else '-'}S{r}" for r in range(1, order + 1))
     if order and spelled.replace("_", "") == series.removeprefix("+"):
         return Statement(None, quantity="bound", order=order, is_named=True)
-    if "R" in spelled and _MARK_OF_BOUND.search(spelled):
-        return Statement(None, quantity="bound", is_named=True)
+    directions = [side for side, mark in _MARKS_OF_BOUNDS.items() if mark.search(spelled)]
+    if "R" in spelled and directions:
+        if len(directions) > 1:
+            raise InputError(f"{quote(spelled)} is marked as an upper and as a lower bound")
+        return Statement(None, quantity="bound", direction=directions[0], is_named=True)
     is_one_of_several = re.fullmatch("R_?[0-9]", spelled)  # papers call parts of a sum R_1, R_2
     if spelled.startswith("R") and not is_one_of_several and not _places_of(_SIGNS, name):
         return Statement(None, quantity="polynomial", is_named=True)
