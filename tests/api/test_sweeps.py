@@ -268,3 +268,25 @@ def test_a_single_run_keeps_its_keys(words, cli):
     answer = cli(words, "--format", "json").json
     assert answer["subnetwork"]
     assert all("asked" not in row for row in answer["results"])
+
+
+def test_a_count_that_is_too_high_for_one_network_costs_it_no_other_row(caplog):
+    results = subrel.sweep("reliability", "hypercube:2..3", p=0.9, at_least="4..5")
+    assert asked(results) == [("hypercube:2", 4), ("hypercube:3", 4), ("hypercube:3", 5)]
+    assert float(results[0]) == pytest.approx(0.9**4)
+    assert "left out hypercube:2 with `at_least` above 4" in caplog.text
+    results = subrel.sweep("reliability", "hypercube:2..3", fault_count="4:5")
+    assert asked(results) == [("hypercube:2", 4), ("hypercube:3", 4), ("hypercube:3", 5)]
+
+
+def test_a_case_out_of_reach_has_a_row_for_each_point():
+    results = subrel.sweep("reliability", "hypercube:40", m=2, p=[0.8, 0.9], method="exact")
+    assert asked(results) == [("hypercube:40", 0.8), ("hypercube:40", 0.9)]
+    assert all(result.skipped for result in results)
+
+
+@pytest.mark.parametrize("networks", ["racks:3x4", "racks:3x4..5"])
+def test_tables_count_j_in_jobs_as_the_option_does(networks, cli):
+    words = f"reliability {networks} --segment 2 --job-nodes 4 -p 0.9 --at-least"
+    assert "at_least = 2" in cli(words, 2).out
+    assert "at_least=1 " in cli(words, "1,2", "--across", "at_least").out

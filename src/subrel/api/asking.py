@@ -64,14 +64,14 @@ def answers(name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
             single = {key: value for key, value in asked.items() if key not in lists}
             if single.get("method") == "auto":  # the same case as without it
                 del single["method"]
-            return _labelled(answer, system.case | case_labels(single))
+            labels = {
+                "_case": system.case | case_labels(single),
+                "_subnetworks_per_j": system.requirement.with_j(1).needed,
+            }
+            if isinstance(answer, Record):
+                return answer.labelled(**labels)
+            return Records(record.labelled(**labels) for record in answer)
 
         return keywords.answers(name)(ask if command.sweeps else method)
 
     return decorate
-
-
-def _labelled(answer: Record | list[Record], case: Mapping[str, object]) -> Record | list[Record]:
-    if isinstance(answer, Record):
-        return answer.labelled(_case=case)
-    return Records(record.labelled(_case=case) for record in answer)

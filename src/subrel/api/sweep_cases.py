@@ -77,6 +77,20 @@ class SweepCase:
             numbers_by_name[name] = sizes[value.letter] + value.offset
         return self.call.changed(**numbers_by_name)
 
+    def possible_counts(self) -> dict[str, list[Any]]:
+        """Each list of counts that is partly too high for this network, without that part."""
+        system = self.opened().system(self.single_run())
+        highest = {"fault_count": self.opened().network.node_count}
+        if not system.requirement.side_by_side:  # more jobs than fit are no mistake, and give 0
+            highest["at_least"] = system.count
+        possible = {}
+        for name, value in self.call.among(highest.keys() & lists_of(self.call.command)).items():
+            counts = listed_values(name, value)
+            kept = [count for count in counts if count <= highest[name]]
+            if 0 < len(kept) < len(counts):
+                possible[name] = kept
+        return possible
+
 
 def is_sweep(call: Call) -> bool:
     """Whether `call` is written as a sweep, even if that comes to a single case."""
@@ -118,9 +132,9 @@ def cases_of(call: Call) -> list[SweepCase]:
     on_networks = {name: axes.pop(name) for name in names(OptionGroup.NETWORK) if name in axes}
     pairs = []
     for source, is_from_range in sources:
-        for network_choice in _combinations(on_networks):
+        for network_choice in combinations(on_networks):
             of_network = replace(call, argument=source).changed(**network_choice)
-            singles = [of_network.changed(**choice) for choice in _combinations(axes)]
+            singles = [of_network.changed(**choice) for choice in combinations(axes)]
             network = _opened(singles[0], is_from_range)
             pairs += [(single, network) for single in singles]
 
@@ -200,7 +214,7 @@ def listed_values(name: str, value: Any) -> Sequence[Any]:
     return values
 
 
-def _combinations(axes: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
+def combinations(axes: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
     """One value of each option, in every way. The last option runs fastest."""
     for values in product(*axes.values()):
         yield dict(zip(axes, values, strict=True))

@@ -7,7 +7,7 @@ limit. They share the open networks, the seed, the connection to Dask and the ch
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from subrel.api import auto_points, calls
 from subrel.api.asking import case_labels, lists_of
 from subrel.api.network import NetworkSource
 from subrel.api.runs import running_a_sweep
-from subrel.api.sweep_cases import SweepCase, cases_of, listed_values
+from subrel.api.sweep_cases import SweepCase, cases_of, combinations, listed_values
 from subrel.api.sweep_results import Sweep
 from subrel.errors import (
     InputError,
@@ -33,7 +33,7 @@ from subrel.model import limits
 from subrel.options.calls import Call
 from subrel.options.keywords import parse, read
 from subrel.options.table import COMMANDS, OPTIONS, names
-from subrel.options.values import Repeated, is_collection
+from subrel.options.values import Repeated, is_collection, shown
 from subrel.questions.settings import Settings
 from subrel.results.display import text_of
 from subrel.results.record import Record, Skipped
@@ -176,15 +176,14 @@ class _Outcomes:
         """Run one case. A lost cluster or a full disk ends the sweep."""
         try:
             with collecting_notes() as notes:
-                reply = calls.answer(case.single_run(), case.opened())
+                reply = self._reply_to(case)
         except InputError as error:
             # A network that makes no sense is named once, and not with each of its cases.
             label = plain(str(case.asked["network"])) if error is case.network else str(case)
             self.left_out.setdefault(label, InputError.caused_by(error))
             return
         except TooLargeError as error:
-            skipped = Skipped(skipped=self.reason(error), asked=case.asked, _case=case.asked)
-            self.results.append(skipped)
+            self.results += _skipped(case, self.reason(error))
             return
         self.answered += 1
         for case_note in dict.fromkeys(notes):
@@ -194,6 +193,21 @@ class _Outcomes:
         limits.require(len(self.results), limits.POINTS, "results", "ask for fewer")
         for name, rows in reply.further.items():
             self.further[name] += [{"asked": case.asked, **row} for row in rows]
+
+    def _reply_to(self, case: SweepCase) -> calls.Reply:
+        """The reply to a case. Counts that are too high for its network are left out."""
+        single = case.single_run()
+        try:
+            return calls.answer(single, case.opened())
+        except InputError as error:
+            possible = case.possible_counts()
+            if not possible:
+                raise
+            reply = calls.answer(single.changed(**possible), case.opened())
+            for name, counts in possible.items():
+                label = f"{case} with {option(name)} above {int(max(counts)):,}"
+                self.left_out[label] = InputError.caused_by(error)
+            return reply
 
     def reply(self) -> calls.Reply:
         """All results, after the notes. If no case made sense, the first one's error is raised."""
@@ -221,28 +235,25 @@ def _named(labels: Sequence[str]) -> str:
     return named
 
 
+def _varying_lists(call: Call) -> dict[str, Sequence[Any]]:
+    """The values of each list, such as p, that has several. Those of "all" are not known."""
+    lists = call.among(lists_of(call.command) - call.command.extras)
+    values = {name: listed_values(name, lists[name]) for name in OPTIONS if name in lists}
+    return {name: listed for name, listed in values.items() if len(listed) != 1}
+
+
 def _with_asked(case: SweepCase, records: Sequence[Record]) -> list[Record]:
     """The results of a case, each with what was asked: the case, and its value from each list."""
-    call = case.call
-    asked = [dict(case.asked) for _ in records]
-    for name in OPTIONS:
-        if name not in call.options or name not in lists_of(call.command) - call.command.extras:
-            continue
-        values = listed_values(name, call.options[name])
-        if len(values) == 1:
-            continue
-        in_results = [getattr(record, name) for record in records]
-        if name == "at_least":
-            in_results = _as_asked(in_results, values)
-        for labels, value in zip(asked, in_results, strict=True):
-            labels[name] = value
-    return [record.labelled(asked=labels) for record, labels in zip(records, asked, strict=True)]
+    lists = _varying_lists(case.call)
+    return [
+        record.labelled(asked=case.asked | {name: record.as_asked(name) for name in lists})
+        for record in records
+    ]
 
 
-def _as_asked(subnetworks: Sequence[int], listed: Sequence[Any]) -> list[int]:
-    """The J of each result, which counts `subnetworks` even where J counts jobs of several.
-
-    The least number belongs to the least J that is `listed`, and under "all" to J = 1.
-    """
-    per_job = min(subnetworks) // int(min(listed, default=1))
-    return [count // per_job for count in subnetworks]
+def _skipped(case: SweepCase, reason: str) -> Iterator[Skipped]:
+    """A row for each result that a case would have had."""
+    lists = {name: values for name, values in _varying_lists(case.call).items() if values}
+    for choice in combinations(lists):
+        point = {name: shown(OPTIONS[name], value) for name, value in choice.items()}
+        yield Skipped(skipped=reason, asked=case.asked | point, _case=case.asked)

@@ -91,7 +91,7 @@ def identity(setup: Setup) -> Hashable:
 
 def _point_of(result: Any) -> dict[str, Any]:
     """The fields of a result that were given, and not computed."""
-    point = {name: getattr(result, name, None) for name in (*_POINT_FIELDS, "per_job", "policy")}
+    point = {name: result.as_asked(name) for name in (*_POINT_FIELDS, "per_job", "policy")}
     point.pop(getattr(result, "unknown", ""), None)  # the answer of a threshold
     if point["fault_count"] is not None:
         del point["p"]

@@ -18,7 +18,7 @@ _AXIS_LABELS = {
     "p": "node reliability p",
     "link_p": "link reliability",
     "domain_p": "domain reliability",
-    "at_least": "intact subnetworks needed",
+    "at_least": "number needed J",
     "target": "target for R",
     "rate": "failure rate of a node",
     "link_rate": "failure rate of a link",

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
-from typing import ClassVar, Literal, Self, TypeVar
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from subrel.errors import SubrelError
 from subrel.numeric.real import Real
@@ -40,6 +40,8 @@ class Record:
     _case: Mapping[str, object] | None = field(
         default=None, kw_only=True, compare=False, repr=False
     )
+    # What one of the user's J counts: the segments of a job whose size is given in nodes, or else 1
+    _subnetworks_per_j: int = field(default=1, kw_only=True, compare=False, repr=False)
 
     # Sequences of fields, such as (lower, value, upper), whose values must not fall.
     _rising: ClassVar[tuple[tuple[str, ...], ...]] = ()
@@ -82,11 +84,21 @@ class Record:
 
     def conditions(self, option_names: Collection[str] = ()) -> dict[str, object]:
         """The fields that state the question. `option_names` are the options that asked it."""
-        values = {name: getattr(self, name) for name in self._conditions}
+        values = {name: self.as_asked(name) for name in self._conditions}
         return {name: value for name, value in values.items() if value is not None}
 
-    def labelled(self, **labels: Mapping[str, object]) -> Self:
-        """A copy with another `asked` or `_case`. It is not checked again."""
+    def as_asked(self, name: str) -> Any:
+        """The field `name` as the option of that name has it, or None if there is no such field.
+
+        They differ for `at_least`: the field counts subnetworks even where the option counts jobs.
+        """
+        value = getattr(self, name, None)
+        if name == "at_least" and value is not None:
+            return value // self._subnetworks_per_j
+        return value
+
+    def labelled(self, **labels: object) -> Self:
+        """A copy with other fields that only label it, such as `asked`. It is not checked again."""
         record = copy(self)
         record.__dict__.update(labels)
         return record
