@@ -17,6 +17,7 @@ from mypy import api as mypy
 import subrel
 from subrel.errors import flag
 from subrel.options.table import COMMANDS
+from subrel.results.record import Record
 
 HERE = Path(__file__).parent
 # Written by that release: each command's flags, and the JSON of some commands.
@@ -103,12 +104,12 @@ def test_results_are_frozen_documented_and_shown_as_tables(write):
     results += [system.polynomial(p=0.5), system.validity(), system.search(), system.preclusion()]
     results += [subrel.check("star", "n", order=1), subrel.formula("star")]
     results += [system.capacity(0.9), system.replay(write("node,start,end\nb,1,2\n"))]
-    results += [system.threshold(0.9)]
+    results += [system.threshold(0.9), subrel.Skipped(skipped="<a>")]
     results += [subrel.Report(report="<a>", out_of_reach=[])]
     assert set(map(type, results)) == set(filter(dataclasses.is_dataclass, PUBLIC.values()))
     for result in results:
         names = [field.name for field in dataclasses.fields(result) if field.name[0] != "_"]
-        assert all(name in type(result).__doc__ for name in names)
+        assert all(name in type(result).__doc__ + Record.__doc__ for name in names)
         with pytest.raises(dataclasses.FrozenInstanceError):
             setattr(result, names[0], None)
         assert result._repr_html_().startswith("<table>")

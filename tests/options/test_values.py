@@ -95,7 +95,7 @@ def test_doubtful_lists_are_refused(name, value, cause):
 
 
 def test_a_list_that_could_be_one_number_gets_a_note(caplog):
-    assert values_of(OPTIONS["job_nodes"], "64,128") == [64, 128]
+    assert values_of(OPTIONS["job_nodes"], "128,256") == [128, 256]
     assert not caplog.text
     assert values_of(OPTIONS["job_nodes"], "1,152") == [1, 152]
-    assert "read as two values" in caplog.text
+    assert "read as a list" in caplog.text

@@ -60,3 +60,11 @@ def test_the_second_table_of_mttf_is_laid_out_too(cli):
     )
     assert first.split()[:2] == ["network", "mttf"]
     assert second.split()[:5] == ["network", "time=0", "time=1", "mesh:3", "2"]
+
+
+def test_csv_keeps_the_digits_of_a_chance_near_1(cli):
+    header, row = cli(
+        "reliability mesh:2 --block 1 -q 0.5,1e-12 --across q --format csv"
+    ).out.split("\n")[:2]
+    cells = dict(zip(header.split(","), row.split(","), strict=True))
+    assert (cells["q=0.5"], cells["q=1e-12 complement"]) == ("0.75", "1e-24")

@@ -39,3 +39,9 @@ def test_tables_compile_and_fit_an_article(cli):
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout
     assert r"Overfull \hbox" not in run.stdout
+
+
+@pytest.mark.parametrize("networks", ["hypercube:3", "hypercube:3..4"])
+def test_a_pasted_table_says_what_it_is_about(networks, cli):
+    text = cli(f"reliability {networks} -p 0.9 -m 2 --at-least 2 --disjoint --format latex").out
+    assert all(words in text for words in ("hypercube:3", "$m=2$", "disjoint"))

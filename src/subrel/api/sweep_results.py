@@ -11,7 +11,7 @@ from subrel.results.record import Record, Records
 from subrel.tabulation.as_html import notebook_table
 from subrel.tabulation.as_text import terminal_table
 from subrel.tabulation.flat import flat_rows
-from subrel.tabulation.layouts import layout
+from subrel.tabulation.layouts import layout, standing_alone
 from subrel.tabulation.pivot import does_not_vary, keyword_of, varying_names
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Sweep(Records[Record]):
         varying = varying_names(self)
         if across == "network" and across not in varying:  # `asked` has it even so
             raise does_not_vary(across, varying)
-        return latex_table(layout(self, across=across))
+        return latex_table(standing_alone(layout(self, across=across), self))
 
     def plot(
         self,

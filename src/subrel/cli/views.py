@@ -20,7 +20,7 @@ from subrel.results.record import Record
 from subrel.tabulation.across import across_rows
 from subrel.tabulation.as_text import terminal_table
 from subrel.tabulation.flat import flat_rows
-from subrel.tabulation.layouts import layout
+from subrel.tabulation.layouts import layout, standing_alone
 from subrel.tabulation.pivot import is_asked, pivot_of, with_asked
 from subrel.tabulation.sheet import SheetMaker
 
@@ -77,7 +77,9 @@ class View:
     def latex(self) -> str:
         from subrel.tabulation.as_latex import latex_table, stacked  # its imports take a while
 
-        return stacked([latex_table(make) for make in self.sheets()])
+        main, *further = self.sheets()
+        sheets = [standing_alone(main, self.results), *further]
+        return stacked([latex_table(make) for make in sheets])
 
     def json(self) -> str:
         about = {"network": self.call.argument, "subnetwork": self.reply.about}

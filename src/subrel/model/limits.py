@@ -25,7 +25,7 @@ def amount(value: float) -> str:
     """A count as people read it: ``1,234`` or ``1.2e+18``."""
     if value < 10**12:
         return f"{round(value):,}"
-    exponent = math.floor(math.log10(value))
+    exponent = math.floor(math.log10(value) - math.log10(0.995))  # 9.97 rounds to 10.0
     mantissa = 10 ** (math.log10(value) - exponent)  # `value` may be too large for a float
     return f"{mantissa:.1f}e+{exponent}"
 

@@ -20,9 +20,9 @@ Numbers: TypeAlias = Number | Iterable[Number]
 _DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d{1,4}))?)\s*(%?)", re.ASCII)
 _RATIO = re.compile(r"(\d+)/(0*[1-9]\d*)", re.ASCII)
 _DOTS = re.compile(r"(?<=\d)\s*\.\.\s*(?=\d)")  # of 14..16
-# Nobody writes 24 as 024, so 1,024 is one number. 1,500 may be one, but 50,100 is likelier two.
+# Nobody writes 24 as 024, so 1,024 is one number. 17,520 may be one or two.
 _GROUPED_DIGITS = re.compile(r"(?<![\d.])\d{1,3},0\d\d(?!\d)")
-_PERHAPS_GROUPED_DIGITS = re.compile(r"[1-9],\d{3}")
+_PERHAPS_GROUPED_DIGITS = re.compile(r"[1-9]\d?(?:,\d{3})+")
 # Choices: both allow more than a double holds, and keep exact arithmetic on the number quick.
 _MOST_CHARACTERS = 400
 _LARGEST_EXPONENT = 400
@@ -47,6 +47,8 @@ def number(value: Number, name: str) -> Fraction:
                     f"{name}: the exponent of {quote(text)} must be within ±{_LARGEST_EXPONENT}"
                 )
             return Fraction(decimal) / (100 if percent_sign else 1)
+    if not is_single(value):
+        raise InputError(f"{name}: {quote(value)} is not a number", "give one value, with no comma")
     raise InputError(f"{name}: {quote(value)} is not a number", "write it like 0.95, 95% or 1e-9")
 
 
@@ -96,7 +98,7 @@ def entries_of(text: str, name: str) -> list[str]:
             "write numbers without commas, like 1000 or 0.001",
         )
     if _PERHAPS_GROUPED_DIGITS.fullmatch(text.strip()):
-        note(f"{name}: {quote(text)} is read as two values; one number has no comma")
+        note(f"{name}: {quote(text)} is read as a list; one number has no comma")
     return text.split(",")
 
 

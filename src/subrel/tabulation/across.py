@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from subrel.tabulation.sheet import (
 _QUANTITY = "quantity"  # the column that names each row's answer, if there are several
 _SELF_EXPLAINING = ("network", "method")  # their values need no "name=" in a heading
 _MOST_DIGITS = 6  # columns that stand side by side are for comparing
+_NEEDS_ITS_COMPLEMENT = -8  # log10 of 1 - R, below which R has lost half of its digits
 _ENDS = ("lower", "upper")
 
 
@@ -168,13 +170,30 @@ def _csv_columns(
         else:
             cells.append(
                 {
+                    **_complement_cells(entry),
                     "": entry.values.value if entry.values.estimated else None,
                     " lower": entry.values.lower,
                     " upper": entry.values.upper,
                     " guarantee": entry.guarantee if with_guarantee else None,
                 }
             )
-    for suffix in ("", " lower", " upper", " guarantee", " skipped"):
+    of_complement = (" complement", " complement lower", " complement upper")
+    for suffix in ("", " lower", " upper", *of_complement, " guarantee", " skipped"):
         values = [cell.get(suffix) for cell in cells]
         if any(value is not None for value in values):
             yield suffix, values
+
+
+def _complement_cells(entry: _PivotCell) -> dict[str, object]:
+    """1 minus a chance that is so near 1 that its own digits say little."""
+    if entry.answer is None or entry.answer.complement is None:
+        return {}
+    complement = entry.answer.complement.read(entry.result)
+    least = complement.value
+    if least is None or not -math.inf < least.log10 < _NEEDS_ITS_COMPLEMENT:
+        return {}
+    return {
+        " complement": complement.value if complement.estimated else None,
+        " complement lower": complement.lower,
+        " complement upper": complement.upper,
+    }
