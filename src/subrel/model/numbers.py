@@ -5,11 +5,11 @@ Each reader takes the `name` by which an error calls the option.
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from subrel.errors import InputError, note, quote
 from subrel.model import limits
@@ -60,15 +60,27 @@ def is_single(values: object) -> bool:
     return not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
 
 
-def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction]:
+def _between(start: Fraction, stop: Fraction, share: Fraction, name: str) -> Fraction:
+    return start + (stop - start) * share
+
+
+def numbers(
+    values: object,
+    name: str,
+    *,
+    whole: bool = False,
+    read: Callable[[Any, str], Fraction] = number,
+    between: Callable[[Fraction, Fraction, Fraction, str], Fraction] = _between,
+) -> list[Fraction]:
     """A number, a sequence, or text with commas and ``start:stop:count`` ranges.
 
     With `whole`, ``start:stop`` and ``start..stop`` mean every whole number from start to stop.
+    `read` gives one value, and `between` the value at a share of the way through a range.
 
     >>> [float(x) for x in numbers("0.5,0.7:0.9:3", "-p")]
     [0.5, 0.7, 0.8, 0.9]
     """
-    entries: Iterable[Number]
+    entries: Iterable[object]
     if isinstance(values, str):
         entries = entries_of(values, name)
     elif not isinstance(values, Iterable):
@@ -80,9 +92,11 @@ def numbers(values: Numbers, name: str, *, whole: bool = False) -> list[Fraction
     parsed: list[Fraction] = []
     for entry in entries:
         if isinstance(entry, str) and (":" in entry or _DOTS.search(entry)):
-            parsed += _range(entry, name, whole)
+            start, stop, count = _range(entry, name, whole, read)
+            shares = (Fraction(index, max(count - 1, 1)) for index in range(count))
+            parsed += [between(start, stop, share, name) for share in shares]
         else:
-            parsed.append(number(entry, name))
+            parsed.append(read(entry, name))
         limits.require(len(parsed), limits.POINTS, f"values of {name}", "ask for fewer")
     if not parsed:
         raise InputError(f"{name} is empty", "give at least one value")
@@ -102,9 +116,12 @@ def entries_of(text: str, name: str) -> list[str]:
     return text.split(",")
 
 
-def _range(text: str, name: str, whole: bool) -> list[Fraction]:
-    """The evenly spaced numbers of ``start:stop:count``, with both ends."""
-    parts = [number(part, name) for part in _DOTS.sub(":", text).split(":")]
+def _range(
+    text: str, name: str, whole: bool, read: Callable[[str, str], Fraction]
+) -> tuple[Fraction, Fraction, int]:
+    """The start, the stop and the count of ``start:stop:count``."""
+    texts = _DOTS.sub(":", text).split(":")
+    parts = [read(end, name) for end in texts[:2]] + [number(part, name) for part in texts[2:]]
     if len(parts) > 2 and _DOTS.search(text):  # 1..9..2 could mean a step as well as a count
         parts.clear()
     if whole and len(parts) == 2:  # the count that gives steps of 1
@@ -119,7 +136,7 @@ def _range(text: str, name: str, whole: bool) -> list[Fraction]:
     limits.require(count, limits.POINTS, f"values of {name}", "ask for fewer")
     if count == 1 and start != stop:
         raise InputError(f"{name}: the range {quote(text)} needs a count of at least 2")
-    return [start + (stop - start) * index / max(count - 1, 1) for index in range(count)]
+    return start, stop, count
 
 
 def show(value: Fraction) -> str:
@@ -167,13 +184,3 @@ def probabilities(values: Numbers, name: str) -> list[Fraction]:
 def probability(value: Number, name: str) -> Fraction:
     """One number from 0 to 1."""
     return probabilities(number(value, name), name)[0]
-
-
-def times(values: Numbers, name: str) -> list[Fraction]:
-    """Numbers from 0 to 1e50."""
-    moments = numbers(values, name)
-    if min(moments) < 0:
-        raise InputError(f"{name} must be 0 or more, not {show(min(moments))}")
-    if max(moments) > 10**50:
-        raise InputError(f"{name} must be at most 1e50", "use a longer unit")
-    return moments

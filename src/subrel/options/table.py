@@ -5,7 +5,8 @@ The command passes values on as text. They are parsed in the API, so both accept
 
 from subrel.errors import option
 from subrel.model import limits
-from subrel.model.numbers import positive, probabilities, probability, times
+from subrel.model.durations import durations
+from subrel.model.numbers import positive, probabilities, probability
 from subrel.options import parsers
 from subrel.options.entries import (
     METHODS,
@@ -187,7 +188,7 @@ _HOW_THINGS_FAIL = [
         "T",
         "Times, as a list or a range; for reliability and capacity also auto.",
         OptionGroup.FAULTS,
-        times,
+        durations,
         many=True,
         sweeping=Sweeping.NUMBERS,
         measure=Measure.TIME,
