@@ -1,5 +1,6 @@
 """A replay's lengths of time are exact, and its bounds are the right way round."""
 
+import random
 from fractions import Fraction
 
 import pytest
@@ -87,3 +88,34 @@ def test_names_that_are_no_nodes_need_a_random_place(cli, write):
         48,
         "hours",
     )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_means_of_nodes_against_a_count_hour_by_hour(seed, write):
+    rng = random.Random(seed)
+    nodes = ["0-0", "0-1", "0-2", "1-0", "1-1", "1-2"]
+    faults = [(rng.choice(nodes[:5]), *sorted(rng.choices(range(16), k=2))) for _ in range(9)]
+    time = "2026-03-01T{:02}:00".format if seed % 2 else str
+    rows = "".join(f"{node},{time(start)},{time(end)}\n" for node, start, end in faults)
+    history = write("node,start,end\n" + rows, "faults.csv")
+    system = subrel.network("racks:2x3").subnetworks(segment=2)
+    place = "random" if seed % 3 == 0 else "names"
+    past = system.replay(history, start=time(3), end=time(13), place=place, seed=seed)
+
+    down = {(node, hour) for node, start, end in faults for hour in range(start, end)}
+    marks = " ".join(
+        "".join("x" if (node, hour) in down else " " for hour in range(3, 13)) for node in nodes
+    )
+    count = len(marks.split())
+    assert past.node_faults == count
+    assert past.node_mttr == marks.count("x") / count
+    assert past.node_mtbf == (60 - marks.count("x")) / count
+    availability = past.node_mtbf / (past.node_mtbf + past.node_mttr)
+    assert availability == pytest.approx(past.node_availability, rel=1e-15)
+
+
+@pytest.mark.parametrize("spans", [[(20, 30)], [(-5, 0), (10, 12)], [(4, 4)]])
+def test_without_a_fault_in_the_window_nodes_have_no_means(spans, replay, caplog):
+    past = replay(spans, start=0, end=10)
+    assert (past.node_faults, past.node_mtbf, past.node_mttr) == (0, None, None)
+    assert ("end as they start (1 in the window)" in caplog.text) == (spans == [(4, 4)])

@@ -630,7 +630,8 @@ class System:
     ) -> Replay:
         """Replay a history of faults: when would this system have had enough intact subnetworks?
 
-        The result also has the availability that independent faults of nodes would predict.
+        The result also has the nodes' MTBF and MTTR, which `reliability` takes, and the
+        availability that independent faults of such nodes would predict.
 
         Args:
             history, encoding: A file of faults with their starts and ends, and its encoding.

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from decimal import localcontext
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from subrel.engines.sampling.jobs import job_counter
 from subrel.engines.sampling.stopping import stream
+from subrel.errors import note
 from subrel.model.case import Case
 from subrel.model.clock import EXACT, Clock
 from subrel.model.faults import SURE, Chance, Point
@@ -46,8 +48,16 @@ class FaultHistory:
     shuffled: bool  # whether the names were put on random nodes
 
 
-def _state_changes(history: FaultHistory) -> tuple[Array, Array, Array]:
-    """The time, the node and the direction (`_DOWN` or `_UP`) of each change, in order of time.
+class _StateChanges(NamedTuple):
+    """The time, the node and the direction (`_DOWN` or `_UP`) of each change, in order of time."""
+
+    times: Array
+    nodes: Array
+    directions: Array
+
+
+def _state_changes(history: FaultHistory) -> _StateChanges:
+    """When nodes went down and came back, within the window.
 
     A node is down while any of its faults is open, so faults that overlap or touch are one.
     """
@@ -66,12 +76,24 @@ def _state_changes(history: FaultHistory) -> tuple[Array, Array, Array]:
     closes_the_last = open_faults == 0
     order = order[opens_the_first | closes_the_last]
     order = order[np.argsort(times[order], kind="stable")]
-    return times[order], nodes[order], directions[order]
+    return _StateChanges(times[order], nodes[order], directions[order])
 
 
-def _timeline(case: Case, history: FaultHistory, at_least: int, run: Run) -> Timeline:
+def _note_instant_faults(history: FaultHistory) -> None:
+    """Say that records without a length are no faults, since they would shorten the MTBF."""
+    in_window = (history.start <= history.starts) & (history.starts <= history.end)
+    if count := int((in_window & (history.starts == history.ends)).sum()):
+        note(
+            f"faults that end as they start ({count:,} in the window) do not count in node_faults, "
+            "node_mtbf or node_mttr"
+        )
+
+
+def _timeline(
+    case: Case, history: FaultHistory, changes: _StateChanges, at_least: int, run: Run
+) -> Timeline:
     """The window cut into periods without a change, with the nodes down and the jobs in each."""
-    change_times, nodes, directions = _state_changes(history)
+    change_times, nodes, directions = changes
     times = np.unique(np.r_[history.start, change_times, history.end])
     changes_so_far = change_times.searchsorted(times[:-1], "right")  # for each period
     periods = len(changes_so_far)
@@ -113,7 +135,8 @@ def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay
 
     Where the packer cannot tell whether the job fits, it counts as down, but for the upper bound.
     """
-    timeline = _timeline(case, history, at_least, run)
+    changes = _state_changes(history)
+    timeline = _timeline(case, history, changes, at_least, run)
     maybe_down, surely_down = (timeline.counts < at_least).T
     switches = np.flatnonzero(np.diff(np.r_[False, maybe_down, False]))
     outage_starts = switches[::2]
@@ -127,6 +150,11 @@ def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay
         surely_lost = Fraction(lengths[surely_down].sum())
         node_time_lost = Fraction((lengths * timeline.down.astype(object)).sum())
     unit = history.clock.ticks_per_unit
+
+    # Both means have one divisor, so that MTBF / (MTBF + MTTR) is the nodes' availability.
+    node_faults = int((changes.directions == _DOWN).sum())
+    node_time_up = span * case.node_count - node_time_lost
+    _note_instant_faults(history)
 
     # What independent nodes of the same mean availability would give.
     node_availability = 1 - node_time_lost / span / case.node_count
@@ -152,6 +180,9 @@ def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay
         guarantee="exact" if is_exact else "proven",
         node_availability=independent.p,
         most_down=int(timeline.down.max()),
+        node_faults=node_faults,
+        node_mtbf=Real(node_time_up / node_faults / unit) if node_faults else None,
+        node_mttr=Real(node_time_lost / node_faults / unit) if node_faults else None,
         independent=independent.reliability,
         independent_lower=independent.lower,
         independent_upper=independent.upper,

@@ -169,6 +169,11 @@ class Replay(Record):
         method, guarantee: ``exact``; or ``bounds`` and ``proven`` if at some times the search for a
             placement could not tell whether the job fits. Those are outages, except in `upper`.
         node_availability, most_down: A node's mean share of time up, and the most down at once.
+        node_faults: The stretches of positive length in which a node was down. Records of one node
+            that overlap or touch are one fault, and one that the window cuts counts once.
+        node_mtbf, node_mttr: All nodes' time up, and their time down, over `node_faults`, in the
+            unit of the window; None if there was no fault. As ``mtbf`` and ``mttr`` they give a
+            node the availability `node_availability`.
         independent, independent_lower, independent_upper, independent_guarantee: R if nodes failed
             independently, each with `node_availability`.
         independent_unreliability: 1 - R for those, with its digits even where R rounds to 1.
@@ -191,6 +196,9 @@ class Replay(Record):
     guarantee: Guarantee
     node_availability: Real
     most_down: int
+    node_faults: int | None = None  # None only in a result that an earlier release stored
+    node_mtbf: Real | None = None
+    node_mttr: Real | None = None
     independent: Real
     independent_lower: Real
     independent_upper: Real
@@ -200,6 +208,7 @@ class Replay(Record):
     _timeline: Timeline = field(repr=False, compare=False)
     _shown: dict[str, str] = field(repr=False, compare=False)  # texts for `_supported_texts`
 
+    _node_guarantee = "exact"  # the nodes' own record does not depend on placing the job
     _rising = (
         ("lower", "availability", "upper"),
         ("independent_lower", "independent", "independent_upper"),
@@ -220,6 +229,9 @@ class Replay(Record):
             ),
             digits=6,
         ),
+        Answer("node_faults", "number of faults of nodes", guarantee="_node_guarantee"),
+        Answer("node_mtbf", "MTBF of a node", guarantee="_node_guarantee", digits=6),
+        Answer("node_mttr", "MTTR of a node", guarantee="_node_guarantee", digits=6),
     )
 
     def __float__(self) -> float:
