@@ -17,6 +17,15 @@ import subrel
 from subrel.model import hostlist
 
 CHANCES = ["0", "1", "0.3", "0.5", "0.8", "0.9", "0.9", "0.999999"]
+HOURS_IN = {
+    "s": Fraction(1, 3600),
+    "min": Fraction(1, 60),
+    "h": 1,
+    "d": 24,
+    "w": 168,
+    "mo": 730,
+    "y": 8760,
+}
 FAMILIES = {
     "nk-star:4,3": 1,
     "arrangement:3,2": 1,
@@ -258,25 +267,56 @@ def mttf(rng, case, cli, write):
     check(*rows_of(cli, words := method(rng, cli, words)), true, words, "mttf")
 
 
+def with_unit(rng, hours):
+    unit, length = rng.choice(list(HOURS_IN.items()))
+    return f"{Fraction(hours) / length}{unit}"
+
+
+def repair_words(rng, case):
+    """Options on rates and repairs, and for a node, a link and a domain its (MTBF, MTTR)."""
+    if rng.random() < 0.3:
+        words = " --rate 2 --repair-rate 7" + " --link-rate 3" * case.links
+        words += f"{case.domain_words} --domain-rate 5" * bool(case.domains)
+        return words, [(Fraction(1, rate), Fraction(1, 7)) for rate in (2, 3, 5)]
+    node, link, domain = (rng.randint(20, 200) for _ in range(3))
+    mttr = domain_mttr = rng.randint(5, 50)
+    words = f" --mtbf {with_unit(rng, node)} --mttr {with_unit(rng, mttr)}"
+    words += f" --link-mtbf {with_unit(rng, link)}" * case.links
+    if case.domains:
+        words += f"{case.domain_words} --domain-mtbf {with_unit(rng, domain)}"
+        if rng.random() < 0.7:
+            domain_mttr = rng.randint(5, 50)
+            words += f" --domain-mttr {with_unit(rng, domain_mttr)}"
+    return words, [(node, mttr), (link, mttr), (domain, domain_mttr)]
+
+
 def repair(rng, case, cli, write):
     if "first-fit" in case.words:
         return
-    words = f"reliability {case.words} --at-least {case.j} --rate 2 --repair-rate 7"
-    words += " --link-rate 3" * case.links + f"{case.domain_words} --domain-rate 5" * bool(
-        case.domains
-    )
+    faults, times = repair_words(rng, case)
+    words = f"reliability {case.words} --at-least {case.j}{faults} --target 0.5"
     (row,) = rows_of(cli, words := method(rng, cli, words))
-    chances = {
-        (a, b, c): factor * Fraction(7, 9) ** a * Fraction(7, 10) ** b * Fraction(7, 12) ** c
-        for (a, b, c), factor in terms_of(case).items()
-    }
-    rate = sum((2 * a + 3 * b + 5 * c) * chance for (a, b, c), chance in chances.items())
-    check(row, true := sum(chances.values()), words, "reliability")
-    if row["outage_guarantee"] == "exact":
-        assert float(row["outage_rate"]) == pytest.approx(rate, rel=1e-14, abs=0), words
-        assert not rate or float(row["mean_outage"]) == pytest.approx((1 - true) / rate, rel=1e-14)
-    else:
-        assert row["outage_rate_lower"] <= rate <= row["outage_rate_upper"], words
+    true = rate = 0
+    for sizes, factor in terms_of(case).items():
+        pairs = list(zip(sizes, times, strict=True))
+        chance = factor * math.prod(Fraction(up, up + down) ** size for size, (up, down) in pairs)
+        true += chance
+        rate += chance * sum(Fraction(size, up) for size, (up, _) in pairs)
+    check(row, true, words, "reliability")
+    is_open = row["guarantee"] != "exact" and row["lower"] < 0.5 <= row["upper"]
+    assert row["meets"] == (None if is_open else true >= 0.5), words
+
+    figures = {"outage_rate": (rate, row["outage_guarantee"])}
+    if "--mtbf" in words:
+        figures["outages_per_year"] = (8760 * rate, row["outage_guarantee"])
+        figures["downtime_per_year"] = (8760 * (1 - true), row["guarantee"])
+    if rate and row["outage_guarantee"] == "exact":
+        figures["mean_outage"] = ((1 - true) / rate, "exact")
+    for name, (value, guarantee) in figures.items():
+        if guarantee == "exact":
+            assert float(row[name]) == pytest.approx(value, rel=1e-14, abs=0), (name, words)
+        else:
+            assert row[f"{name}_lower"] <= value <= row[f"{name}_upper"], (name, words)
 
 
 def polynomial(rng, case, cli, write):
@@ -345,6 +385,7 @@ COMMANDS = [
     capacity,
     importance,
     mttf,
+    repair,
     repair,
     polynomial,
     search,

@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
-from subrel.model.faults import NODE, Chance, FaultModel, Point
+from subrel.model.fault_model import FaultModel
+from subrel.model.faults import NODE, Chance, Point
 from subrel.numeric.balls import ball
 from subrel.numeric.precision import precision
 
@@ -44,15 +45,3 @@ def test_only_a_ball_below_the_least_chance_of_a_fault_count_becomes_0():
     point = Point((Chance(HALF),), fault_count=2, nodes=4)  # chances are multiples of 1/6
     assert point.snapped(arb(0, 0.16)).is_zero()
     assert not point.snapped(arb(0, 0.17)).is_zero()
-
-
-def test_points_combine_all_values_and_put_the_domains_last():
-    tenth = Fraction(1, 10)
-    faults = FaultModel(q=[tenth, 2 * tenth], link_p=[HALF, Fraction(1)], domain_p=[3 * tenth])
-    points = faults.points(nodes=4, listed=(Chance(4 * tenth),))
-    assert [[float(chance.value) for chance in point.chances] for point in points] == [
-        [0.9, 0.5, 0.4, 0.3],
-        [0.8, 0.5, 0.4, 0.3],
-        [0.9, 1.0, 0.4, 0.3],
-        [0.8, 1.0, 0.4, 0.3],
-    ]

@@ -5,7 +5,7 @@ from fractions import Fraction
 import oracle
 import pytest
 
-from subrel.model.faults import FaultModel
+from subrel.model.fault_model import FaultModel
 from subrel.model.polynomial import Polynomial, inclusion_exclusion
 
 P = Fraction(2, 3)

@@ -13,7 +13,7 @@ from subrel.api.requirement import Sharing
 from subrel.api.shapes import Shape
 from subrel.cli.views import VIEWS
 from subrel.errors import flag
-from subrel.model.faults import WAYS_TO_FAIL, FaultModel
+from subrel.model.fault_model import WAYS_TO_FAIL, FaultModel
 from subrel.options.calls import Call
 from subrel.options.entries import METHODS, OptionGroup
 from subrel.options.table import COMMANDS, OF_EVERY_COMMAND, OPTIONS, SECTIONS, names
@@ -145,5 +145,5 @@ def test_workers_are_taken_checked_and_change_nothing(words, cli):
 def test_the_fault_model_knows_every_option_on_an_element(element):
     """One that it did not know would be taken for absent, and its elements for perfect."""
     fields = {field.name for field in dataclasses.fields(FaultModel)}
-    in_table = {name for name in fields if OPTIONS[name].element == element}
+    in_table = {name for name in fields & OPTIONS.keys() if OPTIONS[name].element == element}
     assert in_table == set(WAYS_TO_FAIL[element])

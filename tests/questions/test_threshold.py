@@ -153,3 +153,38 @@ def test_the_command(cli):
     never = cli("threshold nk-star:5,3 --target 0.999 --link-p 0.9")
     assert "never" in never.out
     assert "even at p = 1" in never.err
+
+
+def test_the_least_mtbf_of_nodes_in_series():
+    # Both nodes work with the chance 0.81 if each does with 0.9: an MTBF of nine repairs.
+    system = subrel.network("racks:1x2").subnetworks(segment=2)
+    least = system.threshold(0.81, mttr="2d")
+    assert (least.unknown, least.mtbf, least.unit, least.guarantee) == (
+        "mtbf",
+        432,
+        "hours",
+        "exact",
+    )
+    assert system.threshold(0.81, mttr=2).unit is None
+    assert [result.met for result in system.threshold([0, 1], mttr="2d")] == ["always", "never"]
+
+
+def test_the_least_mtbf_meets_the_target_and_a_shorter_one_does_not():
+    system = subrel.network("racks:8x17").subnetworks(segment=16, job_nodes=112)
+    faults = {"mttr": "50h", "domain_mtbf": "5y", "domain_mttr": "8h"}
+    least = Fraction(system.threshold("99.9%", **faults).mtbf.text())
+    verdicts = [
+        system.reliability(mtbf=f"{mtbf}h", target="99.9%", **faults).meets
+        for mtbf in (least, least - Fraction(1, 10**10))
+    ]
+    assert verdicts == [True, False]
+    assert system.threshold("99.99999%", **faults).met == "never"  # the racks alone miss it
+
+
+@pytest.mark.parametrize("options", [{"method": "bounds"}, {"method": "monte-carlo", "seed": 2}])
+def test_an_interval_holds_the_least_mtbf(options):
+    system = subrel.network("nk-star:4,2").subnetworks()
+    faults = {"mttr": "1d", "link_mtbf": "1mo"}
+    enclosed = system.threshold(0.9, **faults, **options)
+    assert enclosed.lower <= system.threshold(0.9, **faults).mtbf <= enclosed.upper
+    assert enclosed.upper < 1.2 * enclosed.lower

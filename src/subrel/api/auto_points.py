@@ -55,7 +55,7 @@ def rise_of(
 ) -> Rise:
     """Where the answers to `question` rise along the option `name`, with the other `options`."""
     others = deciding_options(name, options)
-    scale = HazardScale(name, others, subnetworks.node_count)
+    scale = HazardScale(name, others, subnetworks.topology)
     fall = find_fall(question, subnetworks, scale, others)
     return Rise(scale, scale.level(fall.start), scale.level(fall.end))
 

@@ -10,12 +10,13 @@ from subrel.api import exports
 from subrel.api.network import Network, network, reads_file
 from subrel.api.system import System
 from subrel.errors import InputError, note, option
-from subrel.model.faults import FaultModel
+from subrel.model.durations import UNIT, Hours
+from subrel.model.fault_model import FaultModel
 from subrel.numeric.real import Real
 from subrel.options.calls import Call
 from subrel.options.entries import METHODS, OptionGroup
 from subrel.options.keywords import parse, read
-from subrel.options.table import FAILURE_RATES, OPTIONS, names
+from subrel.options.table import OPTIONS, names
 from subrel.results.display import OutputRows
 
 _NETWORK_OPTIONS = names(OptionGroup.NETWORK)
@@ -124,8 +125,6 @@ def _names_subnetworks(call: Call, opened: OpenNetwork) -> bool:
 def _info(call: Call, opened: OpenNetwork) -> Reply:
     """The sizes of the system, or of the graph alone. Any option on links says that links fail."""
     link_faults = call.among(call.command.extras)
-    if call.among(FAILURE_RATES):
-        link_faults["time"] = 1  # a rate is refused without one
     read(FaultModel, link_faults)  # only to check them
     if link_faults or "links" in call.options:
         return _ask_system(call.changed(links=True), opened)
@@ -150,14 +149,17 @@ def _search(call: Call, opened: OpenNetwork) -> Reply:
 def _mttf(call: Call, opened: OpenNetwork) -> Reply:
     """The mean times, and for each value of `time` the mean number of intact subnetworks."""
     system = opened.system(call)
-    further: dict[str, OutputRows] = {}
+    rows: list[dict[str, object]] = []
     if "time" in call.options:
         times = parse("time", call.options["time"])
         means = system.expected_intact(time=list(times), **call.among(names(OptionGroup.LIFETIMES)))
-        further["expected"] = [
+        rows = [
             {"time": Real(time), "expected_intact": mean, "guarantee": "exact"}
             for time, mean in zip(times, means, strict=True)
         ]
+        if any(isinstance(time, Hours) for time in times):
+            rows = [row | {"unit": UNIT} for row in rows]
+    further = {"expected": rows} if rows else {}
     return Reply(system.mttf(**question_options(call)), str(system), further)
 
 

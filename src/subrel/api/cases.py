@@ -6,9 +6,9 @@ which to evaluate it. The requirement then adds a rule, if its subnetworks must 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from subrel.api.requirement import Requirement
 from subrel.errors import InputError, note, option
@@ -16,7 +16,8 @@ from subrel.io.arguments.domains import failure_domains
 from subrel.io.arguments.node_values import read_node_values
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.faults import LINK, NODE, FaultModel, Point
+from subrel.model.fault_model import FaultModel
+from subrel.model.faults import LINK, NODE, Point
 from subrel.model.listing import Listing
 from subrel.model.memo import Memo, Memoising
 from subrel.model.numbers import Numbers, whole_number, whole_numbers
@@ -25,6 +26,8 @@ from subrel.model.sets import Array
 from subrel.networks.subnetworks import Subnetworks
 from subrel.options.keywords import read
 from subrel.questions.placement import most_jobs
+
+Completion: TypeAlias = Callable[[FaultModel], FaultModel]
 
 _ALIKE_CASES = Memo[Case]()
 _RULES = Memo[tuple[Rule, Listing | None]]()
@@ -56,14 +59,21 @@ class Cases(Memoising):
             )
         return _ALIKE_CASES.get(self, lambda: Case(self.subnetworks, nodes, links), (nodes, links))
 
-    def at_points(self, options: Mapping[str, Any]) -> tuple[Case, list[Point]]:
-        """The case for the fault options, and a point for each combination of their values."""
+    def at_points(
+        self, options: Mapping[str, Any], complete: Completion | None = None
+    ) -> tuple[Case, list[Point]]:
+        """The case for the fault options, and a point for each combination of their values.
+
+        With `complete`, a question adds what the user leaves to it, such as the time.
+        """
         topology = self.subnetworks.topology
         encoding = options.get("encoding")
-        faults = read(FaultModel, options)
-        node_classes, node_chances = read_node_values(topology, options.get("node_p"), encoding)
+        node_classes, node_table = read_node_values(topology, options.get("node_p"), encoding)
+        faults = read(FaultModel, options, node_table=node_table)
+        if complete is not None:
+            faults = complete(faults)
         # Classes are numbered: nodes, links, each value in the table of nodes, then the domains'.
-        first_domain_class = LINK + 1 + len(node_chances)
+        first_domain_class = LINK + 1 + len(node_table)
         domains, domain_chances = failure_domains(
             topology,
             options.get("domains"),
@@ -72,13 +82,13 @@ class Cases(Memoising):
             encoding,
             first_domain_class,
         )
-        points = faults.points(topology.node_count, (*node_chances, *domain_chances))
+        points = faults.points(topology.node_count, domain_chances)
 
         if node_classes is None and domains is None:
             if not faults.nodes_fail and not faults.links_fail:
                 raise InputError(
                     f"say how things fail: {option('p', 0.95)}, {option('q')}, {option('rate')}, "
-                    f"{option('fault_count')} or {option('link_p')}"
+                    f"{option('mtbf')}, {option('fault_count')} or {option('link_p')}"
                 )
             return self.alike(faults.nodes_fail, faults.links_fail), points
 
@@ -88,9 +98,11 @@ class Cases(Memoising):
         classes = len(points[0].chances)
         return replace(case, node_classes=node_classes, classes=classes, domains=domains), points
 
-    def at_one_point(self, question: str, options: Mapping[str, Any]) -> tuple[Case, Point]:
+    def at_one_point(
+        self, question: str, options: Mapping[str, Any], complete: Completion | None = None
+    ) -> tuple[Case, Point]:
         """The case and the point for a `question` that takes no list and no fault count."""
-        case, points = self.at_points(options)
+        case, points = self.at_points(options, complete)
         if len(points) > 1 or points[0].fault_count is not None:
             raise InputError(
                 f"{question} needs independent faults at one point", f"give a single {option('p')}"
@@ -174,9 +186,10 @@ def _check_node_table(node_classes: Array, faults: FaultModel) -> None:
         )
     unlisted = int((node_classes == NODE).sum())
     if unlisted and not faults.nodes_fail:
+        cover = "mtbf" if faults.in_hours else "p"
         raise InputError(
             f"{option('node_p')} leaves out {unlisted:,} node(s)",
-            f"add {option('p')} to cover them",
+            f"add {option(cover)} to cover them",
         )
     if faults.nodes_fail and not unlisted:
         note(f"{option('node_p')} lists every node, so the other node option has no effect")

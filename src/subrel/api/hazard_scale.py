@@ -16,8 +16,12 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from subrel.errors import collecting_notes
+from subrel.io.arguments.node_values import read_node_values
+from subrel.model.fault_model import FaultModel
+from subrel.networks.topology import Topology
 from subrel.options.entries import Measure
-from subrel.options.keywords import parse
+from subrel.options.keywords import read
 from subrel.options.table import FAILURE_RATES, OPTIONS
 
 # A choice: a smaller probability of failure is given as q, since p would be a row of nines.
@@ -37,14 +41,23 @@ def _as_text(number: Decimal) -> str:
 
 
 class HazardScale:
-    """The levels of the option `name`, beside the other fault `options`, among so many nodes."""
+    """The levels of the option `name`, beside the other fault `options`, in a `topology`."""
 
-    def __init__(self, name: str, options: Mapping[str, Any], node_count: int) -> None:
+    def __init__(self, name: str, options: Mapping[str, Any], topology: Topology) -> None:
         self.name = name
         self.measure = OPTIONS[name].measure
-        self.node_count = node_count
-        rates = [parse(rate, options[rate]) for rate in FAILURE_RATES if rate in options]
-        self._highest_rate = float(max(rates, default=1))
+        self.node_count = topology.node_count
+        self._highest_rate = 1.0
+        self._unit = ""  # it follows each value in the text of the option
+        if self.measure is Measure.TIME:
+            with collecting_notes():  # the question itself will read the table again
+                _, table = read_node_values(
+                    topology, options.get("node_p"), options.get("encoding")
+                )
+            rates = {rate: options.get(rate) for rate in FAILURE_RATES}
+            faults = read(FaultModel, rates, node_table=table)
+            self._highest_rate = float(max(faults.failure_rates, default=1))
+            self._unit = "h" if faults.in_hours else ""
 
     def level(self, hazard: float) -> Decimal:
         """A hazard as a time, a count of faults, or else the probability to fail."""
@@ -71,13 +84,13 @@ class HazardScale:
         name, values = self._values(levels)
         if ascending:
             values.sort()
-        return {name: ",".join(map(_as_text, values))}
+        return {name: ",".join(_as_text(value) + self._unit for value in values)}
 
     def as_range(self, levels: Sequence[Decimal]) -> dict[str, str]:
         """The option and its text ``start:stop:count`` for evenly spaced levels."""
         name, ends = self._values([levels[0], levels[-1]])
-        start, stop = sorted(ends)
-        return {name: f"{_as_text(start)}:{_as_text(stop)}:{len(levels)}"}
+        start, stop = (_as_text(end) + self._unit for end in sorted(ends))
+        return {name: f"{start}:{stop}:{len(levels)}"}
 
     def evenly(self, first: Decimal, last: Decimal, count: int) -> list[Decimal]:
         """About `count` evenly spaced levels that reach from `first` to `last`."""

@@ -5,6 +5,7 @@ here again, and a test holds the two together.
 """
 
 from collections.abc import Sequence
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Generic, Literal, TypeAlias, TypedDict, TypeVar
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Generic, Literal, TypeAlias, TypedDict, TypeVa
 from subrel.io.arguments.domains import DomainsGiven
 from subrel.io.arguments.node_values import NodeValues
 from subrel.io.text import PathLike
+from subrel.model.durations import Duration
 from subrel.model.numbers import Number
 
 if TYPE_CHECKING:
@@ -43,13 +45,18 @@ class FaultOptions(TypedDict, Generic[V], total=False):
 
     q: V | None
     rate: Number | None
-    time: V | None
+    mtbf: Duration | None
+    time: V | timedelta | None
     fault_count: V | None
     link_p: V | None
     link_rate: Number | None
+    link_mtbf: Duration | None
     domain_p: V | None
     domain_rate: Number | None
+    domain_mtbf: Duration | None
     repair_rate: Number | None
+    mttr: Duration | None
+    domain_mttr: Duration | None
     node_p: NodeValues | None
     domains: DomainsGiven | None
     encoding: str | None
@@ -77,10 +84,14 @@ class SamplingOptions(RunOptions, total=False):
 
 
 class LifeOptions(SamplingOptions, total=False):
-    """How domains fail in a mean time, and how to sample."""
+    """How things fail in a mean time, beside the rates, and how to sample."""
 
+    mtbf: Duration | None
+    link_mtbf: Duration | None
+    node_p: NodeValues | None
     domain_p: Number | None
     domain_rate: Number | None
+    domain_mtbf: Duration | None
     domains: DomainsGiven | None
     encoding: str | None
 

@@ -29,7 +29,9 @@ from subrel.io.node_states.hints import StateHints
 from subrel.io.text import PathLike
 from subrel.model import limits
 from subrel.model.case import Case
-from subrel.model.faults import Chance, FaultModel
+from subrel.model.durations import UNIT, Duration
+from subrel.model.fault_model import FaultModel
+from subrel.model.faults import Chance
 from subrel.model.numbers import (
     Number,
     Numbers,
@@ -41,7 +43,7 @@ from subrel.numeric.precision import with_flint_lock
 from subrel.numeric.real import Real
 from subrel.options.entries import OptionGroup
 from subrel.options.keywords import has_list, parse, read, takes
-from subrel.options.table import FAILURE_RATES, OPTIONS, names
+from subrel.options.table import OPTIONS, names
 from subrel.questions.settings import AnyMethod, Settings
 from subrel.results.answers import (
     Estimate,
@@ -156,6 +158,7 @@ class System:
         at_least: int | None = ...,
         method: AnyMethod = ...,
         order: Number | None = ...,
+        target: Number | None = ...,
         **options: Unpack[PointOptions[Scalar]],
     ) -> Estimate: ...
 
@@ -167,6 +170,7 @@ class System:
         at_least: Number | None = ...,
         method: AnyMethod = ...,
         order: Number | None = ...,
+        target: Number | None = ...,
         **options: Unpack[PointOptions[Number]],
     ) -> Estimate | list[Estimate]: ...
 
@@ -178,6 +182,7 @@ class System:
         at_least: Numbers | None = ...,
         method: AnyMethod = ...,
         order: Number | None = ...,
+        target: Number | None = ...,
         **options: Unpack[PointOptions[Numbers]],
     ) -> list[Estimate]: ...
 
@@ -190,6 +195,7 @@ class System:
         at_least: Numbers | None = None,
         method: AnyMethod = "auto",
         order: Number | None = None,
+        target: Number | None = None,
         **options: Unpack[PointOptions[Numbers]],
     ) -> Estimate | list[Estimate]:
         """The reliability R: the probability that at least J subnetworks are intact.
@@ -202,12 +208,18 @@ class System:
             fault_count: Instead, exactly so many nodes fail; or a list.
             link_p, link_rate: A link's probability to work (or a list), or its failure rate. Links
                 then fail too, or alone if no option is about nodes.
-            node_p, encoding: A p for each node, as a dictionary or a file in that encoding.
+            node_p, encoding: A p or an MTBF for each node, as a dictionary or a file in that
+                encoding.
             domain_p, domain_rate: The probability to work (or a list), or the failure rate, of a
                 failure domain: a set of nodes that fail together, such as a rack.
             domains: A file, the sides of a grid's boxes, or the nodes by each domain's name. In a
                 cluster they are by default the racks.
             repair_rate: Elements with a rate are repaired. Without a `time`, the steady state.
+            mtbf, link_mtbf, domain_mtbf, mttr, domain_mttr: Instead of rates, the mean time that an
+                element works, and that of a repair. `mttr` covers domains that have none of their
+                own. Give these and `time` with units, like ``"8mo"`` or a ``timedelta``, and the
+                results are in hours, with the downtime and the outages of a year.
+            target: An R to meet. Each estimate then says whether it `meets` that.
             at_least: J, a list of values of J, or ``"all"``. By default, what `Network.subnetworks`
                 was given, or else 1. With its `job_nodes`, J counts whole jobs.
             method: ``"auto"`` takes the cheapest route to the precision asked for. The others are
@@ -243,11 +255,12 @@ class System:
         from subrel.questions.reliability import reliability
 
         keywords = {**options, "p": p, "at_least": at_least, "order": order}
+        wanted = None if target is None else probability(target, option("target"))
         case, points = self._cases.at_points(keywords)
         settings = read_settings("reliability", method, keywords)
         case, needed = self._cases.for_each_j(case, self.requirement, at_least)
         with running(settings, case, lambda fingerprint: (fingerprint, points, needed)) as run:
-            estimates = reliability(case, points, needed, run)
+            estimates = reliability(case, points, needed, run, wanted)
         return Records(estimates) if has_list(keywords) else estimates[0]
 
     @overload
@@ -300,17 +313,20 @@ class System:
     ) -> Threshold | list[Threshold]:
         """The least node reliability p at which the reliability R is at least `target`.
 
-        With a failure rate, it is the longest time instead.
+        With a failure rate, it is the longest time instead. With `mttr`, it is the least MTBF of a
+        node at which the steady state meets the target.
 
         Args:
             target: The R to meet, or a list. Give one like 1 - 1e-30 as text or as a fraction.
-            rate, link_rate, domain_rate: Failure rates. Any of them makes the time the unknown.
+            rate, link_rate, domain_rate, mtbf, link_mtbf, domain_mtbf: Failure rates, or one over
+                them. Without a repair, any of them makes the time the unknown.
+            mttr, domain_mttr: The mean times of repairs, which make a node's MTBF the unknown.
             link_p, domain_p, node_p: Reliabilities that are held fixed.
             p, q: Likewise for nodes, where only links or domains have a rate.
             time, fault_count, repair_rate: Refused, with the reason.
             method: As in `reliability`, except ``"bonferroni"`` and ``"midpoint"``.
             atol, rtol: The half-width wanted for the threshold: absolute for p, and as a share of
-                the time or of the smaller of p and 1 - p. Defaults 0.001 and 0.01.
+                the time, the MTBF or the smaller of p and 1 - p. Defaults 0.001 and 0.01.
             domains, encoding, at_least, order, confidence, trials, seed, rng, max_time, budget,
                 workers, scheduler, checkpoint: As in `reliability`.
 
@@ -371,7 +387,8 @@ class System:
 
         Args:
             p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate,
-                domains, repair_rate, encoding: As in `reliability`.
+                domains, repair_rate, mtbf, link_mtbf, domain_mtbf, mttr, domain_mttr, encoding: As
+                in `reliability`.
 
         Returns:
             A number, or a list for a list.
@@ -492,10 +509,11 @@ class System:
         """The mean time to failure: until fewer than J subnetworks are intact.
 
         J is `at_least`. Everything works at time 0, lifetimes are exponential, and nothing is
-        repaired. The unit of time is that of the rates.
+        repaired. The result is in hours if the MTBFs have units, and else in the unit of the rates.
 
         Args:
             rate, link_rate: The failure rates of a node and of a link. One is enough.
+            mtbf, link_mtbf, domain_mtbf, node_p: Instead, the mean times that elements work.
             rtol: The half-width wanted, as a share of the mean. Default 0.001.
             domain_rate, domain_p, domains, encoding, at_least, method, confidence, trials, seed,
                 rng, max_time, budget, workers, scheduler, checkpoint: As in `reliability`.
@@ -515,19 +533,13 @@ class System:
         from subrel.questions.mttf import mttf
 
         keywords = {**options, "rate": rate, "link_rate": link_rate}
-        if all(keywords.get(name) is None for name in FAILURE_RATES):
-            raise InputError(
-                "a mean time needs a failure rate",
-                f"give {option('rate')} or {option('link_rate')}",
-            )
         if options.get("atol") is not None:
             raise InputError(
                 f"{option('atol')} is for probabilities",
                 f"give a mean time's precision with {option('rtol')}",
             )
         settings = read_settings("mttf", method, options)
-        # At time 1, each element's hazard is its failure rate.
-        case, point = self._cases.at_one_point("a mean time", {**keywords, "time": 1})
+        case, point = self._cases.at_one_point("a mean time", keywords, _for_mean_time)
         case, needed = self._cases.for_each_j(case, self.requirement, at_least)
         with running(
             settings, case, lambda fingerprint: ("mttf", fingerprint, point, needed)
@@ -583,8 +595,9 @@ class System:
             per_job: The subnetworks that a job takes. Default 1, or the segments of `job_nodes`.
             atol, rtol: The half-width wanted for the mean. Default 0.001 of it, or of one job.
             p, q, rate, time, fault_count, link_p, link_rate, node_p, domain_p, domain_rate,
-                domains, repair_rate, encoding, method, confidence, trials, seed, rng, max_time,
-                budget, workers, scheduler, checkpoint: As in `reliability`.
+                domains, repair_rate, mtbf, link_mtbf, domain_mtbf, mttr, domain_mttr, encoding,
+                method, confidence, trials, seed, rng, max_time, budget, workers, scheduler,
+                checkpoint: As in `reliability`.
 
         Returns:
             One distribution, with its mean, for single numbers. Any list or range gives a list, of
@@ -681,6 +694,7 @@ class System:
         gap: Number = 0.01,
         *,
         rate: Number | None = None,
+        mtbf: Duration | None = None,
         link_p: Number | None = None,
         budget: Number | None = None,
         workers: Number | None = None,
@@ -693,7 +707,7 @@ class System:
         Args:
             order: The bounds are those of this order and the one before.
             gap: The widest gap between them that is of use.
-            rate: Also give the answers as times, for this failure rate of a node.
+            rate, mtbf: Also give the answers as times, for this failure rate or MTBF of a node.
             link_p, budget, workers: As in `reliability`.
 
         Returns:
@@ -715,7 +729,8 @@ class System:
         settings = read(Settings, keywords)
         widest_gap = OPTIONS["gap"].parse(gap)
         link_chance = Chance(probability(1 if link_p is None else link_p, option("link_p")))
-        failure_rate = parse("rate", rate)
+        faults = read(FaultModel, {"rate": rate, "mtbf": mtbf})
+        failure_rate = faults.failure_rate("node")
         case = self._with_rule(self._cases.alike(links=link_p is not None))
         needed = self.requirement.needed
         if not case.rule.additive and needed > 1:
@@ -723,7 +738,8 @@ class System:
                 "validity counts subnetworks that may overlap", "ask about one, or use reliability"
             )
         with running(settings, case.without_rule) as run:
-            return validity(case.without_rule, needed, widest_gap, failure_rate, link_chance, run)
+            ranges = validity(case.without_rule, needed, widest_gap, failure_rate, link_chance, run)
+        return replace(ranges, unit=UNIT) if faults.in_hours else ranges
 
     @answers("search")
     def search(
@@ -843,8 +859,9 @@ class System:
 
         Args:
             p, q, rate, time, link_p, link_rate, node_p, domain_p, domain_rate, domains,
-                repair_rate, encoding, method, atol, rtol, confidence, trials, seed, rng, max_time,
-                budget, workers, scheduler, checkpoint: As in `reliability`, but no lists.
+                repair_rate, mtbf, link_mtbf, domain_mtbf, mttr, domain_mttr, encoding, method,
+                atol, rtol, confidence, trials, seed, rng, max_time, budget, workers, scheduler,
+                checkpoint: As in `reliability`, but no lists.
 
         Returns:
             The importances, the largest first.
@@ -889,7 +906,8 @@ class System:
         Args:
             path: The file to write, if any.
             p, q, rate, time, link_p, link_rate, node_p, domain_p, domain_rate, domains,
-                repair_rate, encoding: As in `reliability`; no lists.
+                repair_rate, mtbf, link_mtbf, domain_mtbf, mttr, domain_mttr, encoding: As in
+                `reliability`; no lists.
 
         Returns:
             The text.
@@ -958,6 +976,15 @@ class System:
     def _with_rule(self, case: Case) -> Case:
         """`case` under the rule that this system's requirement needs."""
         return self._cases.for_requirement(case, self.requirement)
+
+
+def _for_mean_time(faults: FaultModel) -> FaultModel:
+    if not faults.failure_rates:
+        raise InputError(
+            "a mean time needs a failure rate",
+            f"give {option('rate')}, {option('mtbf')} or {option('link_rate')}",
+        )
+    return faults.at_unit_time()
 
 
 def _refuse_first_fit(case: Case, question: str) -> None:

@@ -3,45 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from subrel.api.cases import Cases
 from subrel.errors import InputError, option
 from subrel.model.case import Case
-from subrel.options.table import FAILURE_RATES
-from subrel.questions.unknowns import MissionTime, NodeReliability, Unknown
+from subrel.model.fault_model import FaultModel
+from subrel.questions.unknowns import MissionTime, NodeMtbf, NodeReliability, Unknown
 
 
 def read_unknowns(cases: Cases, options: Mapping[str, Any]) -> tuple[Case, list[Unknown]]:
     """The case, and its unknown for each combination of the values that are held fixed.
 
-    With a failure rate the unknown is the time, and otherwise p.
+    With a repair the unknown is a node's MTBF. Otherwise it is the time if anything has a failure
+    rate, and else p.
     """
     keywords = {name for name, value in options.items() if value is not None}
     _refuse_misfits(keywords)
-    # The value of the unknown in these points only marks its place.
-    if keywords.intersection(FAILURE_RATES):
-        if "atol" in keywords:
+    case, points = cases.at_points(options, _with_placeholder)
+    if "mttr" not in keywords and points[0].time is None:
+        return case, [NodeReliability(point) for point in points]
+    if "atol" in keywords:
+        raise InputError(
+            f"{option('atol')} is for probabilities",
+            f"give a time's precision with {option('rtol')}",
+        )
+    unknown_type = NodeMtbf if "mttr" in keywords else MissionTime
+    return case, [unknown_type(point) for point in points]
+
+
+def _with_placeholder(faults: FaultModel) -> FaultModel:
+    """`faults`, with a value for the unknown that only marks its place."""
+    if faults.mttr:
+        if faults.nodes_fail:
             raise InputError(
-                f"{option('atol')} is for probabilities",
-                f"give a time's precision with {option('rtol')}",
+                f"with {option('mttr')}, threshold solves for a node's MTBF",
+                f"leave out how nodes fail, or ask reliability with {option('target')} whether "
+                "these nodes meet it",
             )
-        case, points = cases.at_points({**options, "time": 1})
-        return case, [MissionTime(point) for point in points]
-    for name in sorted(keywords & {"p", "q"}):
+        return replace(faults, mtbf=faults.mttr)
+    if faults.failure_rates:
+        return faults.at_unit_time()
+    if faults.nodes_fail:
         raise InputError(
             "without a failure rate, threshold solves for p",
-            f"leave out {option(name)}, or ask reliability for R at that point",
+            f"leave out {option('p' if faults.p else 'q')}, or ask reliability for R at that point",
         )
-    case, points = cases.at_points({**options, "p": "0.5"})
-    return case, [NodeReliability(point) for point in points]
+    return replace(faults, p=[Fraction(1, 2)])
 
 
 def _refuse_misfits(keywords: set[str]) -> None:
     if "time" in keywords:
-        raise InputError(
-            "with a failure rate, threshold solves for the time", f"leave out {option('time')}"
-        )
+        problem = "with a failure rate, threshold solves for the time"
+        if "mttr" in keywords:
+            problem = "the least MTBF is that for the steady state"
+        raise InputError(problem, f"leave out {option('time')}")
     if "fault_count" in keywords:
         raise InputError(
             "threshold needs independent faults",
@@ -51,6 +69,10 @@ def _refuse_misfits(keywords: set[str]) -> None:
         raise InputError(
             "with repair, R is the chance to work at one moment, and says nothing of how long a "
             "job lasts",
-            f"leave out {option('repair_rate')}; without any rate, the p that is found is the "
-            "availability that a node needs",
+            f"leave out {option('repair_rate')}; {option('mttr')} alone gives the least MTBF",
+        )
+    if "domain_mttr" in keywords and "mttr" not in keywords:
+        raise InputError(
+            "with repair, threshold solves for a node's MTBF",
+            f"add {option('mttr')}, the mean time of a node's repair",
         )

@@ -72,7 +72,8 @@ def validity(result: Validity) -> Sheet:
         if result.times:
             row["from_time"] = texts.get(f"times.{condition}", "")
         rows.append(row)
-    return Sheet.of_numbers(rows, [f"guarantee: {result.guarantee}"])
+    unit = [f"times are in {result.unit}"] if result.unit else []
+    return Sheet.of_numbers(rows, [f"guarantee: {result.guarantee}", *unit])
 
 
 def search(result: Search) -> str:
@@ -164,6 +165,8 @@ def validity_rows(result: Validity) -> OutputRows:
         row = {"condition": condition, "up_to_p": getattr(result, condition)}
         if result.times:
             row["from_time"] = result.times[condition]
+        if result.unit:
+            row["unit"] = result.unit
         row["guarantee"] = result.guarantee
         rows.append(row)
     return rows

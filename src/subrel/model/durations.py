@@ -20,6 +20,7 @@ from subrel.model.numbers import Number
 Duration: TypeAlias = Number | timedelta
 Durations: TypeAlias = Duration | Iterable[Duration]
 
+UNIT = "hours"  # of results, where the times that were asked about had units
 HOURS_PER_YEAR = 8760
 # Each unit in hours, under its spellings. The first is the one that the manual uses.
 _UNITS = {

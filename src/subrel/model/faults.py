@@ -10,17 +10,14 @@ A `Point` gives every class its p. The *hazard* of an element is its cumulative 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
 
 from flint import arb
 
-from subrel.errors import InputError, option
-from subrel.model import limits
-from subrel.model.numbers import whole_numbers
+from subrel.model.durations import UNIT
 from subrel.numeric.balls import ball, log_binomial
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
@@ -155,12 +152,14 @@ class Point:
 
     With `fault_count`, nodes do not fail independently. Exactly that many of the `nodes` nodes
     fail, with all choices equally likely, and the chance of class 0 is the share that works.
+    `in_hours` says that the user's times had units, so that times are hours and rates are per hour.
     """
 
     chances: tuple[Chance, ...]
     time: Fraction | None = None
     fault_count: int | None = None
     nodes: int = 0
+    in_hours: bool = False
 
     def __hash__(self) -> int:
         return self._hash
@@ -169,6 +168,11 @@ class Point:
     def _hash(self) -> int:
         """Points are looked up often, and fractions are slow to hash."""
         return hash((self.chances[:2], self.time, self.fault_count))
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of time as results name it, if there is one."""
+        return UNIT if self.in_hours else None
 
     def repaired(self, kinds: Iterable[int]) -> dict[int, Repaired]:
         """Each class in `kinds` whose elements are repaired, with its chance."""
@@ -229,110 +233,3 @@ class Point:
             if value.abs_upper() < least_nonzero:
                 return arb(0)
         return value
-
-
-# For each kind of element, the fields of `FaultModel` that say how it fails. One at most is given.
-WAYS_TO_FAIL = {
-    "node": ("p", "q", "rate", "fault_count"),
-    "link": ("link_p", "link_rate"),
-    "domain": ("domain_p", "domain_rate"),
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class FaultModel:
-    """How things fail, as the user's options say it. None stands for an option not given."""
-
-    p: Sequence[Fraction] | None = None
-    q: Sequence[Fraction] | None = None
-    rate: Fraction | None = None
-    time: Sequence[Fraction] | None = None
-    fault_count: Sequence[Fraction] | None = None
-    link_p: Sequence[Fraction] | None = None
-    link_rate: Fraction | None = None
-    domain_p: Sequence[Fraction] | None = None
-    domain_rate: Fraction | None = None
-    repair_rate: Fraction | None = None
-
-    def __post_init__(self) -> None:
-        for element in WAYS_TO_FAIL:
-            keywords = self._options_on(element)
-            if len(keywords) > 1:
-                names = " and ".join(map(option, keywords))
-                raise InputError(f"{names} each say how {element}s fail", "give one of them")
-        has_failure_rate = bool(self.rate or self.link_rate or self.domain_rate)
-        if has_failure_rate and self.time is None and self.repair_rate is None:
-            raise InputError(
-                f"a failure rate needs {option('time')}, like {option('time', '0:200:21')}"
-            )
-        for name in ("time", "repair_rate"):
-            if getattr(self, name) is not None and not has_failure_rate:
-                raise InputError(
-                    f"{option(name)} needs a failure rate",
-                    f"add {option('rate')} or {option('link_rate')}",
-                )
-        if self.repair_rate and self.fault_count:
-            raise InputError(
-                f"{option('fault_count')} fixes the faults, so none is repaired",
-                f"use {option('rate')}",
-            )
-
-    def _options_on(self, element: str) -> list[str]:
-        """The keywords of the options that are set for `element`, such as "link"."""
-        return [name for name in WAYS_TO_FAIL[element] if getattr(self, name) is not None]
-
-    @property
-    def nodes_fail(self) -> bool:
-        """Whether an option says how nodes fail."""
-        return bool(self._options_on("node"))
-
-    @property
-    def links_fail(self) -> bool:
-        """Whether an option says how links fail."""
-        return bool(self._options_on("link"))
-
-    @property
-    def domains_fail(self) -> bool:
-        """Whether an option says how domains fail."""
-        return bool(self._options_on("domain"))
-
-    def points(self, nodes: int, listed: tuple[Chance, ...] = ()) -> list[Point]:
-        """A point for each combination of the options' values, in a network of `nodes` nodes.
-
-        `listed` holds the chances that tables give, for the classes from 2 on. They are the same
-        at every point. If an option says how domains fail, their class follows those.
-        """
-        times: Sequence[Fraction | None] = self.time or [None]
-        axes = (self.domain_p or [_ONE], self.link_p or [_ONE], self._node_values(nodes), times)
-        limits.require(math.prod(map(len, axes)), limits.POINTS, "points", "ask for fewer")
-        points = []
-        for domain_p, link_p, (node_p, fault_count), time in product(*axes):
-            chances = [
-                self._chance(node_p, self.rate, time),
-                self._chance(link_p, self.link_rate, time),
-                *listed,
-            ]
-            if self.domains_fail:
-                chances.append(self._chance(domain_p, self.domain_rate, time))
-            points.append(Point(tuple(chances), time, fault_count, nodes))
-        return points
-
-    def _node_values(self, nodes: int) -> list[tuple[Fraction, int | None]]:
-        """Each node reliability that is asked for, with the fault count behind it, if any."""
-        if self.fault_count is not None:
-            counts = whole_numbers(self.fault_count, option("fault_count"), 0, nodes)
-            return [(1 - Fraction(count, nodes), count) for count in counts]
-        if self.p:
-            return [(p, None) for p in self.p]
-        if self.q:
-            return [(1 - q, None) for q in self.q]
-        return [(_ONE, None)]
-
-    def _chance(self, p: Fraction, rate: Fraction | None, time: Fraction | None) -> Chance:
-        """The chance of a class: from its failure `rate` at `time` if it has one, and else `p`."""
-        if rate is None:
-            return Chance(p)
-        if self.repair_rate is None:
-            return Chance(rate=rate, time=time or Fraction(0))
-        availability = self.repair_rate / (rate + self.repair_rate)
-        return Repaired(availability, time=time or Fraction(0), failure=rate, steady=time is None)

@@ -40,6 +40,7 @@ class Measure(Enum):
     CHANCE_TO_WORK = auto()
     CHANCE_TO_FAIL = auto()
     FAILURE_RATE = auto()
+    MEAN_LIFE = auto()  # an MTBF, which is one over the failure rate
     TIME = auto()
     FAULT_COUNT = auto()
 
@@ -50,6 +51,7 @@ class Sweeping(Enum):
     NEVER = auto()  # it takes one value
     WHOLE_NUMBERS = auto()  # 1,2 or 2..4
     NUMBERS = auto()  # 1e-4,2e-4 or start:stop:count
+    TIMES = auto()  # the same, perhaps with units: 6mo,1y or 1d:5d:5
     WORDS = auto()  # exact,bounds
     REPEATS = auto()  # a comma is part of one value
     SEQUENCES = auto()  # likewise, and in Python whole numbers such as (2, 3) are one value

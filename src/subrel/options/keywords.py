@@ -79,10 +79,10 @@ def parse(name: str, value: object, default: object = None) -> Any:
     return default if value is None else OPTIONS[name].parse(value)
 
 
-def read(dataclass_type: type[T], options: Mapping[str, object]) -> T:
+def read(dataclass_type: type[T], options: Mapping[str, object], **others: object) -> T:
     """A `dataclass_type` whose fields are parsed from the `options` of the same names.
 
-    A field whose option is absent or None keeps its default.
+    A field whose option is absent or None keeps its default. `others` fill further fields.
     """
     assert dataclasses.is_dataclass(dataclass_type)
     parsed = {
@@ -90,7 +90,7 @@ def read(dataclass_type: type[T], options: Mapping[str, object]) -> T:
         for field in dataclasses.fields(dataclass_type)
         if options.get(field.name) is not None
     }
-    return dataclass_type(**parsed)
+    return dataclass_type(**parsed, **others)
 
 
 def has_list(options: Mapping[str, object]) -> bool:

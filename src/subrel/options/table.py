@@ -5,7 +5,7 @@ The command passes values on as text. They are parsed in the API, so both accept
 
 from subrel.errors import option
 from subrel.model import limits
-from subrel.model.durations import durations
+from subrel.model.durations import durations, mean_time
 from subrel.model.numbers import positive, probabilities, probability
 from subrel.options import parsers
 from subrel.options.entries import (
@@ -184,13 +184,23 @@ _HOW_THINGS_FAIL = [
         sweeping=Sweeping.NUMBERS,
     ),
     Option(
+        "mtbf",
+        "TIME",
+        "The mean time that a node works, like 5000h or 8mo. Units: s, min, h, d, w, mo, y.",
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
+        mean_time,
+        measure=Measure.MEAN_LIFE,
+        element="node",
+        sweeping=Sweeping.TIMES,
+    ),
+    Option(
         "time",
         "T",
-        "Times, as a list or a range; for reliability and capacity also auto.",
+        "Times, like 200 or 30d, or a list or a range; for reliability and capacity also auto.",
         OptionGroup.FAULTS,
         durations,
         many=True,
-        sweeping=Sweeping.NUMBERS,
+        sweeping=Sweeping.TIMES,
         measure=Measure.TIME,
     ),
     Option(
@@ -226,10 +236,21 @@ _HOW_THINGS_FAIL = [
         sweeping=Sweeping.NUMBERS,
     ),
     Option(
+        "link_mtbf",
+        "TIME",
+        "The mean time that a link works.",
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
+        mean_time,
+        measure=Measure.MEAN_LIFE,
+        element="link",
+        sweeping=Sweeping.TIMES,
+    ),
+    Option(
         "node_p",
         "FILE",
-        f"A reliability for each node; {option('p')} covers those not listed.",
-        OptionGroup.FAULTS,
+        "A table with each node's reliability, MTBF, FIT or AFR. The options on nodes cover "
+        "those not listed.",
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
     ),
     Option(
         "domain_p",
@@ -253,6 +274,16 @@ _HOW_THINGS_FAIL = [
         sweeping=Sweeping.NUMBERS,
     ),
     Option(
+        "domain_mtbf",
+        "TIME",
+        "The mean time that a domain works.",
+        OptionGroup.FAULTS | OptionGroup.LIFETIMES,
+        mean_time,
+        measure=Measure.MEAN_LIFE,
+        element="domain",
+        sweeping=Sweeping.TIMES,
+    ),
+    Option(
         "domains",
         "FILE|2x2",
         "The domains: a table node,domain[,p], or boxes of a grid.",
@@ -266,6 +297,22 @@ _HOW_THINGS_FAIL = [
         OptionGroup.FAULTS,
         positive,
         sweeping=Sweeping.NUMBERS,
+    ),
+    Option(
+        "mttr",
+        "TIME",
+        f"The mean time of a repair, like 2d. Without {option('time')}, the steady state.",
+        OptionGroup.FAULTS,
+        mean_time,
+        sweeping=Sweeping.TIMES,
+    ),
+    Option(
+        "domain_mttr",
+        "TIME",
+        f"The mean time of a domain's repair. Default {option('mttr')}.",
+        OptionGroup.FAULTS,
+        mean_time,
+        sweeping=Sweeping.TIMES,
     ),
     Option("history", "FILE", "Recorded faults: node,start,end, sacctmgr's events, or JSON."),
     Option(
@@ -486,7 +533,13 @@ SECTIONS = {
 }
 OPTIONS = {entry.name: entry for section in SECTIONS.values() for entry in section}
 OF_EVERY_COMMAND = frozenset({"format", "load"})
-FAILURE_RATES = [name for name, entry in OPTIONS.items() if entry.measure is Measure.FAILURE_RATE]
+# The options that give elements a failure rate, as such or as an MTBF, and those that repair them
+FAILURE_RATES = [
+    name
+    for name, entry in OPTIONS.items()
+    if entry.measure in (Measure.FAILURE_RATE, Measure.MEAN_LIFE)
+]
+REPAIRS = ["repair_rate", "mttr", "domain_mttr"]
 
 
 def names(*members: OptionGroup | str) -> frozenset[str]:
@@ -537,9 +590,10 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.reliability",
         opening=_SYSTEM_WITHOUT_J,
-        keywords=names(OptionGroup.FAULTS, "at_least", "order") | _RUNNING_AND_SAMPLING,
+        keywords=names(OptionGroup.FAULTS, "at_least", "order", "target") | _RUNNING_AND_SAMPLING,
         extras=names("plot"),
         sweeps=True,
+        single=names("target"),
         methods=METHODS,
         view="estimates",
         formats=_WITH_LATEX,
@@ -547,7 +601,8 @@ _COMMANDS = [
     ),
     Command(
         name="threshold",
-        help="The least p at which R meets a target; with a failure rate, the longest time.",
+        help="The least p at which R meets a target; with a failure rate, the longest time; with "
+        f"{option('mttr')}, the least MTBF.",
         example="nk-star:5,3 --target 0.999",
         argument=_NETWORK,
         api="System.threshold",
@@ -630,7 +685,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.validity",
         opening=_SYSTEM,
-        keywords=names("order", "gap", "rate", "link_p", "budget", "workers"),
+        keywords=names("order", "gap", "rate", "mtbf", "link_p", "budget", "workers"),
         sweeps=True,
         single=names("link_p"),
         view="validity",

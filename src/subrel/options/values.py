@@ -13,7 +13,7 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from subrel.errors import InputError, option, quote
-from subrel.model import limits, numbers
+from subrel.model import durations, limits, numbers
 from subrel.numeric.real import Real
 from subrel.options.entries import Option, Sweeping
 
@@ -100,6 +100,8 @@ def values_of(entry: Option, value: Any) -> list[Any]:
         )
     if not values:
         raise InputError(f"{option(entry.name)} is empty", "give at least one value")
+    if entry.sweeping is Sweeping.TIMES:
+        return durations.durations(values, option(entry.name))
     return values
 
 
@@ -109,6 +111,8 @@ def _values_in_text(entry: Option, text: str) -> list[Any]:
         return with_ranges_expanded(text)
     if entry.sweeping is Sweeping.NUMBERS:
         return numbers.numbers(text, name)
+    if entry.sweeping is Sweeping.TIMES:
+        return durations.durations(text, name)
     parts = [part.strip() for part in numbers.entries_of(text, name)]
     if entry.sweeping is Sweeping.WORDS:
         if not all(parts):
@@ -149,6 +153,8 @@ def shown(entry: Option, value: Any) -> object:
         return numbers.whole_number(value, name, 0, _HIGHEST_WHOLE_NUMBER)
     if entry.sweeping is Sweeping.NUMBERS:
         return Real(numbers.number(value, name))
+    if entry.sweeping is Sweeping.TIMES:  # in hours, if it has a unit
+        return Real(durations.duration(value, name))
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "subnetworks"):  # a `Network`

@@ -16,12 +16,13 @@ from subrel.engines.query import Query, Target
 from subrel.model.case import Case
 from subrel.numeric.interval import UNIT_INTERVAL, Interval
 from subrel.questions import driver
-from subrel.questions.crossings import Crossing, Probe, Standing, Tolerance, narrow
+from subrel.questions.crossings import Crossing, Probe, Tolerance, narrow
 from subrel.questions.driver import Subproblem
 from subrel.questions.exact_crossings import learn_ends
 from subrel.questions.proofs import Prover
 from subrel.questions.reliability import Reliability
 from subrel.questions.settings import Run, Settings
+from subrel.questions.standing import Standing
 from subrel.questions.unknowns import BEST, WORST
 from subrel.runtime.deadline import ENDLESS, Deadline
 

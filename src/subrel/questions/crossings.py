@@ -5,23 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
 
 from subrel.engines.query import Target
 from subrel.numeric.balls import ball
 from subrel.numeric.interval import Bound, Interval
+from subrel.questions.standing import Standing, standing_of
 from subrel.questions.unknowns import BEST, TICKS_PER_E, WORST, Unknown
-
-
-class Standing(Enum):
-    """How R compares with the target, as far as is known."""
-
-    ABOVE = auto()
-    EQUAL = auto()
-    BELOW = auto()
-    OPEN = auto()
 
 
 class Probe(NamedTuple):
@@ -77,14 +68,8 @@ class Crossing:
         return self.misses - self.meets <= 1
 
     def standing(self, interval: Interval) -> Standing:
-        """What an `interval` that holds R says. `ABOVE` includes a lower end at the target."""
-        works = ball(self.target)
-        fails = ball(1 - self.target)
-        if interval.low.reliability >= works or interval.low.unreliability <= fails:
-            return Standing.ABOVE
-        if interval.high.below(Bound(works, fails)):
-            return Standing.BELOW
-        return Standing.OPEN
+        """How an `interval` that holds R compares with the target."""
+        return standing_of(interval, self.target)
 
     def learn(self, tick: int, standing: Standing) -> None:
         """Narrow the search by the `standing` of R at `tick`, if that lies inside it."""

@@ -17,21 +17,19 @@ from subrel.engines.registry import REGISTRY
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Point
-from subrel.numeric.interval import Bound, Interval
 from subrel.numeric.precision import precision
 from subrel.questions import driver
-from subrel.questions.crossings import Crossing, Probe, Standing, narrow
+from subrel.questions.crossings import Crossing, Probe, narrow
 from subrel.questions.driver import Subproblem
 from subrel.questions.reliability import Reliability
 from subrel.questions.settings import Run
+from subrel.questions.standing import Standing, exact_standing
 from subrel.questions.unknowns import BEST, WORST
 from subrel.results.provenance import Provenance
 
 _EVALUATIONS = 16  # about what one search takes
-_BITS = (192, 576, 1728, 5184, 15552, 46656, 139968)  # the precisions at which to try a comparison
 _TICKS_OF_A_DIGIT = 300_000  # the last digit of a value takes at most a third as many
 _FEW_JOBS = 10**6  # up to so many, a binomial tail is quick everywhere
-_SURE_BITS = 70  # of R and of 1 - R, so that `narrow` can aim at the last digit
 
 
 class Curve(NamedTuple):
@@ -146,34 +144,9 @@ def _decide(case: Case, crossing: Crossing, curve: Curve, run: Run) -> bool:
 
 
 def _compare(case: Case, crossing: Crossing, curve: Curve, point: Point) -> tuple[Standing, float]:
-    """The standing of R at `point`, and its excess. The precision rises until that is sure."""
-    for bits in _BITS:
-        with precision(bits):
-            value = Bound(*curve.at(point))
-            if _is_equal(case, point, value.reliability, crossing.target):
-                return Standing.EQUAL, 0.0
-            standing = crossing.standing(Interval(value, value))
-            accuracy = min(
-                value.reliability.rel_accuracy_bits(), value.unreliability.rel_accuracy_bits()
-            )
-            if standing is not Standing.OPEN and accuracy >= _SURE_BITS:
-                break
+    """The standing of R at `point`, and its excess."""
+    standing, value, bits = exact_standing(case, curve.at, point, crossing.target)
+    if standing is Standing.EQUAL:
+        return standing, 0.0
     with precision(bits):
         return standing, crossing.excess(value)
-
-
-def _is_equal(case: Case, point: Point, reliability: arb, target: Fraction) -> bool:
-    """Whether R is proven to be just `target`, as it is for two nodes with p = 0.9 and 0.81.
-
-    No ball can show that by itself. But where all chances are fractions, R - `target` is a multiple
-    of one over the product of their denominators, so anything smaller is 0.
-    """
-    difference = reliability * target.denominator - target.numerator
-    if not difference.contains(0):
-        return False
-    for kind in case.failing:
-        chance = point.chances[kind]
-        if not chance.is_fraction:
-            return False
-        difference *= arb(chance.value.denominator) ** case.totals[kind]
-    return bool(difference.abs_upper() < 1)

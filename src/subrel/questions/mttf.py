@@ -57,7 +57,7 @@ def _refuse_endless(case: Case, unit_time: Point, at_least: int) -> None:
     if at_least <= sure + most_jobs(lasting):
         raise InputError(
             "a subnetwork here has no element with a rate, so it may never fail",
-            f"give {option('rate')} too",
+            f"give {option('mtbf' if unit_time.in_hours else 'rate')} too",
         )
 
 
@@ -133,5 +133,6 @@ def _result(solved: Solved[Bracketed]) -> MeanTime:
         mttf=solved.value.value,
         lower=solved.value.lower,
         upper=solved.value.upper,
+        unit=solved.target.point.unit,
         value_is=None if solved.value.estimated else "midpoint",
     )

@@ -15,6 +15,7 @@ class PointFields(TypedDict):
     p: Real
     q: Real
     time: Real | None
+    unit: str | None
     fault_count: int | None
     link_p: Real | None
     domain_p: Real | None
@@ -33,6 +34,7 @@ def point_fields(case: Case, point: Point) -> PointFields:
         "p": p,
         "q": q,
         "time": None if point.time is None else Real(point.time),
+        "unit": point.unit,
         "fault_count": point.fault_count,
         "link_p": link_p,
         "domain_p": domain_p,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
 from flint import arb
@@ -33,9 +34,12 @@ from subrel.questions.points import PointFields, point_fields
 from subrel.questions.sampled import CurveSampling
 from subrel.questions.settings import DEFAULT_CONFIDENCE, Run, Settings
 from subrel.questions.shortfalls import note_shortfalls, note_unsampled
+from subrel.questions.standing import Standing, exact_standing, standing_of
+from subrel.questions.yearly import over_a_year
 from subrel.results.answers import Estimate
 from subrel.results.provenance import Provenance
 from subrel.results.record import Method
+from subrel.results.thresholds import written_out
 from subrel.runtime.deadline import Deadline
 
 _UNPLACED = "nothing fails at a point, but the packer cannot tell whether so many fit"
@@ -46,9 +50,16 @@ _CHECK_SECONDS = 0.05  # for bounds that only check a sample
 
 
 def reliability(
-    case: Case, points: Sequence[Point], at_least: Sequence[int], run: Run
+    case: Case,
+    points: Sequence[Point],
+    at_least: Sequence[int],
+    run: Run,
+    wanted: Fraction | None = None,
 ) -> list[Estimate]:
-    """An estimate for each J and each point. With repair, each has its outages too."""
+    """An estimate for each J and each point. With repair, each has its outages too.
+
+    With `wanted`, each says whether R is at least that.
+    """
     limits.require(len(points) * len(at_least), limits.POINTS, "results", "ask for fewer")
     targets = [Target(point, j) for j in at_least for point in points]
     settings = run.settings
@@ -56,21 +67,20 @@ def reliability(
     case_to_solve = case_for_method(case, max(at_least), settings)
     has_repair = outages.applies(points[0])
 
-    quantity = Reliability(settings)
+    quantity = Reliability(settings, wanted)
     run_for_r = run.share(1 / 2) if has_repair else run
     answers = driver.solve(quantity, case_to_solve, targets, run_for_r)
     facts = {point: _PointFacts.of(case, point) for point in dict.fromkeys(points)}
     estimates = {}
     for solved in answers:
-        unclipped = quantity.unclipped.get(solved.target)
-        estimates[solved.target] = _estimate(
-            solved, facts[solved.target.point], unclipped, settings
-        )
+        estimates[solved.target] = _estimate(solved, facts[solved.target.point], quantity, settings)
 
     outage_provenances: list[Provenance] = []
     if has_repair:
         run_for_outages = replace(run, default_seconds=run.default_seconds / 2)
         estimates, outage_provenances = outages.added_to(estimates, case_to_solve, run_for_outages)
+        if points[0].in_hours and points[0].time is None:
+            estimates = {target: over_a_year(estimates[target]) for target in estimates}
     provenances = [solved.provenance for solved in answers]
     note_unsampled(provenances + outage_provenances, settings)
     note_shortfalls(provenances, settings)
@@ -102,6 +112,7 @@ class Reliability(Quantity[Interval]):
     """The chance that at least J jobs fit.
 
     Under the method ``bonferroni``, `unclipped` collects the bounds before they are cut to [0, 1].
+    With an R that is `wanted`, `standings` collects how each exact value compares with it.
     """
 
     name = "the exact value"
@@ -110,10 +121,12 @@ class Reliability(Quantity[Interval]):
     if_not_exact = f"use {option('method', 'bounds')} or {option('method', 'auto')}"
     has_fallback = True  # proven bounds
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, wanted: Fraction | None = None) -> None:
         # The papers' methods give their formulas' values, even where the truth is plain to see.
         self.follows_papers = settings.method in ("bonferroni", "midpoint", "independent")
         self.unclipped: dict[Target, UnclippedBounds] = {}
+        self.wanted = wanted
+        self.standings: dict[Target, Standing] = {}
 
     def reduce(self, case: Case, target: Target) -> Reduced:
         if self.follows_papers:
@@ -146,7 +159,18 @@ class Reliability(Quantity[Interval]):
     def evaluate(
         self, problem: Subproblem, solution: Solution, target: Target
     ) -> Iterator[Interval]:
-        yield Interval.exactly(*evaluate_to_precision(partial(solution.at, target.point)))
+        value = Interval.exactly(*evaluate_to_precision(partial(solution.at, target.point)))
+        if self.wanted is not None and standing_of(value, self.wanted) is Standing.OPEN:
+            # R equals the wanted value in all digits so far.
+            standing, _, _ = exact_standing(problem.case, solution.at, target.point, self.wanted)
+            self.standings[problem.as_asked(target)] = standing
+        yield value
+
+    def meets(self, target: Target, interval: Interval) -> bool | None:
+        """Whether R, which lies in `interval`, is at least the wanted one; None if that is open."""
+        if self.wanted is None:
+            return None
+        return (self.standings.get(target) or standing_of(interval, self.wanted)).meets
 
     def prove(self, problem: Subproblem, targets: Sequence[Target]) -> Iterator[Solved[Interval]]:
         method = problem.run.settings.method
@@ -343,10 +367,7 @@ def _within_markov(interval: Interval, mean_intact: arb, at_least: int) -> Inter
 
 
 def _estimate(
-    solved: Solved[Interval],
-    facts: _PointFacts,
-    unclipped: UnclippedBounds | None,
-    settings: Settings,
+    solved: Solved[Interval], facts: _PointFacts, quantity: Reliability, settings: Settings
 ) -> Estimate:
     """The public result for a value of R. Every method's value passes through here."""
     interval = solved.value
@@ -357,7 +378,7 @@ def _estimate(
     works, fails = interval.printed()
     names_sources = provenance.method == "bounds"
     order = raw_lower = raw_midpoint = raw_upper = None
-    if unclipped is not None:
+    if unclipped := quantity.unclipped.get(solved.target):
         order = settings.order or proofs.DEFAULT_ORDER
         raw_lower, raw_midpoint, raw_upper = unclipped
     return Estimate(
@@ -378,4 +399,6 @@ def _estimate(
         raw_upper=raw_upper,
         raw_midpoint=raw_midpoint,
         value_is=interval.stand_in,
+        target=None if quantity.wanted is None else written_out(quantity.wanted),
+        meets=quantity.meets(solved.target, interval),
     )

@@ -32,11 +32,12 @@ from subrel.model.case import Case
 from subrel.numeric.interval import Interval
 from subrel.numeric.real import Real
 from subrel.questions import driver
-from subrel.questions.crossings import Crossing, Standing, StraightFit, Tolerance
+from subrel.questions.crossings import Crossing, StraightFit, Tolerance
 from subrel.questions.driver import Solved
 from subrel.questions.reliability import Reliability
 from subrel.questions.settings import DEFAULT_MAX_TIME, Run, Settings
 from subrel.questions.shortfalls import MORE_TIME
+from subrel.questions.standing import Standing
 from subrel.questions.tails import tail_seconds
 from subrel.questions.unknowns import BEST, TICKS_PER_E, WORST
 from subrel.results.provenance import Provenance

@@ -1,4 +1,4 @@
-"""The least p, or the longest time, at which R meets a target.
+"""The least p or MTBF, or the longest time, at which R meets a target.
 
 R falls along the scale of `unknowns`, so each threshold is a `Crossing`. An exact curve decides it
 to the last digit. Otherwise bounds and samples narrow it.
@@ -29,6 +29,20 @@ DEFAULT_RTOL = 0.01
 _PERHAPS_NEVER = "the target is not known to be met at all, so the threshold may not exist"
 _SECONDS_PER_RESULT = 0.005  # for the search, where R itself costs next to nothing
 _MOST_THRESHOLDS = 10_000  # a choice, for that reason
+_UNCROSSED = {
+    "p": {
+        "never": "R is below the target even at p = 1",
+        "always": "R meets the target even at p = 0",
+    },
+    "time": {
+        "never": "R is below the target even at time 0",
+        "always": "R meets the target for all time",
+    },
+    "mtbf": {
+        "never": "R is below the target however long nodes last",
+        "always": "R meets the target at any MTBF",
+    },
+}
 
 
 def threshold(
@@ -116,11 +130,12 @@ def _result(case: Case, crossing: Crossing, provenance: Provenance) -> Threshold
         fields["link_p"] = fixed["link_p"]
     if not chances[-1].rate:
         fields["domain_p"] = fixed["domain_p"]
-    if unknown.name != "p" and not chances[0].rate and not chances[0].sure:
+    if unknown.name == "time" and not chances[0].rate and not chances[0].sure:
         fields["p"] = fixed["p"]
         fields["q"] = fixed["q"]
 
-    if crossing.misses == BEST and crossing.meets < BEST:
+    # No node has an infinite MTBF, so a target that needs one is never met.
+    if crossing.misses == BEST and (crossing.meets < BEST or unknown.best is None):
         fields["met"] = "never"
     else:
         fields |= _value_fields(crossing, provenance)
@@ -131,6 +146,7 @@ def _result(case: Case, crossing: Crossing, provenance: Provenance) -> Threshold
         target=written_out(crossing.target),
         at_least=crossing.at_least,
         unknown=unknown.name,
+        unit=unknown.base.unit,
     )
 
 
@@ -174,8 +190,6 @@ def _value_fields(crossing: Crossing, provenance: Provenance) -> dict[str, Any]:
 
 def _note_uncrossed(results: Sequence[Threshold]) -> None:
     """Say what it means that a target is met never or always."""
-    is_time = results[0].unknown == "time"
-    if any(result.met == "never" for result in results):
-        note(f"never: R is below the target even at {'time 0' if is_time else 'p = 1'}")
-    if any(result.met == "always" for result in results):
-        note(f"always: R meets the target {'for all time' if is_time else 'even at p = 0'}")
+    for met, text in _UNCROSSED[results[0].unknown].items():
+        if any(result.met == met for result in results):
+            note(f"{met}: {text}")

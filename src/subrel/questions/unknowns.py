@@ -1,7 +1,7 @@
 """What a threshold is solved for: one number that moves a point, such as p or the time.
 
 Every unknown is searched on one scale, the *stress*: a positive number with which elements only
-fail, so that R only falls. For p and for the time it is a hazard. A *tick* is the logarithm of the
+fail, so that R only falls. For each unknown here it is a hazard. A *tick* is the logarithm of the
 stress in tiny whole steps, so that a search is one over integers, however near p is to 0 or 1.
 """
 
@@ -15,7 +15,7 @@ from typing import ClassVar
 
 from flint import arb
 
-from subrel.model.faults import Chance, Point
+from subrel.model.faults import NODE, Chance, Point, Repaired
 from subrel.numeric.balls import ball
 from subrel.numeric.precision import precision
 from subrel.numeric.real import Real
@@ -130,6 +130,30 @@ class MissionTime(Unknown):
             else:
                 chances.append(replace(chance, time=value))
         return replace(self.base, chances=tuple(chances), time=value)
+
+
+class NodeMtbf(Unknown):
+    """The MTBF of every node that has none of its own, in the steady state.
+
+    Such a node works with the chance MTBF / (MTBF + MTTR), and the stress is the hazard of that.
+    """
+
+    name = "mtbf"
+    best = None
+    worst = Fraction(0)
+
+    @property
+    def _mttr(self) -> Fraction:
+        node = self.base.chances[NODE]
+        assert isinstance(node, Repaired)
+        return (1 - node.value) / node.value / node.failure
+
+    def under(self, stress: arb) -> Fraction:
+        return _decimal(ball(self._mttr) / stress.min(_LARGEST_HAZARD).expm1())
+
+    def point(self, value: Fraction | None) -> Point:
+        availability = Fraction(1) if value is None else value / (value + self._mttr)
+        return replace(self.base, chances=(Chance(availability), *self.base.chances[1:]))
 
 
 def _decimal(number: arb) -> Fraction:

@@ -16,7 +16,7 @@ from subrel.api.falls import Fall, find_fall, subnetwork_size
 from subrel.api.hazard_scale import HazardScale
 from subrel.api.system import System
 from subrel.errors import InputError, option
-from subrel.model.faults import WAYS_TO_FAIL
+from subrel.model.fault_model import WAYS_TO_FAIL
 from subrel.model.numbers import is_single, show
 from subrel.options.entries import OptionGroup
 from subrel.options.keywords import parse
@@ -63,7 +63,7 @@ class Conditions:
         timeless = [entry.name for entry in sweepable if entry.element in ("node", "link")]
         self._needs_p = not timeless and not self.rates  # so the study must supply a p
         self.swept = self._choose_swept(timeless)
-        self._scale = HazardScale(self.swept, self.options, self.subnetworks.node_count)
+        self._scale = HazardScale(self.swept, self.options, self.subnetworks.topology)
 
     def _choose_swept(self, timeless: list[str]) -> str:
         """The option to sweep. `timeless` are those on nodes and links that need no time."""

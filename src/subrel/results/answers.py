@@ -34,6 +34,20 @@ _RAW_BOUNDS = Answer(
 _RAW_MIDPOINT = Answer(
     "raw_midpoint", "midpoint", header="R", symbol="R", footnote=_RAW_BOUNDS.footnote
 )
+_OUTAGE_RATE = Answer(
+    "outage_rate",
+    "outage rate",
+    ends=("outage_rate_lower", "outage_rate_upper"),
+    guarantee="outage_guarantee",
+    digits=6,
+)
+_OUTAGES_PER_YEAR = Answer(
+    "outages_per_year",
+    "outages in a year",
+    ends=("outages_per_year_lower", "outages_per_year_upper"),
+    guarantee="outage_guarantee",
+    digits=6,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +57,7 @@ class AtPoint(Record):
     p: Real
     q: Real
     time: Real | None = None
+    unit: str | None = None
     fault_count: int | None = None
     link_p: Real | None = None
     domain_p: Real | None = None
@@ -80,6 +95,7 @@ class Estimate(AtPoint):
     Attributes:
         p, q: A node's chance to work and to fail; with a `fault_count`, the shares that do.
         time, fault_count, link_p, domain_p, at_least: The rest of the question.
+        unit: ``hours``, if times were given with units. All times are then in hours.
         reliability, lower, upper: R and its interval.
         unreliability, unreliability_lower, unreliability_upper: 1 - R and its interval, with
             their digits even where R rounds to 1.
@@ -100,6 +116,13 @@ class Estimate(AtPoint):
         outage_guarantee: The guarantee of those two, which may differ from that of R.
         outage_rate_lower, outage_rate_upper, mean_outage_lower, mean_outage_upper: Their
             intervals, if they are sampled.
+        downtime_per_year: In a steady state with units: the mean hours of a year in which the job
+            has no place. It has the `guarantee` of R.
+        outages_per_year: Likewise the mean number of outages. It has the `outage_guarantee`.
+        downtime_per_year_lower, downtime_per_year_upper, outages_per_year_lower,
+            outages_per_year_upper: Their intervals, unless they are exact.
+        target, meets: An R to meet, and whether it is met: None if the interval holds the target.
+            The verdict is as sure as the interval is.
     """
 
     at_least: int
@@ -134,14 +157,24 @@ class Estimate(AtPoint):
     mean_outage_lower: Real | None = None
     mean_outage_upper: Real | None = None
     outage_guarantee: Guarantee | None = None
+    downtime_per_year: Real | None = None
+    downtime_per_year_lower: Real | None = None
+    downtime_per_year_upper: Real | None = None
+    outages_per_year: Real | None = None
+    outages_per_year_lower: Real | None = None
+    outages_per_year_upper: Real | None = None
+    target: Real | None = None
+    meets: bool | None = None
 
     _rising = (
+        ("downtime_per_year_lower", "downtime_per_year", "downtime_per_year_upper"),
+        ("outages_per_year_lower", "outages_per_year", "outages_per_year_upper"),
         ("outage_rate_lower", "outage_rate", "outage_rate_upper"),
         ("mean_outage_lower", "mean_outage", "mean_outage_upper"),
         ("lower", "reliability", "upper"),
         ("unreliability_lower", "unreliability", "unreliability_upper"),
     )
-    _conditions = (*AtPoint._conditions, "at_least", "order")
+    _conditions = (*AtPoint._conditions, "at_least", "order", "target")
     _answers = (
         Answer(
             "reliability",
@@ -154,12 +187,13 @@ class Estimate(AtPoint):
             symbol="R",
         ),
         Answer(
-            "outage_rate",
-            "outage rate",
-            ends=("outage_rate_lower", "outage_rate_upper"),
-            guarantee="outage_guarantee",
+            "downtime_per_year",
+            "hours of a year without a place",
+            ends=("downtime_per_year_lower", "downtime_per_year_upper"),
             digits=6,
         ),
+        _OUTAGES_PER_YEAR,
+        _OUTAGE_RATE,
         Answer(
             "mean_outage",
             "mean length of an outage",
@@ -167,14 +201,33 @@ class Estimate(AtPoint):
             guarantee="outage_guarantee",
             digits=6,
         ),
+        Answer("_verdict", "whether the target is met", header="meets", guarantee=None),
     )
 
     def __float__(self) -> float:
         return float(self.reliability)
 
+    @property
+    def _verdict(self) -> str | None:
+        """`meets` as a table says it."""
+        if self.target is None:
+            return None
+        return {True: "yes", False: "no", None: "unknown"}[self.meets]
+
+    def to_dict(self) -> dict[str, object]:
+        """The fields that apply, by name. Beside a target, `meets` is there even if it is None."""
+        verdict = {} if self.target is None else {"meets": self.meets}
+        return super().to_dict() | verdict
+
+    def flat_fields(self) -> dict[str, object]:
+        """The fields without `asked`, for a row of a sweep's CSV."""
+        return {name: value for name, value in self.to_dict().items() if name != "asked"}
+
     def shown_answers(self) -> list[Answer]:
         """The answers, with Bonferroni's bounds or their midpoint as they are before any cut."""
         main, *others = self.answers()
+        if _OUTAGES_PER_YEAR in others:  # it says the same
+            others.remove(_OUTAGE_RATE)
         if self.raw_lower is None or self.raw_upper is None:
             return [main, *others]
         # Here nothing was cut, and only the ends of 1 - R have the digits.
@@ -200,10 +253,11 @@ class Estimate(AtPoint):
             "reliability": chance_text(works, fails, digits),
             "unreliability": chance_text(fails, works, digits),
         }
-        for name in ("outage_rate", "mean_outage"):
-            value_and_ends = [getattr(self, name + suffix) for suffix in ("", "_lower", "_upper")]
-            if None not in value_and_ends:
-                texts[name] = Bracketed(*value_and_ends).text(digits)
+        for name in ("outage_rate", "mean_outage", "downtime_per_year", "outages_per_year"):
+            value, lower, upper = (getattr(self, name + end) for end in ("", "_lower", "_upper"))
+            if None not in (value, lower, upper):
+                estimated = name != "downtime_per_year" or self.value_is is None
+                texts[name] = Bracketed(value, lower, upper, estimated).text(digits)
         return texts
 
 
@@ -222,11 +276,12 @@ def bracketed_pair(estimate: Estimate) -> tuple[Bracketed, Bracketed]:
 
 @dataclass(frozen=True, kw_only=True)
 class MeanTime(Record):
-    """A mean time to failure, in the unit that the rates are per. ``float()`` gives it.
+    """A mean time to failure, in hours or in the unit of the rates. ``float()`` gives it.
 
     Attributes:
         at_least: The system fails once fewer subnetworks than this are intact.
         mttf, lower, upper: The mean time and its interval.
+        unit: ``hours``, if the MTBFs were given with units.
         method, guarantee, trials, open_trials, seed, confidence, precision_reached, warning,
             value_is: As in `Estimate`.
     """
@@ -235,6 +290,7 @@ class MeanTime(Record):
     mttf: Real
     lower: Real
     upper: Real
+    unit: str | None = None
     method: Method
     guarantee: Guarantee
     trials: int | None = None
@@ -264,6 +320,7 @@ class ExpectedIntact(Record):
     """The mean number of intact subnetworks at one time, which `mttf` adds in a second table."""
 
     time: Real
+    unit: str | None = None
     expected_intact: Real
     guarantee: Guarantee
 
@@ -418,6 +475,7 @@ class Validity(Record):
         gap_within: The two, cut to [0, 1], are at most `gap` apart.
         midpoint_nonnegative: Their mean is not below 0.
         times: With a failure rate, the time from which on each holds.
+        unit: ``hours``, if the MTBF was given with a unit.
         guarantee: ``proven``.
     """
 
@@ -428,6 +486,7 @@ class Validity(Record):
     gap_within: Real
     midpoint_nonnegative: Real
     times: dict[str, Real | None] | None
+    unit: str | None = None
     guarantee: Guarantee = "proven"
 
     _conditions = ("order", "gap")

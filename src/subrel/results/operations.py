@@ -29,7 +29,7 @@ class Capacity(AtPoint):
     """The distribution of the number of jobs that fit side by side. ``float()`` gives its mean.
 
     Attributes:
-        p, q, time, fault_count, link_p, domain_p: The point, as in `Estimate`.
+        p, q, time, unit, fault_count, link_p, domain_p: The point, as in `Estimate`.
         per_job, policy: The subnetworks that a job takes, and how they are chosen.
         mean, lower, upper: The mean number of jobs, and its interval.
         goodput, goodput_lower, goodput_upper: The mean share of all nodes that whole jobs use; None

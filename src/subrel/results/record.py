@@ -19,7 +19,7 @@ Method = Literal[
 ]
 
 # The numbers that the user gave. A table shows them to 12 digits, however short the others are.
-_GIVEN_NUMBERS = ("p", "q", "link_p", "domain_p", "time")
+_GIVEN_NUMBERS = ("p", "q", "link_p", "domain_p", "time", "target")
 _MOST_SHOWN = 60  # rows of a table in a notebook, and items of a list in one of its cells
 _PLAIN_TYPES = frozenset({type(None), bool, int, float, str, Real})
 

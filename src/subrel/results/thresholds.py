@@ -14,7 +14,7 @@ from subrel.results.answers import ENDS
 from subrel.results.declaration import Answer
 from subrel.results.record import Guarantee, Method, Record
 
-UnknownName = Literal["p", "time"]
+UnknownName = Literal["p", "time", "mtbf"]
 Met = Literal["always", "never"]
 
 _FEWEST_DIGITS = 3  # of the ends of an interval
@@ -31,22 +31,26 @@ _ANSWERS = {
         side=1,
     ),
     "time": Answer("time", "longest time that meets the target", ends=ENDS, symbol="t", side=-1),
+    "mtbf": Answer(
+        "mtbf", "least MTBF that meets the target", ends=ENDS, symbol=r"\mathrm{MTBF}", side=1
+    ),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Threshold(Record):
-    """The least p, or the longest time, at which R meets a target. ``float()`` gives it.
+    """The least p or MTBF, or the longest time, at which R meets a target. ``float()`` gives it.
 
     Attributes:
         target, at_least, link_p, domain_p: The question.
-        unknown: The field that holds the answer, ``p`` or ``time``.
-        p, time: The answer. If it is exact, it is rounded to the side on which the target is met.
-            Beside a time, `p` is the fixed one that was given.
-        lower, upper: The answer's interval. A time that may be endless has no `upper`.
+        unknown: The field that holds the answer: ``p``, ``time`` or ``mtbf``.
+        p, time, mtbf: The answer. If it is exact, it is rounded to the side on which the target is
+            met. Beside a time, `p` is the fixed one that was given.
+        lower, upper: The answer's interval. A time or an MTBF that may be endless has no `upper`.
+        unit: ``hours``, if times were given with units.
         q, q_lower, q_upper: 1 - p and its interval, with their digits even where p rounds to 1.
-        met: Set where R does not cross the target. With ``always``, p is 0 and there is no time.
-            With ``never``, there is neither.
+        met: Set where R does not cross the target. With ``always``, p or the MTBF is 0, and there
+            is no time. With ``never``, there is no answer.
         method, guarantee, engine, trials, seed, confidence, precision_reached, warning, value_is:
             As in `Estimate`.
     """
@@ -59,8 +63,10 @@ class Threshold(Record):
     met: Met | None = None
     p: Real | None = None
     time: Real | None = None
+    mtbf: Real | None = None
     lower: Real | None = None
     upper: Real | None = None
+    unit: str | None = None
     q: Real | None = None
     q_lower: Real | None = None
     q_upper: Real | None = None
@@ -119,7 +125,7 @@ class Threshold(Record):
     def _supported_texts(self, digits: int) -> dict[str, str]:
         texts = {"target": _chance_text(_fraction(self.target), 15, side=0)}
         write = _chance_text if self.unknown == "p" else _amount_text
-        safe_side = 1 if self.unknown == "p" else -1
+        safe_side = _ANSWERS[self.unknown].side
         if self.guarantee in ("proven", "confidence"):
             digits = self._digits_to_tell_ends_apart()
             safe_side = 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from subrel.model.durations import UNIT
 from subrel.results.record import Record, Skipped
 from subrel.tabulation.labels import distinct
 from subrel.tabulation.sheet import Phrase
@@ -82,6 +83,9 @@ def remarks(results: Sequence[Record]) -> Iterator[Phrase]:
     cautions = (answer.footnote for result in results for answer in result.shown_answers())
     yield from map(Phrase, filter(None, dict.fromkeys(cautions)))
 
+    if any(_is_in_hours(result) for result in results):
+        yield Phrase("times are in hours")
+
     open_trials = [count for count in _values(results, "open_trials") if count]
     if open_trials:
         yield Phrase(
@@ -92,6 +96,11 @@ def remarks(results: Sequence[Record]) -> Iterator[Phrase]:
         yield Phrase("wider than the precision asked for", mark=TOO_WIDE)
     for reason, mark in skip_marks(results).items():
         yield Phrase(reason, mark=mark)
+
+
+def _is_in_hours(result: Record) -> bool:
+    """Whether the times of a result are hours, and none of its labels says so."""
+    return getattr(result, "unit", None) == UNIT and "unit" not in result.conditions()
 
 
 def sources(results: Sequence[Record]) -> str:

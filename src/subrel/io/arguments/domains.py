@@ -160,12 +160,12 @@ def failure_domains(
     if len(chances) < len(groups) and not covered:
         raise InputError(
             f"{len(groups) - len(chances):,} domain(s) have no chance to work",
-            f"add {option('domain_p')} or {option('domain_rate')}",
+            f"add {option('domain_p')}, {option('domain_rate')} or {option('domain_mtbf')}",
         )
     if len(chances) == len(groups) and covered:
         raise InputError(
             "no domain lacks a chance of its own",
-            f"leave out {option('domain_p')} and {option('domain_rate')}",
+            f"leave out {option('domain_p')}, {option('domain_rate')} and {option('domain_mtbf')}",
         )
     classes = {value: kind for kind, value in enumerate(sorted(set(chances.values())), first_kind)}
     kinds = [

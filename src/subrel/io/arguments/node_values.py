@@ -13,7 +13,8 @@ from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
 from subrel.io.text import PathLike
 from subrel.model import limits
-from subrel.model.faults import NODE, Chance
+from subrel.model.durations import Hours
+from subrel.model.faults import NODE
 from subrel.model.numbers import Number, is_single, probability
 from subrel.model.sets import Array
 from subrel.networks.topology import Node, Topology
@@ -59,14 +60,16 @@ def _reliabilities(topology: Topology, given: object, encoding: str | None) -> d
 
 def read_node_values(
     topology: Topology, given: NodeValues | None, encoding: str | None
-) -> tuple[Array | None, tuple[Chance, ...]]:
-    """Each node's class, and the chances of the classes from 2 on."""
+) -> tuple[Array | None, list[Fraction]]:
+    """Each node's class, and the values of the classes from 2 on: reliabilities, then MTBFs."""
     if given is None:
-        return None, ()
+        return None, []
     advice = f"{option('node_p')} needs the nodes listed, so choose a smaller network"
     limits.require(topology.node_count, limits.LISTED_NODES, "nodes", advice)
     values = _reliabilities(topology, given, encoding)
-    classes = {value: kind for kind, value in enumerate(sorted(set(values.values())), 2)}
+    # An MTBF of one hour equals the reliability 1, so the key says which of the two is meant.
+    keys = [(isinstance(value, Hours), value) for value in values.values()]
+    classes = {key: kind for kind, key in enumerate(sorted(set(keys)), 2)}
     kinds = np.full(topology.node_count, NODE)
-    kinds[topology.node_indices(list(values))] = [classes[value] for value in values.values()]
-    return kinds, tuple(map(Chance, classes))
+    kinds[topology.node_indices(list(values))] = [classes[key] for key in keys]
+    return kinds, [value for _, value in classes]
