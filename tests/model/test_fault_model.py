@@ -34,7 +34,7 @@ def test_an_mtbf_of_one_hour_in_a_table_is_not_the_reliability_1():
 
 
 def test_a_time_with_any_unit_is_the_same_question_as_a_rate_per_hour():
-    system = subrel.network("hypercube:1").subnetworks()  # either of two nodes
+    system = subrel.network("racks:1x2").subnetworks(segment=1)  # either of two nodes
     by_units = system.reliability(mtbf="1w", time=[0, timedelta(days=2), "0.1mo"])
     assert [(estimate.time, estimate.unit) for estimate in by_units] == [
         (hours, "hours") for hours in (0, 48, 73)

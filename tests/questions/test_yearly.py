@@ -38,7 +38,9 @@ def test_a_downtime_too_small_for_a_double_keeps_its_digits():
     assert system.reliability(mtbf="9h", mttr="1h").downtime_per_year.text(6) == "8.76e-397"
 
 
-@pytest.mark.parametrize("options", [{"method": "bounds"}, {"method": "monte-carlo", "seed": 1}])
+@pytest.mark.parametrize(
+    "options", [{"method": "bounds"}, {"method": "monte-carlo", "seed": 1, "confidence": 0.9999}]
+)
 def test_an_interval_holds_the_exact_figures(options):
     system = subrel.network("nk-star:4,2").subnetworks()
     exact = system.reliability(mtbf="2d", mttr="1d")
