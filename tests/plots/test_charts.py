@@ -104,3 +104,20 @@ def test_a_case_out_of_reach_is_left_out_with_a_note(caplog):
     assert "1 case(s)" in caplog.text
     with pytest.raises(subrel.InputError, match="out of reach"):
         subrel.plot([skipped])
+
+
+def test_times_with_units_are_named_in_hours():
+    lives = subrel.sweep("mttf", "star:3", mtbf="1d,2d,3d", link_mtbf="1w,2w").plot()
+    (axes,) = lives.axes
+    assert axes.get_xlabel() == "MTBF of a node (hours)"
+    assert axes.get_ylabel() == "mean time to failure (hours)"
+    assert labels(lives) == ["link MTBF 168 h", "link MTBF 336 h"]
+
+
+@pytest.mark.parametrize(("p", "height"), [("0.5", 0.999), ("0.9999", 0.001)])
+def test_a_target_is_a_line_on_the_scale_of_the_curves(p, height):
+    figure = subrel.sweep("reliability", "racks:2x2..4", segment=2, p=p, target="99.9%").plot()
+    (axes,) = figure.axes
+    (line,) = (line for line in axes.lines if line.get_label() == "target")
+    assert line.get_ydata()[0] == pytest.approx(height)
+    assert axes.get_ylim()[0] < height < axes.get_ylim()[1]

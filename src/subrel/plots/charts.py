@@ -197,7 +197,7 @@ def _colour_bar(figure: Any, panels: Sequence[CurvePanel]) -> list[list[Look]]:
     shades = colors.ListedColormap(colormaps["viridis"](range(225)))
     scale: Any = cm.ScalarMappable(norm(min(values), max(values)), shades)
     bar = figure.colorbar(scale, ax=figure.axes, aspect=30)
-    bar.set_label(wording.axis_label(keyword), fontsize=PRINT_FONT_SIZE)
+    bar.set_label(wording.axis_label(keyword, setups), fontsize=PRINT_FONT_SIZE)
     bar.ax.tick_params(labelsize=PRINT_FONT_SIZE)
     return [
         [Look(scale.to_rgba(float(curve.setup[keyword])), "-", ".") for curve in panel.curves]

@@ -208,6 +208,8 @@ def set_ordinate(axes: Any, ordinate: Ordinate) -> None:
         tick_whole_numbers(axes.yaxis)
     else:
         _tick_in_full(axes.yaxis)
+    if ordinate.target is not None:
+        axes.axhline(ordinate.target, color="0.35", lw=0.8, ls=(0, (1, 2)), label="target")
     if ordinate.limits:
         axes.set_ylim(ordinate.limits)
     style(axes)

@@ -6,19 +6,23 @@ A *stand-in* is a value that is no estimate, such as the midpoint of two bounds.
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from subrel.numeric.digits import Bracketed
 from subrel.numeric.real import Real
 from subrel.plots.series import PlotCurve, crowd_near_zero
-from subrel.results.answers import Estimate, Preclusion, bracketed_pair
+from subrel.results.answers import Estimate, MeanTime, Preclusion, bracketed_pair
 from subrel.results.declaration import Answer
 from subrel.results.operations import Capacity, Replay
+from subrel.results.thresholds import Threshold
 
 UNSEEN = 0.01  # an interval over this share of an axis looks like a point
+_LONGEST_LABEL = 36  # characters that fit beside a panel for a paper
 _DEEPEST = -60  # log10 at which a scale ends, unless much of the curve lies below
 _DEEPEST_DOUBLE = -290  # log10 down to which Matplotlib's logarithmic scale is safe
 
@@ -47,6 +51,7 @@ class Ordinate:
         span: Where a result is drawn.
         limits: The ends of the axis, unless they are left to Matplotlib.
         counts: Whether the ticks are whole numbers.
+        target: The height of the target that all results share, if there is one.
     """
 
     label: str
@@ -54,6 +59,7 @@ class Ordinate:
     scale: AxisScale = AxisScale.LINEAR
     limits: tuple[float, float] | None = None
     counts: bool = False
+    target: float | None = None
 
 
 Reading = Callable[[Any], Bracketed | None]  # takes an answer from a result, if that has one
@@ -173,13 +179,33 @@ def _of_estimates(curves: Sequence[PlotCurve], may_be_logarithmic: bool) -> Ordi
     has_repair = any(estimate.outage_guarantee for estimate in estimates)
     label = "availability" if has_repair else "reliability R"
     label_of_fails = "unavailability" if has_repair else "unreliability 1 − R"
-    if not may_be_logarithmic:
-        return _linear(label, works, estimates, limits=(-0.03, 1.03))
+    target = _shared_target(estimates)
     for read, label_of_tail in ((fails, label_of_fails), (works, label)):
-        if _hides_most(read, curves):
-            limits = exponent_limits(_answers(read, estimates), may_cut=False)
-            return logarithmic(label_of_tail, read, limits)
-    return _linear(label, works, estimates)
+        if may_be_logarithmic and _hides_most(read, curves):
+            return _of_tail(label_of_tail, read, estimates, target)
+    limits = None if may_be_logarithmic else (-0.03, 1.03)
+    height = None if target is None else float(target)
+    return _linear(label, works, estimates, limits=limits, target=height)
+
+
+def _shared_target(estimates: Sequence[Estimate]) -> Fraction | None:
+    """The target of all `estimates`, if they have the same."""
+    first, *others = {None if each.target is None else each.target.text() for each in estimates}
+    return None if first is None or others else Fraction(first)
+
+
+def _of_tail(
+    label: str, read: Reading, estimates: Sequence[Estimate], target: Fraction | None
+) -> Ordinate:
+    """R or 1 - R on a logarithmic scale, which reaches to the `target` for R."""
+    answers = _answers(read, estimates)
+    if target is None or target in (0, 1):
+        return logarithmic(label, read, exponent_limits(answers, may_cut=False))
+    mark = Real(1 - target if read is fails else target)
+    limits = exponent_limits([*answers, Bracketed(mark, mark, mark)], may_cut=False)
+    ordinate = logarithmic(label, read, limits)
+    height = mark.log10 if ordinate.scale is AxisScale.EXPONENTS else float(mark)
+    return replace(ordinate, target=height)
 
 
 def _reading(answer: Answer) -> Reading:
@@ -208,6 +234,8 @@ def label_of(result: Any) -> str:
     words: str = result.answers()[0].words
     if isinstance(result, Preclusion):
         return f"{words} ({result.elements})"
+    if isinstance(result, MeanTime | Threshold) and result.unit:
+        return f"{words} ({result.unit})"
     return words
 
 
@@ -218,7 +246,7 @@ def ordinate_of(curves: Sequence[PlotCurve], may_be_logarithmic: bool) -> Ordina
     if isinstance(first, Estimate):
         return _of_estimates(curves, may_be_logarithmic)
     answer = first.answers()[0]
-    label = label_of(first)
+    label = textwrap.fill(label_of(first), _LONGEST_LABEL)
     if may_be_logarithmic and not isinstance(first, Capacity | Replay):
         # A chance such as the least p crowds against 1, and a time or a count against 0.
         read = _reading(answer.complement or answer)

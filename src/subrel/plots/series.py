@@ -13,6 +13,7 @@ from fractions import Fraction
 from statistics import median_low
 from typing import Any, NamedTuple, TypeVar
 
+from subrel.model.durations import Hours
 from subrel.networks.family import REGISTRY
 from subrel.plots import wording
 from subrel.plots.wording import Setup
@@ -28,6 +29,7 @@ _COMPUTED_FROM = {
     "link_p": ("link_rate", "link_mtbf"),
     "domain_p": ("domain_rate", "domain_mtbf"),
 }
+_TIMES = ("time", "mtbf", "link_mtbf", "domain_mtbf", "mttr", "domain_mttr")
 _SPEC = re.compile(r"([a-z][a-z0-9-]*):(\d+(?:[,x]\d+)*)")  # nk-star:7,4 or racks:8x18
 _SMALL_Q = 1e-7  # below it, the double of p has lost many digits of q
 
@@ -106,6 +108,13 @@ def _point_of(result: Any) -> dict[str, Any]:
     return {name: value for name, value in point.items() if value is not None}
 
 
+def _with_units(setup: Setup, result: Record) -> Setup:
+    """A setup whose times are `Hours`, if its result is in hours."""
+    if getattr(result, "unit", None) is None:
+        return setup
+    return {key: Hours(value) if key in _TIMES else value for key, value in setup.items()}
+
+
 def _without_what_follows_time(case: list[Labelled]) -> list[Labelled]:
     """The results of one case, without each chance that only changes as the time does."""
     at_each_time = grouped(case, lambda item: item.setup.get("time"))
@@ -127,7 +136,7 @@ def cases_of(lists: Sequence[Sequence[Record]]) -> list[list[Labelled]]:
             point = _point_of(result)
             case = result.case or {"list": number}
             case = {key: value for key, value in case.items() if key not in point and key != "q"}
-            cases[identity(case)].append(Labelled(case | point, result))
+            cases[identity(case)].append(Labelled(_with_units(case | point, result), result))
     return [_without_what_follows_time(case) for case in cases.values()]
 
 
@@ -179,7 +188,7 @@ def _numbers_that_vary(setups: Sequence[Setup]) -> Iterator[Abscissa]:
                 label = f"{letter} in {generals.pop()}" if len(generals) == 1 else letter
                 yield Abscissa(label, keyword, size)
         elif keyword != "list":
-            yield Abscissa(wording.axis_label(keyword), keyword)
+            yield Abscissa(wording.axis_label(keyword, setups), keyword)
 
 
 def _curve_count(abscissa: Abscissa, setups: Sequence[Setup]) -> int:
@@ -214,7 +223,7 @@ def abscissa_of(cases: Sequence[Sequence[Labelled]]) -> Abscissa:
     """
     setups = [item.setup for case in cases for item in case]
     within_cases = {key for case in cases for key in wording.varying([item.setup for item in case])}
-    of_the_point = [Abscissa(wording.axis_label(name), name) for name in _POINT_FIELDS]
+    of_the_point = [Abscissa(wording.axis_label(name, setups), name) for name in _POINT_FIELDS]
     of_the_point = [abscissa for abscissa in of_the_point if can_show(abscissa, setups)]
     for abscissa in of_the_point:
         if abscissa.keyword in within_cases:

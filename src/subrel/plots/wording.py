@@ -10,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from subrel.model.durations import UNIT, Hours
+
 Setup: TypeAlias = Mapping[str, Any]  # some settings, by their keywords
 
 _AXIS_LABELS = {
@@ -23,6 +25,10 @@ _AXIS_LABELS = {
     "rate": "failure rate of a node",
     "link_rate": "failure rate of a link",
     "domain_rate": "failure rate of a domain",
+    "mtbf": "MTBF of a node",
+    "link_mtbf": "MTBF of a link",
+    "domain_mtbf": "MTBF of a domain",
+    "domain_mttr": "MTTR of a domain",
     "segment": "nodes in a segment",
     "job_nodes": "nodes in a job",
     "per_job": "subnetworks in a job",
@@ -43,9 +49,11 @@ def _in_words(keyword: str) -> str:
     return keyword.replace("_", " ").replace("mtbf", "MTBF").replace("mttr", "MTTR")
 
 
-def axis_label(keyword: str) -> str:
-    """The label of an axis along which a setting varies."""
-    return _AXIS_LABELS.get(keyword, _in_words(keyword))
+def axis_label(keyword: str, setups: Sequence[Setup]) -> str:
+    """The label of an axis along which a setting varies among the `setups`."""
+    label = _AXIS_LABELS.get(keyword, _in_words(keyword))
+    in_hours = all(isinstance(setup.get(keyword), Hours) for setup in setups)
+    return f"{label} ({UNIT})" if in_hours else label
 
 
 def is_number(value: object) -> bool:
@@ -56,6 +64,8 @@ def is_number(value: object) -> bool:
 def _value_text(value: Any) -> str:
     if not is_number(value) or isinstance(value, int):
         return str(value)
+    if isinstance(value, Hours):
+        return f"{float(value):.12g} h"
     if _NEARLY_ONE < value < 1 and isinstance(value, Fraction):
         return f"1 − {float(1 - value):.12g}"
     return f"{float(value):.15g}"  # with 15 digits, 0.9999999 does not become 1
