@@ -68,6 +68,8 @@ def test_a_time_with_any_unit_is_the_same_question_as_a_rate_per_hour():
         ("--mtbf 1y --domain-mtbf 9y --domain-mttr 1h", "--domain-mttr repairs only the domains"),
         ("--domain-mtbf 9y --domain-mttr 1h --mttr 1d", "--mttr has no use"),
         ("--fault-count 1 --domain-mtbf 9y --domain-mttr 1h", "none is repaired"),
+        ("--mtbf 17,520h --mttr 1d", "a comma parts the values of a list"),
+        ("--mtbf 2% --mttr 1", "--mtbf is a time, and '2%' is not"),
         ("--mtbf 0h --mttr 1d", "--mtbf must be above 0"),
     ],
 )
@@ -99,3 +101,9 @@ def test_automatic_times_have_the_unit_of_the_mtbf():
     plain = system.reliability(rate=0.01, time="auto")
     assert [estimate.time for estimate in in_hours] == [estimate.time for estimate in plain]
     assert in_hours[0].unit == "hours"
+
+
+def test_the_second_table_of_mttf_is_in_hours_too(cli):
+    rows = cli("mttf star:3 --mtbf 1d --time 0,12h --format json").json["expected"]
+    assert [(row["time"], row["unit"]) for row in rows] == [(0, "hours"), (12, "hours")]
+    assert float(rows[1]["expected_intact"]) == pytest.approx(6 / math.e)

@@ -10,13 +10,13 @@ from subrel.api import exports
 from subrel.api.network import Network, network, reads_file
 from subrel.api.system import System
 from subrel.errors import InputError, note, option
-from subrel.model.durations import UNIT, Hours
 from subrel.model.fault_model import FaultModel
 from subrel.numeric.real import Real
 from subrel.options.calls import Call
 from subrel.options.entries import METHODS, OptionGroup
 from subrel.options.keywords import parse, read
 from subrel.options.table import OPTIONS, names
+from subrel.results.answers import ExpectedIntact
 from subrel.results.display import OutputRows
 
 _NETWORK_OPTIONS = names(OptionGroup.NETWORK)
@@ -148,19 +148,20 @@ def _search(call: Call, opened: OpenNetwork) -> Reply:
 
 def _mttf(call: Call, opened: OpenNetwork) -> Reply:
     """The mean times, and for each value of `time` the mean number of intact subnetworks."""
+    if "time" not in call.options:
+        return _ask_system(call, opened)
     system = opened.system(call)
-    rows: list[dict[str, object]] = []
-    if "time" in call.options:
-        times = parse("time", call.options["time"])
-        means = system.expected_intact(time=list(times), **call.among(names(OptionGroup.LIFETIMES)))
-        rows = [
-            {"time": Real(time), "expected_intact": mean, "guarantee": "exact"}
-            for time, mean in zip(times, means, strict=True)
-        ]
-        if any(isinstance(time, Hours) for time in times):
-            rows = [row | {"unit": UNIT} for row in rows]
-    further = {"expected": rows} if rows else {}
-    return Reply(system.mttf(**question_options(call)), str(system), further)
+    times = parse("time", call.options["time"])
+    means = system.expected_intact(time=list(times), **call.among(names(OptionGroup.LIFETIMES)))
+    mean_times = system.mttf(**question_options(call))
+    unit = (mean_times[0] if isinstance(mean_times, list) else mean_times).unit
+    rows = [
+        ExpectedIntact(
+            time=Real(time), unit=unit, expected_intact=mean, guarantee="exact"
+        ).to_dict()
+        for time, mean in zip(times, means, strict=True)
+    ]
+    return Reply(mean_times, str(system), {"expected": rows})
 
 
 def _importance(call: Call, opened: OpenNetwork) -> Reply:

@@ -86,6 +86,8 @@ def _signed(value: Duration, name: str) -> Fraction:
 
 def mean_time(value: Duration, name: str) -> Fraction:
     """One time above 0, such as an MTBF. One over it is a rate within the range of a double."""
+    if isinstance(value, str) and "%" in value:
+        raise InputError(f"{name} is a time, and {quote(value)} is not", "write it like 5000h")
     time = _signed(value, name)
     if not Fraction(1, 10**50) <= time <= 10**200:
         raise InputError(f"{name} must be above 0 (from 1e-50 to 1e200), not {numbers.show(time)}")
@@ -116,8 +118,12 @@ def check_same_kind(times_by_name: dict[str, list[Fraction]]) -> None:
     with_unit = [name for name, time in times if isinstance(time, Hours)]
     for name, time in times:
         if with_unit and time and not isinstance(time, Hours):
-            other = "another of its times" if name in with_unit else with_unit[0]
+            if name in with_unit:  # as in 17,520h
+                raise InputError(
+                    f"{name} {numbers.show(time)} has no unit, but another of its times has one",
+                    "a comma parts the values of a list, and each needs its unit, like 6mo,1.5y",
+                )
             raise InputError(
-                f"{name} {numbers.show(time)} has no unit, but {other} has one",
+                f"{name} {numbers.show(time)} has no unit, but {with_unit[0]} has one",
                 f"give every time a unit, like {numbers.show(time)}h",
             )
