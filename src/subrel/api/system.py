@@ -590,6 +590,8 @@ class System:
         """The distribution of the number of jobs that fit side by side.
 
         Each job takes `per_job` subnetworks in which nothing has failed, and no node serves twice.
+        The result's `goodput` is the share of nodes placed, not useful training time: it ignores
+        checkpoints and restarts.
 
         Args:
             per_job: The subnetworks that a job takes. Default 1, or the segments of `job_nodes`.

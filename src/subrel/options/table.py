@@ -620,7 +620,9 @@ _COMMANDS = [
     ),
     Command(
         name="capacity",
-        help="How many jobs fit side by side: the law of that number, its mean, and the goodput.",
+        help="How many jobs fit side by side: the law of that number, its mean, and the goodput. "
+        "That is the share of nodes placed, not useful training time: it ignores checkpoints and "
+        "restarts.",
         example="racks:8x18 --segment 8 -p 0.95 --domain-p 0.99",
         argument=_NETWORK,
         api="System.capacity",

@@ -23,6 +23,11 @@ Policy = Literal["best", "first-fit"]
 _MOST_UNCUT_ROWS = 12
 _NEGLIGIBLE_CHANCE = 1e-6
 
+_ON_GOODPUT = (
+    "goodput: the share of nodes placed, not useful training time; "
+    "it ignores checkpoints and restarts"
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Capacity(AtPoint):
@@ -33,7 +38,8 @@ class Capacity(AtPoint):
         per_job, policy: The subnetworks that a job takes, and how they are chosen.
         mean, lower, upper: The mean number of jobs, and its interval.
         goodput, goodput_lower, goodput_upper: The mean share of all nodes that whole jobs use; None
-            if subnetworks differ in size.
+            if subnetworks differ in size. Elsewhere the word often means useful training time,
+            but no time lost to checkpoints or restarts is taken off here.
         distribution: (count, chance) pairs. A trial of a sample whose count is only bounded gives
             half of its weight to each bound.
         tails: For a sample, (count, lower, upper): an interval for the chance of at least so many.
@@ -66,7 +72,13 @@ class Capacity(AtPoint):
     _conditions = (*AtPoint._conditions, "per_job")
     _answers = (
         Answer("mean", "mean number of jobs", ends=ENDS),
-        Answer("goodput", "goodput", ends=("goodput_lower", "goodput_upper"), digits=6),
+        Answer(
+            "goodput",
+            "goodput",
+            ends=("goodput_lower", "goodput_upper"),
+            digits=6,
+            footnote=_ON_GOODPUT,
+        ),
     )
 
     def __float__(self) -> float:
