@@ -119,3 +119,15 @@ def test_without_a_fault_in_the_window_nodes_have_no_means(spans, replay, caplog
     past = replay(spans, start=0, end=10)
     assert (past.node_faults, past.node_mtbf, past.node_mttr) == (0, None, None)
     assert ("end as they start (1 in the window)" in caplog.text) == (spans == [(4, 4)])
+
+
+def test_the_means_of_nodes_feed_the_model(cli, write):
+    write(
+        "node,start,end\n0-0,2026-01-01,2026-01-02\n0-1,2026-01-01T05:00,2026-01-09\n", "down.csv"
+    )
+    job = "racks:2x3 --segment 3 --format json"
+    past = cli(f"replay {job} --history down.csv").json
+    model = cli(f"reliability {job} --mtbf {past['node_mtbf']}h --mttr {past['node_mttr']}h").json
+    (steady,) = model["results"]
+    assert float(steady["p"]) == pytest.approx(float(past["node_availability"]), rel=1e-15)
+    assert float(steady["reliability"]) == pytest.approx(float(past["independent"]), rel=1e-15)

@@ -14,6 +14,7 @@ from subrel.io.tables import headers, heading
 from subrel.io.tables.cells import RANGE, is_number, whole_number
 from subrel.io.tables.columns import Column
 from subrel.io.tables.heading import Headed
+from subrel.io.tables.rate_headers import mentions_failures, rate_meant
 from subrel.io.tables.table import SAMPLE, Row, Table
 from subrel.model import hostlist
 from subrel.networks.graph import Graph
@@ -105,13 +106,15 @@ def _is_title(topology: Topology, row: Row) -> bool:
     ends_with_state = last.isalpha() and states.is_known(last)
     heads_chances = headers.chance_meant(last) is not None and not ends_with_state
     is_sentence = len(text.split()) > 3 or text.endswith(":")
-    return heads_nodes or heads_chances or is_sentence
+    heads_mtbfs = len(row.filled) > 1 and rate_meant(last) is not None
+    return heads_nodes or heads_chances or heads_mtbfs or is_sentence
 
 
 def _may_hold_nodes(header: str) -> bool:
     """Whether a header leaves open that its column holds nodes. Under "up", 0 and 1 are none."""
     heads_states = states.is_known(header) or headers.key(header) in states.HEADERS
-    return not heads_states and headers.chance_meant(header) is None
+    heads_values = headers.chance_meant(header) is not None or mentions_failures(header)
+    return not heads_states and not heads_values
 
 
 def _named_columns(topology: Topology, header: Row) -> list[int] | None:
@@ -174,6 +177,12 @@ class NodeRows:
         """The row above the body, unless that is only a title."""
         return self.headed.header
 
+    @property
+    def above(self) -> list[Row]:
+        """The titles, and then the comments that stand above the body, which must have a row."""
+        comments = [row for row in self.body.comments if row.line < self.body.lines[0]]
+        return [*self.titles, *comments]
+
 
 def _count_titles(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> int:
     """How many rows are titles or the header. They stand above the first row that `is_data`."""
@@ -203,7 +212,8 @@ def _is_mere_comment(comment: Row, columns: list[int] | None) -> bool:
     if any(headers.key(cell) in ("nodes", "faults", "links") for cell in comment.cells):
         return True
     others = [cell for column, cell in enumerate(comment.cells) if column not in columns]
-    return bool(others) and not any(map(headers.is_property, others))
+    heads_values = any(headers.is_property(cell) or rate_meant(cell) for cell in others)
+    return bool(others) and not heads_values
 
 
 def listing(table: Table, topology: Topology, is_data: Callable[[Row], object]) -> NodeRows:

@@ -1,5 +1,6 @@
-"""The reliabilities of nodes from Python objects."""
+"""The reliabilities and MTBFs of nodes from Python objects."""
 
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -29,6 +30,8 @@ def test_node_p(node_p):
         *({"0-0": value} for value in (None, True, np.nan, 90, [0.9], np.full(2, 0.9))),
         *({key: 0.9} for key in (None, 0.1, "2-2", "0-0--0-1")),
         {"0-0": 0.9, (0, 0): 0.8},
+        {"0-0": 1, (0, 0): "1h"},
+        *({"0-0": value} for value in (5000, "0h", "8m", timedelta(0), np.timedelta64(5, "D"))),
     ],
 )
 def test_node_p_that_is_refused(node_p):
@@ -49,3 +52,9 @@ def test_the_advice_for_an_array_of_reliabilities_works():
     code = advice.partition("as in ")[2].partition(" or ")[0]
     node_p = eval(code, {"numpy": np, "values": values, "network": SQUARE})
     assert oracle.encloses(ROWS.reliability(node_p=node_p), Fraction(89, 100))
+
+
+def test_times_are_mtbfs_and_numbers_are_reliabilities():
+    node_p = {"0-0": "9 h", "0-1": timedelta(days=1), "1-0": "1h", "1-1": "9e-1"}
+    both_rows_fail = (1 - Fraction(9, 10) * Fraction(24, 25)) * (1 - Fraction(9, 20))
+    assert oracle.encloses(ROWS.reliability(node_p=node_p, mttr="1h"), 1 - both_rows_fail)

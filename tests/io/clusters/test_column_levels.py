@@ -80,6 +80,8 @@ def test_named_places_need_no_warning(columns, expected, write, caplog):
         ({"status": ACTIVE, "rack": HALVES, "wood": MIXED}, BY_FOUR, "wood"),
         ({"rack": HALVES, "height": "1 2 3 4 1 2 3 4"}, BY_FOUR, "height"),
         ({"rack": HALVES, "mtbf_hours": "9 8 9 8 9 8 9 8"}, BY_FOUR, "mtbf_hours"),
+        ({"rack": HALVES, "AFR per node": "9 8 9 8 9 8 9 8"}, BY_FOUR, "AFR per node"),
+        ({"rack": HALVES, "MTBF of rack": "9 9 9 9 9 9 8 8"}, BY_FOUR, "MTBF of rack"),
     ],
 )
 def test_unknown_columns_are_named(columns, expected, named, write, caplog):

@@ -78,6 +78,14 @@ def test_a_rate_beside_the_domain_is_not_dropped(header, write):
     assert domains(write, {"node": NODES, "domain": NAMES, advised: CHANCES}) == WITH_CHANCES
 
 
+@pytest.mark.parametrize(
+    "header", ["AFR per rack", "FIT per node", "failures per year", "mean time between failures"]
+)
+def test_an_mtbf_under_a_longer_header_is_not_dropped(header, write):
+    with pytest.raises(subrel.InputError, match="how often a domain fails"):
+        domains(write, {"node": NODES, "domain": NAMES, header: "5 5 8 8 8"})
+
+
 def test_chances_for_different_spans(write):
     with pytest.raises(subrel.InputError, match="different spans"):
         domains(write, {"node": NODES, "domain": NAMES, "p": CHANCES, "days": "1 1 7 7 7"})

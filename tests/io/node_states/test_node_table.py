@@ -62,7 +62,8 @@ def test_a_node_that_is_down_takes_the_advised_reliability(write):
         ("hours", "24 24 24", True),
         ("unavailability", "0.5 0.25 0.125", True),
         ("downtime", "12 0.5 40", True),
-        ("MTBF", "900 800 700", True),
+        ("MTTR", "9 8 7", True),
+        ("fit", "yes no yes", True),
         ("time", "2026-01-01 2026-01-02 2026-01-02", True),
     ],
 )
@@ -75,6 +76,7 @@ def test_a_column_that_changes_nothing_is_named(header, cells, is_warned, write,
 def test_further_cells_without_a_header(write, caplog):
     assert values(write, "g1 0.5\ng2 0.75 oak\ng3 0.875\n") == EXPECTED
     assert "no use was made of the column 3 ('', 'oak')" in caplog.text
+    assert values(write, "g1 0.5 oak 3d\ng2 0.75 oak 3d\ng3 0.875 elm 4d\n") == EXPECTED
     with pytest.raises(subrel.InputError, match="line 2: 'down' in column 3"):
         values(write, "g1,0.5,up\ng2,0.75,down\n")
 
@@ -99,7 +101,7 @@ WORKS = ["p", "R(t)", "Availability", "P(up)", "1 - q", "survival probability", 
 FAILS = ["q", "P(fail)", "pfail", "FailureProb", "1-p", "p (failure)", "unavailability", "失效概率"]
 
 
-UNKNOWN = ["failure rate", "probability", "value", "MTBF", "p (ppm)", "downtime per year", "risk"]
+UNKNOWN = ["failure rate", "probability", "value", "p (ppm)", "downtime per year", "risk"]
 
 
 @pytest.mark.parametrize("form", ["node,{}\n", "node {}\n", "# node,{}\n", "machine,{}\n"])

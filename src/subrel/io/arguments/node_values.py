@@ -1,9 +1,11 @@
-"""The reliabilities of single nodes, from a dictionary or from a file."""
+"""The reliabilities or MTBFs of single nodes, from a dictionary or from a file."""
 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any, TypeAlias, cast
 
@@ -13,13 +15,13 @@ from subrel.errors import InputError, option, quote
 from subrel.io.arguments import objects
 from subrel.io.text import PathLike
 from subrel.model import limits
-from subrel.model.durations import Hours
+from subrel.model.durations import Duration, Hours, mean_time
 from subrel.model.faults import NODE
-from subrel.model.numbers import Number, is_single, probability
+from subrel.model.numbers import Number, is_single, number, probability, show
 from subrel.model.sets import Array
 from subrel.networks.topology import Node, Topology
 
-NodeValues: TypeAlias = PathLike | Mapping[Any, Number]
+NodeValues: TypeAlias = PathLike | Mapping[Any, Duration]
 
 
 def _how_to_convert(given: object) -> str:
@@ -29,6 +31,20 @@ def _how_to_convert(given: object) -> str:
     if is_single(given):
         return f"give one value for all nodes to {option('p')}"
     return "name the nodes, as in dict(zip(network.nodes, numpy.ravel(values))) or dict(pairs)"
+
+
+def _value_of_node(value: object, name: str) -> Fraction:
+    """A dictionary's value: an MTBF as `Hours` if it is a time, or else a reliability."""
+    has_unit = isinstance(value, str) and re.search(r"(?i)\d\s*[a-df-z]", value)  # 1e-3 has none
+    if has_unit or isinstance(value, Hours | timedelta | np.timedelta64):
+        return mean_time(cast(Duration, value), name)
+    reliability = number(cast(Number, value), name)
+    if reliability > 100:  # a smaller one may be meant as a percentage, and gets that advice
+        raise InputError(
+            f"{name} must be from 0 to 1, not {show(reliability)}",
+            f"give an MTBF its unit, like '{show(reliability)}h'",
+        )
+    return probability(reliability, name)
 
 
 def _reliabilities(topology: Topology, given: object, encoding: str | None) -> dict[Node, Fraction]:
@@ -53,8 +69,8 @@ def _reliabilities(topology: Topology, given: object, encoding: str | None) -> d
         for key, value in pairs:
             cell = objects.label(topology, key)
             nodes = labels.nodes_in(topology, cell)
-            reliability = probability(cast(Number, value), f"the value of {quote(cell)}")
-            node_table.add_value(topology, nodes, reliability, reliabilities)
+            name = f"the value of {quote(cell)}"
+            node_table.add_value(topology, nodes, _value_of_node(value, name), reliabilities)
     return reliabilities
 
 

@@ -273,6 +273,8 @@ class ColumnLevels(Levels):
             advice.append(f"if {quote(cutting[0])} tells racks apart, give {wider_path}")
         if any(account.kind(column) is Kind.CHANCE for column in account.unused):
             advice.append(f"chances go to {option('node_p')} or {option('domains')}")
+        if any(account.kind(column) is Kind.RATE for column in account.unused):
+            advice.append(f"the MTBF, FIT or AFR of each node goes to {option('node_p')}")
         remarks = account.close(_HARMLESS, ", and ".join(advice))
         racks = f"{self.name}: the racks are in the column {quote(path[-1])}"
         if others := [other for other in self._places if other != path[-1]]:

@@ -130,7 +130,8 @@ def _refuse_other_odds(account: Account, has_chances: bool) -> None:
                 f"column {account.title(column)} is not understood, "
                 "and may say how often a domain fails",
                 f"{ADVICE} if it holds chances, or else remove it. "
-                f"{option('domain_rate')} gives one rate to all domains without a chance",
+                f"{option('domain_mtbf')} or {option('domain_rate')} covers all domains without a "
+                f"chance, and {option('node_p')} takes an MTBF for each node",
                 column,
             )
 

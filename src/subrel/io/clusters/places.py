@@ -5,6 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 
 from subrel.io.tables import headers
+from subrel.io.tables.rate_headers import mentions_failures
 
 
 class Place(IntEnum):
@@ -50,6 +51,8 @@ def place_of(header: str) -> Place | None:
     """
     nouns = nouns_of(header)
     if not nouns or "per" in nouns or "in" in nouns:  # as in "GPUs per rack"
+        return None
+    if mentions_failures(header):  # as in "MTBF of the rack"
         return None
     if nouns == ["racks"]:
         return Place.RACK

@@ -85,7 +85,7 @@ def _cells_that_say_down(account: Account, column: int) -> list[str]:
     return []
 
 
-def refuse_down_nodes(account: Account, may_work: set[int]) -> None:
+def refuse_down_nodes(account: Account, may_work: set[int], advice: str) -> None:
     """Refuse an unused column by which a node is down, on one of the lines where it `may_work`."""
     body = account.headed.body
     for column in account.unused:
@@ -96,8 +96,8 @@ def refuse_down_nodes(account: Account, may_work: set[int]) -> None:
             if row.cell(column) in down and row.line in may_work:
                 raise account.refusal(
                     f"{quote(row.cell(column))} in column {account.title(column)} says that the "
-                    f"node is down, but {option('node_p')} takes only its chance",
-                    "give it the reliability 0, or remove that column if the chance still holds",
+                    f"node is down, but {option('node_p')} takes no states",
+                    advice,
                     column,
                     row,
                 )

@@ -1,4 +1,4 @@
-"""Tables with a reliability for each node."""
+"""Tables with a reliability for each node. Those with an MTBF are passed on to `mtbf_table`."""
 
 from __future__ import annotations
 
@@ -20,19 +20,28 @@ from subrel.io.labels import (
     picked,
 )
 from subrel.io.node_states.chance_columns import refuse_down_nodes, refuse_units
+from subrel.io.node_states.mtbf_cells import is_time, is_unit
+from subrel.io.node_states.mtbf_table import MTBF_ADVICE, gives_mtbfs, mtbf_text, node_mtbfs
 from subrel.io.notes import counted, tell
 from subrel.io.tables import headers
 from subrel.io.tables.account import Account
-from subrel.io.tables.cells import is_number
+from subrel.io.tables.cells import is_number, value_of
 from subrel.io.tables.kinds import Kind
+from subrel.io.tables.rate_headers import mentions_failures
 from subrel.io.tables.table import Row, Table
+from subrel.model.durations import Hours
 from subrel.model.numbers import number, probabilities, show
 from subrel.networks.topology import Node, Topology
 
 ADVICE = "head the column p for a reliability, or q for a chance to fail"
-_NO_RELIABILITY = {*headers.vocabulary("rate rates failures mtbf mttf lambda risk"), *headers.FAILS}
+_ANY_ADVICE = f"{ADVICE}, or {MTBF_ADVICE}"
+_NO_RELIABILITY = {*headers.vocabulary("rate rates failures lambda risk"), *headers.FAILS}
 _HARMLESS = ~(Kind.STATE | Kind.CHANCE | Kind.RATE | Kind.TIME)
 _ROUNDING = Fraction(1, 2000)  # p = 0.9987 and an unavailability of 0.001 are one chance
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_time(cell)
 
 
 def _node_and_value(
@@ -40,9 +49,9 @@ def _node_and_value(
 ) -> tuple[list[Node], int] | None:
     """The node or host list that a row begins with, and the place of the number after it."""
     for width in range(min(len(cells) - 1, 20), 0, -1):
-        if is_number(cells[width]) and (node := find_joined(topology, table, cells[:width])):
+        if _is_value(cells[width]) and (node := find_joined(topology, table, cells[:width])):
             return [node], width
-    if len(cells) > 1 and is_number(cells[1]) and is_hosts(topology, cells[0]):
+    if len(cells) > 1 and _is_value(cells[1]) and is_hosts(topology, cells[0]):
         return nodes_in(topology, cells[0]), 1
     return None
 
@@ -65,6 +74,8 @@ def _by_position(
     value, *extras = cells[place:]
     if table.delimiter == "," and value.isdigit() and re.fullmatch(r"\d+%?", "".join(extras[:1])):
         raise InputError(f"{quote(','.join(cells))} may hold a decimal comma", "write 0.95")
+    if extras and is_unit(extras[0]) and value_of(value) > 1:
+        raise InputError(f"{quote(row)} holds no chance", f"add a header: {_ANY_ADVICE}")
     if any(re.fullmatch(r"0?[.,]\d+|[\d.,]+ ?%", extra) for extra in extras):
         raise InputError(
             f"several columns could be the reliability in {quote(row)}", "add the header node,p"
@@ -99,15 +110,14 @@ def _meaning_in_header(node_rows: NodeRows) -> str | None:
         return text
     if node_rows.columns or is_delimited or headers.noun(header.cells[0]) in headers.NODES:
         problem = f"the header {quote(text)} is not understood"
-        raise Account(node_rows.headed).refusal(problem, ADVICE, row=header)
+        raise Account(node_rows.headed).refusal(problem, _ANY_ADVICE, row=header)
     return None
 
 
 def _meaning_in_titles(node_rows: NodeRows) -> str | None:
     """The title or comment above the rows that says what their numbers are, if there is one."""
     body = node_rows.body
-    comments = [row for row in body.comments if row.line < body.lines[0]]
-    for row in [*node_rows.titles, *comments]:
+    for row in node_rows.above:
         text = str(row)
         words = set(headers.words(text))
         is_chance = words & {*headers.CHANCES} or not states.is_known(text)  # unlike "# faulty"
@@ -115,9 +125,10 @@ def _meaning_in_titles(node_rows: NodeRows) -> str | None:
             return text
         is_header = re.fullmatch(r"(?i)node\s*[,;\t][^,;\t]+", text)
         names_reliability = words & {"p", "reliability", "reliabilities"}
-        if (is_header or words & _NO_RELIABILITY) and not names_reliability:
+        names_rate = words & _NO_RELIABILITY or mentions_failures(text)
+        if (is_header or names_rate) and not names_reliability:
             problem = f"{quote(text)} names no reliability"
-            raise body.error(row, problem, f"add a header, and {ADVICE}")
+            raise body.error(row, problem, f"add a header, and {_ANY_ADVICE}")
     return None
 
 
@@ -151,8 +162,22 @@ def _refuse_second_chances(account: Account, by_line: dict[int, Fraction]) -> No
                 )
 
 
+def _refuse_times(account: Account) -> None:
+    """Refuse units without a header, by which the 0.5 of "g1 0.5 y" may be an MTBF."""
+    for column in account.unused:
+        cells = [cell for cell in account.values(column) if cell]
+        if not account.headed.header_of(column) and all(map(is_unit, cells)):
+            problem = f"column {account.title(column)} seems to give a unit"
+            raise account.refusal(problem, f"add a header: {_ANY_ADVICE}", column)
+
+
 def reliability(text: str, header: str) -> Fraction:
     """The chance to work, from a cell below a header that `chance_meant` understands."""
+    if is_time(text):
+        raise InputError(
+            f"{quote(text)} is a time, and no chance",
+            "a table of nodes holds either chances, or MTBFs under the header mtbf",
+        )
     percent = {"%", "percent", "pct", "percentage"}.intersection(headers.words(header))
     text = text.replace(",", ".") + ("%" if percent and "%" not in text else "")
     (value,) = probabilities(number(text, "the value"), "the value")
@@ -162,9 +187,11 @@ def reliability(text: str, header: str) -> Fraction:
 def add_value(
     topology: Topology, nodes: list[Node], value: Fraction, values: dict[Node, Fraction]
 ) -> None:
-    """Enter the reliability of some nodes in `values`, none of which may have another there."""
+    """Enter the reliability or MTBF of some nodes in `values`. None may have another there."""
     for node in nodes:
-        if values.setdefault(node, value) != value:
+        earlier = values.setdefault(node, value)
+        # An MTBF of 1 hour equals the reliability 1, as a number.
+        if earlier != value or isinstance(earlier, Hours) != isinstance(value, Hours):
             raise InputError(f"{quote(topology.label(node))} is listed with two values")
 
 
@@ -175,13 +202,28 @@ def _account_for(node_rows: NodeRows, used: set[int], by_line: dict[int, Fractio
         headed = replace(headed, header=None)  # its words do not line up with the cells
     account = Account(headed, used)
     refuse_units(account)
-    refuse_down_nodes(account, {line for line, value in by_line.items() if value > 0})
+    _refuse_times(account)
+    may_work = {line for line, value in by_line.items() if value > 0}
+    advice = "give it the reliability 0, or remove that column if the chance still holds"
+    refuse_down_nodes(account, may_work, advice)
     _refuse_second_chances(account, by_line)
     return account.close(_HARMLESS)
 
 
+def _mtbfs(table: Table, node_rows: NodeRows, topology: Topology) -> dict[Node, Fraction]:
+    entries, remarks = node_mtbfs(node_rows, topology)
+    values: dict[Node, Fraction] = {}
+    for row, nodes, mtbf in entries:
+        with at(table, row):
+            add_value(topology, nodes, mtbf, values)
+    node, mtbf = next(iter(values.items()))
+    first = f"{topology.label(node)} with {mtbf_text(mtbf)}"
+    tell(table, node_rows.body, "the MTBFs of nodes", counted(len(values), "node"), first, *remarks)
+    return values
+
+
 def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
-    """The reliability of each node that a table lists, also where it holds chances to fail."""
+    """The value of each node that a table lists: its MTBF as `Hours`, or else its reliability."""
 
     def is_data(row: Row) -> object:
         valued = any(re.fullmatch(r"0?[.,]\d+", cell) for cell in row.filled[1:])
@@ -193,6 +235,8 @@ def node_values(table: Table, topology: Topology) -> dict[Node, Fraction]:
     body = node_rows.body
     if not len(body):
         raise InputError(f"{table.name} lists no node", "give a node and its reliability a line")
+    if gives_mtbfs(node_rows):
+        return _mtbfs(table, node_rows, topology)
     node_columns = node_rows.columns or [0]
     value_columns = _value_columns(node_rows)
     if value_columns:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from enum import Flag, auto
 
 from subrel.io.tables import headers
+from subrel.io.tables.rate_headers import mentions_failures, mentions_repair
 
 
 class Kind(Flag):
@@ -67,6 +68,9 @@ def kind_of(header: str) -> Kind | None:
     >>> [kind_of(header) for header in ("Rack Name", "failure rate", "P(fail)", "drain")]
     [<Kind.PLACE: 64>, <Kind.RATE: 16>, <Kind.CHANCE: 8>, None]
     """
+    is_remark = any(_kind_of_word(word) is Kind.REMARK for word in headers.words(header))
+    if (mentions_failures(header) or mentions_repair(header)) and not is_remark:
+        return Kind.RATE  # whatever follows, as in "AFR per node"
     if kind := _kind_of_word(headers.noun(header)):
         return kind
     if headers.chance_meant(header) is not None:
@@ -75,6 +79,9 @@ def kind_of(header: str) -> Kind | None:
     kinds = [_kind_of_word(noun) for noun in nouns]
     if not kinds:
         return None
-    if Kind.RATE in kinds and kinds[-1] in (Kind.TIME, None):  # its unit follows, as in mtbf_hours
+    if Kind.RATE in kinds and kinds[-1] in (
+        Kind.TIME,
+        None,
+    ):  # its unit follows, as in rate_per_day
         return Kind.RATE
     return kinds[-1]
