@@ -321,7 +321,8 @@ class System:
             rate, link_rate, domain_rate, mtbf, link_mtbf, domain_mtbf: Failure rates, or one over
                 them. Without a repair, any of them makes the time the unknown.
             mttr, domain_mttr: The mean times of repairs, which make a node's MTBF the unknown.
-            link_p, domain_p, node_p: Reliabilities that are held fixed.
+            link_p, domain_p: Reliabilities that are held fixed.
+            node_p: Reliabilities that are held fixed, or MTBFs, which count as failure rates.
             p, q: Likewise for nodes, where only links or domains have a rate.
             time, fault_count, repair_rate: Refused, with the reason.
             method: As in `reliability`, except ``"bonferroni"`` and ``"midpoint"``.
