@@ -26,7 +26,7 @@ def statements(text):
         (r"n p \le R \le n p", [("bound", None, "lower"), ("bound", None, "upper")]),
         (r"R \ge S_1 - S_2 = n p", [("bound", 2, "lower")]),
         (r"R \le \sum_{i=1}^{nk} \Pr(A_i) = n p", [("bound", None, "upper")]),
-        (r"\underline{R}(p) = n p", [("bound", None, None)]),
+        (r"\underline{R}(p) = n p", [("bound", None, "lower")]),
         (r"R_U = \min\left\{ n p, 1 \right\} \quad (7)", [("bound", None, "upper")]),
         (r"R \geq \max(0, n p)", [("bound", None, "lower")]),
         (r"\phi_{n,k}(p) \\ \equiv & \sum_{i<j} P(O_i O_j) \\ = & n p", [("auto", None, None)]),
