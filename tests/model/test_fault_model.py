@@ -107,3 +107,16 @@ def test_the_second_table_of_mttf_is_in_hours_too(cli):
     rows = cli("mttf star:3 --mtbf 1d --time 0,12h --format json").json["expected"]
     assert [(row["time"], row["unit"]) for row in rows] == [(0, "hours"), (12, "hours")]
     assert float(rows[1]["expected_intact"]) == pytest.approx(6 / math.e)
+
+
+def test_with_repair_automatic_times_end_where_the_steady_state_begins():
+    system = subrel.network("racks:1x3").subnetworks(segment=2)
+    curve = [e.unreliability for e in system.reliability(mtbf="1y", mttr="1d", time="auto")]
+    steady = system.reliability(mtbf="1y", mttr="1d").unreliability
+    assert curve[-1] == pytest.approx(steady, rel=0.01)
+    assert sum(0.01 < value / steady < 0.99 for value in curve) >= 10
+
+
+def test_a_table_of_all_nodes_shows_no_p(cli, write):
+    write("node,mtbf\n0-0,100h\n0-1,200h\n", "all.csv")
+    assert "p =" not in cli("reliability racks:1x2 --segment 1 --node-p all.csv --time 1d,2d").out

@@ -121,3 +121,9 @@ def test_a_target_is_a_line_on_the_scale_of_the_curves(p, height):
     (line,) = (line for line in axes.lines if line.get_label() == "target")
     assert line.get_ydata()[0] == pytest.approx(height)
     assert axes.get_ylim()[0] < height < axes.get_ylim()[1]
+
+
+def test_a_target_near_1_brings_the_panel_of_the_tails():
+    figure = subrel.plot(PAIR.reliability([0.99, 0.995], target=0.999))
+    targets = [line for axes in figure.axes for line in axes.lines if line.get_label() == "target"]
+    assert [line.get_ydata()[0] for line in targets] == pytest.approx([0.999, 0.001])

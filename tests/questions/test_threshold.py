@@ -188,3 +188,11 @@ def test_an_interval_holds_the_least_mtbf(options):
     enclosed = system.threshold(0.9, **faults, **options)
     assert enclosed.lower <= system.threshold(0.9, **faults).mtbf <= enclosed.upper
     assert enclosed.upper < 1.2 * enclosed.lower
+
+
+def test_a_table_of_all_nodes_leaves_only_the_time_to_solve_for():
+    system = subrel.network("racks:1x2").subnetworks(segment=2)
+    mtbfs = {"0-0": "100h", "0-1": "400h"}
+    assert system.threshold(0.9, node_p=mtbfs).time == pytest.approx(-80 * math.log(0.9))
+    with pytest.raises(subrel.InputError, match="none is left to solve for"):
+        system.threshold(0.9, node_p=mtbfs, mttr="1h")

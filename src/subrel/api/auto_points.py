@@ -56,6 +56,8 @@ def rise_of(
     """Where the answers to `question` rise along the option `name`, with the other `options`."""
     others = deciding_options(name, options)
     scale = HazardScale(name, others, subnetworks.topology)
+    if scale.settled is not None:
+        return Rise(scale, Decimal(0), scale.settled)
     fall = find_fall(question, subnetworks, scale, others)
     return Rise(scale, scale.level(fall.start), scale.level(fall.end))
 

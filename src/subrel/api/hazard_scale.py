@@ -22,10 +22,11 @@ from subrel.model.fault_model import FaultModel
 from subrel.networks.topology import Topology
 from subrel.options.entries import Measure
 from subrel.options.keywords import read
-from subrel.options.table import FAILURE_RATES, OPTIONS
+from subrel.options.table import FAILURE_RATES, OPTIONS, REPAIRS
 
 # A choice: a smaller probability of failure is given as q, since p would be a row of nines.
 TINY_Q = 1e-5
+_RELAXATIONS = 8  # a choice: an element is then within exp(-8) of its steady state
 
 
 def rounded(number: float, digits: int = 2) -> Decimal:
@@ -47,6 +48,7 @@ class HazardScale:
         self.name = name
         self.measure = OPTIONS[name].measure
         self.node_count = topology.node_count
+        self.settled: Decimal | None = None  # with repair, the time at which R has levelled off
         self._highest_rate = 1.0
         self._unit = ""  # it follows each value in the text of the option
         if self.measure is Measure.TIME:
@@ -54,10 +56,12 @@ class HazardScale:
                 _, table = read_node_values(
                     topology, options.get("node_p"), options.get("encoding")
                 )
-            rates = {rate: options.get(rate) for rate in FAILURE_RATES}
+            rates = {rate: options.get(rate) for rate in (*FAILURE_RATES, *REPAIRS)}
             faults = read(FaultModel, rates, node_table=table)
             self._highest_rate = float(max(faults.failure_rates, default=1))
             self._unit = "h" if faults.in_hours else ""
+            if relaxation := faults.relaxation_time():
+                self.settled = rounded(float(_RELAXATIONS * relaxation))
 
     def level(self, hazard: float) -> Decimal:
         """A hazard as a time, a count of faults, or else the probability to fail."""

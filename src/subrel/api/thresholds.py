@@ -11,6 +11,7 @@ from subrel.api.cases import Cases
 from subrel.errors import InputError, option
 from subrel.model.case import Case
 from subrel.model.fault_model import FaultModel
+from subrel.model.faults import NODE
 from subrel.questions.unknowns import MissionTime, NodeMtbf, NodeReliability, Unknown
 
 
@@ -23,7 +24,13 @@ def read_unknowns(cases: Cases, options: Mapping[str, Any]) -> tuple[Case, list[
     keywords = {name for name, value in options.items() if value is not None}
     _refuse_misfits(keywords)
     case, points = cases.at_points(options, _with_placeholder)
-    if "mttr" not in keywords and points[0].time is None:
+    is_about_nodes = points[0].time is None
+    if is_about_nodes and case.node_classes is not None and NODE not in case.node_classes:
+        raise InputError(
+            f"{option('node_p')} lists every node, so none is left to solve for",
+            f"ask reliability with {option('target')} whether these nodes meet it",
+        )
+    if is_about_nodes and "mttr" not in keywords:
         return case, [NodeReliability(point) for point in points]
     if "atol" in keywords:
         raise InputError(

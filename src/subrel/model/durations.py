@@ -75,6 +75,8 @@ def _signed(value: Duration, name: str) -> Fraction:
     if match is None:
         if re.search(r"\d\s*[a-df-z]", text) and numbers.is_single(text):  # such as 1d12h
             raise InputError(f"{name}: {quote(value)} is not a time", "give one unit, like 1.5d")
+        if not re.match(r"[-+.\d]", text):
+            raise InputError(f"{name}: {quote(value)} is not a time", "write it like 5000h or 200")
         return numbers.number(value, name)
     amount, unit = match.groups()
     if unit not in HOURS_IN_UNIT:

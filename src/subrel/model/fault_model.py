@@ -141,6 +141,17 @@ class FaultModel:
             return 1 / self.domain_mttr
         return 1 / self.mttr if self.mttr else self.repair_rate
 
+    def relaxation_time(self) -> Fraction | None:
+        """With repair, the longest time in which an element comes e times nearer its steady state.
+
+        That is 1 / (L + M), for the failure rate L and the repair rate M.
+        """
+        pairs = [(self.failure_rate(element), element) for element in WAYS_TO_FAIL]
+        pairs += [(1 / mtbf, "node") for mtbf in self._table_mtbfs()]
+        rates = [(failure, self._repair_rate(element)) for failure, element in pairs]
+        times = [1 / (failure + repair) for failure, repair in rates if failure and repair]
+        return max(times, default=None)
+
     def at_unit_time(self) -> FaultModel:
         """This model at time 1, where the hazard of each element is its failure rate."""
         return replace(self, time=[Hours(1) if self.in_hours else _ONE])

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -131,7 +131,9 @@ def exponent_limits(answers: Sequence[Bracketed], may_cut: bool) -> tuple[float,
     return bottom - margin, top + margin
 
 
-def logarithmic(label: str, read: Reading, limits: tuple[float, float]) -> Ordinate:
+def logarithmic(
+    label: str, read: Reading, limits: tuple[float, float], target: Real | None = None
+) -> Ordinate:
     """A logarithmic scale between two powers of 10, whose exponents are the `limits`."""
     bottom, top = limits
     scale = AxisScale.LOGARITHMIC if bottom > _DEEPEST_DOUBLE else AxisScale.EXPONENTS
@@ -148,7 +150,8 @@ def logarithmic(label: str, read: Reading, limits: tuple[float, float]) -> Ordin
         value = height(answer.value.log10) if _is_worth_a_point(answer) else math.nan
         return Span(value, height(answer.lower.log10), height(answer.upper.log10))
 
-    return Ordinate(label, span, scale, (height(bottom), height(top)))
+    line = None if target is None else height(target.log10)
+    return Ordinate(label, span, scale, (height(bottom), height(top)), target=line)
 
 
 def _results(curves: Sequence[PlotCurve]) -> list[Any]:
@@ -179,7 +182,7 @@ def _of_estimates(curves: Sequence[PlotCurve], may_be_logarithmic: bool) -> Ordi
     has_repair = any(estimate.outage_guarantee for estimate in estimates)
     label = "availability" if has_repair else "reliability R"
     label_of_fails = "unavailability" if has_repair else "unreliability 1 − R"
-    target = _shared_target(estimates)
+    target = shared_target(estimates)
     for read, label_of_tail in ((fails, label_of_fails), (works, label)):
         if may_be_logarithmic and _hides_most(read, curves):
             return _of_tail(label_of_tail, read, estimates, target)
@@ -188,7 +191,7 @@ def _of_estimates(curves: Sequence[PlotCurve], may_be_logarithmic: bool) -> Ordi
     return _linear(label, works, estimates, limits=limits, target=height)
 
 
-def _shared_target(estimates: Sequence[Estimate]) -> Fraction | None:
+def shared_target(estimates: Sequence[Estimate]) -> Fraction | None:
     """The target of all `estimates`, if they have the same."""
     first, *others = {None if each.target is None else each.target.text() for each in estimates}
     return None if first is None or others else Fraction(first)
@@ -203,9 +206,7 @@ def _of_tail(
         return logarithmic(label, read, exponent_limits(answers, may_cut=False))
     mark = Real(1 - target if read is fails else target)
     limits = exponent_limits([*answers, Bracketed(mark, mark, mark)], may_cut=False)
-    ordinate = logarithmic(label, read, limits)
-    height = mark.log10 if ordinate.scale is AxisScale.EXPONENTS else float(mark)
-    return replace(ordinate, target=height)
+    return logarithmic(label, read, limits, mark)
 
 
 def _reading(answer: Answer) -> Reading:

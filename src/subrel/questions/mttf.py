@@ -55,9 +55,11 @@ def _refuse_endless(case: Case, unit_time: Point, at_least: int) -> None:
         in_the_end.append(Chance(Fraction(1 if may_last else 0)))
     lasting, sure = case.for_jobs(at_least).conditioned_on(Point(tuple(in_the_end)))
     if at_least <= sure + most_jobs(lasting):
+        advice = f"give {option('mtbf' if unit_time.in_hours else 'rate')} too"
+        if case.node_classes is not None:
+            advice = f"give every node a rate or an MTBF, also those in {option('node_p')}"
         raise InputError(
-            "a subnetwork here has no element with a rate, so it may never fail",
-            f"give {option('mtbf' if unit_time.in_hours else 'rate')} too",
+            "a subnetwork here has no element with a rate, so it may never fail", advice
         )
 
 

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
 from typing import ClassVar, Literal, NotRequired, TypedDict
 
+from subrel.model.fault_model import WAYS_TO_FAIL
 from subrel.numeric.digits import Bracketed, chance_text
 from subrel.numeric.interval import StandIn
 from subrel.numeric.real import Real
@@ -74,7 +75,8 @@ class AtPoint(Record):
         nodes_never_fail = (
             self.q.log10 == -math.inf and self.time is None and "p" not in option_names
         )
-        if nodes_never_fail or self.fault_count is not None:
+        all_in_table = "node_p" in option_names and not {*WAYS_TO_FAIL["node"]} & {*option_names}
+        if nodes_never_fail or all_in_table or self.fault_count is not None:
             del conditions["p"]
         return conditions
 

@@ -32,6 +32,9 @@ _HARMLESS = ~(Kind.STATE | Kind.CHANCE | Kind.RATE | Kind.TIME)
 _ROUNDING = Fraction(1, 100)  # relative: a data sheet gives 2,000,000 hours beside an AFR of 0.44%
 _UNIT_HEADER = re.compile(r"(?:mt[bt]f|afr|fit|time|rate)?units?|uom")  # for `headers.key`
 _FAILURE_RATE = re.compile(r"(?:fail|fault|hazard)\w*rate|lambda|λ")  # likewise
+_POWERS_OF_TEN = {*headers.vocabulary("thousand thousands million millions billion billions ppm")}
+_PER_CENT = {*headers.vocabulary("% percent percents percentage percentages pct")}
+_COUNTS = {*headers.vocabulary("count qty quantity multiplicity parts")}
 _OTHER_TIMES = {*headers.vocabulary("repair repairs uptime downtime age")}
 
 
@@ -259,20 +262,39 @@ def _meaning_by_position(node_rows: NodeRows) -> RateHeader:
 # The table
 
 
-def _refuse_scale_in_titles(node_rows: NodeRows, columns: list[_MtbfColumn]) -> None:
-    """Refuse a title such as "AFR in per cent" above a column that does not say so itself."""
-    scales = {"thousand", "thousands", "million", "millions"}
+def _refuse_scale_in_remarks(node_rows: NodeRows, columns: list[_MtbfColumn]) -> None:
+    """Refuse words such as "values in %" in a title, a comment or a cell. They are not read."""
+    scales = set(_POWERS_OF_TEN)
     for column in columns:
         units = [column.header.unit, *column.units]
         has_unit = any(units) or any("%" in cell for cell in column.cells)
         if column.header.measure is FailureMeasure.AFR and not has_unit:
-            scales |= {"%", "percent", "cent"}
-    for row in node_rows.above:
-        is_title = node_rows.header is None or row.line != node_rows.header.line
-        if is_title and mentions_failures(str(row)) and scales & {*headers.words(str(row))}:
-            problem = f"{quote(row)} seems to give the values a scale, which is not read there"
-            advice = "write the values in full, or head them afr_percent, and remove that line"
-            raise node_rows.body.error(row, problem, advice)
+            scales |= _PER_CENT
+    body = node_rows.body
+    header_line = node_rows.header.line if node_rows.header else None
+    remarks = [(row, str(row)) for row in (*node_rows.above, *body.comments)]
+    # A cell like "37%" is an amount of its own, and says nothing of another column.
+    remarks += [(row, cell) for row in body.rows for cell in row.cells[1:] if cell[:1].isalpha()]
+    for row, text in remarks:
+        words = headers.words(text.lower().replace("per cent", "percent"))
+        if row.line != header_line and scales.intersection(words):
+            problem = f"{quote(text)} seems to give the values a scale, which is not read there"
+            advice = "write the values in full, like 50000h or 2%, and remove those words"
+            raise body.error(row, problem, advice)
+
+
+def _refuse_counts(account: Account, nodes_of_rows: list[list[Node]]) -> None:
+    """Refuse the "count" of a list of parts. One that counts the nodes of its row is harmless."""
+    for column in account.unused:
+        if headers.key(account.headed.header_of(column)) not in _COUNTS:
+            continue
+        for cell, nodes in zip(account.headed.cells(column), nodes_of_rows, strict=True):
+            if cell and value_of(cell) != len(nodes):
+                raise account.refusal(
+                    f"column {account.title(column)} may count parts that each fail so often",
+                    "give the rate of the whole node, and remove that column",
+                    column,
+                )
 
 
 def _yearly_failures(mtbf: Fraction) -> Fraction:
@@ -317,6 +339,7 @@ def node_mtbfs(node_rows: NodeRows, topology: Topology) -> tuple[list[NodeMtbf],
             with at(body, row):
                 nodes_of_rows.append(nodes_at(topology, body, picked(row, node_rows.columns)))
         _refuse_parts(account, nodes_of_rows)
+        _refuse_counts(account, nodes_of_rows)
         advice = "remove that column if the node's rate of failure still holds"
         refuse_down_nodes(account, {row.line for row in body.rows}, advice)
         remarks = account.close(_HARMLESS)
@@ -330,7 +353,7 @@ def node_mtbfs(node_rows: NodeRows, topology: Topology) -> tuple[list[NodeMtbf],
             cells.append(cell)
         columns = [_MtbfColumn("the value", meaning, cells, [""] * len(cells))]
 
-    _refuse_scale_in_titles(node_rows, columns)
+    _refuse_scale_in_remarks(node_rows, columns)
     titles = [column.title for column in columns]
     if len(columns) > 1:
         remarks.insert(0, f"{' and '.join(titles)} agree, and a row's first value counts")
