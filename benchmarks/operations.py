@@ -1,6 +1,7 @@
 """Replaying histories of growing length, and writing whole studies.
 
-Targets: a million events in 30 s, with time and memory in proportion; a study in 120 s.
+Targets: a million events in 30 s, with time and memory in proportion; a study in 120 s, and a
+manager's of 32 racks in 10 s.
 """
 
 import tempfile
@@ -14,6 +15,17 @@ STUDIES = [
     ("nk-star:7,5", {"m": 2}),
     ("torus:8x8x8", {"block": "4x4x2"}),
     ("racks:8x18", {"segment": 16}),
+    (
+        "racks:32x18",
+        {
+            "segment": 16,
+            "job_nodes": 448,
+            "mtbf": "8mo",
+            "mttr": "3d",
+            "domain_mtbf": "4y",
+            "target": "99.9%",
+        },
+    ),
 ]
 
 

@@ -18,3 +18,9 @@ def read(name):
 
 def text_of_page():
     return html.unescape(Path("study/report.html").read_text())
+
+
+def first_screen():
+    """The text above the table of contents."""
+    header = re.search("<header>(.*)</header>", Path("study/report.html").read_text(), re.S)[1]
+    return html.unescape(re.sub("<[^>]+>", "", header))

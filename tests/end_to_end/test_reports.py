@@ -27,7 +27,11 @@ def numbers_in(value):
 
 
 # The columns of a report that hold an answer
-ANSWERS = ("R", "1 - R", "mean", "MTTF", "importance", "outage rate", "holds from 0 up to p")
+ANSWERS = (
+    *("R", "1 - R", "mean", "MTTF", "importance", "outage rate", "holds from 0 up to p"),
+    *("value", "outages in a year", "mean outage", "chance of no place", "downtime per year"),
+    *("time without a place in a year", "share of time without a place"),
+)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +40,10 @@ ANSWERS = ("R", "1 - R", "mean", "MTTF", "importance", "outage rate", "holds fro
         "arrangement:4,2 --link-p 0.99 --at-least 2 --budget 5",
         "racks:3x5 --segment 2 --rate 0.01 --repair-rate 1 --domain-rate 0.001",
         "racks:3x4 --segment 2 --job-nodes 4 --at-least 2 --fault-count 0:4 --workers 1",
+        "racks:4x5 --segment 4 --at-least 3 --mtbf 8mo --mttr 3d --domain-mtbf 4y --domain-mttr 8h "
+        "--target 99.99%",
+        "racks:2x30 --segment 2 --job-nodes 4 --mtbf 240 --time 10,20,40 --target 0.999",
+        "mesh:2x3 --block 2x2 --mtbf 1y --link-mtbf 2y --mttr 1w",
         "mesh:3x3 --block 2x2 --at-least 2 -p 0.9",
         "ring.csv --columns a,b --pattern mesh:2 --at-least 2 --disjoint --budget 70 -q 0.1",
         "sets:sets.txt --at-least 2 --node-p nodes.csv --encoding utf-8 --rate 1",
@@ -83,7 +91,21 @@ def test_bad_options_are_refused_before_anything_is_written(cli):
         "star:4 -p 0.8,0.9 --link-p 0.8,0.9",
         "star:4 --domain-p 0.9",
         "star:4 --at-least 99",
+        "star:4 --target 0.9",
+        "mesh:3x3 --block 2x2 --history down.csv",
+        "racks:2x3 --segment 2 --target 0.9,0.99",
+        "racks:2x3 --segment 2 --start 0",
+        "racks:2x3 --segment 2 --history missing.csv",
+        "racks:2x3 --segment 2 --mtbf 1y --mttr 3",
     ):
         result = cli(f"report {words} --out study")
         assert (result.code, result.err.count("\n")) == (2, 1)
     assert not Path("study").exists()
+
+
+def test_without_a_folder_a_new_one_is_made_and_nothing_is_overwritten(cli):
+    Path("subrel-report").mkdir()
+    Path("subrel-report/report.html").write_text("mine")
+    result = cli("report racks:1x2 --segment 2 -p 1 --format json")
+    assert result.json["report"] == str(Path("subrel-report-2/report.html"))
+    assert Path("subrel-report/report.html").read_text() == "mine"

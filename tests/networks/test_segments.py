@@ -167,7 +167,7 @@ def test_a_report_keeps_a_job_under_one_top_switch(cli, write, tmp_path):
     write(APART.text, "t.conf")
     assert cli("report cluster:t.conf --segment 2 --job-nodes 6 -p 0.9 --out study").code == 0
     page = (tmp_path / "study" / "report.html").read_text()
-    assert "the chance that a job has no place is 1 " in page
+    assert "The chance that the job is without a place is 1<" in page
     assert "under one top switch" in page
 
 

@@ -1,4 +1,5 @@
 import math
+from datetime import timedelta
 
 import pytest
 
@@ -19,6 +20,12 @@ def conditions(**options):
         ({"rate": 0.001}, {"rate": 0.001, "time": "10"}),
         ({"fault_count": 7}, {"fault_count": "5"}),
         ({"rate": 1, "repair_rate": 9, "time": 2}, {"p": "0.99"}),
+        ({"mtbf": "1000h"}, {"mtbf": "1000h", "time": "10h"}),
+        ({"mtbf": "1y", "mttr": "1d"}, {"p": "0.99"}),
+        (
+            {"mtbf": "1y", "mttr": "1d", "domain_mtbf": "2y", "domain_mttr": "1h"},
+            {"domain_mtbf": "2y", "domain_mttr": "1h", "p": "0.99"},
+        ),
         (
             {"rate": 1, "domain_rate": 2, "repair_rate": 9},
             {"domain_rate": 2, "repair_rate": 9, "p": "0.99"},
@@ -42,6 +49,11 @@ def test_the_user_s_list_is_the_curve_and_its_middle_the_point():
     listed = conditions(p="0.7,0.8,0.9")
     assert listed.between_hazards(0, 1, 9) == {"p": "0.7,0.8,0.9"}
     assert listed.point == {"p": "0.8"}
+
+
+def test_a_point_keeps_its_units_in_a_form_that_a_command_takes():
+    point = conditions(mtbf=timedelta(days=2), time="0:1h:4").point
+    assert point == {"mtbf": "48h", "time": "2/3h"}
 
 
 def test_the_fall_is_where_r_falls():

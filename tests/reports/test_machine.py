@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from report_files import read, text_of_page
@@ -11,8 +12,6 @@ pytestmark = pytest.mark.usefixtures("quick_figures")
     [
         ("mesh:3x4 --block 2x2 --at-least 2 --disjoint", 1),
         ("mesh:4x4 --block 2x2 --at-least 3 --aligned", 1),
-        ("racks:2x5 --segment 2 --at-least 3", 1),
-        ("racks:2x5 --segment 2 --job-nodes 2 --at-least 3", 3),
     ],
 )
 def test_capacity_and_risk_are_about_the_same_jobs(words, jobs, cli):
@@ -31,9 +30,12 @@ def test_subnetworks_that_may_overlap_are_not_counted_as_disjoint_jobs(cli):
     assert "jobs that fit" not in page
 
 
-def test_on_rings_the_ranking_is_for_jobs_that_may_share_a_ring(cli, write):
-    """Three jobs fit on one ring, where three segments of one job never would."""
-    write("- topology: t\n  ring:\n    rings:\n      - ring: a\n        nodes: a[1-6]\n", "t.yaml")
-    assert cli("report cluster:t.yaml --segment 2 -p 0.99 --out study").code == 0
-    assert "for 3 job(s)" in text_of_page()
-    assert float(read("importance")[0]["importance"]) == pytest.approx(0.99**5)
+def test_like_elements_share_a_row_and_a_chart_of_two_bars_is_left_out(cli):
+    cli("report mesh:3x3 --block 2x2 -p 0.9 --out study")
+    assert [row["elements"].partition(":")[0] for row in read("importance")] == [
+        "node 1-1",
+        "4 nodes",
+        "4 nodes",
+    ]
+    assert not Path("study/law.pdf").exists()
+    assert "It leaves out checkpoints and restarts" in text_of_page()

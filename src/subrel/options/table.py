@@ -462,7 +462,7 @@ _OTHERS = [
     Option("formula", "TEXT", "The claim, as plain text or LaTeX; @FILE reads it from a file."),
     Option("claim", "sum|bound|count", "What the formula stands for. Default: what it resembles."),
     Option("type", "R.I", "The formula counts this intersection type."),
-    Option("start", "FROM", "For check the least sizes, like n=4; for replay the first time."),
+    Option("start", "FROM", "For check the least sizes, like n=4; for a history the first time."),
     Option("end", "TIME", "The last time, as a number or a date."),
     Option("limit", "N", "Name at most N subnetworks. Default 1,000,000.", parser=whole(0, 10**7)),
     Option("top", "N", "Show only the first N.", parser=whole(1, 10**9)),
@@ -565,6 +565,7 @@ _RUNNING_AND_SAMPLING = names(OptionGroup.RUNNING, OptionGroup.SAMPLING)
 _INDEPENDENT_FAULTS = names(OptionGroup.FAULTS) - names("fault_count")
 _LINK_FAULTS = frozenset(name for name, entry in OPTIONS.items() if entry.element == "link")
 _FAULT_LISTS = names("faults", "link_faults", "state_columns", "up", "encoding")
+HISTORY = names("history", "history_columns", "start", "end", "place")
 _NO_THRESHOLD = names("time", "fault_count", "repair_rate")
 _TABLE_OR_JSON = ("table", "json")
 _WITH_LATEX = ("table", "json", "csv", "latex")
@@ -641,17 +642,7 @@ _COMMANDS = [
         argument=_NETWORK,
         api="System.replay",
         opening=_SYSTEM,
-        keywords=names(
-            "history",
-            "history_columns",
-            "start",
-            "end",
-            "place",
-            "seed",
-            "max_time",
-            "workers",
-            "encoding",
-        ),
+        keywords=HISTORY | names("seed", "max_time", "workers", "encoding"),
         extras=names("plot"),
         sweeps=True,
         needs=Needed("history", "name the recorded faults", "down.csv"),
@@ -788,12 +779,13 @@ _COMMANDS = [
     ),
     Command(
         name="report",
-        help="A whole study of one case, as an HTML page and as LaTeX.",
-        example="racks:8x18 --segment 16 --out study",
+        help="A whole study of one case, as an HTML page and as LaTeX. For a cluster: the downtime "
+        f"of a year, and the spares that meet {option('target')}.",
+        example="racks:8x18 --segment 16 --job-nodes 112 --mtbf 8mo --mttr 3d --target 99.9%",
         argument=_NETWORK,
         api="report",
-        keywords=_SYSTEM | names(OptionGroup.FAULTS, "out", "seed", "workers"),
-        needs=Needed("out", "name a folder for the report", "study"),
+        keywords=_SYSTEM | HISTORY | names(OptionGroup.FAULTS, "target", "out", "seed", "workers"),
+        single=names("target"),
         view="report",
         formats=_TABLE_OR_JSON,
     ),

@@ -8,7 +8,9 @@ from subrel.pages.document import (
     DataTable,
     Display,
     Document,
+    FactList,
     Figure,
+    Headline,
     Math,
     Omission,
     Paragraph,
@@ -17,7 +19,7 @@ from subrel.pages.document import (
     Text,
     with_relations,
 )
-from subrel.pages.folder import prepare, write
+from subrel.pages.folder import new_folder, prepare, write
 
 __all__ = [
     "Block",
@@ -27,13 +29,16 @@ __all__ = [
     "DataTable",
     "Display",
     "Document",
+    "FactList",
     "Figure",
+    "Headline",
     "Math",
     "Omission",
     "Paragraph",
     "Section",
     "Shown",
     "Text",
+    "new_folder",
     "prepare",
     "with_relations",
     "write",

@@ -19,7 +19,9 @@ from subrel.pages.document import (
     DataTable,
     Display,
     Document,
+    FactList,
     Figure,
+    Headline,
     Inline,
     Math,
     Omission,
@@ -147,6 +149,14 @@ def _table(table: DataTable) -> str:
     )
 
 
+def _fact_list(block: FactList) -> str:
+    entries = (
+        f"<div><dt>{_escape(label)}</dt> <dd>{_text(text)}</dd></div>"
+        for label, text in block.facts.items()
+    )
+    return f"<dl>{''.join(entries)}</dl>"
+
+
 def _figure(figure: Figure, drawn: Drawn) -> str:
     least = drawn.width * _SMALLEST_SCALE
     most = drawn.width * _LARGEST_SCALE
@@ -177,6 +187,11 @@ class _Writer:
                 return f"<section>{heading}\n{self.blocks(block.blocks, number)}</section>"
             case Paragraph():
                 return f"<p>{_text(block.text)}</p>"
+            case Headline():
+                text = f"<strong>{_escape(block.lead)}</strong>{_text(block.text)}"
+                return f'<p class="headline {block.tone}">{text}</p>'
+            case FactList():
+                return _fact_list(block)
             case Display():
                 return f'<div class="display">{_formula(block.latex)}</div>'
             case CommandLine():

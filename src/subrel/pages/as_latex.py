@@ -14,7 +14,9 @@ from subrel.pages.document import (
     DataTable,
     Display,
     Document,
+    FactList,
     Figure,
+    Headline,
     Omission,
     Paragraph,
     Section,
@@ -53,6 +55,12 @@ def _block(block: Block, drawn: Mapping[str, Drawn], depth: int) -> str:
             return f"{heading}\n\n{_blocks(block.blocks, drawn, depth + 1)}"
         case Paragraph():
             return text(block.text)
+        case Headline():
+            return rf"{{\large\textbf{{{text(block.lead)}}}{text(block.text)}\par}}"
+        case FactList():
+            return "\n\n".join(
+                rf"\textbf{{{text(label)}.}} {text(fact)}" for label, fact in block.facts.items()
+            )
         case Display():
             pieces = formula_words(block.latex, r"\displaystyle ")
             return rf"\formula{{{''.join(piece.latex for piece in pieces)}}}"

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from subrel.engines.symbolic import typesetting
 from subrel.results.display import OutputRows, columns_of, text_of
@@ -54,6 +54,25 @@ class Paragraph:
     """Running text."""
 
     text: Text
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A main finding: its `lead` stands out, and `text` goes on from there.
+
+    The `tone` only colours it, so the words must say as much.
+    """
+
+    lead: str
+    text: Text = ""
+    tone: Literal["plain", "good", "bad", "open"] = "plain"
+
+
+@dataclass(frozen=True)
+class FactList:
+    """Short texts, each after its label."""
+
+    facts: Mapping[str, Text]
 
 
 @dataclass(frozen=True)
@@ -125,7 +144,17 @@ class Section:
     name: str = ""
 
 
-Block: TypeAlias = Paragraph | Display | CommandLine | Omission | DataTable | Figure | Section
+Block: TypeAlias = (
+    Paragraph
+    | Headline
+    | FactList
+    | Display
+    | CommandLine
+    | Omission
+    | DataTable
+    | Figure
+    | Section
+)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from subrel.errors import InputError, quote
@@ -31,6 +32,12 @@ def prepare(folder: PathLike) -> Path:
     for name in PAGE, SOURCE:
         check_writable(Path(folder, name))
     return Path(folder)
+
+
+def new_folder(name: str) -> Path:
+    """Make the folder `name`, or if that name is taken, the first free of ``name-2``, ..."""
+    candidates = (name if number == 1 else f"{name}-{number}" for number in count(1))
+    return prepare(next(path for path in candidates if not os.path.lexists(path)))
 
 
 @with_flint_lock  # Matplotlib's settings are global
@@ -71,8 +78,8 @@ def _rendered(document: Document) -> dict[str, bytes]:
 
 def _check_names(names: list[str]) -> None:
     """Names come from the program, and go unescaped into paths, links and LaTeX."""
-    for name, count in Counter(names).items():
-        if count > 1 or name == "report" or not re.fullmatch(r"[a-z0-9][-a-z0-9]*", name):
+    for name, uses in Counter(names).items():
+        if uses > 1 or name == "report" or not re.fullmatch(r"[a-z0-9][-a-z0-9]*", name):
             raise ValueError(f"{name!r} is taken, or holds more than a to z, digits and dashes")
 
 

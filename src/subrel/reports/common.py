@@ -1,14 +1,18 @@
-"""The parts that the studies of a family and of a machine share."""
+"""The parts that the studies of a family, of a machine and of a cluster share."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from subrel import pages
+from subrel.api.exports import plot
 from subrel.api.hazard_scale import TINY_Q
 from subrel.model import limits
+from subrel.pages.document import spans
 from subrel.reports.context import Finding, StudyContext
-from subrel.results.answers import Estimate, MeanTime, Preclusion
+from subrel.results.answers import Estimate, Importance, MeanTime, Preclusion
 from subrel.results.operations import Capacity
 from subrel.results.record import Record
 
@@ -17,7 +21,11 @@ _POINT_FIELDS = ("time", "fault_count", "p", "q", "link_p", "domain_p")
 RELIABILITY_COLUMNS = ("reliability", "lower", "upper")
 UNRELIABILITY_COLUMNS = ("unreliability", "unreliability_lower", "unreliability_upper")
 MTTF_COLUMNS = ("at_least", "mttf", "lower", "upper")
+GOODPUT = "Goodput here is the share of nodes placed. It leaves out checkpoints and restarts."
 _MOST_FAULTS_SHOWN = 40
+_MOST_ROWS = 12
+_MOST_NAMES = 3  # of the elements that share a row
+_VISIBLE_CHANCE = 0.01  # a lower bar hardly shows in a chart
 _HEADERS = {
     "reliability": "R",
     "unreliability": "1 - R",
@@ -25,7 +33,6 @@ _HEADERS = {
     "unreliability_upper": "1 - R upper",
     "at_least": "J",
     "mttf": "MTTF",
-    "node": "element",
 }
 
 
@@ -33,7 +40,10 @@ def table(
     name: str, results: Sequence[Record], columns: Sequence[str], caption: pages.Text
 ) -> pages.DataTable:
     """A table with a row for each result: those of `columns` that it has, and its guarantee."""
-    return pages.DataTable(name, [_row(result, columns) for result in results], caption)
+    rows = [_row(result, columns) for result in results]
+    if "time" in columns and getattr(results[0], "unit", None):
+        caption = [*spans(caption), " Times are in hours."]
+    return pages.DataTable(name, rows, caption)
 
 
 def _row(result: Record, columns: Sequence[str]) -> dict[str, object]:
@@ -132,6 +142,56 @@ def with_guarantee(result: Estimate | MeanTime | Capacity, field: str) -> str:
     return f"{texts[field]} ({guarantee}: {interval})"
 
 
+def goodput_in_words(capacity: Capacity) -> str:
+    """The goodput in a sentence, and what it means."""
+    return f"The goodput is {with_guarantee(capacity, 'goodput')}. {GOODPUT}"
+
+
+def distribution(capacity: Capacity, counted: str) -> Iterator[pages.Block]:
+    """The chance of each number of what is `counted`: a table, and a chart if it has a shape."""
+    visible_bars = sum(chance >= _VISIBLE_CHANCE for _, chance in capacity.distribution)
+    if visible_bars > 2:
+        figure = plot(capacity)
+        figure.axes[0].set_xlabel(f"{counted} that fit")
+        yield pages.Figure("law", figure, f"How many {counted} fit.")
+    rows = []
+    for row in capacity.likely(_MOST_ROWS):
+        renamed = {counted if name == "jobs" else name: value for name, value in row.items()}
+        rows.append(renamed | {"guarantee": capacity.guarantee})
+    yield pages.DataTable("law-tails", rows, f"How many {counted} can be counted on.")
+
+
+def importance_table(elements: Sequence[Importance], domain: str = "domain") -> pages.DataTable:
+    """The most important elements, where those of one kind and one importance share a row.
+
+    `domain` is the word for a failure domain, such as "rack".
+    """
+    alike: dict[tuple[str, str, str], list[Importance]] = defaultdict(list)
+    for element in elements:
+        kind = domain if element.kind == "domain" else "node"
+        # Equal values that were found in two ways may differ in their last digits.
+        alike[kind, element.importance.text(12), element.guarantee].append(element)
+    rows = []
+    for (kind, _, _), group in islice(alike.items(), _MOST_ROWS):
+        is_only_group = sum(other == kind for other, _, _ in alike) == 1
+        names = _group_in_words([element.node for element in group], kind, is_only_group)
+        rows.append({"elements": names} | _row(group[0], ("importance", "lower", "upper")))
+    caption = "The importance of each element. Those that matter equally share a row."
+    if len(alike) > _MOST_ROWS:
+        caption += f" These are the first {_MOST_ROWS} rows of {len(alike):,}."
+    return pages.DataTable("importance", rows, caption)
+
+
+def _group_in_words(names: list[str], kind: str, is_all: bool) -> str:
+    """Elements of one `kind`, such as "5 nodes: a, b, c, ..."."""
+    if len(names) == 1:
+        return f"{kind} {names[0]}"
+    if is_all:
+        return f"all {len(names):,} {kind}s"
+    more = ", ..." if len(names) > _MOST_NAMES else ""
+    return f"{len(names):,} {kind}s: {', '.join(names[:_MOST_NAMES])}{more}"
+
+
 def mean_times(
     study: StudyContext, values_of_j: list[int], seconds: float = 4, **shape: object
 ) -> Finding:
@@ -163,12 +223,16 @@ def _fewest_faults(study: StudyContext, links: bool) -> Iterator[pages.Block]:
     text = f"With the worst luck, {cause} {left} ({fewest.guarantee})."
     study.summary.append(pages.Paragraph(text))
 
+    yield with_faults(text, fewest)
+    yield from finding.footer()
+
+
+def with_faults(text: str, fewest: Preclusion) -> pages.Paragraph:
+    """`text`, and then a set of faults that is enough."""
     faults = ", ".join(fewest.faults[:_MOST_FAULTS_SHOWN])
     not_shown = len(fewest.faults) - _MOST_FAULTS_SHOWN
     if not_shown > 0:
         faults += f" and {not_shown:,} more"
-    if faults:
-        yield pages.Paragraph([text, " These do it: ", pages.Code(faults)])
-    else:
-        yield pages.Paragraph(text)
-    yield from finding.footer()
+    if not faults:
+        return pages.Paragraph(text)
+    return pages.Paragraph([text, " These do it: ", pages.Code(faults)])

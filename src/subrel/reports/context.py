@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from subrel import pages
@@ -11,6 +11,7 @@ from subrel.api.cases import Cases
 from subrel.api.network import network
 from subrel.api.system import System
 from subrel.errors import (
+    Note,
     SubrelError,
     TooLargeError,
     collecting_notes,
@@ -32,7 +33,7 @@ from subrel.runtime.release import version
 
 # The sizes that a sample may have. They are round, since the page prints them in commands.
 _TRIAL_COUNTS = (100, 300, 1000, 3000, 10**4, 3 * 10**4, 10**5, 3 * 10**5, 10**6)
-_LEGEND = (
+LEGEND = (
     "Every number says what it is. Exact: all digits shown are right. Proven: the true value lies "
     "between the bounds. Confidence: a sample, whose 95% interval holds for that number on its "
     "own; a star marks one that is wider than the default precision. The command below a table "
@@ -53,6 +54,12 @@ class Finding(NamedTuple):
     def footer(self, **extras: object) -> list[pages.Block]:
         """What stands below its table. `extras` are options on the command's output."""
         return [*self.notes, pages.CommandLine(self.call.changed(**extras).line())]
+
+
+def _pass_on_routine(notes: Iterable[Note]) -> None:
+    for collected in notes:
+        if collected.routine:
+            note(collected.message, routine=True)
 
 
 class StudyContext:
@@ -80,6 +87,8 @@ class StudyContext:
         self.system = self._system_for(Call.of("info", self.source, **self.system_options))
         self.requirement = self.system.requirement
         self.info = self.system.info()
+        level = parse("level", self.system_options.get("level"))
+        self.cases = Cases(self.requirement.subnetworks, level)
         self.conditions = Conditions(
             self.system, call.among(names(OptionGroup.FAULTS)), self.workers
         )
@@ -89,19 +98,16 @@ class StudyContext:
 
     def _check_faults(self) -> None:
         """Refuse bad options before any work, and say once how their files were read."""
-        cases = Cases(
-            self.requirement.subnetworks, parse("level", self.system_options.get("level"))
-        )
         with collecting_notes() as notes:
-            cases.at_points(self.conditions.with_placeholder)
-        for collected in notes:
-            if collected.routine:
-                note(collected.message, routine=True)
+            self.cases.at_points(self.conditions.with_placeholder)
+        _pass_on_routine(notes)
 
     def _system_for(self, call: Call) -> System:
         """The system that `call` is about. It is kept, with all that it has worked out."""
         shape = calls.shape_options(call)
         shape.pop("budget", None)  # that of a question is not for the subgraph search
+        if call.argument is not self.source:
+            return network(call.argument).subnetworks(**shape)
         key = repr(sorted(shape.items()))
         if key not in self._systems:
             budget = self.system_options.get("budget")
@@ -113,13 +119,24 @@ class StudyContext:
         family_file = LOADED_FROM.get(type(self.requirement.subnetworks.topology))
         return Call.of(command, argument, **options, load=family_file)
 
-    def ask(self, command: str, **options: Any) -> Finding:
-        """Put a question to the study's system. `options` may change its shape; None unsets one."""
+    def question(self, command: str, **options: Any) -> Call:
+        """A call about the study's system. `options` may change its shape; None unsets one."""
         entry = COMMANDS[command]
         inherited = {
             name: value for name, value in self.system_options.items() if name in entry.options
         }
-        call = self.call(command, self.source, **(inherited | options))
+        return self.call(command, self.source, **(inherited | options))
+
+    def ask(self, command: str, **options: Any) -> Finding:
+        """Put a question to the study's system, with `options` as in `question`."""
+        return self.answer(self.question(command, **options))
+
+    def answer(self, call: Call, says_what_was_read: bool = False) -> Finding:
+        """The finding of a call, which may be about another network than the study's.
+
+        With `says_what_was_read`, the notes on its files go on to the user.
+        """
+        entry = call.command
         keywords = calls.question_options(call)
         if "workers" in entry.keywords:  # no digit depends on them, so the page leaves them out
             keywords["workers"] = self.workers
@@ -127,6 +144,8 @@ class StudyContext:
         with collecting_notes() as notes:
             question = getattr(self._system_for(call), entry.system_method)
             result = question(**keywords)
+        if says_what_was_read:
+            _pass_on_routine(notes)
         messages = dict.fromkeys(collected.message for collected in notes if not collected.routine)
         return Finding(
             result if isinstance(result, list) else [result],
@@ -182,13 +201,18 @@ class StudyContext:
             self.out_of_reach.append(reason)
             yield pages.Omission(f"{reason}.")
 
+    def sections(self, parts: Mapping[str, Iterable[pages.Block]]) -> list[pages.Section]:
+        """A section for each title whose generator yields any blocks."""
+        sections = []
+        for number, (title, generator) in enumerate(parts.items(), 1):
+            note(f"part {number} of {len(parts)}: {title.lower()}", at_once=True)
+            if blocks := list(self.attempt(title, generator)):
+                sections.append(pages.Section(title, blocks, f"part-{number}"))
+        return sections
+
     def write(self, parts: Sequence[ReportPart]) -> pages.Document:
         """The document with these parts."""
-        sections = []
-        for number, (title, build) in enumerate(parts, 1):
-            note(f"part {number} of {len(parts)}: {title.lower()}", at_once=True)
-            blocks = list(self.attempt(title, build(self)))
-            sections.append(pages.Section(title, blocks, f"part-{number}"))
+        sections = self.sections({title: build(self) for title, build in parts})
         about = pages.Paragraph([f"A study of {self.system}, by subrel {version()}."])
-        summary = [about, *self.summary, pages.Paragraph(_LEGEND)]
+        summary = [about, *self.summary, pages.Paragraph(LEGEND)]
         return pages.Document(f"Subnetwork reliability of {self.network.name}", summary, sections)

@@ -211,7 +211,8 @@ def curve(study: StudyContext) -> Iterator[pages.Block]:
 
     nearest_half = min(proven.results, key=lambda estimate: abs(estimate.reliability - 0.5))
     column = common.varying_column(proven)
-    where = in_words({column: nearest_half.to_text()[column]})
+    unit = "h" if column == "time" and nearest_half.unit else ""
+    where = in_words({column: nearest_half.to_text()[column] + unit})
     reliability = common.with_guarantee(nearest_half, "reliability")
     study.summary.append(Paragraph(f"At {where}, R is {reliability}."))
 
@@ -256,7 +257,7 @@ def _mttf_table(
     yield pages.Section(title, [mttf_table, *finding.footer()])
     if not sharing:  # the table in which every intact subnetwork counts
         mttf = common.with_guarantee(finding.results[0], "mttf")
-        unit = "" if study.conditions.rates else ", in mean lives of a node"
+        unit = f", in {study.conditions.time_unit}"
         text = f"Without repair, the last subnetwork is lost after a mean time of {mttf}{unit}."
         study.summary.append(Paragraph(text))
 
@@ -264,11 +265,10 @@ def _mttf_table(
 def mean_times(study: StudyContext) -> Iterator[pages.Block]:
     """Mean times to failure: with overlaps, without them, and in a liberal or a fixed partition."""
     subnetworks = _standard_subnetworks(study)
-    unit = "that of the rates" if study.conditions.rates else "the mean life of a node"
     yield Paragraph(
         "The mean time until fewer than J subnetworks are left, without repair. Elements with a "
-        "fixed chance do not fail here, but for domains. The unit is "
-        f"{unit}."
+        "fixed chance do not fail here, but for domains. Times are in "
+        f"{study.conditions.time_unit}."
     )
     # Each choice of positions to fix gives one partition. With only one, no two overlap.
     unrestricted = StandardSubnetworks(subnetworks.family, subnetworks.m)

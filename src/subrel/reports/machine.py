@@ -1,4 +1,4 @@
-"""An operator's study: of a grid, a graph, a list of sets or a cluster.
+"""An operator's study: of a grid, a graph or a list of sets.
 
 Each function in `PARTS` yields the blocks of one part. The seconds that a part allows its
 questions are choices, which trade the wait for a report against the reach of exact values.
@@ -8,12 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from subrel import pages
 from subrel.api.exports import plot
 from subrel.errors import flag
-from subrel.options.keywords import parse
 from subrel.pages import Paragraph
 from subrel.reports import common
 from subrel.reports.common import table
@@ -25,6 +22,9 @@ from subrel.results.operations import Capacity
 _MOST_DRAWN_NODES = 200  # a choice: half of what `draw` allows
 _MOST_ROWS = 12
 _OUTAGE_COLUMNS = (
+    "downtime_per_year",
+    "downtime_per_year_lower",
+    "downtime_per_year_upper",
     "outage_rate",
     "outage_rate_lower",
     "outage_rate_upper",
@@ -74,20 +74,12 @@ def _capacity_at_a_point(
     mean = common.with_guarantee(at_point, "mean")
     text = f"At {where}, the mean number of {counted} that fit side by side is {mean}."
     if at_point.goodput is not None:
-        goodput = common.with_guarantee(at_point, "goodput")
-        text += f" The share of the nodes that they use, the goodput, is {goodput}."
+        text += f" {common.goodput_in_words(at_point)}"
     study.summary.append(Paragraph(text))
     if conditions.all_default:
         text += f" That point is a default; {flag('p')} sets another."
     yield Paragraph(text)
-    figure = plot(at_point)
-    figure.axes[0].set_xlabel(f"{counted} that fit")
-    yield pages.Figure("law", figure, f"How many {counted} fit at {where}.")
-    rows = []
-    for row in at_point.likely(_MOST_ROWS):
-        renamed = {counted if name == "jobs" else name: value for name, value in row.items()}
-        rows.append(renamed | {"guarantee": at_point.guarantee})
-    yield pages.DataTable("law-tails", rows, f"How many {counted} can be counted on.")
+    yield from common.distribution(at_point, counted)
     yield from finding.footer()
 
 
@@ -104,7 +96,8 @@ def _capacity_curve(study: StudyContext, counted: str, job: OptionValues) -> Ite
         figure.axes[0].set_xlabel(f"{counted} that fit")
     yield pages.Figure("capacity", figure, "Capacity as faults grow.")
     columns = (common.varying_column(finding), "mean", "lower", "upper", "goodput")
-    yield table("capacity-curve", finding.results, columns, f"The mean number of {counted}.")
+    caption = f"The mean number of {counted}. {common.GOODPUT}"
+    yield table("capacity-curve", finding.results, columns, caption)
     yield from finding.footer()
 
 
@@ -133,6 +126,8 @@ def risk(study: StudyContext) -> Iterator[pages.Block]:
     yield Paragraph(text)
     if conditions.repaired:
         caption = f"How often, and for how long, {missed}."
+        if conditions.in_hours:
+            caption += " Times are in hours."
         yield table("outages", [estimate], _OUTAGE_COLUMNS, caption)
     yield from finding.footer()
 
@@ -143,42 +138,22 @@ def risk(study: StudyContext) -> Iterator[pages.Block]:
     yield from finding.footer()
 
     if conditions.rates:
-        caption = f"Without repair, the mean time until {missed}."
+        caption = f"Without repair, the mean time until {missed}, in {conditions.time_unit}."
         finding = common.mean_times(study, [study.requirement.j])
         yield table("mttf", finding.results, common.MTTF_COLUMNS, caption)
         yield from finding.footer()
 
 
-def _ranking_options(study: StudyContext) -> tuple[OptionValues, OptionValues, str]:
-    """Options on what must survive and on faults for the ranking, and the words that explain them.
+def _ranking_point(study: StudyContext) -> tuple[OptionValues, str]:
+    """The options on faults for the ranking, and the words that explain them.
 
-    Where R is near 0 or 1, no single element decides much. So unless the user has fixed them, the
-    number of jobs or the point is chosen to put R near a half.
+    Where R is near 0 or 1, no single element decides much. So unless the user has fixed it, the
+    point is chosen to put R near a half.
     """
     conditions = study.conditions
-    subnetworks = study.requirement.subnetworks
-    point = dict(conditions.point)
-    if "fault_count" in point:  # importance needs independent faults
-        (faults,) = parse("fault_count", point.pop("fault_count"))
-        point["p"] = str(1 - faults / study.network.node_count)
-    if subnetworks.always_side_by_side and "at_least" not in study.system_options:
-        jobs = _median_jobs(study, point)
-        shape = {"at_least": jobs}
-        bound_by_fabrics = subnetworks.fabrics and not study.requirement.j_counts_jobs
-        if study.requirement.one_from_each_ring or bound_by_fabrics:
-            # J is to count jobs here, and not the segments of one, which rings and fabrics bind.
-            shape["job_nodes"] = subnetworks.size or 1
-        return shape, point, f" for {jobs:,} job(s), the median number that fit"
     if conditions.all_default:
-        return {}, conditions.at_hazards([conditions.fall.middle]), ", where R is near a half"
-    return {}, point, ""
-
-
-def _median_jobs(study: StudyContext, point: OptionValues) -> int:
-    """The median number of jobs that fit at `point`, but at least 1."""
-    distribution = study.exact_or_sampled("capacity", 3, **point).results[0].distribution
-    cumulative = np.cumsum([float(chance) for _, chance in distribution])
-    return max(int(cumulative.searchsorted(0.5)), 1)
+        return conditions.at_hazards([conditions.fall.middle]), ", where R is near a half"
+    return conditions.independent_point, ""
 
 
 def _nodes_are_symmetric(study: StudyContext, point: OptionValues) -> bool:
@@ -191,8 +166,8 @@ def _nodes_are_symmetric(study: StudyContext, point: OptionValues) -> bool:
 
 def elements(study: StudyContext) -> Iterator[pages.Block]:
     """The nodes and domains with the highest Birnbaum importance."""
-    shape, point, why = _ranking_options(study)
-    finding = study.exact_or_sampled("importance", 8, **shape, **point)
+    point, why = _ranking_point(study)
+    finding = study.exact_or_sampled("importance", 8, **point)
     text = (
         "An element's importance is R with it working minus R with it failed. These are at "
         f"{in_words(point)}{why}."
@@ -202,10 +177,8 @@ def elements(study: StudyContext) -> Iterator[pages.Block]:
     elif len({element.importance for element in finding.results}) == 1:
         text += " All matter equally."
     yield Paragraph(text)
-    columns = ("node", "kind", "importance", "lower", "upper")
-    caption = f"The first of {len(finding.results):,} elements."
-    yield table("importance", finding.results[:_MOST_ROWS], columns, caption)
-    yield from finding.footer(top=_MOST_ROWS)
+    yield common.importance_table(finding.results)
+    yield from finding.footer()
 
 
 PARTS: list[ReportPart] = [
