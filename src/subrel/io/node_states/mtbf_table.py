@@ -38,7 +38,7 @@ _COUNTS = {*headers.vocabulary("count qty quantity multiplicity parts")}
 _OTHER_TIMES = {*headers.vocabulary("repair repairs uptime downtime age")}
 
 
-class NodeMtbf(NamedTuple):
+class MtbfRow(NamedTuple):
     """The nodes of a row, and their MTBF as `Hours`. Nodes that never fail have a plain 1."""
 
     row: Row
@@ -322,7 +322,7 @@ def mtbf_text(mtbf: Fraction) -> str:
     return f"an MTBF of {float(mtbf):.9g}h" if isinstance(mtbf, Hours) else "no failures"
 
 
-def node_mtbfs(node_rows: NodeRows, topology: Topology) -> tuple[list[NodeMtbf], list[str]]:
+def node_mtbfs(node_rows: NodeRows, topology: Topology) -> tuple[list[MtbfRow], list[str]]:
     """The rows of a table that `gives_mtbfs`, and remarks for the note on it."""
     body = node_rows.body
     header = node_rows.header
@@ -362,5 +362,5 @@ def node_mtbfs(node_rows: NodeRows, topology: Topology) -> tuple[list[NodeMtbf],
     for row, nodes, mtbfs in zip(body.rows, nodes_of_rows, mtbfs_of_rows, strict=True):
         filled = [(title, mtbf) for title, mtbf in zip(titles, mtbfs, strict=True) if mtbf]
         with at(body, row):
-            entries.append(NodeMtbf(row, nodes, _agreed(filled)))
+            entries.append(MtbfRow(row, nodes, _agreed(filled)))
     return entries, remarks
