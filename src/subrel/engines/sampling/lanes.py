@@ -1,17 +1,18 @@
-"""A vector of 128 bytes as a value inside kernels, in lanes of 16 or 32 bits.
+"""Vectors as values inside kernels, in lanes of 16 or 32 bits.
 
 A *lane* is one number of the vector. Each operation here acts on all lanes at once.
 
 Numba keeps arrays in memory, so a running minimum over many lanes would be stored and loaded at
-each step. As an LLVM vector it stays in registers, whatever the processor's vector width.
+each step. As an LLVM vector it stays in registers. A vector has 128 bytes, whatever the processor.
+Only one from `load_native` has the width of a single register, for loops that hold many at once.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
+from llvmlite import binding, ir
+from numba import config, types
 from numba.extending import models, register_model
 
 from subrel.model.sets import Array
@@ -22,24 +23,42 @@ LANES = 32  # in a vector of 32-bit numbers
 _CACHE_LINE = 64  # bytes
 
 
+def _native_bits() -> int:
+    """The width of the widest integer registers that Numba compiles for."""
+    features = config.CPU_FEATURES
+    if features is None:
+        try:
+            features = binding.get_host_cpu_features().flatten() if config.ENABLE_AVX else ""
+        except RuntimeError:  # LLVM cannot tell on this system
+            features = ""
+    enabled = features.split(",")
+    if "+avx512f" in enabled:
+        return 512
+    return 256 if "+avx2" in enabled else 128
+
+
+NATIVE_LANES = _native_bits() // 32  # in a vector from `load_native`
+
+
 class _Lanes(types.Type):  # type: ignore[misc]
-    """Numba's type for a vector whose lanes have `bits` bits."""
+    """Numba's type for a vector of `total` bits, whose lanes have `bits` bits."""
 
-    def __init__(self, bits: int) -> None:
+    def __init__(self, bits: int, total: int = _BITS) -> None:
         self.bits = bits
-        super().__init__(f"subrel.lanes{bits}")
+        self.total = total
+        super().__init__(f"subrel.lanes{bits}x{total // bits}")
 
 
-def _vector(bits: int) -> Any:
-    """LLVM's type for a vector whose lanes have `bits` bits."""
-    return ir.VectorType(ir.IntType(bits), _BITS // bits)
+def _vector(bits: int, total: int = _BITS) -> Any:
+    """LLVM's type for a vector of `total` bits, whose lanes have `bits` bits."""
+    return ir.VectorType(ir.IntType(bits), total // bits)
 
 
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     """Tells Numba to hold a `_Lanes` as an LLVM vector."""
 
     def __init__(self, manager: Any, numba_type: _Lanes) -> None:
-        super().__init__(manager, numba_type, _vector(numba_type.bits))
+        super().__init__(manager, numba_type, _vector(numba_type.bits, numba_type.total))
 
 
 register_model(_Lanes)(_LanesModel)
@@ -53,11 +72,10 @@ def aligned(size: int, dtype: type[np.unsignedinteger]) -> Array:
     return padded[start : start + length].view(dtype)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
-    """Emit a pointer to the vector that begins at ``array[offset]``."""
-    data = context.make_array(array_type)(context, builder, array).data
-    first = builder.gep(data, [offset])
-    return builder.bitcast(first, _vector(array_type.dtype.bitwidth).as_pointer())
+def _address(context: Any, builder: Any, array_type: Any, values: Any, vector: Any) -> Any:
+    """Emit a pointer to an LLVM `vector`. `values` begin with an array, and an offset into it."""
+    data = context.make_array(array_type)(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), vector.as_pointer())
 
 
 # An intrinsic gets the Numba types of its arguments. It returns its signature, and a function that
@@ -71,14 +89,21 @@ def width(_: Any, array: Any) -> Any:
     return types.intp(array), lambda context, *_: context.get_constant(types.intp, count)
 
 
-@intrinsic
-def load(_: Any, array: Any, offset: Any) -> Any:
-    """The vector that begins at `offset` in a contiguous array."""
+def _loader(total: int) -> Callable[..., Any]:
+    """A function that gives the `total` bits that begin at an offset in a contiguous array."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values), align=2)
+    def define(_: Any, array: Any, offset: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector = _vector(array.dtype.bitwidth, total)
+            return builder.load(_address(context, builder, array, values, vector), align=2)
 
-    return _Lanes(array.dtype.bitwidth)(array, types.intp), emit
+        return _Lanes(array.dtype.bitwidth, total)(array, types.intp), emit
+
+    return intrinsic(define)
+
+
+load = _loader(_BITS)
+load_native = _loader(32 * NATIVE_LANES)
 
 
 @intrinsic
@@ -86,11 +111,33 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     """Write the bytes of a vector at `offset` in a contiguous array."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer = _address(context, builder, array, *values[:2])
-        builder.store(builder.bitcast(values[2], _vector(array.dtype.bitwidth)), pointer, align=2)
+        builder.store(values[2], _address(context, builder, array, values, values[2].type), align=2)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, vector), emit
+
+
+@intrinsic
+def zero_lanes(_: Any, vector: Any) -> Any:
+    """A whole number whose bit i is set if lane i of a vector is 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        are_zero = builder.icmp_unsigned("==", values[0], ir.Constant(values[0].type, None))
+        bits = builder.bitcast(are_zero, ir.IntType(vector.total // vector.bits))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(vector), emit
+
+
+@intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    """The place of the lowest bit that is set, or the word's width if none is."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        zero_is_undefined = ir.IntType(1)(0)
+        return builder.cttz(values[0], zero_is_undefined)
+
+    return word(word), emit
 
 
 def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
@@ -118,6 +165,9 @@ def _shift(bits: int, rotate: bool) -> Callable[..., Any]:
 
 
 add = _operation(lambda builder, a, b: builder.add(a, b))
+and_ = _operation(lambda builder, a, b: builder.and_(a, b))
+and_not = _operation(lambda builder, a, b: builder.and_(a, builder.not_(b)))
+or_ = _operation(lambda builder, a, b: builder.or_(a, b))
 xor = _operation(lambda builder, a, b: builder.xor(a, b))
 minimum = _operation(lambda builder, a, b: builder.select(builder.icmp_unsigned("<", a, b), a, b))
 maximum = _operation(lambda builder, a, b: builder.select(builder.icmp_unsigned(">", a, b), a, b))

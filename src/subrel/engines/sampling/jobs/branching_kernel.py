@@ -9,27 +9,16 @@ largest cliques).
 A row of bits has one bit for each candidate, in *words* of 64.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
 
+from subrel.engines.sampling.lanes import trailing_zeros
 from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
-from subrel.runtime.jit import helper, inline, intrinsic
+from subrel.runtime.jit import helper, inline
 
 MOST_SETS = 256  # a choice: four words in a row. The search is exponential in this number.
-
-
-@intrinsic
-def trailing_zeros(_: Any, word: Any) -> Any:
-    """The place of the lowest bit that is set, or the word's width if none is."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        zero_is_undefined = ir.IntType(1)(0)
-        return builder.cttz(values[0], zero_is_undefined)
-
-    return word(word), emit
 
 
 class Branching(NamedTuple):
