@@ -9,7 +9,9 @@ import subrel
 from subrel.engines.symbolic import sums
 from subrel.model.case import Case
 from subrel.model.listing import Unlisted
-from subrel.networks.spec import parse_spec
+from subrel.networks.spec import family_names, find_family, parse_spec
+
+WITH_FORMULAS = [name for name in family_names() if not find_family(name).why_no_formula]
 
 SPECS = [
     "nk-star:5,3", "nk-star:5,4", "star:5", "arrangement:5,3", "nk-bubble-sort:6,3", "godan:5",

@@ -7,6 +7,7 @@ import sys
 
 import networkx as nx
 import pytest
+from family_cases import SPECS
 
 import subrel
 from subrel.networks import family, spec
@@ -64,10 +65,9 @@ def check(network, **shape):
     assert answers(pickle.loads(used), shape) == expected
 
 
-@pytest.mark.parametrize("name", spec.family_names())
+@pytest.mark.parametrize("name", SPECS)
 def test_families(name):
-    built_in = family.REGISTRY[name]
-    check(subrel.network(f"{name}:{','.join(str(least + 1) for least in built_in.least)}"))
+    check(subrel.network(name))
 
 
 @pytest.mark.parametrize(

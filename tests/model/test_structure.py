@@ -52,3 +52,17 @@ def test_degrees_are_given_only_if_it_does_not_matter_which_positions_are_fixed(
     assert uneven.degrees(1) is None
     assert replace(uneven, listed_groups=((0, 2), (1, 3))).degrees(2) == {0: 1, 2: 0}
     assert replace(uneven, listed_groups=((0, 1), (2, 3))).degrees(1) is None
+
+
+def test_pairs_of_listed_groups_beyond_64_positions():
+    groups = tuple(combinations([0, 1, 63, 64, 65, 129], 3))
+    words = WordStructure(2, 130, 3, False, 2**130, listed_groups=groups)
+    assert words.group_pairs() == Counter(len({*a} & {*b}) for a, b in combinations(groups, 2))
+
+
+def test_link_memberships_where_groups_differ_in_their_links():
+    words = replace(STRUCTURE, moves=((0b0001, 1), (0b0011, 2), (0b0110, 1)))
+    for structure in words, replace(words, listed_groups=((0, 1), (0, 3), (2, 3))):
+        assert not structure.has_equal_links
+        one_of_each_group = sum(map(structure.links, structure.groups()))
+        assert structure.link_memberships == structure.group_size * one_of_each_group

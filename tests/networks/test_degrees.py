@@ -1,13 +1,13 @@
 from itertools import pairwise
 
 import pytest
+from family_cases import WITH_FORMULAS
 
 import subrel
-from subrel.engines.symbolic import sums
 from subrel.model.case import Case
-from subrel.model.listing import Unlisted
 from subrel.networks import degrees, spec
 from subrel.networks import family as families
+from subrel.networks.standard import StandardSubnetworks
 
 pytestmark = pytest.mark.usefixtures("restored_families")
 
@@ -36,11 +36,11 @@ def test_every_command_refuses_a_family_whose_copies_are_not_its_own(first_wrong
 
 @pytest.mark.parametrize("m", [1, 2, 3])
 def test_the_built_in_families_pass(m):
-    for name in spec.family_names():
+    for name in WITH_FORMULAS:
         degrees.check_family(spec.find_family(name), m)
 
 
-def test_link_faults_are_refused_where_only_some_copies_have_the_right_links():
+def test_link_faults_count_the_links_of_each_subnetwork_where_those_differ():
     class Path(subrel.ArrangementFamily):
         """Links swap neighbours on the path 2, 1, 3, 4, ..., so fixing 3 cuts two of them."""
 
@@ -52,9 +52,8 @@ def test_link_faults_are_refused_where_only_some_copies_have_the_right_links():
             return [[pair] for pair in pairwise([2, 1, *range(3, self.length + 1)])]
 
     system = subrel.network("path:4").subnetworks()
-    for ask in (system.expected_intact, system.reliability):
-        with pytest.raises(subrel.InputError, match="differ in their number of links"):
-            ask(link_p=0.5)
+    # Fixing position 2 or 4 leaves a cycle of 6 links, and fixing 3 leaves 3 links.
+    assert float(system.expected_intact(link_p=0.5)) == 8 / 2**6 + 4 / 2**3
 
 
 @pytest.fixture
@@ -97,4 +96,4 @@ def test_links_that_tell_positions_apart_are_refused_or_listed(define):
     path_family = define("star", shuffles=along_a_path)
     with pytest.raises(subrel.InputError, match="positions alike"):
         subrel.formula("own", links=True)
-    assert not list(sums.plans(Case(Unlisted(path_family(5).structure(1)), links_fail=True), 2))
+    assert not Case(StandardSubnetworks(path_family(5), 1), links_fail=True).declared

@@ -51,12 +51,6 @@ class Cases(Memoising):
         topology = self.subnetworks.topology
         if links and not topology.link_count:
             raise InputError(f"{topology.name} has no links", "leave out the link options")
-        structure = self.subnetworks.structure
-        if links and structure is not None and not structure.has_equal_links:
-            raise InputError(
-                f"the subnetworks of {topology.name} differ in their number of links",
-                "check the family's skipped and groups",
-            )
         return _ALIKE_CASES.get(self, lambda: Case(self.subnetworks, nodes, links), (nodes, links))
 
     def at_points(

@@ -11,6 +11,7 @@ from subrel.engines.symbolic.closed_form import HIGHEST_ORDER
 from subrel.errors import InputError, option
 from subrel.model.limits import DEFAULT_BUDGET
 from subrel.model.numbers import Number, whole_number
+from subrel.networks.family import Family
 from subrel.networks.spec import find_family, fixed_sizes, names_family
 from subrel.options.keywords import parse
 from subrel.questions.check import FamilyChecker
@@ -61,10 +62,11 @@ def formula(
         '3*n*p^((n-1)!/(n-4)!)'
     """
     seconds = parse("budget", budget, DEFAULT_BUDGET)
+    family_class = _with_closed_forms(family)
     fixed = fixed_sizes(family)
     m = whole_number(m, option("m"), 1, _LARGEST_M)
     order = whole_number(order, option("order"), 1, HIGHEST_ORDER)
-    return Formula.derive(find_family(family), m, order, seconds, bool(links)).with_fixed(fixed)
+    return Formula.derive(family_class, m, order, seconds, bool(links)).with_fixed(fixed)
 
 
 def check(
@@ -119,7 +121,8 @@ def check(
     checker: Checker
     if isinstance(family, str) and block is None and not _is_one_network(family):
         m = whole_number(1 if m is None else m, option("m"), 1, _LARGEST_M)
-        checker = FamilyChecker(find_family(family), fixed_sizes(family), m, bool(links), seconds)
+        family_class = _with_closed_forms(family)
+        checker = FamilyChecker(family_class, fixed_sizes(family), m, bool(links), seconds)
         highest_order = HIGHEST_ORDER
     else:
         checker = _network_checker(_system(family, m, block), bool(links), seconds)
@@ -127,6 +130,13 @@ def check(
     if order is not None:
         order = whole_number(order, option("order"), 1, highest_order)
     return check_text(checker, formula, order, claim, type, start)
+
+
+def _with_closed_forms(spec: str) -> type[Family]:
+    """The family that `spec` names. One that declares why it has no closed forms is refused."""
+    family = find_family(spec)
+    family.require_formulas()
+    return family
 
 
 def _is_one_network(spec: str) -> bool:

@@ -211,7 +211,7 @@ def _whole_family(family: Family, nothing: Search, limit: int) -> Search:
 
 def _least_m(family: Family, shape: Shape, sizes: _SizeSearch) -> Search | None:
     for m in range(1, family.largest_m + 1):
-        if sizes.fits(replace(shape, m=m)):
+        if family.has_subnetworks(m) and sizes.fits(replace(shape, m=m)):
             return replace(sizes.left_of(replace(shape, m=m)), m=m)
     return None
 

@@ -222,7 +222,9 @@ class Network:
     def has_default(self) -> bool:
         """Whether `subnetworks` works without arguments: for a family, or a list of sets."""
         topology = self._topology
-        return self._listed is not None or (isinstance(topology, Family) and topology.largest_m > 0)
+        if isinstance(topology, Family):
+            return topology.has_subnetworks(1)
+        return self._listed is not None
 
     @takes(names(OptionGroup.SHAPE))
     def subnetworks(self, m: Number | None = None, **options: Unpack[ShapeOptions]) -> System:

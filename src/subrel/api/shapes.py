@@ -172,15 +172,17 @@ class Shape(FileDescription):
                 f"{name} has no smaller copy", f"take a larger one, or {option('pattern')}"
             )
         fixed = self.positions if isinstance(self.positions, tuple) else ()
-        default_m = len(fixed) or 1
+        default_m = max(len(fixed) // family.positions_per_size, 1)
         chosen_m = default_m if self.m is None else self.m
         m = whole_number(chosen_m, f"{option('m')} for {name}", 1, family.largest_m)
-        if fixed and len(fixed) != m:
+        fixed_count = m * family.positions_per_size
+        if fixed and len(fixed) != fixed_count:
             raise InputError(
-                f"a subnetwork fixes {m} position(s) here", f"give {option('positions')} so many"
+                f"a subnetwork fixes {fixed_count} position(s) here",
+                f"give {option('positions')} so many",
             )
         if self.copies == "all":
-            return PatternSubnetworks(family, family.smaller(m), self.induced, self.budget)
+            return PatternSubnetworks(family, family.common_copy(m), self.induced, self.budget)
         standard = StandardSubnetworks(family, m)
         return FixedSubnetworks(standard, fixed) if fixed else standard
 

@@ -101,8 +101,10 @@ class Case(Memoising):
         # A structure knows only two classes, and cannot leave a subnetwork out.
         uniform = self.node_classes is None and self.domains is None and self.rows is None
         if uniform and self.rule.serves_structures:
-            if self.listing.structure is not None:
-                return WordLayout(self.failing, self.listing.structure)
+            words = self.listing.structure
+            # Engines on words take all subnetworks to be equally likely to be intact.
+            if words is not None and (not self.links_fail or words.has_equal_links):
+                return WordLayout(self.failing, words)
             if self.listing.boxes is not None:
                 return BoxLayout(self.failing, self.listing.boxes, self.node_count)
         return self._list

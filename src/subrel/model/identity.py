@@ -85,6 +85,7 @@ def _point(point: Point) -> str:
 
 
 def _words(words: WordStructure) -> str:
+    variant = {"variant": words.variant} if words.variant else {}
     return labelled(
         "Words",
         symbols=words.symbols,
@@ -95,6 +96,7 @@ def _words(words: WordStructure) -> str:
         moves=words.moves,
         listed_groups=words.listed_groups,
         checksum=words.checksum,
+        **variant,
     )
 
 

@@ -15,6 +15,7 @@ LISTED_NODES = 4_000_000
 LISTED_LINKS = 20_000_000
 LISTED_SUBNETWORKS = 2_000_000
 LISTED_MEMBERSHIPS = 40_000_000  # (subnetwork, element) pairs
+LISTED_GROUPS = 50_000  # sets of positions, where a family's subnetworks may not fix any m
 POINTS = 100_000  # of one call, and values of one option
 CASES = 10_000  # of one sweep
 ENGINE_BYTES = 2**31  # for the tables of one engine

@@ -1,14 +1,17 @@
 """The structure that a family declares, so that engines can work without listing nodes."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, islice
 
+import numpy as np
+
 Group = tuple[int, ...]  # positions, from 0, that a subnetwork fixes together
+MeanLinks = int | Fraction  # links at a node; a fraction where only some nodes have them
 
 # A choice that bounds the time: at most so many groups, or unions of them, are compared one by one.
 _MOST_UNIONS = 100_000
@@ -29,7 +32,10 @@ class WordStructure:
     nodes. `listed_groups` is None where any `m` positions form a group.
 
     `moves` describes the links at a node as (bit mask of the positions changed, how many). A link
-    lies in a subnetwork when one end does and the link changes none of the fixed positions.
+    lies in a subnetwork when one end does and the link changes none of the fixed positions. Where
+    the nodes of one word differ in their links, "how many" is their mean, the same for all words.
+
+    `variant` is for checkpoints alone. It tells apart graphs that may agree in all other fields.
     """
 
     symbols: int
@@ -37,9 +43,10 @@ class WordStructure:
     m: int
     distinct: bool
     nodes: int
-    moves: tuple[tuple[int, int], ...] = ()
+    moves: tuple[tuple[int, MeanLinks], ...] = ()
     listed_groups: tuple[Group, ...] | None = None
     checksum: tuple[int, ...] | None = None
+    variant: str = ""
 
     def groups(self) -> Iterator[Group]:
         """The groups, in the order that numbers the subnetworks."""
@@ -81,11 +88,22 @@ class WordStructure:
         mask = _bit_mask(fixed)
         return self.size(mask.bit_count()) * self._degree(mask) // 2
 
-    def _degree(self, fixed: int) -> int:
+    def _degree(self, fixed: int) -> MeanLinks:
         """The number of links at a node that change no position in the bit mask `fixed`."""
-        return sum(count for changed, count in self.moves if not changed & fixed)
+        return sum(
+            count * sum(not changed & fixed for changed in masks)
+            for count, masks in self._moves_by_count.items()
+        )
 
-    def degrees(self, order: int) -> dict[int, int] | None:
+    @cached_property
+    def _moves_by_count(self) -> dict[MeanLinks, list[int]]:
+        """The masks of the moves that have each count. It spares slow sums of fractions."""
+        masks: dict[MeanLinks, list[int]] = {}
+        for changed, count in self.moves:
+            masks.setdefault(count, []).append(changed)
+        return masks
+
+    def degrees(self, order: int) -> dict[int, MeanLinks] | None:
         """The degree of a node within an intersection of up to `order` subnetworks.
 
         The entry for j is for an intersection that fixes m + j positions. The answer is None
@@ -94,7 +112,7 @@ class WordStructure:
         unions = self._unions_of_groups(order)
         if unions is None:
             return None
-        degrees: dict[int, int] = {}
+        degrees: dict[int, MeanLinks] = {}
         for fixed in unions:
             extra_positions = fixed.bit_count() - self.m
             degree = self._degree(fixed)
@@ -110,7 +128,7 @@ class WordStructure:
             # The first j positions then stand for any j.
             most_fixed = min(order * self.m, self.positions)
             return {2**j - 1 for j in range(self.m, most_fixed + 1)}
-        groups = set(map(_bit_mask, self.listed_groups))
+        groups = set(self._listed_masks)
         unions = groups
         for _ in range(min(order, len(groups)) - 1):
             if len(unions) * len(groups) > _MOST_UNIONS:
@@ -120,7 +138,7 @@ class WordStructure:
 
     def _treats_positions_alike(self) -> bool:
         """Whether the number of links that change a set of positions depends on its size alone."""
-        links_by_set = Counter[int]()
+        links_by_set: dict[int, MeanLinks] = defaultdict(int)
         for changed, count in self.moves:
             if count:
                 links_by_set[changed] += count
@@ -143,6 +161,26 @@ class WordStructure:
         _, links = self.subnetwork_sizes
         return all(self.links(group) == links for group in islice(self.groups(), _MOST_UNIONS))
 
+    @cached_property
+    def link_memberships(self) -> int:
+        """The sum of the subnetworks' numbers of links."""
+        if self.has_equal_links:
+            _, links = self.subnetwork_sizes
+            return self.count * links
+        # A move lies inside the subnetworks of each group that it does not touch.
+        link_ends = sum(self.nodes * count * self._untouched(mask) for mask, count in self.moves)
+        return link_ends // 2
+
+    def _untouched(self, changed: int) -> int:
+        """The number of groups that have no position in the bit mask `changed`."""
+        if self.listed_groups is None:
+            return math.comb(self.positions - changed.bit_count(), self.m)
+        return sum(not changed & mask for mask in self._listed_masks)
+
+    @cached_property
+    def _listed_masks(self) -> list[int]:
+        return list(map(_bit_mask, self.listed_groups or ()))
+
     def meeting(self, shared: int) -> int:
         """How many subnetworks of one group share a node with a given subnetwork of another.
 
@@ -153,14 +191,29 @@ class WordStructure:
     def group_pairs(self) -> dict[int, int]:
         """The number of unordered pairs of groups, by the number of positions that they share."""
         if self.listed_groups is not None:
-            overlaps = [len({*a} & {*b}) for a, b in combinations(self.listed_groups, 2)]
-            return {shared: overlaps.count(shared) for shared in set(overlaps)}
+            return self._listed_pairs
         outside = self.positions - self.m  # the positions that one group leaves free
         pairs = {}
         for shared in range(max(0, self.m - outside), self.m):
             partners = math.comb(self.m, shared) * math.comb(outside, self.m - shared)
             pairs[shared] = self.group_count * partners // 2
         return pairs
+
+    @cached_property
+    def _listed_pairs(self) -> dict[int, int]:
+        """`group_pairs`, by comparing each group with all earlier ones, 64 positions at a time."""
+        masks = self._listed_masks
+        chunks = [
+            np.array([mask >> start & (2**64 - 1) for mask in masks], np.uint64)
+            for start in range(0, self.positions, 64)
+        ]
+        pairs = np.zeros(self.m + 1, np.int64)
+        for index in range(1, len(masks)):
+            overlaps = np.zeros(index, np.uint16)
+            for chunk in chunks:
+                overlaps += np.bitwise_count(chunk[:index] & chunk[index])
+            pairs += np.bincount(overlaps, minlength=self.m + 1)
+        return {shared: count for shared, count in enumerate(pairs.tolist()) if count}
 
 
 def _bit_mask(positions: Iterable[int]) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from subrel.model.sets import Array
-from subrel.networks.family import Family
+from subrel.networks.family import Family, Move
 from subrel.networks.topology import Node
 
 
@@ -24,7 +24,7 @@ class CubeFamily(Family):
     def count_words(self) -> int:
         return int(self.symbols**self.length)
 
-    def moves(self) -> list[tuple[set[int], int]]:
+    def moves(self) -> Sequence[Move]:
         count = len(self.steps())
         return [({position}, count) for position in range(self.length)]
 

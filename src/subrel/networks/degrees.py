@@ -18,10 +18,10 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from subrel.errors import InputError, TooLargeError, option
-from subrel.model.structure import Degree, SymbolicStructure
+from subrel.model.structure import Degree, MeanLinks, SymbolicStructure
 from subrel.networks.family import MOST_POSITIONS, Family
 
 # These are choices, which docs/formulas.md states. They trade time against the families covered.
@@ -118,8 +118,9 @@ def _interpolate(family: type[Family], outline: SymbolicStructure, order: int) -
         [[math.prod(map(pow, sizes, powers)) for powers in simplex] for sizes in points]
     )
 
-    def polynomial_through(degrees: Sequence[int]) -> Degree:
-        coefficients = vandermonde.solve(fmpq_mat([[degree] for degree in degrees])).entries()
+    def polynomial_through(degrees: Sequence[MeanLinks]) -> Degree:
+        column = fmpq_mat([[fmpq(degree.numerator, degree.denominator)] for degree in degrees])
+        coefficients = vandermonde.solve(column).entries()
         terms = zip(simplex, coefficients, strict=True)
         return Degree(tuple((powers, Fraction(int(c.p), int(c.q))) for powers, c in terms if c))
 

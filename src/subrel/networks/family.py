@@ -22,11 +22,13 @@ import numpy as np
 from subrel.errors import InputError, option
 from subrel.model import limits
 from subrel.model.sets import Array
-from subrel.model.structure import Group, SymbolicStructure, WordStructure
+from subrel.model.structure import Group, MeanLinks, SymbolicStructure, WordStructure
 from subrel.networks import families
 from subrel.networks.topology import Node, Topology, split_numbers
 
 REGISTRY: dict[str, type[Family]] = {}
+
+Move = tuple[set[int], MeanLinks]  # the coordinates that links change, and how many a node has
 
 # Choices, far beyond any real network. They keep a mistyped size from taking long.
 MOST_POSITIONS = 400
@@ -47,12 +49,14 @@ class Family(Topology):
     """
 
     family: ClassVar[str]
-    parameters: ClassVar[tuple[str, ...]] = ("n",)
+    parameters: ClassVar[tuple[str, ...]] = ("n",)  # with none, `from_text` reads the spec
     least: ClassVar[tuple[int, ...]]  # the smallest value of each parameter
     alphabet: ClassVar[str | int] = "n"  # the number of symbols, or the parameter that gives it
-    word_length: ClassVar[str] = "n"  # the parameter that gives the length of a word
+    word_length: ClassVar[str] = "n"  # the parameter that shrinks with m; see `word_shape`
     skipped: ClassVar[int] = 0  # leading positions that a subnetwork never fixes
-    thinning: ClassVar[int] = 1  # one word in so many is a node
+    positions_per_size: ClassVar[int] = 1  # a subnetwork fixes m times so many positions
+    thinning: int = 1  # one word in so many is a node
+    why_no_formula: ClassVar[str | None] = None  # set if `outline` cannot describe all sizes
     # If set, a node's `coordinates` add up to one of these, modulo the number of symbols. That
     # need hold only after renaming the symbols of each position.
     checksum: ClassVar[tuple[int, ...] | None] = None
@@ -70,15 +74,28 @@ class Family(Topology):
     def __init__(self, *values: int) -> None:
         self.values = dict(zip(self.parameters, values, strict=True))
         self.name = f"{self.family}:{','.join(map(str, values))}"
-        self.length = self.values[self.word_length]
-        alphabet = self.alphabet
-        self.symbols = self.values[alphabet] if isinstance(alphabet, str) else alphabet
         for parameter, least in zip(self.parameters, self.least, strict=True):
             if self.values[parameter] < least:
                 raise InputError(f"{self.name}: {parameter} must be at least {least}")
+        self._measure()
+
+    @classmethod
+    def from_text(cls, text: str) -> Family:
+        """In a family without `parameters`: the network whose spec has `text` after the colon."""
+        raise NotImplementedError(f"{cls.family} needs parameters or from_text")
+
+    def word_shape(self) -> tuple[int, int]:
+        """The length of a word, and the number of symbols."""
+        alphabet = self.alphabet
+        symbols = self.values[alphabet] if isinstance(alphabet, str) else alphabet
+        return self.values[self.word_length], symbols
+
+    def _measure(self) -> None:
+        """Work out the network's sizes from its `values`, and refuse one that is too large."""
+        self.length, self.symbols = self.word_shape()
         if self._spare_symbol() and self.length >= self.symbols:
             raise InputError(
-                f"{self.name}: {self.word_length} must be below {alphabet}",
+                f"{self.name}: {self.word_length} must be below {self.alphabet}",
                 f"the order is {self.family}:{','.join(self.parameters).upper()}",
             )
         limits.require(self.length, MOST_POSITIONS, "positions", "choose a smaller network")
@@ -102,7 +119,7 @@ class Family(Topology):
         """For each link at a node, the other ends for all of `words`. Symbols count from 0."""
 
     @abstractmethod
-    def moves(self) -> list[tuple[set[int], int]]:
+    def moves(self) -> Sequence[Move]:
         """The links at a node, as (the coordinates that they change, how many)."""
 
     @abstractmethod
@@ -145,6 +162,10 @@ class Family(Topology):
         """The sets of positions (from 0) that may be fixed together; None for any `m`."""
         return None
 
+    def listed_groups(self, m: int) -> list[Group] | None:
+        """This network's `groups`. Replace it where they depend on more than the length."""
+        return self.groups(self.length, m)
+
     @classmethod
     def _spare_symbol(cls) -> bool:
         """Whether a word must leave a symbol unused, as with k < n in the (n,k)-star."""
@@ -153,7 +174,11 @@ class Family(Topology):
     @property
     def largest_m(self) -> int:
         """The largest m for which the smaller network is still in the family."""
-        return self.length - self.least[self.parameters.index(self.word_length)]
+        return self.values[self.word_length] - self.least[self.parameters.index(self.word_length)]
+
+    def has_subnetworks(self, m: int) -> bool:
+        """Whether there are standard subnetworks `m` sizes down."""
+        return 1 <= m <= self.largest_m
 
     def smaller(self, m: int) -> Family:
         """The network `m` sizes down."""
@@ -161,6 +186,16 @@ class Family(Topology):
         shrinking = {self.word_length, self.alphabet} if self.distinct else {self.word_length}
         sizes = (size - m if name in shrinking else size for name, size in self.values.items())
         return type(self)(*sizes)
+
+    def common_copy(self, m: int) -> Family:
+        """The network of which all subnetworks `m` sizes down are copies, or else an error."""
+        return self.smaller(m)
+
+    def describe(self, m: int) -> str:
+        """What a subnetwork `m` sizes down is, in words. A wrong declaration is refused."""
+        smaller = self.smaller(m)
+        self.check_copies(smaller, m)
+        return f"a standard copy of {smaller.name} (m = {m})"
 
     def check_copies(self, smaller: Family, m: int) -> None:
         """Refuse a family in which fixing `m` positions does not leave the network `smaller`.
@@ -175,7 +210,7 @@ class Family(Topology):
 
     def fixable(self, m: int) -> list[int]:
         """The positions that some subnetwork fixes."""
-        groups = self.groups(self.length, m)
+        groups = self.listed_groups(m)
         if groups:
             return _positions_in(groups)
         return list(range(self.skipped, self.length))
@@ -190,13 +225,41 @@ class Family(Topology):
         return WordStructure(
             symbols=self.symbols,
             positions=len(bit_of),
-            m=m,
+            m=m * self.positions_per_size,
             distinct=self.distinct,
             nodes=self.node_count,
             moves=moves,
-            listed_groups=_renumbered(self.groups(self.length, m)),
+            listed_groups=_renumbered(self.listed_groups(m)),
             checksum=self.checksum,
         )
+
+    def disjoint_structure(self, m: int, count: int) -> WordStructure:
+        """The structure of `count` subnetworks that all fix the same positions.
+
+        They are disjoint and alike, so an engine needs only their number: it sees words of one
+        position, with a symbol for each subnetwork.
+        """
+        fixed = set(self.fixable(m))
+        staying = sum(links for changed, links in self.moves() if not changed & fixed)
+        leaving = sum(links for changed, links in self.moves() if changed & fixed)
+        return WordStructure(
+            symbols=count,
+            positions=1,
+            m=1,
+            distinct=False,
+            nodes=self.node_count,
+            moves=((0, staying), (1, leaving)),
+            listed_groups=((0,),),
+        )
+
+    @classmethod
+    def require_formulas(cls) -> None:
+        """Refuse to speak of all sizes at once, if the family says why that cannot be done."""
+        if cls.why_no_formula:
+            raise InputError(
+                f"there are no closed forms for {cls.family}, since {cls.why_no_formula}",
+                f"for one network use 'subrel polynomial' with {option('order')}",
+            )
 
     @classmethod
     def outline(cls, m: int) -> SymbolicStructure:
@@ -297,5 +360,5 @@ def _renumbered(groups: list[Group] | None) -> tuple[Group, ...] | None:
     """The `groups`, with each position replaced by its index among those that they use."""
     if groups is None:
         return None
-    positions = _positions_in(groups)
-    return tuple(tuple(positions.index(position) for position in group) for group in groups)
+    index_of = {position: index for index, position in enumerate(_positions_in(groups))}
+    return tuple(tuple(index_of[position] for position in group) for group in groups)

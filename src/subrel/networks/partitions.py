@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from subrel.errors import InputError, option
 from subrel.model.case import Case
@@ -11,6 +12,8 @@ from subrel.model.rules import COUNTING, BestPartition, Packing, Rule
 from subrel.model.structure import Group
 from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.subnetworks import Subnetworks
+
+_MOST_NAMED_GROUPS = 12  # in an error
 
 
 class FixedSubnetworks(StandardSubnetworks):
@@ -21,19 +24,19 @@ class FixedSubnetworks(StandardSubnetworks):
         self.topology = self.family = standard.family
         self.m = standard.m
         self.fixed = fixed
-        self.structure = standard.structure
-        if standard.structure.group_count > 1:  # engines are to see these m positions alone
+        self.words = standard.words
+        if self.words.group_count > 1:  # engines are to see the fixed positions alone
             moves = tuple(
                 (sum(1 << i for i, position in enumerate(fixed) if position in changed), count)
                 for changed, count in self.family.moves()
             )
-            self.structure = replace(
-                standard.structure, positions=self.m, moves=moves, listed_groups=None, checksum=None
+            self.words = replace(
+                self.words, positions=len(fixed), moves=moves, listed_groups=None, checksum=None
             )
-        noun = "positions" if self.m > 1 else "position"
+        self.structure = self.words
+        noun = "positions" if len(fixed) > 1 else "position"
         self.description = f"{standard.description} that fixes {noun} {_group_text(fixed)}"
-        example = self._name(fixed, self.family.first_node()[: self.m])
-        self.notation = f"a subnetwork has X at its free positions, like {example}"
+        self._explain_names()
 
     def positions(self) -> Iterator[Group]:
         return iter([self.fixed])
@@ -47,11 +50,13 @@ def _group_text(group: Group) -> str:
 def _check_group(standard: StandardSubnetworks, fixed: Group) -> None:
     """Refuse positions that no subnetwork fixes together."""
     family = standard.family
-    listed_groups = family.groups(family.length, standard.m)
-    if listed_groups:
-        if fixed in listed_groups:
+    if standard.listed_groups:
+        if fixed in standard.listed_groups:
             return
-        advice = f"use {' or '.join(map(_group_text, listed_groups))}"
+        named = list(map(_group_text, islice(standard.positions(), _MOST_NAMED_GROUPS)))
+        if len(named) < len(standard.listed_groups):
+            named.append("the like")
+        advice = f"use {' or '.join(named)}"
     else:
         if set(fixed) <= set(standard.fixable):
             return
@@ -72,8 +77,8 @@ def rule_for(subnetworks: Subnetworks, links: bool, first_fit: bool, one_group: 
     """
     if Case(subnetworks, True, links).disjoint:
         return COUNTING
-    words = subnetworks.structure
-    if words is not None:
+    if isinstance(subnetworks, StandardSubnetworks):
+        words = subnetworks.words
         if one_group:
             return BestPartition(words, columns=False)
         # With m = 1, two subnetworks are disjoint only if they fix the same position or, where

@@ -72,6 +72,8 @@ def fixed_sizes(spec: str) -> dict[str, int]:
     """
     name, sizes = _split(spec)
     parameters = find_family(spec).parameters
+    if not parameters:
+        return {}
     parts = [part.strip() for part in sizes.lower().split(",")] if sizes else []
     if all("=" in part for part in parts):  # those that are not named stay letters
         named = [part.partition("=")[0].strip() for part in parts]
@@ -102,6 +104,8 @@ def parse_spec(spec: str) -> Topology:
         names = [*family_names(), *_SHAPED]
         raise _unknown_name(spec, "neither a known network nor a file", names)
     family = REGISTRY[name]
+    if not family.parameters:
+        return family.from_text(sizes)
     values = _parameter_values(sizes, family.parameters)
     if values is None:
         form = f"{name}:{','.join(family.parameters).upper()}"

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+from functools import cached_property
+from itertools import combinations, groupby, islice
 
 import numpy as np
+import scipy
 
+from subrel.errors import TooLargeError
 from subrel.model import limits
 from subrel.model.sets import Incidence, incidence
-from subrel.model.structure import Group, WordStructure
+from subrel.model.structure import Group
 from subrel.networks.family import Family
 from subrel.networks.subnetworks import Subnetworks, check_listing
 from subrel.networks.topology import Link, Node
@@ -18,43 +21,64 @@ _FAULTS_PER_GROUP = 40  # in `intact`, visiting a group costs about as much as s
 
 
 class StandardSubnetworks(Subnetworks):
-    """The nodes that agree at `m` positions, with the links among them."""
+    """The nodes that agree at the positions of a group, with the links among them.
 
-    structure: WordStructure
+    `words` numbers and counts them. Engines get it as `structure` where it describes the nodes too.
+    """
 
     def __init__(self, family: Family, m: int) -> None:
         self.topology = self.family = family
         self.m = m
-        self.structure = family.structure(m)
+        self.description = family.describe(m)
+        self.words = family.structure(m)
         self.fixable = family.fixable(m)
-        smaller = family.smaller(m)
-        family.check_copies(smaller, m)
-        self.description = f"a standard copy of {smaller.name} (m = {m})"
-        example = self._name(next(self.positions()), family.first_node()[:m])
+        # Even permutations show every word only at positions that leave two others to swap.
+        if family.thinning == 1 or len(self.fixable) <= family.length - 2:
+            self.structure = self.words
+        self._explain_names()
+
+    def _explain_names(self) -> None:
+        group = next(self.positions())
+        example = self._name(group, self.family.first_node()[: len(group)])
         self.notation = f"a subnetwork has X at its free positions, like {example}"
 
     @property
     def size(self) -> int:
-        return self.structure.size(self.structure.m)
+        return self.words.size(self.words.m)
 
     def count(self, nodes: bool, links: bool) -> int:
-        return self.structure.count
+        return self.words.count
 
     def memberships(self, links: bool) -> int:
-        node_count, link_count = self.structure.subnetwork_sizes
-        elements_each = node_count + link_count if links else node_count
-        count = self.structure.count
-        return check_listing(self.family, count, count * elements_each, links)
+        words = self.words
+        memberships = words.count * self.size
+        if links:
+            memberships += words.link_memberships
+        try:
+            return check_listing(self.family, words.count, memberships, links)
+        except TooLargeError as error:
+            if self.structure is None:
+                cause = "even permutations with so many positions to fix"
+            elif links and not words.has_equal_links:
+                cause = "subnetworks that differ in their numbers of links, if those fail,"
+            else:
+                raise
+            raise error.advising(f"{cause} must be listed, so choose a smaller case") from None
 
     def positions(self) -> Iterator[Group]:
         """For each group of the structure, the positions of a node (from 0) that it fixes."""
-        listed_groups = self.family.groups(self.family.length, self.m)
-        return iter(listed_groups) if listed_groups else combinations(self.fixable, self.m)
+        listed_groups = self.family.listed_groups(self.m)
+        return iter(listed_groups) if listed_groups else combinations(self.fixable, self.words.m)
+
+    @cached_property
+    def listed_groups(self) -> frozenset[Group]:
+        """The groups of `positions`, if the family lists them. It is empty where any will do."""
+        return frozenset(self.family.listed_groups(self.m) or ())
 
     def elements(self, nodes: bool, links: bool) -> Incidence:
         self.memberships(links)  # refuses a list that is too large
         family = self.family
-        group_size = self.structure.group_size
+        group_size = self.words.group_size
         coordinates = family.coordinates(family.nodes_array)
         by_group = []
         for group in self.positions():
@@ -70,7 +94,10 @@ class StandardSubnetworks(Subnetworks):
                 members = np.hstack([members, link_elements])
             by_group.append(members.astype(np.int32))
         element_count = family.node_count + (family.link_count if links else 0)
-        return incidence(np.concatenate(by_group), element_count)
+        # Groups may differ in their numbers of links. Each run of equal ones makes one matrix.
+        runs = groupby(by_group, key=lambda members: members.shape)
+        parts = [incidence(np.concatenate(list(run)), element_count) for _, run in runs]
+        return parts[0] if len(parts) == 1 else scipy.sparse.vstack(parts, "csr")
 
     def _name(self, group: Group, symbols: Sequence[int]) -> str:
         word: list[int | None] = [None] * self.family.length
@@ -91,7 +118,7 @@ class StandardSubnetworks(Subnetworks):
         fault_ends = [(node, node) for node in nodes] + [link[:2] for link in links or []]
         if fault_ends:
             limits.require(
-                max(len(fault_ends), _FAULTS_PER_GROUP) * self.structure.group_count,
+                max(len(fault_ends), _FAULTS_PER_GROUP) * self.words.group_count,
                 limits.LISTED_MEMBERSHIPS,
                 "pairs of a fault and a subnetwork that holds it",
                 "choose a smaller m or fewer faults",
@@ -109,11 +136,11 @@ class StandardSubnetworks(Subnetworks):
         def intact_names() -> Iterator[str]:
             for group in self.positions():
                 destroyed = destroyed_in(group)
-                for symbols in self.family.fillings(self.m):
+                for symbols in self.family.fillings(len(group)):
                     if symbols not in destroyed:
                         yield self._name(group, symbols)
 
-        intact_count = self.structure.count
+        intact_count = self.words.count
         if fault_ends:  # without faults, there may be too many groups to go through
             intact_count -= sum(len(destroyed_in(group)) for group in self.positions())
         return intact_count, list(islice(intact_names(), limit))

@@ -134,6 +134,7 @@ class NetworkChecker:
             )
         assert statement.order is not None and statement.type_name is not None
         family = type(self.standard.family)
+        family.require_formulas()
         formula = self._derive(family, self.standard.m, statement.order, self.budget, links)
         require_type(formula, statement.type_name)
         formula.with_fixed(self.sizes)  # which refuses a size that is too small for the types

@@ -46,9 +46,16 @@ def _standard_subnetworks(study: StudyContext) -> StandardSubnetworks:
 
 def _drawable(family: Family, m: int) -> tuple[Family, int]:
     """The largest member of the family that is clear in a drawing, and an m that it has."""
-    while family.node_count > _MOST_DRAWN_NODES and family.largest_m > 1:
-        family = family.smaller(1)
-    return family, min(m, family.largest_m)
+    drawn = family
+    drawn_m = m
+    while drawn.node_count > _MOST_DRAWN_NODES and drawn.has_subnetworks(1):
+        smaller = drawn.smaller(1)
+        values_of_m = [lower for lower in range(1, m + 1) if smaller.has_subnetworks(lower)]
+        if not values_of_m:
+            break
+        drawn = smaller
+        drawn_m = max(values_of_m)
+    return drawn, drawn_m
 
 
 def definition(study: StudyContext) -> Iterator[pages.Block]:
@@ -249,7 +256,7 @@ def _mttf_table(
 ) -> Iterator[pages.Block]:
     """Mean times for several J, with `sharing` in place of the user's options on disjointness."""
     subnetworks = _standard_subnetworks(study)
-    values_of_j = common.spread_up_to(subnetworks.structure.group_size)  # those of one partition
+    values_of_j = common.spread_up_to(subnetworks.words.group_size)  # those of one partition
     unset = {"disjoint": None, "policy": None, "positions": None}
     finding = common.mean_times(study, values_of_j, seconds, m=subnetworks.m, **(unset | sharing))
     name = f"mttf-{title.split()[0].lower()}"

@@ -7,6 +7,7 @@ import pytest
 from family_cases import (
     LINK_CASES,
     NODE_CASES,
+    WITH_FORMULAS,
     masks,
     sum_by_nodes,
     sum_by_nodes_and_links,
@@ -15,12 +16,12 @@ from family_cases import (
 
 import subrel
 from subrel.engines.symbolic import notation, sums
-from subrel.networks.spec import family_names, parse_spec
+from subrel.networks.spec import parse_spec
 
 
 def test_every_family_is_covered_here():
-    assert {spec.split(":")[0] for spec, *_ in NODE_CASES} == set(family_names())
-    assert set(LINK_CASES) == set(family_names())
+    assert {spec.split(":")[0] for spec, *_ in NODE_CASES} == set(WITH_FORMULAS)
+    assert set(LINK_CASES) == set(WITH_FORMULAS)
 
 
 @pytest.mark.parametrize(("spec", "m", "order"), NODE_CASES)

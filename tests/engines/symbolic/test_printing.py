@@ -1,13 +1,12 @@
 import pytest
 import sympy
-from family_cases import LINK_CASES
+from family_cases import LINK_CASES, WITH_FORMULAS
 
 import subrel
 from subrel.engines.symbolic import notation
-from subrel.networks.spec import family_names
 
 
-@pytest.mark.parametrize("family", family_names())
+@pytest.mark.parametrize("family", WITH_FORMULAS)
 @pytest.mark.parametrize(("m", "order"), [(1, 3), (2, 2)])
 def test_text_and_sympy_say_the_same(family, m, order):
     formula = subrel.formula(family, m, order)

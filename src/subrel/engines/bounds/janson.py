@@ -57,7 +57,7 @@ class ByGroups:
     @classmethod
     def build(cls, words: WordStructure) -> ByGroups:
         """Take the groups in order, or, where they are many, in a random order."""
-        if words.group_count <= _MOST_GROUPS or words.listed_groups is not None:
+        if words.group_count <= _MOST_GROUPS:
             return cls(words.subnetwork_sizes, _factors_in_order(words), in_order=True)
         return cls(words.subnetwork_sizes, _factors_in_random_order(words), in_order=False)
 
@@ -109,8 +109,8 @@ def _factors_in_random_order(words: WordStructure) -> list[_EqualFactors]:
     for start, stop in pairwise(run_ends):
         neighbours: dict[NodesAndLinks, Fraction] = {}
         for shared, pairs in pairs_by_shared.items():
-            # A group shares so many positions with 2 pairs / total others. Each of those is among
-            # the stop - 1 earlier groups with the chance (stop - 1) / (total - 1).
+            # A group shares so many positions with 2 pairs / total others, on average. Each of
+            # those is among the stop - 1 earlier groups with the chance (stop - 1) / (total - 1).
             earlier_groups = Fraction(2 * pairs * (stop - 1), total * (total - 1))
             nodes_outside = nodes - words.size(2 * words.m - shared)
             outside = (nodes_outside, links * nodes_outside // nodes)

@@ -35,7 +35,7 @@ from subrel.model.case import Case
 from subrel.model.faults import LINK, NODE
 from subrel.model.polynomial import Exponents, Polynomial
 from subrel.model.sets import SetSystem
-from subrel.model.structure import WordStructure
+from subrel.model.structure import MeanLinks, WordStructure
 
 _ROOKS = "rook numbers"
 _QUICK_SHAPES = 8  # the order up to which the shapes for m = 1 take a quarter of a second
@@ -137,7 +137,7 @@ def _union_composition(case: Case, words: WordStructure, order: int) -> UnionCom
 
     def composition(union: Iterable[tuple[int, int]]) -> Exponents:
         nodes = 0
-        link_ends = 0
+        link_ends: MeanLinks = 0
         for fixed, coefficient in union:
             signed_nodes = coefficient * intersection_nodes(fixed)
             nodes += signed_nodes

@@ -1,7 +1,6 @@
 """The burnt pancake graph.
 
-Symbol s < n stands for +(s + 1), and n + s for -(s + 1). The subnetworks are disjoint and alike, so
-an engine needs only their number: it sees words of one position, with a symbol for each subnetwork.
+Symbol s < n stands for +(s + 1), and n + s for -(s + 1).
 """
 
 import math
@@ -48,18 +47,7 @@ class BurntPancake(Family):
         return [tuple(range(length - m, length))]
 
     def structure(self, m: int) -> WordStructure:
-        subnetwork_count = math.perm(self.length, m) << m
-        # Of the links at a node, n - m stay inside its subnetwork, and m leave it.
-        moves = ((0, self.length - m), (1, m))
-        return WordStructure(
-            symbols=subnetwork_count,
-            positions=1,
-            m=1,
-            distinct=False,
-            nodes=self.node_count,
-            moves=moves,
-            listed_groups=((0,),),
-        )
+        return self.disjoint_structure(m, math.perm(self.length, m) << m)
 
     @classmethod
     def outline(cls, m: int) -> SymbolicStructure:
