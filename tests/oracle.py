@@ -34,6 +34,7 @@ SMALL = [
     ("pancake:4", 1),
     ("burnt-pancake:3", 1),
     ("hamming:4,2", 1),
+    ("dual-cube:3", 1),
 ]
 
 
@@ -79,6 +80,18 @@ def _burnt_pancakes(n):
     return nx.Graph(tuple("".join(f"{x:+}" for x in w) for w in ends) for ends in flips)
 
 
+def _dual_cube(n):
+    whole = nx.Graph()
+    fields = ["".join(bits) for bits in product("01", repeat=n - 1)]
+    for first, last in product(fields, repeat=2):
+        whole.add_edge(f"0{first}{last}", f"1{first}{last}")
+    for one, other in combinations(fields, 2):
+        if sum(a != b for a, b in zip(one, other, strict=True)) == 1:
+            whole.add_edges_from((f"0{rest}{one}", f"0{rest}{other}") for rest in fields)
+            whole.add_edges_from((f"1{one}{rest}", f"1{other}{rest}") for rest in fields)
+    return whole
+
+
 def graph(spec):
     """A family's graph on the labels that subrel uses."""
     name, sizes = spec.split(":")
@@ -87,6 +100,8 @@ def graph(spec):
     length = rest[0] if rest else first
     if name == "burnt-pancake":
         return _burnt_pancakes(n)
+    if name == "dual-cube":
+        return _dual_cube(n)
     if name in ("hypercube", "kary-cube", "balanced-hypercube", "hamming"):
         n = {"hypercube": 2, "balanced-hypercube": 4}.get(name, first)
         words = product(range(n), repeat=length)

@@ -16,6 +16,13 @@ import pytest
 
 METHODS = ["auto", "exact", "bounds", "bonferroni", "independent", "monte-carlo", "rare-event"]
 CHANCES = ["0", "1", "0.001", "0.3", "0.5", "0.9", "0.999", "0.99999999"]
+FAMILIES = [
+    "nk-star:4,2",
+    "hypercube:3",
+    "arrangement:3,2",
+    "kary-cube:3,2",
+    "dual-cube:2",
+]
 SAMPLING = " --trials 2048 --seed 1 --confidence 0.999999"
 
 
@@ -28,7 +35,7 @@ def random_system(rng, write):
         sets = [frozenset(f"e{x}" for x in s) for s in sets]
         return "sets:sets.txt", sorted(frozenset().union(*sets)), sets
     if kind == "family":
-        spec = rng.choice(["nk-star:4,2", "hypercube:3", "arrangement:3,2", "kary-cube:3,2"])
+        spec = rng.choice(FAMILIES)
         return spec, sorted(oracle.graph(spec)), oracle.sets_of(spec, links=True)
     if kind == "grid":
         wraps = rng.random() < 0.5

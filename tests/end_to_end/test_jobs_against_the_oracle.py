@@ -34,6 +34,7 @@ FAMILIES = {
     "balanced-hypercube:2": 1,
     "arrangement:4,2": 1,
     "bubble-sort:4": 1,
+    "dual-cube:3": 1,
 }
 
 
