@@ -35,6 +35,7 @@ SMALL = [
     ("burnt-pancake:3", 1),
     ("hamming:4,2", 1),
     ("dual-cube:3", 1),
+    ("dcell:1,3", 1),
 ]
 
 
@@ -92,6 +93,18 @@ def _dual_cube(n):
     return whole
 
 
+def _dcell(k, n):
+    """The servers of a DCell in the order of their numbers, and its links."""
+    if k == 0:
+        servers = list(map(str, range(n)))
+        return servers, list(combinations(servers, 2))
+    servers, inner_links = _dcell(k - 1, n)
+    copies = range(len(servers) + 1)
+    links = [(f"{copy}{a}", f"{copy}{b}") for copy in copies for a, b in inner_links]
+    links += [(f"{i}{servers[j - 1]}", f"{j}{servers[i]}") for i, j in combinations(copies, 2)]
+    return [f"{copy}{server}" for copy in copies for server in servers], links
+
+
 def graph(spec):
     """A family's graph on the labels that subrel uses."""
     name, sizes = spec.split(":")
@@ -102,6 +115,9 @@ def graph(spec):
         return _burnt_pancakes(n)
     if name == "dual-cube":
         return _dual_cube(n)
+    if name == "dcell":  # its labels are right for up to 10 copies
+        _, links = _dcell(first, *rest)
+        return nx.Graph(links)
     if name in ("hypercube", "kary-cube", "balanced-hypercube", "hamming"):
         n = {"hypercube": 2, "balanced-hypercube": 4}.get(name, first)
         words = product(range(n), repeat=length)

@@ -22,6 +22,7 @@ FAMILIES = [
     "arrangement:3,2",
     "kary-cube:3,2",
     "dual-cube:2",
+    "dcell:1,3",
 ]
 SAMPLING = " --trials 2048 --seed 1 --confidence 0.999999"
 

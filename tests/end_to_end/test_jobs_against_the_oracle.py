@@ -35,6 +35,7 @@ FAMILIES = {
     "arrangement:4,2": 1,
     "bubble-sort:4": 1,
     "dual-cube:3": 1,
+    "dcell:2,2": 1,
 }
 
 
