@@ -18,7 +18,8 @@ SPECS = [
     "balanced-hypercube:2", "balanced-hypercube:3", "hypercube:4", "kary-cube:3,3", "kary-cube:2,3",
     "bubble-sort:5", "split-star:5", "alternating-group:5", "complete-transposition:4",
     "pancake:5", "burnt-pancake:2", "burnt-pancake:4", "hamming:4,3", "hamming:2,3",
-    "dual-cube:2", "dual-cube:4", "dcell:1,4", "dcell:2,2",
+    "dual-cube:2", "dual-cube:4", "dcell:1,4", "dcell:2,2", "cayley:1-2,2-3,2-4",
+    "cayley:1-2-3,1-2+3-4,1-2+3-5",
 ]  # fmt: skip
 
 

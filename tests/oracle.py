@@ -36,6 +36,8 @@ SMALL = [
     ("hamming:4,2", 1),
     ("dual-cube:3", 1),
     ("dcell:1,3", 1),
+    ("cayley:1-2,2-3,1-3,3-4", 1),
+    ("cayley:1-2-3,2-3-4,1-2-4", 1),
 ]
 
 
@@ -105,9 +107,26 @@ def _dcell(k, n):
     return [f"{copy}{server}" for copy in copies for server in servers], links
 
 
+def cayley_graph(generators):
+    """What the generators, each a list of cycles, reach from the identity."""
+    n = max(max(cycle) for cycles in generators for cycle in cycles)
+    words = [tuple(range(1, n + 1))]
+    whole = nx.Graph()
+    whole.add_nodes_from(words)
+    for word in words:
+        for other in (_swap(word, *cycles) for cycles in generators):
+            if other not in whole:
+                words.append(other)
+            whole.add_edge(word, other)
+    return nx.relabel_nodes(whole, lambda word: "".join(map(str, word)))
+
+
 def graph(spec):
     """A family's graph on the labels that subrel uses."""
     name, sizes = spec.split(":")
+    if name == "cayley":
+        generators = [generator.split("+") for generator in sizes.split(",")]
+        return cayley_graph([[tuple(map(int, c.split("-"))) for c in g] for g in generators])
     first, *rest = map(int, sizes.split(","))
     n = first
     length = rest[0] if rest else first

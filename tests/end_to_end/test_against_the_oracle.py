@@ -23,6 +23,8 @@ FAMILIES = [
     "kary-cube:3,2",
     "dual-cube:2",
     "dcell:1,3",
+    "cayley:1-2,2-3,1-3,3-4",  # its subnetworks differ in their links
+    "cayley:1-2-3,2-3-4,1-2-4",  # even permutations, with three positions to fix
 ]
 SAMPLING = " --trials 2048 --seed 1 --confidence 0.999999"
 

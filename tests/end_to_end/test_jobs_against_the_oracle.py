@@ -36,6 +36,8 @@ FAMILIES = {
     "bubble-sort:4": 1,
     "dual-cube:3": 1,
     "dcell:2,2": 1,
+    "cayley:1-2,2-3,1-3,3-4": 1,
+    "cayley:1-2-3,2-3-4,1-2-4": 1,
 }
 
 
