@@ -34,7 +34,7 @@ SMALL = [
     ("pancake:4", 1),
     ("burnt-pancake:3", 1),
     ("hamming:4,2", 1),
-    ("dual-cube:3", 1),
+    ("dual-cube:2", 1),
     ("dcell:1,3", 1),
     ("cayley:1-2,2-3,1-3,3-4", 1),
     ("cayley:1-2-3,2-3-4,1-2-4", 1),

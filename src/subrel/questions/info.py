@@ -18,6 +18,7 @@ from subrel.errors import TooLargeError, flag
 from subrel.model import limits
 from subrel.model.case import Case
 from subrel.model.faults import Chance, Point
+from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.subnetworks import Subnetworks
 from subrel.results.answers import Info
 from subrel.results.record import Method
@@ -30,17 +31,20 @@ _HIGHEST_ORDER = 10  # of Bonferroni's bounds; higher ones are reported as "and 
 def info(subnetworks: Subnetworks, case: Case, at_least: int) -> Info:
     """The sizes of a network and its subnetworks, and what each method can do for `case`."""
     topology = subnetworks.topology
-    return Info(
+    sizes = Info(
         network=topology.name,
         nodes=topology.node_count,
         links=topology.link_count,
         subnetwork=subnetworks.description,
         subnetworks=case.without_rule.count,
         subnetwork_nodes=subnetworks.size,
-        disjoint=_are_disjoint(case),
         notation=f"{topology.notation}; {subnetworks.notation}",
-        methods=_reach_by_method(case, at_least),
     )
+    # A family's subnetworks can always be counted, even where every method needs their list.
+    is_family = isinstance(subnetworks, StandardSubnetworks)
+    if is_family and not case.declared and case.memberships is None:
+        return replace(sizes, methods=dict.fromkeys(_REACH, "no: too large to list"))
+    return replace(sizes, disjoint=_are_disjoint(case), methods=_reach_by_method(case, at_least))
 
 
 def _are_disjoint(case: Case) -> bool:

@@ -3,9 +3,11 @@ from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import combinations, pairwise
 
+import cases
 import networkx as nx
 import oracle
 import pytest
+from family_cases import sum_by_nodes_and_links
 
 import subrel
 from subrel.networks.spec import parse_spec
@@ -118,6 +120,25 @@ def test_every_method_where_words_do_not_tell_enough(spec, method, p, link_p):
     assert oracle.encloses(system.reliability(p, link_p=link_p, method=method, **sampling), true)
 
 
+@pytest.mark.parametrize(
+    ("spec", "m"),
+    [
+        ("cayley:1-2,2-3,3-4,3-5", 1),
+        ("cayley:1-2,2-3,3-4,4-5,1-5", 1),  # neighbours on the ring leave more links than others
+        ("cayley:1-2,2-3,3-4,3-5", 2),
+    ],
+)
+def test_equally_many_links_that_meet_in_different_ways(spec, m):
+    system = subrel.network(spec).subnetworks(m)
+    assert cases.alike(system, links=True).declared
+    expected = Counter(sum_by_nodes_and_links(spec, m, 1))
+    expected.subtract(sum_by_nodes_and_links(spec, m, 2))
+    terms = {
+        (nodes, links): count for nodes, links, count in system.polynomial(2, links=True).terms
+    }
+    assert terms == expected
+
+
 def test_even_permutations_do_not_show_every_word_at_all_positions():
     sums = oracle.sums(oracle.sets_of(ALL_FIXABLE), 4)
     system = subrel.network(ALL_FIXABLE).subnetworks()
@@ -136,6 +157,8 @@ def test_what_must_be_listed_is_refused_when_large():
     assert float(star_and_a_chord.expected_intact(1)) == 11 * 12
     with pytest.raises(subrel.TooLargeError, match="differ in their numbers of links"):
         star_and_a_chord.reliability(link_p=0.999)
+    info = star_and_a_chord.info(links=True)
+    assert (info.subnetworks, info.methods["monte-carlo"]) == (132, "no: too large to list")
     with pytest.raises(subrel.TooLargeError, match="sets of positions"):
         as_cayley("star", 40).subnetworks(20)
 
