@@ -21,6 +21,7 @@ from subrel.model import limits
 Cycle = tuple[int, ...]  # positions, from 1
 
 _MOST_GENERATORS = 5_000  # a choice, above the transpositions of the largest network
+_SECONDS_PER_STEP = 1e-6  # in SymPy, for a generator and a pair of positions
 _EXAMPLES = 'write generators like cayley:1-2,1-2+3-4 or "cayley:(1 2),(1 2)(3 4)"'
 _POSITION = "[0-9]{1,6}"
 _DASHED_CYCLE = rf"{_POSITION}(?: ?- ?{_POSITION})*"
@@ -152,6 +153,13 @@ def give_all_even(generators: Sequence[Shuffling], positions: Sequence[int]) -> 
     return _by_sympy(generators, positions)
 
 
+def sympy_seconds(generators: Sequence[Shuffling], position_count: int) -> float:
+    """The predicted time that `give_all_even` spends in SymPy, at worst."""
+    if any(generator.is_short_cycle for generator in generators):
+        return 0
+    return _SECONDS_PER_STEP * position_count**2 * len(generators)
+
+
 def _conjugates_connect(
     cycle: Cycle, generators: Sequence[Shuffling], positions: Sequence[int]
 ) -> bool:
@@ -190,11 +198,12 @@ def _by_sympy(generators: Sequence[Shuffling], positions: Sequence[int]) -> bool
         for generator in generators
     ]
     group = PermutationGroup(permutations)
+    if group.is_alt_sym(eps=1e-9):  # a random test, which errs only by saying no
+        return True
+    # The order of a huge group takes long, but the other primitive groups are small.
     if not group.is_primitive(randomized=False):
         return False
-    # The order of a huge group takes long. The random test before it errs only by saying no, and
-    # the primitive groups that truly fail it are small.
-    return bool(group.is_alt_sym(eps=1e-9) or 2 * group.order() >= math.factorial(len(positions)))
+    return bool(2 * group.order() >= math.factorial(len(positions)))
 
 
 def are_conjugate(first: Sequence[Shuffling], second: Sequence[Shuffling]) -> bool:

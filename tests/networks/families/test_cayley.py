@@ -161,6 +161,9 @@ def test_what_must_be_listed_is_refused_when_large():
     assert (info.subnetworks, info.methods["monte-carlo"]) == (132, "no: too large to list")
     with pytest.raises(subrel.TooLargeError, match="sets of positions"):
         as_cayley("star", 40).subnetworks(20)
+    four_cycles = ",".join(f"1-2-3-{i}" for i in range(4, 40))
+    with pytest.raises(subrel.TooLargeError, match="seconds to find the subnetworks"):
+        subrel.network(f"cayley:{four_cycles}").subnetworks(3)
 
 
 def test_some_m_has_no_subnetwork():

@@ -23,11 +23,11 @@ from subrel.networks.generators import (
     give_all_even,
     orbit_of_first,
     read_generators,
+    sympy_seconds,
 )
 from subrel.networks.topology import Node
 
-# A choice. Without a short cycle among its generators, a subnetwork takes milliseconds to test.
-_MOST_SLOW_TESTS = 2_000
+_MOST_SECONDS = 30  # a choice: the longest predicted wait before any question is asked
 
 
 class Cayley(ArrangementFamily):
@@ -103,15 +103,14 @@ class Cayley(ArrangementFamily):
         """The sets of `m` positions whose subnetworks are connected. There may be none."""
         if m in self._groups:
             return self._groups[m]
-        what = "sets of positions to try"
         advice = f"choose a smaller network or {option('m')}"
-        limits.require(math.comb(self.length, m), limits.LISTED_GROUPS, what, advice)
+        set_count = math.comb(self.length, m)
+        limits.require(set_count, limits.LISTED_GROUPS, "sets of positions to try", advice)
         candidates = list(filter(self._may_connect, combinations(range(self.length), m)))
-        slow_tests = sum(
-            not any(generator.is_short_cycle for generator in self._remaining(group))
-            for group in candidates
+        seconds = sum(
+            sympy_seconds(self._remaining(group), self.length - m) for group in candidates
         )
-        limits.require(slow_tests, _MOST_SLOW_TESTS, what, advice)
+        limits.require(seconds, _MOST_SECONDS, "seconds to find the subnetworks", advice)
         self._groups[m] = [
             group
             for group in candidates
@@ -166,7 +165,7 @@ class Cayley(ArrangementFamily):
         return Cayley(first)
 
     def describe(self, m: int) -> str:
-        return f"a standard subnetwork with {self.length - m} free positions (m = {m})"
+        return f"a Cayley graph on {self.length - m} of the positions (m = {m})"
 
     def transversal(self) -> list[Node] | None:
         # The rotations of a word show each symbol once at each position.
