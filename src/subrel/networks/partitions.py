@@ -75,10 +75,10 @@ def rule_for(subnetworks: Subnetworks, links: bool, first_fit: bool, one_group: 
         first_fit: Whether they are taken greedily in their order, and not in the best way.
         one_group: Whether those of a family must all fix the same positions.
     """
-    if Case(subnetworks, True, links).disjoint:
-        return COUNTING
     if isinstance(subnetworks, StandardSubnetworks):
         words = subnetworks.words
+        if words.group_count == 1:
+            return COUNTING
         if one_group:
             return BestPartition(words, columns=False)
         # With m = 1, two subnetworks are disjoint only if they fix the same position or, where
@@ -87,5 +87,7 @@ def rule_for(subnetworks: Subnetworks, links: bool, first_fit: bool, one_group: 
         checksum_separates = words.checksum is not None and words.positions <= 2
         if words.m == 1 and not first_fit and not checksum_separates:
             return BestPartition(words, columns=words.distinct)
+    elif Case(subnetworks, True, links).disjoint:
+        return COUNTING
     node_sets = subnetworks.elements(True, links)[:, : subnetworks.node_count]
     return Packing(node_sets, first_fit)
