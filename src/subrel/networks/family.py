@@ -32,7 +32,7 @@ Move = tuple[set[int], MeanLinks]  # the coordinates that links change, and how 
 
 # Choices, far beyond any real network. They keep a mistyped size from taking long.
 MOST_POSITIONS = 400
-_MOST_SYMBOLS = 10**6
+MOST_SYMBOLS = 10**6
 
 
 @cache
@@ -99,7 +99,7 @@ class Family(Topology):
                 f"the order is {self.family}:{','.join(self.parameters).upper()}",
             )
         limits.require(self.length, MOST_POSITIONS, "positions", "choose a smaller network")
-        limits.require(self.symbols, _MOST_SYMBOLS, "symbols", "choose a smaller network")
+        limits.require(self.symbols, MOST_SYMBOLS, "symbols", "choose a smaller network")
         self.node_count = self.count_words() // self.thinning
         limits.require(self.node_count, limits.NETWORK_NODES, "nodes", "choose a smaller network")
         degree = sum(count for _, count in self.moves())

@@ -88,6 +88,8 @@ def test_every_bound_holds_on_families(spec, m):
         ("arrangement:4,3", 2, "janson-on-parts"),
         ("balanced-hypercube:5", 1, "row-moments"),
         ("bubble-sort:4", 2, "random-cover"),
+        ("dual-cube:3", 1, "janson"),
+        ("cayley:1-2,2-3,3-4,1-4", 2, "janson"),
     ],
 )
 def test_bounds_from_structure(spec, m, name, many_groups, monkeypatch):

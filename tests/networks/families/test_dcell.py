@@ -30,7 +30,7 @@ def test_each_position_has_its_own_range(label):
 
 def test_a_large_one_needs_no_list():
     network = subrel.network("dcell:3,6")
-    assert network.node_count == 3_263_442  # Guo and others (2008) give 3.26 million
+    assert network.node_count == 1806 * 1807
     # The first link joins two copies of level 2, and the second lies inside one.
     links = ["0-0-0-0--1-0-0-0", "2-0-0-0--2-1-0-0"]
     intact = network.search(["0-42-6-5"], link_faults=links, limit=2)

@@ -15,7 +15,7 @@ import numpy as np
 from subrel.model import limits
 from subrel.model.sets import Array
 from subrel.model.structure import Group, WordStructure
-from subrel.networks.family import Family, Move
+from subrel.networks.family import MOST_SYMBOLS, Family, Move
 from subrel.networks.topology import Node
 
 
@@ -46,10 +46,10 @@ class DCell(Family):
         """For each position, the number of symbols that it may have."""
         radices = [self.values["n"]]
         for _ in range(self.values["k"]):
-            servers = math.prod(radices)
-            # Each level squares the size, so stop in time.
-            limits.require(servers, limits.NETWORK_NODES, "nodes", "choose fewer levels")
-            radices.insert(0, servers + 1)
+            copies = math.prod(radices) + 1
+            # Each level squares the size, so this cannot wait until all are counted.
+            limits.require(copies, MOST_SYMBOLS, "copies in one level", "choose a smaller network")
+            radices.insert(0, copies)
         return tuple(radices)
 
     def word_shape(self) -> tuple[int, int]:
