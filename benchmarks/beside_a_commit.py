@@ -13,9 +13,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import header, row, timed
+from common import ROOT, header, row, source_of, timed
 
-ROOT = Path(__file__).parent.parent
 PLAIN = "--method monte-carlo --seed 1 --workers 1 --trials"
 CASES = [
     "--help",
@@ -69,10 +68,8 @@ def main():
     header("command", f"{commit}, s", "now, s", "ratio")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         write_inputs(folder)
-        sources = (folder / "src", ROOT / "src")
+        sources = (source_of(commit, folder), ROOT / "src")
         for case in (case for case in CASES if text in case):
             times = [[seconds(case, source, folder) for source in sources]]  # this one compiles
             while len(times) < 4 or sum(map(sum, times[1:])) < 6:

@@ -25,7 +25,8 @@ CASES = {
         {**PLAIN, "trials": 4000},
         "lifetimes",
     ),
-    "strikes": (("hypercube:22", {}), {"q": 2e-6}, {**PLAIN, "trials": 4000}, "strikes"),
+    "strikes": (("nk-star:9,7", {}), {"q": 2.3e-4}, {**PLAIN, "trials": 4000}, "strikes"),
+    "bit sets": (("hypercube:22", {}), {"q": 2e-6}, {**PLAIN, "trials": 4000}, "bit-sets"),
     "strikes, checksum": (
         ("balanced-hypercube:10", {}),
         {"q": 1.5e-5},

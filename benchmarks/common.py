@@ -5,11 +5,13 @@ import resource
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
 import subrel
 
+ROOT = Path(__file__).parent.parent
 # The cases of Feng and Yang's Table 2 in which subnetworks overlap, as (network, m).
 OVERLAPPING = [
     ("nk-star:7,4", 2),
@@ -89,6 +91,13 @@ def in_child(code, seconds=600, gigabytes=None):
     if child.returncode and not (gigabytes and (child.returncode < 0 or "emory" in child.stderr)):
         raise RuntimeError(child.stderr)
     return None if child.returncode else json.loads(child.stdout.splitlines()[-1])
+
+
+def source_of(commit, folder):
+    """The source of a commit, written into `folder`. Returns the entry for PYTHONPATH."""
+    archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return Path(folder) / "src"
 
 
 def row(*cells):

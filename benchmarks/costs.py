@@ -55,6 +55,13 @@ for spec, shape in [("nk-star:7,5", {"m": 2}), ("mesh:10x10", {"block": "3x3"})]
         batch = partial(sampler.batch, np.random.default_rng(1), trials)
         compare(sampler.name, spec, trials * sampler.seconds_per_trial, batch)
 
+for spec, m in [("hypercube:16", 3), ("kary-cube:4,10", 3)]:
+    question = question_on(spec, m=m)
+    plan = REGISTRY.require(registry.DRAWS, question)
+    trials = int(0.05 / plan.seconds)
+    batch = partial(plan.run().strike_counts, np.random.default_rng(1), trials)
+    compare(plan.name, spec, trials * plan.seconds, batch)
+
 for spec in ("arrangement:6,5", "arrangement:8,5"):
     words = question_on(spec).case.structure
     work = partial(boards.signed_unions, words, False, Runner())

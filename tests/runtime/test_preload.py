@@ -26,6 +26,7 @@ COMMANDS = [
     "reliability nk-star:7,4 -m 2 -p 0.78 --method monte-carlo --atol 1e-6 --max-time 1.5",
     f"reliability nk-star:7,4 -m 2 -p 0.78 {SAMPLED}",
     f"reliability nk-star:12,9 -m 2 -q 1.4e-5 {SAMPLED}",
+    f"reliability hypercube:16 -m 3 -q 1e-3 {SAMPLED}",
     f"reliability torus:16x16x16 --block 4x4x4 -p 0.9 {SAMPLED}",
     f"reliability mesh:6x6 --block 2x2 -p 0.1 {RARE}",
     f"reliability nk-star:7,5 -p 0.999 {RARE}",

@@ -16,6 +16,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from subrel.runtime.checkpoint import ROUTES
 from subrel.runtime.runner import Runner
 
 PILOT_STREAM = 1000  # the stream of the pilot, a short sample that sorts points into tails
@@ -36,7 +37,7 @@ class Inheritance:
     def __init__(self, runner: Runner) -> None:
         store = runner.store
         keys = store.inherited if store else []
-        self._is_first_edition = store is not None and store.routes == 1
+        self._edition = store.routes if store else ROUTES
         self._has_tasks = bool(keys)
         self._has_decay = False
         self._stages: dict[str, dict[int, StoredStage]] = {}
@@ -61,7 +62,7 @@ class Inheritance:
         points of a curve for the failure modes of a tail. What later engines prove may check such
         a job's sample, but not steer it.
         """
-        return self._is_first_edition
+        return self._edition == 1
 
     @property
     def allows_tightening(self) -> bool:
@@ -70,8 +71,16 @@ class Inheritance:
         They may not where a release up to 0.2 stored tasks, but none of correlation decay. Such
         bounds would settle some of the points that it sampled, and its batches would go unused.
         """
-        sampled_without_bounds = self._is_first_edition and self._has_tasks and not self._has_decay
+        sampled_without_bounds = self.has_first_routes and self._has_tasks and not self._has_decay
         return not sampled_without_bounds
+
+    @property
+    def allows_bit_sets(self) -> bool:
+        """Whether the sampler on bit sets may run, which came with edition 3.
+
+        Its speed would change the size of the pilot, and the time that bounds get before a sample.
+        """
+        return self._edition >= 3
 
     @property
     def allows_pilot(self) -> bool:

@@ -104,6 +104,7 @@ DRAWS = Product[Query, Draws]("plain trials", good_enough=0)
 _add(DRAWS, plain.by_lifetimes, "monte-carlo", COUNTING)
 _add(DRAWS, plain.by_strikes, "monte-carlo", COUNTING)
 _add(DRAWS, plain.by_sliding, "monte-carlo", COUNTING)
+_add(DRAWS, plain.by_bit_sets, "monte-carlo", COUNTING)
 
 CURVE_SAMPLER = Product[Query, Sampler[Interval]]("a sample of R", good_enough=0)
 _add(CURVE_SAMPLER, partial(plain.curve, REGISTRY.planner(DRAWS)), "monte-carlo", COUNTING)

@@ -128,7 +128,7 @@ class Quantity(ABC, Generic[V]):
 
     def sample_query(self, problem: Subproblem, targets: Sequence[Target]) -> Query:
         """What samplers are asked, for one of the `sample_groups`."""
-        return Query.about(problem.case, targets)
+        return Query.about(problem.case, targets, runner=problem.run.runner)
 
     def sampling_budget(self, run: Run) -> SamplingBudget:
         """The precision and the time that sampling gets."""

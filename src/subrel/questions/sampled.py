@@ -128,7 +128,9 @@ class CurveSampling:
         """A plain sampler for each line of `targets`."""
         plan = partial(REGISTRY.require, registry.CURVE_SAMPLER)
         return [
-            Assignment(on_line, partial(plan, Query.about(self.case, on_line)))
+            Assignment(
+                on_line, partial(plan, Query.about(self.case, on_line, runner=self.run.runner))
+            )
             for on_line in by_line(self.case, targets)
         ]
 

@@ -31,7 +31,7 @@ VERSION = 1  # of the format
 # The edition of the *routes*, which are the rules by which a run chooses its engines. Raise it when
 # new engines or new choices would send a run past the batches that a release stored.
 # `engines.inheritance` says what each edition allows. A header without it is of the first.
-ROUTES = 2
+ROUTES = 3
 _OPENING = b'{"format": "subrel-checkpoint", '
 # On Windows no other program can read a locked byte, so ours lies far beyond the records.
 _LOCKED_BYTE = 2**31 - 2

@@ -111,6 +111,7 @@ class Sampler(ABC, Generic[V]):
     key: str  # tells the samplers of one job apart
     seconds_per_trial: float
     needs = Needs.ALL  # what its batches import
+    least_trials = 1  # in a batch
     least_batches = 1  # in the first stage of a run to a precision
     margin = 1.05  # a factor on a stage's planned trials, for the noise in the stage before it
 
@@ -124,7 +125,9 @@ class Sampler(ABC, Generic[V]):
 
     def batch_size(self, trials: int | None) -> int:
         """The trials of one batch, in a run of `trials`, or with None in a run to a precision."""
-        size = int(min(max(BATCH_SECONDS / self.seconds_per_trial, 1), _MOST_BATCH_TRIALS))
+        size = int(
+            min(max(BATCH_SECONDS / self.seconds_per_trial, self.least_trials), _MOST_BATCH_TRIALS)
+        )
         if size > _LANES:
             size -= size % _LANES
         return size

@@ -59,7 +59,8 @@ class WordSource(NamedTuple):
     checksum: int  # bit mask of the allowed sums of a word, modulo `symbols`; 0 for no condition
     draws: int  # how many symbols one 64-bit random number may give
     groups: Array  # [group, index]: its fixed positions
-    spared: Array  # [entry, group]: whether the link changes one of those, and so hits none there
+    changed: Array  # [entry, position]: whether the link's two ends differ there
+    spared: Array  # [entry, group]: whether it changes one of the group's, and so hits none there
     stride: int  # the slots of each group: symbols^m
 
 
@@ -193,6 +194,12 @@ def _on_words(words: WordStructure, hazards: tuple[float, ...]) -> WordSource:
         checksum=sum(1 << residue for residue in words.checksum or ()),
         draws=max(1, int(32 / math.log2(words.symbols))),  # 32 bits to spare keep them even
         groups=np.array(groups, np.uint32),
+        changed=np.array(
+            [
+                [bool(changed >> place & 1) for place in range(words.positions)]
+                for changed in entries
+            ]
+        ),
         spared=np.array([[bool(changed & mask) for mask in masks] for changed in entries]),
         stride=int(words.symbols**words.m),
     )

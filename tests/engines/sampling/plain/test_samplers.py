@@ -18,6 +18,7 @@ from subrel.engines.sampling.line import lines
 from subrel.engines.sampling.plain import samplers
 
 SURE = 1 - 1e-6
+FOR_FAMILIES = ["lifetimes", "strikes", "bit-sets"]
 
 
 def plan_of(name, case, points, js, everywhere=False):
@@ -39,7 +40,7 @@ def check_sampler(name, system, truth, js, p=None, **words):
             assert binomtest(count, 30_001, float(truth(points[index], j))).pvalue > 1e-6
 
 
-@pytest.mark.parametrize("name", ["lifetimes", "strikes"])
+@pytest.mark.parametrize("name", FOR_FAMILIES)
 @pytest.mark.parametrize(("spec", "m"), SMALL)
 def test_samplers_against_the_oracle(name, spec, m):
     system = subrel.network(spec).subnetworks(m)
@@ -53,7 +54,7 @@ def test_samplers_against_the_oracle(name, spec, m):
             check_sampler(name, system, truth, js, p, link_p=link_p)
 
 
-@pytest.mark.parametrize("name", ["lifetimes", "strikes"])
+@pytest.mark.parametrize("name", FOR_FAMILIES)
 @pytest.mark.parametrize(
     ("spec", "m", "rates"),
     [
@@ -65,6 +66,8 @@ def test_samplers_against_the_oracle(name, spec, m):
     ],
 )
 def test_samplers_on_deeper_subnetworks_over_time(name, spec, m, rates):
+    if (name, spec) == ("bit-sets", "nk-bubble-sort:6,5"):
+        spec, m = "nk-bubble-sort:4,3", 2  # the larger one is far too slow for it
     system = subrel.network(spec).subnetworks(m)
 
     def truth(point, j):
@@ -113,6 +116,19 @@ def test_sampled_fault_counts(spec, shape, more):
     assert all(a.lower <= b.reliability <= a.upper for a, b in zip(sampled, truths, strict=True))
 
 
+@pytest.mark.parametrize("name", ["strikes", "bit-sets"])
+@pytest.mark.parametrize(("spec", "m"), [("hypercube:3", 2), ("nk-star:4,2", 1)])
+def test_every_count_of_faults_up_to_all_nodes(name, spec, m):
+    sets = oracle.sets_of(spec, m)
+    nodes = sorted(oracle.graph(spec))
+
+    def truth(point, j):
+        return oracle.with_fault_count(sets, nodes, point.fault_count, j)
+
+    system = subrel.network(spec).subnetworks(m)
+    check_sampler(name, system, truth, [1, 2], fault_count=range(len(nodes) + 1))
+
+
 def test_a_curve_without_the_graph_agrees_with_the_bounds():
     system, qs = subrel.network("nk-star:20,18").subnetworks(), [8e-17, 1e-16, 1.3e-16]
     sampled = system.reliability(q=qs, method="monte-carlo", trials=50_000, seed=1, confidence=SURE)
@@ -122,7 +138,7 @@ def test_a_curve_without_the_graph_agrees_with_the_bounds():
         assert max(estimate.lower, bounds.lower) <= min(estimate.upper, bounds.upper)
 
 
-@pytest.mark.parametrize("name", ["lifetimes", "strikes"])
+@pytest.mark.parametrize("name", FOR_FAMILIES)
 @pytest.mark.parametrize("rates", [{"rate": 2}, {"rate": 2, "link_rate": 1}])
 def test_mean_lives(name, rates):
     system = subrel.network("nk-star:5,3").subnetworks()

@@ -139,6 +139,7 @@ class Lifetimes:
     """
 
     name = "lifetimes"
+    least_trials = 1
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int]) -> None:
         # `weights` is [atom, class], the elements of each atom. One row serves if all are equal.

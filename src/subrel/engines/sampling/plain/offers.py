@@ -1,7 +1,7 @@
 """The plans of the plain samplers, for a query whose points lie on one line.
 
-`by_lifetimes`, `by_strikes` and `by_sliding` offer ways to run trials. The other functions offer
-samplers that turn trials into estimates. `StrikeDraws` explains `farthest` and `shielded`.
+The functions whose names begin with `by_` offer ways to run trials. The others offer samplers that
+turn trials into estimates. `StrikeDraws` explains `farthest` and `shielded`.
 """
 
 from __future__ import annotations
@@ -11,12 +11,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from subrel.engines.inheritance import Inheritance
 from subrel.engines.plan import Plan
 from subrel.engines.query import Planner, Query
 from subrel.engines.sampling.intervals import Mean
 from subrel.engines.sampling.line import Line, only_line
 from subrel.engines.sampling.outages import ScaledChance, outage_line
-from subrel.engines.sampling.plain import lifetimes, samplers, sliding, strikes
+from subrel.engines.sampling.plain import bit_sets, lifetimes, samplers, sliding, strikes
 from subrel.engines.sampling.plain.pivots import Pivots, seconds_per_pivot_trial
 from subrel.engines.sampling.plain.samplers import Draws
 from subrel.engines.sampling.plain.strikes import StrikeDraws
@@ -47,6 +48,16 @@ def by_sliding(query: Query, shielded: bool = False) -> Iterator[Plan[StrikeDraw
         yield _sliding(query, *_reach(query), shielded)
 
 
+def by_bit_sets(query: Query) -> Iterator[Plan[Draws]]:
+    """Trials that test a family's subnetworks against many faults at once."""
+    if query.case.structure is None or not Inheritance(query.runner).allows_bit_sets:
+        return
+    line, farthest = _reach(query)
+    arguments = query.case, line, query.values_of_j, farthest
+    make = partial(bit_sets.BitSetStrikes, *arguments)
+    yield Plan(bit_sets.BitSetStrikes.name, bit_sets.seconds_per_trial(*arguments), make)
+
+
 def _reach(query: Query) -> tuple[Line, float]:
     """The query's line, and the x up to which a trial must be followed."""
     line, xs = only_line(query.case, query.points)
@@ -70,7 +81,7 @@ def curve(draws: Planner[Draws], query: Query) -> Iterator[Plan[Sampler[Interval
     """R at each target, from the fastest trials that reach the farthest point."""
     line, xs = only_line(query.case, query.points)
     farthest = query.points[xs.index(max(xs))]
-    plan = draws(Query(query.case, query.at_least, [farthest], among=query.among))
+    plan = draws(Query(query.case, query.at_least, [farthest], query.runner, among=query.among))
     if plan is not None:
         targets = [(x, target.at_least) for x, target in zip(xs, query.targets, strict=True)]
         make = partial(samplers.ReliabilityCurve, query.case, line, targets, plan)

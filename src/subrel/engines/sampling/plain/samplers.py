@@ -29,6 +29,7 @@ class Draws(Protocol):
     """
 
     name: str
+    least_trials: int  # of a batch, since fewer would take as long
 
     def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
         """[J, x]: how many of the trials outlive each of the rising `xs`."""
@@ -54,6 +55,7 @@ class ReliabilityCurve(Sampler[Interval]):
         self.draws = plan.run()
         self.seconds_per_trial = plan.seconds
         self.name = self.draws.name
+        self.least_trials = self.draws.least_trials
         self.key = sampler_key(case, line, targets)
 
     def batch(self, rng: np.random.Generator, trials: int) -> list[Any]:
@@ -75,6 +77,7 @@ class MeanLives(Sampler[Mean]):
         self.draws = plan.run()
         self.seconds_per_trial = plan.seconds
         self.name = self.draws.name
+        self.least_trials = self.draws.least_trials
         self.key = sampler_key(case, line, at_least)
         self.least_batches = -(-_FEWEST_LIVES // self.batch_size(None))
         self.unseen = [unseen_life(case, line, j) for j in at_least]

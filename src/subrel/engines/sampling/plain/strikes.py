@@ -44,18 +44,34 @@ _SPARE_STRIKES = 32
 _BLOCK_FACTOR = 1.4  # on the sum of all these
 
 
-def _strikes_to_reach(line: Line, rate: float, farthest: float) -> int:
-    """The most swept strikes that come before x = `farthest`, but for a chance of 1e-30.
+def poisson_ceiling(mean: float) -> int:
+    """The most strikes of a Poisson number with this `mean`, but for a chance of 1e-30.
 
-    Their number is Poisson. This is its mean plus 12 standard deviations, and 60 more for where
-    the mean is small.
+    It is the mean plus 12 standard deviations, and 60 more for where the mean is small.
     """
+    return int(min(mean + 12 * math.sqrt(mean) + 60, _ENDLESS))
+
+
+def _strikes_to_reach(line: Line, rate: float, farthest: float) -> int:
+    """The most swept strikes that come before x = `farthest`."""
     if line.counts:
         return int(min(farthest, _ENDLESS))
     if not rate:
         return 0
-    mean = rate * farthest
-    return int(min(mean + 12 * math.sqrt(mean) + 60, _ENDLESS))
+    return poisson_ceiling(rate * farthest)
+
+
+def most_swept_strikes(
+    case: Case, line: Line, rate: float, farthest: float, shielded: bool = False
+) -> int:
+    """The swept strikes after which a trial is cut off. `StrikeDraws` explains the arguments."""
+    most = _strikes_to_reach(line, rate, farthest)
+    if not shielded:
+        # By the union bound, a trial takes more strikes than this with chance below e^-70.
+        mean_lives = math.log(case.count) + source.EULER_ROUNDED
+        longest = source.typical_strikes(case, line.direction, 1) * (1 + 70 / mean_lives)
+        most = int(min(most, longest + 1))
+    return min(most, case.node_count) if line.counts else most
 
 
 def expected_strikes(case: Case, line: Line, at_least: int, farthest: float) -> tuple[float, float]:
@@ -119,6 +135,7 @@ class StrikeDraws(ABC):
     """
 
     name: str
+    least_trials = 1
     struck_totals: list[int]
     mean_static_strikes: float
     rate: float
@@ -129,14 +146,12 @@ class StrikeDraws(ABC):
         self.counts_faults = line.counts
         negated, self.rows = np.unique(-np.array(at_least), return_inverse=True)
         self.levels = -negated  # the values of J, falling; `rows` has each one's place among them
-        self.most_strikes = _strikes_to_reach(line, self.rate, farthest)
-        if not shielded:
-            # By the union bound, a trial takes more strikes than this with chance below e^-70.
-            mean_lives = math.log(case.count) + source.EULER_ROUNDED
-            longest = source.typical_strikes(case, line.direction, 1) * (1 + 70 / mean_lives)
-            self.most_strikes = int(min(self.most_strikes, longest + 1))
-        if line.counts:
-            self.most_strikes = min(self.most_strikes, case.node_count)
+        self.most_strikes = most_swept_strikes(case, line, self.rate, farthest, shielded)
+
+    @property
+    def seen_rows(self) -> int:
+        """The rows of a hash table of the nodes struck, which is never more than half full."""
+        return 2 * self.most_strikes + 3 if self.counts_faults else 0
 
     @abstractmethod
     def strikes(
@@ -194,8 +209,6 @@ class Strikes(StrikeDraws):
         super().__init__(case, line, at_least, farthest, shielded)
         self.slots = source.slots(case)
         self.in_blocks = _in_blocks(case, line, shielded)
-        # The hash table of the nodes struck is never more than half full.
-        self.seen_rows = 2 * self.most_strikes + 3 if line.counts else 0
         size = 24 * self.seen_rows  # three 64-bit numbers in a row
         if self.in_blocks:
             size += 4 * self.most_strikes  # the losses of each strike
