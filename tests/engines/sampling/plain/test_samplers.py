@@ -31,7 +31,7 @@ def check_sampler(name, system, truth, js, p=None, **words):
     """One sampler, forced, against `truth(point, j)`."""
     case, points = cases.at_points(system, p, words)
     if name == "bit-sets" and case.structure is None:
-        assert case.links_fail  # subnetworks with unequal numbers of links are listed
+        assert case.listing.structure is None or case.links_fail  # some Cayley graphs are listed
         return
     for line, xs in lines(case, points).items():
         plan = plan_of(name, case, [points[i] for i in xs], js)
