@@ -1,4 +1,4 @@
-"""Vectors as values inside kernels, in lanes of 16 or 32 bits.
+"""Vectors as values inside kernels, in lanes of 8, 16 or 32 bits.
 
 A *lane* is one number of the vector. Each operation here acts on all lanes at once.
 
@@ -103,7 +103,9 @@ def _loader(total: int) -> Callable[..., Any]:
 
 
 load = _loader(_BITS)
+load_half = _loader(_BITS // 2)
 load_native = _loader(32 * NATIVE_LANES)
+_load_two_registers = _loader(64 * NATIVE_LANES)
 
 
 @intrinsic
@@ -140,6 +142,16 @@ def trailing_zeros(_: Any, word: Any) -> Any:
     return word(word), emit
 
 
+@intrinsic
+def lowest_bit(_: Any, mask: Any) -> Any:
+    """The place of the lowest bit that is set in a whole number, which must not be 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), emit
+
+
 def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
     """A function of two vectors of one type, from ``emit(builder, left, right)``."""
 
@@ -153,10 +165,10 @@ def _shift(bits: int, rotate: bool) -> Callable[..., Any]:
     """A function that shifts each 32-bit lane to the left by `bits`, or rotates it."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        high = builder.shl(values[0], ir.Constant(_vector(32), bits))
+        high = builder.shl(values[0], ir.Constant(values[0].type, bits))
         if not rotate:
             return high
-        return builder.or_(high, builder.lshr(values[0], ir.Constant(_vector(32), 32 - bits)))
+        return builder.or_(high, builder.lshr(values[0], ir.Constant(values[0].type, 32 - bits)))
 
     def define(_: Any, vector: Any) -> Any:
         return vector(vector), emit
@@ -187,20 +199,22 @@ def fill_random(state: Array, numbers: Array) -> None:
 
     Each of the 32 lanes runs one stream of xoshiro128++ (Blackman and Vigna).
     """
-    s0 = load(state, 0)
-    s1 = load(state, LANES)
-    s2 = load(state, 2 * LANES)
-    s3 = load(state, 3 * LANES)
-    for offset in range(0, len(numbers), width(numbers)):
-        store(numbers, offset, add(rotate_7(add(s0, s3)), s0))
-        shifted = shift_9(s1)
-        s2 = xor(s2, s0)
-        s3 = xor(s3, s1)
-        s0 = xor(s0, s3)
-        s1 = xor(s1, s2)
-        s2 = xor(s2, shifted)
-        s3 = rotate_11(s3)
-    store(state, 0, s0)
-    store(state, LANES, s1)
-    store(state, 2 * LANES, s2)
-    store(state, 3 * LANES, s3)
+    # The state of all lanes would not fit in the registers of AVX2, so the lanes take turns.
+    for lane in range(0, LANES, 2 * NATIVE_LANES):
+        s0 = _load_two_registers(state, lane)
+        s1 = _load_two_registers(state, lane + LANES)
+        s2 = _load_two_registers(state, lane + 2 * LANES)
+        s3 = _load_two_registers(state, lane + 3 * LANES)
+        for offset in range(lane * width(numbers) // LANES, len(numbers), width(numbers)):
+            store(numbers, offset, add(rotate_7(add(s0, s3)), s0))
+            shifted = shift_9(s1)
+            s2 = xor(s2, s0)
+            s3 = xor(s3, s1)
+            s0 = xor(s0, s3)
+            s1 = xor(s1, s2)
+            s2 = xor(s2, shifted)
+            s3 = rotate_11(s3)
+        store(state, lane, s0)
+        store(state, lane + LANES, s1)
+        store(state, lane + 2 * LANES, s2)
+        store(state, lane + 3 * LANES, s3)

@@ -1,4 +1,4 @@
-"""Lifetimes of 16 bits lose nothing to rounding."""
+"""Lifetimes of 16 bits, or drawn a byte first, lose nothing to rounding."""
 
 import cases
 import numpy as np
@@ -29,3 +29,18 @@ def test_the_faults_that_make_up_for_rounding_are_drawn():
         binomtest(10**6 - count, 10**6, system.reliability(q=1.9 / 2**16).unreliability).pvalue
         > 1e-6
     )
+
+
+def test_a_curve_from_first_bytes_agrees_with_the_exact_one():
+    """The points are closer to each other than 1/256, so a tie that was broken badly would show."""
+    system = subrel.network("arrangement:50,2").subnetworks()
+    qs = [0.09, 0.091, 0.092, 0.093, 0.15]
+    case, points = cases.at_points(system, None, {"q": qs})
+    ((line, xs),) = lines(case, points).items()
+    draws = lifetimes.Lifetimes(case, line, [1])
+    assert draws.kept_rows is not None
+    trials = 10**6
+    (counts,) = draws.survivors(np.random.default_rng(1), trials, np.array([*xs.values(), np.inf]))
+    assert counts[-1] == 0
+    for count, exact in zip(counts[:-1], system.reliability(q=qs), strict=True):
+        assert binomtest(count, trials, exact.reliability).pvalue > 1e-6

@@ -1,6 +1,6 @@
 """The shared minima give each subnetwork the least of its atoms' lives."""
 
-from itertools import product
+from itertools import permutations, product
 
 import cases
 import numpy as np
@@ -8,18 +8,24 @@ import pytest
 
 import subrel
 from subrel.engines.sampling.plain import minima
+from subrel.model.boxes import Boxes
 
 
 def subnetwork_lives(rows, atom_lives):
     """Take the minima one by one, as the kernel does."""
     slots = dict(enumerate(atom_lives))
     lives = []
-    for row, target in enumerate(rows.targets):
-        life = min(slots[slot] for slot in rows.members[rows.starts[row] : rows.starts[row + 1]])
-        if target < 0:
-            lives.append(life)
+    row = []
+    for step in rows.steps:
+        if step >= 0:
+            row.append(slots[step])
+            continue
+        if step == minima.SUBNETWORK:
+            lives.append(min(row))
         else:
-            slots[target] = life
+            assert ~step < rows.slots
+            slots[~step] = min(row)
+        row = []
     return sorted(lives)
 
 
@@ -50,3 +56,20 @@ def test_the_windows_of_a_torus(rotate):
     ]
     rows = minima.of_boxes(cases.alike(system).boxes)
     assert subnetwork_lives(rows, grid.ravel()) == sorted(expected)
+
+
+@pytest.mark.parametrize("wraps", [False, True])
+@pytest.mark.parametrize("aligned", [False, True])
+@pytest.mark.parametrize("block", [(1, 1, 2), (2, 1, 3), (3, 4, 18), (1, 5, 19)])
+def test_the_windows_of_any_grid(wraps, aligned, block):
+    shape = (4, 5, 19)
+    fitting = [sides for sides in set(permutations(block)) if all(np.less_equal(sides, shape))]
+    grid = np.random.default_rng(1).random(shape)
+    for orientations in [(block,), tuple(fitting)]:
+        boxes = Boxes(shape, wraps, aligned, orientations)
+        expected = [
+            np.roll(grid, np.negative(corner), (0, 1, 2))[tuple(map(slice, sides))].min()
+            for sides in orientations
+            for corner in product(*boxes.starts(sides))
+        ]
+        assert subnetwork_lives(minima.of_boxes(boxes), grid.ravel()) == sorted(expected)

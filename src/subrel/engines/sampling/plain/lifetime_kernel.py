@@ -4,13 +4,13 @@ Trials run in *blocks*, one in each lane of a vector: 32 trials with lives of 32
 lives of 16 bits. Lives are compared as unsigned whole numbers.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from subrel.engines.sampling import lanes
 from subrel.engines.sampling.lanes import LANES, load, store
-from subrel.engines.sampling.plain.minima import Minima
+from subrel.engines.sampling.plain.minima import SUBNETWORK, Minima
 from subrel.engines.sampling.randomness import U
 from subrel.model.sets import Array
 from subrel.runtime.jit import by_type, inline, kernel
@@ -18,6 +18,8 @@ from subrel.runtime.jit import by_type, inline, kernel
 _SQRT_HALF_BITS = 0x3F3504F3  # the square root of 1/2 in single precision
 _MANTISSA = 0x7FFFFF  # the lower 23 bits of such a float
 _LN_2 = 0.6931471805599453
+_COUNTED_AT_ONCE = 2**13  # lives, which stay in the cache for all limits
+_MOST_COUNTED_LIMITS = 50  # with more, a sort is faster than a pass for each
 
 
 @inline
@@ -82,6 +84,19 @@ def _cap(shaping: Caps, lives: Array, block: int) -> None:
 _shape = by_type(_stretch, _cap)
 
 
+@inline
+def take_row(steps: Array, step: np.uint64, lives: Array) -> tuple[Any, int, np.uint64]:
+    """For the row of `Minima` that begins at `step`: its minimum, its end, and the next step."""
+    width = lanes.width(lives)
+    life = load(lives, steps[step] * width)
+    step += U(1)
+    # Rows are short. A loop of known length would be unrolled, and take much longer to start.
+    while steps[step] >= 0:
+        life = lanes.minimum(life, load(lives, steps[step] * width))
+        step += U(1)
+    return life, steps[step], step + U(1)
+
+
 @kernel
 def system_lives(
     rows: Minima, shaping: Stretching | Caps, state: Array, lives: Array, longest: Array
@@ -97,25 +112,16 @@ def system_lives(
     """
     ranks = longest.shape[1]
     width = lanes.width(lives)
-    members = rows.members
     for block in range(len(longest)):
         lanes.fill_random(state, lives[: rows.atoms * width])
         _shape(shaping, lives, block)
         ranked = longest[block]
         first_rank = load(ranked, 0)  # it stays in registers until the block ends
-        for row in range(len(rows.targets)):
-            # Two at a time, since rows are short and a loop costs more than a minimum. In a row of
-            # even length the last member is taken twice, which does no harm.
-            i = rows.starts[row]
-            last = rows.starts[row + 1] - U(1)
-            life = load(lives, members[last] * width)
-            while i < last:
-                one = members[i] * width
-                other = members[i + U(1)] * width
-                life = lanes.minimum(life, lanes.minimum(load(lives, one), load(lives, other)))
-                i += U(2)
-            if rows.targets[row] >= 0:
-                store(lives, rows.targets[row] * width, life)
+        step = U(0)
+        while step < U(len(rows.steps)):
+            life, end, step = take_row(rows.steps, step, lives)
+            if end != SUBNETWORK:
+                store(lives, ~end * width, life)
                 continue
             # Insert a subnetwork's life: each rank keeps the longer one, and hands the other down.
             shorter = lanes.minimum(first_rank, life)
@@ -125,3 +131,25 @@ def system_lives(
                 store(ranked, rank * width, lanes.maximum(held, shorter))
                 shorter = lanes.minimum(held, shorter)
         store(ranked, 0, first_rank)
+
+
+@kernel
+def _add_survivors(lives: Array, limits: Array, survivors: Array) -> None:
+    """Add to `survivors`, [limit], how many of `lives` are at least each of `limits`."""
+    for start in range(0, len(lives), _COUNTED_AT_ONCE):
+        some_lives = lives[start : start + _COUNTED_AT_ONCE]
+        for index in range(len(limits)):
+            limit = limits[index]
+            count = np.int32(0)
+            for i in range(len(some_lives)):
+                count = np.int32(count + (some_lives[i] >= limit))
+            survivors[index] += count
+
+
+def count_survivors(lives: Array, limits: Array) -> Array:
+    """[limit]: how many of the whole numbers `lives` are at least each of `limits`."""
+    if len(limits) > _MOST_COUNTED_LIMITS:
+        return len(lives) - np.sort(lives).searchsorted(limits)
+    survivors = np.zeros(len(limits), np.int64)
+    _add_survivors(np.ascontiguousarray(lives), limits, survivors)
+    return survivors

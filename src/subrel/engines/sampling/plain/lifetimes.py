@@ -4,7 +4,7 @@ Give each atom a random lifetime: the x on a `Line` at which it fails, which is 
 subnetwork lives as long as its shortest-lived atom, and the system as long as its J-th
 longest-lived subnetwork. One sample of that serves every p, every time and the MTTF.
 
-Lifetimes are held in one of three ways.
+Lifetimes are held in one of four ways.
 
 - Where atoms differ, or have a static hazard, they are floats of 32 bits.
 - Where all atoms are alike, only the order of their lifetimes matters. So uniform whole numbers of
@@ -12,6 +12,8 @@ Lifetimes are held in one of three ways.
 - For a curve on such atoms, 16 bits are enough, and twice as many trials fit in a vector. An atom
   fails at a point if its number is below a *limit*, which is its chance to fail times 2^16, rounded
   down. The chance that the rounding loses is made up by rare extra faults, drawn on their own.
+- For a curve of one job on a family with small subnetworks, `byte_kernel` draws 8 of the 32 bits,
+  and the others only where they matter.
 """
 
 from __future__ import annotations
@@ -46,6 +48,12 @@ _SHORT_VALUES = 2**16
 _MOST_SHORT_POINTS = 100  # beyond this, the faults that make up for rounding cost too much
 _MOST_SHORT_CHANCE = 0.95  # to fail; nearer to 1, the rounding loses a large hazard
 
+# Where `byte_kernel` was measured to be faster. With fewer subnetworks or larger ones, the points
+# of a curve crowd into a few bytes, and ties are many. With more slots, they outgrow the cache.
+_FEWEST_BYTE_SUBNETWORKS = 100
+_MOST_BYTE_SIZE = 64  # atoms of a subnetwork
+_MOST_BYTE_SLOTS = 100_000
+
 _NS_PER_TRIAL = 8
 _NS_PER_UNIFORM = 0.08
 _NS_PER_EXPONENTIAL = 1.8
@@ -79,6 +87,17 @@ def _is_worth_listing(case: Case) -> bool:
     if not case.declared:
         return True
     return case.memberships <= (_LONGEST_LIST if case.structure else SHORT_LIST)
+
+
+def _suits_bytes(case: Case, words: WordStructure, rows: minima.Minima) -> bool:
+    """Whether `byte_kernel` is the faster for a curve of one job on a family."""
+    subnetwork_atoms = rows.atoms // words.fillings(words.m)
+    return (
+        words.symbols > 2  # the subnetworks of a binary cube share so much that they often tie
+        and case.count >= _FEWEST_BYTE_SUBNETWORKS
+        and subnetwork_atoms <= _MOST_BYTE_SIZE
+        and rows.slots + case.count <= _MOST_BYTE_SLOTS
+    )
 
 
 def seconds_per_trial(case: Case, line: Line, at_least: Sequence[int]) -> float:
@@ -142,10 +161,13 @@ class Lifetimes:
     least_trials = 1
 
     def __init__(self, case: Case, line: Line, at_least: Sequence[int]) -> None:
+        self.kept_rows: minima.KeptMinima | None = None  # if `byte_kernel` is to draw a curve
         # `weights` is [atom, class], the elements of each atom. One row serves if all are equal.
         if words := _plain_words(case):
             self.rows = _MINIMA.get(case, lambda: minima.of_words(words))
             weights = np.array([[float(words.size(words.positions)), 0]])
+            if max(at_least) == 1 and _suits_bytes(case, words, self.rows):
+                self.kept_rows = minima.kept(self.rows)
         elif boxes := _plain_boxes(case):
             self.rows = _MINIMA.get(case, lambda: minima.of_boxes(boxes))
             weights = np.array([[1.0, 0]])
@@ -171,8 +193,7 @@ class Lifetimes:
         dtype = np.uint32 if caps is None else np.uint16
         width = lanes.LANES if caps is None else 2 * lanes.LANES
         shaping = Stretching(self.spent, self.stretch) if caps is None else caps
-        slots = max(self.rows.atoms, self.rows.targets.max() + 1)
-        lives = lanes.aligned(slots * width, dtype)
+        lives = lanes.aligned(self.rows.slots * width, dtype)
         blocks = -(-trials // width)
         longest = np.zeros((blocks, self.ranks.max() + 1, width), dtype)
         system_lives(self.rows, shaping, lanes.random_state(rng), lives, longest)
@@ -194,7 +215,8 @@ class Lifetimes:
         starts = np.r_[0, rng.poisson(places * total_hazard, blocks).cumsum()]
         faults = starts[-1]
         faults_by_point = rng.multinomial(faults, extra_hazards / total_hazard)
-        ceilings = rng.permutation(np.repeat(limits - 1, faults_by_point))
+        ceilings = np.repeat(limits.astype(np.int64) - 1, faults_by_point)
+        rng.shuffle(ceilings)  # fastest for 64 bits
         return Caps(starts, rng.integers(0, places, faults), ceilings)
 
     def lives(self, rng: np.random.Generator, trials: int) -> Array:
@@ -206,16 +228,22 @@ class Lifetimes:
 
     def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
         """[J, x]: how many of the trials outlive each of the rising `xs`."""
+        from subrel.engines.sampling.plain.byte_kernel import lives_for_limits
+        from subrel.engines.sampling.plain.lifetime_kernel import count_survivors
+
         hazards = xs * self.scale
-        if self.atoms_alike and (short := short_limits(hazards)):
-            limits, extra_hazards = short
-            by_j = self._draw(rng, trials, self._extra_faults(rng, trials, limits, extra_hazards))
-            return np.array([[np.count_nonzero(row >= limit) for limit in limits] for row in by_j])
-        by_j = self._draw(rng, trials)
-        by_j.sort(axis=1)
         if not self.atoms_alike:
+            by_j = self._draw(rng, trials)
+            by_j.sort(axis=1)
             limits = np.minimum(hazards, 1e30).astype(np.float32)
             return np.array([trials - row.searchsorted(limits, "right") for row in by_j])
         failing = np.rint(-np.expm1(-hazards) * 2**32)  # how many of the 32-bit numbers fail
         limits = np.minimum(failing, 2**32 - 1).astype(np.uint32)
-        return np.where(failing < 2**32, [trials - row.searchsorted(limits) for row in by_j], 0)
+        if self.kept_rows is not None:
+            by_j = lives_for_limits(self.kept_rows, rng, trials, limits)[np.newaxis]
+        elif short := short_limits(hazards):
+            limits, extra_hazards = short
+            by_j = self._draw(rng, trials, self._extra_faults(rng, trials, limits, extra_hazards))
+        else:
+            by_j = self._draw(rng, trials)
+        return np.where(failing < 2**32, [count_survivors(row, limits) for row in by_j], 0)

@@ -5,7 +5,8 @@ positions. The subnetworks that fix positions 1 and 2, and those that fix 1 and 
 the pieces that fix 1, 2 and 3. So the minimum over each such piece is taken once, for both.
 
 In a grid, the minimum over a box separates by axis. Each pass along an axis widens a window up to
-four times, as the minimum of up to four shifted windows of the pass before.
+four times, as the minimum of up to four shifted windows of the pass before. A pass overwrites its
+input, and one *slab* of the grid goes through all passes along an axis while it is in the cache.
 """
 
 from __future__ import annotations
@@ -21,29 +22,50 @@ from subrel.model.boxes import Boxes
 from subrel.model.sets import Array, SetSystem
 from subrel.model.structure import Group, WordStructure
 
-_SUBNETWORK = -1  # the target of a row whose minimum is a subnetwork's lifetime
+SUBNETWORK = -(2**31)  # ends a row whose minimum is a subnetwork's lifetime
+_ATOMS_PER_TURN = 64  # a choice: rows whose last atoms are this close are taken pass by pass
 
 
 class Minima(NamedTuple):
     """A list of minima, the *rows*, to be taken in order over numbered slots of lifetimes.
 
     The first slots hold the lifetimes of the atoms. A row reads only slots that are already filled.
+
+    `steps` has the rows one after the other. A row is the slots that it reads, and then a negative
+    *end*: ``~slot`` for the slot that its minimum goes to, or `SUBNETWORK`. So [0, 1, ~3, 2, 3,
+    SUBNETWORK] is one subnetwork of the atoms 0, 1 and 2, by way of slot 3.
     """
 
     atoms: int
-    starts: Array  # [row]: where its slots begin in `members`
-    members: Array
-    targets: Array  # [row]: the slot that its minimum goes to, or -1 if it is a subnetwork's
+    slots: int
+    steps: Array
+
+
+class KeptMinima(NamedTuple):
+    """`Minima` in which every row has its own slot, so that a life can be traced to an atom."""
+
+    atoms: int
+    first_subnetwork: int  # the subnetworks have the slots from this one on
+    steps: Array
+    starts: Array  # [slot]: the first step of the row that fills it; 0 for an atom
+
+
+def kept(rows: Minima) -> KeptMinima:
+    """The same minima with slots for the subnetworks too. `rows` must write no slot twice."""
+    steps = rows.steps.copy()
+    subnetworks = np.flatnonzero(steps == SUBNETWORK)
+    steps[subnetworks] = ~(rows.slots + np.arange(len(subnetworks)))
+    ends = np.flatnonzero(steps < 0)
+    starts = np.zeros(rows.slots + len(subnetworks), np.int32)
+    starts[~steps[ends]] = np.r_[0, ends[:-1] + 1]
+    return KeptMinima(rows.atoms, rows.slots, steps, starts)
 
 
 def of_system(system: SetSystem) -> Minima:
     """The minima for a listed system: one row for each subnetwork, over its atoms."""
-    return Minima(
-        atoms=system.atoms,
-        starts=system.members.indptr.astype(np.uint64),
-        members=system.members.indices.astype(np.uint32),
-        targets=np.full(system.count, _SUBNETWORK, np.int32),
-    )
+    members = system.members.indices.astype(np.int32)
+    steps = np.insert(members, system.members.indptr[1:], SUBNETWORK)
+    return Minima(system.atoms, system.atoms, steps)
 
 
 def passes(fixed: Group, groups: list[Group]) -> Iterator[tuple[Group, Group]]:
@@ -83,36 +105,26 @@ def of_words(words: WordStructure) -> Minima:
     slots = {all_positions: np.arange(len(table))}
     last_atoms = {all_positions: np.arange(len(table))}
     slots_used = len(table)
-    members = []
-    lengths = []
-    outputs = []
+    steps = []
+    turns = []  # for each of the steps
     for fixed, fewer in passes(all_positions, list(words.groups())):
         count = words.fillings(len(fewer))
         # Sorted by their symbols at `fewer`, the input pieces fall into rows of equal length.
         symbols = table[last_atoms[fixed]][:, fewer]
         rows = np.lexsort(symbols.T[::-1]).reshape(count, -1)
         if len(fewer) == words.m:
-            slots[fewer] = np.full(count, _SUBNETWORK)
+            ends = np.full(count, SUBNETWORK)
         else:
             slots[fewer] = slots_used + np.arange(count)
             slots_used += count
+            ends = ~slots[fewer]
         last_atoms[fewer] = last_atoms[fixed][rows].max(axis=1)
-        members.append(slots[fixed][rows].ravel())
-        lengths.append(np.full(count, rows.shape[1]))
-        outputs.append((slots[fewer], last_atoms[fewer]))
-    targets, row_last_atoms = map(np.concatenate, zip(*outputs, strict=True))
-    row_lengths = np.concatenate(lengths)
+        steps.append(np.column_stack([slots[fixed][rows], ends]).ravel())
+        turns.append(np.repeat(last_atoms[fewer] // _ATOMS_PER_TURN, rows.shape[1] + 1))
     # A row comes soon after its last atom, while what it reads is still in the cache. The sort is
     # stable, so a row still follows those whose minima it reads.
-    turns = row_last_atoms // 64
-    row_order = np.argsort(turns, kind="stable")
-    member_order = np.argsort(np.repeat(turns, row_lengths), kind="stable")
-    return Minima(
-        atoms=len(table),
-        starts=np.r_[0, row_lengths[row_order].cumsum()].astype(np.uint64),
-        members=np.concatenate(members)[member_order].astype(np.uint32),
-        targets=targets[row_order].astype(np.int32),
-    )
+    order = np.argsort(np.concatenate(turns), kind="stable")
+    return Minima(len(table), slots_used, np.concatenate(steps)[order].astype(np.int32))
 
 
 def widenings(side: int) -> Iterator[list[int]]:
@@ -128,31 +140,63 @@ def widenings(side: int) -> Iterator[list[int]]:
         span = wider
 
 
+def _rows_by_slab(members: list[Array], ends: Array) -> Array:
+    """[slab, step]: a row for each cell of `ends`, which reads that cell of each of `members`."""
+    return np.stack([*members, ends], axis=-1).reshape(len(ends), -1)
+
+
+def _along_axis(
+    slabs: Array, side: int, starts: range, outputs: Array, scratch: int, is_last_axis: bool
+) -> Array:
+    """The steps that take the minima over windows of `side`, in one slab after the other.
+
+    Args:
+        slabs: [slab, place along the axis, cell], the slots to read.
+        starts: The places along the axis at which a box begins.
+        outputs: The slots to write, in the shape of `slabs`. They may be the same slots.
+        scratch: The first of the free slots.
+    """
+    wraps = starts[-1] + side > slabs.shape[1]
+    all_offsets = list(widenings(side))
+    steps = []
+    for offsets in all_offsets:
+        reach = offsets[-1]
+        if wraps:  # the last windows read a copy of the beginning, which the first ones overwrite
+            beginning = slabs[:, :reach]
+            copies = scratch + np.arange(beginning[0].size, dtype=np.int32).reshape(reach, -1)
+            copies = np.broadcast_to(copies, beginning.shape)
+            steps.append(_rows_by_slab([beginning], ~copies))
+            slabs = np.hstack([slabs, copies])
+        is_last_pass = offsets is all_offsets[-1]
+        places = np.array(starts) if is_last_pass else np.arange(slabs.shape[1] - reach)
+        windows = [slabs[:, places + offset] for offset in offsets]
+        slabs = outputs[:, places]
+        ends = np.full_like(slabs, SUBNETWORK) if is_last_pass and is_last_axis else ~slabs
+        steps.append(_rows_by_slab(windows, ends))
+    return np.hstack(steps).ravel()
+
+
 def of_boxes(boxes: Boxes) -> Minima:
     """The minima for a grid whose boxes have more than one node. Its atoms are its nodes."""
     nodes = math.prod(boxes.shape)
-    # Passes write to two regions of slots in turn. The second may be that of the atoms, unless
-    # another orientation still needs them.
-    regions = (nodes, 0 if len(boxes.orientations) == 1 else 2 * nodes)
-    rows = []  # for each pass, [row, member]
-    targets = []
+    # Minima overwrite the atoms, unless another orientation still needs those.
+    region = 0 if len(boxes.orientations) == 1 else nodes
+    scratch = region + nodes
+    steps = []
     for sides in boxes.orientations:
         slots = np.arange(nodes, dtype=np.int32).reshape(boxes.shape)
-        starts = boxes.starts(sides)
-        steps = [(axis, offsets) for axis, side in enumerate(sides) for offsets in widenings(side)]
-        for step, (axis, offsets) in enumerate(steps):
-            windows = np.stack([np.roll(slots, -offset, axis) for offset in offsets], -1)
-            ends_axis = step + 1 == len(steps) or steps[step + 1][0] != axis
-            if ends_axis:  # keep only the places at which a box begins
-                windows = windows.take(starts[axis], axis)
-            rows.append(windows.reshape(-1, len(offsets)))
-            targets.append(regions[step % 2] + np.arange(len(rows[-1]), dtype=np.int32))
-            slots = targets[-1].reshape(windows.shape[:-1])
-        targets[-1] = np.full_like(targets[-1], _SUBNETWORK)
-    lengths = np.concatenate([np.full(len(of_pass), of_pass.shape[1]) for of_pass in rows])
-    return Minima(
-        atoms=nodes,
-        starts=np.r_[0, lengths.cumsum()].astype(np.uint64),
-        members=np.concatenate([of_pass.ravel() for of_pass in rows]).astype(np.uint32),
-        targets=np.concatenate(targets),
-    )
+        axes = [axis for axis, side in enumerate(sides) if side > 1]
+        for axis in axes:
+            starts = boxes.starts(sides)[axis]
+            if axis == slots.ndim - 1:
+                by_slab = slots[..., np.newaxis]
+            else:  # a slab spans the last axis too, so that memory is read in long stretches
+                by_slab = np.moveaxis(slots, axis, -2)
+            slabs = by_slab.reshape(-1, *by_slab.shape[-2:])
+            outputs = region + slabs % nodes
+            is_last_axis = axis == axes[-1]
+            steps.append(_along_axis(slabs, sides[axis], starts, outputs, scratch, is_last_axis))
+            slots = region + slots.take(starts, axis) % nodes
+    all_steps = np.concatenate(steps)
+    written = ~all_steps[all_steps != SUBNETWORK]
+    return Minima(nodes, max(nodes, int(written.max()) + 1), all_steps)
