@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from functools import lru_cache
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -18,6 +19,9 @@ from subrel.model.sets import Array
 from subrel.model.structure import Group, WordStructure
 
 LEAVES_AT_ONCE = 4  # that the kernel tests in one step
+# A choice that keeps the leaves in the processor's cache. The strikes that each must hold grow with
+# the size of a group, so this limits the leaves times that size.
+_MOST_LEAF_WEIGHT = 400_000
 
 
 class StemTable(NamedTuple):
@@ -35,15 +39,9 @@ class StemTable(NamedTuple):
     leaf_lists: Array
 
 
-def part_sizes(words: WordStructure) -> tuple[int, int]:
-    """How many pairs a stem has, and a leaf. With about half each, both are few."""
-    leaf_size = max(words.m // 2, 1)
-    return words.m - leaf_size, leaf_size
-
-
-def part_counts(words: WordStructure) -> tuple[int, int]:
-    """The numbers of stems and of leaves."""
-    stem_size, leaf_size = part_sizes(words)
+@lru_cache(maxsize=8)  # a prediction asks several times, and listed groups may be many
+def _part_counts(words: WordStructure, leaf_size: int) -> tuple[int, int]:
+    stem_size = words.m - leaf_size
     if words.listed_groups is None:
         heads = math.comb(words.positions - leaf_size, stem_size)
         tails = math.comb(words.positions - stem_size, leaf_size)
@@ -51,6 +49,23 @@ def part_counts(words: WordStructure) -> tuple[int, int]:
         heads = len({group[:stem_size] for group in words.listed_groups})
         tails = len({group[stem_size:] for group in words.listed_groups})
     return heads * words.fillings(stem_size), tails * words.fillings(leaf_size)
+
+
+def part_sizes(words: WordStructure) -> tuple[int, int]:
+    """How many pairs a stem has, and a leaf. With about half each, both are few."""
+    leaf_size = max(words.m // 2, 1)
+    while leaf_size > 1:
+        _, leaves = _part_counts(words, leaf_size)
+        if leaves * words.group_size <= _MOST_LEAF_WEIGHT:
+            break
+        leaf_size -= 1
+    return words.m - leaf_size, leaf_size
+
+
+def part_counts(words: WordStructure) -> tuple[int, int]:
+    """The numbers of stems and of leaves."""
+    _, leaf_size = part_sizes(words)
+    return _part_counts(words, leaf_size)
 
 
 def _fillings(words: WordStructure, length: int) -> Array:
