@@ -32,13 +32,13 @@ _GENERATOR = re.compile(f"{_DASHED}|{_BRACKETED}")
 
 
 @dataclass(frozen=True)
-class Shuffling:
+class Generator:
     """A permutation of positions, as disjoint cycles. `of` makes equal ones compare equal."""
 
     cycles: tuple[Cycle, ...]
 
     @classmethod
-    def of(cls, cycles: Collection[Cycle]) -> Shuffling:
+    def of(cls, cycles: Collection[Cycle]) -> Generator:
         """The permutation with these `cycles`, in order and each begun at its least position."""
         rotated = []
         for cycle in cycles:
@@ -78,16 +78,16 @@ class Shuffling:
         """Whether it is a transposition or a 3-cycle."""
         return len(self.image) <= 3
 
-    def inverse(self) -> Shuffling:
+    def inverse(self) -> Generator:
         """The permutation that undoes this one."""
-        return Shuffling.of([cycle[::-1] for cycle in self.cycles])
+        return Generator.of([cycle[::-1] for cycle in self.cycles])
 
-    def renamed(self, new_name: Mapping[int, int]) -> Shuffling:
+    def renamed(self, new_name: Mapping[int, int]) -> Generator:
         """The same permutation, with another number for each position."""
-        return Shuffling.of([tuple(map(new_name.__getitem__, cycle)) for cycle in self.cycles])
+        return Generator.of([tuple(map(new_name.__getitem__, cycle)) for cycle in self.cycles])
 
 
-def read_generators(text: str) -> list[Shuffling]:
+def read_generators(text: str) -> list[Generator]:
     """The generators in the text of a spec, without those that repeat or undo an earlier one.
 
     >>> list(map(str, read_generators("(2 1), (3 4)(1 2), 1-2-3, 3-2-1")))
@@ -98,7 +98,7 @@ def read_generators(text: str) -> list[Shuffling]:
     # A comma separates generators, unless it stands in brackets.
     parts = re.findall(r"(?:^|,)((?:\([^()]*\)|[^,])*)", " ".join(text.split()))
     limits.require(len(parts), _MOST_GENERATORS, "generators", "give fewer")
-    generators: dict[Shuffling, None] = {}  # a set that keeps its order
+    generators: dict[Generator, None] = {}  # a set that keeps its order
     for part in parts:
         generator = _read_generator(part.strip())
         if generator.inverse() not in generators:
@@ -106,7 +106,7 @@ def read_generators(text: str) -> list[Shuffling]:
     return list(generators)
 
 
-def _read_generator(text: str) -> Shuffling:
+def _read_generator(text: str) -> Generator:
     if not _GENERATOR.fullmatch(text):
         raise InputError(f"{quote(text)} is not a generator", _EXAMPLES)
     cycle_texts = re.findall(r"\([^)]*\)", text) or text.split("+")
@@ -125,10 +125,10 @@ def _read_generator(text: str) -> Shuffling:
             f"the generator {quote(text)} names position {position} more than once",
             "write a generator as disjoint cycles, and put a comma between two generators",
         )
-    return Shuffling.of(cycles)
+    return Generator.of(cycles)
 
 
-def orbit_of_first(generators: Sequence[Shuffling], positions: int) -> int:
+def orbit_of_first(generators: Sequence[Generator], positions: int) -> int:
     """Where the `generators` can take the lowest of the `positions`. Both are bit masks."""
     cycle_masks = [mask for generator in generators for mask in generator.cycle_masks]
     reached = positions & -positions  # the lowest bit
@@ -141,7 +141,7 @@ def orbit_of_first(generators: Sequence[Shuffling], positions: int) -> int:
             return reached
 
 
-def give_all_even(generators: Sequence[Shuffling], positions: Sequence[int]) -> bool:
+def give_all_even(generators: Sequence[Generator], positions: Sequence[int]) -> bool:
     """Whether the `generators` give at least all even permutations of the `positions`.
 
     They must move no other position, and be able to take any of these to any other.
@@ -153,7 +153,7 @@ def give_all_even(generators: Sequence[Shuffling], positions: Sequence[int]) -> 
     return _by_sympy(generators, positions)
 
 
-def sympy_seconds(generators: Sequence[Shuffling], position_count: int) -> float:
+def sympy_seconds(generators: Sequence[Generator], position_count: int) -> float:
     """The predicted time that `give_all_even` spends in SymPy, at worst."""
     if any(generator.is_short_cycle for generator in generators):
         return 0
@@ -161,7 +161,7 @@ def sympy_seconds(generators: Sequence[Shuffling], position_count: int) -> float
 
 
 def _conjugates_connect(
-    cycle: Cycle, generators: Sequence[Shuffling], positions: Sequence[int]
+    cycle: Cycle, generators: Sequence[Generator], positions: Sequence[int]
 ) -> bool:
     """Whether the conjugates of a `cycle` under the group of the `generators` join all `positions`.
 
@@ -189,7 +189,7 @@ def _conjugates_connect(
     return len(block_of[cycle[0]]) == len(positions)
 
 
-def _by_sympy(generators: Sequence[Shuffling], positions: Sequence[int]) -> bool:
+def _by_sympy(generators: Sequence[Generator], positions: Sequence[int]) -> bool:
     from sympy.combinatorics import Permutation, PermutationGroup
 
     index_of = {position: index for index, position in enumerate(positions)}
@@ -206,7 +206,7 @@ def _by_sympy(generators: Sequence[Shuffling], positions: Sequence[int]) -> bool
     return bool(2 * group.order() >= math.factorial(len(positions)))
 
 
-def are_conjugate(first: Sequence[Shuffling], second: Sequence[Shuffling]) -> bool:
+def are_conjugate(first: Sequence[Generator], second: Sequence[Generator]) -> bool:
     """Whether renaming the positions turns one set of generators into the other."""
     import networkx as nx
 

@@ -18,7 +18,7 @@ from subrel.model import limits
 from subrel.model.structure import Group, WordStructure
 from subrel.networks.arrangements import ArrangementFamily, Shuffle
 from subrel.networks.generators import (
-    Shuffling,
+    Generator,
     are_conjugate,
     give_all_even,
     orbit_of_first,
@@ -38,7 +38,7 @@ class Cayley(ArrangementFamily):
     least = ()
     why_no_formula = "its generators give one network, and no rule for other sizes"
 
-    def __init__(self, generators: Sequence[Shuffling]) -> None:
+    def __init__(self, generators: Sequence[Generator]) -> None:
         self.name = f"{self.family}:{','.join(map(str, generators))}"
         self.generators = tuple(generators)
         self.values = {"n": max(max(generator.image) for generator in generators)}
@@ -126,7 +126,7 @@ class Cayley(ArrangementFamily):
             return False
         return self.thinning == 2 or any(generator.is_odd for generator in remaining)
 
-    def _remaining(self, group: Group) -> list[Shuffling]:
+    def _remaining(self, group: Group) -> list[Generator]:
         """The generators that move no position of a `group`."""
         fixed = _mask(group)
         return [generator for generator in self.generators if not generator.mask & fixed]
@@ -135,7 +135,7 @@ class Cayley(ArrangementFamily):
         """The positions outside a `group`. They count from 1, as in a generator."""
         return [position + 1 for position in range(self.length) if position not in group]
 
-    def _generators_within(self, group: Group) -> list[Shuffling]:
+    def _generators_within(self, group: Group) -> list[Generator]:
         """The remaining generators, with the free positions numbered from 1."""
         new_name = {position: index for index, position in enumerate(self._free(group), 1)}
         return [generator.renamed(new_name) for generator in self._remaining(group)]
@@ -182,7 +182,7 @@ class Cayley(ArrangementFamily):
         return list(map(tuple, rotations))
 
 
-def _with_inverses(generators: Sequence[Shuffling]) -> list[Shuffling]:
+def _with_inverses(generators: Sequence[Generator]) -> list[Generator]:
     """Each generator and its inverse, and only once if it is its own."""
     both = (each for generator in generators for each in (generator, generator.inverse()))
     return list(dict.fromkeys(both))
