@@ -74,7 +74,7 @@ _HOMES = (
     "papers",
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ArrangementFamily",
