@@ -27,7 +27,7 @@ lowest: $(LOWEST)/stamp
 		tests/end_to_end/test_docs.py tests/runtime/test_dask.py
 
 bench: .venv/bench.stamp
-	for name in start_up costs lifetimes cubes grids samplers exact bounds tails packing operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in start_up costs lifetimes cubes grids samplers exact bounds tails packing preclusion operations reading peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

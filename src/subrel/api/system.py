@@ -820,14 +820,14 @@ class System:
         Args:
             links: Count faulty links instead of nodes.
             max_time: After so many seconds, settle for bounds. Default 30.
-            workers: The most threads. The solver takes only one.
+            workers: The most threads. The search and the solver take only one.
 
         Returns:
-            Their number, or bounds on it, with a set that does it.
+            Their number, or bounds on it, with a set that does it, and where each end came from.
 
         Raises:
             InputError: Some subnetwork has no link to destroy.
-            TooLargeError: The subnetworks are too many to list.
+            TooLargeError: The subnetworks are too many to list, or in a family to check.
 
         Example:
             >>> import subrel

@@ -209,7 +209,11 @@ class _PreclusionView(View):
         return [{"fault": fault} for fault in self.result.faults]
 
     def table(self) -> str:
-        return tables.fields({**self.fields(), "faults": ", ".join(self.result.faults)})
+        # The guarantee says all that the method would. The faults may be many, so they come last.
+        summary = {
+            key: text for key, text in self.fields().items() if key not in ("method", "faults")
+        }
+        return tables.fields({**summary, "faults": ", ".join(self.result.faults)})
 
 
 class _FormulaView(View):

@@ -157,6 +157,13 @@ class Family(Topology):
         """For each of `words`, the values that subnetworks fix: as a rule, its symbols."""
         return words
 
+    def nodes_of_words(self, words: Array) -> Array | None:
+        """The nodes whose `coordinates` are `words`; None if the family does not say.
+
+        With a `checksum`, the words have the renamed symbols, whose sums it gives.
+        """
+        return words if np.array_equal(self.coordinates(words), words) else None
+
     @classmethod
     def groups(cls, length: int, m: int) -> list[Group] | None:
         """The sets of positions (from 0) that may be fixed together; None for any `m`."""

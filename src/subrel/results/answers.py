@@ -541,6 +541,9 @@ class Preclusion(Record):
         elements: What fails.
         guarantee: ``exact`` if the two are equal, else ``proven``.
         faults: A checked set of `upper` faults that does it.
+        method: ``exact`` if the two are equal, else ``bounds``.
+        lower_from: The argument that proves `lower`, such as ``disjoint subnetworks``.
+        upper_from: What gave `faults`, such as ``orthogonal array`` or ``local search``.
     """
 
     lower: int
@@ -549,6 +552,10 @@ class Preclusion(Record):
     at_least: int
     guarantee: Guarantee
     faults: list[str]
+    # The defaults serve programs that make a result themselves.
+    method: Method | None = None
+    lower_from: str | None = None
+    upper_from: str | None = None
 
     _rising = (("lower", "upper"),)
     _conditions = ("elements", "at_least")

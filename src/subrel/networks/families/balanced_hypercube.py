@@ -40,3 +40,8 @@ class BalancedHypercube(CubeFamily):
         coordinates = words.copy()
         coordinates[:, 0] = (words[:, 1:].sum(axis=1) - words[:, 0] % 2) % 4
         return coordinates
+
+    def nodes_of_words(self, words: Array) -> Array:
+        nodes = words.copy()
+        nodes[:, 0] = words.sum(axis=1) % 4  # a word begins with -c0, so its sum is u0 mod 2
+        return nodes
