@@ -1,4 +1,4 @@
-"""Sampling a torus on one thread beside the NumPy baseline, and two grids that cannot be listed.
+"""Sampling a torus on one thread beside the NumPy baseline, and three grids that cannot be listed.
 
 Targets: the default precision in under 400 MB; a search in seconds.
 """
@@ -11,6 +11,7 @@ import subrel
 
 TORUS = "torus:16x16x16"
 TRIALS = 10**5
+TO_PRECISION = "f'precision reached: {system.reliability(0.985).precision_reached}'"
 
 header(f"`{TORUS}`", "p", "baseline, trials/s", "one thread, trials/s", "over baseline")
 for block, p in [("4x4x4", 0.9), ("8x8x4", 0.975)]:
@@ -22,12 +23,8 @@ for block, p in [("4x4x4", 0.9), ("8x8x4", 0.975)]:
 
 header("case", "result", "s", "peak MB")
 for name, spec, block, work in [
-    (
-        "reliability",
-        "torus:32x32x32",
-        "8x8x8",
-        "f'precision reached: {system.reliability(0.985).precision_reached}'",
-    ),
+    ("reliability", "torus:32x32x32", "8x8x8", TO_PRECISION),
+    ("reliability", "torus:30x32x34", "8x8x8", TO_PRECISION),
     (
         "search",
         "torus:100x100x100",

@@ -1,6 +1,7 @@
 """The sampler, giving a curve of 25 points, beside the NumPy baseline, giving one point.
 
 Targets: 100 times the baseline on one thread, 1.7 times more on two, under 500 MB at 10^8 trials.
+The last case is too large for the baseline, and has no target.
 """
 
 from functools import partial
@@ -36,3 +37,9 @@ seconds, peak = in_child(
     "result = timed(lambda: system.reliability(**options))[1]"
 )
 print(f"\n10^8 trials of nk-star:7,5 -m 2: {seconds:.0f} s, {peak:.0f} MB at the peak")
+
+system = subrel.network("nk-star:12,9").subnetworks(3)
+trials = 2000
+run = partial(system.reliability, q=rise(system, 25), method="monte-carlo", trials=trials, seed=1)
+curve, seconds = timed(partial(run, workers=1), 3)
+print(f"nk-star:12,9 -m 3 by {curve[0].engine}: {trials / seconds:,.0f} trials/s on one thread")

@@ -1,4 +1,4 @@
-"""Vectors as values inside kernels, in lanes of 8, 16 or 32 bits.
+"""Vectors as values inside kernels, in lanes of 8 to 64 bits.
 
 A *lane* is one number of the vector. Each operation here acts on all lanes at once.
 
@@ -64,7 +64,7 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 register_model(_Lanes)(_LanesModel)
 
 
-def aligned(size: int, dtype: type[np.unsignedinteger]) -> Array:
+def aligned(size: int, dtype: type[np.integer]) -> Array:
     """An array of zeros that begins on a cache line."""
     length = size * np.dtype(dtype).itemsize
     padded = np.zeros(length + _CACHE_LINE, np.uint8)
@@ -132,6 +132,19 @@ def zero_lanes(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def repeated(_: Any, number: Any) -> Any:
+    """The vector that has `number` in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        zeros = ir.Constant(_vector(number.bitwidth), None)
+        in_first_lane = builder.insert_element(zeros, values[0], ir.IntType(32)(0))
+        sources = ir.Constant(ir.VectorType(ir.IntType(32), zeros.type.count), None)  # all lane 0
+        return builder.shuffle_vector(in_first_lane, zeros, sources)
+
+    return _Lanes(number.bitwidth)(number), emit
+
+
+@intrinsic
 def trailing_zeros(_: Any, word: Any) -> Any:
     """The place of the lowest bit that is set, or the word's width if none is."""
 
@@ -140,16 +153,6 @@ def trailing_zeros(_: Any, word: Any) -> Any:
         return builder.cttz(values[0], zero_is_undefined)
 
     return word(word), emit
-
-
-@intrinsic
-def lowest_bit(_: Any, mask: Any) -> Any:
-    """The place of the lowest bit that is set in a whole number, which must not be 0."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), emit
 
 
 def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subrel.engines.sampling import lanes
-from subrel.engines.sampling.lanes import load, store
+from subrel.engines.sampling.lanes import store
 from subrel.engines.sampling.plain.lifetime_kernel import take_row
 from subrel.engines.sampling.plain.minima import KeptMinima
 from subrel.engines.sampling.randomness import STEP, U, fresh_state, mix
@@ -33,17 +33,16 @@ class _ByteArrays(NamedTuple):
     bytes: Array  # [slot * BLOCK + lane]: the first byte of a life
     longest: Array  # [lane]: the first byte of the system's life
     sought: Array  # [lane]: the first byte of the subnetworks that need their rests
-    zeros: Array  # [lane]
     stack: Array  # slots to visit
 
 
 @inline
 def _take_minima(rows: KeptMinima, work: _ByteArrays) -> None:
     """From the first bytes of the atoms, work out those of all other slots and of the system."""
-    longest = load(work.zeros, 0)
+    longest = lanes.repeated(np.uint8(0))
     step = U(0)
     while step < U(len(rows.steps)):
-        life, end, step = take_row(rows.steps, step, work.bytes)
+        life, end, step = take_row(rows.steps, step, work.bytes, lanes.minimum)
         store(work.bytes, ~end * BLOCK, life)
         if ~end >= rows.first_subnetwork:
             longest = lanes.maximum(longest, life)
@@ -84,7 +83,7 @@ def _add_rests(rows: KeptMinima, work: _ByteArrays, first_lane: int, lives: Arra
         shown = lanes.load_half(work.bytes, slot * BLOCK + first_lane)
         matches = lanes.zero_lanes(lanes.xor(shown, sought))
         while matches:
-            lane = first_lane + lanes.lowest_bit(matches)
+            lane = first_lane + int(np.int64(lanes.trailing_zeros(U(matches))))
             matches &= matches - 1  # clears that bit
             life = work.longest[U(lane)] << REST_BITS | _rest_of(rows, work, slot, lane)
             lives[U(lane)] = max(lives[U(lane)], life)
@@ -125,7 +124,6 @@ def lives_for_limits(
         bytes=lanes.aligned(len(rows.starts) * BLOCK, np.uint8),
         longest=lanes.aligned(BLOCK, np.uint8),
         sought=lanes.aligned(BLOCK, np.uint8),
-        zeros=lanes.aligned(BLOCK, np.uint8),
         stack=np.empty(rows.atoms + 1, np.int32),
     )
     lives = np.empty((-(-trials // BLOCK), BLOCK), np.uint32)

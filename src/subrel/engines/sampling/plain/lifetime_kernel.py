@@ -4,6 +4,7 @@ Trials run in *blocks*, one in each lane of a vector: 32 trials with lives of 32
 lives of 16 bits. Lives are compared as unsigned whole numbers.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,14 +86,19 @@ _shape = by_type(_stretch, _cap)
 
 
 @inline
-def take_row(steps: Array, step: np.uint64, lives: Array) -> tuple[Any, int, np.uint64]:
-    """For the row of `Minima` that begins at `step`: its minimum, its end, and the next step."""
+def take_row(
+    steps: Array, step: np.uint64, lives: Array, minimum: Callable[..., Any]
+) -> tuple[Any, int, np.uint64]:
+    """For the row of `Minima` that begins at `step`: its minimum, its end, and the next step.
+
+    `minimum` gives that of two vectors.
+    """
     width = lanes.width(lives)
     life = load(lives, steps[step] * width)
     step += U(1)
     # Rows are short. A loop of known length would be unrolled, and take much longer to start.
     while steps[step] >= 0:
-        life = lanes.minimum(life, load(lives, steps[step] * width))
+        life = minimum(life, load(lives, steps[step] * width))
         step += U(1)
     return life, steps[step], step + U(1)
 
@@ -119,7 +125,7 @@ def system_lives(
         first_rank = load(ranked, 0)  # it stays in registers until the block ends
         step = U(0)
         while step < U(len(rows.steps)):
-            life, end, step = take_row(rows.steps, step, lives)
+            life, end, step = take_row(rows.steps, step, lives, lanes.minimum)
             if end != SUBNETWORK:
                 store(lives, ~end * width, life)
                 continue

@@ -12,6 +12,7 @@ Lifetimes are held in one of four ways.
 - For a curve on such atoms, 16 bits are enough, and twice as many trials fit in a vector. An atom
   fails at a point if its number is below a *limit*, which is its chance to fail times 2^16, rounded
   down. The chance that the rounding loses is made up by rare extra faults, drawn on their own.
+  For one job at one point, `point_kernel` keeps of each such number only whether it fails.
 - For a curve of one job on a family with small subnetworks, `byte_kernel` draws 8 of the 32 bits,
   and the others only where they matter.
 """
@@ -228,22 +229,34 @@ class Lifetimes:
 
     def survivors(self, rng: np.random.Generator, trials: int, xs: Array) -> Array:
         """[J, x]: how many of the trials outlive each of the rising `xs`."""
+        hazards = xs * self.scale
+        if self.atoms_alike:
+            return self._survivors_of_like_atoms(rng, trials, hazards)
+        by_j = self._draw(rng, trials)
+        by_j.sort(axis=1)
+        limits = np.minimum(hazards, 1e30).astype(np.float32)
+        return np.array([trials - row.searchsorted(limits, "right") for row in by_j])
+
+    def _survivors_of_like_atoms(
+        self, rng: np.random.Generator, trials: int, hazards: Array
+    ) -> Array:
+        """[J, point]: the survivors at an atom's rising `hazards`, by the fastest kernel."""
         from subrel.engines.sampling.plain.byte_kernel import lives_for_limits
         from subrel.engines.sampling.plain.lifetime_kernel import count_survivors
+        from subrel.engines.sampling.plain.point_kernel import survivors_at
 
-        hazards = xs * self.scale
-        if not self.atoms_alike:
-            by_j = self._draw(rng, trials)
-            by_j.sort(axis=1)
-            limits = np.minimum(hazards, 1e30).astype(np.float32)
-            return np.array([trials - row.searchsorted(limits, "right") for row in by_j])
+        is_one_job_at_one_point = len(hazards) == 1 and self.ranks.tolist() == [0]
+        short = short_limits(hazards)
+        if short and (is_one_job_at_one_point or self.kept_rows is None):
+            limits, extra_hazards = short
+            caps = self._extra_faults(rng, trials, limits, extra_hazards)
+            if is_one_job_at_one_point:
+                return np.array([[survivors_at(self.rows, caps, limits[0], rng, trials)]])
+            return np.array([count_survivors(row, limits) for row in self._draw(rng, trials, caps)])
         failing = np.rint(-np.expm1(-hazards) * 2**32)  # how many of the 32-bit numbers fail
         limits = np.minimum(failing, 2**32 - 1).astype(np.uint32)
-        if self.kept_rows is not None:
-            by_j = lives_for_limits(self.kept_rows, rng, trials, limits)[np.newaxis]
-        elif short := short_limits(hazards):
-            limits, extra_hazards = short
-            by_j = self._draw(rng, trials, self._extra_faults(rng, trials, limits, extra_hazards))
-        else:
+        if self.kept_rows is None:
             by_j = self._draw(rng, trials)
+        else:
+            by_j = lives_for_limits(self.kept_rows, rng, trials, limits)[np.newaxis]
         return np.where(failing < 2**32, [count_survivors(row, limits) for row in by_j], 0)
