@@ -18,6 +18,16 @@ def plain_xoshiro(state, steps):
         d = d << 11 | d >> 21
 
 
+def plain_sfc(state, steps):
+    """[step, lane]: the numbers of NumPy's own SFC64, from a state of `lanes.sfc_state`."""
+    streams = []
+    for lane_state in state[:-1].reshape(3, -1).T:
+        generator = np.random.SFC64()
+        generator.state |= {"state": {"state": np.r_[lane_state, state[-1:]]}}
+        streams.append(generator.random_raw(steps))
+    return np.column_stack(streams)
+
+
 def plain_splitmix(state, count):
     """The first `count` numbers of SplitMix64, beginning with that of `state` itself."""
     z = state + np.arange(count, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)

@@ -20,6 +20,7 @@ from subrel.runtime.jit import inline, intrinsic
 
 _BITS = 1024
 LANES = 32  # in a vector of 32-bit numbers
+_SFC_LANES = _BITS // 64
 _CACHE_LINE = 64  # bytes
 
 
@@ -165,13 +166,20 @@ def _operation(emit: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
 
 
 def _shift(bits: int, rotate: bool) -> Callable[..., Any]:
-    """A function that shifts each 32-bit lane to the left by `bits`, or rotates it."""
+    """A function that shifts each lane to the left by `bits`, or rotates it.
+
+    A negative shift is to the right.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        high = builder.shl(values[0], ir.Constant(values[0].type, bits))
+        (vector,) = values
+        if bits < 0:
+            return builder.lshr(vector, ir.Constant(vector.type, -bits))
+        high = builder.shl(vector, ir.Constant(vector.type, bits))
         if not rotate:
             return high
-        return builder.or_(high, builder.lshr(values[0], ir.Constant(values[0].type, 32 - bits)))
+        low = builder.lshr(vector, ir.Constant(vector.type, vector.type.element.width - bits))
+        return builder.or_(high, low)
 
     def define(_: Any, vector: Any) -> Any:
         return vector(vector), emit
@@ -189,6 +197,9 @@ maximum = _operation(lambda builder, a, b: builder.select(builder.icmp_unsigned(
 shift_9 = _shift(9, rotate=False)
 rotate_7 = _shift(7, rotate=True)
 rotate_11 = _shift(11, rotate=True)
+shift_3 = _shift(3, rotate=False)
+shift_right_11 = _shift(-11, rotate=False)
+rotate_24 = _shift(24, rotate=True)
 
 
 def random_state(rng: np.random.Generator) -> Array:
@@ -221,3 +232,31 @@ def fill_random(state: Array, numbers: Array) -> None:
         store(state, lane + LANES, s1)
         store(state, lane + 2 * LANES, s2)
         store(state, lane + 3 * LANES, s3)
+
+
+def sfc_state(rng: np.random.Generator) -> Array:
+    """A state for `fill_by_sfc`, seeded from `rng`: three numbers for each lane, and a counter."""
+    return rng.integers(0, 2**64, 3 * _SFC_LANES + 1, np.uint64)
+
+
+@inline
+def fill_by_sfc(state: Array, numbers: Array) -> None:
+    """Fill `numbers`, a whole number of vectors, with 16 streams of SFC64 (Doty-Humphrey).
+
+    Without AVX-512 this is faster than `fill_random`, whose stream the seeds of releases rely on.
+    """
+    a = load(state, 0)
+    b = load(state, _SFC_LANES)
+    c = load(state, 2 * _SFC_LANES)
+    counter = state[3 * _SFC_LANES]
+    for offset in range(0, len(numbers), width(numbers)):
+        bits = add(add(a, repeated(counter)), b)
+        store(numbers, offset, bits)
+        counter += np.uint64(1)
+        a = xor(b, shift_right_11(b))
+        b = add(c, shift_3(c))
+        c = add(rotate_24(c), bits)
+    store(state, 0, a)
+    store(state, _SFC_LANES, b)
+    store(state, 2 * _SFC_LANES, c)
+    state[3 * _SFC_LANES] = counter

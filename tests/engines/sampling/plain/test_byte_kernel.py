@@ -5,7 +5,7 @@ from itertools import product
 import cases
 import numpy as np
 import pytest
-from generators import plain_splitmix, plain_xoshiro
+from generators import plain_sfc, plain_splitmix
 
 import subrel
 from subrel.engines.sampling import lanes
@@ -24,7 +24,7 @@ def full_lives(words, rng):
         if not words.distinct or len(set(word)) == len(word)
     ]
     shape = (BLOCKS, len(every_word), BLOCK)
-    vectors = np.array(list(plain_xoshiro(lanes.random_state(rng), BLOCKS * len(every_word))))
+    vectors = plain_sfc(lanes.sfc_state(rng), BLOCKS * len(every_word))
     first_bytes = vectors.view(np.uint8).reshape(shape).astype(np.uint64)
     rests = plain_splitmix(fresh_state(rng), first_bytes.size).reshape(shape) >> np.uint64(40)
     atom_lives = first_bytes << np.uint64(24) | rests

@@ -28,7 +28,7 @@ _MASK_LANES = 64  # those that `lanes.zero_lanes` tells apart
 class _ByteArrays(NamedTuple):
     """The kernel's working arrays."""
 
-    state: Array  # of `lanes.fill_random`, for the first bytes
+    state: Array  # of `lanes.fill_by_sfc`, for the first bytes
     rest_state: Array  # of SplitMix64, for the rests
     bytes: Array  # [slot * BLOCK + lane]: the first byte of a life
     longest: Array  # [lane]: the first byte of the system's life
@@ -96,7 +96,7 @@ def _run_blocks(rows: KeptMinima, work: _ByteArrays, sought: Array, lives: Array
     Where the system shows the byte b, the subnetworks that show ``sought[b]`` get their rests.
     """
     for block in range(len(lives)):
-        lanes.fill_random(work.state, work.bytes[: rows.atoms * BLOCK])
+        lanes.fill_by_sfc(work.state, work.bytes[: rows.atoms * BLOCK])
         _take_minima(rows, work)
         block_lives = lives[block]
         for lane in range(BLOCK):
@@ -119,7 +119,7 @@ def lives_for_limits(
     sought = np.full(256, 255, np.uint8)
     sought[limits >> REST_BITS] = limits >> REST_BITS
     work = _ByteArrays(
-        state=lanes.random_state(rng),
+        state=lanes.sfc_state(rng),
         rest_state=fresh_state(rng),
         bytes=lanes.aligned(len(rows.starts) * BLOCK, np.uint8),
         longest=lanes.aligned(BLOCK, np.uint8),
