@@ -16,11 +16,15 @@ header(
 for spec, m in OVERLAPPING:
     system = subrel.network(spec).subnetworks(m)
     qs = rise(system, 25)
-    baseline = baseline_rate(spec, 1 - qs[12], m=m)
+    run_baseline = partial(baseline_rate, spec, 1 - qs[12], m=m)
+    baseline = run_baseline()
     trials = int(60 * baseline)
     run = partial(system.reliability, q=qs, method="monte-carlo", trials=trials, seed=1)
-    # The two take turns, so that a change in the machine's load falls on both.
-    times = [[timed(partial(run, workers=n))[1] for n in (1, 2)] for _ in range(5)]
+    # All three take turns, so that a change in the machine's load falls on each.
+    times = []
+    for _ in range(5):
+        times.append([timed(partial(run, workers=n))[1] for n in (1, 2)])
+        baseline = max(baseline, run_baseline())
     one, two = map(min, zip(*times, strict=True))
     rate = trials / one
     row(
