@@ -139,7 +139,7 @@ def test_partitions_of_a_family_too_large_to_list(cli):
     assert (
         run.json["lower"] <= 7 <= run.json["upper"]
     )  # 7 words make 63 different splits, 6 only 31
-    assert "too large to search further" in run.err
+    assert "too large to search" in run.err
 
 
 @pytest.mark.parametrize("links", [False, True])

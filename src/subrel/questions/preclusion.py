@@ -37,7 +37,7 @@ DEFAULT_MAX_TIME = 30.0
 # make each round slower.
 _RANDOM_PLACEMENTS = 40
 _FIRST_STEPS_SHARE = 1 / 6  # of the time, for the fault-free placement and again for a first cut
-_UNUSED_SHARE = 0.6  # with so much of the time left over, more time would not have helped
+_UNUSED_SHARE = 0.6  # with so much of the time left over, some search was out of reach
 _BY_RACKS = "counting in racks"
 _NO_FAULTS = CheckedCut(LowerBound(0, "too few subnetworks"), [], "too few subnetworks")
 
@@ -48,7 +48,7 @@ def preclusion(subnetworks: Subnetworks, case: Case, at_least: int, max_time: fl
     cut = _fewest_faults(subnetworks, case, at_least - 1, deadline)
     is_settled = cut.lower.faults == len(cut.faults)
     if not is_settled and deadline.left > _UNUSED_SHARE * max_time:
-        note("the fewest faults were not settled, since the case is too large to search further")
+        note("the fewest faults were not settled: the case is too large to search in this time")
     elif not is_settled:
         note(f"the fewest faults were not settled in the time allowed; raise {option('max_time')}")
     return Preclusion(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subrel.engines.optimize import hitting_sets
-from subrel.engines.optimize.covering import Covering
+from subrel.engines.optimize.covering import Covering, without_repeats
 from subrel.engines.optimize.covering_bounds import lower_bound
 from subrel.engines.optimize.gap import Cut, Gap, LocalSearch, LowerBound
 from subrel.engines.optimize.word_cuts import WordCuts
@@ -92,7 +92,7 @@ def _in_family(
 
     if not gap.cut.are_words:
         return checked_atoms(subnetworks.topology, case, spared, gap)
-    faults = WordFaults.showing(subnetworks, np.unique(gap.cut.faults, axis=0), case.links_fail)
+    faults = WordFaults.showing(subnetworks, without_repeats(gap.cut.faults), case.links_fail)
     require_cut(faults.intact_count() <= spared)
     return CheckedCut(gap.lower, faults.labels(), gap.cut.source)
 

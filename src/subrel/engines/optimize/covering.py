@@ -104,3 +104,11 @@ def with_unused_symbols(words: Array, symbols: int) -> Array:
         column[rows] = is_used[rows].argmin(axis=1)
         is_used[rows, column[rows]] = True
     return words
+
+
+def without_repeats(words: Array) -> Array:
+    """The different `words`, in lexicographic order. `np.unique` takes several times as long."""
+    words = words[np.lexsort(words.T[::-1])]
+    is_new = np.ones(len(words), bool)
+    is_new[1:] = (words[1:] != words[:-1]).any(axis=1)
+    return words[is_new]

@@ -13,7 +13,7 @@ from itertools import product
 
 import numpy as np
 
-from subrel.engines.optimize.covering import Covering, all_words
+from subrel.engines.optimize.covering import Covering, all_words, without_repeats
 from subrel.model.sets import Array
 
 
@@ -44,7 +44,7 @@ class Symmetry:
         for shift, turn in product(range(self.shifted), range(self.rotated)):
             renamed = _cycle(words.symbols + 1, self.shifted, shift)[base_words]
             images.append(renamed[:, _cycle(words.positions, self.rotated, turn)])
-        return np.unique(np.vstack(images), axis=0)
+        return without_repeats(np.vstack(images))
 
     def orbits(self, covering: Covering) -> Array:
         """[group, filling]: the orbit of a subnetwork, from 1; or 0 if a constant word hits it.

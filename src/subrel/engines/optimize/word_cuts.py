@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from subrel.engines.optimize.constructions import Construction, best_construction
-from subrel.engines.optimize.covering import Covering
+from subrel.engines.optimize.covering import Covering, without_repeats
 from subrel.engines.optimize.gap import Cut, Gap, LocalSearch
 from subrel.errors import TooLargeError, option
 from subrel.model import limits
@@ -94,7 +92,7 @@ class WordCuts:
     def start(self, gap: Gap) -> LocalSearch | None:
         """Give `gap` a first cut. Returns the search for smaller ones, if it is of use."""
         if self.construction is not None:
-            words = np.unique(self.construction.build(), axis=0)
+            words = without_repeats(self.construction.build())
             unneeded = self.covering.spared // self.covering.most_hits
             gap.offer(Cut(words[unneeded:], self.construction.name))
         if not gap.is_open or not self.can_search:
