@@ -29,10 +29,10 @@ from subrel.runtime.deadline import Deadline
 # These are choices.
 _MOST_SOLVER_ATOMS = 3_000  # in a larger family, the solver proves no more than the formulas
 _MEMBERSHIPS_PER_SECOND = 300_000  # of the time limit, if a family is listed beside its words
-_QUICK_SOLVER_SECONDS = 0.3  # enough for most small lists, which then need no kernel
+_QUICK_SOLVER_SECONDS = 0.5  # enough for most small lists, which then need no kernel
 _QUICK_PATIENCE = 4  # turns in vain, before a family is listed
 _PATIENCE = 100  # turns in vain, before the solver takes over
-_SEARCH_SHARE = 0.15  # the most of the time left that a search takes before the solver
+_SEARCH_SHARE = 0.15  # the most of the time left for each step before the solver's long run
 
 
 class CheckedCut(NamedTuple):
@@ -81,38 +81,30 @@ def _in_family(
 
     deadline = Deadline(deadline.end - cuts.seconds_to_check(len(gap.cut.faults)))
     searches = [search] if search else []
-    if gap.is_open and (case.memberships or np.inf) <= _MEMBERSHIPS_PER_SECOND * deadline.left:
-        for search in searches:
-            search.run(deadline.share(_SEARCH_SHARE), _QUICK_PATIENCE)
-        if gap.is_open:
-            has_listed_groups = covering.words.listed_groups is not None
-            use_solver = case.system.atoms <= _MOST_SOLVER_ATOMS or has_listed_groups
-            searches = _narrow_on_list(case, spared, gap, deadline, searches, use_solver)
-    _take_turns(searches, gap, deadline)
+    is_quick_to_list = (case.memberships or np.inf) <= _MEMBERSHIPS_PER_SECOND * deadline.left
+    if search and is_quick_to_list:
+        search.run(deadline.share(_SEARCH_SHARE), _QUICK_PATIENCE)
+    if gap.is_open and is_quick_to_list:
+        _narrow_on_list(case, spared, gap, deadline, searches, covering)
+    else:
+        _take_turns(searches, gap, deadline)
 
     if not gap.cut.are_words:
-        return checked_atoms(subnetworks.topology, case, spared, gap)
+        return _checked_atoms(subnetworks.topology, case, spared, gap)
     faults = WordFaults.showing(subnetworks, without_repeats(gap.cut.faults), case.links_fail)
     require_cut(faults.intact_count() <= spared)
     return CheckedCut(gap.lower, faults.labels(), gap.cut.source)
 
 
 def _in_list(subnetworks: Subnetworks, case: Case, spared: int, deadline: Deadline) -> CheckedCut:
-    gap = listed_gap(case, spared, deadline)
-    return checked_atoms(subnetworks.topology, case, spared, gap)
-
-
-def listed_gap(case: Case, spared: int, deadline: Deadline) -> Gap:
-    """The bounds and the cut, as atoms, that the list of subnetworks gives."""
     system = case.system  # it refuses a list that is too large
     gap = Gap(LowerBound(case.packing.total() - spared, "disjoint subnetworks"))
     gap.prove(hitting_sets.counting_bound(system, spared))
-    if isinstance(case.listing, StandardSubnetworks):
+    if isinstance(subnetworks, StandardSubnetworks):
         # A cut of links gives one of nodes, and a family that lacks some words needs no fewer.
-        gap.prove(lower_bound(Covering(case.listing.words, spared=spared)))
-    searches = _narrow_on_list(case, spared, gap, deadline, [], use_solver=True)
-    _take_turns(searches, gap, deadline)
-    return gap
+        gap.prove(lower_bound(Covering(subnetworks.words, spared=spared)))
+    _narrow_on_list(case, spared, gap, deadline, searches=[], covering=None)
+    return _checked_atoms(subnetworks.topology, case, spared, gap)
 
 
 def _narrow_on_list(
@@ -121,25 +113,31 @@ def _narrow_on_list(
     gap: Gap,
     deadline: Deadline,
     searches: list[LocalSearch],
-    use_solver: bool,
-) -> list[LocalSearch]:
-    """Work on the list of subnetworks. Returns the searches that may use any time left."""
+    covering: Covering | None,
+) -> None:
+    """Use the rest of the time on the list of subnetworks.
+
+    `covering` is the same problem in words, if it has that form, and `searches` work on those.
+    """
     system = case.system
     greedy = hitting_sets.greedy_hitting_set(system, spared)
     gap.offer(Cut(greedy, "greedy choice"))
+    has_formulas = covering is not None and covering.words.listed_groups is None
+    use_solver = system.atoms <= _MOST_SOLVER_ATOMS or not has_formulas
+    is_symmetric = covering is not None and covering.words_are_alike
     if use_solver:
-        seconds = min(_QUICK_SOLVER_SECONDS, deadline.left / 2)
-        hitting_sets.narrow_by_solver(system, spared, gap, seconds)
+        seconds = min(_QUICK_SOLVER_SECONDS, deadline.left * _SEARCH_SHARE)
+        hitting_sets.narrow_by_solver(system, spared, gap, seconds, is_symmetric)
     if not gap.is_open or not deadline.left:
-        return []
+        return
     from subrel.engines.optimize.atom_search import AtomSearch  # Numba is slow to import
 
     searches = [*searches, AtomSearch(system, spared, greedy, gap)]
     if use_solver:
         for search in searches:
             search.run(deadline.share(_SEARCH_SHARE), _PATIENCE)
-        hitting_sets.narrow_by_solver(system, spared, gap, deadline.left)
-    return searches
+        hitting_sets.narrow_by_solver(system, spared, gap, deadline.left, is_symmetric)
+    _take_turns(searches, gap, deadline)  # the solver declines a list that is too large
 
 
 def _take_turns(searches: list[LocalSearch], gap: Gap, deadline: Deadline) -> None:
@@ -149,7 +147,7 @@ def _take_turns(searches: list[LocalSearch], gap: Gap, deadline: Deadline) -> No
             search.run(deadline, patience=1)
 
 
-def checked_atoms(topology: Topology, case: Case, spared: int, gap: Gap) -> CheckedCut:
+def _checked_atoms(topology: Topology, case: Case, spared: int, gap: Gap) -> CheckedCut:
     """The result for a `gap` whose cut has atoms, which must leave at most `spared` subnetworks."""
     assert gap.cut is not None
     require_cut(hitting_sets.intact_after(case.system, gap.cut.faults).sum() <= spared)

@@ -51,6 +51,17 @@ class Covering:
         """The sums that a word may have, if not all. The symbol under a blank can make any sum."""
         return None if self.blanks else self.words.checksum
 
+    @property
+    def words_are_alike(self) -> bool:
+        """Whether a symmetry of the problem maps any word to any other.
+
+        Renaming symbols does that, and moving positions takes care of a blank. Under a checksum,
+        one may add a word of sum 0, and two sums are swapped by subtracting from a fixed word.
+        """
+        if self.blanks:
+            return self.words.listed_groups is None
+        return len(self.checksum or ()) <= 2
+
     @cached_property
     def groups(self) -> Array:
         """[group, i]: its i-th position, in rising order."""

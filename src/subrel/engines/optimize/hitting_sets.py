@@ -23,12 +23,19 @@ def counting_bound(system: SetSystem, spared: int) -> LowerBound:
     return LowerBound(-(-to_hit // most_hit_by_one), "counting")  # rounded up
 
 
-def narrow_by_solver(system: SetSystem, spared: int, gap: Gap, seconds: float) -> None:
-    """Give `gap` the solver's bound and its cut, unless it is closed already."""
+def narrow_by_solver(
+    system: SetSystem, spared: int, gap: Gap, seconds: float, is_symmetric: bool
+) -> None:
+    """Give `gap` the solver's bound and its cut, unless it is closed already.
+
+    `is_symmetric` promises that each atom with the most holders lies in some smallest cut. The
+    solver then starts from one of them, which often halves its time.
+    """
     if not gap.is_open:
         return
     all_in_one = incidence([range(system.count)], system.count) if spared else None
-    atoms, bound = integer_program(system, all_in_one, spared, seconds, gap.upper)
+    first_atom = int(np.diff(system.holders.indptr).argmax()) if is_symmetric else None
+    atoms, bound = integer_program(system, all_in_one, spared, seconds, gap.upper, first_atom)
     if atoms is not None and intact_after(system, atoms).sum() <= spared:
         gap.offer(Cut(atoms, "solver"))
     gap.prove(LowerBound(int(max(bound, 0)), "solver"))
@@ -76,12 +83,13 @@ def integer_program(
     spared: int,
     seconds: float,
     to_beat: float,
+    first_atom: int | None = None,
 ) -> tuple[Array | None, float]:
     """The fewest atoms that the solver finds in time, if any, and its lower bound on their number.
 
     They leave at most `spared` intact subnetworks in each row of `collections`. Without
     `collections` they leave none at all. Only fewer than `to_beat` atoms are of interest, and the
-    bound is at most that.
+    bound is at most that. If there is a `first_atom`, it must be among them.
     """
     # A variable for each atom says that it fails. Where some subnetworks may be spared, one for
     # each subnetwork says that it is. Every subnetwork must be hit or spared. SciPy cannot hand the
@@ -99,6 +107,8 @@ def integer_program(
         spared_in_each = scipy.sparse.hstack([no_atoms, collections, uses_all], "csr")
         constraints.append((spared_in_each, 0, spared))
     costs = np.r_[np.ones(system.atoms), np.zeros(spare_variables), to_beat]
+    if first_atom is not None:
+        constraints.append((incidence([[first_atom, len(costs) - 1]], len(costs)), 1, np.inf))
     solution, bound = minimise(costs, constraints, seconds)
     if solution is None or solution[-1]:
         return None, bound
