@@ -56,6 +56,7 @@ def test_many_positions_need_more_faults():
     [
         ("hypercube:4", 2, True, 0, True),
         ("hypercube:5", 2, True, 0, True),
+        ("hypercube:4", 2, False, 2, True),
         ("hypercube:5", 2, False, 1, False),
         ("hypercube:5", 3, False, 3, False),
         ("hypercube:4", 2, True, 5, True),
@@ -81,3 +82,9 @@ def test_listed_groups_get_a_formula_only_for_a_complete_part():
     # Each half of the words must show all pairs of the five last positions.
     cone = tuple((0, first, second) for second in range(1, 6) for first in range(1, second))
     assert lower_bound(covering(2, 6, 3, listed_groups=cone)).faults == 12
+
+
+def test_each_spared_subnetwork_frees_one_position():
+    # Seven binary words serve 15 positions and no more.
+    assert lower_bound(covering(2, 20, 2, spared=4)).faults == 8
+    assert lower_bound(covering(2, 20, 2, spared=5)).faults == 7
