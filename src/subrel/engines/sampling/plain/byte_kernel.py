@@ -81,10 +81,10 @@ def _add_rests(rows: KeptMinima, work: _ByteArrays, first_lane: int, lives: Arra
     sought = lanes.load_half(work.sought, first_lane)
     for slot in range(rows.first_subnetwork, len(rows.starts)):
         shown = lanes.load_half(work.bytes, slot * BLOCK + first_lane)
-        matches = lanes.zero_lanes(lanes.xor(shown, sought))
+        matches = U(lanes.zero_lanes(lanes.xor(shown, sought)))  # lane 63 must not be a sign
         while matches:
-            lane = first_lane + int(np.int64(lanes.trailing_zeros(U(matches))))
-            matches &= matches - 1  # clears that bit
+            lane = first_lane + int(np.int64(lanes.trailing_zeros(matches)))
+            matches &= matches - U(1)  # clears that bit
             life = work.longest[U(lane)] << REST_BITS | _rest_of(rows, work, slot, lane)
             lives[U(lane)] = max(lives[U(lane)], life)
 
