@@ -165,3 +165,18 @@ def test_boxes_against_the_solver(block, links):
     ]
     preclusion = system.preclusion(links=links)
     assert preclusion.lower == preclusion.upper == fewest_by_solver(sets, spared=1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "m", "shape"),
+    [
+        ("hypercube:30", 3, {"positions": "any", "at_least": 8}),
+        ("hypercube:5", 2, {"disjoint": True, "at_least": 4}),
+        ("star:5", 2, {"positions": "any", "at_least": 20}),
+    ],
+)
+def test_one_fault_is_enough_where_the_jobs_need_every_node(spec, m, shape):
+    system = subrel.network(spec).subnetworks(m, **shape)
+    fewest = system.preclusion(max_time=1)
+    assert (fewest.lower, fewest.upper) == (1, 1)
+    assert [system.search(faults).survives for faults in ([], fewest.faults)] == [True, False]

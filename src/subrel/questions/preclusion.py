@@ -17,7 +17,7 @@ from subrel.engines.optimize.gap import Cut, Gap, LowerBound
 from subrel.engines.optimize.hitting_sets import intact_after, integer_program
 from subrel.errors import InputError, note, option
 from subrel.model.case import Case
-from subrel.model.rules import BestPartition, Fabrics, Packing, Quota
+from subrel.model.rules import BestPartition, Fabrics, FullestBin, Packing, Quota
 from subrel.model.sets import Array, SetSystem, incidence
 from subrel.networks.standard import StandardSubnetworks
 from subrel.networks.subnetworks import Subnetworks
@@ -39,6 +39,7 @@ _RANDOM_PLACEMENTS = 40
 _FIRST_STEPS_SHARE = 1 / 6  # of the time, for the fault-free placement and again for a first cut
 _UNUSED_SHARE = 0.6  # with so much of the time left over, some search was out of reach
 _BY_RACKS = "counting in racks"
+_ALL_NEEDED = "every node is needed"
 _NO_FAULTS = CheckedCut(LowerBound(0, "too few subnetworks"), [], "too few subnetworks")
 
 
@@ -77,6 +78,13 @@ def _fewest_faults(
         transversal = subnetworks.transversal()
         if transversal:
             return by_transversal(subnetworks, np.array(transversal), spared)
+    if isinstance(subnetworks, StandardSubnetworks) and _needs_every_node(
+        subnetworks, case, spared
+    ):
+        family = subnetworks.family
+        return CheckedCut(
+            LowerBound(1, _ALL_NEEDED), [family.label(family.first_node())], _ALL_NEEDED
+        )
     if () in case.sizes:  # a subnetwork with no element that can fail
         raise InputError("a subnetwork here has no link to destroy", f"leave out {option('links')}")
     if case.rule.additive:
@@ -91,6 +99,12 @@ def _fewest_faults(
 
 
 # Disjoint subnetworks
+
+
+def _needs_every_node(subnetworks: StandardSubnetworks, case: Case, spared: int) -> bool:
+    """Whether the jobs fill the network side by side, so that any faulty node is a cut."""
+    side_by_side = isinstance(case.rule, BestPartition | FullestBin | Packing)
+    return side_by_side and not case.links_fail and spared + 1 == subnetworks.words.group_size
 
 
 def _side_by_side(
