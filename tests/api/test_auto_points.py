@@ -64,7 +64,7 @@ def test_other_options_may_keep_a_curve_from_1():
         ("reliability star:4 -p auto --rate 1 --time 1", "each say how nodes fail"),
         ("reliability star:4 --time auto", "needs a failure rate"),
         ("reliability star:4 -p auto --link-rate 1 --time auto", "only one option can be auto"),
-        ("mttf star:4 --rate 1 --time auto", "not a number"),
+        ("mttf star:4 --rate 1 --time auto", "not a time"),
     ],
 )
 def test_auto_is_refused_where_it_has_no_meaning(words, cause, cli):

@@ -11,7 +11,10 @@ from subrel.errors import TooLargeError
 
 @pytest.mark.parametrize(("seconds", "size"), [(2, 1), (0.002, 7), (1e-4, 128), (1e-12, 2**18)])
 def test_a_batch_has_whole_vectors_of_trials_unless_they_are_slow(seconds, size):
-    assert Sampler.batch_size(SimpleNamespace(seconds_per_trial=seconds), None) == size
+    sampler = SimpleNamespace(seconds_per_trial=seconds, least_trials=1)
+    assert Sampler.batch_size(sampler, None) == size
+    sampler.least_trials = 32
+    assert Sampler.batch_size(sampler, None) == max(size, 32)
 
 
 def test_only_the_sampling_error_is_planned_to_shrink():
