@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from decimal import localcontext
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -130,6 +130,14 @@ def _counter_for(
     return counter, wanted
 
 
+def _stretches(clock: Clock, times: Array, is_down: Array) -> list[Decimal]:
+    """The exact length, in ticks, of each run of periods that are down."""
+    switches = times[np.flatnonzero(np.diff(np.r_[False, is_down, False]))].tolist()
+    pairs = zip(switches[::2], switches[1::2], strict=True)
+    with localcontext(EXACT):
+        return [clock.ticks(last) - clock.ticks(first) for first, last in pairs]
+
+
 def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay:
     """The availability and the outages, in `history`, of a job that needs `at_least` subnetworks.
 
@@ -138,21 +146,23 @@ def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay
     changes = _state_changes(history)
     timeline = _timeline(case, history, changes, at_least, run)
     maybe_down, surely_down = (timeline.counts < at_least).T
-    switches = np.flatnonzero(np.diff(np.r_[False, maybe_down, False]))
-    outage_starts = switches[::2]
-    outage_ends = switches[1::2]
-    ticks = np.array(list(map(history.clock.ticks, timeline.times.tolist())))
+    clock = history.clock
+    start = Fraction(clock.ticks(float(timeline.times[0])))
+    end = Fraction(clock.ticks(float(timeline.times[-1])))
+    span = end - start
+    outages = _stretches(clock, timeline.times, maybe_down)
+    went_down = changes.directions == _DOWN
     with localcontext(EXACT):
-        lengths = np.diff(ticks)
-        outages = ticks[outage_ends] - ticks[outage_starts]
-        span = Fraction(lengths.sum())
-        lost = Fraction(outages.sum())
-        surely_lost = Fraction(lengths[surely_down].sum())
-        node_time_lost = Fraction((lengths * timeline.down.astype(object)).sum())
-    unit = history.clock.ticks_per_unit
+        lost = Fraction(sum(outages))
+        surely_lost = Fraction(sum(_stretches(clock, timeline.times, surely_down)))
+        # Each fault adds its end less its start. The ticks are not kept, since they are large.
+        sum_of_ends = sum(map(clock.ticks, changes.times[~went_down].tolist()))
+        sum_of_starts = sum(map(clock.ticks, changes.times[went_down].tolist()))
+        node_time_lost = Fraction(sum_of_ends - sum_of_starts)
+    unit = clock.ticks_per_unit
 
     # Both means have one divisor, so that MTBF / (MTBF + MTTR) is the nodes' availability.
-    node_faults = int((changes.directions == _DOWN).sum())
+    node_faults = int(went_down.sum())
     node_time_up = span * case.node_count - node_time_lost
     _note_instant_faults(history)
 
@@ -165,8 +175,8 @@ def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay
     texts = independent.to_text(6)
     is_exact = bool((maybe_down == surely_down).all())
     return Replay(
-        start=Real(Fraction(ticks[0]) / unit),
-        end=Real(Fraction(ticks[-1]) / unit),
+        start=Real(start / unit),
+        end=Real(end / unit),
         unit=history.unit,
         origin=history.origin,
         at_least=at_least,
@@ -175,7 +185,7 @@ def replay(case: Case, history: FaultHistory, at_least: int, run: Run) -> Replay
         upper=Real(1 - surely_lost / span, side=1),
         outages=len(outages),
         mean_outage=Real(lost / max(len(outages), 1) / unit),
-        longest_outage=Real(Fraction(outages.max(initial=0)) / unit),
+        longest_outage=Real(Fraction(max(outages, default=0)) / unit),
         method="exact" if is_exact else "bounds",
         guarantee="exact" if is_exact else "proven",
         node_availability=independent.p,
