@@ -24,6 +24,7 @@ from subrel.model.numbers import Numbers, whole_number, whole_numbers
 from subrel.model.rules import Rule
 from subrel.model.sets import Array
 from subrel.networks.subnetworks import Subnetworks
+from subrel.networks.topology import Topology
 from subrel.options.keywords import read
 from subrel.questions.placement import most_jobs
 
@@ -32,6 +33,14 @@ Completion: TypeAlias = Callable[[FaultModel], FaultModel]
 _ALIKE_CASES = Memo[Case]()
 _RULES = Memo[tuple[Rule, Listing | None]]()
 _CASES_WITH_A_RULE = Memo[Case]()
+
+
+def read_fault_model(
+    topology: Topology, options: Mapping[str, Any]
+) -> tuple[FaultModel, Array | None]:
+    """The options on faults with the table of nodes, and each node's class if there is a table."""
+    node_classes, table = read_node_values(topology, options.get("node_p"), options.get("encoding"))
+    return read(FaultModel, options, node_table=table), node_classes
 
 
 class Cases(Memoising):
@@ -62,12 +71,11 @@ class Cases(Memoising):
         """
         topology = self.subnetworks.topology
         encoding = options.get("encoding")
-        node_classes, node_table = read_node_values(topology, options.get("node_p"), encoding)
-        faults = read(FaultModel, options, node_table=node_table)
+        faults, node_classes = read_fault_model(topology, options)
         if complete is not None:
             faults = complete(faults)
         # Classes are numbered: nodes, links, each value in the table of nodes, then the domains'.
-        first_domain_class = LINK + 1 + len(node_table)
+        first_domain_class = LINK + 1 + len(faults.node_table)
         domains, domain_chances = failure_domains(
             topology,
             options.get("domains"),

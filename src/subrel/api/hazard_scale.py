@@ -16,12 +16,10 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from subrel.api.cases import read_fault_model
 from subrel.errors import collecting_notes
-from subrel.io.arguments.node_values import read_node_values
-from subrel.model.fault_model import FaultModel
 from subrel.networks.topology import Topology
 from subrel.options.entries import Measure
-from subrel.options.keywords import read
 from subrel.options.table import FAILURE_RATES, OPTIONS, REPAIRS
 
 # A choice: a smaller probability of failure is given as q, since p would be a row of nines.
@@ -52,12 +50,9 @@ class HazardScale:
         self._highest_rate = 1.0
         self._unit = ""  # it follows each value in the text of the option
         if self.measure is Measure.TIME:
+            deciding = (*FAILURE_RATES, *REPAIRS, "node_p", "encoding")
             with collecting_notes():  # the question itself will read the table again
-                _, table = read_node_values(
-                    topology, options.get("node_p"), options.get("encoding")
-                )
-            rates = {rate: options.get(rate) for rate in (*FAILURE_RATES, *REPAIRS)}
-            faults = read(FaultModel, rates, node_table=table)
+                faults, _ = read_fault_model(topology, {key: options.get(key) for key in deciding})
             self._highest_rate = float(max(faults.failure_rates, default=1))
             self._unit = "h" if faults.in_hours else ""
             if relaxation := faults.relaxation_time():

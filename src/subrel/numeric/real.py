@@ -176,3 +176,8 @@ def _rounded_double(numerator: int, denominator: int, shift: int, side: int) -> 
     if side * excess < 0:
         return math.nextafter(nearest, side * math.inf)
     return nearest
+
+
+def as_printed(number: Real) -> Fraction:
+    """The decimal that `number` prints as, which has more digits than its double."""
+    return Fraction(number.text())

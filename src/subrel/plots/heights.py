@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from subrel.numeric.digits import Bracketed
-from subrel.numeric.real import Real
+from subrel.numeric.real import Real, as_printed
 from subrel.plots.series import PlotCurve, crowd_near_zero
 from subrel.results.answers import Estimate, MeanTime, Preclusion, bracketed_pair
 from subrel.results.declaration import Answer
@@ -193,8 +193,10 @@ def _of_estimates(curves: Sequence[PlotCurve], may_be_logarithmic: bool) -> Ordi
 
 def shared_target(estimates: Sequence[Estimate]) -> Fraction | None:
     """The target of all `estimates`, if they have the same."""
-    first, *others = {None if each.target is None else each.target.text() for each in estimates}
-    return None if first is None or others else Fraction(first)
+    first, *others = {
+        None if each.target is None else as_printed(each.target) for each in estimates
+    }
+    return None if others else first
 
 
 def _of_tail(

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from subrel.model.durations import Hours
 from subrel.networks.family import REGISTRY
+from subrel.numeric.real import as_printed
 from subrel.plots import wording
 from subrel.plots.wording import Setup
 from subrel.results.record import Record
@@ -104,7 +105,7 @@ def _point_of(result: Any) -> dict[str, Any]:
     if point.get("p") is not None and q is not None and q < _SMALL_Q:
         point["p"] = 1 - Fraction(float(q))
     if point["target"] is not None:
-        point["target"] = Fraction(point["target"].text())
+        point["target"] = as_printed(point["target"])
     return {name: value for name, value in point.items() if value is not None}
 
 

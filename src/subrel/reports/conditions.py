@@ -14,16 +14,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from subrel.api.cases import read_fault_model
 from subrel.api.falls import Fall, find_fall, subnetwork_size
 from subrel.api.hazard_scale import HazardScale
 from subrel.api.system import System
 from subrel.errors import InputError, collecting_notes, option
-from subrel.io.arguments.node_values import read_node_values
 from subrel.model.durations import Hours, duration
-from subrel.model.fault_model import WAYS_TO_FAIL, FaultModel
+from subrel.model.fault_model import WAYS_TO_FAIL
 from subrel.model.numbers import is_single, show
 from subrel.options.entries import OptionGroup
-from subrel.options.keywords import parse, read
+from subrel.options.keywords import parse
 from subrel.options.table import FAILURE_RATES, OPTIONS, REPAIRS, names
 
 OptionValues: TypeAlias = dict[str, Any]  # keywords of the API, with their values
@@ -59,7 +59,8 @@ class Conditions:
                 "a report sweeps one option", f"give {option(lists[1])} a single value"
             )
         self.listed = lists[0] if lists else None
-        faults = self._fault_model()
+        with collecting_notes():  # the study says once how a table of nodes was read
+            faults, _ = read_fault_model(self.subnetworks.topology, self.options)
         self.rates = [name for name in FAILURE_RATES if name in options]
         if any(isinstance(value, Hours) for value in faults.node_table):
             self.rates.append("node_p")
@@ -73,15 +74,6 @@ class Conditions:
         self._needs_p = not timeless and not self.rates  # so the study must supply a p
         self.swept = self._choose_swept(timeless)
         self._scale = HazardScale(self.swept, self.options, self.subnetworks.topology)
-
-    def _fault_model(self) -> FaultModel:
-        """The options as the model reads them."""
-        table = self.options.get("node_p")
-        with collecting_notes():  # the study says once how the table was read
-            _, values = read_node_values(
-                self.subnetworks.topology, table, self.options.get("encoding")
-            )
-        return read(FaultModel, self.options, node_table=values)
 
     def _choose_swept(self, timeless: list[str]) -> str:
         """The option to sweep. `timeless` are those on nodes and links that need no time."""

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Literal
 
 from subrel.numeric.interval import StandIn
-from subrel.numeric.real import Real
+from subrel.numeric.real import Real, as_printed
 from subrel.results.answers import ENDS
 from subrel.results.declaration import Answer
 from subrel.results.record import Guarantee, Method, Record
@@ -123,7 +123,7 @@ class Threshold(Record):
         return f"<Threshold {question}: {answer} ({self.guarantee})>"
 
     def _supported_texts(self, digits: int) -> dict[str, str]:
-        texts = {"target": _chance_text(_fraction(self.target), 15, side=0)}
+        texts = {"target": _chance_text(as_printed(self.target), 15, side=0)}
         write = _chance_text if self.unknown == "p" else _amount_text
         safe_side = _ANSWERS[self.unknown].side
         if self.guarantee in ("proven", "confidence"):
@@ -131,7 +131,7 @@ class Threshold(Record):
             safe_side = 0
         for name, side in ((self.unknown, safe_side), ("lower", -1), ("upper", 1)):
             if getattr(self, name) is not None:
-                texts[name] = write(_fraction(getattr(self, name)), digits, side)
+                texts[name] = write(as_printed(getattr(self, name)), digits, side)
         if self.value_is and digits <= _FEWEST_DIGITS:  # the midpoint would pass for an estimate
             texts[self.unknown] = f"{texts['lower']} to {texts['upper']}"
         return texts
@@ -140,8 +140,8 @@ class Threshold(Record):
         """The digits that the ends share, and two more."""
         if self.lower is None or self.upper is None:
             return _FEWEST_DIGITS
-        lower = _fraction(self.lower)
-        upper = _fraction(self.upper)
+        lower = as_printed(self.lower)
+        upper = as_printed(self.upper)
         if lower == upper:
             return 15
         size = min(upper, 1 - lower) if self.unknown == "p" else upper
@@ -156,10 +156,6 @@ def written_out(number: Fraction, side: int = 0) -> Real:
         leading_nines = math.floor(-Real(1 - number).log10)
     # With just 17 digits, a `Real` that has a side would forget the decimal and keep its double.
     return Real(number, side=side, digits=18 + leading_nines)
-
-
-def _fraction(number: Real) -> Fraction:
-    return Fraction(number.text())
 
 
 def _amount_text(amount: Fraction, digits: int, side: int) -> str:

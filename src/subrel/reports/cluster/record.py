@@ -11,11 +11,10 @@ from subrel.api.exports import plot
 from subrel.errors import flag
 from subrel.io.notes import counted
 from subrel.model.durations import HOURS_PER_YEAR
-from subrel.numeric.real import Real
+from subrel.numeric.real import Real, as_printed
 from subrel.reports.cluster.amounts import (
     WordedAmount,
     Wording,
-    as_decimal,
     number_text,
     percent_text,
     time_text,
@@ -33,12 +32,8 @@ _VERDICTS = {
 }
 
 
-def _exactly(number: Real) -> Fraction:
-    return Fraction(as_decimal(number))
-
-
 def _span(replay: Replay) -> Fraction:
-    return _exactly(replay.end) - _exactly(replay.start)
+    return as_printed(replay.end) - as_printed(replay.start)
 
 
 def _time_wording(replay: Replay) -> Wording:
@@ -50,18 +45,18 @@ def _time_wording(replay: Replay) -> Wording:
 def _time_lost(replay: Replay, scale: Fraction, wording: Wording) -> WordedAmount:
     """The time without a place, times `scale`."""
     # This keeps more digits than 1 - availability would.
-    lost = replay.outages * _exactly(replay.mean_outage) * scale
+    lost = replay.outages * as_printed(replay.mean_outage) * scale
     if replay.guarantee == "exact":
         return WordedAmount.exactly(Real(lost), wording)
-    surely_lost = min((1 - _exactly(replay.upper)) * _span(replay) * scale, lost)
+    surely_lost = min((1 - as_printed(replay.upper)) * _span(replay) * scale, lost)
     return WordedAmount(Real(lost), Real(surely_lost), Real(lost), replay.guarantee, False, wording)
 
 
 def _meets(replay: Replay, target: Fraction) -> bool | None:
     """Whether the record meets the target, or None if its bounds leave that open."""
-    if _exactly(replay.availability) >= target:  # where it is only bounded, this is the lower end
+    if as_printed(replay.availability) >= target:  # where it is only bounded, this is the lower end
         return True
-    if replay.guarantee == "exact" or _exactly(replay.upper) < target:
+    if replay.guarantee == "exact" or as_printed(replay.upper) < target:
         return False
     return None
 
